@@ -1,0 +1,21 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+// Imports run one way: each layer may use only those after it.
+const layers = ['cli', 'analysis', 'store', 'sweep', 'backends', 'scenario', 'model'];
+const forbid = (files, group) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns: [{ group }] }] } });
+const above = (i) => layers.slice(0, i + 1).map((layer) => `**/${layer}/**`);
+
+export default [
+  { ignores: ['dist', 'results'] },
+  js.configs.recommended,
+  ...ts.configs.recommended,
+  { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  {
+    files: ['src/**/*.ts', 'kernels/**/*.ts'],
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  ...layers.slice(1).map((layer, i) => forbid([`src/${layer}/**`], above(i))),
+  forbid(['kernels/**'], ['**/src/**', 'node:*']),
+];

@@ -1,0 +1,38 @@
+// Elementary functions as polynomials. WebAssembly has none, and WGSL promises sin and cos only to 2^-11.
+import { type Real, times } from '../language/builder.js';
+import { Complex } from '../language/complex.js';
+
+function polynomial(x: Real, coefficients: number[]): Real {
+  const [highest, ...rest] = coefficients.toReversed();
+  return rest.reduce((value, coefficient) => value.mul(x).add(coefficient), x.k.constant(highest));
+}
+
+const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1));
+
+/** log2 by the series of atanh. Each term gains a factor of 34 or more: three are good to 2e-6. */
+export function log2Series(x: Real, terms: number): Real {
+  const { mantissa, exponent } = x.k.split(x);
+  const s = mantissa.sub(1).div(mantissa.add(1));
+  return polynomial(s.square(), times(terms, (i) => (2 * Math.LOG2E) / (2 * i + 1))).mul(s).add(exponent);
+}
+
+/** exp(j·2π·turns), to working precision. */
+export function phasor(turns: Real): Complex {
+  const terms = turns.k.epsilon > 1e-10 ? 5 : 9;
+  const reduced = turns.sub(turns.round());
+  const quadrant = reduced.mul(4).round();
+  const x = reduced.sub(quadrant.mul(0.25)).mul(2 * Math.PI);
+  const taylor = (first: number): Real => polynomial(x.square(), times(terms, (i) => (-1) ** i / factorial(2 * i + first)));
+  // The cosine and sine of a whole number of quarter turns from −2 to 2.
+  const cosine = quadrant.abs().neg().add(1);
+  return new Complex(taylor(0), taylor(1).mul(x)).mul(new Complex(cosine, quadrant.mul(cosine.add(1))));
+}
+
+/** A CN(0, 1) draw from two 23-bit integers (Box–Muller). */
+export function gaussian(a: Real, b: Real): Complex {
+  const uniform = (x: Real): Real => x.add(0.5).mul(2 ** -23);
+  const modulus = log2Series(uniform(a), a.k.epsilon > 1e-10 ? 5 : 10).mul(-Math.LN2).sqrt();
+  return phasor(uniform(b)).scale(modulus);
+}
+
+export const PHILOX = { rounds: 10, a: 0xd2511f53, b: 0xcd9e8d57, bump0: 0x9e3779b9, bump1: 0xbb67ae85 } as const;

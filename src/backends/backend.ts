@@ -1,0 +1,56 @@
+// The one interface between a sweep and whatever computes it.
+import { type Shape } from '../model/geometry.js';
+
+export const BACKEND_NAMES = ['gpu', 'cpu', 'reference'] as const;
+export type BackendName = (typeof BACKEND_NAMES)[number];
+
+export const SCHEME = { equal: 0, waterfilling: 1, mmse: 2, zf: 3 } as const;
+export const isLinear = (scheme: number): boolean => scheme >= SCHEME.mmse;
+
+/** Channels of one shape, each with the rows that share its decomposition. No unit, antenna or weather gets here. */
+export interface Job {
+  shape: Shape;
+  /** Without fading there is one trial, and no statistics. */
+  fading: boolean;
+  trials: number;
+  seed: number;
+  outage: number[];
+  eigenvalues: boolean;
+  keepTrials: boolean;
+
+  /** For each channel: its geometry, its Rice factor and its first row. `firstRow` ends with the number of rows. */
+  geometry: Float64Array;
+  kFactor: Float64Array;
+  firstRow: Int32Array;
+
+  /** For each row: the linear snr for an H of mean power 1, and a SCHEME. */
+  snr: Float64Array;
+  scheme: Uint8Array;
+}
+
+/** Each array has a fixed number of values for each row, which is 0 where the job does not ask for them. */
+export interface Outcome {
+  /** NaN where the back end cannot keep the accuracy promise, so that a more precise one must take the row. */
+  capacity: Float64Array;
+  std: Float64Array;
+  min: Float64Array;
+  max: Float64Array;
+  outage: Float64Array;
+  eigenvalues: Float64Array;
+  dof: Float64Array;
+  trialCapacities: Float32Array;
+  trialEigenvalues: Float32Array;
+  /** An index into BACKEND_NAMES. */
+  computedBy: Uint8Array;
+}
+
+export interface Backend {
+  readonly name: BackendName;
+  readonly device: string;
+  /** The work in one batch, in estimated seconds of one CPU core. It bounds what a crash can lose. */
+  readonly batchSeconds: number;
+  readonly batchesInFlight: number;
+  evaluate(job: Job): Promise<Outcome>;
+  /** Drops the work that is still waiting, and frees threads and devices. */
+  close(): Promise<void>;
+}

@@ -1,0 +1,73 @@
+// Worker threads that take tasks in order. A thread that dies fails every task, so that a run never hangs.
+import { Worker } from 'node:worker_threads';
+import { packagePath } from '../../package.js';
+import { type Task, type TaskResult } from './task.js';
+
+interface Ticket {
+  task: Task;
+  resolve(result: TaskResult): void;
+  reject(error: Error): void;
+}
+
+interface Thread {
+  worker: Worker;
+  tickets: Ticket[];
+}
+
+/** A thread holds its next task too, so that it does not wait on a busy main thread. */
+const DEPTH = 2;
+
+export class Pool {
+  private readonly threads: Thread[] = [];
+  private readonly waiting: Ticket[] = [];
+  private failure?: Error;
+
+  constructor(private readonly size: number) {}
+
+  run(task: Task): Promise<TaskResult> {
+    return new Promise((resolve, reject) => {
+      if (this.failure) return reject(this.failure);
+      this.waiting.push({ task, resolve, reject });
+      this.dispatch();
+    });
+  }
+
+  async close(): Promise<void> {
+    this.fail(new Error('the CPU back end was closed'));
+    await Promise.all(this.threads.map(({ worker }) => worker.terminate()));
+  }
+
+  private dispatch(): void {
+    while (this.waiting.length > 0) {
+      const thread =
+        this.threads.find(({ tickets }) => tickets.length === 0) ??
+        (this.threads.length < this.size ? this.spawn() : this.threads.find(({ tickets }) => tickets.length < DEPTH));
+      if (!thread) return;
+      const ticket = this.waiting.shift()!;
+      thread.tickets.push(ticket);
+      thread.worker.ref();
+      thread.worker.postMessage(ticket.task);
+    }
+  }
+
+  private spawn(): Thread {
+    // The host program's own flags, such as a loader or --input-type, mean nothing to a worker and can stop it.
+    const thread: Thread = { worker: new Worker(packagePath('dist/worker.cjs'), { execArgv: [] }), tickets: [] };
+    thread.worker.on('message', (result: TaskResult) => {
+      thread.tickets.shift()?.resolve(result);
+      if (thread.tickets.length === 0) thread.worker.unref();
+      this.dispatch();
+    });
+    thread.worker.on('error', (error) => this.fail(new Error(`a worker thread failed: ${error.message}`, { cause: error })));
+    thread.worker.on('exit', (code) => this.fail(new Error(`a worker thread stopped with code ${code}`)));
+    this.threads.push(thread);
+    return thread;
+  }
+
+  private fail(error: Error): void {
+    this.failure ??= error;
+    for (const tickets of [this.waiting, ...this.threads.map((thread) => thread.tickets)]) {
+      for (const ticket of tickets.splice(0)) ticket.reject(this.failure);
+    }
+  }
+}

@@ -1,0 +1,109 @@
+// Taking jobs apart and putting their outcomes together.
+import { GEOMETRY, modes } from '../model/geometry.js';
+import { BACKEND_NAMES, type BackendName, isLinear, type Job, type Outcome, SCHEME } from './backend.js';
+
+export function emptyOutcome(job: Job, by: BackendName): Outcome {
+  const rows = job.snr.length;
+  const statistics = job.fading ? rows : 0;
+  const spectra = job.eigenvalues ? rows * modes(job.shape) : 0;
+  const kept = job.keepTrials ? job.trials : 0;
+  return {
+    capacity: new Float64Array(rows),
+    std: new Float64Array(statistics),
+    min: new Float64Array(statistics),
+    max: new Float64Array(statistics),
+    outage: new Float64Array(statistics * job.outage.length),
+    eigenvalues: new Float64Array(spectra),
+    dof: new Float64Array(job.eigenvalues ? rows : 0),
+    trialCapacities: new Float32Array(rows * kept),
+    trialEigenvalues: new Float32Array(spectra * kept),
+    computedBy: new Uint8Array(rows).fill(BACKEND_NAMES.indexOf(by)),
+  };
+}
+
+export const arraysOf = (outcome: Outcome): Outcome[keyof Outcome][] => Object.values(outcome);
+
+/** Copies `part` into the given rows of `whole`, or into its rows from the given one on. */
+export function placeRows(whole: Outcome, part: Outcome, rows: number[] | number): void {
+  for (const name of Object.keys(part) as (keyof Outcome)[]) {
+    const width = part[name].length / part.capacity.length;
+    if (!(width > 0)) continue;
+    if (typeof rows === 'number') whole[name].set(part[name], rows * width);
+    else if (width === 1) rows.forEach((row, i) => (whole[name][row] = part[name][i]));
+    else rows.forEach((row, i) => whole[name].set(part[name].subarray(i * width, (i + 1) * width), row * width));
+  }
+}
+
+export function sliceChannels(job: Job, from: number, to: number): Job {
+  if (to - from === job.kFactor.length) return job;
+  const [first, end] = [job.firstRow[from], job.firstRow[to]];
+  return {
+    ...job,
+    geometry: job.geometry.slice(from * GEOMETRY.size, to * GEOMETRY.size),
+    kFactor: job.kFactor.slice(from, to),
+    firstRow: job.firstRow.slice(from, to + 1).map((row) => row - first),
+    snr: job.snr.slice(first, end),
+    scheme: job.scheme.slice(first, end),
+  };
+}
+
+export function rowsWhere(job: Job, test: (row: number) => boolean): number[] {
+  const rows: number[] = [];
+  for (let row = 0; row < job.snr.length; row++) if (test(row)) rows.push(row);
+  return rows;
+}
+
+/** The job of the given rows, which are in ascending order. */
+export function selectRows(job: Job, rows: number[]): Job {
+  if (rows.length === job.snr.length) return job;
+  const channels: number[] = [];
+  const firstRow: number[] = [];
+  let channel = 0;
+  rows.forEach((row, i) => {
+    while (job.firstRow[channel + 1] <= row) channel++;
+    if (channels.at(-1) === channel) return;
+    channels.push(channel);
+    firstRow.push(i);
+  });
+  const geometry = new Float64Array(channels.length * GEOMETRY.size);
+  channels.forEach((c, i) => geometry.set(job.geometry.subarray(c * GEOMETRY.size, (c + 1) * GEOMETRY.size), i * GEOMETRY.size));
+  return {
+    ...job,
+    geometry,
+    kFactor: Float64Array.from(channels, (c) => job.kFactor[c]),
+    firstRow: Int32Array.from(firstRow.concat(rows.length)),
+    snr: Float64Array.from(rows, (row) => job.snr[row]),
+    scheme: Uint8Array.from(rows, (row) => job.scheme[row]),
+  };
+}
+
+export function sameGeometry(job: Job, a: number, b: number): boolean {
+  for (let i = 0; i < GEOMETRY.size; i++) {
+    if (job.geometry[a * GEOMETRY.size + i] !== job.geometry[b * GEOMETRY.size + i]) return false;
+  }
+  return true;
+}
+
+/** Linear receivers have kernels of their own, so `evaluate` is given jobs with only such rows, or with none. */
+export async function byReceiver(job: Job, by: BackendName, evaluate: (job: Job) => Promise<Outcome>): Promise<Outcome> {
+  if (!job.scheme.includes(SCHEME.mmse) && !job.scheme.includes(SCHEME.zf)) return evaluate(job);
+  const linear = rowsWhere(job, (row) => isLinear(job.scheme[row]));
+  const spectral = rowsWhere(job, (row) => job.eigenvalues || !isLinear(job.scheme[row]));
+  const scheme = job.scheme.map((s) => (isLinear(s) ? SCHEME.equal : s));
+  const [second, first] = await Promise.all([
+    evaluate({ ...selectRows(job, linear), eigenvalues: false }),
+    spectral.length > 0 ? evaluate(selectRows({ ...job, scheme }, spectral)) : undefined,
+  ]);
+  const outcome = emptyOutcome(job, by);
+  if (first) placeRows(outcome, first, spectral);
+  const unserved = linear.filter((row) => Number.isNaN(outcome.capacity[row]));
+  placeRows(outcome, second, linear);
+  for (const row of unserved) outcome.capacity[row] = NaN;
+  return outcome;
+}
+
+/** The snr of one transmit port. Far below any noise it is 0, which spares the kernels subnormal numbers. */
+export const portGain = (snr: number, ports: number): number => (snr < 1e-15 * ports ? 0 : snr / ports);
+
+/** Above this linear snr, a product of two capacity factors can overflow float32. */
+export const FLOAT32_SNR_LIMIT = 1e15;

@@ -1,0 +1,67 @@
+import { setImmediate } from 'node:timers/promises';
+import { modes } from '../../model/geometry.js';
+import { outageRank } from '../../model/statistics.js';
+import { type Backend, type Job, type Outcome } from '../backend.js';
+import { emptyOutcome } from '../job.js';
+import { Channel } from './channel.js';
+
+/** Plain float64 on the calling thread. It keeps every trial's capacity, and sorts them. */
+export class ReferenceBackend implements Backend {
+  readonly name = 'reference';
+  readonly device = 'float64 on one thread';
+  readonly batchSeconds = 0.002;
+  readonly batchesInFlight = 1;
+  private closed = false;
+  private lastPause = performance.now();
+
+  async evaluate(job: Job): Promise<Outcome> {
+    const outcome = emptyOutcome(job, this.name);
+    for (let channel = 0; channel < job.kFactor.length; channel++) await this.evaluateChannel(job, channel, outcome);
+    return outcome;
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+  }
+
+  private async evaluateChannel(job: Job, index: number, outcome: Outcome): Promise<void> {
+    const channel = new Channel(job, index);
+    const n = modes(job.shape);
+    const first = job.firstRow[index];
+    const capacities = Array.from({ length: job.firstRow[index + 1] - first }, () => new Float64Array(job.trials));
+    for (let trial = 0; trial < job.trials; trial++) {
+      if (performance.now() - this.lastPause > 25) await this.pause();
+      const h = channel.trial(trial);
+      capacities.forEach((values, i) => {
+        const row = first + i;
+        values[trial] = h.capacity(job.snr[row], job.scheme[row]);
+        if (!job.eigenvalues) return;
+        outcome.dof[row] += h.degreesOfFreedom(job.snr[row]);
+        h.eigenvalues.forEach((lambda, mode) => (outcome.eigenvalues[row * n + mode] += lambda / job.trials));
+        if (job.keepTrials) outcome.trialEigenvalues.set(h.eigenvalues, (row * job.trials + trial) * n);
+      });
+    }
+    capacities.forEach((values, i) => summarize(job, values, first + i, outcome));
+  }
+
+  /** Lets signals, timers and writes through. */
+  private async pause(): Promise<void> {
+    await setImmediate();
+    if (this.closed) throw new Error('the reference back end was closed');
+    this.lastPause = performance.now();
+  }
+}
+
+function summarize(job: Job, values: Float64Array, row: number, outcome: Outcome): void {
+  const n = values.length;
+  const mean = values.reduce((sum, x) => sum + x, 0) / n;
+  outcome.capacity[row] = mean;
+  if (job.eigenvalues) outcome.dof[row] /= n;
+  if (job.keepTrials) outcome.trialCapacities.set(values, row * n);
+  if (!job.fading) return;
+  outcome.std[row] = n > 1 ? Math.sqrt(values.reduce((sum, x) => sum + (x - mean) ** 2, 0) / (n - 1)) : 0;
+  values.sort();
+  outcome.min[row] = values[0];
+  outcome.max[row] = values[n - 1];
+  job.outage.forEach((q, i) => (outcome.outage[row * job.outage.length + i] = values[outageRank(q, n) - 1]));
+}

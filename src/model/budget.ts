@@ -1,0 +1,16 @@
+// The terms of the link budget (§2.3), in dB.
+
+const BOLTZMANN = 1.380649e-23;
+
+export const toDb = (ratio: number): number => 10 * Math.log10(ratio);
+export const fromDb = (db: number): number => 10 ** (db / 10);
+
+export const dishGainDb = (radius: number, efficiency: number, wavelength: number): number =>
+  toDb(efficiency * ((2 * Math.PI * radius) / wavelength) ** 2);
+
+/** Free space out to one metre, then the given exponent. */
+export const pathLossDb = (distance: number, wavelength: number, exponent: number): number =>
+  2 * toDb((4 * Math.PI) / wavelength) + exponent * toDb(distance);
+
+export const thermalNoiseDbm = (temperature: number, bandwidth: number): number =>
+  toDb((BOLTZMANN * temperature * bandwidth) / 1e-3);

@@ -1,0 +1,16 @@
+// Statistics over trials.
+
+/** ceil(q·n), with q read as the decimal that the user wrote: 7% of 100 is 7, though 0.07 × 100 > 7 in binary. */
+export function outageRank(probability: number, trials: number): number {
+  const [mantissa, exponent] = probability.toExponential().split('e');
+  const digits = mantissa.replace('.', '');
+  const denominator = 10n ** BigInt(digits.length - 1 - Number(exponent));
+  return Number((BigInt(digits) * BigInt(trials) + denominator - 1n) / denominator);
+}
+
+/** The standard deviation with n − 1, from the sums of the values' offsets from any origin and of their squares. */
+export const standardDeviation = (sum: number, squares: number, n: number): number =>
+  n < 2 ? 0 : Math.sqrt(Math.max(0, squares - (sum * sum) / n) / (n - 1));
+
+/** Half the width of the mean's 95% confidence interval. */
+export const confidence = (std: number, trials: number): number => (1.96 * std) / Math.sqrt(trials);
