@@ -11,20 +11,48 @@ export class Real {
     readonly id: number,
   ) {}
 
-  add(x: Operand): Real { return this.k.apply('add', this, x); }
-  sub(x: Operand): Real { return this.k.apply('sub', this, x); }
-  mul(x: Operand): Real { return this.k.apply('mul', this, x); }
-  div(x: Operand): Real { return this.k.apply('div', this, x); }
-  min(x: Operand): Real { return this.k.apply('min', this, x); }
-  max(x: Operand): Real { return this.k.apply('max', this, x); }
-  lt(x: Operand): Real { return this.k.apply('lt', this, x); }
-  le(x: Operand): Real { return this.k.apply('le', this, x); }
-  neg(): Real { return this.k.apply('neg', this); }
-  abs(): Real { return this.k.apply('abs', this); }
-  sqrt(): Real { return this.k.apply('sqrt', this); }
-  round(): Real { return this.k.apply('round', this); }
-  square(): Real { return this.mul(this); }
-  inverse(): Real { return this.k.apply('div', 1, this); }
+  add(x: Operand): Real {
+    return this.k.apply('add', this, x);
+  }
+  sub(x: Operand): Real {
+    return this.k.apply('sub', this, x);
+  }
+  mul(x: Operand): Real {
+    return this.k.apply('mul', this, x);
+  }
+  div(x: Operand): Real {
+    return this.k.apply('div', this, x);
+  }
+  min(x: Operand): Real {
+    return this.k.apply('min', this, x);
+  }
+  max(x: Operand): Real {
+    return this.k.apply('max', this, x);
+  }
+  lt(x: Operand): Real {
+    return this.k.apply('lt', this, x);
+  }
+  le(x: Operand): Real {
+    return this.k.apply('le', this, x);
+  }
+  neg(): Real {
+    return this.k.apply('neg', this);
+  }
+  abs(): Real {
+    return this.k.apply('abs', this);
+  }
+  sqrt(): Real {
+    return this.k.apply('sqrt', this);
+  }
+  round(): Real {
+    return this.k.apply('round', this);
+  }
+  square(): Real {
+    return this.mul(this);
+  }
+  inverse(): Real {
+    return this.k.apply('div', 1, this);
+  }
 
   /** Only for a Real made by `variable`. */
   set(x: Operand): void {
@@ -60,4 +88,5 @@ export abstract class Builder {
 
 export const sum = (terms: Real[]): Real => terms.reduce((a, b) => a.add(b));
 
-export const times = <T>(count: number, make: (i: number) => T): T[] => Array.from({ length: count }, (_, i) => make(i));
+export const times = <T>(count: number, make: (i: number) => T): T[] =>
+  Array.from({ length: count }, (_, i) => make(i));

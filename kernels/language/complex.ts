@@ -6,12 +6,22 @@ export class Complex {
     readonly im: Real,
   ) {}
 
-  static zero(k: Builder): Complex { return new Complex(k.constant(0), k.constant(0)); }
+  static zero(k: Builder): Complex {
+    return new Complex(k.constant(0), k.constant(0));
+  }
 
-  add(z: Complex): Complex { return new Complex(this.re.add(z.re), this.im.add(z.im)); }
-  sub(z: Complex): Complex { return new Complex(this.re.sub(z.re), this.im.sub(z.im)); }
-  scale(x: Operand): Complex { return new Complex(this.re.mul(x), this.im.mul(x)); }
-  conj(): Complex { return new Complex(this.re, this.im.neg()); }
+  add(z: Complex): Complex {
+    return new Complex(this.re.add(z.re), this.im.add(z.im));
+  }
+  sub(z: Complex): Complex {
+    return new Complex(this.re.sub(z.re), this.im.sub(z.im));
+  }
+  scale(x: Operand): Complex {
+    return new Complex(this.re.mul(x), this.im.mul(x));
+  }
+  conj(): Complex {
+    return new Complex(this.re, this.im.neg());
+  }
 
   mul(z: Complex): Complex {
     return new Complex(this.re.mul(z.re).sub(this.im.mul(z.im)), this.re.mul(z.im).add(this.im.mul(z.re)));
@@ -23,9 +33,13 @@ export class Complex {
   }
 
   /** The squared modulus. */
-  norm(): Real { return this.re.square().add(this.im.square()); }
+  norm(): Real {
+    return this.re.square().add(this.im.square());
+  }
 
-  variable(): Complex { return new Complex(this.re.k.variable(this.re), this.re.k.variable(this.im)); }
+  variable(): Complex {
+    return new Complex(this.re.k.variable(this.re), this.re.k.variable(this.im));
+  }
 
   set(z: Complex): void {
     this.re.set(z.re);
@@ -34,6 +48,7 @@ export class Complex {
 }
 
 /** Σ x·conj(y) */
-export const dot = (x: Complex[], y: Complex[]): Complex => x.map((xi, i) => xi.mulConj(y[i])).reduce((a, b) => a.add(b));
+export const dot = (x: Complex[], y: Complex[]): Complex =>
+  x.map((xi, i) => xi.mulConj(y[i])).reduce((a, b) => a.add(b));
 
 export const squaredLength = (x: Complex[]): Real => x.map((xi) => xi.norm()).reduce((a, b) => a.add(b));

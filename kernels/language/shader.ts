@@ -38,6 +38,8 @@ export class ShaderBuilder extends Builder {
 
   apply(operation: Operation, ...operands: Operand[]): Real {
     const texts = operands.map((x) => this.text(x));
+    // gpu.js cannot keep a boolean in a variable.
+    if (operation === 'lt' || operation === 'le') return this.named(`(${texts.join(` ${INFIX[operation]} `)})`);
     if (operation === 'neg') return this.read(`-${texts[0]}`);
     return this.read(INFIX[operation] ? texts.join(` ${INFIX[operation]} `) : this.call(operation, texts));
   }
@@ -60,7 +62,10 @@ export class ShaderBuilder extends Builder {
     const parts = this.text(this.read(`frexp(${this.text(x)})`));
     const [fraction, exponent] = [this.read(`${parts}.fract`), this.read(`f32(${parts}.exp)`)];
     const low = fraction.lt(Math.SQRT1_2);
-    return { mantissa: this.select(low, fraction.mul(2), fraction), exponent: this.select(low, exponent.sub(1), exponent) };
+    return {
+      mantissa: this.select(low, fraction.mul(2), fraction),
+      exponent: this.select(low, exponent.sub(1), exponent),
+    };
   }
 
   /** WGSL does not promise that log2(1) is 0. */

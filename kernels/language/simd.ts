@@ -50,7 +50,8 @@ export class SimdBuilder extends Builder {
 
   /** Declares the function's parameters, integers first. Call it before anything else. */
   signature(ints: number, reals = 0): { ints: Int[]; reals: Real[] } {
-    const declare = (count: number, type: number): number[] => Array.from({ length: count }, () => this.parameters.push(type) - 1);
+    const declare = (count: number, type: number): number[] =>
+      Array.from({ length: count }, () => this.parameters.push(type) - 1);
     const [intIds, realIds] = [declare(ints, TYPE.i32), declare(reals, TYPE.f64)];
     const narrow = this.lanes === 4 ? [OP.demote] : [];
     return {
@@ -73,7 +74,10 @@ export class SimdBuilder extends Builder {
   }
 
   apply(operation: Operation, ...operands: Operand[]): Real {
-    return this.instruction(this.float[operation], operands.map((x) => this.real(x)));
+    return this.instruction(
+      this.float[operation],
+      operands.map((x) => this.real(x)),
+    );
   }
 
   /** Any SIMD instruction that gives a vector. */
@@ -86,7 +90,11 @@ export class SimdBuilder extends Builder {
 
   /** Picks four 32-bit words from the eight of `a` and `b`. */
   shuffle(a: Real, b: Real, words: number[]): Real {
-    return this.instruction(V128.shuffle, [a, b], words.flatMap((word) => [0, 1, 2, 3].map((byte) => 4 * word + byte)));
+    return this.instruction(
+      V128.shuffle,
+      [a, b],
+      words.flatMap((word) => [0, 1, 2, 3].map((byte) => 4 * word + byte)),
+    );
   }
 
   select(mask: Real, ifTrue: Operand, ifFalse: Operand): Real {
@@ -113,7 +121,9 @@ export class SimdBuilder extends Builder {
     const highWords = single ? offset : this.shuffle(offset, offset, [1, 3, 1, 3]);
     return {
       mantissa: this.instruction(this.float.addBits, [this.instruction(V128.and, [offset, mask]), origin]),
-      exponent: this.instruction(this.float.fromInt, [this.instruction(V128.shiftRightSigned, [highWords, single ? 23 : 20])]),
+      exponent: this.instruction(this.float.fromInt, [
+        this.instruction(V128.shiftRightSigned, [highWords, single ? 23 : 20]),
+      ]),
     };
   }
 

@@ -3,27 +3,78 @@
 export const TYPE = { i32: 0x7f, f64: 0x7c, v128: 0x7b, none: 0x40 } as const;
 
 export const OP = {
-  block: 0x02, loop: 0x03, end: 0x0b, branchIf: 0x0d, get: 0x20, set: 0x21,
-  int: 0x41, isZero: 0x45, demote: 0xb6,
+  block: 0x02,
+  loop: 0x03,
+  end: 0x0b,
+  branchIf: 0x0d,
+  get: 0x20,
+  set: 0x21,
+  int: 0x41,
+  isZero: 0x45,
+  demote: 0xb6,
 } as const;
 
 export const INT = { lt: 0x48, ge: 0x4e, popcount: 0x69, add: 0x6a, mul: 0x6c, and: 0x71, shr: 0x76 } as const;
 
 /** SIMD instructions that are the same for both lane widths, or that work on 32-bit integers. */
 export const V128 = {
-  load: 0, store: 11, constant: 12, shuffle: 13, swizzle: 14, splatInt: 17, not: 77, and: 78, xor: 81, select: 82,
-  shiftRight: 173, shiftRightSigned: 172, multiplyLow: 222, multiplyHigh: 223,
+  load: 0,
+  store: 11,
+  constant: 12,
+  shuffle: 13,
+  swizzle: 14,
+  splatInt: 17,
+  not: 77,
+  and: 78,
+  xor: 81,
+  select: 82,
+  shiftRight: 173,
+  shiftRightSigned: 172,
+  multiplyLow: 222,
+  multiplyHigh: 223,
 } as const;
 
 /** `min` and `max` are pmin and pmax, which are one machine instruction each. */
 export const F32X4 = {
-  add: 228, sub: 229, mul: 230, div: 231, min: 234, max: 235, neg: 225, abs: 224, sqrt: 227, round: 106, lt: 67, le: 69,
-  splat: 19, loadSplat: 9, bitmask: 164, fromInt: 250, subBits: 177, addBits: 174,
+  add: 228,
+  sub: 229,
+  mul: 230,
+  div: 231,
+  min: 234,
+  max: 235,
+  neg: 225,
+  abs: 224,
+  sqrt: 227,
+  round: 106,
+  lt: 67,
+  le: 69,
+  splat: 19,
+  loadSplat: 9,
+  bitmask: 164,
+  fromInt: 250,
+  subBits: 177,
+  addBits: 174,
 };
 
 export const F64X2: typeof F32X4 = {
-  add: 240, sub: 241, mul: 242, div: 243, min: 246, max: 247, neg: 237, abs: 236, sqrt: 239, round: 148, lt: 73, le: 75,
-  splat: 20, loadSplat: 10, bitmask: 196, fromInt: 254, subBits: 209, addBits: 206,
+  add: 240,
+  sub: 241,
+  mul: 242,
+  div: 243,
+  min: 246,
+  max: 247,
+  neg: 237,
+  abs: 236,
+  sqrt: 239,
+  round: 148,
+  lt: 73,
+  le: 75,
+  splat: 20,
+  loadSplat: 10,
+  bitmask: 196,
+  fromInt: 254,
+  subBits: 209,
+  addBits: 206,
 };
 
 export function unsigned(n: number): number[] {

@@ -44,7 +44,11 @@ export function jacobi(vectors: Complex[][]): Real[] {
   const floor = sum(v.map(squaredLength)).mul(k.tiny).square();
   k.repeat(16, () => {
     const excess = v.flatMap((x, i) => v.slice(i + 1).map((y) => rotate(x, y, floor)));
-    return k.apply('lt', 0, excess.reduce((a, b) => a.max(b)));
+    return k.apply(
+      'lt',
+      0,
+      excess.reduce((a, b) => a.max(b)),
+    );
   });
   return descending(v.map(squaredLength));
 }
@@ -52,7 +56,8 @@ export function jacobi(vectors: Complex[][]): Real[] {
 function descending(values: Real[]): Real[] {
   const sorted = [...values];
   for (let i = 1; i < sorted.length; i++) {
-    for (let j = i; j > 0; j--) [sorted[j - 1], sorted[j]] = [sorted[j - 1].max(sorted[j]), sorted[j - 1].min(sorted[j])];
+    for (let j = i; j > 0; j--)
+      [sorted[j - 1], sorted[j]] = [sorted[j - 1].max(sorted[j]), sorted[j - 1].min(sorted[j])];
   }
   return sorted;
 }

@@ -13,7 +13,12 @@ const factorial = (n: number): number => (n < 2 ? 1 : n * factorial(n - 1));
 export function log2Series(x: Real, terms: number): Real {
   const { mantissa, exponent } = x.k.split(x);
   const s = mantissa.sub(1).div(mantissa.add(1));
-  return polynomial(s.square(), times(terms, (i) => (2 * Math.LOG2E) / (2 * i + 1))).mul(s).add(exponent);
+  return polynomial(
+    s.square(),
+    times(terms, (i) => (2 * Math.LOG2E) / (2 * i + 1)),
+  )
+    .mul(s)
+    .add(exponent);
 }
 
 /** exp(j·2π·turns), to working precision. */
@@ -22,7 +27,11 @@ export function phasor(turns: Real): Complex {
   const reduced = turns.sub(turns.round());
   const quadrant = reduced.mul(4).round();
   const x = reduced.sub(quadrant.mul(0.25)).mul(2 * Math.PI);
-  const taylor = (first: number): Real => polynomial(x.square(), times(terms, (i) => (-1) ** i / factorial(2 * i + first)));
+  const taylor = (first: number): Real =>
+    polynomial(
+      x.square(),
+      times(terms, (i) => (-1) ** i / factorial(2 * i + first)),
+    );
   // The cosine and sine of a whole number of quarter turns from −2 to 2.
   const cosine = quadrant.abs().neg().add(1);
   return new Complex(taylor(0), taylor(1).mul(x)).mul(new Complex(cosine, quadrant.mul(cosine.add(1))));
@@ -31,7 +40,9 @@ export function phasor(turns: Real): Complex {
 /** A CN(0, 1) draw from two 23-bit integers (Box–Muller). */
 export function gaussian(a: Real, b: Real): Complex {
   const uniform = (x: Real): Real => x.add(0.5).mul(2 ** -23);
-  const modulus = log2Series(uniform(a), a.k.epsilon > 1e-10 ? 5 : 10).mul(-Math.LN2).sqrt();
+  const modulus = log2Series(uniform(a), a.k.epsilon > 1e-10 ? 5 : 10)
+    .mul(-Math.LN2)
+    .sqrt();
   return phasor(uniform(b)).scale(modulus);
 }
 

@@ -16,7 +16,10 @@ export function singularValueError(eigenvalues: Real[], gain: Real, noise: Real)
     const slope = sigma.add(noise).mul(gain).div(sigma.sub(noise).max(0).square().mul(gain).add(1));
     return slope.square();
   });
-  return sum(squares).sqrt().mul(noise).mul(2 * Math.LOG2E);
+  return sum(squares)
+    .sqrt()
+    .mul(noise)
+    .mul(2 * Math.LOG2E);
 }
 
 /** The effect of an error `noise` in one eigenvalue. */

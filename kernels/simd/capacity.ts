@@ -17,4 +17,5 @@ export const equalPower = (layout: Layout): Uint8Array<ArrayBuffer> => fromEigen
 export const waterfilling = (layout: Layout): Uint8Array<ArrayBuffer> =>
   fromEigenvalues(layout, (eigenvalues, gain) => formula.waterfilling(eigenvalues, gain.mul(layout.tx)));
 
-export const degreesOfFreedom = (layout: Layout): Uint8Array<ArrayBuffer> => fromEigenvalues(layout, formula.degreesOfFreedom);
+export const degreesOfFreedom = (layout: Layout): Uint8Array<ArrayBuffer> =>
+  fromEigenvalues(layout, formula.degreesOfFreedom);

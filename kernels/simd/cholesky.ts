@@ -9,10 +9,16 @@ import { combined, dots, eachPanel } from './gram.js';
 import { type Layout, triangle } from './layout.js';
 
 /** Factors G + shift·I, two columns at a time. The factor's diagonal holds its reciprocals. */
-function factor(frame: Frame, g: (i: Index) => Complex, shift: Real, onPivots: (pivots: Real[]) => void): Cells<Complex> {
+function factor(
+  frame: Frame,
+  g: (i: Index) => Complex,
+  shift: Real,
+  onPivots: (pivots: Real[]) => void,
+): Cells<Complex> {
   const { k, layout } = frame;
   const c = frame.array(triangle(layout.order));
-  const rows = (first: Index, size: number): Cells<Complex>[] => times(size, (i) => c.from(frame.rowStart(plus(first, i))));
+  const rows = (first: Index, size: number): Cells<Complex>[] =>
+    times(size, (i) => c.from(frame.rowStart(plus(first, i))));
 
   eachPanel(frame, (col, size) => {
     const panel = rows(col, size);

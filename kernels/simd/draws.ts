@@ -24,7 +24,11 @@ function philox(k: SimdBuilder, counter: Real[], seed: Index): Real[] {
 /** (seed, copolar, crosspolar): draws W for the trials whose numbers are listed in `trials`. */
 export function draws(layout: Layout): Uint8Array<ArrayBuffer> {
   const frame = new Frame(layout, { ints: 1, reals: 2 });
-  const { k, ints: [seed], reals: [copolar, crosspolar] } = frame;
+  const {
+    k,
+    ints: [seed],
+    reals: [copolar, crosspolar],
+  } = frame;
   const splat = (x: Index): Real => k.instruction(V128.splatInt, [x]);
   const top23 = (word: Real): Real => k.instruction(k.float.fromInt, [k.instruction(V128.shiftRight, [word, 9])]);
 

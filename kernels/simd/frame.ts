@@ -78,7 +78,8 @@ export class Frame {
     const { k, unsafeCount } = this;
     const unsafe = k.instruction(V128.not, [safe]);
     this.planes('unsafe', v).set(0, unsafe);
-    for (let way = 0; way < k.ways; way++) k.assign(unsafeCount, plus(unsafeCount, k.int('popcount', k.bitmask(unsafe, way))));
+    for (let way = 0; way < k.ways; way++)
+      k.assign(unsafeCount, plus(unsafeCount, k.int('popcount', k.bitmask(unsafe, way))));
   }
 
   range(from: Index, to: Index, body: (i: Index) => void, step = 1): void {
@@ -106,7 +107,11 @@ export class Frame {
 
   memory(address: Index, stride = VECTOR_BYTES): Cells<Real> {
     const at = (i: Index): Index => plus(address, scaled(i, stride));
-    return { get: (i) => this.k.load(at(i)), set: (i, x) => this.k.store(at(i), x), from: (i) => this.memory(at(i), stride) };
+    return {
+      get: (i) => this.k.load(at(i)),
+      set: (i, x) => this.k.store(at(i), x),
+      from: (i) => this.memory(at(i), stride),
+    };
   }
 
   /** Complex numbers that are the same for every trial. */

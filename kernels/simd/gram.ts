@@ -17,7 +17,13 @@ export function eachPanel(frame: Frame, body: (first: Index, size: number) => vo
 }
 
 /** Σ x·conj(y) over `length` entries, for each x and y. With `lower`, only where y comes no later than x. */
-export function dots(frame: Frame, xs: Cells<Complex>[], ys: Cells<Complex>[], length: Index, lower: boolean): Complex[][] {
+export function dots(
+  frame: Frame,
+  xs: Cells<Complex>[],
+  ys: Cells<Complex>[],
+  length: Index,
+  lower: boolean,
+): Complex[][] {
   const sums = xs.map((_, i) => times(lower ? i + 1 : ys.length, () => Complex.zero(frame.k).variable()));
   frame.range(0, length, (at) => {
     const x = xs.map((cells) => cells.get(at));
@@ -35,14 +41,18 @@ export function dots(frame: Frame, xs: Cells<Complex>[], ys: Cells<Complex>[], l
 /** (destination, a, b): the Gram matrix of a·L + b·W. */
 export function gram(layout: Layout): Uint8Array<ArrayBuffer> {
   const frame = new Frame(layout, { ints: 1, reals: 2 });
-  const { ints: [destination], reals: [a, b] } = frame;
+  const {
+    ints: [destination],
+    reals: [a, b],
+  } = frame;
   const { order, length } = layout;
   return frame.eachVector((v) => {
     const [direct, draws, h] = [frame.shared('direct'), frame.draws(v), frame.array(order * length)];
     frame.range(0, order * length, (i) => h.set(i, direct(i).scale(a).add(draws.get(i).scale(b))));
 
     const g = complexCells(frame.memory(plus(destination, scaled(v, layout.gramBytes))));
-    const vectors = (first: Index, size: number): Cells<Complex>[] => times(size, (i) => h.from(scaled(plus(first, i), length)));
+    const vectors = (first: Index, size: number): Cells<Complex>[] =>
+      times(size, (i) => h.from(scaled(plus(first, i), length)));
     eachPanel(frame, (col, size) => {
       const block = (row: Index, height: number, lower: boolean): void =>
         dots(frame, vectors(row, height), vectors(col, size), length, lower).forEach((sums, i) =>
@@ -58,6 +68,8 @@ export function gram(layout: Layout): Uint8Array<ArrayBuffer> {
 export function combined(frame: Frame, v: Int, drawGram: Int, weights: Real[]): (i: Index) => Complex {
   const offset = scaled(v, frame.layout.gramBytes);
   const direct = frame.shared('directGram');
-  const [sum, draw] = [frame.address('sumGram', offset), plus(drawGram, offset)].map((at) => complexCells(frame.memory(at)));
+  const [sum, draw] = [frame.address('sumGram', offset), plus(drawGram, offset)].map((at) =>
+    complexCells(frame.memory(at)),
+  );
   return (i) => direct(i).scale(weights[0]).add(sum.get(i).scale(weights[1])).add(draw.get(i).scale(weights[2]));
 }

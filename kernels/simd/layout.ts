@@ -36,8 +36,18 @@ export interface Layout extends Problem {
 }
 
 type Region =
-  | 'direct' | 'directGram' | 'scratch' | 'trials' | 'gains' | 'capacities' | 'unsafe'
-  | 'eigenvalues' | 'couplings' | 'draws' | 'sumGram' | 'drawGram';
+  | 'direct'
+  | 'directGram'
+  | 'scratch'
+  | 'trials'
+  | 'gains'
+  | 'capacities'
+  | 'unsafe'
+  | 'eigenvalues'
+  | 'couplings'
+  | 'draws'
+  | 'sumGram'
+  | 'drawGram';
 
 export const triangle = (n: number): number => (n * (n + 1)) / 2;
 
@@ -75,7 +85,23 @@ export function layoutOf({ rx, tx, linear }: Problem, lanes: Lanes): Layout {
     bytes += Math.ceil(sizes[region] / 64) * 64;
   }
   const [matrixBytes, gramBytes] = [matrix * VECTOR_BYTES, gram * VECTOR_BYTES];
-  return { rx, tx, linear, lanes, width, byColumns, order, length, closedForm, block, matrixBytes, gramBytes, planeBytes, at, bytes };
+  return {
+    rx,
+    tx,
+    linear,
+    lanes,
+    width,
+    byColumns,
+    order,
+    length,
+    closedForm,
+    block,
+    matrixBytes,
+    gramBytes,
+    planeBytes,
+    at,
+    bytes,
+  };
 }
 
 /** The place of H[r, t] among a matrix's complex entries. */

@@ -79,11 +79,15 @@ export function tridiagonal(layout: Layout): Uint8Array<ArrayBuffer> {
 function qrStep(frame: Frame, d: Cells<Real>, e: Cells<Real>, last: Index, active: Real): void {
   const { k } = frame;
   // Float64 lanes may hold different grid points, and a point's bits must not depend on its neighbour's steps.
-  const update = (cells: Cells<Real>, i: Index, x: Real): void => cells.set(i, k.lanes === 2 ? k.select(active, x, cells.get(i)) : x);
+  const update = (cells: Cells<Real>, i: Index, x: Real): void =>
+    cells.set(i, k.lanes === 2 ? k.select(active, x, cells.get(i)) : x);
   const before = plus(last, -1);
   const half = d.get(before).sub(d.get(last)).mul(0.5);
   const root = half.square().add(e.get(before)).sqrt();
-  const shift = d.get(last).add(half).sub(k.select(half.lt(0), root.neg(), root));
+  const shift = d
+    .get(last)
+    .add(half)
+    .sub(k.select(half.lt(0), root.neg(), root));
 
   const gamma = k.variable(d.get(0).sub(shift));
   const [p, cosine, sine] = [gamma.square(), 1, 0].map((x) => k.variable(x));
@@ -109,7 +113,10 @@ function qrStep(frame: Frame, d: Cells<Real>, e: Cells<Real>, last: Index, activ
 /** (budget): the eigenvalues of what `tridiagonal` left. */
 export function qr(layout: Layout): Uint8Array<ArrayBuffer> {
   const frame = new Frame(layout, { reals: 1, ways: layout.lanes === 4 ? 4 : 1 });
-  const { k, reals: [budget] } = frame;
+  const {
+    k,
+    reals: [budget],
+  } = frame;
   const { order } = layout;
   return frame.eachVector((v) => {
     const planes = [frame.planes('eigenvalues', v), frame.planes('couplings', v)];

@@ -11,7 +11,10 @@ export function packingTable(): Int32Array {
   const table = new Int32Array(64);
   for (let mask = 0; mask < 16; mask++) {
     const lanes = [0, 1, 2, 3].filter((lane) => mask & (1 << lane));
-    table.set(lanes.map((lane) => 0x03020100 + lane * 0x04040404), 4 * mask);
+    table.set(
+      lanes.map((lane) => 0x03020100 + lane * 0x04040404),
+      4 * mask,
+    );
   }
   return table;
 }
@@ -19,7 +22,10 @@ export function packingTable(): Int32Array {
 /** (start, end, origin): for each lane, the sum of x − origin, the sum of its squares, and the least and greatest x. */
 export function moments(): Uint8Array<ArrayBuffer> {
   const k = new SimdBuilder(4, MOMENT_WAYS);
-  const { ints: [start, end], reals: [origin] } = k.signature(2, 1);
+  const {
+    ints: [start, end],
+    reals: [origin],
+  } = k.signature(2, 1);
   const results = [0, 0, origin, origin].map((x) => k.variable(x));
   const [sum, squares, least, greatest] = results;
   k.loop(start, end, MOMENT_WAYS * VECTOR_BYTES, (at) => {
@@ -48,7 +54,10 @@ export function between(): Uint8Array<ArrayBuffer> {
     const under = x.lt(low);
     below.set(k.instruction(k.float.subBits, [below, under]));
     const inside = k.bitmask(k.instruction(V128.xor, [x.le(high), under]));
-    k.store(destination, k.instruction(V128.swizzle, [x, k.load(plus(scaled(inside, VECTOR_BYTES), STATISTICS.packing))]));
+    k.store(
+      destination,
+      k.instruction(V128.swizzle, [x, k.load(plus(scaled(inside, VECTOR_BYTES), STATISTICS.packing))]),
+    );
     k.assign(destination, plus(destination, scaled(k.int('popcount', inside), 4)));
   });
   k.store(STATISTICS.results, below);

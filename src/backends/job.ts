@@ -66,7 +66,9 @@ export function selectRows(job: Job, rows: number[]): Job {
     firstRow.push(i);
   });
   const geometry = new Float64Array(channels.length * GEOMETRY.size);
-  channels.forEach((c, i) => geometry.set(job.geometry.subarray(c * GEOMETRY.size, (c + 1) * GEOMETRY.size), i * GEOMETRY.size));
+  channels.forEach((c, i) =>
+    geometry.set(job.geometry.subarray(c * GEOMETRY.size, (c + 1) * GEOMETRY.size), i * GEOMETRY.size),
+  );
   return {
     ...job,
     geometry,
@@ -85,7 +87,11 @@ export function sameGeometry(job: Job, a: number, b: number): boolean {
 }
 
 /** Linear receivers have kernels of their own, so `evaluate` is given jobs with only such rows, or with none. */
-export async function byReceiver(job: Job, by: BackendName, evaluate: (job: Job) => Promise<Outcome>): Promise<Outcome> {
+export async function byReceiver(
+  job: Job,
+  by: BackendName,
+  evaluate: (job: Job) => Promise<Outcome>,
+): Promise<Outcome> {
   if (!job.scheme.includes(SCHEME.mmse) && !job.scheme.includes(SCHEME.zf)) return evaluate(job);
   const linear = rowsWhere(job, (row) => isLinear(job.scheme[row]));
   const spectral = rowsWhere(job, (row) => job.eigenvalues || !isLinear(job.scheme[row]));

@@ -28,7 +28,8 @@ export function gasAttenuation(f: number, temperature: number, p: number, vapour
   for (const [centre, b1, b2, b3, b4, b5, b6] of WATER_LINES) {
     const strength = b1 * 0.1 * e * theta ** 3.5 * Math.exp(b2 * (1 - theta));
     const pressureWidth = b3 * 1e-4 * (p * theta ** b4 + b5 * e * theta ** b6);
-    const dopplerWidth = 0.535 * pressureWidth + Math.sqrt(0.217 * pressureWidth ** 2 + (2.1316e-12 * centre ** 2) / theta);
+    const dopplerWidth =
+      0.535 * pressureWidth + Math.sqrt(0.217 * pressureWidth ** 2 + (2.1316e-12 * centre ** 2) / theta);
     refractivity += strength * lineShape(f, centre, dopplerWidth, 0);
   }
   return 0.182 * f * refractivity;

@@ -56,7 +56,8 @@ export function rainCoefficients(ghz: number, tiltDeg: number, elevationDeg = 0)
 /** A0.01, the loss exceeded for 0.01% of a year, given the rain rate exceeded as often. */
 export function rainLoss001Db(ghz: number, km: number, rate: number, k: number, alpha: number): number {
   if (rate === 0) return 0;
-  const denominator = 0.477 * km ** 0.633 * rate ** (0.073 * alpha) * ghz ** 0.123 - 10.579 * (1 - Math.exp(-0.024 * km));
+  const denominator =
+    0.477 * km ** 0.633 * rate ** (0.073 * alpha) * ghz ** 0.123 - 10.579 * (1 - Math.exp(-0.024 * km));
   return (k * rate ** alpha * km) / Math.max(denominator, 0.4);
 }
 

@@ -6,7 +6,12 @@ import { emptyOutcome } from '../job.js';
 import { type Task, type TaskResult, type Window } from './task.js';
 
 /** At the default of 6 standard errors, about one window in a billion misses. The job then runs again with wider ones. */
-export async function evaluateInBlocks(job: Job, block: number, run: (task: Task) => Promise<TaskResult>, standardErrors = 6): Promise<Outcome> {
+export async function evaluateInBlocks(
+  job: Job,
+  block: number,
+  run: (task: Task) => Promise<TaskResult>,
+  standardErrors = 6,
+): Promise<Outcome> {
   const outcome = emptyOutcome(job, 'cpu');
   outcome.min.fill(Infinity);
   const windows: Window[][] = Array.from(outcome.outage, () => []);
@@ -46,7 +51,10 @@ function merge(job: Job, whole: Outcome, part: Outcome, first: number, count: nu
     whole.max[row] = Math.max(whole.max[row], part.max[row]);
     for (const name of ['trialCapacities', 'trialEigenvalues'] as const) {
       const width = part[name].length / part.capacity.length / count;
-      whole[name].set(part[name].subarray(row * count * width, (row + 1) * count * width), (row * job.trials + first) * width);
+      whole[name].set(
+        part[name].subarray(row * count * width, (row + 1) * count * width),
+        (row * job.trials + first) * width,
+      );
     }
   });
   for (const name of ['capacity', 'eigenvalues', 'dof'] as const) {
@@ -65,7 +73,7 @@ function orderStatistic(parts: Window[], rank: number): number | undefined {
 }
 
 function quickselect(values: Float32Array, index: number): number {
-  for (let low = 0, high = values.length - 1; low < high; ) {
+  for (let low = 0, high = values.length - 1; low < high;) {
     const pivot = values[index];
     let [i, j] = [low, high];
     while (i <= j) {

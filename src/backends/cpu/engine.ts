@@ -9,7 +9,18 @@ import { coupling, type Shape } from '../../model/geometry.js';
 import { SCHEME } from '../backend.js';
 import { f32, f64, i32, type Kernel, kernel } from './memory.js';
 
-const GENERATORS = { draws, gram, twoByTwo, tridiagonal, qr, logDeterminant, linearReceiver, equalPower, waterfilling, degreesOfFreedom };
+const GENERATORS = {
+  draws,
+  gram,
+  twoByTwo,
+  tridiagonal,
+  qr,
+  logDeterminant,
+  linearReceiver,
+  equalPower,
+  waterfilling,
+  degreesOfFreedom,
+};
 
 export class Engine {
   readonly numbers: Float32Array | Float64Array;
@@ -125,7 +136,9 @@ export class Engine {
 
   linearReceiver(scheme: number, budget: number): number[] {
     // Zero forcing's shift errs the same way in every trial, so it cannot have the budget of errors that average out.
-    return this.unsafeLanes(this.call('linearReceiver', ...this.gram(1), Number(scheme === SCHEME.zf), Math.min(budget, 0.0015)));
+    return this.unsafeLanes(
+      this.call('linearReceiver', ...this.gram(1), Number(scheme === SCHEME.zf), Math.min(budget, 0.0015)),
+    );
   }
 
   /** Computes the products that are missing. Returns the arguments with which a kernel forms scale·H·Hᴴ from them. */
@@ -163,6 +176,8 @@ export class Engine {
 
   private run(name: keyof typeof GENERATORS): Kernel {
     const { layout } = this;
-    return (this.kernels[name] ??= kernel(`${name} ${layout.rx} ${layout.tx} ${layout.linear} ${layout.lanes}`, () => GENERATORS[name](layout)));
+    return (this.kernels[name] ??= kernel(`${name} ${layout.rx} ${layout.tx} ${layout.linear} ${layout.lanes}`, () =>
+      GENERATORS[name](layout),
+    ));
   }
 }

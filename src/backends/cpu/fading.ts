@@ -56,7 +56,8 @@ export function evaluateFading(task: Task): TaskResult {
       return hasSpectrum;
     };
     for (let row = first; row < end; row++) {
-      if (job.snr[row] <= FLOAT32_SNR_LIMIT && capacities(portGain(job.snr[row], tx), job.scheme[row])) reducer.row(row);
+      if (job.snr[row] <= FLOAT32_SNR_LIMIT && capacities(portGain(job.snr[row], tx), job.scheme[row]))
+        reducer.row(row);
       else reducer.giveUp(row);
     }
   });

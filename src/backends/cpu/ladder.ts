@@ -57,7 +57,12 @@ export class Ladder {
     return fits(2 ** -53);
   }
 
-  private climb(region: 'eigenvalues' | 'capacities', planes: number, gain: number, compute: (engine: Engine) => number[]): boolean {
+  private climb(
+    region: 'eigenvalues' | 'capacities',
+    planes: number,
+    gain: number,
+    compute: (engine: Engine) => number[],
+  ): boolean {
     this.single.setGain(gain);
     const unsafe = compute(this.single);
     if (unsafe.length === 0) return true;

@@ -26,7 +26,9 @@ export function evaluateLineOfSight(job: Job): Outcome {
       const gains = engine.laneGains();
       for (let lane = 0; lane < gains.length; lane++) gains[lane] = portGain(job.snr[first + lane], problem.tx);
       const channels = channelOf.subarray(first, first + gains.length);
-      const capacities = eigenvalues ? fromSpectra(engine, eigenvalues, channels, scheme) : fromMatrices(job, engine, channels, scheme);
+      const capacities = eigenvalues
+        ? fromSpectra(engine, eigenvalues, channels, scheme)
+        : fromMatrices(job, engine, channels, scheme);
       for (let lane = 0; lane < capacities.length; lane++) {
         if (job.scheme[first + lane] === scheme) outcome.capacity[first + lane] = capacities[lane];
       }
@@ -54,7 +56,8 @@ function inPieces(engine: Engine, total: number, body: (first: number) => void):
 function loadMatrices(job: Job, engine: Engine, channelAt: (lane: number) => number): void {
   const h = new Float64Array(2 * engine.layout.rx * engine.layout.tx);
   for (let lane = 0; lane < engine.count; lane++) {
-    if (lane === 0 || channelAt(lane) !== channelAt(lane - 1)) lineOfSight(job.shape, job.geometry, channelAt(lane) * GEOMETRY.size, h);
+    if (lane === 0 || channelAt(lane) !== channelAt(lane - 1))
+      lineOfSight(job.shape, job.geometry, channelAt(lane) * GEOMETRY.size, h);
     engine.setMatrix(lane, h);
   }
 }
@@ -81,7 +84,12 @@ function spectra(job: Job, engine: Engine): Float64Array {
   return eigenvalues;
 }
 
-function fromSpectra(engine: Engine, eigenvalues: Float64Array, channels: Int32Array, scheme: number): ArrayLike<number> {
+function fromSpectra(
+  engine: Engine,
+  eigenvalues: Float64Array,
+  channels: Int32Array,
+  scheme: number,
+): ArrayLike<number> {
   const { order } = engine.layout;
   for (let mode = 0; mode < order; mode++) {
     const plane = engine.plane('eigenvalues', mode);
@@ -98,10 +106,17 @@ function fromMatrices(job: Job, engine: Engine, channels: Int32Array, scheme: nu
   return capacities;
 }
 
-function addEigenvalues(job: Job, outcome: Outcome, eigenvalues: Float64Array, channelOf: Int32Array, order: number): void {
+function addEigenvalues(
+  job: Job,
+  outcome: Outcome,
+  eigenvalues: Float64Array,
+  channelOf: Int32Array,
+  order: number,
+): void {
   for (let row = 0; row < channelOf.length; row++) {
     const start = channelOf[row] * order;
     if (Number.isNaN(eigenvalues[start])) outcome.capacity[row] = NaN;
-    for (let mode = 0; job.eigenvalues && mode < order; mode++) outcome.eigenvalues[row * order + mode] = eigenvalues[start + mode];
+    for (let mode = 0; job.eigenvalues && mode < order; mode++)
+      outcome.eigenvalues[row * order + mode] = eigenvalues[start + mode];
   }
 }

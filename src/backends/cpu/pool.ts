@@ -58,7 +58,9 @@ export class Pool {
       if (thread.tickets.length === 0) thread.worker.unref();
       this.dispatch();
     });
-    thread.worker.on('error', (error) => this.fail(new Error(`a worker thread failed: ${error.message}`, { cause: error })));
+    thread.worker.on('error', (error) =>
+      this.fail(new Error(`a worker thread failed: ${error.message}`, { cause: error })),
+    );
     thread.worker.on('exit', (code) => this.fail(new Error(`a worker thread stopped with code ${code}`)));
     this.threads.push(thread);
     return thread;

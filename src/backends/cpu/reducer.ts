@@ -21,7 +21,11 @@ export class Reducer {
   }
 
   eigenvalues(firstRow: number, endRow: number): void {
-    const { engine, task: { job, count }, result: { outcome } } = this;
+    const {
+      engine,
+      task: { job, count },
+      result: { outcome },
+    } = this;
     const { order } = engine.layout;
     for (let mode = 0; mode < order; mode++) {
       const { mean } = moments(engine.index('eigenvalues', mode), count);
@@ -36,7 +40,12 @@ export class Reducer {
   }
 
   row(row: number): void {
-    const { engine, ranks, task: { job, count, windows }, result: { outcome } } = this;
+    const {
+      engine,
+      ranks,
+      task: { job, count, windows },
+      result: { outcome },
+    } = this;
     const start = engine.index('capacities');
     const summary = moments(start, count);
     if (!Number.isFinite(summary.mean)) return this.giveUp(row);
@@ -80,6 +89,12 @@ export class Reducer {
       [low, high] = windows.subarray(2 * slot);
     }
     const { below, values } = window(this.engine.index('capacities'), count, low, high);
-    this.result.windows[slot] = { low, high, below, inside: values.length, values: values.slice(0, low < high ? undefined : 0) };
+    this.result.windows[slot] = {
+      low,
+      high,
+      below,
+      inside: values.length,
+      values: values.slice(0, low < high ? undefined : 0),
+    };
   }
 }

@@ -56,14 +56,25 @@ export function moments(start: number, count: number): Moments {
   return { mean: origin + sum / count, spread: Math.max(0, squares - (sum * sum) / count), min, max };
 }
 
-function between(start: number, count: number, destination: number, low: number, high: number): { below: number; inside: number } {
+function between(
+  start: number,
+  count: number,
+  destination: number,
+  low: number,
+  high: number,
+): { below: number; inside: number } {
   pad(start + count, NaN);
   const inside = betweenKernel(4 * start, 4 * (start + count), 4 * destination, low, high) / 4 - destination;
   return { below: i32[RESULTS] + i32[RESULTS + 1] + i32[RESULTS + 2] + i32[RESULTS + 3], inside };
 }
 
 /** The values from `low` to `high`, as a view that the next call overwrites, and how many lie below them. */
-export function window(start: number, count: number, low: number, high: number): { below: number; values: Float32Array } {
+export function window(
+  start: number,
+  count: number,
+  low: number,
+  high: number,
+): { below: number; values: Float32Array } {
   const { below, inside } = between(start, count, BUFFERS[0], bitsOf(low), bitsOf(high));
   return { below, values: f32.subarray(BUFFERS[0], BUFFERS[0] + inside) };
 }
@@ -72,12 +83,19 @@ export function window(start: number, count: number, low: number, high: number):
  * The rank-th smallest value, counted from 1. Each pass keeps the values in a bracket around the expected answer.
  * A poor `guess` costs passes, never exactness.
  */
-export function select(start: number, count: number, rank: number, { min, max }: Moments, guess: number, margin: number): number {
+export function select(
+  start: number,
+  count: number,
+  rank: number,
+  { min, max }: Moments,
+  guess: number,
+  margin: number,
+): number {
   let low = bitsOf(min);
   let high = bitsOf(max);
   let from = Math.min(high, Math.max(low, bitsOf(guess - margin)));
   let to = Math.min(high, Math.max(from, bitsOf(guess + margin)));
-  for (let buffer = 0; low < high && count > 8; ) {
+  for (let buffer = 0; low < high && count > 8;) {
     const { below, inside } = between(start, count, BUFFERS[buffer], from, to);
     const wider = 3 * (to - from) + 1;
     if (rank <= below) {

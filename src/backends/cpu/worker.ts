@@ -5,6 +5,11 @@ import { evaluateLineOfSight } from './line-of-sight.js';
 import { type Task, type TaskResult } from './task.js';
 
 parentPort?.on('message', (task: Task) => {
-  const result: TaskResult = task.job.fading ? evaluateFading(task) : { outcome: evaluateLineOfSight(task.job), windows: [] };
-  parentPort?.postMessage(result, arraysOf(result.outcome).map((array) => array.buffer as ArrayBuffer));
+  const result: TaskResult = task.job.fading
+    ? evaluateFading(task)
+    : { outcome: evaluateLineOfSight(task.job), windows: [] };
+  parentPort?.postMessage(
+    result,
+    arraysOf(result.outcome).map((array) => array.buffer as ArrayBuffer),
+  );
 });

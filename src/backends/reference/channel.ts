@@ -46,7 +46,8 @@ export class Realization {
     private readonly rx: number,
     private readonly tx: number,
   ) {
-    const vectors = rx <= tx ? Array.from({ length: rx }, (_, r) => h.slice(2 * r * tx, 2 * (r + 1) * tx)) : this.columns(0);
+    const vectors =
+      rx <= tx ? Array.from({ length: rx }, (_, r) => h.slice(2 * r * tx, 2 * (r + 1) * tx)) : this.columns(0);
     orthogonalize(vectors, Math.max(rx, tx));
     this.eigenvalues = vectors.map((x) => squaredLength(x, Math.max(rx, tx))).sort((a, b) => b - a);
   }
@@ -82,7 +83,9 @@ export class Realization {
     }
     const svd = this.svd;
     const weights = svd.map((column) => f(squaredLength(column, rx)));
-    return svd.map((_, t) => total(svd.map((column, j) => weights[j] * squaredLength(column.subarray(2 * (rx + t)), 1))));
+    return svd.map((_, t) =>
+      total(svd.map((column, j) => weights[j] * squaredLength(column.subarray(2 * (rx + t)), 1))),
+    );
   }
 
   private columns(extra: number): ComplexVector[] {

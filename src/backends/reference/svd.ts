@@ -16,7 +16,8 @@ export function orthogonalize(vectors: ComplexVector[], length: number): void {
   for (let sweep = 0, rotated = true; rotated && sweep < 100; sweep++) {
     rotated = false;
     for (let i = 0; i < vectors.length; i++) {
-      for (let j = i + 1; j < vectors.length; j++) rotated = rotate(vectors[i], vectors[j], length, negligible) || rotated;
+      for (let j = i + 1; j < vectors.length; j++)
+        rotated = rotate(vectors[i], vectors[j], length, negligible) || rotated;
     }
   }
 }

@@ -1,0 +1,44 @@
+// Linear receivers from H itself, for a device without float64.
+import { type Real, sum, times } from '../language/builder.js';
+import { Complex, dot, squaredLength } from '../language/complex.js';
+import { streamCapacity } from './capacity.js';
+import { singularValueNoise, streamError } from './rounding.js';
+
+/** μ in (G + μI)⁻¹. For zero forcing it is as large as the rounding, which keeps a singular H from giving NaN. */
+export function loading(energy: Real, gain: Real, zeroForcing: Real, streams: number): Real {
+  const noise = singularValueNoise(gain.k.epsilon, streams);
+  return gain.k.select(zeroForcing.lt(0.5), gain.max(1e-15).inverse(), energy.mul(4 * noise ** 2));
+}
+
+/** The diagonal of (Hᴴ·H + μI)⁻¹, by modified Gram–Schmidt on H stacked on √μ·I. The lower block becomes R⁻¹. */
+export function inverseDiagonal(columns: Complex[][], mu: Real): Real[] {
+  const { k } = mu;
+  const h = [...columns];
+  const lower = times(h.length, (j) => times(j + 1, (i) => new Complex(k.constant(Number(i === j)), k.constant(0))));
+  const reciprocals = times(h.length, (i) => {
+    const reciprocal = squaredLength(h[i]).add(squaredLength(lower[i]).mul(mu)).inverse();
+    for (let j = i + 1; j < h.length; j++) {
+      const share = dot(h[j], h[i])
+        .add(dot(lower[j].slice(0, i + 1), lower[i]).scale(mu))
+        .scale(reciprocal);
+      h[j] = h[j].map((z, r) => z.sub(h[i][r].mul(share)));
+      lower[j] = lower[j].map((z, r) => (r <= i ? z.sub(lower[i][r].mul(share)) : z));
+    }
+    return reciprocal;
+  });
+  return times(h.length, (i) => sum(lower.slice(i).map((column, j) => column[i].norm().mul(reciprocals[i + j]))));
+}
+
+/** `energy` is ‖H‖². */
+export function receiverCapacity(
+  inverses: Real[],
+  energy: Real,
+  gain: Real,
+  zeroForcing: Real,
+): { capacity: Real; error: Real } {
+  const noise = singularValueNoise(gain.k.epsilon, inverses.length);
+  const shake = sum(inverses).mul(energy).sqrt().mul(noise);
+  const relative = shake.add(shake.square().mul(4));
+  const streams = inverses.map((inverse) => streamCapacity(inverse, gain, zeroForcing));
+  return { capacity: sum(streams), error: sum(streams.map((stream) => streamError(stream, relative, zeroForcing))) };
+}

@@ -1,0 +1,67 @@
+// A back end with more precise ones behind it. Each row records which of them computed it.
+import { messageOf } from '../errors.js';
+import { rxPorts, txPorts } from '../model/geometry.js';
+import { type Backend, type BackendName, type Job, type Outcome } from './backend.js';
+import { placeRows, rowsWhere, selectRows } from './job.js';
+
+export interface ChainOptions {
+  note(text: string): void;
+  /** Whether the next back end takes over when the first fails. */
+  recover?: boolean;
+  /** Whether the first back end has room for a job's channels. */
+  fits?(job: Job): boolean;
+}
+
+export class Chain implements Backend {
+  readonly name: BackendName;
+  readonly device: string;
+  readonly batchSeconds: number;
+  readonly batchesInFlight: number;
+  private failed = false;
+  private closed = false;
+
+  constructor(
+    private readonly first: Backend,
+    private readonly next: Backend,
+    private readonly options: ChainOptions,
+  ) {
+    ({
+      name: this.name,
+      device: this.device,
+      batchSeconds: this.batchSeconds,
+      batchesInFlight: this.batchesInFlight,
+    } = first);
+  }
+
+  async evaluate(job: Job): Promise<Outcome> {
+    const {
+      first,
+      next,
+      options: { note, fits },
+    } = this;
+    const outcome = this.failed ? undefined : await first.evaluate(job).catch((error) => this.survive(error));
+    if (!outcome || this.failed) return next.evaluate(job);
+    if (!outcome.capacity.includes(NaN)) return outcome;
+    note(
+      fits?.(job) === false
+        ? `${rxPorts(job.shape)}×${txPorts(job.shape)} channels are too large for this GPU's workgroup memory, so ${next.name} computes them`
+        : `some points need more precision than the ${first.name} kernels have, so ${next.name} computes them`,
+    );
+    const rows = rowsWhere(job, (row) => Number.isNaN(outcome.capacity[row]));
+    placeRows(outcome, await next.evaluate(selectRows(job, rows)), rows);
+    return outcome;
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    await Promise.all([this.first.close(), this.next.close()]);
+  }
+
+  private async survive(error: unknown): Promise<undefined> {
+    if (!this.options.recover || this.closed) throw error;
+    if (!this.failed) this.options.note(`${messageOf(error)}; going on with ${this.next.name} (${this.next.device})`);
+    this.failed = true;
+    await this.first.close();
+    return undefined;
+  }
+}

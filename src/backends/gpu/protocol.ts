@@ -1,0 +1,35 @@
+// What passes between a sweep and the process that drives the GPU.
+import { type Job, type Outcome } from '../backend.js';
+
+export interface Adapter {
+  name: string;
+  /** It runs the real shaders on the CPU. Its times are not a GPU's. */
+  software: boolean;
+  /** Bounds the size of a channel. */
+  workgroupBytes: number;
+}
+
+/** Totals that hold on any device. */
+export interface Traffic {
+  bytesUp: number;
+  bytesDown: number;
+  dispatches: number;
+  /** Spent preparing, submitting and decoding. Neither waiting for the device nor compiling counts. */
+  hostSeconds: number;
+  /** The longest that the device took over one submission. */
+  longestSeconds: number;
+}
+
+export interface Request {
+  id: number;
+  job: Job;
+  /** A trial whose capacity comes back for every row, to be checked against the reference. */
+  witness: number;
+}
+
+export interface Answer {
+  outcome: Outcome;
+  witnesses: Float32Array;
+}
+
+export type Reply = { adapter: Adapter } | { failure: string } | ({ id: number; traffic: Traffic } & Answer);

@@ -1,0 +1,13 @@
+// Limits on input, far above real use. Each is checked before the work that it bounds.
+export const LIMITS = {
+  fileBytes: 2 ** 20,
+  aliases: 100,
+  nesting: 8,
+  expressionLength: 2000,
+  conditions: 100,
+  outages: 64,
+  axisLength: 1e8,
+  gridPoints: 1e12,
+  trials: 2e9,
+  ports: 256,
+} as const;

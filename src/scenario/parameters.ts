@@ -1,0 +1,193 @@
+// The one table of parameters. Parsing, flags, the JSON Schema, Arrow fields and the reference page all read it.
+import { RAIN_RANGE } from '../model/rain.js';
+import { LIMITS } from './limits.js';
+import { type Dimension, DIMENSIONS } from './units.js';
+
+export interface Parameter {
+  name: string;
+  help: string;
+  kind: 'real' | 'count' | 'choice' | 'flag';
+  dimension: Dimension;
+  /** Inclusive bounds, and exclusive ones. */
+  min?: number;
+  max?: number;
+  above?: number;
+  below?: number;
+  choices?: readonly string[];
+  default?: number | string | boolean;
+  /** Also has tx_ and rx_ forms. */
+  perEnd?: boolean;
+  /** Feeds only the link budget, which a fixed snr replaces. */
+  budget?: boolean;
+  /** The parameter whose value it takes when it is not given. */
+  fallback?: string;
+}
+
+type Rest = Omit<Parameter, 'name' | 'help' | 'kind' | 'dimension'>;
+
+const real = (name: string, dimension: keyof typeof DIMENSIONS, help: string, rest: Rest): Parameter => ({
+  name,
+  help,
+  kind: 'real',
+  dimension: DIMENSIONS[dimension],
+  ...rest,
+});
+const count = (name: string, help: string): Parameter => ({
+  ...real(name, 'none', help, { min: 1, max: LIMITS.ports, default: 1, perEnd: true }),
+  kind: 'count',
+});
+const choice = (name: string, help: string, choices: string[]): Parameter => ({
+  ...real(name, 'none', help, { choices, default: choices[0] }),
+  kind: 'choice',
+});
+const flag = (name: string, help: string): Parameter => ({
+  ...real(name, 'none', help, { default: false }),
+  kind: 'flag',
+});
+
+const SPACING = { above: 0, max: 1e6, perEnd: true };
+const ANGLE = { min: -360, max: 360, perEnd: true };
+const [LEAST_AVAILABILITY, MOST_AVAILABILITY] = RAIN_RANGE.availability;
+
+export const HIGHEST_SNR_DB = 200;
+
+export const PARAMETERS: readonly Parameter[] = [
+  real('frequency', 'frequency', 'Carrier frequency (required)', { min: 1e6, max: 1e15 }),
+  real('distance', 'length', 'Link length, between the first elements of the two ends (required)', {
+    above: 0,
+    max: 1e12,
+  }),
+  real('power', 'power', 'Total transmit power (required unless snr is given)', { min: -300, max: 300 }),
+  real('snr', 'decibels', 'Total transmit power over noise at one receive element; replaces the link budget', {
+    min: -1000,
+    max: HIGHEST_SNR_DB,
+  }),
+  real('bandwidth', 'frequency', 'Channel bandwidth', { min: 1, max: 1e13, default: 28e6 }),
+  real('noise_figure', 'decibels', 'Receiver noise figure', { min: 0, max: 1000, default: 0, budget: true }),
+  real('losses', 'decibels', 'Any further loss', { min: -1000, max: 1e4, default: 0, budget: true }),
+  real('noise_temperature', 'temperature', 'Noise temperature', { above: 0, max: 1e9, default: 290, budget: true }),
+  real('path_loss_exponent', 'none', 'Power of the distance in the path loss; 2 is free space', {
+    min: 0,
+    max: 10,
+    default: 2,
+    budget: true,
+  }),
+  real('k_factor', 'ratio', 'Rice factor K; inf is pure line of sight and 0 is Rayleigh', {
+    min: 0,
+    max: Infinity,
+    default: Infinity,
+  }),
+  choice('rice_model', 'Whether scatter shares the mean power or adds to it', ['normalized', 'additive']),
+  choice('scheme', 'Power allocation with ideal decoding, or a linear receiver', [
+    'equal',
+    'waterfilling',
+    'mmse',
+    'zf',
+  ]),
+  count('rows', 'Rows of elements'),
+  count('cols', 'Columns of elements'),
+  real('spacing', 'length', 'Distance between neighbouring elements (required where there are any)', SPACING),
+  real('row_spacing', 'length', 'Distance between rows; wins over spacing', { ...SPACING, fallback: 'spacing' }),
+  real('col_spacing', 'length', 'Distance between columns; wins over spacing', { ...SPACING, fallback: 'spacing' }),
+  real('radius', 'length', 'Dish radius; makes each element a dish', { above: 0, max: 1000, perEnd: true }),
+  real('efficiency', 'fraction', 'Aperture efficiency of a dish', {
+    above: 0,
+    max: 1,
+    default: 0.55,
+    perEnd: true,
+    budget: true,
+  }),
+  real('gain', 'gain', 'Gain of an element that is not a dish', {
+    min: -200,
+    max: 200,
+    default: 0,
+    perEnd: true,
+    budget: true,
+  }),
+  real('theta', 'angle', 'Tilt of the array from upright', { ...ANGLE, default: 0 }),
+  real('phi', 'angle', 'Direction of that tilt; 90 is along the link', { ...ANGLE, default: 90 }),
+  real('alpha', 'angle', 'Turn about the upright axis; 180 is broadside', { ...ANGLE, default: 180 }),
+  choice('polarization', 'dual gives each element two ports', ['vertical', 'horizontal', 'dual']),
+  real('xpd', 'decibels', 'Cross-polar discrimination, with dual polarisation', { min: 0, max: Infinity, default: 30 }),
+  flag('gases', 'Add absorption by oxygen and water vapour (ITU-R P.676)'),
+  real('air_temperature', 'temperature', 'Air temperature, for gases', { min: 150, max: 400, default: 288.15 }),
+  real('pressure', 'pressure', 'Pressure of the dry air, for gases', { above: 0, max: 2000, default: 1013.25 }),
+  real('water_vapour', 'density', 'Water vapour density, for gases', { min: 0, max: 200, default: 7.5 }),
+  real('rain_rate', 'rainRate', 'Rain rate exceeded for 0.01% of a year (ITU-R P.838 and P.530)', {
+    min: 0,
+    max: 1000,
+    default: 0,
+  }),
+  real('availability', 'percent', 'Share of a year in which rain_loss is not exceeded', {
+    min: LEAST_AVAILABILITY,
+    max: MOST_AVAILABILITY,
+    default: 99.99,
+  }),
+  real('obstacle_height', 'length', 'Knife edge above the line of sight; negative is clearance (ITU-R P.526)', {
+    min: -1e5,
+    max: 1e5,
+  }),
+  real('obstacle_position', 'fraction', 'Place of the knife edge, as a share of the path', {
+    above: 0,
+    below: 1,
+    default: 0.5,
+  }),
+];
+
+export const ENDS = ['tx', 'rx'] as const;
+export type End = (typeof ENDS)[number];
+
+/** Every parameter key, with the tx_ and rx_ forms. */
+export const KEYS: ReadonlyMap<string, Parameter> = new Map(
+  PARAMETERS.flatMap((parameter) =>
+    ['', ...(parameter.perEnd ? ENDS.map((end) => `${end}_`) : [])].map(
+      (prefix) => [prefix + parameter.name, parameter] as const,
+    ),
+  ),
+);
+
+/** The keys that can give `key` its value, strongest first. */
+export function sourcesOf(key: string): string[] {
+  const { name, fallback } = KEYS.get(key)!;
+  const prefix = key.slice(0, -name.length);
+  return [...new Set([key, name, ...(fallback ? [prefix + fallback, fallback] : [])])];
+}
+
+/** Every value is held as a number. A choice is held as a code that no quantity will equal. */
+export const WORDS = PARAMETERS.flatMap((parameter) => parameter.choices ?? []);
+const FIRST_CODE = -7_654_321;
+export const codeOf = (word: string): number => (WORDS.includes(word) ? FIRST_CODE + WORDS.indexOf(word) : NaN);
+export const wordOf = (code: number): string => WORDS[code - FIRST_CODE];
+
+export function defaultOf(parameter: Parameter): number | undefined {
+  const value = parameter.default;
+  return typeof value === 'string' ? codeOf(value) : value === undefined ? undefined : Number(value);
+}
+
+export function allows({ kind, choices, min, max, above, below }: Parameter, x: number): boolean {
+  if (kind === 'choice') return choices!.includes(wordOf(x));
+  if (kind === 'flag') return x === 0 || x === 1;
+  const inside = (min === undefined ? x > above! : x >= min) && (max === undefined ? x < below! : x <= max);
+  return inside && (kind === 'real' || Number.isInteger(x));
+}
+
+export function show({ kind, dimension }: Parameter, x: number): string {
+  if (kind === 'choice' && wordOf(x)) return wordOf(x);
+  if (kind === 'flag' && (x === 0 || x === 1)) return String(x === 1);
+  if (!Number.isFinite(x)) return String(x).replace('Infinity', 'inf');
+  const digits = Number(x.toPrecision(12));
+  const round = Math.abs(x) >= 1e6 && Number(x.toPrecision(3)) === x;
+  return `${round ? digits.toExponential().replace('+', '') : digits} ${dimension.base}`.trim();
+}
+
+export function describeRange(parameter: Parameter): string {
+  const { kind, choices, min, max, above, below } = parameter;
+  if (kind === 'choice') return `one of ${choices!.join(', ')}`;
+  if (kind === 'flag') return 'true or false';
+  const low = min === undefined ? `above ${show(parameter, above!)}` : `from ${show(parameter, min)}`;
+  const high =
+    max === undefined
+      ? `and below ${show(parameter, below!)}`
+      : `${min === undefined ? 'and up to' : 'to'} ${show(parameter, max)}`;
+  return `${kind === 'count' ? 'a whole number ' : ''}${low} ${high}`;
+}

@@ -1,0 +1,90 @@
+// Rules between the keys of a scenario. Those that depend on a point's values are in sweep/checks.ts.
+import { InputError } from '../errors.js';
+import { type Expression } from './expression.js';
+import { LIMITS } from './limits.js';
+import { axesOf, lossesInUse, placeOf, sourceOf } from './lookup.js';
+import { ENDS, KEYS } from './parameters.js';
+import { type Scenario } from './scenario.js';
+import { grouped, quoted, suggestion } from './wording.js';
+
+const EXAMPLES = { frequency: '42 GHz', distance: '1 km' };
+
+function checkNames(scenario: Scenario, place: string, { names }: Expression, derived: string[]): void {
+  for (const name of names.filter((candidate) => !derived.includes(candidate))) {
+    const parameter = KEYS.get(name);
+    if (name === 'area') throw new InputError(`${place}: area is known only once the parameters are. Use it in where`);
+    if (!parameter) {
+      throw new InputError(
+        `${place}: ${quoted(name)} is not a parameter. ${suggestion(name, [...KEYS.keys(), ...derived], 'Use a scenario key or wavelength')}`,
+      );
+    }
+    if (sourceOf(scenario, name)) continue;
+    if (ENDS.some((end) => scenario.given.has(`${end}_${name}`)))
+      throw new InputError(`${place}: ${name} is set for each end. Write tx_${name} or rx_${name}`);
+    if (parameter.default === undefined)
+      throw new InputError(`${place}: it uses ${name}, which has no value. Give ${name} one`);
+  }
+}
+
+function checkCycles(scenario: Scenario, key: string, path: string[], done: Set<string>): void {
+  const given = sourceOf(scenario, key === 'wavelength' ? 'frequency' : key);
+  if (given?.form !== 'formula' || done.has(given.key)) return;
+  if (path.includes(given.key)) {
+    const cycle = [...path.slice(path.indexOf(given.key)), given.key].join(' -> ');
+    throw new InputError(
+      `${placeOf(scenario, given.key)}: the expressions form a cycle (${cycle}). Give one of them a value`,
+    );
+  }
+  for (const name of given.expression.names) checkCycles(scenario, name, [...path, given.key], done);
+  done.add(given.key);
+}
+
+export function checkRules(scenario: Scenario): void {
+  const { given, file } = scenario;
+  const refuse = (key: string, problem: string): never => {
+    throw new InputError(`${placeOf(scenario, key)}: ${problem}`);
+  };
+  for (const [key, example] of Object.entries(EXAMPLES))
+    if (!given.has(key)) refuse(key, `is missing. Give it, as in ${key}: ${example}`);
+  if (!given.has('power') && !given.has('snr'))
+    throw new InputError(`${file}: power: is missing. Give it, as in power: 20 dBm, or give snr instead`);
+  if (given.has('snr')) {
+    if (given.has('power'))
+      refuse('snr', `replaces the link budget, but power is given too (${given.get('power')!.origin}). Remove one`);
+    for (const key of lossesInUse(scenario))
+      refuse(key, 'a loss cannot come off a fixed snr. Give power in place of snr');
+  }
+  for (const end of ENDS) {
+    const [radius, gain] = [`${end}_radius`, `${end}_gain`].map((key) => sourceOf(scenario, key));
+    if (radius && gain)
+      refuse(
+        gain.key,
+        `a dish's gain follows from its ${radius.key} (${radius.origin}). Remove one, or set them for different ends`,
+      );
+  }
+
+  for (const entry of given.values())
+    if (entry.form === 'formula') checkNames(scenario, placeOf(scenario, entry.key), entry.expression, ['wavelength']);
+  for (const { expression, origin } of scenario.where)
+    checkNames(scenario, `${origin}: where`, expression, ['wavelength', 'area', 'snr']);
+  const done = new Set<string>();
+  for (const key of given.keys()) checkCycles(scenario, key, [], done);
+
+  const axes = axesOf(scenario).sort((a, b) => b.values.length - a.values.length);
+  const size = axes.reduce((product, axis) => product * axis.values.length, 1);
+  if (size > LIMITS.gridPoints)
+    refuse(
+      axes[0].key,
+      `the grid has ${grouped(size)} points, and the limit is ${grouped(LIMITS.gridPoints)}. Use larger steps`,
+    );
+}
+
+/** Keys that are given but change nothing. They are no error, but the user expects an effect. */
+export function idleKeys(scenario: Scenario): string[] {
+  const { given } = scenario;
+  const expressions = [...scenario.where, ...[...given.values()].filter((entry) => entry.form === 'formula')];
+  const read = new Set(expressions.flatMap(({ expression }) => expression.names));
+  return [...given.values()]
+    .filter(({ key, parameter }) => parameter.budget && given.has('snr') && !read.has(key))
+    .map(({ key }) => `${placeOf(scenario, key)} has no effect, because snr replaces the link budget`);
+}

@@ -1,0 +1,29 @@
+// Bytes to text, however an editor saved them.
+import { InputError } from '../errors.js';
+
+/** Windows-1252 from 0x80 to 0x9f. Some Node 20 releases decode that range as Latin-1. */
+const WINDOWS_1252 = '€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ';
+
+function encodingOf([first, second]: Uint8Array): string {
+  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return 'utf-16be';
+  return 'utf-8';
+}
+
+export function decode(bytes: Buffer): string {
+  let text: string;
+  try {
+    text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+  } catch {
+    text = bytes.toString('latin1').replace(/[\u0080-\u009f]/g, (c) => WINDOWS_1252[c.charCodeAt(0) - 0x80]);
+  }
+  if (text.includes('\0')) throw new InputError('this is not a text file. Give a scenario in YAML or JSON');
+  return text;
+}
+
+/** YAML takes only ASCII spaces as indentation, and not every line ending. */
+export const normalizeSpace = (text: string): string =>
+  text
+    .replace(/[\ufeff\u200b]/g, '')
+    .replace(/\r+\n|\r/g, '\n')
+    .replace(/[\u00a0\u2007\u2009\u202f]/g, ' ');

@@ -1,0 +1,130 @@
+// Units, and numbers as people type them.
+import { InputError } from '../errors.js';
+import { quoted } from './wording.js';
+
+/** A number times 10^exponent, plus offset, then through `convert`, is in the dimension's base unit. */
+export interface Unit {
+  exponent?: number;
+  offset?: number;
+  convert?: (x: number) => number;
+}
+
+export interface Dimension {
+  /** The unit of a bare number, and of the result column. */
+  base: string;
+  units: Record<string, Unit>;
+}
+
+const dimension = (base: string, units: Record<string, Unit> = {}): Dimension => ({
+  base,
+  units: base ? { [base]: {}, ...units } : units,
+});
+const milliwatts = (x: number): number => 10 * Math.log10(x);
+const rate = (unit: string): Record<string, Unit> =>
+  Object.fromEntries(['', 'k', 'M', 'G', 'T'].map((prefix, i) => [prefix + unit, { exponent: 3 * i }]));
+
+export const DIMENSIONS = {
+  none: dimension(''),
+  fraction: dimension('', { '%': { exponent: -2 } }),
+  ratio: dimension('', { dB: { convert: (x) => 10 ** (x / 10) } }),
+  percent: dimension('%'),
+  frequency: dimension('Hz', rate('Hz')),
+  length: dimension('m', { km: { exponent: 3 }, cm: { exponent: -2 }, mm: { exponent: -3 } }),
+  power: dimension('dBm', {
+    dBW: { offset: 30 },
+    mW: { convert: milliwatts },
+    W: { exponent: 3, convert: milliwatts },
+  }),
+  decibels: dimension('dB'),
+  gain: dimension('dBi', { dB: {} }),
+  temperature: dimension('K', { '°C': { offset: 273.15 } }),
+  angle: dimension('deg', { '°': {}, degree: {}, degrees: {}, rad: { convert: (x) => (x * 180) / Math.PI } }),
+  pressure: dimension('hPa', { mbar: {}, kPa: { exponent: 1 }, Pa: { exponent: -2 } }),
+  density: dimension('g/m³', { 'g/m3': {}, 'g/m^3': {} }),
+  rainRate: dimension('mm/h', { 'mm/hr': {} }),
+  throughput: dimension('bit/s', { ...rate('bit/s'), ...rate('bps') }),
+} satisfies Record<string, Dimension>;
+
+/** Another letter case is accepted, but not where it spells a real unit a billion times larger or smaller. */
+const OTHER_PREFIX: Record<string, string> = { MW: 'mW', Mw: 'mW', mHz: 'MHz', Mm: 'mm' };
+
+export interface Quantity {
+  /** Before `convert`: a range steps evenly in this. */
+  amount: number;
+  /** The number as written. */
+  written: number;
+  unit: Unit;
+  bare: boolean;
+}
+
+export const valueOf = ({ amount, unit }: Pick<Quantity, 'amount' | 'unit'>): number =>
+  unit.convert?.(amount) ?? amount;
+
+/** x·10^exponent, rounded once, so that 35 cm is the double 0.35. */
+export function shift(x: number, exponent: number): number {
+  if (!Number.isFinite(x)) return x;
+  const [mantissa, own] = x.toExponential().split('e');
+  return Number(`${mantissa}e${Number(own) + exponent}`);
+}
+
+/** Undoes what word processors and keyboards do to plain text. */
+export const plain = (text: string): string =>
+  text
+    .replace(/[\u200b\u2060\ufeff]/g, '')
+    .replace(/\s+/g, ' ')
+    .replace(/[−–‒‐‑]/g, '-')
+    .replace(/[º˚]/g, '°')
+    .replace(/…/g, '..')
+    .replace(/[“”„]/g, '"')
+    .replace(/[‘’]/g, "'")
+    .trim()
+    .replace(/^(["'])([^"']*)\1$/, '$2')
+    .trim();
+
+function parseNumber(text: string): number {
+  if (/^[+-]?(\.?inf(inity)?|∞)$/i.test(text)) return text.startsWith('-') ? -Infinity : Infinity;
+  const digits = /^[+-]?\d{1,3}( \d{3})+([.,]\d+)?$/.test(text) ? text.replaceAll(' ', '') : text;
+  if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(digits)) {
+    const readings = `${digits.replace(',', '')} or ${digits.replace(',', '.')}`;
+    throw new InputError(`${quoted(text)} is ambiguous: the comma may mark thousands or decimals. Write ${readings}`);
+  }
+  if (!/^[+-]?(\d+([.,]\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(digits) || digits.endsWith(',')) {
+    const hint = text.includes(',')
+      ? 'Leave out thousands separators, and put a list in brackets: [1, 2, 3]'
+      : 'Write it like 1.5 or 42e9';
+    throw new InputError(`${quoted(text)} is not a number. ${hint}`);
+  }
+  const value = Number(digits.replace(',', '.'));
+  if (!Number.isFinite(value)) throw new InputError(`${quoted(text)} is too large. Write inf if you mean infinity`);
+  return value;
+}
+
+function findUnit(symbol: string, { units }: Dimension): Unit {
+  const symbols = Object.keys(units);
+  if (symbols.includes(OTHER_PREFIX[symbol])) {
+    throw new InputError(
+      `the unit ${quoted(symbol)} is ambiguous: M is mega and m is milli. Write ${OTHER_PREFIX[symbol]} if you mean that`,
+    );
+  }
+  const match = symbols.find((known) => known.toLowerCase() === symbol.toLowerCase());
+  if (match) return units[match];
+  const remedy = symbols.length > 0 ? `Use ${symbols.join(', ')} or a bare number` : 'Write a bare number';
+  throw new InputError(`${quoted(symbol)} is not a unit of this quantity. ${remedy}`);
+}
+
+export function parseQuantity(input: string, of: Dimension): Quantity {
+  const text = plain(input);
+  const match =
+    text.length > 100 ? null : /^([+-]?(?:\.?inf(?:inity)?|∞|[\d.][\d., ]*(?:e[+-]?\d+)?))\s*(.*)$/i.exec(text);
+  if (!match)
+    throw new InputError(
+      `${quoted(text)} is not a number. Write one like ${`1.5 ${of.base}`.trim()}, or start an expression with =`,
+    );
+  const written = parseNumber(match[1].trim());
+  if (match[2].includes(','))
+    throw new InputError(`${quoted(text)} holds several values. Put a list in brackets: [1, 2, 3]`);
+  const unit = match[2] ? findUnit(match[2].replaceAll(' ', ''), of) : {};
+  const scaled = shift(written, unit.exponent ?? 0);
+  const amount = unit.offset ? Number((scaled + unit.offset).toFixed(12)) : scaled + 0;
+  return { amount, written, unit, bare: !match[2] };
+}

@@ -1,0 +1,43 @@
+// One value of a parameter.
+import { InputError } from '../errors.js';
+import { allows, codeOf, describeRange, type Parameter, show } from './parameters.js';
+import { DIMENSIONS, parseQuantity, plain, type Quantity, valueOf } from './units.js';
+import { quoted, suggestion } from './wording.js';
+
+const SPELLINGS: Record<string, string> = { normalised: 'normalized', 'water-filling': 'waterfilling' };
+
+export function parseFlag(text: string): boolean {
+  if (/^(true|yes|on|1)$/i.test(plain(text))) return true;
+  if (/^(false|no|off|0)$/i.test(plain(text))) return false;
+  throw new InputError(`${quoted(text)} is not true or false. Write one of the two`);
+}
+
+export function checked(parameter: Parameter, x: number): number {
+  if (allows(parameter, x)) return x;
+  throw new InputError(`${show(parameter, x)} is out of range. It must be ${describeRange(parameter)}`);
+}
+
+export function parseAmount(parameter: Parameter, text: string): Quantity {
+  const quantity = parseQuantity(text, parameter.dimension);
+  const { bare, amount } = quantity;
+  if (parameter.dimension === DIMENSIONS.frequency && bare && amount > 0 && amount < Math.max(1000, parameter.min!)) {
+    const unit = parameter.name === 'frequency' && amount <= 1000 ? 'GHz' : 'MHz';
+    throw new InputError(
+      `a bare ${amount} means ${amount} Hz, which is too low to be meant. Add the unit, as in ${amount} ${unit}`,
+    );
+  }
+  if (Number.isNaN(valueOf(quantity)))
+    throw new InputError(`${quoted(text)} is negative. Use a positive amount, or dBm`);
+  return quantity;
+}
+
+export function parseValue(parameter: Parameter, text: string): number {
+  if (parameter.kind === 'flag') return Number(parseFlag(text));
+  if (parameter.kind !== 'choice') return checked(parameter, valueOf(parseAmount(parameter, text)));
+  const typed = plain(text).toLowerCase();
+  const word = Object.hasOwn(SPELLINGS, typed) ? SPELLINGS[typed] : typed;
+  if (parameter.choices!.includes(word)) return codeOf(word);
+  throw new InputError(
+    `${quoted(text)} is not ${describeRange(parameter)}. ${suggestion(word, parameter.choices!, 'Write one of those')}`,
+  );
+}

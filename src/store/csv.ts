@@ -1,0 +1,38 @@
+// CSV holds numbers and this package's own words, and none of the user's text, so no cell can be a formula.
+import { createWriteStream } from 'node:fs';
+import { pipeline } from 'node:stream/promises';
+import { type Column, type Rows } from '../sweep/columns.js';
+import { type ResultFile } from './reader.js';
+import { cellAt } from './row.js';
+
+const LINES_AT_ONCE = 1024;
+
+/** Numbers keep every digit. Eigenvalues share one cell, separated by spaces. */
+function cells(column: Column, rows: Rows): (i: number) => string {
+  const values = rows.values[column.name];
+  if (column.kind === 'list' || column.kind === 'list32') return (i) => (cellAt(column, rows, i) as number[]).join(' ');
+  if (column.kind === 'choice' || column.kind === 'flag') return (i) => String(cellAt(column, rows, i));
+  return (i) => (values[i] === Infinity ? 'inf' : String(values[i]));
+}
+
+export async function writeCsv(file: ResultFile, path: string, signal?: AbortSignal): Promise<number> {
+  let count = 0;
+  async function* lines(): AsyncGenerator<string> {
+    yield `${file.columns.map(({ name }) => name).join()}\n`;
+    for await (const rows of file.rows(signal)) {
+      const [first, ...rest] = file.columns.map((column) => cells(column, rows));
+      for (let i = 0; i < rows.length;) {
+        let text = '';
+        for (const end = Math.min(rows.length, i + LINES_AT_ONCE); i < end; i++) {
+          text += first(i);
+          for (const cell of rest) text += `,${cell(i)}`;
+          text += '\n';
+        }
+        yield text;
+      }
+      count += rows.length;
+    }
+  }
+  await pipeline(lines, createWriteStream(path, { highWaterMark: 2 ** 20 }));
+  return count;
+}

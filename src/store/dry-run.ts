@@ -1,0 +1,59 @@
+import { type BackendName } from '../backends/backend.js';
+import { axesOf } from '../scenario/lookup.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { Plan } from '../sweep/plan.js';
+import { type Dropped } from '../sweep/survey.js';
+import { Sweeper } from '../sweep/sweeper.js';
+import { defaultOut, type RunOptions } from './run.js';
+import { diskWarnings, expectedBytes } from './size.js';
+
+/** The counts are of the whole scenario, with or without a shard. */
+export interface DryRun {
+  name: string;
+  out: string;
+  /** The number of values on each axis. */
+  axes: Record<string, number>;
+  grid: number;
+  points: number;
+  dropped: number;
+  droppedBy: Dropped;
+  trials: number;
+  /** False if the grid was too large to count, and was sampled. */
+  exact: boolean;
+  /** Receive by transmit ports, such as `4×2`. */
+  matrices: string[];
+  bytes: number;
+  trialsBytes?: number;
+  backend: BackendName;
+  device: string;
+}
+
+/** What `run` would do. It checks the scenario and chooses the back end, but computes and writes nothing. */
+export async function dryRun(scenario: Scenario, options: RunOptions = {}): Promise<DryRun> {
+  const { out = defaultOut(scenario, options.shard), trialsOut } = options;
+  const plan = new Plan(scenario, trialsOut !== undefined);
+  plan.spanOf(options.shard);
+  const sweeper = await Sweeper.open(plan, options);
+  await sweeper.close();
+  const paths = out === '-' ? [] : trialsOut === undefined ? [out] : [out, trialsOut];
+  for (const warning of diskWarnings(paths, expectedBytes(plan, options.shard?.count))) options.onNote?.(warning);
+
+  const { points, dropped, trials, shapes, exact } = plan.survey;
+  const [bytes, trialsBytes] = expectedBytes(plan);
+  return {
+    name: scenario.name,
+    out,
+    axes: Object.fromEntries(axesOf(scenario).map(({ key, values }) => [key, values.length])),
+    grid: plan.grid.size,
+    points: Math.round(points),
+    dropped: plan.grid.size - Math.round(points),
+    droppedBy: { overlap: Math.round(dropped.overlap), where: Math.round(dropped.where) },
+    trials: Math.round(trials),
+    exact,
+    matrices: shapes.map((shape) => shape.join('×')),
+    bytes,
+    trialsBytes: trialsOut === undefined ? undefined : trialsBytes,
+    backend: sweeper.choice.backend.name,
+    device: sweeper.choice.backend.device,
+  };
+}

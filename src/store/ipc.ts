@@ -1,0 +1,69 @@
+// The pieces of an Arrow IPC file, each on its own. apache-arrow's writers encode them, but they cannot wait for a
+// disk or append to a file that another process began.
+import { type RecordBatch, RecordBatchStreamWriter, type Schema } from 'apache-arrow';
+import { FileBlock, Footer } from 'apache-arrow/ipc/metadata/file';
+
+export const MAGIC = Buffer.from('ARROW1');
+export const FILE_START = Buffer.from('ARROW1\0\0');
+export const END_OF_STREAM = Buffer.from([255, 255, 255, 255, 0, 0, 0, 0]);
+
+/** The bytes of a record batch's metadata and of its body. */
+export interface BlockSize {
+  metadata: number;
+  body: number;
+}
+
+export const byteLength = (chunks: Uint8Array[]): number => chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+
+/** Collects a message as views of the columns' own memory. */
+class Encoder extends RecordBatchStreamWriter {
+  readonly chunks: Uint8Array[] = [];
+
+  static message(content: Schema | RecordBatch): Uint8Array[] {
+    const encoder = new Encoder();
+    if ('numRows' in content) encoder._writeRecordBatch(content);
+    else encoder._writeSchema(content);
+    return encoder.chunks;
+  }
+
+  protected override _write(chunk: ArrayBufferView): this {
+    if (chunk.byteLength > 0) this.chunks.push(new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength));
+    return this;
+  }
+}
+
+export const encodeBatch = (batch: RecordBatch): Uint8Array[] => Encoder.message(batch);
+
+export function sizeOf(chunks: Uint8Array[]): BlockSize {
+  const metadata = 8 + Buffer.concat(chunks, 8).readInt32LE(4);
+  return { metadata, body: byteLength(chunks) - metadata };
+}
+
+/** With `bytes`, the message is padded to that length, so that one schema can later overwrite another. */
+export function encodeSchema(schema: Schema, bytes?: number): Buffer {
+  const chunks = Encoder.message(schema);
+  if (bytes !== undefined && bytes < byteLength(chunks))
+    throw new Error('the schema has outgrown the room kept for it');
+  const message = Buffer.concat(chunks, bytes);
+  message.writeInt32LE(message.length - 8, 4);
+  return message;
+}
+
+/** All that follows the last record batch. The first starts at `offset`. */
+export function encodeFooter(schema: Schema, offset: number, sizes: BlockSize[]): Buffer {
+  const blocks = sizes.map(({ metadata, body }) => {
+    offset += metadata + body;
+    return new FileBlock(metadata, body, offset - metadata - body);
+  });
+  const footer = Footer.encode(new Footer(schema, undefined, blocks, []));
+  return Buffer.concat([END_OF_STREAM, footer, new Uint8Array(Int32Array.of(footer.length).buffer), MAGIC]);
+}
+
+export function decodeFooter(bytes: Uint8Array): { schema: Schema; blocks: { offset: number; length: number }[] } {
+  const footer = Footer.decode(bytes);
+  const blocks = [...footer.recordBatches()].map(({ offset, metaDataLength, bodyLength }) => ({
+    offset,
+    length: metaDataLength + bodyLength,
+  }));
+  return { schema: footer.schema, blocks };
+}

@@ -1,0 +1,67 @@
+// Keeps two runs off one output. Each leaves a claim beside it and then looks for others, so two can never both
+// win, and removing a dead run's claim races with nothing.
+import { randomUUID } from 'node:crypto';
+import { readdirSync, readFileSync, rmSync, statSync, utimes, writeFileSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { basename, dirname, join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { codeOf, InputError } from '../errors.js';
+
+const HEARTBEAT_MS = 5000;
+/** A process on another machine cannot be asked, so its claim lapses when it stops being refreshed. */
+const LAPSE_MS = 30_000;
+const ATTEMPTS = 5;
+const HOST = hostname().replace(/[^\w-]/g, '_');
+
+/** When a process started, which tells it from a later one with the same number. It is 0 where that is unknown. */
+function birthOf(pid: number): string | undefined {
+  try {
+    process.kill(pid, 0);
+  } catch (error) {
+    if (codeOf(error) !== 'EPERM') return undefined;
+  }
+  try {
+    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8')
+      .replace(/^.*\) /s, '')
+      .split(' ');
+    return fields[0] === 'Z' ? undefined : fields[19];
+  } catch {
+    return '0';
+  }
+}
+
+function isAlive(claim: string, [host, pid, birth]: string[]): boolean {
+  const fresh = Date.now() - (statSync(claim, { throwIfNoEntry: false })?.mtimeMs ?? 0) < LAPSE_MS;
+  const actual = host === HOST ? birthOf(Number(pid)) : '0';
+  return actual === '0' ? fresh : actual === birth;
+}
+
+/** Resolves to the function that releases the lock. */
+export async function lock(path: string): Promise<() => void> {
+  const [folder, prefix] = [dirname(path), `${basename(path)}.lock.`];
+  const own = join(folder, prefix + [HOST, process.pid, birthOf(process.pid), randomUUID().slice(0, 8)].join('.'));
+  for (let attempt = 1; ; attempt++) {
+    writeFileSync(own, '');
+    let rival: string[] | undefined;
+    for (const name of readdirSync(folder).filter((entry) => entry.startsWith(prefix))) {
+      const [claim, fields] = [join(folder, name), name.slice(prefix.length).split('.')];
+      if (claim === own || fields.length !== 4 || !/^\d+$/.test(fields[1])) continue;
+      if (isAlive(claim, fields)) rival = fields;
+      else rmSync(claim, { force: true });
+    }
+    if (!rival) break;
+    rmSync(own, { force: true });
+    if (attempt === ATTEMPTS) {
+      throw new InputError(
+        `${path}: another run is writing it (process ${rival[1]} on ${rival[0]}). Wait for that run, or give another --out`,
+      );
+    }
+    // Two that started together both step back, for different times.
+    await setTimeout(20 + 80 * Math.random());
+  }
+  const heartbeat = setInterval(() => utimes(own, new Date(), new Date(), () => {}), HEARTBEAT_MS).unref();
+  return () => {
+    clearInterval(heartbeat);
+    rmSync(own, { force: true });
+  };
+}

@@ -1,0 +1,80 @@
+// Joins the parts of a sharded run. Shards are consecutive, so their batches are copied as they are.
+import { InputError } from '../errors.js';
+import { fingerprint } from '../scenario/resolved.js';
+import { addTallies, emptyTally } from '../sweep/tally.js';
+import { schemaOf } from './arrow.js';
+import { alreadyThere, isTaken, replaceWhenDone } from './files.js';
+import { toMetadata } from './provenance.js';
+import { ResultFile } from './reader.js';
+import { holding, resultOf, type RunResult } from './run.js';
+import { ArrowWriter, headerBytesFor } from './writer.js';
+
+export interface MergeOptions {
+  out: string;
+  force?: boolean;
+  signal?: AbortSignal;
+}
+
+function inOrder(parts: ResultFile[]): ResultFile[] {
+  const [first] = parts;
+  const identity = fingerprint(first.provenance.scenario);
+  const ordered: ResultFile[] = [];
+  for (const part of parts) {
+    const { shard, scenario, kind } = part.provenance;
+    const refuse = (problem: string): InputError => new InputError(`${part.path}: ${problem}`);
+    if (fingerprint(scenario) !== identity)
+      throw refuse(`it is from another scenario than ${first.path}. Merge the parts of one run`);
+    if (!shard) throw refuse('it is a whole result, not a part. Give only files from "run --shard"');
+    if (kind !== first.provenance.kind)
+      throw refuse(`it is a ${kind} file, unlike ${first.path}. Merge summaries and trials separately`);
+    const { count } = first.provenance.shard!;
+    if (shard.count !== count)
+      throw refuse(`it is one of ${shard.count} shards, and ${first.path} one of ${count}. Merge the parts of one run`);
+    if (ordered[shard.index - 1])
+      throw refuse(
+        `shard ${shard.index}/${count} is given twice, also as ${ordered[shard.index - 1].path}. Give each once`,
+      );
+    ordered[shard.index - 1] = part;
+  }
+  const { count } = first.provenance.shard!;
+  const missing = Array.from({ length: count }, (_, i) => i + 1).filter((index) => !ordered[index - 1]);
+  if (missing.length > 0) {
+    const list = `${missing.slice(0, 20).join(', ')}${missing.length > 20 ? ' and more' : ''}`;
+    throw new InputError(
+      `${missing.length > 1 ? `shards ${list} of ${count} are` : `shard ${list} of ${count} is`} missing. Run --shard ${missing[0]}/${count}, and give every part`,
+    );
+  }
+  ordered.slice(1).forEach((part, i) => {
+    if (part.provenance.shard!.from === ordered[i].provenance.shard!.to) return;
+    throw new InputError(
+      `${part.path}: it does not start where ${ordered[i].path} ends. Run all shards with the same release and options`,
+    );
+  });
+  return ordered;
+}
+
+export async function merge(paths: string[], { out, force, signal }: MergeOptions): Promise<RunResult> {
+  const started = performance.now();
+  if (paths.length === 0) throw new InputError('there is nothing to merge. Give the parts of a sharded run');
+  const opened: ResultFile[] = [];
+  for (const path of paths) opened.push(await ResultFile.open(path));
+  const parts = inOrder(opened);
+  const { kind, scenario, version } = parts[0].provenance;
+  if (isTaken(out, paths) && !force) {
+    const existing = await holding(out, kind, scenario);
+    if (!existing) throw alreadyThere(out);
+    return resultOf(scenario, out, existing, { upToDate: true });
+  }
+  const tally = parts.reduce((sum, part) => addTallies(sum, part.provenance), emptyTally());
+  const schema = schemaOf(parts[0].columns, toMetadata({ kind, scenario, version, ...tally }));
+  await replaceWhenDone(out, async (temporary) => {
+    const writer = await ArrowWriter.open(temporary, headerBytesFor(schema));
+    try {
+      for (const part of parts) for await (const { bytes } of part.messages(signal)) await writer.append([bytes]);
+      await writer.finish(schema);
+    } finally {
+      await writer.close();
+    }
+  });
+  return resultOf(scenario, out, tally, { seconds: (performance.now() - started) / 1000 });
+}

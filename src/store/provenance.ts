@@ -1,0 +1,87 @@
+// What a result file says about itself, in its schema's metadata.
+import { InputError } from '../errors.js';
+import { VERSION } from '../package.js';
+import { defineScenario } from '../scenario/load.js';
+import { resolveScenario } from '../scenario/resolved.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { type Shard, type Span } from '../sweep/plan.js';
+import { backendsOf, type Tally } from '../sweep/tally.js';
+
+export const FORMAT_VERSION = 1;
+
+export interface Provenance extends Tally {
+  kind: 'summary' | 'trials';
+  scenario: Scenario;
+  /** Of the package that computed it. */
+  version: string;
+  /** Set in a part: which shard it is, and the stretch of the walk that it holds. */
+  shard?: Shard & Span;
+}
+
+export const metadataKey = (name: string): string => `mimo_sweep.${name}`;
+
+export const provenanceOf = (
+  kind: Provenance['kind'],
+  scenario: Scenario,
+  tally: Tally,
+  shard?: Provenance['shard'],
+): Provenance => ({ kind, scenario, version: VERSION, shard, ...tally });
+
+export function toMetadata({
+  kind,
+  scenario,
+  version,
+  shard,
+  points,
+  dropped,
+  evaluated,
+  elapsed,
+  devices,
+  notes,
+}: Provenance): Map<string, string> {
+  const entries = {
+    format_version: String(FORMAT_VERSION),
+    kind,
+    version,
+    scenario: JSON.stringify(resolveScenario(scenario)),
+    backend: backendsOf(evaluated).join('+'),
+    device: devices.join('; '),
+    evaluated: JSON.stringify(evaluated),
+    // A trials file holds no time, so that the same run always gives the same bytes.
+    run: JSON.stringify({
+      points,
+      dropped,
+      notes,
+      shard,
+      seconds: kind === 'summary' ? Number(elapsed.toFixed(4)) : undefined,
+    }),
+  };
+  return new Map(Object.entries(entries).map(([name, value]) => [metadataKey(name), value]));
+}
+
+export function fromMetadata(metadata: Map<string, string>, path: string): Provenance {
+  const get = (name: string): string => metadata.get(metadataKey(name)) ?? '';
+  const format = Number(get('format_version'));
+  if (!(format >= 1))
+    throw new InputError(
+      `${path}: this Arrow file is not a mimo-sweep result. Give a file that "mimo-sweep run" wrote`,
+    );
+  if (format > FORMAT_VERSION) {
+    throw new InputError(
+      `${path}: its format version ${format} is newer than the ${FORMAT_VERSION} that this release reads. Upgrade mimo-sweep`,
+    );
+  }
+  const { points, dropped, notes, shard, seconds = 0 } = JSON.parse(get('run'));
+  return {
+    kind: get('kind') as Provenance['kind'],
+    scenario: defineScenario(JSON.parse(get('scenario')), { origin: path }),
+    version: get('version'),
+    evaluated: JSON.parse(get('evaluated')),
+    devices: get('device').split('; ').filter(Boolean),
+    points,
+    dropped,
+    elapsed: seconds,
+    notes,
+    shard,
+  };
+}

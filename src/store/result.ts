@@ -1,0 +1,26 @@
+// A result file as the library shows it.
+import { type RecordBatch, type Schema } from 'apache-arrow';
+import { type Scenario } from '../scenario/scenario.js';
+import { type Evaluated } from '../sweep/batch.js';
+import { ResultFile } from './reader.js';
+
+export interface Result {
+  kind: 'summary' | 'trials';
+  schema: Schema;
+  /** Ready to run again. */
+  scenario: Scenario;
+  points: number;
+  evaluated: Evaluated;
+  devices: string[];
+  batches(signal?: AbortSignal): AsyncGenerator<RecordBatch>;
+}
+
+/** It holds no file handle except while `batches` is being read. */
+export async function openResult(path: string): Promise<Result> {
+  const file = await ResultFile.open(path);
+  const { kind, scenario, points, evaluated, devices } = file.provenance;
+  async function* batches(signal?: AbortSignal): AsyncGenerator<RecordBatch> {
+    for await (const { batch } of file.messages(signal)) yield batch;
+  }
+  return { kind, schema: file.schema, scenario, points, evaluated, devices, batches };
+}

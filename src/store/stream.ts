@@ -1,0 +1,79 @@
+// A sweep as record batches, for a program or a pipe.
+import { type Writable } from 'node:stream';
+import { type RecordBatch, type Schema } from 'apache-arrow';
+import { type Scenario } from '../scenario/scenario.js';
+import { type Rows, summaryColumns } from '../sweep/columns.js';
+import { Plan } from '../sweep/plan.js';
+import { emptyGridError } from '../sweep/survey.js';
+import { Sweeper, type SweepOptions } from '../sweep/sweeper.js';
+import { addTallies, emptyTally, type Tally } from '../sweep/tally.js';
+import { schemaOf, toRecordBatch } from './arrow.js';
+import { encodeBatch, encodeSchema, END_OF_STREAM } from './ipc.js';
+import { metadataKey, provenanceOf, toMetadata } from './provenance.js';
+import { bestOf, type Row } from './row.js';
+import { resultOf, type RunResult } from './run.js';
+
+interface Piece {
+  schema: Schema;
+  rows?: Rows;
+  batch?: RecordBatch;
+  tally: Tally;
+}
+
+/** A stream's schema comes before any work, so it names the back end that was chosen. Each batch says what computed it. */
+async function* pieces(scenario: Scenario, options: SweepOptions): AsyncGenerator<Piece> {
+  const plan = new Plan(scenario);
+  const span = plan.spanOf(options.shard);
+  const sweeper = await Sweeper.open(plan, options);
+  try {
+    const { backend } = sweeper.choice;
+    const columns = summaryColumns(scenario);
+    const metadata = toMetadata(provenanceOf('summary', scenario, { ...emptyTally(), devices: [backend.device] }));
+    for (const total of ['evaluated', 'run']) metadata.delete(metadataKey(total));
+    const schema = schemaOf(columns, metadata.set(metadataKey('backend'), backend.name));
+    let tally = emptyTally();
+    yield { schema, tally };
+    for await (const step of sweeper.steps(span)) {
+      tally = addTallies(tally, step.tally);
+      const evaluated = new Map([[metadataKey('evaluated'), JSON.stringify(step.evaluated)]]);
+      yield {
+        schema,
+        tally,
+        rows: step.summary,
+        batch: step.summary.length > 0 ? toRecordBatch(schema, columns, step.summary, evaluated) : undefined,
+      };
+    }
+    if (!options.shard && tally.points === 0) throw emptyGridError(scenario, tally.dropped);
+  } finally {
+    await sweeper.close();
+  }
+}
+
+/** The rows of a sweep, batch by batch. Computing waits for the reader, and stops when the loop ends or `signal` aborts. */
+export async function* sweep(scenario: Scenario, options: SweepOptions = {}): AsyncGenerator<RecordBatch> {
+  for await (const { batch } of pieces(scenario, options)) if (batch) yield batch;
+}
+
+/** Writes the Arrow stream format. */
+export async function runToStream(
+  scenario: Scenario,
+  output: Writable,
+  options: SweepOptions = {},
+): Promise<RunResult> {
+  const started = performance.now();
+  const write = (chunk: Uint8Array): Promise<void> =>
+    new Promise((resolve, reject) => output.write(chunk, (error) => (error ? reject(error) : resolve())));
+  let total = emptyTally();
+  let best: Row | undefined;
+  for await (const { schema, rows, batch, tally } of pieces(scenario, options)) {
+    await Promise.all((rows ? (batch ? encodeBatch(batch) : []) : [encodeSchema(schema)]).map(write));
+    if (rows) best = bestOf(best, summaryColumns(scenario), rows);
+    total = tally;
+  }
+  await write(END_OF_STREAM);
+  return resultOf(scenario, '-', total, {
+    seconds: (performance.now() - started) / 1000,
+    evaluated: total.evaluated,
+    best,
+  });
+}

@@ -1,0 +1,84 @@
+// An Arrow file that grows batch by batch, and that a later process can go on with.
+import { type FileHandle, open } from 'node:fs/promises';
+import { crc32 } from 'node:zlib';
+import { type Schema } from 'apache-arrow';
+import { readAt, writeAt } from './files.js';
+import { type BlockSize, encodeFooter, encodeSchema, FILE_START, sizeOf } from './ipc.js';
+
+export interface Block extends BlockSize {
+  crc: number;
+}
+
+/** The totals of a run are known only at its end. The schema at the file's start keeps this much room for them. */
+const SPARE_BYTES = 4096;
+const SYNC_MS = 1000;
+const SYNC_BYTES = 2 ** 25;
+
+export const headerBytesFor = (schema: Schema): number => encodeSchema(schema).length + SPARE_BYTES;
+
+export class ArrowWriter {
+  private readonly blocks: BlockSize[] = [];
+  private end: number;
+  private synced: { time: number; end: number; running?: Promise<void> } = { time: performance.now(), end: 0 };
+
+  private constructor(
+    private readonly file: FileHandle,
+    private readonly headerBytes: number,
+  ) {
+    this.end = FILE_START.length + headerBytes;
+  }
+
+  /** The header stays zeros until `finish`, so that no reader takes an unfinished file for a short result. */
+  static async open(path: string, headerBytes: number, resuming = false): Promise<ArrowWriter> {
+    return new ArrowWriter(await open(path, resuming ? 'r+' : 'w'), headerBytes);
+  }
+
+  /** Whether these blocks follow, whole, what has been accepted so far. */
+  async holds(blocks: Block[]): Promise<boolean> {
+    let position = this.end;
+    for (const { metadata, body, crc } of blocks) {
+      const bytes = await readAt(this.file, position, metadata + body);
+      if (bytes.length < metadata + body || crc32(bytes) !== crc) return false;
+      position += bytes.length;
+    }
+    return true;
+  }
+
+  accept(blocks: BlockSize[]): void {
+    for (const { metadata, body } of blocks) {
+      this.blocks.push({ metadata, body });
+      this.end += metadata + body;
+    }
+  }
+
+  async append(message: Uint8Array[]): Promise<Block> {
+    const written = writeAt(this.file, this.end, message);
+    const block = { ...sizeOf(message), crc: message.reduce((crc, chunk) => crc32(chunk, crc), 0) };
+    await written;
+    this.accept([block]);
+    await this.syncInBackground();
+    return block;
+  }
+
+  async finish(schema: Schema): Promise<void> {
+    const start = FILE_START.length + this.headerBytes;
+    await this.file.truncate(this.end);
+    await writeAt(this.file, this.end, [encodeFooter(schema, start, this.blocks)]);
+    await writeAt(this.file, 0, [FILE_START, encodeSchema(schema, this.headerBytes)]);
+    await this.synced.running;
+    await this.file.datasync();
+  }
+
+  close(): Promise<void> {
+    return this.file.close();
+  }
+
+  /** The disk works while the sweep does, and a power cut loses little. A failed sync fails the next append. */
+  private async syncInBackground(): Promise<void> {
+    const { time, end, running } = this.synced;
+    if (performance.now() - time < SYNC_MS && this.end - end < SYNC_BYTES) return;
+    if (running && (await Promise.race([running, 'busy'])) === 'busy') return;
+    this.synced = { time: performance.now(), end: this.end, running: this.file.datasync() };
+    this.synced.running!.catch(() => {});
+  }
+}

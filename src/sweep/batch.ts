@@ -1,0 +1,149 @@
+// One tile, from its links to its finished rows.
+import { type Backend, BACKEND_NAMES, type BackendName, type Outcome } from '../backends/backend.js';
+import { modes } from '../model/geometry.js';
+import { confidence } from '../model/statistics.js';
+import { hasFading } from '../scenario/lookup.js';
+import { checksOf, enforce, snrCheck } from './checks.js';
+import { linkColumns, outageColumn, type Rows } from './columns.js';
+import { pointNumbers } from './grid.js';
+import { channelPower, jobsOf, type PlacedJob, selectKept } from './jobs.js';
+import { type Links } from './links.js';
+import { type Plan } from './plan.js';
+import { type Dropped } from './survey.js';
+
+/** The trials that each back end computed. */
+export type Evaluated = Record<BackendName, number>;
+
+export const noTrials = (): Evaluated => ({ gpu: 0, cpu: 0, reference: 0 });
+
+export interface Batch {
+  summary: Rows;
+  /** Made piece by piece, because one point can have any number of trials. */
+  trials(): Iterable<Rows>;
+  dropped: Dropped;
+  evaluated: Evaluated;
+  highestSnrDb: number;
+}
+
+type Finished = PlacedJob & { outcome: Outcome };
+
+export async function computeBatch(plan: Plan, links: Links, backend: Backend): Promise<Batch> {
+  const { scenario, space } = links;
+  enforce(links, [...checksOf(links), snrCheck(links)]);
+  const selection = selectKept(plan, links);
+  const { rows: length, keep, dropped } = selection;
+  const jobs = length > 0 ? jobsOf(plan, links, selection) : [];
+  const parts = await Promise.all(
+    jobs.map(async (placed) => ({ ...placed, outcome: await backend.evaluate(placed.job) })),
+  );
+
+  const summary: Rows = {
+    length,
+    values: {
+      point: keep(pointNumbers(links.tile)),
+      capacity: collect(parts, length, ({ outcome }) => outcome.capacity),
+    },
+  };
+  for (const { name } of linkColumns(scenario)) summary.values[name] = keep(space.expand(links.get(name)));
+  if (hasFading(scenario)) addStatistics(summary, parts, scenario.outage);
+  const power = scenario.eigenvalues ? keep(space.expand(channelPower(links))) : undefined;
+  if (power) addEigenvalues(summary, parts, power);
+
+  const evaluated = noTrials();
+  for (const {
+    job,
+    outcome: { computedBy },
+  } of parts) {
+    const counts = new Int32Array(BACKEND_NAMES.length);
+    for (let row = 0; row < computedBy.length; row++) counts[computedBy[row]]++;
+    BACKEND_NAMES.forEach((name, i) => (evaluated[name] += counts[i] * job.trials));
+  }
+  const snr = length === space.size ? links.get('snr').values : (summary.values.snr as Float64Array);
+  const highestSnrDb = snr.reduce((a, b) => Math.max(a, b), -Infinity);
+  return { summary, trials: () => trialRows(summary, parts, power), dropped, evaluated, highestSnrDb };
+}
+
+function collect(parts: Finished[], length: number, pick: (part: Finished) => Float64Array): Float64Array {
+  if (parts.length === 1) return pick(parts[0]);
+  const column = new Float64Array(length);
+  for (const part of parts) {
+    const values = pick(part);
+    for (let i = 0; i < values.length; i++) column[part.rows![i]] = values[i];
+  }
+  return column;
+}
+
+/** A row without fading has one trial, which is its own minimum, maximum and outage. */
+function addStatistics({ values, length }: Rows, parts: Finished[], outages: number[]): void {
+  const column = (pick: (outcome: Outcome) => Float64Array): Float64Array =>
+    collect(parts, length, ({ job, outcome }) => (job.fading ? pick(outcome) : outcome.capacity));
+  const trials = collect(parts, length, ({ job }) => new Float64Array(job.snr.length).fill(job.trials));
+  const std = collect(parts, length, ({ job, outcome }) =>
+    job.fading ? outcome.std : new Float64Array(job.snr.length),
+  );
+  values.trials = trials;
+  values.capacity_std = std;
+  values.capacity_ci = std.map((x, row) => confidence(x, trials[row]));
+  values.capacity_min = column(({ min }) => min);
+  values.capacity_max = column(({ max }) => max);
+  outages.forEach(
+    (q, i) =>
+      (values[outageColumn(q)] = column(({ capacity, outage }) =>
+        capacity.map((_, row) => outage[row * outages.length + i]),
+      )),
+  );
+}
+
+function addEigenvalues(summary: Rows, parts: Finished[], power: Float64Array): void {
+  const offsets = new Int32Array(summary.length + 1);
+  collect(parts, summary.length, ({ job }) => new Float64Array(job.snr.length).fill(modes(job.shape))).forEach(
+    (n, row) => (offsets[row + 1] = offsets[row] + n),
+  );
+  const eigenvalues = new Float64Array(offsets[summary.length]);
+  for (const { job, rows, outcome } of parts) {
+    const n = modes(job.shape);
+    for (let i = 0; i < job.snr.length; i++) {
+      const row = rows?.[i] ?? i;
+      for (let mode = 0; mode < n; mode++)
+        eigenvalues[offsets[row] + mode] = outcome.eigenvalues[i * n + mode] * power[row];
+    }
+  }
+  summary.offsets = offsets;
+  summary.values.eigenvalues = eigenvalues;
+  summary.values.dof = collect(parts, summary.length, ({ outcome }) => outcome.dof);
+}
+
+const MOST_TRIAL_ROWS = 2 ** 17;
+
+function* trialRows(summary: Rows, parts: Finished[], power?: Float64Array): Iterable<Rows> {
+  const sources: [Finished, number][] = [];
+  for (const part of parts) part.job.snr.forEach((_, i) => (sources[part.rows?.[i] ?? i] = [part, i]));
+  const widest = power ? parts.reduce((most, { job }) => Math.max(most, modes(job.shape)), 0) : 0;
+  let left = parts.reduce((sum, { job }) => sum + job.snr.length * job.trials, 0);
+
+  for (let row = 0, trial = 0; left > 0;) {
+    const length = Math.min(left, Math.ceil(MOST_TRIAL_ROWS / (1 + widest / 4)));
+    const values = {
+      point: new Float64Array(length),
+      trial: new Int32Array(length),
+      capacity: new Float32Array(length),
+      eigenvalues: new Float32Array(length * widest),
+    };
+    const offsets = new Int32Array(power ? length + 1 : 0);
+    for (let out = 0; out < length;) {
+      const [{ job, outcome }, i] = sources[row];
+      const [count, start, n] = [Math.min(length - out, job.trials - trial), i * job.trials + trial, modes(job.shape)];
+      values.point.fill(summary.values.point[row], out, out + count);
+      values.capacity.set(outcome.trialCapacities.subarray(start, start + count), out);
+      for (let j = 0; j < count; j++) values.trial[out + j] = trial + j;
+      for (let j = 0; power && j < count; j++) offsets[out + j + 1] = offsets[out + j] + n;
+      for (let j = 0; power && j < count * n; j++)
+        values.eigenvalues[offsets[out] + j] = outcome.trialEigenvalues[start * n + j] * power[row];
+      out += count;
+      trial += count;
+      if (trial === job.trials) [row, trial] = [row + 1, 0];
+    }
+    left -= length;
+    yield { length, values: { ...values, eigenvalues: values.eigenvalues.subarray(0, offsets.at(-1)) }, offsets };
+  }
+}

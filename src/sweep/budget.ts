@@ -1,0 +1,90 @@
+// Wires the physics in model/ to the parameters. The terms sum to `snr`, and `link` prints them.
+import { dishGainDb, pathLossDb, thermalNoiseDbm } from '../model/budget.js';
+import { knifeEdgeLossDb } from '../model/diffraction.js';
+import { gasAttenuation } from '../model/gases.js';
+import { availabilityFactor, rainCoefficients, rainLoss001Db } from '../model/rain.js';
+import { LOSS_COLUMNS, lossesInUse, type LossKey, sourceOf } from '../scenario/lookup.js';
+import { codeOf, type End } from '../scenario/parameters.js';
+import { type Field } from './field.js';
+import { type Links } from './links.js';
+
+export interface BudgetTerm {
+  name: string;
+  label: string;
+  sign: 1 | -1;
+  db: Field;
+}
+
+/** Fields spare the work within a tile. This spares it from one tile to the next. */
+function remembered(f: (...args: number[]) => number): (...args: number[]) => number {
+  const results = new Map<string, number>();
+  return (...args) => {
+    const key = args.join();
+    if (results.size >= 2 ** 17) results.clear();
+    if (!results.has(key)) results.set(key, f(...args));
+    return results.get(key)!;
+  };
+}
+
+const gasDbPerKm = remembered((frequency, ...air) => gasAttenuation(frequency / 1e9, air[0], air[1], air[2]));
+
+function gasLoss(links: Links): Field {
+  const perKm = links.derive(gasDbPerKm, 'frequency', 'air_temperature', 'pressure', 'water_vapour');
+  return links.derive((on, db, distance) => (on ? (db * distance) / 1000 : 0), 'gases', perKm, 'distance');
+}
+
+/** A0.01. Dual polarisation takes the horizontal loss, which is the worse. */
+export function rainLoss001(links: Links): Field {
+  const vertical = codeOf('vertical');
+  const [k, alpha] = (['k', 'alpha'] as const).map((name) =>
+    links.derive(
+      (frequency, polarization) => rainCoefficients(frequency / 1e9, polarization === vertical ? 90 : 0)[name],
+      'frequency',
+      'polarization',
+    ),
+  );
+  return links.derive(
+    (frequency, distance, rate, ...fit) => rainLoss001Db(frequency / 1e9, distance / 1000, rate, fit[0], fit[1]),
+    'frequency',
+    'distance',
+    'rain_rate',
+    k,
+    alpha,
+  );
+}
+
+function rainLoss(links: Links): Field {
+  const factor = links.derive(
+    (frequency, availability) => availabilityFactor(frequency / 1e9, availability),
+    'frequency',
+    'availability',
+  );
+  return links.derive((db, times) => db * times, rainLoss001(links), factor);
+}
+
+const LOSSES: Record<LossKey, { label: string; db(links: Links): Field }> = {
+  gases: { label: 'Gases', db: gasLoss },
+  rain_rate: { label: 'Rain', db: rainLoss },
+  obstacle_height: {
+    label: 'Diffraction',
+    db: (links) => links.derive(knifeEdgeLossDb, 'obstacle_height', 'obstacle_position', 'distance', 'wavelength'),
+  },
+};
+
+export function budgetTerms(links: Links): BudgetTerm[] {
+  const gain = (end: End): Field =>
+    sourceOf(links.scenario, `${end}_radius`)
+      ? links.derive(dishGainDb, `${end}_radius`, `${end}_efficiency`, 'wavelength')
+      : links.get(`${end}_gain`);
+  const less = (name: string, label: string, db: Field): BudgetTerm => ({ name, label, sign: -1, db });
+  return [
+    { name: 'power', label: 'Transmit power', sign: 1, db: links.get('power') },
+    { name: 'tx_gain', label: 'Transmit gain', sign: 1, db: gain('tx') },
+    { name: 'rx_gain', label: 'Receive gain', sign: 1, db: gain('rx') },
+    less('path_loss', 'Path loss', links.derive(pathLossDb, 'distance', 'wavelength', 'path_loss_exponent')),
+    ...lossesInUse(links.scenario).map((key) => less(LOSS_COLUMNS[key], LOSSES[key].label, LOSSES[key].db(links))),
+    less('losses', 'Other losses', links.get('losses')),
+    less('thermal_noise', 'Thermal noise', links.derive(thermalNoiseDbm, 'noise_temperature', 'bandwidth')),
+    less('noise_figure', 'Noise figure', links.get('noise_figure')),
+  ];
+}

@@ -1,0 +1,142 @@
+// Rules that depend on a point's values. Only a point that would be kept can break one.
+import { InputError } from '../errors.js';
+import { GAS_RANGE_GHZ } from '../model/gases.js';
+import { RAIN_RANGE } from '../model/rain.js';
+import { LIMITS } from '../scenario/limits.js';
+import { lossesInUse, placeOf, sourceOf } from '../scenario/lookup.js';
+import { allows, codeOf, describeRange, ENDS, HIGHEST_SNR_DB, KEYS, show } from '../scenario/parameters.js';
+import { type Field, union } from './field.js';
+import { FATE, type Links } from './links.js';
+
+export interface Check {
+  place: string;
+  inputs: Field[];
+  breaks(...values: number[]): boolean;
+  problem(...values: number[]): string;
+  remedy: string;
+}
+
+const OR_DROP = 'or drop such points with where';
+
+export function checksOf(links: Links): Check[] {
+  const { scenario } = links;
+  const checks: Check[] = [];
+  const add = (
+    key: string,
+    inputs: (string | Field)[],
+    breaks: Check['breaks'],
+    problem: Check['problem'],
+    remedy: string,
+  ): void => {
+    const fields = inputs.map((input) => (typeof input === 'string' ? links.get(input) : input));
+    checks.push({ place: placeOf(scenario, key), inputs: fields, breaks, problem, remedy });
+  };
+
+  for (const { key, parameter, form } of scenario.given.values()) {
+    if (form !== 'formula') continue;
+    add(
+      key,
+      [key],
+      (x) => !allows(parameter, x),
+      (x) => `the expression gives ${show(parameter, x)}`,
+      `It must be ${describeRange(parameter)}. Change the expression, ${OR_DROP}`,
+    );
+  }
+  for (const end of ENDS) {
+    for (const line of ['row', 'col'].filter((name) => !sourceOf(scenario, `${end}_${name}_spacing`))) {
+      add(
+        `${end}_${line}s`,
+        [`${end}_${line}s`],
+        (n) => n > 1,
+        (n) => `${n} elements need a spacing`,
+        `Give spacing or ${line}_spacing, as in spacing: 1 m`,
+      );
+    }
+    const key = sourceOf(scenario, `${end}_rows`) ? `${end}_rows` : `${end}_cols`;
+    add(
+      key,
+      [links.ports(end)],
+      (n) => n > LIMITS.ports,
+      (n) => `the ${end} end has ${n} ports`,
+      `The limit is ${LIMITS.ports}. Use fewer elements, ${OR_DROP}`,
+    );
+  }
+  const [additive, zf] = [codeOf('additive'), codeOf('zf')];
+  add(
+    'k_factor',
+    ['k_factor', 'rice_model'],
+    (k, model) => model === additive && k < 1e-12,
+    (k) => `the additive model has no K = ${k}`,
+    `It needs K above 0 (1e-12 or more). Use rice_model: normalized, ${OR_DROP}`,
+  );
+  add(
+    'scheme',
+    ['scheme', links.ports('rx'), links.ports('tx')],
+    (scheme, n, m) => scheme === zf && n < m,
+    (_, n, m) => `zf cannot separate ${m} streams with ${n} receive port${n === 1 ? '' : 's'}`,
+    `It needs as many receive ports as transmit ports. Use mmse, ${OR_DROP}`,
+  );
+
+  const band = (key: string, method: string, [low, high]: readonly number[]): void =>
+    add(
+      key,
+      [key, 'frequency'],
+      (on, f) => on > 0 && (f < low * 1e9 || f > high * 1e9),
+      (_, f) => `a frequency of ${f / 1e9} GHz is outside the range of ${method}`,
+      `It holds from ${low} to ${high} GHz. Change the frequency, ${OR_DROP}`,
+    );
+  const losses = lossesInUse(scenario);
+  if (losses.includes('gases')) band('gases', 'ITU-R P.676', GAS_RANGE_GHZ);
+  if (losses.includes('rain_rate')) {
+    band('rain_rate', 'ITU-R P.530', RAIN_RANGE.ghz);
+    add(
+      'rain_rate',
+      ['rain_rate', 'distance'],
+      (rate, d) => rate > 0 && d > RAIN_RANGE.km * 1000,
+      (_, d) => `a distance of ${d / 1000} km is outside the range of ITU-R P.530`,
+      `It holds up to ${RAIN_RANGE.km} km. Shorten the path, ${OR_DROP}`,
+    );
+  }
+  if (scenario.where.length > 0) {
+    checks.push({
+      place: `${scenario.where[0].origin}: where`,
+      inputs: [links.fate],
+      breaks: (fate) => fate === FATE.undecided,
+      problem: () => 'a condition gives NaN',
+      remedy: 'Look for the root or logarithm of a negative number, or 0 / 0',
+    });
+  }
+  return checks;
+}
+
+/** It stands apart because it depends on nearly every axis. */
+export const snrCheck = (links: Links): Check => ({
+  place: placeOf(links.scenario, 'power'),
+  inputs: [links.get('snr')],
+  breaks: (snr) => !(snr <= HIGHEST_SNR_DB),
+  problem: (snr) => `the link budget gives an snr of ${snr.toFixed(1)} dB`,
+  remedy: `Past ${HIGHEST_SNR_DB} dB rounding decides the result. Check the units of power, distance and radius`,
+});
+
+export function enforce(links: Links, checks: Check[]): void {
+  const { space, tile } = links;
+  for (const { place, inputs, breaks, problem, remedy } of checks) {
+    const broken = space.map((...values) => Number(breaks(...values)), ...inputs);
+    if (!broken.values.includes(1)) continue;
+    const counted = space.map(
+      (flag, fate) => Number(flag && fate !== FATE.overlap && fate !== FATE.where),
+      broken,
+      links.fate,
+    );
+    const index = counted.values.indexOf(1);
+    if (index < 0) continue;
+    const valueOf = (field: Field): number => space.expand(field, counted.dims)[index];
+    const involved = union(inputs);
+    const point = tile.axes
+      .filter((_, dim) => involved.includes(tile.indices[dim].dims[0]))
+      .map(({ key }) => `${key} = ${show(KEYS.get(key)!, valueOf(links.get(key)))}`);
+    throw new InputError(
+      `${place}: ${problem(...inputs.map(valueOf))}${point.length > 0 ? ` at ${point.join(', ')}` : ''}. ${remedy}`,
+    );
+  }
+}

@@ -1,0 +1,69 @@
+// The columns of a result, and rows held column by column.
+import { hasFading, LOSS_COLUMNS, lossesInUse } from '../scenario/lookup.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { shift } from '../scenario/units.js';
+
+export interface Column {
+  name: string;
+  kind: 'point' | 'real' | 'real32' | 'count' | 'choice' | 'flag' | 'list' | 'list32';
+  unit: string;
+}
+
+export interface Rows {
+  length: number;
+  /** A choice is held as its code and a flag as 0 or 1. */
+  values: Record<string, Float64Array | Float32Array | Int32Array>;
+  /** Where each row's eigenvalues start in `values.eigenvalues`, and where the last row's end. */
+  offsets?: Int32Array;
+}
+
+export const CAPACITY_UNIT = 'bit/s/Hz';
+
+const POINT: Column = { name: 'point', kind: 'point', unit: '' };
+const real = (name: string, unit: string): Column => ({ name, kind: 'real', unit });
+
+/** 0.005 gives outage_0_5pct. */
+export function outageColumn(probability: number): string {
+  const [mantissa, exponent] = shift(probability, 2).toExponential().split('e');
+  const percent =
+    Number(exponent) < 0
+      ? `0.${'0'.repeat(-Number(exponent) - 1)}${mantissa.replace('.', '')}`
+      : String(shift(probability, 2));
+  return `outage_${percent.replace('.', '_')}pct`;
+}
+
+/** The columns that describe a link, which are known before any channel is computed. */
+export function linkColumns(scenario: Scenario): Column[] {
+  const varied = [...scenario.given.values()].filter(({ form }) => form !== 'constant');
+  return [
+    ...varied.map(({ key, parameter }) => ({ name: key, kind: parameter.kind, unit: parameter.dimension.base })),
+    real('area', 'm²'),
+    ...lossesInUse(scenario).map((key) => real(LOSS_COLUMNS[key], 'dB')),
+    ...(varied.some(({ key }) => key === 'snr') ? [] : [real('snr', 'dB')]),
+  ];
+}
+
+export function summaryColumns(scenario: Scenario): Column[] {
+  const columns = [POINT, ...linkColumns(scenario), real('capacity', CAPACITY_UNIT)];
+  if (hasFading(scenario)) {
+    const statistics = [
+      'capacity_std',
+      'capacity_ci',
+      'capacity_min',
+      'capacity_max',
+      ...scenario.outage.map(outageColumn),
+    ];
+    columns.push({ name: 'trials', kind: 'count', unit: '' }, ...statistics.map((name) => real(name, CAPACITY_UNIT)));
+  }
+  if (scenario.eigenvalues) columns.push({ name: 'eigenvalues', kind: 'list', unit: '' }, real('dof', ''));
+  return columns;
+}
+
+export function trialColumns(scenario: Scenario): Column[] {
+  const columns: Column[] = [
+    POINT,
+    { name: 'trial', kind: 'count', unit: '' },
+    { name: 'capacity', kind: 'real32', unit: CAPACITY_UNIT },
+  ];
+  return scenario.eigenvalues ? [...columns, { name: 'eigenvalues', kind: 'list32', unit: '' }] : columns;
+}

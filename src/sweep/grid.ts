@@ -1,0 +1,86 @@
+// The grid, in the order in which it is walked. It is never held: a tile is one box of it.
+import { type Values } from '../scenario/range.js';
+import { type Field, Space } from './field.js';
+
+export interface Axis extends Values {
+  key: string;
+  /** What one step along it adds to `point`, which counts in the order of the scenario file. */
+  stride: number;
+}
+
+export interface Tile {
+  space: Space;
+  /** Each axis's indices in the tile. */
+  indices: Field[];
+  axes: Axis[];
+}
+
+export class Grid {
+  readonly size: number;
+
+  /** The last axis is the fastest. */
+  constructor(readonly axes: Axis[]) {
+    this.size = axes.reduce((product, axis) => product * axis.length, 1);
+  }
+
+  /** The largest box of at most `limit` points that starts at the `cursor`-th point of the walk. */
+  tile(cursor: number, limit: number): Tile {
+    const start = this.coordinates(cursor);
+    const extents = this.axes.map(() => 1);
+    for (let dim = extents.length - 1, size = 1; dim >= 0; dim--) {
+      extents[dim] = Math.min(this.axes[dim].length - start[dim], Math.floor(limit / size));
+      size *= extents[dim];
+      if (extents[dim] < this.axes[dim].length) break;
+    }
+    const indices = extents.map((extent, dim) => ({
+      dims: [dim],
+      values: new Float64Array(extent).map((_, i) => start[dim] + i),
+    }));
+    return { space: new Space(extents), indices, axes: this.axes };
+  }
+
+  /** Any points, as a tile of one dimension. */
+  scattered(cursors: number[]): Tile {
+    const coordinates = cursors.map((cursor) => this.coordinates(cursor));
+    const indices = this.axes.map((_, dim) => ({
+      dims: [0],
+      values: Float64Array.from(coordinates, (point) => point[dim]),
+    }));
+    return { space: new Space([cursors.length]), indices, axes: this.axes };
+  }
+
+  /** The start of the tile that holds `cursor`, when the whole grid is walked in tiles of `limit`. */
+  align(cursor: number, limit: number): number {
+    let inner = 1;
+    for (const { length } of this.axes.toReversed()) {
+      if (inner * length > limit) return cursor - ((cursor % (inner * length)) % (inner * Math.floor(limit / inner)));
+      inner *= length;
+    }
+    return 0;
+  }
+
+  /** The grid with every other axis held at its first value. */
+  along(dims: number[]): Grid {
+    return new Grid(this.axes.map((axis, dim) => (dims.includes(dim) ? axis : { ...axis, length: 1 })));
+  }
+
+  private coordinates(cursor: number): number[] {
+    const coordinates = this.axes.map(() => 0);
+    for (let dim = coordinates.length - 1; dim >= 0; dim--) {
+      coordinates[dim] = cursor % this.axes[dim].length;
+      cursor = Math.floor(cursor / this.axes[dim].length);
+    }
+    return coordinates;
+  }
+}
+
+/** The `point` of each of a box's points. */
+export function pointNumbers({ space, indices, axes }: Tile): Float64Array {
+  const points = new Float64Array(space.size);
+  points[0] = axes.reduce((sum, { stride }, dim) => sum + stride * indices[dim].values[0], 0);
+  for (let dim = axes.length - 1, done = 1; dim >= 0; done *= space.extents[dim--]) {
+    const { stride } = axes[dim];
+    for (let i = done, end = done * space.extents[dim]; i < end; i++) points[i] = points[i - done] + stride;
+  }
+  return points;
+}

@@ -1,0 +1,103 @@
+// The order of the walk, and how it is cut into batches and shards.
+import { InputError } from '../errors.js';
+import { axesOf, hasFading } from '../scenario/lookup.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { union } from './field.js';
+import { type Axis, Grid } from './grid.js';
+import { Links } from './links.js';
+import { costOf, strata, type Survey, surveyGrid } from './survey.js';
+
+/** A stretch of the walk, in points. */
+export interface Span {
+  from: number;
+  to: number;
+}
+
+/** Shard `index` of `count`, counted from 1. */
+export interface Shard {
+  index: number;
+  count: number;
+}
+
+const MOST_ROWS = 2 ** 16;
+/** Numbers in one batch, which eigenvalues and kept trials multiply. */
+const MOST_VALUES = 2 ** 21;
+export const MOST_SHARDS = 100_000;
+
+export class Plan {
+  readonly grid: Grid;
+  readonly survey: Survey;
+  /** The dimensions that change H. They come first, so that the rows of one channel are neighbours. */
+  readonly channelDims: number[];
+  /** Points that are always computed together. No batch size, thread count or shard splits them, so none can change a result. */
+  private readonly group: number;
+  private readonly mostPoints: number;
+  private readonly sharing: number;
+
+  constructor(
+    readonly scenario: Scenario,
+    readonly keepTrials = false,
+  ) {
+    const { axes, changingH } = orderAxes(scenario);
+    this.grid = new Grid(axes);
+    this.channelDims = axes.slice(0, changingH).map((_, dim) => dim);
+    this.sharing = new Grid(axes.slice(changingH)).size;
+    this.survey = surveyGrid(scenario, this.grid, this.sharing);
+
+    const trials = hasFading(scenario) ? scenario.trials : 1;
+    const width = scenario.eigenvalues ? 1 + Math.max(1, ...this.survey.shapes.map((shape) => Math.min(...shape))) : 1;
+    const fitting = Math.max(1, Math.min(MOST_ROWS, Math.floor(MOST_VALUES / width / (keepTrials ? trials : 1))));
+    this.group = Math.min(this.sharing, fitting, Math.max(16, Math.floor(2 ** 28 / trials)));
+    this.mostPoints = this.group < this.sharing ? this.group : fitting;
+  }
+
+  /** The batch that starts at `from`: as many points as take about `seconds`. It depends on nothing else. */
+  batchAt({ from, to }: Span, seconds: number): { links: Links; seconds: number } {
+    for (let limit = Math.min(this.mostPoints, to - from); ;) {
+      const links = new Links(this.scenario, this.grid.tile(from, limit));
+      const { values } = costOf(links, this.sharing);
+      const { size } = links.space;
+      const cost = (values.reduce((a, b) => a + b, 0) * size) / values.length;
+      if (cost <= 1.5 * seconds || size <= this.group) return { links, seconds: cost };
+      limit = Math.max(this.group, Math.floor((size * seconds) / cost));
+    }
+  }
+
+  /** Shards are consecutive spans of equal cost, so every machine finds the same cuts and merging is joining. */
+  spanOf(shard?: Shard): Span {
+    const { grid } = this;
+    if (!shard) return { from: 0, to: grid.size };
+    const { index, count } = shard;
+    if (![index, count].every(Number.isInteger) || index < 1 || index > count || count > MOST_SHARDS) {
+      throw new InputError(
+        `--shard: there is no shard ${index}/${count}. Write I/N, with I from 1 to N and N up to ${MOST_SHARDS}`,
+      );
+    }
+    const { starts, cursors } = strata(grid);
+    const links = new Links(this.scenario, grid.scattered(cursors));
+    const costs = links.space
+      .expand(costOf(links, this.sharing))
+      .map((cost, i) => (cost + 1e-9) * (starts[i + 1] - starts[i]));
+    const total = costs.reduce((a, b) => a + b, 0);
+    const cut = (share: number): number => {
+      let i = 0;
+      for (let before = 0; i < costs.length && before + costs[i] / 2 < share * total; i++) before += costs[i];
+      return i === costs.length ? grid.size : grid.align(starts[i], this.group);
+    };
+    return { from: cut((index - 1) / count), to: index === count ? grid.size : cut(index / count) };
+  }
+}
+
+/** Slowest first: axes that change the size of H, then its geometry, then its fading, then those that leave it alone. */
+function orderAxes(scenario: Scenario): { axes: Axis[]; changingH: number } {
+  const given = axesOf(scenario);
+  const inFileOrder = given.map(({ key, values }, i) => ({
+    key,
+    ...values,
+    stride: given.slice(i + 1).reduce((product, later) => product * later.values.length, 1),
+  }));
+  const links = new Links(scenario, new Grid(inFileOrder).tile(0, 1));
+  const changing = new Set([Object.values(links.shape), links.geometry, [links.get('k_factor')]].flatMap(union));
+  const order = new Set([...changing, ...inFileOrder.keys()]);
+  return { axes: [...order].map((dim) => inFileOrder[dim]), changingH: changing.size };
+}

@@ -1,0 +1,106 @@
+// What a grid holds, found before anything is computed. Only the axes that can matter are walked.
+import { trialSeconds } from '../backends/cost.js';
+import { InputError } from '../errors.js';
+import { placeOf, sourceOf } from '../scenario/lookup.js';
+import { codeOf } from '../scenario/parameters.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { grouped } from '../scenario/wording.js';
+import { checksOf, enforce, snrCheck } from './checks.js';
+import { type Field, union } from './field.js';
+import { type Grid } from './grid.js';
+import { FATE, Links } from './links.js';
+
+export interface Dropped {
+  overlap: number;
+  where: number;
+}
+
+export interface Survey {
+  points: number;
+  dropped: Dropped;
+  trials: number;
+  /** The eigenvalues of all rows, and of all trials. */
+  eigenvalues: { summary: number; trials: number };
+  /** Receive and transmit ports. */
+  shapes: [number, number][];
+  /** Estimated, for one CPU core. */
+  seconds: number;
+  /** False if the grid was too large to count, and was sampled. */
+  exact: boolean;
+}
+
+const MOST_COUNTED = 2 ** 25;
+const SAMPLES = 2 ** 16;
+const LINEAR = ['mmse', 'zf'].map(codeOf);
+
+/** Estimated seconds of one core for each point, where `sharing` points have the same channel. */
+export function costOf(links: Links, sharing: number): Field {
+  const { trials } = links.scenario;
+  const seconds = (rx: number, tx: number, k: number, scheme: number): number =>
+    (k < Infinity ? trials : 1) * trialSeconds(rx, tx, k < Infinity, LINEAR.includes(scheme) ? 1 : sharing);
+  const each = links.derive(seconds, links.ports('rx'), links.ports('tx'), 'k_factor', 'scheme');
+  return links.derive((fate, cost) => (fate === FATE.kept ? cost : 0), links.fate, each);
+}
+
+/** One point from each of up to 65 536 equal stretches of the walk. A small grid gives all its points. */
+export function strata(grid: Grid): { starts: number[]; cursors: number[] } {
+  const count = Math.min(grid.size, SAMPLES);
+  const starts = Array.from({ length: count + 1 }, (_, i) => Math.floor(i * (grid.size / count)));
+  // Scrambled, so that the samples do not fall in step with an axis.
+  const scramble = (i: number): number =>
+    (Math.imul(Math.imul(i, 0x9e3779b1) ^ (Math.imul(i, 0x85ebca6b) >>> 15), 0xc2b2ae35) >>> 0) / 2 ** 32;
+  return { starts, cursors: starts.slice(1).map((end, i) => starts[i] + Math.floor(scramble(i) * (end - starts[i]))) };
+}
+
+export function emptyGridError(scenario: Scenario, { overlap, where }: Dropped): InputError {
+  const radius = sourceOf(scenario, 'tx_radius') ? 'tx_radius' : 'rx_radius';
+  const place = where > 0 ? `${scenario.where[0].origin}: where` : placeOf(scenario, radius);
+  const remedy = where > 0 ? 'Loosen the conditions' : 'Make the spacing at least twice the radius';
+  return new InputError(
+    `${place}: no point is left: ${grouped(where)} fail where and ${grouped(overlap)} have overlapping dishes. ${remedy}`,
+  );
+}
+
+export function surveyGrid(scenario: Scenario, grid: Grid, sharing: number): Survey {
+  const first = new Links(scenario, grid.tile(0, 1));
+  const relevant = grid.along(union([costOf(first, sharing), ...checksOf(first).flatMap(({ inputs }) => inputs)]));
+  const exact = relevant.size <= MOST_COUNTED;
+  const survey: Survey = {
+    points: 0,
+    dropped: { overlap: 0, where: 0 },
+    trials: 0,
+    eigenvalues: { summary: 0, trials: 0 },
+    shapes: [],
+    seconds: 0,
+    exact,
+  };
+  const shapes = new Set<number>();
+
+  const tally = (links: Links, weight: number): void => {
+    enforce(links, [...checksOf(links), snrCheck(links)]);
+    const fields = [links.fate, links.ports('rx'), links.ports('tx'), links.get('k_factor'), costOf(links, sharing)];
+    const [fate, rx, tx, k, cost] = fields.map((field) => links.space.expand(field));
+    for (let i = 0; i < fate.length; i++) {
+      if (fate[i] !== FATE.kept) {
+        survey.dropped[fate[i] === FATE.overlap ? 'overlap' : 'where'] += weight;
+        continue;
+      }
+      const trials = k[i] < Infinity ? scenario.trials : 1;
+      survey.points += weight;
+      survey.trials += weight * trials;
+      survey.eigenvalues.summary += weight * Math.min(rx[i], tx[i]);
+      survey.eigenvalues.trials += weight * trials * Math.min(rx[i], tx[i]);
+      survey.seconds += weight * cost[i];
+      shapes.add(rx[i] * 1000 + tx[i]);
+    }
+  };
+  for (let cursor = 0; exact && cursor < relevant.size;) {
+    const tile = relevant.tile(cursor, 2 ** 16);
+    tally(new Links(scenario, tile), grid.size / relevant.size);
+    cursor += tile.space.size;
+  }
+  if (!exact) tally(new Links(scenario, grid.scattered(strata(grid).cursors)), grid.size / SAMPLES);
+  if (exact && survey.points === 0) throw emptyGridError(scenario, survey.dropped);
+  survey.shapes = [...shapes].sort((a, b) => a - b).map((shape) => [Math.floor(shape / 1000), shape % 1000]);
+  return survey;
+}

@@ -1,0 +1,44 @@
+// Running totals of a sweep. They are plain data, so that a journal can hold them.
+import { BACKEND_NAMES, type BackendName } from '../backends/backend.js';
+import { type Evaluated, noTrials } from './batch.js';
+import { type Dropped } from './survey.js';
+
+export interface Tally {
+  points: number;
+  dropped: Dropped;
+  evaluated: Evaluated;
+  /** Wall-clock time, summed over the runs and shards that took part. */
+  elapsed: number;
+  /** Those that computed anything. */
+  devices: string[];
+  notes: string[];
+}
+
+export const emptyTally = (): Tally => ({
+  points: 0,
+  dropped: { overlap: 0, where: 0 },
+  evaluated: noTrials(),
+  elapsed: 0,
+  devices: [],
+  notes: [],
+});
+
+/** A cluster can have many kinds of device, and the file's header has room for only so many. */
+const distinct = (texts: string[]): string[] => [...new Set(texts.map((text) => text.slice(0, 240)))].slice(0, 6);
+
+export function addTallies(a: Tally, b: Tally): Tally {
+  return {
+    points: a.points + b.points,
+    dropped: { overlap: a.dropped.overlap + b.dropped.overlap, where: a.dropped.where + b.dropped.where },
+    evaluated: Object.fromEntries(
+      BACKEND_NAMES.map((name) => [name, a.evaluated[name] + b.evaluated[name]]),
+    ) as Evaluated,
+    elapsed: a.elapsed + b.elapsed,
+    devices: distinct([...a.devices, ...b.devices]),
+    notes: distinct([...a.notes, ...b.notes]),
+  };
+}
+
+export const backendsOf = (evaluated: Evaluated): BackendName[] => BACKEND_NAMES.filter((name) => evaluated[name] > 0);
+
+export const totalTrials = ({ gpu, cpu, reference }: Evaluated): number => gpu + cpu + reference;

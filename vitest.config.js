@@ -1,0 +1,13 @@
+import { defineConfig } from 'vitest/config';
+
+const timeouts = { testTimeout: 180_000, hookTimeout: 180_000 };
+
+export default defineConfig({
+  test: {
+    projects: [
+      { test: { name: 'unit', include: ['test/*.test.ts'], ...timeouts } },
+      // These need Chromium, a running Slurm and the npm registry. .ci/run provides them.
+      { test: { name: 'system', include: ['test/system/*.test.ts'], ...timeouts } },
+    ],
+  },
+});
