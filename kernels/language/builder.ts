@@ -65,7 +65,7 @@ export abstract class Builder {
   abstract readonly epsilon: number;
 
   abstract constant(x: number): Real;
-  abstract apply(operation: Operation, ...operands: Operand[]): Real;
+  abstract apply(operation: Operation, x: Operand, y?: Operand): Real;
   abstract select(mask: Real, ifTrue: Operand, ifFalse: Operand): Real;
   abstract variable(initial: Operand): Real;
   abstract assign(variable: Real, x: Real): void;

@@ -1,4 +1,4 @@
-import { type Builder, type Operand, type Real } from './builder.js';
+import { type Builder, type Operand, type Real, sum } from './builder.js';
 
 export class Complex {
   constructor(
@@ -32,6 +32,35 @@ export class Complex {
     return new Complex(this.re.mul(z.re).add(this.im.mul(z.im)), this.im.mul(z.re).sub(this.re.mul(z.im)));
   }
 
+  /** this + x·y, in an order that lets every product fuse with an addition. So are the next three. */
+  addMul(x: Complex, y: Complex): Complex {
+    return new Complex(
+      this.re.add(x.re.mul(y.re)).sub(x.im.mul(y.im)),
+      this.im.add(x.re.mul(y.im)).add(x.im.mul(y.re)),
+    );
+  }
+
+  subMul(x: Complex, y: Complex): Complex {
+    return new Complex(
+      this.re.sub(x.re.mul(y.re)).add(x.im.mul(y.im)),
+      this.im.sub(x.re.mul(y.im)).sub(x.im.mul(y.re)),
+    );
+  }
+
+  addMulConj(x: Complex, y: Complex): Complex {
+    return new Complex(
+      this.re.add(x.re.mul(y.re)).add(x.im.mul(y.im)),
+      this.im.add(x.im.mul(y.re)).sub(x.re.mul(y.im)),
+    );
+  }
+
+  subMulConj(x: Complex, y: Complex): Complex {
+    return new Complex(
+      this.re.sub(x.re.mul(y.re)).sub(x.im.mul(y.im)),
+      this.im.sub(x.im.mul(y.re)).add(x.re.mul(y.im)),
+    );
+  }
+
   /** The squared modulus. */
   norm(): Real {
     return this.re.square().add(this.im.square());
@@ -49,6 +78,6 @@ export class Complex {
 
 /** Σ x·conj(y) */
 export const dot = (x: Complex[], y: Complex[]): Complex =>
-  x.map((xi, i) => xi.mulConj(y[i])).reduce((a, b) => a.add(b));
+  x.slice(1).reduce((total, xi, i) => total.addMulConj(xi, y[i + 1]), x[0].mulConj(y[0]));
 
-export const squaredLength = (x: Complex[]): Real => x.map((xi) => xi.norm()).reduce((a, b) => a.add(b));
+export const squaredLength = (x: Complex[]): Real => sum(x.flatMap(({ re, im }) => [re.square(), im.square()]));

@@ -36,8 +36,8 @@ export class ShaderBuilder extends Builder {
     return this.named(`(${x.toExponential()}${this.dialect === 'wgsl' ? 'f' : ''})`);
   }
 
-  apply(operation: Operation, ...operands: Operand[]): Real {
-    const texts = operands.map((x) => this.text(x));
+  apply(operation: Operation, x: Operand, y?: Operand): Real {
+    const texts = (y === undefined ? [x] : [x, y]).map((operand) => this.text(operand));
     // gpu.js cannot keep a boolean in a variable.
     if (operation === 'lt' || operation === 'le') return this.named(`(${texts.join(` ${INFIX[operation]} `)})`);
     if (operation === 'neg') return this.read(`-${texts[0]}`);

@@ -1,7 +1,7 @@
 // Emits kernels as WebAssembly SIMD, one trial a lane: four in float32 or two in float64.
 import { log2Series } from '../math/elementary.js';
-import { Builder, type Operand, type Operation, Real } from './builder.js';
-import { assemble, F32X4, F64X2, INT, OP, signed, simd, TYPE, unsigned, V128 } from './wasm.js';
+import { Builder, type Operand, type Operation, Real, times } from './builder.js';
+import { F32X4, F64X2, FunctionBody, INT, OP, TYPE, V128 } from './wasm.js';
 
 export const VECTOR_BYTES = 16;
 
@@ -21,6 +21,10 @@ export type Index = Int | number;
 
 const base = (i: Int): Int => new Int(i.k, i.id);
 
+export function minus(a: number, b: Index): Index {
+  return typeof b === 'number' ? a - b : b.k.int('sub', a, b);
+}
+
 export function plus(a: Index, b: Index): Index {
   if (typeof a === 'number') return typeof b === 'number' ? a + b : plus(b, a);
   if (typeof b === 'number') return new Int(a.k, a.id, a.offset + b);
@@ -32,11 +36,13 @@ export function scaled(a: Index, factor: number): Index {
 }
 
 export class SimdBuilder extends Builder {
+  /** Whether to use relaxed SIMD's fused multiply-add. */
+  static fused = false;
   readonly epsilon: number;
   readonly float: typeof F32X4;
-  private readonly parameters: number[] = [];
-  private readonly locals: number[] = [];
-  private readonly code: number[] = [];
+  private readonly code = new FunctionBody();
+  private readonly variables = new Set<Real>();
+  private readonly products = new Map<Real, Real[]>();
 
   /** With `ways` above 1 every Real is that many adjacent vectors, whose instructions interleave to hide latency. */
   constructor(
@@ -50,19 +56,23 @@ export class SimdBuilder extends Builder {
 
   /** Declares the function's parameters, integers first. Call it before anything else. */
   signature(ints: number, reals = 0): { ints: Int[]; reals: Real[] } {
-    const declare = (count: number, type: number): number[] =>
-      Array.from({ length: count }, () => this.parameters.push(type) - 1);
-    const [intIds, realIds] = [declare(ints, TYPE.i32), declare(reals, TYPE.f64)];
-    const narrow = this.lanes === 4 ? [OP.demote] : [];
-    return {
-      ints: intIds.map((id) => new Int(this, id)),
-      reals: realIds.map((id) => this.vector(() => this.emit(OP.get, id, ...narrow, ...simd(this.float.splat)))),
-    };
+    const { code } = this;
+    const [intIds, realIds] = [
+      times(ints, () => code.parameter(TYPE.i32)),
+      times(reals, () => code.parameter(TYPE.f64)),
+    ];
+    const splat = (id: number): Real =>
+      this.vector(() => {
+        code.op(OP.get, id);
+        if (this.lanes === 4) code.bytes([OP.demote]);
+        code.op(OP.simd, this.float.splat);
+      });
+    return { ints: intIds.map((id) => new Int(this, id)), reals: realIds.map(splat) };
   }
 
   finish(result: Index = 0): Uint8Array<ArrayBuffer> {
     this.push(result);
-    return assemble(this.parameters, this.locals, this.code);
+    return this.code.module();
   }
 
   constant(x: number): Real {
@@ -70,22 +80,35 @@ export class SimdBuilder extends Builder {
   }
 
   bits(pattern: ArrayBufferView): Real {
-    return this.instruction(V128.constant, [], [...new Uint8Array(pattern.buffer)]);
+    return this.instruction(V128.constant, [], new Uint8Array(pattern.buffer));
   }
 
-  apply(operation: Operation, ...operands: Operand[]): Real {
-    return this.instruction(
-      this.float[operation],
-      operands.map((x) => this.real(x)),
-    );
+  apply(operation: Operation, x: Operand, y?: Operand): Real {
+    const a = this.real(x);
+    if (y === undefined) return this.instruction(this.float[operation], [a]);
+    const b = this.real(y);
+    // A product that is then added is done again as one instruction, and V8 drops the first.
+    const left = this.products.get(a);
+    const right = this.products.get(b);
+    if (operation === 'add' && right) return this.instruction(this.float.multiplyAdd, [right[0], right[1], a]);
+    if (operation === 'add' && left) return this.instruction(this.float.multiplyAdd, [left[0], left[1], b]);
+    if (operation === 'sub' && right) return this.instruction(this.float.multiplySubtract, [right[0], right[1], a]);
+    const result = this.instruction(this.float[operation], [a, b]);
+    if (operation === 'mul' && SimdBuilder.fused) this.products.set(result, [this.snapshot(a), this.snapshot(b)]);
+    return result;
   }
 
   /** Any SIMD instruction that gives a vector. */
-  instruction(opcode: number, operands: (Real | Index)[], immediates: number[] = []): Real {
-    return this.vector((way) => {
-      for (const x of operands) this.push(x, way);
-      this.emit(...simd(opcode), ...immediates);
-    });
+  instruction(opcode: number, operands: (Real | Index)[], immediates?: ArrayLike<number>): Real {
+    const { code } = this;
+    const result = new Real(this, code.nextLocal);
+    for (let way = 0; way < this.ways; way++) {
+      for (let i = 0; i < operands.length; i++) this.push(operands[i], way);
+      code.op(OP.simd, opcode);
+      if (immediates) code.bytes(immediates);
+      code.keep(TYPE.v128);
+    }
+    return result;
   }
 
   /** Picks four 32-bit words from the eight of `a` and `b`. */
@@ -93,7 +116,7 @@ export class SimdBuilder extends Builder {
     return this.instruction(
       V128.shuffle,
       [a, b],
-      words.flatMap((word) => [0, 1, 2, 3].map((byte) => 4 * word + byte)),
+      words.flatMap((word) => times(4, (byte) => 4 * word + byte)),
     );
   }
 
@@ -102,14 +125,20 @@ export class SimdBuilder extends Builder {
   }
 
   variable(initial: Operand): Real {
-    const x = this.real(initial);
-    return this.vector((way) => this.push(x, way));
+    const variable = this.copy(this.real(initial));
+    this.variables.add(variable);
+    return variable;
+  }
+
+  /** The value that `x` has now, even if it is a variable that changes later. */
+  snapshot(x: Real): Real {
+    return this.variables.has(x) ? this.copy(x) : x;
   }
 
   assign(variable: Real | Int, x: Real | Index): void {
     for (let way = 0; way < (variable instanceof Real ? this.ways : 1); way++) {
       this.push(x, way);
-      this.emit(OP.set, ...unsigned(variable.id + way));
+      this.code.op(OP.set, variable.id + way);
     }
   }
 
@@ -132,94 +161,86 @@ export class SimdBuilder extends Builder {
   }
 
   load(address: Index): Real {
-    return this.vector((way) => this.emit(...simd(V128.load), ...this.address(plus(address, way * VECTOR_BYTES))));
+    return this.vector((way) => this.code.access(V128.load, this.address(address) + way * VECTOR_BYTES));
   }
 
   /** Loads one number into every lane. */
   broadcast(address: Index): Real {
-    return this.vector(() => this.emit(...simd(this.float.loadSplat), ...this.address(address)));
+    return this.vector(() => this.code.access(this.float.loadSplat, this.address(address)));
   }
 
   store(address: Index, x: Real): void {
     for (let way = 0; way < this.ways; way++) {
-      const immediates = this.address(plus(address, way * VECTOR_BYTES));
+      const offset = this.address(address);
       this.push(x, way);
-      this.emit(...simd(V128.store), ...immediates);
+      this.code.access(V128.store, offset + way * VECTOR_BYTES);
     }
   }
 
-  int(operation: keyof typeof INT, ...operands: Index[]): Int {
-    for (const x of operands) this.push(x);
-    return this.integer(INT[operation]);
+  int(operation: keyof typeof INT, a: Index, b?: Index): Int {
+    this.push(a);
+    if (b !== undefined) this.push(b);
+    this.code.bytes([INT[operation]]);
+    return new Int(this, this.code.keep(TYPE.i32));
   }
 
   intVariable(initial: Index): Int {
     this.push(initial);
-    return this.integer();
+    return new Int(this, this.code.keep(TYPE.i32));
   }
 
   /** One bit for each lane of the mask's given way. */
   bitmask(mask: Real, way = 0): Int {
     this.push(mask, way);
-    return this.integer(...simd(this.float.bitmask));
+    this.code.op(OP.simd, this.float.bitmask);
+    return new Int(this, this.code.keep(TYPE.i32));
   }
 
   /** Counts from `from` towards `to`, which is left out. */
   loop(from: Index, to: Index, step: number, body: (i: Int) => void): void {
     const i = this.intVariable(from);
-    this.emit(OP.block, TYPE.none);
+    this.code.bytes([OP.block, TYPE.none]);
     this.push(step > 0 ? this.int('ge', i, to) : this.int('ge', to, i));
-    this.emit(OP.branchIf, 0, OP.loop, TYPE.none);
+    this.code.bytes([OP.branchIf, 0, OP.loop, TYPE.none]);
     body(i);
     this.assign(i, plus(i, step));
     this.push(step > 0 ? this.int('lt', i, to) : this.int('lt', to, i));
-    this.emit(OP.branchIf, 0, OP.end, OP.end);
+    this.code.bytes([OP.branchIf, 0, OP.end, OP.end]);
   }
 
   repeat(limit: number, body: () => Real): void {
     this.loop(0, limit, 1, () => {
       const mask = body();
-      for (let way = 0; way < this.ways; way++) {
-        this.push(mask, way);
-        this.emit(...simd(this.float.bitmask), ...(way > 0 ? [INT.add] : []));
-      }
-      this.emit(OP.isZero, OP.branchIf, 1);
+      this.push(times<Index>(this.ways, (way) => this.bitmask(mask, way)).reduce(plus));
+      this.code.bytes([OP.isZero, OP.branchIf, 1]);
     });
   }
 
-  private emit(...bytes: number[]): void {
-    this.code.push(...bytes);
-  }
-
   private push(x: Real | Index, way = 0): void {
-    if (typeof x === 'number') return this.emit(OP.int, ...signed(x | 0));
-    if (x instanceof Real) return this.emit(OP.get, ...unsigned(x.id + way));
-    this.emit(OP.get, ...unsigned(x.id));
-    if (x.offset !== 0) this.emit(OP.int, ...signed(x.offset), INT.add);
+    if (typeof x === 'number') return this.code.integer(x);
+    if (x instanceof Real) return this.code.op(OP.get, x.id + way);
+    this.code.op(OP.get, x.id);
+    if (x.offset === 0) return;
+    this.code.integer(x.offset);
+    this.code.bytes([INT.add]);
   }
 
-  /** Pushes an address, and returns the alignment and the offset that follow the opcode. */
-  private address(address: Index): number[] {
+  /** Pushes an address, less the offset that it returns, which the instruction itself then adds. */
+  private address(address: Index): number {
     const offset = Math.max(0, typeof address === 'number' ? address : address.offset);
     this.push(plus(address, -offset));
-    return [0, ...unsigned(offset)];
+    return offset;
   }
 
-  private local(type: number): number {
-    return this.parameters.length + this.locals.push(type) - 1;
-  }
-
-  private integer(...bytes: number[]): Int {
-    const id = this.local(TYPE.i32);
-    this.emit(...bytes, OP.set, ...unsigned(id));
-    return new Int(this, id);
+  private copy(x: Real): Real {
+    return this.vector((way) => this.push(x, way));
   }
 
   private vector(compute: (way: number) => void): Real {
-    const result = new Real(this, this.parameters.length + this.locals.length);
+    const result = new Real(this, this.code.nextLocal);
     for (let way = 0; way < this.ways; way++) {
       compute(way);
-      this.emit(OP.set, ...unsigned(this.local(TYPE.v128)));
+      this.code.keep(TYPE.v128);
     }
     return result;
   }

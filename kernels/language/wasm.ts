@@ -12,9 +12,19 @@ export const OP = {
   int: 0x41,
   isZero: 0x45,
   demote: 0xb6,
+  simd: 0xfd,
 } as const;
 
-export const INT = { lt: 0x48, ge: 0x4e, popcount: 0x69, add: 0x6a, mul: 0x6c, and: 0x71, shr: 0x76 } as const;
+export const INT = {
+  lt: 0x48,
+  ge: 0x4e,
+  popcount: 0x69,
+  add: 0x6a,
+  sub: 0x6b,
+  mul: 0x6c,
+  and: 0x71,
+  shr: 0x76,
+} as const;
 
 /** SIMD instructions that are the same for both lane widths, or that work on 32-bit integers. */
 export const V128 = {
@@ -54,6 +64,8 @@ export const F32X4 = {
   fromInt: 250,
   subBits: 177,
   addBits: 174,
+  multiplyAdd: 0x105,
+  multiplySubtract: 0x106,
 };
 
 export const F64X2: typeof F32X4 = {
@@ -75,32 +87,71 @@ export const F64X2: typeof F32X4 = {
   fromInt: 254,
   subBits: 209,
   addBits: 206,
+  multiplyAdd: 0x107,
+  multiplySubtract: 0x108,
 };
 
-export function unsigned(n: number): number[] {
-  return n < 0x80 ? [n] : [(n & 0x7f) | 0x80, ...unsigned(n >>> 7)];
+function writeUnsigned(out: number[], n: number): number[] {
+  for (; n >= 0x80; n >>>= 7) out.push((n & 0x7f) | 0x80);
+  out.push(n);
+  return out;
 }
 
-export function signed(n: number): number[] {
-  return n >= -0x40 && n < 0x40 ? [n & 0x7f] : [(n & 0x7f) | 0x80, ...signed(n >> 7)];
-}
-
-export const simd = (opcode: number): number[] => [0xfd, ...unsigned(opcode)];
-
-const sized = (bytes: number[]): number[] => unsigned(bytes.length).concat(bytes);
+const sized = (bytes: number[]): number[] => writeUnsigned([], bytes.length).concat(bytes);
 const section = (id: number, entry: number[]): number[] => [id].concat(sized([1].concat(entry)));
 const name = (text: string): number[] => sized([...text].map((letter) => letter.charCodeAt(0)));
 
-/** A module that imports `env.memory` and exports `run`, a function that returns an i32. */
-export function assemble(parameters: number[], locals: number[], code: number[]): Uint8Array<ArrayBuffer> {
-  const declarations = unsigned(locals.length).concat(locals.flatMap((type) => [1, type]));
-  return new Uint8Array(
-    [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
-      section(1, [0x60, ...sized(parameters), 1, TYPE.i32]),
-      section(2, [...name('env'), ...name('memory'), 2, 0, 0]),
-      section(3, [0]),
-      section(7, [...name('run'), 0, 0]),
-      section(10, sized(declarations.concat(code, OP.end))),
-    ),
-  );
+/** Every thread generates its kernels as it starts, so this appends bytes in place and allocates little. */
+export class FunctionBody {
+  nextLocal = 0;
+  private readonly parameters: number[] = [];
+  private readonly declarations: number[] = [];
+  private readonly code: number[] = [];
+
+  parameter(type: number): number {
+    this.parameters.push(type);
+    return this.nextLocal++;
+  }
+
+  /** Moves the top of the stack into a new local. */
+  keep(type: number): number {
+    this.declarations.push(1, type);
+    this.op(OP.set, this.nextLocal);
+    return this.nextLocal++;
+  }
+
+  bytes(bytes: ArrayLike<number>): void {
+    for (let i = 0; i < bytes.length; i++) this.code.push(bytes[i]);
+  }
+
+  op(opcode: number, operand: number): void {
+    this.code.push(opcode);
+    writeUnsigned(this.code, operand);
+  }
+
+  /** A SIMD load or store, with no promise of alignment. */
+  access(opcode: number, offset: number): void {
+    this.op(OP.simd, opcode);
+    this.op(0, offset);
+  }
+
+  integer(n: number): void {
+    this.code.push(OP.int);
+    for (n |= 0; n < -0x40 || n >= 0x40; n >>= 7) this.code.push((n & 0x7f) | 0x80);
+    this.code.push(n & 0x7f);
+  }
+
+  /** A module that imports `env.memory` and exports this function, which returns an i32, as `run`. */
+  module(): Uint8Array<ArrayBuffer> {
+    const body = writeUnsigned([], this.declarations.length / 2).concat(this.declarations, this.code, OP.end);
+    return new Uint8Array(
+      [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0].concat(
+        section(1, [0x60, ...sized(this.parameters), 1, TYPE.i32]),
+        section(2, [...name('env'), ...name('memory'), 2, 0, 0]),
+        section(3, [0]),
+        section(7, [...name('run'), 0, 0]),
+        section(10, sized(body)),
+      ),
+    );
+  }
 }

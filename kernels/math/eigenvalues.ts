@@ -8,11 +8,12 @@ export function largerEigenvalue(p: Real, q: Real, coupling: Real): Real {
   return p.add(q).mul(0.5).add(p.sub(q).mul(0.5).square().add(coupling).sqrt());
 }
 
+export const determinant = ([x, y]: Complex[][]): Complex => x[0].mul(y[1]).subMul(x[1], y[0]);
+
 /** The smaller eigenvalue comes from the determinant, which does not cancel as the quadratic's other root does. */
 export function closedForm([x, y]: Complex[][]): Real[] {
   const larger = largerEigenvalue(squaredLength(x), squaredLength(y), dot(x, y).norm());
-  const determinant = x[0].mul(y[1]).sub(x[1].mul(y[0]));
-  return [larger, determinant.norm().div(larger).min(larger)];
+  return [larger, determinant([x, y]).norm().div(larger).min(larger)];
 }
 
 /** Makes x and y orthogonal, and returns by how much they were not: positive while another sweep is needed. */

@@ -40,8 +40,12 @@ export function streamError(capacity: Real, relative: Real, zeroForcing: Operand
   return k.select(relative.lt(0.5), relative.mul(2 * Math.LOG2E).mul(scale), capacity.max(scale));
 }
 
-/** A cheaper and coarser test than singularValueError for 2×2, from slope² ≤ 1/(λ + 2/gain): true where it is safe. */
-export function closedFormIsSafe([larger, smaller]: Real[], gain: Real, budget: Real): Real {
-  const noise = 2 * Math.LOG2E * singularValueNoise(gain.k.epsilon, 2);
-  return larger.le(smaller.add(gain.k.apply('div', 2, gain)).mul(budget.div(noise).square()));
+/**
+ * A cheaper and coarser test than singularValueError for 2×2, from slope² ≤ 1/(λ + 2/gain): true where it is safe.
+ * It may be given an upper bound of the larger eigenvalue and a lower bound of the smaller.
+ */
+export function closedFormGuard(gain: Real, budget: Real): (larger: Real, smaller: Real) => Real {
+  const ratio = budget.div(2 * Math.LOG2E * singularValueNoise(gain.k.epsilon, 2)).square();
+  const allowance = ratio.mul(2).div(gain);
+  return (larger, smaller) => larger.le(smaller.mul(ratio).add(allowance));
 }

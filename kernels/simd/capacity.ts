@@ -19,3 +19,9 @@ export const waterfilling = (layout: Layout): Uint8Array<ArrayBuffer> =>
 
 export const degreesOfFreedom = (layout: Layout): Uint8Array<ArrayBuffer> =>
   fromEigenvalues(layout, formula.degreesOfFreedom);
+
+/** Equal power, from what `traceAndDeterminant` left. */
+export const determinantCapacity = (layout: Layout): Uint8Array<ArrayBuffer> =>
+  fromEigenvalues(layout, ([trace, determinant], gain) =>
+    gain.k.log2(determinant.mul(gain).add(trace).mul(gain).add(1)),
+  );

@@ -17,6 +17,8 @@ function factor(
 ): Cells<Complex> {
   const { k, layout } = frame;
   const c = frame.array(triangle(layout.order));
+  // G comes from main memory, which is quick only when it is read in order.
+  frame.range(0, triangle(layout.order), (i) => c.set(i, g(i)));
   const rows = (first: Index, size: number): Cells<Complex>[] =>
     times(size, (i) => c.from(frame.rowStart(plus(first, i))));
 
@@ -26,12 +28,11 @@ function factor(
       const block = rows(row, height);
       const pivots: Real[] = [];
       dots(frame, block, panel, col, diagonal).forEach((sums, i) => {
-        const start = plus(frame.rowStart(plus(row, i)), col);
         let previous: Complex | undefined;
         sums.forEach((known, j) => {
           const onDiagonal = diagonal && i === j;
-          let rest = g(plus(start, j)).sub(known);
-          if (previous) rest = rest.sub(previous.mulConj(onDiagonal ? previous : panel[j].get(col)));
+          let rest = block[i].get(plus(col, j)).sub(known);
+          if (previous) rest = rest.subMulConj(previous, onDiagonal ? previous : panel[j].get(col));
           if (onDiagonal) {
             pivots.push(rest.re.add(shift).max(k.tiny));
             previous = new Complex(pivots[i].sqrt().inverse(), k.constant(0));
@@ -87,7 +88,7 @@ export function linearReceiver(layout: Layout): Uint8Array<ArrayBuffer> {
       frame.range(plus(col, 1), order, (i) => {
         const row = c.from(frame.rowStart(i));
         const sum = Complex.zero(k).variable();
-        frame.range(col, i, (j) => sum.set(sum.sub(row.get(j).mul(x.get(j)))));
+        frame.range(col, i, (j) => sum.set(sum.subMul(row.get(j), x.get(j))));
         const next = sum.scale(row.get(i).re);
         x.set(i, next);
         length.set(length.add(next.norm()));

@@ -15,7 +15,7 @@ export interface Cells<T> {
   from(i: Index): Cells<T>;
 }
 
-export function complexCells(reals: Cells<Real>): Cells<Complex> {
+function complexCells(reals: Cells<Real>): Cells<Complex> {
   return {
     get(i) {
       const at = reals.from(scaled(i, 2));
@@ -46,7 +46,7 @@ export class Frame {
     readonly layout: Layout,
     { ints = 0, reals = 0, ways = 1 },
   ) {
-    this.k = new SimdBuilder(layout.lanes, ways);
+    this.k = new SimdBuilder(layout.lanes, layout.lanes === 4 ? ways : 1);
     const signature = this.k.signature(3 + ints, reals);
     [this.arena, this.vectors, this.gainMask, ...this.ints] = signature.ints;
     this.reals = signature.reals;
@@ -69,7 +69,7 @@ export class Frame {
   }
 
   /** The gain of each lane. A mask of 0 gives every vector the first one's. */
-  gain(v: Int): Real {
+  gain(v: Index): Real {
     return this.planes('gains', this.k.int('and', v, this.gainMask)).get(0);
   }
 
@@ -98,7 +98,7 @@ export class Frame {
   registers(initial: Real[]): Cells<Real> {
     const variables = initial.map((x) => this.k.variable(x));
     const from = (start: number): Cells<Real> => ({
-      get: (i) => this.k.variable(variables[start + (i as number)]),
+      get: (i) => this.k.snapshot(variables[start + (i as number)]),
       set: (i, x) => variables[start + (i as number)].set(x),
       from: (i) => from(start + (i as number)),
     });
@@ -123,7 +123,12 @@ export class Frame {
   }
 
   draws(v: Int): Cells<Complex> {
-    return complexCells(this.memory(this.address('draws', scaled(v, this.layout.matrixBytes))));
+    return this.matrices(this.address('draws'), v, this.layout.matrixBytes);
+  }
+
+  /** The entries of vector v's matrix, in a region where each takes `bytes`. */
+  matrices(start: Index, v: Int, bytes: number): Cells<Complex> {
+    return complexCells(this.memory(plus(start, scaled(v, bytes))));
   }
 
   /** Where row `i` of a packed lower triangle starts. */

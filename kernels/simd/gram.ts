@@ -6,7 +6,7 @@
 import { type Real, times } from '../language/builder.js';
 import { Complex } from '../language/complex.js';
 import { type Index, type Int, plus, scaled } from '../language/simd.js';
-import { type Cells, complexCells, Frame } from './frame.js';
+import { type Cells, Frame } from './frame.js';
 import { type Layout } from './layout.js';
 
 /** Calls `body` for runs of two rows, so that each loaded entry is used twice. An odd order starts with one. */
@@ -25,16 +25,23 @@ export function dots(
   lower: boolean,
 ): Complex[][] {
   const sums = xs.map((_, i) => times(lower ? i + 1 : ys.length, () => Complex.zero(frame.k).variable()));
-  frame.range(0, length, (at) => {
-    const x = xs.map((cells) => cells.get(at));
-    ys.forEach((cells, j) => {
-      const y = lower ? x[j] : cells.get(at);
-      sums.forEach((row, i) => {
-        if (lower && i === j) row[j].re.set(row[j].re.add(y.norm()));
-        else row[j]?.set(row[j].add(x[i].mulConj(y)));
-      });
+  const accumulate = (add: (sum: Complex, x: Complex, y: Complex) => Complex): void =>
+    frame.range(0, length, (at) => {
+      const x = xs.map((cells) => cells.get(at));
+      const y = lower ? x : ys.map((cells) => cells.get(at));
+      sums.forEach((row, i) =>
+        row.forEach((sum, j) =>
+          lower && i === j ? sum.re.set(add(sum, x[i], y[j]).re) : sum.set(add(sum, x[i], y[j])),
+        ),
+      );
     });
-  });
+  if (lower || frame.unrolled) {
+    accumulate((sum, x, y) => sum.addMulConj(x, y));
+  } else {
+    // One loop for each part of y. Both at once need a register more than x86 has, and run at half the speed.
+    accumulate((sum, x, y) => sum.add(x.scale(y.re)));
+    accumulate((sum, x, y) => new Complex(sum.re.add(x.im.mul(y.im)), sum.im.sub(x.re.mul(y.im))));
+  }
   return sums;
 }
 
@@ -50,7 +57,7 @@ export function gram(layout: Layout): Uint8Array<ArrayBuffer> {
     const [direct, draws, h] = [frame.shared('direct'), frame.draws(v), frame.array(order * length)];
     frame.range(0, order * length, (i) => h.set(i, direct(i).scale(a).add(draws.get(i).scale(b))));
 
-    const g = complexCells(frame.memory(plus(destination, scaled(v, layout.gramBytes))));
+    const g = frame.matrices(destination, v, layout.gramBytes);
     const vectors = (first: Index, size: number): Cells<Complex>[] =>
       times(size, (i) => h.from(scaled(plus(first, i), length)));
     eachPanel(frame, (col, size) => {
@@ -66,10 +73,7 @@ export function gram(layout: Layout): Uint8Array<ArrayBuffer> {
 
 /** Reads packed entries of H·Hᴴ: the weighted sum of L·Lᴴ, `sumGram` and the Gram matrices at `drawGram`. */
 export function combined(frame: Frame, v: Int, drawGram: Int, weights: Real[]): (i: Index) => Complex {
-  const offset = scaled(v, frame.layout.gramBytes);
   const direct = frame.shared('directGram');
-  const [sum, draw] = [frame.address('sumGram', offset), plus(drawGram, offset)].map((at) =>
-    complexCells(frame.memory(at)),
-  );
+  const [sum, draw] = [frame.address('sumGram'), drawGram].map((at) => frame.matrices(at, v, frame.layout.gramBytes));
   return (i) => direct(i).scale(weights[0]).add(sum.get(i).scale(weights[1])).add(draw.get(i).scale(weights[2]));
 }

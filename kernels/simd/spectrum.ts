@@ -1,10 +1,10 @@
 // Eigenvalues, largest first, into the `eigenvalues` planes: 2×2 in closed form, and any other size by
 // Householder reduction of the Gram matrix and then QR, which takes a fraction of Jacobi's operations.
 import { type Real, times } from '../language/builder.js';
-import { Complex } from '../language/complex.js';
-import { type Index, plus } from '../language/simd.js';
-import { closedForm, largerEigenvalue } from '../math/eigenvalues.js';
-import { closedFormIsSafe, eigenvalueError, eigenvalueNoise } from '../math/rounding.js';
+import { Complex, squaredLength } from '../language/complex.js';
+import { type Index, minus, plus } from '../language/simd.js';
+import { closedForm, determinant, largerEigenvalue } from '../math/eigenvalues.js';
+import { closedFormGuard, eigenvalueError, eigenvalueNoise } from '../math/rounding.js';
 import { type Cells, Frame } from './frame.js';
 import { combined } from './gram.js';
 import { type Layout, triangle } from './layout.js';
@@ -18,7 +18,24 @@ export function twoByTwo(layout: Layout): Uint8Array<ArrayBuffer> {
     const h = direct.map((z, i) => z.add(frame.draws(v).get(i).scale(b)));
     const eigenvalues = closedForm([h.slice(0, 2), h.slice(2)]);
     eigenvalues.forEach((lambda, i) => frame.planes('eigenvalues', v).set(i, lambda));
-    frame.guard(v, closedFormIsSafe(eigenvalues, frame.gain(v), budget));
+    frame.guard(v, closedFormGuard(frame.gain(v), budget)(eigenvalues[0], eigenvalues[1]));
+  });
+}
+
+/**
+ * (a, b, budget): the trace and the determinant of H·Hᴴ in the place of its two eigenvalues. Equal power needs no
+ * more, and they take half the work.
+ */
+export function traceAndDeterminant(layout: Layout): Uint8Array<ArrayBuffer> {
+  const frame = new Frame(layout, { reals: 3 });
+  const [a, b, budget] = frame.reals;
+  const direct = times(4, (i) => frame.shared('direct')(i).scale(a));
+  const safe = closedFormGuard(frame.gain(0), budget);
+  return frame.eachVector((v) => {
+    const h = direct.map((z, i) => z.add(frame.draws(v).get(i).scale(b)));
+    const [trace, product] = [squaredLength(h), determinant([h.slice(0, 2), h.slice(2)]).norm()];
+    [trace, product].forEach((x, i) => frame.planes('eigenvalues', v).set(i, x));
+    frame.guard(v, safe(trace, product.div(trace)));
   });
 }
 
@@ -42,8 +59,8 @@ function reflect(frame: Frame, a: Cells<Complex>, i: Index, u: Cells<Complex>, p
     const sum = ur.scale(line.get(r).re).variable();
     frame.range(0, r, (c) => {
       const z = line.get(c);
-      sum.set(sum.add(z.mul(u.get(c))));
-      p.set(c, p.get(c).add(ur.mulConj(z)));
+      sum.set(sum.addMul(z, u.get(c)));
+      p.set(c, p.get(c).addMulConj(ur, z));
     });
     p.set(r, sum);
   });
@@ -54,13 +71,16 @@ function reflect(frame: Frame, a: Cells<Complex>, i: Index, u: Cells<Complex>, p
     const [line, ur] = [a.from(frame.rowStart(r)), u.get(r)];
     const qr = p.get(r).sub(ur.scale(along)).scale(weight);
     p.set(r, qr);
-    frame.range(0, r, (c) => line.set(c, line.get(c).sub(ur.mulConj(p.get(c)).add(qr.mulConj(u.get(c))))));
+    frame.range(0, r, (c) => line.set(c, line.get(c).subMulConj(ur, p.get(c)).subMulConj(qr, u.get(c))));
     line.set(r, new Complex(line.get(r).re.sub(ur.mulConj(qr).re.mul(2)), k.constant(0)));
   });
   return squared;
 }
 
-/** (drawGram, three Gram weights): leaves the diagonal in `eigenvalues` and the squared subdiagonal in `couplings`. */
+/**
+ * (drawGram, three Gram weights): leaves the diagonal in `eigenvalues` and the squared subdiagonal in `couplings`.
+ * Both are reversed, which puts the small entries at the end where QR converges.
+ */
 export function tridiagonal(layout: Layout): Uint8Array<ArrayBuffer> {
   const frame = new Frame(layout, { ints: 1, reals: 3 });
   const { order } = layout;
@@ -69,9 +89,9 @@ export function tridiagonal(layout: Layout): Uint8Array<ArrayBuffer> {
     const [a, u, p] = [triangle(order), order, order].map((size) => frame.array(size));
     const [d, e] = [frame.planes('eigenvalues', v), frame.planes('couplings', v)];
     frame.range(0, triangle(order), (i) => a.set(i, g(i)));
-    frame.range(order - 1, 1, (i) => e.set(plus(i, -1), reflect(frame, a, i, u, p)), -1);
-    if (order > 1) e.set(0, a.get(1).norm());
-    frame.range(0, order, (i) => d.set(i, a.get(plus(frame.rowStart(i), i)).re));
+    frame.range(order - 1, 1, (i) => e.set(minus(order - 1, i), reflect(frame, a, i, u, p)), -1);
+    if (order > 1) e.set(order - 2, a.get(1).norm());
+    frame.range(0, order, (i) => d.set(minus(order - 1, i), a.get(plus(frame.rowStart(i), i)).re));
   });
 }
 
@@ -112,7 +132,7 @@ function qrStep(frame: Frame, d: Cells<Real>, e: Cells<Real>, last: Index, activ
 
 /** (budget): the eigenvalues of what `tridiagonal` left. */
 export function qr(layout: Layout): Uint8Array<ArrayBuffer> {
-  const frame = new Frame(layout, { reals: 1, ways: layout.lanes === 4 ? 4 : 1 });
+  const frame = new Frame(layout, { reals: 1, ways: 4 });
   const {
     k,
     reals: [budget],

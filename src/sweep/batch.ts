@@ -54,9 +54,12 @@ export async function computeBatch(plan: Plan, links: Links, backend: Backend): 
     job,
     outcome: { computedBy },
   } of parts) {
-    const counts = new Int32Array(BACKEND_NAMES.length);
-    for (let row = 0; row < computedBy.length; row++) counts[computedBy[row]]++;
-    BACKEND_NAMES.forEach((name, i) => (evaluated[name] += counts[i] * job.trials));
+    // Nearly always one back end computed every row, and `includes` is quicker than a count.
+    const present = BACKEND_NAMES.flatMap((_, i) => (computedBy.includes(i) ? [i] : []));
+    for (const i of present) {
+      evaluated[BACKEND_NAMES[i]] +=
+        job.trials * (present.length === 1 ? computedBy : computedBy.filter((by) => by === i)).length;
+    }
   }
   const snr = length === space.size ? links.get('snr').values : (summary.values.snr as Float64Array);
   const highestSnrDb = snr.reduce((a, b) => Math.max(a, b), -Infinity);

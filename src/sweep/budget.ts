@@ -15,7 +15,7 @@ export interface BudgetTerm {
   db: Field;
 }
 
-/** Fields spare the work within a tile. This spares it from one tile to the next. */
+/** Fields spare repeats within a tile and between neighbours. This spares those further apart. */
 function remembered(f: (...args: number[]) => number): (...args: number[]) => number {
   const results = new Map<string, number>();
   return (...args) => {
@@ -72,19 +72,26 @@ const LOSSES: Record<LossKey, { label: string; db(links: Links): Field }> = {
 };
 
 export function budgetTerms(links: Links): BudgetTerm[] {
-  const gain = (end: End): Field =>
+  const term = (sign: 1 | -1, name: string, label: string, compute = (): Field => links.get(name)): BudgetTerm => ({
+    name,
+    label,
+    sign,
+    db: links.once(`budget ${name}`, compute),
+  });
+  const gain = (end: End) => (): Field =>
     sourceOf(links.scenario, `${end}_radius`)
       ? links.derive(dishGainDb, `${end}_radius`, `${end}_efficiency`, 'wavelength')
       : links.get(`${end}_gain`);
-  const less = (name: string, label: string, db: Field): BudgetTerm => ({ name, label, sign: -1, db });
   return [
-    { name: 'power', label: 'Transmit power', sign: 1, db: links.get('power') },
-    { name: 'tx_gain', label: 'Transmit gain', sign: 1, db: gain('tx') },
-    { name: 'rx_gain', label: 'Receive gain', sign: 1, db: gain('rx') },
-    less('path_loss', 'Path loss', links.derive(pathLossDb, 'distance', 'wavelength', 'path_loss_exponent')),
-    ...lossesInUse(links.scenario).map((key) => less(LOSS_COLUMNS[key], LOSSES[key].label, LOSSES[key].db(links))),
-    less('losses', 'Other losses', links.get('losses')),
-    less('thermal_noise', 'Thermal noise', links.derive(thermalNoiseDbm, 'noise_temperature', 'bandwidth')),
-    less('noise_figure', 'Noise figure', links.get('noise_figure')),
+    term(1, 'power', 'Transmit power'),
+    term(1, 'tx_gain', 'Transmit gain', gain('tx')),
+    term(1, 'rx_gain', 'Receive gain', gain('rx')),
+    term(-1, 'path_loss', 'Path loss', () => links.derive(pathLossDb, 'distance', 'wavelength', 'path_loss_exponent')),
+    ...lossesInUse(links.scenario).map((key) =>
+      term(-1, LOSS_COLUMNS[key], LOSSES[key].label, () => LOSSES[key].db(links)),
+    ),
+    term(-1, 'losses', 'Other losses'),
+    term(-1, 'thermal_noise', 'Thermal noise', () => links.derive(thermalNoiseDbm, 'noise_temperature', 'bandwidth')),
+    term(-1, 'noise_figure', 'Noise figure'),
   ];
 }

@@ -11,6 +11,9 @@ export const constant = (x: number): Field => ({ dims: [], values: Float64Array.
 export const union = (fields: Field[]): number[] =>
   [...new Set(fields.flatMap(({ dims }) => dims))].sort((a, b) => a - b);
 
+/** Each field's last expansion. A field that passes from tile to tile is thus expanded once. */
+const expansions = new WeakMap<Field, { shape: string; values: Float64Array }>();
+
 export class Space {
   readonly dims: number[];
   readonly size: number;
@@ -24,11 +27,16 @@ export class Space {
     return dims.reduce((product, dim) => product * this.extents[dim], 1);
   }
 
-  /** The values repeated over `dims`, which include the field's own. The result may be the field's own array. */
-  expand({ dims: own, values }: Field, dims = this.dims): Float64Array {
-    const size = this.count(dims);
-    if (size === values.length) return values;
-    const out = new Float64Array(size);
+  /** The values repeated over `dims`, which include the field's own. The result is shared: do not change it. */
+  expand(field: Field, dims = this.dims): Float64Array {
+    if (this.count(dims) === field.values.length) return field.values;
+    const shape = `${dims} ${this.extents}`;
+    if (expansions.get(field)?.shape !== shape) expansions.set(field, { shape, values: this.repeat(field, dims) });
+    return expansions.get(field)!.values;
+  }
+
+  private repeat({ dims: own, values }: Field, dims: number[]): Float64Array {
+    const out = new Float64Array(this.count(dims));
     if (values.length === 1) return out.fill(values[0]);
 
     // Neighbouring dimensions that the field has, or that it lacks, act as one.

@@ -14,13 +14,20 @@ const DUAL = codeOf('dual');
 
 export class Links {
   readonly space: Space;
-  private readonly known = new Map<string, unknown>();
+  private terms?: BudgetTerm[];
+  private readonly known = new Map<string, Field>();
 
+  /** What the `previous` tile knew along dimensions that have not moved is taken over. */
   constructor(
     readonly scenario: Scenario,
     readonly tile: Tile,
+    previous?: Links,
   ) {
     this.space = tile.space;
+    const unmoved = (dim: number): boolean =>
+      previous!.space.extents[dim] === tile.space.extents[dim] &&
+      previous!.tile.indices[dim].values[0] === tile.indices[dim].values[0];
+    for (const [name, field] of previous?.known ?? []) if (field.dims.every(unmoved)) this.known.set(name, field);
   }
 
   /** A parameter or a result column. One that is absent, such as a patch's radius, is 0. */
@@ -51,22 +58,25 @@ export class Links {
   }
 
   get budget(): BudgetTerm[] {
-    return this.once('budget', () => budgetTerms(this));
+    return (this.terms ??= budgetTerms(this));
   }
 
   /** The fields of a Shape, in its order. Polarisation changes H only in a scenario that can be dual. */
   get shape(): Record<'txRows' | 'txCols' | 'rxRows' | 'rxCols' | 'polarizations' | 'leakage', Field> {
-    return this.once('shape', () => {
-      const dual = canBe(this.scenario, 'polarization', (x) => x === DUAL);
-      return {
-        txRows: this.get('tx_rows'),
-        txCols: this.get('tx_cols'),
-        rxRows: this.get('rx_rows'),
-        rxCols: this.get('rx_cols'),
-        polarizations: dual ? this.derive((x) => (x === DUAL ? 2 : 1), 'polarization') : constant(1),
-        leakage: dual ? this.derive((x, xpd) => (x === DUAL ? leakage(xpd) : 0), 'polarization', 'xpd') : constant(0),
-      };
-    });
+    const whenDual = (name: string, otherwise: number, value: (xpd: number) => number, ...inputs: string[]): Field =>
+      this.once(name, () =>
+        canBe(this.scenario, 'polarization', (x) => x === DUAL)
+          ? this.derive((x, xpd) => (x === DUAL ? value(xpd) : otherwise), 'polarization', ...inputs)
+          : constant(otherwise),
+      );
+    return {
+      txRows: this.get('tx_rows'),
+      txCols: this.get('tx_cols'),
+      rxRows: this.get('rx_rows'),
+      rxCols: this.get('rx_cols'),
+      polarizations: whenDual('polarizations', 1, () => 2),
+      leakage: whenDual('leakage', 0, leakage, 'xpd'),
+    };
   }
 
   ports(end: End): Field {
@@ -77,18 +87,21 @@ export class Links {
 
   /** The numbers of a geometry, in the order of GEOMETRY. */
   get geometry(): Field[] {
-    const steps = (end: End, line: 'row' | 'col'): Field[] =>
-      [0, 1, 2].map((axis) => {
-        const direction = (theta: number, phi: number, alpha: number): number =>
-          (line === 'row' ? rowDirection(theta, phi) : colDirection(theta, phi, alpha))[axis];
-        const unit = this.derive(direction, `${end}_theta`, `${end}_phi`, `${end}_alpha`);
+    const step = (end: End, line: 'row' | 'col', axis: number): Field =>
+      this.once(`${end} ${line} step ${axis}`, () => {
+        const direction = line === 'row' ? rowDirection : colDirection;
+        const unit = this.derive(
+          (theta, phi, alpha) => direction(theta, phi, alpha)[axis],
+          `${end}_theta`,
+          `${end}_phi`,
+          `${end}_alpha`,
+        );
         return this.derive((spacing, x) => spacing * x, `${end}_${line}_spacing`, unit);
       });
-    return this.once('geometry', () => [
-      this.get('distance'),
-      this.get('wavelength'),
-      ...ENDS.flatMap((end) => [...steps(end, 'row'), ...steps(end, 'col')]),
-    ]);
+    const steps = ENDS.flatMap((end) =>
+      (['row', 'col'] as const).flatMap((line) => [0, 1, 2].map((axis) => step(end, line, axis))),
+    );
+    return [this.get('distance'), this.get('wavelength'), ...steps];
   }
 
   /** A FATE for each point. A condition that gives NaN leaves it undecided, unless another drops the point. */
@@ -133,8 +146,9 @@ export class Links {
     );
   }
 
-  private once<T>(name: string, compute: () => T): T {
+  /** Computes a field the first time that its name is asked for. */
+  once(name: string, compute: () => Field): Field {
     if (!this.known.has(name)) this.known.set(name, compute());
-    return this.known.get(name) as T;
+    return this.known.get(name)!;
   }
 }

@@ -33,6 +33,7 @@ export class Plan {
   private readonly group: number;
   private readonly mostPoints: number;
   private readonly sharing: number;
+  private latest?: Links;
 
   constructor(
     readonly scenario: Scenario,
@@ -54,7 +55,7 @@ export class Plan {
   /** The batch that starts at `from`: as many points as take about `seconds`. It depends on nothing else. */
   batchAt({ from, to }: Span, seconds: number): { links: Links; seconds: number } {
     for (let limit = Math.min(this.mostPoints, to - from); ;) {
-      const links = new Links(this.scenario, this.grid.tile(from, limit));
+      const links = (this.latest = new Links(this.scenario, this.grid.tile(from, limit), this.latest));
       const { values } = costOf(links, this.sharing);
       const { size } = links.space;
       const cost = (values.reduce((a, b) => a + b, 0) * size) / values.length;

@@ -38,8 +38,8 @@ export function costOf(links: Links, sharing: number): Field {
   const { trials } = links.scenario;
   const seconds = (rx: number, tx: number, k: number, scheme: number): number =>
     (k < Infinity ? trials : 1) * trialSeconds(rx, tx, k < Infinity, LINEAR.includes(scheme) ? 1 : sharing);
-  const each = links.derive(seconds, links.ports('rx'), links.ports('tx'), 'k_factor', 'scheme');
-  return links.derive((fate, cost) => (fate === FATE.kept ? cost : 0), links.fate, each);
+  const each = (): Field => links.derive(seconds, links.ports('rx'), links.ports('tx'), 'k_factor', 'scheme');
+  return links.once('cost', () => links.derive((fate, cost) => (fate === FATE.kept ? cost : 0), links.fate, each()));
 }
 
 /** One point from each of up to 65 536 equal stretches of the walk. A small grid gives all its points. */

@@ -1,18 +1,21 @@
 // Drives the SIMD kernels for one size of channel, in one precision, on one block of trials.
-import { degreesOfFreedom, equalPower, waterfilling } from '../../../kernels/simd/capacity.js';
+import { degreesOfFreedom, determinantCapacity, equalPower, waterfilling } from '../../../kernels/simd/capacity.js';
 import { linearReceiver, logDeterminant } from '../../../kernels/simd/cholesky.js';
 import { draws } from '../../../kernels/simd/draws.js';
 import { gram } from '../../../kernels/simd/gram.js';
 import { entry, type Layout, TRIAL_STEP } from '../../../kernels/simd/layout.js';
-import { qr, tridiagonal, twoByTwo } from '../../../kernels/simd/spectrum.js';
+import { qr, traceAndDeterminant, tridiagonal, twoByTwo } from '../../../kernels/simd/spectrum.js';
 import { coupling, type Shape } from '../../model/geometry.js';
 import { SCHEME } from '../backend.js';
-import { f32, f64, i32, type Kernel, kernel } from './memory.js';
+import { type Kernel, kernel } from './compile.js';
+import { f32, f64, i32 } from './memory.js';
 
 const GENERATORS = {
   draws,
   gram,
   twoByTwo,
+  traceAndDeterminant,
+  determinantCapacity,
   tridiagonal,
   qr,
   logDeterminant,
@@ -28,6 +31,7 @@ export class Engine {
   private readonly kernels: Partial<Record<keyof typeof GENERATORS, Kernel>> = {};
   private vectors = 0;
   private gainMask = 0;
+  private invariants = false;
   private weights = { a: 0, b: 1 };
   private ready = { drawGram: false, sumGram: false };
 
@@ -113,17 +117,22 @@ export class Engine {
     return this.plane('gains');
   }
 
-  /** Fills the `eigenvalues` planes. Returns the lanes that may be over budget at the gain that is set. */
-  spectrum(budget: number): number[] {
+  /**
+   * Fills the `eigenvalues` planes. Returns the lanes that may be over budget at the gain that is set. With
+   * `equalOnly`, they may hold something cheaper from which only equal power's capacity follows.
+   */
+  spectrum(budget: number, equalOnly = false): number[] {
     const { a, b } = this.weights;
-    if (this.layout.closedForm) return this.unsafeLanes(this.call('twoByTwo', a, b, budget));
+    this.invariants = equalOnly && this.layout.closedForm;
+    if (this.layout.closedForm)
+      return this.unsafeLanes(this.call(equalOnly ? 'traceAndDeterminant' : 'twoByTwo', a, b, budget));
     this.call('tridiagonal', ...this.gram(1));
     return this.unsafeLanes(this.call('qr', budget));
   }
 
   /** Fills the `capacities` plane from the eigenvalues, as the next three do in their own ways. */
   capacities(scheme: number): void {
-    this.run(scheme === SCHEME.equal ? 'equalPower' : 'waterfilling')(this.arena, this.vectors, this.gainMask);
+    this.call(this.invariants ? 'determinantCapacity' : scheme === SCHEME.equal ? 'equalPower' : 'waterfilling');
   }
 
   degreesOfFreedom(): void {

@@ -45,7 +45,7 @@ export function evaluateFading(task: Task): TaskResult {
       waterfilling ||= pours;
     }
     const spectral = !linear && (closedForm || job.eigenvalues || waterfilling || end - first > MOST_DETERMINANTS);
-    const hasSpectrum = spectral && ladder.spectrum(highestGain, budget);
+    const hasSpectrum = spectral && ladder.spectrum(highestGain, budget, !waterfilling && !job.eigenvalues);
     if (hasSpectrum && job.eigenvalues) reducer.eigenvalues(first, end);
 
     const capacities = (gain: number, scheme: number): boolean => {

@@ -40,8 +40,8 @@ export class Ladder {
   }
 
   /** Each of the next three returns false if even float64 is not enough. */
-  spectrum(gain: number, budget: number): boolean {
-    return this.climb('eigenvalues', this.single.layout.order, gain, (engine) => engine.spectrum(budget));
+  spectrum(gain: number, budget: number, equalOnly: boolean): boolean {
+    return this.climb('eigenvalues', this.single.layout.order, gain, (engine) => engine.spectrum(budget, equalOnly));
   }
 
   linearReceiver(gain: number, scheme: number, budget: number): boolean {

@@ -17,6 +17,19 @@ interface Thread {
 /** A thread holds its next task too, so that it does not wait on a busy main thread. */
 const DEPTH = 2;
 
+const standby: Worker[] = [];
+
+/** The host program's own flags, such as a loader or --input-type, mean nothing to a worker and can stop it. */
+const startWorker = (): Worker => new Worker(packagePath('dist/worker.cjs'), { execArgv: [] });
+
+/** Starts the next pool's first thread now, so that it boots while the scenario is being read. */
+export function startEarly(): void {
+  const worker = startWorker();
+  const discard = (): void => void standby.splice(0);
+  worker.on('error', discard).on('exit', discard).unref();
+  standby.push(worker);
+}
+
 export class Pool {
   private readonly threads: Thread[] = [];
   private readonly waiting: Ticket[] = [];
@@ -51,8 +64,7 @@ export class Pool {
   }
 
   private spawn(): Thread {
-    // The host program's own flags, such as a loader or --input-type, mean nothing to a worker and can stop it.
-    const thread: Thread = { worker: new Worker(packagePath('dist/worker.cjs'), { execArgv: [] }), tickets: [] };
+    const thread: Thread = { worker: standby.pop() ?? startWorker(), tickets: [] };
     thread.worker.on('message', (result: TaskResult) => {
       thread.tickets.shift()?.resolve(result);
       if (thread.tickets.length === 0) thread.worker.unref();

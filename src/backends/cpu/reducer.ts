@@ -7,10 +7,15 @@ import { type Task, type TaskResult } from './task.js';
 
 /** Where each order statistic last lay, in standard deviations from the mean. All rows see the same draws, so it moves little. */
 const scores: number[] = [];
+/** The same for the highest of them, by the mean and deviation of the first PILOT trials. */
+let tailScore = 0;
+const PILOT = 128;
 
 export class Reducer {
   readonly result: TaskResult;
   private readonly ranks: number[];
+  /** The highest order statistic found in the current row. */
+  private highest = 0;
 
   constructor(
     private readonly task: Task,
@@ -47,16 +52,21 @@ export class Reducer {
       result: { outcome },
     } = this;
     const start = engine.index('capacities');
-    const summary = moments(start, count);
+    // The first trials tell roughly where the highest outage capacity lies, so the pass that sums can also keep the tail.
+    const pilot = count >= 8 * PILOT && ranks.length > 0 ? moments(start, PILOT) : undefined;
+    const width = pilot ? Math.sqrt(pilot.spread / PILOT) : 0;
+    const summary = moments(start, count, pilot && pilot.mean + (tailScore + 0.15) * width);
     if (!Number.isFinite(summary.mean)) return this.giveUp(row);
     outcome.capacity[row] = summary.mean;
     outcome.std[row] = count > 1 ? Math.sqrt(summary.spread / (count - 1)) : 0;
     outcome.min[row] = summary.min;
     outcome.max[row] = summary.max;
+    this.highest = 0;
     for (let i = 0; i < ranks.length; i++) {
       if (windows === undefined) outcome.outage[row * ranks.length + i] = this.smallest(ranks[i], summary, i);
       else this.collect(row * ranks.length + i, i, windows, summary);
     }
+    if (pilot && width > 0) tailScore = (this.highest - pilot.mean) / width;
     if (job.keepTrials) outcome.trialCapacities.set(engine.plane('capacities'), row * count);
     if (!job.eigenvalues) return;
     engine.degreesOfFreedom();
@@ -72,6 +82,7 @@ export class Reducer {
     const std = Math.sqrt(summary.spread / count);
     const guess = summary.mean + (scores[slot] ?? 0) * std;
     const value = select(this.engine.index('capacities'), count, rank, summary, guess, 0.1 * std);
+    this.highest = Math.max(this.highest, value);
     if (std > 0) scores[slot] = (value - summary.mean) / std;
     return value;
   }

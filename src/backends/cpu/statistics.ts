@@ -1,14 +1,16 @@
 // Moments and exact order statistics of non-negative float32 values in WebAssembly memory. Places count floats.
 import * as reductions from '../../../kernels/simd/statistics.js';
-import { ARENA, f32, i32, kernel } from './memory.js';
+import { kernel } from './compile.js';
+import { ARENA, f32, i32 } from './memory.js';
 
 const RESULTS = reductions.STATISTICS.results / 4;
-const LANES = 4 * reductions.MOMENT_WAYS;
 /** Float32 sums stay accurate over this many values. Float64 adds up the pieces. */
 const PIECE = 4096;
-const BUFFERS = ARENA.selection.map((address) => address / 4);
+const [TAIL, ...BUFFERS] = ARENA.selection.map((address) => address / 4);
 
-const momentsKernel = kernel('moments', reductions.moments);
+const [momentsKernel, tailKernel] = [false, true].map((tail) =>
+  kernel(`moments ${tail}`, () => reductions.moments(tail)),
+);
 const betweenKernel = kernel('between', reductions.between);
 
 const float = new Float32Array(1);
@@ -26,7 +28,7 @@ function valueOf(bits: number): number {
 }
 
 function pad(end: number, value: number): void {
-  for (let i = end; i % LANES !== 0; i++) f32[i] = value;
+  for (let i = end; i % reductions.STEP !== 0; i++) f32[i] = value;
 }
 
 export interface Moments {
@@ -35,25 +37,31 @@ export interface Moments {
   spread: number;
   min: number;
   max: number;
+  /** A copy of the values up to `limit`, which lasts until the next call. */
+  tail: { start: number; count: number; limit: number };
 }
 
-export function moments(start: number, count: number): Moments {
+export function moments(start: number, count: number, limit = -1): Moments {
   const origin = f32[start];
   pad(start + count, origin);
+  const run = limit < 0 ? momentsKernel : tailKernel;
+  let end = 4 * TAIL;
   let sum = 0;
   let squares = 0;
   let min = origin;
   let max = origin;
   for (let from = 0; from < count; from += PIECE) {
-    momentsKernel(4 * (start + from), 4 * (start + Math.min(count, from + PIECE)), origin);
-    for (let lane = RESULTS; lane < RESULTS + LANES; lane++) {
+    end = run(4 * (start + from), 4 * (start + Math.min(count, from + PIECE)), end, origin, limit);
+    for (let lane = RESULTS; lane < RESULTS + 4; lane++) {
       sum += f32[lane];
-      squares += f32[lane + LANES];
-      min = Math.min(min, f32[lane + 2 * LANES]);
-      max = Math.max(max, f32[lane + 3 * LANES]);
+      squares += f32[lane + 4];
+      min = Math.min(min, f32[lane + 8]);
+      max = Math.max(max, f32[lane + 12]);
     }
   }
-  return { mean: origin + sum / count, spread: Math.max(0, squares - (sum * sum) / count), min, max };
+  const padding = limit >= 0 && origin <= Math.fround(limit) ? -count & (reductions.STEP - 1) : 0;
+  const tail = { start: TAIL, count: end / 4 - TAIL - padding, limit };
+  return { mean: origin + sum / count, spread: Math.max(0, squares - (sum * sum) / count), min, max, tail };
 }
 
 function between(
@@ -87,12 +95,14 @@ export function select(
   start: number,
   count: number,
   rank: number,
-  { min, max }: Moments,
+  { min, max, tail }: Moments,
   guess: number,
   margin: number,
 ): number {
+  const inTail = rank <= tail.count;
+  if (inTail) ({ start, count } = tail);
   let low = bitsOf(min);
-  let high = bitsOf(max);
+  let high = bitsOf(inTail ? Math.min(max, tail.limit) : max);
   let from = Math.min(high, Math.max(low, bitsOf(guess - margin)));
   let to = Math.min(high, Math.max(from, bitsOf(guess + margin)));
   for (let buffer = 0; low < high && count > 8;) {

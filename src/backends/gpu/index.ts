@@ -30,7 +30,7 @@ export class GpuBackend implements Backend {
   static async open(): Promise<GpuBackend> {
     const inheritable = !process.execArgv.some((flag) => /^(-[ep]$|--(eval|print|input-type|inspect|test))/.test(flag));
     const backend = new GpuBackend(
-      fork(packagePath('dist/driver.js'), {
+      fork(packagePath('dist/driver.cjs'), {
         serialization: 'advanced',
         stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
         execArgv: inheritable ? process.execArgv : [],
