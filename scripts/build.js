@@ -1,0 +1,71 @@
+// Builds dist/. The command is bundled with its dependencies, because loading their hundreds of files would take
+// longer than most sweeps. The library leaves them outside, so that a program shares its own apache-arrow.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+rmSync('dist', { recursive: true, force: true });
+
+const common = { bundle: true, metafile: true, logLevel: 'warning', legalComments: 'none' };
+const node = { ...common, platform: 'node', target: 'node20' };
+const script = (entry, name, options) =>
+  build({
+    ...node,
+    entryPoints: [entry],
+    outfile: `dist/${name}.cjs`,
+    define: { 'import.meta.url': 'moduleUrl' },
+    banner: { js: `'use strict'; const moduleUrl = require('node:url').pathToFileURL(__filename).href;` },
+    ...options,
+  });
+
+const bundles = await Promise.all([
+  build({
+    ...node,
+    entryPoints: ['src/index.ts'],
+    outdir: 'dist/library',
+    format: 'esm',
+    splitting: true,
+    packages: 'external',
+  }),
+  build({ ...node, entryPoints: ['src/cli/launcher.ts'], outfile: 'dist/mimo-sweep.cjs' }),
+  script('src/cli/main.ts', 'cli', { alias: { 'string-width': './src/cli/string-width.ts' }, minify: true }),
+  script('src/backends/cpu/worker.ts', 'worker'),
+  // Bundling gpu.js spares users its native WebGL build and a second, 85 MB copy of Dawn. It runs without either.
+  script('src/backends/gpu/driver.ts', 'driver', { external: ['webgpu', 'gl'] }),
+  build({
+    ...common,
+    entryPoints: ['src/analysis/page/main.ts'],
+    outfile: 'dist/page.js',
+    minify: true,
+    target: 'es2022',
+  }),
+  build({ ...common, entryPoints: ['src/analysis/page/page.css'], outfile: 'dist/page.css', minify: true }),
+]);
+chmodSync('dist/mimo-sweep.cjs', 0o755);
+
+// One small run fills the command's code cache.
+const training = ['run', 'examples/first-sweep', '--out', 'dist/training.arrow', '--backend', 'cpu'];
+execFileSync(process.execPath, ['dist/mimo-sweep.cjs', ...training], {
+  env: { ...process.env, MIMO_SWEEP_WRITE_CACHE: '1' },
+  stdio: 'pipe',
+});
+rmSync('dist/training.arrow');
+
+const inputs = bundles.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+const packages = [
+  ...new Set(inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [])),
+].sort();
+const notices = packages.filter(existsSync).map((folder) => {
+  const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
+  const texts = readdirSync(folder).filter((file) => /^(licen[cs]e|notice)/i.test(file));
+  return [
+    `===== ${name} ${version} (${license}) =====`,
+    ...texts.map((file) => readFileSync(`${folder}/${file}`, 'utf8')),
+  ].join('\n\n');
+});
+writeFileSync('dist/THIRD-PARTY-NOTICES.txt', notices.join('\n\n'));
+
+if (!process.argv.includes('--no-types'))
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });

@@ -1,0 +1,15 @@
+// Installs and builds whatever is missing or stale, so that "npm start" and "npm test" work on a fresh clone.
+import { execFileSync } from 'node:child_process';
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+
+const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const newest = (folder) =>
+  Math.max(...readdirSync(folder, { recursive: true }).map((file) => modified(join(folder, file))));
+const node = (...args) => execFileSync(process.execPath, args, { stdio: 'inherit' });
+
+if (modified('node_modules/.package-lock.json') < modified('package-lock.json')) {
+  node(process.env.npm_execpath, 'ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
+}
+if (modified('dist/types/src/index.d.ts') < Math.max(...['src', 'kernels', 'scripts'].map(newest)))
+  node('scripts/build.js');

@@ -1,0 +1,111 @@
+// A user's GPU against their CPU, in under a minute on any device.
+import { type Backend, type BackendName } from '../backends/backend.js';
+import { type Choice, chooseBackend } from '../backends/choose.js';
+import { InputError, messageOf } from '../errors.js';
+import { VERSION } from '../package.js';
+import { defineScenario, type ScenarioKeys } from '../scenario/load.js';
+import { type Rows, summaryColumns } from '../sweep/columns.js';
+import { Plan } from '../sweep/plan.js';
+import { walk } from '../sweep/runner.js';
+import { type SweepOptions } from '../sweep/sweeper.js';
+import { totalTrials } from '../sweep/tally.js';
+import { differencesOf } from './differences.js';
+
+export interface Measurement {
+  trialsPerSecond: number;
+  /** The share of the trials that this back end computed itself. */
+  ownShare: number;
+  /** The largest error against the reference, as a share of what the promise allows. */
+  ofPromise: number;
+}
+
+export interface Benchmark {
+  version: string;
+  cpu: string;
+  /** Null without an adapter. */
+  gpu: string | null;
+  /** The GPU's times are those of a software adapter. */
+  software: boolean;
+  cases: { name: string; cpu: Measurement; gpu?: Measurement }[];
+  withinPromise: boolean;
+}
+
+const LINK = { frequency: '42 GHz', power: '20 dBm', noise_figure: '6 dB', k_factor: [16, 4, 1] };
+const CASES: Record<string, ScenarioKeys> = {
+  '2×2, eight dish sizes': { ...LINK, power: '0 dBm', rows: 2, spacing: '1.5 m', radius: '7 cm..56 cm step 7 cm' },
+  '4×4, eigenvalues and water-filling': {
+    ...LINK,
+    gain: 24,
+    rows: 2,
+    cols: 2,
+    spacing: '1 m',
+    scheme: 'waterfilling',
+    eigenvalues: true,
+  },
+  '36×36, equal power': { ...LINK, gain: 6, rows: 6, cols: 6, spacing: '14 cm' },
+};
+/** Each case grows until one run of it takes this long. */
+const SECONDS = 1;
+
+function planOf(keys: ScenarioKeys, distances: number, trials: number): Plan {
+  return new Plan(defineScenario({ ...keys, trials, distance: { from: 400, to: 3500, count: distances } }));
+}
+
+async function measure(
+  keys: ScenarioKeys,
+  backend: Backend,
+  reference: Backend,
+  signal?: AbortSignal,
+): Promise<Measurement> {
+  const small = planOf(keys, 2, 16);
+  async function* rowsOn(engine: Backend): AsyncGenerator<Rows> {
+    for await (const { summary } of walk(small, small.spanOf(), engine, signal)) yield summary;
+  }
+  // The check comes first, and so also compiles the kernels.
+  const { worst } = await differencesOf(summaryColumns(small.scenario), rowsOn(backend), rowsOn(reference));
+  for (let size = 128; ;) {
+    const trials = Math.min(size / 2, 10_000);
+    const plan = planOf(keys, Math.round(size / trials), trials);
+    const started = performance.now();
+    let [own, total] = [0, 0];
+    for await (const { evaluated } of walk(plan, plan.spanOf(), backend, signal))
+      [own, total] = [own + evaluated[backend.name], total + totalTrials(evaluated)];
+    const seconds = (performance.now() - started) / 1000;
+    if (seconds >= SECONDS)
+      return { trialsPerSecond: total / seconds, ownShare: own / total, ofPromise: worst?.ofPromise ?? 0 };
+    size = 2 * Math.ceil((size / 2) * Math.min(8, (1.5 * SECONDS) / seconds));
+  }
+}
+
+export async function bench({
+  threads,
+  signal,
+  onNote,
+}: Pick<SweepOptions, 'threads' | 'signal' | 'onNote'> = {}): Promise<Benchmark> {
+  const open = (backend: BackendName): Promise<Choice> => chooseBackend({ backend, threads }, 0);
+  const [cpu, reference] = [await open('cpu'), await open('reference')];
+  const gpu = await open('gpu').catch((error) =>
+    error instanceof InputError
+      ? Promise.reject(error)
+      : void onNote?.(`only the CPU is measured: ${messageOf(error)}`),
+  );
+  try {
+    const cases: Benchmark['cases'] = [];
+    for (const [name, keys] of Object.entries(CASES)) {
+      onNote?.(`measuring ${name}`);
+      const on = ({ backend }: Choice): Promise<Measurement> => measure(keys, backend, reference.backend, signal);
+      cases.push({ name, cpu: await on(cpu), gpu: gpu && (await on(gpu)) });
+    }
+    const withinPromise = cases.every((entry) => entry.cpu.ofPromise <= 1 && (entry.gpu?.ofPromise ?? 0) <= 1);
+    return {
+      version: VERSION,
+      cpu: cpu.backend.device,
+      gpu: gpu?.backend.device ?? null,
+      software: gpu?.gpu?.adapter.software ?? false,
+      cases,
+      withinPromise,
+    };
+  } finally {
+    await Promise.all([cpu, gpu, reference].map((choice) => choice?.backend.close()));
+  }
+}

@@ -1,0 +1,94 @@
+// Two back ends on the same draws, or two files, side by side.
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { BACKEND_NAMES, type BackendName } from '../backends/backend.js';
+import { InputError } from '../errors.js';
+import { fingerprint } from '../scenario/resolved.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { ResultFile } from '../store/reader.js';
+import { run } from '../store/run.js';
+import { type Evaluated } from '../sweep/batch.js';
+import { type SweepOptions } from '../sweep/sweeper.js';
+import { backendsOf, totalTrials } from '../sweep/tally.js';
+import { type ColumnDifference, differencesOf, type Worst } from './differences.js';
+
+export interface Side {
+  /** The back end that was asked for, or the file. */
+  name: string;
+  /** What really computed its rows. */
+  backend: string;
+  device: string;
+  /** Computing and writing, with the kernels' compilation. A trials file records no time, and has null. */
+  seconds: number | null;
+  trialsPerSecond: number | null;
+  evaluated: Evaluated;
+}
+
+export interface Comparison {
+  sides: [Side, Side];
+  /** How many times as fast the first side was as the second. */
+  speedRatio: number | null;
+  points: number;
+  sameScenario: boolean;
+  columns: ColumnDifference[];
+  /** Absent when the two are identical. */
+  worst?: Worst;
+  withinPromise: boolean;
+}
+
+export interface CompareOptions extends Omit<SweepOptions, 'backend' | 'shard'> {
+  /** The default is gpu and cpu. */
+  backends?: BackendName[];
+}
+
+function sideOf({ path, provenance: { evaluated, devices, elapsed } }: ResultFile): Side {
+  const timing = { seconds: elapsed || null, trialsPerSecond: elapsed ? totalTrials(evaluated) / elapsed : null };
+  return { name: path, backend: backendsOf(evaluated).join('+'), device: devices.join('; '), ...timing, evaluated };
+}
+
+export async function compareFiles(
+  first: string,
+  second: string,
+  { signal }: { signal?: AbortSignal } = {},
+): Promise<Comparison> {
+  const [a, b] = [await ResultFile.open(first), await ResultFile.open(second)];
+  if (a.provenance.kind !== b.provenance.kind)
+    throw new InputError(`${second}: it is a ${b.provenance.kind} file, unlike ${first}. Compare two of a kind`);
+  const shared = a.columns.filter(({ name }) => b.columns.some((column) => column.name === name));
+  const { byColumn, worst, withinPromise } = await differencesOf(shared, a.rows(signal), b.rows(signal));
+  const sides: [Side, Side] = [sideOf(a), sideOf(b)];
+  const [x, y] = sides.map(({ trialsPerSecond }) => trialsPerSecond);
+  const sameScenario = fingerprint(a.provenance.scenario) === fingerprint(b.provenance.scenario);
+  return {
+    sides,
+    speedRatio: x && y ? x / y : null,
+    points: a.provenance.points,
+    sameScenario,
+    columns: byColumn,
+    worst,
+    withinPromise,
+  };
+}
+
+/** The two run one after the other, so that neither slows the other, into temporary files. */
+export async function compareBackends(
+  scenario: Scenario,
+  { backends = ['gpu', 'cpu'], ...options }: CompareOptions = {},
+): Promise<Comparison> {
+  if (backends.length !== 2 || !backends.every((name) => BACKEND_NAMES.includes(name))) {
+    throw new InputError(
+      `--backends: "${backends.join()}" is not two back ends. Name two of ${BACKEND_NAMES.join(', ')}, as in gpu,cpu`,
+    );
+  }
+  const folder = await mkdtemp(join(tmpdir(), 'mimo-sweep-'));
+  try {
+    const paths = backends.map((_, i) => join(folder, `${i}.arrow`));
+    for (const [i, backend] of backends.entries()) await run(scenario, { ...options, backend, out: paths[i] });
+    const comparison = await compareFiles(paths[0], paths[1], options);
+    comparison.sides.forEach((side, i) => (side.name = backends[i]));
+    return comparison;
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,173 @@
+// The optimal spacing for a link, checked against the exact spherical model.
+import { type Backend } from '../backends/backend.js';
+import { InputError } from '../errors.js';
+import { fromDb } from '../model/budget.js';
+import { colDirection, overlaps, rowDirection, side } from '../model/geometry.js';
+import { candidateSpacings, type Line, type Solution } from '../model/orthogonal.js';
+import { sourceOf } from '../scenario/lookup.js';
+import { codeOf, type End, ENDS, KEYS } from '../scenario/parameters.js';
+import { type Given, type Scenario } from '../scenario/scenario.js';
+import { checksOf, enforce } from '../sweep/checks.js';
+import { type Links } from '../sweep/links.js';
+import { bisect, evaluatePoint, onlyLink, valueIn, withCpu } from './point.js';
+
+/** An end is null where no limit was found within a factor of 1000. */
+export type Interval = [number | null, number | null];
+
+/** In metres. A spacing is null where there are no neighbours, and a range where the spacing was given. */
+export interface DesignedEnd {
+  rowSpacing: number | null;
+  colSpacing: number | null;
+  rowSpacingRange: Interval | null;
+  colSpacingRange: Interval | null;
+  height: number;
+  width: number;
+  area: number;
+}
+
+export interface Layout {
+  tx: DesignedEnd;
+  rx: DesignedEnd;
+  /** β[i][j] for line i of the end with more elements and line j of the other, rows first. */
+  beta: number[][];
+  area: number;
+  snr: number;
+  /** By the exact spherical model, without fading. */
+  capacity: number;
+  eigenvalues: number[];
+  /** What equal eigenvalues would give. */
+  idealCapacity: number;
+  /** The ranges keep 95% of `capacity`. The spacings that were found move together, and the snr follows the distance. */
+  distanceRange: Interval;
+}
+
+/** Without an orthogonal design, `reason` says why, and any layout is the nearest one. */
+export type Design = { orthogonal: boolean; reason?: string } & (Layout | Partial<Record<keyof Layout, undefined>>);
+
+const LINES = ['row', 'col'] as const;
+const KEPT_SHARE = 0.95;
+
+function linesOf(links: Links, end: End): Line[] {
+  const [theta, phi, alpha] = ['theta', 'phi', 'alpha'].map((angle) => valueIn(links, `${end}_${angle}`));
+  return LINES.map((line) => ({
+    count: valueIn(links, `${end}_${line}s`),
+    direction: line === 'row' ? rowDirection(theta, phi) : colDirection(theta, phi, alpha),
+    spacing: sourceOf(links.scenario, `${end}_${line}_spacing`) && valueIn(links, `${end}_${line}_spacing`),
+  }));
+}
+
+function withValues(scenario: Scenario, values: Record<string, number>): Scenario {
+  const given = Object.entries(values).map(([key, value]): [string, Given] => [
+    key,
+    { form: 'constant', key, value, parameter: KEYS.get(key)!, origin: scenario.file },
+  ]);
+  return { ...scenario, given: new Map([...scenario.given, ...given]) };
+}
+
+/** Walks out from 1 in both directions to the first factor at which `holds` fails. */
+async function factorRange(holds: (factor: number) => Promise<boolean>): Promise<Interval> {
+  const edge = async (direction: number): Promise<number | null> => {
+    for (let reached = 0; reached < Math.log(1000);) {
+      const next = reached + (reached < 1 ? 0.02 : 0.1);
+      const at = (log: number): Promise<boolean> => holds(Math.exp(direction * log));
+      if (!(await at(next))) return Math.exp(direction * (await bisect(reached, next, 14, at)));
+      reached = next;
+    }
+    return null;
+  };
+  return Promise.all([edge(-1), edge(1)]);
+}
+
+const scaled = ([low, high]: Interval, by: number): Interval => [low && low * by, high && high * by];
+
+async function layoutOf(links: Links, ends: Line[][], { spacings, beta }: Solution, backend: Backend): Promise<Layout> {
+  const variant = (stretch: number, reach: number): Scenario => {
+    const entries = ENDS.flatMap((end, e) =>
+      LINES.map((line, l) => [`${end}_${line}_spacing`, ends[e][l].spacing ?? stretch * spacings[e][l]]),
+    );
+    return withValues(links.scenario, {
+      ...Object.fromEntries(entries),
+      distance: reach * valueIn(links, 'distance'),
+      k_factor: Infinity,
+    });
+  };
+  const { row } = await evaluatePoint(variant(1, 1), backend);
+  const { capacity, snr, area } = row as Record<string, number>;
+  // Overlapping dishes, or a path too long for the rain model, end a range too.
+  const keeps = (scenario: Scenario): Promise<boolean> =>
+    evaluatePoint(scenario, backend).then(
+      (point) => (point.row.capacity as number) >= KEPT_SHARE * capacity,
+      (error) => (error instanceof InputError ? false : Promise.reject(error)),
+    );
+  const found = ends.map((lines) => lines.map(({ count, spacing }) => count > 1 && spacing === undefined));
+  const stretches = found.flat().includes(true) ? await factorRange((factor) => keeps(variant(factor, 1))) : undefined;
+  const reaches = await factorRange((factor) => keeps(variant(1, factor)));
+
+  const [tx, rx] = ENDS.map((end, e): DesignedEnd => {
+    const [height, width] = ends[e].map(({ count }, l) => side(count, spacings[e][l], valueIn(links, `${end}_radius`)));
+    const [rowSpacingRange, colSpacingRange] = found[e].map((free, l) =>
+      free ? scaled(stretches!, spacings[e][l]) : null,
+    );
+    return {
+      rowSpacing: spacings[e][0] || null,
+      colSpacing: spacings[e][1] || null,
+      rowSpacingRange,
+      colSpacingRange,
+      height,
+      width,
+      area: height * width,
+    };
+  });
+  const eigenvalues = row.eigenvalues as number[];
+  const mean = eigenvalues.reduce((a, b) => a + b) / eigenvalues.length;
+  const streams =
+    valueIn(links, 'scheme') === codeOf('waterfilling') ? eigenvalues.length : links.ports('tx').values[0];
+  const idealCapacity = eigenvalues.length * Math.log2(1 + (fromDb(snr) / streams) * mean);
+  return {
+    tx,
+    rx,
+    beta,
+    area,
+    snr,
+    capacity,
+    eigenvalues,
+    idealCapacity,
+    distanceRange: scaled(reaches, valueIn(links, 'distance')),
+  };
+}
+
+/** Finds the spacings that the scenario, which must have a single point, leaves out. */
+export async function design(scenario: Scenario): Promise<Design> {
+  const links = onlyLink(scenario);
+  const spaced = onlyLink(withValues(scenario, { spacing: 1e6 }));
+  enforce(spaced, checksOf(spaced));
+  const ends = ENDS.map((end) => linesOf(links, end));
+  const none = (why: string): Design => ({ orthogonal: false, reason: `No orthogonal design exists: ${why}.` });
+  if (ends.some((lines) => lines.every(({ count }) => count === 1)))
+    return none('an end with a single element has one subchannel at any spacing');
+
+  const reach = ({ spacings }: Solution): number =>
+    Math.max(...spacings.flatMap((pair, e) => pair.map((spacing, l) => spacing * (ends[e][l].count - 1))));
+  const crowded = ({ spacings }: Solution): boolean =>
+    ENDS.some((end, e) =>
+      ends[e].some(({ count }, l) => overlaps(count, spacings[e][l], valueIn(links, `${end}_radius`))),
+    );
+  const candidates = candidateSpacings(ends, valueIn(links, 'wavelength') * valueIn(links, 'distance'));
+  if (candidates.length === 0)
+    return none("seen along the link, one array's lines have no extent parallel to the other's");
+  const [chosen] = candidates.sort(
+    (a, b) =>
+      Number(b.orthogonal) - Number(a.orthogonal) || Number(crowded(a)) - Number(crowded(b)) || reach(a) - reach(b),
+  );
+  if (crowded(chosen)) {
+    const needed = Math.min(...chosen.spacings.flat().filter(Boolean)).toPrecision(4);
+    return none(`the dishes would overlap at the spacing of ${needed} m that it needs`);
+  }
+  const layout = await withCpu((backend) => layoutOf(links, ends, chosen, backend));
+  if (chosen.orthogonal) return { orthogonal: true, ...layout };
+  return {
+    orthogonal: false,
+    reason: 'No orthogonal design exists for these element counts, angles and given spacings. This is the nearest.',
+    ...layout,
+  };
+}

@@ -1,0 +1,122 @@
+// Differences between two sets of the same rows, measured against the accuracy promise.
+import { InputError } from '../errors.js';
+import { eigenvalueTolerance, meanTolerance, TRIAL_TOLERANCE } from '../model/accuracy.js';
+import { type Row, rowAt } from '../store/row.js';
+import { type Column, type Rows } from '../sweep/columns.js';
+
+export interface ColumnDifference {
+  column: string;
+  max: number;
+  rms: number;
+  /** The largest difference as a share of what the promise allows, or null where it promises nothing. */
+  ofPromise: number | null;
+}
+
+export interface Worst {
+  column: string;
+  values: [number, number];
+  ofPromise: number;
+  row: Row;
+}
+
+/** A place in a batch. The two sides need not be cut into the same batches. */
+export interface Cursor {
+  rows: Rows;
+  at: number;
+}
+
+function toleranceFor({ name }: Column, { values, offsets }: Rows): (row: number) => number {
+  if (name === 'dof') return () => Infinity;
+  if (name === 'eigenvalues') return (row) => eigenvalueTolerance(values.eigenvalues[offsets![row]]);
+  if (!/^(capacity|outage)/.test(name))
+    return (row) => 1e-9 * Math.min(1e100, Math.max(1, Math.abs(values[name][row])));
+  const oneTrial = /^(capacity_m|outage)/.test(name) || 'trial' in values;
+  return oneTrial ? () => TRIAL_TOLERANCE : (row) => meanTolerance(values.capacity[row]);
+}
+
+export class Differences {
+  worst?: Worst;
+  private readonly totals: { max: number; squares: number; count: number; ofPromise: number }[];
+
+  constructor(private readonly columns: Column[]) {
+    this.totals = columns.map(() => ({ max: 0, squares: 0, count: 0, ofPromise: 0 }));
+  }
+
+  /** Only the computed columns, unless another differs too. */
+  get byColumn(): ColumnDifference[] {
+    return this.columns.flatMap(({ name }, c) => {
+      const { max, squares, count, ofPromise } = this.totals[c];
+      const shown = max > 0 || /^(capacity|outage|eigenvalues|dof|snr|area)/.test(name);
+      return shown
+        ? [
+            {
+              column: name,
+              max,
+              rms: Math.sqrt(squares / Math.max(1, count)),
+              ofPromise: name === 'dof' ? null : ofPromise,
+            },
+          ]
+        : [];
+    });
+  }
+
+  get withinPromise(): boolean {
+    return (this.worst?.ofPromise ?? 0) <= 1;
+  }
+
+  add(a: Cursor, b: Cursor, length: number): void {
+    this.columns.forEach((column, c) => {
+      const total = this.totals[c];
+      const [x, y] = [a, b].map(({ rows }) => rows.values[column.name]);
+      const tolerance = toleranceFor(column, b.rows);
+      const start = ({ rows, at }: Cursor, i: number): number =>
+        column.name === 'eigenvalues' ? rows.offsets![at + i] : at + i;
+      for (let i = 0; i < length; i++) {
+        const [from, to, width] = [start(a, i), start(b, i), start(a, i + 1) - start(a, i)];
+        if (width !== start(b, i + 1) - to || (column.kind === 'point' && x[from] !== y[to])) throw differentRows();
+        for (let j = 0; j < width; j++) {
+          const gap = x[from + j] === y[to + j] ? 0 : Math.abs(x[from + j] - y[to + j]) || Infinity;
+          const share = gap === 0 ? 0 : gap / tolerance(b.at + i);
+          total.max = Math.max(total.max, gap);
+          total.squares += gap * gap;
+          total.count++;
+          total.ofPromise = Math.max(total.ofPromise, share);
+          if (share <= (this.worst?.ofPromise ?? 0)) continue;
+          this.worst = {
+            column: column.name,
+            values: [x[from + j], y[to + j]],
+            ofPromise: share,
+            row: rowAt(this.columns, a.rows, a.at + i),
+          };
+        }
+      }
+    });
+  }
+}
+
+const differentRows = (): InputError =>
+  new InputError('the two results do not hold the same points. Compare runs of the same grid');
+
+export async function differencesOf(columns: Column[], ...sides: AsyncGenerator<Rows>[]): Promise<Differences> {
+  const differences = new Differences(columns);
+  const cursors: Cursor[] = sides.map(() => ({ rows: { length: 0, values: {} }, at: 0 }));
+  const left = ({ rows, at }: Cursor): number => rows.length - at;
+  try {
+    while (true) {
+      for (const [i, side] of sides.entries()) {
+        while (left(cursors[i]) === 0) {
+          const next = await side.next();
+          if (next.done) break;
+          cursors[i] = { rows: next.value, at: 0 };
+        }
+      }
+      const length = Math.min(...cursors.map(left));
+      if (length === 0 && cursors.some(left)) throw differentRows();
+      if (length === 0) return differences;
+      differences.add(cursors[0], cursors[1], length);
+      for (const cursor of cursors) cursor.at += length;
+    }
+  } finally {
+    for (const side of sides) await side.return(undefined);
+  }
+}

@@ -1,0 +1,45 @@
+// Quantities as a planner reads them. The report's page uses this too, so it imports nothing.
+
+const SCALES: Record<string, [string, number][]> = {
+  Hz: [
+    ['GHz', 1e9],
+    ['MHz', 1e6],
+    ['kHz', 1e3],
+    ['Hz', 1],
+  ],
+  m: [
+    ['km', 1e3],
+    ['m', 1],
+    ['cm', 1e-2],
+    ['mm', 1e-3],
+  ],
+};
+
+export const figures = (x: number, digits = 4): string =>
+  Number.isFinite(x) ? String(Number(x.toPrecision(digits))) : String(x).replace('Infinity', 'inf');
+
+/** The unit, and its size, in which `x` reads best. */
+export function unitFor(x: number, unit: string): [string, number] {
+  if (unit === 'bit/s') return ['Gbit/s', 1e9];
+  return SCALES[unit]?.find(([, size]) => Math.abs(x) >= size) ?? [unit, 1];
+}
+
+export function formatValue(value: number | string | boolean | number[], unit: string, digits = 6): string {
+  if (Array.isArray(value))
+    return `${value
+      .slice(0, 6)
+      .map((x) => figures(x))
+      .join(' ')}${value.length > 6 ? ' …' : ''}`;
+  if (typeof value !== 'number') return String(value);
+  if (unit === 'bit/s/Hz')
+    return `${Math.abs(value) >= 0.1 || value === 0 ? value.toFixed(2) : figures(value, 2)} ${unit}`;
+  if (unit.startsWith('dB') && Number.isFinite(value)) return `${Number(value.toFixed(2))} ${unit}`;
+  if (unit === '' && Number.isInteger(value)) return String(value);
+  const [name, size] = unitFor(value, unit);
+  return `${figures(value / size, unit === 'm²' || unit === 'bit/s' ? 4 : digits)} ${name}`.trim();
+}
+
+export function formatCount(n: number): string {
+  const step = Math.min(4, Math.floor(Math.log10(Math.max(1, n)) / 3));
+  return `${figures(n / 1000 ** step, 3)}${['', ' thousand', ' million', ' billion', ' trillion'][step]}`;
+}

@@ -1,0 +1,117 @@
+// One link: its budget, its capacity, and what fade it can stand.
+import { type Backend, type Job, SCHEME } from '../backends/backend.js';
+import { InputError } from '../errors.js';
+import { fromDb } from '../model/budget.js';
+import { rxPorts, txPorts } from '../model/geometry.js';
+import { availabilityFactor, RAIN_RANGE } from '../model/rain.js';
+import { HIGHEST_SNR_DB } from '../scenario/parameters.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { DIMENSIONS, parseQuantity } from '../scenario/units.js';
+import { within } from '../scenario/wording.js';
+import { type Row } from '../store/row.js';
+import { type Evaluated } from '../sweep/batch.js';
+import { rainLoss001 } from '../sweep/budget.js';
+import { type Links } from '../sweep/links.js';
+import { bisect, evaluatePoint, onlyLink, valueIn, withCpu } from './point.js';
+
+export interface LinkOptions {
+  /** A required throughput, in bit/s or as text such as `10 Gbit/s`. */
+  throughput?: number | string;
+}
+
+export interface Requirement {
+  /** In bit/s. */
+  throughput: number;
+  /** The snr that carries it, in dB. It is null, as the margins are, if no snr does. */
+  snr: number | null;
+  /** The fade that the link can stand without rain, in dB. */
+  fadeMargin: number | null;
+  /** What is left of that in the rain of the scenario's `availability`. */
+  marginInRain: number | null;
+  /** The percentage of a year in which rain leaves enough. It is null unless `status` is `within-range`. */
+  availability: number | null;
+  status: 'within-range' | 'above-range' | 'below-range' | 'no-rain' | 'unreachable';
+}
+
+export interface LinkReport {
+  /** The lines sum to `snr`. There are none if the scenario fixes it. */
+  budget: { name: string; label: string; db: number }[];
+  snr: number;
+  ports: { tx: number; rx: number };
+  area: number;
+  eigenvalues: number[];
+  dof: number;
+  /** In bit/s/Hz, and a mean under fading. */
+  capacity: number;
+  /** In bit/s. */
+  throughput: number;
+  /** One port at each end, with the same budget and fading. `gain` is the ratio of the capacities. */
+  singleAntenna: { capacity: number; gain: number | null };
+  /** Every column that a sweep would give this point. */
+  row: Row;
+  evaluated: Evaluated;
+  required?: Requirement;
+}
+
+function parseThroughput(input: number | string): number {
+  const { amount, bare } = parseQuantity(String(input), DIMENSIONS.throughput);
+  if (bare && typeof input === 'string' && amount > 0 && amount < 1000)
+    throw new InputError(`a bare ${amount} means ${amount} bit/s. Add the unit, as in ${amount} Gbit/s`);
+  if (amount > 0 && amount < Infinity) return amount;
+  throw new InputError(`${input} is out of range. Give a rate above 0, such as 10 Gbit/s`);
+}
+
+const capacityOf = async (backend: Backend, job: Job): Promise<number> =>
+  (await backend.evaluate({ ...job, eigenvalues: false, outage: [] })).capacity[0];
+
+async function requirementOf(links: Links, throughput: number, job: Job, backend: Backend): Promise<Requirement> {
+  const [actual, wanted] = [valueIn(links, 'snr'), throughput / valueIn(links, 'bandwidth')];
+  const power = job.fading ? job.snr[0] / fromDb(actual) || 1 : 1;
+  const carries = async (db: number): Promise<boolean> =>
+    (await capacityOf(backend, { ...job, snr: Float64Array.of(power * fromDb(db)) })) >= wanted;
+  let enough = 0;
+  while (enough <= HIGHEST_SNR_DB && !(await carries(enough))) enough += 20;
+  if (enough > HIGHEST_SNR_DB)
+    return { throughput, snr: null, fadeMargin: null, marginInRain: null, availability: null, status: 'unreachable' };
+
+  const snr = await bisect(enough, enough > 0 ? enough - 20 : -150, 28, carries);
+  const rains = valueIn(links, 'rain_rate') > 0;
+  const fadeMargin = actual + (rains ? valueIn(links, 'rain_loss') : 0) - snr;
+  const margins = { throughput, snr, fadeMargin, marginInRain: actual - snr, availability: null };
+  if (!rains) return { ...margins, status: 'no-rain' };
+  const [ghz, loss001] = [valueIn(links, 'frequency') / 1e9, rainLoss001(links).values[0]];
+  const survives = (availability: number): boolean => loss001 * availabilityFactor(ghz, availability) <= fadeMargin;
+  const [least, most] = RAIN_RANGE.availability;
+  if (!survives(least)) return { ...margins, status: 'below-range' };
+  if (survives(most)) return { ...margins, status: 'above-range' };
+  return { ...margins, availability: await bisect(least, most, 40, survives), status: 'within-range' };
+}
+
+/** The scenario must have a single point. */
+export async function link(scenario: Scenario, options: LinkOptions = {}): Promise<LinkReport> {
+  const links = onlyLink(scenario);
+  const required =
+    options.throughput === undefined ? undefined : within('--throughput', () => parseThroughput(options.throughput!));
+  return withCpu(async (backend) => {
+    const { row, job, evaluated } = await evaluatePoint(scenario, backend);
+    const { snr, area, dof, capacity } = row as Record<string, number>;
+    const shape = { txRows: 1, txCols: 1, rxRows: 1, rxCols: 1, polarizations: 1, leakage: 0 };
+    const single = await capacityOf(backend, { ...job, shape, scheme: Uint8Array.of(SCHEME.equal) });
+    return {
+      budget: scenario.given.has('snr')
+        ? []
+        : links.budget.map(({ name, label, sign, db }) => ({ name, label, db: sign * db.values[0] + 0 })),
+      snr,
+      ports: { tx: txPorts(job.shape), rx: rxPorts(job.shape) },
+      area,
+      eigenvalues: row.eigenvalues as number[],
+      dof,
+      capacity,
+      throughput: capacity * valueIn(links, 'bandwidth'),
+      singleAntenna: { capacity: single, gain: single > 0 ? capacity / single : null },
+      row,
+      evaluated,
+      required: required === undefined ? undefined : await requirementOf(links, required, job, backend),
+    };
+  });
+}

@@ -1,0 +1,61 @@
+// A scenario of one point, as `link` and `design` need it.
+import { type Backend, type Job } from '../backends/backend.js';
+import { chooseBackend } from '../backends/choose.js';
+import { InputError } from '../errors.js';
+import { axesOf, placeOf } from '../scenario/lookup.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { type Row, rowAt } from '../store/row.js';
+import { computeBatch, type Evaluated } from '../sweep/batch.js';
+import { summaryColumns } from '../sweep/columns.js';
+import { Grid } from '../sweep/grid.js';
+import { jobsOf, selectKept } from '../sweep/jobs.js';
+import { Links } from '../sweep/links.js';
+import { Plan } from '../sweep/plan.js';
+
+/** The scenario's values, before any check of its point. */
+export function onlyLink(scenario: Scenario): Links {
+  const axes = axesOf(scenario);
+  for (const { key, values } of axes.filter((axis) => axis.values.length > 1)) {
+    throw new InputError(
+      `${placeOf(scenario, key)}: it has ${values.length} values, and this takes one link. Give one value, or sweep with "run"`,
+    );
+  }
+  return new Links(scenario, new Grid(axes.map(({ key, values }) => ({ key, ...values, stride: 1 }))).tile(0, 1));
+}
+
+export const valueIn = (links: Links, name: string): number => links.get(name).values[0];
+
+export async function evaluatePoint(
+  scenario: Scenario,
+  backend: Backend,
+): Promise<{ row: Row; job: Job; evaluated: Evaluated }> {
+  const withEigenvalues = { ...scenario, eigenvalues: true };
+  const plan = new Plan(withEigenvalues);
+  const links = new Links(withEigenvalues, plan.grid.tile(0, 1));
+  const { summary, evaluated } = await computeBatch(plan, links, backend);
+  return {
+    row: rowAt(summaryColumns(withEigenvalues), summary, 0),
+    job: jobsOf(plan, links, selectKept(plan, links))[0].job,
+    evaluated,
+  };
+}
+
+export async function withCpu<T>(use: (backend: Backend) => Promise<T>): Promise<T> {
+  const { backend } = await chooseBackend({ backend: 'cpu' }, 0);
+  return use(backend).finally(() => backend.close());
+}
+
+/** The edge of where `holds` is true, between a place where it is and one where it is not. It stays on the true side. */
+export async function bisect(
+  inside: number,
+  outside: number,
+  steps: number,
+  holds: (x: number) => Promise<boolean> | boolean,
+): Promise<number> {
+  for (let step = 0; step < steps; step++) {
+    const middle = (inside + outside) / 2;
+    if (await holds(middle)) inside = middle;
+    else outside = middle;
+  }
+  return inside;
+}

@@ -1,0 +1,47 @@
+import { formatValue } from '../../analysis/format.js';
+import { interruption } from '../interrupt.js';
+import * as flags from '../options.js';
+import { note, print, printJson, table } from '../print.js';
+
+/** Left to --json unless they are asked about, so that a row fits on a line. */
+const DETAILS = /^(point|trials|capacity_(std|min|max)|eigenvalues)$/;
+
+export const bestCommand = flags.command(
+  'best <result>',
+  'Rank the designs in a result, or give their Pareto front',
+  (yargs) =>
+    yargs.positional('result', { type: 'string', demandOption: true }).options({
+      where: flags.texts('Keep the rows that meet this condition. May be repeated'),
+      by: flags.text('The column to rank by, highest first; the default is capacity'),
+      ascending: flags.flag('Rank lowest first'),
+      top: flags.whole('How many rows; the default is 10, or a whole front'),
+      pareto: flags.text('Give the front of capacity against less of this column'),
+      json: flags.json,
+    }),
+  async ({ result, where, by, ascending, top, pareto, json }) => {
+    const [{ best, THROUGHPUT }, { openSummary }] = await Promise.all([
+      import('../../analysis/best.js'),
+      import('../../store/reader.js'),
+    ]);
+    const rows = await best(result, { where, by, ascending, top, pareto, signal: interruption() });
+    if (rows.length === 0) note('no row meets the conditions');
+    if (json) return printJson(rows);
+    if (rows.length === 0) return;
+    const columns = [
+      ...(await openSummary(result)).columns.filter(
+        ({ name }) => !DETAILS.test(name) || name === by || name === pareto,
+      ),
+      THROUGHPUT,
+    ];
+    const inHeader = (unit: string): boolean => unit === 'bit/s/Hz';
+    const cells = rows.map((row) =>
+      columns.map(({ name, unit }) => formatValue(row[name], unit).replace(inHeader(unit) ? / .*/ : /$/, '')),
+    );
+    print(
+      table(
+        [columns.map(({ name }) => name), columns.map(({ unit }) => (inHeader(unit) ? unit : '')), ...cells],
+        () => true,
+      ),
+    );
+  },
+);

@@ -1,0 +1,87 @@
+import { type Comparison } from '../../analysis/compare.js';
+import { figures, formatCount } from '../../analysis/format.js';
+import { type BackendName } from '../../backends/backend.js';
+import { InputError } from '../../errors.js';
+import { grouped } from '../../scenario/wording.js';
+import { interruption } from '../interrupt.js';
+import * as flags from '../options.js';
+import { describePoint, note, print, printJson, table } from '../print.js';
+import { formatDuration, progressPrinter } from '../progress.js';
+import { describeTrials } from '../summary.js';
+
+const percent = (share: number | null): string => (share === null ? 'no promise' : `${figures(100 * share, 2)}%`);
+
+function printComparison({ sides, speedRatio, points, sameScenario, columns, worst, withinPromise }: Comparison): void {
+  for (const { name, device, seconds, trialsPerSecond, evaluated } of sides) {
+    const speed =
+      seconds && trialsPerSecond
+        ? `${formatDuration(seconds)}, ${formatCount(trialsPerSecond)} trials/s`
+        : 'not recorded';
+    print(
+      name,
+      table([
+        ['  device', device],
+        ['  time', speed],
+        ['  trials', describeTrials(evaluated)],
+      ]),
+    );
+  }
+  if (speedRatio) print(`Speed ratio ${sides[0].name} / ${sides[1].name}: ${figures(speedRatio, 3)}`);
+  const rows = columns.map(({ column, max, rms, ofPromise }) => [
+    column,
+    max.toExponential(1),
+    rms.toExponential(1),
+    percent(ofPromise),
+  ]);
+  print(
+    '',
+    table([['column', 'largest difference', 'RMS', 'of the promise'], ...rows], (column) => column > 0),
+    '',
+  );
+  if (worst)
+    print(
+      `Worst: ${worst.column} is ${worst.values.map((x) => figures(x, 9)).join(' against ')} at point ${worst.row.point} ${describePoint(worst.row).replace(/.+/, '($&)')}`,
+    );
+  if (!sameScenario) print('The two files hold different scenarios.');
+  print(
+    withinPromise
+      ? `All ${grouped(points)} points agree within the accuracy promise.`
+      : 'The results differ by more than the accuracy promise.',
+  );
+}
+
+export const compareCommand = flags.command(
+  'compare <first> [second]',
+  'Compare two back ends on a scenario, or two result files',
+  (yargs) =>
+    yargs
+      .positional('first', { type: 'string', demandOption: true, describe: 'A scenario, or a result' })
+      .positional('second', { type: 'string', describe: 'The other result' })
+      .options({
+        backends: flags.option(
+          'The two back ends; the default is gpu,cpu',
+          (names) => names.split(',').map((name) => name.trim()) as BackendName[],
+        ),
+        threads: flags.threads,
+        set: flags.set,
+        quiet: flags.quiet,
+        json: flags.json,
+      }),
+  async ({ first, second, backends, threads, set, quiet, json }) => {
+    if (second !== undefined && (backends ?? threads ?? set) !== undefined)
+      throw new InputError('--backends, --threads and --set apply to a scenario, not to two files. Remove them');
+    const { compareBackends, compareFiles } = await import('../../analysis/compare.js');
+    const options = {
+      backends,
+      threads,
+      signal: interruption(),
+      ...(!quiet && { onNote: note, onProgress: progressPrinter() }),
+    };
+    const comparison =
+      second === undefined
+        ? await compareBackends(await flags.scenarioAt(first, flags.overridesOf(set)), options)
+        : await compareFiles(first, second, options);
+    (json ? printJson : printComparison)(comparison);
+    if (!comparison.withinPromise) process.exitCode = 1;
+  },
+);

@@ -1,0 +1,71 @@
+import { type Design, type Interval } from '../../analysis/design.js';
+import { figures, formatValue } from '../../analysis/format.js';
+import * as flags from '../options.js';
+import { keysOf, parameterFlags, scenarioOf } from '../parameter-flags.js';
+import { note, print, printJson, table } from '../print.js';
+
+const DEFAULT_SNR = '20 dB';
+
+const metres = (x: number): string => formatValue(x, 'm', 4);
+
+function interval([low, high]: Interval): string {
+  if (low === null) return high === null ? 'any' : `up to ${metres(high)}`;
+  return high === null ? `from ${metres(low)}` : `${metres(low)} to ${metres(high)}`;
+}
+
+function printDesign(design: Design): void {
+  if (design.reason) print(design.reason);
+  if (!design.tx) return;
+  const ends = (['tx', 'rx'] as const).flatMap((end) => {
+    const array = design[end];
+    const spacings = (['row', 'col'] as const).flatMap((line) => {
+      const [spacing, range] = [array[`${line}Spacing`], array[`${line}SpacingRange`]];
+      return spacing === null
+        ? []
+        : [
+            [
+              `${end}_${line}_spacing`,
+              `${metres(spacing)} (${range ? `95% of the capacity: ${interval(range)}` : 'given'})`,
+            ],
+          ];
+    });
+    return [
+      ...spacings,
+      [
+        `${end} footprint`,
+        `${metres(array.height)} high, ${metres(array.width)} wide, ${formatValue(array.area, 'm²')}`,
+      ],
+    ];
+  });
+  const { beta, capacity, idealCapacity, snr, eigenvalues, distanceRange } = design;
+  print(
+    table([
+      ...ends,
+      ['β', beta.flatMap((row, i) => row.map((x, j) => `β${i + 1}${j + 1} = ${Number(x.toFixed(3))}`)).join(', ')],
+      ['Eigenvalues', formatValue(eigenvalues, '')],
+      [
+        'Capacity',
+        `${formatValue(capacity, 'bit/s/Hz')} by the exact spherical model, at an snr of ${formatValue(snr, 'dB')}`,
+      ],
+      [
+        'Ideal capacity',
+        `${formatValue(idealCapacity, 'bit/s/Hz')} with equal eigenvalues, of which this is ${figures((100 * capacity) / idealCapacity || 0, 5)}%`,
+      ],
+      ['Distance', `95% of the capacity: ${interval(distanceRange)}`],
+    ]),
+  );
+}
+
+export const designCommand = flags.command(
+  'design [scenario]',
+  "The optimal spacing for a link, or one end's given the other's",
+  (yargs) => parameterFlags(yargs).options({ json: flags.json }),
+  async (args) => {
+    const keys = keysOf(args);
+    const assumed = args.scenario === undefined && keys.power === undefined && keys.snr === undefined;
+    const scenario = await scenarioOf(args.scenario, assumed ? { ...keys, snr: DEFAULT_SNR } : keys);
+    const result = await (await import('../../analysis/design.js')).design(scenario);
+    if (assumed && result.tx) note(`assuming an snr of ${DEFAULT_SNR}; give --snr or --power for another`);
+    (args.json ? printJson : printDesign)(result);
+  },
+);

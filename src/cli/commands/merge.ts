@@ -1,0 +1,24 @@
+import { grouped } from '../../scenario/wording.js';
+import { interruption } from '../interrupt.js';
+import * as flags from '../options.js';
+import { note, printJson } from '../print.js';
+import { summaryOf } from '../summary.js';
+
+export const mergeCommand = flags.command(
+  'merge <parts..>',
+  'Join the parts of a sharded run',
+  (yargs) =>
+    yargs
+      .positional('parts', { type: 'string', array: true, demandOption: true, describe: 'Every shard, in any order' })
+      .options({
+        out: { ...flags.text('The merged file'), demandOption: true },
+        force: flags.force,
+        quiet: flags.quiet,
+        json: flags.json,
+      }),
+  async ({ parts, out, force, quiet, json }) => {
+    const result = await (await import('../../store/merge.js')).merge(parts, { out, force, signal: interruption() });
+    if (json) printJson(result);
+    else if (!quiet) note(result.upToDate ? summaryOf(result) : `Merged ${grouped(result.points)} points into ${out}`);
+  },
+);

@@ -1,0 +1,107 @@
+import { startEarly } from '../../backends/cpu/pool.js';
+import { InputError } from '../../errors.js';
+import { grouped } from '../../scenario/wording.js';
+import { type DryRun } from '../../store/dry-run.js';
+import { type Shard } from '../../sweep/plan.js';
+import { interruption } from '../interrupt.js';
+import * as flags from '../options.js';
+import { note, print, printJson, table } from '../print.js';
+import { progressPrinter } from '../progress.js';
+import { describeDropped, summaryOf } from '../summary.js';
+
+function parseShard(text: string): Shard {
+  const [, index, count] = /^(\d+)\/(\d+)$/.exec(text) ?? [];
+  if (!index) throw new InputError(`--shard: "${text}" is not a shard. Write it like 2/8, counting from 1`);
+  return { index: Number(index), count: Number(count) };
+}
+
+async function printPlan(plan: DryRun): Promise<void> {
+  const { formatBytes } = await import('../../store/size.js');
+  const about = plan.exact ? '' : 'about ';
+  const axes = Object.entries(plan.axes).map(([key, length]) => `${grouped(length)} ${key}`);
+  const trials = plan.trialsBytes === undefined ? '' : `, and a trials file of about ${formatBytes(plan.trialsBytes)}`;
+  print(
+    table([
+      ['Scenario', plan.name],
+      ['Grid', axes.length > 0 ? `${axes.join(' × ')} = ${grouped(plan.grid)}` : 'one point'],
+      ['Points', about + grouped(plan.points) + describeDropped(plan.droppedBy)],
+      ['Trials', about + grouped(plan.trials)],
+      [
+        'Matrices',
+        plan.matrices.slice(0, 24).join(', ') + (plan.matrices.length > 24 ? ` … ${plan.matrices.at(-1)}` : ''),
+      ],
+      ['Output', `${plan.out}, about ${formatBytes(plan.bytes)}${trials}`],
+      ['Back end', `${plan.backend} (${plan.device})`],
+    ]),
+  );
+}
+
+export const runCommand = flags.command(
+  'run <scenarios..>',
+  'Run sweeps into Arrow files',
+  (yargs) =>
+    yargs
+      .positional('scenarios', {
+        type: 'string',
+        array: true,
+        demandOption: true,
+        describe: 'Scenario files, bundled names such as examples/first-sweep, or results to rerun',
+      })
+      .options({
+        out: flags.text('The result file, or - for an Arrow stream; the default is results/NAME.arrow'),
+        'trials-out': flags.trialsOut,
+        backend: flags.backend,
+        threads: flags.threads,
+        set: flags.set,
+        'dry-run': flags.flag('Show the plan, and compute nothing'),
+        force: flags.force,
+        shard: flags.option('Compute part I of N, as I/N', parseShard),
+        quiet: flags.quiet,
+        json: flags.json,
+      }),
+  async ({ scenarios: paths, out, trialsOut, backend, threads, set, dryRun, force, shard, quiet, json }) => {
+    if (paths.length > 1 && (out ?? trialsOut) !== undefined)
+      throw new InputError(
+        '--out and --trials-out name one file, and there are several scenarios. Run them one by one',
+      );
+    if (out === '-' && trialsOut !== undefined)
+      throw new InputError('--trials-out needs a result file beside it. Give --out a file name');
+    if (!dryRun) startEarly();
+    const signal = interruption();
+    const [{ defaultOut, run }, ...scenarios] = await Promise.all([
+      import('../../store/run.js'),
+      ...paths.map((path) => flags.scenarioAt(path, flags.overridesOf(set))),
+    ]);
+    const outputs = scenarios.map((scenario) => defaultOut(scenario));
+    for (const path of outputs.filter((candidate, i) => outputs.indexOf(candidate) < i))
+      throw new InputError(`two scenarios would both write ${path}. Give each its own name`);
+    // A fault in the last scenario should not wait for the first to finish.
+    if (scenarios.length > 1)
+      for (const scenario of scenarios) new (await import('../../sweep/plan.js')).Plan(scenario);
+
+    for (const scenario of scenarios) {
+      const onNote = (text: string): void => void ((!quiet || text.startsWith('warning')) && note(text));
+      const options = {
+        out,
+        trialsOut,
+        backend,
+        threads,
+        force,
+        shard,
+        signal,
+        onNote,
+        onProgress: quiet ? undefined : progressPrinter(),
+      };
+      if (dryRun) {
+        await (json ? printJson : printPlan)(await (await import('../../store/dry-run.js')).dryRun(scenario, options));
+      } else if (out === '-') {
+        const result = await (await import('../../store/stream.js')).runToStream(scenario, process.stdout, options);
+        if (json || !quiet) note(json ? JSON.stringify(result) : summaryOf(result));
+      } else {
+        const result = await run(scenario, options);
+        if (json) printJson(result);
+        if (!quiet && (!json || result.upToDate)) note(summaryOf(result));
+      }
+    }
+  },
+);

@@ -1,0 +1,49 @@
+// Scenario keys as flags, for the commands that take one link.
+import { type Argv, type Options } from 'yargs';
+import { describeRange, KEYS } from '../scenario/parameters.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { option, scenarioAt, text } from './options.js';
+
+const SETTINGS = {
+  trials: 'Trials, with a finite k_factor',
+  seed: 'Seed of the random draws',
+  outage: 'Outage probabilities',
+};
+
+export function parameterFlags(yargs: Argv): Argv<{ scenario: string | undefined }> {
+  for (const [key, parameter] of KEYS) {
+    const { name, help, kind, dimension, perEnd } = parameter;
+    const details = [
+      kind === 'choice' && describeRange(parameter),
+      dimension.base,
+      parameter.default !== undefined && `default ${parameter.default}`,
+      perEnd && 'also --tx-… and --rx-…',
+    ];
+    const describe = `${help} [${details.filter(Boolean).join('; ').replace('Infinity', 'inf')}]`;
+    const flag: Options =
+      kind === 'flag' ? { ...option(describe, (value) => value || 'true'), nargs: undefined } : text(describe);
+    const dashed = key.replaceAll('_', '-');
+    yargs.option(dashed, {
+      ...flag,
+      hidden: key !== name,
+      group: 'Scenario keys:',
+      ...(dashed !== key && { alias: key }),
+    });
+  }
+  for (const [key, describe] of Object.entries(SETTINGS))
+    yargs.option(key, { ...text(describe), group: 'Scenario keys:' });
+  return yargs.positional('scenario', { type: 'string', describe: 'A scenario whose keys the flags replace' });
+}
+
+export const keysOf = (args: Record<string, unknown>): Record<string, string> =>
+  Object.fromEntries(
+    [...KEYS.keys(), ...Object.keys(SETTINGS)].flatMap((key) =>
+      args[key] === undefined ? [] : [[key, String(args[key])]],
+    ),
+  );
+
+export async function scenarioOf(path: string | undefined, keys: Record<string, string>): Promise<Scenario> {
+  return path === undefined
+    ? (await import('../scenario/load.js')).defineScenario(keys, { origin: 'command line' })
+    : scenarioAt(path, keys);
+}

@@ -1,0 +1,41 @@
+// Results go to standard output, and everything else to standard error.
+import { formatValue } from '../analysis/format.js';
+import { KEYS } from '../scenario/parameters.js';
+import { type Row } from '../store/row.js';
+
+/** A file's name or a scenario's description must not drive the terminal. */
+const harmless = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, '?');
+
+export const print = (...lines: string[]): void => void process.stdout.write(`${harmless(lines.join('\n'))}\n`);
+
+export const note = (text: string): void =>
+  void process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${harmless(text)}\n`);
+
+/** JSON has no infinity, but 1e999 is a valid number that parsers read as one. */
+export function printJson(value: unknown): void {
+  const marker = `infinity ${Math.random()}`;
+  process.stdout.write(
+    `${JSON.stringify(value, (_, x) => (x === Infinity ? marker : x)).replaceAll(`"${marker}"`, '1e999')}\n`,
+  );
+}
+
+/** Columns whose index is in `right` are aligned to the right. */
+export function table(rows: string[][], right: (column: number) => boolean = () => false): string {
+  const widths = rows[0].map((_, c) => rows.reduce((widest, row) => Math.max(widest, row[c]?.length ?? 0), 0));
+  return rows
+    .map((row) =>
+      row
+        .map((cell, c) => (right(c) ? cell.padStart(widths[c]) : cell.padEnd(widths[c])))
+        .join('  ')
+        .trimEnd(),
+    )
+    .join('\n');
+}
+
+/** The swept parameters of a row, such as `distance 1 km, radius 35 cm`. */
+export const describePoint = (row: Row): string =>
+  Object.entries(row)
+    .flatMap(([name, value]) =>
+      KEYS.has(name) && name !== 'snr' ? [`${name} ${formatValue(value, KEYS.get(name)!.dimension.base)}`] : [],
+    )
+    .join(', ');

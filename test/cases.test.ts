@@ -1,0 +1,39 @@
+// Each case's rows come from an independent float64 SVD implementation.
+import { readdirSync, readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { loadScenario } from '../src/index.js';
+import { ALL, onBackends, rowsOf } from './support/backends.js';
+import { expectWithinPromise } from './support/promise.js';
+
+const folder = 'test/fixtures/cases';
+const cases = readdirSync(folder, { recursive: true })
+  .filter((file) => file.endsWith('.yaml'))
+  .map((file) => file.slice(0, -5));
+
+function expectedRows(name) {
+  const [header, ...lines] = readFileSync(`${folder}/${name}.csv`, 'utf8')
+    .trim()
+    .split(/\r?\n/)
+    .map((line) => line.split(','));
+  const cell = (column, text) =>
+    column === 'eigenvalues'
+      ? text.split(' ').map(Number)
+      : text === 'inf'
+        ? Infinity
+        : isNaN(text)
+          ? text
+          : Number(text);
+  return lines.map((cells) => Object.fromEntries(header.map((column, i) => [column, cell(column, cells[i])])));
+}
+
+onBackends(ALL, (backend) => {
+  test.each(cases)('%s', async (name) => {
+    const rows = await rowsOf(await loadScenario(`${folder}/${name}.yaml`), backend);
+    expectWithinPromise(rows, expectedRows(name), backend === 'reference' ? 1e-3 : 1);
+
+    // The GPU has no float64, and hands on what float32 cannot serve.
+    const total = rows.reduce((sum, row) => sum + (row.trials ?? 1), 0);
+    const least = backend !== 'gpu' ? 1 : name.includes('near-singular') ? 0.4 : 0.95;
+    expect(rows.evaluated[backend] / total).toBeGreaterThanOrEqual(least);
+  });
+});
