@@ -41,11 +41,12 @@ export interface Layout {
   distanceRange: Interval;
 }
 
-/** Without an orthogonal design, `reason` says why, and any layout is the nearest one. */
+/** Without an orthogonal design, `reason` says why, and any layout meets only some of the conditions. */
 export type Design = { orthogonal: boolean; reason?: string } & (Layout | Partial<Record<keyof Layout, undefined>>);
 
 const LINES = ['row', 'col'] as const;
 const KEPT_SHARE = 0.95;
+const MOST_ORDER = 25;
 
 function linesOf(links: Links, end: End): Line[] {
   const [theta, phi, alpha] = ['theta', 'phi', 'alpha'].map((angle) => valueIn(links, `${end}_${angle}`));
@@ -152,22 +153,27 @@ export async function design(scenario: Scenario): Promise<Design> {
     ENDS.some((end, e) =>
       ends[e].some(({ count }, l) => overlaps(count, spacings[e][l], valueIn(links, `${end}_radius`))),
     );
-  const candidates = candidateSpacings(ends, valueIn(links, 'wavelength') * valueIn(links, 'distance'));
-  if (candidates.length === 0)
+  const product = valueIn(links, 'wavelength') * valueIn(links, 'distance');
+  // Higher orders of the same solutions make room for dishes that are too large for the first.
+  const orders = Array.from({ length: MOST_ORDER }, (_, i) => candidateSpacings(ends, product, i + 1));
+  if (orders[0].length === 0)
     return none("seen along the link, one array's lines have no extent parallel to the other's");
-  const [chosen] = candidates.sort(
-    (a, b) =>
-      Number(b.orthogonal) - Number(a.orthogonal) || Number(crowded(a)) - Number(crowded(b)) || reach(a) - reach(b),
-  );
-  if (crowded(chosen)) {
-    const needed = Math.min(...chosen.spacings.flat().filter(Boolean)).toPrecision(4);
-    return none(`the dishes would overlap at the spacing of ${needed} m that it needs`);
-  }
+  const [chosen] = orders
+    .flat()
+    .filter((solution) => !crowded(solution))
+    .sort((a, b) => Number(b.orthogonal) - Number(a.orthogonal) || reach(a) - reach(b));
+  if (!chosen) return none('the dishes would overlap at every spacing that gives one');
   const layout = await withCpu((backend) => layoutOf(links, ends, chosen, backend));
-  if (chosen.orthogonal) return { orthogonal: true, ...layout };
+  const reason =
+    'No orthogonal design exists for these element counts, angles and given spacings. This is the smallest that meets some of the conditions.';
+  if (!chosen.orthogonal) return { orthogonal: false, reason, ...layout };
+  // (2.23) is a Fresnel approximation, which fails for arrays that are large beside their distance.
+  if (layout.eigenvalues.at(-1)! > 0.5 * layout.eigenvalues[0] || links.shape.polarizations.values[0] > 1)
+    return { orthogonal: true, ...layout };
   return {
     orthogonal: false,
-    reason: 'No orthogonal design exists for these element counts, angles and given spacings. This is the nearest.',
+    reason:
+      'No orthogonal design exists at this short range: the exact spherical model departs from the design equations.',
     ...layout,
   };
 }

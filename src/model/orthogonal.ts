@@ -42,7 +42,12 @@ function families(v: Line[], u: Line[]): Condition[][] {
           [vs[0], 1 - j, u[j].count],
         ])
       : [];
-  return [...paired, ...folded, ...unfolded].filter((family) =>
+  // Between skewed rectangles one cross term is harmless if it is a whole multiple of V's count.
+  const sheared =
+    us.length === 2
+      ? paired.flatMap((pair) => pair.map(([i, j], n): Condition[] => [pair[n], [i, 1 - j, v[i].count], pair[1 - n]]))
+      : [];
+  return [...paired, ...folded, ...unfolded, ...sheared].filter((family) =>
     family.every(([i, j]) => v[i].count > 1 && Math.abs(alignment(v[i], u[j])) > 1e-6),
   );
 }
@@ -77,13 +82,18 @@ function solve(v: Line[], u: Line[], family: Condition[], wavelengthTimesDistanc
   return { spacings: [sv, su], beta, orthogonal: isOrthogonal(v, u, beta) };
 }
 
-/** Every candidate for the two ends, orthogonal or not. There is none if an end is one element, or the ends' lines cross. */
-export function candidateSpacings(ends: Line[][], wavelengthTimesDistance: number): Solution[] {
+/** Every candidate for the two ends, orthogonal or not, with each β `order` times its least. There is none if an end is one element, or the ends' lines cross. */
+export function candidateSpacings(ends: Line[][], wavelengthTimesDistance: number, order = 1): Solution[] {
   return [0, 1].flatMap((larger) => {
     const [v, u] = [ends[larger], ends[1 - larger]];
     if (elements(v) < elements(u) || elements(u) === 1) return [];
     return families(v, u).map((family) => {
-      const solution = solve(v, u, family, wavelengthTimesDistance);
+      const solution = solve(
+        v,
+        u,
+        family.map(([i, j, beta]) => [i, j, order * beta]),
+        wavelengthTimesDistance,
+      );
       return larger === 0 ? solution : { ...solution, spacings: solution.spacings.toReversed() };
     });
   });

@@ -22,7 +22,10 @@ class Charts {
     this.slices = new Slices(data);
     this.pins = axes.map(({ pinned }) => pinned);
     this.swept = axes.flatMap(({ values }, a) => (values.length > 1 ? [a] : []));
-    const [x, y] = this.swept.toSorted((a, b) => axes[b].values.length - axes[a].values.length);
+    // Two axes of the design make the most telling map. Failing that, the longest do.
+    const [x, y] = this.swept.toSorted(
+      (a, b) => Number(axes[b].design) - Number(axes[a].design) || axes[b].values.length - axes[a].values.length,
+    );
     const series = this.swept.length > 1 ? this.swept.findLast((a) => axes[a].values.length <= 7) : undefined;
     this.choices = { measure: 0, series, x, y };
   }
@@ -48,7 +51,7 @@ class Charts {
         ? [
             chart({
               id: 'heat-map',
-              caption: `${name} over ${axes[x].name} and ${axes[y].name}${this.held([x, y])}. Blank cells were dropped.`,
+              caption: `${name} over ${axes[x].name} and ${axes[y].name}${this.held([x, y])}. Any blank cell was dropped.`,
               spec: heatMap(this.plot([x, y]), x, y),
             }),
           ]

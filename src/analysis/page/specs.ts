@@ -90,7 +90,7 @@ export function curves(plot: Plot, x: number, series?: number): TopLevelSpec {
     encoding: { y: { ...y, field: 'y' }, ...(mark === dots && { tooltip }) },
   }));
   return {
-    width: 380,
+    width: 400,
     data: { values },
     encoding: { x: { field: 'x', ...horizontal }, ...(color && { color }) },
     layer: ci ? [band, ...marks] : marks,
@@ -132,9 +132,8 @@ export function heatMap(plot: Plot, x: number, y: number): TopLevelSpec {
     width: 420,
     height: 270,
     data: { values: rows.map((row) => ({ ...base(row), a: indices[x][row], b: indices[y][row] })) },
-    // A stroke of the cell's own colour closes the hairlines between cells.
-    mark: { type: 'rect', strokeWidth: 0.6 },
-    encoding: { x: side(x, 'a'), y: side(y, 'b'), fill: color, stroke: { ...color, legend: null }, tooltip },
+    mark: 'rect',
+    encoding: { x: side(x, 'a'), y: side(y, 'b'), color, tooltip },
   } as TopLevelSpec;
 }
 

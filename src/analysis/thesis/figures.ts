@@ -28,6 +28,8 @@ const figure = (number: string, caption: string, x: Abscissa, panels: Record<str
 });
 const bothReadings = (traces: (reading: Reading) => Trace[]): Record<string, Trace[]> =>
   Object.fromEntries(readings.map((reading) => [READINGS[reading], traces(reading)]));
+/** At 400 m the two readings coincide, because that is where both were fitted. */
+const atFit = (traces: (reading: Reading) => Trace[]): Record<string, Trace[]> => ({ '': traces('published') });
 const envelope = (points: Point[], label = 'all designs, lowest to highest'): Trace => ({
   label,
   points,
@@ -73,7 +75,7 @@ export function patchFigures(studies: Studies, kind: 'side' | 'area'): Figure[] 
     const name = `${kind === 'side' ? 'Side-limited' : '0.5 m²'} patches at ${ghz(frequency)}`;
     const rows = (reading: Reading, filter: Point = {}): Point[] =>
       studies.rows(`patch-${kind}-${reading}`, { frequency, ...filter });
-    const cut = bothReadings((reading) => [
+    const cut = atFit((reading) => [
       kind === 'side'
         ? envelope(rows(reading, { distance: 400 }))
         : { label: 'square arrays', points: rows(reading, { distance: 400 }) },
@@ -109,7 +111,7 @@ export function fadingFigures(studies: Studies): Figure[] {
         `3.${first + i}`,
         `0.5 m² patches at ${ghz(frequency)} and 400 m: capacity against ${what}, for each K`,
         x,
-        bothReadings(curves),
+        atFit(curves),
       );
     });
   return [

@@ -16,7 +16,7 @@ export interface Trace {
   envelope?: boolean;
 }
 
-function panelSpec(x: Abscissa, traces: Trace[], title: string, width: number): object {
+function panelSpec(x: Abscissa, traces: Trace[], title: string): object {
   const values = traces.flatMap(({ label, points, envelope = false }) => {
     const ranges = new Map<number, number[]>();
     for (const point of points) {
@@ -48,7 +48,7 @@ function panelSpec(x: Abscissa, traces: Trace[], title: string, width: number): 
   };
   return {
     ...(title && { title: { text: title, fontSize: 13 } }),
-    width,
+    width: 480,
     data: { values },
     encoding: {
       x: {
@@ -56,7 +56,7 @@ function panelSpec(x: Abscissa, traces: Trace[], title: string, width: number): 
         type: 'quantitative',
         title: x.title,
         scale: { zero: false, nice: false, padding: 8 },
-        axis: { format: '~g' },
+        axis: { format: '.6~r' },
       },
       color: { field: 'label', type: 'nominal', scale: { domain: traces.map(({ label }) => label) }, legend },
     },
@@ -83,7 +83,7 @@ function panelSpec(x: Abscissa, traces: Trace[], title: string, width: number): 
 
 /** Panels stand side by side, on one scale of capacity. */
 export function plot(x: Abscissa, panels: Record<string, Trace[]>): TopLevelSpec {
-  const specs = Object.entries(panels).map(([title, traces]) => panelSpec(x, traces, title, 480));
+  const specs = Object.entries(panels).map(([title, traces]) => panelSpec(x, traces, title));
   return (
     specs.length === 1
       ? specs[0]

@@ -30,7 +30,7 @@ const FITTED = [
   'The patch figures do not follow from the free-space equations that the thesis states. They fit a loss that grows with the fourth power of distance, ' +
     "as if path loss had been applied twice; that is an inference, since the thesis's code is not available. " +
     'So each patch study is shown twice, with one power for each frequency fitted to the printed capacity at 400 m: ' +
-    'as published (exponent 4; 61.61 and 58.77 dBm) and in free space (9.57 and 6.73 dBm). The side-limited studies borrow those powers.',
+    'as published (exponent 4; 61.61 and 58.77 dBm) and in free space (9.57 and 6.73 dBm). The side-limited studies borrow those powers. The two readings coincide at 400 m, so the cuts there are drawn once.',
   'Misprints: in (2.5) the n_y term has a plus sign, as (2.8) has it; in (2.13) l_y² stands for l_z²; (2.18) lacks a division by V_i; ' +
     'after (2.15) it is the square of ε_k that equals V; in (3.6) λ is 0.0167 m.',
 ];

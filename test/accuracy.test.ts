@@ -1,0 +1,130 @@
+// The accuracy promise, where it is hardest to keep: ill-conditioned channels, high snr, odd geometry, large sizes.
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { evaluateInBlocks } from '../src/backends/cpu/blocks.js';
+import { Pool } from '../src/backends/cpu/pool.js';
+import { backends, FAST, hasGpu, onBackends, rowsOf } from './support/backends.js';
+import { expectWithinPromise } from './support/promise.js';
+
+const logUniform = (low, high) =>
+  fc.noBias(fc.integer({ min: 0, max: 1e6 })).map((i) => low * (high / low) ** (i / 1e6));
+const angle = (usual) => fc.oneof(fc.constant(usual), fc.integer({ min: -180, max: 180 }));
+
+const links = fc.record({
+  frequency: logUniform(1e9, 300e9),
+  distance: logUniform(3, 50e3),
+  tx_spacing: logUniform(0.002, 5),
+  rx_spacing: logUniform(0.002, 5),
+  tx_theta: angle(0),
+  rx_theta: angle(0),
+  rx_phi: angle(90),
+  rx_alpha: angle(180),
+  k_factor: logUniform(0.01, 1e9).map((k) => ['inf', k]),
+  rice_model: fc.constantFrom('normalized', 'additive'),
+  snr: fc.noBias(fc.integer({ min: -10, max: 100 })),
+  trials: fc.constantFrom(1, 7, 100),
+  seed: fc.nat(2 ** 32 - 1),
+  eigenvalues: fc.boolean(),
+  scheme: fc.constantFrom(['equal'], ['waterfilling'], ['equal', 'mmse', 'zf']),
+});
+
+const SHAPES = {
+  '2×2': [{ rows: 2 }, 150],
+  '3×2': [{ tx_rows: 2, rx_rows: 3 }, 40],
+  '4×4': [{ rows: 2, cols: 2 }, 100],
+  'dual 4×4': [{ rows: 2, polarization: 'dual', xpd: 15 }, 40],
+  '6×6': [{ rows: 3, cols: 2 }, 40],
+  '5×9': [{ tx_rows: 3, tx_cols: 3, rx_rows: 5, where: "scheme != 'zf'" }, 30],
+  '16×16': [{ rows: 4, cols: 4 }, 60],
+};
+
+async function expectAgreement(keys, backend) {
+  const [rows, truth] = [
+    await rowsOf(keys, backend, { keepTrials: true }),
+    await rowsOf(keys, 'reference', { keepTrials: true }),
+  ];
+  expectWithinPromise(rows, truth);
+  expect(
+    rows.capacities.reduce((worst, x, i) => Math.max(worst, Math.abs(x - truth.capacities[i])), 0),
+  ).toBeLessThanOrEqual(0.01);
+  return rows.evaluated;
+}
+
+onBackends(FAST, (backend) => {
+  test.each(Object.keys(SHAPES))('random %s links', async (name) => {
+    const [shape, numRuns] = SHAPES[name];
+    const counts = { own: 0, all: 0 };
+    const check = async (keys) => {
+      const evaluated = await expectAgreement({ ...keys, ...shape }, backend);
+      counts.own += evaluated[backend];
+      counts.all += evaluated.gpu + evaluated.cpu + evaluated.reference;
+    };
+    await fc.assert(fc.asyncProperty(links, check), { seed: 11, numRuns, endOnFailure: true });
+    // Handing everything on would keep the promise too.
+    expect(counts.own / counts.all).toBeGreaterThan(backend === 'cpu' ? 0.9 : 0.4);
+  });
+
+  test('36×36 under every scheme, wholly on this back end', async () => {
+    const keys = {
+      frequency: 42e9,
+      distance: 100,
+      snr: 20,
+      rows: 6,
+      cols: 6,
+      spacing: 0.3,
+      k_factor: 2,
+      trials: 100,
+      eigenvalues: true,
+      scheme: ['equal', 'waterfilling', 'mmse'],
+    };
+    expect((await expectAgreement(keys, backend))[backend]).toBe(300);
+  });
+});
+
+test('256 ports an end, on the SIMD threads', async () => {
+  const keys = {
+    frequency: 42e9,
+    distance: 100,
+    snr: 10,
+    rows: 16,
+    cols: 16,
+    spacing: 0.2,
+    k_factor: 1,
+    trials: 1,
+    scheme: 'waterfilling',
+    eigenvalues: true,
+  };
+  expect((await expectAgreement(keys, 'cpu')).cpu).toBe(1);
+});
+
+test.skipIf(!hasGpu)('a channel too large for workgroup memory goes to the CPU', async () => {
+  const keys = { frequency: 42e9, distance: 100, snr: 10, rows: 12, cols: 12, spacing: 0.2 };
+  expect((await rowsOf(keys, 'gpu')).evaluated).toEqual({ gpu: 0, cpu: 1, reference: 0 });
+});
+
+test.skipIf(!hasGpu)('the GPU selects outages among more trials than it can store', async () => {
+  const keys = { frequency: 42e9, distance: 100, snr: 10, k_factor: 1, trials: 2 ** 24 + 5000, outage: '0.001%' };
+  const rows = await rowsOf(keys, 'gpu');
+  expectWithinPromise(rows, await rowsOf(keys, 'cpu'), 0.02);
+  expect(rows.evaluated.gpu).toBe(keys.trials);
+});
+
+test('a window that misses its outage capacity is widened until it holds it', async () => {
+  const keys = {
+    frequency: 42e9,
+    distance: 100,
+    snr: 10,
+    rows: 2,
+    spacing: 1,
+    k_factor: 1,
+    trials: 20_000,
+    outage: ['10%', '30%', '60%'],
+  };
+  const pool = new Pool(1);
+  let pilots = 0;
+  const run = (task) => ((pilots += Number(task.first === 0)), pool.run(task));
+  const [narrow] = await rowsOf(keys, { ...backends.cpu, evaluate: (job) => evaluateInBlocks(job, 1024, run, 0.001) });
+  await pool.close();
+  expect(pilots).toBeGreaterThan(1);
+  expect(narrow.outage_30pct).toBe((await rowsOf(keys))[0].outage_30pct);
+});

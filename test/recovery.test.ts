@@ -1,0 +1,146 @@
+// Real processes, real kills and a really failing write.
+import {
+  closeSync,
+  existsSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  truncateSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { COMMAND, LINK, until, workspace } from './support/cli.js';
+
+// About thirty batches.
+const LONG =
+  'frequency: 42 GHz\nsnr: 20\nrows: 2\nspacing: 1\ndistance: 100..499 step 1\nk_factor: [inf, 4]\ntrials: 40000\neigenvalues: false\n';
+const WIDE = 'frequency: 42 GHz\npower: 0\nrows: 2\nspacing: 0.1..1 step 0.001\ndistance: 100..2099 step 1\n';
+
+const lines = (path) => (existsSync(path) ? readFileSync(path, 'latin1').split('\n').length - 1 : 0);
+const bytesOf = (table) =>
+  table.schema.fields
+    .map(({ name }) => table.getChild(name).toArray())
+    .map((array) => Buffer.from(array.buffer, array.byteOffset, array.byteLength));
+const sameRows = (a, b) => Buffer.concat(bytesOf(a)).equals(Buffer.concat(bytesOf(b)));
+
+/** Starts a run, and signals it once its journal has grown by `more` lines. */
+async function interrupt({ cli, path }, args, signal, more = 3, delay = 0) {
+  const before = lines(path('a.arrow.journal'));
+  const running = cli(args);
+  await until(() => lines(path('a.arrow.journal')) >= before + more);
+  await setTimeout(delay);
+  running.child.kill(signal);
+  return running;
+}
+
+describe.skipIf(process.platform === 'win32')('a stopped run', () => {
+  test('resumes after each kind of signal, bit for bit, with its trials file', async () => {
+    const space = workspace({ 'a.yaml': LONG });
+    const { ok, json, path, table, folder } = space;
+    await ok('run a.yaml --out whole.arrow --trials-out whole-trials.arrow');
+    const args = 'run a.yaml --out a.arrow --trials-out t.arrow';
+    const delays = fc.sample(fc.nat(15), { seed: 5, numRuns: 3 });
+    for (const [i, signal] of ['SIGKILL', 'SIGINT', 'SIGTERM'].entries()) {
+      expect(await interrupt(space, args, signal, i === 0 ? 2 : 1, delays[i])).toMatchObject(
+        signal === 'SIGKILL' ? { signal } : { code: 130 },
+      );
+      expect(existsSync(path('a.arrow'))).toBe(false);
+    }
+    const { resumed, points, evaluated } = await json(args);
+    expect(resumed).toBeGreaterThan(0);
+    expect(evaluated.cpu).toBe(((points - resumed) / 2) * 40001);
+    expect(sameRows(table('a.arrow'), table('whole.arrow'))).toBe(true);
+    expect(readFileSync(path('t.arrow')).equals(readFileSync(path('whole-trials.arrow')))).toBe(true);
+    expect(readdirSync(folder)).toEqual(['a.arrow', 'a.yaml', 't.arrow', 'whole-trials.arrow', 'whole.arrow']);
+  });
+
+  test.each(['cut short', 'overwritten'])('finds a batch that was %s', async (damage) => {
+    const space = workspace({ 'a.yaml': WIDE });
+    const { ok, path, table } = space;
+    await ok('run a.yaml --out whole.arrow');
+    await interrupt(space, 'run a.yaml --out a.arrow', 'SIGINT', 4);
+    const [partial, { size }] = [path('a.arrow.partial'), statSync(path('a.arrow.partial'))];
+    if (damage === 'cut short') truncateSync(partial, size - 100);
+    else {
+      const file = openSync(partial, 'r+');
+      writeSync(file, 'damage', size - 100);
+      closeSync(file);
+    }
+    expect((await ok('run a.yaml --out a.arrow')).stderr).toMatch(/torn batch[^]*resuming after/);
+    expect(sameRows(table('a.arrow'), table('whole.arrow'))).toBe(true);
+  });
+
+  test('resumes after a write fails', async () => {
+    const { exec, ok, json, table } = workspace({ 'a.yaml': WIDE });
+    await ok('run a.yaml --out whole.arrow');
+    const failed = await exec('sh', [
+      '-c',
+      'ulimit -f 30000; exec "$0" "$1" run a.yaml --out a.arrow',
+      process.execPath,
+      COMMAND,
+    ]);
+    expect(failed).toMatchObject({ code: 1, stderr: expect.stringMatching(/no room to write.*same command/) });
+    expect((await json('run a.yaml --out a.arrow')).resumed).toBeGreaterThan(0);
+    expect(sameRows(table('a.arrow'), table('whole.arrow'))).toBe(true);
+  });
+
+  test('is never mixed with another scenario, and --force keeps the old file until the new is whole', async () => {
+    const space = workspace({ 'a.yaml': WIDE, 'old.yaml': LINK });
+    const { cli, ok, json, path } = space;
+    await ok('run old.yaml --out a.arrow');
+    const old = readFileSync(path('a.arrow'));
+    await interrupt(space, 'run a.yaml --out a.arrow --force', 'SIGKILL');
+    expect(readFileSync(path('a.arrow'))).toEqual(old);
+    expect(await cli('best a.arrow.partial')).toMatchObject({ code: 2, stderr: expect.stringContaining('unfinished') });
+
+    await interrupt(
+      { ...space, path: (name) => path(name.replace('a.', 'b.')) },
+      'run a.yaml --out b.arrow',
+      'SIGKILL',
+    );
+    expect(await cli('run a.yaml --out b.arrow --set power=1')).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('different scenario'),
+    });
+    expect(await json('run a.yaml --out b.arrow --set power=1 --force')).toMatchObject({
+      resumed: 0,
+      points: 1_802_000,
+    });
+  });
+
+  test('holds its output against a second run', async () => {
+    const { cli, ok, path, table } = workspace({ 'a.yaml': WIDE });
+    const first = cli('run a.yaml --out a.arrow');
+    await until(() => lines(path('a.arrow.journal')) >= 2);
+    first.child.kill('SIGSTOP');
+    const second = await cli('run a.yaml --out a.arrow --force');
+    first.child.kill('SIGCONT');
+    expect(second).toMatchObject({ code: 2, stderr: expect.stringContaining('another run is writing') });
+    expect((await first).code).toBe(0);
+    await ok('run a.yaml --out whole.arrow');
+    expect(sameRows(table('a.arrow'), table('whole.arrow'))).toBe(true);
+  });
+});
+
+test('a worker thread that dies is an error, not a hang', async () => {
+  const { cli, path } = workspace({ 'a.yaml': LONG });
+  const killer = `const { Worker } = require('node:worker_threads');
+    const { postMessage } = Worker.prototype;
+    let tasks = 0;
+    Worker.prototype.postMessage = function (task) { if (++tasks === 3) this.terminate(); else postMessage.call(this, task); };`;
+  writeFileSync(path('killer.cjs'), killer);
+  expect(await cli('run a.yaml --backend cpu', { NODE_OPTIONS: '--require ./killer.cjs' })).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('a worker thread stopped'),
+  });
+});
+
+test('a closed pipe ends the run quietly', async () => {
+  const running = workspace({ 'a.yaml': WIDE }).cli('run a.yaml --out - --quiet');
+  running.child.stdout.once('data', () => running.child.stdout.destroy());
+  expect(await running).toMatchObject({ code: 0, stderr: '' });
+});
