@@ -4,6 +4,8 @@ const timeouts = { testTimeout: 180_000, hookTimeout: 180_000 };
 
 export default defineConfig({
   test: {
+    // The tests spend much of their time waiting on processes, so even two cores can take two files at once.
+    maxWorkers: 2,
     projects: [
       { test: { name: 'unit', include: ['test/*.test.ts'], ...timeouts } },
       // These need Chromium, a running Slurm and the npm registry. .ci/run provides them.

@@ -106,7 +106,11 @@ test.each(['parquet', 'csv'])('DuckDB reads every value of an export to %s', asy
   const database = await (await DuckDBInstance.create()).connect();
   for (const name of ['a', 't']) {
     await ok(`export ${name}.arrow --out ${name}.${format}`);
-    const read = (await database.runAndReadAll(`select * from '${path(`${name}.${format}`)}'`)).getColumnsObjectJS();
+    // Left to guess, DuckDB takes inf for a date.
+    const hint = format === 'csv' && name === 'a' ? ", types = { 'k_factor': 'DOUBLE' }" : '';
+    const read = (
+      await database.runAndReadAll(`select * from read_${format}('${path(`${name}.${format}`)}'${hint})`)
+    ).getColumnsObjectJS();
     const numbers = (cell) =>
       typeof cell === 'string' && /^[\d.e -]+$/.test(cell)
         ? cell.split(' ').map(Number)

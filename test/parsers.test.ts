@@ -128,7 +128,7 @@ test('any text gives values in range or an InputError, and nothing else', () => 
         try {
           given = parseScenario(`frequency: 1 GHz\ndistance: 1\nsnr: 1\n${key}: ${text}`).given.get(key);
         } catch (error) {
-          return expect(error).toBeInstanceOf(InputError);
+          expect(error).toBeInstanceOf(InputError);
         }
         const values =
           given?.form === 'axis'
@@ -136,7 +136,7 @@ test('any text gives values in range or an InputError, and nothing else', () => 
             : given?.form === 'constant'
               ? [given.value]
               : [];
-        return expect(values.filter((x) => !allows(given.parameter, x))).toEqual([]);
+        expect(values.filter((x) => !allows(given.parameter, x))).toEqual([]);
       },
     ),
     20_000,

@@ -86,7 +86,7 @@ describe('link', () => {
 
   test.each([
     [1e6, 'above-range'],
-    [3e10, 'below-range'],
+    [4e10, 'below-range'],
     [1e13, 'unreachable'],
   ])('%d bit/s is %s', async (throughput, status) => {
     expect((await link(await eBand({ power: 25 }), { throughput })).required).toMatchObject({

@@ -33,11 +33,13 @@ function directive(
   throw new InputError(`--${flag}: ${quoted(String(value))} is not a value that Slurm takes. Write it like ${example}`);
 }
 
-function script(directives: string[], folder: string, commands: string[]): string {
+function script(directives: string[], folder: string, log: string, commands: string[]): string {
   const tool = [process.execPath, packagePath('dist/mimo-sweep.cjs')].map(shellWord).join(' ');
   const calls = commands.map((command, i) => `${i === commands.length - 1 ? 'exec ' : ''}${tool} ${command}`);
   const options = ['--requeue', '--open-mode=append', ...directives].map((option) => `#SBATCH ${option}`);
-  return ['#!/bin/sh', ...options, 'set -eu', `cd ${shellWord(folder)}`, ...calls, ''].join('\n');
+  return ['#!/bin/sh', ...options, 'set -eu', `cd ${shellWord(folder)}`, `exec >>"${log}" 2>&1`, ...calls, ''].join(
+    '\n',
+  );
 }
 
 function shared({ partition, time }: Resources, name: string): string[] {
@@ -65,6 +67,13 @@ export interface Run {
   outputs: [kind: string, path: string][];
 }
 
+/**
+ * Sends Slurm's own messages, such as a time limit's, to the script's log. Slurm expands % in the whole path, and has
+ * no way to write a backslash.
+ */
+export const logArgument = (folder: string, pattern: string): string =>
+  `--output=${folder.includes('\\') ? '/dev/null' : `${folder.replaceAll('%', '%%')}/${pattern}`}`;
+
 export function arrayScript(
   { name, folder, count, outputs }: Run,
   shards: number[],
@@ -75,7 +84,6 @@ export function arrayScript(
   const directives = [
     ...shared(resources, name),
     `--array=${ranges(shards)}`,
-    '--output=shard-%a.log',
     ...directive('cpus', '--cpus-per-task=', resources.cpus, /^[1-9]\d*$/, '8'),
     ...directive(
       'gpus',
@@ -88,7 +96,7 @@ export function arrayScript(
   const files = outputs.map(
     ([kind]) => `${kind === 'trials' ? '--trials-out' : '--out'} "${partName(kind, id, count)}"`,
   );
-  return script(directives, folder, [
+  return script(directives, folder, `shard-${id}.log`, [
     `run ${SCENARIO_FILE} --backend ${backend} --shard "${id}/${count}" ${files.join(' ')}`,
   ]);
 }
@@ -97,9 +105,5 @@ export function mergeScript({ name, folder, count, outputs }: Run, force: boolea
   const commands = outputs
     .toReversed()
     .map(([kind, path]) => `merge ${partName(kind, '*', count)} --out ${shellWord(path)}${force ? ' --force' : ''}`);
-  return script(
-    [...shared(resources, `${name}-merge`), '--output=merge.log', '--kill-on-invalid-dep=yes'],
-    folder,
-    commands,
-  );
+  return script([...shared(resources, `${name}-merge`), '--kill-on-invalid-dep=yes'], folder, 'merge.log', commands);
 }

@@ -12,7 +12,7 @@ import { lock } from '../store/lock.js';
 import { defaultOut, fileStem, holding } from '../store/run.js';
 import { diskWarnings, expectedBytes } from '../store/size.js';
 import { MOST_SHARDS, Plan } from '../sweep/plan.js';
-import { arrayScript, mergeScript, partName, type Resources, type Run, SCENARIO_FILE } from './scripts.js';
+import { arrayScript, logArgument, mergeScript, partName, type Resources, type Run, SCENARIO_FILE } from './scripts.js';
 import { cancel, sbatch, statesOf, waitFor } from './slurm.js';
 
 export interface SubmitOptions extends Resources {
@@ -139,11 +139,14 @@ export async function submit(scenario: Scenario, options: SubmitOptions): Promis
 
   const prepare = async (): Promise<Submission> => {
     const shards = await unfinished(scenario, run);
-    const args = [`--chdir=${folder}`, ...extra];
-    const array = shards.length > 0 ? { script: arrayScript(run, shards, backend, options), args } : undefined;
+    const args = (log: string): string[] => [logArgument(folder, log), ...extra];
+    const array =
+      shards.length > 0
+        ? { script: arrayScript(run, shards, backend, options), args: args('shard-%a.log') }
+        : undefined;
     const merge = {
       script: mergeScript(run, force, options),
-      args: args.filter((arg) => !/^(--gres|--gpus|-G)/.test(arg)),
+      args: args('merge.log').filter((arg) => !/^(--gres|--gpus|-G)/.test(arg)),
     };
     return { out, folder, status: 'dry-run', shards, array, merge };
   };

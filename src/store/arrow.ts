@@ -46,7 +46,7 @@ const choicesOf = (name: string): { code: number; bytes: Buffer }[] =>
   KEYS.get(name)!.choices!.map((word) => ({ code: codeOf(word), bytes: Buffer.from(word) }));
 
 /** Written as pairs of words: a BigInt for each row would cost more than the row's physics. */
-function toInt64(values: Values): BigInt64Array {
+export function toInt64(values: Values): BigInt64Array {
   const words = new Int32Array(2 * values.length);
   for (let i = 0; i < values.length; i++) {
     words[2 * i] = values[i] | 0;

@@ -1,5 +1,6 @@
 import { fileWriter, ParquetWriter } from 'hyparquet-writer';
-import { type Column } from '../sweep/columns.js';
+import { type Column, type Rows } from '../sweep/columns.js';
+import { toInt64 } from './arrow.js';
 import { metadataKey } from './provenance.js';
 import { type ResultFile } from './reader.js';
 import { cellAt, type Row } from './row.js';
@@ -35,6 +36,15 @@ function elements({ name, kind }: Column): Element[] {
   ];
 }
 
+function joined(column: Column, group: Rows[], length: number): Row[string][] | Float64Array | BigInt64Array {
+  if (column.kind !== 'real' && column.kind !== 'point') {
+    return group.flatMap((rows) => Array.from({ length: rows.length }, (_, i) => cellAt(column, rows, i)));
+  }
+  const values = new Float64Array(length);
+  group.reduce((at, rows) => (values.set(rows.values[column.name], at), at + rows.length), 0);
+  return column.kind === 'point' ? toInt64(values) : values;
+}
+
 export async function writeParquet(file: ResultFile, path: string, signal?: AbortSignal): Promise<number> {
   const { columns } = file;
   const units = JSON.stringify(Object.fromEntries(columns.map(({ name, unit }) => [name, unit])));
@@ -43,23 +53,23 @@ export async function writeParquet(file: ResultFile, path: string, signal?: Abor
     schema: [{ name: 'root', num_children: columns.length }, ...columns.flatMap(elements)],
     kvMetadata: [...file.schema.metadata, [metadataKey('units'), units]].map(([key, value]) => ({ key, value })),
   });
-  let group: (Row[string] | bigint)[][] = columns.map(() => []);
+  let group: Rows[] = [];
   let [count, held] = [0, 0];
   const flush = async (): Promise<void> => {
-    if (held > 0)
-      await writer.write({
-        columnData: columns.map(({ name }, i) => ({ name, data: group[i] })),
-        rowGroupSize: group[0].length,
-      });
-    [group, held] = [columns.map(() => []), 0];
+    const length = group.reduce((sum, rows) => sum + rows.length, 0);
+    // The library's search for a dictionary costs several times the rest of the work, and Snappy finds the repeats too.
+    const columnData = columns.map((column) => ({
+      name: column.name,
+      data: joined(column, group, length),
+      encoding: column.kind === 'choice' ? undefined : ('PLAIN' as const),
+    }));
+    if (length > 0) await writer.write({ columnData, rowGroupSize: length });
+    [group, held] = [[], 0];
   };
   for await (const rows of file.rows(signal)) {
-    columns.forEach((column, c) => {
-      for (let i = 0; i < rows.length; i++)
-        group[c].push(column.kind === 'point' ? BigInt(rows.values.point[i]) : cellAt(column, rows, i));
-      held += rows.values[column.name].length;
-    });
+    group.push(rows);
     count += rows.length;
+    for (const values of Object.values(rows.values)) held += values.length;
     if (held >= GROUP_VALUES) await flush();
   }
   await flush();

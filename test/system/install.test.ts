@@ -1,5 +1,5 @@
 // Installs the package as a user would, outside the checkout and with no compiler.
-import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
@@ -29,10 +29,8 @@ test.each(['npm pack', 'a git URL'])('from %s', async (source) => {
   };
   let spec = `git+${pathToFileURL(process.cwd()).href}`;
   if (source === 'npm pack') {
-    // From a clone, since packing rebuilds the dist/ that other tests are running.
-    mkdirSync(path('packed'));
-    await call('npm', 'pack', spec, '--pack-destination', 'packed');
-    spec = path(`packed/${readdirSync(path('packed'))[0]}`);
+    // The checkout is built already, and other tests are running that build.
+    spec = path((await call('npm', 'pack', process.cwd(), '--ignore-scripts')).trim());
   }
   await call('npm', 'install', spec);
   expect(existsSync(path('node_modules/gl'))).toBe(false);

@@ -10,7 +10,7 @@ snr: 20
 rows: 4
 cols: 4
 spacing: 1
-distance: 100..135 step 1
+distance: 100..171 step 1
 k_factor: 4
 trials: 250000
 `;

@@ -61,7 +61,7 @@ export function curves(plot: Plot, x: number, series?: number): TopLevelSpec {
     ? {
         type: 'quantitative',
         title: along.title,
-        scale: { zero: false, nice: false, type: isGeometric(axis) ? 'log' : 'linear', padding: 8 },
+        scale: { nice: false, padding: 8, ...(isGeometric(axis) ? { type: 'log' } : { zero: false }) },
         axis: whole ? { tickMinStep: 1, format: 'd' } : {},
       }
     : { type: 'ordinal', title: axis.name, scale: { domain: labels(axis) }, axis: { labelAngle: 0 } };
