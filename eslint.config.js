@@ -16,6 +16,7 @@ export default [
     files: ['src/**/*.ts', 'kernels/**/*.ts'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   ...layers.slice(1).map((layer, i) => forbid([`src/${layer}/**`], above(i))),
   forbid(['kernels/**'], ['**/src/**', 'node:*']),
 ];
