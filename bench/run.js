@@ -101,11 +101,12 @@ function scaling() {
 function gpu() {
   const adapter = JSON.parse(timed(process.execPath, [here('../dist/mimo-sweep.cjs'), 'devices', '--json']).stdout).gpu;
   if (!adapter.available) return console.log(`\nNo GPU figures: ${adapter.reason}.`);
-  // A software adapter would take many minutes over every distance.
-  const slice = adapter.software ? set('distance=100 m..3.5 km step 850 m') : [];
+  // On a software adapter, pacing would cut the work into thousands of tiny dispatches that no GPU would see.
+  if (adapter.software) process.env.MIMO_SWEEP_DISPATCH_SECONDS = 20;
+  const slices = { patch: set('distance=[100 m, 1 km]'), los: set('distance=100..599 step 1') };
   const rows = [...FADING, 'los'].map((name) => {
-    const run = sweep(name, '--backend', 'gpu', ...(name === 'los' ? set('distance=100..599 step 1') : slice));
-    const { bytesUp, bytesDown, dispatches, hostSeconds, longestSeconds } = run.traffic;
+    const run = sweep(name, '--backend', 'gpu', ...((adapter.software && slices[name]) || []));
+    const { bytesUp, bytesDown, dispatches, hostSeconds } = run.traffic;
     const each = (amount) => Number((amount / trialsOf(run)).toPrecision(2));
     const share = `${((100 * run.evaluated.gpu) / trialsOf(run)).toFixed(1)}%`;
     return [
@@ -115,7 +116,6 @@ function gpu() {
       each(bytesUp),
       each(bytesDown),
       dispatches,
-      `${(1000 * longestSeconds).toFixed(0)} ms`,
       each(1e9 * hostSeconds),
       each(1e9 * run.busySeconds),
       ...(adapter.software ? [] : [s(run)]),
@@ -128,12 +128,11 @@ function gpu() {
     'Bytes up a trial',
     'Bytes down a trial',
     'Dispatches',
-    'Longest submission',
     'Driver ns a trial',
     'Main thread ns a trial',
   ];
   printTable(
-    `The GPU path on ${adapter.device}${adapter.software ? ", over a slice of the distances. Its speed is no GPU's, and is left out" : ''}:`,
+    `The GPU path on ${adapter.device}${adapter.software ? ", with slices of patch and los. Its speed is no GPU's, and is left out" : ''}:`,
     adapter.software ? header : [...header, 'Time'],
     rows,
   );

@@ -1,5 +1,6 @@
 // Each command loads the library parts that it needs only when it runs.
 import yargs from 'yargs';
+import { startEarly } from '../backends/cpu/pool.js';
 import { codeOf, InputError, messageOf } from '../errors.js';
 import { VERSION } from '../package.js';
 import { benchCommand } from './commands/bench.js';
@@ -24,7 +25,10 @@ process.stdout.on('error', (error) => {
 });
 process.stderr.on('error', () => {});
 
+const running = process.argv[2] === 'run';
+
 async function main(): Promise<void> {
+  if (running) startEarly();
   await yargs(process.argv.slice(2))
     .scriptName('mimo-sweep')
     .usage('Which antenna array gives a wireless link the most capacity?\n\n$0 <command>')
@@ -62,6 +66,10 @@ async function main(): Promise<void> {
 }
 
 main().catch((error) => {
-  note(wasInterrupted() ? 'interrupted; the same command goes on from what is finished' : `error: ${messageOf(error)}`);
+  note(
+    wasInterrupted()
+      ? `interrupted${running ? '; the same command goes on from what is finished' : ''}`
+      : `error: ${messageOf(error)}`,
+  );
   process.exitCode = wasInterrupted() ? 130 : error instanceof InputError ? 2 : 1;
 });

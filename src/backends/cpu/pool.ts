@@ -22,7 +22,7 @@ const standby: Worker[] = [];
 /** The host program's own flags, such as a loader or --input-type, mean nothing to a worker and can stop it. */
 const startWorker = (): Worker => new Worker(packagePath('dist/worker.cjs'), { execArgv: [] });
 
-/** Starts the next pool's first thread now, so that it boots while the scenario is being read. */
+/** Starts a thread for the next pool now, so that it boots while the sweep is being planned. */
 export function startEarly(): void {
   const worker = startWorker();
   const discard = (): void => void standby.splice(0);
@@ -64,7 +64,7 @@ export class Pool {
   }
 
   private spawn(): Thread {
-    const thread: Thread = { worker: standby.pop() ?? startWorker(), tickets: [] };
+    const thread: Thread = { worker: standby.shift() ?? startWorker(), tickets: [] };
     thread.worker.on('message', (result: TaskResult) => {
       thread.tickets.shift()?.resolve(result);
       if (thread.tickets.length === 0) thread.worker.unref();

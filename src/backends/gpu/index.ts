@@ -5,7 +5,7 @@ import { packagePath } from '../../package.js';
 import { type Backend, type Job, type Outcome, SCHEME } from '../backend.js';
 import { byReceiver, emptyOutcome, placeRows, sliceChannels } from '../job.js';
 import { Auditor, checkWholeRow } from './audit.js';
-import { type Adapter, type Answer, type Reply, type Request, type Traffic } from './protocol.js';
+import { type Adapter, type Answer, type Reply, type Request, TARGET_SECONDS, type Traffic } from './protocol.js';
 import { layoutFor } from './stages.js';
 import { tallySize } from './tallies.js';
 
@@ -45,7 +45,7 @@ export class GpuBackend implements Backend {
   }
 
   get batchSeconds(): number {
-    return this.adapter.software ? 0.02 : 2;
+    return this.adapter.software ? Math.min(2, 0.4 * TARGET_SECONDS) : 2;
   }
 
   /** A matrix too large to unroll must fit in workgroup memory. */

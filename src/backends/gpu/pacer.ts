@@ -1,7 +1,7 @@
 // Sizes dispatches from measured time, far below the two seconds after which a driver resets the device.
 import { type Device } from './device.js';
+import { TARGET_SECONDS } from './protocol.js';
 
-const TARGET_SECONDS = 0.05;
 /** In estimated seconds of one CPU core: little enough for a software adapter. */
 const FIRST_WORK = 2e-5;
 /** Submissions that the device may have waiting. It stays busy, and a slow one is noticed soon. */

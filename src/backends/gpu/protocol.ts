@@ -1,6 +1,9 @@
 // What passes between a sweep and the process that drives the GPU.
 import { type Job, type Outcome } from '../backend.js';
 
+/** What one submission should take. The benchmark raises it, to give a software adapter a fast GPU's dispatches. */
+export const TARGET_SECONDS = Number(process.env.MIMO_SWEEP_DISPATCH_SECONDS) || 0.05;
+
 export interface Adapter {
   name: string;
   /** It runs the real shaders on the CPU. Its times are not a GPU's. */

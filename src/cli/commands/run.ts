@@ -1,4 +1,3 @@
-import { startEarly } from '../../backends/cpu/pool.js';
 import { InputError } from '../../errors.js';
 import { grouped } from '../../scenario/wording.js';
 import { type DryRun } from '../../store/dry-run.js';
@@ -66,7 +65,6 @@ export const runCommand = flags.command(
       );
     if (out === '-' && trialsOut !== undefined)
       throw new InputError('--trials-out needs a result file beside it. Give --out a file name');
-    if (!dryRun) startEarly();
     const signal = interruption();
     const [{ defaultOut, run }, ...scenarios] = await Promise.all([
       import('../../store/run.js'),
