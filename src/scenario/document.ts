@@ -13,7 +13,7 @@ import {
 import { InputError } from '../errors.js';
 import { LIMITS } from './limits.js';
 import { normalizeSpace } from './text.js';
-import { plain } from './units.js';
+import { mayBeSeveral, plain, severalError } from './units.js';
 import { grouped, quoted, within } from './wording.js';
 
 export type Raw = string | string[] | Record<string, string>;
@@ -95,7 +95,10 @@ class Reader {
     const node = this.resolved(input);
     if (isSeq(node)) {
       if (node.flow) this.checkCommas(node);
-      return node.items.map((item) => this.scalar(item));
+      const items = node.items.map((item) => this.scalar(item));
+      const spaced = items.find((item) => mayBeSeveral(item));
+      if (spaced) throw severalError(spaced);
+      return items;
     }
     if (!isMap(node)) return this.scalar(node);
     const fields = new Map<string, string>();

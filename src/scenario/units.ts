@@ -112,6 +112,14 @@ function findUnit(symbol: string, { units }: Dimension): Unit {
   throw new InputError(`${quoted(symbol)} is not a unit of this quantity. ${remedy}`);
 }
 
+/** Spaces may group the digits of one number, but only a group such as 000 proves it. */
+export const mayBeSeveral = (text: string): boolean => /^[-+\d., ]*\d \d/.test(text) && !/ 0\d/.test(text);
+
+export const severalError = (text: string): InputError =>
+  new InputError(
+    `${quoted(text)} is ambiguous: it may be one number or several. Leave the spaces out, or write a list like [1, 2, 3]`,
+  );
+
 export function parseQuantity(input: string, of: Dimension): Quantity {
   const text = plain(input);
   const match =
@@ -120,6 +128,10 @@ export function parseQuantity(input: string, of: Dimension): Quantity {
     throw new InputError(
       `${quoted(text)} is not a number. Write one like ${`1.5 ${of.base}`.trim()}, or start an expression with =`,
     );
+  // MATLAB writes a list as 100 200 300, and a range as 100:100:300.
+  if (match[2].startsWith(':'))
+    throw new InputError(`${quoted(text)} is not a range. Write it like 100 m..3.5 km step 100 m`);
+  if (mayBeSeveral(match[1]) && (!match[2] || /\d \d+ \d/.test(match[1]))) throw severalError(text);
   const written = parseNumber(match[1].trim());
   if (match[2].includes(','))
     throw new InputError(`${quoted(text)} holds several values. Put a list in brackets: [1, 2, 3]`);
