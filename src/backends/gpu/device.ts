@@ -1,5 +1,6 @@
 // A WebGPU device, shared by gpu.js and by the kernels written in WGSL. Buffers and pipelines are made once.
 import * as gpujs from 'gpu.js';
+import { hostClock } from './clock.js';
 import { type Adapter, type Traffic } from './protocol.js';
 
 const USAGE = { mapRead: 1, copySource: 4, copyDestination: 8, uniform: 64, storage: 128 } as const;
@@ -57,11 +58,11 @@ export class Device {
 
   /** The host's clock runs between `resume` and `pause`. */
   resume(): void {
-    this.busySince = performance.now();
+    this.busySince = hostClock();
   }
 
   pause(): void {
-    this.traffic.hostSeconds += (performance.now() - this.busySince) / 1000;
+    this.traffic.hostSeconds += hostClock() - this.busySince;
   }
 
   async untimed<T>(action: () => Promise<T>): Promise<T> {

@@ -3,13 +3,14 @@ import { SUM_WORDS, TALLY } from '../../../kernels/gpu/reductions.js';
 import { modes } from '../../model/geometry.js';
 import { standardDeviation } from '../../model/statistics.js';
 import { type Job, type Outcome } from '../backend.js';
+import { hostClock } from './clock.js';
 import { type Answer, type Traffic } from './protocol.js';
 
 export const tallySize = (job: Job): number =>
   TALLY.sums + SUM_WORDS * (3 + (job.eigenvalues ? modes(job.shape) : 0)) + job.outage.length;
 
 export function decodeTallies(job: Job, floats: Float32Array, outcome: Outcome, traffic: Traffic): Answer {
-  const started = performance.now();
+  const started = hostClock();
   const words = new Uint32Array(floats.buffer);
   const [size, order, outages, n] = [tallySize(job), modes(job.shape), job.outage.length, job.trials];
   const witnesses = new Float32Array(job.snr.length);
@@ -34,6 +35,6 @@ export function decodeTallies(job: Job, floats: Float32Array, outcome: Outcome, 
     outcome.dof[row] = sum(2) / n;
     for (let mode = 0; mode < order; mode++) outcome.eigenvalues[row * order + mode] = sum(3 + mode) / n;
   }
-  traffic.hostSeconds += (performance.now() - started) / 1000;
+  traffic.hostSeconds += hostClock() - started;
   return { outcome, witnesses };
 }
