@@ -1,15 +1,5 @@
 // Real processes, real kills and a really failing write.
-import {
-  closeSync,
-  existsSync,
-  openSync,
-  readdirSync,
-  readFileSync,
-  statSync,
-  truncateSync,
-  writeFileSync,
-  writeSync,
-} from 'node:fs';
+import { closeSync, existsSync, openSync, readdirSync, readFileSync, statSync, truncateSync, writeSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -126,16 +116,41 @@ describe.skipIf(process.platform === 'win32')('a stopped run', () => {
   });
 });
 
-test('a worker thread that dies is an error, not a hang', async () => {
-  const { cli, path } = workspace({ 'a.yaml': LONG });
-  const killer = `const { Worker } = require('node:worker_threads');
-    const { postMessage } = Worker.prototype;
-    let tasks = 0;
-    Worker.prototype.postMessage = function (task) { if (++tasks === 3) this.terminate(); else postMessage.call(this, task); };`;
-  writeFileSync(path('killer.cjs'), killer);
-  expect(await cli('run a.yaml --backend cpu', { NODE_OPTIONS: '--require ./killer.cjs' })).toMatchObject({
-    code: 1,
-    stderr: expect.stringContaining('a worker thread stopped'),
+describe('a run that cannot finish ends with an error', () => {
+  async function runWith(patch, scenario) {
+    const preload = `const { Worker } = require('node:worker_threads'); ${patch}`;
+    const { cli, folder } = workspace({ 'a.yaml': scenario, 'patch.cjs': preload });
+    const ended = await cli('run a.yaml --backend cpu --out a.arrow', { NODE_OPTIONS: '--require ./patch.cjs' });
+    return { ...ended, files: readdirSync(folder) };
+  }
+
+  test('when a worker thread dies', async () => {
+    const killer = `const { postMessage } = Worker.prototype;
+      let tasks = 0;
+      Worker.prototype.postMessage = function (task) { if (++tasks === 3) this.terminate(); else postMessage.call(this, task); };`;
+    expect(await runWith(killer, LONG)).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('a worker thread stopped'),
+    });
+  });
+
+  test('when a result arrives while its thread is being stopped', async () => {
+    const late = `const { terminate } = Worker.prototype;
+      Worker.prototype.terminate = function () { const ended = terminate.call(this); this.emit('message', {}); return ended; };
+      const fs = require('node:fs');
+      const { appendFileSync } = fs;
+      let lines = 0;
+      fs.appendFileSync = (...args) => { if (++lines === 3) throw new Error('the disk is gone'); appendFileSync(...args); };`;
+    const { code, stderr, files } = await runWith(late, WIDE);
+    expect({ code, stderr }).toMatchObject({ code: 1, stderr: expect.stringContaining('the disk is gone') });
+    expect(files.filter((name) => name.includes('.lock.'))).toEqual([]);
+  });
+
+  test('when nothing is left that could finish it', async () => {
+    expect(await runWith('Worker.prototype.postMessage = function () { this.unref(); };', LINK)).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('stopped before its work was done'),
+    });
   });
 });
 

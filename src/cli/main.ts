@@ -65,11 +65,18 @@ async function main(): Promise<void> {
     .parseAsync();
 }
 
-main().catch((error) => {
+function fail(error: unknown): void {
   note(
     wasInterrupted()
       ? `interrupted${running ? '; the same command goes on from what is finished' : ''}`
       : `error: ${messageOf(error)}`,
   );
   process.exitCode = wasInterrupted() ? 130 : error instanceof InputError ? 2 : 1;
-});
+}
+
+// Node ends with 0 when nothing is left to wait for, even while a promise is pending.
+const stranded = (): void => fail(new Error('the command stopped before its work was done. Run it again'));
+process.once('beforeExit', stranded);
+main()
+  .catch(fail)
+  .finally(() => process.off('beforeExit', stranded));

@@ -66,7 +66,9 @@ export class Pool {
   private spawn(): Thread {
     const thread: Thread = { worker: standby.shift() ?? startWorker(), tickets: [] };
     thread.worker.on('message', (result: TaskResult) => {
-      thread.tickets.shift()?.resolve(result);
+      // A late result must not let go of a thread that is being stopped, or the process ends before `close` does.
+      if (this.failure) return;
+      thread.tickets.shift()!.resolve(result);
       if (thread.tickets.length === 0) thread.worker.unref();
       this.dispatch();
     });
