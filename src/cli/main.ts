@@ -1,7 +1,7 @@
 // Each command loads the library parts that it needs only when it runs.
 import yargs from 'yargs';
 import { startEarly } from '../backends/cpu/pool.js';
-import { codeOf, InputError, messageOf } from '../errors.js';
+import { errorCodeOf, InputError, messageOf } from '../errors.js';
 import { VERSION } from '../package.js';
 import { benchCommand } from './commands/bench.js';
 import { bestCommand } from './commands/best.js';
@@ -20,8 +20,8 @@ import { note } from './print.js';
 
 // Whoever read the output has all that they want.
 process.stdout.on('error', (error) => {
-  if (codeOf(error) !== 'EPIPE') note(`error: cannot write the output: ${messageOf(error)}`);
-  process.exit(codeOf(error) === 'EPIPE' ? 0 : 1);
+  if (errorCodeOf(error) !== 'EPIPE') note(`error: cannot write the output: ${messageOf(error)}`);
+  process.exit(errorCodeOf(error) === 'EPIPE' ? 0 : 1);
 });
 process.stderr.on('error', () => {});
 

@@ -1,14 +1,16 @@
 // Slurm's commands. Arguments go to them directly, with no shell between.
 import { execFile } from 'node:child_process';
 import { setTimeout } from 'node:timers/promises';
-import { codeOf } from '../errors.js';
+import { errorCodeOf } from '../errors.js';
 
 function call(command: string, args: string[]): Promise<string> {
   return new Promise((resolve, reject) => {
     execFile(command, args, (error, stdout, stderr) => {
       if (!error) return resolve(stdout.trim());
       const missing = `${command} was not found. Run this on a Slurm login node, or add --dry-run to print the scripts`;
-      reject(new Error(codeOf(error) === 'ENOENT' ? missing : `${command} failed: ${stderr.trim() || error.message}`));
+      reject(
+        new Error(errorCodeOf(error) === 'ENOENT' ? missing : `${command} failed: ${stderr.trim() || error.message}`),
+      );
     }).stdin?.end();
   });
 }

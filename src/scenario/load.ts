@@ -1,7 +1,7 @@
 // The ways to make a Scenario.
 import { createReadStream } from 'node:fs';
 import { parse } from 'node:path';
-import { codeOf, InputError, messageOf } from '../errors.js';
+import { errorCodeOf, InputError, messageOf } from '../errors.js';
 import { checkSize, type Entry, readEntries, toEntry } from './document.js';
 import { LIMITS } from './limits.js';
 import { buildScenario, type Scenario } from './scenario.js';
@@ -46,7 +46,7 @@ export async function loadScenario(file: string, { set }: ScenarioOptions = {}):
     for await (const chunk of createReadStream(file, { end: LIMITS.fileBytes })) chunks.push(chunk);
   } catch (error) {
     throw new InputError(
-      `${file}: ${codeOf(error) === 'ENOENT' ? 'there is no such file' : messageOf(error)}. Give the path of a scenario`,
+      `${file}: ${errorCodeOf(error) === 'ENOENT' ? 'there is no such file' : messageOf(error)}. Give the path of a scenario`,
     );
   }
   const bytes = Buffer.concat(chunks);

@@ -159,6 +159,10 @@ const FIRST_CODE = -7_654_321;
 export const codeOf = (word: string): number => (WORDS.includes(word) ? FIRST_CODE + WORDS.indexOf(word) : NaN);
 export const wordOf = (code: number): string => WORDS[code - FIRST_CODE];
 
+/** A held number as a user knows it: a choice's word, a flag's truth, or else itself. */
+export const decoded = (kind: string, x: number): string | boolean | number =>
+  kind === 'choice' ? wordOf(x) : kind === 'flag' ? x === 1 : x;
+
 export function defaultOf(parameter: Parameter): number | undefined {
   const value = parameter.default;
   return typeof value === 'string' ? codeOf(value) : value === undefined ? undefined : Number(value);

@@ -2,14 +2,11 @@
 import { createHash } from 'node:crypto';
 import { type ScenarioValue } from './load.js';
 import { axesOf, sourceOf } from './lookup.js';
-import { defaultOf, ENDS, type Parameter, PARAMETERS, wordOf } from './parameters.js';
+import { decoded, defaultOf, ENDS, type Parameter, PARAMETERS } from './parameters.js';
 import { type Given, type Scenario } from './scenario.js';
 
-function written({ kind }: Parameter, x: number): string | number | boolean {
-  if (kind === 'choice') return wordOf(x);
-  if (kind === 'flag') return x === 1;
-  return x === Infinity ? 'inf' : x;
-}
+const written = ({ kind }: Parameter, x: number): string | number | boolean =>
+  x === Infinity ? 'inf' : decoded(kind, x);
 
 function writtenForm(given: Given): ScenarioValue {
   const { parameter } = given;

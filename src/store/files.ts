@@ -2,7 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { type FileHandle, mkdir, open, rename, rm } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
-import { codeOf, InputError, messageOf } from '../errors.js';
+import { errorCodeOf, InputError, messageOf } from '../errors.js';
 
 export async function readAt(file: FileHandle, position: number, length: number): Promise<Buffer> {
   const buffer = Buffer.allocUnsafeSlow(length);
@@ -45,12 +45,12 @@ export const alreadyThere = (path: string, what = 'it already exists'): InputErr
 
 export async function makeFolderFor(path: string): Promise<void> {
   await mkdir(dirname(path), { recursive: true }).catch((error) => {
-    const Kind = ['ENOTDIR', 'EEXIST', 'ENAMETOOLONG', 'ENOENT'].includes(codeOf(error)!) ? InputError : Error;
+    const Kind = ['ENOTDIR', 'EEXIST', 'ENAMETOOLONG', 'ENOENT'].includes(errorCodeOf(error)!) ? InputError : Error;
     throw new Kind(`${path}: cannot make its folder: ${messageOf(error)}. Give another path`);
   });
 }
 
-export const isDiskFull = (error: unknown): boolean => ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(codeOf(error)!);
+export const isDiskFull = (error: unknown): boolean => ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(errorCodeOf(error)!);
 
 /** Has `write` fill a temporary file, which takes the name `path` only once it is whole and on the disk. */
 export async function replaceWhenDone<T>(path: string, write: (temporary: string) => Promise<T>): Promise<T> {

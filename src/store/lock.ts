@@ -5,7 +5,7 @@ import { readdirSync, readFileSync, rmSync, statSync, utimes, writeFileSync } fr
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { codeOf, InputError } from '../errors.js';
+import { errorCodeOf, InputError } from '../errors.js';
 
 const HEARTBEAT_MS = 5000;
 /** A process on another machine cannot be asked, so its claim lapses when it stops being refreshed. */
@@ -18,7 +18,7 @@ function birthOf(pid: number): string | undefined {
   try {
     process.kill(pid, 0);
   } catch (error) {
-    if (codeOf(error) !== 'EPERM') return undefined;
+    if (errorCodeOf(error) !== 'EPERM') return undefined;
   }
   try {
     const fields = readFileSync(`/proc/${pid}/stat`, 'utf8')

@@ -1,7 +1,7 @@
 // Reads a result file batch by batch.
 import { type FileHandle, open } from 'node:fs/promises';
 import { type RecordBatch, RecordBatchReader, type Schema } from 'apache-arrow';
-import { codeOf, InputError, messageOf } from '../errors.js';
+import { errorCodeOf, InputError, messageOf } from '../errors.js';
 import { type Column, type Rows } from '../sweep/columns.js';
 import { totalTrials } from '../sweep/tally.js';
 import { columnsOf, schemaOf, toRows } from './arrow.js';
@@ -67,9 +67,9 @@ export class ResultFile {
       return new ResultFile(path, fromMetadata(schema.metadata, path), schema, blocks);
     } catch (error) {
       if (error instanceof InputError) throw error;
-      if (!codeOf(error) || codeOf(error)!.startsWith('ERR_')) throw damaged(path);
+      if (!errorCodeOf(error) || errorCodeOf(error)!.startsWith('ERR_')) throw damaged(path);
       throw new InputError(
-        `${path}: ${codeOf(error) === 'ENOENT' ? 'there is no such file' : messageOf(error)}. Give the path of a result`,
+        `${path}: ${errorCodeOf(error) === 'ENOENT' ? 'there is no such file' : messageOf(error)}. Give the path of a result`,
       );
     } finally {
       await file?.close();

@@ -1,13 +1,12 @@
 // Single rows as plain objects, for people and for JSON.
-import { wordOf } from '../scenario/parameters.js';
+import { decoded } from '../scenario/parameters.js';
 import { type Column, type Rows } from '../sweep/columns.js';
 
 export type Row = Record<string, number | string | boolean | number[]>;
 
 export function cellAt({ name, kind }: Column, { values, offsets }: Rows, i: number): Row[string] {
   if (kind === 'list' || kind === 'list32') return Array.from(values[name].subarray(offsets![i], offsets![i + 1]));
-  const value = values[name][i];
-  return kind === 'choice' ? wordOf(value) : kind === 'flag' ? value === 1 : value;
+  return decoded(kind, values[name][i]);
 }
 
 export const rowAt = (columns: Column[], rows: Rows, i: number): Row =>

@@ -1,6 +1,6 @@
 // Reads a result, batch by batch, into what its part of the page needs.
 import { axesOf } from '../../scenario/lookup.js';
-import { KEYS, wordOf } from '../../scenario/parameters.js';
+import { decoded, KEYS } from '../../scenario/parameters.js';
 import { resolveScenario } from '../../scenario/resolved.js';
 import { grouped } from '../../scenario/wording.js';
 import { type ResultFile } from '../../store/reader.js';
@@ -102,14 +102,10 @@ export async function explore(file: ResultFile, bytes: number, signal?: AbortSig
   }
 
   const axes = given.map(({ key, parameter, values }, a): Axis => {
-    const shown = (x: number): number | string =>
-      parameter.kind === 'choice'
-        ? wordOf(x)
-        : parameter.kind === 'flag'
-          ? String(x === 1)
-          : x === Infinity
-            ? 'inf'
-            : x;
+    const shown = (x: number): number | string => {
+      const value = x === Infinity ? 'inf' : decoded(parameter.kind, x);
+      return typeof value === 'boolean' ? String(value) : value;
+    };
     return {
       name: key,
       unit: parameter.dimension.base,
