@@ -32,10 +32,10 @@ export function table(rows: string[][], right: (column: number) => boolean = () 
     .join('\n');
 }
 
-/** The swept parameters of a row, such as `distance 1 km, radius 35 cm`. */
+/** The swept parameters of a row and its snr, such as `distance 1 km, radius 35 cm, snr 54 dB`. */
 export const describePoint = (row: Row): string =>
   Object.entries(row)
     .flatMap(([name, value]) =>
-      KEYS.has(name) && name !== 'snr' ? [`${name} ${formatValue(value, KEYS.get(name)!.dimension.base)}`] : [],
+      KEYS.has(name) ? [`${name} ${formatValue(value, KEYS.get(name)!.dimension.base)}`] : [],
     )
     .join(', ');
