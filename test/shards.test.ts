@@ -76,6 +76,13 @@ test('the shards of any grid cover it once, and cut it only where a single run d
   fc.assert(property, { seed: 2, numRuns: 15 });
 });
 
+test("one channel's rows are spread over shards where they share no decomposition", () => {
+  const keys = { frequency: 42e9, distance: 100, rows: 6, cols: 6, spacing: 1, k_factor: 4, snr: '0..30 step 0.05' };
+  const firstHalf = (scheme) => new Plan(defineScenario({ ...keys, scheme })).spanOf({ index: 1, count: 2 }).to;
+  expect(firstHalf('equal')).toBe(0);
+  expect(Math.abs(firstHalf('mmse') - 300)).toBeLessThan(50);
+});
+
 test('submit prints its scripts, and refuses a value that is not one word', async () => {
   const { ok, cli } = workspace({ 'a.yaml': SWEEP });
   const { stdout } = await ok(

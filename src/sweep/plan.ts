@@ -5,7 +5,7 @@ import { type Scenario } from '../scenario/scenario.js';
 import { union } from './field.js';
 import { type Axis, Grid } from './grid.js';
 import { Links } from './links.js';
-import { costOf, strata, type Survey, surveyGrid } from './survey.js';
+import { costOf, strata, type Survey, surveyGrid, unsharedSeconds } from './survey.js';
 
 /** A stretch of the walk, in points. */
 export interface Span {
@@ -22,6 +22,8 @@ export interface Shard {
 const MOST_ROWS = 2 ** 16;
 /** Numbers in one batch, which eigenvalues and kept trials multiply. */
 const MOST_VALUES = 2 ** 21;
+/** One thread computes a group, and a stop loses it. */
+const GROUP_SECONDS = 0.25;
 export const MOST_SHARDS = 100_000;
 
 export class Plan {
@@ -48,7 +50,8 @@ export class Plan {
     const trials = hasFading(scenario) ? scenario.trials : 1;
     const width = scenario.eigenvalues ? 1 + Math.max(1, ...this.survey.shapes.map((shape) => Math.min(...shape))) : 1;
     const fitting = Math.max(1, Math.min(MOST_ROWS, Math.floor(MOST_VALUES / width / (keepTrials ? trials : 1))));
-    this.group = Math.min(this.sharing, fitting, Math.max(16, Math.floor(2 ** 28 / trials)));
+    const affordable = Math.min(2 ** 28, GROUP_SECONDS / unsharedSeconds(scenario, this.survey)) / trials;
+    this.group = Math.min(this.sharing, fitting, Math.max(16, Math.floor(affordable)));
     this.mostPoints = this.group < this.sharing ? this.group : fitting;
   }
 

@@ -1,7 +1,7 @@
 // What a grid holds, found before anything is computed. Only the axes that can matter are walked.
 import { trialSeconds } from '../backends/cost.js';
 import { InputError } from '../errors.js';
-import { placeOf, sourceOf } from '../scenario/lookup.js';
+import { canBe, hasFading, placeOf, sourceOf } from '../scenario/lookup.js';
 import { codeOf } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { grouped } from '../scenario/wording.js';
@@ -40,6 +40,12 @@ export function costOf(links: Links, sharing: number): Field {
     (k < Infinity ? trials : 1) * trialSeconds(rx, tx, k < Infinity, LINEAR.includes(scheme) ? 1 : sharing);
   const each = (): Field => links.derive(seconds, links.ports('rx'), links.ports('tx'), 'k_factor', 'scheme');
   return links.once('cost', () => links.derive((fate, cost) => (fate === FATE.kept ? cost : 0), links.fate, each()));
+}
+
+/** The most that one trial of a row can cost when it shares no decomposition, as a linear receiver's does not. */
+export function unsharedSeconds(scenario: Scenario, { shapes }: Survey): number {
+  if (!canBe(scenario, 'scheme', (scheme) => LINEAR.includes(scheme))) return 0;
+  return shapes.reduce((most, [rx, tx]) => Math.max(most, trialSeconds(rx, tx, hasFading(scenario), 1)), 0);
 }
 
 /** One point from each of up to 65 536 equal stretches of the walk. A small grid gives all its points. */
