@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { hasGpu } from './support/backends.js';
+import { backends, hasGpu } from './support/backends.js';
 import { LINK, workspace } from './support/cli.js';
 
 /** Large enough for `auto` to want a GPU when the CPU has one thread. */
@@ -48,6 +48,18 @@ describe.skipIf(!hasGpu)('with an adapter', () => {
     expect(sides[0].evaluated.gpu / trials).toBeGreaterThan(0.99);
     expect(sides[1].evaluated).toEqual({ gpu: 0, cpu: trials, reference: 0 });
     expect(columns.find(({ column }) => column === 'capacity').max).toBeGreaterThan(0);
+  });
+
+  test('bench prints a table of both back ends, checked against the reference', async () => {
+    const { stdout } = await workspace().ok('bench');
+    const rows = stdout
+      .split('\n')
+      .filter((line) => /^\| \d/.test(line))
+      .map((line) => line.split(' | '));
+    expect(rows.map(([name]) => name.split(',')[0])).toEqual(['| 2×2', '| 4×4', '| 36×36']);
+    for (const [, ...cells] of rows) expect(Math.min(...cells.map(parseFloat))).toBeGreaterThan(0);
+    expect(stdout).toContain('the check passed');
+    expect(stdout.includes("these are not a GPU's times")).toBe(/software adapter/.test(backends.gpu.device));
   });
 
   test('what comes back grows with points, not with trials', async () => {

@@ -85,13 +85,15 @@ test('twenty million rows go through run, best, report and export in under 400 M
   const { ok, path } = workspace();
   const env = { NODE_OPTIONS: `--require ${JSON.stringify(join(process.cwd(), 'bench/usage.cjs'))}` };
   const commands = [
-    ['run', join(process.cwd(), 'bench/workloads/los.yaml'), '--out', 'a.arrow'],
     'best a.arrow --pareto area',
     'report a.arrow',
     'export a.arrow --out a.parquet',
+    'export a.arrow --out a.csv',
   ];
-  for (const command of commands)
+  const check = async (command) =>
     expect(JSON.parse((await ok(command, env)).stderr.split('\n').at(-1)).megabytes, String(command)).toBeLessThan(400);
+  await check(['run', join(process.cwd(), 'bench/workloads/los.yaml'), '--out', 'a.arrow']);
+  await Promise.all(commands.map(check));
   expect(statSync(path('a.html')).size).toBeLessThan(10e6);
   const page = await open(path('a.html'));
   expect(await page.locator('.notice').textContent()).toMatch(/^Thinned from 20,000,000 rows .* of distance/);
