@@ -7,8 +7,9 @@ export type { Scenario } from './scenario/scenario.js';
 
 export type { BackendName } from './backends/backend.js';
 export type { Evaluated } from './sweep/batch.js';
+export type { Progress } from './sweep/meter.js';
 export type { Shard } from './sweep/plan.js';
-export type { Progress, SweepOptions } from './sweep/sweeper.js';
+export type { SweepOptions } from './sweep/sweeper.js';
 
 export { type DryRun, dryRun } from './store/dry-run.js';
 export { type ExportOptions, exportResult } from './store/export.js';

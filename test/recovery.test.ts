@@ -64,6 +64,35 @@ describe.skipIf(process.platform === 'win32')('a stopped run', () => {
     expect(sameRows(table('a.arrow'), table('whole.arrow'))).toBe(true);
   });
 
+  test('resumes inside a single point of many trials', async () => {
+    const point =
+      'frequency: 42 GHz\nsnr: 20\nrows: 4\ncols: 4\nspacing: 1\ndistance: 100\nk_factor: 4\ntrials: 500000\n';
+    const { cli, ok, json, path, table, folder } = workspace({ 'a.yaml': point });
+    const args = 'run a.yaml --backend cpu --out a.arrow --trials-out t.arrow';
+    const running = cli(`${args} --threads 1`);
+    await until(() => lines(path('a.arrow.journal')) > 0);
+    // Blocks are written every two seconds, which these pauses let pass however fast the machine is.
+    for (const blocks of [1, 2]) {
+      running.child.kill('SIGSTOP');
+      await setTimeout(2100);
+      running.child.kill('SIGCONT');
+      await until(() => lines(path('a.arrow.blocks')) >= blocks);
+    }
+    running.child.kill('SIGKILL');
+    await running;
+    truncateSync(path('a.arrow.blocks'), statSync(path('a.arrow.blocks')).size - 10);
+
+    expect(await cli(`${args} --set seed=1`)).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('different scenario'),
+    });
+    expect((await json(args)).evaluated.cpu).toBeLessThan(500_000);
+    await ok('run a.yaml --backend cpu --out whole.arrow --trials-out whole-trials.arrow');
+    expect(sameRows(table('a.arrow'), table('whole.arrow'))).toBe(true);
+    expect(readFileSync(path('t.arrow')).equals(readFileSync(path('whole-trials.arrow')))).toBe(true);
+    expect(readdirSync(folder)).toEqual(['a.arrow', 'a.yaml', 't.arrow', 'whole-trials.arrow', 'whole.arrow']);
+  });
+
   test('resumes after a write fails', async () => {
     const { exec, ok, json, table } = workspace({ 'a.yaml': WIDE });
     await ok('run a.yaml --out whole.arrow');

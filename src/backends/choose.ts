@@ -3,6 +3,7 @@ import { InputError, messageOf } from '../errors.js';
 import { type Backend, BACKEND_NAMES, type BackendName } from './backend.js';
 import { Chain } from './chain.js';
 import { CpuBackend, defaultThreads } from './cpu/index.js';
+import { type BlockHook } from './cpu/task.js';
 import type { GpuBackend } from './gpu/index.js';
 import { ReferenceBackend } from './reference/index.js';
 
@@ -54,6 +55,7 @@ export async function trustedGpu(): Promise<GpuBackend | string> {
 export async function chooseBackend(
   { backend = 'auto', threads = defaultThreads(), onNote }: BackendOptions,
   fadingSeconds: number,
+  aroundBlock?: BlockHook,
 ): Promise<Choice> {
   if (backend !== 'auto' && !BACKEND_NAMES.includes(backend)) {
     throw new InputError(`--backend: there is no back end "${backend}". Use auto, ${BACKEND_NAMES.join(', ')}`);
@@ -64,7 +66,7 @@ export async function chooseBackend(
   const note = (text: string): void => onNote?.(text);
   const reference = new ReferenceBackend();
   if (backend === 'reference') return { backend: reference, devices: { reference: reference.device } };
-  const cpu = new Chain(new CpuBackend(threads), reference, { note });
+  const cpu = new Chain(new CpuBackend(threads, aroundBlock), reference, { note });
   const onCpu: Choice = { backend: cpu, devices: { cpu: cpu.device, reference: reference.device } };
   const onGpu = (gpu: GpuBackend): Choice => ({
     gpu,

@@ -1,4 +1,6 @@
 // A rough model of CPU time. It sizes batches, tasks and shards and feeds the progress bar, and no result depends on it.
+import { rxPorts, txPorts } from '../model/geometry.js';
+import { isLinear, type Job } from './backend.js';
 
 /** Seconds of one core for one trial of one row, when `sharing` rows share the channel's decomposition. */
 export function trialSeconds(rx: number, tx: number, fading: boolean, sharing: number): number {
@@ -8,3 +10,12 @@ export function trialSeconds(rx: number, tx: number, fading: boolean, sharing: n
     1e-9 * (fading ? decomposition / sharing + 0.4 * order : (6 * decomposition + 40 * order * length) / sharing + 30)
   );
 }
+
+/** The same for a job in which every row has a linear receiver, or none has. */
+export function rowSeconds({ shape, fading, scheme, snr, kFactor }: Job): number {
+  const sharing = isLinear(scheme[0]) ? 1 : snr.length / kFactor.length;
+  return trialSeconds(rxPorts(shape), txPorts(shape), fading, sharing);
+}
+
+/** Seconds of one core to draw one trial's W. Channels share it, so it counts only where they are few. */
+export const drawSeconds = (rx: number, tx: number): number => 6e-9 * rx * tx;

@@ -1,6 +1,6 @@
 // A bar on a terminal, and a plain line now and then in a log.
 import { formatCount } from '../analysis/format.js';
-import { type Progress } from '../sweep/sweeper.js';
+import { type Progress } from '../sweep/meter.js';
 
 const BAR_WIDTH = 24;
 

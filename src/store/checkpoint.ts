@@ -1,5 +1,5 @@
 // An unfinished run on disk: OUT.partial, the trials file's partial if there is one, and OUT.journal, which gains
-// a line for each batch once the batch is in both.
+// a line for each batch once the batch is in both. OUT.blocks holds what is done of a batch that takes long.
 import { existsSync } from 'node:fs';
 import { rename, rm } from 'node:fs/promises';
 import { type Schema } from 'apache-arrow';
@@ -13,6 +13,7 @@ import { columnsOf, schemaOf, toRecordBatch } from './arrow.js';
 import { encodeBatch } from './ipc.js';
 import { appendLine, cutAfter, readLines } from './journal.js';
 import { FORMAT_VERSION, type Provenance, provenanceOf, toMetadata } from './provenance.js';
+import { Stash } from './stash.js';
 import { ArrowWriter, type Block, headerBytesFor } from './writer.js';
 
 /** The journal's first line. */
@@ -39,6 +40,7 @@ const KINDS = ['summary', 'trials'] as const;
 
 export class Checkpoint {
   state: State;
+  readonly stash: Stash;
   private readonly journal: string;
   private readonly writers: ArrowWriter[] = [];
   private scenario: Scenario;
@@ -54,6 +56,7 @@ export class Checkpoint {
   ) {
     this.scenario = plan.scenario;
     this.journal = `${paths[0]}.journal`;
+    this.stash = new Stash(`${paths[0]}.blocks`);
     this.state = { cursor: span.from, seconds: 0, tally: emptyTally() };
     this.schemas = this.schemasNow();
   }
@@ -63,7 +66,8 @@ export class Checkpoint {
     const [first, ...entries] = readLines(this.journal);
     const saved = first?.record as Opening | undefined;
     const difference = saved && this.differenceFrom(saved);
-    const hasWork = entries.length > 0 && existsSync(`${this.paths[0]}.partial`);
+    const stashedSeconds = this.stash.load();
+    const hasWork = (entries.length > 0 || !this.stash.empty) && existsSync(`${this.paths[0]}.partial`);
     if (hasWork && difference && !force) {
       throw new InputError(
         `${this.paths[0]}: an unfinished run ${difference} is there. Finish it, add --force to discard it, or give another --out`,
@@ -73,7 +77,7 @@ export class Checkpoint {
 
     const { name, description } = saved;
     this.scenario = { ...this.scenario, name, description };
-    const finishing = (entries.at(-1)!.record as Entry).cursor === this.span.to;
+    const finishing = (entries.at(-1)?.record as Entry | undefined)?.cursor === this.span.to;
     for (const path of this.paths.filter((candidate) => !existsSync(`${candidate}.partial`))) {
       // The trials file takes its name first, and the run may have died just after.
       if (!finishing || !existsSync(path)) return this.begin();
@@ -89,7 +93,8 @@ export class Checkpoint {
       [this.state, last] = [state, line];
     }
     cutAfter(this.journal, last);
-    return last !== entries.at(-1);
+    this.state.tally.elapsed += stashedSeconds;
+    return last !== (entries.at(-1) ?? first);
   }
 
   async append(step: Step & { tally: Tally }): Promise<void> {
@@ -107,6 +112,7 @@ export class Checkpoint {
     };
     if (step.summary.length === 0 && step.cursor < this.span.to && performance.now() - this.lastLine < 1000) return;
     appendLine(this.journal, { ...this.state, blocks });
+    if (step.summary.length > 0) this.stash.clear();
     this.lastLine = performance.now();
   }
 
@@ -116,6 +122,7 @@ export class Checkpoint {
     for (const [i, writer] of this.writers.entries()) await writer.finish(schemas[i]);
     await this.close();
     for (const path of this.paths.toReversed()) await rename(`${path}.partial`, path);
+    this.stash.discard();
     await rm(this.journal);
   }
 
@@ -125,6 +132,7 @@ export class Checkpoint {
 
   async discard(): Promise<void> {
     await this.close();
+    this.stash.discard();
     for (const path of [this.journal, ...this.paths.map((output) => `${output}.partial`)])
       await rm(path, { force: true });
   }

@@ -124,8 +124,8 @@ export async function run(scenario: Scenario, options: RunOptions = {}): Promise
 
   let existing = await finished(scenario, paths, options);
   if (existing) return done(existing, { upToDate: true });
-  const sweeper = await Sweeper.open(plan, options);
   const checkpoint = new Checkpoint(plan, paths, span, options.shard && { ...options.shard, ...span });
+  const sweeper = await Sweeper.open(plan, options, checkpoint.stash);
   const releases: (() => void)[] = [];
   try {
     for (const path of paths) {
@@ -138,10 +138,11 @@ export async function run(scenario: Scenario, options: RunOptions = {}): Promise
     for (const warning of diskWarnings(paths, expectedBytes(plan, options.shard?.count))) options.onNote?.(warning);
     const fresh = await compute(sweeper, checkpoint, span.to, options);
     const { tally } = checkpoint.state;
+    const { evaluated } = fresh.tally;
     const resumed = tally.points - fresh.tally.points;
     return done(tally, {
       resumed,
-      evaluated: fresh.tally.evaluated,
+      evaluated: { ...evaluated, cpu: Math.max(0, evaluated.cpu - sweeper.meter.recalled) },
       traffic: sweeper.choice.gpu?.traffic,
       best: resumed > 0 ? await bestIn(out) : fresh.best,
     });
@@ -172,7 +173,9 @@ async function compute(
     seconds,
     tally: { points },
   } = checkpoint.state;
-  if (points > 0) onNote?.(`resuming after ${grouped(points)} finished points`);
+  const { stash } = checkpoint;
+  if (points > 0 || !stash.empty)
+    onNote?.(`resuming after ${grouped(points)} finished points${stash.empty ? '' : ' and part of the next'}`);
 
   let tally = emptyTally();
   let best: Row | undefined;
@@ -185,7 +188,7 @@ async function compute(
     if (!shard && checkpoint.state.tally.points === 0) throw emptyGridError(scenario, checkpoint.state.tally.dropped);
   } catch (error) {
     // A scenario that must be changed cannot be resumed.
-    if (error instanceof InputError || checkpoint.state.tally.points === 0) await checkpoint.discard();
+    if (error instanceof InputError || (checkpoint.state.tally.points === 0 && stash.empty)) await checkpoint.discard();
     throw error;
   }
   await checkpoint.finish();

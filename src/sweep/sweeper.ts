@@ -1,17 +1,18 @@
 // A plan with its back end open: what writing a file, streaming and comparing all start from.
 import { type BackendOptions, type Choice, chooseBackend } from '../backends/choose.js';
+import { drawSeconds } from '../backends/cost.js';
+import { type BlockHook, type Task, type TaskResult } from '../backends/cpu/task.js';
 import { PROMISED_SNR_DB } from '../model/accuracy.js';
 import { idleKeys } from '../scenario/rules.js';
+import { Meter, type Progress } from './meter.js';
 import { type Plan, type Shard, type Span } from './plan.js';
 import { type Step, walk } from './runner.js';
-import { backendsOf, type Tally, totalTrials } from './tally.js';
+import { backendsOf, type Tally } from './tally.js';
 
-export interface Progress {
-  /** From 0 to 1, by estimated cost. */
-  fraction: number;
-  points: number;
-  /** Computed since this run started. */
-  trials: number;
+/** Keeps the blocks of trials of an unfinished batch from one run to the next. */
+export interface BlockStore {
+  recall(task: Task): TaskResult | undefined;
+  keep(task: Task, result: TaskResult): void;
 }
 
 export interface SweepOptions extends BackendOptions {
@@ -24,32 +25,39 @@ export class Sweeper {
   private constructor(
     readonly plan: Plan,
     readonly choice: Choice,
+    readonly meter: Meter,
     private readonly notes: ReadonlySet<string>,
     private readonly options: SweepOptions,
   ) {}
 
-  static async open(plan: Plan, options: SweepOptions): Promise<Sweeper> {
+  static async open(plan: Plan, options: SweepOptions, blocks?: BlockStore): Promise<Sweeper> {
     const notes = new Set<string>();
     const onNote = (text: string): void => {
       if (!notes.has(text)) options.onNote?.(text);
       notes.add(text);
     };
     idleKeys(plan.scenario).forEach((text) => options.onNote?.(text));
-    const { seconds, trials, points } = plan.survey;
+    const { seconds, trials, points, shapes } = plan.survey;
+    const share = seconds / (options.shard?.count ?? 1);
+    const meter = new Meter(share, options.onProgress);
+    const aroundBlock: BlockHook = async (task, compute) => {
+      const kept = blocks?.recall(task);
+      const result = kept ?? (await compute());
+      if (!kept) blocks?.keep(task, result);
+      meter.addBlock(task, kept !== undefined);
+      return result;
+    };
+    const drawing = shapes.reduce((sum, [rx, tx]) => sum + plan.scenario.trials * drawSeconds(rx, tx), 0);
     // Without fading the time goes into rows and output, which a GPU does not speed up.
-    const choice = await chooseBackend(
-      { ...options, onNote },
-      trials > 4 * points ? seconds / (options.shard?.count ?? 1) : 0,
-    );
+    const choice = await chooseBackend({ ...options, onNote }, trials > 4 * points ? share + drawing : 0, aroundBlock);
     if (choice.reason) options.onNote?.(`using ${choice.backend.name}: ${choice.reason}`);
-    return new Sweeper(plan, choice, notes, { ...options, onNote });
+    return new Sweeper(plan, choice, meter, notes, { ...options, onNote });
   }
 
   /** `done` is what an earlier run finished of the same span. */
   async *steps(span: Span, done = { seconds: 0, points: 0 }): AsyncGenerator<Step & { tally: Tally }> {
-    const { signal, shard, onNote, onProgress } = this.options;
-    let { seconds, points } = done;
-    let trials = 0;
+    const { signal, onNote } = this.options;
+    Object.assign(this.meter.done, done);
     let clock = performance.now();
     for await (const step of walk(this.plan, span, this.choice.backend, signal)) {
       if (step.highestSnrDb > PROMISED_SNR_DB)
@@ -62,11 +70,7 @@ export class Sweeper {
         ...step,
         tally: { points: summary.length, dropped, evaluated, elapsed, devices, notes: [...this.notes] },
       };
-      seconds += step.seconds;
-      points += summary.length;
-      trials += totalTrials(evaluated);
-      const share = (seconds * (shard?.count ?? 1)) / this.plan.survey.seconds;
-      onProgress?.({ fraction: step.cursor === span.to ? 1 : Math.min(share || 0, 0.999), points, trials });
+      this.meter.addBatch(step, step.cursor === span.to);
     }
   }
 

@@ -3,10 +3,11 @@ import { availableParallelism, cpus } from 'node:os';
 import { layoutOf } from '../../../kernels/simd/layout.js';
 import { rxPorts, txPorts } from '../../model/geometry.js';
 import { type Backend, isLinear, type Job, type Outcome } from '../backend.js';
-import { trialSeconds } from '../cost.js';
+import { rowSeconds } from '../cost.js';
 import { byReceiver, emptyOutcome, placeRows, sameGeometry, sliceChannels } from '../job.js';
 import { evaluateInBlocks } from './blocks.js';
 import { Pool } from './pool.js';
+import { type BlockHook } from './task.js';
 
 const TASK_SECONDS = 0.015;
 /** A task that is one of several blocks makes its own draws, so it needs more channels to repay them. */
@@ -28,7 +29,10 @@ export class CpuBackend implements Backend {
   readonly batchesInFlight: number;
   private readonly pool: Pool;
 
-  constructor(threads: number) {
+  constructor(
+    threads: number,
+    private readonly aroundBlock: BlockHook = (_, compute) => compute(),
+  ) {
     this.device = describeCpu(threads);
     this.batchesInFlight = 2 + Math.min(threads, 16);
     this.pool = new Pool(threads);
@@ -46,7 +50,7 @@ export class CpuBackend implements Backend {
     const { block } = layoutOf({ rx: rxPorts(job.shape), tx: txPorts(job.shape), linear: isLinear(job.scheme[0]) }, 4);
     const evaluate = async (part: Job): Promise<Outcome> =>
       job.trials > block
-        ? evaluateInBlocks(part, block, (task) => this.pool.run(task))
+        ? evaluateInBlocks(part, block, (task) => this.aroundBlock(task, () => this.pool.run(task)))
         : (await this.pool.run({ job: part, first: 0, count: job.trials })).outcome;
 
     const cuts = cutChannels(job, Math.min(block, job.trials), job.trials > block ? BLOCK_TASK_SECONDS : TASK_SECONDS);
@@ -62,8 +66,7 @@ export class CpuBackend implements Backend {
 /** Cuts about every `seconds` of work, and only where the geometry changes, unless one geometry is far too much. */
 function cutChannels(job: Job, trials: number, seconds: number): number[] {
   const channels = job.kFactor.length;
-  const sharing = isLinear(job.scheme[0]) ? 1 : job.snr.length / channels;
-  const rows = seconds / (trials * trialSeconds(rxPorts(job.shape), txPorts(job.shape), job.fading, sharing));
+  const rows = seconds / (trials * rowSeconds(job));
   const cuts = [0];
   for (let channel = 1; channel < channels; channel++) {
     const taken = job.firstRow[channel] - job.firstRow[cuts[cuts.length - 1]];

@@ -27,3 +27,6 @@ export interface TaskResult {
   outcome: Outcome;
   windows: Window[];
 }
+
+/** Sees each task of a job that has several blocks, and may supply its result in place of computing it. */
+export type BlockHook = (task: Task, compute: () => Promise<TaskResult>) => Promise<TaskResult>;

@@ -1,0 +1,85 @@
+// Blocks of trials that were computed since the last finished batch. A batch is at least one channel, which can take
+// hours, so its blocks are written every few seconds. Each is filed under all that it depends on, and so is never stale.
+import { createHash } from 'node:crypto';
+import { rmSync } from 'node:fs';
+import { deserialize, serialize } from 'node:v8';
+import { type Task, type TaskResult } from '../backends/cpu/task.js';
+import { VERSION } from '../package.js';
+import { type BlockStore } from '../sweep/sweeper.js';
+import { appendLine, cutAfter, readLines } from './journal.js';
+
+const WRITE_MS = 2000;
+/** A resumed run reads the file whole. */
+const MOST_BYTES = 2 ** 29;
+
+interface Line {
+  key: string;
+  /** Since the block before. */
+  seconds: number;
+  result: string;
+}
+
+/** The format of `serialize` changes with V8, and a block's bits may too. */
+const keyOf = (task: Task): string =>
+  createHash('sha256')
+    .update(JSON.stringify([VERSION, process.versions.v8, task]))
+    .digest('base64');
+
+export class Stash implements BlockStore {
+  private readonly kept = new Map<string, string>();
+  private unwritten: { task: Task; result: TaskResult; seconds: number }[] = [];
+  private bytes = 0;
+  private lastBlock = performance.now();
+  private lastWrite = performance.now();
+
+  constructor(private readonly path: string) {}
+
+  /** Whether there is nothing on the disk. */
+  get empty(): boolean {
+    return this.bytes === 0;
+  }
+
+  /** Reads what a stopped run left, and returns the seconds that it took. */
+  load(): number {
+    const lines = readLines(this.path);
+    const records = lines.map(({ record }) => record as Line);
+    for (const { key, result } of records) this.kept.set(key, result);
+    this.bytes = lines.at(-1)?.end ?? 0;
+    if (this.empty) this.discard();
+    else cutAfter(this.path, lines.at(-1)!);
+    return records.reduce((sum, { seconds }) => sum + seconds, 0);
+  }
+
+  recall(task: Task): TaskResult | undefined {
+    const text = this.kept.size > 0 && this.kept.get(keyOf(task));
+    return text ? deserialize(Buffer.from(text, 'base64')) : undefined;
+  }
+
+  keep(task: Task, result: TaskResult): void {
+    const now = performance.now();
+    if (this.bytes < MOST_BYTES) this.unwritten.push({ task, result, seconds: (now - this.lastBlock) / 1000 });
+    this.lastBlock = now;
+    if (now - this.lastWrite < WRITE_MS) return;
+    for (const block of this.unwritten.splice(0)) {
+      if (this.bytes >= MOST_BYTES) break;
+      const text = serialize(block.result).toString('base64');
+      appendLine(this.path, { key: keyOf(block.task), seconds: block.seconds, result: text } satisfies Line);
+      this.bytes += text.length;
+    }
+    this.lastWrite = performance.now();
+  }
+
+  /** Blocks are computed in order, so once a batch is finished hardly any belong to the next. */
+  clear(): void {
+    if (!this.empty) rmSync(this.path, { force: true });
+    this.kept.clear();
+    this.unwritten = [];
+    this.bytes = 0;
+    this.lastBlock = this.lastWrite = performance.now();
+  }
+
+  discard(): void {
+    this.clear();
+    rmSync(this.path, { force: true });
+  }
+}
