@@ -27,14 +27,15 @@ test.each([
   });
 });
 
-/** What is printed for a sweep of 100 s, reported each second. */
-function printed(isTTY) {
+/** What is printed for sweeps of 100 s each, reported each second. */
+function printed(isTTY, sweeps = 1) {
   const texts = [];
   const clock = vi.spyOn(performance, 'now').mockReturnValue(0);
   vi.stubGlobal('process', { stderr: { isTTY, columns: 80, write: (text) => texts.push(text) } });
   const print = progressPrinter();
-  for (let second = 1; second <= 100; second++) {
-    clock.mockReturnValue(1000 * second);
+  for (let i = 0; i < 100 * sweeps; i++) {
+    const second = (i % 100) + 1;
+    clock.mockReturnValue(1000 * (i + 1));
     print({ fraction: second / 100, points: second, trials: 2e6 * second });
   }
   vi.unstubAllGlobals();
@@ -45,6 +46,11 @@ test('a terminal gets a bar with the rate and the time left, which is wiped at t
   const texts = printed(true);
   expect(texts[49]).toBe(`\r\x1b[K${'█'.repeat(12)}${'░'.repeat(12)}  50%  2 million trials/s  50 s left`);
   expect(texts.at(-1)).toBe('\r\x1b[K');
+});
+
+test('a second sweep is timed from its own start', () => {
+  const texts = printed(true, 2);
+  expect(texts.slice(100)).toEqual(texts.slice(0, 100));
 });
 
 test('a log gets a few plain lines', () => {

@@ -10,15 +10,20 @@ export function formatDuration(seconds: number): string {
   return minutes < 120 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
+/** One printer can follow several sweeps in turn. */
 export function progressPrinter(): (progress: Progress) => void {
   const { stderr } = process;
-  const started = performance.now();
+  let started = performance.now();
   let shown = stderr.isTTY ? -Infinity : started;
   let first: { fraction: number; time: number } | undefined;
   return ({ fraction, trials }) => {
     const now = performance.now();
     first ??= { fraction, time: now };
-    if (fraction === 1) return void (stderr.isTTY && stderr.write('\r\x1b[K'));
+    if (fraction === 1) {
+      if (stderr.isTTY) stderr.write('\r\x1b[K');
+      [started, first] = [now, undefined];
+      return;
+    }
     if (now - shown < (stderr.isTTY ? 100 : Math.min(60_000, Math.max(2000, (now - started) / 4)))) return;
     shown = now;
     const left = (((now - first.time) / 1000) * (1 - fraction)) / (fraction - first.fraction);
