@@ -1,4 +1,4 @@
-// A rough model of CPU time. It sizes batches, tasks and shards and feeds the progress bar, and no result depends on it.
+// A rough model of CPU time. It sizes batches, tasks and shards, and reads no clock, so every machine cuts a sweep alike.
 import { rxPorts, txPorts } from '../model/geometry.js';
 import { isLinear, type Job } from './backend.js';
 
