@@ -28,6 +28,8 @@ const links = fc.record({
   scheme: fc.constantFrom(['equal'], ['waterfilling'], ['equal', 'mmse', 'zf']),
 });
 
+const link = { frequency: 42e9, distance: 100 };
+
 const SHAPES = {
   '2×2': [{ rows: 2 }, 150],
   '3×2': [{ tx_rows: 2, rx_rows: 3 }, 40],
@@ -66,8 +68,7 @@ onBackends(FAST, (backend) => {
 
   test('36×36 under every scheme, wholly on this back end', async () => {
     const keys = {
-      frequency: 42e9,
-      distance: 100,
+      ...link,
       snr: 20,
       rows: 6,
       cols: 6,
@@ -83,8 +84,7 @@ onBackends(FAST, (backend) => {
 
 test('256 ports an end, on the SIMD threads', async () => {
   const keys = {
-    frequency: 42e9,
-    distance: 100,
+    ...link,
     snr: 10,
     rows: 16,
     cols: 16,
@@ -98,12 +98,12 @@ test('256 ports an end, on the SIMD threads', async () => {
 });
 
 test.skipIf(!hasGpu)('a channel too large for workgroup memory goes to the CPU', async () => {
-  const keys = { frequency: 42e9, distance: 100, snr: 10, rows: 12, cols: 12, spacing: 0.2 };
+  const keys = { ...link, snr: 10, rows: 12, cols: 12, spacing: 0.2 };
   expect((await rowsOf(keys, 'gpu')).evaluated).toEqual({ gpu: 0, cpu: 1, reference: 0 });
 });
 
 test.skipIf(!hasGpu)('the GPU selects outages among more trials than it can store', async () => {
-  const keys = { frequency: 42e9, distance: 100, snr: 10, k_factor: 1, trials: 2 ** 24 + 5000, outage: '0.001%' };
+  const keys = { ...link, snr: 10, k_factor: 1, trials: 2 ** 24 + 5000, outage: '0.001%' };
   const rows = await rowsOf(keys, 'gpu');
   expectWithinPromise(rows, await rowsOf(keys, 'cpu'), 0.02);
   expect(rows.evaluated.gpu).toBe(keys.trials);
@@ -111,8 +111,7 @@ test.skipIf(!hasGpu)('the GPU selects outages among more trials than it can stor
 
 test('a window that misses its outage capacity is widened until it holds it', async () => {
   const keys = {
-    frequency: 42e9,
-    distance: 100,
+    ...link,
     snr: 10,
     rows: 2,
     spacing: 1,

@@ -10,7 +10,7 @@ import { ResultFile } from '../store/reader.js';
 import { run } from '../store/run.js';
 import { type Evaluated } from '../sweep/batch.js';
 import { type SweepOptions } from '../sweep/sweeper.js';
-import { backendsOf, totalTrials } from '../sweep/tally.js';
+import { computersOf, totalTrials } from '../sweep/tally.js';
 import { type ColumnDifference, differencesOf, type Worst } from './differences.js';
 
 export interface Side {
@@ -42,9 +42,10 @@ export interface CompareOptions extends Omit<SweepOptions, 'backend' | 'shard'> 
   backends?: BackendName[];
 }
 
-function sideOf({ path, provenance: { evaluated, devices, elapsed } }: ResultFile): Side {
+function sideOf({ path, provenance }: ResultFile): Side {
+  const { evaluated, elapsed } = provenance;
   const timing = { seconds: elapsed || null, trialsPerSecond: elapsed ? totalTrials(evaluated) / elapsed : null };
-  return { name: path, backend: backendsOf(evaluated).join('+'), device: devices.join('; '), ...timing, evaluated };
+  return { name: path, ...computersOf(provenance), ...timing, evaluated };
 }
 
 export async function compareFiles(

@@ -79,6 +79,22 @@ export function selectRows(job: Job, rows: number[]): Job {
   };
 }
 
+/** The channel of each row. */
+export function rowChannels({ snr, kFactor, firstRow }: Job): Int32Array {
+  const channelOf = new Int32Array(snr.length);
+  for (let channel = 0; channel < kFactor.length; channel++) {
+    for (let row = firstRow[channel]; row < firstRow[channel + 1]; row++) channelOf[row] = channel;
+  }
+  return channelOf;
+}
+
+/** Without fading, a row's figures are those of its only trial. */
+export function keepOnlyTrial(job: Job, outcome: Outcome): void {
+  if (!job.keepTrials) return;
+  outcome.trialCapacities.set(outcome.capacity);
+  outcome.trialEigenvalues.set(outcome.eigenvalues);
+}
+
 export function sameGeometry(job: Job, a: number, b: number): boolean {
   for (let i = 0; i < GEOMETRY.size; i++) {
     if (job.geometry[a * GEOMETRY.size + i] !== job.geometry[b * GEOMETRY.size + i]) return false;

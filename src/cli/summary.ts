@@ -2,15 +2,10 @@
 import { formatValue } from '../analysis/format.js';
 import { grouped } from '../scenario/wording.js';
 import { type RunResult } from '../store/run.js';
-import { type Evaluated } from '../sweep/batch.js';
 import { type Dropped } from '../sweep/survey.js';
+import { describeTrials } from '../sweep/tally.js';
 import { describePoint } from './print.js';
 import { formatDuration } from './progress.js';
-
-export const describeTrials = (evaluated: Evaluated): string =>
-  Object.entries(evaluated)
-    .flatMap(([name, trials]) => (trials > 0 ? [`${grouped(trials)} on ${name}`] : []))
-    .join(', ') || 'none';
 
 export function describeDropped({ overlap, where }: Dropped): string {
   const reasons = [

@@ -5,7 +5,7 @@ import { defineScenario } from '../scenario/load.js';
 import { resolveScenario } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Shard, type Span } from '../sweep/plan.js';
-import { backendsOf, type Tally } from '../sweep/tally.js';
+import { computersOf, type Tally } from '../sweep/tally.js';
 
 export const FORMAT_VERSION = 1;
 
@@ -27,25 +27,14 @@ export const provenanceOf = (
   shard?: Provenance['shard'],
 ): Provenance => ({ kind, scenario, version: VERSION, shard, ...tally });
 
-export function toMetadata({
-  kind,
-  scenario,
-  version,
-  shard,
-  points,
-  dropped,
-  evaluated,
-  elapsed,
-  devices,
-  notes,
-}: Provenance): Map<string, string> {
+export function toMetadata(provenance: Provenance): Map<string, string> {
+  const { kind, scenario, version, shard, points, dropped, evaluated, elapsed, notes } = provenance;
   const entries = {
     format_version: String(FORMAT_VERSION),
     kind,
     version,
     scenario: JSON.stringify(resolveScenario(scenario)),
-    backend: backendsOf(evaluated).join('+'),
-    device: devices.join('; '),
+    ...computersOf(provenance),
     evaluated: JSON.stringify(evaluated),
     // A trials file holds no time, so that the same run always gives the same bytes.
     run: JSON.stringify({

@@ -11,7 +11,7 @@ import { summaryColumns } from '../sweep/columns.js';
 import { Plan, type Shard } from '../sweep/plan.js';
 import { type Dropped, emptyGridError } from '../sweep/survey.js';
 import { Sweeper, type SweepOptions } from '../sweep/sweeper.js';
-import { addTallies, backendsOf, emptyTally, type Tally } from '../sweep/tally.js';
+import { addTallies, computersOf, emptyTally, type Tally } from '../sweep/tally.js';
 import { Checkpoint } from './checkpoint.js';
 import { alreadyThere, isDiskFull, isTaken, makeFolderFor, sameFile } from './files.js';
 import { lock } from './lock.js';
@@ -63,8 +63,7 @@ export const defaultOut = (scenario: Scenario, shard?: Shard): string =>
   join('results', `${fileStem(scenario)}${shard ? `.shard-${shard.index}-of-${shard.count}` : ''}.arrow`);
 
 export function resultOf(scenario: Scenario, out: string, tally: Tally, rest: Partial<RunResult>): RunResult {
-  const { points, dropped, evaluated, devices } = tally;
-  const [backend, device] = [backendsOf(evaluated).join('+'), devices.join('; ')];
+  const { points, dropped } = tally;
   const counts = { points, dropped: dropped.overlap + dropped.where, droppedBy: dropped, resumed: 0 };
   return {
     name: scenario.name,
@@ -73,8 +72,7 @@ export function resultOf(scenario: Scenario, out: string, tally: Tally, rest: Pa
     ...counts,
     seconds: 0,
     evaluated: noTrials(),
-    backend,
-    device,
+    ...computersOf(tally),
     ...rest,
   };
 }

@@ -15,6 +15,10 @@ export interface Tile {
   axes: Axis[];
 }
 
+/** What one step along each axis adds to an index that counts with the last axis fastest. */
+export const stridesOf = (lengths: number[]): number[] =>
+  lengths.map((_, axis) => lengths.slice(axis + 1).reduce((product, length) => product * length, 1));
+
 export class Grid {
   readonly size: number;
 

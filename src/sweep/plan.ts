@@ -3,7 +3,7 @@ import { InputError } from '../errors.js';
 import { axesOf, hasFading } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { union } from './field.js';
-import { type Axis, Grid } from './grid.js';
+import { type Axis, Grid, stridesOf } from './grid.js';
 import { Links } from './links.js';
 import { costOf, strata, type Survey, surveyGrid, unsharedSeconds } from './survey.js';
 
@@ -95,11 +95,8 @@ export class Plan {
 /** Slowest first: axes that change the size of H, then its geometry, then its fading, then those that leave it alone. */
 function orderAxes(scenario: Scenario): { axes: Axis[]; changingH: number } {
   const given = axesOf(scenario);
-  const inFileOrder = given.map(({ key, values }, i) => ({
-    key,
-    ...values,
-    stride: given.slice(i + 1).reduce((product, later) => product * later.values.length, 1),
-  }));
+  const strides = stridesOf(given.map(({ values }) => values.length));
+  const inFileOrder = given.map(({ key, values }, i) => ({ key, ...values, stride: strides[i] }));
   const links = new Links(scenario, new Grid(inFileOrder).tile(0, 1));
   const changing = new Set([Object.values(links.shape), links.geometry, [links.get('k_factor')]].flatMap(union));
   const order = new Set([...changing, ...inFileOrder.keys()]);

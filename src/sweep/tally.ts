@@ -1,5 +1,6 @@
 // Running totals of a sweep. They are plain data, so that a journal can hold them.
 import { BACKEND_NAMES, type BackendName } from '../backends/backend.js';
+import { grouped } from '../scenario/wording.js';
 import { type Evaluated, noTrials } from './batch.js';
 import { type Dropped } from './survey.js';
 
@@ -42,3 +43,14 @@ export function addTallies(a: Tally, b: Tally): Tally {
 export const backendsOf = (evaluated: Evaluated): BackendName[] => BACKEND_NAMES.filter((name) => evaluated[name] > 0);
 
 export const totalTrials = ({ gpu, cpu, reference }: Evaluated): number => gpu + cpu + reference;
+
+/** What really computed the rows, such as `gpu+cpu`, and on what. */
+export const computersOf = ({ evaluated, devices }: Tally): { backend: string; device: string } => ({
+  backend: backendsOf(evaluated).join('+'),
+  device: devices.join('; '),
+});
+
+export const describeTrials = (evaluated: Evaluated): string =>
+  backendsOf(evaluated)
+    .map((name) => `${grouped(evaluated[name])} on ${name}`)
+    .join(', ') || 'none';

@@ -1,4 +1,5 @@
 // Picks the rows of a result that a chart shows.
+import { stridesOf } from '../../sweep/grid.js';
 import { formatValue, unitFor } from '../format.js';
 import { type Axis, type Explorer, type Quantity } from './content.js';
 
@@ -20,9 +21,7 @@ export class Slices {
   readonly indices: Int32Array[];
 
   constructor(private readonly data: Explorer) {
-    const strides = data.axes.map((_, a) =>
-      data.axes.slice(a + 1).reduce((product, { values }) => product * values.length, 1),
-    );
+    const strides = stridesOf(data.axes.map(({ values }) => values.length));
     this.indices = data.axes.map(({ values }, a) =>
       Int32Array.from(data.cells, (cell) => Math.floor(cell / strides[a]) % values.length),
     );

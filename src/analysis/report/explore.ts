@@ -6,7 +6,8 @@ import { grouped } from '../../scenario/wording.js';
 import { type ResultFile } from '../../store/reader.js';
 import { type Row } from '../../store/row.js';
 import { type Column } from '../../sweep/columns.js';
-import { backendsOf } from '../../sweep/tally.js';
+import { stridesOf } from '../../sweep/grid.js';
+import { describeTrials } from '../../sweep/tally.js';
 import { rankingOf, THROUGHPUT } from '../best.js';
 import { formatValue } from '../format.js';
 import { type Axis, type Explorer } from '../page/content.js';
@@ -33,12 +34,7 @@ function factsOf({
       'Points',
       `${grouped(points)} kept, ${grouped(dropped.overlap)} dropped for overlapping dishes, ${grouped(dropped.where)} dropped by where`,
     ],
-    [
-      'Trials',
-      backendsOf(evaluated)
-        .map((name) => `${grouped(evaluated[name])} on ${name}`)
-        .join(', '),
-    ],
+    ['Trials', describeTrials(evaluated)],
     ['Device', devices.join('; ')],
     ...notes.map((note) => ['Note', note]),
   ];
@@ -73,7 +69,7 @@ export async function explore(file: ResultFile, bytes: number, signal?: AbortSig
   ];
 
   const lengths = given.map(({ values }) => values.length);
-  const strides = lengths.map((_, a) => lengths.slice(a + 1).reduce((x, y) => x * y, 1));
+  const strides = stridesOf(lengths);
   const indexOn = (a: number, point: number): number => Math.floor(point / strides[a]) % lengths[a];
   const anchors = lengths.map((_, a) => indexOn(a, (best[0]?.point as number) ?? 0));
   const counts = keptCounts(

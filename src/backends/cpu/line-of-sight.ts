@@ -4,7 +4,7 @@ import { layoutOf } from '../../../kernels/simd/layout.js';
 import { errorBudget } from '../../model/accuracy.js';
 import { GEOMETRY, lineOfSight, rxPorts, txPorts } from '../../model/geometry.js';
 import { isLinear, type Job, type Outcome, SCHEME } from '../backend.js';
-import { emptyOutcome, portGain } from '../job.js';
+import { emptyOutcome, keepOnlyTrial, portGain, rowChannels } from '../job.js';
 import { Engine } from './engine.js';
 import { ARENA } from './memory.js';
 
@@ -16,10 +16,7 @@ export function evaluateLineOfSight(job: Job): Outcome {
   const problem = { rx: rxPorts(job.shape), tx: txPorts(job.shape), linear: isLinear(job.scheme[0]) };
   const engine = new Engine(layoutOf(problem, 2), ARENA.spare, false);
   const outcome = emptyOutcome(job, 'cpu');
-  const channelOf = new Int32Array(job.snr.length);
-  for (let channel = 0; channel < job.kFactor.length; channel++) {
-    for (let row = job.firstRow[channel]; row < job.firstRow[channel + 1]; row++) channelOf[row] = channel;
-  }
+  const channelOf = rowChannels(job);
   const eigenvalues = problem.linear ? undefined : spectra(job, engine);
   for (const scheme of Object.values(SCHEME).filter((s) => job.scheme.includes(s))) {
     inPieces(engine, job.snr.length, (first) => {
@@ -38,10 +35,7 @@ export function evaluateLineOfSight(job: Job): Outcome {
     });
   }
   if (eigenvalues) addEigenvalues(job, outcome, eigenvalues, channelOf, engine.layout.order);
-  if (job.keepTrials) {
-    outcome.trialCapacities.set(outcome.capacity);
-    outcome.trialEigenvalues.set(outcome.eigenvalues);
-  }
+  keepOnlyTrial(job, outcome);
   return outcome;
 }
 

@@ -5,7 +5,7 @@ import { errorBudget } from '../../model/accuracy.js';
 import { GEOMETRY, type Shape } from '../../model/geometry.js';
 import { type Job } from '../backend.js';
 import { trialSeconds } from '../cost.js';
-import { emptyOutcome } from '../job.js';
+import { emptyOutcome, keepOnlyTrial } from '../job.js';
 import { type Device } from './device.js';
 import { resident } from './fading.js';
 import { type Pacer } from './pacer.js';
@@ -99,10 +99,7 @@ export async function submitLineOfSight(device: Device, pacer: Pacer, job: Job):
     row += rows;
   }
   const finish = (): Answer => {
-    if (job.keepTrials) {
-      outcome.trialCapacities.set(outcome.capacity);
-      outcome.trialEigenvalues.set(outcome.eigenvalues);
-    }
+    keepOnlyTrial(job, outcome);
     return { outcome, witnesses: Float32Array.from(outcome.capacity) };
   };
   return { answer: Promise.all(reads).then(finish) };

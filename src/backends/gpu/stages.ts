@@ -4,7 +4,7 @@ import * as threads from '../../../kernels/gpu/threads.js';
 import * as workgroups from '../../../kernels/gpu/workgroups.js';
 import { coupling, rxPorts, txPorts } from '../../model/geometry.js';
 import { isLinear, type Job, SCHEME } from '../backend.js';
-import { FLOAT32_SNR_LIMIT, portGain } from '../job.js';
+import { FLOAT32_SNR_LIMIT, portGain, rowChannels } from '../job.js';
 import { type Device } from './device.js';
 
 /** What one dispatch covers. With fading its lanes are trials. Without, they are its channels, and then its rows. */
@@ -47,13 +47,13 @@ export class Stages {
     const layout = (this.layout = layoutFor(job));
     this.key = `${layout.rx} ${layout.tx} ${layout.linear}`;
     this.couplings = [0, 1].map((t) => floatBits(coupling(job.shape, 0, t)));
-    this.channelOf = new Int32Array(job.snr.length);
+    this.channelOf = rowChannels(job);
     const rows = new Float32Array(job.snr.length * ROW.size);
     for (let channel = 0; channel < job.kFactor.length; channel++) {
       const budget = budgetOf(channel);
       for (let row = job.firstRow[channel]; row < job.firstRow[channel + 1]; row++) {
         const served = job.snr[row] <= FLOAT32_SNR_LIMIT;
-        this.channelOf[row] = rows[row * ROW.size + ROW.channel] = channel;
+        rows[row * ROW.size + ROW.channel] = channel;
         rows[row * ROW.size + ROW.gain] = served ? portGain(job.snr[row], layout.tx) : 0;
         rows[row * ROW.size + ROW.scheme] = job.scheme[row] - (layout.linear ? SCHEME.mmse : SCHEME.equal);
         rows[row * ROW.size + ROW.budget] = served ? budget : -1;

@@ -3,11 +3,11 @@ import { figures, formatCount } from '../../analysis/format.js';
 import { type BackendName } from '../../backends/backend.js';
 import { InputError } from '../../errors.js';
 import { grouped } from '../../scenario/wording.js';
+import { describeTrials } from '../../sweep/tally.js';
 import { interruption } from '../interrupt.js';
 import * as flags from '../options.js';
 import { describePoint, note, print, printJson, table } from '../print.js';
 import { formatDuration, progressPrinter } from '../progress.js';
-import { describeTrials } from '../summary.js';
 
 const percent = (share: number | null): string => (share === null ? 'no promise' : `${figures(100 * share, 2)}%`);
 
