@@ -1,5 +1,5 @@
 import { type BackendName } from '../backends/backend.js';
-import { GPU_START_SECONDS, INSTALL_HINT, openGpu, trustedGpu } from '../backends/choose.js';
+import { GPU_START_SECONDS, INSTALL_HINT, objectionTo, openGpu } from '../backends/choose.js';
 import { defaultThreads, describeCpu } from '../backends/cpu/index.js';
 import { ReferenceBackend } from '../backends/reference/index.js';
 import { messageOf } from '../errors.js';
@@ -12,27 +12,27 @@ export interface Devices {
   auto: { backend: BackendName; reason: string };
 }
 
+async function examineGpu(): Promise<{ gpu: Devices['gpu']; objection?: string }> {
+  const found = await openGpu().catch(messageOf);
+  if (typeof found === 'string')
+    return { gpu: { available: false, reason: found, remedy: INSTALL_HINT }, objection: found };
+  const objection = await objectionTo(found);
+  await found.close();
+  return { gpu: { available: true, device: found.device, software: found.adapter.software }, objection };
+}
+
 export async function devices(): Promise<Devices> {
-  const gpu = await openGpu().then(
-    async (found): Promise<Devices['gpu']> => (
-      await found.close(),
-      { available: true, device: found.device, software: found.adapter.software }
-    ),
-    (error): Devices['gpu'] => ({ available: false, reason: messageOf(error), remedy: INSTALL_HINT }),
-  );
-  const trusted = gpu.available ? await trustedGpu() : gpu.reason;
-  if (typeof trusted !== 'string') await trusted.close();
+  const { gpu, objection } = await examineGpu();
   const threads = defaultThreads();
   return {
     gpu,
     cpu: { available: true, device: describeCpu(threads), threads },
     reference: { available: true, device: new ReferenceBackend().device },
-    auto:
-      typeof trusted === 'string'
-        ? { backend: 'cpu', reason: trusted }
-        : {
-            backend: 'gpu',
-            reason: `a hardware GPU passed its self-check; sweeps of under ${GPU_START_SECONDS} s on the CPU stay there`,
-          },
+    auto: objection
+      ? { backend: 'cpu', reason: objection }
+      : {
+          backend: 'gpu',
+          reason: `a hardware GPU passed its self-check; sweeps of under ${GPU_START_SECONDS} s on the CPU stay there`,
+        },
   };
 }

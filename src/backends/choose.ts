@@ -35,20 +35,13 @@ export const INSTALL_HINT =
 
 export const openGpu = async (): Promise<GpuBackend> => (await import('./gpu/index.js')).GpuBackend.open();
 
-/** The GPU if `auto` may use it, and otherwise why not. */
-export async function trustedGpu(): Promise<GpuBackend | string> {
-  let gpu: GpuBackend | undefined;
-  try {
-    gpu = await openGpu();
-    if (gpu.adapter.software) throw new Error(`the only WebGPU adapter is ${gpu.device}`);
-    await gpu
-      .selfCheck()
-      .catch((error) => Promise.reject(new Error(`the GPU failed its self-check: ${messageOf(error)}`)));
-    return gpu;
-  } catch (error) {
-    await gpu?.close();
-    return messageOf(error);
-  }
+/** Why `auto` may not use this GPU, if it may not. */
+export async function objectionTo(gpu: GpuBackend): Promise<string | undefined> {
+  if (gpu.adapter.software) return `the only WebGPU adapter is ${gpu.device}`;
+  return gpu.selfCheck().then(
+    () => undefined,
+    (error) => `the GPU failed its self-check: ${messageOf(error)}`,
+  );
 }
 
 /** `fadingSeconds` is the estimated work that a GPU could take over, for one CPU core. */
@@ -79,8 +72,10 @@ export async function chooseBackend(
 
   if (fadingSeconds / threads < GPU_START_SECONDS)
     return { ...onCpu, reason: "the sweep has too few trials to repay a GPU's start-up" };
-  const gpu = await trustedGpu();
-  return typeof gpu === 'string'
-    ? { ...onCpu, reason: gpu }
-    : { ...onGpu(gpu), reason: 'a hardware GPU passed its self-check' };
+  const gpu = await openGpu().catch(messageOf);
+  if (typeof gpu === 'string') return { ...onCpu, reason: gpu };
+  const objection = await objectionTo(gpu);
+  if (!objection) return { ...onGpu(gpu), reason: 'a hardware GPU passed its self-check' };
+  await gpu.close();
+  return { ...onCpu, reason: objection };
 }
