@@ -122,7 +122,7 @@ export class Checkpoint {
     for (const [i, writer] of this.writers.entries()) await writer.finish(schemas[i]);
     await this.close();
     for (const path of this.paths.toReversed()) await rename(`${path}.partial`, path);
-    this.stash.discard();
+    this.stash.clear();
     await rm(this.journal);
   }
 
@@ -132,7 +132,7 @@ export class Checkpoint {
 
   async discard(): Promise<void> {
     await this.close();
-    this.stash.discard();
+    this.stash.clear();
     for (const path of [this.journal, ...this.paths.map((output) => `${output}.partial`)])
       await rm(path, { force: true });
   }

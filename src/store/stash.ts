@@ -45,7 +45,7 @@ export class Stash implements BlockStore {
     const records = lines.map(({ record }) => record as Line);
     for (const { key, result } of records) this.kept.set(key, result);
     this.bytes = lines.at(-1)?.end ?? 0;
-    if (this.empty) this.discard();
+    if (this.empty) this.clear();
     else cutAfter(this.path, lines.at(-1)!);
     return records.reduce((sum, { seconds }) => sum + seconds, 0);
   }
@@ -71,15 +71,10 @@ export class Stash implements BlockStore {
 
   /** Blocks are computed in order, so once a batch is finished hardly any belong to the next. */
   clear(): void {
-    if (!this.empty) rmSync(this.path, { force: true });
+    rmSync(this.path, { force: true });
     this.kept.clear();
     this.unwritten = [];
     this.bytes = 0;
     this.lastBlock = this.lastWrite = performance.now();
-  }
-
-  discard(): void {
-    this.clear();
-    rmSync(this.path, { force: true });
   }
 }
