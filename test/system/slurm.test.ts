@@ -56,9 +56,9 @@ test('a killed task is run again alone, a requeued one resumes, and the merge gi
   await until(() => batches() > before);
   const task = `${second.jobs.array}_2`;
   slurm('scontrol', 'requeue', task);
-  // Slurm holds a requeued job back for two minutes.
+  // Slurm holds a requeued job back for two minutes, and refuses to launch it in the second of its requeueing.
   await until(() => slurm('squeue', '--noheader', '--format=%T', `--jobs=${task}`) === 'PENDING');
-  slurm('scontrol', 'update', `JobId=${task}`, 'StartTime=now');
+  slurm('scontrol', 'update', `JobId=${task}`, 'StartTime=now+3seconds');
   expect((await json([...args, '--wait'])).status).toBe('finished');
 
   const log = readFileSync(path(`${out}.parts/shard-2.log`), 'utf8');
