@@ -36,12 +36,12 @@ const bundles = await Promise.all([
   script('src/backends/gpu/driver.ts', 'driver', { external: ['webgpu', 'gl'] }),
   build({
     ...common,
-    entryPoints: ['src/analysis/page/main.ts'],
+    entryPoints: ['src/report/page/main.ts'],
     outfile: 'dist/page.js',
     minify: true,
     target: 'es2022',
   }),
-  build({ ...common, entryPoints: ['src/analysis/page/page.css'], outfile: 'dist/page.css', minify: true }),
+  build({ ...common, entryPoints: ['src/report/page/page.css'], outfile: 'dist/page.css', minify: true }),
 ]);
 chmodSync('dist/mimo-sweep.cjs', 0o755);
 

@@ -6,8 +6,8 @@ const LARGEST_UNROLLED = 6;
 /** gpu.js computes indices in float32, which is exact up to here. */
 export const MOST_FLOATS = 2 ** 24;
 
-/** The row table: the row's channel within the dispatch's group, its gain, its scheme and its error budget. */
-export const ROW = { channel: 0, gain: 1, scheme: 2, budget: 3, size: 4 } as const;
+/** The row table: the row's channel within the dispatch's group, its gain, its scheme and its error limit. */
+export const ROW = { channel: 0, gain: 1, scheme: 2, limit: 3, size: 4 } as const;
 
 /** A capacity that a kernel cannot vouch for. */
 export const UNSAFE = -1;

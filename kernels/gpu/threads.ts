@@ -31,14 +31,14 @@ class Thread extends ShaderBuilder {
   }
 
   /** This thread's row, and the channel and lane that hold its matrix. */
-  row(): Record<'channel' | 'lane' | 'gain' | 'scheme' | 'budget', Real> {
+  row(): Record<'channel' | 'lane' | 'gain' | 'scheme' | 'limit', Real> {
     const fades = this.apply('lt', 0.5, this.fading);
     const at = this.select(fades, this.item, this.lane).add(this.read('firstRow')).mul(ROW.size);
-    const [channel, gain, scheme, budget] = [ROW.channel, ROW.gain, ROW.scheme, ROW.budget].map((slot) =>
+    const [channel, gain, scheme, limit] = [ROW.channel, ROW.gain, ROW.scheme, ROW.limit].map((slot) =>
       this.element('rows', at.add(slot)),
     );
     const own = channel.sub(this.read('firstChannel'));
-    return { channel: this.select(fades, own, 0), lane: this.select(fades, this.lane, own), gain, scheme, budget };
+    return { channel: this.select(fades, own, 0), lane: this.select(fades, this.lane, own), gain, scheme, limit };
   }
 
   /** H = a·L + b·W. */
@@ -79,7 +79,7 @@ export function spectrum(layout: Layout): string {
 /** `data` is the eigenvalues. The scheme is 0 for equal power and 1 for water-filling. */
 export function capacity({ order, tx, spectrumSize }: Layout): string {
   const k = new Thread();
-  const { channel, lane, gain, scheme, budget } = k.row();
+  const { channel, lane, gain, scheme, limit } = k.row();
   const at = channel.mul(k.read('lanes')).add(lane).mul(spectrumSize);
   const eigenvalues = times(order, (i) => k.element('data', at.add(i)));
   const [result, steepest] = [k.variable(gain), k.variable(gain)];
@@ -94,16 +94,16 @@ export function capacity({ order, tx, spectrumSize }: Layout): string {
     steepest,
     eigenvalues[0].sqrt().mul(singularValueNoise(k.epsilon, order)),
   );
-  return k.returning([k.select(error.le(budget), result, UNSAFE)]);
+  return k.returning([k.select(error.le(limit), result, UNSAFE)]);
 }
 
 /** `data` is the draws. The scheme is 0 for MMSE and 1 for zero forcing. */
 export function linearReceiver(layout: Layout): string {
   const k = new Thread();
-  const { channel, lane, gain, scheme, budget } = k.row();
+  const { channel, lane, gain, scheme, limit } = k.row();
   const columns = k.matrix(layout, channel, lane);
   const energy = sum(columns.map(squaredLength));
   const inverses = inverseDiagonal(columns, loading(energy, gain, scheme, layout.tx));
   const { capacity: result, error } = receiverCapacity(inverses, energy, gain, scheme);
-  return k.returning([k.select(error.le(budget), result, UNSAFE)]);
+  return k.returning([k.select(error.le(limit), result, UNSAFE)]);
 }

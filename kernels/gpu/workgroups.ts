@@ -153,7 +153,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) threa
   workgroupBarrier();
   if (thread == 0u) {
     let result = receiver(energy, gain, scheme, ${streams.map((_, i) => `sums[${i}]`).join(', ')});
-    capacities[id.y * p.lanes + id.x] = select(${UNSAFE}.0, result.x, result.y <= rows[row + ${ROW.budget}u]);
+    capacities[id.y * p.lanes + id.x] = select(${UNSAFE}.0, result.x, result.y <= rows[row + ${ROW.limit}u]);
   }
 }`;
 }

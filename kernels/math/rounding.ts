@@ -1,5 +1,5 @@
 // First-order estimates of the capacity that rounding can add or take away, in bit/s/Hz. A kernel gives up on a
-// trial whose estimate is over budget, and a more precise one takes it. The constants leave a margin over the
+// trial whose estimate is over the limit, and a more precise one takes it. The constants leave a margin over the
 // worst errors seen, which test/accuracy.test.ts checks on ill-conditioned channels.
 import { type Operand, type Real, sum } from '../language/builder.js';
 
@@ -44,8 +44,8 @@ export function streamError(capacity: Real, relative: Real, zeroForcing: Operand
  * A cheaper and coarser test than singularValueError for 2×2, from slope² ≤ 1/(λ + 2/gain): true where it is safe.
  * It may be given an upper bound of the larger eigenvalue and a lower bound of the smaller.
  */
-export function closedFormGuard(gain: Real, budget: Real): (larger: Real, smaller: Real) => Real {
-  const ratio = budget.div(2 * Math.LOG2E * singularValueNoise(gain.k.epsilon, 2)).square();
+export function closedFormGuard(gain: Real, limit: Real): (larger: Real, smaller: Real) => Real {
+  const ratio = limit.div(2 * Math.LOG2E * singularValueNoise(gain.k.epsilon, 2)).square();
   const allowance = ratio.mul(2).div(gain);
   return (larger, smaller) => larger.le(smaller.mul(ratio).add(allowance));
 }

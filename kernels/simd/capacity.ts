@@ -1,6 +1,6 @@
 // Capacities from the `eigenvalues` planes. One decomposition serves every snr and scheme.
-import { type Real, times } from '../language/builder.js';
 import * as formula from '../math/capacity.js';
+import { type Real, times } from '../language/builder.js';
 import { Frame } from './frame.js';
 import { type Layout } from './layout.js';
 

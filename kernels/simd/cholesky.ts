@@ -63,11 +63,11 @@ export function logDeterminant(layout: Layout): Uint8Array<ArrayBuffer> {
   });
 }
 
-/** (drawGram, three Gram weights, zeroForcing, budget): the capacity of an MMSE or zero-forcing receiver. */
+/** (drawGram, three Gram weights, zeroForcing, limit): the capacity of an MMSE or zero-forcing receiver. */
 export function linearReceiver(layout: Layout): Uint8Array<ArrayBuffer> {
   const frame = new Frame(layout, { ints: 1, reals: 5 });
   const { k } = frame;
-  const [zeroForcing, budget] = frame.reals.slice(3);
+  const [zeroForcing, limit] = frame.reals.slice(3);
   const { order } = layout;
   return frame.eachVector((v) => {
     const gain = frame.gain(v);
@@ -105,6 +105,6 @@ export function linearReceiver(layout: Layout): Uint8Array<ArrayBuffer> {
     });
     frame.planes('capacities', v).set(0, capacity);
     // Multiplying by zero turns an overflowed inverse into NaN, which the logarithm above would have hidden.
-    frame.guard(v, error.add(inverseTrace.mul(0)).le(budget));
+    frame.guard(v, error.add(inverseTrace.mul(0)).le(limit));
   });
 }

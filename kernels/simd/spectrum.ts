@@ -9,28 +9,28 @@ import { type Cells, Frame } from './frame.js';
 import { combined } from './gram.js';
 import { type Layout, triangle } from './layout.js';
 
-/** (a, b, budget) */
+/** (a, b, limit) */
 export function twoByTwo(layout: Layout): Uint8Array<ArrayBuffer> {
   const frame = new Frame(layout, { reals: 3 });
-  const [a, b, budget] = frame.reals;
+  const [a, b, limit] = frame.reals;
   const direct = times(4, (i) => frame.shared('direct')(i).scale(a));
   return frame.eachVector((v) => {
     const h = direct.map((z, i) => z.add(frame.draws(v).get(i).scale(b)));
     const eigenvalues = closedForm([h.slice(0, 2), h.slice(2)]);
     eigenvalues.forEach((lambda, i) => frame.planes('eigenvalues', v).set(i, lambda));
-    frame.guard(v, closedFormGuard(frame.gain(v), budget)(eigenvalues[0], eigenvalues[1]));
+    frame.guard(v, closedFormGuard(frame.gain(v), limit)(eigenvalues[0], eigenvalues[1]));
   });
 }
 
 /**
- * (a, b, budget): the trace and the determinant of H·Hᴴ in the place of its two eigenvalues. Equal power needs no
+ * (a, b, limit): the trace and the determinant of H·Hᴴ in the place of its two eigenvalues. Equal power needs no
  * more, and they take half the work.
  */
 export function traceAndDeterminant(layout: Layout): Uint8Array<ArrayBuffer> {
   const frame = new Frame(layout, { reals: 3 });
-  const [a, b, budget] = frame.reals;
+  const [a, b, limit] = frame.reals;
   const direct = times(4, (i) => frame.shared('direct')(i).scale(a));
-  const safe = closedFormGuard(frame.gain(0), budget);
+  const safe = closedFormGuard(frame.gain(0), limit);
   return frame.eachVector((v) => {
     const h = direct.map((z, i) => z.add(frame.draws(v).get(i).scale(b)));
     const [trace, product] = [squaredLength(h), determinant([h.slice(0, 2), h.slice(2)]).norm()];
@@ -130,12 +130,12 @@ function qrStep(frame: Frame, d: Cells<Real>, e: Cells<Real>, last: Index, activ
   update(d, last, shift.add(gamma));
 }
 
-/** (budget): the eigenvalues of what `tridiagonal` left. */
+/** (limit): the eigenvalues of what `tridiagonal` left. */
 export function qr(layout: Layout): Uint8Array<ArrayBuffer> {
   const frame = new Frame(layout, { reals: 1, ways: 4 });
   const {
     k,
-    reals: [budget],
+    reals: [limit],
   } = frame;
   const { order } = layout;
   return frame.eachVector((v) => {
@@ -178,6 +178,6 @@ export function qr(layout: Layout): Uint8Array<ArrayBuffer> {
       error.set(error.add(eigenvalueError(d.get(i), gain, noise)));
       planes[0].set(i, d.get(i).max(0));
     });
-    frame.guard(v, k.select(residue.le(negligible.mul(4)), error, Infinity).le(budget));
+    frame.guard(v, k.select(residue.le(negligible.mul(4)), error, Infinity).le(limit));
   });
 }

@@ -4,7 +4,7 @@ import { type Backend, BACKEND_NAMES, type BackendName } from './backend.js';
 import { Chain } from './chain.js';
 import { CpuBackend, defaultThreads } from './cpu/index.js';
 import { type BlockHook } from './cpu/task.js';
-import type { GpuBackend } from './gpu/index.js';
+import { type GpuBackend } from './gpu/index.js';
 import { ReferenceBackend } from './reference/index.js';
 
 export interface BackendOptions {

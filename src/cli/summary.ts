@@ -1,7 +1,7 @@
 // What is printed when a result file is finished.
-import { formatValue } from '../analysis/format.js';
+import { type RunResult } from '../run/run.js';
+import { formatValue } from '../scenario/format.js';
 import { grouped } from '../scenario/wording.js';
-import { type RunResult } from '../store/run.js';
 import { type Dropped } from '../sweep/survey.js';
 import { describeTrials } from '../sweep/tally.js';
 import { describePoint } from './print.js';

@@ -14,5 +14,5 @@ export const eigenvalueTolerance = (largest: number): number => 2e-5 * largest;
  * The rounding error that a kernel may risk in one trial. Errors average out of a mean only when there are
  * enough trials and enough scatter to make each trial's rounding differ.
  */
-export const errorBudget = (trials: number, scatterWeight: number): number =>
+export const errorLimit = (trials: number, scatterWeight: number): number =>
   trials >= 100 && scatterWeight >= 0.03 ? TRIAL_TOLERANCE / 2 : 0.0007;

@@ -2,9 +2,10 @@
 import { createReadStream } from 'node:fs';
 import { parse } from 'node:path';
 import { errorCodeOf, InputError, messageOf } from '../errors.js';
+import { buildScenario } from './build.js';
 import { checkSize, type Entry, readEntries, toEntry } from './document.js';
 import { LIMITS } from './limits.js';
-import { buildScenario, type Scenario } from './scenario.js';
+import { type Scenario } from './scenario.js';
 import { decode } from './text.js';
 import { within } from './wording.js';
 

@@ -14,7 +14,7 @@ import { encodeBatch } from './ipc.js';
 import { appendLine, cutAfter, readLines } from './journal.js';
 import { FORMAT_VERSION, type Provenance, provenanceOf, toMetadata } from './provenance.js';
 import { Stash } from './stash.js';
-import { ArrowWriter, type Block, headerBytesFor } from './writer.js';
+import { ArrowWriter, headerBytesFor, type Stored } from './writer.js';
 
 /** The journal's first line. */
 interface Opening {
@@ -34,7 +34,7 @@ export interface State {
   tally: Tally;
 }
 
-type Entry = State & { blocks: Block[][] };
+type Entry = State & { blocks: Stored[][] };
 
 const KINDS = ['summary', 'trials'] as const;
 
@@ -98,7 +98,7 @@ export class Checkpoint {
   }
 
   async append(step: Step & { tally: Tally }): Promise<void> {
-    const blocks: Block[][] = this.writers.map(() => []);
+    const blocks: Stored[][] = this.writers.map(() => []);
     for (const [i, writer] of this.writers.entries()) {
       const columns = columnsOf(KINDS[i], this.scenario);
       for (const rows of step.summary.length === 0 ? [] : i === 0 ? [step.summary] : step.trials()) {

@@ -8,7 +8,7 @@ export const FILE_START = Buffer.from('ARROW1\0\0');
 export const END_OF_STREAM = Buffer.from([255, 255, 255, 255, 0, 0, 0, 0]);
 
 /** The bytes of a record batch's metadata and of its body. */
-export interface BlockSize {
+export interface MessageSize {
   metadata: number;
   body: number;
 }
@@ -34,7 +34,7 @@ class Encoder extends RecordBatchStreamWriter {
 
 export const encodeBatch = (batch: RecordBatch): Uint8Array[] => Encoder.message(batch);
 
-export function sizeOf(chunks: Uint8Array[]): BlockSize {
+export function sizeOf(chunks: Uint8Array[]): MessageSize {
   const metadata = 8 + Buffer.concat(chunks, 8).readInt32LE(4);
   return { metadata, body: byteLength(chunks) - metadata };
 }
@@ -50,7 +50,7 @@ export function encodeSchema(schema: Schema, bytes?: number): Buffer {
 }
 
 /** All that follows the last record batch. The first starts at `offset`. */
-export function encodeFooter(schema: Schema, offset: number, sizes: BlockSize[]): Buffer {
+export function encodeFooter(schema: Schema, offset: number, sizes: MessageSize[]): Buffer {
   const blocks = sizes.map(({ metadata, body }) => {
     offset += metadata + body;
     return new FileBlock(metadata, body, offset - metadata - body);

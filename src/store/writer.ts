@@ -3,9 +3,9 @@ import { type FileHandle, open } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
 import { type Schema } from 'apache-arrow';
 import { readAt, writeAt } from './files.js';
-import { type BlockSize, encodeFooter, encodeSchema, FILE_START, sizeOf } from './ipc.js';
+import { encodeFooter, encodeSchema, FILE_START, type MessageSize, sizeOf } from './ipc.js';
 
-export interface Block extends BlockSize {
+export interface Stored extends MessageSize {
   crc: number;
 }
 
@@ -17,7 +17,7 @@ const SYNC_BYTES = 2 ** 25;
 export const headerBytesFor = (schema: Schema): number => encodeSchema(schema).length + SPARE_BYTES;
 
 export class ArrowWriter {
-  private readonly blocks: BlockSize[] = [];
+  private readonly blocks: MessageSize[] = [];
   private end: number;
   private synced: { time: number; end: number; running?: Promise<void> } = { time: performance.now(), end: 0 };
 
@@ -34,7 +34,7 @@ export class ArrowWriter {
   }
 
   /** Whether these blocks follow, whole, what has been accepted so far. */
-  async holds(blocks: Block[]): Promise<boolean> {
+  async holds(blocks: Stored[]): Promise<boolean> {
     let position = this.end;
     for (const { metadata, body, crc } of blocks) {
       const bytes = await readAt(this.file, position, metadata + body);
@@ -44,14 +44,14 @@ export class ArrowWriter {
     return true;
   }
 
-  accept(blocks: BlockSize[]): void {
+  accept(blocks: MessageSize[]): void {
     for (const { metadata, body } of blocks) {
       this.blocks.push({ metadata, body });
       this.end += metadata + body;
     }
   }
 
-  async append(message: Uint8Array[]): Promise<Block> {
+  async append(message: Uint8Array[]): Promise<Stored> {
     const written = writeAt(this.file, this.end, message);
     const block = { ...sizeOf(message), crc: message.reduce((crc, chunk) => crc32(chunk, crc), 0) };
     await written;

@@ -1,14 +1,14 @@
-// One tile, from its links to its finished rows.
+// One tile, from its quantities to its finished rows.
 import { type Backend, BACKEND_NAMES, type BackendName, type Outcome } from '../backends/backend.js';
 import { modes } from '../model/geometry.js';
 import { confidence } from '../model/statistics.js';
 import { hasFading } from '../scenario/lookup.js';
+import { channelPower, jobsOf, type PlacedJob, selectKept } from './channels.js';
 import { checksOf, enforce, snrCheck } from './checks.js';
 import { linkColumns, outageColumn, type Rows } from './columns.js';
 import { pointNumbers } from './grid.js';
-import { channelPower, jobsOf, type PlacedJob, selectKept } from './jobs.js';
-import { type Links } from './links.js';
 import { type Plan } from './plan.js';
+import { type Quantities } from './quantities.js';
 import { type Dropped } from './survey.js';
 
 /** The trials that each back end computed. */
@@ -27,12 +27,12 @@ export interface Batch {
 
 type Finished = PlacedJob & { outcome: Outcome };
 
-export async function computeBatch(plan: Plan, links: Links, backend: Backend): Promise<Batch> {
-  const { scenario, space } = links;
-  enforce(links, [...checksOf(links), snrCheck(links)]);
-  const selection = selectKept(plan, links);
+export async function computeBatch(plan: Plan, quantities: Quantities, backend: Backend): Promise<Batch> {
+  const { scenario, space } = quantities;
+  enforce(quantities, [...checksOf(quantities), snrCheck(quantities)]);
+  const selection = selectKept(plan, quantities);
   const { rows: length, keep, dropped } = selection;
-  const jobs = length > 0 ? jobsOf(plan, links, selection) : [];
+  const jobs = length > 0 ? jobsOf(plan, quantities, selection) : [];
   const parts = await Promise.all(
     jobs.map(async (placed) => ({ ...placed, outcome: await backend.evaluate(placed.job) })),
   );
@@ -40,13 +40,13 @@ export async function computeBatch(plan: Plan, links: Links, backend: Backend): 
   const summary: Rows = {
     length,
     values: {
-      point: keep(pointNumbers(links.tile)),
+      point: keep(pointNumbers(quantities.tile)),
       capacity: collect(parts, length, ({ outcome }) => outcome.capacity),
     },
   };
-  for (const { name } of linkColumns(scenario)) summary.values[name] = keep(space.expand(links.get(name)));
+  for (const { name } of linkColumns(scenario)) summary.values[name] = keep(space.expand(quantities.get(name)));
   if (hasFading(scenario)) addStatistics(summary, parts, scenario.outage);
-  const power = scenario.eigenvalues ? keep(space.expand(channelPower(links))) : undefined;
+  const power = scenario.eigenvalues ? keep(space.expand(channelPower(quantities))) : undefined;
   if (power) addEigenvalues(summary, parts, power);
 
   const evaluated = noTrials();
@@ -61,7 +61,7 @@ export async function computeBatch(plan: Plan, links: Links, backend: Backend): 
         job.trials * (present.length === 1 ? computedBy : computedBy.filter((by) => by === i)).length;
     }
   }
-  const snr = length === space.size ? links.get('snr').values : (summary.values.snr as Float64Array);
+  const snr = length === space.size ? quantities.get('snr').values : (summary.values.snr as Float64Array);
   const highestSnrDb = snr.reduce((a, b) => Math.max(a, b), -Infinity);
   return { summary, trials: () => trialRows(summary, parts, power), dropped, evaluated, highestSnrDb };
 }

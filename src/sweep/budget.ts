@@ -6,7 +6,7 @@ import { availabilityFactor, rainCoefficients, rainLoss001Db } from '../model/ra
 import { LOSS_COLUMNS, lossesInUse, type LossKey, sourceOf } from '../scenario/lookup.js';
 import { codeOf, type End } from '../scenario/parameters.js';
 import { type Field } from './field.js';
-import { type Links } from './links.js';
+import { type TileFields } from './tile-fields.js';
 
 export interface BudgetTerm {
   name: string;
@@ -28,22 +28,22 @@ function remembered(f: (...args: number[]) => number): (...args: number[]) => nu
 
 const gasDbPerKm = remembered((frequency, ...air) => gasAttenuation(frequency / 1e9, air[0], air[1], air[2]));
 
-function gasLoss(links: Links): Field {
-  const perKm = links.derive(gasDbPerKm, 'frequency', 'air_temperature', 'pressure', 'water_vapour');
-  return links.derive((on, db, distance) => (on ? (db * distance) / 1000 : 0), 'gases', perKm, 'distance');
+function gasLoss(quantities: TileFields): Field {
+  const perKm = quantities.derive(gasDbPerKm, 'frequency', 'air_temperature', 'pressure', 'water_vapour');
+  return quantities.derive((on, db, distance) => (on ? (db * distance) / 1000 : 0), 'gases', perKm, 'distance');
 }
 
 /** A0.01. Dual polarisation takes the horizontal loss, which is the worse. */
-export function rainLoss001(links: Links): Field {
+export function rainLoss001(quantities: TileFields): Field {
   const vertical = codeOf('vertical');
   const [k, alpha] = (['k', 'alpha'] as const).map((name) =>
-    links.derive(
+    quantities.derive(
       (frequency, polarization) => rainCoefficients(frequency / 1e9, polarization === vertical ? 90 : 0)[name],
       'frequency',
       'polarization',
     ),
   );
-  return links.derive(
+  return quantities.derive(
     (frequency, distance, rate, ...fit) => rainLoss001Db(frequency / 1e9, distance / 1000, rate, fit[0], fit[1]),
     'frequency',
     'distance',
@@ -53,45 +53,55 @@ export function rainLoss001(links: Links): Field {
   );
 }
 
-function rainLoss(links: Links): Field {
-  const factor = links.derive(
+function rainLoss(quantities: TileFields): Field {
+  const factor = quantities.derive(
     (frequency, availability) => availabilityFactor(frequency / 1e9, availability),
     'frequency',
     'availability',
   );
-  return links.derive((db, times) => db * times, rainLoss001(links), factor);
+  return quantities.derive((db, times) => db * times, rainLoss001(quantities), factor);
 }
 
-const LOSSES: Record<LossKey, { label: string; db(links: Links): Field }> = {
+const LOSSES: Record<LossKey, { label: string; db(quantities: TileFields): Field }> = {
   gases: { label: 'Gases', db: gasLoss },
   rain_rate: { label: 'Rain', db: rainLoss },
   obstacle_height: {
     label: 'Diffraction',
-    db: (links) => links.derive(knifeEdgeLossDb, 'obstacle_height', 'obstacle_position', 'distance', 'wavelength'),
+    db: (quantities) =>
+      quantities.derive(knifeEdgeLossDb, 'obstacle_height', 'obstacle_position', 'distance', 'wavelength'),
   },
 };
 
-export function budgetTerms(links: Links): BudgetTerm[] {
-  const term = (sign: 1 | -1, name: string, label: string, compute = (): Field => links.get(name)): BudgetTerm => ({
+export function budgetTerms(quantities: TileFields): BudgetTerm[] {
+  const term = (
+    sign: 1 | -1,
+    name: string,
+    label: string,
+    compute = (): Field => quantities.get(name),
+  ): BudgetTerm => ({
     name,
     label,
     sign,
-    db: links.once(`budget ${name}`, compute),
+    db: quantities.once(`budget ${name}`, compute),
   });
   const gain = (end: End) => (): Field =>
-    sourceOf(links.scenario, `${end}_radius`)
-      ? links.derive(dishGainDb, `${end}_radius`, `${end}_efficiency`, 'wavelength')
-      : links.get(`${end}_gain`);
+    sourceOf(quantities.scenario, `${end}_radius`)
+      ? quantities.derive(dishGainDb, `${end}_radius`, `${end}_efficiency`, 'wavelength')
+      : quantities.get(`${end}_gain`);
   return [
     term(1, 'power', 'Transmit power'),
     term(1, 'tx_gain', 'Transmit gain', gain('tx')),
     term(1, 'rx_gain', 'Receive gain', gain('rx')),
-    term(-1, 'path_loss', 'Path loss', () => links.derive(pathLossDb, 'distance', 'wavelength', 'path_loss_exponent')),
-    ...lossesInUse(links.scenario).map((key) =>
-      term(-1, LOSS_COLUMNS[key], LOSSES[key].label, () => LOSSES[key].db(links)),
+    term(-1, 'path_loss', 'Path loss', () =>
+      quantities.derive(pathLossDb, 'distance', 'wavelength', 'path_loss_exponent'),
+    ),
+    ...lossesInUse(quantities.scenario).map((key) =>
+      term(-1, LOSS_COLUMNS[key], LOSSES[key].label, () => LOSSES[key].db(quantities)),
     ),
     term(-1, 'losses', 'Other losses'),
-    term(-1, 'thermal_noise', 'Thermal noise', () => links.derive(thermalNoiseDbm, 'noise_temperature', 'bandwidth')),
+    term(-1, 'thermal_noise', 'Thermal noise', () =>
+      quantities.derive(thermalNoiseDbm, 'noise_temperature', 'bandwidth'),
+    ),
     term(-1, 'noise_figure', 'Noise figure'),
   ];
 }

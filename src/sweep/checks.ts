@@ -6,7 +6,7 @@ import { LIMITS } from '../scenario/limits.js';
 import { lossesInUse, placeOf, sourceOf } from '../scenario/lookup.js';
 import { allows, codeOf, describeRange, ENDS, HIGHEST_SNR_DB, KEYS, show } from '../scenario/parameters.js';
 import { type Field, union } from './field.js';
-import { FATE, type Links } from './links.js';
+import { FATE, type Quantities } from './quantities.js';
 
 export interface Check {
   place: string;
@@ -18,8 +18,8 @@ export interface Check {
 
 const OR_DROP = 'or drop such points with where';
 
-export function checksOf(links: Links): Check[] {
-  const { scenario } = links;
+export function checksOf(quantities: Quantities): Check[] {
+  const { scenario } = quantities;
   const checks: Check[] = [];
   const add = (
     key: string,
@@ -28,7 +28,7 @@ export function checksOf(links: Links): Check[] {
     problem: Check['problem'],
     remedy: string,
   ): void => {
-    const fields = inputs.map((input) => (typeof input === 'string' ? links.get(input) : input));
+    const fields = inputs.map((input) => (typeof input === 'string' ? quantities.get(input) : input));
     checks.push({ place: placeOf(scenario, key), inputs: fields, breaks, problem, remedy });
   };
 
@@ -55,7 +55,7 @@ export function checksOf(links: Links): Check[] {
     const key = sourceOf(scenario, `${end}_rows`) ? `${end}_rows` : `${end}_cols`;
     add(
       key,
-      [links.ports(end)],
+      [quantities.ports(end)],
       (n) => n > LIMITS.ports,
       (n) => `the ${end} end has ${n} ports`,
       `The limit is ${LIMITS.ports}. Use fewer elements, ${OR_DROP}`,
@@ -71,7 +71,7 @@ export function checksOf(links: Links): Check[] {
   );
   add(
     'scheme',
-    ['scheme', links.ports('rx'), links.ports('tx')],
+    ['scheme', quantities.ports('rx'), quantities.ports('tx')],
     (scheme, n, m) => scheme === zf && n < m,
     (_, n, m) => `zf cannot separate ${m} streams with ${n} receive port${n === 1 ? '' : 's'}`,
     `It needs as many receive ports as transmit ports. Use mmse, ${OR_DROP}`,
@@ -100,7 +100,7 @@ export function checksOf(links: Links): Check[] {
   if (scenario.where.length > 0) {
     checks.push({
       place: `${scenario.where[0].origin}: where`,
-      inputs: [links.fate],
+      inputs: [quantities.fate],
       breaks: (fate) => fate === FATE.undecided,
       problem: () => 'a condition gives NaN',
       remedy: 'Look for the root or logarithm of a negative number, or 0 / 0',
@@ -110,23 +110,23 @@ export function checksOf(links: Links): Check[] {
 }
 
 /** It stands apart because it depends on nearly every axis. */
-export const snrCheck = (links: Links): Check => ({
-  place: placeOf(links.scenario, 'power'),
-  inputs: [links.get('snr')],
+export const snrCheck = (quantities: Quantities): Check => ({
+  place: placeOf(quantities.scenario, 'power'),
+  inputs: [quantities.get('snr')],
   breaks: (snr) => !(snr <= HIGHEST_SNR_DB),
   problem: (snr) => `the link budget gives an snr of ${snr.toFixed(1)} dB`,
   remedy: `Past ${HIGHEST_SNR_DB} dB rounding decides the result. Check the units of power, distance and radius`,
 });
 
-export function enforce(links: Links, checks: Check[]): void {
-  const { space, tile } = links;
+export function enforce(quantities: Quantities, checks: Check[]): void {
+  const { space, tile } = quantities;
   for (const { place, inputs, breaks, problem, remedy } of checks) {
     const broken = space.map((...values) => Number(breaks(...values)), ...inputs);
     if (!broken.values.includes(1)) continue;
     const counted = space.map(
       (flag, fate) => Number(flag && fate !== FATE.overlap && fate !== FATE.where),
       broken,
-      links.fate,
+      quantities.fate,
     );
     const index = counted.values.indexOf(1);
     if (index < 0) continue;
@@ -134,7 +134,7 @@ export function enforce(links: Links, checks: Check[]): void {
     const involved = union(inputs);
     const point = tile.axes
       .filter((_, dim) => involved.includes(tile.indices[dim].dims[0]))
-      .map(({ key }) => `${key} = ${show(KEYS.get(key)!, valueOf(links.get(key)))}`);
+      .map(({ key }) => `${key} = ${show(KEYS.get(key)!, valueOf(quantities.get(key)))}`);
     throw new InputError(
       `${place}: ${problem(...inputs.map(valueOf))}${point.length > 0 ? ` at ${point.join(', ')}` : ''}. ${remedy}`,
     );

@@ -4,7 +4,7 @@ import { axesOf, hasFading } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { union } from './field.js';
 import { type Axis, Grid, stridesOf } from './grid.js';
-import { Links } from './links.js';
+import { Quantities } from './quantities.js';
 import { costOf, strata, type Survey, surveyGrid, unsharedSeconds } from './survey.js';
 
 /** A stretch of the walk, in points. */
@@ -35,7 +35,7 @@ export class Plan {
   private readonly group: number;
   private readonly mostPoints: number;
   private readonly sharing: number;
-  private latest?: Links;
+  private latest?: Quantities;
 
   constructor(
     readonly scenario: Scenario,
@@ -56,13 +56,13 @@ export class Plan {
   }
 
   /** The batch that starts at `from`: as many points as take about `seconds`. It depends on nothing else. */
-  batchAt({ from, to }: Span, seconds: number): { links: Links; seconds: number } {
+  batchAt({ from, to }: Span, seconds: number): { quantities: Quantities; seconds: number } {
     for (let limit = Math.min(this.mostPoints, to - from); ;) {
-      const links = (this.latest = new Links(this.scenario, this.grid.tile(from, limit), this.latest));
-      const { values } = costOf(links, this.sharing);
-      const { size } = links.space;
+      const quantities = (this.latest = new Quantities(this.scenario, this.grid.tile(from, limit), this.latest));
+      const { values } = costOf(quantities, this.sharing);
+      const { size } = quantities.space;
       const cost = (values.reduce((a, b) => a + b, 0) * size) / values.length;
-      if (cost <= 1.5 * seconds || size <= this.group) return { links, seconds: cost };
+      if (cost <= 1.5 * seconds || size <= this.group) return { quantities, seconds: cost };
       limit = Math.max(this.group, Math.floor((size * seconds) / cost));
     }
   }
@@ -78,9 +78,9 @@ export class Plan {
       );
     }
     const { starts, cursors } = strata(grid);
-    const links = new Links(this.scenario, grid.scattered(cursors));
-    const costs = links.space
-      .expand(costOf(links, this.sharing))
+    const quantities = new Quantities(this.scenario, grid.scattered(cursors));
+    const costs = quantities.space
+      .expand(costOf(quantities, this.sharing))
       .map((cost, i) => (cost + 1e-9) * (starts[i + 1] - starts[i]));
     const total = costs.reduce((a, b) => a + b, 0);
     const cut = (share: number): number => {
@@ -97,8 +97,10 @@ function orderAxes(scenario: Scenario): { axes: Axis[]; changingH: number } {
   const given = axesOf(scenario);
   const strides = stridesOf(given.map(({ values }) => values.length));
   const inFileOrder = given.map(({ key, values }, i) => ({ key, ...values, stride: strides[i] }));
-  const links = new Links(scenario, new Grid(inFileOrder).tile(0, 1));
-  const changing = new Set([Object.values(links.shape), links.geometry, [links.get('k_factor')]].flatMap(union));
+  const quantities = new Quantities(scenario, new Grid(inFileOrder).tile(0, 1));
+  const changing = new Set(
+    [Object.values(quantities.shape), quantities.geometry, [quantities.get('k_factor')]].flatMap(union),
+  );
   const order = new Set([...changing, ...inFileOrder.keys()]);
   return { axes: [...order].map((dim) => inFileOrder[dim]), changingH: changing.size };
 }

@@ -23,9 +23,9 @@ export async function* walk(plan: Plan, span: Span, backend: Backend, signal?: A
     new Promise((admitted, failed) => {
       const hold = (): Promise<void> =>
         new Promise((release) => {
-          const { links, seconds } = plan.batchAt({ from: cursor, to: span.to }, backend.batchSeconds);
-          const end = (cursor += links.space.size);
-          const step = computeBatch(plan, links, backend).then((batch) => ({ ...batch, cursor: end, seconds }));
+          const { quantities, seconds } = plan.batchAt({ from: cursor, to: span.to }, backend.batchSeconds);
+          const end = (cursor += quantities.space.size);
+          const step = computeBatch(plan, quantities, backend).then((batch) => ({ ...batch, cursor: end, seconds }));
           // A failure is reported when its turn comes.
           step.catch(() => {});
           queue.push({ step, release });

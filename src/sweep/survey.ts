@@ -8,7 +8,7 @@ import { grouped } from '../scenario/wording.js';
 import { checksOf, enforce, snrCheck } from './checks.js';
 import { type Field, union } from './field.js';
 import { type Grid } from './grid.js';
-import { FATE, Links } from './links.js';
+import { FATE, Quantities } from './quantities.js';
 
 export interface Dropped {
   overlap: number;
@@ -34,12 +34,15 @@ const SAMPLES = 2 ** 16;
 const LINEAR = ['mmse', 'zf'].map(codeOf);
 
 /** Estimated seconds of one core for each point, where `sharing` points have the same channel. */
-export function costOf(links: Links, sharing: number): Field {
-  const { trials } = links.scenario;
+export function costOf(quantities: Quantities, sharing: number): Field {
+  const { trials } = quantities.scenario;
   const seconds = (rx: number, tx: number, k: number, scheme: number): number =>
     (k < Infinity ? trials : 1) * trialSeconds(rx, tx, k < Infinity, LINEAR.includes(scheme) ? 1 : sharing);
-  const each = (): Field => links.derive(seconds, links.ports('rx'), links.ports('tx'), 'k_factor', 'scheme');
-  return links.once('cost', () => links.derive((fate, cost) => (fate === FATE.kept ? cost : 0), links.fate, each()));
+  const each = (): Field =>
+    quantities.derive(seconds, quantities.ports('rx'), quantities.ports('tx'), 'k_factor', 'scheme');
+  return quantities.once('cost', () =>
+    quantities.derive((fate, cost) => (fate === FATE.kept ? cost : 0), quantities.fate, each()),
+  );
 }
 
 /** The most that one trial of a row can cost when it shares no decomposition, as a linear receiver's does not. */
@@ -68,7 +71,7 @@ export function emptyGridError(scenario: Scenario, { overlap, where }: Dropped):
 }
 
 export function surveyGrid(scenario: Scenario, grid: Grid, sharing: number): Survey {
-  const first = new Links(scenario, grid.tile(0, 1));
+  const first = new Quantities(scenario, grid.tile(0, 1));
   const relevant = grid.along(union([costOf(first, sharing), ...checksOf(first).flatMap(({ inputs }) => inputs)]));
   const exact = relevant.size <= MOST_COUNTED;
   const survey: Survey = {
@@ -82,10 +85,16 @@ export function surveyGrid(scenario: Scenario, grid: Grid, sharing: number): Sur
   };
   const shapes = new Set<number>();
 
-  const tally = (links: Links, weight: number): void => {
-    enforce(links, [...checksOf(links), snrCheck(links)]);
-    const fields = [links.fate, links.ports('rx'), links.ports('tx'), links.get('k_factor'), costOf(links, sharing)];
-    const [fate, rx, tx, k, cost] = fields.map((field) => links.space.expand(field));
+  const tally = (quantities: Quantities, weight: number): void => {
+    enforce(quantities, [...checksOf(quantities), snrCheck(quantities)]);
+    const fields = [
+      quantities.fate,
+      quantities.ports('rx'),
+      quantities.ports('tx'),
+      quantities.get('k_factor'),
+      costOf(quantities, sharing),
+    ];
+    const [fate, rx, tx, k, cost] = fields.map((field) => quantities.space.expand(field));
     for (let i = 0; i < fate.length; i++) {
       if (fate[i] !== FATE.kept) {
         survey.dropped[fate[i] === FATE.overlap ? 'overlap' : 'where'] += weight;
@@ -102,10 +111,10 @@ export function surveyGrid(scenario: Scenario, grid: Grid, sharing: number): Sur
   };
   for (let cursor = 0; exact && cursor < relevant.size;) {
     const tile = relevant.tile(cursor, 2 ** 16);
-    tally(new Links(scenario, tile), grid.size / relevant.size);
+    tally(new Quantities(scenario, tile), grid.size / relevant.size);
     cursor += tile.space.size;
   }
-  if (!exact) tally(new Links(scenario, grid.scattered(strata(grid).cursors)), grid.size / SAMPLES);
+  if (!exact) tally(new Quantities(scenario, grid.scattered(strata(grid).cursors)), grid.size / SAMPLES);
   if (exact && survey.points === 0) throw emptyGridError(scenario, survey.dropped);
   survey.shapes = [...shapes].sort((a, b) => a - b).map((shape) => [Math.floor(shape / 1000), shape % 1000]);
   return survey;

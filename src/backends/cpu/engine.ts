@@ -7,7 +7,7 @@ import { entry, type Layout, TRIAL_STEP } from '../../../kernels/simd/layout.js'
 import { qr, traceAndDeterminant, tridiagonal, twoByTwo } from '../../../kernels/simd/spectrum.js';
 import { coupling, type Shape } from '../../model/geometry.js';
 import { SCHEME } from '../backend.js';
-import { type Kernel, kernel } from './compile.js';
+import { kernel, type Kernel } from './compile.js';
 import { f32, f64, i32 } from './memory.js';
 
 const GENERATORS = {
@@ -118,16 +118,16 @@ export class Engine {
   }
 
   /**
-   * Fills the `eigenvalues` planes. Returns the lanes that may be over budget at the gain that is set. With
+   * Fills the `eigenvalues` planes. Returns the lanes that may be over the limit at the gain that is set. With
    * `equalOnly`, they may hold something cheaper from which only equal power's capacity follows.
    */
-  spectrum(budget: number, equalOnly = false): number[] {
+  spectrum(limit: number, equalOnly = false): number[] {
     const { a, b } = this.weights;
     this.invariants = equalOnly && this.layout.closedForm;
     if (this.layout.closedForm)
-      return this.unsafeLanes(this.call(equalOnly ? 'traceAndDeterminant' : 'twoByTwo', a, b, budget));
+      return this.unsafeLanes(this.call(equalOnly ? 'traceAndDeterminant' : 'twoByTwo', a, b, limit));
     this.call('tridiagonal', ...this.gram(1));
-    return this.unsafeLanes(this.call('qr', budget));
+    return this.unsafeLanes(this.call('qr', limit));
   }
 
   /** Fills the `capacities` plane from the eigenvalues, as the next three do in their own ways. */
@@ -143,10 +143,10 @@ export class Engine {
     this.call('logDeterminant', ...this.gram(gain));
   }
 
-  linearReceiver(scheme: number, budget: number): number[] {
-    // Zero forcing's shift errs the same way in every trial, so it cannot have the budget of errors that average out.
+  linearReceiver(scheme: number, limit: number): number[] {
+    // Zero forcing's shift errs the same way in every trial, so it cannot have the limit of errors that average out.
     return this.unsafeLanes(
-      this.call('linearReceiver', ...this.gram(1), Number(scheme === SCHEME.zf), Math.min(budget, 0.0015)),
+      this.call('linearReceiver', ...this.gram(1), Number(scheme === SCHEME.zf), Math.min(limit, 0.0015)),
     );
   }
 

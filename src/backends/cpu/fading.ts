@@ -1,5 +1,5 @@
 // A worker's part of a fading job: capacities for one block of trials, reduced row by row.
-import { errorBudget } from '../../model/accuracy.js';
+import { errorLimit } from '../../model/accuracy.js';
 import { directWeight, scatterWeight } from '../../model/fading.js';
 import { GEOMETRY, lineOfSight, rxPorts, txPorts } from '../../model/geometry.js';
 import { isLinear, SCHEME } from '../backend.js';
@@ -35,7 +35,7 @@ export function evaluateFading(task: Task): TaskResult {
       ladder.setLineOfSight(direct);
     }
     ladder.setWeights(directWeight(k), scatterWeight(k));
-    const budget = errorBudget(job.trials, scatterWeight(k));
+    const limit = errorLimit(job.trials, scatterWeight(k));
     const [first, end] = [job.firstRow[channel], job.firstRow[channel + 1]];
 
     let [highestGain, waterfilling] = [0, false];
@@ -45,12 +45,12 @@ export function evaluateFading(task: Task): TaskResult {
       waterfilling ||= pours;
     }
     const spectral = !linear && (closedForm || job.eigenvalues || waterfilling || end - first > MOST_DETERMINANTS);
-    const hasSpectrum = spectral && ladder.spectrum(highestGain, budget, !waterfilling && !job.eigenvalues);
+    const hasSpectrum = spectral && ladder.spectrum(highestGain, limit, !waterfilling && !job.eigenvalues);
     if (hasSpectrum && job.eigenvalues) reducer.eigenvalues(first, end);
 
     const capacities = (gain: number, scheme: number): boolean => {
-      if (linear) return ladder.linearReceiver(gain, scheme, budget);
-      if (!spectral) return ladder.logDeterminant(gain, budget);
+      if (linear) return ladder.linearReceiver(gain, scheme, limit);
+      if (!spectral) return ladder.logDeterminant(gain, limit);
       single.setGain(gain);
       single.capacities(scheme);
       return hasSpectrum;

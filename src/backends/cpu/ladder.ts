@@ -40,17 +40,17 @@ export class Ladder {
   }
 
   /** Each of the next three returns false if even float64 is not enough. */
-  spectrum(gain: number, budget: number, equalOnly: boolean): boolean {
-    return this.climb('eigenvalues', this.single.layout.order, gain, (engine) => engine.spectrum(budget, equalOnly));
+  spectrum(gain: number, limit: number, equalOnly: boolean): boolean {
+    return this.climb('eigenvalues', this.single.layout.order, gain, (engine) => engine.spectrum(limit, equalOnly));
   }
 
-  linearReceiver(gain: number, scheme: number, budget: number): boolean {
-    return this.climb('capacities', 1, gain, (engine) => engine.linearReceiver(scheme, budget));
+  linearReceiver(gain: number, scheme: number, limit: number): boolean {
+    return this.climb('capacities', 1, gain, (engine) => engine.linearReceiver(scheme, limit));
   }
 
-  logDeterminant(gain: number, budget: number): boolean {
+  logDeterminant(gain: number, limit: number): boolean {
     const { order, length } = this.single.layout;
-    const fits = (epsilon: number): boolean => logDeterminantError(epsilon, order, length, gain) <= budget;
+    const fits = (epsilon: number): boolean => logDeterminantError(epsilon, order, length, gain) <= limit;
     const engine = fits(2 ** -24) ? this.single : this.wholeBlockInFloat64();
     engine.logDeterminant(gain);
     if (engine !== this.single) this.single.plane('capacities').set(engine.plane('capacities'));

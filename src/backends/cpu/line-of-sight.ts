@@ -1,14 +1,14 @@
 // A worker's part of a job without fading. Each lane takes a different point. The time goes into the geometry,
 // not the decomposition, so these run in float64 lanes at no real cost.
 import { layoutOf } from '../../../kernels/simd/layout.js';
-import { errorBudget } from '../../model/accuracy.js';
+import { errorLimit } from '../../model/accuracy.js';
 import { GEOMETRY, lineOfSight, rxPorts, txPorts } from '../../model/geometry.js';
 import { isLinear, type Job, type Outcome, SCHEME } from '../backend.js';
 import { emptyOutcome, keepOnlyTrial, portGain, rowChannels } from '../job.js';
 import { Engine } from './engine.js';
 import { ARENA } from './memory.js';
 
-const BUDGET = errorBudget(1, 0);
+const ERROR_LIMIT = errorLimit(1, 0);
 /** Few enough lanes to stay in the cache. */
 const MOST_LANES = 2048;
 
@@ -68,7 +68,7 @@ function spectra(job: Job, engine: Engine): Float64Array {
         gains[lane] = Math.max(gains[lane], job.snr[row] / (job.scheme[row] === SCHEME.equal ? tx : 1));
       }
     }
-    const unsafe = engine.spectrum(BUDGET);
+    const unsafe = engine.spectrum(ERROR_LIMIT);
     for (let mode = 0; mode < order; mode++) {
       const plane = engine.plane('eigenvalues', mode);
       for (let lane = 0; lane < plane.length; lane++) eigenvalues[(first + lane) * order + mode] = plane[lane];
@@ -96,7 +96,7 @@ function fromSpectra(
 function fromMatrices(job: Job, engine: Engine, channels: Int32Array, scheme: number): ArrayLike<number> {
   loadMatrices(job, engine, (lane) => channels[lane]);
   const capacities = engine.plane('capacities');
-  for (const lane of engine.linearReceiver(scheme, BUDGET)) capacities[lane] = NaN;
+  for (const lane of engine.linearReceiver(scheme, ERROR_LIMIT)) capacities[lane] = NaN;
   return capacities;
 }
 

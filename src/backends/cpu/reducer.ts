@@ -2,7 +2,7 @@
 import { outageRank } from '../../model/statistics.js';
 import { emptyOutcome } from '../job.js';
 import { type Engine } from './engine.js';
-import { type Moments, moments, select, window } from './statistics.js';
+import { moments, type Moments, select, window } from './statistics.js';
 import { type Task, type TaskResult } from './task.js';
 
 /** Where each order statistic last lay, in standard deviations from the mean. All rows see the same draws, so it moves little. */

@@ -1,9 +1,9 @@
 // Submits a fading job: draws, eigenvalues, capacities, sums and outage selection, all on the device.
+import * as reductions from '../../../kernels/gpu/reductions.js';
 import { MOST_FLOATS } from '../../../kernels/gpu/layout.js';
 import { draws } from '../../../kernels/gpu/matrices.js';
-import * as reductions from '../../../kernels/gpu/reductions.js';
 import { THREADS } from '../../../kernels/gpu/wgsl.js';
-import { errorBudget } from '../../model/accuracy.js';
+import { errorLimit } from '../../model/accuracy.js';
 import { directWeight, scatterWeight } from '../../model/fading.js';
 import { GEOMETRY, lineOfSight } from '../../model/geometry.js';
 import { outageRank } from '../../model/statistics.js';
@@ -52,7 +52,7 @@ export class FadingRun {
     private readonly witness: number,
   ) {
     this.stages = new Stages(device, job, channelTable(job), (channel) =>
-      errorBudget(job.trials, scatterWeight(job.kFactor[channel])),
+      errorLimit(job.trials, scatterWeight(job.kFactor[channel])),
     );
     const { rx, tx, linear, block } = this.stages.layout;
     this.outcome = emptyOutcome(job, 'gpu');

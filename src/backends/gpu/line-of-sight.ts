@@ -1,7 +1,7 @@
 // Submits a job without fading. The device builds each H from its geometry.
 import { lineOfSight, PHASED_GEOMETRY_SIZE } from '../../../kernels/gpu/matrices.js';
 import { THREADS } from '../../../kernels/gpu/wgsl.js';
-import { errorBudget } from '../../model/accuracy.js';
+import { errorLimit } from '../../model/accuracy.js';
 import { GEOMETRY, type Shape } from '../../model/geometry.js';
 import { type Job } from '../backend.js';
 import { trialSeconds } from '../cost.js';
@@ -54,7 +54,7 @@ export async function submitLineOfSight(device: Device, pacer: Pacer, job: Job):
   const table = new Float32Array(layout.channelSize).fill(1, -1);
   const stages = new Stages(device, job, table, (channel) => {
     const turns = roundedTurns(shape, job.geometry, channel * GEOMETRY.size);
-    return turns > 1 ? -1 : errorBudget(1, 0) / (1 + 16 * turns);
+    return turns > 1 ? -1 : errorLimit(1, 0) / (1 + 16 * turns);
   });
   const geometry = device.upload('geometry', phasedGeometry(job));
   const outcome = emptyOutcome(job, 'gpu');

@@ -1,7 +1,7 @@
 // The kernels between a job's matrices and its capacities, whichever form their size calls for.
-import { type Layout, layoutOf, ROW } from '../../../kernels/gpu/layout.js';
 import * as threads from '../../../kernels/gpu/threads.js';
 import * as workgroups from '../../../kernels/gpu/workgroups.js';
+import { type Layout, layoutOf, ROW } from '../../../kernels/gpu/layout.js';
 import { coupling, rxPorts, txPorts } from '../../model/geometry.js';
 import { isLinear, type Job, SCHEME } from '../backend.js';
 import { FLOAT32_SNR_LIMIT, portGain, rowChannels } from '../job.js';
@@ -42,7 +42,7 @@ export class Stages {
     private readonly device: Device,
     private readonly job: Job,
     channelTable: Float32Array<ArrayBuffer>,
-    budgetOf: (channel: number) => number,
+    limitOf: (channel: number) => number,
   ) {
     const layout = (this.layout = layoutFor(job));
     this.key = `${layout.rx} ${layout.tx} ${layout.linear}`;
@@ -50,13 +50,13 @@ export class Stages {
     this.channelOf = rowChannels(job);
     const rows = new Float32Array(job.snr.length * ROW.size);
     for (let channel = 0; channel < job.kFactor.length; channel++) {
-      const budget = budgetOf(channel);
+      const limit = limitOf(channel);
       for (let row = job.firstRow[channel]; row < job.firstRow[channel + 1]; row++) {
         const served = job.snr[row] <= FLOAT32_SNR_LIMIT;
         rows[row * ROW.size + ROW.channel] = channel;
         rows[row * ROW.size + ROW.gain] = served ? portGain(job.snr[row], layout.tx) : 0;
         rows[row * ROW.size + ROW.scheme] = job.scheme[row] - (layout.linear ? SCHEME.mmse : SCHEME.equal);
-        rows[row * ROW.size + ROW.budget] = served ? budget : -1;
+        rows[row * ROW.size + ROW.limit] = served ? limit : -1;
       }
     }
     this.rows = device.upload('rows', rows);

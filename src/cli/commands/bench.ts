@@ -1,7 +1,7 @@
-import { type Benchmark, type Measurement } from '../../analysis/bench.js';
-import { figures, formatCount } from '../../analysis/format.js';
-import { interruption } from '../interrupt.js';
 import * as flags from '../options.js';
+import { type Benchmark, type Measurement } from '../../run/bench.js';
+import { figures, formatCount } from '../../scenario/format.js';
+import { interruption } from '../interrupt.js';
 import { note, print, printJson } from '../print.js';
 
 const rate = (side?: Measurement): string =>
@@ -43,9 +43,7 @@ export const benchCommand = flags.command(
   "Measure this machine's GPU against its CPU",
   (yargs) => yargs.options({ threads: flags.threads, json: flags.json }),
   async ({ threads, json }) => {
-    const result = await (
-      await import('../../analysis/bench.js')
-    ).bench({ threads, signal: interruption(), onNote: note });
+    const result = await (await import('../../run/bench.js')).bench({ threads, signal: interruption(), onNote: note });
     (json ? printJson : printTable)(result);
     if (!result.withinPromise) process.exitCode = 1;
   },

@@ -1,6 +1,6 @@
-import { formatValue } from '../../analysis/format.js';
-import { interruption } from '../interrupt.js';
 import * as flags from '../options.js';
+import { formatValue } from '../../scenario/format.js';
+import { interruption } from '../interrupt.js';
 import { note, print, printJson, table } from '../print.js';
 
 /** Left to --json unless they are asked about, so that a row fits on a line. */
@@ -20,7 +20,7 @@ export const bestCommand = flags.command(
     }),
   async ({ result, where, by, ascending, top, pareto, json }) => {
     const [{ best, THROUGHPUT }, { openSummary }] = await Promise.all([
-      import('../../analysis/best.js'),
+      import('../../select/best.js'),
       import('../../store/reader.js'),
     ]);
     const rows = await best(result, { where, by, ascending, top, pareto, signal: interruption() });

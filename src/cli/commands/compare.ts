@@ -1,11 +1,11 @@
-import { type Comparison } from '../../analysis/compare.js';
-import { figures, formatCount } from '../../analysis/format.js';
+import * as flags from '../options.js';
 import { type BackendName } from '../../backends/backend.js';
 import { InputError } from '../../errors.js';
+import { type Comparison } from '../../run/compare.js';
+import { figures, formatCount } from '../../scenario/format.js';
 import { grouped } from '../../scenario/wording.js';
 import { describeTrials } from '../../sweep/tally.js';
 import { interruption } from '../interrupt.js';
-import * as flags from '../options.js';
 import { describePoint, note, print, printJson, table } from '../print.js';
 import { formatDuration, progressPrinter } from '../progress.js';
 
@@ -70,7 +70,7 @@ export const compareCommand = flags.command(
   async ({ first, second, backends, threads, set, quiet, json }) => {
     if (second !== undefined && (backends ?? threads ?? set) !== undefined)
       throw new InputError('--backends, --threads and --set apply to a scenario, not to two files. Remove them');
-    const { compareBackends, compareFiles } = await import('../../analysis/compare.js');
+    const { compareBackends, compareFiles } = await import('../../run/compare.js');
     const options = {
       backends,
       threads,

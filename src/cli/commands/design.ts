@@ -1,6 +1,6 @@
-import { type Design, type Interval } from '../../analysis/design.js';
-import { figures, formatValue } from '../../analysis/format.js';
 import * as flags from '../options.js';
+import { type Design, type Interval } from '../../link/design.js';
+import { figures, formatValue } from '../../scenario/format.js';
 import { keysOf, parameterFlags, scenarioOf } from '../parameter-flags.js';
 import { note, print, printJson, table } from '../print.js';
 
@@ -64,7 +64,7 @@ export const designCommand = flags.command(
     const keys = keysOf(args);
     const assumed = args.scenario === undefined && keys.power === undefined && keys.snr === undefined;
     const scenario = await scenarioOf(args.scenario, assumed ? { ...keys, snr: DEFAULT_SNR } : keys);
-    const result = await (await import('../../analysis/design.js')).design(scenario);
+    const result = await (await import('../../link/design.js')).design(scenario);
     if (assumed && result.tx) note(`assuming an snr of ${DEFAULT_SNR}; give --snr or --power for another`);
     (args.json ? printJson : printDesign)(result);
   },

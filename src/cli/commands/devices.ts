@@ -6,7 +6,7 @@ export const devicesCommand = flags.command(
   'Show what can compute here, and what auto picks',
   (yargs) => yargs.options({ json: flags.json }),
   async ({ json }) => {
-    const found = await (await import('../../analysis/devices.js')).devices();
+    const found = await (await import('../../run/devices.js')).devices();
     const { gpu, cpu, reference, auto } = found;
     if (json) return printJson(found);
     print(

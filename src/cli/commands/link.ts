@@ -1,7 +1,7 @@
-import { figures, formatValue } from '../../analysis/format.js';
-import { type LinkReport, type Requirement } from '../../analysis/link.js';
-import { RAIN_RANGE } from '../../model/rain.js';
 import * as flags from '../options.js';
+import { type LinkReport, type Requirement } from '../../link/link.js';
+import { RAIN_RANGE } from '../../model/rain.js';
+import { figures, formatValue } from '../../scenario/format.js';
 import { keysOf, parameterFlags, scenarioOf } from '../parameter-flags.js';
 import { note, print, printJson, table } from '../print.js';
 
@@ -101,7 +101,7 @@ export const linkCommand = flags.command(
     }),
   async (args) => {
     const [{ link }, { idleKeys }] = await Promise.all([
-      import('../../analysis/link.js'),
+      import('../../link/link.js'),
       import('../../scenario/rules.js'),
     ]);
     const scenario = await scenarioOf(args.scenario, keysOf(args));

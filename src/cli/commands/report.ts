@@ -1,5 +1,5 @@
-import { interruption } from '../interrupt.js';
 import * as flags from '../options.js';
+import { interruption } from '../interrupt.js';
 import { note, printJson } from '../print.js';
 
 export const reportCommand = flags.command(
@@ -13,7 +13,7 @@ export const reportCommand = flags.command(
     }),
   async ({ results, out, force, json }) => {
     const written = await (
-      await import('../../analysis/report/report.js')
+      await import('../../report/report.js')
     ).report(results, { out, force, signal: interruption() });
     if (json) printJson(written);
     else note([...written.thinned, `Wrote ${written.out}`].join('\n'));

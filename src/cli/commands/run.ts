@@ -1,9 +1,9 @@
+import * as flags from '../options.js';
 import { InputError } from '../../errors.js';
+import { type DryRun } from '../../run/dry-run.js';
 import { grouped } from '../../scenario/wording.js';
-import { type DryRun } from '../../store/dry-run.js';
 import { type Shard } from '../../sweep/plan.js';
 import { interruption } from '../interrupt.js';
-import * as flags from '../options.js';
 import { note, print, printJson, table } from '../print.js';
 import { progressPrinter } from '../progress.js';
 import { describeDropped, summaryOf } from '../summary.js';
@@ -67,7 +67,7 @@ export const runCommand = flags.command(
       throw new InputError('--trials-out needs a result file beside it. Give --out a file name');
     const signal = interruption();
     const [{ defaultOut, run }, ...scenarios] = await Promise.all([
-      import('../../store/run.js'),
+      import('../../run/run.js'),
       ...paths.map((path) => flags.scenarioAt(path, flags.overridesOf(set))),
     ]);
     const outputs = scenarios.map((scenario) => defaultOut(scenario));
@@ -91,9 +91,9 @@ export const runCommand = flags.command(
         onProgress: quiet ? undefined : progressPrinter(),
       };
       if (dryRun) {
-        await (json ? printJson : printPlan)(await (await import('../../store/dry-run.js')).dryRun(scenario, options));
+        await (json ? printJson : printPlan)(await (await import('../../run/dry-run.js')).dryRun(scenario, options));
       } else if (out === '-') {
-        const result = await (await import('../../store/stream.js')).runToStream(scenario, process.stdout, options);
+        const result = await (await import('../../run/stream.js')).runToStream(scenario, process.stdout, options);
         if (json || !quiet) note(json ? JSON.stringify(result) : summaryOf(result));
       } else {
         const result = await run(scenario, options);

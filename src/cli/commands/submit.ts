@@ -1,5 +1,5 @@
-import { interruption } from '../interrupt.js';
 import * as flags from '../options.js';
+import { interruption } from '../interrupt.js';
 import { note, print, printJson } from '../print.js';
 
 export const submitCommand = flags.command(

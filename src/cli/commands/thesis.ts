@@ -1,5 +1,5 @@
-import { interruption } from '../interrupt.js';
 import * as flags from '../options.js';
+import { interruption } from '../interrupt.js';
 import { note, print, printJson, table } from '../print.js';
 
 export const thesisCommand = flags.command(
@@ -15,7 +15,7 @@ export const thesisCommand = flags.command(
       json: flags.json,
     }),
   async ({ out, backend, threads, force, quiet, json }) => {
-    const { thesis } = await import('../../analysis/thesis/thesis.js');
+    const { thesis } = await import('../../report/thesis/thesis.js');
     const result = await thesis({
       out,
       backend,

@@ -2,9 +2,9 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { createReadStream } from 'node:fs';
 import { text } from 'node:stream/consumers';
-import { packagePath } from '../../package.js';
-import { alreadyThere, isTaken, replaceWhenDone } from '../../store/files.js';
-import { type Content } from '../page/content.js';
+import { packagePath } from '../package.js';
+import { alreadyThere, isTaken, replaceWhenDone } from '../store/files.js';
+import { type Content } from './page/content.js';
 
 const START =
   '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n<meta name="generator" content="mimo-sweep">\n';

@@ -2,7 +2,7 @@
 import { type Figure } from '../page/content.js';
 import { dishLabel, overtaking } from './findings.js';
 import { type Abscissa, plot, type Trace } from './plot.js';
-import { highest, lowest, matching, type Point, type Reading, READINGS, readings, type Studies } from './studies.js';
+import { highest, lowest, matching, type Point, type Reading, readings, READINGS, type Studies } from './studies.js';
 
 const centimetres = (metres: number): number => Number((100 * metres).toFixed(1));
 const DISTANCE: Abscissa = { title: 'distance (m)', of: ({ distance }) => distance };

@@ -2,15 +2,15 @@
 import { type Writable } from 'node:stream';
 import { type RecordBatch, type Schema } from 'apache-arrow';
 import { type Scenario } from '../scenario/scenario.js';
+import { schemaOf, toRecordBatch } from '../store/arrow.js';
+import { encodeBatch, encodeSchema, END_OF_STREAM } from '../store/ipc.js';
+import { metadataKey, provenanceOf, toMetadata } from '../store/provenance.js';
+import { bestOf, type Row } from '../store/row.js';
 import { type Rows, summaryColumns } from '../sweep/columns.js';
 import { Plan } from '../sweep/plan.js';
 import { emptyGridError } from '../sweep/survey.js';
 import { Sweeper, type SweepOptions } from '../sweep/sweeper.js';
 import { addTallies, emptyTally, type Tally } from '../sweep/tally.js';
-import { schemaOf, toRecordBatch } from './arrow.js';
-import { encodeBatch, encodeSchema, END_OF_STREAM } from './ipc.js';
-import { metadataKey, provenanceOf, toMetadata } from './provenance.js';
-import { bestOf, type Row } from './row.js';
 import { resultOf, type RunResult } from './run.js';
 
 interface Piece {

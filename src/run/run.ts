@@ -6,19 +6,19 @@ import { InputError, messageOf } from '../errors.js';
 import { fingerprint } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { grouped } from '../scenario/wording.js';
+import { Checkpoint } from '../store/checkpoint.js';
+import { alreadyThere, isDiskFull, isTaken, makeFolderFor, sameFile } from '../store/files.js';
+import { lock } from '../store/lock.js';
+import { type Provenance } from '../store/provenance.js';
+import { ResultFile } from '../store/reader.js';
+import { bestOf, type Row } from '../store/row.js';
+import { diskWarnings, expectedBytes } from '../store/size.js';
 import { type Evaluated, noTrials } from '../sweep/batch.js';
 import { summaryColumns } from '../sweep/columns.js';
 import { Plan, type Shard } from '../sweep/plan.js';
 import { type Dropped, emptyGridError } from '../sweep/survey.js';
 import { Sweeper, type SweepOptions } from '../sweep/sweeper.js';
 import { addTallies, computersOf, emptyTally, type Tally } from '../sweep/tally.js';
-import { Checkpoint } from './checkpoint.js';
-import { alreadyThere, isDiskFull, isTaken, makeFolderFor, sameFile } from './files.js';
-import { lock } from './lock.js';
-import { type Provenance } from './provenance.js';
-import { ResultFile } from './reader.js';
-import { bestOf, type Row } from './row.js';
-import { diskWarnings, expectedBytes } from './size.js';
 
 export interface RunOptions extends SweepOptions {
   /** The default is `results/NAME.arrow`. */

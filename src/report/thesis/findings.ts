@@ -1,5 +1,5 @@
 // Each figure that the thesis prints, beside the one that this run computed.
-import { highest, type Point, type Reading, READINGS, readings, type Studies } from './studies.js';
+import { highest, type Point, type Reading, readings, READINGS, type Studies } from './studies.js';
 
 export interface Finding {
   what: string;

@@ -7,11 +7,11 @@ import { InputError } from '../errors.js';
 import { fingerprint } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { ResultFile } from '../store/reader.js';
-import { run } from '../store/run.js';
 import { type Evaluated } from '../sweep/batch.js';
 import { type SweepOptions } from '../sweep/sweeper.js';
 import { computersOf, totalTrials } from '../sweep/tally.js';
 import { type ColumnDifference, differencesOf, type Worst } from './differences.js';
+import { run } from './run.js';
 
 export interface Side {
   /** The back end that was asked for, or the file. */

@@ -1,10 +1,10 @@
 // Runs the scenarios in scenarios/thesis, and holds their rows. They are small.
 import { join } from 'node:path';
 import { packagePath } from '../../package.js';
+import { run, type RunOptions } from '../../run/run.js';
 import { loadScenario } from '../../scenario/load.js';
 import { ResultFile } from '../../store/reader.js';
 import { rowAt } from '../../store/row.js';
-import { run, type RunOptions } from '../../store/run.js';
 
 export type Point = Record<string, number>;
 

@@ -6,24 +6,24 @@ import { axesOf, placeOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Row, rowAt } from '../store/row.js';
 import { computeBatch, type Evaluated } from '../sweep/batch.js';
+import { jobsOf, selectKept } from '../sweep/channels.js';
 import { summaryColumns } from '../sweep/columns.js';
 import { Grid } from '../sweep/grid.js';
-import { jobsOf, selectKept } from '../sweep/jobs.js';
-import { Links } from '../sweep/links.js';
 import { Plan } from '../sweep/plan.js';
+import { Quantities } from '../sweep/quantities.js';
 
 /** The scenario's values, before any check of its point. */
-export function onlyLink(scenario: Scenario): Links {
+export function onlyLink(scenario: Scenario): Quantities {
   const axes = axesOf(scenario);
   for (const { key, values } of axes.filter((axis) => axis.values.length > 1)) {
     throw new InputError(
       `${placeOf(scenario, key)}: it has ${values.length} values, and this takes one link. Give one value, or sweep with "run"`,
     );
   }
-  return new Links(scenario, new Grid(axes.map(({ key, values }) => ({ key, ...values, stride: 1 }))).tile(0, 1));
+  return new Quantities(scenario, new Grid(axes.map(({ key, values }) => ({ key, ...values, stride: 1 }))).tile(0, 1));
 }
 
-export const valueIn = (links: Links, name: string): number => links.get(name).values[0];
+export const valueIn = (quantities: Quantities, name: string): number => quantities.get(name).values[0];
 
 export async function evaluatePoint(
   scenario: Scenario,
@@ -31,11 +31,11 @@ export async function evaluatePoint(
 ): Promise<{ row: Row; job: Job; evaluated: Evaluated }> {
   const withEigenvalues = { ...scenario, eigenvalues: true };
   const plan = new Plan(withEigenvalues);
-  const links = new Links(withEigenvalues, plan.grid.tile(0, 1));
-  const { summary, evaluated } = await computeBatch(plan, links, backend);
+  const quantities = new Quantities(withEigenvalues, plan.grid.tile(0, 1));
+  const { summary, evaluated } = await computeBatch(plan, quantities, backend);
   return {
     row: rowAt(summaryColumns(withEigenvalues), summary, 0),
-    job: jobsOf(plan, links, selectKept(plan, links))[0].job,
+    job: jobsOf(plan, quantities, selectKept(plan, quantities))[0].job,
     evaluated,
   };
 }

@@ -5,8 +5,8 @@ import { additivePower } from '../model/fading.js';
 import { GEOMETRY, type Shape } from '../model/geometry.js';
 import { codeOf, wordOf } from '../scenario/parameters.js';
 import { type Field } from './field.js';
-import { FATE, type Links } from './links.js';
 import { type Plan } from './plan.js';
+import { FATE, type Quantities } from './quantities.js';
 import { type Dropped } from './survey.js';
 
 export interface Selection {
@@ -25,12 +25,12 @@ export interface PlacedJob {
 }
 
 /** The mean power of H. Back ends see every H scaled to 1, with this moved into the snr. */
-export function channelPower(links: Links): Field {
+export function channelPower(quantities: Quantities): Field {
   const additive = codeOf('additive');
-  return links.derive((k, model) => (model === additive ? additivePower(k) : 1), 'k_factor', 'rice_model');
+  return quantities.derive((k, model) => (model === additive ? additivePower(k) : 1), 'k_factor', 'rice_model');
 }
 
-export function selectKept(plan: Plan, { space, fate }: Links): Selection {
+export function selectKept(plan: Plan, { space, fate }: Quantities): Selection {
   const firstRow = new Int32Array(space.count(plan.channelDims) + 1);
   const perChannel = space.size / (firstRow.length - 1);
   const dropped = { overlap: 0, where: 0 };
@@ -61,8 +61,8 @@ function gather(values: Float64Array, indices: Int32Array): Float64Array {
 }
 
 /** One job for each shape with fading, and one for each without. */
-export function jobsOf(plan: Plan, links: Links, { rows, keep, firstRow }: Selection): PlacedJob[] {
-  const { scenario, space } = links;
+export function jobsOf(plan: Plan, quantities: Quantities, { rows, keep, firstRow }: Selection): PlacedJob[] {
+  const { scenario, space } = quantities;
   const perChannel = (field: Field): Float64Array => space.expand(field, plan.channelDims);
   const kinds: { shape: Shape; fading: boolean; channels: number[] }[] = [];
   const known = new Map<string, number>();
@@ -88,19 +88,19 @@ export function jobsOf(plan: Plan, links: Links, { rows, keep, firstRow }: Selec
     return known.get(key)!;
   };
   const kindOf = perChannel(
-    links.derive(
+    quantities.derive(
       classify,
-      ...Object.values(links.shape),
-      links.derive((k) => Number(k < Infinity), 'k_factor'),
+      ...Object.values(quantities.shape),
+      quantities.derive((k) => Number(k < Infinity), 'k_factor'),
     ),
   );
   for (let channel = 0; channel < kindOf.length; channel++)
     if (firstRow[channel + 1] > firstRow[channel]) kinds[kindOf[channel]].channels.push(channel);
 
-  const kFactor = perChannel(links.get('k_factor'));
-  const geometry = links.geometry.map((field) => (field.values.length === 1 ? field.values : perChannel(field)));
-  const snr = keep(space.expand(links.derive((db, power) => fromDb(db) * power, 'snr', channelPower(links))));
-  const schemes = links.derive((code) => SCHEME[wordOf(code) as keyof typeof SCHEME], 'scheme');
+  const kFactor = perChannel(quantities.get('k_factor'));
+  const geometry = quantities.geometry.map((field) => (field.values.length === 1 ? field.values : perChannel(field)));
+  const snr = keep(space.expand(quantities.derive((db, power) => fromDb(db) * power, 'snr', channelPower(quantities))));
+  const schemes = quantities.derive((code) => SCHEME[wordOf(code) as keyof typeof SCHEME], 'scheme');
   const scheme = schemes.values.length === 1 ? schemes.values : keep(space.expand(schemes));
 
   return kinds

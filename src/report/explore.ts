@@ -1,17 +1,17 @@
 // Reads a result, batch by batch, into what its part of the page needs.
-import { axesOf } from '../../scenario/lookup.js';
-import { decoded, KEYS } from '../../scenario/parameters.js';
-import { resolveScenario } from '../../scenario/resolved.js';
-import { grouped } from '../../scenario/wording.js';
-import { type ResultFile } from '../../store/reader.js';
-import { type Row } from '../../store/row.js';
-import { type Column } from '../../sweep/columns.js';
-import { stridesOf } from '../../sweep/grid.js';
-import { describeTrials } from '../../sweep/tally.js';
-import { rankingOf, THROUGHPUT } from '../best.js';
-import { formatValue } from '../format.js';
-import { type Axis, type Explorer } from '../page/content.js';
-import { variableOf } from '../variables.js';
+import { formatValue } from '../scenario/format.js';
+import { axesOf } from '../scenario/lookup.js';
+import { decoded, KEYS } from '../scenario/parameters.js';
+import { resolveScenario } from '../scenario/resolved.js';
+import { grouped } from '../scenario/wording.js';
+import { rankingOf, THROUGHPUT } from '../select/best.js';
+import { variableOf } from '../select/variables.js';
+import { type ResultFile } from '../store/reader.js';
+import { type Row } from '../store/row.js';
+import { type Column } from '../sweep/columns.js';
+import { stridesOf } from '../sweep/grid.js';
+import { describeTrials } from '../sweep/tally.js';
+import { type Axis, type Explorer } from './page/content.js';
 import { describeThinning, keptCounts, keptIndices } from './thinning.js';
 
 /** Six digits, a point, an exponent at worst, and a comma. */

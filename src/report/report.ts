@@ -1,8 +1,8 @@
-import { InputError } from '../../errors.js';
-import { openSummary, type ResultFile } from '../../store/reader.js';
-import { type Explorer } from '../page/content.js';
+import { InputError } from '../errors.js';
+import { openSummary, type ResultFile } from '../store/reader.js';
 import { explore } from './explore.js';
 import { checkOutput, writePage } from './html.js';
+import { type Explorer } from './page/content.js';
 
 export interface ReportOptions {
   /** The default is the first result's path, ending in `.html`. */

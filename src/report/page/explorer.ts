@@ -1,6 +1,6 @@
 // One result, with menus to choose the axes and to pin the other parameters.
-import { formatValue } from '../format.js';
-import { ParetoFront } from '../ranking.js';
+import { formatValue } from '../../scenario/format.js';
+import { ParetoFront } from '../../select/ranking.js';
 import { chart } from './chart.js';
 import { type Explorer } from './content.js';
 import { element, menu, tableOf } from './dom.js';

@@ -8,7 +8,7 @@ import { sourceOf } from '../scenario/lookup.js';
 import { codeOf, type End, ENDS, KEYS } from '../scenario/parameters.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
 import { checksOf, enforce } from '../sweep/checks.js';
-import { type Links } from '../sweep/links.js';
+import { type Quantities } from '../sweep/quantities.js';
 import { bisect, evaluatePoint, onlyLink, valueIn, withCpu } from './point.js';
 
 /** An end is null where no limit was found within a factor of 1000. */
@@ -25,7 +25,7 @@ export interface DesignedEnd {
   area: number;
 }
 
-export interface Layout {
+export interface Arrangement {
   tx: DesignedEnd;
   rx: DesignedEnd;
   /** β[i][j] for line i of the end with more elements and line j of the other, rows first. */
@@ -41,19 +41,21 @@ export interface Layout {
   distanceRange: Interval;
 }
 
-/** Without an orthogonal design, `reason` says why, and any layout meets only some of the conditions. */
-export type Design = { orthogonal: boolean; reason?: string } & (Layout | Partial<Record<keyof Layout, undefined>>);
+/** Without an orthogonal design, `reason` says why, and any arrangement meets only some of the conditions. */
+export type Design = { orthogonal: boolean; reason?: string } & (
+  Arrangement | Partial<Record<keyof Arrangement, undefined>>
+);
 
 const LINES = ['row', 'col'] as const;
 const KEPT_SHARE = 0.95;
 const MOST_ORDER = 25;
 
-function linesOf(links: Links, end: End): Line[] {
-  const [theta, phi, alpha] = ['theta', 'phi', 'alpha'].map((angle) => valueIn(links, `${end}_${angle}`));
+function linesOf(quantities: Quantities, end: End): Line[] {
+  const [theta, phi, alpha] = ['theta', 'phi', 'alpha'].map((angle) => valueIn(quantities, `${end}_${angle}`));
   return LINES.map((line) => ({
-    count: valueIn(links, `${end}_${line}s`),
+    count: valueIn(quantities, `${end}_${line}s`),
     direction: line === 'row' ? rowDirection(theta, phi) : colDirection(theta, phi, alpha),
-    spacing: sourceOf(links.scenario, `${end}_${line}_spacing`) && valueIn(links, `${end}_${line}_spacing`),
+    spacing: sourceOf(quantities.scenario, `${end}_${line}_spacing`) && valueIn(quantities, `${end}_${line}_spacing`),
   }));
 }
 
@@ -81,14 +83,19 @@ async function factorRange(holds: (factor: number) => Promise<boolean>): Promise
 
 const scaled = ([low, high]: Interval, by: number): Interval => [low && low * by, high && high * by];
 
-async function layoutOf(links: Links, ends: Line[][], { spacings, beta }: Solution, backend: Backend): Promise<Layout> {
+async function arrange(
+  quantities: Quantities,
+  ends: Line[][],
+  { spacings, beta }: Solution,
+  backend: Backend,
+): Promise<Arrangement> {
   const variant = (stretch: number, reach: number): Scenario => {
     const entries = ENDS.flatMap((end, e) =>
       LINES.map((line, l) => [`${end}_${line}_spacing`, ends[e][l].spacing ?? stretch * spacings[e][l]]),
     );
-    return withValues(links.scenario, {
+    return withValues(quantities.scenario, {
       ...Object.fromEntries(entries),
-      distance: reach * valueIn(links, 'distance'),
+      distance: reach * valueIn(quantities, 'distance'),
       k_factor: Infinity,
     });
   };
@@ -105,7 +112,9 @@ async function layoutOf(links: Links, ends: Line[][], { spacings, beta }: Soluti
   const reaches = await factorRange((factor) => keeps(variant(1, factor)));
 
   const [tx, rx] = ENDS.map((end, e): DesignedEnd => {
-    const [height, width] = ends[e].map(({ count }, l) => side(count, spacings[e][l], valueIn(links, `${end}_radius`)));
+    const [height, width] = ends[e].map(({ count }, l) =>
+      side(count, spacings[e][l], valueIn(quantities, `${end}_radius`)),
+    );
     const [rowSpacingRange, colSpacingRange] = found[e].map((free, l) =>
       free ? scaled(stretches!, spacings[e][l]) : null,
     );
@@ -122,7 +131,7 @@ async function layoutOf(links: Links, ends: Line[][], { spacings, beta }: Soluti
   const eigenvalues = row.eigenvalues as number[];
   const mean = eigenvalues.reduce((a, b) => a + b) / eigenvalues.length;
   const streams =
-    valueIn(links, 'scheme') === codeOf('waterfilling') ? eigenvalues.length : links.ports('tx').values[0];
+    valueIn(quantities, 'scheme') === codeOf('waterfilling') ? eigenvalues.length : quantities.ports('tx').values[0];
   const idealCapacity = eigenvalues.length * Math.log2(1 + (fromDb(snr) / streams) * mean);
   return {
     tx,
@@ -133,16 +142,16 @@ async function layoutOf(links: Links, ends: Line[][], { spacings, beta }: Soluti
     capacity,
     eigenvalues,
     idealCapacity,
-    distanceRange: scaled(reaches, valueIn(links, 'distance')),
+    distanceRange: scaled(reaches, valueIn(quantities, 'distance')),
   };
 }
 
 /** Finds the spacings that the scenario, which must have a single point, leaves out. */
 export async function design(scenario: Scenario): Promise<Design> {
-  const links = onlyLink(scenario);
+  const quantities = onlyLink(scenario);
   const spaced = onlyLink(withValues(scenario, { spacing: 1e6 }));
   enforce(spaced, checksOf(spaced));
-  const ends = ENDS.map((end) => linesOf(links, end));
+  const ends = ENDS.map((end) => linesOf(quantities, end));
   const none = (why: string): Design => ({ orthogonal: false, reason: `No orthogonal design exists: ${why}.` });
   if (ends.some((lines) => lines.every(({ count }) => count === 1)))
     return none('an end with a single element has one subchannel at any spacing');
@@ -151,9 +160,9 @@ export async function design(scenario: Scenario): Promise<Design> {
     Math.max(...spacings.flatMap((pair, e) => pair.map((spacing, l) => spacing * (ends[e][l].count - 1))));
   const crowded = ({ spacings }: Solution): boolean =>
     ENDS.some((end, e) =>
-      ends[e].some(({ count }, l) => overlaps(count, spacings[e][l], valueIn(links, `${end}_radius`))),
+      ends[e].some(({ count }, l) => overlaps(count, spacings[e][l], valueIn(quantities, `${end}_radius`))),
     );
-  const product = valueIn(links, 'wavelength') * valueIn(links, 'distance');
+  const product = valueIn(quantities, 'wavelength') * valueIn(quantities, 'distance');
   // Higher orders of the same solutions make room for dishes that are too large for the first.
   const orders = Array.from({ length: MOST_ORDER }, (_, i) => candidateSpacings(ends, product, i + 1));
   if (orders[0].length === 0)
@@ -163,17 +172,20 @@ export async function design(scenario: Scenario): Promise<Design> {
     .filter((solution) => !crowded(solution))
     .sort((a, b) => Number(b.orthogonal) - Number(a.orthogonal) || reach(a) - reach(b));
   if (!chosen) return none('the dishes would overlap at every spacing that gives one');
-  const layout = await withCpu((backend) => layoutOf(links, ends, chosen, backend));
+  const arrangement = await withCpu((backend) => arrange(quantities, ends, chosen, backend));
   const reason =
     'No orthogonal design exists for these element counts, angles and given spacings. This is the smallest that meets some of the conditions.';
-  if (!chosen.orthogonal) return { orthogonal: false, reason, ...layout };
+  if (!chosen.orthogonal) return { orthogonal: false, reason, ...arrangement };
   // (2.23) is a Fresnel approximation, which fails for arrays that are large beside their distance.
-  if (layout.eigenvalues.at(-1)! > 0.5 * layout.eigenvalues[0] || links.shape.polarizations.values[0] > 1)
-    return { orthogonal: true, ...layout };
+  if (
+    arrangement.eigenvalues.at(-1)! > 0.5 * arrangement.eigenvalues[0] ||
+    quantities.shape.polarizations.values[0] > 1
+  )
+    return { orthogonal: true, ...arrangement };
   return {
     orthogonal: false,
     reason:
       'No orthogonal design exists at this short range: the exact spherical model departs from the design equations.',
-    ...layout,
+    ...arrangement,
   };
 }

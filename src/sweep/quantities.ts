@@ -1,4 +1,4 @@
-// The links of one tile: every parameter and derived quantity as a field, each computed when first asked for.
+// Every parameter and derived quantity of one tile as a field, each computed when first asked for.
 import { colDirection, leakage, overlaps, rowDirection, side, SPEED_OF_LIGHT } from '../model/geometry.js';
 import { snapped } from '../scenario/expression.js';
 import { canBe, sourceOf } from '../scenario/lookup.js';
@@ -7,12 +7,13 @@ import { type Scenario } from '../scenario/scenario.js';
 import { type BudgetTerm, budgetTerms } from './budget.js';
 import { constant, type Field, type Space } from './field.js';
 import { type Tile } from './grid.js';
+import { type TileFields } from './tile-fields.js';
 
 export const FATE = { kept: 0, overlap: 1, where: 2, undecided: 3 } as const;
 
 const DUAL = codeOf('dual');
 
-export class Links {
+export class Quantities implements TileFields {
   readonly space: Space;
   private terms?: BudgetTerm[];
   private readonly known = new Map<string, Field>();
@@ -21,7 +22,7 @@ export class Links {
   constructor(
     readonly scenario: Scenario,
     readonly tile: Tile,
-    previous?: Links,
+    previous?: Quantities,
   ) {
     this.space = tile.space;
     const unmoved = (dim: number): boolean =>

@@ -11,7 +11,7 @@ import { within } from '../scenario/wording.js';
 import { type Row } from '../store/row.js';
 import { type Evaluated } from '../sweep/batch.js';
 import { rainLoss001 } from '../sweep/budget.js';
-import { type Links } from '../sweep/links.js';
+import { type Quantities } from '../sweep/quantities.js';
 import { bisect, evaluatePoint, onlyLink, valueIn, withCpu } from './point.js';
 
 export interface LinkOptions {
@@ -64,8 +64,13 @@ function parseThroughput(input: number | string): number {
 const capacityOf = async (backend: Backend, job: Job): Promise<number> =>
   (await backend.evaluate({ ...job, eigenvalues: false, outage: [] })).capacity[0];
 
-async function requirementOf(links: Links, throughput: number, job: Job, backend: Backend): Promise<Requirement> {
-  const [actual, wanted] = [valueIn(links, 'snr'), throughput / valueIn(links, 'bandwidth')];
+async function requirementOf(
+  quantities: Quantities,
+  throughput: number,
+  job: Job,
+  backend: Backend,
+): Promise<Requirement> {
+  const [actual, wanted] = [valueIn(quantities, 'snr'), throughput / valueIn(quantities, 'bandwidth')];
   const power = job.fading ? job.snr[0] / fromDb(actual) || 1 : 1;
   const carries = async (db: number): Promise<boolean> =>
     (await capacityOf(backend, { ...job, snr: Float64Array.of(power * fromDb(db)) })) >= wanted;
@@ -75,11 +80,11 @@ async function requirementOf(links: Links, throughput: number, job: Job, backend
     return { throughput, snr: null, fadeMargin: null, marginInRain: null, availability: null, status: 'unreachable' };
 
   const snr = await bisect(enough, enough > 0 ? enough - 20 : -150, 28, carries);
-  const rains = valueIn(links, 'rain_rate') > 0;
-  const fadeMargin = actual + (rains ? valueIn(links, 'rain_loss') : 0) - snr;
+  const rains = valueIn(quantities, 'rain_rate') > 0;
+  const fadeMargin = actual + (rains ? valueIn(quantities, 'rain_loss') : 0) - snr;
   const margins = { throughput, snr, fadeMargin, marginInRain: actual - snr, availability: null };
   if (!rains) return { ...margins, status: 'no-rain' };
-  const [ghz, loss001] = [valueIn(links, 'frequency') / 1e9, rainLoss001(links).values[0]];
+  const [ghz, loss001] = [valueIn(quantities, 'frequency') / 1e9, rainLoss001(quantities).values[0]];
   const survives = (availability: number): boolean => loss001 * availabilityFactor(ghz, availability) <= fadeMargin;
   const [least, most] = RAIN_RANGE.availability;
   if (!survives(least)) return { ...margins, status: 'below-range' };
@@ -89,7 +94,7 @@ async function requirementOf(links: Links, throughput: number, job: Job, backend
 
 /** The scenario must have a single point. */
 export async function link(scenario: Scenario, options: LinkOptions = {}): Promise<LinkReport> {
-  const links = onlyLink(scenario);
+  const quantities = onlyLink(scenario);
   const required =
     options.throughput === undefined ? undefined : within('--throughput', () => parseThroughput(options.throughput!));
   return withCpu(async (backend) => {
@@ -100,18 +105,18 @@ export async function link(scenario: Scenario, options: LinkOptions = {}): Promi
     return {
       budget: scenario.given.has('snr')
         ? []
-        : links.budget.map(({ name, label, sign, db }) => ({ name, label, db: sign * db.values[0] + 0 })),
+        : quantities.budget.map(({ name, label, sign, db }) => ({ name, label, db: sign * db.values[0] + 0 })),
       snr,
       ports: { tx: txPorts(job.shape), rx: rxPorts(job.shape) },
       area,
       eigenvalues: row.eigenvalues as number[],
       dof,
       capacity,
-      throughput: capacity * valueIn(links, 'bandwidth'),
+      throughput: capacity * valueIn(quantities, 'bandwidth'),
       singleAntenna: { capacity: single, gain: single > 0 ? capacity / single : null },
       row,
       evaluated,
-      required: required === undefined ? undefined : await requirementOf(links, required, job, backend),
+      required: required === undefined ? undefined : await requirementOf(quantities, required, job, backend),
     };
   });
 }

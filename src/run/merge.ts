@@ -1,13 +1,13 @@
 // Joins the parts of a sharded run. Shards are consecutive, so their batches are copied as they are.
 import { InputError } from '../errors.js';
 import { fingerprint } from '../scenario/resolved.js';
+import { schemaOf } from '../store/arrow.js';
+import { alreadyThere, isTaken, replaceWhenDone } from '../store/files.js';
+import { toMetadata } from '../store/provenance.js';
+import { ResultFile } from '../store/reader.js';
+import { ArrowWriter, headerBytesFor } from '../store/writer.js';
 import { addTallies, emptyTally } from '../sweep/tally.js';
-import { schemaOf } from './arrow.js';
-import { alreadyThere, isTaken, replaceWhenDone } from './files.js';
-import { toMetadata } from './provenance.js';
-import { ResultFile } from './reader.js';
 import { holding, resultOf, type RunResult } from './run.js';
-import { ArrowWriter, headerBytesFor } from './writer.js';
 
 export interface MergeOptions {
   out: string;

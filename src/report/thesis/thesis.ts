@@ -1,8 +1,8 @@
 // Reproduces F. Crivena's thesis, from its scenarios to one report.
 import { join } from 'node:path';
-import { type RunOptions } from '../../store/run.js';
+import { type RunOptions } from '../../run/run.js';
+import { checkOutput, writePage } from '../html.js';
 import { type Article } from '../page/content.js';
-import { checkOutput, writePage } from '../report/html.js';
 import { choiceFigures, dishFigures, fadingFigures, patchFigures } from './figures.js';
 import { fadingGains, type Finding, findingsOf, GAIN_HEADER } from './findings.js';
 import { Studies } from './studies.js';

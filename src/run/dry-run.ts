@@ -1,11 +1,11 @@
 import { type BackendName } from '../backends/backend.js';
 import { axesOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { diskWarnings, expectedBytes } from '../store/size.js';
 import { Plan } from '../sweep/plan.js';
 import { type Dropped } from '../sweep/survey.js';
 import { Sweeper } from '../sweep/sweeper.js';
 import { defaultOut, type RunOptions } from './run.js';
-import { diskWarnings, expectedBytes } from './size.js';
 
 /** The counts are of the whole scenario, with or without a shard. */
 export interface DryRun {
