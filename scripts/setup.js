@@ -1,21 +1,26 @@
-// Installs and builds whatever is missing or stale, so that "npm start" and "npm test" work on a fresh clone.
-// npm itself calls this with --installed, after an install and before every npx.
+// Installs and builds whatever is missing or stale, so that "npm start", "npm test" and "npm pack" work on a fresh clone.
+// npm itself calls this with --prepare: after an install, before a pack, and before every npx.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
 const modified = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 const newest = (folder) =>
   Math.max(...readdirSync(folder, { recursive: true }).map((file) => modified(join(folder, file))));
-const node = (...args) => execFileSync(process.execPath, args, { stdio: 'inherit' });
+// Standard output is left to npm, whose caller may read the name of a packed file from it.
+const node = (args, env = process.env) => execFileSync(process.execPath, args, { stdio: ['inherit', 2, 2], env });
 
-const installed =
-  process.argv.includes('--installed') || modified('node_modules/.package-lock.json') >= modified('package-lock.json');
+const installed = process.argv.includes('--prepare')
+  ? existsSync('node_modules/esbuild')
+  : modified('node_modules/.package-lock.json') >= modified('package-lock.json');
 if (!installed) {
-  node(process.env.npm_execpath, 'ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund');
+  // The npm that calls this passes its own flags down, such as --global.
+  const inherited = /^npm_config_(global|location|prefix|dry_run|omit|json|package_lock.*)$/i;
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !inherited.test(name)));
+  node([process.env.npm_execpath, 'ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund'], env);
 }
 if (
   modified('dist/types/src/index.d.ts') <
   Math.max(...['src', 'kernels', 'scripts'].map(newest), modified('package-lock.json'))
 )
-  node('scripts/build.js');
+  node(['scripts/build.js']);

@@ -2,8 +2,8 @@
 export { InputError } from './errors.js';
 
 export { defineScenario, loadScenario, parseScenario } from './scenario/load.js';
-export type { ScenarioKeys, ScenarioOptions, ScenarioValue } from './scenario/load.js';
-export type { Scenario } from './scenario/scenario.js';
+export type { ScenarioOptions } from './scenario/load.js';
+export type { Scenario, ScenarioKeys, ScenarioValue } from './scenario/scenario.js';
 
 export type { BackendName } from './backends/backend.js';
 export type { Evaluated } from './sweep/batch.js';
@@ -16,7 +16,8 @@ export { type ExportOptions, exportResult } from './store/export.js';
 export { merge, type MergeOptions } from './run/merge.js';
 export { openResult, type Result } from './store/result.js';
 export type { Row } from './store/row.js';
-export { run, type RunOptions, type RunResult } from './run/run.js';
+export type { RunResult } from './run/outcome.js';
+export { run, type RunOptions } from './run/run.js';
 export { sweep } from './run/stream.js';
 
 export { bench, type Benchmark } from './run/bench.js';

@@ -10,6 +10,8 @@ const logUniform = (low, high) =>
   fc.noBias(fc.integer({ min: 0, max: 1e6 })).map((i) => low * (high / low) ** (i / 1e6));
 const angle = (usual) => fc.oneof(fc.constant(usual), fc.integer({ min: -180, max: 180 }));
 
+const level = fc.noBias(fc.integer({ min: -10, max: 100 }));
+
 const links = fc.record({
   frequency: logUniform(1e9, 300e9),
   distance: logUniform(3, 50e3),
@@ -21,7 +23,7 @@ const links = fc.record({
   rx_alpha: angle(180),
   k_factor: logUniform(0.01, 1e9).map((k) => ['inf', k]),
   rice_model: fc.constantFrom('normalized', 'additive'),
-  snr: fc.noBias(fc.integer({ min: -10, max: 100 })),
+  snr: fc.oneof(level, level, fc.array(level, { minLength: 2, maxLength: 6 })),
   trials: fc.constantFrom(1, 7, 100),
   seed: fc.nat(2 ** 32 - 1),
   eigenvalues: fc.boolean(),
@@ -31,6 +33,8 @@ const links = fc.record({
 const link = { frequency: 42e9, distance: 100 };
 
 const SHAPES = {
+  '1×4': [{ tx_rows: 4, where: "scheme != 'zf'" }, 25],
+  '8×1': [{ rx_rows: 8 }, 15],
   '2×2': [{ rows: 2 }, 150],
   '3×2': [{ tx_rows: 2, rx_rows: 3 }, 40],
   '4×4': [{ rows: 2, cols: 2 }, 100],

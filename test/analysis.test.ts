@@ -84,6 +84,15 @@ test.each(['best', 'report', 'export'])('%s says what is wrong with a file', asy
   }
 });
 
+test('a report thins by the rows that were kept, not by the grid', async () => {
+  const { ok, json } = workspace({
+    'a.yaml':
+      'frequency: 42 GHz\nsnr: 20\nrows: 2\ndistance: 100..2599 step 1\nspacing: [1, 2]\nwhere: distance > 2000 * (spacing - 1)',
+  });
+  await ok('run a.yaml --out a.arrow');
+  expect((await json('report a.arrow')).thinned).toEqual([]);
+});
+
 test('compare passes two back ends, and fails results that differ', async () => {
   const { ok, cli, json } = workspace({ 'a.yaml': SWEEP });
   expect((await ok('compare a.yaml --backends cpu,reference')).stdout).toMatch(

@@ -79,6 +79,22 @@ onBackends(ALL, (backend) => {
     }
   });
 
+  test('a mode counts as a degree of freedom only above the noise', async () => {
+    // At half the optimal product of spacings the eigenvalues are 2 ± √2, which reach the noise at −2.3 and 5.3 dB.
+    const keys = {
+      ...link,
+      rows: 2,
+      spacing: '= sqrt(wavelength * distance / 4)',
+      snr: [-3, -2, 5, 6],
+      k_factor: ['inf', 1e8],
+      eigenvalues: true,
+    };
+    expect((await rowsOf(keys, backend)).map(({ dof }) => dof)).toEqual([0, 1, 1, 2, 0, 1, 1, 2]);
+    // One Rayleigh path is above the noise with probability exp(−1/snr).
+    const [{ dof }] = await rowsOf({ snr: 3, k_factor: 0, trials: 20_000, eigenvalues: true }, backend);
+    expect(Math.abs(dof - Math.exp(-(10 ** -0.3)))).toBeLessThan(0.012);
+  });
+
   test('eigenvalues sum to ‖H‖², largest first', () =>
     property(async (keys) => {
       const [{ eigenvalues }] = await rowsOf({ ...link, ...keys, eigenvalues: true }, backend);

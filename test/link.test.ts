@@ -72,6 +72,7 @@ describe('link', () => {
     expect(report.throughput / 28e6).toBeCloseTo(50.57, 2);
     expect(report.singleAntenna.capacity).toBeCloseTo(Math.log2(1 + 10 ** (snr / 10)), 6);
     expect(report.dof).toBe(2);
+    expect(report.receivedLevel).toBeCloseTo(-3.41 + 2 * gain - 20 * Math.log10((4000 * Math.PI) / wavelength), 9);
   });
 
   const eBand = (set) => loadScenario('scenarios/examples/e-band.yaml', { set: { radius: 0.2, spacing: 1, ...set } });
@@ -79,6 +80,7 @@ describe('link', () => {
   test('at the availability and the margin that it gives, the link carries just what is required', async () => {
     const { required } = await link(await eBand({}), { throughput: '10 Gbit/s' });
     expect(required.status).toBe('within-range');
+    expect(required.outageMinutes / (100 - required.availability)).toBeCloseTo(5259.6, 6);
     for (const set of [{ availability: required.availability }, { rain_rate: 0, losses: 3 + required.fadeMargin }]) {
       expect((await link(await eBand(set))).throughput / 1e10).toBeCloseTo(1, 5);
     }

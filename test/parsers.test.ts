@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError, parseScenario } from '../src/index.js';
-import { parseExpression } from '../src/scenario/expression.js';
+import { evaluate, parseExpression } from '../src/scenario/expression.js';
 import { allows, KEYS } from '../src/scenario/parameters.js';
 import { parseRange } from '../src/scenario/range.js';
 import { DIMENSIONS, parseQuantity } from '../src/scenario/units.js';
@@ -66,7 +66,7 @@ test('an expression means what the same arithmetic does in JavaScript', () => {
     fc.property(
       sum.filter((text) => text.length < 1000),
       (text) => {
-        expect(parseExpression(text).evaluate([3])).toBe(
+        expect(evaluate(parseExpression(text).tree, () => Float64Array.of(3))[0]).toBe(
           new Function('rows', 'abs', 'max', `return ${text}`)(3, Math.abs, Math.max),
         );
       },
@@ -113,6 +113,10 @@ test('any text gives values in range or an InputError, and nothing else', () => 
     'rows',
     '__proto__',
     'sqrt',
+    'not ',
+    '%',
+    '$0',
+    '²',
     '\n',
   ];
   const texts = fc.oneof(

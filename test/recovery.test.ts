@@ -1,5 +1,15 @@
 // Real processes, real kills and a really failing write.
-import { closeSync, existsSync, openSync, readdirSync, readFileSync, statSync, truncateSync, writeSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  truncateSync,
+  writeSync,
+} from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -131,6 +141,45 @@ describe.skipIf(process.platform === 'win32')('a stopped run', () => {
     });
   });
 
+  test('is not discarded for the sake of another trials file, or by a run that shares one', async () => {
+    const space = workspace({ 'a.yaml': LONG });
+    await interrupt(space, 'run a.yaml --out a.arrow --trials-out t.arrow', 'SIGKILL');
+    for (const [args, message] of [
+      ['--out a.arrow --trials-out u.arrow', /with --trials-out t.arrow is there/],
+      ['--out a.arrow', /with --trials-out t.arrow is there/],
+      ['--out b.arrow --trials-out t.arrow', /t.arrow.partial: it holds another unfinished run/],
+    ])
+      expect(await space.cli(`run a.yaml ${args}`)).toMatchObject({ code: 2, stderr: expect.stringMatching(message) });
+    expect((await space.json('run a.yaml --out a.arrow --trials-out t.arrow')).resumed).toBeGreaterThan(0);
+  });
+
+  test('writes nothing more once its lock has been taken', async () => {
+    const space = workspace({ 'a.yaml': WIDE });
+    const { cli, path, folder, json } = space;
+    const first = cli('run a.yaml --out a.arrow');
+    await until(() => lines(path('a.arrow.journal')) >= 2);
+    first.child.kill('SIGSTOP');
+    // As a run on another machine does once the claim has lapsed.
+    rmSync(path(readdirSync(folder).find((name) => name.includes('.lock.'))));
+    await interrupt(space, 'run a.yaml --out a.arrow', 'SIGKILL', 2);
+    const state = () => ['partial', 'journal'].map((kind) => readFileSync(path(`a.arrow.${kind}`)));
+    const before = state();
+    first.child.kill('SIGCONT');
+    expect(await first).toMatchObject({ code: 1, stderr: expect.stringContaining('another run took it over') });
+    expect(state().every((bytes, i) => bytes.equals(before[i]))).toBe(true);
+    expect((await json('run a.yaml --out a.arrow')).points).toBe(1_802_000);
+  });
+
+  test('answers a signal while it is still planning', async () => {
+    const conditions = Array.from({ length: 100 }, (_, i) => `  - ${'log10(distance) + '.repeat(100)}${i} > 0`);
+    const running = workspace({
+      'a.yaml': `frequency: 1 GHz\npower: 0\ndistance: 1..1e8 step 1\nwhere:\n${conditions.join('\n')}`,
+    }).cli('run a.yaml --dry-run');
+    await setTimeout(2000);
+    running.child.kill('SIGINT');
+    expect(await running).toMatchObject({ code: 130, stdout: '' });
+  });
+
   test('holds its output against a second run', async () => {
     const { cli, ok, path, table } = workspace({ 'a.yaml': WIDE });
     const first = cli('run a.yaml --out a.arrow');
@@ -152,6 +201,18 @@ describe('a run that cannot finish ends with an error', () => {
     const ended = await cli('run a.yaml --backend cpu --out a.arrow', { NODE_OPTIONS: '--require ./patch.cjs' });
     return { ...ended, files: readdirSync(folder) };
   }
+
+  test('when a point that no sample saw is invalid, and what was finished stays readable', async () => {
+    const { cli, json } = workspace({
+      'a.yaml': 'frequency: 42 GHz\npower: 0\ndistance: 1..1e8 step 1\nlosses: = distance == 300001 ? -5000 : 0',
+    });
+    expect(await cli('run a.yaml --out a.arrow')).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/gives -5000 dB.* before it are in a.arrow.partial/),
+    });
+    expect((await json('best a.arrow.partial --by distance --top 1'))[0].distance).toBeGreaterThan(200_000);
+    expect((await cli('run a.yaml --out a.arrow --set losses=0')).stderr).toContain('--force');
+  });
 
   test('when a worker thread dies', async () => {
     const killer = `const { postMessage } = Worker.prototype;

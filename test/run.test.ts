@@ -5,7 +5,7 @@ import { expect, test, vi } from 'vitest';
 import { loadScenario, openResult, parseScenario, sweep } from '../src/index.js';
 import * as gases from '../src/model/gases.js';
 import { rowsOf } from './support/backends.js';
-import { columnsOf, LINK, SWEEP, workspace } from './support/cli.js';
+import { columnsOf, COMMAND, LINK, SWEEP, workspace } from './support/cli.js';
 import { expectWithinPromise } from './support/promise.js';
 
 vi.mock('../src/model/gases.js', { spy: true });
@@ -72,6 +72,53 @@ test('a result alone can be run again, and streamed', async () => {
   expect(pl.readIPCStream(bytes).height).toBe(144);
 });
 
+test.each([
+  ['snr: 20\nspacing: 1\ntx_rows: 2', '--set rows=4'],
+  ['power: 20\ntx_radius: 0.3\nlosses: = gain + 1', '--set gain=3 --set tx_radius='],
+  ['power: 20', '--set power= --set snr=3'],
+])('a result of %j behaves as its scenario does under %s', async (keys, set) => {
+  const { ok, table } = workspace({ 'a.yaml': `frequency: 42 GHz\ndistance: 1 km\n${keys}` });
+  await ok('run a.yaml --out a.feather');
+  await ok('best a.feather');
+  for (const source of ['yaml', 'feather'])
+    expect((await ok(`run a.${source} ${set} --out ${source}.arrow --quiet`)).stderr).toBe('');
+  expect(columnsOf(table('feather.arrow'))).toEqual(columnsOf(table('yaml.arrow')));
+});
+
+test('the name of an output decides its format', async () => {
+  const { ok, cli, path, folder } = workspace({ 'a.yaml': SWEEP });
+  const args = 'run a.yaml --out a.parquet --trials-out t.parquet';
+  await ok(args);
+  await ok('run a.yaml --out a.csv');
+  expect(readdirSync(folder)).toEqual(['a.csv', 'a.parquet', 'a.yaml', 't.parquet']);
+  expect(
+    [pl.readParquet(path('a.parquet')), pl.readParquet(path('t.parquet')), pl.readCSV(path('a.csv'))].map(
+      ({ height }) => height,
+    ),
+  ).toEqual([144, 72 * 51, 144]);
+  expect((await ok(args)).stderr).toContain('up to date');
+  for (const refused of [`${args} --set seed=1`, 'run a.yaml --out a.csv'])
+    expect(await cli(refused)).toMatchObject({ code: 2, stderr: expect.stringContaining('--force') });
+  expect(await cli('best a.parquet')).toMatchObject({ code: 2, stderr: expect.stringContaining('this is Parquet') });
+});
+
+test('a scenario is the same however its conditions are spelt, and whatever the last bit of a power', async () => {
+  const { ok, cli } = workspace({
+    'a.yaml': `${LINK}k_factor: 25 dB\nwhere: distance<=2km`,
+    'b.yaml': `${LINK}k_factor: ${10 ** 2.5 * (1 + 2 ** -52)}\nwhere: (distance <= 2000)`,
+  });
+  await ok('run a.yaml --out a.arrow');
+  expect((await ok('run b.yaml --out a.arrow')).stderr).toContain('up to date');
+  expect((await cli('run b.yaml --out a.arrow --set k_factor=316.227766')).code).toBe(2);
+});
+
+test.skipIf(process.platform !== 'linux')('a run works under ulimit -v', async () => {
+  const { exec } = workspace({ 'a.yaml': SWEEP });
+  const limited = (args) => exec('sh', ['-c', `ulimit -v 8000000; exec "$0" "$1" ${args}`, process.execPath, COMMAND]);
+  expect(JSON.parse((await limited('run a.yaml --json')).stdout).evaluated.cpu).toBe(72 * 51);
+  expect((await limited('run none.yaml')).code).toBe(2);
+});
+
 test('a finished result is up to date, or is kept until --force', async () => {
   const { cli, ok, json, path } = workspace({
     'a.yaml': LINK,
@@ -98,6 +145,17 @@ test.each([
   ['run a.yaml --shard 0/2', /no shard 0\/2/],
   ['run a.yaml --set power', /--set/],
   ['run a.yaml --wrong', /Unknown argument/],
+  ['run a.yaml --trials 5', /Write --set trials=VALUE/],
+  ['link a.yaml --polarisation dual', /Did you mean --polarization/],
+  ['link a.yaml --water-vapor 5', /Did you mean --water-vapour/],
+  ['link a.yaml --sensitivity -88dBm', /--sensitivity is not a flag of link/],
+  ['link a.yaml --bandwidth 500', /^error: --bandwidth: bandwidth: a bare 500/],
+  ['link a.yaml --throughput 100MBps', /counts bytes/],
+  ['best -', /cannot read standard input/],
+  [
+    'run a.yaml --set k_factor=1 --set trials=2e9 --trials-out t.arrow',
+    /trials: a trials file holds .* Use fewer trials/,
+  ],
   ['run a.yaml --set power=[0,290] --set radius=9', /snr of .* dB/],
 ])('%s exits 2 and leaves nothing', async (args, message) => {
   const { cli, folder } = workspace({ 'a.yaml': LINK, 'bad.yaml': LINK.replace('42 GHz', '42') });

@@ -3,13 +3,21 @@ import { readdirSync, readFileSync } from 'node:fs';
 import Ajv from 'ajv';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { defineScenario, dryRun, InputError, loadScenario, parseScenario } from '../src/index.js';
-import { fingerprint, resolveScenario } from '../src/scenario/resolved.js';
+import { defineScenario, dryRun, loadScenario, parseScenario } from '../src/index.js';
+import { sameScenario } from '../src/scenario/identity.js';
+import { resolveScenario, restoreScenario } from '../src/scenario/resolved.js';
 import { rowsOf } from './support/backends.js';
 import { LINK, workspace } from './support/cli.js';
 
-const column = async (text, name) =>
-  (await rowsOf(parseScenario(LINK + text))).sort((a, b) => a.point - b.point).map((row) => row[name]);
+/** Through the built command, since the build can change how text is read. */
+async function column(text, name) {
+  const { ok, table } = workspace({ 'a.yaml': LINK + text });
+  await ok('run a.yaml --out a.arrow --backend reference');
+  return table('a.arrow')
+    .toArray()
+    .sort((a, b) => Number(a.point - b.point))
+    .map((row) => row[name]);
+}
 
 describe('values', () => {
   test.each([
@@ -22,6 +30,27 @@ describe('values', () => {
     ['k_factor: [∞, Inf, .inf, 10 dB, 4]', 'k_factor', [Infinity, Infinity, Infinity, 10, 4]],
     ['efficiency: [55%, 0.6]', 'efficiency', [0.55, 0.6]],
     ['air_temperature: [15 °C]', 'air_temperature', [288.15]],
+    ['obstacle_height: [6 mi, 2 ft, −3 in]', 'obstacle_height', [9656.064, 0.6096, -0.0762]],
+    ['gain: [10 dBd]', 'gain', [12.15]],
+    ['theta: 0˚…10˚ step 5˚', 'theta', [0, 5, 10]],
+    ['diameter: [2 ft, 1 m]\nrx_radius: 0.1', 'area', [0.6096 ** 2, 1]],
+    ['losses: = round(0.35 / 0.1) + 10 * round(0.34 / 0.1)', 'losses', [34]],
+    [
+      'rows: 2\ncols: 2\nspacing: [1, 1.4, 1.9]\nwhere: [area <= 2 m**2, area <= 2 m^2, area <= 2m2, area ≤ 20000 cm²]',
+      'spacing',
+      [1, 1.4],
+    ],
+    [
+      'k_factor: [0.4, 0.6, 9, 11]\nwhere: k_factor > -3 dB and not k_factor >= 10 dB or snr > 200 dB',
+      'k_factor',
+      [0.6, 9],
+    ],
+    [
+      'radius: 0.1\nefficiency: [0.5, 0.6]\nwhere: efficiency > 55% && power == 1 mW && 7 % 4 == 3',
+      'efficiency',
+      [0.6],
+    ],
+    ['radius: [0.9, 1]\nwhere: distance >= far_field', 'radius', [0.9]],
     ['bandwidth: [28 000 000]', 'bandwidth', [28e6]],
     ['radius: 1 500 mm..1 500 mm step 1 mm', 'radius', [1.5]],
     ['losses: [1,2,3]', 'losses', [1, 2, 3]],
@@ -82,11 +111,15 @@ describe('files as people write them', () => {
       'a Unicode minus': text.replace('-3', '−3'),
       'an exponent': text.replace('42 GHz', '42e9'),
       'a decimal comma': text.replace('1.5', '1,5'),
+      'an infinity sign': text.replace('inf', '∞').replace('5°', '5˚').replace('-3', '–3'),
+      'a Markdown fence': `\`\`\`yaml\n${text}\`\`\`\n`,
+      'JSON with comments': `// a link\n${JSON.stringify(parse(text), null, 1).replace(',\n', ', // its name\n /* and\n more */')}`,
       JSON: JSON.stringify(parse(text), null, '\t'),
     }),
   )('%s', async (_, content) => {
-    const scenario = await loadScenario(workspace({ 'a.yaml': content }).path('a.yaml'));
-    expect(resolveScenario(scenario)).toMatchObject({
+    const { ok, table } = workspace({ 'a.yaml': content });
+    await ok('run a.yaml --out a.arrow --backend reference');
+    expect(JSON.parse(table('a.arrow').schema.metadata.get('mimo_sweep.scenario'))).toMatchObject({
       description: 'Würzburg – 2°',
       frequency: 42e9,
       distance: 1500,
@@ -143,13 +176,22 @@ describe('bad input names the file, the line, the key and the cause', () => {
       [`# ${'x'.repeat(2 ** 20)}`, /over the limit of 1,048,576 bytes/],
       ['losses: 0..1 step 1e-12', /limit is 100,000,000/],
       ['losses: 0..1 step 1e-7\ngain: 0..1 step 1e-7', /the grid has .* limit is 1,000,000,000,000/],
+      [`losses: [&a.b 1${', *a.b'.repeat(10_000)}]`, /10000 aliases, and the limit is 100/],
+      [`${'\r'.repeat(500_000)}rows: 2`, /2 elements need a spacing/],
+      ['spacing: [= wavelength/2, = wavelength]', /is an expression, and only a value can stand here/],
+      ['radius: 1\ndiameter: 2', /diameter: says the same as radius/],
+      ['spacing: 1 m // or so', /Start a comment with #/],
+      ['where: power + 1 W > 3', /"1 W" can only be compared/],
+      [
+        'radius: 9\nlosses: 1..0 step -1e-7\npath_loss_exponent: = losses < 1e-8 ? 0 : 2\nnoise_temperature: 0.1',
+        /gives an snr of .* at losses = 0 dB/,
+      ],
       ['trials: 1e10', /limit of 2,000,000,000/],
     ].map(([text, message]) => [text.slice(0, 50), text, message]),
   )('%s', async (_, text, message) => {
-    const error = await (async () =>
-      dryRun(parseScenario(LINK + text, { file: 'a.yaml' }), { backend: 'cpu' }))().catch((thrown) => thrown);
-    expect(error).toBeInstanceOf(InputError);
-    expect(error.message).toMatch(message);
+    const { code, stderr } = await workspace({ 'a.yaml': LINK + text }).cli('run a.yaml --dry-run --backend cpu');
+    expect(code).toBe(2);
+    expect(stderr.replace(/^error: /, '')).toMatch(message);
   });
 
   test.each([
@@ -176,9 +218,9 @@ describe('the shipped scenarios', () => {
   test.each(files)('%s fits the JSON Schema, and is the same scenario once resolved', async (file) => {
     expect(valid(parse(readFileSync(file, 'utf8'))), JSON.stringify(valid.errors)).toBe(true);
     const scenario = await loadScenario(file);
-    expect(fingerprint(defineScenario(JSON.parse(JSON.stringify(resolveScenario(scenario)))))).toBe(
-      fingerprint(scenario),
-    );
+    const resolved = JSON.parse(JSON.stringify(resolveScenario(scenario)));
+    expect(sameScenario(defineScenario(resolved), scenario)).toBe(true);
+    expect([...restoreScenario(resolved, file).given.keys()]).toEqual([...scenario.given.keys()]);
   });
 
   test('the schema refuses a misspelt key and a wrong choice', () => {
@@ -196,4 +238,10 @@ test('a trillion points are counted without being held', async () => {
     { backend: 'cpu', out: '-' },
   );
   expect(plan).toMatchObject({ points: 1e12, exact: true });
+});
+
+test('Rayleigh fading at a fixed snr needs no geometry', async () => {
+  const [row] = await rowsOf({ snr: 10, rows: 2, k_factor: 0, trials: 100_000 });
+  expect(row.capacity).toBeCloseTo(5.55, 1);
+  expect(() => defineScenario({ snr: 10, rows: 2, k_factor: [0, 1] })).toThrow(/frequency: is missing/);
 });

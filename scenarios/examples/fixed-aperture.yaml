@@ -9,7 +9,7 @@ cols: = rows # an expression follows other keys, and is no axis
 spacing: = 60 cm / (rows - 1)
 distance: { from: 50 m, to: 800 m, count: 9, scale: log }
 k_factor: 10 dB
-trials: 500
+trials: 2000
 outage: [0.5%, 5%]
 eigenvalues: true
 where: spacing >= wavelength / 2

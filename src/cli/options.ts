@@ -1,11 +1,8 @@
 // Flags that several commands share, and turning their values into the library's.
-import { existsSync } from 'node:fs';
-import { extname } from 'node:path';
 import { type Argv, type CommandModule, type ArgumentsCamelCase } from 'yargs';
 import { BACKEND_NAMES, type BackendName } from '../backends/backend.js';
 import { InputError } from '../errors.js';
-import { packagePath } from '../package.js';
-import { type Scenario } from '../scenario/scenario.js';
+import { checkFlags } from './spelling.js';
 
 /** Lets TypeScript infer a handler's arguments from the builder. */
 export const command = <T>(
@@ -13,7 +10,12 @@ export const command = <T>(
   describe: string,
   builder: (yargs: Argv) => Argv<T>,
   handler: (args: ArgumentsCamelCase<T>) => Promise<void>,
-): CommandModule<object, T> => ({ command: usage, describe, builder, handler });
+): CommandModule<object, T> => ({
+  command: usage,
+  describe,
+  builder: (yargs) => checkFlags(usage.split(' ')[0], builder(yargs)),
+  handler,
+});
 
 export interface ValueOption<T> {
   describe: string;
@@ -47,7 +49,7 @@ export const flag = (describe: string): { describe: string; type: 'boolean' } =>
 
 export const json = flag('Print JSON');
 export const force = flag('Replace what is already there');
-export const quiet = flag('Print no progress, notes or summary');
+export const quiet = flag('Print only errors and warnings');
 export const threads = whole('CPU threads; the default is every core');
 export const backend = option(
   `One of auto (the default), ${BACKEND_NAMES.join(', ')}`,
@@ -64,23 +66,4 @@ export function overridesOf(assignments: string[] = []): Record<string, string> 
       return [key, value];
     }),
   );
-}
-
-/** A scenario file, the name of a bundled one such as `examples/first-sweep`, or a result, which holds its own. */
-export async function scenarioAt(path: string, overrides: Record<string, string>): Promise<Scenario> {
-  const { defineScenario, loadScenario } = await import('../scenario/load.js');
-  if (extname(path) === '.arrow') {
-    const [{ ResultFile }, { resolveScenario }] = await Promise.all([
-      import('../store/reader.js'),
-      import('../scenario/resolved.js'),
-    ]);
-    return defineScenario(resolveScenario((await ResultFile.open(path)).provenance.scenario), {
-      set: overrides,
-      origin: path,
-    });
-  }
-  const bundled = packagePath(`scenarios/${path.replace(/\.yaml$/, '')}.yaml`);
-  return loadScenario(!existsSync(path) && /^(thesis|examples)\//.test(path) && existsSync(bundled) ? bundled : path, {
-    set: overrides,
-  });
 }

@@ -2,7 +2,8 @@
 import { type Argv, type Options } from 'yargs';
 import { describeRange, KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { option, scenarioAt, text } from './options.js';
+import { scenarioAt } from './inputs.js';
+import { option, text } from './options.js';
 
 const SETTINGS = {
   trials: 'Trials, with a finite k_factor',
@@ -45,5 +46,5 @@ export const keysOf = (args: Record<string, unknown>): Record<string, string> =>
 export async function scenarioOf(path: string | undefined, keys: Record<string, string>): Promise<Scenario> {
   return path === undefined
     ? (await import('../scenario/load.js')).defineScenario(keys, { origin: 'command line' })
-    : scenarioAt(path, keys);
+    : scenarioAt(path, keys, (key) => `--${key.replaceAll('_', '-')}`);
 }

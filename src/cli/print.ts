@@ -39,3 +39,10 @@ export const describePoint = (row: Row): string =>
       KEYS.has(name) ? [`${name} ${formatValue(value, KEYS.get(name)!.dimension.base)}`] : [],
     )
     .join(', ');
+
+/** A listener for the library's notes. When `quiet`, only warnings get through. */
+export const notes =
+  (quiet = false) =>
+  (text: string): void => {
+    if (!quiet || text.startsWith('warning: ')) note(text);
+  };

@@ -1,5 +1,5 @@
 // What is printed when a result file is finished.
-import { type RunResult } from '../run/run.js';
+import { type RunResult } from '../run/outcome.js';
 import { formatValue } from '../scenario/format.js';
 import { grouped } from '../scenario/wording.js';
 import { type Dropped } from '../sweep/survey.js';

@@ -3,6 +3,7 @@
 import { InputError } from '../errors.js';
 import { packagePath } from '../package.js';
 import { quoted } from '../scenario/wording.js';
+import { type Kind } from '../store/finished.js';
 
 export interface Resources {
   partition?: string;
@@ -12,10 +13,32 @@ export interface Resources {
   cpus?: number;
   /** For each shard: a number, or `TYPE:N`. */
   gpus?: number | string;
+  /** Further arguments for sbatch, such as `--account=radio`. Those that concern GPUs are kept from the merge job. */
+  sbatch?: string[];
+}
+
+/** A job's script, and the arguments that sbatch gets before the script's path. */
+export interface BatchJob {
+  script: string;
+  args: string[];
+}
+
+const ONLY_FOR_SHARDS = /^(-G|-a|--(gres|gpu|array|tres-|[a-z]+-per-gpu))/;
+export const GPU_VARIABLES = /^SBATCH_(GRES|GPU|TRES_|[A-Z]+_PER_GPU)/;
+const SETS_MEMORY = /^--mem(-per-[cg]pu)?(=|$)/;
+const MERGE_MEGABYTES = 600;
+
+/** Without a request, a cluster that tracks memory may give each job a whole node's. A user's own request wins. */
+function memory(megabytes: number | undefined, extra: string[], variables: RegExp): string[] {
+  const given =
+    extra.some((arg) => SETS_MEMORY.test(arg)) || Object.keys(process.env).some((name) => variables.test(name));
+  return megabytes === undefined || given ? [] : [`--mem-per-cpu=${Math.ceil(megabytes)}M`];
 }
 
 export const shellWord = (text: string): string =>
   /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+
+const TASK = '${SLURM_ARRAY_TASK_ID}';
 
 export const SCENARIO_FILE = 'scenario.json';
 export const partName = (kind: string, index: number | string, count: number): string =>
@@ -33,13 +56,21 @@ function directive(
   throw new InputError(`--${flag}: ${quoted(String(value))} is not a value that Slurm takes. Write it like ${example}`);
 }
 
-function script(directives: string[], folder: string, log: string, commands: string[]): string {
+/** The options are in the script for a reader, and on the command line because only that beats SBATCH_ variables. */
+function batchJob(directives: string[], extra: string[], folder: string, log: string, commands: string[]): BatchJob {
   const tool = [process.execPath, packagePath('dist/mimo-sweep.cjs')].map(shellWord).join(' ');
   const calls = commands.map((command, i) => `${i === commands.length - 1 ? 'exec ' : ''}${tool} ${command}`);
-  const options = ['--requeue', '--open-mode=append', ...directives].map((option) => `#SBATCH ${option}`);
-  return ['#!/bin/sh', ...options, 'set -eu', `cd ${shellWord(folder)}`, `exec >>"${log}" 2>&1`, ...calls, ''].join(
-    '\n',
-  );
+  const options = ['--requeue', '--open-mode=append', ...directives];
+  const lines = [
+    '#!/bin/sh',
+    ...options.map((option) => `#SBATCH ${option}`),
+    'set -eu',
+    `cd ${shellWord(folder)}`,
+    `exec >>"${log.replace('%a', TASK)}" 2>&1`,
+    ...calls,
+    '',
+  ];
+  return { script: lines.join('\n'), args: [logArgument(folder, log), ...options, ...extra] };
 }
 
 function shared({ partition, time }: Resources, name: string): string[] {
@@ -64,23 +95,25 @@ export interface Run {
   folder: string;
   count: number;
   /** The merged file for each kind of part. */
-  outputs: [kind: string, path: string][];
+  outputs: [kind: Kind, path: string][];
+  /** What a shard needs: in all, and for each thread. It is absent where Slurm takes no request for memory. */
+  megabytes?: { shared: number; thread: number };
 }
 
 /**
  * Sends Slurm's own messages, such as a time limit's, to the script's log. Slurm expands % in the whole path, and has
  * no way to write a backslash.
  */
-export const logArgument = (folder: string, pattern: string): string =>
+const logArgument = (folder: string, pattern: string): string =>
   `--output=${folder.includes('\\') ? '/dev/null' : `${folder.replaceAll('%', '%%')}/${pattern}`}`;
 
-export function arrayScript(
-  { name, folder, count, outputs }: Run,
+export function arrayJob(
+  { name, folder, count, outputs, megabytes }: Run,
   shards: number[],
   backend: string,
   resources: Resources,
-): string {
-  const id = '${SLURM_ARRAY_TASK_ID}';
+): BatchJob {
+  const { cpus = 1, sbatch: extra = [] } = resources;
   const directives = [
     ...shared(resources, name),
     `--array=${ranges(shards)}`,
@@ -92,18 +125,34 @@ export function arrayScript(
       /^([\w.-]+:)?[1-9]\d*$/,
       '1 or a100:1',
     ),
+    ...memory(megabytes && megabytes.shared / cpus + megabytes.thread, extra, /^SBATCH_MEM_PER_/),
   ];
   const files = outputs.map(
-    ([kind]) => `${kind === 'trials' ? '--trials-out' : '--out'} "${partName(kind, id, count)}"`,
+    ([kind]) => `${kind === 'trials' ? '--trials-out' : '--out'} "${partName(kind, TASK, count)}"`,
   );
-  return script(directives, folder, `shard-${id}.log`, [
-    `run ${SCENARIO_FILE} --backend ${backend} --shard "${id}/${count}" ${files.join(' ')}`,
+  return batchJob(directives, extra, folder, 'shard-%a.log', [
+    `run ${SCENARIO_FILE} --backend ${backend} --shard "${TASK}/${count}" ${files.join(' ')}`,
   ]);
 }
 
-export function mergeScript({ name, folder, count, outputs }: Run, force: boolean, resources: Resources): string {
+export function mergeJob(
+  { name, folder, count, outputs, megabytes }: Run,
+  force: boolean,
+  resources: Resources,
+): BatchJob {
+  const extra = (resources.sbatch ?? []).filter((arg) => !ONLY_FOR_SHARDS.test(arg));
   const commands = outputs
     .toReversed()
     .map(([kind, path]) => `merge ${partName(kind, '*', count)} --out ${shellWord(path)}${force ? ' --force' : ''}`);
-  return script([...shared(resources, `${name}-merge`), '--kill-on-invalid-dep=yes'], folder, 'merge.log', commands);
+  return batchJob(
+    [
+      ...shared(resources, `${name}-merge`),
+      '--kill-on-invalid-dep=yes',
+      ...memory(megabytes && MERGE_MEGABYTES, extra, /^SBATCH_MEM_PER_(CPU|NODE)/),
+    ],
+    extra,
+    folder,
+    'merge.log',
+    commands,
+  );
 }

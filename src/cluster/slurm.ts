@@ -1,11 +1,31 @@
 // Slurm's commands. Arguments go to them directly, with no shell between.
+import { dirname } from 'node:path';
 import { execFile } from 'node:child_process';
 import { setTimeout } from 'node:timers/promises';
 import { errorCodeOf } from '../errors.js';
+import { sameFile } from '../store/files.js';
 
-function call(command: string, args: string[]): Promise<string> {
+/** A job's number is unique only on its cluster, and only until Slurm starts counting again. */
+export interface JobId {
+  id: string;
+  cluster?: string;
+}
+
+/** What is left of a job in the queue: its own entry, or one for each task of an array. */
+export interface Queued {
+  state: string;
+  task?: number;
+}
+
+/** A user's defaults for squeue and scancel are filters, which would hide our jobs. These of sbatch would change their kind. */
+const INTERFERING = /^(SQUEUE_|SCANCEL_|SBATCH_(ARRAY_INX|WAIT|NO_REQUEUE)$)/;
+
+function call(command: string, args: string[], unset?: RegExp): Promise<string> {
+  const env = Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !INTERFERING.test(name) && !unset?.test(name)),
+  );
   return new Promise((resolve, reject) => {
-    execFile(command, args, (error, stdout, stderr) => {
+    execFile(command, args, { env, maxBuffer: 2 ** 28 }, (error, stdout, stderr) => {
       if (!error) return resolve(stdout.trim());
       const missing = `${command} was not found. Run this on a Slurm login node, or add --dry-run to print the scripts`;
       reject(
@@ -15,32 +35,56 @@ function call(command: string, args: string[]): Promise<string> {
   });
 }
 
-/** Resolves to the job's number. */
-export async function sbatch(args: string[]): Promise<string> {
-  const answer = await call('sbatch', ['--parsable', ...args]);
-  const id = /^(\d+)(;.*)?$/m.exec(answer)?.[1];
+const on = (cluster?: string): string[] => (cluster ? [`--clusters=${cluster}`] : []);
+
+/** `unset` matches variables of the environment that this job must not get. */
+export async function sbatch(args: string[], unset?: RegExp): Promise<JobId> {
+  const answer = await call('sbatch', ['--parsable', ...args], unset);
+  const [, id, cluster] = /^(\d+)(?:;(.+))?$/m.exec(answer) ?? [];
   if (!id) throw new Error(`sbatch gave no job number: ${answer}`);
-  return id;
+  return { id, cluster };
 }
 
-/** The job may have ended already. */
-export const cancel = (id: string): Promise<unknown> => call('scancel', [id]).catch(() => {});
+/** It is infinite if Slurm does not say. */
+export async function mostArrayTasks(): Promise<number> {
+  const config = await call('scontrol', ['show', 'config']).catch(() => '');
+  // Tasks are numbered from 1, and must stay below MaxArraySize.
+  const limits = [
+    Number(/^MaxArraySize\s*=\s*(\d+)/m.exec(config)?.[1]) - 1,
+    Number(/max_array_tasks=(\d+)/.exec(config)?.[1]),
+  ];
+  return Math.max(0, Math.min(...limits.filter((limit) => !Number.isNaN(limit))));
+}
 
-/** The states of a job's tasks that have not ended. */
-export async function statesOf(id: string): Promise<string[]> {
-  const listing = await call('squeue', ['--noheader', '--format=%T', `--jobs=${id}`]).catch((error) =>
-    /invalid job id/i.test(error.message) ? '' : Promise.reject(error),
-  );
-  return listing.split('\n').filter(Boolean);
+/** Nothing, unless that number still belongs to a job of this user whose script is in `folder`. */
+export async function queued({ id, cluster }: JobId, folder: string): Promise<Queued[]> {
+  const listing = await call('squeue', [
+    '--noheader',
+    '--all',
+    '--array',
+    '--format=<job> %T %K %U %o',
+    `--jobs=${id}`,
+    ...on(cluster),
+  ]).catch((error) => (/invalid job id/i.test(error.message) ? '' : Promise.reject(error)));
+  return listing.split(/^<job> /m).flatMap((entry) => {
+    const [, state, task, user, script] = /^([A-Z_]+) (\S+) (\d+) (.*?)\n?$/s.exec(entry) ?? [];
+    const ours = script && Number(user) === process.getuid?.() && sameFile(dirname(script), folder);
+    return ours ? [{ state, task: Number(task) || undefined }] : [];
+  });
+}
+
+/** Only if it is ours. It may have ended already. */
+export async function cancel(job: JobId, folder: string): Promise<void> {
+  if ((await queued(job, folder)).length > 0) await call('scancel', [...on(job.cluster), job.id]).catch(() => {});
 }
 
 const MOST_FAILED_POLLS = 5;
 
 /** Polls less and less often, to spare the controller, and bears with one that is briefly away. */
-export async function waitFor(id: string, signal?: AbortSignal): Promise<void> {
+export async function waitFor(job: JobId, folder: string, signal?: AbortSignal): Promise<void> {
   for (let pause = 500, failures = 0; ; pause = Math.min(15_000, pause * 1.2)) {
     try {
-      if ((await statesOf(id)).length === 0) return;
+      if ((await queued(job, folder)).length === 0) return;
       failures = 0;
     } catch (error) {
       if (++failures === MOST_FAILED_POLLS) throw error;

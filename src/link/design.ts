@@ -4,11 +4,13 @@ import { InputError } from '../errors.js';
 import { fromDb } from '../model/budget.js';
 import { colDirection, overlaps, rowDirection, side } from '../model/geometry.js';
 import { candidateSpacings, type Line, type Solution } from '../model/orthogonal.js';
-import { sourceOf } from '../scenario/lookup.js';
+import { checkedScenario } from '../scenario/load.js';
+import { dishEnds, placeOf, sourceOf } from '../scenario/lookup.js';
 import { codeOf, type End, ENDS, KEYS } from '../scenario/parameters.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
-import { checksOf, enforce } from '../sweep/checks.js';
+import { Plan } from '../sweep/plan.js';
 import { type Quantities } from '../sweep/quantities.js';
+import { keyWarnings, pointWarnings, warn } from '../sweep/warnings.js';
 import { bisect, evaluatePoint, onlyLink, valueIn, withCpu } from './point.js';
 
 /** An end is null where no limit was found within a factor of 1000. */
@@ -42,9 +44,8 @@ export interface Arrangement {
 }
 
 /** Without an orthogonal design, `reason` says why, and any arrangement meets only some of the conditions. */
-export type Design = { orthogonal: boolean; reason?: string } & (
-  Arrangement | Partial<Record<keyof Arrangement, undefined>>
-);
+export type Design = Solved & { warnings: string[] };
+type Solved = { orthogonal: boolean; reason?: string } & (Arrangement | Partial<Record<keyof Arrangement, undefined>>);
 
 const LINES = ['row', 'col'] as const;
 const KEPT_SHARE = 0.95;
@@ -147,12 +148,26 @@ async function arrange(
 }
 
 /** Finds the spacings that the scenario, which must have a single point, leaves out. */
-export async function design(scenario: Scenario): Promise<Design> {
+export async function design(input: Scenario, { onNote }: { onNote?(text: string): void } = {}): Promise<Design> {
+  const scenario = await checkedScenario(input);
+  for (const key of ['frequency', 'distance'].filter((name) => !scenario.given.has(name)))
+    throw new InputError(`${placeOf(scenario, key)}: is missing, and a spacing depends on it. Give it`);
   const quantities = onlyLink(scenario);
-  const spaced = onlyLink(withValues(scenario, { spacing: 1e6 }));
-  enforce(spaced, checksOf(spaced));
+  const spaced = await Plan.of({
+    ...withValues(scenario, { spacing: 1e6, ...Object.fromEntries(dishesApart(scenario)) }),
+    where: [],
+  });
+  const warnings = warn([...(await pointWarnings(spaced)), ...keyWarnings(scenario)], onNote);
+  return { ...(await solve(quantities)), warnings };
+}
+
+/** Spacings that were given may be too short for the dishes, which is an answer and no error. */
+const dishesApart = (scenario: Scenario): [string, number][] =>
+  dishEnds(scenario).flatMap((end) => LINES.map((line): [string, number] => [`${end}_${line}_spacing`, 1e6]));
+
+async function solve(quantities: Quantities): Promise<Solved> {
   const ends = ENDS.map((end) => linesOf(quantities, end));
-  const none = (why: string): Design => ({ orthogonal: false, reason: `No orthogonal design exists: ${why}.` });
+  const none = (why: string): Solved => ({ orthogonal: false, reason: `No orthogonal design exists: ${why}.` });
   if (ends.some((lines) => lines.every(({ count }) => count === 1)))
     return none('an end with a single element has one subchannel at any spacing');
 

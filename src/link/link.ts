@@ -3,20 +3,26 @@ import { type Backend, type Job, SCHEME } from '../backends/backend.js';
 import { InputError } from '../errors.js';
 import { fromDb } from '../model/budget.js';
 import { rxPorts, txPorts } from '../model/geometry.js';
-import { availabilityFactor, RAIN_RANGE } from '../model/rain.js';
+import { availabilityFactor, outageMinutes, RAIN_RANGE } from '../model/rain.js';
+import { checkedScenario } from '../scenario/load.js';
 import { HIGHEST_SNR_DB } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { bareSlip } from '../scenario/slips.js';
 import { DIMENSIONS, parseQuantity } from '../scenario/units.js';
 import { within } from '../scenario/wording.js';
 import { type Row } from '../store/row.js';
 import { type Evaluated } from '../sweep/batch.js';
 import { rainLoss001 } from '../sweep/budget.js';
+import { Plan } from '../sweep/plan.js';
 import { type Quantities } from '../sweep/quantities.js';
+import { warn, warningsOf } from '../sweep/warnings.js';
 import { bisect, evaluatePoint, onlyLink, valueIn, withCpu } from './point.js';
 
 export interface LinkOptions {
   /** A required throughput, in bit/s or as text such as `10 Gbit/s`. */
   throughput?: number | string;
+  /** Told each warning. */
+  onNote?(text: string): void;
 }
 
 export interface Requirement {
@@ -30,6 +36,8 @@ export interface Requirement {
   marginInRain: number | null;
   /** The percentage of a year in which rain leaves enough. It is null unless `status` is `within-range`. */
   availability: number | null;
+  /** The rest of the year, in minutes. */
+  outageMinutes: number | null;
   status: 'within-range' | 'above-range' | 'below-range' | 'no-rain' | 'unreachable';
 }
 
@@ -37,6 +45,8 @@ export interface LinkReport {
   /** The lines sum to `snr`. There are none if the scenario fixes it. */
   budget: { name: string; label: string; db: number }[];
   snr: number;
+  /** What one receive element gets of the whole transmit power, in dBm. It is null if the scenario fixes the snr. */
+  receivedLevel: number | null;
   ports: { tx: number; rx: number };
   area: number;
   eigenvalues: number[];
@@ -51,13 +61,14 @@ export interface LinkReport {
   row: Row;
   evaluated: Evaluated;
   required?: Requirement;
+  warnings: string[];
 }
 
-function parseThroughput(input: number | string): number {
+function parseThroughput(input: number | string): { amount: number; slip?: string } {
   const { amount, bare } = parseQuantity(String(input), DIMENSIONS.throughput);
   if (bare && typeof input === 'string' && amount > 0 && amount < 1000)
     throw new InputError(`a bare ${amount} means ${amount} bit/s. Add the unit, as in ${amount} Gbit/s`);
-  if (amount > 0 && amount < Infinity) return amount;
+  if (amount > 0 && amount < Infinity) return { amount, slip: bare ? bareSlip('throughput', [amount]) : undefined };
   throw new InputError(`${input} is out of range. Give a rate above 0, such as 10 Gbit/s`);
 }
 
@@ -77,26 +88,38 @@ async function requirementOf(
   let enough = 0;
   while (enough <= HIGHEST_SNR_DB && !(await carries(enough))) enough += 20;
   if (enough > HIGHEST_SNR_DB)
-    return { throughput, snr: null, fadeMargin: null, marginInRain: null, availability: null, status: 'unreachable' };
+    return {
+      throughput,
+      snr: null,
+      fadeMargin: null,
+      marginInRain: null,
+      availability: null,
+      outageMinutes: null,
+      status: 'unreachable',
+    };
 
   const snr = await bisect(enough, enough > 0 ? enough - 20 : -150, 28, carries);
   const rains = valueIn(quantities, 'rain_rate') > 0;
   const fadeMargin = actual + (rains ? valueIn(quantities, 'rain_loss') : 0) - snr;
-  const margins = { throughput, snr, fadeMargin, marginInRain: actual - snr, availability: null };
+  const margins = { throughput, snr, fadeMargin, marginInRain: actual - snr, availability: null, outageMinutes: null };
   if (!rains) return { ...margins, status: 'no-rain' };
   const [ghz, loss001] = [valueIn(quantities, 'frequency') / 1e9, rainLoss001(quantities).values[0]];
   const survives = (availability: number): boolean => loss001 * availabilityFactor(ghz, availability) <= fadeMargin;
   const [least, most] = RAIN_RANGE.availability;
   if (!survives(least)) return { ...margins, status: 'below-range' };
   if (survives(most)) return { ...margins, status: 'above-range' };
-  return { ...margins, availability: await bisect(least, most, 40, survives), status: 'within-range' };
+  const availability = await bisect(least, most, 40, survives);
+  return { ...margins, availability, outageMinutes: outageMinutes(availability), status: 'within-range' };
 }
 
 /** The scenario must have a single point. */
-export async function link(scenario: Scenario, options: LinkOptions = {}): Promise<LinkReport> {
+export async function link(input: Scenario, options: LinkOptions = {}): Promise<LinkReport> {
+  const scenario = await checkedScenario(input);
   const quantities = onlyLink(scenario);
   const required =
     options.throughput === undefined ? undefined : within('--throughput', () => parseThroughput(options.throughput!));
+  const slips = required?.slip ? [`--throughput: ${required.slip}`] : [];
+  const warnings = warn([...(await warningsOf(await Plan.of(scenario))), ...slips], options.onNote);
   return withCpu(async (backend) => {
     const { row, job, evaluated } = await evaluatePoint(scenario, backend);
     const { snr, area, dof, capacity } = row as Record<string, number>;
@@ -107,6 +130,9 @@ export async function link(scenario: Scenario, options: LinkOptions = {}): Promi
         ? []
         : quantities.budget.map(({ name, label, sign, db }) => ({ name, label, db: sign * db.values[0] + 0 })),
       snr,
+      receivedLevel: scenario.given.has('snr')
+        ? null
+        : snr + valueIn(quantities, 'thermal_noise') + valueIn(quantities, 'noise_figure'),
       ports: { tx: txPorts(job.shape), rx: rxPorts(job.shape) },
       area,
       eigenvalues: row.eigenvalues as number[],
@@ -116,7 +142,8 @@ export async function link(scenario: Scenario, options: LinkOptions = {}): Promi
       singleAntenna: { capacity: single, gain: single > 0 ? capacity / single : null },
       row,
       evaluated,
-      required: required === undefined ? undefined : await requirementOf(quantities, required, job, backend),
+      required: required === undefined ? undefined : await requirementOf(quantities, required.amount, job, backend),
+      warnings,
     };
   });
 }

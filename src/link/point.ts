@@ -8,7 +8,7 @@ import { type Row, rowAt } from '../store/row.js';
 import { computeBatch, type Evaluated } from '../sweep/batch.js';
 import { jobsOf, selectKept } from '../sweep/channels.js';
 import { summaryColumns } from '../sweep/columns.js';
-import { Grid } from '../sweep/grid.js';
+import { gridOf } from '../sweep/grid.js';
 import { Plan } from '../sweep/plan.js';
 import { Quantities } from '../sweep/quantities.js';
 
@@ -20,7 +20,7 @@ export function onlyLink(scenario: Scenario): Quantities {
       `${placeOf(scenario, key)}: it has ${values.length} values, and this takes one link. Give one value, or sweep with "run"`,
     );
   }
-  return new Quantities(scenario, new Grid(axes.map(({ key, values }) => ({ key, ...values, stride: 1 }))).tile(0, 1));
+  return new Quantities(scenario, gridOf(scenario).tile(0, 1));
 }
 
 export const valueIn = (quantities: Quantities, name: string): number => quantities.get(name).values[0];
@@ -30,7 +30,7 @@ export async function evaluatePoint(
   backend: Backend,
 ): Promise<{ row: Row; job: Job; evaluated: Evaluated }> {
   const withEigenvalues = { ...scenario, eigenvalues: true };
-  const plan = new Plan(withEigenvalues);
+  const plan = await Plan.of(withEigenvalues);
   const quantities = new Quantities(withEigenvalues, plan.grid.tile(0, 1));
   const { summary, evaluated } = await computeBatch(plan, quantities, backend);
   return {

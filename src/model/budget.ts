@@ -8,6 +8,10 @@ export const fromDb = (db: number): number => 10 ** (db / 10);
 export const dishGainDb = (radius: number, efficiency: number, wavelength: number): number =>
   toDb(efficiency * ((2 * Math.PI * radius) / wavelength) ** 2);
 
+/** 2D²/λ for the larger dish. Nearer than this, a dish has less than its gain. */
+export const farField = (txRadius: number, rxRadius: number, wavelength: number): number =>
+  (8 * Math.max(txRadius, rxRadius) ** 2) / wavelength;
+
 /** Free space out to one metre, then the given exponent. */
 export const pathLossDb = (distance: number, wavelength: number, exponent: number): number =>
   2 * toDb((4 * Math.PI) / wavelength) + exponent * toDb(distance);

@@ -70,3 +70,5 @@ export function availabilityFactor(ghz: number, availability: number): number {
   const c3 = 0.139 * c0 + 0.043 * (1 - c0);
   return c1 * p ** -(c2 + c3 * Math.log10(p));
 }
+
+export const outageMinutes = (availability: number): number => (1 - availability / 100) * 365.25 * 24 * 60;

@@ -4,15 +4,14 @@ import { axesOf } from '../scenario/lookup.js';
 import { decoded, KEYS } from '../scenario/parameters.js';
 import { resolveScenario } from '../scenario/resolved.js';
 import { grouped } from '../scenario/wording.js';
-import { rankingOf, THROUGHPUT } from '../select/best.js';
+import { rankingOf, THROUGHPUT, warningsIn } from '../select/best.js';
 import { variableOf } from '../select/variables.js';
 import { type ResultFile } from '../store/reader.js';
-import { type Row } from '../store/row.js';
+import { type Row, wholeRows } from '../store/row.js';
 import { type Column } from '../sweep/columns.js';
-import { stridesOf } from '../sweep/grid.js';
 import { describeTrials } from '../sweep/tally.js';
 import { type Axis, type Explorer } from './page/content.js';
-import { describeThinning, keptCounts, keptIndices } from './thinning.js';
+import { describeThinning, Thinning } from './thinning.js';
 
 /** Six digits, a point, an exponent at worst, and a comma. */
 const BYTES_PER_NUMBER = 12;
@@ -51,12 +50,17 @@ function scenarioText({ provenance }: ResultFile): string {
 
 /** The page's data takes at most about `bytes`. */
 export async function explore(file: ResultFile, bytes: number, signal?: AbortSignal): Promise<Explorer> {
-  const { scenario, points } = file.provenance;
+  const { scenario } = file.provenance;
   const [top, pareto] = [rankingOf(file, {}), rankingOf(file, { pareto: 'area' })];
-  for await (const rows of file.rows(signal)) for (const ranking of [top, pareto]) ranking.add(rows);
+  const given = axesOf(scenario);
+  const thinning = new Thinning(given.map(({ values }) => values.length));
+  for await (const batch of file.rows(signal)) {
+    const rows = wholeRows(batch);
+    for (const ranking of [top, pareto]) ranking.add(rows);
+    thinning.see(rows.values.point);
+  }
   const [best, front] = [top.rows(), pareto.rows()];
 
-  const given = axesOf(scenario);
   const isAxis = ({ name }: Column): boolean => given.some(({ key }) => key === name);
   const plotted = file.columns.filter(
     (column) => column.kind === 'real' && !KEYS.has(column.name) && column.name !== 'capacity',
@@ -68,29 +72,21 @@ export async function explore(file: ResultFile, bytes: number, signal?: AbortSig
     ...file.columns.filter((column) => column.name === 'snr' && !isAxis(column)),
   ];
 
-  const lengths = given.map(({ values }) => values.length);
-  const strides = stridesOf(lengths);
-  const indexOn = (a: number, point: number): number => Math.floor(point / strides[a]) % lengths[a];
-  const anchors = lengths.map((_, a) => indexOn(a, (best[0]?.point as number) ?? 0));
-  const counts = keptCounts(
-    lengths,
-    points,
-    Math.max(1, Math.min(MOST_ROWS, bytes / BYTES_PER_NUMBER / (measures.length + 1))),
+  const anchor = (best[0]?.point as number) ?? 0;
+  const points = thinning.rows;
+  const { kept, strides, cellOf } = thinning.toAbout(
+    Math.max(1, Math.min(MOST_ROWS, bytes / BYTES_PER_NUMBER / (measures.length + 2))),
+    anchor,
   );
-  const kept = lengths.map((length, a) => keptIndices(length, counts[a], anchors[a]));
-  const steps = lengths.map((length, a) => Math.ceil(length / counts[a]));
 
   const cells: number[] = [];
   const columns = Object.fromEntries(measures.map(({ name }) => [name, [] as number[]]));
   const variables = measures.map(({ name }) => variableOf(file, name));
-  for await (const rows of file.rows(signal)) {
+  for await (const batch of file.rows(signal)) {
+    const rows = wholeRows(batch);
     const values = variables.map((variable) => variable(rows));
     for (let i = 0; i < rows.length; i++) {
-      let cell = 0;
-      for (let a = 0; a < kept.length && cell >= 0; a++) {
-        const place = (indexOn(a, rows.values.point[i]) - kept[a][0]) / steps[a];
-        cell = Number.isInteger(place) ? cell * kept[a].length + place : -1;
-      }
+      const cell = cellOf(rows.values.point[i]);
       if (cell < 0) continue;
       cells.push(cell);
       measures.forEach(({ name }, m) => columns[name].push(rounded(values[m][i])));
@@ -107,19 +103,20 @@ export async function explore(file: ResultFile, bytes: number, signal?: AbortSig
       unit: parameter.dimension.base,
       values: kept[a].map((i) => shown(values.at(i))),
       design: Boolean(parameter.perEnd),
-      pinned: kept[a].indexOf(anchors[a]),
+      pinned: Math.max(0, kept[a].indexOf(thinning.indexOn(a, anchor))),
     };
   });
   const parameters = file.columns.filter(({ name }) => KEYS.has(name) && name !== 'snr');
   const listed = [...parameters, ...file.columns.filter(({ name }) => /^(area|snr|capacity)$/.test(name)), THROUGHPUT];
   const describe = (row: Row): string =>
     parameters.map(({ name, unit }) => `${name} ${formatValue(row[name], unit)}`).join(', ');
-  const how = given.map(({ key }, a) => `${describeThinning(steps[a])} of ${key}`).join(', ');
+  const how = given.map(({ key }, a) => `${describeThinning(strides[a])} of ${key}`).join(', ');
   const thinned = cells.length < points;
   return {
     kind: 'explorer',
     title: scenario.name,
     description: scenario.description,
+    warnings: warningsIn(file),
     facts: factsOf(file),
     scenario: scenarioText(file),
     thinning: thinned

@@ -3,7 +3,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { createReadStream } from 'node:fs';
 import { text } from 'node:stream/consumers';
 import { packagePath } from '../package.js';
-import { alreadyThere, isTaken, replaceWhenDone } from '../store/files.js';
+import { alreadyThere, isTaken, writeWhole } from '../store/files.js';
 import { type Content } from './page/content.js';
 
 const START =
@@ -30,5 +30,5 @@ export async function writePage(out: string, content: Content): Promise<void> {
 </body>
 </html>
 `;
-  await replaceWhenDone(out, (temporary) => writeFile(temporary, html));
+  await writeWhole(out, true, (temporary) => writeFile(temporary, html));
 }

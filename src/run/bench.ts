@@ -3,7 +3,8 @@ import { type Backend, type BackendName } from '../backends/backend.js';
 import { type Choice, chooseBackend } from '../backends/choose.js';
 import { InputError, messageOf } from '../errors.js';
 import { VERSION } from '../package.js';
-import { defineScenario, type ScenarioKeys } from '../scenario/load.js';
+import { defineScenario } from '../scenario/load.js';
+import { type ScenarioKeys } from '../scenario/scenario.js';
 import { type Rows, summaryColumns } from '../sweep/columns.js';
 import { Plan } from '../sweep/plan.js';
 import { walk } from '../sweep/runner.js';
@@ -47,8 +48,8 @@ const CASES: Record<string, ScenarioKeys> = {
 /** Each case grows until one run of it takes this long. */
 const SECONDS = 1;
 
-function planOf(keys: ScenarioKeys, distances: number, trials: number): Plan {
-  return new Plan(defineScenario({ ...keys, trials, distance: { from: 400, to: 3500, count: distances } }));
+function planOf(keys: ScenarioKeys, distances: number, trials: number): Promise<Plan> {
+  return Plan.of(defineScenario({ ...keys, trials, distance: { from: 400, to: 3500, count: distances } }));
 }
 
 async function measure(
@@ -57,18 +58,18 @@ async function measure(
   reference: Backend,
   signal?: AbortSignal,
 ): Promise<Measurement> {
-  const small = planOf(keys, 2, 16);
+  const small = await planOf(keys, 2, 16);
   async function* rowsOn(engine: Backend): AsyncGenerator<Rows> {
-    for await (const { summary } of walk(small, small.spanOf(), engine, signal)) yield summary;
+    for await (const { summary } of walk(small, await small.spanOf(), engine, signal)) yield summary;
   }
   // The check comes first, and so also compiles the kernels.
   const { worst } = await differencesOf(summaryColumns(small.scenario), rowsOn(backend), rowsOn(reference));
   for (let size = 128; ;) {
     const trials = Math.min(size / 2, 10_000);
-    const plan = planOf(keys, Math.round(size / trials), trials);
+    const plan = await planOf(keys, Math.round(size / trials), trials);
     const started = performance.now();
     let [own, total] = [0, 0];
-    for await (const { evaluated } of walk(plan, plan.spanOf(), backend, signal))
+    for await (const { evaluated } of walk(plan, await plan.spanOf(), backend, signal))
       [own, total] = [own + evaluated[backend.name], total + totalTrials(evaluated)];
     const seconds = (performance.now() - started) / 1000;
     if (seconds >= SECONDS)

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { BACKEND_NAMES, type BackendName } from '../backends/backend.js';
 import { InputError } from '../errors.js';
-import { fingerprint } from '../scenario/resolved.js';
+import { sameScenario } from '../scenario/identity.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { ResultFile } from '../store/reader.js';
 import { type Evaluated } from '../sweep/batch.js';
@@ -60,12 +60,11 @@ export async function compareFiles(
   const { byColumn, worst, withinPromise } = await differencesOf(shared, a.rows(signal), b.rows(signal));
   const sides: [Side, Side] = [sideOf(a), sideOf(b)];
   const [x, y] = sides.map(({ trialsPerSecond }) => trialsPerSecond);
-  const sameScenario = fingerprint(a.provenance.scenario) === fingerprint(b.provenance.scenario);
   return {
     sides,
     speedRatio: x && y ? x / y : null,
     points: a.provenance.points,
-    sameScenario,
+    sameScenario: sameScenario(a.provenance.scenario, b.provenance.scenario),
     columns: byColumn,
     worst,
     withinPromise,
@@ -82,10 +81,12 @@ export async function compareBackends(
       `--backends: "${backends.join()}" is not two back ends. Name two of ${BACKEND_NAMES.join(', ')}, as in gpu,cpu`,
     );
   }
+  const told = new Set<string>();
+  const onNote = (text: string): void => void (told.has(text) || (told.add(text) && options.onNote?.(text)));
   const folder = await mkdtemp(join(tmpdir(), 'mimo-sweep-'));
   try {
     const paths = backends.map((_, i) => join(folder, `${i}.arrow`));
-    for (const [i, backend] of backends.entries()) await run(scenario, { ...options, backend, out: paths[i] });
+    for (const [i, backend] of backends.entries()) await run(scenario, { ...options, onNote, backend, out: paths[i] });
     const comparison = await compareFiles(paths[0], paths[1], options);
     comparison.sides.forEach((side, i) => (side.name = backends[i]));
     return comparison;

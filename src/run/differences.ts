@@ -75,7 +75,12 @@ export class Differences {
         const [from, to, width] = [start(a, i), start(b, i), start(a, i + 1) - start(a, i)];
         if (width !== start(b, i + 1) - to || (column.kind === 'point' && x[from] !== y[to])) throw differentRows();
         for (let j = 0; j < width; j++) {
-          const gap = x[from + j] === y[to + j] ? 0 : Math.abs(x[from + j] - y[to + j]) || Infinity;
+          const missing = a.rows.nulls?.[column.name]?.[a.at + i] || b.rows.nulls?.[column.name]?.[b.at + i];
+          const gap = missing
+            ? Infinity
+            : x[from + j] === y[to + j]
+              ? 0
+              : Math.abs(x[from + j] - y[to + j]) || Infinity;
           const share = gap === 0 ? 0 : gap / tolerance(b.at + i);
           total.max = Math.max(total.max, gap);
           total.squares += gap * gap;

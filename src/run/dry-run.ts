@@ -2,10 +2,11 @@ import { type BackendName } from '../backends/backend.js';
 import { axesOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { diskWarnings, expectedBytes } from '../store/size.js';
-import { Plan } from '../sweep/plan.js';
 import { type Dropped } from '../sweep/survey.js';
 import { Sweeper } from '../sweep/sweeper.js';
-import { defaultOut, type RunOptions } from './run.js';
+import { warn } from '../sweep/warnings.js';
+import { defaultOut } from './outcome.js';
+import { prepare, type RunOptions } from './run.js';
 
 /** The counts are of the whole scenario, with or without a shard. */
 export interface DryRun {
@@ -26,17 +27,18 @@ export interface DryRun {
   trialsBytes?: number;
   backend: BackendName;
   device: string;
+  warnings: string[];
 }
 
 /** What `run` would do. It checks the scenario and chooses the back end, but computes and writes nothing. */
-export async function dryRun(scenario: Scenario, options: RunOptions = {}): Promise<DryRun> {
+export async function dryRun(input: Scenario, options: RunOptions = {}): Promise<DryRun> {
+  const { plan, warnings } = await prepare(input, options);
+  const { scenario } = plan;
   const { out = defaultOut(scenario, options.shard), trialsOut } = options;
-  const plan = new Plan(scenario, trialsOut !== undefined);
-  plan.spanOf(options.shard);
   const sweeper = await Sweeper.open(plan, options);
   await sweeper.close();
   const paths = out === '-' ? [] : trialsOut === undefined ? [out] : [out, trialsOut];
-  for (const warning of diskWarnings(paths, expectedBytes(plan, options.shard?.count))) options.onNote?.(warning);
+  warn(diskWarnings(paths, expectedBytes(plan, options.shard?.count)), options.onNote);
 
   const { points, dropped, trials, shapes, exact } = plan.survey;
   const [bytes, trialsBytes] = expectedBytes(plan);
@@ -55,5 +57,6 @@ export async function dryRun(scenario: Scenario, options: RunOptions = {}): Prom
     trialsBytes: trialsOut === undefined ? undefined : trialsBytes,
     backend: sweeper.choice.backend.name,
     device: sweeper.choice.backend.device,
+    warnings,
   };
 }

@@ -1,13 +1,16 @@
 // Joins the parts of a sharded run. Shards are consecutive, so their batches are copied as they are.
+import { rmSync } from 'node:fs';
 import { InputError } from '../errors.js';
-import { fingerprint } from '../scenario/resolved.js';
+import { sameScenario } from '../scenario/identity.js';
 import { schemaOf } from '../store/arrow.js';
-import { alreadyThere, isTaken, replaceWhenDone } from '../store/files.js';
+import { convert, formatOf } from '../store/export.js';
+import { isTaken, temporaryFor, writeWhole } from '../store/files.js';
+import { holding, inTheWay } from '../store/finished.js';
 import { toMetadata } from '../store/provenance.js';
 import { ResultFile } from '../store/reader.js';
 import { ArrowWriter, headerBytesFor } from '../store/writer.js';
 import { addTallies, emptyTally } from '../sweep/tally.js';
-import { holding, resultOf, type RunResult } from './run.js';
+import { resultOf, type RunResult } from './outcome.js';
 
 export interface MergeOptions {
   out: string;
@@ -17,12 +20,13 @@ export interface MergeOptions {
 
 function inOrder(parts: ResultFile[]): ResultFile[] {
   const [first] = parts;
-  const identity = fingerprint(first.provenance.scenario);
   const ordered: ResultFile[] = [];
   for (const part of parts) {
     const { shard, scenario, kind } = part.provenance;
     const refuse = (problem: string): InputError => new InputError(`${part.path}: ${problem}`);
-    if (fingerprint(scenario) !== identity)
+    if (!part.original)
+      throw refuse('another program saved it, and may have filtered it. Give the part that the run wrote');
+    if (!sameScenario(scenario, first.provenance.scenario))
       throw refuse(`it is from another scenario than ${first.path}. Merge the parts of one run`);
     if (!shard) throw refuse('it is a whole result, not a part. Give only files from "run --shard"');
     if (kind !== first.provenance.kind)
@@ -53,28 +57,42 @@ function inOrder(parts: ResultFile[]): ResultFile[] {
   return ordered;
 }
 
-export async function merge(paths: string[], { out, force, signal }: MergeOptions): Promise<RunResult> {
+export async function merge(paths: string[], { out, force = false, signal }: MergeOptions): Promise<RunResult> {
   const started = performance.now();
-  if (paths.length === 0) throw new InputError('there is nothing to merge. Give the parts of a sharded run');
+  if (!Array.isArray(paths) || paths.length === 0)
+    throw new InputError('there is nothing to merge. Give the parts of a sharded run');
   const opened: ResultFile[] = [];
   for (const path of paths) opened.push(await ResultFile.open(path));
   const parts = inOrder(opened);
-  const { kind, scenario, version } = parts[0].provenance;
+  const { kind, scenario, version } = parts
+    .map(({ provenance }) => provenance)
+    .reduce((a, b) => (b.version < a.version ? b : a));
+  const warnings = [...new Set(parts.flatMap(({ provenance }) => provenance.warnings))];
   if (isTaken(out, paths) && !force) {
     const existing = await holding(out, kind, scenario);
-    if (!existing) throw alreadyThere(out);
-    return resultOf(scenario, out, existing, { upToDate: true });
+    if (!existing) throw await inTheWay(out, scenario);
+    return resultOf(scenario, out, existing, { upToDate: true, warnings });
   }
   const tally = parts.reduce((sum, part) => addTallies(sum, part.provenance), emptyTally());
-  const schema = schemaOf(parts[0].columns, toMetadata({ kind, scenario, version, ...tally }));
-  await replaceWhenDone(out, async (temporary) => {
-    const writer = await ArrowWriter.open(temporary, headerBytesFor(schema));
+  const schema = schemaOf(parts[0].columns, toMetadata({ kind, scenario, version, warnings, ...tally }));
+  const join = async (path: string): Promise<void> => {
+    const writer = await ArrowWriter.open(path, headerBytesFor(schema));
     try {
       for (const part of parts) for await (const { bytes } of part.messages(signal)) await writer.append([bytes]);
       await writer.finish(schema);
     } finally {
       await writer.close();
     }
+  };
+  await writeWhole(out, force, async (temporary) => {
+    if (formatOf(out) === 'arrow') return join(temporary);
+    const joined = temporaryFor(out);
+    try {
+      await join(joined);
+      await convert(await ResultFile.open(joined), out, temporary, signal);
+    } finally {
+      rmSync(joined, { force: true });
+    }
   });
-  return resultOf(scenario, out, tally, { seconds: (performance.now() - started) / 1000 });
+  return resultOf(scenario, out, tally, { warnings, seconds: (performance.now() - started) / 1000 });
 }

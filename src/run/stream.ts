@@ -7,37 +7,46 @@ import { encodeBatch, encodeSchema, END_OF_STREAM } from '../store/ipc.js';
 import { metadataKey, provenanceOf, toMetadata } from '../store/provenance.js';
 import { bestOf, type Row } from '../store/row.js';
 import { type Rows, summaryColumns } from '../sweep/columns.js';
-import { Plan } from '../sweep/plan.js';
 import { emptyGridError } from '../sweep/survey.js';
 import { Sweeper, type SweepOptions } from '../sweep/sweeper.js';
 import { addTallies, emptyTally, type Tally } from '../sweep/tally.js';
-import { resultOf, type RunResult } from './run.js';
+import { resultOf, type RunResult } from './outcome.js';
+import { prepare } from './run.js';
 
 interface Piece {
   schema: Schema;
+  warnings: string[];
   rows?: Rows;
   batch?: RecordBatch;
   tally: Tally;
 }
 
 /** A stream's schema comes before any work, so it names the back end that was chosen. Each batch says what computed it. */
-async function* pieces(scenario: Scenario, options: SweepOptions): AsyncGenerator<Piece> {
-  const plan = new Plan(scenario);
-  const span = plan.spanOf(options.shard);
+async function* pieces(
+  input: Scenario,
+  options: SweepOptions,
+  onOpen?: (sweeper: Sweeper) => void,
+): AsyncGenerator<Piece> {
+  const { plan, span, warnings } = await prepare(input, options);
+  const { scenario } = plan;
   const sweeper = await Sweeper.open(plan, options);
+  onOpen?.(sweeper);
   try {
     const { backend } = sweeper.choice;
     const columns = summaryColumns(scenario);
-    const metadata = toMetadata(provenanceOf('summary', scenario, { ...emptyTally(), devices: [backend.device] }));
+    const metadata = toMetadata(
+      provenanceOf('summary', scenario, warnings, { ...emptyTally(), devices: [backend.device] }),
+    );
     for (const total of ['evaluated', 'run']) metadata.delete(metadataKey(total));
     const schema = schemaOf(columns, metadata.set(metadataKey('backend'), backend.name));
     let tally = emptyTally();
-    yield { schema, tally };
+    yield { schema, warnings, tally };
     for await (const step of sweeper.steps(span)) {
       tally = addTallies(tally, step.tally);
       const evaluated = new Map([[metadataKey('evaluated'), JSON.stringify(step.evaluated)]]);
       yield {
         schema,
+        warnings,
         tally,
         rows: step.summary,
         batch: step.summary.length > 0 ? toRecordBatch(schema, columns, step.summary, evaluated) : undefined,
@@ -49,9 +58,18 @@ async function* pieces(scenario: Scenario, options: SweepOptions): AsyncGenerato
   }
 }
 
+/** An iterator that is dropped half-way never reaches its `finally`. */
+const abandoned = new FinalizationRegistry<Sweeper[]>((opened) => void opened[0]?.close());
+
 /** The rows of a sweep, batch by batch. Computing waits for the reader, and stops when the loop ends or `signal` aborts. */
-export async function* sweep(scenario: Scenario, options: SweepOptions = {}): AsyncGenerator<RecordBatch> {
-  for await (const { batch } of pieces(scenario, options)) if (batch) yield batch;
+export function sweep(scenario: Scenario, options: SweepOptions = {}): AsyncGenerator<RecordBatch> {
+  const opened: Sweeper[] = [];
+  async function* batches(): AsyncGenerator<RecordBatch> {
+    for await (const { batch } of pieces(scenario, options, (sweeper) => opened.push(sweeper))) if (batch) yield batch;
+  }
+  const iterator = batches();
+  abandoned.register(iterator, opened);
+  return iterator;
 }
 
 /** Writes the Arrow stream format. */
@@ -65,15 +83,17 @@ export async function runToStream(
     new Promise((resolve, reject) => output.write(chunk, (error) => (error ? reject(error) : resolve())));
   let total = emptyTally();
   let best: Row | undefined;
-  for await (const { schema, rows, batch, tally } of pieces(scenario, options)) {
+  let warnings: string[] = [];
+  for await (const { schema, rows, batch, tally, ...piece } of pieces(scenario, options)) {
     await Promise.all((rows ? (batch ? encodeBatch(batch) : []) : [encodeSchema(schema)]).map(write));
     if (rows) best = bestOf(best, summaryColumns(scenario), rows);
-    total = tally;
+    [total, warnings] = [tally, piece.warnings];
   }
   await write(END_OF_STREAM);
   return resultOf(scenario, '-', total, {
     seconds: (performance.now() - started) / 1000,
     evaluated: total.evaluated,
     best,
+    warnings,
   });
 }

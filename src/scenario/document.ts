@@ -8,11 +8,12 @@ import {
   LineCounter,
   type Node,
   parseDocument,
+  visit,
   type YAMLSeq,
 } from 'yaml';
 import { InputError } from '../errors.js';
 import { LIMITS } from './limits.js';
-import { normalizeSpace } from './text.js';
+import { normalizeSpace, withoutWrapping } from './text.js';
 import { mayBeSeveral, plain, severalError } from './units.js';
 import { grouped, quoted, within } from './wording.js';
 
@@ -37,9 +38,6 @@ export function checkSize(bytes: number): void {
 /** Checked on the bare text, because parsing is the work that these limits bound. */
 function checkLimits(text: string): void {
   checkSize(text.length);
-  const aliases = text.match(/(?<=^|[\s,[{])\*[\w-]+(?=[ \t]*(?:$|[,\]}#]))/gm)?.length ?? 0;
-  if (aliases > LIMITS.aliases)
-    throw new InputError(`there are ${aliases} aliases, and the limit is ${LIMITS.aliases}. Write the values out`);
   let depth = 0;
   const brackets = text.replace(/#.*|"[^"\n]*"/g, '').match(/[[\]{}]/g) ?? [];
   const deep = brackets.some(
@@ -71,6 +69,13 @@ class Reader {
       this.text = quoteExpressions(text);
       this.document = this.parse();
     }
+    let aliases = 0;
+    visit(this.document, { Alias: () => void aliases++ });
+    // Resolving one searches the whole document.
+    if (aliases > LIMITS.aliases)
+      throw new InputError(
+        `${place(1)}: there are ${aliases} aliases, and the limit is ${LIMITS.aliases}. Write the values out`,
+      );
     const fault = this.fault();
     if (!fault) return;
     const remedy =
@@ -171,16 +176,25 @@ class Reader {
 
 export function readEntries(text: string, file: string): Entry[] {
   within(file, () => checkLimits(text));
-  return new Reader(normalizeSpace(text), (line) => `${file}:${line}`).entries();
+  return new Reader(withoutWrapping(normalizeSpace(text)), (line) => `${file}:${line}`).entries();
+}
+
+function scalarText(value: unknown): string {
+  if (typeof value !== 'object' && typeof value !== 'function') return String(value);
+  throw new InputError('this takes a number or text, a flat list of them, or a range. Pass one of those');
 }
 
 /** A value from a program or a command line. Text in brackets or braces is read as in a file. */
 export function toEntry(key: string, value: unknown, origin: string): Entry {
   const read = (): Raw => {
-    if (Array.isArray(value)) return value.map(String);
-    if (typeof value === 'object' && value !== null)
-      return Object.fromEntries(Object.entries(value).map(([name, x]) => [keyOf(name), String(x)]));
-    const text = String(value ?? '');
+    if (typeof value === 'object' && value !== null) {
+      return Symbol.iterator in value
+        ? Array.from(value as Iterable<unknown>, scalarText)
+        : Object.fromEntries(
+            Object.entries(value).flatMap(([name, x]) => (x === undefined ? [] : [[keyOf(name), scalarText(x)]])),
+          );
+    }
+    const text = scalarText(value ?? '');
     if (['name', 'description'].includes(keyOf(key))) return text;
     if (/^\s*[+-]?\d+,\d+\s*$/.test(text))
       throw new InputError(`${quoted(text)} is ambiguous. Use a decimal point, or put a list in brackets: [1, 2]`);

@@ -1,73 +1,26 @@
-// Expressions over named numbers. jsep parses them and closures evaluate them, so a scenario can never run code.
+// Expressions over named numbers. jsep parses them into a tree of known operations, so a scenario can never run code.
 import jsep from 'jsep';
 import { InputError, messageOf } from '../errors.js';
 import { LIMITS } from './limits.js';
-import { codeOf, WORDS } from './parameters.js';
-import { DIMENSIONS, parseQuantity, plain } from './units.js';
+import { type Context, liftLiterals, readLiteral } from './literals.js';
+import { COMPARISONS, FUNCTIONS, isBinary, operate } from './operations.js';
+import { codeOf, dimensionOf, WORDS } from './parameters.js';
+import { bareSlip } from './slips.js';
+import { type Dimension, plain } from './units.js';
 import { quoted, suggestion } from './wording.js';
+
+export type Term = number | string | { operation: string; operands: Term[] };
 
 export interface Expression {
   text: string;
-  /** The variables, in the order in which `evaluate` takes their values. */
+  /** A string in it is a variable. */
+  tree: Term;
   names: string[];
-  /** A condition gives 1 or 0, and NaN if it meets one. */
-  evaluate(values: ArrayLike<number>): number;
+  /** Where it is probably not read as it was meant. */
+  slips: string[];
 }
 
-type Evaluate = Expression['evaluate'];
 type Node = jsep.CoreExpression & { bracketed?: boolean };
-
-export const nearlyEqual = (a: number, b: number): boolean =>
-  a === b || (Math.abs(a - b) <= 1e-9 * Math.max(Math.abs(a), Math.abs(b)) && Number.isFinite(a - b));
-
-/** Rounding sees what comparison sees: floor(0.6 / 0.2) is 3. */
-export const snapped = (x: number): number => (nearlyEqual(x, Math.round(x)) ? Math.round(x) : x);
-
-const comparison =
-  (test: (order: number) => boolean) =>
-  (a: number, b: number): number =>
-    Number.isNaN(a) || Number.isNaN(b) ? NaN : Number(test(nearlyEqual(a, b) ? 0 : a - b));
-const truth = (x: number): number => Math.abs(Math.sign(x));
-
-const COMPARISONS = new Map(
-  Object.entries({
-    '==': comparison((order) => order === 0),
-    '!=': comparison((order) => order !== 0),
-    '<': comparison((order) => order < 0),
-    '<=': comparison((order) => order <= 0),
-    '>': comparison((order) => order > 0),
-    '>=': comparison((order) => order >= 0),
-  }),
-);
-
-const BINARY = new Map<string, (a: number, b: number) => number>([
-  ...COMPARISONS,
-  ['+', (a, b) => a + b],
-  ['-', (a, b) => a - b],
-  ['*', (a, b) => a * b],
-  ['/', (a, b) => a / b],
-  ['%', (a, b) => a - b * Math.floor(snapped(a / b))],
-  ['**', (a, b) => a ** b],
-  ['&&', (a, b) => (a === 0 || b === 0 ? 0 : truth(a) * truth(b))],
-  ['||', (a, b) => (truth(a) === 1 || truth(b) === 1 ? 1 : truth(a) + truth(b))],
-]);
-
-const UNARY = new Map<string, (x: number) => number>([
-  ['-', (x) => -x],
-  ['+', (x) => x],
-  ['!', (x) => 1 - truth(x)],
-]);
-
-const FUNCTIONS = new Map<string, (...args: number[]) => number>([
-  ['sqrt', Math.sqrt],
-  ['abs', Math.abs],
-  ['min', Math.min],
-  ['max', Math.max],
-  ['log10', Math.log10],
-  ['round', Math.round],
-  ['floor', (x) => Math.floor(snapped(x))],
-  ['ceil', (x) => Math.ceil(snapped(x))],
-]);
 
 const CONSTANTS = new Map([
   ['pi', Math.PI],
@@ -75,6 +28,8 @@ const CONSTANTS = new Map([
   ['infinity', Infinity],
   ...WORDS.map((word) => [word, codeOf(word)] as const),
 ]);
+
+const SIGNS: Record<string, string> = { '∞': 'inf', '≤': '<=', '≥': '>=', '≠': '!=', '×': '*', and: '&&', or: '||' };
 
 interface Parser {
   parse(): Node;
@@ -89,104 +44,160 @@ class BracketParser extends (jsep as unknown as { Jsep: new (text: string) => Pa
   }
 }
 
-const SCALED_UNITS = {
-  base: '',
-  units: { ...DIMENSIONS.length.units, ...DIMENSIONS.frequency.units, ...DIMENSIONS.throughput.units },
-};
+/** `not` covers a whole comparison, as it does in Python and SQL. */
+function bracketNegations(source: string): string {
+  const open = [0];
+  const close = (): string => ')'.repeat(open.splice(-1, 1, 0)[0]);
+  return source.replace(/\bnot\b|&&|\|\||[()?:,]|$/g, (token) => {
+    if (token === 'not') return (open[open.length - 1]++, '!(');
+    if (token === '(') return (open.push(0), token);
+    const closing = close();
+    if (token === ')' && open.length > 1) open.pop();
+    return closing + token;
+  });
+}
 
-/** Lengths, frequencies and throughputs may carry their unit, as in `distance <= 2 km`. */
-const withoutUnits = (text: string): string =>
-  text.replace(/(?<![\w.])(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)? ?(?:[kcm]?m|[kmgt]?(?:hz|bit\/s|bps))\b/gi, (quantity) =>
-    String(parseQuantity(quantity, SCALED_UNITS).amount),
-  );
-
-function syntaxTree(text: string): Node {
-  const source = withoutUnits(text)
-    .toLowerCase()
-    .replaceAll('∞', 'inf')
-    .replaceAll('≤', '<=')
-    .replaceAll('≥', '>=')
-    .replaceAll('×', '*');
+function syntaxTree(lifted: string, text: string): Node {
+  const source = bracketNegations(lifted.toLowerCase().replace(/[∞≤≥≠×]|\b(and|or)\b/g, (sign) => SIGNS[sign]));
   try {
     return new BracketParser(source).parse();
   } catch (error) {
-    const hint = /[^=!<>]=[^=]/.test(source) ? 'Compare with ==' : 'Check its brackets and operators';
-    throw new InputError(`cannot read ${quoted(text)}: ${messageOf(error)}. ${hint}`);
+    const hint = /[^=!<>]=[^=]/.test(source) ? 'Compare with ==' : 'Check its brackets, operators and units';
+    throw new InputError(`cannot read ${quoted(text)}: ${messageOf(error).replace(/ at character \d+/, '')}. ${hint}`);
   }
 }
 
-function compile(node: Node, names: string[]): Evaluate {
-  const child = (inner: jsep.Expression): Evaluate => compile(inner as Node, names);
-  const unbracketed = (inner: jsep.Expression, type: string): boolean => inner.type === type && !inner.bracketed;
-  switch (node.type) {
-    case 'Literal': {
-      const value = typeof node.value === 'string' ? codeOf(node.value) : Number(node.value ?? NaN);
-      if (Number.isNaN(value))
-        throw new InputError(
-          `${node.raw} is not a known choice. ${suggestion(String(node.value), WORDS, `There are ${WORDS.join(', ')}`)}`,
-        );
-      return () => value;
-    }
-    case 'Identifier': {
-      const constant = CONSTANTS.get(node.name);
-      if (constant !== undefined) return () => constant;
-      const slot = names.includes(node.name) ? names.indexOf(node.name) : names.push(node.name) - 1;
-      return (values) => values[slot];
-    }
-    case 'UnaryExpression': {
-      const [apply, argument] = [UNARY.get(node.operator), child(node.argument)];
-      if (!apply) throw new InputError(`${node.operator} is not an operator here. Use ! to negate a condition`);
-      return (values) => apply(argument(values));
-    }
-    case 'BinaryExpression': {
-      const apply = BINARY.get(node.operator);
-      if (!apply)
-        throw new InputError(
-          `${node.operator} is not an operator here. Use ** for a power, && and || for logic, and == to compare`,
-        );
-      if (node.operator === '**' && unbracketed(node.left, 'UnaryExpression')) {
-        return child({ ...node.left, argument: { ...node, left: node.left.argument } });
+const unbracketed = (node: jsep.Expression, type: string): boolean => node.type === type && !node.bracketed;
+const apply = (operation: string, ...operands: Term[]): Term => ({ operation, operands });
+
+function subjectOf(name: unknown): Context['subject'] {
+  const dimension = typeof name === 'string' ? dimensionOf(name) : undefined;
+  return dimension && { name: name as string, dimension };
+}
+
+const dimensionsIn = (node: unknown): Dimension[] =>
+  typeof node === 'object' && node !== null
+    ? Object.values(node).flatMap(dimensionsIn)
+    : ((subjectOf(node)?.dimension ?? []) as Dimension[]);
+
+class Translator {
+  readonly names = new Set<string>();
+  readonly slips: string[] = [];
+
+  constructor(private readonly literals: string[]) {}
+
+  term(input: jsep.Expression, context: Context): Term {
+    const node = input as Node;
+    const inner = { nearby: context.subject ? [context.subject.dimension, ...context.nearby] : context.nearby };
+    switch (node.type) {
+      case 'Literal': {
+        const value = typeof node.value === 'string' ? codeOf(node.value) : Number(node.value ?? NaN);
+        if (Number.isNaN(value))
+          throw new InputError(
+            `${node.raw} is not a known choice. ${suggestion(String(node.value), WORDS, `There are ${WORDS.join(', ')}`)}`,
+          );
+        const slip = context.subject && bareSlip(context.subject.name, [value]);
+        if (slip) this.slips.push(slip);
+        return value;
       }
-      const chained = (side: jsep.Expression): boolean =>
-        unbracketed(side, 'BinaryExpression') && COMPARISONS.has(side.operator as string);
-      if (COMPARISONS.has(node.operator) && [node.left, node.right].some(chained)) {
-        throw new InputError('comparisons do not chain. Write a < b && b < c');
+      case 'Identifier':
+        return this.literal(node, '', context) ?? CONSTANTS.get(node.name) ?? (this.names.add(node.name), node.name);
+      case 'UnaryExpression':
+        if (node.operator === '!') return apply('!', this.term(node.argument, inner));
+        if (node.operator === '+') return this.term(node.argument, context);
+        if (node.operator === '-')
+          return this.literal(node.argument, '-', context) ?? apply('*', -1, this.term(node.argument, inner));
+        throw new InputError(`${node.operator} is not an operator here. Use ! to negate a condition`);
+      case 'BinaryExpression':
+        return this.binary(node, inner);
+      case 'ConditionalExpression':
+        return apply(
+          '?',
+          this.term(node.test, inner),
+          this.term(node.consequent, context),
+          this.term(node.alternate, context),
+        );
+      case 'CallExpression': {
+        const name = node.callee.type === 'Identifier' ? (node.callee.name as string) : '';
+        if (!FUNCTIONS.has(name))
+          throw new InputError(`${quoted(name)} is not a function. There are ${[...FUNCTIONS.keys()].join(', ')}`);
+        const several = FUNCTIONS.get(name)!.length > 1;
+        const args = node.arguments.map((argument) => this.term(argument, several ? context : inner));
+        if (several ? args.length < 2 : args.length !== 1)
+          throw new InputError(`${name} takes ${several ? 'two or more arguments' : 'one argument'}. Check its commas`);
+        return several ? args.reduce((a, b) => apply(name, a, b)) : apply(name, args[0]);
       }
-      const [left, right] = [child(node.left), child(node.right)];
-      return (values) => apply(left(values), right(values));
+      default:
+        throw new InputError(
+          'this is not one arithmetic expression. Look for a missing operator, a decimal comma, or an unknown unit',
+        );
     }
-    case 'ConditionalExpression': {
-      const [test, yes, no] = [node.test, node.consequent, node.alternate].map(child);
-      return (values) => {
-        const verdict = test(values);
-        return Number.isNaN(verdict) ? NaN : (verdict ? yes : no)(values);
-      };
-    }
-    case 'CallExpression': {
-      const name = node.callee.type === 'Identifier' ? (node.callee.name as string) : '';
-      const apply = FUNCTIONS.get(name);
-      if (!apply)
-        throw new InputError(`${quoted(name)} is not a function. There are ${[...FUNCTIONS.keys()].join(', ')}`);
-      const args = node.arguments.map(child);
-      const several = apply.length > 1;
-      if (several ? args.length < 2 : args.length !== 1)
-        throw new InputError(`${name} takes ${several ? 'two or more arguments' : 'one argument'}. Check its commas`);
-      return several ? (values) => apply(...args.map((arg) => arg(values))) : (values) => apply(args[0](values));
-    }
-    default:
+  }
+
+  private binary(node: jsep.BinaryExpression, context: Context): Term {
+    const { operator, left, right } = node;
+    if (!isBinary(operator))
       throw new InputError(
-        'this is not one arithmetic expression. Look for a missing operator, a decimal comma, or a unit other than a length, a frequency or a throughput',
+        `${operator} is not an operator here. Use ** for a power, && and || for logic, and == to compare`,
       );
+    if (operator === '**' && unbracketed(left, 'UnaryExpression'))
+      return this.term({ ...left, argument: { ...node, left: left.argument } } as jsep.Expression, context);
+    if (operator === '**' && this.textOf(left) && !left.bracketed)
+      this.slips.push(`the power after ${this.textOf(left)} applies to the number too. Add brackets if you mean that`);
+    if (!COMPARISONS.has(operator)) return apply(operator, this.term(left, context), this.term(right, context));
+
+    if ([left, right].some((side) => unbracketed(side, 'BinaryExpression') && COMPARISONS.has(side.operator as string)))
+      throw new InputError('comparisons do not chain. Write a < b && b < c');
+    if (unbracketed(left, 'UnaryExpression') && left.operator === '!')
+      this.slips.push(`! applies before ${operator}. Write !(a ${operator} b) to negate the comparison`);
+    const against = (other: jsep.Expression): Context => ({
+      subject: subjectOf(other.name),
+      nearby: dimensionsIn(node),
+    });
+    return apply(operator, this.term(left, against(right)), this.term(right, against(left)));
+  }
+
+  private textOf({ name }: jsep.Expression): string | undefined {
+    return typeof name === 'string' && /^\$\d+$/.test(name) ? this.literals[Number(name.slice(1))] : undefined;
+  }
+
+  private literal(node: jsep.Expression, sign: string, context: Context): number | undefined {
+    const text = this.textOf(node);
+    if (text === undefined) return undefined;
+    const { value, slip } = readLiteral(sign + text, context);
+    if (slip) this.slips.push(slip);
+    return value;
   }
 }
 
-export function parseExpression(input: string): Expression {
+/** `key` is the parameter whose value it gives, if it gives one. */
+export function parseExpression(input: string, key?: string): Expression {
   if (input.length > LIMITS.expressionLength) {
     throw new InputError(
       `the expression has ${input.length} characters, and the limit is ${LIMITS.expressionLength}. Shorten it`,
     );
   }
   const text = plain(input).replace(/^= ?/, '');
-  const names: string[] = [];
-  return { text, names, evaluate: compile(syntaxTree(text), names) };
+  const { source, literals } = liftLiterals(text);
+  const root = syntaxTree(source, text);
+  const translator = new Translator(literals);
+  const tree = translator.term(root, { subject: subjectOf(key), nearby: dimensionsIn(root) });
+  return { text, tree, names: [...translator.names], slips: translator.slips };
 }
+
+/** Evaluates a tree from its leaves up. */
+export function fold<T>(
+  tree: Term,
+  leaf: (term: number | string) => T,
+  combine: (operation: string, operands: T[]) => T,
+): T {
+  if (typeof tree !== 'object') return leaf(tree);
+  return combine(
+    tree.operation,
+    tree.operands.map((operand) => fold(operand, leaf, combine)),
+  );
+}
+
+/** Over arrays of one length. The result has a single value if they all have. */
+export const evaluate = (tree: Term, valuesOf: (name: string) => Float64Array): Float64Array =>
+  fold(tree, (term) => (typeof term === 'number' ? Float64Array.of(term) : valuesOf(term)), operate);

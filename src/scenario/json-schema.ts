@@ -32,7 +32,7 @@ export function jsonSchema(): object {
     $schema: 'http://json-schema.org/draft-07/schema#',
     title: 'mimo-sweep scenario',
     type: 'object',
-    required: ['frequency', 'distance'],
+    anyOf: [{ required: ['frequency', 'distance'] }, { required: ['snr', 'k_factor'] }],
     oneOf: [{ required: ['power'] }, { required: ['snr'] }],
     additionalProperties: false,
     properties: {

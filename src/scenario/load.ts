@@ -1,21 +1,15 @@
 // The ways to make a Scenario.
 import { createReadStream } from 'node:fs';
 import { parse } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { errorCodeOf, InputError, messageOf } from '../errors.js';
-import { buildScenario } from './build.js';
+import { pathOf } from '../paths.js';
+import { buildScenario, withKeys } from './build.js';
 import { checkSize, type Entry, readEntries, toEntry } from './document.js';
 import { LIMITS } from './limits.js';
-import { type Scenario } from './scenario.js';
+import { type Scenario, type ScenarioKeys } from './scenario.js';
 import { decode } from './text.js';
 import { within } from './wording.js';
-
-type Scalar = string | number | boolean;
-
-/** Anything that a scenario file can hold for a key: `'42 GHz'`, `1000`, a list, a range or `'= expression'`. */
-export type ScenarioValue =
-  Scalar | readonly Scalar[] | { from: Scalar; to: Scalar; step?: Scalar; count?: number | string; scale?: string };
-
-export type ScenarioKeys = Readonly<Record<string, ScenarioValue | undefined>>;
 
 export interface ScenarioOptions {
   /** Keys that replace the scenario's own, as `--set` does. An empty string removes a key. */
@@ -25,11 +19,18 @@ export interface ScenarioOptions {
 const entriesOf = (keys: ScenarioKeys = {}, origin: string): Entry[] =>
   Object.entries(keys).flatMap(([key, value]) => (value === undefined ? [] : [toEntry(key, value, origin)]));
 
+const isScenario = (input: unknown): input is Scenario => (input as Scenario | undefined)?.given instanceof Map;
+
 /** `origin` names the keys' source in messages. */
 export function defineScenario(
   keys: ScenarioKeys,
   { set, origin = 'scenario' }: ScenarioOptions & { origin?: string } = {},
 ): Scenario {
+  if (isScenario(keys)) return withKeys(withEdits(keys), entriesOf(set, '--set'));
+  if (typeof keys !== 'object' || keys === null || Symbol.iterator in keys || 'then' in keys)
+    throw new InputError(
+      'defineScenario takes an object of keys. Pass a path to loadScenario, and YAML or JSON text to parseScenario',
+    );
   return buildScenario(origin, 'scenario', entriesOf(keys, origin), entriesOf(set, '--set'));
 }
 
@@ -38,10 +39,19 @@ export function parseScenario(
   text: string,
   { set, file = 'scenario' }: ScenarioOptions & { file?: string } = {},
 ): Scenario {
+  if (typeof text !== 'string')
+    throw new InputError('parseScenario takes YAML or JSON text. Pass an object of keys to defineScenario');
   return buildScenario(file, parse(file).name, readEntries(text, file), entriesOf(set, '--set'));
 }
 
-export async function loadScenario(file: string, { set }: ScenarioOptions = {}): Promise<Scenario> {
+export async function loadScenario(path: string | URL, { set }: ScenarioOptions = {}): Promise<Scenario> {
+  return readScenario(pathOf(path, 'a scenario'), entriesOf(set, '--set'));
+}
+
+export const readScenario = async (file: string, overrides: Entry[]): Promise<Scenario> =>
+  buildScenario(file, parse(file).name, readEntries(await readText(file), file), overrides);
+
+export async function readText(file: string): Promise<string> {
   const chunks: Buffer[] = [];
   try {
     for await (const chunk of createReadStream(file, { end: LIMITS.fileBytes })) chunks.push(chunk);
@@ -51,6 +61,27 @@ export async function loadScenario(file: string, { set }: ScenarioOptions = {}):
     );
   }
   const bytes = Buffer.concat(chunks);
-  const text = within(file, () => (checkSize(bytes.length), decode(bytes)));
-  return parseScenario(text, { set, file });
+  return within(file, () => (checkSize(bytes.length), decode(bytes)));
+}
+
+/** A scenario that was spread and edited, as in `{ ...scenario, trials: 5000 }`, with the edits read and checked. */
+function withEdits(scenario: Scenario): Scenario {
+  const original: Record<string, unknown> = { ...buildScenario(scenario.file, scenario.name, scenario.entries) };
+  const isEdit = ([key, value]: [string, unknown]): boolean =>
+    key === 'where'
+      ? [value].flat().some((item) => typeof item === 'string') || String(value) !== String(original.where)
+      : !['file', 'entries', 'given'].includes(key) && !isDeepStrictEqual(value, original[key]);
+  const edits = Object.entries(scenario).filter(isEdit);
+  return edits.length === 0 ? scenario : withKeys(scenario, entriesOf(Object.fromEntries(edits), scenario.file));
+}
+
+/** What a library function makes of its first argument, which JavaScript lets be anything. */
+export async function checkedScenario(input: Scenario | Promise<Scenario>): Promise<Scenario> {
+  const scenario: unknown = await input;
+  if (isScenario(scenario)) return withEdits(scenario);
+  throw new InputError(
+    typeof scenario === 'string' || scenario instanceof URL
+      ? 'this takes a scenario, not a path or text. Pass await loadScenario(path), or parseScenario(text)'
+      : 'this takes a scenario, not plain keys. Pass defineScenario(keys)',
+  );
 }

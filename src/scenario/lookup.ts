@@ -1,5 +1,6 @@
 // Questions about a scenario as a whole.
-import { defaultOf, KEYS, sourcesOf } from './parameters.js';
+import { type Entry } from './document.js';
+import { defaultOf, type End, ENDS, KEYS, sourcesOf } from './parameters.js';
 import { type Given, type Scenario } from './scenario.js';
 
 /** The entry that gives `key` its value, if any does. */
@@ -10,7 +11,7 @@ export const sourceOf = (scenario: Scenario, key: string): Given | undefined =>
 
 /** `file:line: key`, to begin a message. */
 export function placeOf(scenario: Scenario, key: string): string {
-  const given = sourceOf(scenario, key);
+  const given = KEYS.has(key) ? sourceOf(scenario, key) : entryOf(scenario, key);
   return given ? `${given.origin}: ${given.key}` : `${scenario.file}: ${key}`;
 }
 
@@ -21,10 +22,22 @@ export function canBe(scenario: Scenario, key: string, test: (value: number) => 
   if (given.form !== 'axis') return given.form === 'formula' || test(given.value);
   const { length, at } = given.values;
   // A range is monotonic, so its ends answer for it.
-  return given.range ? test(at(0)) || test(at(length - 1)) : Array.from({ length }, (_, i) => at(i)).some(test);
+  if (given.range) return test(at(0)) || test(at(length - 1));
+  for (let i = 0; i < length; i++) if (test(at(i))) return true;
+  return false;
 }
 
 export const hasFading = (scenario: Scenario): boolean => canBe(scenario, 'k_factor', Number.isFinite);
+
+/** With a fixed snr and Rayleigh fading, no length or frequency enters the result. */
+export const needsGeometry = (scenario: Scenario): boolean =>
+  !scenario.given.has('snr') || canBe(scenario, 'k_factor', (k) => k > 0);
+
+export const dishEnds = (scenario: Scenario): End[] => ENDS.filter((end) => sourceOf(scenario, `${end}_radius`));
+
+/** Where an entry stands, setting or parameter, if the scenario has it. */
+export const entryOf = (scenario: Scenario, key: string): Entry | undefined =>
+  scenario.entries.find((entry) => entry.key === key);
 
 /** The parameters that bring a loss, with the column of each. */
 export const LOSS_COLUMNS = { gases: 'gas_loss', rain_rate: 'rain_loss', obstacle_height: 'diffraction_loss' } as const;

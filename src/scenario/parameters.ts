@@ -1,7 +1,7 @@
 // The one table of parameters. Parsing, flags, the JSON Schema, Arrow fields and the reference page all read it.
 import { RAIN_RANGE } from '../model/rain.js';
 import { LIMITS } from './limits.js';
-import { type Dimension, DIMENSIONS } from './units.js';
+import { DERIVED, type Dimension, DIMENSIONS } from './units.js';
 
 export interface Parameter {
   name: string;
@@ -21,6 +21,8 @@ export interface Parameter {
   budget?: boolean;
   /** The parameter whose value it takes when it is not given. */
   fallback?: string;
+  /** It is another way to give that parameter, of which it is `times` as much. */
+  restates?: { name: string; times: number };
 }
 
 type Rest = Omit<Parameter, 'name' | 'help' | 'kind' | 'dimension'>;
@@ -65,7 +67,12 @@ export const PARAMETERS: readonly Parameter[] = [
   real('bandwidth', 'frequency', 'Channel bandwidth', { min: 1, max: 1e13, default: 28e6 }),
   real('noise_figure', 'decibels', 'Receiver noise figure', { min: 0, max: 1000, default: 0, budget: true }),
   real('losses', 'decibels', 'Any further loss', { min: -1000, max: 1e4, default: 0, budget: true }),
-  real('noise_temperature', 'temperature', 'Noise temperature', { above: 0, max: 1e9, default: 290, budget: true }),
+  real('noise_temperature', 'temperature', 'Noise temperature T; the noise is k·T·B times the noise figure', {
+    above: 0,
+    max: 1e9,
+    default: 290,
+    budget: true,
+  }),
   real('path_loss_exponent', 'none', 'Power of the distance in the path loss; 2 is free space', {
     min: 0,
     max: 10,
@@ -90,6 +97,12 @@ export const PARAMETERS: readonly Parameter[] = [
   real('row_spacing', 'length', 'Distance between rows; wins over spacing', { ...SPACING, fallback: 'spacing' }),
   real('col_spacing', 'length', 'Distance between columns; wins over spacing', { ...SPACING, fallback: 'spacing' }),
   real('radius', 'length', 'Dish radius; makes each element a dish', { above: 0, max: 1000, perEnd: true }),
+  real('diameter', 'length', 'Dish diameter, in place of radius', {
+    above: 0,
+    max: 2000,
+    perEnd: true,
+    restates: { name: 'radius', times: 2 },
+  }),
   real('efficiency', 'fraction', 'Aperture efficiency of a dish', {
     above: 0,
     max: 1,
@@ -146,12 +159,31 @@ export const KEYS: ReadonlyMap<string, Parameter> = new Map(
   ),
 );
 
-/** The keys that can give `key` its value, strongest first. */
-export function sourcesOf(key: string): string[] {
-  const { name, fallback } = KEYS.get(key)!;
-  const prefix = key.slice(0, -name.length);
-  return [...new Set([key, name, ...(fallback ? [prefix + fallback, fallback] : [])])];
+const prefixOf = (key: string): string => key.slice(0, -KEYS.get(key)!.name.length);
+
+/** The key that says the same in another way, as `tx_diameter` does for `tx_radius`. */
+export function twinOf(key: string): string | undefined {
+  const { name, restates } = KEYS.get(key)!;
+  const twin = restates?.name ?? PARAMETERS.find((other) => other.restates?.name === name)?.name;
+  return twin && prefixOf(key) + twin;
 }
+
+/** What a value of `from` is multiplied by to give `to`. */
+export const ratioOf = (to: Parameter, from: Parameter): number =>
+  (to.restates?.times ?? 1) / (from.restates?.times ?? 1);
+
+const SOURCES = new Map(
+  [...KEYS].map(([key, { name, fallback }]) => {
+    const keys = [key, name, ...(fallback ? [prefixOf(key) + fallback, fallback] : [])];
+    return [key, [...new Set(keys.flatMap((source) => [source, twinOf(source) ?? source]))]];
+  }),
+);
+
+/** The keys that can give `key` its value, strongest first. */
+export const sourcesOf = (key: string): string[] => SOURCES.get(key)!;
+
+export const dimensionOf = (name: string): Dimension | undefined =>
+  KEYS.get(name)?.dimension ?? (Object.hasOwn(DERIVED, name) ? DERIVED[name] : undefined);
 
 /** Every value is held as a number. A choice is held as a code that no quantity will equal. */
 export const WORDS = PARAMETERS.flatMap((parameter) => parameter.choices ?? []);

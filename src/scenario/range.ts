@@ -24,7 +24,12 @@ export function rangeFields(input: string, parameter: Parameter): RangeFields | 
     throw new InputError(`${quoted(text)} is not a range. Write it like 100 m..3.5 km step 100 m`);
   const [, from, to, by, size, log] = match;
   const [first, last] = [from, to].map((end) => parseQuantity(end, parameter.dimension));
-  if (first.bare && first.written !== 0 && first.written <= last.written && (last.unit.exponent || last.unit.convert)) {
+  if (
+    first.bare &&
+    first.written !== 0 &&
+    first.written <= last.written &&
+    (last.unit.exponent || last.unit.factor || last.unit.convert)
+  ) {
     throw new InputError(
       `${quoted(text)} is ambiguous: the unit of its end does not apply to its start. Give each its unit`,
     );
@@ -73,7 +78,7 @@ function byCount(from: number, to: number, length: number, log: boolean): Values
 }
 
 /** A step is a difference: it has no offset, and a difference of dBm is in dB. */
-function parseStep(text: string, { base, units }: Dimension): Quantity {
+export function parseStep(text: string, { base, units }: Dimension): Quantity {
   const differences = Object.fromEntries(
     Object.entries(units).map(([symbol, unit]) => [symbol, { ...unit, offset: 0 }]),
   );
@@ -131,7 +136,8 @@ export function parseRange(parameter: Parameter, fields: RangeFields): Values {
       `the range has ${grouped(length)} values, and the limit is ${grouped(LIMITS.axisLength)}. Use a larger step`,
     );
   }
-  const values = { length, at: (i: number): number => valueOf({ amount: at(i), unit: from.unit }) + 0 };
+  const { convert } = from.unit;
+  const values = { length, at: (i: number): number => (convert ? convert(at(i)) : at(i)) + 0 };
   for (let i = 0; parameter.kind === 'count' && i < Math.min(length, 1000); i++) checked(parameter, values.at(i));
   return values;
 }

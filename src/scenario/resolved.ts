@@ -1,9 +1,10 @@
 // A scenario as plain data with its defaults written out: what a result file holds, so that it alone can be rerun.
-import { createHash } from 'node:crypto';
-import { type ScenarioValue } from './load.js';
-import { axesOf, sourceOf } from './lookup.js';
-import { decoded, defaultOf, ENDS, type Parameter, PARAMETERS } from './parameters.js';
-import { type Given, type Scenario } from './scenario.js';
+import { buildScenario } from './build.js';
+import { type Raw } from './document.js';
+import { dishEnds } from './lookup.js';
+import { decoded, defaultOf, ENDS, KEYS, type Parameter, PARAMETERS } from './parameters.js';
+import { type Given, type Scenario, type ScenarioValue } from './scenario.js';
+import { defaultSettings } from './settings.js';
 
 const written = ({ kind }: Parameter, x: number): string | number | boolean =>
   x === Infinity ? 'inf' : decoded(kind, x);
@@ -25,7 +26,7 @@ export function resolveScenario(scenario: Scenario): Record<string, ScenarioValu
   const { name, description, trials, seed, outage, eigenvalues, given, where } = scenario;
   const keys: Record<string, ScenarioValue> = { name, description };
   for (const entry of given.values()) keys[entry.key] = writtenForm(entry);
-  const dishes = ENDS.filter((end) => sourceOf(scenario, `${end}_radius`));
+  const dishes = dishEnds(scenario);
   for (const parameter of PARAMETERS) {
     const value = defaultOf(parameter);
     if (value === undefined || given.has(parameter.name) || (parameter.budget && given.has('snr'))) continue;
@@ -39,24 +40,43 @@ export function resolveScenario(scenario: Scenario): Record<string, ScenarioValu
 }
 
 /**
- * Equal for scenarios that give the same rows, however they are spelt or named. Defaults are left out, so a release
- * that adds a parameter still knows an older file's scenario.
+ * The scenario that was resolved, without the defaults that were written out: those would win over a later `--set`,
+ * as `rx_rows: 1` does over `rows`. They are the keys at the end that have their defaults, in the table's order.
  */
-export function fingerprint(scenario: Scenario): string {
-  const { trials, seed, outage, eigenvalues, where } = scenario;
-  const given = [...scenario.given.values()];
-  const isDefault = ({ key, parameter }: Given, value: number): boolean =>
-    value === defaultOf(parameter) && (key === parameter.name || !scenario.given.has(parameter.name));
-  const constants = given.flatMap((entry) =>
-    entry.form === 'constant' && !isDefault(entry, entry.value) ? [`${entry.key} ${entry.value}`] : [],
-  );
-  const formulas = given.flatMap((entry) => (entry.form === 'formula' ? [[entry.key, entry.expression.text]] : []));
-  const axes = axesOf(scenario).map(({ key, range, values: { length, at } }) => {
-    const samples = range && length > 1000 ? [0, 1, length >> 1, length - 1] : Array.from({ length }, (_, i) => i);
-    return [key, length, samples.map(at).join()];
-  });
-  const columns = given.filter(({ form }) => form !== 'constant').map(({ key }) => key);
-  const conditions = where.map(({ expression }) => expression.text);
-  const identity = [constants.sort(), formulas, axes, columns, conditions, trials, seed, outage, eigenvalues];
-  return createHash('sha256').update(JSON.stringify(identity)).digest('hex');
+export function restoreScenario(resolved: Record<string, ScenarioValue>, origin: string): Scenario {
+  const keys = Object.keys(resolved).filter((key) => KEYS.has(key));
+  const place = (key: string): number => PARAMETERS.indexOf(KEYS.get(key)!);
+  const isDefault = (key: string): boolean => {
+    const parameter = KEYS.get(key)!;
+    return (
+      resolved[key] === written(parameter, defaultOf(parameter) ?? NaN) &&
+      (key === parameter.name || !keys.includes(parameter.name))
+    );
+  };
+  let given = keys.length;
+  while (
+    given > 0 &&
+    isDefault(keys[given - 1]) &&
+    (given === keys.length || place(keys[given - 1]) < place(keys[given]))
+  )
+    given--;
+
+  const usual: Record<string, unknown> = { ...defaultSettings(''), name: undefined, description: undefined, where: [] };
+  const entries = Object.entries(resolved)
+    .filter(([key, value]) => !keys.slice(given).includes(key) && JSON.stringify(value) !== JSON.stringify(usual[key]))
+    .map(([key, value]) => ({ key, origin, raw: rawOf(value, KEYS.get(key)?.dimension.base ?? '') }));
+  return buildScenario(origin, 'scenario', entries);
 }
+
+/** With its unit, a stored number is never taken for a slip. */
+function rawOf(value: ScenarioValue, unit: string): Raw {
+  const text = (x: unknown): string => (typeof x === 'number' ? `${x} ${unit}`.trim() : String(x));
+  return Array.isArray(value) ? value.map(text) : typeof value === 'object' ? (value as Raw) : text(value);
+}
+
+/** The keys as they were written, for a file that says the same to another process. */
+export const writtenKeys = ({ name, description, entries }: Scenario): Record<string, Raw> => ({
+  name,
+  description,
+  ...Object.fromEntries(entries.map(({ key, raw }) => [key, raw])),
+});

@@ -2,17 +2,20 @@
 import { InputError } from '../errors.js';
 import { type Expression } from './expression.js';
 import { LIMITS } from './limits.js';
-import { axesOf, lossesInUse, placeOf, sourceOf } from './lookup.js';
-import { ENDS, KEYS } from './parameters.js';
+import { axesOf, lossesInUse, needsGeometry, placeOf, sourceOf } from './lookup.js';
+import { ENDS, KEYS, twinOf } from './parameters.js';
 import { type Scenario } from './scenario.js';
 import { grouped, quoted, suggestion } from './wording.js';
 
 const EXAMPLES = { frequency: '42 GHz', distance: '1 km' };
 
 function checkNames(scenario: Scenario, place: string, { names }: Expression, derived: string[]): void {
+  if (names.includes('wavelength') && !scenario.given.has('frequency'))
+    throw new InputError(`${place}: it uses wavelength, and there is no frequency. Give one`);
   for (const name of names.filter((candidate) => !derived.includes(candidate))) {
     const parameter = KEYS.get(name);
-    if (name === 'area') throw new InputError(`${place}: area is known only once the parameters are. Use it in where`);
+    if (name === 'area' || name === 'far_field')
+      throw new InputError(`${place}: ${name} is known only once the parameters are. Use it in where`);
     if (!parameter) {
       throw new InputError(
         `${place}: ${quoted(name)} is not a parameter. ${suggestion(name, [...KEYS.keys(), ...derived], 'Use a scenario key or wavelength')}`,
@@ -45,7 +48,7 @@ export function checkRules(scenario: Scenario): void {
     throw new InputError(`${placeOf(scenario, key)}: ${problem}`);
   };
   for (const [key, example] of Object.entries(EXAMPLES))
-    if (!given.has(key)) refuse(key, `is missing. Give it, as in ${key}: ${example}`);
+    if (!given.has(key) && needsGeometry(scenario)) refuse(key, `is missing. Give it, as in ${key}: ${example}`);
   if (!given.has('power') && !given.has('snr'))
     throw new InputError(`${file}: power: is missing. Give it, as in power: 20 dBm, or give snr instead`);
   if (given.has('snr')) {
@@ -53,6 +56,10 @@ export function checkRules(scenario: Scenario): void {
       refuse('snr', `replaces the link budget, but power is given too (${given.get('power')!.origin}). Remove one`);
     for (const key of lossesInUse(scenario))
       refuse(key, 'a loss cannot come off a fixed snr. Give power in place of snr');
+  }
+  for (const key of given.keys()) {
+    const twin = given.get(twinOf(key) ?? '');
+    if (twin) refuse(twin.key, `says the same as ${key} (${given.get(key)!.origin}). Remove one`);
   }
   for (const end of ENDS) {
     const [radius, gain] = [`${end}_radius`, `${end}_gain`].map((key) => sourceOf(scenario, key));
@@ -66,7 +73,7 @@ export function checkRules(scenario: Scenario): void {
   for (const entry of given.values())
     if (entry.form === 'formula') checkNames(scenario, placeOf(scenario, entry.key), entry.expression, ['wavelength']);
   for (const { expression, origin } of scenario.where)
-    checkNames(scenario, `${origin}: where`, expression, ['wavelength', 'area', 'snr']);
+    checkNames(scenario, `${origin}: where`, expression, ['wavelength', 'area', 'far_field', 'snr']);
   const done = new Set<string>();
   for (const key of given.keys()) checkCycles(scenario, key, [], done);
 
@@ -77,14 +84,4 @@ export function checkRules(scenario: Scenario): void {
       axes[0].key,
       `the grid has ${grouped(size)} points, and the limit is ${grouped(LIMITS.gridPoints)}. Use larger steps`,
     );
-}
-
-/** Keys that are given but change nothing. They are no error, but the user expects an effect. */
-export function idleKeys(scenario: Scenario): string[] {
-  const { given } = scenario;
-  const expressions = [...scenario.where, ...[...given.values()].filter((entry) => entry.form === 'formula')];
-  const read = new Set(expressions.flatMap(({ expression }) => expression.names));
-  return [...given.values()]
-    .filter(({ key, parameter }) => parameter.budget && given.has('snr') && !read.has(key))
-    .map(({ key }) => `${placeOf(scenario, key)} has no effect, because snr replaces the link budget`);
 }

@@ -25,5 +25,14 @@ export function decode(bytes: Buffer): string {
 export const normalizeSpace = (text: string): string =>
   text
     .replace(/[\ufeff\u200b]/g, '')
-    .replace(/\r+\n|\r/g, '\n')
+    .replace(/\r+\n?/g, (ending) => '\n'.repeat(ending.endsWith('\n') ? 1 : ending.length))
     .replace(/[\u00a0\u2007\u2009\u202f]/g, ' ');
+
+/** Blanks a Markdown fence, and the comments of JSON as editors allow them. Every line keeps its number. */
+export function withoutWrapping(input: string): string {
+  const text = input.replace(/^ {0,3}(```|~~~)[`~\w ]*$/gm, '');
+  if (!/^\s*[{/]/.test(text)) return text;
+  return text.replace(/"(?:[^"\\\n]|\\.)*"?|(?<!\w:)\/\/.*|\/\*[^]*?(?:\*\/|$)/g, (token) =>
+    token.startsWith('"') ? token : token.replace(/.+/g, ' '),
+  );
+}

@@ -2,8 +2,9 @@
 import { InputError } from '../errors.js';
 import { quoted } from './wording.js';
 
-/** A number times 10^exponent, plus offset, then through `convert`, is in the dimension's base unit. */
+/** A number times factor and 10^exponent, plus offset, then through `convert`, is in the dimension's base unit. */
 export interface Unit {
+  factor?: number;
   exponent?: number;
   offset?: number;
   convert?: (x: number) => number;
@@ -23,27 +24,61 @@ const milliwatts = (x: number): number => 10 * Math.log10(x);
 const rate = (unit: string): Record<string, Unit> =>
   Object.fromEntries(['', 'k', 'M', 'G', 'T'].map((prefix, i) => [prefix + unit, { exponent: 3 * i }]));
 
+const LENGTHS: Record<string, Unit> = {
+  m: {},
+  km: { exponent: 3 },
+  cm: { exponent: -2 },
+  mm: { exponent: -3 },
+  mi: { factor: 1609.344 },
+  ft: { factor: 0.3048 },
+  in: { factor: 0.0254 },
+};
+const AREAS = Object.fromEntries(
+  Object.entries(LENGTHS).map(([symbol, { exponent = 0, factor }]) => [
+    `${symbol}²`,
+    { exponent: 2 * exponent, factor: factor && factor ** 2 },
+  ]),
+);
+
 export const DIMENSIONS = {
   none: dimension(''),
   fraction: dimension('', { '%': { exponent: -2 } }),
   ratio: dimension('', { dB: { convert: (x) => 10 ** (x / 10) } }),
   percent: dimension('%'),
   frequency: dimension('Hz', rate('Hz')),
-  length: dimension('m', { km: { exponent: 3 }, cm: { exponent: -2 }, mm: { exponent: -3 } }),
+  length: dimension('m', LENGTHS),
+  area: dimension('m²', AREAS),
   power: dimension('dBm', {
     dBW: { offset: 30 },
     mW: { convert: milliwatts },
     W: { exponent: 3, convert: milliwatts },
   }),
   decibels: dimension('dB'),
-  gain: dimension('dBi', { dB: {} }),
+  gain: dimension('dBi', { dB: {}, dBd: { offset: 2.15 } }),
   temperature: dimension('K', { '°C': { offset: 273.15 } }),
   angle: dimension('deg', { '°': {}, degree: {}, degrees: {}, rad: { convert: (x) => (x * 180) / Math.PI } }),
   pressure: dimension('hPa', { mbar: {}, kPa: { exponent: 1 }, Pa: { exponent: -2 } }),
   density: dimension('g/m³', { 'g/m3': {}, 'g/m^3': {} }),
   rainRate: dimension('mm/h', { 'mm/hr': {} }),
   throughput: dimension('bit/s', { ...rate('bit/s'), ...rate('bps') }),
+  capacity: dimension('bit/s/Hz', { 'bps/Hz': {} }),
 } satisfies Record<string, Dimension>;
+
+/** Names that an expression may use beside the parameters. */
+export const DERIVED: Record<string, Dimension> = {
+  wavelength: DIMENSIONS.length,
+  far_field: DIMENSIONS.length,
+  area: DIMENSIONS.area,
+  throughput: DIMENSIONS.throughput,
+  capacity: DIMENSIONS.capacity,
+};
+
+/** Whether a number in this unit differs from the same number bare. */
+export const rescales = ({ factor, exponent, offset, convert }: Unit): boolean =>
+  Boolean(factor || exponent || offset || convert);
+
+/** Whether twice the number is twice the quantity, which is false of W as dBm, or °C as K. */
+export const isProportional = ({ offset, convert }: Unit): boolean => !offset && (convert?.(0) ?? 0) === 0;
 
 /** Another letter case is accepted, but not where it spells a real unit a billion times larger or smaller. */
 const OTHER_PREFIX: Record<string, string> = { MW: 'mW', Mw: 'mW', mHz: 'MHz', Mm: 'mm' };
@@ -99,13 +134,17 @@ function parseNumber(text: string): number {
   return value;
 }
 
-function findUnit(symbol: string, { units }: Dimension): Unit {
+function findUnit(symbol: string, of: Dimension): Unit {
+  const { units } = of;
   const symbols = Object.keys(units);
   if (symbols.includes(OTHER_PREFIX[symbol])) {
     throw new InputError(
       `the unit ${quoted(symbol)} is ambiguous: M is mega and m is milli. Write ${OTHER_PREFIX[symbol]} if you mean that`,
     );
   }
+  if (of === DIMENSIONS.throughput && /^[kmgtKMGT]?(Bps|B\/s)/.test(symbol))
+    throw new InputError(`the unit ${quoted(symbol)} counts bytes. Give the rate in bits, as in Mbit/s`);
+  if (/^(.*\/\/|.*[%;].)/.test(symbol)) throw new InputError(`${quoted(symbol)} is not a unit. Start a comment with #`);
   const match = symbols.find((known) => known.toLowerCase() === symbol.toLowerCase());
   if (match) return units[match];
   const remedy = symbols.length > 0 ? `Use ${symbols.join(', ')} or a bare number` : 'Write a bare number';
@@ -122,6 +161,10 @@ export const severalError = (text: string): InputError =>
 
 export function parseQuantity(input: string, of: Dimension): Quantity {
   const text = plain(input);
+  if (text.startsWith('='))
+    throw new InputError(
+      `${quoted(text)} is an expression, and only a value can stand here. Sweep another key, and make this one a single expression of it`,
+    );
   const match =
     text.length > 100 ? null : /^([+-]?(?:\.?inf(?:inity)?|∞|[\d.][\d., ]*(?:e[+-]?\d+)?))\s*(.*)$/i.exec(text);
   if (!match)
@@ -136,7 +179,7 @@ export function parseQuantity(input: string, of: Dimension): Quantity {
   if (match[2].includes(','))
     throw new InputError(`${quoted(text)} holds several values. Put a list in brackets: [1, 2, 3]`);
   const unit = match[2] ? findUnit(match[2].replaceAll(' ', ''), of) : {};
-  const scaled = shift(written, unit.exponent ?? 0);
+  const scaled = shift(unit.factor ? Number((written * unit.factor).toPrecision(15)) : written, unit.exponent ?? 0);
   const amount = unit.offset ? Number((scaled + unit.offset).toFixed(12)) : scaled + 0;
   return { amount, written, unit, bare: !match[2] };
 }

@@ -1,10 +1,20 @@
 // The best rows of a result, or its Pareto front.
+import { basename } from 'node:path';
 import { InputError } from '../errors.js';
-import { parseExpression } from '../scenario/expression.js';
+import { evaluate, parseExpression } from '../scenario/expression.js';
 import { within } from '../scenario/wording.js';
 import { openSummary, type ResultFile } from '../store/reader.js';
-import { type Row, rowAt } from '../store/row.js';
-import { type Column, type Rows } from '../sweep/columns.js';
+import { type Row, rowAt, wholeRows } from '../store/row.js';
+import { type Column, outageColumn, type Rows } from '../sweep/columns.js';
+import {
+  hasNearField,
+  IN_NEAR_FIELD,
+  isNearFieldWarning,
+  keyWarnings,
+  nearFieldWarning,
+  outageWarning,
+  warn,
+} from '../sweep/warnings.js';
 import { ParetoFront, type Ranking, Top } from './ranking.js';
 import { variableOf } from './variables.js';
 
@@ -20,19 +30,20 @@ export interface BestOptions {
   /** Give the rows that no other beats both on `by` and on less of this column, in the order of this column. */
   pareto?: string;
   signal?: AbortSignal;
+  /** Told each warning that bears on the answer. */
+  onNote?(text: string): void;
 }
 
 export const THROUGHPUT: Column = { name: 'throughput', kind: 'real', unit: 'bit/s' };
 
 function conditionOf(file: ResultFile, text: string): (rows: Rows) => (i: number) => boolean {
-  const { names, evaluate } = parseExpression(text);
-  const variables = names.map((name) => variableOf(file, name));
+  const { names, tree } = parseExpression(text);
+  const variables = new Map(names.map((name) => [name, variableOf(file, name)]));
   return (rows) => {
-    const inputs = variables.map((variable) => variable(rows));
-    const args = new Float64Array(inputs.length);
+    let verdicts: Float64Array | undefined;
     return (i) => {
-      for (let j = 0; j < inputs.length; j++) args[j] = inputs[j][i];
-      const verdict = evaluate(args);
+      verdicts ??= evaluate(tree, (name) => variables.get(name)!(rows));
+      const verdict = verdicts[verdicts.length > 1 ? i : 0];
       if (Number.isNaN(verdict))
         throw new InputError(
           `--where: ${text} gives NaN at point ${rows.values.point[i]}. Rule such points out with an earlier --where`,
@@ -72,10 +83,50 @@ export function rankingOf(
   };
 }
 
+/** What the run warned of. For a file that does not say, it is what the scenario deserves. */
+export function warningsIn({ provenance: { scenario, warnings, version }, original, path }: ResultFile): string[] {
+  const stored = version.startsWith('0.1.') ? keyWarnings(scenario) : warnings;
+  return original
+    ? stored
+    : [
+        ...stored,
+        `${basename(path)}: this is not a whole result as mimo-sweep wrote it, so rows may be missing. Any row with an empty cell is left out`,
+      ];
+}
+
+function answerWarnings(file: ResultFile, { where = [], by, pareto }: BestOptions, answer: Row[]): string[] {
+  const { scenario } = file.provenance;
+  const conditions = [where].flat().map((text) => parseExpression(text));
+  const used = [by, pareto, ...conditions.flatMap(({ names }) => names)];
+  const warnings = [
+    ...conditions.flatMap(({ slips }) => slips.map((slip) => `--where: ${slip}`)),
+    ...warningsIn(file).filter((text) => !isNearFieldWarning(text)),
+    ...scenario.outage.flatMap((q) => (used.includes(outageColumn(q)) ? outageWarning(q, scenario.trials) : [])),
+  ];
+  if (hasNearField(scenario) && answer.length > 0) {
+    const numeric = file.columns.filter(({ kind }) => kind === 'real');
+    const values = Object.fromEntries(
+      numeric.map(({ name }) => [name, Float64Array.from(answer, (row) => row[name] as number)]),
+    );
+    const near = evaluate(IN_NEAR_FIELD, (name) => variableOf(file, name)({ length: answer.length, values })).reduce(
+      (a, b) => a + b,
+    );
+    if (near > 0)
+      warnings.push(
+        nearFieldWarning(
+          answer.length === 1 ? 'this row is' : `${near} of these ${answer.length} rows ${near === 1 ? 'is' : 'are'}`,
+        ),
+      );
+  }
+  return [...new Set(warnings)];
+}
+
 /** Each row has its columns, and `throughput` in bit/s. */
 export async function best(path: string, options: BestOptions = {}): Promise<Row[]> {
   const file = await openSummary(path);
   const ranking = rankingOf(file, options);
-  for await (const rows of file.rows(options.signal)) ranking.add(rows);
-  return ranking.rows();
+  for await (const rows of file.rows(options.signal)) ranking.add(wholeRows(rows));
+  const answer = ranking.rows();
+  warn(answerWarnings(file, options, answer), options.onNote);
+  return answer;
 }

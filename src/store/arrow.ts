@@ -118,7 +118,8 @@ export function toRecordBatch(
   );
 }
 
-export function toRows(columns: Column[], batch: RecordBatch): Rows {
+/** In a file that was `edited`, NaN is a missing value too. */
+export function toRows(columns: Column[], batch: RecordBatch, edited: boolean): Rows {
   const length = batch.numRows;
   const rows: Rows = { length, values: {} };
   const read = ({ name, kind }: Column, data: Data): Values => {
@@ -129,6 +130,13 @@ export function toRows(columns: Column[], batch: RecordBatch): Rows {
     rows.offsets = data.valueOffsets.subarray(0, length + 1);
     return data.children[0].values.subarray(0, data.valueOffsets[length]);
   };
-  columns.forEach((column, i) => (rows.values[column.name] = read(column, batch.data.children[i])));
+  for (const column of columns) {
+    const data = batch.data.children[batch.schema.fields.findIndex(({ name }) => name === column.name)];
+    const values = (rows.values[column.name] = read(column, data));
+    const isMissing = (i: number): boolean =>
+      !data.getValid(i) || (!column.kind.startsWith('list') && Number.isNaN(values[i]));
+    if (data.nullCount > 0 || (edited && values.includes(NaN)))
+      (rows.nulls ??= {})[column.name] = new Uint8Array(length).map((_, i) => Number(isMissing(i)));
+  }
   return rows;
 }

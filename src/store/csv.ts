@@ -10,6 +10,10 @@ const LINES_AT_ONCE = 1024;
 /** Numbers keep every digit. Eigenvalues share one cell, separated by spaces. */
 function cells(column: Column, rows: Rows): (i: number) => string {
   const values = rows.values[column.name];
+  if (rows.nulls?.[column.name]) {
+    const [nulls, cell] = [rows.nulls[column.name], cells(column, { ...rows, nulls: undefined })];
+    return (i) => (nulls[i] ? '' : cell(i));
+  }
   if (column.kind === 'list' || column.kind === 'list32') return (i) => (cellAt(column, rows, i) as number[]).join(' ');
   if (column.kind === 'choice' || column.kind === 'flag') return (i) => String(cellAt(column, rows, i));
   return (i) => (values[i] === Infinity ? 'inf' : String(values[i]));

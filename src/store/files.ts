@@ -1,6 +1,7 @@
 // File handling that every writer shares: nothing is replaced unasked, and nothing half-written gets a real name.
+import { randomUUID } from 'node:crypto';
 import { existsSync, statSync } from 'node:fs';
-import { type FileHandle, mkdir, open, rename, rm } from 'node:fs/promises';
+import { type FileHandle, link, mkdir, open, rename, rm } from 'node:fs/promises';
 import { dirname, resolve } from 'node:path';
 import { errorCodeOf, InputError, messageOf } from '../errors.js';
 
@@ -30,7 +31,11 @@ export function sameFile(a: string, b: string): boolean {
 
 /** Whether `path` is taken. It must not be one of the inputs, nor anything but a plain file. */
 export function isTaken(path: string, inputs: string[]): boolean {
-  if (path === '' || /[\\/]$/.test(path))
+  if (path === '-')
+    throw new InputError(
+      '"-" is not the name of a file. Only "run --out -", and sweep() in the library, give a stream',
+    );
+  if (typeof path !== 'string' || path === '' || /[\\/]$/.test(path))
     throw new InputError(`"${path}" is not the name of a file. Give one for the output`);
   if (!existsSync(path)) return false;
   if (!statSync(path).isFile())
@@ -52,15 +57,34 @@ export async function makeFolderFor(path: string): Promise<void> {
 
 export const isDiskFull = (error: unknown): boolean => ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(errorCodeOf(error)!);
 
+/** Gives `temporary` the name `path`. Unless it may `replace`, it fails if a file has taken that name meanwhile. */
+async function claim(temporary: string, path: string, replace: boolean): Promise<void> {
+  if (replace) return rename(temporary, path);
+  try {
+    await link(temporary, path);
+  } catch (error) {
+    if (errorCodeOf(error) === 'EEXIST') throw alreadyThere(path);
+    // Not every file system has hard links.
+    return rename(temporary, path);
+  }
+  await rm(temporary);
+}
+
+export const temporaryFor = (path: string): string => `${path}.${randomUUID().slice(0, 8)}.tmp`;
+
 /** Has `write` fill a temporary file, which takes the name `path` only once it is whole and on the disk. */
-export async function replaceWhenDone<T>(path: string, write: (temporary: string) => Promise<T>): Promise<T> {
+export async function writeWhole<T>(
+  path: string,
+  replace: boolean,
+  write: (temporary: string) => Promise<T>,
+): Promise<T> {
   await makeFolderFor(path);
-  const temporary = `${path}.${process.pid}.tmp`;
+  const temporary = temporaryFor(path);
   try {
     const result = await write(temporary);
     const file = await open(temporary, 'r+');
     await file.datasync().finally(() => file.close());
-    await rename(temporary, path);
+    await claim(temporary, path, replace);
     return result;
   } catch (error) {
     await rm(temporary, { force: true });

@@ -1,6 +1,6 @@
 // The pieces of an Arrow IPC file, each on its own. apache-arrow's writers encode them, but they cannot wait for a
 // disk or append to a file that another process began.
-import { type RecordBatch, RecordBatchStreamWriter, type Schema } from 'apache-arrow';
+import { type RecordBatch, RecordBatchReader, RecordBatchStreamWriter, type Schema } from 'apache-arrow';
 import { FileBlock, Footer } from 'apache-arrow/ipc/metadata/file';
 
 export const MAGIC = Buffer.from('ARROW1');
@@ -67,3 +67,7 @@ export function decodeFooter(bytes: Uint8Array): { schema: Schema; blocks: { off
   }));
   return { schema: footer.schema, blocks };
 }
+
+/** `header` is the schema's message. */
+export const decodeBatch = (header: Uint8Array, message: Uint8Array): RecordBatch =>
+  RecordBatchReader.from([header, message]).next().value;

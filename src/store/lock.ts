@@ -1,7 +1,7 @@
 // Keeps two runs off one output. Each leaves a claim beside it and then looks for others, so two can never both
 // win, and removing a dead run's claim races with nothing.
 import { randomUUID } from 'node:crypto';
-import { readdirSync, readFileSync, rmSync, statSync, utimes, writeFileSync } from 'node:fs';
+import { readFileSync, readdirSync, rmSync, statSync, utimes, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
@@ -36,8 +36,15 @@ function isAlive(claim: string, [host, pid, birth]: string[]): boolean {
   return actual === '0' ? fresh : actual === birth;
 }
 
-/** Resolves to the function that releases the lock. */
-export async function lock(path: string): Promise<() => void> {
+export class LockLost extends Error {}
+
+export interface Claim {
+  /** Call it before every write. It throws if the claim has lapsed and been taken. */
+  confirm(): void;
+  release(): void;
+}
+
+export async function lock(path: string): Promise<Claim> {
   const [folder, prefix] = [dirname(path), `${basename(path)}.lock.`];
   const own = join(folder, prefix + [HOST, process.pid, birthOf(process.pid), randomUUID().slice(0, 8)].join('.'));
   for (let attempt = 1; ; attempt++) {
@@ -60,8 +67,20 @@ export async function lock(path: string): Promise<() => void> {
     await setTimeout(20 + 80 * Math.random());
   }
   const heartbeat = setInterval(() => utimes(own, new Date(), new Date(), () => {}), HEARTBEAT_MS).unref();
-  return () => {
-    clearInterval(heartbeat);
-    rmSync(own, { force: true });
+  return {
+    confirm() {
+      try {
+        utimesSync(own, new Date(), new Date());
+      } catch (error) {
+        if (errorCodeOf(error) !== 'ENOENT') throw error;
+        throw new LockLost(
+          `${path}: another run took it over while this one was suspended. This one has written nothing since`,
+        );
+      }
+    },
+    release() {
+      clearInterval(heartbeat);
+      rmSync(own, { force: true });
+    },
   };
 }

@@ -1,9 +1,10 @@
+import { asyncBufferFromFile, parquetMetadataAsync } from 'hyparquet';
 import { fileWriter, ParquetWriter } from 'hyparquet-writer';
 import { type Column, type Rows } from '../sweep/columns.js';
 import { toInt64 } from './arrow.js';
 import { metadataKey } from './provenance.js';
 import { type ResultFile } from './reader.js';
-import { cellAt, type Row } from './row.js';
+import { cellAt } from './row.js';
 
 type Element = ConstructorParameters<typeof ParquetWriter>[0]['schema'][number];
 
@@ -21,22 +22,30 @@ const TYPES = {
   list32: 'FLOAT',
 } as const;
 
-function elements({ name, kind }: Column): Element[] {
+function elements({ name, kind }: Column, nullable: boolean): Element[] {
+  const repetition = nullable ? 'OPTIONAL' : 'REQUIRED';
   const leaf: Element = {
     name,
     type: TYPES[kind],
     repetition_type: 'REQUIRED',
     ...(kind === 'choice' && { converted_type: 'UTF8' }),
   };
-  if (kind !== 'list' && kind !== 'list32') return [leaf];
+  if (kind !== 'list' && kind !== 'list32') return [{ ...leaf, repetition_type: repetition }];
   return [
-    { name, repetition_type: 'REQUIRED', converted_type: 'LIST', num_children: 1 },
+    { name, repetition_type: repetition, converted_type: 'LIST', num_children: 1 },
     { name: 'list', repetition_type: 'REPEATED', num_children: 1 },
     { ...leaf, name: 'element' },
   ];
 }
 
-function joined(column: Column, group: Rows[], length: number): Row[string][] | Float64Array | BigInt64Array {
+function joined(column: Column, group: Rows[], length: number): unknown[] | Float64Array | BigInt64Array {
+  if (group.some(({ nulls }) => nulls?.[column.name])) {
+    const cell = (rows: Rows, i: number): unknown =>
+      column.kind === 'point' ? BigInt(rows.values.point[i]) : cellAt(column, rows, i);
+    return group.flatMap((rows) =>
+      Array.from({ length: rows.length }, (_, i) => (rows.nulls?.[column.name]?.[i] ? null : cell(rows, i))),
+    );
+  }
   if (column.kind !== 'real' && column.kind !== 'point') {
     return group.flatMap((rows) => Array.from({ length: rows.length }, (_, i) => cellAt(column, rows, i)));
   }
@@ -50,8 +59,15 @@ export async function writeParquet(file: ResultFile, path: string, signal?: Abor
   const units = JSON.stringify(Object.fromEntries(columns.map(({ name, unit }) => [name, unit])));
   const writer = new ParquetWriter({
     writer: fileWriter(path),
-    schema: [{ name: 'root', num_children: columns.length }, ...columns.flatMap(elements)],
-    kvMetadata: [...file.schema.metadata, [metadataKey('units'), units]].map(([key, value]) => ({ key, value })),
+    schema: [
+      { name: 'root', num_children: columns.length },
+      ...columns.flatMap((column) => elements(column, !file.original)),
+    ],
+    kvMetadata: [
+      ...file.schema.metadata,
+      [metadataKey('units'), units],
+      ...(file.original ? [] : [[metadataKey('edited'), 'true']]),
+    ].map(([key, value]) => ({ key, value })),
   });
   let group: Rows[] = [];
   let [count, held] = [0, 0];
@@ -75,4 +91,20 @@ export async function writeParquet(file: ResultFile, path: string, signal?: Abor
   await flush();
   await writer.finish();
   return count;
+}
+
+/** The metadata and the number of rows. */
+export async function describeParquet(
+  path: string,
+): Promise<{ metadata: Map<string, string>; rows: number; original: boolean }> {
+  const {
+    key_value_metadata: pairs = [],
+    num_rows: rows,
+    created_by: writer,
+  } = await parquetMetadataAsync(await asyncBufferFromFile(path));
+  return {
+    metadata: new Map(pairs.map(({ key, value = '' }) => [key, value])),
+    rows: Number(rows),
+    original: /hyparquet/.test(writer ?? '') && !pairs.some(({ key }) => key === metadataKey('edited')),
+  };
 }

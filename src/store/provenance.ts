@@ -1,8 +1,7 @@
 // What a result file says about itself, in its schema's metadata.
 import { InputError } from '../errors.js';
 import { VERSION } from '../package.js';
-import { defineScenario } from '../scenario/load.js';
-import { resolveScenario } from '../scenario/resolved.js';
+import { resolveScenario, restoreScenario } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Shard, type Span } from '../sweep/plan.js';
 import { computersOf, type Tally } from '../sweep/tally.js';
@@ -14,6 +13,7 @@ export interface Provenance extends Tally {
   scenario: Scenario;
   /** Of the package that computed it. */
   version: string;
+  warnings: string[];
   /** Set in a part: which shard it is, and the stretch of the walk that it holds. */
   shard?: Shard & Span;
 }
@@ -23,17 +23,19 @@ export const metadataKey = (name: string): string => `mimo_sweep.${name}`;
 export const provenanceOf = (
   kind: Provenance['kind'],
   scenario: Scenario,
+  warnings: string[],
   tally: Tally,
   shard?: Provenance['shard'],
-): Provenance => ({ kind, scenario, version: VERSION, shard, ...tally });
+): Provenance => ({ kind, scenario, version: VERSION, warnings, shard, ...tally });
 
 export function toMetadata(provenance: Provenance): Map<string, string> {
-  const { kind, scenario, version, shard, points, dropped, evaluated, elapsed, notes } = provenance;
+  const { kind, scenario, version, warnings, shard, points, dropped, evaluated, elapsed, notes } = provenance;
   const entries = {
     format_version: String(FORMAT_VERSION),
     kind,
     version,
     scenario: JSON.stringify(resolveScenario(scenario)),
+    warnings: JSON.stringify(warnings),
     ...computersOf(provenance),
     evaluated: JSON.stringify(evaluated),
     // A trials file holds no time, so that the same run always gives the same bytes.
@@ -51,7 +53,7 @@ export function toMetadata(provenance: Provenance): Map<string, string> {
 export function fromMetadata(metadata: Map<string, string>, path: string): Provenance {
   const get = (name: string): string => metadata.get(metadataKey(name)) ?? '';
   const format = Number(get('format_version'));
-  if (!(format >= 1))
+  if (!(format >= 1 && get('run')))
     throw new InputError(
       `${path}: this Arrow file is not a mimo-sweep result. Give a file that "mimo-sweep run" wrote`,
     );
@@ -63,8 +65,9 @@ export function fromMetadata(metadata: Map<string, string>, path: string): Prove
   const { points, dropped, notes, shard, seconds = 0 } = JSON.parse(get('run'));
   return {
     kind: get('kind') as Provenance['kind'],
-    scenario: defineScenario(JSON.parse(get('scenario')), { origin: path }),
+    scenario: restoreScenario(JSON.parse(get('scenario')), path),
     version: get('version'),
+    warnings: JSON.parse(get('warnings') || '[]'),
     evaluated: JSON.parse(get('evaluated')),
     devices: get('device').split('; ').filter(Boolean),
     points,

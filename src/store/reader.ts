@@ -1,13 +1,15 @@
 // Reads a result file batch by batch.
 import { type FileHandle, open } from 'node:fs/promises';
-import { type RecordBatch, RecordBatchReader, type Schema } from 'apache-arrow';
+import { type RecordBatch, type Schema } from 'apache-arrow';
 import { errorCodeOf, InputError, messageOf } from '../errors.js';
+import { pathOf } from '../paths.js';
 import { type Column, type Rows } from '../sweep/columns.js';
 import { totalTrials } from '../sweep/tally.js';
 import { columnsOf, schemaOf, toRows } from './arrow.js';
 import { readAt } from './files.js';
-import { decodeFooter, encodeSchema, END_OF_STREAM, MAGIC } from './ipc.js';
-import { fromMetadata, type Provenance } from './provenance.js';
+import { decodeBatch, decodeFooter, encodeSchema, END_OF_STREAM, MAGIC } from './ipc.js';
+import { fromMetadata, metadataKey, type Provenance } from './provenance.js';
+import { LEAST_SPARE_BYTES } from './writer.js';
 
 type Footer = ReturnType<typeof decodeFooter>;
 
@@ -28,6 +30,11 @@ async function readFooter(file: FileHandle, path: string): Promise<Footer> {
       `${path}: this is an Arrow stream, not a mimo-sweep result file. Run the scenario with --out FILE`,
     );
   }
+  if (start.indexOf('PAR1') === 0 || start.indexOf('point,') === 0) {
+    throw new InputError(
+      `${path}: this is ${start.indexOf('PAR1') === 0 ? 'Parquet' : 'CSV'}, which mimo-sweep writes but does not read. Give the .arrow result, or run the scenario with --out NAME.arrow`,
+    );
+  }
   if (start.indexOf(MAGIC) !== 0)
     throw new InputError(
       `${path}: this is not a mimo-sweep result, nor any Arrow file. Give a file that "mimo-sweep run" wrote`,
@@ -40,6 +47,13 @@ async function readFooter(file: FileHandle, path: string): Promise<Footer> {
   return footer;
 }
 
+/** Our own writer leaves room after the schema, which no other does. */
+async function isOriginal(file: FileHandle): Promise<boolean> {
+  const end = 16 + (await readAt(file, 12, 4)).readUInt32LE();
+  const room = await readAt(file, Math.max(0, end - LEAST_SPARE_BYTES), LEAST_SPARE_BYTES);
+  return room.length === LEAST_SPARE_BYTES && room.every((byte) => byte === 0);
+}
+
 /** A finished result file. It holds no file handle between reads. */
 export class ResultFile {
   readonly columns: Column[];
@@ -50,21 +64,37 @@ export class ResultFile {
     readonly provenance: Provenance,
     readonly schema: Schema,
     private readonly blocks: Footer['blocks'],
+    /** False if another program saved it, and so may have changed its rows. */
+    readonly original: boolean,
   ) {
     this.columns = columnsOf(provenance.kind, provenance.scenario);
     this.header = encodeSchema(schema);
-    const describe = ({ fields }: Schema): string => fields.map(({ name, type }) => `${name} ${type}`).join();
-    if (describe(schema) !== describe(schemaOf(this.columns, new Map()))) {
-      throw new InputError(`${path}: its columns are not those that mimo-sweep wrote. Give the original file`);
+    for (const { name, type } of schemaOf(this.columns, new Map()).fields) {
+      const found = schema.fields.find((field) => field.name === name);
+      if (String(found?.type) === String(type)) continue;
+      throw new InputError(
+        `${path}: its column ${name} is ${found ? `${found.type}, not ${type}` : 'missing'}. Give the original file, or keep all its columns`,
+      );
     }
   }
 
-  static async open(path: string): Promise<ResultFile> {
+  static async open(input: string | URL): Promise<ResultFile> {
+    const path = pathOf(input, 'a result');
     let file: FileHandle | undefined;
     try {
       file = await open(path);
       const { schema, blocks } = await readFooter(file, path);
-      return new ResultFile(path, fromMetadata(schema.metadata, path), schema, blocks);
+      if (
+        !schema.metadata.has(metadataKey('format_version')) &&
+        schema.fields.some(({ name }) => name === 'capacity')
+      ) {
+        throw new InputError(
+          `${path}: it has lost the metadata of a mimo-sweep result, which pandas, Polars and R drop on saving. Give the original file, and filter with --where or in pyarrow`,
+        );
+      }
+      const original = await isOriginal(file);
+      if (!original) (await import('./compression.js')).registerCodecs();
+      return new ResultFile(path, fromMetadata(schema.metadata, path), schema, blocks, original);
     } catch (error) {
       if (error instanceof InputError) throw error;
       if (!errorCodeOf(error) || errorCodeOf(error)!.startsWith('ERR_')) throw damaged(path);
@@ -77,7 +107,7 @@ export class ResultFile {
   }
 
   async *rows(signal?: AbortSignal): AsyncGenerator<Rows> {
-    for await (const { batch } of this.messages(signal)) yield toRows(this.columns, batch);
+    for await (const { batch } of this.messages(signal)) yield toRows(this.columns, batch, !this.original);
   }
 
   /** Each record batch, and the bytes that it came from. */
@@ -90,10 +120,10 @@ export class ResultFile {
         const bytes = await readAt(file, offset, length);
         const batch = this.decode(bytes, length);
         rows += batch.numRows;
-        yield { batch, bytes };
+        if (batch.numRows > 0) yield { batch, bytes };
       }
       const { kind, points, evaluated } = this.provenance;
-      if (rows !== (kind === 'summary' ? points : totalTrials(evaluated))) throw damaged(this.path);
+      if (this.original && rows !== (kind === 'summary' ? points : totalTrials(evaluated))) throw damaged(this.path);
     } finally {
       await file.close();
     }
@@ -101,8 +131,8 @@ export class ResultFile {
 
   private decode(bytes: Buffer, length: number): RecordBatch {
     try {
-      const batch: RecordBatch = RecordBatchReader.from([this.header, bytes]).next().value;
-      if (bytes.length === length && batch.numRows > 0) return batch;
+      const batch = decodeBatch(this.header, bytes);
+      if (bytes.length === length && (batch.numRows > 0 || !this.original)) return batch;
     } catch {
       // apache-arrow's own message would name neither the file nor a remedy.
     }

@@ -12,15 +12,17 @@ export interface Result {
   points: number;
   evaluated: Evaluated;
   devices: string[];
+  /** What its run warned of. */
+  warnings: string[];
   batches(signal?: AbortSignal): AsyncGenerator<RecordBatch>;
 }
 
 /** It holds no file handle except while `batches` is being read. */
 export async function openResult(path: string): Promise<Result> {
   const file = await ResultFile.open(path);
-  const { kind, scenario, points, evaluated, devices } = file.provenance;
+  const { kind, scenario, points, evaluated, devices, warnings } = file.provenance;
   async function* batches(signal?: AbortSignal): AsyncGenerator<RecordBatch> {
     for await (const { batch } of file.messages(signal)) yield batch;
   }
-  return { kind, schema: file.schema, scenario, points, evaluated, devices, batches };
+  return { kind, schema: file.schema, scenario, points, evaluated, devices, warnings, batches };
 }

@@ -21,3 +21,28 @@ export function bestOf(best: Row | undefined, columns: Column[], rows: Rows): Ro
     ? rowAt(columns, rows, index)
     : best;
 }
+
+/** The given rows, in the given order. */
+export function takeRows({ values, offsets }: Rows, indices: ArrayLike<number>): Rows {
+  const taken: Rows = { length: indices.length, values: {} };
+  for (const [name, column] of Object.entries(values)) {
+    if (name !== 'eigenvalues') taken.values[name] = Float64Array.from(indices, (i) => column[i]);
+  }
+  if (!offsets) return taken;
+  const lists = Array.from(indices, (i) => values.eigenvalues.subarray(offsets[i], offsets[i + 1]));
+  const ends = (taken.offsets = new Int32Array(indices.length + 1));
+  lists.forEach(({ length }, i) => (ends[i + 1] = ends[i] + length));
+  taken.values.eigenvalues = new Float64Array(ends[indices.length]);
+  lists.forEach((list, i) => taken.values.eigenvalues.set(list, ends[i]));
+  return taken;
+}
+
+/** Without the rows that have an empty cell. */
+export function wholeRows(rows: Rows): Rows {
+  if (!rows.nulls) return rows;
+  const marks = Object.values(rows.nulls);
+  return takeRows(
+    rows,
+    Array.from({ length: rows.length }, (_, i) => i).filter((i) => marks.every((nulls) => !nulls[i])),
+  );
+}

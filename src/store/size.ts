@@ -46,7 +46,7 @@ export function diskWarnings(paths: string[], bytes: number[]): string[] {
     const free = bavail * bsize;
     return needed > free
       ? [
-          `warning: the output will not fit on the disk: it needs about ${formatBytes(needed)}, and ${folder} has ${formatBytes(free)} free`,
+          `the output will not fit on the disk: it needs about ${formatBytes(needed)}, and ${folder} has ${formatBytes(free)} free`,
         ]
       : [];
   });

@@ -32,7 +32,11 @@ export class Stash implements BlockStore {
   private lastBlock = performance.now();
   private lastWrite = performance.now();
 
-  constructor(private readonly path: string) {}
+  /** `confirm` throws if the file is no longer this run's to write. */
+  constructor(
+    private readonly path: string,
+    private readonly confirm: () => void,
+  ) {}
 
   /** Whether there is nothing on the disk. */
   get empty(): boolean {
@@ -60,6 +64,7 @@ export class Stash implements BlockStore {
     if (this.bytes < MOST_BYTES) this.unwritten.push({ task, result, seconds: (now - this.lastBlock) / 1000 });
     this.lastBlock = now;
     if (now - this.lastWrite < WRITE_MS) return;
+    this.confirm();
     for (const block of this.unwritten.splice(0)) {
       if (this.bytes >= MOST_BYTES) break;
       const text = serialize(block.result).toString('base64');

@@ -1,9 +1,10 @@
 // An Arrow file that grows batch by batch, and that a later process can go on with.
 import { type FileHandle, open } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
-import { type Schema } from 'apache-arrow';
+import { Schema } from 'apache-arrow';
 import { readAt, writeAt } from './files.js';
 import { encodeFooter, encodeSchema, FILE_START, type MessageSize, sizeOf } from './ipc.js';
+import { metadataKey } from './provenance.js';
 
 export interface Stored extends MessageSize {
   crc: number;
@@ -11,6 +12,8 @@ export interface Stored extends MessageSize {
 
 /** The totals of a run are known only at its end. The schema at the file's start keeps this much room for them. */
 const SPARE_BYTES = 4096;
+/** What is left of that room tells our files from those that another program has saved. */
+export const LEAST_SPARE_BYTES = 64;
 const SYNC_MS = 1000;
 const SYNC_BYTES = 2 ** 25;
 
@@ -34,11 +37,12 @@ export class ArrowWriter {
   }
 
   /** Whether these blocks follow, whole, what has been accepted so far. */
-  async holds(blocks: Stored[]): Promise<boolean> {
+  async holds(blocks: Stored[], onWhole: (bytes: Buffer) => void): Promise<boolean> {
     let position = this.end;
     for (const { metadata, body, crc } of blocks) {
       const bytes = await readAt(this.file, position, metadata + body);
       if (bytes.length < metadata + body || crc32(bytes) !== crc) return false;
+      onWhole(bytes);
       position += bytes.length;
     }
     return true;
@@ -60,17 +64,28 @@ export class ArrowWriter {
     return block;
   }
 
-  async finish(schema: Schema): Promise<void> {
+  /** `confirm` is asked before each change to the file. Unless it is `whole`, it is marked as another program's copy would be. */
+  async finish(schema: Schema, confirm = (): void => {}, whole = true): Promise<void> {
     const start = FILE_START.length + this.headerBytes;
+    confirm();
     await this.file.truncate(this.end);
+    confirm();
     await writeAt(this.file, this.end, [encodeFooter(schema, start, this.blocks)]);
-    await writeAt(this.file, 0, [FILE_START, encodeSchema(schema, this.headerBytes)]);
+    confirm();
+    const header = encodeSchema(this.fitted(schema), this.headerBytes);
+    await writeAt(this.file, 0, [FILE_START, header.fill(whole ? 0 : 1, header.length - 1)]);
     await this.synced.running;
     await this.file.datasync();
   }
 
   close(): Promise<void> {
     return this.file.close();
+  }
+
+  /** A run that was begun with other warnings may have kept no room for these. The footer, which readers use, has them. */
+  private fitted(schema: Schema): Schema {
+    if (encodeSchema(schema).length + LEAST_SPARE_BYTES <= this.headerBytes) return schema;
+    return new Schema(schema.fields, new Map([...schema.metadata].filter(([key]) => key !== metadataKey('warnings'))));
   }
 
   /** The disk works while the sweep does, and a power cut loses little. A failed sync fails the next append. */

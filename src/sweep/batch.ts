@@ -4,7 +4,7 @@ import { modes } from '../model/geometry.js';
 import { confidence } from '../model/statistics.js';
 import { hasFading } from '../scenario/lookup.js';
 import { channelPower, jobsOf, type PlacedJob, selectKept } from './channels.js';
-import { checksOf, enforce, snrCheck } from './checks.js';
+import { enforce } from './checks.js';
 import { linkColumns, outageColumn, type Rows } from './columns.js';
 import { pointNumbers } from './grid.js';
 import { type Plan } from './plan.js';
@@ -22,14 +22,13 @@ export interface Batch {
   trials(): Iterable<Rows>;
   dropped: Dropped;
   evaluated: Evaluated;
-  highestSnrDb: number;
 }
 
 type Finished = PlacedJob & { outcome: Outcome };
 
 export async function computeBatch(plan: Plan, quantities: Quantities, backend: Backend): Promise<Batch> {
   const { scenario, space } = quantities;
-  enforce(quantities, [...checksOf(quantities), snrCheck(quantities)]);
+  enforce(quantities, plan.checks);
   const selection = selectKept(plan, quantities);
   const { rows: length, keep, dropped } = selection;
   const jobs = length > 0 ? jobsOf(plan, quantities, selection) : [];
@@ -61,9 +60,7 @@ export async function computeBatch(plan: Plan, quantities: Quantities, backend: 
         job.trials * (present.length === 1 ? computedBy : computedBy.filter((by) => by === i)).length;
     }
   }
-  const snr = length === space.size ? quantities.get('snr').values : (summary.values.snr as Float64Array);
-  const highestSnrDb = snr.reduce((a, b) => Math.max(a, b), -Infinity);
-  return { summary, trials: () => trialRows(summary, parts, power), dropped, evaluated, highestSnrDb };
+  return { summary, trials: () => trialRows(summary, parts, power), dropped, evaluated };
 }
 
 function collect(parts: Finished[], length: number, pick: (part: Finished) => Float64Array): Float64Array {

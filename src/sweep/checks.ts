@@ -3,14 +3,17 @@ import { InputError } from '../errors.js';
 import { GAS_RANGE_GHZ } from '../model/gases.js';
 import { RAIN_RANGE } from '../model/rain.js';
 import { LIMITS } from '../scenario/limits.js';
-import { lossesInUse, placeOf, sourceOf } from '../scenario/lookup.js';
-import { allows, codeOf, describeRange, ENDS, HIGHEST_SNR_DB, KEYS, show } from '../scenario/parameters.js';
+import { lossesInUse, needsGeometry, placeOf, sourceOf } from '../scenario/lookup.js';
+import { allows, codeOf, describeRange, type End, ENDS, HIGHEST_SNR_DB, KEYS, show } from '../scenario/parameters.js';
+import { type Scenario } from '../scenario/scenario.js';
 import { type Field, union } from './field.js';
 import { FATE, type Quantities } from './quantities.js';
 
 export interface Check {
   place: string;
-  inputs: Field[];
+  inputs(quantities: Quantities): Field[];
+  /** It follows an expression, so the ends of the axes do not answer for the points between. */
+  erratic: boolean;
   breaks(...values: number[]): boolean;
   problem(...values: number[]): string;
   remedy: string;
@@ -18,18 +21,32 @@ export interface Check {
 
 const OR_DROP = 'or drop such points with where';
 
-export function checksOf(quantities: Quantities): Check[] {
-  const { scenario } = quantities;
+type Input = string | ((quantities: Quantities) => Field);
+
+const ports =
+  (end: End): Input =>
+  (quantities) =>
+    quantities.ports(end);
+
+export function checksOf(scenario: Scenario): Check[] {
   const checks: Check[] = [];
   const add = (
     key: string,
-    inputs: (string | Field)[],
+    inputs: Input[],
     breaks: Check['breaks'],
     problem: Check['problem'],
     remedy: string,
   ): void => {
-    const fields = inputs.map((input) => (typeof input === 'string' ? quantities.get(input) : input));
-    checks.push({ place: placeOf(scenario, key), inputs: fields, breaks, problem, remedy });
+    const fields = (quantities: Quantities): Field[] =>
+      inputs.map((input) => (typeof input === 'string' ? quantities.get(input) : input(quantities)));
+    checks.push({
+      place: placeOf(scenario, key),
+      inputs: fields,
+      erratic: sourceOf(scenario, key)?.form === 'formula',
+      breaks,
+      problem,
+      remedy,
+    });
   };
 
   for (const { key, parameter, form } of scenario.given.values()) {
@@ -43,7 +60,9 @@ export function checksOf(quantities: Quantities): Check[] {
     );
   }
   for (const end of ENDS) {
-    for (const line of ['row', 'col'].filter((name) => !sourceOf(scenario, `${end}_${name}_spacing`))) {
+    for (const line of ['row', 'col'].filter(
+      (name) => needsGeometry(scenario) && !sourceOf(scenario, `${end}_${name}_spacing`),
+    )) {
       add(
         `${end}_${line}s`,
         [`${end}_${line}s`],
@@ -55,7 +74,7 @@ export function checksOf(quantities: Quantities): Check[] {
     const key = sourceOf(scenario, `${end}_rows`) ? `${end}_rows` : `${end}_cols`;
     add(
       key,
-      [quantities.ports(end)],
+      [ports(end)],
       (n) => n > LIMITS.ports,
       (n) => `the ${end} end has ${n} ports`,
       `The limit is ${LIMITS.ports}. Use fewer elements, ${OR_DROP}`,
@@ -71,7 +90,7 @@ export function checksOf(quantities: Quantities): Check[] {
   );
   add(
     'scheme',
-    ['scheme', quantities.ports('rx'), quantities.ports('tx')],
+    ['scheme', ports('rx'), ports('tx')],
     (scheme, n, m) => scheme === zf && n < m,
     (_, n, m) => `zf cannot separate ${m} streams with ${n} receive port${n === 1 ? '' : 's'}`,
     `It needs as many receive ports as transmit ports. Use mmse, ${OR_DROP}`,
@@ -100,29 +119,41 @@ export function checksOf(quantities: Quantities): Check[] {
   if (scenario.where.length > 0) {
     checks.push({
       place: `${scenario.where[0].origin}: where`,
-      inputs: [quantities.fate],
+      inputs: ({ fate }) => [fate],
+      erratic: true,
       breaks: (fate) => fate === FATE.undecided,
       problem: () => 'a condition gives NaN',
       remedy: 'Look for the root or logarithm of a negative number, or 0 / 0',
     });
   }
+  add(
+    'power',
+    ['snr'],
+    (snr) => !(snr <= HIGHEST_SNR_DB),
+    (snr) => `the link budget gives an snr of ${snr.toFixed(1)} dB`,
+    `Past ${HIGHEST_SNR_DB} dB rounding decides the result. Check the units of power, distance and radius`,
+  );
   return checks;
 }
 
-/** It stands apart because it depends on nearly every axis. */
-export const snrCheck = (quantities: Quantities): Check => ({
-  place: placeOf(quantities.scenario, 'power'),
-  inputs: [quantities.get('snr')],
-  breaks: (snr) => !(snr <= HIGHEST_SNR_DB),
-  problem: (snr) => `the link budget gives an snr of ${snr.toFixed(1)} dB`,
-  remedy: `Past ${HIGHEST_SNR_DB} dB rounding decides the result. Check the units of power, distance and radius`,
-});
+/** 1 where a point breaks the check, whether it is kept or not. */
+export function breaches(quantities: Quantities, { inputs, breaks }: Check): Field {
+  const fields = inputs(quantities);
+  if (fields.length > 1) return quantities.space.map((...values) => Number(breaks(...values)), ...fields);
+  const [{ dims, values }] = fields;
+  const flags = new Float64Array(values.length);
+  // Neighbours are often equal, as the fates of points are.
+  for (let i = 0; i < values.length; i++)
+    flags[i] = i > 0 && values[i] === values[i - 1] ? flags[i - 1] : Number(breaks(values[i]));
+  return { dims, values: flags };
+}
 
 export function enforce(quantities: Quantities, checks: Check[]): void {
   const { space, tile } = quantities;
-  for (const { place, inputs, breaks, problem, remedy } of checks) {
-    const broken = space.map((...values) => Number(breaks(...values)), ...inputs);
+  for (const check of checks) {
+    const broken = breaches(quantities, check);
     if (!broken.values.includes(1)) continue;
+    const [{ place, problem, remedy }, inputs] = [check, check.inputs(quantities)];
     const counted = space.map(
       (flag, fate) => Number(flag && fate !== FATE.overlap && fate !== FATE.where),
       broken,

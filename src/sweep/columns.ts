@@ -15,6 +15,8 @@ export interface Rows {
   values: Record<string, Float64Array | Float32Array | Int32Array>;
   /** Where each row's eigenvalues start in `values.eigenvalues`, and where the last row's end. */
   offsets?: Int32Array;
+  /** Marks the cells that another program has emptied. Their values mean nothing. */
+  nulls?: Record<string, Uint8Array>;
 }
 
 export const CAPACITY_UNIT = 'bit/s/Hz';

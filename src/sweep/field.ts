@@ -1,4 +1,5 @@
 // Arrays that broadcast, as NumPy's do. A quantity is computed only along the dimensions that it depends on.
+import { operate } from '../scenario/operations.js';
 
 export interface Field {
   /** In ascending order. `values` is row-major over them. */
@@ -84,5 +85,17 @@ export class Space {
 
   map(f: (...args: number[]) => number, ...fields: Field[]): Field {
     return this.combine(fields, (args) => f(...args));
+  }
+
+  /** An operation of expressions, which is far quicker than `map`. */
+  operate(operation: string, ...fields: Field[]): Field {
+    const dims = union(fields);
+    return {
+      dims,
+      values: operate(
+        operation,
+        fields.map((field) => (field.values.length === 1 ? field.values : this.expand(field, dims))),
+      ),
+    };
   }
 }

@@ -1,9 +1,14 @@
 // The grid, in the order in which it is walked. It is never held: a tile is one box of it.
+import { axesOf } from '../scenario/lookup.js';
 import { type Values } from '../scenario/range.js';
+import { type Scenario } from '../scenario/scenario.js';
 import { type Field, Space } from './field.js';
+import { stridesOf } from './indices.js';
 
 export interface Axis extends Values {
   key: string;
+  /** Its values only rise, or only fall. */
+  ordered: boolean;
   /** What one step along it adds to `point`, which counts in the order of the scenario file. */
   stride: number;
 }
@@ -14,10 +19,6 @@ export interface Tile {
   indices: Field[];
   axes: Axis[];
 }
-
-/** What one step along each axis adds to an index that counts with the last axis fastest. */
-export const stridesOf = (lengths: number[]): number[] =>
-  lengths.map((_, axis) => lengths.slice(axis + 1).reduce((product, length) => product * length, 1));
 
 export class Grid {
   readonly size: number;
@@ -63,6 +64,23 @@ export class Grid {
     return 0;
   }
 
+  /** The points at which every axis has its least or its greatest value. */
+  corners(): number[] {
+    const ends = ({ length, at, ordered }: Axis): number[] => {
+      let [least, greatest] = [0, length - 1];
+      for (let i = 0; !ordered && i < length; i++)
+        [least, greatest] = [at(i) < at(least) ? i : least, at(i) > at(greatest) ? i : greatest];
+      return [...new Set([least, greatest])];
+    };
+    return this.axes.reduce(
+      (cursors, axis) => {
+        const indices = ends(axis);
+        return cursors.slice(0, 2 ** 11).flatMap((cursor) => indices.map((i) => cursor * axis.length + i));
+      },
+      [0],
+    );
+  }
+
   /** The grid with every other axis held at its first value. */
   along(dims: number[]): Grid {
     return new Grid(this.axes.map((axis, dim) => (dims.includes(dim) ? axis : { ...axis, length: 1 })));
@@ -87,4 +105,13 @@ export function pointNumbers({ space, indices, axes }: Tile): Float64Array {
     for (let i = done, end = done * space.extents[dim]; i < end; i++) points[i] = points[i - done] + stride;
   }
   return points;
+}
+
+/** The scenario's grid in the order of its file. */
+export function gridOf(scenario: Scenario): Grid {
+  const axes = axesOf(scenario);
+  const strides = stridesOf(axes.map(({ values }) => values.length));
+  return new Grid(
+    axes.map(({ key, values, range }, i) => ({ key, ...values, ordered: Boolean(range), stride: strides[i] })),
+  );
 }

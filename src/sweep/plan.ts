@@ -1,11 +1,14 @@
 // The order of the walk, and how it is cut into batches and shards.
 import { InputError } from '../errors.js';
-import { axesOf, hasFading } from '../scenario/lookup.js';
+import { hasFading } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { type Check, checksOf } from './checks.js';
 import { union } from './field.js';
-import { type Axis, Grid, stridesOf } from './grid.js';
+import { Grid, gridOf } from './grid.js';
+import { checkTrialsFit } from './memory.js';
 import { Quantities } from './quantities.js';
-import { costOf, strata, type Survey, surveyGrid, unsharedSeconds } from './survey.js';
+import { effortOf, type Probe, Scanner, strata } from './scan.js';
+import { costOf, type Survey, surveyGrid, unsharedSeconds } from './survey.js';
 
 /** A stretch of the walk, in points. */
 export interface Span {
@@ -28,24 +31,34 @@ export const MOST_SHARDS = 100_000;
 
 export class Plan {
   readonly grid: Grid;
-  readonly survey: Survey;
   /** The dimensions that change H. They come first, so that the rows of one channel are neighbours. */
   readonly channelDims: number[];
+  /** Those that are left to each batch. */
+  readonly checks: Check[];
   /** Points that are always computed together. No batch size, thread count or shard splits them, so none can change a result. */
   private readonly group: number;
   private readonly mostPoints: number;
   private readonly sharing: number;
   private latest?: Quantities;
 
+  /** Refuses whatever can be known to fail. */
+  static async of(
+    scenario: Scenario,
+    { keepTrials = false, signal }: { keepTrials?: boolean; signal?: AbortSignal } = {},
+  ): Promise<Plan> {
+    const { grid, sharing } = walkOf(scenario);
+    const survey = await surveyGrid(new Scanner(scenario, grid, signal), sharing);
+    if (keepTrials) checkTrialsFit(scenario, survey);
+    return new Plan(scenario, survey, keepTrials);
+  }
+
   constructor(
     readonly scenario: Scenario,
-    readonly keepTrials = false,
+    readonly survey: Survey,
+    readonly keepTrials: boolean,
   ) {
-    const { axes, changingH } = orderAxes(scenario);
-    this.grid = new Grid(axes);
-    this.channelDims = axes.slice(0, changingH).map((_, dim) => dim);
-    this.sharing = new Grid(axes.slice(changingH)).size;
-    this.survey = surveyGrid(scenario, this.grid, this.sharing);
+    ({ grid: this.grid, channelDims: this.channelDims, sharing: this.sharing } = walkOf(scenario));
+    this.checks = checksOf(scenario).filter((_, i) => survey.unproven.includes(i));
 
     const trials = hasFading(scenario) ? scenario.trials : 1;
     const width = scenario.eigenvalues ? 1 + Math.max(1, ...this.survey.shapes.map((shape) => Math.min(...shape))) : 1;
@@ -68,7 +81,7 @@ export class Plan {
   }
 
   /** Shards are consecutive spans of equal cost, so every machine finds the same cuts and merging is joining. */
-  spanOf(shard?: Shard): Span {
+  async spanOf(shard?: Shard, signal?: AbortSignal): Promise<Span> {
     const { grid } = this;
     if (!shard) return { from: 0, to: grid.size };
     const { index, count } = shard;
@@ -78,10 +91,16 @@ export class Plan {
       );
     }
     const { starts, cursors } = strata(grid);
-    const quantities = new Quantities(this.scenario, grid.scattered(cursors));
-    const costs = quantities.space
-      .expand(costOf(quantities, this.sharing))
-      .map((cost, i) => (cost + 1e-9) * (starts[i + 1] - starts[i]));
+    const costs: number[] = [];
+    const probe: Probe = (quantities) => [costOf(quantities, this.sharing)];
+    await new Scanner(this.scenario, grid, signal).visit(
+      cursors,
+      effortOf(this.scenario, grid, probe),
+      (quantities) => {
+        for (const cost of quantities.space.expand(probe(quantities)[0]))
+          costs.push((cost + 1e-9) * (starts[costs.length + 1] - starts[costs.length]));
+      },
+    );
     const total = costs.reduce((a, b) => a + b, 0);
     const cut = (share: number): number => {
       let i = 0;
@@ -93,14 +112,16 @@ export class Plan {
 }
 
 /** Slowest first: axes that change the size of H, then its geometry, then its fading, then those that leave it alone. */
-function orderAxes(scenario: Scenario): { axes: Axis[]; changingH: number } {
-  const given = axesOf(scenario);
-  const strides = stridesOf(given.map(({ values }) => values.length));
-  const inFileOrder = given.map(({ key, values }, i) => ({ key, ...values, stride: strides[i] }));
-  const quantities = new Quantities(scenario, new Grid(inFileOrder).tile(0, 1));
+function walkOf(scenario: Scenario): { grid: Grid; channelDims: number[]; sharing: number } {
+  const inFileOrder = gridOf(scenario);
+  const quantities = new Quantities(scenario, inFileOrder.tile(0, 1));
   const changing = new Set(
     [Object.values(quantities.shape), quantities.geometry, [quantities.get('k_factor')]].flatMap(union),
   );
-  const order = new Set([...changing, ...inFileOrder.keys()]);
-  return { axes: [...order].map((dim) => inFileOrder[dim]), changingH: changing.size };
+  const axes = [...new Set([...changing, ...inFileOrder.axes.keys()])].map((dim) => inFileOrder.axes[dim]);
+  return {
+    grid: new Grid(axes),
+    channelDims: [...changing].map((_, dim) => dim),
+    sharing: new Grid(axes.slice(changing.size)).size,
+  };
 }

@@ -1,17 +1,21 @@
 // Every parameter and derived quantity of one tile as a field, each computed when first asked for.
+import { farField } from '../model/budget.js';
 import { colDirection, leakage, overlaps, rowDirection, side, SPEED_OF_LIGHT } from '../model/geometry.js';
-import { snapped } from '../scenario/expression.js';
-import { canBe, sourceOf } from '../scenario/lookup.js';
-import { codeOf, defaultOf, type End, ENDS, KEYS } from '../scenario/parameters.js';
+import { fold, type Term } from '../scenario/expression.js';
+import { canBe, dishEnds, sourceOf } from '../scenario/lookup.js';
+import { snapped } from '../scenario/operations.js';
+import { codeOf, defaultOf, type End, ENDS, KEYS, ratioOf } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type BudgetTerm, budgetTerms } from './budget.js';
-import { constant, type Field, type Space } from './field.js';
+import { constant, type Field, type Space, union } from './field.js';
 import { type Tile } from './grid.js';
 import { type TileFields } from './tile-fields.js';
 
 export const FATE = { kept: 0, overlap: 1, where: 2, undecided: 3 } as const;
 
 const DUAL = codeOf('dual');
+/** Under Rayleigh fading these may be absent. Any value then serves that keeps the line of sight finite. */
+const STAND_INS: Record<string, number> = { frequency: SPEED_OF_LIGHT, distance: 1 };
 
 export class Quantities implements TileFields {
   readonly space: Space;
@@ -36,22 +40,32 @@ export class Quantities implements TileFields {
     return this.once(name, () => {
       if (name === 'wavelength') return this.derive((frequency) => SPEED_OF_LIGHT / frequency, 'frequency');
       if (name === 'area') return this.derive(Math.max, ...ENDS.map((end) => this.footprint(end)));
+      if (name === 'far_field') return this.derive(farField, 'tx_radius', 'rx_radius', 'wavelength');
       if (name === 'snr' && !this.scenario.given.has('snr')) return this.sum(this.budget);
       if (!KEYS.has(name)) return this.budget.find((term) => term.name === name)!.db;
       const given = sourceOf(this.scenario, name);
-      if (!given) return constant(defaultOf(KEYS.get(name)!) ?? 0);
-      if (given.key !== name) return this.get(given.key);
+      if (!given) return constant(defaultOf(KEYS.get(name)!) ?? STAND_INS[name] ?? 0);
+      if (given.key !== name) {
+        const ratio = ratioOf(KEYS.get(name)!, given.parameter);
+        return ratio === 1 ? this.get(given.key) : this.space.operate('*', this.get(given.key), constant(ratio));
+      }
       if (given.form === 'constant') return constant(given.value);
       if (given.form === 'axis') {
         const { dims, values } = this.tile.indices[this.tile.axes.findIndex(({ key }) => key === name)];
         return { dims, values: values.map(given.values.at) };
       }
-      const field = this.space.combine(
-        given.expression.names.map((input) => this.get(input)),
-        given.expression.evaluate,
-      );
+      const field = this.evaluate(given.expression.tree);
       return given.parameter.kind === 'count' ? this.derive(snapped, field) : field;
     });
+  }
+
+  /** Each part of an expression is computed only along the axes that it depends on. */
+  evaluate(tree: Term): Field {
+    return fold(
+      tree,
+      (term) => (typeof term === 'number' ? constant(term) : this.get(term)),
+      (operation, operands) => this.space.operate(operation, ...operands),
+    );
   }
 
   derive(f: (...args: number[]) => number, ...inputs: (string | Field)[]): Field {
@@ -108,28 +122,37 @@ export class Quantities implements TileFields {
   /** A FATE for each point. A condition that gives NaN leaves it undecided, unless another drops the point. */
   get fate(): Field {
     return this.once('fate', () => {
-      const dishes = ENDS.filter((end) => sourceOf(this.scenario, `${end}_radius`));
-      const crowded = dishes.flatMap((end) =>
+      const { space } = this;
+      const crowded = dishEnds(this.scenario).flatMap((end) =>
         ['row', 'col'].map((line) =>
-          this.derive(
-            (n, spacing, radius) => Number(spacing > 0 && overlaps(n, spacing, radius)),
-            `${end}_${line}s`,
-            `${end}_${line}_spacing`,
-            `${end}_radius`,
+          this.once(`${end} ${line} overlap`, () =>
+            this.derive(
+              (n, spacing, radius) => Number(spacing > 0 && overlaps(n, spacing, radius)),
+              `${end}_${line}s`,
+              `${end}_${line}_spacing`,
+              `${end}_radius`,
+            ),
           ),
         ),
       );
-      const overlap = this.space.combine(crowded, (flags) => Number(flags.includes(1)));
-      const conditions = this.scenario.where.map(({ expression }) =>
-        this.space.combine(
-          expression.names.map((name) => this.get(name)),
-          expression.evaluate,
-        ),
+      const conditions = this.scenario.where.map(({ expression }, i) =>
+        this.once(`where ${i}`, () => this.evaluate(expression.tree)),
       );
-      const verdict = this.space.combine(conditions, (values) =>
-        values.includes(0) ? FATE.where : values.includes(NaN) ? FATE.undecided : FATE.kept,
-      );
-      return this.derive((overlapping, fate) => (overlapping ? FATE.overlap : fate), overlap, verdict);
+      const overlap = crowded.reduce((a, b) => space.operate('+', a, b), constant(0));
+      const verdict = conditions.length > 0 ? conditions.reduce((a, b) => space.operate('&&', a, b)) : constant(1);
+      const dims = union([overlap, verdict]);
+      const [overlapping, verdicts] = [overlap, verdict].map((field) => space.expand(field, dims));
+      const values = new Float64Array(verdicts.length);
+      for (let i = 0; i < values.length; i++)
+        values[i] =
+          overlapping[i] > 0
+            ? FATE.overlap
+            : verdicts[i] === 0
+              ? FATE.where
+              : Number.isNaN(verdicts[i])
+                ? FATE.undecided
+                : FATE.kept;
+      return { dims, values };
     });
   }
 
@@ -141,10 +164,11 @@ export class Quantities implements TileFields {
   }
 
   private sum(terms: BudgetTerm[]): Field {
-    return this.space.combine(
-      terms.map(({ db }) => db),
-      (values) => values.reduce((total, db, i) => total + terms[i].sign * db, 0),
-    );
+    return terms.reduce((total, { sign, db }) => this.space.operate(sign > 0 ? '+' : '-', total, db), constant(0));
+  }
+
+  has(name: string): boolean {
+    return this.known.has(name);
   }
 
   /** Computes a field the first time that its name is asked for. */

@@ -2,8 +2,6 @@
 import { type BackendOptions, type Choice, chooseBackend } from '../backends/choose.js';
 import { drawSeconds } from '../backends/cost.js';
 import { type BlockHook, type Task, type TaskResult } from '../backends/cpu/task.js';
-import { PROMISED_SNR_DB } from '../model/accuracy.js';
-import { idleKeys } from '../scenario/rules.js';
 import { Meter, type Progress } from './meter.js';
 import { type Plan, type Shard, type Span } from './plan.js';
 import { type Step, walk } from './runner.js';
@@ -36,7 +34,6 @@ export class Sweeper {
       if (!notes.has(text)) options.onNote?.(text);
       notes.add(text);
     };
-    idleKeys(plan.scenario).forEach((text) => options.onNote?.(text));
     const { seconds, trials, points, shapes } = plan.survey;
     const share = seconds / (options.shard?.count ?? 1);
     const meter = new Meter(share, options.onProgress);
@@ -56,12 +53,10 @@ export class Sweeper {
 
   /** `done` is what an earlier run finished of the same span. */
   async *steps(span: Span, done = { seconds: 0, points: 0 }): AsyncGenerator<Step & { tally: Tally }> {
-    const { signal, onNote } = this.options;
+    const { signal } = this.options;
     Object.assign(this.meter.done, done);
     let clock = performance.now();
     for await (const step of walk(this.plan, span, this.choice.backend, signal)) {
-      if (step.highestSnrDb > PROMISED_SNR_DB)
-        onNote?.(`some points have an snr above ${PROMISED_SNR_DB} dB, where the accuracy promise ends`);
       const { summary, dropped, evaluated } = step;
       const elapsed = (performance.now() - clock) / 1000;
       clock = performance.now();

@@ -31,7 +31,7 @@ export const FAST = ['cpu', 'gpu'];
 
 /** The rows of a scenario or of its keys, in the order computed, with `evaluated` and any `trials` attached. */
 export async function rowsOf(input, backend = 'cpu', { keepTrials = false, batchSeconds = undefined } = {}) {
-  const plan = new Plan(input.given ? input : defineScenario(input), keepTrials);
+  const plan = await Plan.of(input.given ? input : defineScenario(input), { keepTrials });
   const real = backends[backend] ?? backend;
   const engine = {
     batchesInFlight: 2,
@@ -40,7 +40,7 @@ export async function rowsOf(input, backend = 'cpu', { keepTrials = false, batch
   };
   const columns = summaryColumns(plan.scenario);
   const [rows, trials, evaluated] = [[], [], { gpu: 0, cpu: 0, reference: 0 }];
-  for await (const step of walk(plan, plan.spanOf(), engine)) {
+  for await (const step of walk(plan, await plan.spanOf(), engine)) {
     for (let i = 0; i < step.summary.length; i++) rows.push(rowAt(columns, step.summary, i));
     for (const name in evaluated) evaluated[name] += step.evaluated[name];
     if (keepTrials) trials.push(...step.trials());

@@ -1,8 +1,9 @@
 // Installs the package as a user would, outside the checkout and with no compiler.
-import { existsSync, rmSync, writeFileSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { expect, test } from 'vitest';
+import { afterAll, expect, test } from 'vitest';
 import { workspace } from '../support/cli.js';
 
 const PROGRAM = `import { best, defineScenario, type Row, run, sweep } from 'mimo-sweep';
@@ -15,24 +16,46 @@ console.log(rows, top.capacity);
 export const wrong = () => run(scenario, { backend: 'tpu' });
 `;
 
-test.each(['npm pack', 'a git URL'])('from %s', async (source) => {
-  const { exec, path, folder } = workspace({ 'package.json': '{ "type": "module" }', 'program.ts': PROGRAM });
+function project() {
+  const space = workspace({ 'package.json': '{ "type": "module" }', 'program.ts': PROGRAM });
   const clean = Object.fromEntries(
     Object.keys(process.env)
       .filter((name) => /^npm_(?!config_(registry|cafile|cache))/.test(name))
       .map((name) => [name, undefined]),
   );
   const call = async (program, ...args) => {
-    const result = await exec(program, args, { ...clean, CC: 'false', CXX: 'false' });
+    const result = await space.exec(program, args, { ...clean, CC: 'false', CXX: 'false' });
     expect(result.code, result.stdout + result.stderr).toBe(0);
     return result.stdout;
   };
-  let spec = `git+${pathToFileURL(process.cwd()).href}`;
-  if (source === 'npm pack') {
-    // The checkout is built already, and other tests are running that build.
-    spec = path((await call('npm', 'pack', process.cwd(), '--ignore-scripts')).trim());
-  }
-  await call('npm', 'install', spec);
+  return { ...space, call };
+}
+
+const shelf = mkdtempSync(join(tmpdir(), 'mimo-pack-'));
+afterAll(() => rmSync(shelf, { recursive: true, force: true }));
+const SOURCES = {
+  'npm pack': () => join(shelf, readdirSync(shelf)[0]),
+  'a git URL': () => `git+${pathToFileURL(process.cwd()).href}`,
+};
+
+test('a fresh clone, made as on Windows, packs', async () => {
+  const { call, path } = project();
+  await call('git', 'clone', '--config', 'core.autocrlf=true', process.cwd(), 'clone');
+  expect(readFileSync(path('clone/docs/scenarios.md'), 'utf8')).not.toContain('\r');
+  expect(await call('sh', '-c', 'cd clone && npm pack --pack-destination "$0"', shelf)).toMatch(/^mimo-sweep-.*tgz\n$/);
+});
+
+test.each(Object.keys(SOURCES))('globally from %s', async (source) => {
+  const { call, path } = project();
+  await call('npm', 'install', '--global', '--prefix', path('global'), SOURCES[source]());
+  expect(JSON.parse(await call(path('global/bin/mimo-sweep'), 'run', 'thesis/dish-fading', '--json')).points).toBe(
+    26_215,
+  );
+});
+
+test.each(Object.keys(SOURCES))('from %s', async (source) => {
+  const { call, path, folder } = project();
+  await call('npm', 'install', SOURCES[source]());
   expect(existsSync(path('node_modules/gl'))).toBe(false);
 
   const sweepOn = async (backend) =>

@@ -45,6 +45,7 @@ test('a reader pins parameters, chooses axes and saves charts', async () => {
     'heat-map',
     'pareto-front',
   ]);
+  expect(await page.locator('.warning').textContent()).toContain('1,330 of 26,215 points are inside');
   const chart = (id) => page.locator(`[data-chart="${id}"]`);
   expect(await chart('capacity-by-distance').textContent()).toMatch(/distance \(m\).*capacity \(bit\/s\/Hz\)/);
   expect(await chart('capacity-by-distance').locator('.mark-area path').count()).toBe(7);
@@ -96,7 +97,9 @@ test('twenty million rows go through run, best, report and export in under 400 M
   await Promise.all(commands.map(check));
   expect(statSync(path('a.html')).size).toBeLessThan(10e6);
   const page = await open(path('a.html'));
-  expect(await page.locator('.notice').textContent()).toMatch(/^Thinned from 20,000,000 rows .* of distance/);
+  expect(await page.locator('.notice:not(.warning)').textContent()).toMatch(
+    /^Thinned from 20,000,000 rows .* of distance/,
+  );
   expect(await chartIds(page)).toContain('pareto-front-of-all');
 });
 

@@ -1,6 +1,6 @@
 // Against a running Slurm, such as the one that .ci/slurm starts.
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { columnsOf, until, workspace } from '../support/cli.js';
 
@@ -68,4 +68,47 @@ test('a killed task is run again alone, a requeued one resumes, and the merge gi
   expect(columnsOf(table(out))).toEqual(columnsOf(table('whole.arrow')));
   expect((await json(args)).status).toBe('up-to-date');
   expect(readdirSync(folder, { recursive: true }).filter((name) => /(^|\/)(name|path)$/.test(name))).toEqual([]);
+});
+
+const SMALL = 'frequency: 42 GHz\nsnr: 20\nrows: 2\nspacing: 1\ndistance: [100, 200]\nbandwidth: 2000\n';
+const queue = () => slurm('squeue', '--noheader', '--array', '--format=%i').split('\n').filter(Boolean);
+
+test("the user's Slurm variables change nothing, shards ask for their memory, and --force computes again", async () => {
+  const { json, path, table } = workspace({ 'a.yaml': SMALL });
+  const env = { SBATCH_PARTITION: 'closed', SBATCH_TIMELIMIT: '99', SQUEUE_PARTITION: 'closed', SQUEUE_STATES: 'all' };
+  const args = 'submit a.yaml --shards 2 --out a.arrow --partition main --time 5';
+  const { jobs } = await json(`${args} --sbatch=--hold`, env);
+  expect(slurm('scontrol', 'show', 'job', jobs.array)).toMatch(
+    /TimeLimit=00:05:00[^]*Partition=main[^]*MinMemoryCPU=\d{3}M/,
+  );
+  expect((await json(args, env)).status).toBe('already-queued');
+
+  slurm('scancel', jobs.merge, `${jobs.array}_2`);
+  const mended = await json(args, env);
+  expect(mended.status).toBe('submitted');
+  expect(mended.array.args).toContain('--array=2');
+  slurm('scontrol', 'release', jobs.array);
+  expect((await json(`${args} --wait`, env)).status).toMatch(/finished|up-to-date/);
+  expect(table('a.arrow').schema.metadata.get('mimo_sweep.warnings')).toContain('bare 2000');
+
+  const part = () => statSync(path('a.arrow.parts/summary-1-of-2.arrow')).mtimeMs;
+  const before = part();
+  expect(await json(`${args} --force --wait`, env)).toMatchObject({ status: 'finished', shards: [1, 2] });
+  expect(part()).toBeGreaterThan(before);
+});
+
+test('a job that has taken over a recorded number is left alone, and too many shards are refused', async () => {
+  const { json, cli, path } = workspace({ 'a.yaml': SMALL });
+  const { jobs } = await json('submit a.yaml --shards 2 --out a.arrow --sbatch=--hold');
+  slurm('scancel', jobs.array, jobs.merge);
+  const other = slurm('sbatch', '--parsable', '--hold', '--wrap', 'true');
+  const manifest = path('a.arrow.parts/submission.json');
+  writeFileSync(manifest, JSON.stringify({ count: 2, kinds: 1, jobs: { array: other, merge: other } }));
+  expect((await json('submit a.yaml --shards 1 --out a.arrow --force --wait')).status).toBe('finished');
+  expect(queue()).toEqual([other]);
+  slurm('scancel', other);
+  expect(await cli('submit a.yaml --shards 1001 --out b.arrow')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('MaxArraySize allows 1000'),
+  });
 });

@@ -1,6 +1,7 @@
 // The CPU back end: cuts jobs into tasks for the WebAssembly SIMD kernels on worker threads.
 import { availableParallelism, cpus } from 'node:os';
 import { layoutOf } from '../../../kernels/simd/layout.js';
+import { addressSpace } from '../../address-space.js';
 import { rxPorts, txPorts } from '../../model/geometry.js';
 import { type Backend, isLinear, type Job, type Outcome } from '../backend.js';
 import { rowSeconds } from '../cost.js';
@@ -16,7 +17,11 @@ const BLOCK_TASK_SECONDS = 0.15;
 /** Every core that this process may use, and inside a Slurm job no more than were allocated. */
 export function defaultThreads(): number {
   const allocated = Number(process.env.SLURM_CPUS_PER_TASK ?? process.env.SLURM_CPUS_ON_NODE);
-  return Math.min(availableParallelism(), allocated >= 1 ? allocated : Infinity);
+  return Math.min(
+    availableParallelism(),
+    allocated >= 1 ? allocated : Infinity,
+    Math.max(1, Math.floor((addressSpace() - 1.5e9) / 4e8)),
+  );
 }
 
 export const describeCpu = (threads: number): string =>

@@ -1,5 +1,6 @@
 // Worker threads that take tasks in order. A thread that dies fails every task, so that a run never hangs.
 import { Worker } from 'node:worker_threads';
+import { addressSpace, NO_GUARD_PAGES, reservesGuardPages } from '../../address-space.js';
 import { packagePath } from '../../package.js';
 import { type Task, type TaskResult } from './task.js';
 
@@ -17,10 +18,14 @@ interface Thread {
 /** A thread holds its next task too, so that it does not wait on a busy main thread. */
 const DEPTH = 2;
 
+/** Threads that nobody uses are let go, since a program may drop a sweep without closing it. */
+const IDLE_MS = 2000;
+
 const standby: Worker[] = [];
 
 /** The host program's own flags, such as a loader or --input-type, mean nothing to a worker and can stop it. */
-const startWorker = (): Worker => new Worker(packagePath('dist/worker.cjs'), { execArgv: [] });
+const startWorker = (): Worker =>
+  new Worker(packagePath('dist/worker.cjs'), { execArgv: [], resourceLimits: { codeRangeSizeMb: 64 } });
 
 /** Starts a thread for the next pool now, so that it boots while the sweep is being planned. */
 export function startEarly(): void {
@@ -34,6 +39,7 @@ export class Pool {
   private readonly threads: Thread[] = [];
   private readonly waiting: Ticket[] = [];
   private failure?: Error;
+  private readonly idle = setTimeout(() => this.retire(), IDLE_MS).unref();
 
   constructor(private readonly size: number) {}
 
@@ -46,6 +52,7 @@ export class Pool {
   }
 
   async close(): Promise<void> {
+    clearTimeout(this.idle);
     this.fail(new Error('the CPU back end was closed'));
     await Promise.all(this.threads.map(({ worker }) => worker.terminate()));
   }
@@ -63,6 +70,11 @@ export class Pool {
     }
   }
 
+  private retire(): void {
+    if (this.threads.some(({ tickets }) => tickets.length > 0)) return;
+    for (const { worker } of this.threads.splice(0)) void worker.terminate();
+  }
+
   private spawn(): Thread {
     const thread: Thread = { worker: standby.shift() ?? startWorker(), tickets: [] };
     thread.worker.on('message', (result: TaskResult) => {
@@ -70,12 +82,21 @@ export class Pool {
       if (this.failure) return;
       thread.tickets.shift()!.resolve(result);
       if (thread.tickets.length === 0) thread.worker.unref();
+      this.idle.refresh();
       this.dispatch();
     });
     thread.worker.on('error', (error) =>
-      this.fail(new Error(`a worker thread failed: ${error.message}`, { cause: error })),
+      this.fail(
+        new Error(
+          `a worker thread failed: ${error.message}${addressSpace() < Infinity && reservesGuardPages() ? `. Under ulimit -v, start Node with ${NO_GUARD_PAGES}` : ''}`,
+          { cause: error },
+        ),
+      ),
     );
-    thread.worker.on('exit', (code) => this.fail(new Error(`a worker thread stopped with code ${code}`)));
+    thread.worker.on(
+      'exit',
+      (code) => this.threads.includes(thread) && this.fail(new Error(`a worker thread stopped with code ${code}`)),
+    );
     this.threads.push(thread);
     return thread;
   }

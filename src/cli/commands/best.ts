@@ -23,7 +23,7 @@ export const bestCommand = flags.command(
       import('../../select/best.js'),
       import('../../store/reader.js'),
     ]);
-    const rows = await best(result, { where, by, ascending, top, pareto, signal: interruption() });
+    const rows = await best(result, { where, by, ascending, top, pareto, signal: interruption(), onNote: note });
     if (rows.length === 0) note('no row meets the conditions');
     if (json) return printJson(rows);
     if (rows.length === 0) return;

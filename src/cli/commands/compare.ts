@@ -5,8 +5,9 @@ import { type Comparison } from '../../run/compare.js';
 import { figures, formatCount } from '../../scenario/format.js';
 import { grouped } from '../../scenario/wording.js';
 import { describeTrials } from '../../sweep/tally.js';
+import { scenarioAt } from '../inputs.js';
 import { interruption } from '../interrupt.js';
-import { describePoint, note, print, printJson, table } from '../print.js';
+import { describePoint, notes, print, printJson, table } from '../print.js';
 import { formatDuration, progressPrinter } from '../progress.js';
 
 const percent = (share: number | null): string => (share === null ? 'no promise' : `${figures(100 * share, 2)}%`);
@@ -75,11 +76,12 @@ export const compareCommand = flags.command(
       backends,
       threads,
       signal: interruption(),
-      ...(!quiet && { onNote: note, onProgress: progressPrinter() }),
+      onNote: notes(quiet),
+      onProgress: quiet ? undefined : progressPrinter(),
     };
     const comparison =
       second === undefined
-        ? await compareBackends(await flags.scenarioAt(first, flags.overridesOf(set)), options)
+        ? await compareBackends(await scenarioAt(first, flags.overridesOf(set)), options)
         : await compareFiles(first, second, options);
     (json ? printJson : printComparison)(comparison);
     if (!comparison.withinPromise) process.exitCode = 1;

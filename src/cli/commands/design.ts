@@ -64,7 +64,7 @@ export const designCommand = flags.command(
     const keys = keysOf(args);
     const assumed = args.scenario === undefined && keys.power === undefined && keys.snr === undefined;
     const scenario = await scenarioOf(args.scenario, assumed ? { ...keys, snr: DEFAULT_SNR } : keys);
-    const result = await (await import('../../link/design.js')).design(scenario);
+    const result = await (await import('../../link/design.js')).design(scenario, { onNote: note });
     if (assumed && result.tx) note(`assuming an snr of ${DEFAULT_SNR}; give --snr or --power for another`);
     (args.json ? printJson : printDesign)(result);
   },

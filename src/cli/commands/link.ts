@@ -1,11 +1,13 @@
 import * as flags from '../options.js';
 import { type LinkReport, type Requirement } from '../../link/link.js';
-import { RAIN_RANGE } from '../../model/rain.js';
+import { outageMinutes, RAIN_RANGE } from '../../model/rain.js';
 import { figures, formatValue } from '../../scenario/format.js';
 import { keysOf, parameterFlags, scenarioOf } from '../parameter-flags.js';
 import { note, print, printJson, table } from '../print.js';
 
 const decibels = (db: number): string => `${db.toFixed(2)} dB`;
+
+const minutes = (availability: number): string => `${figures(outageMinutes(availability), 3)} minutes a year`;
 
 function requirementLines({
   throughput,
@@ -21,9 +23,9 @@ function requirementLines({
   const outside = `outside the range of ITU-R P.530 (${least}% to ${most}%)`;
   const verdicts: Partial<Record<Requirement['status'], string>> = {
     // Rounded down, so that it never promises more than the link gives.
-    'within-range': `${(Math.floor(availability! * 1e4) / 1e4).toFixed(4)}% of a year`,
-    'above-range': `better than ${most}%, ${outside}`,
-    'below-range': `worse than ${least}%, ${outside}`,
+    'within-range': `${(Math.floor(availability! * 1e4) / 1e4).toFixed(4)}% of a year, so out for ${minutes(availability!)}`,
+    'above-range': `better than ${most}% (out for under ${minutes(most)}), ${outside}`,
+    'below-range': `worse than ${least}% (out for over ${minutes(least)}), ${outside}`,
     'no-rain': 'give --rain-rate to find it',
   };
   const rest =
@@ -43,6 +45,7 @@ function requirementLines({
 function printLink({
   budget,
   snr,
+  receivedLevel,
   ports,
   area,
   eigenvalues,
@@ -65,6 +68,7 @@ function printLink({
   const fading = (row.trials as number) > 1;
   const outages = Object.keys(row).filter((name) => fading && name.startsWith('outage_'));
   const results = [
+    ...(receivedLevel === null ? [] : [['Received level', `${receivedLevel.toFixed(2)} dBm at each element`]]),
     ['Channel', `${ports.rx}×${ports.tx}, footprint ${formatValue(area, 'm²')}`],
     ['Eigenvalues', eigenvalues.map((lambda) => figures(lambda)).join(' ')],
     ['Degrees of freedom', figures(dof)],
@@ -100,12 +104,8 @@ export const linkCommand = flags.command(
       json: flags.json,
     }),
   async (args) => {
-    const [{ link }, { idleKeys }] = await Promise.all([
-      import('../../link/link.js'),
-      import('../../scenario/rules.js'),
-    ]);
+    const { link } = await import('../../link/link.js');
     const scenario = await scenarioOf(args.scenario, keysOf(args));
-    idleKeys(scenario).forEach(note);
-    (args.json ? printJson : printLink)(await link(scenario, { throughput: args.throughput }));
+    (args.json ? printJson : printLink)(await link(scenario, { throughput: args.throughput, onNote: note }));
   },
 );

@@ -1,5 +1,6 @@
 import * as flags from '../options.js';
 import { grouped } from '../../scenario/wording.js';
+import { expanded } from '../inputs.js';
 import { interruption } from '../interrupt.js';
 import { note, printJson } from '../print.js';
 import { summaryOf } from '../summary.js';
@@ -17,7 +18,9 @@ export const mergeCommand = flags.command(
         json: flags.json,
       }),
   async ({ parts, out, force, quiet, json }) => {
-    const result = await (await import('../../run/merge.js')).merge(parts, { out, force, signal: interruption() });
+    const result = await (
+      await import('../../run/merge.js')
+    ).merge(expanded(parts), { out, force, signal: interruption() });
     if (json) printJson(result);
     else if (!quiet) note(result.upToDate ? summaryOf(result) : `Merged ${grouped(result.points)} points into ${out}`);
   },

@@ -1,4 +1,5 @@
 import * as flags from '../options.js';
+import { expanded } from '../inputs.js';
 import { interruption } from '../interrupt.js';
 import { note, printJson } from '../print.js';
 
@@ -14,7 +15,7 @@ export const reportCommand = flags.command(
   async ({ results, out, force, json }) => {
     const written = await (
       await import('../../report/report.js')
-    ).report(results, { out, force, signal: interruption() });
+    ).report(expanded(results), { out, force, signal: interruption() });
     if (json) printJson(written);
     else note([...written.thinned, `Wrote ${written.out}`].join('\n'));
   },

@@ -3,8 +3,9 @@ import { InputError } from '../../errors.js';
 import { type DryRun } from '../../run/dry-run.js';
 import { grouped } from '../../scenario/wording.js';
 import { type Shard } from '../../sweep/plan.js';
+import { expanded, scenarioAt } from '../inputs.js';
 import { interruption } from '../interrupt.js';
-import { note, print, printJson, table } from '../print.js';
+import { note, notes, print, printJson, table } from '../print.js';
 import { progressPrinter } from '../progress.js';
 import { describeDropped, summaryOf } from '../summary.js';
 
@@ -47,7 +48,9 @@ export const runCommand = flags.command(
         describe: 'Scenario files, bundled names such as examples/first-sweep, or results to rerun',
       })
       .options({
-        out: flags.text('The result file, or - for an Arrow stream; the default is results/NAME.arrow'),
+        out: flags.text(
+          'The result file (.arrow, .parquet or .csv), or - for an Arrow stream; the default is results/NAME.arrow',
+        ),
         'trials-out': flags.trialsOut,
         backend: flags.backend,
         threads: flags.threads,
@@ -58,27 +61,28 @@ export const runCommand = flags.command(
         quiet: flags.quiet,
         json: flags.json,
       }),
-  async ({ scenarios: paths, out, trialsOut, backend, threads, set, dryRun, force, shard, quiet, json }) => {
+  async ({ scenarios: patterns, out, trialsOut, backend, threads, set, dryRun, force, shard, quiet, json }) => {
+    const paths = expanded(patterns);
     if (paths.length > 1 && (out ?? trialsOut) !== undefined)
       throw new InputError(
         '--out and --trials-out name one file, and there are several scenarios. Run them one by one',
       );
     if (out === '-' && trialsOut !== undefined)
       throw new InputError('--trials-out needs a result file beside it. Give --out a file name');
-    const signal = interruption();
-    const [{ defaultOut, run }, ...scenarios] = await Promise.all([
+    const [{ run }, { defaultOut }, ...scenarios] = await Promise.all([
       import('../../run/run.js'),
-      ...paths.map((path) => flags.scenarioAt(path, flags.overridesOf(set))),
+      import('../../run/outcome.js'),
+      ...paths.map((path) => scenarioAt(path, flags.overridesOf(set))),
     ]);
+    const signal = interruption();
     const outputs = scenarios.map((scenario) => defaultOut(scenario));
     for (const path of outputs.filter((candidate, i) => outputs.indexOf(candidate) < i))
       throw new InputError(`two scenarios would both write ${path}. Give each its own name`);
     // A fault in the last scenario should not wait for the first to finish.
     if (scenarios.length > 1)
-      for (const scenario of scenarios) new (await import('../../sweep/plan.js')).Plan(scenario);
+      for (const scenario of scenarios) await (await import('../../sweep/plan.js')).Plan.of(scenario, { signal });
 
     for (const scenario of scenarios) {
-      const onNote = (text: string): void => void ((!quiet || text.startsWith('warning')) && note(text));
       const options = {
         out,
         trialsOut,
@@ -87,7 +91,7 @@ export const runCommand = flags.command(
         force,
         shard,
         signal,
-        onNote,
+        onNote: notes(quiet),
         onProgress: quiet ? undefined : progressPrinter(),
       };
       if (dryRun) {

@@ -1,4 +1,5 @@
 import * as flags from '../options.js';
+import { scenarioAt } from '../inputs.js';
 import { interruption } from '../interrupt.js';
 import { note, print, printJson } from '../print.js';
 
@@ -27,7 +28,7 @@ export const submitCommand = flags.command(
       import('../../cluster/submit.js'),
       import('../../cluster/scripts.js'),
     ]);
-    const submission = await submit(await flags.scenarioAt(scenario, flags.overridesOf(set)), {
+    const submission = await submit(await scenarioAt(scenario, flags.overridesOf(set)), {
       ...options,
       signal: interruption(),
       onNote: note,

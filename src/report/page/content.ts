@@ -40,6 +40,7 @@ export interface Explorer {
   kind: 'explorer';
   title: string;
   description: string;
+  warnings: string[];
   facts: string[][];
   scenario: string;
   thinning?: string;

@@ -183,6 +183,7 @@ export function explorer(data: Explorer): HTMLElement {
     '',
     element('h2', '', data.title),
     ...(data.description === data.title ? [] : [element('p', '', data.description)]),
+    ...data.warnings.map((text) => element('p', 'notice warning', `Warning: ${text}`)),
     ...(data.thinning ? [element('p', 'notice', data.thinning)] : []),
     controls(data, charts),
     charts.node,

@@ -85,7 +85,7 @@ export function curves(plot: Plot, x: number, series?: number): TopLevelSpec {
     encoding: { y: { ...y, field: 'low' }, y2: { field: 'high' } },
   };
   const dots = { type: 'circle', size: 26, opacity: axis.values.length <= 30 ? 1 : 0 };
-  const marks = ['line', dots].map((mark) => ({
+  const marks = ['line', ...(values.length <= 5000 ? [dots] : [])].map((mark) => ({
     mark,
     encoding: { y: { ...y, field: 'y' }, ...(mark === dots && { tooltip }) },
   }));

@@ -1,0 +1,48 @@
+// Arguments that yargs would refuse for the wrong reason, or misread.
+import { type Argv } from 'yargs';
+import { InputError } from '../errors.js';
+import { KEYS } from '../scenario/parameters.js';
+import { quoted, suggestion } from '../scenario/wording.js';
+
+interface Declared {
+  key: Record<string, unknown>;
+  alias: Record<string, string[]>;
+  narg: Record<string, number>;
+}
+
+const canonical = (flag: string): string => flag.replace(/(?<=[a-z])[A-Z]/g, '-$&').toLowerCase();
+
+/** yargs takes the value of an unknown flag for further flags, and a lone dash for an empty name. */
+export function checkFlags<T>(command: string, yargs: Argv<T>): Argv<T> {
+  const { key, alias, narg } = (yargs as unknown as { getOptions(): Declared }).getOptions();
+  const spellings = (name: string): string[] => [name, ...(alias[name] ?? [])];
+  const known = Object.keys(key).flatMap(spellings);
+  const valued = Object.keys(narg)
+    .filter((name) => narg[name])
+    .flatMap(spellings);
+  const args = process.argv.slice(3);
+  for (let i = 0; i < args.length && args[i] !== '--' && !args.includes('--help'); i++) {
+    if (args[i] === '-') throw new InputError(`${command} cannot read standard input. Give the path of a file`);
+    if (/^[–—−]/.test(args[i]) && known.includes(args[i].replace(/^[–—−-]+|=.*/g, '')))
+      throw new InputError(`${quoted(args[i])} starts with a typographic dash. Type two hyphens`);
+    const [, typed, value] = /^--([^=]+)(=.*)?$/s.exec(args[i]) ?? [];
+    if (!typed) continue;
+    const flag = canonical(typed);
+    if (known.includes(flag) || known.includes(flag.replace(/^no-/, ''))) {
+      if (!value && valued.includes(flag)) i++;
+      continue;
+    }
+    const scenarioKey = flag.replaceAll('-', '_');
+    const remedy =
+      known.includes('set') &&
+      (KEYS.has(scenarioKey) || ['trials', 'seed', 'outage', 'where', 'eigenvalues'].includes(flag))
+        ? `Write --set ${scenarioKey}=VALUE`
+        : suggestion(
+            `--${flag}`,
+            known.filter((name) => !name.includes('_')).map((name) => `--${name}`),
+            `See "mimo-sweep ${command} --help"`,
+          );
+    throw new InputError(`Unknown argument: --${typed} is not a flag of ${command}. ${remedy}`);
+  }
+  return yargs;
+}

@@ -1,0 +1,60 @@
+// What a finished run tells its caller, and where it writes by default.
+import { join } from 'node:path';
+import { type Traffic } from '../backends/gpu/protocol.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { type Row } from '../store/row.js';
+import { type Evaluated, noTrials } from '../sweep/batch.js';
+import { type Shard } from '../sweep/plan.js';
+import { type Dropped } from '../sweep/survey.js';
+import { computersOf, type Tally } from '../sweep/tally.js';
+
+export interface RunResult {
+  name: string;
+  out: string;
+  trialsOut?: string;
+  /** The file already held this scenario, and nothing was computed. */
+  upToDate: boolean;
+  points: number;
+  dropped: number;
+  droppedBy: Dropped;
+  /** The points that an earlier, stopped run had finished. */
+  resumed: number;
+  seconds: number;
+  /** The trials that each back end computed in this call. */
+  evaluated: Evaluated;
+  /** What computed the file's rows, such as `cpu` or `gpu+cpu`. */
+  backend: string;
+  device: string;
+  /** Input that is legal, but is probably not what was meant. */
+  warnings: string[];
+  /** The row of highest capacity. */
+  best?: Row;
+  /** What passed between host and device, if a GPU was used. */
+  traffic?: Traffic;
+}
+
+/** A scenario's name is text, never a path. */
+export const fileStem = ({ name }: Scenario): string =>
+  name
+    .replace(/[^\p{L}\p{N} _.,+=@()-]+/gu, '_')
+    .replace(/^[. -]+/, '')
+    .slice(0, 60) || 'scenario';
+
+export const defaultOut = (scenario: Scenario, shard?: Shard): string =>
+  join('results', `${fileStem(scenario)}${shard ? `.shard-${shard.index}-of-${shard.count}` : ''}.arrow`);
+
+export function resultOf(scenario: Scenario, out: string, tally: Tally, rest: Partial<RunResult>): RunResult {
+  const { points, dropped } = tally;
+  const counts = { points, dropped: dropped.overlap + dropped.where, droppedBy: dropped, resumed: 0 };
+  return {
+    name: scenario.name,
+    out,
+    upToDate: false,
+    ...counts,
+    seconds: 0,
+    warnings: [],
+    evaluated: noTrials(),
+    ...computersOf(tally),
+    ...rest,
+  };
+}

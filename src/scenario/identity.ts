@@ -1,0 +1,68 @@
+// Whether two scenarios give the same rows, however they are spelt or named.
+import { createHash } from 'node:crypto';
+import { type Expression } from './expression.js';
+import { axesOf } from './lookup.js';
+import { defaultOf } from './parameters.js';
+import { type Given, type Scenario } from './scenario.js';
+
+/** Defaults are left out, so a release that adds a parameter still knows an older file's scenario. */
+function identityOf(scenario: Scenario, spell: (expression: Expression) => unknown): Identity {
+  const { trials, seed, outage, eigenvalues, where } = scenario;
+  const given = [...scenario.given.values()];
+  const isDefault = ({ key, parameter }: Given, value: number): boolean =>
+    value === defaultOf(parameter) && (key === parameter.name || !scenario.given.has(parameter.name));
+  return {
+    constants: given
+      .flatMap((entry): [string, number][] =>
+        entry.form === 'constant' && !isDefault(entry, entry.value) ? [[entry.key, entry.value]] : [],
+      )
+      .sort(([a], [b]) => (a < b ? -1 : 1)),
+    formulas: given.flatMap((entry) => (entry.form === 'formula' ? [[entry.key, spell(entry.expression)]] : [])),
+    axes: axesOf(scenario).map(({ key, range, values: { length, at } }) => {
+      const samples = range && length > 1000 ? [0, 1, length >> 1, length - 1] : Array.from({ length }, (_, i) => i);
+      return [key, length, samples.map(at)];
+    }),
+    rest: [
+      given.filter(({ form }) => form !== 'constant').map(({ key }) => key),
+      where.map(({ expression }) => spell(expression)),
+      trials,
+      seed,
+      outage,
+      eigenvalues,
+    ],
+  };
+}
+
+interface Identity {
+  constants: [key: string, value: number][];
+  formulas: unknown[];
+  axes: [key: string, length: number, samples: number[]][];
+  rest: unknown[];
+}
+
+/** Powers and logarithms differ in their last bits between releases of Node, and a range on a log scale in its 14th digit. */
+function alike(a: unknown, b: unknown): boolean {
+  if (typeof a === 'number' && typeof b === 'number')
+    return a === b || Math.abs(a - b) <= 2e-13 * Math.min(Math.abs(a), Math.abs(b));
+  if (typeof a !== 'object' || typeof b !== 'object') return a === b;
+  const [x, y] = [Object.values(a!), Object.values(b!)];
+  return x.length === y.length && x.every((item, i) => alike(item, y[i]));
+}
+
+export const sameScenario = (a: Scenario, b: Scenario): boolean =>
+  alike(
+    identityOf(a, ({ tree }) => tree),
+    identityOf(b, ({ tree }) => tree),
+  );
+
+/** All that the journals of release 0.1 hold of their scenario. */
+export function fingerprint(scenario: Scenario): string {
+  const { constants, formulas, axes, rest } = identityOf(scenario, ({ text }) => text);
+  const identity = [
+    constants.map((pair) => pair.join(' ')).sort(),
+    formulas,
+    axes.map(([key, length, samples]) => [key, length, samples.join()]),
+    ...rest,
+  ];
+  return createHash('sha256').update(JSON.stringify(identity)).digest('hex');
+}

@@ -1,0 +1,112 @@
+// Keys that are given but change nothing. They are no error, but the user expects an effect.
+import { type Expression } from './expression.js';
+import { canBe, dishEnds, entryOf, hasFading, lossesInUse, type LossKey, sourceOf } from './lookup.js';
+import { codeOf, defaultOf, type End, ENDS, KEYS, PARAMETERS } from './parameters.js';
+import { type Given, type Scenario } from './scenario.js';
+import { DIMENSIONS } from './units.js';
+
+/** Why a parameter has no effect at this end, if it has none. `swept` is whether the user varies it. */
+type Reason = (scenario: Scenario, end: End, swept: boolean) => string | false | undefined;
+
+const several = (scenario: Scenario, key: string): boolean => canBe(scenario, key, (n) => n > 1);
+const isDual = (scenario: Scenario): boolean => canBe(scenario, 'polarization', (x) => x === codeOf('dual'));
+const isArray = (scenario: Scenario, end: End): boolean =>
+  ['rows', 'cols'].some((line) => several(scenario, `${end}_${line}`));
+
+const without =
+  (loss: LossKey, remedy: string): Reason =>
+  (scenario) =>
+    !lossesInUse(scenario).includes(loss) && `without ${remedy}`;
+const withoutGases = without('gases', 'gases: true');
+const withoutFading: Reason = (scenario) => !hasFading(scenario) && 'without a finite k_factor';
+const underRayleigh: Reason = (scenario, _, swept) =>
+  swept && !canBe(scenario, 'k_factor', (k) => k > 0) && 'on capacity when k_factor is 0';
+const along =
+  (line: string): Reason =>
+  (scenario, end, swept) =>
+    several(scenario, `${end}_${line}`) ? underRayleigh(scenario, end, swept) : `with ${line}: 1`;
+const onArrays: Reason = (scenario, end, swept) =>
+  isArray(scenario, end) ? underRayleigh(scenario, end, swept) : 'on a single element';
+const onPaths: Reason = (scenario, end, swept) =>
+  swept &&
+  scenario.given.has('snr') &&
+  (ENDS.every((each) => isArray(scenario, each)) || hasFading(scenario)
+    ? underRayleigh(scenario, end, swept)
+    : 'on capacity with a fixed snr and a single element');
+
+const REASONS: Record<string, Reason> = {
+  frequency: onPaths,
+  distance: onPaths,
+  rice_model: withoutFading,
+  scheme: (scenario) => !isArray(scenario, 'tx') && !isDual(scenario) && 'with one transmit port',
+  row_spacing: along('rows'),
+  col_spacing: along('cols'),
+  radius: (scenario, _, swept) =>
+    swept && scenario.given.has('snr') && 'on capacity, because snr replaces the link budget',
+  efficiency: (scenario, end) => !dishEnds(scenario).includes(end) && 'without a radius',
+  theta: onArrays,
+  phi: (scenario, end, swept) =>
+    onArrays(scenario, end, swept) ||
+    (!several(scenario, `${end}_cols`) &&
+      !canBe(scenario, `${end}_theta`, (x) => x !== 0) &&
+      'on an upright column. Give theta'),
+  alpha: along('cols'),
+  polarization: (scenario, ...rest) =>
+    !isDual(scenario) && without('rain_rate', 'rain_rate, unless it is dual')(scenario, ...rest),
+  xpd: (scenario) => !isDual(scenario) && 'without polarization: dual',
+  air_temperature: withoutGases,
+  pressure: withoutGases,
+  water_vapour: withoutGases,
+  availability: without('rain_rate', 'rain_rate'),
+  obstacle_position: without('obstacle_height', 'obstacle_height'),
+};
+
+/** The keys that the model reads. Every other key gives one of these its value. */
+const LEAVES = [...KEYS].filter(
+  ([key, { name, perEnd, restates }]) =>
+    !(perEnd && key === name) && !restates && !PARAMETERS.some(({ fallback }) => fallback === name),
+);
+
+function reasonFor(scenario: Scenario, given: Given): string | undefined {
+  if (given.parameter.budget && scenario.given.has('snr')) return 'because snr replaces the link budget';
+  const served = LEAVES.filter(([key]) => sourceOf(scenario, key) === given);
+  if (served.length === 0) return 'because more specific keys win over it';
+  const reasons = served.map(([key, { name }]) =>
+    REASONS[name]?.(scenario, key.slice(0, 2) as End, given.form === 'axis'),
+  );
+  return (reasons.every(Boolean) && reasons[0]) || undefined;
+}
+
+/** To spell out that an array is upright, or a scheme the usual one, expects nothing. */
+const statesTheUsual = (given: Given): boolean =>
+  given.form === 'constant' &&
+  given.value === defaultOf(given.parameter) &&
+  (given.parameter.kind !== 'real' || given.parameter.dimension === DIMENSIONS.angle);
+
+/** Each idle key, with the end of the sentence "It has no effect …". */
+export function idleKeys(scenario: Scenario): [key: string, reason: string][] {
+  const given = [...scenario.given.values()];
+  const idle = new Map(given.map((entry) => [entry.key, reasonFor(scenario, entry)]));
+  const use = ({ names }: Expression): void => {
+    for (const name of names) {
+      const source =
+        name === 'wavelength' || KEYS.has(name)
+          ? sourceOf(scenario, name === 'wavelength' ? 'frequency' : name)
+          : undefined;
+      if (!source || !idle.get(source.key)) continue;
+      idle.delete(source.key);
+      if (source.form === 'formula') use(source.expression);
+    }
+  };
+  for (const { expression } of scenario.where) use(expression);
+  for (const entry of given) if (entry.form === 'formula' && !idle.get(entry.key)) use(entry.expression);
+  const settings = ['trials', 'seed', 'outage'].filter(
+    (key) => !hasFading(scenario) && entryOf(scenario, key)?.raw.length,
+  );
+  return [
+    ...given.flatMap((entry): [string, string][] =>
+      idle.get(entry.key) && !statesTheUsual(entry) ? [[entry.key, idle.get(entry.key)!]] : [],
+    ),
+    ...settings.map((key): [string, string] => [key, 'without a finite k_factor']),
+  ];
+}

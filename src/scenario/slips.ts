@@ -1,0 +1,93 @@
+// Values that are legal, but are probably not read as they were meant.
+import { type Raw } from './document.js';
+import { allows, dimensionOf, KEYS, type Parameter, show } from './parameters.js';
+import { parseStep, type Values } from './range.js';
+import { type Given } from './scenario.js';
+import { DIMENSIONS, isProportional, parseQuantity, plain, type Quantity, rescales, valueOf } from './units.js';
+import { quoted } from './wording.js';
+
+/** For each name: when a bare number is suspect, and the unit that was more likely meant. */
+const SUSPECT: Record<string, [test: (x: number) => boolean, unit: string]> = {
+  frequency: [(x) => x < 1e8, 'GHz'],
+  bandwidth: [(x) => x < 1e5, 'MHz'],
+  throughput: [(x) => x < 1e6, 'Mbit/s'],
+  distance: [(x) => x < 10, 'km'],
+  radius: [(x) => x >= 5, 'cm'],
+  diameter: [(x) => x >= 10, 'cm'],
+  spacing: [(x) => x >= 40, 'cm'],
+  power: [(x) => x >= 80, 'mW'],
+  noise_temperature: [(x) => x < 30, '°C'],
+  pressure: [(x) => x < 200, 'kPa'],
+};
+
+const isRadians = (x: number): boolean =>
+  !Number.isInteger(x * 10) && Math.abs(x) < 7 && Math.abs(Math.sin(12 * x)) < 0.02;
+
+/** What to say of bare `values` of this name, if all of them are suspect. Zero and infinity need no unit. */
+export function bareSlip(key: string, values: number[]): string | undefined {
+  const parameter = KEYS.get(key);
+  const [name, dimension] = [parameter?.fallback ?? parameter?.name ?? key, dimensionOf(key)];
+  const [test, unit] = dimension === DIMENSIONS.angle ? [isRadians, 'rad'] : (SUSPECT[name] ?? []);
+  const telling = values.filter((x) => x !== 0 && Number.isFinite(x));
+  if (!test || telling.length === 0 || !telling.every(test)) return undefined;
+  const [x] = telling;
+  return `a bare ${x} is read as ${x} ${dimension!.base}. Add the unit, such as ${unit}`;
+}
+
+/** `10,20` is 10.2, but could as well be two values. With a unit, only an unlikely decimal is suspect. */
+function commaSlip(parameter: Parameter, text: string): string | undefined {
+  const [, whole, part, unit] = /^([+-]?\d+),(0|[1-9]\d*) ?([^\d.].*)?$/.exec(plain(text)) ?? [];
+  if (!whole) return undefined;
+  const pair = [whole, part].map((number) => `${number} ${unit ?? ''}`.trim());
+  const legal = pair.every((item) => allows(parameter, valueOf(parseQuantity(item, parameter.dimension))));
+  const odd = part.length > 2 || (part.length === 2 && (part.endsWith('0') || (whole.length === 2 && part > whole)));
+  if (!legal || (unit && !odd)) return undefined;
+  return `${quoted(text)} is read as the one value ${Number(`${whole}.${part}`)}. Write a decimal point, or the list [${pair.join(', ')}]`;
+}
+
+function mixedSlip({ dimension }: Parameter, quantities: Quantity[]): string | undefined {
+  const unit = quantities.find((quantity) => rescales(quantity.unit))?.unit;
+  const bare = quantities.find(
+    ({ bare, amount }) => bare && Number.isFinite(amount) && (amount !== 0 || (unit && !isProportional(unit))),
+  );
+  if (!unit || !bare) return undefined;
+  return `the bare ${bare.amount} is read as ${dimension.base ? `${bare.amount} ${dimension.base}` : 'a plain ratio'}, not in the unit beside it. Give each value its unit`;
+}
+
+function repeatSlip({ parameter }: Given, { length, at }: Values): string | undefined {
+  const seen = new Set<number>();
+  for (let i = 0; i < length; seen.add(at(i++))) {
+    if (seen.has(at(i)))
+      return `${show(parameter, at(i))} is listed twice, which repeats rows. Lists are crossed, not paired`;
+  }
+  return undefined;
+}
+
+export function slipsOf(given: Given, raw: Raw): string[] {
+  const { key, parameter } = given;
+  if (given.form === 'formula') {
+    const radians =
+      parameter.dimension === DIMENSIONS.angle &&
+      /\bpi\b/i.test(given.expression.text) &&
+      !/180|360/.test(given.expression.text);
+    return [
+      ...given.expression.slips,
+      ...(radians ? ['the expression is read in degrees. Multiply radians by 180 / pi'] : []),
+    ];
+  }
+  const range = given.form === 'axis' ? given.range : undefined;
+  const slips = [given.form === 'axis' && !range ? repeatSlip(given, given.values) : undefined];
+  if (parameter.kind === 'real' || parameter.kind === 'count') {
+    const texts = range ? [range.from!, range.to!] : [raw as string | string[]].flat();
+    const quantities = texts.map((text) => parseQuantity(text, parameter.dimension));
+    const step = range?.step === undefined ? [] : [parseStep(range.step, parameter.dimension)];
+    // A bare step of dB beside dBW is right as it is.
+    const stepsAlike = quantities.every(({ unit }) => !unit.exponent && !unit.factor);
+    slips.push(
+      mixedSlip(parameter, stepsAlike && step[0]?.bare ? quantities : [...quantities, ...step]),
+      quantities.every(({ bare }) => bare) ? bareSlip(key, quantities.map(valueOf)) : undefined,
+      given.form === 'constant' ? commaSlip(parameter, texts[0]) : undefined,
+    );
+  }
+  return slips.filter((slip) => slip !== undefined);
+}

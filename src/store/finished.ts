@@ -1,0 +1,56 @@
+// Whether a finished file already holds what a run would compute.
+import { type InputError } from '../errors.js';
+import { sameScenario } from '../scenario/identity.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { type Shard } from '../sweep/plan.js';
+import { formatOf } from './export.js';
+import { alreadyThere } from './files.js';
+import { servesFor } from './misread.js';
+import { fromMetadata, type Provenance } from './provenance.js';
+import { ResultFile } from './reader.js';
+
+export type Kind = Provenance['kind'];
+
+/** What the file says of itself, if it is as mimo-sweep wrote it. A CSV file says nothing. */
+async function provenanceAt(path: string): Promise<Provenance | undefined> {
+  const file = await ResultFile.open(path).catch(() => undefined);
+  if (file || formatOf(path) !== 'parquet') return file?.original ? file.provenance : undefined;
+  const { describeParquet } = await import('./parquet.js');
+  return describeParquet(path)
+    .then(({ metadata, original }) => (original ? fromMetadata(metadata, path) : undefined))
+    .catch(() => undefined);
+}
+
+/** What the finished file at `path` says of itself, if it holds this scenario and shard. */
+export async function holding(
+  path: string,
+  kind: Kind,
+  scenario: Scenario,
+  shard?: Shard,
+): Promise<Provenance | undefined> {
+  const provenance = await provenanceAt(path);
+  if (provenance?.kind !== kind) return undefined;
+  const sameShard = provenance.shard?.index === shard?.index && provenance.shard?.count === shard?.count;
+  return sameShard && (await servesFor(provenance.scenario, provenance.version, scenario)) ? provenance : undefined;
+}
+
+/** The error for a file that is in a result's way. */
+export async function inTheWay(path: string, scenario: Scenario): Promise<InputError> {
+  const file = await ResultFile.open(path).catch(() => undefined);
+  if (!file)
+    return alreadyThere(
+      path,
+      formatOf(path) === 'csv'
+        ? 'it exists, and CSV does not say what it holds'
+        : 'it holds a different scenario, or is no whole result',
+    );
+  if (!file.original) return alreadyThere(path, 'another program saved it, and may have filtered it');
+  const { scenario: stored, version } = file.provenance;
+  const misread = sameScenario(stored, scenario) && !(await servesFor(stored, version, scenario));
+  return alreadyThere(
+    path,
+    misread
+      ? `release ${version} misread an area or a rounding in this scenario`
+      : 'it holds a different scenario, shard or kind of result',
+  );
+}

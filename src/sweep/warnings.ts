@@ -1,0 +1,117 @@
+// The one place that decides what deserves a warning: input that is legal, but whose result is probably not the answer
+// that the user is after. Each warning starts with its key.
+import { PROMISED_SNR_DB } from '../model/accuracy.js';
+import { type Term } from '../scenario/expression.js';
+import { figures } from '../scenario/format.js';
+import { idleKeys } from '../scenario/idle.js';
+import { canBe, dishEnds, entryOf, hasFading } from '../scenario/lookup.js';
+import { snapped } from '../scenario/operations.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { slipsOf } from '../scenario/slips.js';
+import { shift } from '../scenario/units.js';
+import { grouped } from '../scenario/wording.js';
+import { type Field } from './field.js';
+import { type Plan } from './plan.js';
+import { type Quantities } from './quantities.js';
+import { Scanner } from './scan.js';
+
+/** An order statistic among fewer trials than this is little more than the sample's extreme. */
+export const LEAST_TAIL = 10;
+const MOST_WARNINGS = 12;
+
+export const trialsToResolve = (outage: number): number =>
+  Math.ceil(snapped(LEAST_TAIL / Math.min(outage, 1 - outage)));
+
+export function outageWarning(outage: number, trials: number): string[] {
+  const needed = trialsToResolve(outage);
+  return trials >= needed
+    ? []
+    : [
+        `outage: ${shift(outage, 2)}% rests on under ${LEAST_TAIL} of the ${grouped(trials)} trials. It needs ${grouped(needed)} trials`,
+      ];
+}
+
+const NEAR_FIELD = "inside a dish's near field (2D²/λ)";
+
+export const IN_NEAR_FIELD: Term = { operation: '<', operands: ['distance', 'far_field'] };
+
+export const isNearFieldWarning = (text: string): boolean => text.includes(NEAR_FIELD);
+
+/** `subject` is, for example, "3 of 10 points are". */
+export const nearFieldWarning = (subject: string): string =>
+  `distance: ${subject} ${NEAR_FIELD}, where gain and capacity are overstated. The condition distance >= far_field rules that out`;
+
+/** A fixed snr makes no use of a dish's gain. */
+export const hasNearField = (scenario: Scenario): boolean =>
+  dishEnds(scenario).length > 0 && !scenario.given.has('snr');
+
+/** Those that the keys give on their own. */
+export function keyWarnings(scenario: Scenario): string[] {
+  const { given, where, outage, trials } = scenario;
+  const idle = idleKeys(scenario);
+  const warnings = [
+    ...[...given.values()].flatMap((entry) =>
+      slipsOf(entry, entryOf(scenario, entry.key)!.raw).map((slip) => `${entry.key}: ${slip}`),
+    ),
+    ...where.flatMap(({ expression }) => expression.slips.map((slip) => `where: ${slip}`)),
+    ...idle.map(([key, reason]) => `${key}: has no effect ${reason}`),
+  ];
+  const is = (key: string, test: (x: number) => boolean): boolean =>
+    given.has(key) && !given.has('snr') && canBe(scenario, key, test);
+  if (is('noise_temperature', (t) => t < 270 || t > 310) && is('noise_figure', (f) => f > 0))
+    warnings.push(
+      "noise_temperature: noise_figure multiplies it. For an antenna's temperature T, give the system's T + 290 K·(F − 1), and no noise_figure",
+    );
+  if (given.get('losses')?.form === 'constant' && is('losses', (db) => db < 0))
+    warnings.push('losses: a negative loss is a gain. Write a loss as a positive number');
+  for (const q of hasFading(scenario) && entryOf(scenario, 'outage') ? outage : []) {
+    if (q > 0.9)
+      warnings.push(
+        `outage: ${shift(q, 2)}% is how often the capacity is lower. For that availability, write ${figures(100 - shift(q, 2), 6)}%`,
+      );
+    else warnings.push(...outageWarning(q, trials));
+  }
+  return warnings;
+}
+
+/** Those that depend on the points that are kept. */
+export async function pointWarnings({ scenario, grid, survey }: Plan, signal?: AbortSignal): Promise<string[]> {
+  const scanner = new Scanner(scenario, grid, signal);
+  const subject = async (flag: (quantities: Quantities) => Field): Promise<string | undefined> => {
+    const { count, exact } = await scanner.countKept(flag);
+    if (count === 0) return undefined;
+    return grid.size === 1
+      ? 'the link is'
+      : `${exact ? '' : 'about '}${grouped(count)} of ${grouped(Math.max(count, survey.points))} points ${count === 1 ? 'is' : 'are'}`;
+  };
+  const warnings: string[] = [];
+  const loud = await subject((quantities) =>
+    quantities.evaluate({ operation: '>', operands: ['snr', PROMISED_SNR_DB] }),
+  );
+  if (loud) warnings.push(`snr: ${loud} above ${PROMISED_SNR_DB} dB, where the accuracy promise ends`);
+  const near = hasNearField(scenario) && (await subject((quantities) => quantities.evaluate(IN_NEAR_FIELD)));
+  if (near) return [nearFieldWarning(near), ...warnings];
+  if (dishEnds(scenario).length === 2 || scenario.given.has('snr')) return warnings;
+  const gaining = await subject((quantities) => {
+    const [tx, rx, loss] = ['tx_gain', 'rx_gain', 'path_loss'].map(
+      (name) => quantities.budget.find((term) => term.name === name)!.db,
+    );
+    return quantities.space.operate('>', quantities.space.operate('+', tx, rx), loss);
+  });
+  return gaining
+    ? [`distance: ${gaining} so near that more is received than sent. Check the distance and the gain`, ...warnings]
+    : warnings;
+}
+
+export async function warningsOf(plan: Plan, signal?: AbortSignal): Promise<string[]> {
+  const warnings = [...new Set([...(await pointWarnings(plan, signal)), ...keyWarnings(plan.scenario)])];
+  return warnings.length > MOST_WARNINGS
+    ? [...warnings.slice(0, MOST_WARNINGS), `there are ${warnings.length - MOST_WARNINGS} more`]
+    : warnings;
+}
+
+/** Passes warnings to a listener for notes, and returns them. */
+export function warn(warnings: string[], onNote?: (text: string) => void): string[] {
+  for (const warning of warnings) onNote?.(`warning: ${warning}`);
+  return warnings;
+}
