@@ -51,6 +51,8 @@ test.each(Object.keys(SOURCES))('globally from %s', async (source) => {
   expect(JSON.parse(await call(path('global/bin/mimo-sweep'), 'run', 'thesis/dish-fading', '--json')).points).toBe(
     26_215,
   );
+  const onGpu = await call(path('global/bin/mimo-sweep'), 'run', 'examples/e-band', '--backend', 'gpu', '--json');
+  expect(JSON.parse(onGpu).evaluated.gpu).toBe(445);
 });
 
 test.each(Object.keys(SOURCES))('from %s', async (source) => {
