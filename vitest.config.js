@@ -1,15 +1,16 @@
+import { resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
-const timeouts = { testTimeout: 300_000, hookTimeout: 300_000 };
+const common = { testTimeout: 300_000, hookTimeout: 300_000, env: { XDG_CACHE_HOME: resolve('node_modules/.cache') } };
 
 export default defineConfig({
   test: {
     // The tests spend much of their time waiting on processes, so even two cores can take two files at once.
     maxWorkers: 2,
     projects: [
-      { test: { name: 'unit', include: ['test/*.test.ts'], ...timeouts } },
+      { test: { name: 'unit', include: ['test/*.test.ts'], ...common } },
       // These need Chromium, a running Slurm and the npm registry. .ci/run provides them.
-      { test: { name: 'system', include: ['test/system/*.test.ts'], ...timeouts } },
+      { test: { name: 'system', include: ['test/system/*.test.ts'], ...common } },
     ],
   },
 });

@@ -31,7 +31,7 @@ const bundles = await Promise.all([
   }),
   build({ ...node, entryPoints: ['src/cli/launcher.ts'], outfile: 'dist/mimo-sweep.cjs' }),
   script('src/cli/main.ts', 'cli', { alias: { 'string-width': './src/cli/string-width.ts' }, minify: true }),
-  script('src/backends/cpu/worker.ts', 'worker'),
+  script('src/run/worker.ts', 'worker', { minify: true }),
   // Bundling gpu.js spares users its native WebGL build and a second, 85 MB copy of Dawn. It runs without either.
   script('src/backends/gpu/driver.ts', 'driver', { external: ['webgpu', 'gl'] }),
   build({

@@ -6,10 +6,11 @@ export type { ScenarioOptions } from './scenario/load.js';
 export type { Scenario, ScenarioKeys, ScenarioValue } from './scenario/scenario.js';
 
 export type { BackendName } from './backends/backend.js';
+export type { Simd } from './backends/cpu/toolchain.js';
 export type { Evaluated } from './sweep/batch.js';
 export type { Progress } from './sweep/meter.js';
 export type { Shard } from './sweep/plan.js';
-export type { SweepOptions } from './sweep/sweeper.js';
+export type { SweepOptions } from './run/sweeper.js';
 
 export { type DryRun, dryRun } from './run/dry-run.js';
 export { type ExportOptions, exportResult } from './store/export.js';

@@ -1,8 +1,8 @@
 // The accuracy promise, where it is hardest to keep: ill-conditioned channels, high snr, odd geometry, large sizes.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { evaluateInBlocks } from '../src/backends/cpu/blocks.js';
-import { Pool } from '../src/backends/cpu/pool.js';
+import { evaluateInBlocks } from '../src/backends/blocks.js';
+import { chooseBackend } from '../src/backends/choose.js';
 import { backends, FAST, hasGpu, onBackends, rowsOf } from './support/backends.js';
 import { expectWithinPromise } from './support/promise.js';
 
@@ -53,7 +53,7 @@ async function expectAgreement(keys, backend) {
   expect(
     rows.capacities.reduce((worst, x, i) => Math.max(worst, Math.abs(x - truth.capacities[i])), 0),
   ).toBeLessThanOrEqual(0.01);
-  return rows.evaluated;
+  return rows;
 }
 
 onBackends(FAST, (backend) => {
@@ -61,13 +61,13 @@ onBackends(FAST, (backend) => {
     const [shape, numRuns] = SHAPES[name];
     const counts = { own: 0, all: 0 };
     const check = async (keys) => {
-      const evaluated = await expectAgreement({ ...keys, ...shape }, backend);
-      counts.own += evaluated[backend];
+      const { own, evaluated } = await expectAgreement({ ...keys, ...shape }, backend);
+      counts.own += own;
       counts.all += evaluated.gpu + evaluated.cpu + evaluated.reference;
     };
     await fc.assert(fc.asyncProperty(links, check), { seed: 11, numRuns, endOnFailure: true });
     // Handing everything on would keep the promise too.
-    expect(counts.own / counts.all).toBeGreaterThan(backend === 'cpu' ? 0.9 : 0.4);
+    expect(counts.own / counts.all).toBeGreaterThan(backend === 'gpu' ? 0.4 : 0.9);
   });
 
   test('36×36 under every scheme, wholly on this back end', async () => {
@@ -82,7 +82,7 @@ onBackends(FAST, (backend) => {
       eigenvalues: true,
       scheme: ['equal', 'waterfilling', 'mmse'],
     };
-    expect((await expectAgreement(keys, backend))[backend]).toBe(300);
+    expect((await expectAgreement(keys, backend)).own).toBe(300);
   });
 });
 
@@ -98,7 +98,7 @@ test('256 ports an end, on the SIMD threads', async () => {
     scheme: 'waterfilling',
     eigenvalues: true,
   };
-  expect((await expectAgreement(keys, 'cpu')).cpu).toBe(1);
+  expect((await expectAgreement(keys, 'cpu')).own).toBe(1);
 });
 
 test.skipIf(!hasGpu)('a channel too large for workgroup memory goes to the CPU', async () => {
@@ -123,10 +123,13 @@ test('a window that misses its outage capacity is widened until it holds it', as
     trials: 20_000,
     outage: ['10%', '30%', '60%'],
   };
-  const pool = new Pool(1);
+  const { pool } = (await chooseBackend({ backend: 'cpu' })).cpu;
   let pilots = 0;
-  const run = (task) => ((pilots += Number(task.first === 0)), pool.run(task));
-  const [narrow] = await rowsOf(keys, { ...backends.cpu, evaluate: (job) => evaluateInBlocks(job, 1024, run, 0.001) });
+  const run = (task) => ((pilots += Number(task.first === 0)), pool.run('block', task));
+  const [narrow] = await rowsOf(keys, {
+    ...backends.cpu,
+    evaluate: (job) => evaluateInBlocks(job, 'cpu', { size: 256, width: 2, run }, 0.001),
+  });
   await pool.close();
   expect(pilots).toBeGreaterThan(1);
   expect(narrow.outage_30pct).toBe((await rowsOf(keys))[0].outage_30pct);

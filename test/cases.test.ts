@@ -34,6 +34,6 @@ onBackends(ALL, (backend) => {
     // The GPU has no float64, and hands on what float32 cannot serve.
     const total = rows.reduce((sum, row) => sum + (row.trials ?? 1), 0);
     const least = backend !== 'gpu' ? 1 : name.includes('near-singular') ? 0.4 : 0.95;
-    expect(rows.evaluated[backend] / total).toBeGreaterThanOrEqual(least);
+    expect(rows.own / total).toBeGreaterThanOrEqual(least);
   });
 });

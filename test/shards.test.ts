@@ -48,8 +48,7 @@ test('shards are of equal cost, not of equal size', async () => {
   const spans = await Promise.all([1, 2, 3, 4].map((index) => plan.spanOf({ index, count: 4 })));
   const costs = spans.map(({ from, to }) => {
     let seconds = 0;
-    for (let batch; from < to; from += batch.quantities.space.size)
-      seconds += (batch = plan.batchAt({ from, to }, 1)).seconds;
+    for (let batch; from < to; from = batch.to) seconds += (batch = plan.batchAt({ from, to }, 1)).seconds;
     return seconds;
   });
   expect(Math.max(...costs) / Math.min(...costs)).toBeLessThan(1.1);
@@ -71,8 +70,7 @@ test('the shards of any grid cover it once, and cut it only where a single run d
       }),
     );
     const cuts = new Set([0]);
-    for (let from = 0; from < plan.grid.size;)
-      cuts.add((from += plan.batchAt({ from, to: plan.grid.size }, 0).quantities.space.size));
+    for (let from = 0; from < plan.grid.size;) cuts.add((from = plan.batchAt({ from, to: plan.grid.size }, 0).to));
     const spans = await Promise.all(Array.from({ length: count }, (_, i) => plan.spanOf({ index: i + 1, count })));
     expect([0, ...spans.map(({ to }) => to)]).toEqual([...spans.map(({ from }) => from), plan.grid.size]);
     expect(spans.filter(({ from, to }) => !cuts.has(from) || to < from)).toEqual([]);

@@ -1,6 +1,6 @@
 // WGSL kernels that fill the draws buffer. gpu.js cannot: it has no 32-bit integer arithmetic.
-import { wgslFunction } from '../language/shader.js';
 import { gaussian, phasor, PHILOX } from '../math/elementary.js';
+import { wgslFunction } from '../targets/shader.js';
 import { type Layout } from './layout.js';
 import { bindings, THREADS } from './wgsl.js';
 

@@ -5,11 +5,11 @@
 // Without it there is one item, and a lane is a channel or a row.
 import { type Real, sum, times } from '../language/builder.js';
 import { Complex, squaredLength } from '../language/complex.js';
-import { ShaderBuilder } from '../language/shader.js';
-import { equalPower, waterfilling } from '../math/capacity.js';
+import { equalPower, spectrumOf, waterfilling } from '../math/capacity.js';
 import { smallEigenvalues } from '../math/eigenvalues.js';
 import { inverseDiagonal, loading, receiverCapacity } from '../math/receivers.js';
 import { singularValueError, singularValueNoise } from '../math/rounding.js';
+import { ShaderBuilder } from '../targets/shader.js';
 import { type Layout, ROW, UNSAFE } from './layout.js';
 
 class Thread extends ShaderBuilder {
@@ -84,10 +84,10 @@ export function capacity({ order, tx, spectrumSize }: Layout): string {
   const eigenvalues = times(order, (i) => k.element('data', at.add(i)));
   const [result, steepest] = [k.variable(gain), k.variable(gain)];
   k.line(`if (${k.text(scheme)} < 0.5) {`);
-  result.set(equalPower(eigenvalues, gain));
+  result.set(equalPower(spectrumOf(eigenvalues), gain));
   k.line('} else {');
   steepest.set(gain.mul(tx));
-  result.set(waterfilling(eigenvalues, steepest));
+  result.set(waterfilling(spectrumOf(eigenvalues), steepest));
   k.line('}');
   const error = singularValueError(
     eigenvalues,

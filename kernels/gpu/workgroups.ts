@@ -1,8 +1,8 @@
 // WGSL kernels for channels too large to unroll: one workgroup for each matrix, held in workgroup memory.
 // They read and write what their gpu.js counterparts in threads.ts do.
 import { times } from '../language/builder.js';
-import { wgslFunction } from '../language/shader.js';
 import { loading, receiverCapacity } from '../math/receivers.js';
+import { wgslFunction } from '../targets/shader.js';
 import { type Layout, ROW, UNSAFE } from './layout.js';
 import { bindings, THREADS } from './wgsl.js';
 

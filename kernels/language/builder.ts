@@ -1,5 +1,5 @@
 // The language that kernels are written in. Running a kernel's TypeScript emits its code, so one text serves
-// WebAssembly SIMD, gpu.js and WGSL.
+// C, WebAssembly SIMD, gpu.js and WGSL.
 
 export type Operation = 'add' | 'sub' | 'mul' | 'div' | 'min' | 'max' | 'neg' | 'abs' | 'sqrt' | 'round' | 'lt' | 'le';
 export type Operand = Real | number;
@@ -78,6 +78,14 @@ export abstract class Builder {
 
   real(x: Operand): Real {
     return typeof x === 'number' ? this.constant(x) : x;
+  }
+
+  /** 1/x and 1/√x for a normal, positive x, to about one unit in the last place. A target may have a quicker way. */
+  reciprocal(x: Real): Real {
+    return x.inverse();
+  }
+  inverseRoot(x: Real): Real {
+    return x.sqrt().inverse();
   }
 
   /** Keeps a divisor from zero. It is far below rounding error, and its square is still a normal number. */

@@ -1,22 +1,42 @@
-// Capacity in bit/s/Hz. `gain` is the linear snr of one transmit port, p/M, and eigenvalues come largest first.
-import { type Real, sum, times } from '../language/builder.js';
+// Capacity in bit/s/Hz. `gain` is the linear snr of one transmit port, p/M.
+import { type Builder, type Operand, type Real } from '../language/builder.js';
+
+/**
+ * Goes through a channel's eigenvalues, largest first, `size` at a time, whether in a loop or unrolled. A last group
+ * may be short, or be filled with zeros. `share` is 1/n for the n-th.
+ */
+export type Spectrum = (size: 1 | 2, body: (eigenvalues: Real[], share: Operand) => void) => void;
+
+export const spectrumOf =
+  (eigenvalues: Real[]): Spectrum =>
+  (size, body) => {
+    for (let i = 0; i < eigenvalues.length; i += size) body(eigenvalues.slice(i, i + size), 1 / (i + 1));
+  };
 
 /** Σ log2, with one logarithm for two factors. More would overflow float32 at the highest snr it serves. */
-function logSum(factors: Real[]): Real {
-  const pairs = times(Math.ceil(factors.length / 2), (i) => factors.slice(2 * i, 2 * i + 2).reduce((a, b) => a.mul(b)));
-  return sum(pairs.map((x) => x.k.log2(x)));
+function logSum(k: Builder, spectrum: Spectrum, factor: (lambda: Real) => Real): Real {
+  const total = k.variable(0);
+  spectrum(2, (pair) => total.set(total.add(k.log2(pair.map(factor).reduce((a, b) => a.mul(b))))));
+  return total;
 }
 
-export function equalPower(eigenvalues: Real[], gain: Real): Real {
-  return logSum(eigenvalues.map((lambda) => lambda.mul(gain).add(1)));
-}
+export const equalPower = (spectrum: Spectrum, gain: Real): Real =>
+  logSum(gain.k, spectrum, (lambda) => lambda.mul(gain).add(1));
 
-export function waterfilling(eigenvalues: Real[], power: Real): Real {
-  const floors = eigenvalues.map((lambda) => lambda.max(power.k.tiny ** 2).inverse());
-  // Pouring into the first k modes gives a level that is too high for every k but the right one.
-  let poured = power;
-  const level = floors.map((floor, i) => (poured = poured.add(floor)).mul(1 / (i + 1))).reduce((a, b) => a.min(b));
-  return logSum(eigenvalues.map((lambda, i) => level.sub(floors[i]).max(0).mul(lambda).add(1)));
+/** Equal power on a 2×2 channel needs only the trace and the determinant of H·Hᴴ. */
+export const equalPowerOfTwo = (trace: Real, determinant: Real, gain: Real): Real =>
+  gain.k.log2(determinant.mul(gain).add(trace).mul(gain).add(1));
+
+export function waterfilling(spectrum: Spectrum, power: Real): Real {
+  const { k } = power;
+  const floorOf = (lambda: Real): Real => k.reciprocal(lambda.max(k.tiny ** 2));
+  // Pouring into the first n modes gives a level that is too high for every n but the right one.
+  const [poured, level] = [k.variable(power), k.variable(k.epsilon > 1e-10 ? 1e37 : 1e300)];
+  spectrum(1, ([lambda], share) => {
+    poured.set(poured.add(floorOf(lambda)));
+    level.set(level.min(poured.mul(share)));
+  });
+  return logSum(k, spectrum, (lambda) => level.sub(floorOf(lambda)).max(0).mul(lambda).add(1));
 }
 
 /** One stream's capacity, from its entry on the diagonal of (G + μI)⁻¹. MMSE has μ = 1/gain, and zero forcing μ ≈ 0. */
@@ -24,6 +44,8 @@ export function streamCapacity(inverse: Real, gain: Real, zeroForcing: Real): Re
   return gain.k.log2(gain.div(inverse).add(zeroForcing).max(1));
 }
 
-export function degreesOfFreedom(eigenvalues: Real[], gain: Real): Real {
-  return sum(eigenvalues.map((lambda) => gain.k.select(lambda.mul(gain).lt(1), 0, 1)));
+export function degreesOfFreedom(spectrum: Spectrum, gain: Real): Real {
+  const count = gain.k.variable(0);
+  spectrum(1, ([lambda]) => count.set(count.add(gain.k.select(lambda.mul(gain).lt(1), 0, 1))));
+  return count;
 }

@@ -21,6 +21,22 @@ export function log2Series(x: Real, terms: number): Real {
     .add(exponent);
 }
 
+/**
+ * The coefficients a, b and c of log2(m) ≈ (a·m + b)·m + c on each of the equal pieces of [1, 2), through its ends and
+ * middle. Those of 32 pieces are good to 1e-6. They are whole multiples of 2⁻²², so that the value at 1 is exactly 0.
+ */
+export function log2Parabolas(pieces: number): number[][] {
+  const coarse = (x: number): number => Math.round(x * 2 ** 22) / 2 ** 22;
+  const fits = times(pieces, (piece) => {
+    const [m0, m1, m2] = [0, 0.5, 1].map((along) => 1 + (piece + along) / pieces);
+    const [y0, y1, y2] = [m0, m1, m2].map(Math.log2);
+    const a = coarse(2 * pieces ** 2 * (y0 - 2 * y1 + y2));
+    const b = coarse((y2 - y0) * pieces - a * (m0 + m2));
+    return [a, b, y0 - (a * m0 + b) * m0];
+  });
+  return times(3, (i) => fits.map((fit) => fit[i]));
+}
+
 /** exp(j·2π·turns), to working precision. */
 export function phasor(turns: Real): Complex {
   const terms = turns.k.epsilon > 1e-10 ? 5 : 9;

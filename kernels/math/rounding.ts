@@ -24,7 +24,10 @@ export function singularValueError(eigenvalues: Real[], gain: Real, noise: Real)
 
 /** The effect of an error `noise` in one eigenvalue. */
 export function eigenvalueError(lambda: Real, gain: Real, noise: Real): Real {
-  return noise.mul(gain).mul(Math.LOG2E).div(lambda.sub(noise).max(0).mul(gain).add(1));
+  return noise
+    .mul(gain)
+    .mul(Math.LOG2E)
+    .mul(gain.k.reciprocal(lambda.sub(noise).max(0).mul(gain).add(1)));
 }
 
 /** A bound for log det(I + gain·G) by Cholesky that holds for any H with entries of mean power 1. */
@@ -42,10 +45,10 @@ export function streamError(capacity: Real, relative: Real, zeroForcing: Operand
 
 /**
  * A cheaper and coarser test than singularValueError for 2×2, from slope² ≤ 1/(λ + 2/gain): true where it is safe.
- * It may be given an upper bound of the larger eigenvalue and a lower bound of the smaller.
+ * It takes the larger eigenvalue, or the trace, which is more, and the product of the two.
  */
-export function closedFormGuard(gain: Real, limit: Real): (larger: Real, smaller: Real) => Real {
+export function closedFormGuard(gain: Real, limit: Real): (larger: Real, product: Real) => Real {
   const ratio = limit.div(2 * Math.LOG2E * singularValueNoise(gain.k.epsilon, 2)).square();
   const allowance = ratio.mul(2).div(gain);
-  return (larger, smaller) => larger.le(smaller.mul(ratio).add(allowance));
+  return (larger, product) => larger.mul(larger.sub(allowance)).le(product.mul(ratio));
 }

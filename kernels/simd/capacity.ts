@@ -1,27 +1,40 @@
-// Capacities from the `eigenvalues` planes. One decomposition serves every snr and scheme.
+// What follows from the `eigenvalues` planes. One decomposition serves every snr and scheme.
 import * as formula from '../math/capacity.js';
 import { type Real, times } from '../language/builder.js';
-import { Frame } from './frame.js';
-import { type Layout } from './layout.js';
+import { type Int, plus } from '../language/indices.js';
+import { type Frame } from './frame.js';
+import { kernel, type Kernel } from './kernel.js';
 
-function fromEigenvalues(layout: Layout, capacity: (eigenvalues: Real[], gain: Real) => Real): Uint8Array<ArrayBuffer> {
-  const frame = new Frame(layout, {});
-  return frame.eachVector((v) => {
-    const eigenvalues = times(layout.order, (i) => frame.planes('eigenvalues', v).get(i));
-    frame.planes('capacities', v).set(0, capacity(eigenvalues, frame.gain(v)));
-  });
+function spectrumAt(frame: Frame, v: Int): formula.Spectrum {
+  const { k, arena } = frame;
+  const planes = frame.planes('eigenvalues', v);
+  if (frame.unrolled) return formula.spectrumOf(times(arena.order as number, (i) => planes.get(i)));
+  planes.set(arena.order, k.constant(0));
+  return (size, body) =>
+    k.loop(0, arena.order, size, (i) =>
+      body(
+        times(size, (j) => planes.get(plus(i, j))),
+        k.vector('fromInt', plus(i, 1)).inverse(),
+      ),
+    );
 }
 
-export const equalPower = (layout: Layout): Uint8Array<ArrayBuffer> => fromEigenvalues(layout, formula.equalPower);
-
-export const waterfilling = (layout: Layout): Uint8Array<ArrayBuffer> =>
-  fromEigenvalues(layout, (eigenvalues, gain) => formula.waterfilling(eigenvalues, gain.mul(layout.tx)));
-
-export const degreesOfFreedom = (layout: Layout): Uint8Array<ArrayBuffer> =>
-  fromEigenvalues(layout, formula.degreesOfFreedom);
-
-/** Equal power, from what `traceAndDeterminant` left. */
-export const determinantCapacity = (layout: Layout): Uint8Array<ArrayBuffer> =>
-  fromEigenvalues(layout, ([trace, determinant], gain) =>
-    gain.k.log2(determinant.mul(gain).add(trace).mul(gain).add(1)),
+const fromSpectrum = (
+  name: string,
+  region: 'capacities' | 'freedom',
+  value: (spectrum: formula.Spectrum, gain: Real, frame: Frame) => Real,
+): Kernel<never, never> =>
+  kernel(
+    name,
+    {},
+    (frame) =>
+      void frame.eachVector((v) => frame.planes(region, v).set(0, value(spectrumAt(frame, v), frame.gain(v), frame))),
   );
+
+export const fromEigenvalues = {
+  equal: fromSpectrum('equalPower', 'capacities', formula.equalPower),
+  waterfilling: fromSpectrum('waterfilling', 'capacities', (spectrum, gain, { k, arena }) =>
+    formula.waterfilling(spectrum, gain.mul(k.vector('fromInt', arena.tx))),
+  ),
+  freedom: fromSpectrum('degreesOfFreedom', 'freedom', formula.degreesOfFreedom),
+};

@@ -2,11 +2,10 @@
 // stay loops over memory for large ones, so each algorithm is written once.
 import { type Real, times } from '../language/builder.js';
 import { Complex } from '../language/complex.js';
-import { type Index, type Int, plus, scaled, SimdBuilder, VECTOR_BYTES } from '../language/simd.js';
-import { V128 } from '../language/wasm.js';
-import { type Layout, triangle } from './layout.js';
-
-const LARGEST_UNROLLED = 6;
+import { type Index, type Int, plus, scaled, triangle } from '../language/indices.js';
+import { type VectorBuilder } from '../language/vector.js';
+import { COMMON, HEADER } from './arena.js';
+import { type Form } from './kernel.js';
 
 export interface Cells<T> {
   get(i: Index): T;
@@ -30,56 +29,53 @@ function complexCells(reals: Cells<Real>): Cells<Complex> {
   };
 }
 
+type Header = Record<(typeof HEADER)[number], Index>;
+
 export class Frame {
-  readonly k: SimdBuilder;
+  /** The arena's header. Sizes are plain numbers where the code is unrolled. */
+  readonly arena: Header;
   readonly unrolled: boolean;
-  readonly ints: Int[];
-  readonly reals: Real[];
-  private readonly arena: Int;
-  private readonly vectors: Int;
-  private readonly gainMask: Int;
-  private readonly unsafeCount: Int;
-  private scratchUsed = 0;
+  readonly vectorBytes: number;
+  private readonly unsafeEnd: Int;
+  private scratch: Index = COMMON.scratch;
 
-  /** Every kernel takes (arena, vectors, gainMask), then its own integers and reals. */
   constructor(
-    readonly layout: Layout,
-    { ints = 0, reals = 0, ways = 1 },
+    readonly k: VectorBuilder,
+    readonly form: Form,
   ) {
-    this.k = new SimdBuilder(layout.lanes, layout.lanes === 4 ? ways : 1);
-    const signature = this.k.signature(3 + ints, reals);
-    [this.arena, this.vectors, this.gainMask, ...this.ints] = signature.ints;
-    this.reals = signature.reals;
-    this.unrolled = Math.max(layout.order, layout.length) <= LARGEST_UNROLLED;
-    this.unsafeCount = this.k.intVariable(0);
+    const header = Object.fromEntries(HEADER.map((name, i) => [name, k.int('load', plus(k.argument, 4 * i))]));
+    this.arena = { ...(header as Header), ...form.size };
+    this.unrolled = form.size !== undefined;
+    this.vectorBytes = k.target.vectorBytes;
+    this.unsafeEnd = k.intVariable(this.arena.unsafe);
   }
 
-  address(region: keyof Layout['at'], offset: Index = 0): Index {
-    return plus(plus(this.arena, this.layout.at[region]), offset);
+  /** Runs `body` for each vector of trials. Returns where the list that `guard` makes ends. */
+  eachVector(body: (v: Int) => void): Index {
+    this.k.loop(0, this.arena.vectors, this.k.ways, body);
+    return this.unsafeEnd;
   }
 
-  /** Runs `body` for each vector of trials and ends the kernel, which returns how many trials were unsafe. */
-  eachVector(body: (v: Int) => void): Uint8Array<ArrayBuffer> {
-    this.k.loop(0, this.vectors, this.k.ways, body);
-    return this.k.finish(this.unsafeCount);
-  }
-
-  planes(region: keyof Layout['at'], v: Int): Cells<Real> {
-    return this.memory(this.address(region, scaled(v, VECTOR_BYTES)), this.layout.planeBytes);
+  planes(region: keyof Header, v: Index): Cells<Real> {
+    return this.memory(plus(this.arena[region], scaled(v, this.vectorBytes)), this.arena.planeBytes);
   }
 
   /** The gain of each lane. A mask of 0 gives every vector the first one's. */
   gain(v: Index): Real {
-    return this.planes('gains', this.k.int('and', v, this.gainMask)).get(0);
+    return this.planes('gains', this.k.int('and', v, this.arena.gainMask)).get(0);
   }
 
-  /** Marks the lanes where `safe` is false. A comparison with NaN is false, so those are marked too. */
+  /** Lists the vector, with a mask of its safe lanes, unless all are. A comparison with NaN is false, so that is unsafe. */
   guard(v: Int, safe: Real): void {
-    const { k, unsafeCount } = this;
-    const unsafe = k.instruction(V128.not, [safe]);
-    this.planes('unsafe', v).set(0, unsafe);
-    for (let way = 0; way < k.ways; way++)
-      k.assign(unsafeCount, plus(unsafeCount, k.int('popcount', k.bitmask(unsafe, way))));
+    const { k, unsafeEnd } = this;
+    for (let way = 0; way < k.ways; way++) {
+      const lanes = k.bitmask(safe, way);
+      k.when(k.int('lt', lanes, 2 ** k.lanes - 1), () => {
+        k.storeInt(unsafeEnd, plus(v, way));
+        k.storeInt(plus(unsafeEnd, 4), lanes);
+        k.assign(unsafeEnd, plus(unsafeEnd, 8));
+      });
+    }
   }
 
   range(from: Index, to: Index, body: (i: Index) => void, step = 1): void {
@@ -87,11 +83,16 @@ export class Frame {
     for (let i = from as number; step > 0 ? i < (to as number) : i > (to as number); i += step) body(i);
   }
 
+  ifBelow(a: Index, b: Index, body: () => void): void {
+    if (!this.unrolled) this.k.when(this.k.int('lt', a, b), body);
+    else if ((a as number) < (b as number)) body();
+  }
+
   /** A working array of complex numbers. */
-  array(size: number): Cells<Complex> {
-    if (this.unrolled) return complexCells(this.registers(times(2 * size, () => this.k.constant(0))));
-    const cells = this.memory(this.address('scratch', this.scratchUsed));
-    this.scratchUsed += 2 * size * VECTOR_BYTES;
+  array(size: Index): Cells<Complex> {
+    if (this.unrolled) return complexCells(this.registers(times(2 * (size as number), () => this.k.constant(0))));
+    const cells = this.memory(this.scratch);
+    this.scratch = plus(this.scratch, scaled(size, 2 * this.vectorBytes));
     return complexCells(cells);
   }
 
@@ -105,7 +106,7 @@ export class Frame {
     return from(0);
   }
 
-  memory(address: Index, stride = VECTOR_BYTES): Cells<Real> {
+  memory(address: Index, stride: Index = this.vectorBytes): Cells<Real> {
     const at = (i: Index): Index => plus(address, scaled(i, stride));
     return {
       get: (i) => this.k.load(at(i)),
@@ -115,24 +116,29 @@ export class Frame {
   }
 
   /** Complex numbers that are the same for every trial. */
-  shared(region: 'direct' | 'directGram'): (i: Index) => Complex {
-    return (i) => {
-      const at = this.address(region, scaled(i, 2 * this.layout.width));
-      return new Complex(this.k.broadcast(at), this.k.broadcast(plus(at, this.layout.width)));
-    };
+  shared(region: 'direct' | 'directGram'): Cells<Complex> {
+    const width = this.k.precision / 8;
+    const from = (address: Index): Cells<Real> => ({
+      get: (i) => this.k.broadcast(plus(address, scaled(i, width))),
+      set: () => {
+        throw new Error('shared numbers are read only');
+      },
+      from: (i) => from(plus(address, scaled(i, width))),
+    });
+    return complexCells(from(this.arena[region]));
   }
 
-  draws(v: Int): Cells<Complex> {
-    return this.matrices(this.address('draws'), v, this.layout.matrixBytes);
+  /** The entries of vector v's matrix: its vectors one after another. */
+  matrix(region: 'draws' | 'scatter', v: Index): Cells<Complex> {
+    return this.entries(this.arena[region], v, scaled(this.arena.order, this.arena.length));
   }
 
-  /** The entries of vector v's matrix, in a region where each takes `bytes`. */
-  matrices(start: Index, v: Int, bytes: number): Cells<Complex> {
-    return complexCells(this.memory(plus(start, scaled(v, bytes))));
+  /** The packed lower triangle of vector v's Gram matrix. */
+  gram(start: Index, v: Index): Cells<Complex> {
+    return this.entries(start, v, triangle(this.arena.order));
   }
 
-  /** Where row `i` of a packed lower triangle starts. */
-  rowStart(i: Index): Index {
-    return typeof i === 'number' ? triangle(i) : this.k.int('shr', this.k.int('mul', i, plus(i, 1)), 1);
+  private entries(start: Index, v: Index, count: Index): Cells<Complex> {
+    return complexCells(this.memory(plus(start, scaled(v, scaled(count, 2 * this.vectorBytes)))));
   }
 }

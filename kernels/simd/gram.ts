@@ -5,75 +5,116 @@
 // so one product for each geometry serves every Rice factor, and W·Wᴴ serves every geometry.
 import { type Real, times } from '../language/builder.js';
 import { Complex } from '../language/complex.js';
-import { type Index, type Int, plus, scaled } from '../language/simd.js';
-import { type Cells, Frame } from './frame.js';
-import { type Layout } from './layout.js';
+import { type Index, type Int, plus, scaled, triangle } from '../language/indices.js';
+import { type Cells, type Frame } from './frame.js';
+import { kernel, panelRows } from './kernel.js';
 
-/** Calls `body` for runs of two rows, so that each loaded entry is used twice. An odd order starts with one. */
-export function eachPanel(frame: Frame, body: (first: Index, size: number) => void): void {
-  const { order } = frame.layout;
-  if (order % 2 === 1) body(0, 1);
-  frame.range(order % 2, order, (first) => body(first, 2), 2);
+/** Calls `body` for each run of rows, the short one first. `below` goes through the runs after it. */
+export function eachPanel(
+  frame: Frame,
+  body: (first: Index, size: number, below: (visit: (row: Index, height: number) => void) => void) => void,
+): void {
+  const [{ order }, { remainder }, rows] = [frame.arena, frame.form, panelRows(frame.k.target)];
+  const panel = (first: Index, size: number): void =>
+    body(first, size, (visit) => frame.range(plus(first, size), order, (row) => visit(row, rows), rows));
+  if (remainder > 0) panel(0, remainder);
+  frame.range(remainder, order, (first) => panel(first, rows), rows);
 }
 
-/** Σ x·conj(y) over `length` entries, for each x and y. With `lower`, only where y comes no later than x. */
-export function dots(
+/** Adds Σ ±x·conj(y) over `length` entries to each of `sums`. Without `ys` they are the lower triangle of xs with itself. */
+export function addDots(
   frame: Frame,
-  xs: Cells<Complex>[],
-  ys: Cells<Complex>[],
+  sums: Complex[][],
+  sign: 1 | -1,
   length: Index,
-  lower: boolean,
-): Complex[][] {
-  const sums = xs.map((_, i) => times(lower ? i + 1 : ys.length, () => Complex.zero(frame.k).variable()));
-  const accumulate = (add: (sum: Complex, x: Complex, y: Complex) => Complex): void =>
+  xs: Cells<Complex>[],
+  ys?: Cells<Complex>[],
+): void {
+  const [add, sub] = sign > 0 ? (['add', 'sub'] as const) : (['sub', 'add'] as const);
+  const byReal = (sum: Complex, x: Complex, { re }: Complex): Complex =>
+    new Complex(sum.re[add](x.re.mul(re)), sum.im[add](x.im.mul(re)));
+  const byImaginary = (sum: Complex, x: Complex, { im }: Complex): Complex =>
+    new Complex(sum.re[add](x.im.mul(im)), sum.im[sub](x.re.mul(im)));
+  const accumulate = (...steps: (typeof byReal)[]): void =>
     frame.range(0, length, (at) => {
       const x = xs.map((cells) => cells.get(at));
-      const y = lower ? x : ys.map((cells) => cells.get(at));
-      sums.forEach((row, i) =>
-        row.forEach((sum, j) =>
-          lower && i === j ? sum.re.set(add(sum, x[i], y[j]).re) : sum.set(add(sum, x[i], y[j])),
-        ),
-      );
+      const y = ys?.map((cells) => cells.get(at)) ?? x;
+      for (const step of steps) {
+        y.forEach((yj, j) =>
+          sums.forEach((row, i) => {
+            if (!ys && i === j) row[j].re.set(step(row[j], x[i], yj).re);
+            else if (j < row.length) row[j].set(step(row[j], x[i], yj));
+          }),
+        );
+      }
     });
-  if (lower || frame.unrolled) {
-    accumulate((sum, x, y) => sum.addMulConj(x, y));
-  } else {
-    // One loop for each part of y. Both at once need a register more than x86 has, and run at half the speed.
-    accumulate((sum, x, y) => sum.add(x.scale(y.re)));
-    accumulate((sum, x, y) => new Complex(sum.re.add(x.im.mul(y.im)), sum.im.sub(x.re.mul(y.im))));
-  }
-  return sums;
+  // V8 needs a register more than x86 has for both parts of y at once, and then runs at half the speed.
+  if (ys && !frame.unrolled && frame.k.target.name === 'wasm')
+    [byReal, byImaginary].forEach((step) => accumulate(step));
+  else accumulate(byReal, byImaginary);
 }
 
-/** (destination, a, b): the Gram matrix of a·L + b·W. */
-export function gram(layout: Layout): Uint8Array<ArrayBuffer> {
-  const frame = new Frame(layout, { ints: 1, reals: 2 });
-  const {
-    ints: [destination],
-    reals: [a, b],
-  } = frame;
-  const { order, length } = layout;
-  return frame.eachVector((v) => {
-    const [direct, draws, h] = [frame.shared('direct'), frame.draws(v), frame.array(order * length)];
-    frame.range(0, order * length, (i) => h.set(i, direct(i).scale(a).add(draws.get(i).scale(b))));
+/** Writes the Gram matrix of vector v's a·L + b·W. */
+export function formGram(
+  frame: Frame,
+  v: Int,
+  g: Cells<Complex>,
+  mix: (direct: Complex, scatter: Complex) => Complex,
+): void {
+  const { order, length } = frame.arena;
+  const [direct, scatter, h] = [frame.shared('direct'), frame.matrix('scatter', v), frame.array(scaled(order, length))];
+  frame.range(0, scaled(order, length), (i) => h.set(i, mix(direct.get(i), scatter.get(i))));
 
-    const g = frame.matrices(destination, v, layout.gramBytes);
-    const vectors = (first: Index, size: number): Cells<Complex>[] =>
-      times(size, (i) => h.from(scaled(plus(first, i), length)));
-    eachPanel(frame, (col, size) => {
-      const block = (row: Index, height: number, lower: boolean): void =>
-        dots(frame, vectors(row, height), vectors(col, size), length, lower).forEach((sums, i) =>
-          sums.forEach((z, j) => g.set(plus(frame.rowStart(plus(row, i)), plus(col, j)), z)),
-        );
-      block(col, size, true);
-      frame.range(plus(col, size), order, (row) => block(row, 2, false), 2);
-    });
+  const vectors = (first: Index, size: number): Cells<Complex>[] =>
+    times(size, (i) => h.from(scaled(plus(first, i), length)));
+  eachPanel(frame, (col, size, below) => {
+    const block = (row: Index, height: number, ys?: Cells<Complex>[]): void => {
+      const sums = times(height, (i) => times(ys ? size : i + 1, () => Complex.zero(frame.k).variable()));
+      addDots(frame, sums, 1, length, vectors(row, height), ys);
+      sums.forEach((line, i) => {
+        const cells = g.from(plus(triangle(plus(row, i)), col));
+        line.forEach((z, j) => cells.set(j, z));
+      });
+    };
+    block(col, size);
+    below((row, height) => block(row, height, vectors(col, size)));
   });
 }
 
-/** Reads packed entries of H·Hᴴ: the weighted sum of L·Lᴴ, `sumGram` and the Gram matrices at `drawGram`. */
-export function combined(frame: Frame, v: Int, drawGram: Int, weights: Real[]): (i: Index) => Complex {
-  const direct = frame.shared('directGram');
-  const [sum, draw] = [frame.address('sumGram'), drawGram].map((at) => frame.matrices(at, v, frame.layout.gramBytes));
-  return (i) => direct(i).scale(weights[0]).add(sum.get(i).scale(weights[1])).add(draw.get(i).scale(weights[2]));
+export const gram = kernel(
+  'gram',
+  { follows: 'panels', ints: ['destination'], reals: ['a', 'b'] },
+  (frame, { destination, a, b }) => {
+    frame.eachVector((v) =>
+      formGram(frame, v, frame.gram(destination, v), (direct, scatter) => direct.scale(a).add(scatter.scale(b))),
+    );
+  },
+);
+
+/** The parameters with which a kernel forms H·Hᴴ: the weights of L·Lᴴ, of `sumGram` and of the Gram matrices at `drawGram`. */
+export const MIXED = {
+  ints: ['drawGram' as const],
+  reals: ['ofDirect' as const, 'ofSum' as const, 'ofDraws' as const],
+};
+export type Mixed = Record<(typeof MIXED.reals)[number], Real>;
+
+/** Gives the entries of H·Hᴴ from any place in the packed triangle on. */
+export type GramReader = (start: Index) => (i: Index) => Complex;
+
+export const mixedGram =
+  (frame: Frame, sums: Cells<Complex>, draws: Cells<Complex>, { ofDirect, ofSum, ofDraws }: Mixed): GramReader =>
+  (start) => {
+    const [direct, sum, draw] = [frame.shared('directGram'), sums, draws].map((cells) => cells.from(start));
+    return (i) => direct.get(i).scale(ofDirect).add(sum.get(i).scale(ofSum)).add(draw.get(i).scale(ofDraws));
+  };
+
+/** Vector v's H·Hᴴ, as a working copy. It comes from main memory, which is quick only when it is read in order. */
+export function loadGram(frame: Frame, v: Int, mixed: Mixed & { drawGram: Int }): Cells<Complex> {
+  const { order, sumGram } = frame.arena;
+  const [entry, copy] = [
+    mixedGram(frame, frame.gram(sumGram, v), frame.gram(mixed.drawGram, v), mixed)(0),
+    frame.array(triangle(order)),
+  ];
+  frame.range(0, triangle(order), (i) => copy.set(i, entry(i)));
+  return copy;
 }

@@ -18,8 +18,9 @@ export interface Job {
   eigenvalues: boolean;
   keepTrials: boolean;
 
-  /** For each channel: its geometry, its Rice factor and its first row. `firstRow` ends with the number of rows. */
-  geometry: Float64Array;
+  /** A column for each number of a GEOMETRY, with a value for each channel, or one for all. */
+  geometry: Float64Array[];
+  /** For each channel: its Rice factor and its first row. `firstRow` ends with the number of rows. */
   kFactor: Float64Array;
   firstRow: Int32Array;
 
@@ -42,7 +43,15 @@ export interface Outcome {
   trialEigenvalues: Float32Array;
   /** An index into BACKEND_NAMES. */
   computedBy: Uint8Array;
+  /** How many of the row's trials each of BACKEND_NAMES computed in that one's place. */
+  redone: Float64Array;
 }
+
+/** Sees each piece of a long job, and may supply what an earlier run computed. `key` holds all that the piece depends on. */
+export type Partials = <T>(
+  piece: { key: unknown; by: BackendName; job: Job; trials: number },
+  compute: () => Promise<T>,
+) => Promise<T>;
 
 export interface Backend {
   readonly name: BackendName;
@@ -50,7 +59,7 @@ export interface Backend {
   /** The work in one batch, in estimated seconds of one CPU core. It bounds what a crash can lose. */
   readonly batchSeconds: number;
   readonly batchesInFlight: number;
-  evaluate(job: Job): Promise<Outcome>;
+  evaluate(job: Job, partials?: Partials): Promise<Outcome>;
   /** Drops the work that is still waiting, and frees threads and devices. */
   close(): Promise<void>;
 }

@@ -1,7 +1,7 @@
 // A back end with more precise ones behind it. Each row records which of them computed it.
 import { messageOf } from '../errors.js';
 import { rxPorts, txPorts } from '../model/geometry.js';
-import { type Backend, type BackendName, type Job, type Outcome } from './backend.js';
+import { type Backend, type BackendName, type Job, type Outcome, type Partials } from './backend.js';
 import { placeRows, rowsWhere, selectRows } from './job.js';
 
 export interface ChainOptions {
@@ -14,7 +14,6 @@ export interface ChainOptions {
 
 export class Chain implements Backend {
   readonly name: BackendName;
-  readonly device: string;
   readonly batchSeconds: number;
   readonly batchesInFlight: number;
   private failed = false;
@@ -25,22 +24,21 @@ export class Chain implements Backend {
     private readonly next: Backend,
     private readonly options: ChainOptions,
   ) {
-    ({
-      name: this.name,
-      device: this.device,
-      batchSeconds: this.batchSeconds,
-      batchesInFlight: this.batchesInFlight,
-    } = first);
+    ({ name: this.name, batchSeconds: this.batchSeconds, batchesInFlight: this.batchesInFlight } = first);
   }
 
-  async evaluate(job: Job): Promise<Outcome> {
+  get device(): string {
+    return this.first.device;
+  }
+
+  async evaluate(job: Job, partials?: Partials): Promise<Outcome> {
     const {
       first,
       next,
       options: { note, fits },
     } = this;
-    const outcome = this.failed ? undefined : await first.evaluate(job).catch((error) => this.survive(error));
-    if (!outcome || this.failed) return next.evaluate(job);
+    const outcome = this.failed ? undefined : await first.evaluate(job, partials).catch((error) => this.survive(error));
+    if (!outcome || this.failed) return next.evaluate(job, partials);
     if (!outcome.capacity.includes(NaN)) return outcome;
     note(
       fits?.(job) === false
@@ -48,7 +46,7 @@ export class Chain implements Backend {
         : `some points need more precision than the ${first.name} kernels have, so ${next.name} computes them`,
     );
     const rows = rowsWhere(job, (row) => Number.isNaN(outcome.capacity[row]));
-    placeRows(outcome, await next.evaluate(selectRows(job, rows)), rows);
+    placeRows(outcome, await next.evaluate(selectRows(job, rows), partials), rows);
     return outcome;
   }
 

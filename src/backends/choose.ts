@@ -3,7 +3,7 @@ import { InputError, messageOf } from '../errors.js';
 import { type Backend, BACKEND_NAMES, type BackendName } from './backend.js';
 import { Chain } from './chain.js';
 import { CpuBackend, defaultThreads } from './cpu/index.js';
-import { type BlockHook } from './cpu/task.js';
+import { type Simd, SIMD_CHOICES } from './cpu/toolchain.js';
 import { type GpuBackend } from './gpu/index.js';
 import { ReferenceBackend } from './reference/index.js';
 
@@ -12,14 +12,18 @@ export interface BackendOptions {
   backend?: BackendName | 'auto';
   /** CPU threads. The default is every core, or a Slurm job's allocation. */
   threads?: number;
+  /** The kernels of `cpu`: `native`, for the best of `avx2` and `avx512`, or `wasm`. The default, `auto`, goes native where that repays compiling. */
+  simd?: Simd;
   /** Told, once each, what the user should know: why `auto` chose as it did, or that a back end handed work on. */
   onNote?(text: string): void;
 }
 
 export interface Choice {
   backend: Backend;
-  /** Of the chosen back end and of those behind it. */
-  devices: Partial<Record<BackendName, string>>;
+  /** Its threads also serve the reference, and whole batches. */
+  cpu: CpuBackend;
+  /** Of the chosen back end or of one behind it. */
+  deviceOf(name: BackendName): string;
   /** Why `auto` chose it. */
   reason?: string;
   gpu?: GpuBackend;
@@ -44,31 +48,74 @@ export async function objectionTo(gpu: GpuBackend): Promise<string | undefined> 
   );
 }
 
-/** `fadingSeconds` is the estimated work that a GPU could take over, for one CPU core. */
-export async function chooseBackend(
-  { backend = 'auto', threads = defaultThreads(), onNote }: BackendOptions,
-  fadingSeconds: number,
-  aroundBlock?: BlockHook,
-): Promise<Choice> {
+/** What a sweep asks of a back end. Times are estimates for one CPU core. */
+export interface Workload {
+  /** Of the whole scenario, so that every shard of it chooses the same kernels. */
+  seconds: number;
+  /** How many sizes of channel it has. */
+  sizes: number;
+  /** The work of this run that a GPU could take over. */
+  fadingSeconds: number;
+  /** For the threads. */
+  context?: unknown;
+}
+
+export const LITTLE_WORK: Workload = { seconds: 0, sizes: 1, fadingSeconds: 0 };
+
+/** The work for each size of channel that repays compiling native kernels, and unrolling WebAssembly's for many sizes. */
+export const NATIVE_SECONDS = 1.5;
+const UNROLL_SECONDS = 0.02;
+
+export function checkBackendOptions({ backend = 'auto', threads = 1, simd = 'auto' }: BackendOptions): void {
+  if (!SIMD_CHOICES.includes(simd))
+    throw new InputError(`--simd: there is no target "${simd}". Use ${SIMD_CHOICES.join(', ')}`);
   if (backend !== 'auto' && !BACKEND_NAMES.includes(backend)) {
     throw new InputError(`--backend: there is no back end "${backend}". Use auto, ${BACKEND_NAMES.join(', ')}`);
   }
   if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS) {
     throw new InputError(`--threads: ${threads} is out of range. Give a whole number from 1 to ${MOST_THREADS}`);
   }
+}
+
+export async function chooseBackend(
+  { backend = 'auto', threads = defaultThreads(), simd = 'auto', onNote }: BackendOptions,
+  { seconds, sizes, fadingSeconds, context }: Workload = LITTLE_WORK,
+): Promise<Choice> {
+  checkBackendOptions({ backend, threads, simd });
   const note = (text: string): void => onNote?.(text);
-  const reference = new ReferenceBackend();
-  if (backend === 'reference') return { backend: reference, devices: { reference: reference.device } };
-  const cpu = new Chain(new CpuBackend(threads, aroundBlock), reference, { note });
-  const onCpu: Choice = { backend: cpu, devices: { cpu: cpu.device, reference: reference.device } };
-  const onGpu = (gpu: GpuBackend): Choice => ({
-    gpu,
-    backend: new Chain(gpu, cpu, { note, recover: backend === 'auto', fits: (job) => gpu.fits(job) }),
-    devices: { gpu: gpu.device, ...onCpu.devices },
+  const small = backend === 'reference' || (simd === 'auto' && seconds < NATIVE_SECONDS * sizes);
+  const unroll = sizes <= 8 || seconds >= UNROLL_SECONDS * sizes;
+  const cpu = await CpuBackend.open({
+    threads: backend === 'reference' ? 1 : threads,
+    simd: small ? 'wasm' : simd,
+    unroll,
+    context,
+    note,
   });
+  const reference: Backend = {
+    ...new ReferenceBackend(),
+    evaluate: (job) => cpu.pool.run('reference', job),
+    close: () => cpu.close(),
+  };
+  const onCpu: Choice = {
+    cpu,
+    backend: new Chain(cpu, reference, { note }),
+    deviceOf: (name) => (name === 'cpu' ? cpu : reference).device,
+  };
+  const onGpu = (gpu: GpuBackend): Choice => ({
+    cpu,
+    gpu,
+    backend: new Chain(gpu, onCpu.backend, { note, recover: backend === 'auto', fits: (job) => gpu.fits(job) }),
+    deviceOf: (name) => (name === 'gpu' ? gpu.device : onCpu.deviceOf(name)),
+  });
+  if (backend === 'reference') return { ...onCpu, backend: reference };
   if (backend === 'cpu') return onCpu;
-  if (backend === 'gpu')
-    return onGpu(await openGpu().catch((error) => Promise.reject(new Error(`${messageOf(error)}. ${INSTALL_HINT}`))));
+  if (backend === 'gpu') {
+    return openGpu().then(onGpu, async (error) => {
+      await cpu.close();
+      throw new Error(`${messageOf(error)}. ${INSTALL_HINT}`);
+    });
+  }
 
   if (fadingSeconds / threads < GPU_START_SECONDS)
     return { ...onCpu, reason: "the sweep has too few trials to repay a GPU's start-up" };

@@ -1,5 +1,6 @@
 // Taking jobs apart and putting their outcomes together.
-import { GEOMETRY, modes } from '../model/geometry.js';
+import { type Problem } from '../../kernels/simd/arena.js';
+import { coupling, GEOMETRY, lineOfSight, modes, rxPorts, txPorts } from '../model/geometry.js';
 import { BACKEND_NAMES, type BackendName, isLinear, type Job, type Outcome, SCHEME } from './backend.js';
 
 export function emptyOutcome(job: Job, by: BackendName): Outcome {
@@ -18,6 +19,7 @@ export function emptyOutcome(job: Job, by: BackendName): Outcome {
     trialCapacities: new Float32Array(rows * kept),
     trialEigenvalues: new Float32Array(spectra * kept),
     computedBy: new Uint8Array(rows).fill(BACKEND_NAMES.indexOf(by)),
+    redone: new Float64Array(statistics * BACKEND_NAMES.length),
   };
 }
 
@@ -39,13 +41,49 @@ export function sliceChannels(job: Job, from: number, to: number): Job {
   const [first, end] = [job.firstRow[from], job.firstRow[to]];
   return {
     ...job,
-    geometry: job.geometry.slice(from * GEOMETRY.size, to * GEOMETRY.size),
+    geometry: job.geometry.map((column) => (column.length === 1 ? column : column.slice(from, to))),
     kFactor: job.kFactor.slice(from, to),
     firstRow: job.firstRow.slice(from, to + 1).map((row) => row - first),
     snr: job.snr.slice(first, end),
     scheme: job.scheme.slice(first, end),
   };
 }
+
+export function gather(values: Float64Array, indices: ArrayLike<number>): Float64Array {
+  const out = new Float64Array(indices.length);
+  for (let i = 0; i < indices.length; i++) out[i] = values[indices[i]];
+  return out;
+}
+
+export function geometryOf(
+  { geometry }: Job,
+  channel: number,
+  out: Float64Array = new Float64Array(geometry.length),
+): Float64Array {
+  for (let i = 0; i < out.length; i++) out[i] = geometry[i][geometry[i].length > 1 ? channel : 0];
+  return out;
+}
+
+/** L, as (re, im) pairs, row by row. */
+export function directOf(job: Job, channel: number): Float64Array {
+  const direct = new Float64Array(2 * rxPorts(job.shape) * txPorts(job.shape));
+  lineOfSight(job.shape, geometryOf(job, channel), direct);
+  return direct;
+}
+
+/** What turns W into a channel's scatter. */
+export interface Scatter {
+  copolar: number;
+  crosspolar: number;
+}
+
+export function scatterOf({ shape, geometry }: Job, channel: number): Scatter {
+  const leakage = geometry[GEOMETRY.leakage].at(geometry[GEOMETRY.leakage].length > 1 ? channel : 0)!;
+  return { copolar: coupling(leakage, 0, 0, shape), crosspolar: coupling(leakage, 0, 1, shape) };
+}
+
+export const sameScatter = (a: Scatter, b?: Scatter): boolean =>
+  a.copolar === b?.copolar && a.crosspolar === b.crosspolar;
 
 export function rowsWhere(job: Job, test: (row: number) => boolean): number[] {
   const rows: number[] = [];
@@ -65,17 +103,13 @@ export function selectRows(job: Job, rows: number[]): Job {
     channels.push(channel);
     firstRow.push(i);
   });
-  const geometry = new Float64Array(channels.length * GEOMETRY.size);
-  channels.forEach((c, i) =>
-    geometry.set(job.geometry.subarray(c * GEOMETRY.size, (c + 1) * GEOMETRY.size), i * GEOMETRY.size),
-  );
   return {
     ...job,
-    geometry,
-    kFactor: Float64Array.from(channels, (c) => job.kFactor[c]),
+    geometry: job.geometry.map((column) => (column.length === 1 ? column : gather(column, channels))),
+    kFactor: gather(job.kFactor, channels),
     firstRow: Int32Array.from(firstRow.concat(rows.length)),
-    snr: Float64Array.from(rows, (row) => job.snr[row]),
-    scheme: Uint8Array.from(rows, (row) => job.scheme[row]),
+    snr: gather(job.snr, rows),
+    scheme: new Uint8Array(rows.map((row) => job.scheme[row])),
   };
 }
 
@@ -96,9 +130,7 @@ export function keepOnlyTrial(job: Job, outcome: Outcome): void {
 }
 
 export function sameGeometry(job: Job, a: number, b: number): boolean {
-  for (let i = 0; i < GEOMETRY.size; i++) {
-    if (job.geometry[a * GEOMETRY.size + i] !== job.geometry[b * GEOMETRY.size + i]) return false;
-  }
+  for (const column of job.geometry) if (column.length > 1 && column[a] !== column[b]) return false;
   return true;
 }
 
@@ -129,3 +161,10 @@ export const portGain = (snr: number, ports: number): number => (snr < 1e-15 * p
 
 /** Above this linear snr, a product of two capacity factors can overflow float32. */
 export const FLOAT32_SNR_LIMIT = 1e15;
+
+export const problemOf = ({ shape, scheme, fading }: Job): Problem => ({
+  rx: rxPorts(shape),
+  tx: txPorts(shape),
+  linear: isLinear(scheme[0]),
+  shaped: fading && shape.polarizations > 1,
+});

@@ -1,6 +1,7 @@
 // Flags that several commands share, and turning their values into the library's.
 import { type Argv, type CommandModule, type ArgumentsCamelCase } from 'yargs';
 import { BACKEND_NAMES, type BackendName } from '../backends/backend.js';
+import { type Simd } from '../backends/cpu/toolchain.js';
 import { InputError } from '../errors.js';
 import { checkFlags } from './spelling.js';
 
@@ -51,6 +52,10 @@ export const json = flag('Print JSON');
 export const force = flag('Replace what is already there');
 export const quiet = flag('Print only errors and warnings');
 export const threads = whole('CPU threads; the default is every core');
+export const simd = option(
+  'The kernels of cpu: auto (the default), native, wasm, avx2 or avx512',
+  (name) => name as Simd,
+);
 export const backend = option(
   `One of auto (the default), ${BACKEND_NAMES.join(', ')}`,
   (name) => name as BackendName | 'auto',

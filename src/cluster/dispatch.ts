@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { type BackendName } from '../backends/backend.js';
+import { type Simd } from '../backends/cpu/toolchain.js';
 import { InputError, messageOf } from '../errors.js';
 import { writtenKeys } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
@@ -29,6 +30,7 @@ import { cancel, type JobId, mostArrayTasks, queued, type Queued, sbatch, waitFo
 
 export interface DispatchOptions extends Resources {
   backend?: BackendName | 'auto';
+  simd?: Simd;
   /** Replace a finished result, and discard the parts of anything else. */
   force?: boolean;
 }
@@ -85,7 +87,15 @@ export class Dispatch {
 
   private jobsFor(shards: number[]): Preview {
     const { run, options } = this;
-    const array = shards.length > 0 ? arrayJob(run, shards, options.backend ?? 'auto', options) : undefined;
+    const array =
+      shards.length > 0
+        ? arrayJob(
+            run,
+            shards,
+            `--backend ${options.backend ?? 'auto'}${options.simd ? ` --simd ${options.simd}` : ''}`,
+            options,
+          )
+        : undefined;
     return { shards, array, merge: mergeJob(run, options.force ?? false, options) };
   }
 

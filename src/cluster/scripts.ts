@@ -110,7 +110,7 @@ const logArgument = (folder: string, pattern: string): string =>
 export function arrayJob(
   { name, folder, count, outputs, megabytes }: Run,
   shards: number[],
-  backend: string,
+  flags: string,
   resources: Resources,
 ): BatchJob {
   const { cpus = 1, sbatch: extra = [] } = resources;
@@ -131,7 +131,7 @@ export function arrayJob(
     ([kind]) => `${kind === 'trials' ? '--trials-out' : '--out'} "${partName(kind, TASK, count)}"`,
   );
   return batchJob(directives, extra, folder, 'shard-%a.log', [
-    `run ${SCENARIO_FILE} --backend ${backend} --shard "${TASK}/${count}" ${files.join(' ')}`,
+    `run ${SCENARIO_FILE} ${flags} --shard "${TASK}/${count}" ${files.join(' ')}`,
   ]);
 }
 

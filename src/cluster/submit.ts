@@ -1,6 +1,6 @@
 // Sends a sweep to Slurm: a job array over the unfinished shards, and a merge job that waits for it.
 import { join, resolve } from 'node:path';
-import { BACKEND_NAMES } from '../backends/backend.js';
+import { checkBackendOptions } from '../backends/choose.js';
 import { InputError } from '../errors.js';
 import { defaultOut, fileStem } from '../run/outcome.js';
 import { prepare } from '../run/run.js';
@@ -59,11 +59,10 @@ function runOf(plan: Plan, { shards: count, out, trialsOut, backend, gpus }: Sub
   };
 }
 
-function checkOptions({ shards, backend = 'auto', sbatch = [], out, trialsOut }: SubmitOptions): void {
+function checkOptions({ shards, backend, simd, sbatch = [], out, trialsOut }: SubmitOptions): void {
   if (!Number.isInteger(shards) || shards < 1 || shards > MOST_SHARDS)
     throw new InputError(`--shards: ${shards} is out of range. Give a whole number from 1 to ${MOST_SHARDS}`);
-  if (backend !== 'auto' && !BACKEND_NAMES.includes(backend))
-    throw new InputError(`--backend: there is no back end "${backend}". Use auto, ${BACKEND_NAMES.join(', ')}`);
+  checkBackendOptions({ backend, simd });
   for (const option of sbatch.filter((text) => !text.startsWith('-')))
     throw new InputError(`--sbatch: "${option}" is not an option. Write each like --sbatch=--mem=4G`);
   for (const path of [out, trialsOut]) if (path !== undefined) isTaken(path, []);

@@ -32,16 +32,16 @@ export async function evaluatePoint(
   const withEigenvalues = { ...scenario, eigenvalues: true };
   const plan = await Plan.of(withEigenvalues);
   const quantities = new Quantities(withEigenvalues, plan.grid.tile(0, 1));
-  const { summary, evaluated } = await computeBatch(plan, quantities, backend);
+  const { summary, evaluated } = await computeBatch(plan, quantities, (job) => backend.evaluate(job));
   return {
     row: rowAt(summaryColumns(withEigenvalues), summary, 0),
-    job: jobsOf(plan, quantities, selectKept(plan, quantities))[0].job,
+    job: jobsOf(plan, selectKept(plan, quantities))[0].job,
     evaluated,
   };
 }
 
 export async function withCpu<T>(use: (backend: Backend) => Promise<T>): Promise<T> {
-  const { backend } = await chooseBackend({ backend: 'cpu' }, 0);
+  const { backend } = await chooseBackend({ backend: 'cpu' });
   return use(backend).finally(() => backend.close());
 }
 

@@ -12,12 +12,22 @@ export interface Shape {
   rxCols: number;
   /** Ports on each element: 2 with dual polarisation. */
   polarizations: number;
-  /** κ, the share of power that leaks into the other polarisation. */
-  leakage: number;
 }
 
-/** A geometry is a run of numbers: distance, wavelength, then the four vectors from an element to its neighbours. */
-export const GEOMETRY = { distance: 0, wavelength: 1, txRow: 2, txCol: 5, rxRow: 8, rxCol: 11, size: 14 } as const;
+/**
+ * A geometry is a run of numbers: distance, wavelength, the four vectors from an element to its neighbours, and κ, the
+ * share of power that leaks into the other polarisation.
+ */
+export const GEOMETRY = {
+  distance: 0,
+  wavelength: 1,
+  txRow: 2,
+  txCol: 5,
+  rxRow: 8,
+  rxCol: 11,
+  leakage: 14,
+  size: 15,
+} as const;
 
 export const txPorts = (shape: Shape): number => shape.txRows * shape.txCols * shape.polarizations;
 export const rxPorts = (shape: Shape): number => shape.rxRows * shape.rxCols * shape.polarizations;
@@ -50,16 +60,15 @@ export const overlaps = (count: number, spacing: number, radius: number): boolea
 export const leakage = (xpdDb: number): number => 1 / (1 + 10 ** (xpdDb / 10));
 
 /** X[r mod 2, t mod 2]: the amplitude from transmit port t to receive port r. */
-export const coupling = (shape: Shape, r: number, t: number): number =>
-  shape.polarizations === 1 ? 1 : Math.sqrt((r + t) % 2 === 0 ? 1 - shape.leakage : shape.leakage);
+export const coupling = (leakage: number, r: number, t: number, { polarizations }: Shape): number =>
+  polarizations === 1 ? 1 : Math.sqrt((r + t) % 2 === 0 ? 1 - leakage : leakage);
 
-/** Writes L (2.2) for the geometry that starts at `g[at]` into `out`, as (re, im) pairs, row by row. */
-export function lineOfSight(shape: Shape, g: Float64Array, at: number, out: Float64Array): void {
+/** Writes L (2.2) for the geometry `g` into `out`, as (re, im) pairs, row by row. */
+export function lineOfSight(shape: Shape, g: Float64Array, out: Float64Array): void {
   const { txRows, txCols, rxRows, rxCols, polarizations } = shape;
-  const distance = g[at + GEOMETRY.distance];
-  const wavelength = g[at + GEOMETRY.wavelength];
-  const [txRow, txCol] = [at + GEOMETRY.txRow, at + GEOMETRY.txCol];
-  const [rxRow, rxCol] = [at + GEOMETRY.rxRow, at + GEOMETRY.rxCol];
+  const distance = g[GEOMETRY.distance];
+  const wavelength = g[GEOMETRY.wavelength];
+  const { txRow, txCol, rxRow, rxCol } = GEOMETRY;
   const width = txPorts(shape);
   for (let r = 0; r < rxRows * rxCols; r++) {
     const ri = Math.floor(r / rxCols);
@@ -78,7 +87,7 @@ export function lineOfSight(shape: Shape, g: Float64Array, at: number, out: Floa
       const im = Math.sin(phase);
       for (let row = r * polarizations; row < (r + 1) * polarizations; row++) {
         for (let col = t * polarizations; col < (t + 1) * polarizations; col++) {
-          const x = coupling(shape, row, col);
+          const x = coupling(g[GEOMETRY.leakage], row, col, shape);
           out[2 * (row * width + col)] = x * re;
           out[2 * (row * width + col) + 1] = x * im;
         }

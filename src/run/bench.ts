@@ -1,16 +1,16 @@
 // A user's GPU against their CPU, in under a minute on any device.
 import { type Backend, type BackendName } from '../backends/backend.js';
-import { type Choice, chooseBackend } from '../backends/choose.js';
+import { type Choice, chooseBackend, LITTLE_WORK } from '../backends/choose.js';
 import { InputError, messageOf } from '../errors.js';
 import { VERSION } from '../package.js';
 import { defineScenario } from '../scenario/load.js';
 import { type ScenarioKeys } from '../scenario/scenario.js';
 import { type Rows, summaryColumns } from '../sweep/columns.js';
 import { Plan } from '../sweep/plan.js';
-import { walk } from '../sweep/runner.js';
-import { type SweepOptions } from '../sweep/sweeper.js';
+import { batchesOf } from '../sweep/runner.js';
 import { totalTrials } from '../sweep/tally.js';
 import { differencesOf } from './differences.js';
+import { type SweepOptions } from './sweeper.js';
 
 export interface Measurement {
   trialsPerSecond: number;
@@ -60,7 +60,7 @@ async function measure(
 ): Promise<Measurement> {
   const small = await planOf(keys, 2, 16);
   async function* rowsOn(engine: Backend): AsyncGenerator<Rows> {
-    for await (const { summary } of walk(small, await small.spanOf(), engine, signal)) yield summary;
+    for await (const { summary } of batchesOf(small, engine, signal)) yield summary;
   }
   // The check comes first, and so also compiles the kernels.
   const { worst } = await differencesOf(summaryColumns(small.scenario), rowsOn(backend), rowsOn(reference));
@@ -69,7 +69,7 @@ async function measure(
     const plan = await planOf(keys, Math.round(size / trials), trials);
     const started = performance.now();
     let [own, total] = [0, 0];
-    for await (const { evaluated } of walk(plan, await plan.spanOf(), backend, signal))
+    for await (const { evaluated } of batchesOf(plan, backend, signal))
       [own, total] = [own + evaluated[backend.name], total + totalTrials(evaluated)];
     const seconds = (performance.now() - started) / 1000;
     if (seconds >= SECONDS)
@@ -80,10 +80,12 @@ async function measure(
 
 export async function bench({
   threads,
+  simd,
   signal,
   onNote,
-}: Pick<SweepOptions, 'threads' | 'signal' | 'onNote'> = {}): Promise<Benchmark> {
-  const open = (backend: BackendName): Promise<Choice> => chooseBackend({ backend, threads }, 0);
+}: Pick<SweepOptions, 'threads' | 'simd' | 'signal' | 'onNote'> = {}): Promise<Benchmark> {
+  const open = (backend: BackendName): Promise<Choice> =>
+    chooseBackend({ backend, threads, simd, onNote }, { ...LITTLE_WORK, seconds: Infinity });
   const [cpu, reference] = [await open('cpu'), await open('reference')];
   const gpu = await open('gpu').catch((error) =>
     error instanceof InputError

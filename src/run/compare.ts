@@ -8,10 +8,10 @@ import { sameScenario } from '../scenario/identity.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { ResultFile } from '../store/reader.js';
 import { type Evaluated } from '../sweep/batch.js';
-import { type SweepOptions } from '../sweep/sweeper.js';
 import { computersOf, totalTrials } from '../sweep/tally.js';
 import { type ColumnDifference, differencesOf, type Worst } from './differences.js';
 import { run } from './run.js';
+import { type SweepOptions } from './sweeper.js';
 
 export interface Side {
   /** The back end that was asked for, or the file. */

@@ -1,12 +1,25 @@
+import { type Target } from '../../kernels/language/vector.js';
 import { type BackendName } from '../backends/backend.js';
-import { GPU_START_SECONDS, INSTALL_HINT, objectionTo, openGpu } from '../backends/choose.js';
-import { defaultThreads, describeCpu } from '../backends/cpu/index.js';
+import {
+  chooseBackend,
+  GPU_START_SECONDS,
+  INSTALL_HINT,
+  LITTLE_WORK,
+  objectionTo,
+  openGpu,
+} from '../backends/choose.js';
 import { ReferenceBackend } from '../backends/reference/index.js';
 import { messageOf } from '../errors.js';
 
 export interface Devices {
   gpu: { available: true; device: string; software: boolean } | { available: false; reason: string; remedy: string };
-  cpu: { available: true; device: string; threads: number };
+  cpu: {
+    available: true;
+    device: string;
+    threads: number;
+    /** For a large sweep. */ simd: Target['name'];
+    /** Why that is not native. */ reason?: string;
+  };
   reference: { available: true; device: string };
   /** What `auto` picks for a large sweep. */
   auto: { backend: BackendName; reason: string };
@@ -23,10 +36,15 @@ async function examineGpu(): Promise<{ gpu: Devices['gpu']; objection?: string }
 
 export async function devices(): Promise<Devices> {
   const { gpu, objection } = await examineGpu();
-  const threads = defaultThreads();
+  let reason: string | undefined;
+  const { cpu } = await chooseBackend(
+    { backend: 'cpu', onNote: (text) => (reason = text) },
+    { ...LITTLE_WORK, seconds: Infinity },
+  );
+  await cpu.close();
   return {
     gpu,
-    cpu: { available: true, device: describeCpu(threads), threads },
+    cpu: { available: true, device: cpu.device, threads: cpu.threads, simd: cpu.targets[0], reason },
     reference: { available: true, device: new ReferenceBackend().device },
     auto: objection
       ? { backend: 'cpu', reason: objection }

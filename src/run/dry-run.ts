@@ -3,10 +3,10 @@ import { axesOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { diskWarnings, expectedBytes } from '../store/size.js';
 import { type Dropped } from '../sweep/survey.js';
-import { Sweeper } from '../sweep/sweeper.js';
 import { warn } from '../sweep/warnings.js';
 import { defaultOut } from './outcome.js';
 import { prepare, type RunOptions } from './run.js';
+import { Sweeper } from './sweeper.js';
 
 /** The counts are of the whole scenario, with or without a shard. */
 export interface DryRun {

@@ -1,5 +1,6 @@
 // Runs a scenario into result files. The same call goes on with a run that was stopped.
 import { existsSync } from 'node:fs';
+import { BACKEND_NAMES } from '../backends/backend.js';
 import { InputError, messageOf } from '../errors.js';
 import { checkedScenario } from '../scenario/load.js';
 import { type Scenario } from '../scenario/scenario.js';
@@ -10,15 +11,16 @@ import { alreadyThere, isDiskFull, isTaken, sameFile } from '../store/files.js';
 import { holding, inTheWay } from '../store/finished.js';
 import { LockLost } from '../store/lock.js';
 import { type Provenance } from '../store/provenance.js';
-import { bestOf, type Row } from '../store/row.js';
+import { bestOf, better, type Row } from '../store/row.js';
 import { diskWarnings, expectedBytes } from '../store/size.js';
+import { type Evaluated } from '../sweep/batch.js';
 import { summaryColumns } from '../sweep/columns.js';
 import { Plan, type Span } from '../sweep/plan.js';
 import { emptyGridError } from '../sweep/survey.js';
-import { Sweeper, type SweepOptions } from '../sweep/sweeper.js';
 import { addTallies, emptyTally, type Tally } from '../sweep/tally.js';
 import { warn, warningsOf } from '../sweep/warnings.js';
 import { defaultOut, resultOf, type RunResult } from './outcome.js';
+import { Sweeper, type SweepOptions } from './sweeper.js';
 
 export interface RunOptions extends SweepOptions {
   /** The default is `results/NAME.arrow`. */
@@ -97,7 +99,9 @@ export async function run(input: Scenario, options: RunOptions = {}): Promise<Ru
     const { evaluated } = fresh.tally;
     return done(tally, {
       resumed: tally.points - fresh.tally.points,
-      evaluated: { ...evaluated, cpu: Math.max(0, evaluated.cpu - sweeper.meter.recalled) },
+      evaluated: Object.fromEntries(
+        BACKEND_NAMES.map((name) => [name, Math.max(0, evaluated[name] - sweeper.meter.recalled[name])]),
+      ) as Evaluated,
       traffic: sweeper.choice.gpu?.traffic,
       best: fresh.best,
     });
@@ -122,7 +126,7 @@ async function compute(
   const { scenario } = sweeper.plan;
   const columns = summaryColumns(scenario);
   let [tally, best]: [Tally, Row?] = [emptyTally()];
-  if (await checkpoint.open(force, (rows) => (best = bestOf(best, columns, rows)), signal))
+  if (await checkpoint.open(force, (rows) => (best = better(best, bestOf(columns, rows))), signal))
     onNote?.('the unfinished file has a torn batch, which will be computed again');
   const {
     cursor,
@@ -138,7 +142,7 @@ async function compute(
     for await (const step of sweeper.steps({ from: cursor, to: end }, { seconds, points })) {
       await checkpoint.append(step);
       tally = addTallies(tally, step.tally);
-      best = bestOf(best, columns, step.summary);
+      best = better(best, step.best);
     }
     if (!shard && checkpoint.state.tally.points === 0) throw emptyGridError(scenario, checkpoint.state.tally.dropped);
   } catch (error) {

@@ -1,24 +1,22 @@
 // A sweep as record batches, for a program or a pipe.
 import { type Writable } from 'node:stream';
-import { type RecordBatch, type Schema } from 'apache-arrow';
+import { type RecordBatch } from 'apache-arrow';
 import { type Scenario } from '../scenario/scenario.js';
-import { schemaOf, toRecordBatch } from '../store/arrow.js';
-import { encodeBatch, encodeSchema, END_OF_STREAM } from '../store/ipc.js';
+import { schemaOf } from '../store/arrow.js';
+import { decodeBatch, encodeBatch, encodeSchema, END_OF_STREAM } from '../store/ipc.js';
 import { metadataKey, provenanceOf, toMetadata } from '../store/provenance.js';
-import { bestOf, type Row } from '../store/row.js';
-import { type Rows, summaryColumns } from '../sweep/columns.js';
+import { better, type Row } from '../store/row.js';
+import { summaryColumns } from '../sweep/columns.js';
 import { emptyGridError } from '../sweep/survey.js';
-import { Sweeper, type SweepOptions } from '../sweep/sweeper.js';
-import { addTallies, emptyTally, type Tally } from '../sweep/tally.js';
+import { addTallies, emptyTally } from '../sweep/tally.js';
 import { resultOf, type RunResult } from './outcome.js';
 import { prepare } from './run.js';
+import { Sweeper, type SweepOptions } from './sweeper.js';
 
 interface Piece {
-  schema: Schema;
-  warnings: string[];
-  rows?: Rows;
-  batch?: RecordBatch;
-  tally: Tally;
+  /** The schema's message first, and then each record batch's. */
+  message: Uint8Array[];
+  result: RunResult;
 }
 
 /** A stream's schema comes before any work, so it names the back end that was chosen. Each batch says what computed it. */
@@ -39,18 +37,16 @@ async function* pieces(
     );
     for (const total of ['evaluated', 'run']) metadata.delete(metadataKey(total));
     const schema = schemaOf(columns, metadata.set(metadataKey('backend'), backend.name));
-    let tally = emptyTally();
-    yield { schema, warnings, tally };
+    let [tally, best] = [emptyTally(), undefined as Row | undefined];
+    const piece = (message: Uint8Array[]): Piece => ({
+      message,
+      result: resultOf(scenario, '-', tally, { evaluated: tally.evaluated, best, warnings }),
+    });
+    yield piece([encodeSchema(schema)]);
     for await (const step of sweeper.steps(span)) {
-      tally = addTallies(tally, step.tally);
+      [tally, best] = [addTallies(tally, step.tally), better(best, step.best)];
       const evaluated = new Map([[metadataKey('evaluated'), JSON.stringify(step.evaluated)]]);
-      yield {
-        schema,
-        warnings,
-        tally,
-        rows: step.summary,
-        batch: step.summary.length > 0 ? toRecordBatch(schema, columns, step.summary, evaluated) : undefined,
-      };
+      yield piece(step.summary ? encodeBatch(step.summary, evaluated) : []);
     }
     if (!options.shard && tally.points === 0) throw emptyGridError(scenario, tally.dropped);
   } finally {
@@ -65,7 +61,11 @@ const abandoned = new FinalizationRegistry<Sweeper[]>((opened) => void opened[0]
 export function sweep(scenario: Scenario, options: SweepOptions = {}): AsyncGenerator<RecordBatch> {
   const opened: Sweeper[] = [];
   async function* batches(): AsyncGenerator<RecordBatch> {
-    for await (const { batch } of pieces(scenario, options, (sweeper) => opened.push(sweeper))) if (batch) yield batch;
+    let header: Uint8Array | undefined;
+    for await (const { message } of pieces(scenario, options, (sweeper) => opened.push(sweeper))) {
+      if (!header) [header] = message;
+      else if (message.length > 0) yield decodeBatch(header, ...message);
+    }
   }
   const iterator = batches();
   abandoned.register(iterator, opened);
@@ -81,19 +81,11 @@ export async function runToStream(
   const started = performance.now();
   const write = (chunk: Uint8Array): Promise<void> =>
     new Promise((resolve, reject) => output.write(chunk, (error) => (error ? reject(error) : resolve())));
-  let total = emptyTally();
-  let best: Row | undefined;
-  let warnings: string[] = [];
-  for await (const { schema, rows, batch, tally, ...piece } of pieces(scenario, options)) {
-    await Promise.all((rows ? (batch ? encodeBatch(batch) : []) : [encodeSchema(schema)]).map(write));
-    if (rows) best = bestOf(best, summaryColumns(scenario), rows);
-    [total, warnings] = [tally, piece.warnings];
+  let last: RunResult | undefined;
+  for await (const { message, result } of pieces(scenario, options)) {
+    await Promise.all(message.map(write));
+    last = result;
   }
   await write(END_OF_STREAM);
-  return resultOf(scenario, '-', total, {
-    seconds: (performance.now() - started) / 1000,
-    evaluated: total.evaluated,
-    best,
-    warnings,
-  });
+  return { ...last!, seconds: (performance.now() - started) / 1000 };
 }

@@ -9,16 +9,12 @@ import {
   Int32,
   Int64,
   List,
-  makeData,
   RecordBatch,
   Schema,
-  Struct,
   Utf8,
 } from 'apache-arrow';
-import { codeOf, KEYS } from '../scenario/parameters.js';
-import { type Scenario } from '../scenario/scenario.js';
-import { type Column, type Rows, summaryColumns, trialColumns } from '../sweep/columns.js';
-import { type Provenance } from './provenance.js';
+import { type Column, type Rows } from '../sweep/columns.js';
+import { choicesOf } from './pack.js';
 
 type Values = Rows['values'][string];
 
@@ -33,27 +29,11 @@ const TYPES: Record<Column['kind'], () => DataType> = {
   list32: () => new List(new Field('item', new Float32(), true)),
 };
 
-export const columnsOf = (kind: Provenance['kind'], scenario: Scenario): Column[] =>
-  (kind === 'trials' ? trialColumns : summaryColumns)(scenario);
-
 export const schemaOf = (columns: Column[], metadata: Map<string, string>): Schema =>
   new Schema(
     columns.map(({ name, kind, unit }) => new Field(name, TYPES[kind](), false, new Map([['unit', unit]]))),
     metadata,
   );
-
-const choicesOf = (name: string): { code: number; bytes: Buffer }[] =>
-  KEYS.get(name)!.choices!.map((word) => ({ code: codeOf(word), bytes: Buffer.from(word) }));
-
-/** Written as pairs of words: a BigInt for each row would cost more than the row's physics. */
-export function toInt64(values: Values): BigInt64Array {
-  const words = new Int32Array(2 * values.length);
-  for (let i = 0; i < values.length; i++) {
-    words[2 * i] = values[i] | 0;
-    words[2 * i + 1] = values[i] * 2 ** -32;
-  }
-  return new BigInt64Array(words.buffer);
-}
 
 function fromInt64({ buffer, byteOffset }: BigInt64Array, length: number): Float64Array {
   const words = new Uint32Array(buffer, byteOffset, 2 * length);
@@ -62,60 +42,11 @@ function fromInt64({ buffer, byteOffset }: BigInt64Array, length: number): Float
   return values;
 }
 
-function toText(name: string, codes: Values): { data: Uint8Array; valueOffsets: Int32Array } {
-  const words = new Map(choicesOf(name).map(({ code, bytes }) => [code, bytes]));
-  const valueOffsets = new Int32Array(codes.length + 1);
-  for (let i = 0; i < codes.length; i++) valueOffsets[i + 1] = valueOffsets[i] + words.get(codes[i])!.length;
-  const data = new Uint8Array(valueOffsets[codes.length]);
-  for (let i = 0; i < codes.length; i++) data.set(words.get(codes[i])!, valueOffsets[i]);
-  return { data, valueOffsets };
-}
-
 /** A parameter's choices differ in their first letter. */
 function fromText(name: string, { values, valueOffsets, length }: Data): Float64Array {
   const codes = new Float64Array(256).fill(NaN);
   for (const { code, bytes } of choicesOf(name)) codes[bytes[0]] = code;
   return new Float64Array(length).map((_, i) => codes[values[valueOffsets[i]]]);
-}
-
-function toData({ name, kind }: Column, type: DataType, { length, values: all, offsets }: Rows): Data {
-  const values = all[name];
-  const make = (props: object): Data => makeData({ type, length, nullCount: 0, ...props } as never);
-  switch (kind) {
-    case 'point':
-      return make({ data: toInt64(values) });
-    case 'count':
-      return make({ data: values instanceof Int32Array ? values : new Int32Array(values) });
-    case 'choice':
-      return make(toText(name, values));
-    case 'flag': {
-      const bits = new Uint8Array(Math.ceil(length / 8));
-      values.forEach((flag, i) => (bits[i >> 3] |= flag << (i & 7)));
-      return make({ data: bits });
-    }
-    case 'list':
-    case 'list32':
-      return make({
-        valueOffsets: offsets,
-        child: make({ type: type.children[0].type, length: values.length, data: values }),
-      });
-    default:
-      return make({ data: values });
-  }
-}
-
-export function toRecordBatch(
-  schema: Schema,
-  columns: Column[],
-  rows: Rows,
-  metadata?: Map<string, string>,
-): RecordBatch {
-  const children = columns.map((column, i) => toData(column, schema.fields[i].type, rows));
-  return new RecordBatch(
-    schema,
-    makeData({ type: new Struct(schema.fields), length: rows.length, nullCount: 0, children }),
-    metadata,
-  );
 }
 
 /** In a file that was `edited`, NaN is a missing value too. */

@@ -1,5 +1,6 @@
 // An unfinished run on disk: OUT.partial, the trials file's partial if there is one, and OUT.journal, which gains
 // a line for each batch once the batch is in both. OUT.blocks holds what is done of a batch that takes long.
+import { crc32 } from 'node:zlib';
 import { existsSync, rmSync, statSync } from 'node:fs';
 import { rename } from 'node:fs/promises';
 import { dirname, join, relative, resolve } from 'node:path';
@@ -11,9 +12,8 @@ import { resolveScenario, restoreScenario } from '../scenario/resolved.js';
 import { type Scenario, type ScenarioValue } from '../scenario/scenario.js';
 import { type Rows } from '../sweep/columns.js';
 import { type Plan, type Span } from '../sweep/plan.js';
-import { type Step } from '../sweep/runner.js';
 import { addTallies, emptyTally, type Tally } from '../sweep/tally.js';
-import { columnsOf, schemaOf, toRecordBatch, toRows } from './arrow.js';
+import { schemaOf, toRows } from './arrow.js';
 import { convert, formatOf } from './export.js';
 import { makeFolderFor, sameFile, writeWhole } from './files.js';
 import { holding } from './finished.js';
@@ -21,6 +21,7 @@ import { decodeBatch, encodeBatch, encodeSchema } from './ipc.js';
 import { appendLine, cutAfter, readLines } from './journal.js';
 import { type Claim, lock } from './lock.js';
 import { servesFor } from './misread.js';
+import { columnsOf, type PackedBatch } from './pack.js';
 import { FORMAT_VERSION, type Provenance, provenanceOf, toMetadata } from './provenance.js';
 import { ResultFile } from './reader.js';
 import { Stash } from './stash.js';
@@ -146,13 +147,13 @@ export class Checkpoint {
     return last !== (entries.at(-1) ?? first);
   }
 
-  async append(step: Step & { tally: Tally }): Promise<void> {
+  async append(step: PackedBatch & { cursor: number; tally: Tally }): Promise<void> {
     const blocks: Stored[][] = this.writers.map(() => []);
     for (const [i, writer] of this.writers.entries()) {
-      const columns = columnsOf(KINDS[i], this.scenario);
-      for (const rows of step.summary.length === 0 ? [] : i === 0 ? [step.summary] : step.trials()) {
+      for (const body of !step.summary ? [] : i === 0 ? [step.summary] : step.trials) {
+        const message = encodeBatch(body);
         this.confirm();
-        blocks[i].push(await writer.append(encodeBatch(toRecordBatch(this.schemas[i], columns, rows))));
+        blocks[i].push({ ...(await writer.append(message)), check: crc32(message[0], body.crc) });
       }
     }
     this.state = {
@@ -160,10 +161,10 @@ export class Checkpoint {
       seconds: this.state.seconds + step.seconds,
       tally: addTallies(this.state.tally, step.tally),
     };
-    if (step.summary.length === 0 && step.cursor < this.span.to && performance.now() - this.lastLine < 1000) return;
+    if (step.rows === 0 && step.cursor < this.span.to && performance.now() - this.lastLine < 1000) return;
     this.confirm();
     appendLine(this.journal, { ...this.state, blocks });
-    if (step.summary.length > 0) this.stash.clear();
+    if (step.rows > 0) this.stash.clear();
     this.lastLine = performance.now();
   }
 

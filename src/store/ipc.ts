@@ -1,7 +1,9 @@
-// The pieces of an Arrow IPC file, each on its own. apache-arrow's writers encode them, but they cannot wait for a
-// disk or append to a file that another process began.
-import { type RecordBatch, RecordBatchReader, RecordBatchStreamWriter, type Schema } from 'apache-arrow';
+// The pieces of an Arrow IPC file, each on its own. apache-arrow encodes them, but its writers cannot wait for a
+// disk, or append to a file that another process began.
+import { type RecordBatch, RecordBatchReader, type Schema } from 'apache-arrow';
+import { BufferRegion, FieldNode, Message, RecordBatch as BatchHeader } from 'apache-arrow/ipc/metadata/message';
 import { FileBlock, Footer } from 'apache-arrow/ipc/metadata/file';
+import { type Body } from './pack.js';
 
 export const MAGIC = Buffer.from('ARROW1');
 export const FILE_START = Buffer.from('ARROW1\0\0');
@@ -15,24 +17,30 @@ export interface MessageSize {
 
 export const byteLength = (chunks: Uint8Array[]): number => chunks.reduce((sum, chunk) => sum + chunk.length, 0);
 
-/** Collects a message as views of the columns' own memory. */
-class Encoder extends RecordBatchStreamWriter {
-  readonly chunks: Uint8Array[] = [];
-
-  static message(content: Schema | RecordBatch): Uint8Array[] {
-    const encoder = new Encoder();
-    if ('numRows' in content) encoder._writeRecordBatch(content);
-    else encoder._writeSchema(content);
-    return encoder.chunks;
-  }
-
-  protected override _write(chunk: ArrayBufferView): this {
-    if (chunk.byteLength > 0) this.chunks.push(new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength));
-    return this;
-  }
+/** A message's metadata, after the marker and its length. */
+function framed(message: Message): Buffer {
+  const metadata = Message.encode(message);
+  const bytes = Buffer.concat([END_OF_STREAM, metadata], 8 + Math.ceil(metadata.length / 8) * 8);
+  bytes.writeInt32LE(bytes.length - 8, 4);
+  return bytes;
 }
 
-export const encodeBatch = (batch: RecordBatch): Uint8Array[] => Encoder.message(batch);
+/** The metadata and the body of a record batch. */
+export function encodeBatch({ rows, nodes, buffers, bytes }: Body, custom?: Map<string, string>): Uint8Array[] {
+  const regions = Array.from(
+    { length: buffers.length / 2 },
+    (_, i) => new BufferRegion(buffers[2 * i], buffers[2 * i + 1]),
+  );
+  const header = new BatchHeader(
+    rows,
+    nodes.map((length) => new FieldNode(length, 0)),
+    regions,
+    null,
+    [],
+    custom,
+  );
+  return [framed(Message.from(header, bytes.length)), bytes];
+}
 
 export function sizeOf(chunks: Uint8Array[]): MessageSize {
   const metadata = 8 + Buffer.concat(chunks, 8).readInt32LE(4);
@@ -41,7 +49,7 @@ export function sizeOf(chunks: Uint8Array[]): MessageSize {
 
 /** With `bytes`, the message is padded to that length, so that one schema can later overwrite another. */
 export function encodeSchema(schema: Schema, bytes?: number): Buffer {
-  const chunks = Encoder.message(schema);
+  const chunks = [framed(Message.from(schema))];
   if (bytes !== undefined && bytes < byteLength(chunks))
     throw new Error('the schema has outgrown the room kept for it');
   const message = Buffer.concat(chunks, bytes);
@@ -69,5 +77,5 @@ export function decodeFooter(bytes: Uint8Array): { schema: Schema; blocks: { off
 }
 
 /** `header` is the schema's message. */
-export const decodeBatch = (header: Uint8Array, message: Uint8Array): RecordBatch =>
-  RecordBatchReader.from([header, message]).next().value;
+export const decodeBatch = (header: Uint8Array, ...message: Uint8Array[]): RecordBatch =>
+  RecordBatchReader.from([header, ...message]).next().value;

@@ -1,7 +1,7 @@
 import { asyncBufferFromFile, parquetMetadataAsync } from 'hyparquet';
 import { fileWriter, ParquetWriter } from 'hyparquet-writer';
 import { type Column, type Rows } from '../sweep/columns.js';
-import { toInt64 } from './arrow.js';
+import { toInt64 } from './pack.js';
 import { metadataKey } from './provenance.js';
 import { type ResultFile } from './reader.js';
 import { cellAt } from './row.js';

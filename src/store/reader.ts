@@ -5,9 +5,10 @@ import { errorCodeOf, InputError, messageOf } from '../errors.js';
 import { pathOf } from '../paths.js';
 import { type Column, type Rows } from '../sweep/columns.js';
 import { totalTrials } from '../sweep/tally.js';
-import { columnsOf, schemaOf, toRows } from './arrow.js';
+import { schemaOf, toRows } from './arrow.js';
 import { readAt } from './files.js';
 import { decodeBatch, decodeFooter, encodeSchema, END_OF_STREAM, MAGIC } from './ipc.js';
+import { columnsOf } from './pack.js';
 import { fromMetadata, metadataKey, type Provenance } from './provenance.js';
 import { LEAST_SPARE_BYTES } from './writer.js';
 

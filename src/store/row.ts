@@ -12,15 +12,15 @@ export function cellAt({ name, kind }: Column, { values, offsets }: Rows, i: num
 export const rowAt = (columns: Column[], rows: Rows, i: number): Row =>
   Object.fromEntries(columns.map((column) => [column.name, cellAt(column, rows, i)]));
 
-/** The row of highest capacity, among `rows` and the best so far. */
-export function bestOf(best: Row | undefined, columns: Column[], rows: Rows): Row | undefined {
+/** The first row of highest capacity. */
+export function bestOf(columns: Column[], rows: Rows): Row | undefined {
   const { capacity } = rows.values;
   let index = 0;
   for (let i = 1; i < rows.length; i++) if (capacity[i] > capacity[index]) index = i;
-  return rows.length > 0 && !(best && (best.capacity as number) >= capacity[index])
-    ? rowAt(columns, rows, index)
-    : best;
+  return rows.length > 0 ? rowAt(columns, rows, index) : undefined;
 }
+
+export const better = (a?: Row, b?: Row): Row | undefined => (b && !(a && a.capacity >= b.capacity) ? b : a);
 
 /** The given rows, in the given order. */
 export function takeRows({ values, offsets }: Rows, indices: ArrayLike<number>): Rows {

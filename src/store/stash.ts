@@ -3,9 +3,7 @@
 import { createHash } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { deserialize, serialize } from 'node:v8';
-import { type Task, type TaskResult } from '../backends/cpu/task.js';
 import { VERSION } from '../package.js';
-import { type BlockStore } from '../sweep/sweeper.js';
 import { appendLine, cutAfter, readLines } from './journal.js';
 
 const WRITE_MS = 2000;
@@ -20,14 +18,14 @@ interface Line {
 }
 
 /** The format of `serialize` changes with V8, and a block's bits may too. */
-const keyOf = (task: Task): string =>
+const keyOf = (key: unknown): string =>
   createHash('sha256')
-    .update(JSON.stringify([VERSION, process.versions.v8, task]))
+    .update(JSON.stringify([VERSION, process.versions.v8, key]))
     .digest('base64');
 
-export class Stash implements BlockStore {
+export class Stash {
   private readonly kept = new Map<string, string>();
-  private unwritten: { task: Task; result: TaskResult; seconds: number }[] = [];
+  private unwritten: { key: unknown; result: Buffer; seconds: number }[] = [];
   private bytes = 0;
   private lastBlock = performance.now();
   private lastWrite = performance.now();
@@ -54,21 +52,23 @@ export class Stash implements BlockStore {
     return records.reduce((sum, { seconds }) => sum + seconds, 0);
   }
 
-  recall(task: Task): TaskResult | undefined {
-    const text = this.kept.size > 0 && this.kept.get(keyOf(task));
+  recall(key: unknown): unknown {
+    const text = this.kept.size > 0 && this.kept.get(keyOf(key));
     return text ? deserialize(Buffer.from(text, 'base64')) : undefined;
   }
 
-  keep(task: Task, result: TaskResult): void {
+  keep(key: unknown, result: unknown): void {
     const now = performance.now();
-    if (this.bytes < MOST_BYTES) this.unwritten.push({ task, result, seconds: (now - this.lastBlock) / 1000 });
+    // It is copied now, since the caller goes on to change it.
+    if (this.bytes < MOST_BYTES)
+      this.unwritten.push({ key, result: serialize(result), seconds: (now - this.lastBlock) / 1000 });
     this.lastBlock = now;
     if (now - this.lastWrite < WRITE_MS) return;
     this.confirm();
     for (const block of this.unwritten.splice(0)) {
       if (this.bytes >= MOST_BYTES) break;
-      const text = serialize(block.result).toString('base64');
-      appendLine(this.path, { key: keyOf(block.task), seconds: block.seconds, result: text } satisfies Line);
+      const text = block.result.toString('base64');
+      appendLine(this.path, { key: keyOf(block.key), seconds: block.seconds, result: text } satisfies Line);
       this.bytes += text.length;
     }
     this.lastWrite = performance.now();

@@ -7,7 +7,9 @@ import { encodeFooter, encodeSchema, FILE_START, type MessageSize, sizeOf } from
 import { metadataKey } from './provenance.js';
 
 export interface Stored extends MessageSize {
-  crc: number;
+  /** The CRC-32 of the body and then the metadata. Release 0.1 wrote `crc`, which has them the other way round. */
+  check?: number;
+  crc?: number;
 }
 
 /** The totals of a run are known only at its end. The schema at the file's start keeps this much room for them. */
@@ -39,9 +41,11 @@ export class ArrowWriter {
   /** Whether these blocks follow, whole, what has been accepted so far. */
   async holds(blocks: Stored[], onWhole: (bytes: Buffer) => void): Promise<boolean> {
     let position = this.end;
-    for (const { metadata, body, crc } of blocks) {
+    for (const { metadata, body, crc, check } of blocks) {
       const bytes = await readAt(this.file, position, metadata + body);
-      if (bytes.length < metadata + body || crc32(bytes) !== crc) return false;
+      const actual =
+        check === undefined ? crc32(bytes) : crc32(bytes.subarray(0, metadata), crc32(bytes.subarray(metadata)));
+      if (bytes.length < metadata + body || actual !== (check ?? crc)) return false;
       onWhole(bytes);
       position += bytes.length;
     }
@@ -55,10 +59,9 @@ export class ArrowWriter {
     }
   }
 
-  async append(message: Uint8Array[]): Promise<Stored> {
-    const written = writeAt(this.file, this.end, message);
-    const block = { ...sizeOf(message), crc: message.reduce((crc, chunk) => crc32(chunk, crc), 0) };
-    await written;
+  async append(message: Uint8Array[]): Promise<MessageSize> {
+    await writeAt(this.file, this.end, message);
+    const block = sizeOf(message);
     this.accept([block]);
     await this.syncInBackground();
     return block;

@@ -1,12 +1,11 @@
 // One tile, from its quantities to its finished rows.
-import { type Backend, BACKEND_NAMES, type BackendName, type Outcome } from '../backends/backend.js';
+import { BACKEND_NAMES, type BackendName, type Job, type Outcome } from '../backends/backend.js';
 import { modes } from '../model/geometry.js';
 import { confidence } from '../model/statistics.js';
 import { hasFading } from '../scenario/lookup.js';
 import { channelPower, jobsOf, type PlacedJob, selectKept } from './channels.js';
 import { enforce } from './checks.js';
 import { linkColumns, outageColumn, type Rows } from './columns.js';
-import { pointNumbers } from './grid.js';
 import { type Plan } from './plan.js';
 import { type Quantities } from './quantities.js';
 import { type Dropped } from './survey.js';
@@ -26,41 +25,48 @@ export interface Batch {
 
 type Finished = PlacedJob & { outcome: Outcome };
 
-export async function computeBatch(plan: Plan, quantities: Quantities, backend: Backend): Promise<Batch> {
-  const { scenario, space } = quantities;
+export async function computeBatch(
+  plan: Plan,
+  tile: Quantities,
+  evaluate: (job: Job) => Promise<Outcome>,
+): Promise<Batch> {
+  const { scenario } = plan;
+  const kept = selectKept(plan, tile);
+  const { quantities, rows: length, perRow, dropped } = kept;
+  if (length === 0) return { summary: { length, values: {} }, trials: () => [], dropped, evaluated: noTrials() };
   enforce(quantities, plan.checks);
-  const selection = selectKept(plan, quantities);
-  const { rows: length, keep, dropped } = selection;
-  const jobs = length > 0 ? jobsOf(plan, quantities, selection) : [];
   const parts = await Promise.all(
-    jobs.map(async (placed) => ({ ...placed, outcome: await backend.evaluate(placed.job) })),
+    jobsOf(plan, kept).map(async (placed) => ({ ...placed, outcome: await evaluate(placed.job) })),
   );
 
   const summary: Rows = {
     length,
-    values: {
-      point: keep(pointNumbers(quantities.tile)),
-      capacity: collect(parts, length, ({ outcome }) => outcome.capacity),
-    },
+    values: { point: kept.points(), capacity: collect(parts, length, ({ outcome }) => outcome.capacity) },
   };
-  for (const { name } of linkColumns(scenario)) summary.values[name] = keep(space.expand(quantities.get(name)));
+  for (const { name } of linkColumns(scenario)) summary.values[name] = perRow(quantities.get(name));
   if (hasFading(scenario)) addStatistics(summary, parts, scenario.outage);
-  const power = scenario.eigenvalues ? keep(space.expand(channelPower(quantities))) : undefined;
+  const power = scenario.eigenvalues ? perRow(channelPower(quantities)) : undefined;
   if (power) addEigenvalues(summary, parts, power);
+  return { summary, trials: () => trialRows(summary, parts, power), dropped, evaluated: countTrials(parts) };
+}
 
-  const evaluated = noTrials();
+function countTrials(parts: Finished[]): Evaluated {
+  const counts = BACKEND_NAMES.map(() => 0);
   for (const {
     job,
-    outcome: { computedBy },
+    outcome: { computedBy, redone },
   } of parts) {
     // Nearly always one back end computed every row, and `includes` is quicker than a count.
-    const present = BACKEND_NAMES.flatMap((_, i) => (computedBy.includes(i) ? [i] : []));
-    for (const i of present) {
-      evaluated[BACKEND_NAMES[i]] +=
-        job.trials * (present.length === 1 ? computedBy : computedBy.filter((by) => by === i)).length;
+    const present = counts.flatMap((_, i) => (computedBy.includes(i) ? [i] : []));
+    for (const i of present)
+      counts[i] += job.trials * (present.length === 1 ? computedBy : computedBy.filter((by) => by === i)).length;
+    for (let i = 0; i < redone.length; i++) {
+      if (redone[i] === 0) continue;
+      counts[i % counts.length] += redone[i];
+      counts[computedBy[Math.floor(i / counts.length)]] -= redone[i];
     }
   }
-  return { summary, trials: () => trialRows(summary, parts, power), dropped, evaluated };
+  return Object.fromEntries(BACKEND_NAMES.map((name, i) => [name, counts[i]])) as Evaluated;
 }
 
 function collect(parts: Finished[], length: number, pick: (part: Finished) => Float64Array): Float64Array {

@@ -1,27 +1,35 @@
 // A tile's kept points, as jobs for a back end.
 import { type Job, SCHEME } from '../backends/backend.js';
+import { gather, selectRows } from '../backends/job.js';
 import { fromDb } from '../model/budget.js';
 import { additivePower } from '../model/fading.js';
-import { GEOMETRY, type Shape } from '../model/geometry.js';
+import { type Shape } from '../model/geometry.js';
+import { LIMITS } from '../scenario/limits.js';
 import { codeOf, wordOf } from '../scenario/parameters.js';
-import { type Field } from './field.js';
+import { constant, type Field } from './field.js';
+import { pointNumbers, pointsOf } from './grid.js';
 import { type Plan } from './plan.js';
-import { FATE, type Quantities } from './quantities.js';
+import { FATE, Quantities } from './quantities.js';
 import { type Dropped } from './survey.js';
 
-export interface Selection {
+/** The points of a tile that are kept. */
+export interface Kept {
+  /** Of the tile, or of those points alone if they are few. */
+  quantities: Quantities;
   rows: number;
   dropped: Dropped;
-  /** The kept values of something known at every point of the tile. */
-  keep(values: Float64Array): Float64Array;
-  /** The row of each channel's first kept point, and then the number of rows. */
+  /** The first row of each channel that has any, and then the number of rows. */
   firstRow: Int32Array;
+  perRow(field: Field): Float64Array;
+  /** It has a single value if the field has. */
+  perChannel(field: Field): Float64Array;
+  points(): Float64Array;
 }
 
 export interface PlacedJob {
   job: Job;
   /** The batch's row for each of the job's, unless they are the same. */
-  rows?: Int32Array;
+  rows?: number[];
 }
 
 /** The mean power of H. Back ends see every H scaled to 1, with this moved into the snr. */
@@ -30,115 +38,122 @@ export function channelPower(quantities: Quantities): Field {
   return quantities.derive((k, model) => (model === additive ? additivePower(k) : 1), 'k_factor', 'rice_model');
 }
 
-export function selectKept(plan: Plan, { space, fate }: Quantities): Selection {
-  const firstRow = new Int32Array(space.count(plan.channelDims) + 1);
-  const perChannel = space.size / (firstRow.length - 1);
+export function selectKept(plan: Plan, whole: Quantities): Kept {
+  const { space, fate, tile } = whole;
+  const channels = space.count(plan.channelDims);
+  const sharing = space.size / channels;
+  const firstRow = new Int32Array(channels + 1);
   const dropped = { overlap: 0, where: 0 };
-  if (fate.values.every((x) => x === FATE.kept)) {
+  const orSingle = (values: (field: Field) => Float64Array) => (field: Field) =>
+    field.values.length === 1 ? field.values : values(field);
+  if (![FATE.overlap, FATE.where].some((drop) => fate.values.includes(drop))) {
+    for (let channel = 0; channel <= channels; channel++) firstRow[channel] = channel * sharing;
+    const perChannel = orSingle((field) => space.expand(field, plan.channelDims));
     return {
+      quantities: whole,
       rows: space.size,
       dropped,
-      keep: (values) => values,
-      firstRow: firstRow.map((_, channel) => channel * perChannel),
+      firstRow,
+      perRow: (field) => space.expand(field),
+      perChannel,
+      points: () => pointNumbers(tile),
     };
   }
-  const fates = space.expand(fate);
-  const kept = new Int32Array(space.size);
-  let rows = 0;
-  for (let channel = 1, i = 0; channel < firstRow.length; firstRow[channel++] = rows) {
-    for (; i < channel * perChannel; i++) {
-      if (fates[i] === FATE.kept) kept[rows++] = i;
-      else dropped[fates[i] === FATE.overlap ? 'overlap' : 'where']++;
-    }
-  }
-  return { rows, dropped, keep: (values) => gather(values, kept.subarray(0, rows)), firstRow };
-}
 
-function gather(values: Float64Array, indices: Int32Array): Float64Array {
-  const out = new Float64Array(indices.length);
-  for (let i = 0; i < indices.length; i++) out[i] = values[indices[i]];
-  return out;
+  const fates = space.expand(fate);
+  const [kept, live] = [new Int32Array(space.size), new Int32Array(channels)];
+  let [rows, count] = [0, 0];
+  for (let channel = 0, i = 0; channel < channels; channel++) {
+    for (const end = i + sharing; i < end; i++) {
+      // A point that is undecided stays, for the checks to refuse.
+      if (fates[i] === FATE.overlap) dropped.overlap++;
+      else if (fates[i] !== FATE.where) kept[rows++] = i;
+    }
+    if (rows === firstRow[count]) continue;
+    live[count++] = channel;
+    firstRow[count] = rows;
+  }
+  dropped.where = space.size - rows - dropped.overlap;
+  const [indices, common] = [kept.subarray(0, rows), { rows, dropped, firstRow: firstRow.slice(0, count + 1) }];
+  if (rows > space.size / 8) {
+    const perChannel = orSingle((field) => gather(space.expand(field, plan.channelDims), live.subarray(0, count)));
+    return {
+      ...common,
+      quantities: whole,
+      perRow: (field) => gather(space.expand(field), indices),
+      perChannel,
+      points: () => gather(pointNumbers(tile), indices),
+    };
+  }
+  const few = new Quantities(whole.scenario, pointsOf(tile, indices));
+  const perRow = (field: Field): Float64Array => few.space.expand(field);
+  const point = (): Field =>
+    few.tile.indices.reduce(
+      (sum, index, dim) => few.space.operate('+', sum, few.space.operate('*', index, constant(tile.axes[dim].stride))),
+      constant(0),
+    );
+  return {
+    ...common,
+    quantities: few,
+    perRow,
+    perChannel: orSingle((field) => gather(perRow(field), firstRow.subarray(0, count))),
+    points: () => perRow(point()),
+  };
 }
 
 /** One job for each shape with fading, and one for each without. */
-export function jobsOf(plan: Plan, quantities: Quantities, { rows, keep, firstRow }: Selection): PlacedJob[] {
-  const { scenario, space } = quantities;
-  const perChannel = (field: Field): Float64Array => space.expand(field, plan.channelDims);
-  const kinds: { shape: Shape; fading: boolean; channels: number[] }[] = [];
-  const known = new Map<string, number>();
-  const classify = (
-    txRows: number,
-    txCols: number,
-    rxRows: number,
-    rxCols: number,
-    polarizations: number,
-    leakage: number,
-    fading: number,
-  ): number => {
-    const key = [txRows, txCols, rxRows, rxCols, polarizations, leakage, fading].join();
-    if (!known.has(key))
-      known.set(
-        key,
-        kinds.push({
-          shape: { txRows, txCols, rxRows, rxCols, polarizations, leakage },
-          fading: fading === 1,
-          channels: [],
-        }) - 1,
-      );
-    return known.get(key)!;
-  };
-  const kindOf = perChannel(
-    quantities.derive(
-      classify,
-      ...Object.values(quantities.shape),
-      quantities.derive((k) => Number(k < Infinity), 'k_factor'),
-    ),
-  );
-  for (let channel = 0; channel < kindOf.length; channel++)
-    if (firstRow[channel + 1] > firstRow[channel]) kinds[kindOf[channel]].channels.push(channel);
-
+export function jobsOf(
+  { scenario, keepTrials }: Plan,
+  { quantities, rows, firstRow, perRow, perChannel }: Kept,
+): PlacedJob[] {
+  const { space } = quantities;
+  const channels = firstRow.length - 1;
   const kFactor = perChannel(quantities.get('k_factor'));
-  const geometry = quantities.geometry.map((field) => (field.values.length === 1 ? field.values : perChannel(field)));
-  const snr = keep(space.expand(quantities.derive((db, power) => fromDb(db) * power, 'snr', channelPower(quantities))));
   const schemes = quantities.derive((code) => SCHEME[wordOf(code) as keyof typeof SCHEME], 'scheme');
-  const scheme = schemes.values.length === 1 ? schemes.values : keep(space.expand(schemes));
+  const linearSnr = quantities.once('linear snr', () =>
+    space.operate('*', quantities.derive(fromDb, 'snr'), channelPower(quantities)),
+  );
+  const all: Job = {
+    shape: {} as Shape,
+    fading: false,
+    trials: 1,
+    seed: scenario.seed,
+    outage: scenario.outage,
+    eigenvalues: scenario.eigenvalues,
+    keepTrials,
+    geometry: quantities.geometry.map(perChannel),
+    kFactor: kFactor.length === channels ? kFactor : new Float64Array(channels).fill(kFactor[0]),
+    firstRow,
+    snr: perRow(linearSnr),
+    scheme:
+      schemes.values.length === 1 ? new Uint8Array(rows).fill(schemes.values[0]) : new Uint8Array(perRow(schemes)),
+  };
 
-  return kinds
-    .filter(({ channels }) => channels.length > 0)
-    .map(({ shape, fading, channels }) => {
-      const starts = new Int32Array(channels.length + 1);
-      channels.forEach((channel, i) => (starts[i + 1] = starts[i] + firstRow[channel + 1] - firstRow[channel]));
-      const count = starts[channels.length];
-      const own = count === rows ? undefined : new Int32Array(count);
-      for (let i = 0; own && i < channels.length; i++) {
-        for (let row = starts[i]; row < starts[i + 1]; row++) own[row] = firstRow[channels[i]] + row - starts[i];
-      }
-      const job: Job = {
-        shape,
-        fading,
-        trials: fading ? scenario.trials : 1,
-        seed: scenario.seed,
-        outage: scenario.outage,
-        eigenvalues: scenario.eigenvalues,
-        keepTrials: plan.keepTrials,
-        geometry: interleave(geometry, channels),
-        kFactor: gather(kFactor, Int32Array.from(channels)),
-        firstRow: starts,
-        snr: own ? gather(snr, own) : snr,
-        scheme:
-          scheme.length === 1
-            ? new Uint8Array(count).fill(scheme[0])
-            : new Uint8Array(own ? gather(scheme, own) : scheme),
-      };
-      return { job, rows: own };
-    });
-}
+  const [names, traits] = [
+    Object.keys(quantities.shape),
+    [...Object.values(quantities.shape), quantities.derive((k) => Number(k < Infinity), 'k_factor')],
+  ];
+  // No trait is above the most ports, so together they are the digits of one number.
+  const kindOf = perChannel(
+    traits.reduce((kind, trait) => space.operate('+', space.operate('*', kind, constant(LIMITS.ports + 1)), trait)),
+  );
+  const columns = traits.map(perChannel);
+  const ofKind = (job: Job, channel: number): Job => {
+    const values = columns.map((column) => column[column.length > 1 ? channel : 0]);
+    const fading = values[names.length] === 1;
+    return {
+      ...job,
+      shape: Object.fromEntries(names.map((name, i) => [name, values[i]])) as unknown as Shape,
+      fading,
+      trials: fading ? scenario.trials : 1,
+    };
+  };
+  if (kindOf.length === 1) return [{ job: ofKind(all, 0) }];
 
-function interleave(numbers: Float64Array[], channels: number[]): Float64Array {
-  const geometry = new Float64Array(channels.length * GEOMETRY.size);
-  numbers.forEach((values, slot) => {
-    for (let i = 0; i < channels.length; i++)
-      geometry[i * GEOMETRY.size + slot] = values[values.length === 1 ? 0 : channels[i]];
+  const kinds = new Map<number, { channel: number; rows: number[] }>();
+  kindOf.forEach((kind, channel) => {
+    const own = kinds.get(kind) ?? kinds.set(kind, { channel, rows: [] }).get(kind)!;
+    for (let row = firstRow[channel]; row < firstRow[channel + 1]; row++) own.rows.push(row);
   });
-  return geometry;
+  return [...kinds.values()].map((own) => ({ job: ofKind(selectRows(all, own.rows), own.channel), rows: own.rows }));
 }

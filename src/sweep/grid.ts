@@ -37,10 +37,11 @@ export class Grid {
       size *= extents[dim];
       if (extents[dim] < this.axes[dim].length) break;
     }
-    const indices = extents.map((extent, dim) => ({
-      dims: [dim],
-      values: new Float64Array(extent).map((_, i) => start[dim] + i),
-    }));
+    const indices = extents.map((extent, dim) => {
+      const values = new Float64Array(extent);
+      for (let i = 0, first = start[dim]; i < extent; i++) values[i] = first + i;
+      return { dims: [dim], values };
+    });
     return { space: new Space(extents), indices, axes: this.axes };
   }
 
@@ -114,4 +115,14 @@ export function gridOf(scenario: Scenario): Grid {
   return new Grid(
     axes.map(({ key, values, range }, i) => ({ key, ...values, ordered: Boolean(range), stride: strides[i] })),
   );
+}
+
+/** Some of a box's points, by their places in it, as a tile of one dimension. */
+export function pointsOf({ space, indices, axes }: Tile, places: Int32Array): Tile {
+  const strides = stridesOf(space.extents);
+  const along = ({ values }: Field, dim: number): Field => ({
+    dims: [0],
+    values: Float64Array.from(places, (place) => values[Math.floor(place / strides[dim]) % values.length]),
+  });
+  return { space: new Space([places.length]), indices: indices.map(along), axes };
 }

@@ -1,7 +1,7 @@
 // How far a sweep has come, by its finished batches and by the blocks of trials that are done in those to follow.
+import { type BackendName, type Job } from '../backends/backend.js';
 import { rowSeconds } from '../backends/cost.js';
-import { type Task } from '../backends/cpu/task.js';
-import { type Step } from './runner.js';
+import { type Evaluated, noTrials } from './batch.js';
 import { totalTrials } from './tally.js';
 
 export interface Progress {
@@ -14,29 +14,29 @@ export interface Progress {
 
 export class Meter {
   /** The trials that a stopped run had computed, of batches that it did not finish. */
-  recalled = 0;
+  readonly recalled = noTrials();
   readonly done = { seconds: 0, points: 0, trials: 0 };
   private readonly ahead = { seconds: 0, trials: 0 };
   private fraction = 0;
 
   constructor(
-    private readonly totalSeconds: number,
+    readonly totalSeconds: number,
     private readonly onProgress?: (progress: Progress) => void,
   ) {}
 
-  addBlock({ job, count }: Task, recalled: boolean): void {
+  addBlock(job: Job, count: number, recalledFrom?: BackendName): void {
     const trials = count * job.snr.length;
     this.ahead.trials += trials;
     this.ahead.seconds += trials * rowSeconds(job);
-    if (recalled) this.recalled += trials;
+    if (recalledFrom) this.recalled[recalledFrom] += trials;
     else this.report();
   }
 
-  addBatch({ seconds, summary, evaluated }: Step, last: boolean): void {
+  addBatch({ seconds, rows, evaluated }: { seconds: number; rows: number; evaluated: Evaluated }, last: boolean): void {
     const { done, ahead } = this;
     const trials = totalTrials(evaluated);
     done.seconds += seconds;
-    done.points += summary.length;
+    done.points += rows;
     done.trials += trials;
     ahead.seconds = Math.max(0, ahead.seconds - seconds);
     ahead.trials = last ? 0 : Math.max(0, ahead.trials - trials);
@@ -48,7 +48,7 @@ export class Meter {
     const { done, ahead } = this;
     const share = (done.seconds + ahead.seconds) / this.totalSeconds || 0;
     this.fraction = Math.max(this.fraction, Math.min(share, 0.999));
-    const trials = Math.max(0, done.trials + ahead.trials - this.recalled);
+    const trials = Math.max(0, done.trials + ahead.trials - totalTrials(this.recalled));
     this.onProgress?.({ fraction: this.fraction, points: done.points, trials });
   }
 }

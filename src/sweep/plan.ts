@@ -3,12 +3,12 @@ import { InputError } from '../errors.js';
 import { hasFading } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Check, checksOf } from './checks.js';
-import { union } from './field.js';
+import { type Field, union } from './field.js';
 import { Grid, gridOf } from './grid.js';
 import { checkTrialsFit } from './memory.js';
 import { Quantities } from './quantities.js';
 import { effortOf, type Probe, Scanner, strata } from './scan.js';
-import { costOf, type Survey, surveyGrid, unsharedSeconds } from './survey.js';
+import { costIfKept, costOf, type Survey, surveyGrid, unsharedSeconds } from './survey.js';
 
 /** A stretch of the walk, in points. */
 export interface Span {
@@ -25,6 +25,7 @@ export interface Shard {
 const MOST_ROWS = 2 ** 16;
 /** Numbers in one batch, which eigenvalues and kept trials multiply. */
 const MOST_VALUES = 2 ** 21;
+const MOST_IN_WINDOWS = 2 ** 23;
 /** One thread computes a group, and a stop loses it. */
 const GROUP_SECONDS = 0.25;
 export const MOST_SHARDS = 100_000;
@@ -62,22 +63,41 @@ export class Plan {
 
     const trials = hasFading(scenario) ? scenario.trials : 1;
     const width = scenario.eigenvalues ? 1 + Math.max(1, ...this.survey.shapes.map((shape) => Math.min(...shape))) : 1;
-    const fitting = Math.max(1, Math.min(MOST_ROWS, Math.floor(MOST_VALUES / width / (keepTrials ? trials : 1))));
+    // The windows around many outages together hold most of a row's trials.
+    const windowed =
+      scenario.outage.length > 4
+        ? Math.floor(MOST_IN_WINDOWS / Math.min(trials, 30 * scenario.outage.length * Math.sqrt(trials)))
+        : Infinity;
+    const fitting = Math.max(
+      1,
+      Math.min(MOST_ROWS, Math.floor(MOST_VALUES / width / (keepTrials ? trials : 1)), windowed),
+    );
     const affordable = Math.min(2 ** 28, GROUP_SECONDS / unsharedSeconds(scenario, this.survey)) / trials;
     this.group = Math.min(this.sharing, fitting, Math.max(16, Math.floor(affordable)));
     this.mostPoints = this.group < this.sharing ? this.group : fitting;
   }
 
-  /** The batch that starts at `from`: as many points as take about `seconds`. It depends on nothing else. */
-  batchAt({ from, to }: Span, seconds: number): { quantities: Quantities; seconds: number } {
+  /** The batch that starts at `from`: as many points as take about `seconds`, and at most what they cost. It depends on nothing else. */
+  batchAt({ from, to }: Span, seconds: number): Span & { seconds: number } {
     for (let limit = Math.min(this.mostPoints, to - from); ;) {
-      const quantities = (this.latest = new Quantities(this.scenario, this.grid.tile(from, limit), this.latest));
-      const { values } = costOf(quantities, this.sharing);
+      const quantities = this.quantitiesOf({ from, to: from + limit });
       const { size } = quantities.space;
-      const cost = (values.reduce((a, b) => a + b, 0) * size) / values.length;
-      if (cost <= 1.5 * seconds || size <= this.group) return { quantities, seconds: cost };
+      // Finding which points are kept is work for each point, so it is left to the threads if it hardly matters.
+      const bound = sumOver(quantities, costIfKept(quantities, this.sharing));
+      const cheap = bound <= Math.max(1.5 * seconds, this.scenario.where.length > 0 ? GROUP_SECONDS : 0);
+      const cost = cheap ? bound : this.secondsOf(quantities);
+      if (cheap || cost <= 1.5 * seconds || size <= this.group) return { from, to: from + size, seconds: cost };
       limit = Math.max(this.group, Math.floor((size * seconds) / cost));
     }
+  }
+
+  quantitiesOf({ from, to }: Span): Quantities {
+    return (this.latest = new Quantities(this.scenario, this.grid.tile(from, to - from), this.latest));
+  }
+
+  /** The estimated cost of a tile's kept points. */
+  secondsOf(quantities: Quantities): number {
+    return sumOver(quantities, costOf(quantities, this.sharing));
   }
 
   /** Shards are consecutive spans of equal cost, so every machine finds the same cuts and merging is joining. */
@@ -111,12 +131,22 @@ export class Plan {
   }
 }
 
-/** Slowest first: axes that change the size of H, then its geometry, then its fading, then those that leave it alone. */
+function sumOver({ space }: Quantities, { values }: Field): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return (sum * space.size) / values.length;
+}
+
+/** Slowest first: axes that change the size of H or its scatter, then its geometry, then its fading, then those that leave it alone. */
 function walkOf(scenario: Scenario): { grid: Grid; channelDims: number[]; sharing: number } {
   const inFileOrder = gridOf(scenario);
   const quantities = new Quantities(scenario, inFileOrder.tile(0, 1));
   const changing = new Set(
-    [Object.values(quantities.shape), quantities.geometry, [quantities.get('k_factor')]].flatMap(union),
+    [
+      [...Object.values(quantities.shape), quantities.leakage],
+      quantities.geometry,
+      [quantities.get('k_factor')],
+    ].flatMap(union),
   );
   const axes = [...new Set([...changing, ...inFileOrder.axes.keys()])].map((dim) => inFileOrder.axes[dim]);
   return {

@@ -76,22 +76,19 @@ export class Quantities implements TileFields {
     return (this.terms ??= budgetTerms(this));
   }
 
-  /** The fields of a Shape, in its order. Polarisation changes H only in a scenario that can be dual. */
-  get shape(): Record<'txRows' | 'txCols' | 'rxRows' | 'rxCols' | 'polarizations' | 'leakage', Field> {
-    const whenDual = (name: string, otherwise: number, value: (xpd: number) => number, ...inputs: string[]): Field =>
-      this.once(name, () =>
-        canBe(this.scenario, 'polarization', (x) => x === DUAL)
-          ? this.derive((x, xpd) => (x === DUAL ? value(xpd) : otherwise), 'polarization', ...inputs)
-          : constant(otherwise),
-      );
+  /** The fields of a Shape, in its order. */
+  get shape(): Record<'txRows' | 'txCols' | 'rxRows' | 'rxCols' | 'polarizations', Field> {
     return {
       txRows: this.get('tx_rows'),
       txCols: this.get('tx_cols'),
       rxRows: this.get('rx_rows'),
       rxCols: this.get('rx_cols'),
-      polarizations: whenDual('polarizations', 1, () => 2),
-      leakage: whenDual('leakage', 0, leakage, 'xpd'),
+      polarizations: this.whenDual('polarizations', 1, () => 2),
     };
+  }
+
+  get leakage(): Field {
+    return this.whenDual('leakage', 0, leakage, 'xpd');
   }
 
   ports(end: End): Field {
@@ -116,7 +113,7 @@ export class Quantities implements TileFields {
     const steps = ENDS.flatMap((end) =>
       (['row', 'col'] as const).flatMap((line) => [0, 1, 2].map((axis) => step(end, line, axis))),
     );
-    return [this.get('distance'), this.get('wavelength'), ...steps];
+    return [this.get('distance'), this.get('wavelength'), ...steps, this.leakage];
   }
 
   /** A FATE for each point. A condition that gives NaN leaves it undecided, unless another drops the point. */
@@ -154,6 +151,15 @@ export class Quantities implements TileFields {
                 : FATE.kept;
       return { dims, values };
     });
+  }
+
+  /** Polarisation changes H only in a scenario that can be dual. */
+  private whenDual(name: string, otherwise: number, value: (xpd: number) => number, ...inputs: string[]): Field {
+    return this.once(name, () =>
+      canBe(this.scenario, 'polarization', (x) => x === DUAL)
+        ? this.derive((x, xpd) => (x === DUAL ? value(xpd) : otherwise), 'polarization', ...inputs)
+        : constant(otherwise),
+    );
   }
 
   private footprint(end: End): Field {

@@ -5,27 +5,33 @@ import { type Backend } from '../backends/backend.js';
 import { type Batch, computeBatch } from './batch.js';
 import { type Plan, type Span } from './plan.js';
 
-export interface Step extends Batch {
-  /** Where the walk goes on after this batch. */
-  cursor: number;
-  /** Its estimated cost, for a progress bar. */
-  seconds: number;
+export interface Pace {
+  /** The work in one batch, in estimated seconds of one CPU core. */
+  batchSeconds: number;
+  batchesInFlight: number;
 }
 
-export async function* walk(plan: Plan, span: Span, backend: Backend, signal?: AbortSignal): AsyncGenerator<Step> {
+/** `cursor` is where the walk goes on after each batch. */
+export async function* walk<T>(
+  plan: Plan,
+  span: Span,
+  pace: Pace,
+  compute: (batch: Span & { seconds: number }) => Promise<T>,
+  signal?: AbortSignal,
+): AsyncGenerator<T & { cursor: number }> {
   // A batch holds its slot until it has been consumed, so a slow writer holds the computing back.
   const large = plan.keepTrials && plan.scenario.trials > 2 ** 22;
-  const limit = pLimit(large ? 1 : backend.batchesInFlight);
-  const queue: { step: Promise<Step>; release(): void }[] = [];
+  const limit = pLimit(large ? 1 : pace.batchesInFlight);
+  const queue: { step: Promise<T & { cursor: number }>; release(): void }[] = [];
   let cursor = span.from;
 
   const admit = (): Promise<void> =>
     new Promise((admitted, failed) => {
       const hold = (): Promise<void> =>
         new Promise((release) => {
-          const { quantities, seconds } = plan.batchAt({ from: cursor, to: span.to }, backend.batchSeconds);
-          const end = (cursor += quantities.space.size);
-          const step = computeBatch(plan, quantities, backend).then((batch) => ({ ...batch, cursor: end, seconds }));
+          const batch = plan.batchAt({ from: cursor, to: span.to }, pace.batchSeconds);
+          cursor = batch.to;
+          const step = compute(batch).then((done) => ({ ...done, cursor: batch.to }));
           // A failure is reported when its turn comes.
           step.catch(() => {});
           queue.push({ step, release });
@@ -53,3 +59,13 @@ function unlessAborted<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
     work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', abort));
   });
 }
+
+/** The rows of a whole plan, with every batch planned and assembled on this thread. */
+export const batchesOf = (plan: Plan, backend: Backend, signal?: AbortSignal): AsyncGenerator<Batch> =>
+  walk(
+    plan,
+    { from: 0, to: plan.grid.size },
+    backend,
+    (span) => computeBatch(plan, plan.quantitiesOf(span), (job) => backend.evaluate(job)),
+    signal,
+  );

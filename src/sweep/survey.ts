@@ -35,14 +35,23 @@ const MOST_COUNTED = 2 ** 25;
 const LINEAR = ['mmse', 'zf'].map(codeOf);
 
 /** Estimated seconds of one core for each point, where `sharing` points have the same channel. */
-export function costOf(quantities: Quantities, sharing: number): Field {
+export function costIfKept(quantities: Quantities, sharing: number): Field {
   const { trials } = quantities.scenario;
   const seconds = (rx: number, tx: number, k: number, scheme: number): number =>
     (k < Infinity ? trials : 1) * trialSeconds(rx, tx, k < Infinity, LINEAR.includes(scheme) ? 1 : sharing);
-  const each = (): Field =>
-    quantities.derive(seconds, quantities.ports('rx'), quantities.ports('tx'), 'k_factor', 'scheme');
-  return quantities.once('cost', () => quantities.space.operate('?', quantities.fate, constant(0), each()));
+  return quantities.once('cost if kept', () =>
+    quantities.derive(seconds, quantities.ports('rx'), quantities.ports('tx'), 'k_factor', 'scheme'),
+  );
 }
+
+export const costOf = (quantities: Quantities, sharing: number): Field =>
+  quantities.once('cost', () =>
+    quantities.space.operate(
+      '*',
+      quantities.space.operate('==', quantities.fate, constant(FATE.kept)),
+      costIfKept(quantities, sharing),
+    ),
+  );
 
 /** The most that one trial of a row can cost when it shares no decomposition, as a linear receiver's does not. */
 export function unsharedSeconds(scenario: Scenario, { shapes }: Survey): number {

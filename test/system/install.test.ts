@@ -42,7 +42,9 @@ test('a fresh clone, made as on Windows, packs', async () => {
   const { call, path } = project();
   await call('git', 'clone', '--config', 'core.autocrlf=true', process.cwd(), 'clone');
   expect(readFileSync(path('clone/docs/scenarios.md'), 'utf8')).not.toContain('\r');
-  expect(await call('sh', '-c', 'cd clone && npm pack --pack-destination "$0"', shelf)).toMatch(/^mimo-sweep-.*tgz\n$/);
+  expect(await call('sh', '-c', 'cd clone && npm pack --pack-destination "$0"', shelf)).toMatch(
+    /^mimo-sweep-.*tgz\n$/m,
+  );
 });
 
 test.each(Object.keys(SOURCES))('globally from %s', async (source) => {

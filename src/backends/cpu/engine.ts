@@ -1,192 +1,233 @@
 // Drives the SIMD kernels for one size of channel, in one precision, on one block of trials.
-import { degreesOfFreedom, determinantCapacity, equalPower, waterfilling } from '../../../kernels/simd/capacity.js';
-import { linearReceiver, logDeterminant } from '../../../kernels/simd/cholesky.js';
-import { draws } from '../../../kernels/simd/draws.js';
-import { gram } from '../../../kernels/simd/gram.js';
-import { entry, type Layout, TRIAL_STEP } from '../../../kernels/simd/layout.js';
-import { qr, traceAndDeterminant, tridiagonal, twoByTwo } from '../../../kernels/simd/spectrum.js';
-import { coupling, type Shape } from '../../model/geometry.js';
+import { type Precision } from '../../../kernels/language/vector.js';
+import { eigenvalueNoise } from '../../../kernels/math/rounding.js';
+import { type Arena, arenaOf, HEADER, type Problem, TRIAL_STEP } from '../../../kernels/simd/arena.js';
+import { fromEigenvalues } from '../../../kernels/simd/capacity.js';
+import { logDeterminants } from '../../../kernels/simd/cholesky.js';
+import { invariants, twoEigenvalues } from '../../../kernels/simd/closed-form.js';
+import { draws, scatter } from '../../../kernels/simd/draws.js';
+import { gram, type Mixed } from '../../../kernels/simd/gram.js';
+import { argumentAt, type Kernel } from '../../../kernels/simd/kernel.js';
+import { qr, QR_WAYS } from '../../../kernels/simd/qr.js';
+import { linearReceiver, wideReceiver } from '../../../kernels/simd/receivers.js';
+import { tridiagonal } from '../../../kernels/simd/tridiagonal.js';
 import { SCHEME } from '../backend.js';
-import { kernel, type Kernel } from './compile.js';
+import { sameScatter, type Scatter } from '../job.js';
+import { type Code, type Machine } from './machine.js';
 import { f32, f64, i32 } from './memory.js';
 
-const GENERATORS = {
-  draws,
-  gram,
-  twoByTwo,
-  traceAndDeterminant,
-  determinantCapacity,
-  tridiagonal,
-  qr,
-  logDeterminant,
-  linearReceiver,
-  equalPower,
-  waterfilling,
-  degreesOfFreedom,
-};
+/** H = a·direct + b·scatter. A `direct` that is the same array as last time is taken to be unchanged. */
+export interface Mixture {
+  direct: Float64Array;
+  scatter: Scatter;
+  a: number;
+  b: number;
+}
+
+/** One for every lane, or else what the `gains` plane holds. */
+export type Gain = number | 'lanes';
+
+type Planes = 'gains' | 'capacities' | 'freedom' | 'invariants' | 'eigenvalues';
+type Arguments<Name extends string> = Record<NoInfer<Name>, number>;
+
+const [COUNT, VECTORS, GAIN_MASK] = (['count', 'vectors', 'gainMask'] as const).map((name) => HEADER.indexOf(name));
 
 export class Engine {
+  readonly arena: Arena;
   readonly numbers: Float32Array | Float64Array;
   count = 0;
-  private readonly kernels: Partial<Record<keyof typeof GENERATORS, Kernel>> = {};
-  private vectors = 0;
-  private gainMask = 0;
-  private invariants = false;
-  private weights = { a: 0, b: 1 };
-  private ready = { drawGram: false, sumGram: false };
+  private readonly width: number;
+  private readonly lanes: number;
+  private readonly roundoff: number;
+  private readonly code = new Map<Kernel, Code>();
+  /** What the arena holds now, so that it is not computed again. */
+  private held: { direct?: Float64Array; scatter?: Scatter; drawGram?: boolean; sumGram?: boolean } = {};
 
   /** With `reused`, the draws will meet many channels, which repays the shared form of the Gram matrix. */
   constructor(
-    readonly layout: Layout,
-    private readonly arena: number,
+    private readonly machine: Machine,
+    private readonly problem: Problem,
+    private readonly precision: Precision,
+    private readonly start: number,
     private readonly reused: boolean,
   ) {
-    this.numbers = layout.lanes === 4 ? f32 : f64;
+    this.arena = arenaOf(problem, precision, start);
+    this.numbers = precision === 32 ? f32 : f64;
+    this.width = precision / 8;
+    this.lanes = machine.target.vectorBytes / this.width;
+    this.roundoff = eigenvalueNoise(precision === 32 ? 2 ** -24 : 2 ** -53, this.arena.length);
   }
 
-  /** The place in `numbers` of a region, or of one of its planes. */
-  index(region: keyof Layout['at'], plane = 0): number {
-    const { at, planeBytes, width } = this.layout;
-    return (this.arena + at[region] + plane * planeBytes) / width;
+  address(region: Planes, plane = 0): number {
+    return this.arena[region] + plane * this.arena.planeBytes;
   }
 
-  plane(region: keyof Layout['at'], plane = 0): Float32Array | Float64Array {
-    const start = this.index(region, plane);
+  plane(region: Planes, plane = 0): Float32Array | Float64Array {
+    const start = this.address(region, plane) / this.width;
     return this.numbers.subarray(start, start + this.count);
   }
 
-  /** Draws `count` trials, numbered by `trialAt`. */
-  draw(shape: Shape, seed: number, count: number, trialAt: (i: number) => number): void {
-    this.resize(count);
-    const list = (this.arena + this.layout.at.trials) / 4;
-    for (let i = 0; i < this.vectors * this.layout.lanes; i++) i32[list + i] = trialAt(Math.min(i, count - 1));
-    this.run('draws')(this.arena, this.vectors, 0, seed | 0, coupling(shape, 0, 0), coupling(shape, 0, 1));
-  }
-
+  /** Takes the arena for `count` trials. Another engine may have used it. */
   resize(count: number): void {
-    const { lanes } = this.layout;
-    const step = lanes === 4 ? TRIAL_STEP : lanes;
-    this.count = count;
-    this.vectors = (Math.ceil(count / step) * step) / lanes;
-    this.ready = { drawGram: false, sumGram: false };
-    // Another engine may have used this arena, and a weight of 0 does not cancel a NaN that it left.
-    this.numbers.fill(0, this.index('direct'), this.index('scratch'));
+    const { arena, width } = this;
+    const header = this.start / 4;
+    for (let i = 0; i < HEADER.length; i++) i32[header + i] = arena[HEADER[i]];
+    i32[header + COUNT] = this.count = count;
+    i32[header + VECTORS] = Math.ceil(count / this.lanes);
+    this.held = {};
+    // A weight of 0 does not cancel a NaN.
+    this.numbers.fill(0, arena.direct / width, arena.weights / width);
   }
 
-  /** Puts a whole H, given row by row, in the place of one trial's draws. */
+  /** Draws `count` trials, numbered by `trialAt`. */
+  draw(seed: number, count: number, trialAt: (i: number) => number): void {
+    this.resize(count);
+    const list = this.arena.trials / 4;
+    for (let i = 0; i < count + TRIAL_STEP; i++) i32[list + i] = trialAt(Math.min(i, count - 1));
+    this.call(draws, { seed });
+  }
+
+  /** Puts a whole H, given row by row, in the place of one trial's scatter. */
   setMatrix(lane: number, h: Float64Array): void {
-    const { lanes, matrixBytes, width } = this.layout;
-    this.place(h, this.index('draws') + Math.floor(lane / lanes) * (matrixBytes / width) + (lane % lanes), lanes);
+    const { lanes } = this;
+    this.place(
+      h,
+      this.arena.scatter / this.width + Math.floor(lane / lanes) * lanes * h.length + (lane % lanes),
+      lanes,
+    );
   }
 
-  setLineOfSight(l: Float64Array): void {
-    const { layout, numbers } = this;
-    const start = this.index('direct');
-    this.place(l, start, 1);
-    this.ready.sumGram = false;
-    if (layout.closedForm || !this.reused) return;
-    const [vector, step] = layout.byColumns ? [2, 2 * layout.tx] : [2 * layout.tx, 2];
-    for (let i = 0, out = this.index('directGram'); i < layout.order; i++) {
+  /** Fills the `eigenvalues` planes. Like the next two, it returns the lanes that may be over the limit at this gain. */
+  spectrum(h: Mixture, gain: Gain, limit: number): number[] {
+    this.hold(h, gain);
+    if (this.arena.closedForm) return this.unsafeLanes(this.call(twoEigenvalues, { a: h.a, b: h.b, limit }));
+    this.call(tridiagonal, this.mixed(h));
+    return this.unsafeLanes(this.call(qr, { roundoff: this.roundoff, limit }));
+  }
+
+  invariants(h: Mixture, gain: number, limit: number): number[] {
+    this.hold(h, gain);
+    return this.unsafeLanes(this.call(invariants, { a: h.a, b: h.b, limit }));
+  }
+
+  /** Fills the first plane of `capacities`. */
+  linearReceiver(h: Mixture, gain: Gain, scheme: number, limit: number): number[] {
+    this.hold(h, gain);
+    // Zero forcing's shift errs the same way in every trial, so it cannot have the limit of errors that average out.
+    const common = { ...this.mixed(h), roundoff: this.roundoff, limit: Math.min(limit, 0.0015) };
+    return this.unsafeLanes(
+      this.arena.byColumns
+        ? this.call(linearReceiver, { ...common, zeroForcing: Number(scheme === SCHEME.zf) })
+        : this.call(wideReceiver, { ...common, a: h.a, b: h.b }),
+    );
+  }
+
+  /** Fills a plane of `capacities` for each row. They must have one geometry. */
+  logDeterminants(rows: { h: Mixture; gain: number }[]): void {
+    this.hold(rows[0].h, 0);
+    this.formDrawGram();
+    this.numbers.set(
+      rows.flatMap(({ h: { a, b }, gain }) => [gain * a * (a - b), gain * a * b, gain * b * (b - a)]),
+      this.arena.weights / this.width,
+    );
+    this.call(logDeterminants, { rows: rows.length });
+  }
+
+  /** Fills the first plane of `capacities`, or `freedom`, from the eigenvalues. */
+  fromEigenvalues(what: keyof typeof fromEigenvalues, gain: Gain): void {
+    this.setGain(gain);
+    this.call(fromEigenvalues[what], {});
+  }
+
+  call<Ints extends string, Reals extends string>(
+    source: Kernel<Ints, Reals>,
+    values: Arguments<Ints | Reals>,
+  ): number {
+    const [{ ints, reals }, { start, width }] = [source, this];
+    for (let i = 0; i < ints.length; i++) i32[(start + argumentAt(i)) / 4] = values[ints[i]];
+    for (let i = 0; i < reals.length; i++)
+      this.numbers[(start + argumentAt(ints.length + i)) / width] = values[reals[i]];
+    let code = this.code.get(source as Kernel);
+    if (!code)
+      this.code.set(source as Kernel, (code = this.machine.codeFor(source as Kernel, this.arena, this.precision)));
+    return code(start);
+  }
+
+  private setGain(gain: Gain): void {
+    i32[this.start / 4 + GAIN_MASK] = gain === 'lanes' ? -1 : 0;
+    if (gain !== 'lanes')
+      this.numbers.fill(gain, this.arena.gains / this.width, this.arena.gains / this.width + QR_WAYS * this.lanes);
+  }
+
+  private hold({ direct, scatter: transform }: Mixture, gain: Gain): void {
+    this.setGain(gain);
+    if (this.problem.shaped && !sameScatter(transform, this.held.scatter)) {
+      this.call(scatter, transform);
+      this.held = { direct: this.held.direct, scatter: transform };
+    }
+    if (direct === this.held.direct) return;
+    this.place(direct, this.arena.direct / this.width, 1);
+    if (this.reused && !this.arena.closedForm) this.formDirectGram(direct);
+    this.held.direct = direct;
+    this.held.sumGram = false;
+  }
+
+  /** In float64, whatever the precision. */
+  private formDirectGram(l: Float64Array): void {
+    const { order, length, byColumns, tx, directGram } = this.arena;
+    const [vector, step] = byColumns ? [2, 2 * tx] : [2 * tx, 2];
+    for (let i = 0, out = directGram / this.width; i < order; i++) {
       for (let j = 0; j <= i; j++) {
         let re = 0;
         let im = 0;
-        for (let n = 0, x = i * vector, y = j * vector; n < layout.length; n++, x += step, y += step) {
+        for (let n = 0, x = i * vector, y = j * vector; n < length; n++, x += step, y += step) {
           re += l[x] * l[y] + l[x + 1] * l[y + 1];
           im += l[x + 1] * l[y] - l[x] * l[y + 1];
         }
-        numbers[out++] = re;
-        numbers[out++] = im;
+        this.numbers[out++] = re;
+        this.numbers[out++] = im;
       }
     }
   }
 
-  setWeights(a: number, b: number): void {
-    this.weights = { a, b };
-    if (!this.reused) this.ready.sumGram = false;
+  private formDrawGram(): void {
+    if (!this.held.drawGram) this.call(gram, { destination: this.arena.drawGram, a: 0, b: 1 });
+    this.held.drawGram = true;
   }
 
-  setGain(gain: number): void {
-    const start = this.index('gains');
-    for (let i = 0; i < TRIAL_STEP; i++) this.numbers[start + i] = gain;
-    this.gainMask = 0;
-  }
-
-  /** The plane to fill when each lane has a gain of its own. */
-  laneGains(): Float32Array | Float64Array {
-    this.gainMask = -1;
-    return this.plane('gains');
-  }
-
-  /**
-   * Fills the `eigenvalues` planes. Returns the lanes that may be over the limit at the gain that is set. With
-   * `equalOnly`, they may hold something cheaper from which only equal power's capacity follows.
-   */
-  spectrum(limit: number, equalOnly = false): number[] {
-    const { a, b } = this.weights;
-    this.invariants = equalOnly && this.layout.closedForm;
-    if (this.layout.closedForm)
-      return this.unsafeLanes(this.call(equalOnly ? 'traceAndDeterminant' : 'twoByTwo', a, b, limit));
-    this.call('tridiagonal', ...this.gram(1));
-    return this.unsafeLanes(this.call('qr', limit));
-  }
-
-  /** Fills the `capacities` plane from the eigenvalues, as the next three do in their own ways. */
-  capacities(scheme: number): void {
-    this.call(this.invariants ? 'determinantCapacity' : scheme === SCHEME.equal ? 'equalPower' : 'waterfilling');
-  }
-
-  degreesOfFreedom(): void {
-    this.call('degreesOfFreedom');
-  }
-
-  logDeterminant(gain: number): void {
-    this.call('logDeterminant', ...this.gram(gain));
-  }
-
-  linearReceiver(scheme: number, limit: number): number[] {
-    // Zero forcing's shift errs the same way in every trial, so it cannot have the limit of errors that average out.
-    return this.unsafeLanes(
-      this.call('linearReceiver', ...this.gram(1), Number(scheme === SCHEME.zf), Math.min(limit, 0.0015)),
-    );
-  }
-
-  /** Computes the products that are missing. Returns the arguments with which a kernel forms scale·H·Hᴴ from them. */
-  private gram(scale: number): number[] {
-    const { a, b } = this.weights;
-    const [sumGram, drawGram] = [this.arena + this.layout.at.sumGram, this.arena + this.layout.at.drawGram];
-    if (!this.ready.sumGram) this.call('gram', sumGram, this.reused ? 1 : a, this.reused ? 1 : b);
-    if (!this.ready.drawGram && this.reused) this.call('gram', drawGram, 0, 1);
-    this.ready = { drawGram: true, sumGram: true };
-    return this.reused ? [drawGram, scale * a * (a - b), scale * a * b, scale * b * (b - a)] : [sumGram, 0, scale, 0];
+  /** Computes the products that are missing. Returns the arguments with which a kernel forms H·Hᴴ from them. */
+  private mixed({ a, b }: Mixture): Record<keyof Mixed | 'drawGram', number> {
+    const { sumGram, drawGram } = this.arena;
+    if (!this.reused) {
+      this.call(gram, { destination: sumGram, a, b });
+      return { drawGram: sumGram, ofDirect: 0, ofSum: 1, ofDraws: 0 };
+    }
+    if (!this.held.sumGram) this.call(gram, { destination: sumGram, a: 1, b: 1 });
+    this.held.sumGram = true;
+    this.formDrawGram();
+    return { drawGram, ofDirect: a * (a - b), ofSum: a * b, ofDraws: b * (b - a) };
   }
 
   private place(matrix: Float64Array, start: number, stride: number): void {
-    const { layout, numbers } = this;
-    for (let r = 0, from = 0; r < layout.rx; r++) {
-      for (let t = 0; t < layout.tx; t++) {
-        const to = start + 2 * stride * entry(layout, r, t);
+    const {
+      numbers,
+      arena: { rx, tx, rowStep, colStep },
+    } = this;
+    for (let r = 0, from = 0; from < matrix.length && r < rx; r++) {
+      for (let t = 0; t < tx; t++) {
+        const to = start + 2 * stride * (r * rowStep + t * colStep);
         numbers[to] = matrix[from++];
         numbers[to + stride] = matrix[from++];
       }
     }
   }
 
-  private unsafeLanes(marked: number): number[] {
-    const lanes: number[] = [];
-    const words = this.layout.width / 4;
-    const start = this.index('unsafe') * words;
-    for (let i = 0; lanes.length < marked && i < this.count; i++) if (i32[start + i * words] !== 0) lanes.push(i);
-    return lanes;
-  }
-
-  private call(name: keyof typeof GENERATORS, ...args: number[]): number {
-    return this.run(name)(this.arena, this.vectors, this.gainMask, ...args);
-  }
-
-  private run(name: keyof typeof GENERATORS): Kernel {
-    const { layout } = this;
-    return (this.kernels[name] ??= kernel(`${name} ${layout.rx} ${layout.tx} ${layout.linear} ${layout.lanes}`, () =>
-      GENERATORS[name](layout),
-    ));
+  private unsafeLanes(end: number): number[] {
+    const unsafe: number[] = [];
+    for (let at = this.arena.unsafe / 4; at < end / 4; at += 2) {
+      for (let bit = 0, lane = i32[at] * this.lanes; bit < this.lanes && lane < this.count; bit++, lane++)
+        if (!((i32[at + 1] >> bit) & 1)) unsafe.push(lane);
+    }
+    return unsafe;
   }
 }

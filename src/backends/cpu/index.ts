@@ -1,18 +1,16 @@
-// The CPU back end: cuts jobs into tasks for the WebAssembly SIMD kernels on worker threads.
+// The CPU back end: cuts jobs into tasks for the SIMD kernels on worker threads.
 import { availableParallelism, cpus } from 'node:os';
-import { layoutOf } from '../../../kernels/simd/layout.js';
+import { type Target } from '../../../kernels/language/vector.js';
+import { arenaOf } from '../../../kernels/simd/arena.js';
+import { WASM } from '../../../kernels/targets/wasm.js';
 import { addressSpace } from '../../address-space.js';
-import { rxPorts, txPorts } from '../../model/geometry.js';
-import { type Backend, isLinear, type Job, type Outcome } from '../backend.js';
+import { type Backend, type Job, type Outcome, type Partials } from '../backend.js';
+import { type Block, type BlockResult, evaluateInBlocks } from '../blocks.js';
 import { rowSeconds } from '../cost.js';
-import { byReceiver, emptyOutcome, placeRows, sameGeometry, sliceChannels } from '../job.js';
-import { evaluateInBlocks } from './blocks.js';
+import { byReceiver, emptyOutcome, placeRows, problemOf, sameGeometry, sliceChannels } from '../job.js';
+import { Compiler } from './compiler.js';
 import { Pool } from './pool.js';
-import { type BlockHook } from './task.js';
-
-const TASK_SECONDS = 0.015;
-/** A task that is one of several blocks makes its own draws, so it needs more channels to repay them. */
-const BLOCK_TASK_SECONDS = 0.15;
+import { findToolchain, type Simd } from './toolchain.js';
 
 /** Every core that this process may use, and inside a Slurm job no more than were allocated. */
 export function defaultThreads(): number {
@@ -24,41 +22,103 @@ export function defaultThreads(): number {
   );
 }
 
-export const describeCpu = (threads: number): string =>
-  `${cpus()[0]?.model.trim() || 'CPU'}, ${threads} WebAssembly SIMD thread${threads === 1 ? '' : 's'}`;
+const TARGET_NAMES = { wasm: 'WebAssembly', avx2: 'native AVX2', avx512: 'native AVX-512' };
+
+const TASK_SECONDS = 0.015;
+/** A task that is one of several blocks makes its own draws, so it needs more channels to repay them. */
+const BLOCK_TASK_SECONDS = 0.15;
+
+export interface CpuOptions {
+  threads: number;
+  simd: Simd;
+  /** Whether small channels get code for their own size. */
+  unroll: boolean;
+  /** For the threads' other requests. */
+  context?: unknown;
+  note(text: string): void;
+}
 
 export class CpuBackend implements Backend {
   readonly name = 'cpu';
-  readonly device: string;
   readonly batchSeconds = 1;
   readonly batchesInFlight: number;
-  private readonly pool: Pool;
+  readonly pool: Pool;
+  /** More than one only if the compiler failed half-way. */
+  targets: Target['name'][];
+  private readonly model = cpus()[0]?.model.trim() || 'CPU';
+  private readonly compiler?: Compiler;
+  private noted = false;
 
-  constructor(
-    threads: number,
-    private readonly aroundBlock: BlockHook = (_, compute) => compute(),
-  ) {
-    this.device = describeCpu(threads);
+  private constructor(private readonly options: CpuOptions) {
+    const { threads, simd, unroll, context } = options;
+    const toolchain = simd === 'wasm' ? undefined : findToolchain(simd);
+    if (typeof toolchain === 'string') this.fallBack(toolchain);
+    const native = typeof toolchain === 'object' ? toolchain : undefined;
+    const target = native?.target ?? WASM;
+    this.targets = [target.name];
     this.batchesInFlight = 2 + Math.min(threads, 16);
-    this.pool = new Pool(threads);
+    this.compiler = native && new Compiler(native, (text) => this.noteOnce(text));
+    this.pool = new Pool({
+      size: threads,
+      briefing: { target, unroll, context },
+      build: (source, elsewhere) => this.compiler!.build(source, elsewhere),
+      onFallback: (reason) => this.fallBack(reason),
+    });
   }
 
-  evaluate(job: Job): Promise<Outcome> {
-    return byReceiver(job, this.name, (part) => this.spread(part));
+  /** A native target is tried on one small kernel first, so that what is named is what will compute. */
+  static async open(options: CpuOptions): Promise<CpuBackend> {
+    const backend = new CpuBackend(options);
+    if (!backend.compiler) return backend;
+    backend.pool.fill();
+    await backend.pool.run('probe', undefined);
+    if (backend.targets.length === 1) return backend;
+    await backend.close();
+    return new CpuBackend({ ...options, simd: 'wasm' });
   }
 
-  close(): Promise<void> {
-    return this.pool.close();
+  get threads(): number {
+    return this.options.threads;
   }
 
-  private async spread(job: Job): Promise<Outcome> {
-    const { block } = layoutOf({ rx: rxPorts(job.shape), tx: txPorts(job.shape), linear: isLinear(job.scheme[0]) }, 4);
-    const evaluate = async (part: Job): Promise<Outcome> =>
-      job.trials > block
-        ? evaluateInBlocks(part, block, (task) => this.aroundBlock(task, () => this.pool.run(task)))
-        : (await this.pool.run({ job: part, first: 0, count: job.trials })).outcome;
+  get device(): string {
+    const { threads } = this;
+    return `${this.model}, ${threads} ${this.targets.map((name) => TARGET_NAMES[name]).join(' and ')} SIMD thread${threads === 1 ? '' : 's'}`;
+  }
 
-    const cuts = cutChannels(job, Math.min(block, job.trials), job.trials > block ? BLOCK_TASK_SECONDS : TASK_SECONDS);
+  evaluate(job: Job, partials?: Partials): Promise<Outcome> {
+    return byReceiver(job, this.name, (part) => this.spread(part, partials));
+  }
+
+  async close(): Promise<void> {
+    await this.pool.close();
+    this.compiler?.close();
+  }
+
+  private fallBack(reason: string): void {
+    this.targets = [...new Set([...(this.targets ?? []), WASM.name])];
+    this.noteOnce(`using WebAssembly, which is slower than native kernels: ${reason}`);
+  }
+
+  private noteOnce(text: string): void {
+    if (!this.noted) this.options.note(text);
+    this.noted = true;
+  }
+
+  private async spread(job: Job, partials: Partials = (_, compute) => compute()): Promise<Outcome> {
+    const size = arenaOf(problemOf(job)).block;
+    const { threads, unroll } = this.options;
+    const compute = (block: Block): Promise<BlockResult> => this.pool.run('block', block);
+    const run = (block: Block): Promise<BlockResult> =>
+      job.trials <= size
+        ? compute(block)
+        : partials({ key: [block, this.targets, unroll], by: this.name, job: block.job, trials: block.count }, () =>
+            compute(block),
+          );
+
+    const cuts = cutChannels(job, Math.min(size, job.trials), job.trials > size ? BLOCK_TASK_SECONDS : TASK_SECONDS);
+    const evaluate = (part: Job): Promise<Outcome> =>
+      evaluateInBlocks(part, this.name, { size, width: Math.ceil((2 * threads + 2) / (cuts.length - 1)), run });
     if (cuts.length === 2) return evaluate(job);
     const outcome = emptyOutcome(job, this.name);
     const fill = async (to: number, i: number): Promise<void> =>

@@ -1,18 +1,26 @@
 // Worker threads that take tasks in order. A thread that dies fails every task, so that a run never hangs.
 import { Worker } from 'node:worker_threads';
 import { addressSpace, NO_GUARD_PAGES, reservesGuardPages } from '../../address-space.js';
+import { InputError, messageOf } from '../../errors.js';
 import { packagePath } from '../../package.js';
-import { type Task, type TaskResult } from './task.js';
+import { BELL_BYTES, type Briefing, type FromThread, type ToThread } from './protocol.js';
 
 interface Ticket {
-  task: Task;
-  resolve(result: TaskResult): void;
+  request: ToThread;
+  resolve(output: never): void;
   reject(error: Error): void;
 }
 
-interface Thread {
+interface Member {
   worker: Worker;
   tickets: Ticket[];
+}
+
+export interface PoolOptions {
+  size: number;
+  briefing: Briefing;
+  build?(source: string, elsewhere: boolean): Promise<string>;
+  onFallback?(reason: string): void;
 }
 
 /** A thread holds its next task too, so that it does not wait on a busy main thread. */
@@ -36,19 +44,24 @@ export function startEarly(): void {
 }
 
 export class Pool {
-  private readonly threads: Thread[] = [];
+  private readonly threads: Member[] = [];
   private readonly waiting: Ticket[] = [];
   private failure?: Error;
   private readonly idle = setTimeout(() => this.retire(), IDLE_MS).unref();
 
-  constructor(private readonly size: number) {}
+  constructor(private readonly options: PoolOptions) {}
 
-  run(task: Task): Promise<TaskResult> {
+  run<Output>(kind: string, input: unknown): Promise<Output> {
     return new Promise((resolve, reject) => {
       if (this.failure) return reject(this.failure);
-      this.waiting.push({ task, resolve, reject });
+      this.waiting.push({ request: { kind, input }, resolve, reject });
       this.dispatch();
     });
+  }
+
+  /** Starts every thread now, so that they boot side by side. */
+  fill(): void {
+    while (this.threads.length < this.options.size) this.spawn().worker.unref();
   }
 
   async close(): Promise<void> {
@@ -61,12 +74,14 @@ export class Pool {
     while (this.waiting.length > 0) {
       const thread =
         this.threads.find(({ tickets }) => tickets.length === 0) ??
-        (this.threads.length < this.size ? this.spawn() : this.threads.find(({ tickets }) => tickets.length < DEPTH));
+        (this.threads.length < this.options.size
+          ? this.spawn()
+          : this.threads.find(({ tickets }) => tickets.length < DEPTH));
       if (!thread) return;
       const ticket = this.waiting.shift()!;
       thread.tickets.push(ticket);
       thread.worker.ref();
-      thread.worker.postMessage(ticket.task);
+      thread.worker.postMessage(ticket.request);
     }
   }
 
@@ -75,12 +90,18 @@ export class Pool {
     for (const { worker } of this.threads.splice(0)) void worker.terminate();
   }
 
-  private spawn(): Thread {
-    const thread: Thread = { worker: standby.shift() ?? startWorker(), tickets: [] };
-    thread.worker.on('message', (result: TaskResult) => {
+  private spawn(): Member {
+    const thread: Member = { worker: standby.shift() ?? startWorker(), tickets: [] };
+    const bell = new SharedArrayBuffer(BELL_BYTES);
+    thread.worker.postMessage({ briefing: this.options.briefing, bell } satisfies ToThread);
+    thread.worker.on('message', (message: FromThread) => {
       // A late result must not let go of a thread that is being stopped, or the process ends before `close` does.
       if (this.failure) return;
-      thread.tickets.shift()!.resolve(result);
+      if ('source' in message) return void this.ring(bell, this.options.build!(message.source, message.elsewhere));
+      if ('fallback' in message) return this.options.onFallback?.(message.fallback);
+      const { resolve, reject } = thread.tickets.shift()!;
+      if ('output' in message) resolve(message.output as never);
+      else reject(new (message.input ? InputError : Error)(message.error));
       if (thread.tickets.length === 0) thread.worker.unref();
       this.idle.refresh();
       this.dispatch();
@@ -99,6 +120,16 @@ export class Pool {
     );
     this.threads.push(thread);
     return thread;
+  }
+
+  private async ring(bell: SharedArrayBuffer, built: Promise<string>): Promise<void> {
+    const reply = await built.then(
+      (path) => ({ path }),
+      (error) => ({ failure: messageOf(error) }),
+    );
+    const length = new Int32Array(bell, 0, 1);
+    Atomics.store(length, 0, Buffer.from(bell, 4).write(JSON.stringify(reply)));
+    Atomics.notify(length, 0);
   }
 
   private fail(error: Error): void {

@@ -1,111 +1,140 @@
 // Turns an engine's planes into the rows of an outcome.
-import { outageRank } from '../../model/statistics.js';
-import { emptyOutcome } from '../job.js';
+import { times } from '../../../kernels/language/builder.js';
+import { COMMON, MOST_SUMMARIES, RECORD } from '../../../kernels/simd/arena.js';
+import { between } from '../../../kernels/simd/selection.js';
+import { summarizeInvariants, summarizePlanes } from '../../../kernels/simd/summary.js';
+import { outageRank, standardDeviation } from '../../model/statistics.js';
+import { BACKEND_NAMES } from '../backend.js';
+import { type Block, type BlockResult, bracketRanks } from '../blocks.js';
+import { emptyOutcome, portGain } from '../job.js';
+import { disjoint, windowOf } from '../windows.js';
 import { type Engine } from './engine.js';
-import { moments, type Moments, select, window } from './statistics.js';
-import { type Task, type TaskResult } from './task.js';
+import { f32, i32 } from './memory.js';
 
-/** Where each order statistic last lay, in standard deviations from the mean. All rows see the same draws, so it moves little. */
-const scores: number[] = [];
-/** The same for the highest of them, by the mean and deviation of the first PILOT trials. */
-let tailScore = 0;
-const PILOT = 128;
+const RECORDS = COMMON.records / 4;
+/** Capacities are not negative, so this keeps none. */
+const NOTHING = -1;
 
 export class Reducer {
-  readonly result: TaskResult;
+  readonly result: BlockResult;
+  /** The outages' ranks, or those that bracket them, or none if the windows are given. */
   private readonly ranks: number[];
-  /** The highest order statistic found in the current row. */
-  private highest = 0;
+  private readonly highest: number;
+  /** A row's trials stay in the tail only until the next row's. */
+  private readonly rowsAtOnce: number;
 
   constructor(
-    private readonly task: Task,
+    private readonly block: Block,
     private readonly engine: Engine,
   ) {
-    this.result = { outcome: emptyOutcome({ ...task.job, trials: task.count }, 'cpu'), windows: [] };
-    this.ranks = task.job.outage.map((q) => outageRank(q, task.count));
+    const { job, count, windows } = block;
+    this.result = { outcome: emptyOutcome({ ...job, trials: count }, 'cpu'), windows: [] };
+    const ranksOf = (q: number): number[] =>
+      windows === undefined
+        ? [outageRank(q, count)]
+        : typeof windows === 'number'
+          ? bracketRanks(q, count, windows)
+          : [];
+    this.ranks = job.outage.flatMap(ranksOf);
+    const clamped = this.ranks.map((rank) => Math.max(1, Math.min(count, rank)));
+    this.highest = Math.max(0, ...clamped);
+    this.rowsAtOnce = job.keepTrials || windows !== undefined ? 1 : MOST_SUMMARIES;
+    i32.set(clamped, COMMON.ranks / 4);
   }
 
-  eigenvalues(firstRow: number, endRow: number): void {
-    const {
-      engine,
-      task: { job, count },
-      result: { outcome },
-    } = this;
-    const { order } = engine.layout;
-    for (let mode = 0; mode < order; mode++) {
-      const { mean } = moments(engine.index('eigenvalues', mode), count);
-      for (let row = firstRow; row < endRow; row++) {
-        outcome.eigenvalues[row * order + mode] = mean;
-        if (!job.keepTrials) continue;
-        engine.plane('eigenvalues', mode).forEach((lambda, trial) => {
-          outcome.trialEigenvalues[(row * count + trial) * order + mode] = lambda;
-        });
-      }
+  /** The i-th row's capacities are in the i-th plane. */
+  fromPlanes(rows: number[]): void {
+    const { engine, ranks, highest, rowsAtOnce } = this;
+    for (let from = 0; from < rows.length; from += rowsAtOnce) {
+      const count = Math.min(rowsAtOnce, rows.length - from);
+      const kept = engine.call(summarizePlanes, {
+        rows: count,
+        ranks: ranks.length,
+        highest,
+        keep: this.keepFor(rows[from]),
+        start: engine.address('capacities', from),
+      });
+      for (let i = 0; i < count; i++) this.record(rows[from + i], i, kept);
     }
   }
 
-  row(row: number): void {
-    const {
-      engine,
-      ranks,
-      task: { job, count, windows },
-      result: { outcome },
-    } = this;
-    const start = engine.index('capacities');
-    // The first trials tell roughly where the highest outage capacity lies, so the pass that sums can also keep the tail.
-    const pilot = count >= 8 * PILOT && ranks.length > 0 ? moments(start, PILOT) : undefined;
-    const width = pilot ? Math.sqrt(pilot.spread / PILOT) : 0;
-    const summary = moments(start, count, pilot && pilot.mean + (tailScore + 0.15) * width);
-    if (!Number.isFinite(summary.mean)) return this.giveUp(row);
-    outcome.capacity[row] = summary.mean;
-    outcome.std[row] = count > 1 ? Math.sqrt(summary.spread / (count - 1)) : 0;
-    outcome.min[row] = summary.min;
-    outcome.max[row] = summary.max;
-    this.highest = 0;
-    for (let i = 0; i < ranks.length; i++) {
-      if (windows === undefined) outcome.outage[row * ranks.length + i] = this.smallest(ranks[i], summary, i);
-      else this.collect(row * ranks.length + i, i, windows, summary);
+  fromInvariants(first: number, end: number): void {
+    const { engine, ranks, highest, rowsAtOnce } = this;
+    for (let from = first; from < end; from += rowsAtOnce) {
+      const rows = Math.min(rowsAtOnce, end - from);
+      for (let i = 0; i < rows; i++) f32[COMMON.gains / 4 + i] = portGain(this.block.job.snr[from + i], 2);
+      const kept = engine.call(summarizeInvariants, { rows, ranks: ranks.length, highest, keep: this.keepFor(from) });
+      for (let i = 0; i < rows; i++) this.record(from + i, i, kept);
     }
-    if (pilot && width > 0) tailScore = (this.highest - pilot.mean) / width;
-    if (job.keepTrials) outcome.trialCapacities.set(engine.plane('capacities'), row * count);
-    if (!job.eigenvalues) return;
-    engine.degreesOfFreedom();
-    outcome.dof[row] = moments(start, count).mean;
+  }
+
+  eigenvalues(first: number, end: number): void {
+    const [{ engine }, { job, count }, { outcome }] = [this, this.block, this.result];
+    const { order } = engine.arena;
+    const means = this.means(engine.address('eigenvalues'), order);
+    for (let row = first; row < end; row++) {
+      outcome.eigenvalues.set(means, row * order);
+      for (let mode = 0; job.keepTrials && mode < order; mode++)
+        engine
+          .plane('eigenvalues', mode)
+          .forEach((lambda, trial) => (outcome.trialEigenvalues[(row * count + trial) * order + mode] = lambda));
+    }
+  }
+
+  freedom(row: number): void {
+    [this.result.outcome.dof[row]] = this.means(this.engine.address('freedom'), 1);
+  }
+
+  redone(first: number, end: number, trials: number): void {
+    for (let row = first; trials > 0 && row < end; row++)
+      this.result.outcome.redone[(row + 1) * BACKEND_NAMES.length - 1] = trials;
   }
 
   giveUp(row: number): void {
     this.result.outcome.capacity[row] = NaN;
   }
 
-  private smallest(rank: number, summary: Moments, slot: number): number {
-    const { count } = this.task;
-    const std = Math.sqrt(summary.spread / count);
-    const guess = summary.mean + (scores[slot] ?? 0) * std;
-    const value = select(this.engine.index('capacities'), count, rank, summary, guess, 0.1 * std);
-    this.highest = Math.max(this.highest, value);
-    if (std > 0) scores[slot] = (value - summary.mean) / std;
-    return value;
+  private means(start: number, rows: number): number[] {
+    this.engine.call(summarizePlanes, { rows, ranks: 0, highest: 0, keep: NOTHING, start });
+    return times(
+      rows,
+      (i) =>
+        f32[RECORDS + i * RECORD.ranked + RECORD.origin] +
+        f32[RECORDS + i * RECORD.ranked + RECORD.sum] / this.block.count,
+    );
   }
 
-  private collect(slot: number, outage: number, windows: number | Float32Array, summary: Moments): void {
-    const { job, count } = this.task;
-    let [low, high] = [0, Infinity];
-    if (typeof windows === 'number') {
-      const q = job.outage[outage];
-      const reach = Math.ceil(windows * (Math.sqrt(count * q * (1 - q)) + 1.5));
-      const rank = this.ranks[outage];
-      if (rank - reach >= 1) low = this.smallest(rank - reach, summary, outage);
-      if (rank + reach <= count) high = this.smallest(rank + reach, summary, outage);
-    } else {
-      [low, high] = windows.subarray(2 * slot);
+  /** The highest capacity that the tail must hold, beside those that the ranks need. */
+  private keepFor(row: number): number {
+    const { job, windows } = this.block;
+    return job.keepTrials || typeof windows === 'number' ? Infinity : (windows?.[row].at(-1)?.[1] ?? NOTHING);
+  }
+
+  private record(row: number, index: number, kept: number): void {
+    const [{ ranks }, { job, count, windows }, { outcome }] = [this, this.block, this.result];
+    const at = RECORDS + index * (RECORD.ranked + ranks.length);
+    const mean = f32[at + RECORD.origin] + f32[at + RECORD.sum] / count;
+    if (!Number.isFinite(mean)) return this.giveUp(row);
+    outcome.capacity[row] = mean;
+    outcome.std[row] = standardDeviation(f32[at + RECORD.sum], f32[at + RECORD.squares], count);
+    outcome.min[row] = f32[at + RECORD.min];
+    outcome.max[row] = f32[at + RECORD.max];
+    if (job.keepTrials)
+      outcome.trialCapacities.set(f32.subarray(COMMON.tail / 4, COMMON.tail / 4 + count), row * count);
+    if (windows === undefined) {
+      for (let i = 0; i < ranks.length; i++) outcome.outage[row * ranks.length + i] = f32[at + RECORD.ranked + i];
+      return;
     }
-    const { below, values } = window(this.engine.index('capacities'), count, low, high);
-    this.result.windows[slot] = {
-      low,
-      high,
-      below,
-      inside: values.length,
-      values: values.slice(0, low < high ? undefined : 0),
-    };
+    const ends = ranks.map((rank, i) => (rank < 1 ? 0 : rank > count ? Infinity : f32[at + RECORD.ranked + i]));
+    const intervals =
+      typeof windows === 'number' ? disjoint(job.outage.map((_, i) => [ends[2 * i], ends[2 * i + 1]])) : windows[row];
+    this.result.windows[row] = intervals.map(([low, high]) => {
+      const inside = this.engine.call(between, { count: kept, low, high });
+      return windowOf(
+        [low, high],
+        f32.subarray(COMMON.buffers / 4, COMMON.buffers / 4 + inside),
+        i32[COMMON.spill / 4],
+      );
+    });
   }
 }

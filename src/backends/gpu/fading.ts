@@ -5,11 +5,11 @@ import { draws } from '../../../kernels/gpu/matrices.js';
 import { THREADS } from '../../../kernels/gpu/wgsl.js';
 import { errorLimit } from '../../model/accuracy.js';
 import { directWeight, scatterWeight } from '../../model/fading.js';
-import { GEOMETRY, lineOfSight } from '../../model/geometry.js';
+import { lineOfSight } from '../../model/geometry.js';
 import { outageRank } from '../../model/statistics.js';
 import { type Job, type Outcome } from '../backend.js';
 import { trialSeconds } from '../cost.js';
-import { emptyOutcome, sameGeometry } from '../job.js';
+import { emptyOutcome, geometryOf, sameGeometry } from '../job.js';
 import { type Device } from './device.js';
 import { type Pacer } from './pacer.js';
 import { type Answer } from './protocol.js';
@@ -25,7 +25,7 @@ function channelTable(job: Job): Float32Array<ArrayBuffer> {
   const direct = new Float64Array(channelSize - 1);
   job.kFactor.forEach((k, channel) => {
     if (channel === 0 || !sameGeometry(job, channel - 1, channel))
-      lineOfSight(job.shape, job.geometry, channel * GEOMETRY.size, direct);
+      lineOfSight(job.shape, geometryOf(job, channel), direct);
     const a = directWeight(k);
     for (let i = 0; i < direct.length; i++) table[channel * channelSize + i] = a * direct[i];
     table[channel * channelSize + direct.length] = scatterWeight(k);

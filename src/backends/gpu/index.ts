@@ -1,9 +1,11 @@
 // The GPU back end: hands jobs to the driver process, and audits what comes back.
 import { type ChildProcess, fork } from 'node:child_process';
 import { MOST_FLOATS } from '../../../kernels/gpu/layout.js';
+import { GEOMETRY } from '../../model/geometry.js';
 import { packagePath } from '../../package.js';
-import { type Backend, type Job, type Outcome, SCHEME } from '../backend.js';
+import { type Backend, type Job, type Outcome } from '../backend.js';
 import { byReceiver, emptyOutcome, placeRows, sliceChannels } from '../job.js';
+import { sampleJob } from '../samples.js';
 import { Auditor, checkWholeRow } from './audit.js';
 import { type Adapter, type Answer, type Reply, type Request, TARGET_SECONDS, type Traffic } from './protocol.js';
 import { layoutFor } from './stages.js';
@@ -60,20 +62,7 @@ export class GpuBackend implements Backend {
   /** Runs the closed form and Jacobi under both power allocations, and rejects if any figure is off. */
   async selfCheck(): Promise<void> {
     for (const cols of [1, 2]) {
-      const job: Job = {
-        shape: { txRows: 2, txCols: cols, rxRows: 2, rxCols: cols, polarizations: 1, leakage: 0 },
-        fading: true,
-        trials: 100,
-        seed: 1,
-        outage: [0.1],
-        eigenvalues: true,
-        keepTrials: true,
-        geometry: Float64Array.of(1000, 0.007, 0, 0, 1, -1, 0, 0, 0, 0, 1, -1, 0, 0),
-        kFactor: Float64Array.of(4),
-        firstRow: Int32Array.of(0, 2),
-        snr: Float64Array.of(1e4, 10),
-        scheme: Uint8Array.of(SCHEME.equal, SCHEME.waterfilling),
-      };
+      const job = sampleJob(2, cols);
       const outcome = await this.evaluate(job);
       for (const row of [0, 1]) await checkWholeRow(job, outcome, row);
     }
@@ -85,9 +74,11 @@ export class GpuBackend implements Backend {
 
   private async evaluateAlike(job: Job): Promise<Outcome> {
     const channels = job.kFactor.length;
+    const mixed = job.geometry[GEOMETRY.leakage].some((x, _, all) => x !== all[0]);
     const tooMany =
-      channels > 1 &&
-      Math.max(channels * layoutFor(job).channelSize, job.snr.length * tallySize(job)) > MOST_FLOATS / 2;
+      mixed ||
+      (channels > 1 &&
+        Math.max(channels * layoutFor(job).channelSize, job.snr.length * tallySize(job)) > MOST_FLOATS / 2);
     if (tooMany || !this.fits(job)) {
       const outcome = emptyOutcome(job, this.name);
       outcome.capacity.fill(NaN);

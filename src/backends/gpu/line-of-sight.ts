@@ -5,7 +5,7 @@ import { errorLimit } from '../../model/accuracy.js';
 import { GEOMETRY, type Shape } from '../../model/geometry.js';
 import { type Job } from '../backend.js';
 import { trialSeconds } from '../cost.js';
-import { emptyOutcome, keepOnlyTrial } from '../job.js';
+import { emptyOutcome, geometryOf, keepOnlyTrial } from '../job.js';
 import { type Device } from './device.js';
 import { resident } from './fading.js';
 import { type Pacer } from './pacer.js';
@@ -14,18 +14,19 @@ import { layoutFor, MOST_WORKGROUPS, type Patch, Stages } from './stages.js';
 
 const PAIRS = [GEOMETRY.rxRow, GEOMETRY.rxCol].flatMap((rx) => [GEOMETRY.txRow, GEOMETRY.txCol].map((tx) => [rx, tx]));
 
-function phasedGeometry({ geometry: g, kFactor }: Job): Float32Array<ArrayBuffer> {
+function phasedGeometry(job: Job): Float32Array<ArrayBuffer> {
+  const { kFactor } = job;
   const table = new Float32Array(kFactor.length * PHASED_GEOMETRY_SIZE);
-  for (let from = 0, to = 0; from < g.length; from += GEOMETRY.size, to += PHASED_GEOMETRY_SIZE) {
-    for (let i = 0; i < GEOMETRY.size; i++) table[to + i] = g[from + i];
+  for (let c = 0, to = 0; c < kFactor.length; c++, to += PHASED_GEOMETRY_SIZE) {
+    const g = geometryOf(job, c);
+    for (let i = 0; i < GEOMETRY.leakage; i++) table[to + i] = g[i];
     for (let i = 0; i < PAIRS.length; i++) {
-      const [rx, tx] = [from + PAIRS[i][0], from + PAIRS[i][1]];
-      const turns =
-        -(g[rx] * g[tx] + g[rx + 2] * g[tx + 2]) / (g[from + GEOMETRY.distance] * g[from + GEOMETRY.wavelength]);
+      const [rx, tx] = [PAIRS[i][0], PAIRS[i][1]];
+      const turns = -(g[rx] * g[tx] + g[rx + 2] * g[tx + 2]) / (g[GEOMETRY.distance] * g[GEOMETRY.wavelength]);
       const fraction = turns - Math.round(turns);
       // Whole 1024ths times an element's index are exact in float32.
-      table[to + GEOMETRY.size + i] = Math.round(fraction * 1024) / 1024;
-      table[to + GEOMETRY.size + PAIRS.length + i] = fraction - Math.round(fraction * 1024) / 1024;
+      table[to + GEOMETRY.leakage + i] = Math.round(fraction * 1024) / 1024;
+      table[to + GEOMETRY.leakage + PAIRS.length + i] = fraction - Math.round(fraction * 1024) / 1024;
     }
   }
   return table;
@@ -53,7 +54,7 @@ export async function submitLineOfSight(device: Device, pacer: Pacer, job: Job):
   // With L = 0 and b = 1, the kernels take the draws buffer for H.
   const table = new Float32Array(layout.channelSize).fill(1, -1);
   const stages = new Stages(device, job, table, (channel) => {
-    const turns = roundedTurns(shape, job.geometry, channel * GEOMETRY.size);
+    const turns = roundedTurns(shape, geometryOf(job, channel), 0);
     return turns > 1 ? -1 : errorLimit(1, 0) / (1 + 16 * turns);
   });
   const geometry = device.upload('geometry', phasedGeometry(job));

@@ -2,9 +2,9 @@
 import * as threads from '../../../kernels/gpu/threads.js';
 import * as workgroups from '../../../kernels/gpu/workgroups.js';
 import { type Layout, layoutOf, ROW } from '../../../kernels/gpu/layout.js';
-import { coupling, rxPorts, txPorts } from '../../model/geometry.js';
+import { rxPorts, txPorts } from '../../model/geometry.js';
 import { isLinear, type Job, SCHEME } from '../backend.js';
-import { FLOAT32_SNR_LIMIT, portGain, rowChannels } from '../job.js';
+import { FLOAT32_SNR_LIMIT, portGain, rowChannels, scatterOf } from '../job.js';
 import { type Device } from './device.js';
 
 /** What one dispatch covers. With fading its lanes are trials. Without, they are its channels, and then its rows. */
@@ -46,7 +46,7 @@ export class Stages {
   ) {
     const layout = (this.layout = layoutFor(job));
     this.key = `${layout.rx} ${layout.tx} ${layout.linear}`;
-    this.couplings = [0, 1].map((t) => floatBits(coupling(job.shape, 0, t)));
+    this.couplings = Object.values(scatterOf(job, 0)).map(floatBits);
     this.channelOf = rowChannels(job);
     const rows = new Float32Array(job.snr.length * ROW.size);
     for (let channel = 0; channel < job.kFactor.length; channel++) {

@@ -1,8 +1,9 @@
 // One trial of one channel in plain float64: the definition of the right answer. It shares nothing with kernels/.
 import { directWeight, draw, scatterWeight } from '../../model/fading.js';
-import { coupling, GEOMETRY, lineOfSight, rxPorts, txPorts } from '../../model/geometry.js';
+import { coupling, GEOMETRY, rxPorts, txPorts } from '../../model/geometry.js';
 import { type Job, SCHEME } from '../backend.js';
-import { type ComplexVector, orthogonalize, squaredLength } from './svd.js';
+import { directOf, geometryOf } from '../job.js';
+import { type ComplexVector, orthogonalize, squaredLength, squaredSingularValues } from './svd.js';
 
 const total = (values: number[]): number => values.reduce((a, b) => a + b, 0);
 
@@ -10,14 +11,15 @@ export class Channel {
   private readonly rx: number;
   private readonly tx: number;
   private readonly direct: Float64Array;
+  private readonly leakage: number;
 
   constructor(
     private readonly job: Job,
     private readonly index: number,
   ) {
     [this.rx, this.tx] = [rxPorts(job.shape), txPorts(job.shape)];
-    this.direct = new Float64Array(2 * this.rx * this.tx);
-    lineOfSight(job.shape, job.geometry, index * GEOMETRY.size, this.direct);
+    this.direct = directOf(job, index);
+    this.leakage = geometryOf(job, index)[GEOMETRY.leakage];
   }
 
   trial(trial: number): Realization {
@@ -27,7 +29,7 @@ export class Channel {
     for (let r = 0; r < rx && job.fading; r++) {
       for (let t = 0; t < tx; t++) {
         const [re, im] = draw(job.seed, trial, r, t);
-        const weight = scatterWeight(k) * coupling(job.shape, r, t);
+        const weight = scatterWeight(k) * coupling(this.leakage, r, t, job.shape);
         h[2 * (r * tx + t)] += weight * re;
         h[2 * (r * tx + t) + 1] += weight * im;
       }
@@ -37,19 +39,21 @@ export class Channel {
 }
 
 export class Realization {
-  /** Of H·Hᴴ, largest first. */
-  readonly eigenvalues: number[];
+  private spectrum?: number[];
   private svd?: ComplexVector[];
 
   constructor(
     private readonly h: Float64Array,
     private readonly rx: number,
     private readonly tx: number,
-  ) {
-    const vectors =
-      rx <= tx ? Array.from({ length: rx }, (_, r) => h.slice(2 * r * tx, 2 * (r + 1) * tx)) : this.columns(0);
-    orthogonalize(vectors, Math.max(rx, tx));
-    this.eigenvalues = vectors.map((x) => squaredLength(x, Math.max(rx, tx))).sort((a, b) => b - a);
+  ) {}
+
+  /** Of H·Hᴴ, largest first. */
+  get eigenvalues(): number[] {
+    const { h, rx, tx } = this;
+    return (this.spectrum ??= squaredSingularValues(
+      rx <= tx ? Array.from({ length: rx }, (_, r) => h.slice(2 * r * tx, 2 * (r + 1) * tx)) : this.columns(0),
+    ));
   }
 
   capacity(snr: number, scheme: number): number {
@@ -62,7 +66,7 @@ export class Realization {
         return total(this.eigenvalues.map((lambda) => Math.log2(1 + Math.max(0, level - 1 / lambda) * lambda)));
       }
       case SCHEME.mmse:
-        if (1 + gain * this.eigenvalues[0] === 1) return 0;
+        if (1 + gain * squaredLength(this.h, this.rx * this.tx) === 1) return 0;
         return total(this.diagonal((lambda) => 1 / (1 + gain * lambda)).map((x) => Math.max(0, -Math.log2(x))));
       default:
         return total(this.diagonal((lambda) => 1 / Math.max(lambda, 1e-300)).map((x) => Math.log2(1 + gain / x)));

@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises';
 import { modes } from '../../model/geometry.js';
 import { outageRank } from '../../model/statistics.js';
 import { type Backend, type Job, type Outcome } from '../backend.js';
@@ -11,26 +10,21 @@ export class ReferenceBackend implements Backend {
   readonly device = 'float64 on one thread';
   readonly batchSeconds = 0.002;
   readonly batchesInFlight = 1;
-  private closed = false;
-  private lastPause = performance.now();
 
   async evaluate(job: Job): Promise<Outcome> {
     const outcome = emptyOutcome(job, this.name);
-    for (let channel = 0; channel < job.kFactor.length; channel++) await this.evaluateChannel(job, channel, outcome);
+    for (let channel = 0; channel < job.kFactor.length; channel++) this.evaluateChannel(job, channel, outcome);
     return outcome;
   }
 
-  async close(): Promise<void> {
-    this.closed = true;
-  }
+  async close(): Promise<void> {}
 
-  private async evaluateChannel(job: Job, index: number, outcome: Outcome): Promise<void> {
+  private evaluateChannel(job: Job, index: number, outcome: Outcome): void {
     const channel = new Channel(job, index);
     const n = modes(job.shape);
     const first = job.firstRow[index];
     const capacities = Array.from({ length: job.firstRow[index + 1] - first }, () => new Float64Array(job.trials));
     for (let trial = 0; trial < job.trials; trial++) {
-      if (performance.now() - this.lastPause > 25) await this.pause();
       const h = channel.trial(trial);
       capacities.forEach((values, i) => {
         const row = first + i;
@@ -42,13 +36,6 @@ export class ReferenceBackend implements Backend {
       });
     }
     capacities.forEach((values, i) => summarize(job, values, first + i, outcome));
-  }
-
-  /** Lets signals, timers and writes through. */
-  private async pause(): Promise<void> {
-    await setImmediate();
-    if (this.closed) throw new Error('the reference back end was closed');
-    this.lastPause = performance.now();
   }
 }
 

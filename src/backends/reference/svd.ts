@@ -49,3 +49,42 @@ function rotate(x: ComplexVector, y: ComplexVector, length: number, negligible: 
   }
   return true;
 }
+
+/**
+ * Largest first. Gram–Schmidt, taking the longest vector at each step, gives a triangular factor with the same singular
+ * values. Jacobi needs few sweeps on its rows, and a channel of low rank has few rows. The vectors are used up.
+ */
+export function squaredSingularValues(vectors: ComplexVector[]): number[] {
+  const [count, length] = [vectors.length, vectors[0].length / 2];
+  const negligible = 1e-31 * vectors.reduce((sum, x) => sum + squaredLength(x, length), 0);
+  const rows: ComplexVector[] = [];
+  for (const left = [...vectors.keys()]; left.length > 0;) {
+    const squares = left.map((j) => squaredLength(vectors[j], length));
+    const longest = Math.max(...squares);
+    if (longest <= negligible) break;
+    const [pivot] = left.splice(squares.indexOf(longest), 1);
+    const row = new Float64Array(2 * count);
+    row[2 * pivot] = Math.sqrt(longest);
+    for (const j of left) row.set(subtractProjection(vectors[j], vectors[pivot], longest), 2 * j);
+    rows.push(row);
+  }
+  orthogonalize(rows, count);
+  return vectors.map((_, i) => (i < rows.length ? squaredLength(rows[i], count) : 0)).sort((a, b) => b - a);
+}
+
+/** Takes x's part along y out of it, and returns that part's coordinate. `squared` is y's squared length. */
+function subtractProjection(x: ComplexVector, y: ComplexVector, squared: number): number[] {
+  let re = 0;
+  let im = 0;
+  for (let i = 0; i < x.length; i += 2) {
+    re += x[i] * y[i] + x[i + 1] * y[i + 1];
+    im += x[i + 1] * y[i] - x[i] * y[i + 1];
+  }
+  re /= squared;
+  im /= squared;
+  for (let i = 0; i < x.length; i += 2) {
+    x[i] -= re * y[i] - im * y[i + 1];
+    x[i + 1] -= re * y[i + 1] + im * y[i];
+  }
+  return [re * Math.sqrt(squared), im * Math.sqrt(squared)];
+}

@@ -64,17 +64,21 @@ export const compareCommand = flags.command(
           (names) => names.split(',').map((name) => name.trim()) as BackendName[],
         ),
         threads: flags.threads,
+        simd: flags.simd,
         set: flags.set,
         quiet: flags.quiet,
         json: flags.json,
       }),
-  async ({ first, second, backends, threads, set, quiet, json }) => {
-    if (second !== undefined && (backends ?? threads ?? set) !== undefined)
-      throw new InputError('--backends, --threads and --set apply to a scenario, not to two files. Remove them');
+  async ({ first, second, backends, threads, simd, set, quiet, json }) => {
+    if (second !== undefined && (backends ?? threads ?? simd ?? set) !== undefined)
+      throw new InputError(
+        '--backends, --threads, --simd and --set apply to a scenario, not to two files. Remove them',
+      );
     const { compareBackends, compareFiles } = await import('../../run/compare.js');
     const options = {
       backends,
       threads,
+      simd,
       signal: interruption(),
       onNote: notes(quiet),
       onProgress: quiet ? undefined : progressPrinter(),

@@ -12,7 +12,10 @@ export const devicesCommand = flags.command(
     print(
       table([
         ['gpu', gpu.available ? gpu.device : `not available: ${gpu.reason}`],
-        ['cpu', cpu.device],
+        [
+          'cpu',
+          cpu.device + (cpu.reason ? ` (${cpu.reason})` : cpu.simd === 'wasm' ? '' : '; WebAssembly for a small sweep'),
+        ],
         ['reference', reference.device],
         ['auto', `picks ${auto.backend}: ${auto.reason}`],
       ]),

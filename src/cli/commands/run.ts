@@ -54,6 +54,7 @@ export const runCommand = flags.command(
         'trials-out': flags.trialsOut,
         backend: flags.backend,
         threads: flags.threads,
+        simd: flags.simd,
         set: flags.set,
         'dry-run': flags.flag('Show the plan, and compute nothing'),
         force: flags.force,
@@ -61,7 +62,7 @@ export const runCommand = flags.command(
         quiet: flags.quiet,
         json: flags.json,
       }),
-  async ({ scenarios: patterns, out, trialsOut, backend, threads, set, dryRun, force, shard, quiet, json }) => {
+  async ({ scenarios: patterns, out, trialsOut, backend, threads, simd, set, dryRun, force, shard, quiet, json }) => {
     const paths = expanded(patterns);
     if (paths.length > 1 && (out ?? trialsOut) !== undefined)
       throw new InputError(
@@ -88,6 +89,7 @@ export const runCommand = flags.command(
         trialsOut,
         backend,
         threads,
+        simd,
         force,
         shard,
         signal,

@@ -10,16 +10,18 @@ export const thesisCommand = flags.command(
       out: flags.text('The folder for the results and the report; the default is results/thesis'),
       backend: flags.backend,
       threads: flags.threads,
+      simd: flags.simd,
       force: flags.force,
       quiet: flags.quiet,
       json: flags.json,
     }),
-  async ({ out, backend, threads, force, quiet, json }) => {
+  async ({ out, backend, threads, simd, force, quiet, json }) => {
     const { thesis } = await import('../../report/thesis/thesis.js');
     const result = await thesis({
       out,
       backend,
       threads,
+      simd,
       force,
       signal: interruption(),
       onNote: quiet ? undefined : note,

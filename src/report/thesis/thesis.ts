@@ -7,7 +7,10 @@ import { choiceFigures, dishFigures, fadingFigures, patchFigures } from './figur
 import { fadingGains, type Finding, findingsOf, GAIN_HEADER } from './findings.js';
 import { Studies } from './studies.js';
 
-export interface ThesisOptions extends Pick<RunOptions, 'backend' | 'threads' | 'force' | 'signal' | 'onNote'> {
+export interface ThesisOptions extends Pick<
+  RunOptions,
+  'backend' | 'threads' | 'simd' | 'force' | 'signal' | 'onNote'
+> {
   /** The folder. The default is `results/thesis`. */
   out?: string;
 }

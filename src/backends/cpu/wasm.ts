@@ -1,10 +1,10 @@
-// Compiles generated kernels against this thread's memory.
+// Compiles kernels to WebAssembly, against this thread's memory.
 import { setFlagsFromString } from 'node:v8';
-import { SimdBuilder } from '../../../kernels/language/simd.js';
-import { STATISTICS } from '../../../kernels/simd/statistics.js';
+import { COMMON } from '../../../kernels/simd/arena.js';
+import { generate } from '../../../kernels/simd/kernel.js';
+import { WasmBuilder } from '../../../kernels/targets/wasm.js';
+import { type Code, type Loader } from './machine.js';
 import { f32, memory } from './memory.js';
-
-export type Kernel = (...args: number[]) => number;
 
 /**
  * V8 would first compile a kernel without optimising, and cannot swap the code during a long call. Node 20 also has
@@ -15,12 +15,12 @@ const FLAGS: [during: string, after: string][] = [['--no-liftoff', '--liftoff --
 if (process.versions.node.startsWith('20.'))
   FLAGS.push(['--experimental-wasm-relaxed-simd', '--no-experimental-wasm-relaxed-simd']);
 
-function instantiate(bytes: Uint8Array<ArrayBuffer>, attempts = 100): Kernel {
+function instantiate(bytes: Uint8Array<ArrayBuffer>, attempts = 100): Code {
   try {
     for (const [during] of FLAGS) setFlagsFromString(during);
-    const run = new WebAssembly.Instance(new WebAssembly.Module(bytes), { env: { memory } }).exports.run as Kernel;
-    // A call over no trials, in case V8 compiles at the first call.
-    run();
+    const run = new WebAssembly.Instance(new WebAssembly.Module(bytes), { env: { memory } }).exports.run as Code;
+    // A call on a header of zeros, and so over no trials, in case V8 compiles at the first call.
+    run(COMMON.blank);
     return run;
   } catch (error) {
     // Another thread may have put a flag back just then.
@@ -33,29 +33,19 @@ function instantiate(bytes: Uint8Array<ArrayBuffer>, attempts = 100): Kernel {
 
 /** Whether a·b + c compiles to one instruction and gives the right answer, which an early draft of it did not. */
 function canFuse(): boolean {
-  SimdBuilder.fused = true;
-  const k = new SimdBuilder(4);
-  const [a, b, c] = k.signature(0, 3).reals;
-  k.store(STATISTICS.results, c.sub(a.mul(b).add(c).mul(b)));
+  const k = new WasmBuilder(32, 1, true);
+  const [a, b, c] = [2, 3, 5].map((x) => k.constant(x));
+  k.store(COMMON.spill, c.sub(a.mul(b).add(c).mul(b)));
   try {
-    instantiate(k.finish())(2, 3, 5);
+    instantiate(k.finish(0));
   } catch {
     return false;
   }
-  return f32[STATISTICS.results / 4] === -28;
+  return f32[COMMON.spill / 4] === -28;
 }
 
-const compiled = new Map<string, Kernel>();
-const MOST_KERNELS = 256;
-
-SimdBuilder.fused = canFuse();
-
 /** V8 shares the machine code of identical modules between threads, so each is optimised once. */
-export function kernel(key: string, generate: () => Uint8Array<ArrayBuffer>): Kernel {
-  let run = compiled.get(key);
-  if (!run) {
-    if (compiled.size >= MOST_KERNELS) compiled.clear();
-    compiled.set(key, (run = instantiate(generate())));
-  }
-  return run;
+export function wasmLoader(): Loader {
+  const fuses = canFuse();
+  return (source, form) => instantiate(generate(source, form, (ways) => new WasmBuilder(form.precision, ways, fuses)));
 }

@@ -1,23 +1,28 @@
 // As much of the WebAssembly binary format as a module of one function over imported memory needs.
 
-export const TYPE = { i32: 0x7f, f64: 0x7c, v128: 0x7b, none: 0x40 } as const;
+export const TYPE = { i32: 0x7f, v128: 0x7b, none: 0x40 } as const;
 
 export const OP = {
-  block: 0x02,
   loop: 0x03,
+  if: 0x04,
   end: 0x0b,
   branchIf: 0x0d,
   get: 0x20,
   set: 0x21,
   int: 0x41,
-  isZero: 0x45,
-  demote: 0xb6,
+  load: 0x28,
+  store: 0x36,
+  leadingZeros: 0x67,
+  multiplyLong: 0x7e,
+  divideLong: 0x7f,
+  wrap: 0xa7,
+  extend: 0xac,
   simd: 0xfd,
 } as const;
 
 export const INT = {
   lt: 0x48,
-  ge: 0x4e,
+  le: 0x4c,
   popcount: 0x69,
   add: 0x6a,
   sub: 0x6b,
@@ -34,8 +39,8 @@ export const V128 = {
   shuffle: 13,
   swizzle: 14,
   splatInt: 17,
-  not: 77,
-  and: 78,
+  both: 78,
+  andNot: 79,
   xor: 81,
   select: 82,
   shiftRight: 173,
@@ -58,8 +63,7 @@ export const F32X4 = {
   round: 106,
   lt: 67,
   le: 69,
-  splat: 19,
-  loadSplat: 9,
+  broadcast: 9,
   bitmask: 164,
   fromInt: 250,
   subBits: 177,
@@ -81,8 +85,7 @@ export const F64X2: typeof F32X4 = {
   round: 148,
   lt: 73,
   le: 75,
-  splat: 20,
-  loadSplat: 10,
+  broadcast: 10,
   bitmask: 196,
   fromInt: 254,
   subBits: 209,

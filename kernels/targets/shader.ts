@@ -1,5 +1,5 @@
 // Emits kernels as text: JavaScript for gpu.js, or WGSL for what gpu.js cannot express.
-import { Builder, type Operand, type Operation, Real } from './builder.js';
+import { Builder, type Operand, type Operation, Real } from '../language/builder.js';
 
 const INFIX: Partial<Record<Operation, string>> = { add: '+', sub: '-', mul: '*', div: '/', lt: '<', le: '<=' };
 

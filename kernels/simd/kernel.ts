@@ -1,0 +1,65 @@
+// A SIMD kernel: its named parameters, and the text that emits its code.
+import { type Real } from '../language/builder.js';
+import { type Index, type Int, plus } from '../language/indices.js';
+import { type Precision, type Target, type VectorBuilder } from '../language/vector.js';
+import { isTwoByTwo } from '../math/eigenvalues.js';
+import { type Arena, ARGUMENTS, LARGEST_UNROLLED } from './arena.js';
+import { Frame } from './frame.js';
+
+export interface Kernel<Ints extends string = string, Reals extends string = string> {
+  name: string;
+  /** What its code depends on. One that depends on `size` is unrolled for a small channel, and serves any large one. */
+  follows: 'nothing' | 'size' | 'panels';
+  ints: Ints[];
+  reals: Reals[];
+  /** How many vectors it takes at once, where there are registers for it. */
+  ways: number;
+  /** It may return a number for its caller. */
+  emit(frame: Frame, parameters: Record<Ints, Int> & Record<Reals, Real>): Index | void;
+}
+
+/** The channels that one piece of code serves. */
+export interface Form {
+  precision: Precision;
+  /** Set if the code is unrolled. */
+  size?: Pick<Arena, 'order' | 'length' | 'planeBytes'>;
+  /** The rows of the first panel, if the order is no multiple of a panel's. */
+  remainder: number;
+}
+
+export const kernel = <Ints extends string = never, Reals extends string = never>(
+  name: string,
+  head: Partial<Pick<Kernel<Ints, Reals>, 'follows' | 'ints' | 'reals' | 'ways'>>,
+  emit: Kernel<NoInfer<Ints>, NoInfer<Reals>>['emit'],
+): Kernel<Ints, Reals> => ({ name, follows: 'size', ints: [], reals: [], ways: 1, ...head, emit });
+
+/** Each entry that is loaded for a panel is used this many times. The sums of a 3×3 panel take 18 registers. */
+export const panelRows = ({ registers }: Target): number => (registers >= 32 ? 3 : 2);
+
+export function formOf(
+  { follows }: Kernel,
+  { order, length, planeBytes }: Arena,
+  target: Target,
+  precision: Precision,
+  unroll: boolean,
+): Form {
+  const unrolled = follows !== 'nothing' && length <= LARGEST_UNROLLED && (unroll || isTwoByTwo(order, length));
+  return {
+    precision,
+    size: unrolled ? { order, length, planeBytes } : undefined,
+    remainder: follows === 'panels' ? order % panelRows(target) : 0,
+  };
+}
+
+/** Each argument has eight bytes, integers first. */
+export const argumentAt = (slot: number): number => ARGUMENTS + 8 * slot;
+
+export function generate<Code>(source: Kernel, form: Form, builder: (ways: number) => VectorBuilder<Code>): Code {
+  const k = builder(form.precision === 32 ? source.ways : 1);
+  const at = (slot: number): Index => plus(k.argument, argumentAt(slot));
+  const parameters = [
+    ...source.ints.map((name, slot) => [name, k.int('load', at(slot))]),
+    ...source.reals.map((name, slot) => [name, k.broadcast(at(source.ints.length + slot))]),
+  ];
+  return k.finish(source.emit(new Frame(k, form), Object.fromEntries(parameters)) ?? 0);
+}

@@ -1,0 +1,156 @@
+// Emits kernels as C for x86-64. Nothing but these texts and numbers reaches the source.
+import { Real } from '../language/builder.js';
+import { type Index, Int, type IntOperation, plus, scaled } from '../language/indices.js';
+import { VectorBuilder } from '../language/vector.js';
+import { log2Parabolas } from '../math/elementary.js';
+import { prelude, type Spelling, spellings } from './x86.js';
+
+const INTEGERS: Record<IntOperation, string> = {
+  add: '$0 + $1',
+  sub: '$0 - $1',
+  mul: '$0 * $1',
+  and: '$0 & $1',
+  shr: '$0 >> $1',
+  lt: '$0 < $1',
+  le: '$0 <= $1',
+  popcount: '__builtin_popcountl($0)',
+  log2: '31 - __builtin_clz($0)',
+  proportion: '$0 * $1 / $2',
+  load: '*(int *)(memory + $0)',
+};
+
+/** Subnormal results become 0: they would cost QR two thirds of its time on Intel processors. */
+const FLUSH_TO_ZERO = 0x8000;
+
+type Value = Real | Index;
+
+const literal = (x: number): string =>
+  Number.isFinite(x) ? x.toExponential() : Number.isNaN(x) ? '__builtin_nan("")' : `${x < 0 ? '-' : ''}__builtin_inf()`;
+
+export class CBuilder extends VectorBuilder<string> {
+  readonly argument = new Int(this, 0);
+  protected readonly fuses = true;
+  private readonly spellings = spellings(this.target, this.precision);
+  private readonly lines: string[] = [];
+  private locals = 1;
+
+  finish(result: Index): string {
+    return `${prelude(this.target, this.precision)}
+int run(char *memory, long i0) {
+unsigned mode = __builtin_ia32_stmxcsr();
+__builtin_ia32_ldmxcsr(mode | ${FLUSH_TO_ZERO});
+${this.lines.join('\n')}
+__builtin_ia32_ldmxcsr(mode);
+return ${this.text(result)};
+}
+`;
+  }
+
+  constant(x: number): Real {
+    return this.define(() => `(V)ALL(${literal(x)})`);
+  }
+
+  vector(operation: Spelling, ...operands: Value[]): Real {
+    const at = (way: number): Value[] =>
+      operation === 'load' ? [plus(operands[0] as Index, way * this.target.vectorBytes)] : operands;
+    return this.define((way) => this.spell(this.spellings[operation]!, at(way), way));
+  }
+
+  int(operation: IntOperation, ...operands: Index[]): Int {
+    return this.defineInt(this.spell(INTEGERS[operation], operands));
+  }
+
+  intVariable(initial: Index): Int {
+    return this.defineInt(this.text(initial));
+  }
+
+  assign(variable: Real | Int, x: Value): void {
+    for (let way = 0; way < (variable instanceof Real ? this.ways : 1); way++)
+      this.lines.push(`${this.text(variable, way)} = ${this.text(x, way)};`);
+  }
+
+  store(address: Index, x: Real): void {
+    for (let way = 0; way < this.ways; way++)
+      this.lines.push(
+        this.spell('*(Unaligned *)(memory + $0) = $1;', [plus(address, way * this.target.vectorBytes), x], way),
+      );
+  }
+
+  storeInt(address: Index, x: Index): void {
+    this.lines.push(this.spell('*(int *)(memory + $0) = $1;', [address, x]));
+  }
+
+  bitmask(mask: Real, way = 0): Int {
+    return this.defineInt(this.spell(this.spellings.bitmask!, [mask], way));
+  }
+
+  when(condition: Index, body: () => void): void {
+    this.lines.push(`if (${this.text(condition)}) {`);
+    body();
+    this.lines.push('}');
+  }
+
+  doWhile(body: () => Index): void {
+    this.lines.push('for (;;) {');
+    const again = this.text(body());
+    this.lines.push(`if (!${again}) break;\n}`);
+  }
+
+  /** An estimate and a step of Newton's method, which take a third of a division's time. */
+  override reciprocal(x: Real): Real {
+    if (!this.hasShortcuts) return super.reciprocal(x);
+    const y = this.vector('estimateInverse', x);
+    return y.add(y.mul(this.constant(1).sub(x.mul(y))));
+  }
+
+  override inverseRoot(x: Real): Real {
+    if (!this.hasShortcuts) return super.inverseRoot(x);
+    const y = this.vector('estimateInverseRoot', x);
+    return y.add(y.mul(0.5).mul(this.constant(1).sub(x.mul(y).mul(y))));
+  }
+
+  /** A parabola for each 32nd of a binade, from tables that stay in registers. */
+  override log2(x: Real): Real {
+    if (!this.hasShortcuts) return super.log2(x);
+    const m = this.vector('significand', x);
+    const [a, b, c] = log2Parabolas(32).map((table) => {
+      const halves = [table.slice(0, 16), table.slice(16)].map((half) =>
+        this.define(() => `(V){${half.map(literal).join()}}`),
+      );
+      return this.vector('lookup', x, ...halves);
+    });
+    return a.mul(m).add(b).mul(m).add(c).add(this.vector('binade', x));
+  }
+
+  protected packed(x: Real, mask: Real, packing: number): Real {
+    const order =
+      this.target.name === 'avx512'
+        ? mask
+        : this.load(plus(scaled(this.bitmask(mask), this.target.vectorBytes), packing));
+    return this.vector('packed', x, order);
+  }
+
+  private get hasShortcuts(): boolean {
+    return this.target.name === 'avx512' && this.precision === 32;
+  }
+
+  private spell(template: string, operands: Value[], way = 0): string {
+    return template.replace(/\$(\d| )/g, (_, i) => (i === ' ' ? '$' : this.text(operands[Number(i)], way)));
+  }
+
+  private text(x: Value, way = 0): string {
+    if (typeof x === 'number') return `(${x}l)`;
+    return x instanceof Real ? `v${x.id + way}` : x.offset === 0 ? `i${x.id}` : `(i${x.id} + ${x.offset})`;
+  }
+
+  private define(expression: (way: number) => string): Real {
+    const result = new Real(this, this.locals);
+    for (let way = 0; way < this.ways; way++) this.lines.push(`__auto_type v${this.locals++} = ${expression(way)};`);
+    return result;
+  }
+
+  private defineInt(expression: string): Int {
+    this.lines.push(`long i${this.locals} = ${expression};`);
+    return new Int(this, this.locals++);
+  }
+}

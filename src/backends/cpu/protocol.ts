@@ -1,0 +1,22 @@
+// What passes between the pool and its threads.
+import { type Target } from '../../../kernels/language/vector.js';
+
+/** What every thread is told before its first request. */
+export interface Briefing {
+  target: Target;
+  unroll: boolean;
+  /** Whatever else the threads' requests need, such as a sweep's plan. */
+  context?: unknown;
+}
+
+/** The thread waits on `bell` for a library: its length in the first word, and then its path or a failure as JSON. */
+export type ToThread = { briefing: Briefing; bell: SharedArrayBuffer } | { kind: string; input: unknown };
+
+export type FromThread =
+  | { output: unknown }
+  | { error: string; input: boolean }
+  | { source: string; elsewhere: boolean }
+  /** Why the thread has gone over to WebAssembly. */
+  | { fallback: string };
+
+export const BELL_BYTES = 2 ** 14;

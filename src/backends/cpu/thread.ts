@@ -1,0 +1,95 @@
+// A worker thread's side of the pool.
+import { parentPort } from 'node:worker_threads';
+import { type Target } from '../../../kernels/language/vector.js';
+import { arenaOf, COMMON } from '../../../kernels/simd/arena.js';
+import { between } from '../../../kernels/simd/selection.js';
+import { WASM } from '../../../kernels/targets/wasm.js';
+import { InputError, messageOf } from '../../errors.js';
+import { type Job } from '../backend.js';
+import { type Block, type BlockResult } from '../blocks.js';
+import { ReferenceBackend } from '../reference/index.js';
+import { evaluateFading } from './fading.js';
+import { evaluateLineOfSight } from './line-of-sight.js';
+import { Machine } from './machine.js';
+import { type Build, NativeFailure, nativeLoader } from './native.js';
+import { type Briefing, type FromThread, type ToThread } from './protocol.js';
+import { wasmLoader } from './wasm.js';
+
+export interface Thread {
+  context: unknown;
+  /** Computes on this thread. */
+  evaluateBlock(block: Block): BlockResult;
+  withMachine<T>(use: (machine: Machine) => T): T;
+}
+
+export type Handlers = Record<string, (input: never, thread: Thread) => unknown>;
+
+const send = (message: FromThread): void => parentPort!.postMessage(message, buffersIn(message));
+
+/** An output's large arrays are its own, and move without a copy. */
+function buffersIn(value: unknown, found = new Set<ArrayBuffer>()): ArrayBuffer[] {
+  if (ArrayBuffer.isView(value)) {
+    if (value.byteLength > 2 ** 12) found.add(value.buffer as ArrayBuffer);
+  } else if (typeof value === 'object' && value !== null) {
+    for (const inner of Object.values(value)) if (typeof inner === 'object') buffersIn(inner, found);
+  }
+  return [...found];
+}
+
+const builderOn =
+  (bell: SharedArrayBuffer): Build =>
+  (source, elsewhere) => {
+    const length = new Int32Array(bell, 0, 1).fill(0);
+    send({ source, elsewhere });
+    Atomics.wait(length, 0, 0);
+    const { path, failure } = JSON.parse(Buffer.from(bell, 4, length[0]).toString());
+    if (failure) throw new NativeFailure(failure);
+    return path;
+  };
+
+function threadFor({ target, unroll, context }: Briefing, bell: SharedArrayBuffer): Thread {
+  let machine: Machine | undefined;
+  const open = ({ name }: Target): Machine =>
+    name === 'wasm'
+      ? new Machine(WASM, wasmLoader(), unroll)
+      : new Machine(target, nativeLoader(target, builderOn(bell)), unroll);
+  const withMachine = <T>(use: (machine: Machine) => T): T => {
+    try {
+      return use((machine ??= open(target)));
+    } catch (error) {
+      if (!(error instanceof NativeFailure)) throw error;
+      send({ fallback: error.message });
+      machine = open(WASM);
+      return use(machine);
+    }
+  };
+  const evaluateBlock = (block: Block): BlockResult =>
+    withMachine((own) =>
+      block.job.fading ? evaluateFading(own, block) : { outcome: evaluateLineOfSight(own, block.job), windows: [] },
+    );
+  return { context, evaluateBlock, withMachine };
+}
+
+const OWN: Handlers = {
+  probe: (_, thread) =>
+    thread.withMachine((machine) =>
+      machine.codeFor(between, arenaOf({ rx: 1, tx: 1, linear: false, shaped: false }), 32)(COMMON.blank),
+    ),
+  block: (block: Block, thread) => thread.evaluateBlock(block),
+  reference: (job: Job) => new ReferenceBackend().evaluate(job),
+};
+
+/** Answers requests in their order. */
+export function serve(more: Handlers): void {
+  const handlers = { ...OWN, ...more };
+  let [thread, queue] = [undefined as Thread | undefined, Promise.resolve()];
+  const answer = async (message: ToThread): Promise<void> => {
+    if ('briefing' in message) return void (thread = threadFor(message.briefing, message.bell));
+    try {
+      send({ output: await handlers[message.kind](message.input as never, thread!) });
+    } catch (error) {
+      send({ error: messageOf(error), input: error instanceof InputError });
+    }
+  };
+  parentPort?.on('message', (message: ToThread) => (queue = queue.then(() => answer(message))));
+}

@@ -1,0 +1,19 @@
+// Small jobs by which a back end is tried.
+import { type Job, SCHEME } from './backend.js';
+
+/** An upright array of `rows` by `cols` at each end, 1 m apart, over 1 km at 42 GHz, with two values of the snr. */
+export const sampleJob = (rows: number, cols: number, more: Partial<Job> = {}): Job => ({
+  shape: { txRows: rows, txCols: cols, rxRows: rows, rxCols: cols, polarizations: 1 },
+  fading: true,
+  trials: 100,
+  seed: 1,
+  outage: [0.1],
+  eigenvalues: true,
+  keepTrials: true,
+  geometry: [1000, 0.007, 0, 0, 1, -1, 0, 0, 0, 0, 1, -1, 0, 0, 0].map((x) => Float64Array.of(x)),
+  kFactor: Float64Array.of(4),
+  firstRow: Int32Array.of(0, 2),
+  snr: Float64Array.of(1e4, 10),
+  scheme: Uint8Array.of(SCHEME.equal, SCHEME.waterfilling),
+  ...more,
+});

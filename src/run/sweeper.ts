@@ -1,0 +1,149 @@
+// A plan with its back end open: what writing a file, streaming and comparing all start from.
+import { type Partials } from '../backends/backend.js';
+import { type BackendOptions, type Choice, chooseBackend } from '../backends/choose.js';
+import { drawSeconds } from '../backends/cost.js';
+import { hasFading } from '../scenario/lookup.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { packBatch, type PackedBatch } from '../store/pack.js';
+import { type Stash } from '../store/stash.js';
+import { computeBatch } from '../sweep/batch.js';
+import { Meter, type Progress } from '../sweep/meter.js';
+import { type Plan, type Shard, type Span } from '../sweep/plan.js';
+import { type Pace, walk } from '../sweep/runner.js';
+import { type Survey } from '../sweep/survey.js';
+import { backendsOf, type Tally } from '../sweep/tally.js';
+
+export interface SweepOptions extends BackendOptions {
+  shard?: Shard;
+  signal?: AbortSignal;
+  onProgress?(progress: Progress): void;
+}
+
+/** What a thread needs to make the same plan. */
+export interface PlanContext {
+  scenario: Pick<Scenario, 'file' | 'name' | 'entries'>;
+  survey: Survey;
+  keepTrials: boolean;
+  backend: 'cpu' | 'reference';
+}
+
+export type Step = PackedBatch & { cursor: number; tally: Tally };
+
+/** In estimated seconds. A longer batch is spread over the threads, and can be resumed part-way. */
+const LONG_BATCH = 0.5;
+
+export class Sweeper {
+  readonly meter: Meter;
+  private readonly notes = new Set<string>();
+  private readonly drawing: number[];
+  private chosen?: Choice;
+
+  private constructor(
+    readonly plan: Plan,
+    private readonly options: SweepOptions,
+    private readonly stash?: Stash,
+  ) {
+    this.meter = new Meter(plan.survey.seconds / (options.shard?.count ?? 1), options.onProgress);
+    this.drawing = plan.survey.shapes.map(([rx, tx]) =>
+      hasFading(plan.scenario) ? plan.scenario.trials * drawSeconds(rx, tx) : 0,
+    );
+  }
+
+  static async open(plan: Plan, options: SweepOptions, stash?: Stash): Promise<Sweeper> {
+    const sweeper = new Sweeper(plan, options, stash);
+    const {
+      scenario: { file, name, entries },
+      survey,
+      keepTrials,
+    } = plan;
+    const context: PlanContext = {
+      scenario: { file, name, entries },
+      survey,
+      keepTrials,
+      backend: options.backend === 'reference' ? 'reference' : 'cpu',
+    };
+    const drawing = sweeper.drawing.reduce((a, b) => a + b, 0);
+    // Without fading the time goes into rows and output, which a GPU does not speed up.
+    const fadingSeconds =
+      survey.trials > 4 * survey.points ? survey.seconds / (options.shard?.count ?? 1) + drawing : 0;
+    const workload = {
+      seconds: survey.seconds + drawing,
+      sizes: Math.max(1, survey.shapes.length),
+      fadingSeconds,
+      context,
+    };
+    const { reason, backend } = (sweeper.chosen = await chooseBackend(
+      { ...options, onNote: (text) => sweeper.note(text) },
+      workload,
+    ));
+    if (reason) options.onNote?.(`using ${backend.name}: ${reason}`);
+    return sweeper;
+  }
+
+  get choice(): Choice {
+    return this.chosen!;
+  }
+
+  /** `done` is what an earlier run finished of the same span. */
+  async *steps(span: Span, done = { seconds: 0, points: 0 }): AsyncGenerator<Step> {
+    Object.assign(this.meter.done, done);
+    let clock = performance.now();
+    for await (const step of walk(this.plan, span, this.pace, (batch) => this.compute(batch), this.options.signal)) {
+      const { rows: points, dropped, evaluated } = step;
+      const elapsed = (performance.now() - clock) / 1000;
+      clock = performance.now();
+      const devices = backendsOf(evaluated).map(this.choice.deviceOf);
+      yield { ...step, tally: { points, dropped, evaluated, elapsed, devices, notes: [...this.notes] } };
+      this.meter.addBatch(step, step.cursor === span.to);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.choice.backend.close();
+  }
+
+  /** On the CPU, batches do not depend on the threads. They are enough to share out, and each repays its own draws. */
+  private get pace(): Pace {
+    const { backend, cpu } = this.choice;
+    if (backend.name !== 'cpu') return backend;
+    const drawing = Math.max(0, ...this.drawing);
+    const share = Math.max(0.01, Math.min(0.25, this.meter.totalSeconds / 32));
+    return {
+      batchSeconds: Math.max(share, drawing > 0.01 ? Math.min(1, 4 * drawing) : 0),
+      batchesInFlight: 2 + 2 * cpu.threads,
+    };
+  }
+
+  private async compute(batch: Span & { seconds: number }): Promise<PackedBatch> {
+    const {
+      plan,
+      choice: { backend, cpu },
+    } = this;
+    const alone =
+      backend.name === 'reference' ||
+      (backend.name === 'cpu' &&
+        batch.seconds + Math.max(0, ...this.drawing) <= LONG_BATCH &&
+        batch.seconds <= Math.max(0.03, this.meter.totalSeconds / 4));
+    if (alone && !(plan.keepTrials && plan.scenario.trials > 2 ** 22)) {
+      const { notes, ...packed } = await cpu.pool.run<PackedBatch & { notes: string[] }>('batch', batch);
+      for (const text of notes) this.note(text);
+      return packed;
+    }
+    const quantities = plan.quantitiesOf(batch);
+    const rows = await computeBatch(plan, quantities, (job) => backend.evaluate(job, this.partials));
+    return packBatch(plan.scenario, plan.keepTrials, rows, plan.secondsOf(quantities));
+  }
+
+  private readonly partials: Partials = async ({ key, by, job, trials }, compute) => {
+    const kept = this.stash?.recall(key) as Awaited<ReturnType<typeof compute>> | undefined;
+    const result = kept ?? (await compute());
+    if (!kept) this.stash?.keep(key, result);
+    this.meter.addBlock(job, trials, kept ? by : undefined);
+    return result;
+  };
+
+  private note(text: string): void {
+    if (!this.notes.has(text)) this.options.onNote?.(text);
+    this.notes.add(text);
+  }
+}

@@ -1,0 +1,124 @@
+// Rows as the body of an Arrow record batch. Worker threads do this, so it does not load apache-arrow.
+import { crc32 } from 'node:zlib';
+import { codeOf, KEYS } from '../scenario/parameters.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { type Batch, type Evaluated } from '../sweep/batch.js';
+import { type Column, type Rows, summaryColumns, trialColumns } from '../sweep/columns.js';
+import { type Dropped } from '../sweep/survey.js';
+import { type Provenance } from './provenance.js';
+import { bestOf, type Row } from './row.js';
+
+type Values = Rows['values'][string];
+
+export interface Body {
+  rows: number;
+  /** The length of each column, and after a list's that of its items. */
+  nodes: number[];
+  /** The offset and the length of each buffer, in turn. */
+  buffers: number[];
+  bytes: Uint8Array;
+  crc: number;
+}
+
+/** A finished batch, ready to be written. */
+export interface PackedBatch {
+  rows: number;
+  /** Absent if every point was dropped. */
+  summary?: Body;
+  trials: Iterable<Body>;
+  /** The row of highest capacity. */
+  best?: Row;
+  dropped: Dropped;
+  evaluated: Evaluated;
+  /** Its estimated cost, for a progress bar. */
+  seconds: number;
+}
+
+export const columnsOf = (kind: Provenance['kind'], scenario: Scenario): Column[] =>
+  (kind === 'trials' ? trialColumns : summaryColumns)(scenario);
+
+export const choicesOf = (name: string): { code: number; bytes: Buffer }[] =>
+  KEYS.get(name)!.choices!.map((word) => ({ code: codeOf(word), bytes: Buffer.from(word) }));
+
+/** Written as pairs of words: a BigInt for each row would cost more than the row's physics. */
+export function toInt64(values: Values): BigInt64Array {
+  const words = new Int32Array(2 * values.length);
+  for (let i = 0; i < values.length; i++) {
+    words[2 * i] = values[i] | 0;
+    words[2 * i + 1] = values[i] * 2 ** -32;
+  }
+  return new BigInt64Array(words.buffer);
+}
+
+function toText(name: string, codes: Values): { data: Uint8Array; valueOffsets: Int32Array } {
+  const words = new Map(choicesOf(name).map(({ code, bytes }) => [code, bytes]));
+  const valueOffsets = new Int32Array(codes.length + 1);
+  for (let i = 0; i < codes.length; i++) valueOffsets[i + 1] = valueOffsets[i] + words.get(codes[i])!.length;
+  const data = new Uint8Array(valueOffsets[codes.length]);
+  for (let i = 0; i < codes.length; i++) data.set(words.get(codes[i])!, valueOffsets[i]);
+  return { data, valueOffsets };
+}
+
+/** A column with no nulls leaves its validity bitmap empty. */
+function buffersOf({ name, kind }: Column, { length, values: all, offsets }: Rows): (ArrayBufferView | undefined)[] {
+  const values = all[name];
+  switch (kind) {
+    case 'point':
+      return [undefined, toInt64(values)];
+    case 'count':
+      return [undefined, values instanceof Int32Array ? values : new Int32Array(values)];
+    case 'choice': {
+      const { valueOffsets, data } = toText(name, values);
+      return [undefined, valueOffsets, data];
+    }
+    case 'flag': {
+      const bits = new Uint8Array(Math.ceil(length / 8));
+      values.forEach((flag, i) => (bits[i >> 3] |= flag << (i & 7)));
+      return [undefined, bits];
+    }
+    case 'list':
+    case 'list32':
+      return [undefined, offsets, undefined, values];
+    default:
+      return [undefined, values];
+  }
+}
+
+const padded = (bytes: number): number => Math.ceil(bytes / 8) * 8;
+
+export function pack(columns: Column[], rows: Rows): Body {
+  const views = columns.flatMap((column) => buffersOf(column, rows));
+  const bytes = new Uint8Array(views.reduce((sum, view) => sum + padded(view?.byteLength ?? 0), 0));
+  let offset = 0;
+  const buffers = views.flatMap((view) => {
+    const [start, length] = [offset, view?.byteLength ?? 0];
+    if (view) bytes.set(new Uint8Array(view.buffer, view.byteOffset, length), start);
+    offset += padded(length);
+    return [start, length];
+  });
+  const nodes = columns.flatMap(({ name, kind }) =>
+    kind.startsWith('list') ? [rows.length, rows.values[name].length] : [rows.length],
+  );
+  return { rows: rows.length, nodes, buffers, bytes, crc: crc32(bytes) };
+}
+
+export function packBatch(
+  scenario: Scenario,
+  keepTrials: boolean,
+  { summary, trials, dropped, evaluated }: Batch,
+  seconds: number,
+): PackedBatch {
+  const [columns, rows] = [summaryColumns(scenario), summary.length];
+  function* bodies(): Iterable<Body> {
+    for (const piece of keepTrials ? trials() : []) yield pack(trialColumns(scenario), piece);
+  }
+  return {
+    rows,
+    summary: rows > 0 ? pack(columns, summary) : undefined,
+    trials: bodies(),
+    best: bestOf(columns, summary),
+    dropped,
+    evaluated,
+    seconds,
+  };
+}
