@@ -3,9 +3,10 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { build } from 'esbuild';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+// It takes the working folder that it finds on loading.
+const { build } = await import('esbuild');
 rmSync('dist', { recursive: true, force: true });
 
 const common = { bundle: true, metafile: true, logLevel: 'warning', legalComments: 'none' };
@@ -30,8 +31,9 @@ const bundles = await Promise.all([
     packages: 'external',
   }),
   build({ ...node, entryPoints: ['src/cli/launcher.ts'], outfile: 'dist/mimo-sweep.cjs' }),
+  build({ ...node, entryPoints: ['src/run/thread-launcher.ts'], outfile: 'dist/thread.cjs' }),
   script('src/cli/main.ts', 'cli', { alias: { 'string-width': './src/cli/string-width.ts' }, minify: true }),
-  script('src/run/worker.ts', 'worker', { minify: true }),
+  script('src/run/worker.ts', 'worker', { minifySyntax: true }),
   // Bundling gpu.js spares users its native WebGL build and a second, 85 MB copy of Dawn. It runs without either.
   script('src/backends/gpu/driver.ts', 'driver', { external: ['webgpu', 'gl'] }),
   build({
@@ -45,8 +47,14 @@ const bundles = await Promise.all([
 ]);
 chmodSync('dist/mimo-sweep.cjs', 0o755);
 
-// One small run fills the command's code cache.
-const training = ['run', 'examples/first-sweep', '--out', 'dist/training.arrow', '--backend', 'cpu'];
+// V8 holds a script with one other letter at two bytes a character. esbuild escapes them, but not in regular expressions.
+for (const file of ['dist/cli.cjs', 'dist/worker.cjs']) {
+  const escaped = (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  writeFileSync(file, readFileSync(file, 'utf8').replace(/[\x80-\uffff]/g, escaped));
+}
+
+// One small run fills the code caches.
+const training = ['run', 'examples/first-sweep', '--out', 'dist/training.arrow', '--threads', '1'];
 execFileSync(process.execPath, ['dist/mimo-sweep.cjs', ...training], {
   env: { ...process.env, MIMO_SWEEP_WRITE_CACHE: '1' },
   stdio: 'pipe',

@@ -80,9 +80,12 @@ export abstract class Builder {
     return typeof x === 'number' ? this.constant(x) : x;
   }
 
-  /** 1/x and 1/√x for a normal, positive x, to about one unit in the last place. A target may have a quicker way. */
+  /** 1/x, √x and 1/√x for a normal, positive x, to about one unit in the last place. A target may have a quicker way. */
   reciprocal(x: Real): Real {
     return x.inverse();
+  }
+  root(x: Real): Real {
+    return x.sqrt();
   }
   inverseRoot(x: Real): Real {
     return x.sqrt().inverse();

@@ -106,8 +106,9 @@ export abstract class VectorBuilder<Code = unknown> extends Builder implements I
     return log2Series(x, this.precision === 32 ? 3 : 9);
   }
 
-  load(address: Index): Real {
-    return this.vector('load', address);
+  /** Each way's vector lies `apart` from the one before. */
+  load(address: Index, apart = this.target.vectorBytes): Real {
+    return this.vector('load', address, apart);
   }
 
   /** Loads one number into every lane. */

@@ -23,9 +23,9 @@ function logSum(k: Builder, spectrum: Spectrum, factor: (lambda: Real) => Real):
 export const equalPower = (spectrum: Spectrum, gain: Real): Real =>
   logSum(gain.k, spectrum, (lambda) => lambda.mul(gain).add(1));
 
-/** Equal power on a 2×2 channel needs only the trace and the determinant of H·Hᴴ. */
-export const equalPowerOfTwo = (trace: Real, determinant: Real, gain: Real): Real =>
-  gain.k.log2(determinant.mul(gain).add(trace).mul(gain).add(1));
+/** det(I + gain·G) for a 2×2 G, whose logarithm is the capacity with equal power. */
+export const determinantOfTwo = (trace: Real, determinant: Real, gain: Real): Real =>
+  determinant.mul(gain).add(trace).mul(gain).add(1);
 
 export function waterfilling(spectrum: Spectrum, power: Real): Real {
   const { k } = power;

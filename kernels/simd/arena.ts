@@ -9,9 +9,10 @@ export const TRIAL_STEP = 16;
 export const PLANE_STEP = 64;
 /** The most that a block of trials takes in float32. It takes twice as much in float64. */
 export const ARENA_BYTES = 27 * 2 ** 20;
-/** The rows that one call of `logDeterminants` can serve, and of a summary. */
+/** The rows that one call of `logDeterminants` can serve. */
 export const MOST_DETERMINANTS = 8;
-export const MOST_SUMMARIES = 256;
+/** The rows of a job. */
+export const MOST_ROWS = 2 ** 16;
 /** Two for each outage. */
 export const MOST_RANKS = 128;
 export const LARGEST_UNROLLED = 6;
@@ -45,12 +46,14 @@ export const COMMON = stacked(0, {
   blank: 2 * ARGUMENTS,
   ranks: 4 * MOST_RANKS,
   scores: 4 * (MOST_RANKS + 1),
-  gains: 4 * MOST_SUMMARIES,
-  records: 4 * MOST_SUMMARIES * (RECORD.ranked + MOST_RANKS),
+  /** For planes of which only the mean is wanted. */
+  means: 4 * 256 * RECORD.ranked,
+  gains: 4 * MOST_ROWS,
   tail: SELECTION_BYTES,
   buffers: 2 * SELECTION_BYTES,
   /** What a kernel needs for one vector of the largest matrices. */
   scratch: 2 ** 24,
+  records: 4 * MOST_ROWS * (RECORD.ranked + MOST_RANKS),
 });
 
 export const OTHER_BUFFER = 2 * COMMON.buffers + SELECTION_BYTES;
@@ -102,7 +105,13 @@ export type Arena = Record<(typeof HEADER)[number], number> & {
   block: number;
 };
 
-export function arenaOf({ rx, tx, linear, shaped }: Problem, precision: Precision = 32, start = 0): Arena {
+/** It has room for `trials`, or for a whole block if that is less. */
+export function arenaOf(
+  { rx, tx, linear, shaped }: Problem,
+  precision: Precision = 32,
+  start = 0,
+  trials = Infinity,
+): Arena {
   const byColumns = tx <= rx;
   const [order, length] = byColumns ? [tx, rx] : [rx, tx];
   const closedForm = !linear && isTwoByTwo(order, length);
@@ -122,9 +131,9 @@ export function arenaOf({ rx, tx, linear, shaped }: Problem, precision: Precisio
   const total = (counts: object): number => Object.values(counts).reduce((a, b) => a + b);
   const fixed = 4 * (matrix + gram) + 512 * (total(planes) + 8);
   const block = Math.floor((ARENA_BYTES - fixed) / (4 * (total(planes) + total(matrices))) / TRIAL_STEP) * TRIAL_STEP;
-  const width = precision / 8;
+  const [width, room] = [precision / 8, Math.min(block, Math.ceil(trials / TRIAL_STEP) * TRIAL_STEP)];
   // An odd number of cache lines keeps the planes from sharing cache sets.
-  const planeBytes = (Math.ceil(((block + PLANE_STEP) * width) / 64) | 1) * 64;
+  const planeBytes = (Math.ceil(((room + PLANE_STEP) * width) / 64) | 1) * 64;
   const sized = <T extends object>(counts: T, bytes: number): T =>
     Object.fromEntries(Object.entries(counts).map(([name, n]) => [name, n * bytes])) as T;
   const at = stacked(start, {
@@ -133,7 +142,7 @@ export function arenaOf({ rx, tx, linear, shaped }: Problem, precision: Precisio
     directGram: gram * width,
     weights: 3 * MOST_DETERMINANTS * width,
     ...sized(planes, planeBytes),
-    ...sized(matrices, block * width),
+    ...sized(matrices, room * width),
   });
   // From H[r, t] to its neighbours, in complex entries.
   const [rowStep, colStep] = byColumns ? [1, length] : [length, 1];

@@ -106,12 +106,12 @@ export class Frame {
     return from(0);
   }
 
-  memory(address: Index, stride: Index = this.vectorBytes): Cells<Real> {
+  memory(address: Index, stride: Index = this.vectorBytes, apart?: number): Cells<Real> {
     const at = (i: Index): Index => plus(address, scaled(i, stride));
     return {
-      get: (i) => this.k.load(at(i)),
+      get: (i) => this.k.load(at(i), apart),
       set: (i, x) => this.k.store(at(i), x),
-      from: (i) => this.memory(at(i), stride),
+      from: (i) => this.memory(at(i), stride, apart),
     };
   }
 
@@ -139,6 +139,9 @@ export class Frame {
   }
 
   private entries(start: Index, v: Index, count: Index): Cells<Complex> {
-    return complexCells(this.memory(plus(start, scaled(v, scaled(count, 2 * this.vectorBytes)))));
+    const bytes = scaled(count, 2 * this.vectorBytes);
+    return complexCells(
+      this.memory(plus(start, scaled(v, bytes)), this.vectorBytes, this.unrolled ? (bytes as number) : undefined),
+    );
   }
 }

@@ -12,17 +12,19 @@ export interface Kernel<Ints extends string = string, Reals extends string = str
   follows: 'nothing' | 'size' | 'panels';
   ints: Ints[];
   reals: Reals[];
-  /** How many vectors it takes at once, where there are registers for it. */
-  ways: number;
+  /** How many float32 vectors it takes at once. It divides MOST_WAYS. */
+  ways(form: Form, target: Target): number;
   /** It may return a number for its caller. */
   emit(frame: Frame, parameters: Record<Ints, Int> & Record<Reals, Real>): Index | void;
 }
+
+export const MOST_WAYS = 4;
 
 /** The channels that one piece of code serves. */
 export interface Form {
   precision: Precision;
   /** Set if the code is unrolled. */
-  size?: Pick<Arena, 'order' | 'length' | 'planeBytes'>;
+  size?: Pick<Arena, 'order' | 'length'>;
   /** The rows of the first panel, if the order is no multiple of a panel's. */
   remainder: number;
 }
@@ -31,14 +33,14 @@ export const kernel = <Ints extends string = never, Reals extends string = never
   name: string,
   head: Partial<Pick<Kernel<Ints, Reals>, 'follows' | 'ints' | 'reals' | 'ways'>>,
   emit: Kernel<NoInfer<Ints>, NoInfer<Reals>>['emit'],
-): Kernel<Ints, Reals> => ({ name, follows: 'size', ints: [], reals: [], ways: 1, ...head, emit });
+): Kernel<Ints, Reals> => ({ name, follows: 'size', ints: [], reals: [], ways: () => 1, ...head, emit });
 
 /** Each entry that is loaded for a panel is used this many times. The sums of a 3×3 panel take 18 registers. */
 export const panelRows = ({ registers }: Target): number => (registers >= 32 ? 3 : 2);
 
 export function formOf(
   { follows }: Kernel,
-  { order, length, planeBytes }: Arena,
+  { order, length }: Arena,
   target: Target,
   precision: Precision,
   unroll: boolean,
@@ -46,7 +48,7 @@ export function formOf(
   const unrolled = follows !== 'nothing' && length <= LARGEST_UNROLLED && (unroll || isTwoByTwo(order, length));
   return {
     precision,
-    size: unrolled ? { order, length, planeBytes } : undefined,
+    size: unrolled ? { order, length } : undefined,
     remainder: follows === 'panels' ? order % panelRows(target) : 0,
   };
 }
@@ -54,8 +56,13 @@ export function formOf(
 /** Each argument has eight bytes, integers first. */
 export const argumentAt = (slot: number): number => ARGUMENTS + 8 * slot;
 
-export function generate<Code>(source: Kernel, form: Form, builder: (ways: number) => VectorBuilder<Code>): Code {
-  const k = builder(form.precision === 32 ? source.ways : 1);
+export function generate<Code>(
+  source: Kernel,
+  form: Form,
+  target: Target,
+  builder: (ways: number) => VectorBuilder<Code>,
+): Code {
+  const k = builder(form.precision === 32 ? source.ways(form, target) : 1);
   const at = (slot: number): Index => plus(k.argument, argumentAt(slot));
   const parameters = [
     ...source.ints.map((name, slot) => [name, k.int('load', at(slot))]),

@@ -4,9 +4,7 @@ import { type Index, plus } from '../language/indices.js';
 import { largerEigenvalue } from '../math/eigenvalues.js';
 import { eigenvalueError } from '../math/rounding.js';
 import { type Cells, type Frame } from './frame.js';
-import { kernel } from './kernel.js';
-
-export const QR_WAYS = 4;
+import { kernel, MOST_WAYS } from './kernel.js';
 
 /**
  * One QR step on rows 0 to `last`, with Wilkinson's shift, in the root-free form of Pal, Walker and Kahan. Squares
@@ -19,7 +17,8 @@ function qrStep(frame: Frame, d: Cells<Real>, e: Cells<Real>, last: Index, activ
     cells.set(i, k.precision === 64 ? k.select(active, x, cells.get(i)) : x);
   const before = plus(last, -1);
   const half = d.get(before).sub(d.get(last)).mul(0.5);
-  const root = half.square().add(e.get(before)).sqrt();
+  const squared = half.square().add(e.get(before)).max(floor);
+  const root = k.root(squared);
   const shift = d
     .get(last)
     .add(half)
@@ -62,41 +61,45 @@ function sortDescending(frame: Frame, d: Cells<Real>): void {
 }
 
 /** `roundoff` is the noise of an eigenvalue, as a share of the largest. */
-export const qr = kernel('qr', { reals: ['roundoff', 'limit'], ways: QR_WAYS }, (frame, { roundoff, limit }) => {
-  const { k } = frame;
-  const { order } = frame.arena;
-  return frame.eachVector((v) => {
-    const planes = [frame.planes('eigenvalues', v), frame.planes('couplings', v)];
-    const [d, e] = frame.unrolled
-      ? planes.map((cells) => frame.registers(times(order as number, (i) => cells.get(i))))
-      : planes;
-    const scale = k.variable(Math.sqrt(k.tiny));
-    frame.range(0, order, (i) => scale.set(scale.max(d.get(i))));
-    const negligible = scale.mul(k.epsilon).square();
-    const floor = negligible.mul(2 ** -12);
+export const qr = kernel(
+  'qr',
+  { reals: ['roundoff', 'limit'], ways: () => MOST_WAYS },
+  (frame, { roundoff, limit }) => {
+    const { k } = frame;
+    const { order } = frame.arena;
+    return frame.eachVector((v) => {
+      const planes = [frame.planes('eigenvalues', v), frame.planes('couplings', v)];
+      const [d, e] = frame.unrolled
+        ? planes.map((cells) => frame.registers(times(order as number, (i) => cells.get(i))))
+        : planes;
+      const scale = k.variable(Math.sqrt(k.tiny));
+      frame.range(0, order, (i) => scale.set(scale.max(d.get(i))));
+      const negligible = scale.mul(k.epsilon).square();
+      const floor = negligible.mul(2 ** -12);
 
-    const residue = k.variable(0);
-    const deflate = (last: Index): void => {
-      const coupled = (): Real => negligible.lt(e.get(plus(last, -1)));
-      k.repeat(30, () => {
-        qrStep(frame, d, e, last, coupled(), floor);
-        return coupled();
+      const residue = k.variable(0);
+      const deflate = (last: Index): void => {
+        const coupled = (): Real => negligible.lt(e.get(plus(last, -1)));
+        k.repeat(30, () => {
+          qrStep(frame, d, e, last, coupled(), floor);
+          return coupled();
+        });
+        residue.set(residue.max(e.get(plus(last, -1))));
+      };
+      frame.range(plus(order, -1), 1, deflate, -1);
+      frame.ifBelow(1, order, () => {
+        const larger = largerEigenvalue(d.get(0), d.get(1), e.get(0));
+        d.set(1, d.get(0).add(d.get(1)).sub(larger));
+        d.set(0, larger);
       });
-      residue.set(residue.max(e.get(plus(last, -1))));
-    };
-    frame.range(plus(order, -1), 1, deflate, -1);
-    frame.ifBelow(1, order, () => {
-      const larger = largerEigenvalue(d.get(0), d.get(1), e.get(0));
-      d.set(1, d.get(0).add(d.get(1)).sub(larger));
-      d.set(0, larger);
-    });
-    sortDescending(frame, d);
+      sortDescending(frame, d);
 
-    const [gain, noise, error] = [frame.gain(v), d.get(0).mul(roundoff), k.variable(0)];
-    frame.range(0, order, (i) => {
-      error.set(error.add(eigenvalueError(d.get(i), gain, noise)));
-      planes[0].set(i, d.get(i).max(0));
+      const [gain, noise, error] = [frame.gain(v), d.get(0).mul(roundoff), k.variable(0)];
+      frame.range(0, order, (i) => {
+        error.set(error.add(eigenvalueError(d.get(i), gain, noise)));
+        planes[0].set(i, d.get(i).max(0));
+      });
+      frame.guard(v, k.vector('both', residue.le(negligible.mul(4)), error.le(limit)));
     });
-    frame.guard(v, k.vector('both', residue.le(negligible.mul(4)), error.le(limit)));
-  });
-});
+  },
+);

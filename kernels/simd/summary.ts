@@ -2,7 +2,7 @@
 import { type Real, times } from '../language/builder.js';
 import { type Index, type Int, lesser, plus, scaled } from '../language/indices.js';
 import { type Target, type VectorBuilder } from '../language/vector.js';
-import { equalPowerOfTwo } from '../math/capacity.js';
+import { determinantOfTwo } from '../math/capacity.js';
 import { COMMON, MOST_RANKS, RECORD } from './arena.js';
 import { type Frame } from './frame.js';
 import { kernel } from './kernel.js';
@@ -40,8 +40,13 @@ function across(k: VectorBuilder, operation: 'add' | 'min' | 'max', x: Real): Re
 const deviationOf = (sum: Real, squares: Real, n: Real): Real =>
   squares.div(n).sub(sum.div(n).square()).max(1e-20).sqrt();
 
-/** A row's values at an offset in bytes. */
-type Source = (offset: Index) => Real;
+/** A row's values: `finish` of what `fetch` gives for an offset in bytes. */
+interface Source {
+  fetch(offset: Index): Real;
+  finish(x: Real): Real;
+}
+
+const valueAt = ({ fetch, finish }: Source, offset: Index): Real => finish(fetch(offset));
 
 /** Leaves the values up to `limit` in the tail, in their order. Returns the RECORD's figures, and their number. */
 function pass(
@@ -61,16 +66,19 @@ function pass(
     k.append(end, x, mask, COMMON.packing);
   };
   const whole = k.int('and', scaled(arena.count, 4), -vectorBytes);
+  // Each stage works a vector ahead of the next. One long chain would fill the processor's queues with waiting work.
+  const [value, fetched] = [k.variable(valueAt(source, 0)), k.variable(source.fetch(vectorBytes))];
   k.loop(0, whole, PIECE * vectorBytes, (start) => {
     const piece = [k.variable(0), k.variable(0)];
     k.loop(start, k.intVariable(lesser(whole, plus(start, PIECE * vectorBytes))), vectorBytes, (offset) => {
-      const x = source(offset);
-      take(x, x.le(limit), piece);
+      take(value, value.le(limit), piece);
+      value.set(source.finish(fetched));
+      fetched.set(source.fetch(plus(offset, 2 * vectorBytes)));
     });
     [sum, squares].forEach((total, i) => total.set(total.add(piece[i])));
   });
   const real = k.load(COMMON.laneNumbers).lt(k.vector('fromInt', k.int('and', arena.count, k.lanes - 1)));
-  const last = k.select(real, source(whole), origin);
+  const last = k.select(real, value, origin);
   take(last, k.vector('both', real, last.le(limit)), [sum, squares]);
   return {
     figures: [across(k, 'add', sum), across(k, 'add', squares), across(k, 'min', least), across(k, 'max', greatest)],
@@ -79,7 +87,7 @@ function pass(
 }
 
 /**
- * Fills a record for each of `rows`, with the order statistics of the first `ranks` in COMMON.ranks, of which `highest`
+ * Fills a RECORD for each of `rows`, from `records` on, with the order statistics of the first `ranks` in COMMON.ranks, of which `highest`
  * is the largest. The last row's values up to `keep` stay in the tail, and the kernel returns the tail's length.
  *
  * COMMON.scores remembers where each order statistic last lay, in standard deviations from the mean. All rows see the
@@ -87,7 +95,7 @@ function pass(
  */
 function summarize(
   frame: Frame,
-  { rows, ranks, highest, keep }: Record<'rows' | 'ranks' | 'highest', Int> & { keep: Real },
+  { rows, ranks, highest, records, keep }: Record<(typeof SUMMARY.ints)[number], Int> & { keep: Real },
   sourceOf: (row: Int) => Source,
 ): Index {
   const { k, arena, vectorBytes } = frame;
@@ -95,13 +103,13 @@ function summarize(
   const [kept, tailScore] = [k.intVariable(0), COMMON.scores + 4 * MOST_RANKS];
   k.loop(0, rows, 1, (row) => {
     const source = sourceOf(row);
-    const origin = fromBits(k, bitsOf(k, source(0)));
+    const origin = fromBits(k, bitsOf(k, valueAt(source, 0)));
     const [limit, pilotMean, pilotWidth] = [keep, origin, 1].map((x) => k.variable(x));
     k.when(ranks, () => limit.set(Infinity));
     k.when(k.int('and', k.int('lt', 0, ranks), k.int('le', 6 * PILOT, arena.count)), () => {
       const [sum, squares] = [k.variable(0), k.variable(0)];
       k.loop(0, 4 * PILOT, vectorBytes, (offset) => {
-        const deviation = source(offset).sub(origin);
+        const deviation = valueAt(source, offset).sub(origin);
         sum.set(sum.add(deviation));
         squares.set(squares.add(deviation.square()));
       });
@@ -122,7 +130,7 @@ function summarize(
       k.when(short, () => limit.set(Infinity));
       return short;
     });
-    const record = plus(scaled(row, scaled(plus(ranks, RECORD.ranked), 4)), COMMON.records);
+    const record = plus(scaled(row, scaled(plus(ranks, RECORD.ranked), 4)), records);
     [origin, ...figures].forEach((x, i) => put(plus(record, 4 * i), x));
 
     const [sum, squares, least, greatest] = figures;
@@ -149,7 +157,10 @@ function summarize(
   return kept;
 }
 
-const SUMMARY = { ints: ['rows' as const, 'ranks' as const, 'highest' as const], reals: ['keep' as const] };
+const SUMMARY = {
+  ints: ['rows' as const, 'ranks' as const, 'highest' as const, 'records' as const],
+  reals: ['keep' as const],
+};
 
 /** Each row is a plane, from `start` on. */
 export const summarizePlanes = kernel(
@@ -158,17 +169,49 @@ export const summarizePlanes = kernel(
   (frame, parameters) =>
     summarize(frame, parameters, (row) => {
       const plane = plus(parameters.start, scaled(row, frame.arena.planeBytes));
-      return (offset) => frame.k.load(plus(plane, offset));
+      return { fetch: (offset) => frame.k.load(plus(plane, offset)), finish: (x) => x };
     }),
 );
 
-/** Each row is a gain in COMMON.gains, and its capacities come from the 2×2 `invariants` without being stored. */
-export const summarizeInvariants = kernel('summarizeInvariants', SUMMARY, (frame, parameters) =>
-  summarize(frame, parameters, (row) => {
-    const gain = frame.k.broadcast(plus(scaled(row, 4), COMMON.gains));
-    return (offset) => {
-      const planes = frame.memory(plus(frame.arena.invariants, offset), frame.arena.planeBytes);
-      return equalPowerOfTwo(planes.get(0), planes.get(1), gain);
-    };
-  }),
+/** Each row is one of the gains from `gains` on, and its capacities come from the 2×2 `invariants` without being stored. */
+export const summarizeInvariants = kernel(
+  'summarizeInvariants',
+  { follows: 'nothing', ints: [...SUMMARY.ints, 'gains'], reals: SUMMARY.reals },
+  (frame, parameters) =>
+    summarize(frame, parameters, (row) => {
+      const gain = frame.k.broadcast(plus(scaled(row, 4), parameters.gains));
+      const [traces, determinants] = [0, 1].map((plane) =>
+        plus(frame.arena.invariants, scaled(frame.arena.planeBytes, plane)),
+      );
+      return {
+        fetch: (offset) =>
+          determinantOfTwo(frame.k.load(plus(traces, offset)), frame.k.load(plus(determinants, offset)), gain),
+        finish: (x) => frame.k.log2(x),
+      };
+    }),
+);
+
+/** Only the origin and the sum of a RECORD, for each of `rows` planes from `start` on. */
+export const sumPlanes = kernel(
+  'sumPlanes',
+  { follows: 'nothing', ints: ['rows', 'start'] },
+  ({ k, arena, vectorBytes }, { rows, start }) => {
+    const whole = k.int('and', scaled(arena.count, 4), -vectorBytes);
+    const real = k.load(COMMON.laneNumbers).lt(k.vector('fromInt', k.int('and', arena.count, k.lanes - 1)));
+    k.loop(0, rows, 1, (row) => {
+      const plane = k.intVariable(plus(start, scaled(row, arena.planeBytes)));
+      const [origin, end] = [k.broadcast(plane), k.intVariable(plus(plane, whole))];
+      const sum = k.variable(k.select(real, k.load(end).sub(origin), 0));
+      k.loop(plane, end, PIECE * vectorBytes, (first) => {
+        const piece = k.variable(0);
+        k.loop(first, k.intVariable(lesser(end, plus(first, PIECE * vectorBytes))), vectorBytes, (at) =>
+          piece.set(piece.add(k.load(at).sub(origin))),
+        );
+        sum.set(sum.add(piece));
+      });
+      [origin, across(k, 'add', sum)].forEach((x, i) =>
+        k.storeInt(plus(scaled(row, 4 * RECORD.ranked), COMMON.means + 4 * i), bitsOf(k, x)),
+      );
+    });
+  },
 );

@@ -4,8 +4,7 @@ import { Complex } from '../language/complex.js';
 import { type Index, minus, plus, triangle } from '../language/indices.js';
 import { type Cells, type Frame } from './frame.js';
 import { loadGram, MIXED } from './gram.js';
-import { kernel } from './kernel.js';
-import { QR_WAYS } from './qr.js';
+import { kernel, MOST_WAYS } from './kernel.js';
 
 /** Reflects row `i` of the packed Hermitian `a` onto its subdiagonal entry, and returns that entry's squared modulus. */
 function reflect(frame: Frame, a: Cells<Complex>, i: Index, u: Cells<Complex>, p: Cells<Complex>): Real {
@@ -17,9 +16,10 @@ function reflect(frame: Frame, a: Cells<Complex>, i: Index, u: Cells<Complex>, p
     u.set(j, row.get(j).conj());
     squared.set(squared.add(row.get(j).norm()));
   });
-  const [length, modulus] = [squared.sqrt(), pivot.norm().sqrt()];
-  u.set(last, pivot.scale(length.div(modulus).add(1)));
-  const weight = squared.add(length.mul(modulus)).inverse();
+  // The row's length over the pivot's modulus.
+  const ratio = k.root(squared).mul(k.inverseRoot(pivot.norm()));
+  u.set(last, pivot.scale(ratio.add(1)));
+  const weight = k.reciprocal(squared.add(ratio.mul(pivot.norm())));
 
   // A ← A − u·qᴴ − q·uᴴ, where p = weight·A·u and q = p − (weight·uᴴp / 2)·u.
   frame.range(0, i, (r) => {
@@ -49,19 +49,23 @@ function reflect(frame: Frame, a: Cells<Complex>, i: Index, u: Cells<Complex>, p
  * Leaves the diagonal in `eigenvalues` and the squared subdiagonal in `couplings`. Both are reversed, which puts the
  * small entries at the end where QR converges.
  */
-export const tridiagonal = kernel('tridiagonal', MIXED, (frame, mixed) => {
-  const { k, arena } = frame;
-  const last = plus(arena.order, -1);
-  frame.eachVector((v) => {
-    const [a, u, p] = [loadGram(frame, v, mixed), frame.array(arena.order), frame.array(arena.order)];
-    const [d, e] = [frame.planes('eigenvalues', v), frame.planes('couplings', v)];
-    frame.range(last, 1, (i) => e.set(minus(last, i), reflect(frame, a, i, u, p)), -1);
-    frame.ifBelow(1, arena.order, () => e.set(plus(last, -1), a.get(1).norm()));
-    frame.range(0, arena.order, (i) => d.set(minus(last, i), a.get(plus(triangle(i), i)).re));
-  });
-  // QR takes several vectors at once, and its steps go on until all have converged. Those past the end repeat the first.
-  k.loop(arena.vectors, k.int('and', plus(arena.vectors, QR_WAYS - 1), -QR_WAYS), 1, (v) => {
-    for (const region of ['eigenvalues', 'couplings'] as const)
-      frame.range(0, arena.order, (i) => frame.planes(region, v).set(i, frame.planes(region, 0).get(i)));
-  });
-});
+export const tridiagonal = kernel(
+  'tridiagonal',
+  { ...MIXED, ways: ({ size }, { name }) => (size && size.order <= 4 && name !== 'wasm' ? 2 : 1) },
+  (frame, mixed) => {
+    const { k, arena } = frame;
+    const last = plus(arena.order, -1);
+    frame.eachVector((v) => {
+      const [a, u, p] = [loadGram(frame, v, mixed), frame.array(arena.order), frame.array(arena.order)];
+      const [d, e] = [frame.planes('eigenvalues', v), frame.planes('couplings', v)];
+      frame.range(last, 1, (i) => e.set(minus(last, i), reflect(frame, a, i, u, p)), -1);
+      frame.ifBelow(1, arena.order, () => e.set(plus(last, -1), a.get(1).norm()));
+      frame.range(0, arena.order, (i) => d.set(minus(last, i), a.get(plus(triangle(i), i)).re));
+    });
+    // QR takes several vectors at once, and its steps go on until all have converged. Those past the end repeat the first.
+    k.loop(arena.vectors, k.int('and', plus(arena.vectors, MOST_WAYS - 1), -MOST_WAYS), 1, (v) => {
+      for (const region of ['eigenvalues', 'couplings'] as const)
+        frame.range(0, arena.order, (i) => frame.planes(region, v).set(i, frame.planes(region, 0).get(i)));
+    });
+  },
+);

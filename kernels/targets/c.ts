@@ -1,7 +1,7 @@
 // Emits kernels as C for x86-64. Nothing but these texts and numbers reaches the source.
 import { Real } from '../language/builder.js';
 import { type Index, Int, type IntOperation, plus, scaled } from '../language/indices.js';
-import { VectorBuilder } from '../language/vector.js';
+import { type Precision, type Target, VectorBuilder } from '../language/vector.js';
 import { log2Parabolas } from '../math/elementary.js';
 import { prelude, type Spelling, spellings } from './x86.js';
 
@@ -34,9 +34,19 @@ export class CBuilder extends VectorBuilder<string> {
   private readonly lines: string[] = [];
   private locals = 1;
 
+  /** The function takes the kernel's `name`, which a profiler then shows. */
+  constructor(
+    private readonly name: string,
+    target: Target,
+    precision: Precision,
+    ways: number,
+  ) {
+    super(target, precision, ways);
+  }
+
   finish(result: Index): string {
     return `${prelude(this.target, this.precision)}
-int run(char *memory, long i0) {
+int ${this.name}(char *memory, long i0) {
 unsigned mode = __builtin_ia32_stmxcsr();
 __builtin_ia32_ldmxcsr(mode | ${FLUSH_TO_ZERO});
 ${this.lines.join('\n')}
@@ -52,7 +62,7 @@ return ${this.text(result)};
 
   vector(operation: Spelling, ...operands: Value[]): Real {
     const at = (way: number): Value[] =>
-      operation === 'load' ? [plus(operands[0] as Index, way * this.target.vectorBytes)] : operands;
+      operation === 'load' ? [plus(operands[0] as Index, way * (operands[1] as number))] : operands;
     return this.define((way) => this.spell(this.spellings[operation]!, at(way), way));
   }
 
@@ -101,6 +111,13 @@ return ${this.text(result)};
     if (!this.hasShortcuts) return super.reciprocal(x);
     const y = this.vector('estimateInverse', x);
     return y.add(y.mul(this.constant(1).sub(x.mul(y))));
+  }
+
+  override root(x: Real): Real {
+    if (!this.hasShortcuts) return super.root(x);
+    const y = this.vector('estimateInverseRoot', x);
+    const root = x.mul(y);
+    return root.add(y.mul(0.5).mul(x.sub(root.square())));
   }
 
   override inverseRoot(x: Real): Real {

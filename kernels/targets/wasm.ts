@@ -41,7 +41,7 @@ export class WasmBuilder extends VectorBuilder<Uint8Array<ArrayBuffer>> {
         return this.eachWay((way) => this.push(x, way));
       case 'load':
       case 'loadWords':
-        return this.eachWay((way) => code.access(V128.load, this.address(x as Index) + way * WASM.vectorBytes));
+        return this.eachWay((way) => code.access(V128.load, this.address(x as Index) + way * ((y as number) ?? 0)));
       case 'broadcast':
         return this.eachWay(() => code.access(float.broadcast, this.address(x as Index)));
       case 'word':

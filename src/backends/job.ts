@@ -1,7 +1,9 @@
 // Taking jobs apart and putting their outcomes together.
 import { type Problem } from '../../kernels/simd/arena.js';
 import { coupling, GEOMETRY, lineOfSight, modes, rxPorts, txPorts } from '../model/geometry.js';
+import { gather, gatherBytes, runsOf } from './arrays.js';
 import { BACKEND_NAMES, type BackendName, isLinear, type Job, type Outcome, SCHEME } from './backend.js';
+import { intZeros, zeros } from './scratch.js';
 
 export function emptyOutcome(job: Job, by: BackendName): Outcome {
   const rows = job.snr.length;
@@ -9,21 +11,19 @@ export function emptyOutcome(job: Job, by: BackendName): Outcome {
   const spectra = job.eigenvalues ? rows * modes(job.shape) : 0;
   const kept = job.keepTrials ? job.trials : 0;
   return {
-    capacity: new Float64Array(rows),
-    std: new Float64Array(statistics),
-    min: new Float64Array(statistics),
-    max: new Float64Array(statistics),
-    outage: new Float64Array(statistics * job.outage.length),
-    eigenvalues: new Float64Array(spectra),
-    dof: new Float64Array(job.eigenvalues ? rows : 0),
+    capacity: zeros(rows),
+    std: zeros(statistics),
+    min: zeros(statistics),
+    max: zeros(statistics),
+    outage: zeros(statistics * job.outage.length),
+    eigenvalues: zeros(spectra),
+    dof: zeros(job.eigenvalues ? rows : 0),
     trialCapacities: new Float32Array(rows * kept),
     trialEigenvalues: new Float32Array(spectra * kept),
     computedBy: new Uint8Array(rows).fill(BACKEND_NAMES.indexOf(by)),
-    redone: new Float64Array(statistics * BACKEND_NAMES.length),
+    redone: zeros(statistics * BACKEND_NAMES.length),
   };
 }
-
-export const arraysOf = (outcome: Outcome): Outcome[keyof Outcome][] => Object.values(outcome);
 
 /** Copies `part` into the given rows of `whole`, or into its rows from the given one on. */
 export function placeRows(whole: Outcome, part: Outcome, rows: number[] | number): void {
@@ -47,12 +47,6 @@ export function sliceChannels(job: Job, from: number, to: number): Job {
     snr: job.snr.slice(first, end),
     scheme: job.scheme.slice(first, end),
   };
-}
-
-export function gather(values: Float64Array, indices: ArrayLike<number>): Float64Array {
-  const out = new Float64Array(indices.length);
-  for (let i = 0; i < indices.length; i++) out[i] = values[indices[i]];
-  return out;
 }
 
 export function geometryOf(
@@ -92,30 +86,23 @@ export function rowsWhere(job: Job, test: (row: number) => boolean): number[] {
 }
 
 /** The job of the given rows, which are in ascending order. */
-export function selectRows(job: Job, rows: number[]): Job {
-  if (rows.length === job.snr.length) return job;
-  const channels: number[] = [];
-  const firstRow: number[] = [];
-  let channel = 0;
-  rows.forEach((row, i) => {
-    while (job.firstRow[channel + 1] <= row) channel++;
-    if (channels.at(-1) === channel) return;
-    channels.push(channel);
-    firstRow.push(i);
-  });
+export function selectRows(job: Job, wanted: ArrayLike<number>): Job {
+  if (wanted.length === job.snr.length) return job;
+  const rows = wanted instanceof Int32Array ? wanted : new Int32Array(wanted);
+  const { runs: channels, starts: firstRow } = runsOf(rows, job.firstRow);
   return {
     ...job,
     geometry: job.geometry.map((column) => (column.length === 1 ? column : gather(column, channels))),
     kFactor: gather(job.kFactor, channels),
-    firstRow: Int32Array.from(firstRow.concat(rows.length)),
+    firstRow,
     snr: gather(job.snr, rows),
-    scheme: new Uint8Array(rows.map((row) => job.scheme[row])),
+    scheme: gatherBytes(job.scheme, rows),
   };
 }
 
 /** The channel of each row. */
 export function rowChannels({ snr, kFactor, firstRow }: Job): Int32Array {
-  const channelOf = new Int32Array(snr.length);
+  const channelOf = intZeros(snr.length);
   for (let channel = 0; channel < kFactor.length; channel++) {
     for (let row = firstRow[channel]; row < firstRow[channel + 1]; row++) channelOf[row] = channel;
   }
@@ -130,7 +117,10 @@ export function keepOnlyTrial(job: Job, outcome: Outcome): void {
 }
 
 export function sameGeometry(job: Job, a: number, b: number): boolean {
-  for (const column of job.geometry) if (column.length > 1 && column[a] !== column[b]) return false;
+  for (let i = 0; i < job.geometry.length; i++) {
+    const column = job.geometry[i];
+    if (column.length > 1 && column[a] !== column[b]) return false;
+  }
   return true;
 }
 

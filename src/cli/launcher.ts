@@ -1,19 +1,7 @@
 #!/usr/bin/env node
-// Starts the bundled command from V8's code cache, since compiling it takes as long as a small sweep. The build
-// writes the cache. Under any other Node release the command is simply compiled.
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { Script } from 'node:vm';
+// Starts the bundled command, in a second process if `ulimit -v` calls for that.
 import { addressSpace, NO_GUARD_PAGES, reservesGuardPages } from '../address-space.js';
-
-function start(): void {
-  const filename = join(__dirname, 'cli.cjs');
-  const cache = join(__dirname, `cli-${process.version}-${process.platform}-${process.arch}.cache`);
-  const source = `(function (require, __filename) {${readFileSync(filename, 'utf8')}\n})`;
-  const script = new Script(source, { filename, cachedData: existsSync(cache) ? readFileSync(cache) : undefined });
-  if (process.env.MIMO_SWEEP_WRITE_CACHE) process.on('exit', () => writeFileSync(cache, script.createCachedData()));
-  script.runInThisContext()(require, filename);
-}
+import { runBundle } from '../code-cache.js';
 
 /** The flag can only be given as Node starts. The second process ends with this one, however this one ends. */
 async function restart(): Promise<void> {
@@ -29,4 +17,4 @@ async function restart(): Promise<void> {
 if (process.env.MIMO_SWEEP_RESTARTED)
   process.on('disconnect', () => process.kill(process.pid, 'SIGKILL')).channel?.unref();
 if (addressSpace() < Infinity && reservesGuardPages()) void restart();
-else start();
+else process.on('exit', runBundle('cli'));

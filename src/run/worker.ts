@@ -8,6 +8,7 @@ import { Chain } from '../backends/chain.js';
 import { serve, type Thread } from '../backends/cpu/thread.js';
 import { byReceiver, problemOf } from '../backends/job.js';
 import { ReferenceBackend } from '../backends/reference/index.js';
+import { withScratch } from '../backends/scratch.js';
 import { buildScenario } from '../scenario/build.js';
 import { packBatch, type PackedBatch } from '../store/pack.js';
 import { computeBatch } from '../sweep/batch.js';
@@ -39,4 +40,4 @@ async function batch(span: Span, thread: Thread): Promise<PackedBatch & { notes:
   return { ...packed, trials: [...packed.trials], notes };
 }
 
-serve({ batch });
+serve({ batch: (span: Span, thread) => withScratch(() => batch(span, thread)) });

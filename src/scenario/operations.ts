@@ -43,29 +43,67 @@ const OPERATORS = new Map<string, Scalar>([
 export const isBinary = (operator: string): boolean =>
   /^[-+*/]$/.test(operator) || COMPARISONS.has(operator) || OPERATORS.has(operator);
 
-/**
- * An operand of one value stands for any length. A condition gives 1 or 0, and NaN if it meets one. The commonest
- * operations have loops of their own, since a call for each value costs ten times as much.
- */
-export function operate(operation: string, [a, b = a, c = a]: Float64Array[]): Float64Array {
-  const out = new Float64Array(Math.max(a.length, b.length, c.length));
-  const n = out.length;
-  const [p, q, r] = [a, b, c].map(({ length }) => (length > 1 ? -1 : 0));
-  if (operation === '+') for (let i = 0; i < n; i++) out[i] = a[i & p] + b[i & q];
-  else if (operation === '-') for (let i = 0; i < n; i++) out[i] = a[i & p] - b[i & q];
-  else if (operation === '*') for (let i = 0; i < n; i++) out[i] = a[i & p] * b[i & q];
-  else if (operation === '/') for (let i = 0; i < n; i++) out[i] = a[i & p] / b[i & q];
-  else if (operation === 'abs') for (let i = 0; i < n; i++) out[i] = Math.abs(a[i]);
-  else if (COMPARISONS.has(operation)) {
-    const [less, equal, greater] = COMPARISONS.get(operation)!;
-    for (let i = 0; i < n; i++) {
-      const x = a[i & p];
-      const y = b[i & q];
-      out[i] = nearlyEqual(x, y) ? equal : x < y ? less : x > y ? greater : NaN;
-    }
-  } else {
-    const f = (FUNCTIONS.get(operation) ?? OPERATORS.get(operation))!;
-    for (let i = 0; i < n; i++) out[i] = f(a[i & p], b[i & q], c[i & r]);
+/** `p` and `q` are masks for the index: 0 for an operand of one value. */
+type Loop = (out: Float64Array, a: Float64Array, p: number, b: Float64Array, q: number) => void;
+
+/** The commonest operations have loops of their own, since a call for each value costs ten times as much. */
+const LOOPS: Record<string, Loop> = {
+  '+': (out, a, p, b, q) => {
+    for (let i = 0; i < out.length; i++) out[i] = a[i & p] + b[i & q];
+  },
+  '-': (out, a, p, b, q) => {
+    for (let i = 0; i < out.length; i++) out[i] = a[i & p] - b[i & q];
+  },
+  '*': (out, a, p, b, q) => {
+    for (let i = 0; i < out.length; i++) out[i] = a[i & p] * b[i & q];
+  },
+  '/': (out, a, p, b, q) => {
+    for (let i = 0; i < out.length; i++) out[i] = a[i & p] / b[i & q];
+  },
+  abs: (out, a) => {
+    for (let i = 0; i < out.length; i++) out[i] = Math.abs(a[i]);
+  },
+  sqrt: (out, a) => {
+    for (let i = 0; i < out.length; i++) out[i] = Math.sqrt(a[i]);
+  },
+};
+
+function compare(out: Float64Array, a: Float64Array, p: number, b: Float64Array, q: number, verdicts: number[]): void {
+  for (let i = 0; i < out.length; i++) {
+    const x = a[i & p];
+    const y = b[i & q];
+    out[i] = nearlyEqual(x, y) ? verdicts[1] : x < y ? verdicts[0] : x > y ? verdicts[2] : NaN;
   }
+}
+
+/** Operands are often the same as their neighbours', as the verdicts of conditions are. */
+function apply(
+  out: Float64Array,
+  a: Float64Array,
+  p: number,
+  b: Float64Array,
+  q: number,
+  c: Float64Array,
+  r: number,
+  f: Scalar,
+): void {
+  for (let i = 0; i < out.length; i++) {
+    const j = i - 1;
+    const repeats =
+      i > 0 && Object.is(a[i & p], a[j & p]) && Object.is(b[i & q], b[j & q]) && Object.is(c[i & r], c[j & r]);
+    out[i] = repeats ? out[j] : f(a[i & p], b[i & q], c[i & r]);
+  }
+}
+
+/** An operand of one value stands for any length. A condition gives 1 or 0, and NaN if it meets one. */
+export function operate(
+  operation: string,
+  [a, b = a, c = a]: Float64Array[],
+  out: Float64Array = new Float64Array(Math.max(a.length, b.length, c.length)),
+): Float64Array {
+  const [p, q, r] = [a, b, c].map(({ length }) => (length > 1 ? -1 : 0));
+  if (operation in LOOPS) LOOPS[operation](out, a, p, b, q);
+  else if (COMPARISONS.has(operation)) compare(out, a, p, b, q, COMPARISONS.get(operation)!);
+  else apply(out, a, p, b, q, c, r, (FUNCTIONS.get(operation) ?? OPERATORS.get(operation))!);
   return out;
 }

@@ -21,7 +21,7 @@ import { decodeBatch, encodeBatch, encodeSchema } from './ipc.js';
 import { appendLine, cutAfter, readLines } from './journal.js';
 import { type Claim, lock } from './lock.js';
 import { servesFor } from './misread.js';
-import { columnsOf, type PackedBatch } from './pack.js';
+import { columnsOf, type PackedBatch, release } from './pack.js';
 import { FORMAT_VERSION, type Provenance, provenanceOf, toMetadata } from './provenance.js';
 import { ResultFile } from './reader.js';
 import { Stash } from './stash.js';
@@ -154,6 +154,7 @@ export class Checkpoint {
         const message = encodeBatch(body);
         this.confirm();
         blocks[i].push({ ...(await writer.append(message)), check: crc32(message[0], body.crc) });
+        release(body);
       }
     }
     this.state = {

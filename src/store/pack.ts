@@ -1,5 +1,6 @@
 // Rows as the body of an Arrow record batch. Worker threads do this, so it does not load apache-arrow.
 import { crc32 } from 'node:zlib';
+import { intZeros } from '../backends/scratch.js';
 import { codeOf, KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Batch, type Evaluated } from '../sweep/batch.js';
@@ -42,12 +43,12 @@ export const choicesOf = (name: string): { code: number; bytes: Buffer }[] =>
 
 /** Written as pairs of words: a BigInt for each row would cost more than the row's physics. */
 export function toInt64(values: Values): BigInt64Array {
-  const words = new Int32Array(2 * values.length);
+  const words = intZeros(2 * values.length);
   for (let i = 0; i < values.length; i++) {
     words[2 * i] = values[i] | 0;
     words[2 * i + 1] = values[i] * 2 ** -32;
   }
-  return new BigInt64Array(words.buffer);
+  return new BigInt64Array(words.buffer, words.byteOffset, values.length);
 }
 
 function toText(name: string, codes: Values): { data: Uint8Array; valueOffsets: Int32Array } {
@@ -83,6 +84,8 @@ function buffersOf({ name, kind }: Column, { length, values: all, offsets }: Row
       return [undefined, values];
   }
 }
+
+let drain: MessagePort | undefined;
 
 const padded = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
@@ -121,4 +124,10 @@ export function packBatch(
     evaluated,
     seconds,
   };
+}
+
+/** Frees a body that has been written, so that the next can have its pages. A buffer sent to a closed port is freed at once. */
+export function release({ bytes }: Body): void {
+  if (!drain) (drain = new MessageChannel().port1).close();
+  if (bytes.length > 2 ** 16) drain.postMessage(undefined, [bytes.buffer as ArrayBuffer]);
 }

@@ -12,13 +12,15 @@ export function cellAt({ name, kind }: Column, { values, offsets }: Rows, i: num
 export const rowAt = (columns: Column[], rows: Rows, i: number): Row =>
   Object.fromEntries(columns.map((column) => [column.name, cellAt(column, rows, i)]));
 
-/** The first row of highest capacity. */
-export function bestOf(columns: Column[], rows: Rows): Row | undefined {
-  const { capacity } = rows.values;
+function indexOfHighest(values: ArrayLike<number>): number {
   let index = 0;
-  for (let i = 1; i < rows.length; i++) if (capacity[i] > capacity[index]) index = i;
-  return rows.length > 0 ? rowAt(columns, rows, index) : undefined;
+  for (let i = 1; i < values.length; i++) if (values[i] > values[index]) index = i;
+  return index;
 }
+
+/** The first row of highest capacity. */
+export const bestOf = (columns: Column[], rows: Rows): Row | undefined =>
+  rows.length > 0 ? rowAt(columns, rows, indexOfHighest(rows.values.capacity)) : undefined;
 
 export const better = (a?: Row, b?: Row): Row | undefined => (b && !(a && a.capacity >= b.capacity) ? b : a);
 

@@ -1,5 +1,7 @@
 // One tile, from its quantities to its finished rows.
+import { multiplesOf, runningTotals, spreadInto, strided, sumOf } from '../backends/arrays.js';
 import { BACKEND_NAMES, type BackendName, type Job, type Outcome } from '../backends/backend.js';
+import { zeros } from '../backends/scratch.js';
 import { modes } from '../model/geometry.js';
 import { confidence } from '../model/statistics.js';
 import { hasFading } from '../scenario/lookup.js';
@@ -60,10 +62,11 @@ function countTrials(parts: Finished[]): Evaluated {
     const present = counts.flatMap((_, i) => (computedBy.includes(i) ? [i] : []));
     for (const i of present)
       counts[i] += job.trials * (present.length === 1 ? computedBy : computedBy.filter((by) => by === i)).length;
-    for (let i = 0; i < redone.length; i++) {
-      if (redone[i] === 0) continue;
-      counts[i % counts.length] += redone[i];
-      counts[computedBy[Math.floor(i / counts.length)]] -= redone[i];
+    for (let row = 0, any = redone.length > 0 && sumOf(redone) > 0; any && row < computedBy.length; row++) {
+      redone.subarray(row * counts.length, (row + 1) * counts.length).forEach((trials, i) => {
+        counts[i] += trials;
+        counts[computedBy[row]] -= trials;
+      });
     }
   }
   return Object.fromEntries(BACKEND_NAMES.map((name, i) => [name, counts[i]])) as Evaluated;
@@ -71,11 +74,8 @@ function countTrials(parts: Finished[]): Evaluated {
 
 function collect(parts: Finished[], length: number, pick: (part: Finished) => Float64Array): Float64Array {
   if (parts.length === 1) return pick(parts[0]);
-  const column = new Float64Array(length);
-  for (const part of parts) {
-    const values = pick(part);
-    for (let i = 0; i < values.length; i++) column[part.rows![i]] = values[i];
-  }
+  const column = zeros(length);
+  for (const part of parts) spreadInto(column, pick(part), part.rows!);
   return column;
 }
 
@@ -83,37 +83,40 @@ function collect(parts: Finished[], length: number, pick: (part: Finished) => Fl
 function addStatistics({ values, length }: Rows, parts: Finished[], outages: number[]): void {
   const column = (pick: (outcome: Outcome) => Float64Array): Float64Array =>
     collect(parts, length, ({ job, outcome }) => (job.fading ? pick(outcome) : outcome.capacity));
-  const trials = collect(parts, length, ({ job }) => new Float64Array(job.snr.length).fill(job.trials));
-  const std = collect(parts, length, ({ job, outcome }) =>
-    job.fading ? outcome.std : new Float64Array(job.snr.length),
-  );
+  const trials = collect(parts, length, ({ job }) => zeros(job.snr.length).fill(job.trials));
+  const std = collect(parts, length, ({ job, outcome }) => (job.fading ? outcome.std : zeros(job.snr.length)));
   values.trials = trials;
   values.capacity_std = std;
-  values.capacity_ci = std.map((x, row) => confidence(x, trials[row]));
+  values.capacity_ci = confidences(std, trials);
   values.capacity_min = column(({ min }) => min);
   values.capacity_max = column(({ max }) => max);
-  outages.forEach(
-    (q, i) =>
-      (values[outageColumn(q)] = column(({ capacity, outage }) =>
-        capacity.map((_, row) => outage[row * outages.length + i]),
-      )),
-  );
+  outages.forEach((q, i) => (values[outageColumn(q)] = column(({ outage }) => strided(outage, i, outages.length))));
+}
+
+function confidences(std: Float64Array, trials: Float64Array): Float64Array {
+  const out = zeros(std.length);
+  for (let row = 0; row < out.length; row++) out[row] = confidence(std[row], trials[row]);
+  return out;
+}
+
+function placeLists(
+  out: Float64Array,
+  offsets: Int32Array,
+  rows: Int32Array,
+  lists: Float64Array,
+  factors: Float64Array,
+): void {
+  for (let i = 0, from = 0; i < rows.length; i++)
+    for (let to = offsets[rows[i]]; to < offsets[rows[i] + 1]; to++) out[to] = lists[from++] * factors[rows[i]];
 }
 
 function addEigenvalues(summary: Rows, parts: Finished[], power: Float64Array): void {
-  const offsets = new Int32Array(summary.length + 1);
-  collect(parts, summary.length, ({ job }) => new Float64Array(job.snr.length).fill(modes(job.shape))).forEach(
-    (n, row) => (offsets[row + 1] = offsets[row] + n),
+  const offsets = runningTotals(
+    collect(parts, summary.length, ({ job }) => zeros(job.snr.length).fill(modes(job.shape))),
   );
-  const eigenvalues = new Float64Array(offsets[summary.length]);
-  for (const { job, rows, outcome } of parts) {
-    const n = modes(job.shape);
-    for (let i = 0; i < job.snr.length; i++) {
-      const row = rows?.[i] ?? i;
-      for (let mode = 0; mode < n; mode++)
-        eigenvalues[offsets[row] + mode] = outcome.eigenvalues[i * n + mode] * power[row];
-    }
-  }
+  const eigenvalues = zeros(offsets[summary.length]);
+  for (const { job, rows, outcome } of parts)
+    placeLists(eigenvalues, offsets, rows ?? multiplesOf(1, job.snr.length), outcome.eigenvalues, power);
   summary.offsets = offsets;
   summary.values.eigenvalues = eigenvalues;
   summary.values.dof = collect(parts, summary.length, ({ outcome }) => outcome.dof);

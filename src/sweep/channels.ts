@@ -1,6 +1,7 @@
 // A tile's kept points, as jobs for a back end.
+import { gather, indicesOf, multiplesOf, repeatRuns, runsOf } from '../backends/arrays.js';
 import { type Job, SCHEME } from '../backends/backend.js';
-import { gather, selectRows } from '../backends/job.js';
+import { selectRows } from '../backends/job.js';
 import { fromDb } from '../model/budget.js';
 import { additivePower } from '../model/fading.js';
 import { type Shape } from '../model/geometry.js';
@@ -29,7 +30,7 @@ export interface Kept {
 export interface PlacedJob {
   job: Job;
   /** The batch's row for each of the job's, unless they are the same. */
-  rows?: number[];
+  rows?: Int32Array;
 }
 
 /** The mean power of H. Back ends see every H scaled to 1, with this moved into the snr. */
@@ -41,42 +42,33 @@ export function channelPower(quantities: Quantities): Field {
 export function selectKept(plan: Plan, whole: Quantities): Kept {
   const { space, fate, tile } = whole;
   const channels = space.count(plan.channelDims);
-  const sharing = space.size / channels;
-  const firstRow = new Int32Array(channels + 1);
-  const dropped = { overlap: 0, where: 0 };
+  const bounds = multiplesOf(space.size / channels, channels + 1);
   const orSingle = (values: (field: Field) => Float64Array) => (field: Field) =>
     field.values.length === 1 ? field.values : values(field);
-  if (![FATE.overlap, FATE.where].some((drop) => fate.values.includes(drop))) {
-    for (let channel = 0; channel <= channels; channel++) firstRow[channel] = channel * sharing;
+  const [overlap, where] = [FATE.overlap, FATE.where].map((drop) =>
+    fate.values.includes(drop) ? (indicesOf(fate.values, drop).length * space.size) / fate.values.length : 0,
+  );
+  const [rows, dropped] = [space.size - overlap - where, { overlap, where }];
+  if (rows === space.size) {
     const perChannel = orSingle((field) => space.expand(field, plan.channelDims));
     return {
       quantities: whole,
-      rows: space.size,
+      rows,
       dropped,
-      firstRow,
+      firstRow: bounds,
       perRow: (field) => space.expand(field),
       perChannel,
       points: () => pointNumbers(tile),
     };
   }
 
-  const fates = space.expand(fate);
-  const [kept, live] = [new Int32Array(space.size), new Int32Array(channels)];
-  let [rows, count] = [0, 0];
-  for (let channel = 0, i = 0; channel < channels; channel++) {
-    for (const end = i + sharing; i < end; i++) {
-      // A point that is undecided stays, for the checks to refuse.
-      if (fates[i] === FATE.overlap) dropped.overlap++;
-      else if (fates[i] !== FATE.where) kept[rows++] = i;
-    }
-    if (rows === firstRow[count]) continue;
-    live[count++] = channel;
-    firstRow[count] = rows;
-  }
-  dropped.where = space.size - rows - dropped.overlap;
-  const [indices, common] = [kept.subarray(0, rows), { rows, dropped, firstRow: firstRow.slice(0, count + 1) }];
+  // A point that is undecided stays, for the checks to refuse.
+  const fates = fate.values.includes(FATE.undecided) ? space.operate('%', fate, constant(FATE.undecided)) : fate;
+  const indices = rows > 0 ? indicesOf(space.expand(fates), FATE.kept) : new Int32Array();
+  const { runs: live, starts: firstRow } = runsOf(indices, bounds);
+  const common = { rows, dropped, firstRow };
   if (rows > space.size / 8) {
-    const perChannel = orSingle((field) => gather(space.expand(field, plan.channelDims), live.subarray(0, count)));
+    const perChannel = orSingle((field) => gather(space.expand(field, plan.channelDims), live));
     return {
       ...common,
       quantities: whole,
@@ -96,7 +88,7 @@ export function selectKept(plan: Plan, whole: Quantities): Kept {
     ...common,
     quantities: few,
     perRow,
-    perChannel: orSingle((field) => gather(perRow(field), firstRow.subarray(0, count))),
+    perChannel: orSingle((field) => gather(perRow(field), firstRow.subarray(0, -1))),
     points: () => perRow(point()),
   };
 }
@@ -150,10 +142,18 @@ export function jobsOf(
   };
   if (kindOf.length === 1) return [{ job: ofKind(all, 0) }];
 
-  const kinds = new Map<number, { channel: number; rows: number[] }>();
-  kindOf.forEach((kind, channel) => {
-    const own = kinds.get(kind) ?? kinds.set(kind, { channel, rows: [] }).get(kind)!;
-    for (let row = firstRow[channel]; row < firstRow[channel + 1]; row++) own.rows.push(row);
-  });
-  return [...kinds.values()].map((own) => ({ job: ofKind(selectRows(all, own.rows), own.channel), rows: own.rows }));
+  const kindOfRow = repeatRuns(kindOf, firstRow);
+  const kinds = [...new Set(kindOf)];
+  const parts = kinds.length <= 8 ? kinds.map((kind) => indicesOf(kindOfRow, kind)) : byValue(kindOfRow);
+  return parts.map((own) => ({
+    job: ofKind(selectRows(all, own), runsOf(own.subarray(0, 1), firstRow).runs[0]),
+    rows: own,
+  }));
+}
+
+/** The indices of each distinct value. */
+function byValue(values: Float64Array): Int32Array[] {
+  const indices = new Map<number, number[]>();
+  values.forEach((value, i) => (indices.get(value) ?? indices.set(value, []).get(value)!).push(i));
+  return [...indices.values()].map((own) => new Int32Array(own));
 }

@@ -14,6 +14,8 @@ export interface Check {
   inputs(quantities: Quantities): Field[];
   /** It follows an expression, so the ends of the axes do not answer for the points between. */
   erratic: boolean;
+  /** It needs only the fate, and so is made while the points are counted. */
+  onFate?: boolean;
   breaks(...values: number[]): boolean;
   problem(...values: number[]): string;
   remedy: string;
@@ -121,6 +123,7 @@ export function checksOf(scenario: Scenario): Check[] {
       place: `${scenario.where[0].origin}: where`,
       inputs: ({ fate }) => [fate],
       erratic: true,
+      onFate: true,
       breaks: (fate) => fate === FATE.undecided,
       problem: () => 'a condition gives NaN',
       remedy: 'Look for the root or logarithm of a negative number, or 0 / 0',

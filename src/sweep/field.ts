@@ -1,4 +1,5 @@
 // Arrays that broadcast, as NumPy's do. A quantity is computed only along the dimensions that it depends on.
+import { scratchEpoch, zeros } from '../backends/scratch.js';
 import { operate } from '../scenario/operations.js';
 
 export interface Field {
@@ -12,14 +13,32 @@ export const constant = (x: number): Field => ({ dims: [], values: Float64Array.
 export const union = (fields: Field[]): number[] =>
   [...new Set(fields.flatMap(({ dims }) => dims))].sort((a, b) => a - b);
 
-/** Each field's last expansion. A field that passes from tile to tile is thus expanded once. */
+/** Each field's last expansion. */
 const expansions = new WeakMap<Field, { shape: string; values: Float64Array }>();
+
+/** An input of one value stands for any length. */
+function applied(f: (...args: number[]) => number, inputs: Float64Array[], out: Float64Array): Float64Array {
+  const args = inputs.map((values) => values[0]);
+  for (let i = 0; i < out.length; i++) {
+    for (let j = 0; j < inputs.length; j++) if (inputs[j].length > 1) args[j] = inputs[j][i];
+    out[i] = f(...args);
+  }
+  return out;
+}
+
+export function addInto(sums: Float64Array, values: Float64Array, places: Float64Array, factor = 1): void {
+  for (let i = 0; i < values.length; i++) sums[places[i]] += factor * values[i];
+}
 
 export class Space {
   readonly dims: number[];
   readonly size: number;
 
-  constructor(readonly extents: number[]) {
+  /** `moving` is the dimension along which the next tile differs, so that a field along it serves only this one. */
+  constructor(
+    readonly extents: number[],
+    private readonly moving = -1,
+  ) {
     this.dims = extents.map((_, dim) => dim);
     this.size = this.count(this.dims);
   }
@@ -28,16 +47,21 @@ export class Space {
     return dims.reduce((product, dim) => product * this.extents[dim], 1);
   }
 
+  /** Room for a field's values. */
+  allocate(dims: number[]): Float64Array {
+    return dims.includes(this.moving) ? zeros(this.count(dims)) : new Float64Array(this.count(dims));
+  }
+
   /** The values repeated over `dims`, which include the field's own. The result is shared: do not change it. */
   expand(field: Field, dims = this.dims): Float64Array {
     if (this.count(dims) === field.values.length) return field.values;
-    const shape = `${dims} ${this.extents}`;
+    const shape = `${dims} ${this.extents} ${scratchEpoch}`;
     if (expansions.get(field)?.shape !== shape) expansions.set(field, { shape, values: this.repeat(field, dims) });
     return expansions.get(field)!.values;
   }
 
   private repeat({ dims: own, values }: Field, dims: number[]): Float64Array {
-    const out = new Float64Array(this.count(dims));
+    const out = zeros(this.count(dims));
     if (values.length === 1) return out.fill(values[0]);
 
     // Neighbouring dimensions that the field has, or that it lacks, act as one.
@@ -69,22 +93,18 @@ export class Space {
     return out;
   }
 
-  /** `f` gets the fields' values in an array that it must not keep. */
-  combine(fields: Field[], f: (args: number[]) => number): Field {
-    const dims = union(fields);
-    const values = new Float64Array(this.count(dims));
-    const args = fields.map((field) => field.values[0]);
-    const slots = fields.flatMap((field, slot) => (field.values.length > 1 ? [slot] : []));
-    const inputs = slots.map((slot) => this.expand(fields[slot], dims));
-    for (let i = 0; i < values.length; i++) {
-      for (let j = 0; j < slots.length; j++) args[slots[j]] = inputs[j][i];
-      values[i] = f(args);
-    }
-    return { dims, values };
+  /** The field's sum over the whole space, for each combination of `dims`. */
+  sumOnto(field: Field, dims: number[]): Float64Array {
+    const sums = new Float64Array(this.count(dims));
+    const places = this.expand({ dims, values: sums.map((_, i) => i) });
+    addInto(sums, this.expand(field), places);
+    return sums;
   }
 
   map(f: (...args: number[]) => number, ...fields: Field[]): Field {
-    return this.combine(fields, (args) => f(...args));
+    const dims = union(fields);
+    const inputs = fields.map((field) => (field.values.length === 1 ? field.values : this.expand(field, dims)));
+    return { dims, values: applied(f, inputs, this.allocate(dims)) };
   }
 
   /** An operation of expressions, which is far quicker than `map`. */
@@ -95,6 +115,7 @@ export class Space {
       values: operate(
         operation,
         fields.map((field) => (field.values.length === 1 ? field.values : this.expand(field, dims))),
+        this.allocate(dims),
       ),
     };
   }

@@ -1,4 +1,5 @@
 // The grid, in the order in which it is walked. It is never held: a tile is one box of it.
+import { zeros } from '../backends/scratch.js';
 import { axesOf } from '../scenario/lookup.js';
 import { type Values } from '../scenario/range.js';
 import { type Scenario } from '../scenario/scenario.js';
@@ -42,7 +43,14 @@ export class Grid {
       for (let i = 0, first = start[dim]; i < extent; i++) values[i] = first + i;
       return { dims: [dim], values };
     });
-    return { space: new Space(extents), indices, axes: this.axes };
+    return {
+      space: new Space(
+        extents,
+        extents.findLastIndex((extent, dim) => extent < this.axes[dim].length),
+      ),
+      indices,
+      axes: this.axes,
+    };
   }
 
   /** Any points, as a tile of one dimension. */
@@ -99,7 +107,7 @@ export class Grid {
 
 /** The `point` of each of a box's points. */
 export function pointNumbers({ space, indices, axes }: Tile): Float64Array {
-  const points = new Float64Array(space.size);
+  const points = zeros(space.size);
   points[0] = axes.reduce((sum, { stride }, dim) => sum + stride * indices[dim].values[0], 0);
   for (let dim = axes.length - 1, done = 1; dim >= 0; done *= space.extents[dim--]) {
     const { stride } = axes[dim];

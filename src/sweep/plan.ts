@@ -1,4 +1,6 @@
 // The order of the walk, and how it is cut into batches and shards.
+import { MOST_ROWS } from '../../kernels/simd/arena.js';
+import { sumOf } from '../backends/arrays.js';
 import { InputError } from '../errors.js';
 import { hasFading } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
@@ -22,7 +24,6 @@ export interface Shard {
   count: number;
 }
 
-const MOST_ROWS = 2 ** 16;
 /** Numbers in one batch, which eigenvalues and kept trials multiply. */
 const MOST_VALUES = 2 ** 21;
 const MOST_IN_WINDOWS = 2 ** 23;
@@ -131,11 +132,7 @@ export class Plan {
   }
 }
 
-function sumOver({ space }: Quantities, { values }: Field): number {
-  let sum = 0;
-  for (let i = 0; i < values.length; i++) sum += values[i];
-  return (sum * space.size) / values.length;
-}
+const sumOver = ({ space }: Quantities, { values }: Field): number => (sumOf(values) * space.size) / values.length;
 
 /** Slowest first: axes that change the size of H or its scatter, then its geometry, then its fading, then those that leave it alone. */
 function walkOf(scenario: Scenario): { grid: Grid; channelDims: number[]; sharing: number } {

@@ -1,4 +1,5 @@
 // Every parameter and derived quantity of one tile as a field, each computed when first asked for.
+import { isScratch } from '../backends/scratch.js';
 import { farField } from '../model/budget.js';
 import { colDirection, leakage, overlaps, rowDirection, side, SPEED_OF_LIGHT } from '../model/geometry.js';
 import { fold, type Term } from '../scenario/expression.js';
@@ -17,6 +18,19 @@ const DUAL = codeOf('dual');
 /** Under Rayleigh fading these may be absent. Any value then serves that keeps the line of sight finite. */
 const STAND_INS: Record<string, number> = { frequency: SPEED_OF_LIGHT, distance: 1 };
 
+function fatesOf(overlapping: Float64Array, verdicts: Float64Array, out: Float64Array): Float64Array {
+  for (let i = 0; i < out.length; i++)
+    out[i] =
+      overlapping[i] > 0
+        ? FATE.overlap
+        : verdicts[i] === 0
+          ? FATE.where
+          : Number.isNaN(verdicts[i])
+            ? FATE.undecided
+            : FATE.kept;
+  return out;
+}
+
 export class Quantities implements TileFields {
   readonly space: Space;
   private terms?: BudgetTerm[];
@@ -32,7 +46,8 @@ export class Quantities implements TileFields {
     const unmoved = (dim: number): boolean =>
       previous!.space.extents[dim] === tile.space.extents[dim] &&
       previous!.tile.indices[dim].values[0] === tile.indices[dim].values[0];
-    for (const [name, field] of previous?.known ?? []) if (field.dims.every(unmoved)) this.known.set(name, field);
+    for (const [name, field] of previous?.known ?? [])
+      if (field.dims.every(unmoved) && !isScratch(field.values)) this.known.set(name, field);
   }
 
   /** A parameter or a result column. One that is absent, such as a patch's radius, is 0. */
@@ -139,17 +154,7 @@ export class Quantities implements TileFields {
       const verdict = conditions.length > 0 ? conditions.reduce((a, b) => space.operate('&&', a, b)) : constant(1);
       const dims = union([overlap, verdict]);
       const [overlapping, verdicts] = [overlap, verdict].map((field) => space.expand(field, dims));
-      const values = new Float64Array(verdicts.length);
-      for (let i = 0; i < values.length; i++)
-        values[i] =
-          overlapping[i] > 0
-            ? FATE.overlap
-            : verdicts[i] === 0
-              ? FATE.where
-              : Number.isNaN(verdicts[i])
-                ? FATE.undecided
-                : FATE.kept;
-      return { dims, values };
+      return { dims, values: fatesOf(overlapping, verdicts, space.allocate(dims)) };
     });
   }
 

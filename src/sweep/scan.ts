@@ -1,8 +1,9 @@
 // Looks over a grid before a run. Only the axes that can matter are walked, and a grid too large for that is sampled.
 import { setImmediate } from 'node:timers/promises';
+import { withScratchNow } from '../backends/scratch.js';
 import { fold } from '../scenario/expression.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { constant, type Field, union } from './field.js';
+import { addInto, constant, type Field, union } from './field.js';
 import { type Grid } from './grid.js';
 import { scramble, stridesOf } from './indices.js';
 import { FATE, Quantities } from './quantities.js';
@@ -17,6 +18,7 @@ export interface Sight {
 }
 
 const SAMPLES = 2 ** 16;
+const TILE = 2 ** 15;
 const GAS_INPUTS = ['frequency', 'air_temperature', 'pressure', 'water_vapour'];
 
 /** One point from each of up to 65 536 equal stretches of the walk. A small grid gives all its points. */
@@ -70,10 +72,14 @@ export class Scanner {
       return false;
     }
     let quantities: Quantities | undefined;
-    for (let cursor = 0; cursor < relevant.size; cursor += quantities.space.size) {
+    for (let cursor = 0; cursor < relevant.size; cursor += quantities!.space.size) {
       await this.pause();
-      quantities = new Quantities(scenario, relevant.tile(cursor, SAMPLES / effort), quantities);
-      see({ quantities, weight: grid.size / relevant.size });
+      const sight = {
+        quantities: new Quantities(scenario, relevant.tile(cursor, TILE / effort), quantities),
+        weight: grid.size / relevant.size,
+      };
+      withScratchNow(() => see(sight));
+      ({ quantities } = sight);
     }
     return true;
   }
@@ -133,8 +139,7 @@ export class Scanner {
           constant(0),
         );
         const [places, values] = [place, fieldOf(quantities)].map((field) => space.expand(field));
-        const share = (weight * size) / this.grid.size;
-        for (let i = 0; i < values.length; i++) means[places[i]] += share * values[i];
+        addInto(means, values, places, (weight * size) / this.grid.size);
       },
     );
     return exact ? means : undefined;

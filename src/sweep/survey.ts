@@ -1,4 +1,5 @@
 // What a grid holds, found before anything is computed.
+import { indicesOf } from '../backends/arrays.js';
 import { trialSeconds } from '../backends/cost.js';
 import { InputError } from '../errors.js';
 import { canBe, hasFading, placeOf, sourceOf } from '../scenario/lookup.js';
@@ -6,7 +7,7 @@ import { codeOf } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { grouped } from '../scenario/wording.js';
 import { breaches, type Check, checksOf, enforce } from './checks.js';
-import { constant, type Field } from './field.js';
+import { constant, type Field, union } from './field.js';
 import { FATE, type Quantities } from './quantities.js';
 import { type Probe, type Scanner } from './scan.js';
 
@@ -88,7 +89,9 @@ async function prove(scanner: Scanner, check: Check): Promise<boolean> {
 export async function surveyGrid(scanner: Scanner, sharing: number): Promise<Survey> {
   const { scenario } = scanner;
   const unproven: number[] = [];
-  for (const [i, check] of checksOf(scenario).entries()) if (!(await prove(scanner, check))) unproven.push(i);
+  const checks = checksOf(scenario);
+  const onFates = checks.filter(({ onFate }) => onFate);
+  for (const [i, check] of checks.entries()) if (!check.onFate && !(await prove(scanner, check))) unproven.push(i);
 
   const totals = {
     points: 0,
@@ -98,28 +101,42 @@ export async function surveyGrid(scanner: Scanner, sharing: number): Promise<Sur
     seconds: 0,
   };
   const shapes = new Set<number>();
-  const probe: Probe = (quantities) => [
-    quantities.fate,
+  const traits: Probe = (quantities) => [
     quantities.ports('rx'),
     quantities.ports('tx'),
     quantities.get('k_factor'),
-    costOf(quantities, sharing),
+    costIfKept(quantities, sharing),
   ];
-  const exact = await scanner.scan(probe, MOST_COUNTED, ({ quantities, weight }) => {
-    const [fate, rx, tx, k, cost] = probe(quantities).map((field) => quantities.space.expand(field));
-    for (let i = 0, last = 0; i < fate.length; i++) {
-      if (fate[i] === FATE.overlap) totals.dropped.overlap += weight;
-      else if (fate[i] !== FATE.kept) totals.dropped.where += weight;
-      if (fate[i] !== FATE.kept) continue;
-      const trials = k[i] < Infinity ? scenario.trials : 1;
-      totals.points += weight;
-      totals.trials += weight * trials;
-      totals.eigenvalues.summary += weight * Math.min(rx[i], tx[i]);
-      totals.eigenvalues.trials += weight * trials * Math.min(rx[i], tx[i]);
-      totals.seconds += weight * cost[i];
-      if (last !== rx[i] * 1000 + tx[i]) shapes.add((last = rx[i] * 1000 + tx[i]));
-    }
-  });
+  const exact = await scanner.scan(
+    (quantities) => [quantities.fate, ...traits(quantities)],
+    MOST_COUNTED,
+    ({ quantities, weight }) => {
+      const { space, fate } = quantities;
+      if (fate.values.includes(FATE.undecided)) enforce(quantities, onFates);
+      const [kept, overlap, where] = [FATE.kept, FATE.overlap, FATE.where].map(
+        (which) => (indicesOf(fate.values, which).length * space.size) / fate.values.length,
+      );
+      totals.dropped.overlap += weight * overlap;
+      totals.dropped.where += weight * where;
+      if (kept === 0) return;
+      const fields = traits(quantities);
+      const dims = union(fields);
+      const [rx, tx, k, cost] = fields.map((field) => space.expand(field, dims));
+      const counts = rx.length === 1 ? [kept] : space.sumOnto(space.operate('==', fate, constant(FATE.kept)), dims);
+      for (let i = 0; i < rx.length; i++) {
+        if (counts[i] === 0) continue;
+        const points = weight * counts[i];
+        const trials = k[i] < Infinity ? scenario.trials : 1;
+        totals.points += points;
+        totals.trials += points * trials;
+        totals.eigenvalues.summary += points * Math.min(rx[i], tx[i]);
+        totals.eigenvalues.trials += points * trials * Math.min(rx[i], tx[i]);
+        totals.seconds += points * cost[i];
+        shapes.add(rx[i] * 1000 + tx[i]);
+      }
+    },
+  );
+  if (!exact) unproven.push(...onFates.map((check) => checks.indexOf(check)));
   if (exact && totals.points === 0) throw emptyGridError(scenario, totals.dropped);
   return {
     ...totals,

@@ -7,8 +7,8 @@ import { logDeterminants } from '../../../kernels/simd/cholesky.js';
 import { invariants, twoEigenvalues } from '../../../kernels/simd/closed-form.js';
 import { draws, scatter } from '../../../kernels/simd/draws.js';
 import { gram, type Mixed } from '../../../kernels/simd/gram.js';
-import { argumentAt, type Kernel } from '../../../kernels/simd/kernel.js';
-import { qr, QR_WAYS } from '../../../kernels/simd/qr.js';
+import { argumentAt, type Kernel, MOST_WAYS } from '../../../kernels/simd/kernel.js';
+import { qr } from '../../../kernels/simd/qr.js';
 import { linearReceiver, wideReceiver } from '../../../kernels/simd/receivers.js';
 import { tridiagonal } from '../../../kernels/simd/tridiagonal.js';
 import { SCHEME } from '../backend.js';
@@ -36,6 +36,7 @@ export class Engine {
   readonly arena: Arena;
   readonly numbers: Float32Array | Float64Array;
   count = 0;
+  private readonly header: Int32Array;
   private readonly width: number;
   private readonly lanes: number;
   private readonly roundoff: number;
@@ -43,15 +44,20 @@ export class Engine {
   /** What the arena holds now, so that it is not computed again. */
   private held: { direct?: Float64Array; scatter?: Scatter; drawGram?: boolean; sumGram?: boolean } = {};
 
-  /** With `reused`, the draws will meet many channels, which repays the shared form of the Gram matrix. */
+  /**
+   * With `reused`, the draws will meet many channels, which repays the shared form of the Gram matrix. It has room for
+   * `most` trials, or for a block.
+   */
   constructor(
     private readonly machine: Machine,
     private readonly problem: Problem,
     private readonly precision: Precision,
     private readonly start: number,
     private readonly reused: boolean,
+    most: number,
   ) {
-    this.arena = arenaOf(problem, precision, start);
+    this.arena = arenaOf(problem, precision, start, most);
+    this.header = Int32Array.from(HEADER, (name) => this.arena[name]);
     this.numbers = precision === 32 ? f32 : f64;
     this.width = precision / 8;
     this.lanes = machine.target.vectorBytes / this.width;
@@ -71,7 +77,7 @@ export class Engine {
   resize(count: number): void {
     const { arena, width } = this;
     const header = this.start / 4;
-    for (let i = 0; i < HEADER.length; i++) i32[header + i] = arena[HEADER[i]];
+    i32.set(this.header, header);
     i32[header + COUNT] = this.count = count;
     i32[header + VECTORS] = Math.ceil(count / this.lanes);
     this.held = {};
@@ -79,11 +85,11 @@ export class Engine {
     this.numbers.fill(0, arena.direct / width, arena.weights / width);
   }
 
-  /** Draws `count` trials, numbered by `trialAt`. */
-  draw(seed: number, count: number, trialAt: (i: number) => number): void {
-    this.resize(count);
-    const list = this.arena.trials / 4;
-    for (let i = 0; i < count + TRIAL_STEP; i++) i32[list + i] = trialAt(Math.min(i, count - 1));
+  /** Draws the trials of these numbers. */
+  draw(seed: number, trials: Int32Array): void {
+    this.resize(trials.length);
+    const end = this.arena.trials / 4 + trials.length;
+    i32.fill(trials[trials.length - 1], end, end + TRIAL_STEP).set(trials, end - trials.length);
     this.call(draws, { seed });
   }
 
@@ -143,7 +149,8 @@ export class Engine {
     source: Kernel<Ints, Reals>,
     values: Arguments<Ints | Reals>,
   ): number {
-    const [{ ints, reals }, { start, width }] = [source, this];
+    const { ints, reals } = source;
+    const { start, width } = this;
     for (let i = 0; i < ints.length; i++) i32[(start + argumentAt(i)) / 4] = values[ints[i]];
     for (let i = 0; i < reals.length; i++)
       this.numbers[(start + argumentAt(ints.length + i)) / width] = values[reals[i]];
@@ -156,7 +163,7 @@ export class Engine {
   private setGain(gain: Gain): void {
     i32[this.start / 4 + GAIN_MASK] = gain === 'lanes' ? -1 : 0;
     if (gain !== 'lanes')
-      this.numbers.fill(gain, this.arena.gains / this.width, this.arena.gains / this.width + QR_WAYS * this.lanes);
+      this.numbers.fill(gain, this.arena.gains / this.width, this.arena.gains / this.width + MOST_WAYS * this.lanes);
   }
 
   private hold({ direct, scatter: transform }: Mixture, gain: Gain): void {

@@ -6,7 +6,7 @@ import { directWeight, scatterWeight } from '../../model/fading.js';
 import { isLinear, type Job, SCHEME } from '../backend.js';
 import { type Block, type BlockResult } from '../blocks.js';
 import { directOf, FLOAT32_SNR_LIMIT, portGain, problemOf, sameGeometry, scatterOf } from '../job.js';
-import { Channel } from '../reference/channel.js';
+import { zeros } from '../scratch.js';
 import { type Determinant, Ladder, type Rung } from './ladder.js';
 import { type Machine } from './machine.js';
 import { Reducer } from './reducer.js';
@@ -25,99 +25,104 @@ function ladderFor(machine: Machine, { job, first, count }: Block): Ladder {
   return (kept = { key, machine, ladder: new Ladder(machine, problem, trials) }).ladder;
 }
 
+/** Each row's gain. One that float32 cannot serve gets 0, and is handed on. */
+function gainsOf(snr: Float64Array, tx: number): Float64Array {
+  const gains = zeros(snr.length);
+  for (let row = 0; row < snr.length; row++) gains[row] = snr[row] <= FLOAT32_SNR_LIMIT ? portGain(snr[row], tx) : 0;
+  return gains;
+}
+
 class FadingBlock {
-  readonly reducer: Reducer;
-  /** Rows of the present geometry that wait for a determinant. */
-  private waiting: Record<Precision, (Determinant & { row: number })[]> = { 32: [], 64: [] };
+  private readonly job: Job;
+  private readonly gains: Float64Array;
+  private readonly reducer: Reducer;
+  /** Rows of the present geometry that wait for a determinant, and the precision that they need. */
+  private waiting: (Determinant & { row: number })[] = [];
+  private precision: Precision = 32;
 
   constructor(
-    private readonly job: Job,
     private readonly ladder: Ladder,
     block: Block,
   ) {
-    this.reducer = new Reducer(block, ladder.single);
+    this.job = block.job;
+    this.gains = gainsOf(block.job.snr, ladder.single.arena.tx);
+    this.reducer = new Reducer(block, ladder.single, this.gains);
   }
 
-  evaluate(): void {
+  evaluate(): BlockResult {
     const { job } = this;
-    let [direct, scatter] = [directOf(job, 0), scatterOf(job, 0)];
-    for (let channel = 0; channel < job.kFactor.length; channel++) {
-      if (channel > 0 && !sameGeometry(job, channel - 1, channel)) {
-        this.flush();
-        [direct, scatter] = [directOf(job, channel), scatterOf(job, channel)];
-      }
-      const k = job.kFactor[channel];
-      let reference: Channel | undefined;
-      const rung: Rung = {
-        h: { direct, scatter, a: directWeight(k), b: scatterWeight(k) },
-        limit: errorLimit(job.trials, scatterWeight(k)),
-        exact: (trial) => (reference ??= new Channel(job, channel)).trial(trial),
-      };
-      this.evaluateChannel(rung, job.firstRow[channel], job.firstRow[channel + 1]);
+    for (let first = 0, end = 1; first < job.kFactor.length; first = end++) {
+      while (end < job.kFactor.length && sameGeometry(job, first, end)) end++;
+      this.evaluateGeometry(first, end);
+    }
+    return this.reducer.finish();
+  }
+
+  private evaluateGeometry(first: number, end: number): void {
+    const { job } = this;
+    const direct = directOf(job, first);
+    const scatter = scatterOf(job, first);
+    for (let channel = first; channel < end; channel++) {
+      const b = scatterWeight(job.kFactor[channel]);
+      const h = { direct, scatter, a: directWeight(job.kFactor[channel]), b };
+      this.evaluateChannel(
+        { h, limit: errorLimit(job.trials, b), job, channel },
+        job.firstRow[channel],
+        job.firstRow[channel + 1],
+      );
     }
     this.flush();
   }
 
   private evaluateChannel(rung: Rung, first: number, end: number): void {
-    const { job, ladder, reducer } = this;
+    const { job, ladder, reducer, gains } = this;
     const { tx, closedForm } = ladder.single.arena;
-    let [steepest, pours] = [0, false];
+    let steepest = 0;
+    let pours = false;
     for (let row = first; row < end; row++) {
-      const own = job.scheme[row] === SCHEME.waterfilling;
-      if (job.snr[row] <= FLOAT32_SNR_LIMIT) steepest = Math.max(steepest, portGain(job.snr[row], own ? 1 : tx));
-      pours ||= own;
+      steepest = Math.max(steepest, gains[row] * (job.scheme[row] === SCHEME.waterfilling ? tx : 1));
+      pours ||= job.scheme[row] === SCHEME.waterfilling;
     }
-    const eachRow = (body: (row: number, gain: number) => void): void => {
-      for (let row = first; row < end; row++)
-        if (job.snr[row] <= FLOAT32_SNR_LIMIT) body(row, portGain(job.snr[row], tx));
-    };
-
     if (isLinear(job.scheme[first])) {
-      eachRow((row, gain) => {
-        reducer.redone(row, row + 1, ladder.linearReceiver(rung, gain, job.scheme[row]));
-        reducer.fromPlanes([row]);
-      });
+      for (let row = first; row < end; row++) {
+        reducer.redone(row, row + 1, ladder.linearReceiver(rung, gains[row], job.scheme[row]));
+        reducer.fromPlane(row, 0);
+      }
     } else if (pours || job.eigenvalues || (!closedForm && end - first > FEW_SNRS)) {
       reducer.redone(first, end, ladder.spectrum(rung, steepest));
       if (job.eigenvalues) reducer.eigenvalues(first, end);
-      eachRow((row, gain) => this.fromSpectrum(row, gain));
+      for (let row = first; row < end; row++) this.fromSpectrum(row);
     } else if (closedForm) {
       reducer.redone(first, end, ladder.invariants(rung, steepest));
       reducer.fromInvariants(first, end);
     } else {
-      eachRow((row, gain) => this.awaitDeterminant(rung, row, gain));
+      for (let row = first; row < end; row++) this.awaitDeterminant(rung, row);
     }
-    for (let row = first; row < end; row++) if (job.snr[row] > FLOAT32_SNR_LIMIT) reducer.giveUp(row);
   }
 
-  private fromSpectrum(row: number, gain: number): void {
-    const { job, ladder, reducer } = this;
-    ladder.single.fromEigenvalues(job.scheme[row] === SCHEME.equal ? 'equal' : 'waterfilling', gain);
-    reducer.fromPlanes([row]);
+  private fromSpectrum(row: number): void {
+    const { job, ladder, reducer, gains } = this;
+    ladder.single.fromEigenvalues(job.scheme[row] === SCHEME.equal ? 'equal' : 'waterfilling', gains[row]);
+    reducer.fromPlane(row, 0);
     if (!job.eigenvalues) return;
-    ladder.single.fromEigenvalues('freedom', gain);
+    ladder.single.fromEigenvalues('freedom', gains[row]);
     reducer.freedom(row);
   }
 
-  private awaitDeterminant({ h, limit }: Rung, row: number, gain: number): void {
-    const precision = this.ladder.precisionFor(gain, limit);
-    if (!precision) this.reducer.giveUp(row);
-    else if (this.waiting[precision].push({ h, gain, row }) === MOST_DETERMINANTS) this.flush();
+  private awaitDeterminant({ h, limit }: Rung, row: number): void {
+    const precision = this.ladder.precisionFor(this.gains[row], limit);
+    if (!precision) return;
+    if (precision !== this.precision || this.waiting.length === MOST_DETERMINANTS) this.flush();
+    this.precision = precision;
+    this.waiting.push({ h, gain: this.gains[row], row });
   }
 
   private flush(): void {
-    for (const precision of [32, 64] as const) {
-      const rows = this.waiting[precision];
-      if (rows.length === 0) continue;
-      this.ladder.logDeterminants(rows, precision);
-      this.reducer.fromPlanes(rows.map(({ row }) => row));
-      this.waiting[precision] = [];
-    }
+    if (this.waiting.length === 0) return;
+    this.ladder.logDeterminants(this.waiting, this.precision);
+    this.waiting.splice(0).forEach(({ row }, plane) => this.reducer.fromPlane(row, plane));
   }
 }
 
-export function evaluateFading(machine: Machine, block: Block): BlockResult {
-  const work = new FadingBlock(block.job, ladderFor(machine, block), block);
-  work.evaluate();
-  return work.reducer.result;
-}
+export const evaluateFading = (machine: Machine, block: Block): BlockResult =>
+  new FadingBlock(ladderFor(machine, block), block).evaluate();

@@ -1,20 +1,27 @@
 // One block of trials of fading channels: in float32 wherever that keeps the accuracy promise, in float64 for the
 // rest, and by the reference for what is still unsafe. Results always land in the float32 planes.
-import { times } from '../../../kernels/language/builder.js';
 import { type Precision } from '../../../kernels/language/vector.js';
 import { logDeterminantError } from '../../../kernels/math/rounding.js';
 import { type Problem } from '../../../kernels/simd/arena.js';
-import { type Realization } from '../reference/channel.js';
+import { multiplesOf } from '../arrays.js';
+import { type Job } from '../backend.js';
+import { Channel, type Realization } from '../reference/channel.js';
 import { Engine, type Mixture } from './engine.js';
 import { type Machine } from './machine.js';
-import { ARENAS } from './memory.js';
+import { ARENAS, f32, f64 } from './memory.js';
 
 /** A channel of a job, as the kernels take it and as the reference does. */
 export interface Rung {
   h: Mixture;
   limit: number;
-  exact(trial: number): Realization;
+  job: Job;
+  channel: number;
+  reference?: Channel;
 }
+
+const exactly = (rung: Rung, trial: number): Realization =>
+  (rung.reference ??= new Channel(rung.job, rung.channel)).trial(trial);
+const sumAndProduct = ([x, y]: number[]): number[] => [x + y, x * y];
 
 export interface Determinant {
   h: Mixture;
@@ -36,33 +43,41 @@ export class Ladder {
 
   /** Each of the next three returns how many trials the reference computed. */
   spectrum(rung: Rung, gain: number): number {
-    return this.climb(
-      'eigenvalues',
-      this.single.arena.order,
-      rung,
-      (engine) => engine.spectrum(rung.h, gain, rung.limit),
-      (exact) => exact.eigenvalues,
+    const unsafe = this.single.spectrum(rung.h, gain, rung.limit);
+    return (
+      unsafe.length &&
+      this.climb(
+        'eigenvalues',
+        this.single.arena.order,
+        unsafe,
+        (engine) => engine.spectrum(rung.h, gain, rung.limit),
+        (trial) => exactly(rung, trial).eigenvalues,
+      )
     );
   }
 
   invariants(rung: Rung, gain: number): number {
-    return this.climb(
-      'invariants',
-      2,
-      rung,
-      (engine) => engine.invariants(rung.h, gain, rung.limit),
-      ({ eigenvalues: [x, y] }) => [x + y, x * y],
+    const unsafe = this.single.invariants(rung.h, gain, rung.limit);
+    return (
+      unsafe.length &&
+      this.climb(
+        'invariants',
+        2,
+        unsafe,
+        (engine) => engine.invariants(rung.h, gain, rung.limit),
+        (trial) => sumAndProduct(exactly(rung, trial).eigenvalues),
+      )
     );
   }
 
   linearReceiver(rung: Rung, gain: number, scheme: number): number {
-    const { tx } = this.problem;
-    return this.climb(
-      'capacities',
-      1,
-      rung,
-      (engine) => engine.linearReceiver(rung.h, gain, scheme, rung.limit),
-      (exact) => [exact.capacity(gain * tx, scheme)],
+    const compute = (engine: Engine): number[] => engine.linearReceiver(rung.h, gain, scheme, rung.limit);
+    const unsafe = compute(this.single);
+    return (
+      unsafe.length &&
+      this.climb('capacities', 1, unsafe, compute, (trial) => [
+        exactly(rung, trial).capacity(gain * this.problem.tx, scheme),
+      ])
     );
   }
 
@@ -83,24 +98,24 @@ export class Ladder {
   private climb(
     region: 'eigenvalues' | 'invariants' | 'capacities',
     planes: number,
-    { exact }: Rung,
+    unsafe: number[],
     compute: (engine: Engine) => number[],
-    figuresOf: (exact: Realization) => number[],
+    exact: (trial: number) => number[],
   ): number {
-    const unsafe = compute(this.single);
-    if (unsafe.length === 0) return 0;
     // A few trials are drawn again on their own. For many, the block's float64 draws are worth keeping.
     const few = unsafe.length < this.block.count / 4;
     const engine = few ? this.trialsInFloat64(unsafe) : this.wholeBlockInFloat64();
-    const left = compute(engine).map((lane) => (few ? unsafe[lane] : lane));
-    const targets = times(planes, (plane) => this.single.plane(region, plane));
-    targets.forEach((to, plane) => {
-      const from = engine.plane(region, plane);
-      if (few) for (let i = 0; i < unsafe.length; i++) to[unsafe[i]] = from[i];
-      else to.set(from);
-    });
-    for (const lane of left)
-      figuresOf(exact(this.block.first + lane)).forEach((x, plane) => (targets[plane][lane] = x));
+    const left = compute(engine);
+    for (let plane = 0; plane < planes; plane++) {
+      const from = engine.address(region, plane) / 8;
+      const to = this.single.address(region, plane) / 4;
+      if (few) for (let i = 0; i < unsafe.length; i++) f32[to + unsafe[i]] = f64[from + i];
+      else f32.set(engine.plane(region, plane), to);
+    }
+    for (let i = 0; i < left.length; i++) {
+      const lane = few ? unsafe[left[i]] : left[i];
+      exact(this.block.first + lane).forEach((x, plane) => (this.single.plane(region, plane)[lane] = x));
+    }
     return left.length;
   }
 
@@ -110,15 +125,18 @@ export class Ladder {
 
   private trialsInFloat64(lanes: number[]): Engine {
     const { seed, first } = this.block;
-    this.spare ??= new Engine(this.machine, this.problem, 64, ARENAS.spare, false);
-    this.spare.draw(seed, lanes.length, (i) => first + lanes[i]);
+    this.spare ??= new Engine(this.machine, this.problem, 64, ARENAS.spare, false, this.block.count / 4);
+    this.spare.draw(
+      seed,
+      new Int32Array(lanes).map((lane) => first + lane),
+    );
     return this.spare;
   }
 
   private drawn(precision: Precision, start: number): Engine {
     const { seed, first, count } = this.block;
-    const engine = new Engine(this.machine, this.problem, precision, start, true);
-    engine.draw(seed, count, (i) => first + i);
+    const engine = new Engine(this.machine, this.problem, precision, start, true, count);
+    engine.draw(seed, multiplesOf(1, count, first));
     return engine;
   }
 }

@@ -4,6 +4,7 @@ import { errorLimit } from '../../model/accuracy.js';
 import { lineOfSight } from '../../model/geometry.js';
 import { type Job, type Outcome, SCHEME } from '../backend.js';
 import { emptyOutcome, geometryOf, keepOnlyTrial, portGain, problemOf, rowChannels } from '../job.js';
+import { zeros } from '../scratch.js';
 import { Engine, type Mixture } from './engine.js';
 import { type Machine } from './machine.js';
 import { ARENAS } from './memory.js';
@@ -17,7 +18,7 @@ const WHOLE: Mixture = { direct: new Float64Array(), scatter: { copolar: 1, cros
 
 export function evaluateLineOfSight(machine: Machine, job: Job): Outcome {
   const problem = problemOf(job);
-  const engine = new Engine(machine, problem, 64, ARENAS.spare, false);
+  const engine = new Engine(machine, problem, 64, ARENAS.spare, false, MOST_LANES);
   const outcome = emptyOutcome(job, 'cpu');
   const channelOf = rowChannels(job);
   const eigenvalues = problem.linear ? undefined : spectra(job, engine);
@@ -63,7 +64,7 @@ function loadMatrices(job: Job, engine: Engine, channelAt: (lane: number) => num
 /** The eigenvalues of each channel. The largest is NaN where they are not accurate enough for the channel's rows. */
 function spectra(job: Job, engine: Engine): Float64Array {
   const { order, tx } = engine.arena;
-  const eigenvalues = new Float64Array(job.kFactor.length * order);
+  const eigenvalues = zeros(job.kFactor.length * order);
   inPieces(engine, job.kFactor.length, (first) => {
     loadMatrices(job, engine, (lane) => first + lane);
     const gains = engine.plane('gains').fill(0);

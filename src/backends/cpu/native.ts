@@ -31,16 +31,17 @@ export function nativeLoader(target: Target, build: Build): Loader {
   failingAs('koffi failed', () =>
     koffi.load(null).func('int madvise(int64_t, int64_t, int)')(base, memory.buffer.byteLength, MADV_HUGEPAGE),
   );
-  const open = (path: string): ((memory: number, arena: number) => number) =>
-    koffi.load(path).func('int run(int64_t, int64_t)');
+  const open = (path: string, name: string): ((memory: number, arena: number) => number) =>
+    koffi.load(path).func(`int ${name}(int64_t, int64_t)`);
   return (source, form) => {
-    const text = generate(source, form, (ways) => new CBuilder(target, form.precision, ways));
+    const name = `${source.name}${form.precision}`;
+    const text = generate(source, form, target, (ways) => new CBuilder(name, target, form.precision, ways));
     const run = failingAs('a compiled kernel did not load', () => {
       const path = build(text, false);
       try {
-        return open(path);
+        return open(path, name);
       } catch {
-        return open(build(text, true));
+        return open(build(text, true), name);
       }
     });
     return (arena) => run(base, arena);

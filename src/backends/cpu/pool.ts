@@ -1,4 +1,5 @@
 // Worker threads that take tasks in order. A thread that dies fails every task, so that a run never hangs.
+import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
 import { addressSpace, NO_GUARD_PAGES, reservesGuardPages } from '../../address-space.js';
 import { InputError, messageOf } from '../../errors.js';
@@ -30,22 +31,37 @@ const DEPTH = 2;
 const IDLE_MS = 2000;
 
 const standby: Worker[] = [];
+/** Whether the process is the command's own, whose V8 it may tune. */
+let isCommand = false;
 
 /** The host program's own flags, such as a loader or --input-type, mean nothing to a worker and can stop it. */
 const startWorker = (): Worker =>
-  new Worker(packagePath('dist/worker.cjs'), { execArgv: [], resourceLimits: { codeRangeSizeMb: 64 } });
+  new Worker(packagePath('dist/thread.cjs'), {
+    execArgv: [],
+    resourceLimits: { codeRangeSizeMb: 64, maxYoungGenerationSizeMb: 12 },
+  });
 
 /** Starts a thread for the next pool now, so that it boots while the sweep is being planned. */
 export function startEarly(): void {
+  isCommand = !process.env.MIMO_SWEEP_WRITE_CACHE;
   const worker = startWorker();
   const discard = (): void => void standby.splice(0);
   worker.on('error', discard).on('exit', discard).unref();
   standby.push(worker);
 }
 
+/**
+ * Each thread's JavaScript only steers the kernels, and optimising it early costs more than it saves. A changed flag
+ * makes V8 reject its code caches, so this waits until every thread has started.
+ */
+function delayOptimising(): void {
+  if (isCommand && process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=1000000');
+}
+
 export class Pool {
   private readonly threads: Member[] = [];
   private readonly waiting: Ticket[] = [];
+  private started = 0;
   private failure?: Error;
   private readonly idle = setTimeout(() => this.retire(), IDLE_MS).unref();
 
@@ -97,6 +113,7 @@ export class Pool {
     thread.worker.on('message', (message: FromThread) => {
       // A late result must not let go of a thread that is being stopped, or the process ends before `close` does.
       if (this.failure) return;
+      if ('started' in message) return void (++this.started === this.options.size && delayOptimising());
       if ('source' in message) return void this.ring(bell, this.options.build!(message.source, message.elsewhere));
       if ('fallback' in message) return this.options.onFallback?.(message.fallback);
       const { resolve, reject } = thread.tickets.shift()!;

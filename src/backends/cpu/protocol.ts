@@ -13,6 +13,7 @@ export interface Briefing {
 export type ToThread = { briefing: Briefing; bell: SharedArrayBuffer } | { kind: string; input: unknown };
 
 export type FromThread =
+  | { started: true }
   | { output: unknown }
   | { error: string; input: boolean }
   | { source: string; elsewhere: boolean }

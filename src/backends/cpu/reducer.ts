@@ -1,31 +1,31 @@
-// Turns an engine's planes into the rows of an outcome.
-import { times } from '../../../kernels/language/builder.js';
-import { COMMON, MOST_SUMMARIES, RECORD } from '../../../kernels/simd/arena.js';
+// Turns an engine's planes into the rows of an outcome. Kernels leave a record for each row, which is read at the end.
+import { COMMON, RECORD } from '../../../kernels/simd/arena.js';
 import { between } from '../../../kernels/simd/selection.js';
-import { summarizeInvariants, summarizePlanes } from '../../../kernels/simd/summary.js';
+import { summarizeInvariants, summarizePlanes, sumPlanes } from '../../../kernels/simd/summary.js';
 import { outageRank, standardDeviation } from '../../model/statistics.js';
 import { BACKEND_NAMES } from '../backend.js';
 import { type Block, type BlockResult, bracketRanks } from '../blocks.js';
-import { emptyOutcome, portGain } from '../job.js';
+import { emptyOutcome, FLOAT32_SNR_LIMIT } from '../job.js';
 import { disjoint, windowOf } from '../windows.js';
 import { type Engine } from './engine.js';
 import { f32, i32 } from './memory.js';
 
-const RECORDS = COMMON.records / 4;
 /** Capacities are not negative, so this keeps none. */
 const NOTHING = -1;
 
 export class Reducer {
-  readonly result: BlockResult;
+  private readonly result: BlockResult;
   /** The outages' ranks, or those that bracket them, or none if the windows are given. */
   private readonly ranks: number[];
   private readonly highest: number;
-  /** A row's trials stay in the tail only until the next row's. */
-  private readonly rowsAtOnce: number;
+  private readonly recordBytes: number;
+  /** Whether a row's trials are wanted. They stay in the tail only until the next row's. */
+  private readonly readsTail: boolean;
 
   constructor(
     private readonly block: Block,
     private readonly engine: Engine,
+    gains: Float64Array,
   ) {
     const { job, count, windows } = block;
     this.result = { outcome: emptyOutcome({ ...job, trials: count }, 'cpu'), windows: [] };
@@ -38,94 +38,108 @@ export class Reducer {
     this.ranks = job.outage.flatMap(ranksOf);
     const clamped = this.ranks.map((rank) => Math.max(1, Math.min(count, rank)));
     this.highest = Math.max(0, ...clamped);
-    this.rowsAtOnce = job.keepTrials || windows !== undefined ? 1 : MOST_SUMMARIES;
+    this.recordBytes = 4 * (RECORD.ranked + clamped.length);
+    this.readsTail = job.keepTrials || windows !== undefined;
     i32.set(clamped, COMMON.ranks / 4);
+    f32.set(gains, COMMON.gains / 4);
+    // A row that gets no record is handed on.
+    f32.fill(NaN, COMMON.records / 4, this.recordOf(gains.length) / 4);
   }
 
-  /** The i-th row's capacities are in the i-th plane. */
-  fromPlanes(rows: number[]): void {
-    const { engine, ranks, highest, rowsAtOnce } = this;
-    for (let from = 0; from < rows.length; from += rowsAtOnce) {
-      const count = Math.min(rowsAtOnce, rows.length - from);
-      const kept = engine.call(summarizePlanes, {
-        rows: count,
-        ranks: ranks.length,
-        highest,
-        keep: this.keepFor(rows[from]),
-        start: engine.address('capacities', from),
-      });
-      for (let i = 0; i < count; i++) this.record(rows[from + i], i, kept);
-    }
+  fromPlane(row: number, plane: number): void {
+    const { engine, highest } = this;
+    const kept = engine.call(summarizePlanes, {
+      rows: 1,
+      ranks: this.ranks.length,
+      highest,
+      records: this.recordOf(row),
+      keep: this.keepFor(row),
+      start: engine.address('capacities', plane),
+    });
+    if (this.readsTail) this.readTail(row, kept);
   }
 
   fromInvariants(first: number, end: number): void {
-    const { engine, ranks, highest, rowsAtOnce } = this;
-    for (let from = first; from < end; from += rowsAtOnce) {
-      const rows = Math.min(rowsAtOnce, end - from);
-      for (let i = 0; i < rows; i++) f32[COMMON.gains / 4 + i] = portGain(this.block.job.snr[from + i], 2);
-      const kept = engine.call(summarizeInvariants, { rows, ranks: ranks.length, highest, keep: this.keepFor(from) });
-      for (let i = 0; i < rows; i++) this.record(from + i, i, kept);
+    const rows = this.readsTail ? 1 : end - first;
+    for (let row = first; row < end; row += rows) {
+      const kept = this.engine.call(summarizeInvariants, {
+        rows,
+        ranks: this.ranks.length,
+        highest: this.highest,
+        records: this.recordOf(row),
+        keep: this.keepFor(row),
+        gains: COMMON.gains + 4 * row,
+      });
+      if (this.readsTail) this.readTail(row, kept);
     }
   }
 
   eigenvalues(first: number, end: number): void {
-    const [{ engine }, { job, count }, { outcome }] = [this, this.block, this.result];
-    const { order } = engine.arena;
-    const means = this.means(engine.address('eigenvalues'), order);
-    for (let row = first; row < end; row++) {
-      outcome.eigenvalues.set(means, row * order);
-      for (let mode = 0; job.keepTrials && mode < order; mode++)
-        engine
-          .plane('eigenvalues', mode)
-          .forEach((lambda, trial) => (outcome.trialEigenvalues[(row * count + trial) * order + mode] = lambda));
-    }
+    const { order, eigenvalues } = this.engine.arena;
+    const means = this.result.outcome.eigenvalues;
+    this.takeMeans(eigenvalues, order, means, first * order);
+    for (let i = (first + 1) * order; i < end * order; i++) means[i] = means[i - order];
+    for (let row = first; this.block.job.keepTrials && row < end; row++) this.keepEigenvalues(row);
   }
 
   freedom(row: number): void {
-    [this.result.outcome.dof[row]] = this.means(this.engine.address('freedom'), 1);
+    this.takeMeans(this.engine.arena.freedom, 1, this.result.outcome.dof, row);
   }
 
+  /** The reference computed so many trials of each of these rows. */
   redone(first: number, end: number, trials: number): void {
     for (let row = first; trials > 0 && row < end; row++)
       this.result.outcome.redone[(row + 1) * BACKEND_NAMES.length - 1] = trials;
   }
 
-  giveUp(row: number): void {
-    this.result.outcome.capacity[row] = NaN;
+  finish(): BlockResult {
+    const { capacity, std, min, max, outage } = this.result.outcome;
+    const { count, job, windows } = this.block;
+    const outages = windows === undefined ? this.ranks.length : 0;
+    for (let row = 0; row < capacity.length; row++) {
+      const at = this.recordOf(row) / 4;
+      const mean = f32[at + RECORD.origin] + f32[at + RECORD.sum] / count;
+      capacity[row] = Number.isFinite(mean) && job.snr[row] <= FLOAT32_SNR_LIMIT ? mean : NaN;
+      std[row] = standardDeviation(f32[at + RECORD.sum], f32[at + RECORD.squares], count);
+      min[row] = f32[at + RECORD.min];
+      max[row] = f32[at + RECORD.max];
+      for (let i = 0; i < outages; i++) outage[row * outages + i] = f32[at + RECORD.ranked + i];
+    }
+    return this.result;
   }
 
-  private means(start: number, rows: number): number[] {
-    this.engine.call(summarizePlanes, { rows, ranks: 0, highest: 0, keep: NOTHING, start });
-    return times(
-      rows,
-      (i) =>
-        f32[RECORDS + i * RECORD.ranked + RECORD.origin] +
-        f32[RECORDS + i * RECORD.ranked + RECORD.sum] / this.block.count,
-    );
+  private recordOf(row: number): number {
+    return COMMON.records + row * this.recordBytes;
+  }
+
+  private takeMeans(start: number, rows: number, out: Float64Array, first: number): void {
+    this.engine.call(sumPlanes, { rows, start });
+    for (let i = 0, at = COMMON.means / 4; i < rows; i++, at += RECORD.ranked)
+      out[first + i] = f32[at + RECORD.origin] + f32[at + RECORD.sum] / this.block.count;
+  }
+
+  private keepEigenvalues(row: number): void {
+    const { order } = this.engine.arena;
+    const kept = this.result.outcome.trialEigenvalues.subarray(row * this.block.count * order);
+    for (let mode = 0; mode < order; mode++)
+      this.engine.plane('eigenvalues', mode).forEach((lambda, trial) => (kept[trial * order + mode] = lambda));
   }
 
   /** The highest capacity that the tail must hold, beside those that the ranks need. */
   private keepFor(row: number): number {
+    if (!this.readsTail) return NOTHING;
     const { job, windows } = this.block;
     return job.keepTrials || typeof windows === 'number' ? Infinity : (windows?.[row].at(-1)?.[1] ?? NOTHING);
   }
 
-  private record(row: number, index: number, kept: number): void {
-    const [{ ranks }, { job, count, windows }, { outcome }] = [this, this.block, this.result];
-    const at = RECORDS + index * (RECORD.ranked + ranks.length);
-    const mean = f32[at + RECORD.origin] + f32[at + RECORD.sum] / count;
-    if (!Number.isFinite(mean)) return this.giveUp(row);
-    outcome.capacity[row] = mean;
-    outcome.std[row] = standardDeviation(f32[at + RECORD.sum], f32[at + RECORD.squares], count);
-    outcome.min[row] = f32[at + RECORD.min];
-    outcome.max[row] = f32[at + RECORD.max];
+  private readTail(row: number, kept: number): void {
+    const { job, count, windows } = this.block;
     if (job.keepTrials)
-      outcome.trialCapacities.set(f32.subarray(COMMON.tail / 4, COMMON.tail / 4 + count), row * count);
-    if (windows === undefined) {
-      for (let i = 0; i < ranks.length; i++) outcome.outage[row * ranks.length + i] = f32[at + RECORD.ranked + i];
-      return;
-    }
-    const ends = ranks.map((rank, i) => (rank < 1 ? 0 : rank > count ? Infinity : f32[at + RECORD.ranked + i]));
+      this.result.outcome.trialCapacities.set(f32.subarray(COMMON.tail / 4, COMMON.tail / 4 + count), row * count);
+    if (windows === undefined) return;
+    const ends = this.ranks.map((rank, i) =>
+      rank < 1 ? 0 : rank > count ? Infinity : f32[this.recordOf(row) / 4 + RECORD.ranked + i],
+    );
     const intervals =
       typeof windows === 'number' ? disjoint(job.outage.map((_, i) => [ends[2 * i], ends[2 * i + 1]])) : windows[row];
     this.result.windows[row] = intervals.map(([low, high]) => {

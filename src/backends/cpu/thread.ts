@@ -81,10 +81,16 @@ const OWN: Handlers = {
 
 /** Answers requests in their order. */
 export function serve(more: Handlers): void {
+  // V8 throws away its optimised code when a buffer is first transferred, so that is done before there is any.
+  const first = new ArrayBuffer(8);
+  structuredClone(first, { transfer: [first] });
   const handlers = { ...OWN, ...more };
   let [thread, queue] = [undefined as Thread | undefined, Promise.resolve()];
   const answer = async (message: ToThread): Promise<void> => {
-    if ('briefing' in message) return void (thread = threadFor(message.briefing, message.bell));
+    if ('briefing' in message) {
+      thread = threadFor(message.briefing, message.bell);
+      return send({ started: true });
+    }
     try {
       send({ output: await handlers[message.kind](message.input as never, thread!) });
     } catch (error) {

@@ -1,7 +1,9 @@
 import * as flags from '../options.js';
+import { startEarly } from '../../backends/cpu/pool.js';
 import { InputError } from '../../errors.js';
 import { type DryRun } from '../../run/dry-run.js';
 import { grouped } from '../../scenario/wording.js';
+import { gridOf } from '../../sweep/grid.js';
 import { type Shard } from '../../sweep/plan.js';
 import { expanded, scenarioAt } from '../inputs.js';
 import { interruption } from '../interrupt.js';
@@ -70,11 +72,10 @@ export const runCommand = flags.command(
       );
     if (out === '-' && trialsOut !== undefined)
       throw new InputError('--trials-out needs a result file beside it. Give --out a file name');
-    const [{ run }, { defaultOut }, ...scenarios] = await Promise.all([
-      import('../../run/run.js'),
-      import('../../run/outcome.js'),
-      ...paths.map((path) => scenarioAt(path, flags.overridesOf(set))),
-    ]);
+    const scenarios = await Promise.all(paths.map((path) => scenarioAt(path, flags.overridesOf(set))));
+    // A second thread boots while the sweep is planned, if it is likely to get work.
+    if (threads !== 1 && scenarios[0].trials * gridOf(scenarios[0]).size > 1e6) startEarly();
+    const [{ run }, { defaultOut }] = await Promise.all([import('../../run/run.js'), import('../../run/outcome.js')]);
     const signal = interruption();
     const outputs = scenarios.map((scenario) => defaultOut(scenario));
     for (const path of outputs.filter((candidate, i) => outputs.indexOf(candidate) < i))

@@ -1,0 +1,75 @@
+// Loops over rows. Each is a function of its own, because V8 optimises a small function in a fraction of the time.
+import { intZeros, zeros } from './scratch.js';
+
+export function gather(values: Float64Array, indices: Int32Array): Float64Array {
+  const out = zeros(indices.length);
+  for (let i = 0; i < indices.length; i++) out[i] = values[indices[i]];
+  return out;
+}
+
+export function gatherBytes(values: Uint8Array, indices: Int32Array): Uint8Array {
+  const out = new Uint8Array(indices.length);
+  for (let i = 0; i < indices.length; i++) out[i] = values[indices[i]];
+  return out;
+}
+
+/** The reverse of `gather`. */
+export function spreadInto(out: Float64Array, values: Float64Array, indices: Int32Array): void {
+  for (let i = 0; i < indices.length; i++) out[indices[i]] = values[i];
+}
+
+/** Every `step`-th value from `first` on. */
+export function strided(values: Float64Array, first: number, step: number): Float64Array {
+  const out = zeros(values.length / step);
+  for (let i = 0; i < out.length; i++) out[i] = values[first + i * step];
+  return out;
+}
+
+/** Each value as many times as its run is long. `starts` ends with the total. */
+export function repeatRuns(values: Float64Array, starts: Int32Array): Float64Array {
+  const out = zeros(starts[values.length]);
+  for (let run = 0; run < values.length; run++)
+    for (let i = starts[run]; i < starts[run + 1]; i++) out[i] = values[run];
+  return out;
+}
+
+export function indicesOf(values: Float64Array, wanted: number): Int32Array {
+  const indices = intZeros(values.length);
+  let count = 0;
+  for (let i = 0; i < values.length; i++) if (values[i] === wanted) indices[count++] = i;
+  return indices.subarray(0, count);
+}
+
+/** Cuts ascending `indices` at `bounds`. Gives the stretches that have any, and where each starts among the indices. */
+export function runsOf(indices: Int32Array, bounds: Int32Array): { runs: Int32Array; starts: Int32Array } {
+  const runs = intZeros(bounds.length);
+  const starts = intZeros(bounds.length);
+  let count = 0;
+  for (let i = 0, run = -1; i < indices.length; i++) {
+    if (indices[i] < bounds[run + 1]) continue;
+    while (bounds[run + 1] <= indices[i]) run++;
+    runs[count] = run;
+    starts[count++] = i;
+  }
+  starts[count] = indices.length;
+  return { runs: runs.subarray(0, count), starts: starts.slice(0, count + 1) };
+}
+
+export function multiplesOf(step: number, count: number, first = 0): Int32Array {
+  const out = intZeros(count);
+  for (let i = 0; i < count; i++) out[i] = first + i * step;
+  return out;
+}
+
+export function sumOf(values: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) sum += values[i];
+  return sum;
+}
+
+/** It starts with 0 and ends with the total. */
+export function runningTotals(counts: Float64Array): Int32Array {
+  const totals = intZeros(counts.length + 1);
+  for (let i = 0; i < counts.length; i++) totals[i + 1] = totals[i] + counts[i];
+  return totals;
+}

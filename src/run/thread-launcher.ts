@@ -1,0 +1,6 @@
+import { parentPort } from 'node:worker_threads';
+import { runBundle } from '../code-cache.js';
+
+const writeCache = runBundle('worker');
+// A thread is stopped without notice, so it writes as it goes.
+if (process.env.MIMO_SWEEP_WRITE_CACHE) parentPort!.on('message', () => setImmediate(writeCache));
