@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { evaluateInBlocks } from '../src/backends/blocks.js';
-import { chooseBackend } from '../src/backends/choose.js';
+import { chooseBackend, LITTLE_WORK } from '../src/backends/choose.js';
 import { backends, FAST, hasGpu, onBackends, rowsOf } from './support/backends.js';
 import { expectWithinPromise } from './support/promise.js';
 
@@ -133,4 +133,59 @@ test('a window that misses its outage capacity is widened until it holds it', as
   await pool.close();
   expect(pilots).toBeGreaterThan(1);
   expect(narrow.outage_30pct).toBe((await rowsOf(keys))[0].outage_30pct);
+});
+
+test('outages are exact over many rounds of narrowing windows, also where trials tie', async () => {
+  const keys = {
+    ...link,
+    snr: 10,
+    rows: 2,
+    spacing: 1,
+    k_factor: [1, 1e11, 1e30],
+    trials: 150_000,
+    outage: ['0.001%', '1%', '1.1%', '50%', '99.9%'],
+  };
+  const { pool } = (await chooseBackend({ backend: 'cpu' })).cpu;
+  const runner = { size: 96, width: 4, run: (block) => pool.run('block', block) };
+  const rows = await rowsOf(keys, { ...backends.cpu, evaluate: (job) => evaluateInBlocks(job, 'cpu', runner) });
+  await pool.close();
+  const outages = (all) => all.map((row) => Object.entries(row).filter(([name]) => name.startsWith('outage')));
+  expect(outages(rows)).toEqual(outages(await rowsOf(keys)));
+});
+
+test('the reference redoes only the trials that float64 cannot serve', async () => {
+  const keys = {
+    frequency: 42e9,
+    distance: 1000,
+    snr: 90,
+    rows: 4,
+    cols: 4,
+    spacing: 0.1,
+    scheme: 'zf',
+    k_factor: 1e6,
+    trials: 200,
+  };
+  const { evaluated } = await expectAgreement(keys, 'cpu');
+  expect(evaluated.cpu + evaluated.reference).toBe(200);
+  expect(evaluated.reference).toBeGreaterThan(0);
+  expect(evaluated.reference).toBeLessThan(50);
+});
+
+test('the kernels that serve every size agree with the reference', async () => {
+  const keys = {
+    ...link,
+    snr: 30,
+    spacing: 0.4,
+    tx_rows: '1..7',
+    rx_rows: '1..7',
+    k_factor: ['inf', 3],
+    trials: 21,
+    scheme: ['equal', 'waterfilling', 'mmse'],
+    eigenvalues: true,
+  };
+  for (const simd of ['wasm', 'native']) {
+    const { backend } = await chooseBackend({ backend: 'cpu', simd }, { ...LITTLE_WORK, sizes: 49 });
+    expect((await expectAgreement(keys, backend)).own).toBe(49 * 3 * 22);
+    await backend.close();
+  }
 });

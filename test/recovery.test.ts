@@ -217,7 +217,7 @@ describe('a run that cannot finish ends with an error', () => {
   test('when a worker thread dies', async () => {
     const killer = `const { postMessage } = Worker.prototype;
       let tasks = 0;
-      Worker.prototype.postMessage = function (task) { if (++tasks === 3) this.terminate(); else postMessage.call(this, task); };`;
+      Worker.prototype.postMessage = function (task) { if (++tasks === 5) this.terminate(); else postMessage.call(this, task); };`;
     expect(await runWith(killer, LONG)).toMatchObject({
       code: 1,
       stderr: expect.stringContaining('a worker thread stopped'),

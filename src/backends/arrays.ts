@@ -1,8 +1,8 @@
 // Loops over rows. Each is a function of its own, because V8 optimises a small function in a fraction of the time.
-import { intZeros, zeros } from './scratch.js';
+import { floats, ints } from './scratch.js';
 
 export function gather(values: Float64Array, indices: Int32Array): Float64Array {
-  const out = zeros(indices.length);
+  const out = floats(indices.length);
   for (let i = 0; i < indices.length; i++) out[i] = values[indices[i]];
   return out;
 }
@@ -20,30 +20,45 @@ export function spreadInto(out: Float64Array, values: Float64Array, indices: Int
 
 /** Every `step`-th value from `first` on. */
 export function strided(values: Float64Array, first: number, step: number): Float64Array {
-  const out = zeros(values.length / step);
+  const out = floats(values.length / step);
   for (let i = 0; i < out.length; i++) out[i] = values[first + i * step];
   return out;
 }
 
 /** Each value as many times as its run is long. `starts` ends with the total. */
 export function repeatRuns(values: Float64Array, starts: Int32Array): Float64Array {
-  const out = zeros(starts[values.length]);
+  const out = floats(starts[values.length]);
   for (let run = 0; run < values.length; run++)
     for (let i = starts[run]; i < starts[run + 1]; i++) out[i] = values[run];
   return out;
 }
 
 export function indicesOf(values: Float64Array, wanted: number): Int32Array {
-  const indices = intZeros(values.length);
+  const indices = ints(values.length);
   let count = 0;
   for (let i = 0; i < values.length; i++) if (values[i] === wanted) indices[count++] = i;
   return indices.subarray(0, count);
 }
 
+/** As `runsOf`, for bounds that are `size` apart. */
+export function evenRunsOf(indices: Int32Array, size: number): { runs: Int32Array; starts: Int32Array } {
+  const runs = ints(indices.length);
+  const starts = ints(indices.length + 1);
+  let count = 0;
+  for (let i = 0, end = 0; i < indices.length; i++) {
+    if (indices[i] < end) continue;
+    runs[count] = indices[i] / size;
+    end = (runs[count] + 1) * size;
+    starts[count++] = i;
+  }
+  starts[count] = indices.length;
+  return { runs: runs.subarray(0, count), starts: starts.subarray(0, count + 1) };
+}
+
 /** Cuts ascending `indices` at `bounds`. Gives the stretches that have any, and where each starts among the indices. */
 export function runsOf(indices: Int32Array, bounds: Int32Array): { runs: Int32Array; starts: Int32Array } {
-  const runs = intZeros(bounds.length);
-  const starts = intZeros(bounds.length);
+  const runs = ints(bounds.length);
+  const starts = ints(bounds.length);
   let count = 0;
   for (let i = 0, run = -1; i < indices.length; i++) {
     if (indices[i] < bounds[run + 1]) continue;
@@ -55,8 +70,7 @@ export function runsOf(indices: Int32Array, bounds: Int32Array): { runs: Int32Ar
   return { runs: runs.subarray(0, count), starts: starts.slice(0, count + 1) };
 }
 
-export function multiplesOf(step: number, count: number, first = 0): Int32Array {
-  const out = intZeros(count);
+export function multiplesOf(step: number, count: number, first = 0, out = ints(count)): Int32Array {
   for (let i = 0; i < count; i++) out[i] = first + i * step;
   return out;
 }
@@ -69,7 +83,8 @@ export function sumOf(values: Float64Array): number {
 
 /** It starts with 0 and ends with the total. */
 export function runningTotals(counts: Float64Array): Int32Array {
-  const totals = intZeros(counts.length + 1);
+  const totals = ints(counts.length + 1);
+  totals[0] = 0;
   for (let i = 0; i < counts.length; i++) totals[i + 1] = totals[i] + counts[i];
   return totals;
 }

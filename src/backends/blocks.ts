@@ -4,7 +4,16 @@
 import { outageRank } from '../model/statistics.js';
 import { type BackendName, type Job, type Outcome } from './backend.js';
 import { emptyOutcome, rowsWhere } from './job.js';
-import { absorbWindow, disjoint, holderOf, type Interval, narrowed, type OutageWindow, valueAt } from './windows.js';
+import {
+  absorbWindow,
+  disjoint,
+  holderOf,
+  type Interval,
+  narrowed,
+  type OutageWindow,
+  sortWindow,
+  valueAt,
+} from './windows.js';
 
 /** One block of a job's trials. Every row has a linear receiver, or none has. */
 export interface Block {
@@ -84,6 +93,7 @@ export async function evaluateInBlocks(
   outcome.std = outcome.std.map((spread) => Math.sqrt(spread / (job.trials - 1)));
   const ranks = job.outage.map((q) => outageRank(q, job.trials));
   for (const row of served()) {
+    if (ranks.length > 8) windows[row].forEach(sortWindow);
     for (const [i, rank] of ranks.entries()) {
       const window = holderOf(windows[row], rank);
       if (!window) return retry();

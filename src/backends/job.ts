@@ -3,7 +3,7 @@ import { type Problem } from '../../kernels/simd/arena.js';
 import { coupling, GEOMETRY, lineOfSight, modes, rxPorts, txPorts } from '../model/geometry.js';
 import { gather, gatherBytes, runsOf } from './arrays.js';
 import { BACKEND_NAMES, type BackendName, isLinear, type Job, type Outcome, SCHEME } from './backend.js';
-import { intZeros, zeros } from './scratch.js';
+import { ints, zeros } from './scratch.js';
 
 export function emptyOutcome(job: Job, by: BackendName): Outcome {
   const rows = job.snr.length;
@@ -102,7 +102,7 @@ export function selectRows(job: Job, wanted: ArrayLike<number>): Job {
 
 /** The channel of each row. */
 export function rowChannels({ snr, kFactor, firstRow }: Job): Int32Array {
-  const channelOf = intZeros(snr.length);
+  const channelOf = ints(snr.length);
   for (let channel = 0; channel < kFactor.length; channel++) {
     for (let row = firstRow[channel]; row < firstRow[channel + 1]; row++) channelOf[row] = channel;
   }

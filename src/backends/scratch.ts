@@ -19,7 +19,7 @@ function end(): void {
   scratchEpoch++;
 }
 
-/** Whatever `work` gets from `zeros` must not be used after it. Nothing else may run on the thread meanwhile. */
+/** Whatever `work` gets from `floats`, `ints` or `zeros` must not be used after it. Nothing else may run on the thread meanwhile. */
 export function withScratch<T>(work: () => Promise<T>): Promise<T> {
   begin();
   return work().finally(end);
@@ -41,14 +41,18 @@ function take(bytes: number): number | undefined {
   return start;
 }
 
-export function zeros(length: number): Float64Array {
+/** Its values are whatever was there before. */
+export function floats(length: number): Float64Array {
   const start = take(8 * length);
-  return start === undefined ? new Float64Array(length) : new Float64Array(buffer!, start, length).fill(0);
+  return start === undefined ? new Float64Array(length) : new Float64Array(buffer!, start, length);
 }
 
-export function intZeros(length: number): Int32Array {
+export function ints(length: number): Int32Array {
   const start = take(4 * length);
-  return start === undefined ? new Int32Array(length) : new Int32Array(buffer!, start, length).fill(0);
+  return start === undefined ? new Int32Array(length) : new Int32Array(buffer!, start, length);
 }
+
+export const zeros = (length: number): Float64Array =>
+  used + 8 * length > BYTES ? new Float64Array(length) : floats(length).fill(0);
 
 export const isScratch = (values: Float64Array): boolean => values.length >= 64 && values.buffer === buffer;

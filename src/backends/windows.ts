@@ -10,6 +10,7 @@ export interface OutageWindow {
   atHigh: number;
   /** In pieces, and in no order. */
   inside: Float32Array[];
+  sorted?: boolean;
 }
 
 export type Interval = [low: number, high: number];
@@ -42,6 +43,7 @@ export function windowOf([low, high]: Interval, values: Float32Array, below: num
 export function absorbWindow(whole: OutageWindow, part: OutageWindow): void {
   for (const count of ['below', 'atLow', 'atHigh'] as const) whole[count] += part[count];
   whole.inside.push(...part.inside);
+  whole.sorted = false;
 }
 
 function joined(window: OutageWindow): Float32Array {
@@ -61,7 +63,19 @@ export const holderOf = (windows: OutageWindow[], rank: number): OutageWindow | 
 /** A rank outside the window gives its nearer end. */
 export function valueAt(window: OutageWindow, rank: number): number {
   const [values, index] = [joined(window), rank - 1 - window.below - window.atLow];
-  return index < 0 ? window.low : index >= values.length ? window.high : quickselect(values, index);
+  return index < 0
+    ? window.low
+    : index >= values.length
+      ? window.high
+      : window.sorted
+        ? values[index]
+        : quickselect(values, index);
+}
+
+/** Worth it before many ranks are asked for. */
+export function sortWindow(window: OutageWindow): void {
+  joined(window).sort();
+  window.sorted = true;
 }
 
 /** What `window` knows of an interval within it. */

@@ -9,7 +9,7 @@ export const snapped = (x: number): number => (nearlyEqual(x, Math.round(x)) ? M
 const truth = (x: number): number => Math.abs(Math.sign(x));
 
 /** The verdicts for less, equal and greater. */
-export const COMPARISONS = new Map([
+export const COMPARISONS = new Map<string, [number, number, number]>([
   ['==', [0, 1, 0]],
   ['!=', [1, 0, 1]],
   ['<', [1, 0, 0]],
@@ -68,11 +68,23 @@ const LOOPS: Record<string, Loop> = {
   },
 };
 
-function compare(out: Float64Array, a: Float64Array, p: number, b: Float64Array, q: number, verdicts: number[]): void {
+function compare(
+  out: Float64Array,
+  a: Float64Array,
+  p: number,
+  b: Float64Array,
+  q: number,
+  less: number,
+  equal: number,
+  greater: number,
+): void {
   for (let i = 0; i < out.length; i++) {
     const x = a[i & p];
     const y = b[i & q];
-    out[i] = nearlyEqual(x, y) ? verdicts[1] : x < y ? verdicts[0] : x > y ? verdicts[2] : NaN;
+    const slack = 2e-9 * Math.abs(y);
+    if (x < y - slack) out[i] = less;
+    else if (x > y + slack) out[i] = greater;
+    else out[i] = nearlyEqual(x, y) ? equal : x < y ? less : x > y ? greater : NaN;
   }
 }
 
@@ -103,7 +115,7 @@ export function operate(
 ): Float64Array {
   const [p, q, r] = [a, b, c].map(({ length }) => (length > 1 ? -1 : 0));
   if (operation in LOOPS) LOOPS[operation](out, a, p, b, q);
-  else if (COMPARISONS.has(operation)) compare(out, a, p, b, q, COMPARISONS.get(operation)!);
+  else if (COMPARISONS.has(operation)) compare(out, a, p, b, q, ...COMPARISONS.get(operation)!);
   else apply(out, a, p, b, q, c, r, (FUNCTIONS.get(operation) ?? OPERATORS.get(operation))!);
   return out;
 }

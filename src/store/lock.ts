@@ -66,11 +66,16 @@ export async function lock(path: string): Promise<Claim> {
     // Two that started together both step back, for different times.
     await setTimeout(20 + 80 * Math.random());
   }
+  let confirmed = [0, 0];
   const heartbeat = setInterval(() => utimes(own, new Date(), new Date(), () => {}), HEARTBEAT_MS).unref();
   return {
     confirm() {
+      // A claim cannot lapse in this time, by either clock.
+      const now = [Date.now(), performance.now()];
+      if (now.every((time, i) => Math.abs(time - confirmed[i]) < 5)) return;
       try {
         utimesSync(own, new Date(), new Date());
+        confirmed = now;
       } catch (error) {
         if (errorCodeOf(error) !== 'ENOENT') throw error;
         throw new LockLost(

@@ -1,6 +1,6 @@
 // Rows as the body of an Arrow record batch. Worker threads do this, so it does not load apache-arrow.
 import { crc32 } from 'node:zlib';
-import { intZeros } from '../backends/scratch.js';
+import { ints } from '../backends/scratch.js';
 import { codeOf, KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Batch, type Evaluated } from '../sweep/batch.js';
@@ -43,7 +43,7 @@ export const choicesOf = (name: string): { code: number; bytes: Buffer }[] =>
 
 /** Written as pairs of words: a BigInt for each row would cost more than the row's physics. */
 export function toInt64(values: Values): BigInt64Array {
-  const words = intZeros(2 * values.length);
+  const words = ints(2 * values.length);
   for (let i = 0; i < values.length; i++) {
     words[2 * i] = values[i] | 0;
     words[2 * i + 1] = values[i] * 2 ** -32;

@@ -27,6 +27,7 @@ export class Stash {
   private readonly kept = new Map<string, string>();
   private unwritten: { key: unknown; result: Buffer; seconds: number }[] = [];
   private bytes = 0;
+  private onDisk = true;
   private lastBlock = performance.now();
   private lastWrite = performance.now();
 
@@ -65,6 +66,7 @@ export class Stash {
     this.lastBlock = now;
     if (now - this.lastWrite < WRITE_MS) return;
     this.confirm();
+    this.onDisk = true;
     for (const block of this.unwritten.splice(0)) {
       if (this.bytes >= MOST_BYTES) break;
       const text = block.result.toString('base64');
@@ -76,7 +78,8 @@ export class Stash {
 
   /** Blocks are computed in order, so once a batch is finished hardly any belong to the next. */
   clear(): void {
-    rmSync(this.path, { force: true });
+    if (this.onDisk) rmSync(this.path, { force: true });
+    this.onDisk = false;
     this.kept.clear();
     this.unwritten = [];
     this.bytes = 0;

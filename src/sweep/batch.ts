@@ -1,7 +1,7 @@
 // One tile, from its quantities to its finished rows.
 import { multiplesOf, runningTotals, spreadInto, strided, sumOf } from '../backends/arrays.js';
 import { BACKEND_NAMES, type BackendName, type Job, type Outcome } from '../backends/backend.js';
-import { zeros } from '../backends/scratch.js';
+import { floats, zeros } from '../backends/scratch.js';
 import { modes } from '../model/geometry.js';
 import { confidence } from '../model/statistics.js';
 import { hasFading } from '../scenario/lookup.js';
@@ -74,7 +74,7 @@ function countTrials(parts: Finished[]): Evaluated {
 
 function collect(parts: Finished[], length: number, pick: (part: Finished) => Float64Array): Float64Array {
   if (parts.length === 1) return pick(parts[0]);
-  const column = zeros(length);
+  const column = floats(length);
   for (const part of parts) spreadInto(column, pick(part), part.rows!);
   return column;
 }
@@ -83,7 +83,7 @@ function collect(parts: Finished[], length: number, pick: (part: Finished) => Fl
 function addStatistics({ values, length }: Rows, parts: Finished[], outages: number[]): void {
   const column = (pick: (outcome: Outcome) => Float64Array): Float64Array =>
     collect(parts, length, ({ job, outcome }) => (job.fading ? pick(outcome) : outcome.capacity));
-  const trials = collect(parts, length, ({ job }) => zeros(job.snr.length).fill(job.trials));
+  const trials = collect(parts, length, ({ job }) => floats(job.snr.length).fill(job.trials));
   const std = collect(parts, length, ({ job, outcome }) => (job.fading ? outcome.std : zeros(job.snr.length)));
   values.trials = trials;
   values.capacity_std = std;
@@ -94,7 +94,7 @@ function addStatistics({ values, length }: Rows, parts: Finished[], outages: num
 }
 
 function confidences(std: Float64Array, trials: Float64Array): Float64Array {
-  const out = zeros(std.length);
+  const out = floats(std.length);
   for (let row = 0; row < out.length; row++) out[row] = confidence(std[row], trials[row]);
   return out;
 }
@@ -112,9 +112,9 @@ function placeLists(
 
 function addEigenvalues(summary: Rows, parts: Finished[], power: Float64Array): void {
   const offsets = runningTotals(
-    collect(parts, summary.length, ({ job }) => zeros(job.snr.length).fill(modes(job.shape))),
+    collect(parts, summary.length, ({ job }) => floats(job.snr.length).fill(modes(job.shape))),
   );
-  const eigenvalues = zeros(offsets[summary.length]);
+  const eigenvalues = floats(offsets[summary.length]);
   for (const { job, rows, outcome } of parts)
     placeLists(eigenvalues, offsets, rows ?? multiplesOf(1, job.snr.length), outcome.eigenvalues, power);
   summary.offsets = offsets;

@@ -1,5 +1,5 @@
 // A tile's kept points, as jobs for a back end.
-import { gather, indicesOf, multiplesOf, repeatRuns, runsOf } from '../backends/arrays.js';
+import { evenRunsOf, gather, indicesOf, multiplesOf, repeatRuns, runsOf } from '../backends/arrays.js';
 import { type Job, SCHEME } from '../backends/backend.js';
 import { selectRows } from '../backends/job.js';
 import { fromDb } from '../model/budget.js';
@@ -42,20 +42,18 @@ export function channelPower(quantities: Quantities): Field {
 export function selectKept(plan: Plan, whole: Quantities): Kept {
   const { space, fate, tile } = whole;
   const channels = space.count(plan.channelDims);
-  const bounds = multiplesOf(space.size / channels, channels + 1);
+  const sharing = space.size / channels;
   const orSingle = (values: (field: Field) => Float64Array) => (field: Field) =>
     field.values.length === 1 ? field.values : values(field);
-  const [overlap, where] = [FATE.overlap, FATE.where].map((drop) =>
-    fate.values.includes(drop) ? (indicesOf(fate.values, drop).length * space.size) / fate.values.length : 0,
-  );
-  const [rows, dropped] = [space.size - overlap - where, { overlap, where }];
+  const { kept, undecided, ...dropped } = whole.census;
+  const rows = kept + undecided;
   if (rows === space.size) {
     const perChannel = orSingle((field) => space.expand(field, plan.channelDims));
     return {
       quantities: whole,
       rows,
       dropped,
-      firstRow: bounds,
+      firstRow: multiplesOf(sharing, channels + 1),
       perRow: (field) => space.expand(field),
       perChannel,
       points: () => pointNumbers(tile),
@@ -63,9 +61,9 @@ export function selectKept(plan: Plan, whole: Quantities): Kept {
   }
 
   // A point that is undecided stays, for the checks to refuse.
-  const fates = fate.values.includes(FATE.undecided) ? space.operate('%', fate, constant(FATE.undecided)) : fate;
+  const fates = undecided > 0 ? space.operate('%', fate, constant(FATE.undecided)) : fate;
   const indices = rows > 0 ? indicesOf(space.expand(fates), FATE.kept) : new Int32Array();
-  const { runs: live, starts: firstRow } = runsOf(indices, bounds);
+  const { runs: live, starts: firstRow } = evenRunsOf(indices, sharing);
   const common = { rows, dropped, firstRow };
   if (rows > space.size / 8) {
     const perChannel = orSingle((field) => gather(space.expand(field, plan.channelDims), live));

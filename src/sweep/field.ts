@@ -1,5 +1,5 @@
 // Arrays that broadcast, as NumPy's do. A quantity is computed only along the dimensions that it depends on.
-import { scratchEpoch, zeros } from '../backends/scratch.js';
+import { floats, scratchEpoch } from '../backends/scratch.js';
 import { operate } from '../scenario/operations.js';
 
 export interface Field {
@@ -49,7 +49,7 @@ export class Space {
 
   /** Room for a field's values. */
   allocate(dims: number[]): Float64Array {
-    return dims.includes(this.moving) ? zeros(this.count(dims)) : new Float64Array(this.count(dims));
+    return dims.includes(this.moving) ? floats(this.count(dims)) : new Float64Array(this.count(dims));
   }
 
   /** The values repeated over `dims`, which include the field's own. The result is shared: do not change it. */
@@ -61,7 +61,7 @@ export class Space {
   }
 
   private repeat({ dims: own, values }: Field, dims: number[]): Float64Array {
-    const out = zeros(this.count(dims));
+    const out = floats(this.count(dims));
     if (values.length === 1) return out.fill(values[0]);
 
     // Neighbouring dimensions that the field has, or that it lacks, act as one.

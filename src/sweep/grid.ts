@@ -1,5 +1,5 @@
 // The grid, in the order in which it is walked. It is never held: a tile is one box of it.
-import { zeros } from '../backends/scratch.js';
+import { floats } from '../backends/scratch.js';
 import { axesOf } from '../scenario/lookup.js';
 import { type Values } from '../scenario/range.js';
 import { type Scenario } from '../scenario/scenario.js';
@@ -107,7 +107,7 @@ export class Grid {
 
 /** The `point` of each of a box's points. */
 export function pointNumbers({ space, indices, axes }: Tile): Float64Array {
-  const points = zeros(space.size);
+  const points = floats(space.size);
   points[0] = axes.reduce((sum, { stride }, dim) => sum + stride * indices[dim].values[0], 0);
   for (let dim = axes.length - 1, done = 1; dim >= 0; done *= space.extents[dim--]) {
     const { stride } = axes[dim];

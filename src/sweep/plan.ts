@@ -98,7 +98,8 @@ export class Plan {
 
   /** The estimated cost of a tile's kept points. */
   secondsOf(quantities: Quantities): number {
-    return sumOver(quantities, costOf(quantities, this.sharing));
+    const [{ kept }, each] = [quantities.census, costIfKept(quantities, this.sharing).values];
+    return kept === 0 || each.length === 1 ? kept * each[0] : sumOver(quantities, costOf(quantities, this.sharing));
   }
 
   /** Shards are consecutive spans of equal cost, so every machine finds the same cuts and merging is joining. */

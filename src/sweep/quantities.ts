@@ -19,16 +19,21 @@ const DUAL = codeOf('dual');
 const STAND_INS: Record<string, number> = { frequency: SPEED_OF_LIGHT, distance: 1 };
 
 function fatesOf(overlapping: Float64Array, verdicts: Float64Array, out: Float64Array): Float64Array {
-  for (let i = 0; i < out.length; i++)
-    out[i] =
-      overlapping[i] > 0
-        ? FATE.overlap
-        : verdicts[i] === 0
-          ? FATE.where
-          : Number.isNaN(verdicts[i])
-            ? FATE.undecided
-            : FATE.kept;
+  const { kept, overlap, where, undecided } = FATE;
+  for (let i = 0, p = overlapping.length > 1 ? -1 : 0, q = verdicts.length > 1 ? -1 : 0; i < out.length; i++) {
+    const verdict = verdicts[i & q];
+    out[i] = overlapping[i & p] > 0 ? overlap : verdict === 0 ? where : Number.isNaN(verdict) ? undecided : kept;
+  }
   return out;
+}
+
+function countFates(fates: Float64Array): Float64Array {
+  const counts = new Int32Array(4);
+  for (let start = 0, end = 1; start < fates.length; start = end++) {
+    while (end < fates.length && fates[end] === fates[start]) end++;
+    counts[fates[start]] += end - start;
+  }
+  return Float64Array.from(counts);
 }
 
 export class Quantities implements TileFields {
@@ -150,12 +155,24 @@ export class Quantities implements TileFields {
       const conditions = this.scenario.where.map(({ expression }, i) =>
         this.once(`where ${i}`, () => this.evaluate(expression.tree)),
       );
-      const overlap = crowded.reduce((a, b) => space.operate('+', a, b), constant(0));
+      const overlap = this.once('overlap', () => crowded.reduce((a, b) => space.operate('+', a, b), constant(0)));
       const verdict = conditions.length > 0 ? conditions.reduce((a, b) => space.operate('&&', a, b)) : constant(1);
       const dims = union([overlap, verdict]);
-      const [overlapping, verdicts] = [overlap, verdict].map((field) => space.expand(field, dims));
+      const [overlapping, verdicts] = [overlap, verdict].map((field) =>
+        field.values.length > 1 ? space.expand(field, dims) : field.values,
+      );
       return { dims, values: fatesOf(overlapping, verdicts, space.allocate(dims)) };
     });
+  }
+
+  /** How many of the tile's points have each fate. */
+  get census(): Record<keyof typeof FATE, number> {
+    const { dims, values } = this.fate;
+    const [kept, overlap, where, undecided] = this.once('census', () => ({
+      dims,
+      values: countFates(values),
+    })).values.map((count) => (count * this.space.size) / values.length);
+    return { kept, overlap, where, undecided };
   }
 
   /** Polarisation changes H only in a scenario that can be dual. */

@@ -1,5 +1,4 @@
 // What a grid holds, found before anything is computed.
-import { indicesOf } from '../backends/arrays.js';
 import { trialSeconds } from '../backends/cost.js';
 import { InputError } from '../errors.js';
 import { canBe, hasFading, placeOf, sourceOf } from '../scenario/lookup.js';
@@ -112,10 +111,8 @@ export async function surveyGrid(scanner: Scanner, sharing: number): Promise<Sur
     MOST_COUNTED,
     ({ quantities, weight }) => {
       const { space, fate } = quantities;
-      if (fate.values.includes(FATE.undecided)) enforce(quantities, onFates);
-      const [kept, overlap, where] = [FATE.kept, FATE.overlap, FATE.where].map(
-        (which) => (indicesOf(fate.values, which).length * space.size) / fate.values.length,
-      );
+      const { kept, overlap, where, undecided } = quantities.census;
+      if (undecided > 0) enforce(quantities, onFates);
       totals.dropped.overlap += weight * overlap;
       totals.dropped.where += weight * where;
       if (kept === 0) return;

@@ -85,11 +85,12 @@ export class Engine {
     this.numbers.fill(0, arena.direct / width, arena.weights / width);
   }
 
-  /** Draws the trials of these numbers. */
-  draw(seed: number, trials: Int32Array): void {
-    this.resize(trials.length);
-    const end = this.arena.trials / 4 + trials.length;
-    i32.fill(trials[trials.length - 1], end, end + TRIAL_STEP).set(trials, end - trials.length);
+  /** Draws `count` trials, whose numbers `list` writes into the array that it is given. */
+  draw(seed: number, count: number, list: (trials: Int32Array) => void): void {
+    this.resize(count);
+    const end = this.arena.trials / 4 + count;
+    list(i32.subarray(end - count, end));
+    i32.fill(i32[end - 1], end, end + TRIAL_STEP);
     this.call(draws, { seed });
   }
 

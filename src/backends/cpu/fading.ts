@@ -6,7 +6,7 @@ import { directWeight, scatterWeight } from '../../model/fading.js';
 import { isLinear, type Job, SCHEME } from '../backend.js';
 import { type Block, type BlockResult } from '../blocks.js';
 import { directOf, FLOAT32_SNR_LIMIT, portGain, problemOf, sameGeometry, scatterOf } from '../job.js';
-import { zeros } from '../scratch.js';
+import { floats } from '../scratch.js';
 import { type Determinant, Ladder, type Rung } from './ladder.js';
 import { type Machine } from './machine.js';
 import { Reducer } from './reducer.js';
@@ -27,7 +27,7 @@ function ladderFor(machine: Machine, { job, first, count }: Block): Ladder {
 
 /** Each row's gain. One that float32 cannot serve gets 0, and is handed on. */
 function gainsOf(snr: Float64Array, tx: number): Float64Array {
-  const gains = zeros(snr.length);
+  const gains = floats(snr.length);
   for (let row = 0; row < snr.length; row++) gains[row] = snr[row] <= FLOAT32_SNR_LIMIT ? portGain(snr[row], tx) : 0;
   return gains;
 }

@@ -126,17 +126,14 @@ export class Ladder {
   private trialsInFloat64(lanes: number[]): Engine {
     const { seed, first } = this.block;
     this.spare ??= new Engine(this.machine, this.problem, 64, ARENAS.spare, false, this.block.count / 4);
-    this.spare.draw(
-      seed,
-      new Int32Array(lanes).map((lane) => first + lane),
-    );
+    this.spare.draw(seed, lanes.length, (trials) => trials.set(lanes.map((lane) => first + lane)));
     return this.spare;
   }
 
   private drawn(precision: Precision, start: number): Engine {
     const { seed, first, count } = this.block;
     const engine = new Engine(this.machine, this.problem, precision, start, true, count);
-    engine.draw(seed, multiplesOf(1, count, first));
+    engine.draw(seed, count, (trials) => multiplesOf(1, count, first, trials));
     return engine;
   }
 }
