@@ -1,17 +1,20 @@
 """The benchmark's NumPy peer: the three fading workloads, written for speed.
 
-    python3 peer.py dish|quad|patch PROCESSES OUT.npy
+    python3 peer.py dish|quad|patch PROCESSES STRIDE OUT.npy
 
 It works in complex64 on whole batches of trials, with one process for each core and the draws made once.
+It takes every STRIDE-th distance, and prints the seconds that those took, start-up and draws apart.
 It saves one row for each point: point, then mean, std, min, max and the 1% and 10% outage capacities.
 """
 
 import multiprocessing
 import sys
+import time
 
 import numpy as np
 
-DISTANCES = np.arange(1, 36) * 100.0
+DISTANCES = np.arange(10, 360) * 10.0
+TAKEN = range(0, len(DISTANCES), int(sys.argv[3]))
 RICE = [16, 8, 4, 2, 1, 0.5]
 NOISE_DBM = 10 * np.log10(1.380649e-23 * 290 * 28e6 / 1e-3) + 6
 
@@ -106,7 +109,7 @@ def patch(f, side, d):
     wavelength, n = 299792458 / (18e9, 42e9)[f], side * side
     gain = linear_snr(20 + 12, DISTANCES[d], wavelength) / n
     los = line_of_sight(side, side, np.sqrt(0.5) / (side - 1), DISTANCES[d], wavelength)
-    point = ((f * 5 + side - 2) * 35 + d) * 7
+    point = ((f * 5 + side - 2) * len(DISTANCES) + d) * 7
     clear = np.linalg.slogdet(np.eye(n) + gain * los @ los.conj().T)[1] / np.log(2)
     factors = (np.linalg.cholesky(gram) for gram in grams(los.astype(np.complex64), np.float32(gain), 1))
     capacities = np.array([2 * np.log2(np.einsum("tii->ti", factor).real).sum(1) for factor in factors])
@@ -128,9 +131,9 @@ def grams(los, gain=np.float32(1), shift=0):
 
 
 WORKLOADS = {
-    "dish": (dish, 20000, [2], [(d, s) for d in range(35) for s in range(14)]),
-    "quad": (quad, 5000, [4], [(d, s) for d in range(35) for s in range(20)]),
-    "patch": (patch, 1000, [4, 9, 16, 25, 36], [(f, n, d) for n in range(6, 1, -1) for f in range(2) for d in range(35)]),
+    "dish": (dish, 20000, [2], [(d, s) for d in TAKEN for s in range(14)]),
+    "quad": (quad, 5000, [4], [(d, s) for d in TAKEN for s in range(20)]),
+    "patch": (patch, 1000, [4, 9, 16, 25, 36], [(f, n, d) for n in range(6, 1, -1) for f in range(2) for d in TAKEN]),
 }
 
 if __name__ == "__main__":
@@ -141,4 +144,6 @@ if __name__ == "__main__":
     if 2 in W:
         W[2] = np.ascontiguousarray(W[2].reshape(-1, 4).T)
     with multiprocessing.get_context("fork").Pool(int(sys.argv[2])) as pool:
-        np.save(sys.argv[3], np.vstack(pool.starmap(work, tasks, chunksize=4)))
+        started = time.perf_counter()
+        np.save(sys.argv[4], np.vstack(pool.starmap(work, tasks, chunksize=4)))
+        print(time.perf_counter() - started)

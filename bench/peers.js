@@ -5,13 +5,19 @@ import { join } from 'node:path';
 import { tableFromIPC } from 'apache-arrow';
 import { here, scratch, timed } from './measure.js';
 
-/** With `tuned`, glibc keeps freed arrays instead of giving their pages back and faulting them in again. */
-export function numpy(workload, tuned) {
-  const env = { ...process.env, OPENBLAS_NUM_THREADS: '1' };
+/** The peer on every `stride`th distance. Its sweep, but not its start-up, is then scaled to the whole grid. */
+export function numpy(workload, stride) {
+  // glibc is told to keep freed arrays, instead of giving their pages back and faulting them in again.
+  const env = {
+    ...process.env,
+    OPENBLAS_NUM_THREADS: 1,
+    MALLOC_MMAP_THRESHOLD_: 2 ** 25,
+    MALLOC_TRIM_THRESHOLD_: 2 ** 30,
+  };
   for (const name of ['OPENBLAS_CORETYPE', 'OPENBLAS_L2_SIZE']) delete env[name];
-  if (tuned) Object.assign(env, { MALLOC_MMAP_THRESHOLD_: 2 ** 25, MALLOC_TRIM_THRESHOLD_: 2 ** 30 });
   const out = join(scratch, `${workload}.npy`);
-  return { ...timed('python3', [here('peer.py'), workload, availableParallelism(), out], env), out };
+  const { seconds, stdout } = timed('python3', [here('peer.py'), workload, availableParallelism(), stride, out], env);
+  return { seconds: seconds + (stride - 1) * Number(stdout), out };
 }
 
 export function syncedWrite(bytes) {
@@ -34,29 +40,30 @@ export function octave() {
   return { trials, seconds };
 }
 
-/** Throws unless every row agrees. Returns the mean capacity over the rows with fading. */
+/** Throws unless every row of the peer's agrees with ours. Returns our mean capacity over the rows with fading. */
 export function checkAgreement(arrow, npy) {
-  const table = tableFromIPC(readFileSync(arrow));
-  const bytes = readFileSync(npy);
-  const peer = new Float64Array(new Uint8Array(bytes.subarray(10 + bytes.readUInt16LE(8))).buffer);
-  const width = peer.length / table.numRows;
-  const byPoint = new Map(
-    Array.from({ length: table.numRows }, (_, i) => [peer[i * width], peer.subarray(i * width + 1, (i + 1) * width)]),
+  const ours = new Map(
+    tableFromIPC(readFileSync(arrow))
+      .toArray()
+      .map((row) => [Number(row.point), row]),
   );
-  const fading = [];
-  for (const row of table) {
-    const theirs = byPoint.get(Number(row.point));
+  const bytes = readFileSync(npy);
+  const start = 10 + bytes.readUInt16LE(8);
+  const width = Number(/, (\d+)\)/.exec(bytes.toString('latin1', 10, start))[1]);
+  const peer = new Float64Array(new Uint8Array(bytes.subarray(start)).buffer);
+  for (let at = 0; at < peer.length; at += width) {
     // The peer's float32 Gram matrix is only trusted for statistics that no single deep fade decides.
     for (const [name, slot, tolerance] of [
-      ['capacity', 0, 0.002],
-      ['capacity_std', 1, 0.002],
-      ['outage_1pct', 4, 0.02],
-      ['outage_10pct', 5, 0.02],
+      ['capacity', 1, 0.002],
+      ['capacity_std', 2, 0.002],
+      ['outage_1pct', 5, 0.02],
+      ['outage_10pct', 6, 0.02],
     ]) {
-      if (!(Math.abs(row[name] - theirs?.[slot]) <= tolerance))
-        throw new Error(`point ${row.point}: ${name} is ${row[name]}, and ${theirs?.[slot]} in NumPy`);
+      const [own, theirs] = [ours.get(peer[at])?.[name], peer[at + slot]];
+      if (!(Math.abs(own - theirs) <= tolerance))
+        throw new Error(`point ${peer[at]}: ${name} is ${own}, and ${theirs} in NumPy`);
     }
-    if (row.trials > 1) fading.push(row.capacity);
   }
-  return fading.reduce((a, b) => a + b) / fading.length;
+  const fading = [...ours.values()].filter((row) => row.trials > 1);
+  return fading.reduce((sum, row) => sum + row.capacity, 0) / fading.length;
 }

@@ -13,6 +13,7 @@ if (process.argv[1]?.endsWith('mimo-sweep.cjs')) {
     const usage = {
       megabytes: process.resourceUsage().maxRSS / 1000,
       busySeconds: busySeconds(),
+      cpuSeconds: (process.cpuUsage().user + process.cpuUsage().system) / 1e6,
     };
     process.stderr.write(JSON.stringify(usage));
   });

@@ -10,7 +10,7 @@ afterEach(() => {
 
 test.each([
   ['many points', { distance: '1..300 step 1', power: '0.1..100 step 0.1' }, 300_000, 300_000],
-  ['one point of many trials', { distance: 100, power: 1, k_factor: 4, trials: 3e6 }, 1, 3e6],
+  ['one point of many trials', { distance: 100, power: 1, k_factor: 4, trials: 3e7 }, 1, 3e7],
 ])('progress through %s only rises, and ends at the totals', async (_, keys, points, trials) => {
   const reports = [];
   const scenario = defineScenario({ frequency: 42e9, rows: 2, spacing: 1, ...keys });

@@ -7,6 +7,7 @@ export const OP = {
   if: 0x04,
   end: 0x0b,
   branchIf: 0x0d,
+  return: 0x0f,
   get: 0x20,
   set: 0x21,
   int: 0x41,

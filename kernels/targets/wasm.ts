@@ -20,6 +20,11 @@ export class WasmBuilder extends VectorBuilder<Uint8Array<ArrayBuffer>> {
     protected readonly fuses: boolean,
   ) {
     super(WASM, precision, ways);
+    // No arena lies at 0, so a call with that argument can make V8 compile the code and touch no memory.
+    this.when(this.int('lt', this.argument, 1), () => {
+      this.push(0);
+      this.code.bytes([OP.return]);
+    });
   }
 
   finish(result: Index): Uint8Array<ArrayBuffer> {

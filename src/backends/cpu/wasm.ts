@@ -19,8 +19,8 @@ function instantiate(bytes: Uint8Array<ArrayBuffer>, attempts = 100): Code {
   try {
     for (const [during] of FLAGS) setFlagsFromString(during);
     const run = new WebAssembly.Instance(new WebAssembly.Module(bytes), { env: { memory } }).exports.run as Code;
-    // A call on a header of zeros, and so over no trials, in case V8 compiles at the first call.
-    run(COMMON.blank);
+    // V8 may compile only at the first call. This one returns at once.
+    run(0);
     return run;
   } catch (error) {
     // Another thread may have put a flag back just then.
@@ -37,7 +37,7 @@ function canFuse(): boolean {
   const [a, b, c] = [2, 3, 5].map((x) => k.constant(x));
   k.store(COMMON.spill, c.sub(a.mul(b).add(c).mul(b)));
   try {
-    instantiate(k.finish(0));
+    instantiate(k.finish(0))(COMMON.blank);
   } catch {
     return false;
   }
