@@ -34,7 +34,7 @@ export function sweep(workload, flags = [], { command = COMMAND, cold = false, e
     XDG_CACHE_HOME: cache,
     ...env,
   });
-  return { ...JSON.parse(stdout), ...JSON.parse(stderr), seconds };
+  return { ...JSON.parse(stdout), ...JSON.parse(stderr.split('\n').at(-1)), seconds };
 }
 
 export const set = (...assignments) => assignments.flatMap((assignment) => ['--set', assignment]);
