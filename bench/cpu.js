@@ -1,19 +1,6 @@
 // The cpu back end against its peers, and as its work and its cores grow.
 import { statSync } from 'node:fs';
-import {
-  BASELINE,
-  COMMAND,
-  installed,
-  mb,
-  medians,
-  printTable,
-  ratio,
-  s,
-  set,
-  sweep,
-  timed,
-  trialsOf,
-} from './measure.js';
+import { BASELINE, installed, mb, medians, printTable, ratio, s, set, sweep, timed, trialsOf } from './measure.js';
 import { checkAgreement, numpy, octave, syncedWrite } from './peers.js';
 
 /** The peer takes every tenth distance where the whole grid would cost it minutes. */
@@ -21,8 +8,8 @@ const STRIDES = { dish: 1, quad: 10, patch: 10 };
 const FADING = Object.keys(STRIDES);
 
 function targets() {
-  const has = (simd) =>
-    installed(process.execPath, COMMAND, 'run', 'thesis/dish-fading', '--dry-run', '--backend', 'cpu', '--simd', simd);
+  // A target that the machine lacks falls back to WebAssembly, and must not be timed under its name.
+  const has = (simd) => simd === 'wasm' || sweep('quad', ['--dry-run', '--simd', simd]).device.includes('native');
   return ['avx512', 'avx2', 'wasm'].filter(has);
 }
 
@@ -115,6 +102,6 @@ export function scaling() {
       ['los at 2× the points', s(wide), mb(wide)],
     ],
   );
-  const slope = (wide.busySeconds - los.busySeconds) / (wide.rows - los.rows);
+  const slope = (wide.busySeconds - los.busySeconds) / (wide.points - los.points);
   console.log(`\nOn los the main thread takes ${(1e9 * slope).toFixed(1)} ns a row.`);
 }

@@ -5,6 +5,8 @@ export { defineScenario, loadScenario, parseScenario } from './scenario/load.js'
 export type { ScenarioOptions } from './scenario/load.js';
 export type { Scenario, ScenarioKeys, ScenarioValue } from './scenario/scenario.js';
 
+export type { Keep } from './scenario/settings.js';
+
 export type { BackendName } from './backends/backend.js';
 export type { Simd } from './backends/cpu/toolchain.js';
 export type { Evaluated } from './sweep/batch.js';

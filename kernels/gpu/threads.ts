@@ -1,16 +1,16 @@
-// The gpu.js kernels, with one thread for each matrix or capacity. gpu.js has no local arrays, so they are unrolled.
+// The gpu.js kernels, with one thread for each matrix of up to 6×6. gpu.js has no local arrays, so they are unrolled.
 //
-// Output is [8, lanes / 8, items], which fills
-// gpu.js's 8×8 workgroups for any number of items. With fading a lane is a trial and an item a channel or a row.
-// Without it there is one item, and a lane is a channel or a row.
+// Output is [8, lanes / 8, items], which fills gpu.js's 8×8 workgroups for any number of items. With fading a lane is a
+// trial and an item a channel or a row. Without it there is one item, and a lane is a channel or a row.
 import { type Real, sum, times } from '../language/builder.js';
 import { Complex, squaredLength } from '../language/complex.js';
-import { equalPower, spectrumOf, waterfilling } from '../math/capacity.js';
 import { smallEigenvalues } from '../math/eigenvalues.js';
 import { inverseDiagonal, loading, receiverCapacity } from '../math/receivers.js';
-import { singularValueError, singularValueNoise } from '../math/rounding.js';
 import { ShaderBuilder } from '../targets/shader.js';
-import { type Layout, ROW, UNSAFE } from './layout.js';
+import { CHANNEL, CHANNEL_SIZE, type Layout, ROW, ROW_SIZE, UNSAFE } from './layout.js';
+
+export const THREAD_BUFFERS = ['directs', 'channels', 'rows', 'draws'] as const;
+export const THREAD_NUMBERS = ['firstChannel', 'firstRow', 'firstScatter', 'lanes', 'fading'] as const;
 
 class Thread extends ShaderBuilder {
   readonly lane: Real;
@@ -31,40 +31,57 @@ class Thread extends ShaderBuilder {
   }
 
   /** This thread's row, and the channel and lane that hold its matrix. */
-  row(): Record<'channel' | 'lane' | 'gain' | 'scheme' | 'limit', Real> {
+  row(): Record<keyof typeof ROW | 'lane', Real> {
     const fades = this.apply('lt', 0.5, this.fading);
-    const at = this.select(fades, this.item, this.lane).add(this.read('firstRow')).mul(ROW.size);
-    const [channel, gain, scheme, limit] = [ROW.channel, ROW.gain, ROW.scheme, ROW.limit].map((slot) =>
-      this.element('rows', at.add(slot)),
-    );
-    const own = channel.sub(this.read('firstChannel'));
-    return { channel: this.select(fades, own, 0), lane: this.select(fades, this.lane, own), gain, scheme, limit };
+    const at = this.select(fades, this.item, this.lane).add(this.read('firstRow')).mul(ROW_SIZE);
+    const row = this.record('rows', at, ROW);
+    const own = row.channel.sub(this.read('firstChannel'));
+    return { ...row, channel: this.select(fades, own, 0), lane: this.select(fades, this.lane, own) };
   }
 
   /** H = a·L + b·W. */
   matrix(
-    { rx, tx, byColumns, order, length, channelSize, numberStride }: Layout,
+    { rx, tx, byColumns, order, length, laneStride, entryStride }: Layout,
     channel: Real,
     lane: Real,
   ): Complex[][] {
-    const table = channel.add(this.read('firstChannel')).mul(this.fading).mul(channelSize);
-    const [b, draws] = [this.element('channels', table.add(2 * rx * tx)), lane.add(this.read('firstLane'))];
-    const number = (i: number): Real =>
-      this.element('channels', table.add(i)).add(this.element('data', draws.add(i * numberStride)).mul(b));
-    const entry = (i: number): Complex => new Complex(number(2 * i), number(2 * i + 1));
+    const { direct, scatter, a, b } = this.record(
+      'channels',
+      channel.add(this.read('firstChannel')).mul(this.fading).mul(CHANNEL_SIZE),
+      CHANNEL,
+    );
+    const [l, w] = [
+      direct.mul(2 * rx * tx),
+      scatter
+        .sub(this.read('firstScatter'))
+        .mul(this.read('lanes'))
+        .add(lane)
+        .mul(2 * laneStride),
+    ];
+    const number = (i: number, part: number): Real =>
+      this.element('directs', l.add(2 * i + part))
+        .mul(a)
+        .add(this.element('draws', w.add(2 * i * entryStride + part)).mul(b));
+    const entry = (i: number): Complex => new Complex(number(i, 0), number(i, 1));
     return times(order, (v) => times(length, (i) => entry(byColumns ? i * tx + v : v * tx + i)));
+  }
+
+  private record<Name extends string>(array: string, at: Real, slots: Record<Name, number>): Record<Name, Real> {
+    return Object.fromEntries(
+      Object.entries<number>(slots).map(([name, slot]) => [name, this.element(array, at.add(slot))]),
+    ) as Record<Name, Real>;
   }
 
   returning(values: Real[]): string {
     const texts = values.map((x) => this.text(x)).join(', ');
-    return `function (channels, rows, data, firstChannel, firstRow, firstLane, lanes, fading) {
+    return `function (${[...THREAD_BUFFERS, ...THREAD_NUMBERS].join(', ')}) {
 ${this.source}
 return ${values.length > 1 ? `[${texts}]` : texts};
 }`;
   }
 }
 
-/** `data` is the draws. A thread returns at most four numbers, so five or six eigenvalues take two threads. */
+/** A thread returns at most four numbers, so five or six eigenvalues take two threads. */
 export function spectrum(layout: Layout): string {
   const k = new Thread();
   const halves = layout.spectrumSize > 4;
@@ -76,34 +93,19 @@ export function spectrum(layout: Layout): string {
   return k.returning(times(4, (i) => k.select(first, slot(i), slot(4 + i))));
 }
 
-/** `data` is the eigenvalues. The scheme is 0 for equal power and 1 for water-filling. */
-export function capacity({ order, tx, spectrumSize }: Layout): string {
-  const k = new Thread();
-  const { channel, lane, gain, scheme, limit } = k.row();
-  const at = channel.mul(k.read('lanes')).add(lane).mul(spectrumSize);
-  const eigenvalues = times(order, (i) => k.element('data', at.add(i)));
-  const [result, steepest] = [k.variable(gain), k.variable(gain)];
-  k.line(`if (${k.text(scheme)} < 0.5) {`);
-  result.set(equalPower(spectrumOf(eigenvalues), gain));
-  k.line('} else {');
-  steepest.set(gain.mul(tx));
-  result.set(waterfilling(spectrumOf(eigenvalues), steepest));
-  k.line('}');
-  const error = singularValueError(
-    eigenvalues,
-    steepest,
-    eigenvalues[0].sqrt().mul(singularValueNoise(k.epsilon, order)),
-  );
-  return k.returning([k.select(error.le(limit), result, UNSAFE)]);
-}
-
-/** `data` is the draws. The scheme is 0 for MMSE and 1 for zero forcing. */
+/** The scheme is 0 for MMSE and 1 for zero forcing. */
 export function linearReceiver(layout: Layout): string {
   const k = new Thread();
-  const { channel, lane, gain, scheme, limit } = k.row();
+  const { channel, lane, gain, scheme, limit, share, ceiling } = k.row();
   const columns = k.matrix(layout, channel, lane);
   const energy = sum(columns.map(squaredLength));
   const inverses = inverseDiagonal(columns, loading(energy, gain, scheme, layout.tx));
-  const { capacity: result, error } = receiverCapacity(inverses, energy, gain, scheme);
+  const { capacity: result, error } = receiverCapacity(
+    inverses,
+    energy,
+    gain,
+    scheme,
+    layout.modem ? { share, ceiling } : undefined,
+  );
   return k.returning([k.select(error.le(limit), result, UNSAFE)]);
 }

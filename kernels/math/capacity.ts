@@ -13,36 +13,77 @@ export const spectrumOf =
     for (let i = 0; i < eigenvalues.length; i += size) body(eigenvalues.slice(i, i + size), 1 / (i + 1));
   };
 
-/** Σ log2, with one logarithm for two factors. More would overflow float32 at the highest snr it serves. */
+/** Σ log2, with one logarithm for two factors. More would overflow float32 at the highest snr that it serves. */
 function logSum(k: Builder, spectrum: Spectrum, factor: (lambda: Real) => Real): Real {
   const total = k.variable(0);
   spectrum(2, (pair) => total.set(total.add(k.log2(pair.map(factor).reduce((a, b) => a.mul(b))))));
   return total;
 }
 
-export const equalPower = (spectrum: Spectrum, gain: Real): Real =>
-  logSum(gain.k, spectrum, (lambda) => lambda.mul(gain).add(1));
+/** `share` is the reciprocal of the gap, and `ceiling` is 2 to the power of the stream limit, at most MOST_CEILING. */
+export interface ModemTerms {
+  share: Real;
+  ceiling: Real;
+}
+
+/** No SINR that a precision serves reaches this, and its products stay finite. */
+export const MOST_CEILING = { 32: 1e20, 64: 1e100 } as const;
+
+const capped = (ratio: Real, ceiling?: Real): Real => (ceiling ? ratio.min(ceiling) : ratio);
+
+export function equalPower(spectrum: Spectrum, gain: Real, modem?: ModemTerms): Real {
+  const useful = modem ? gain.mul(modem.share) : gain;
+  return logSum(gain.k, spectrum, (lambda) => capped(lambda.mul(useful).add(1), modem?.ceiling));
+}
 
 /** det(I + gain·G) for a 2×2 G, whose logarithm is the capacity with equal power. */
 export const determinantOfTwo = (trace: Real, determinant: Real, gain: Real): Real =>
   determinant.mul(gain).add(trace).mul(gain).add(1);
 
-export function waterfilling(spectrum: Spectrum, power: Real): Real {
-  const { k } = power;
+export function waterfilling(spectrum: Spectrum, whole: Real, modem?: ModemTerms): Real {
+  const { k } = whole;
+  const [power, high] = [modem ? whole.mul(modem.share) : whole, k.epsilon > 1e-10 ? 1e37 : 1e300];
   const floorOf = (lambda: Real): Real => k.reciprocal(lambda.max(k.tiny ** 2));
   // Pouring into the first n modes gives a level that is too high for every n but the right one.
-  const [poured, level] = [k.variable(power), k.variable(k.epsilon > 1e-10 ? 1e37 : 1e300)];
+  const [poured, level] = [k.variable(power), k.variable(high)];
   spectrum(1, ([lambda], share) => {
     poured.set(poured.add(floorOf(lambda)));
     level.set(level.min(poured.mul(share)));
   });
-  return logSum(k, spectrum, (lambda) => level.sub(floorOf(lambda)).max(0).mul(lambda).add(1));
+  if (modem) {
+    // Taking the first n modes as full, and pouring the rest into the others, gives one that is too low for every n but the right one.
+    const [rest, full] = [k.variable(power), k.variable(0)];
+    spectrum(1, ([lambda]) => {
+      rest.set(rest.sub(modem.ceiling.sub(1).mul(k.reciprocal(lambda.max(k.tiny)))));
+      full.set(full.add(1));
+      const [sum, count, lowest] = [k.variable(rest), k.variable(full.neg()), k.variable(high)];
+      spectrum(1, ([other]) => {
+        count.set(count.add(1));
+        sum.set(sum.add(k.select(count.lt(0.5), 0, floorOf(other))));
+        lowest.set(lowest.min(k.select(count.lt(0.5), high, sum.mul(k.reciprocal(count.max(1))))));
+      });
+      level.set(level.max(k.select(rest.lt(0), 0, lowest)));
+    });
+  }
+  return logSum(k, spectrum, (lambda) => {
+    const depth = level.sub(floorOf(lambda)).max(0);
+    // The product would overflow under the level of a full channel.
+    return capped(
+      capped(depth, modem?.ceiling.mul(k.reciprocal(lambda.max(k.tiny))))
+        .mul(lambda)
+        .add(1),
+      modem?.ceiling,
+    );
+  });
 }
 
+/** A stream's capacity from 1 + SINR. */
+export const streamRate = (ratio: Real, modem?: ModemTerms): Real =>
+  ratio.k.log2(modem ? ratio.sub(1).mul(modem.share).add(1).min(modem.ceiling) : ratio);
+
 /** One stream's capacity, from its entry on the diagonal of (G + μI)⁻¹. MMSE has μ = 1/gain, and zero forcing μ ≈ 0. */
-export function streamCapacity(inverse: Real, gain: Real, zeroForcing: Real): Real {
-  return gain.k.log2(gain.div(inverse).add(zeroForcing).max(1));
-}
+export const streamCapacity = (inverse: Real, gain: Real, zeroForcing: Real, modem?: ModemTerms): Real =>
+  streamRate(gain.div(inverse).add(zeroForcing).max(1), modem);
 
 export function degreesOfFreedom(spectrum: Spectrum, gain: Real): Real {
   const count = gain.k.variable(0);

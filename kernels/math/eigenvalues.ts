@@ -13,7 +13,13 @@ export const determinant = ([x, y]: Complex[][]): Complex => x[0].mul(y[1]).subM
 /** The smaller eigenvalue comes from the determinant, which does not cancel as the quadratic's other root does. */
 export function closedForm([x, y]: Complex[][]): Real[] {
   const larger = largerEigenvalue(squaredLength(x), squaredLength(y), dot(x, y).norm());
-  return [larger, determinant([x, y]).norm().div(larger).min(larger)];
+  return [
+    larger,
+    determinant([x, y])
+      .norm()
+      .div(larger.max(larger.k.tiny ** 2))
+      .min(larger),
+  ];
 }
 
 /** Makes x and y orthogonal, and returns by how much they were not: positive while another sweep is needed. */

@@ -1,13 +1,13 @@
 // Linear receivers from H itself, for a device without float64.
 import { type Real, sum, times } from '../language/builder.js';
 import { Complex, dot, squaredLength } from '../language/complex.js';
-import { streamCapacity } from './capacity.js';
+import { type ModemTerms, streamCapacity } from './capacity.js';
 import { singularValueNoise, streamError } from './rounding.js';
 
 /** μ in (G + μI)⁻¹. For zero forcing it is as large as the rounding, which keeps a singular H from giving NaN. */
 export function loading(energy: Real, gain: Real, zeroForcing: Real, streams: number): Real {
   const noise = singularValueNoise(gain.k.epsilon, streams);
-  return gain.k.select(zeroForcing.lt(0.5), gain.max(1e-15).inverse(), energy.mul(4 * noise ** 2));
+  return gain.k.select(zeroForcing.lt(0.5), gain.max(1e-15).inverse(), energy.max(1e-6).mul(4 * noise ** 2));
 }
 
 /** The diagonal of (Hᴴ·H + μI)⁻¹, by modified Gram–Schmidt on H stacked on √μ·I. The lower block becomes R⁻¹. */
@@ -35,10 +35,11 @@ export function receiverCapacity(
   energy: Real,
   gain: Real,
   zeroForcing: Real,
+  modem?: ModemTerms,
 ): { capacity: Real; error: Real } {
   const noise = singularValueNoise(gain.k.epsilon, inverses.length);
   const shake = sum(inverses).mul(energy).sqrt().mul(noise);
   const relative = shake.add(shake.square().mul(4));
-  const streams = inverses.map((inverse) => streamCapacity(inverse, gain, zeroForcing));
+  const streams = inverses.map((inverse) => streamCapacity(inverse, gain, zeroForcing, modem));
   return { capacity: sum(streams), error: sum(streams.map((stream) => streamError(stream, relative, zeroForcing))) };
 }

@@ -1,7 +1,8 @@
 // First-order estimates of the capacity that rounding can add or take away, in bit/s/Hz. A kernel gives up on a
 // trial whose estimate is over the limit, and a more precise one takes it. The constants leave a margin over the
 // worst errors seen, which test/accuracy.test.ts checks on ill-conditioned channels.
-import { type Operand, type Real, sum } from '../language/builder.js';
+import { type Operand, type Real } from '../language/builder.js';
+import { type Spectrum } from './capacity.js';
 
 /** How far working on H itself moves a singular value, as a share of the largest. */
 export const singularValueNoise = (epsilon: number, modes: number): number => epsilon * (modes <= 2 ? 2 : 4);
@@ -10,13 +11,14 @@ export const singularValueNoise = (epsilon: number, modes: number): number => ep
 export const eigenvalueNoise = (epsilon: number, length: number): number => epsilon * (2 + Math.sqrt(length) / 2);
 
 /** The effect of an error `noise` in each singular value. The errors are independent, so they add in squares. */
-export function singularValueError(eigenvalues: Real[], gain: Real, noise: Real): Real {
-  const squares = eigenvalues.map((lambda) => {
+export function singularValueError(spectrum: Spectrum, gain: Real, noise: Real): Real {
+  const squares = gain.k.variable(0);
+  spectrum(1, ([lambda]) => {
     const sigma = lambda.sqrt();
     const slope = sigma.add(noise).mul(gain).div(sigma.sub(noise).max(0).square().mul(gain).add(1));
-    return slope.square();
+    squares.set(squares.add(slope.square()));
   });
-  return sum(squares)
+  return squares
     .sqrt()
     .mul(noise)
     .mul(2 * Math.LOG2E);

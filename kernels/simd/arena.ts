@@ -65,6 +65,8 @@ export interface Problem {
   linear: boolean;
   /** The scatter is not W itself, which is then kept beside it. */
   shaped: boolean;
+  /** `gains` has two more planes: a modem's share and its ceiling. */
+  modem: boolean;
 }
 
 /** The numbers that a kernel can read at the start of its arena, in this order. */
@@ -101,13 +103,14 @@ export type Arena = Record<(typeof HEADER)[number], number> & {
   /** H is held as `order` vectors of `length` entries: its columns, or else its rows. */
   byColumns: boolean;
   closedForm: boolean;
+  modem: boolean;
   /** The most trials that fit, the same in both precisions and on every target. */
   block: number;
 };
 
 /** It has room for `trials`, or for a whole block if that is less. */
 export function arenaOf(
-  { rx, tx, linear, shaped }: Problem,
+  { rx, tx, linear, shaped, modem }: Problem,
   precision: Precision = 32,
   start = 0,
   trials = Infinity,
@@ -118,7 +121,7 @@ export function arenaOf(
   const [matrix, gram] = [2 * order * length, closedForm ? 0 : 2 * triangle(order)];
   const planes = {
     trials: 1,
-    gains: 1,
+    gains: modem ? 3 : 1,
     unsafe: 1,
     capacities: closedForm ? 1 : MOST_DETERMINANTS,
     freedom: 1,
@@ -161,6 +164,7 @@ export function arenaOf(
     planeBytes,
     byColumns,
     closedForm,
+    modem,
     block,
   };
 }

@@ -2,8 +2,9 @@
 import * as formula from '../math/capacity.js';
 import { type Real, times } from '../language/builder.js';
 import { type Int, plus } from '../language/indices.js';
+import { type ModemTerms } from '../math/capacity.js';
 import { type Frame } from './frame.js';
-import { kernel, type Kernel } from './kernel.js';
+import { type Kernel, kernel } from './kernel.js';
 
 function spectrumAt(frame: Frame, v: Int): formula.Spectrum {
   const { k, arena } = frame;
@@ -22,19 +23,21 @@ function spectrumAt(frame: Frame, v: Int): formula.Spectrum {
 const fromSpectrum = (
   name: string,
   region: 'capacities' | 'freedom',
-  value: (spectrum: formula.Spectrum, gain: Real, frame: Frame) => Real,
+  value: (spectrum: formula.Spectrum, gain: Real, modem: ModemTerms | undefined, frame: Frame) => Real,
 ): Kernel<never, never> =>
   kernel(
     name,
-    {},
+    { rates: region === 'capacities' },
     (frame) =>
-      void frame.eachVector((v) => frame.planes(region, v).set(0, value(spectrumAt(frame, v), frame.gain(v), frame))),
+      void frame.eachVector((v) =>
+        frame.planes(region, v).set(0, value(spectrumAt(frame, v), frame.gain(v), frame.modem(v), frame)),
+      ),
   );
 
 export const fromEigenvalues = {
   equal: fromSpectrum('equalPower', 'capacities', formula.equalPower),
-  waterfilling: fromSpectrum('waterfilling', 'capacities', (spectrum, gain, { k, arena }) =>
-    formula.waterfilling(spectrum, gain.mul(k.vector('fromInt', arena.tx))),
+  waterfilling: fromSpectrum('waterfilling', 'capacities', (spectrum, gain, modem, { k, arena }) =>
+    formula.waterfilling(spectrum, gain.mul(k.vector('fromInt', arena.tx)), modem),
   ),
   freedom: fromSpectrum('degreesOfFreedom', 'freedom', formula.degreesOfFreedom),
 };

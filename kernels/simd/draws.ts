@@ -1,6 +1,6 @@
 // The random part of H.
 import { type Real } from '../language/builder.js';
-import { halved, type Index, plus, scaled } from '../language/indices.js';
+import { halved, type Index, minus, plus, scaled } from '../language/indices.js';
 import { type VectorBuilder } from '../language/vector.js';
 import { gaussian, PHILOX } from '../math/elementary.js';
 import { kernel } from './kernel.js';
@@ -53,6 +53,26 @@ export const scatter = kernel(
           to.set(at, from.get(at).scale(k.select(crosses.lt(0.5), copolar, crosspolar)));
         }),
       );
+    });
+  },
+);
+
+/** x_i = ρ·x_(i−1) + √(1 − ρ²)·w_i along every line of `length` entries that lie `stride` apart. `rest` is that root. */
+export const correlate = kernel(
+  'correlate',
+  { follows: 'nothing', ints: ['stride', 'length'], reals: ['rho', 'rest'] },
+  (frame, { stride, length, rho, rest }) => {
+    const { k, arena } = frame;
+    frame.eachVector((v) => {
+      const [x, start] = [frame.matrix('scatter', v), k.intVariable(0)];
+      k.doWhile(() => {
+        const end = k.intVariable(plus(start, scaled(stride, length)));
+        k.loop(plus(start, stride), end, 1, (i) =>
+          x.set(i, x.get(minus(i, stride)).scale(rho).add(x.get(i).scale(rest))),
+        );
+        k.assign(start, end);
+        return k.int('lt', start, scaled(arena.order, arena.length));
+      });
     });
   },
 );

@@ -4,6 +4,7 @@ import { type Real, times } from '../language/builder.js';
 import { Complex } from '../language/complex.js';
 import { type Index, type Int, plus, scaled, triangle } from '../language/indices.js';
 import { type VectorBuilder } from '../language/vector.js';
+import { type ModemTerms } from '../math/capacity.js';
 import { COMMON, HEADER } from './arena.js';
 import { type Form } from './kernel.js';
 
@@ -63,6 +64,12 @@ export class Frame {
   /** The gain of each lane. A mask of 0 gives every vector the first one's. */
   gain(v: Index): Real {
     return this.planes('gains', this.k.int('and', v, this.arena.gainMask)).get(0);
+  }
+
+  modem(v: Index): ModemTerms | undefined {
+    if (!this.form.modem) return undefined;
+    const planes = this.planes('gains', this.k.int('and', v, this.arena.gainMask));
+    return { share: planes.get(1), ceiling: planes.get(2) };
   }
 
   /** Lists the vector, with a mask of its safe lanes, unless all are. A comparison with NaN is false, so that is unsafe. */

@@ -98,6 +98,12 @@ export const MIXED = {
 };
 export type Mixed = Record<(typeof MIXED.reals)[number], Real>;
 
+/**
+ * Where the scatter cancels the direct ray in every entry at once, as correlated scatter can, H·Hᴴ is far smaller than
+ * the three terms that it is made of. Its rounding error is still that of a matrix whose largest eigenvalue is this.
+ */
+export const leastScale = ({ k, arena }: Frame): Real => k.vector('fromInt', arena.length).mul(0.5);
+
 /** Gives the entries of H·Hᴴ from any place in the packed triangle on. */
 export type GramReader = (start: Index) => (i: Index) => Complex;
 

@@ -10,6 +10,8 @@ export interface Kernel<Ints extends string = string, Reals extends string = str
   name: string;
   /** What its code depends on. One that depends on `size` is unrolled for a small channel, and serves any large one. */
   follows: 'nothing' | 'size' | 'panels';
+  /** It turns SINRs into capacities, so it follows the modem too. */
+  rates: boolean;
   ints: Ints[];
   reals: Reals[];
   /** How many float32 vectors it takes at once. It divides MOST_WAYS. */
@@ -27,20 +29,21 @@ export interface Form {
   size?: Pick<Arena, 'order' | 'length'>;
   /** The rows of the first panel, if the order is no multiple of a panel's. */
   remainder: number;
+  modem: boolean;
 }
 
 export const kernel = <Ints extends string = never, Reals extends string = never>(
   name: string,
-  head: Partial<Pick<Kernel<Ints, Reals>, 'follows' | 'ints' | 'reals' | 'ways'>>,
+  head: Partial<Pick<Kernel<Ints, Reals>, 'follows' | 'rates' | 'ints' | 'reals' | 'ways'>>,
   emit: Kernel<NoInfer<Ints>, NoInfer<Reals>>['emit'],
-): Kernel<Ints, Reals> => ({ name, follows: 'size', ints: [], reals: [], ways: () => 1, ...head, emit });
+): Kernel<Ints, Reals> => ({ name, follows: 'size', rates: false, ints: [], reals: [], ways: () => 1, ...head, emit });
 
 /** Each entry that is loaded for a panel is used this many times. The sums of a 3×3 panel take 18 registers. */
 export const panelRows = ({ registers }: Target): number => (registers >= 32 ? 3 : 2);
 
 export function formOf(
-  { follows }: Kernel,
-  { order, length }: Arena,
+  { follows, rates }: Kernel,
+  { order, length, modem }: Arena,
   target: Target,
   precision: Precision,
   unroll: boolean,
@@ -50,6 +53,7 @@ export function formOf(
     precision,
     size: unrolled ? { order, length } : undefined,
     remainder: follows === 'panels' ? order % panelRows(target) : 0,
+    modem: rates && modem,
   };
 }
 

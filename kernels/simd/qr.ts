@@ -4,6 +4,7 @@ import { type Index, plus } from '../language/indices.js';
 import { largerEigenvalue } from '../math/eigenvalues.js';
 import { eigenvalueError } from '../math/rounding.js';
 import { type Cells, type Frame } from './frame.js';
+import { leastScale } from './gram.js';
 import { kernel, MOST_WAYS } from './kernel.js';
 
 /**
@@ -94,7 +95,7 @@ export const qr = kernel(
       });
       sortDescending(frame, d);
 
-      const [gain, noise, error] = [frame.gain(v), d.get(0).mul(roundoff), k.variable(0)];
+      const [gain, noise, error] = [frame.gain(v), d.get(0).max(leastScale(frame)).mul(roundoff), k.variable(0)];
       frame.range(0, order, (i) => {
         error.set(error.add(eigenvalueError(d.get(i), gain, noise)));
         planes[0].set(i, d.get(i).max(0));

@@ -2,11 +2,11 @@
 import { type Operand, type Real } from '../language/builder.js';
 import { Complex } from '../language/complex.js';
 import { type Index, type Int, plus, scaled, triangle } from '../language/indices.js';
-import { streamCapacity } from '../math/capacity.js';
+import { streamCapacity, streamRate } from '../math/capacity.js';
 import { streamError } from '../math/rounding.js';
 import { factor } from './cholesky.js';
 import { type Cells, type Frame } from './frame.js';
-import { loadGram, MIXED } from './gram.js';
+import { leastScale, loadGram, MIXED } from './gram.js';
 import { kernel } from './kernel.js';
 
 interface Factored {
@@ -35,7 +35,7 @@ function invert(frame: Frame, c: Cells<Complex>, roundoff: Real, shiftFor: (nois
   const { order } = frame.arena;
   const trace = k.variable(0);
   frame.range(0, order, (i) => trace.set(trace.add(c.get(plus(triangle(i), i)).re)));
-  const noise = trace.mul(roundoff);
+  const noise = trace.max(leastScale(frame)).mul(roundoff);
   factor(frame, (start) => c.from(start).get, c, shiftFor(noise));
 
   // The diagonal of the inverse is the squared length of each column of the factor's inverse.
@@ -73,7 +73,7 @@ function sumStreams(
 /** With at least as many receive ports as streams. `roundoff` is the noise of an eigenvalue, as a share of the largest. */
 export const linearReceiver = kernel(
   'linearReceiver',
-  { follows: 'panels', ints: MIXED.ints, reals: [...MIXED.reals, 'roundoff', 'limit', 'zeroForcing'] },
+  { follows: 'panels', rates: true, ints: MIXED.ints, reals: [...MIXED.reals, 'roundoff', 'limit', 'zeroForcing'] },
   (frame, { roundoff, limit, zeroForcing, ...mixed }) =>
     frame.eachVector((v) => {
       const gain = frame.gain(v);
@@ -81,7 +81,7 @@ export const linearReceiver = kernel(
       const shiftFor = (noise: Real): Real => frame.k.select(zeroForcing.lt(0.5), gain.max(1e-15).inverse(), noise);
       const { inverses, relative } = invert(frame, loadGram(frame, v, mixed), roundoff, shiftFor);
       sumStreams(frame, v, frame.arena.order, limit, zeroForcing, (i) => [
-        streamCapacity(inverses.get(i).re, gain, zeroForcing),
+        streamCapacity(inverses.get(i).re, gain, zeroForcing, frame.modem(v)),
         relative,
       ]);
     }),
@@ -90,7 +90,7 @@ export const linearReceiver = kernel(
 /** MMSE with more streams than receive ports, from the smaller Gram matrix: 1/(1 + SINR) = 1 − hᴴ·(H·Hᴴ + I/gain)⁻¹·h. */
 export const wideReceiver = kernel(
   'wideReceiver',
-  { follows: 'panels', ints: MIXED.ints, reals: [...MIXED.reals, 'roundoff', 'limit', 'a', 'b'] },
+  { follows: 'panels', rates: true, ints: MIXED.ints, reals: [...MIXED.reals, 'roundoff', 'limit', 'a', 'b'] },
   (frame, { roundoff, limit, a, b, ...mixed }) => {
     const { k } = frame;
     const { order, length } = frame.arena;
@@ -107,7 +107,7 @@ export const wideReceiver = kernel(
         const taken = forwardSolve(frame, c, h, 0);
         const ratio = k.constant(1).sub(taken).max(k.tiny).inverse();
         return [
-          k.log2(ratio),
+          streamRate(ratio, frame.modem(v)),
           relative
             .add(roundoff)
             .mul(taken)

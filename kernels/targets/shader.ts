@@ -87,14 +87,3 @@ export class ShaderBuilder extends Builder {
     return new Real(this, this.names.push(name) - 1);
   }
 }
-
-/** A WGSL function of f32 arguments, with its body written in the kernel language. It returns one or two values. */
-export function wgslFunction(name: string, parameters: string[], body: (...args: Real[]) => Real[]): string {
-  const k = new ShaderBuilder('wgsl');
-  const results = body(...parameters.map((parameter) => k.read(parameter))).map((x) => k.text(x));
-  const type = results.length === 1 ? 'f32' : 'vec2f';
-  return `fn ${name}(${parameters.map((parameter) => `${parameter}: f32`).join(', ')}) -> ${type} {
-${k.source}
-return ${type}(${results.join(', ')});
-}`;
-}

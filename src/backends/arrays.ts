@@ -88,3 +88,17 @@ export function runningTotals(counts: Float64Array): Int32Array {
   for (let i = 0; i < counts.length; i++) totals[i + 1] = totals[i] + counts[i];
   return totals;
 }
+
+/** A Buffer searches many bytes at a time, which a Uint8Array does not. */
+export const hasByte = ({ buffer, byteOffset, length }: Uint8Array, byte: number): boolean =>
+  Buffer.from(buffer, byteOffset, length).includes(byte);
+
+/** The least and the greatest. They are NaN if any value is. */
+export function extremes(values: Float64Array): [number, number] {
+  let [least, greatest] = [Infinity, -Infinity];
+  for (let i = 0; i < values.length; i++) {
+    least = Math.min(least, values[i]);
+    greatest = Math.max(greatest, values[i]);
+  }
+  return [least, greatest];
+}

@@ -24,9 +24,11 @@ export interface Job {
   kFactor: Float64Array;
   firstRow: Int32Array;
 
-  /** For each row: the linear snr for an H of mean power 1, and a SCHEME. */
+  /** For each row: the linear snr for rays and scatter of mean power 1 together, and a SCHEME. */
   snr: Float64Array;
   scheme: Uint8Array;
+  /** For each row, if the scenario has a modem: the linear gap, and 2 to the power of the stream limit. */
+  modem?: { gap: Float64Array; ceiling: Float64Array };
 }
 
 /** Each array has a fixed number of values for each row, which is 0 where the job does not ask for them. */

@@ -12,6 +12,9 @@ export interface ChainOptions {
   fits?(job: Job): boolean;
 }
 
+/** In the note of a back end that has failed. */
+export const GOING_ON = 'going on with';
+
 export class Chain implements Backend {
   readonly name: BackendName;
   readonly batchSeconds: number;
@@ -42,7 +45,7 @@ export class Chain implements Backend {
     if (!outcome.capacity.includes(NaN)) return outcome;
     note(
       fits?.(job) === false
-        ? `${rxPorts(job.shape)}×${txPorts(job.shape)} channels are too large for this GPU's workgroup memory, so ${next.name} computes them`
+        ? `${rxPorts(job.shape)}×${txPorts(job.shape)} channels are too large for this GPU's workgroups, so ${next.name} computes them`
         : `some points need more precision than the ${first.name} kernels have, so ${next.name} computes them`,
     );
     const rows = rowsWhere(job, (row) => Number.isNaN(outcome.capacity[row]));
@@ -57,7 +60,8 @@ export class Chain implements Backend {
 
   private async survive(error: unknown): Promise<undefined> {
     if (!this.options.recover || this.closed) throw error;
-    if (!this.failed) this.options.note(`${messageOf(error)}; going on with ${this.next.name} (${this.next.device})`);
+    if (!this.failed)
+      this.options.note(`${messageOf(error).slice(0, 160)}; ${GOING_ON} ${this.next.name} (${this.next.device})`);
     this.failed = true;
     await this.first.close();
     return undefined;

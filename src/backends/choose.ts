@@ -1,15 +1,21 @@
 // Opens the back end that was asked for, or picks one.
 import { InputError, messageOf } from '../errors.js';
+import { figures } from '../scenario/format.js';
 import { type Backend, BACKEND_NAMES, type BackendName } from './backend.js';
 import { Chain } from './chain.js';
 import { CpuBackend, defaultThreads } from './cpu/index.js';
 import { type Simd, SIMD_CHOICES } from './cpu/toolchain.js';
+import { ANY_HARDWARE, remedyFor, slurmGpus } from './gpu/adapters.js';
+import { type Helpers } from './gpu/audit.js';
 import { type GpuBackend } from './gpu/index.js';
+import { race, type Sampler } from './race.js';
 import { ReferenceBackend } from './reference/index.js';
 
 export interface BackendOptions {
   /** The default is `auto`. */
   backend?: BackendName | 'auto';
+  /** The adapter for `gpu`: a number or a name that `devices` lists, or `hardware` for any but a software one. */
+  device?: string | number;
   /** CPU threads. The default is every core, or a Slurm job's allocation. */
   threads?: number;
   /** The kernels of `cpu`: `native`, for the best of `avx2` and `avx512`, or `wasm`. The default, `auto`, goes native where that repays compiling. */
@@ -33,16 +39,10 @@ export interface Choice {
 export const GPU_START_SECONDS = 2;
 const MOST_THREADS = 1024;
 
-export const INSTALL_HINT =
-  "Install your GPU's driver (on Linux its Vulkan driver and libvulkan1) and the optional webgpu package. " +
-  'Without a GPU, mesa-vulkan-drivers 25 or later gives a software adapter, as "npm run swiftshader" does in a clone. Or use --backend cpu';
-
-export const openGpu = async (): Promise<GpuBackend> => (await import('./gpu/index.js')).GpuBackend.open();
-
-/** Why `auto` may not use this GPU, if it may not. */
-export async function objectionTo(gpu: GpuBackend): Promise<string | undefined> {
+/** Why `auto` may not use this GPU, if it may not. `test` runs kernels on it, which checks them. */
+export async function objectionTo(gpu: GpuBackend, test: () => Promise<unknown>): Promise<string | undefined> {
   if (gpu.adapter.software) return `the only WebGPU adapter is ${gpu.device}`;
-  return gpu.selfCheck().then(
+  return test().then(
     () => undefined,
     (error) => `the GPU failed its self-check: ${messageOf(error)}`,
   );
@@ -56,6 +56,10 @@ export interface Workload {
   sizes: number;
   /** The work of this run that a GPU could take over. */
   fadingSeconds: number;
+  /** Made only if a GPU is to be timed. */
+  sampler?(): Promise<Sampler>;
+  /** The back end of the run that this one goes on with. */
+  resumes?: BackendName;
   /** For the threads. */
   context?: unknown;
 }
@@ -66,7 +70,9 @@ export const LITTLE_WORK: Workload = { seconds: 0, sizes: 1, fadingSeconds: 0 };
 export const NATIVE_SECONDS = 1.5;
 const UNROLL_SECONDS = 0.02;
 
-export function checkBackendOptions({ backend = 'auto', threads = 1, simd = 'auto' }: BackendOptions): void {
+export function checkBackendOptions({ backend = 'auto', device, threads = 1, simd = 'auto' }: BackendOptions): void {
+  if (device !== undefined && (backend === 'cpu' || backend === 'reference'))
+    throw new InputError(`--device: it names a GPU, and the back end is ${backend}. Remove one`);
   if (!SIMD_CHOICES.includes(simd))
     throw new InputError(`--simd: there is no target "${simd}". Use ${SIMD_CHOICES.join(', ')}`);
   if (backend !== 'auto' && !BACKEND_NAMES.includes(backend)) {
@@ -77,12 +83,11 @@ export function checkBackendOptions({ backend = 'auto', threads = 1, simd = 'aut
   }
 }
 
-export async function chooseBackend(
-  { backend = 'auto', threads = defaultThreads(), simd = 'auto', onNote }: BackendOptions,
-  { seconds, sizes, fadingSeconds, context }: Workload = LITTLE_WORK,
+async function openCpu(
+  { backend, threads = defaultThreads(), simd = 'auto' }: BackendOptions,
+  { seconds, sizes, context }: Workload,
+  note: (text: string) => void,
 ): Promise<Choice> {
-  checkBackendOptions({ backend, threads, simd });
-  const note = (text: string): void => onNote?.(text);
   const small = backend === 'reference' || (simd === 'auto' && seconds < NATIVE_SECONDS * sizes);
   const unroll = sizes <= 8 || seconds >= UNROLL_SECONDS * sizes;
   const cpu = await CpuBackend.open({
@@ -97,32 +102,81 @@ export async function chooseBackend(
     evaluate: (job) => cpu.pool.run('reference', job),
     close: () => cpu.close(),
   };
-  const onCpu: Choice = {
+  return {
     cpu,
-    backend: new Chain(cpu, reference, { note }),
+    backend: backend === 'reference' ? reference : new Chain(cpu, reference, { note }),
     deviceOf: (name) => (name === 'cpu' ? cpu : reference).device,
   };
-  const onGpu = (gpu: GpuBackend): Choice => ({
+}
+
+export async function openGpu(
+  cpu: CpuBackend,
+  device: string | number | undefined,
+  note: (text: string) => void,
+): Promise<GpuBackend> {
+  const helpers: Helpers = {
+    cpu: (job) => cpu.evaluate(job),
+    reference: (job) => cpu.pool.run('reference', job),
+    trials: (task) => cpu.pool.run('trials', task),
+  };
+  return (await import('./gpu/index.js')).GpuBackend.open(helpers, device?.toString(), note);
+}
+
+async function choose(
+  onCpu: Choice,
+  { backend = 'auto', device }: BackendOptions,
+  workload: Workload,
+  note: (text: string) => void,
+): Promise<Choice> {
+  const { cpu } = onCpu;
+  const onGpu = (gpu: GpuBackend, recover: boolean): Choice => ({
     cpu,
     gpu,
-    backend: new Chain(gpu, onCpu.backend, { note, recover: backend === 'auto', fits: (job) => gpu.fits(job) }),
+    backend: new Chain(gpu, onCpu.backend, { note, recover, fits: (job) => gpu.fits(job) }),
     deviceOf: (name) => (name === 'gpu' ? gpu.device : onCpu.deviceOf(name)),
   });
-  if (backend === 'reference') return { ...onCpu, backend: reference };
-  if (backend === 'cpu') return onCpu;
-  if (backend === 'gpu') {
-    return openGpu().then(onGpu, async (error) => {
-      await cpu.close();
-      throw new Error(`${messageOf(error)}. ${INSTALL_HINT}`);
-    });
-  }
-
-  if (fadingSeconds / threads < GPU_START_SECONDS)
+  const insisting = backend === 'gpu' || device !== undefined;
+  const resumes = insisting ? undefined : workload.resumes;
+  if (resumes && resumes !== 'gpu') return { ...onCpu, reason: 'the unfinished run was on it' };
+  if (!insisting && !resumes && workload.fadingSeconds / cpu.threads < GPU_START_SECONDS)
     return { ...onCpu, reason: "the sweep has too few trials to repay a GPU's start-up" };
-  const gpu = await openGpu().catch(messageOf);
-  if (typeof gpu === 'string') return { ...onCpu, reason: gpu };
-  const objection = await objectionTo(gpu);
-  if (!objection) return { ...onGpu(gpu), reason: 'a hardware GPU passed its self-check' };
+
+  const gpu = await openGpu(cpu, device, note).catch((error) =>
+    error instanceof InputError ? Promise.reject(error) : messageOf(error),
+  );
+  const needsHardware = device === ANY_HARDWARE || (!insisting && !resumes && slurmGpus() !== undefined);
+  if (typeof gpu === 'string' || (needsHardware && gpu.adapter.software)) {
+    const reason = typeof gpu === 'string' ? gpu : `the only WebGPU adapter is ${gpu.device}`;
+    if (typeof gpu !== 'string') await gpu.close();
+    if (!insisting && !resumes && !needsHardware) return { ...onCpu, reason };
+    const need = resumes
+      ? 'the unfinished run was on gpu, but '
+      : needsHardware
+        ? 'this job asked for a GPU, but '
+        : '';
+    throw new Error(`${need}${reason}. ${remedyFor(reason)}`);
+  }
+  if (insisting) return onGpu(gpu, false);
+  if (resumes) return { ...onGpu(gpu, true), reason: 'the unfinished run was on it' };
+
+  let ratio = 0;
+  const objection = await objectionTo(
+    gpu,
+    async () => (ratio = await race(onGpu(gpu, false).backend, onCpu.backend, await workload.sampler!())),
+  );
+  const reason = objection ?? `on this sweep's kernels the GPU had ${figures(ratio, 2)} times the CPU's speed`;
+  if (!objection && ratio > 1) return { ...onGpu(gpu, true), reason };
   await gpu.close();
-  return { ...onCpu, reason: objection };
+  return { ...onCpu, reason };
+}
+
+export async function chooseBackend(options: BackendOptions, workload: Workload = LITTLE_WORK): Promise<Choice> {
+  checkBackendOptions(options);
+  const note = (text: string): void => options.onNote?.(text);
+  const onCpu = await openCpu(options, workload, note);
+  if (options.backend === 'cpu' || options.backend === 'reference') return onCpu;
+  return choose(onCpu, options, workload, note).catch(async (error) => {
+    await onCpu.cpu.close();
+    throw error;
+  });
 }

@@ -1,7 +1,7 @@
 // Taking jobs apart and putting their outcomes together.
 import { type Problem } from '../../kernels/simd/arena.js';
-import { coupling, GEOMETRY, lineOfSight, modes, rxPorts, txPorts } from '../model/geometry.js';
-import { gather, gatherBytes, runsOf } from './arrays.js';
+import { modes, rxPorts, txPorts } from '../model/geometry.js';
+import { gather, gatherBytes, hasByte, runsOf } from './arrays.js';
 import { BACKEND_NAMES, type BackendName, isLinear, type Job, type Outcome, SCHEME } from './backend.js';
 import { ints, zeros } from './scratch.js';
 
@@ -36,6 +36,19 @@ export function placeRows(whole: Outcome, part: Outcome, rows: number[] | number
   }
 }
 
+/** The outcome of the given rows. */
+export function takeOutcome(whole: Outcome, rows: number[]): Outcome {
+  if (rows.length === whole.capacity.length) return whole;
+  const take = (values: Outcome[keyof Outcome]): Outcome[keyof Outcome] => {
+    const width = values.length / whole.capacity.length;
+    const taken = values.slice(0, rows.length * width);
+    for (let i = 0, to = 0; width > 0 && i < rows.length; i++)
+      for (let j = 0; j < width; j++) taken[to++] = values[rows[i] * width + j];
+    return taken;
+  };
+  return Object.fromEntries(Object.entries(whole).map(([name, values]) => [name, take(values)])) as unknown as Outcome;
+}
+
 export function sliceChannels(job: Job, from: number, to: number): Job {
   if (to - from === job.kFactor.length) return job;
   const [first, end] = [job.firstRow[from], job.firstRow[to]];
@@ -46,6 +59,7 @@ export function sliceChannels(job: Job, from: number, to: number): Job {
     firstRow: job.firstRow.slice(from, to + 1).map((row) => row - first),
     snr: job.snr.slice(first, end),
     scheme: job.scheme.slice(first, end),
+    modem: job.modem && { gap: job.modem.gap.slice(first, end), ceiling: job.modem.ceiling.slice(first, end) },
   };
 }
 
@@ -58,26 +72,15 @@ export function geometryOf(
   return out;
 }
 
-/** L, as (re, im) pairs, row by row. */
-export function directOf(job: Job, channel: number): Float64Array {
-  const direct = new Float64Array(2 * rxPorts(job.shape) * txPorts(job.shape));
-  lineOfSight(job.shape, geometryOf(job, channel), direct);
-  return direct;
+export interface Modem {
+  gap: number;
+  ceiling: number;
 }
 
-/** What turns W into a channel's scatter. */
-export interface Scatter {
-  copolar: number;
-  crosspolar: number;
-}
+const SHANNON: Modem = { gap: 1, ceiling: Infinity };
 
-export function scatterOf({ shape, geometry }: Job, channel: number): Scatter {
-  const leakage = geometry[GEOMETRY.leakage].at(geometry[GEOMETRY.leakage].length > 1 ? channel : 0)!;
-  return { copolar: coupling(leakage, 0, 0, shape), crosspolar: coupling(leakage, 0, 1, shape) };
-}
-
-export const sameScatter = (a: Scatter, b?: Scatter): boolean =>
-  a.copolar === b?.copolar && a.crosspolar === b.crosspolar;
+export const modemAt = ({ modem }: Job, row: number): Modem =>
+  modem ? { gap: modem.gap[row], ceiling: modem.ceiling[row] } : SHANNON;
 
 export function rowsWhere(job: Job, test: (row: number) => boolean): number[] {
   const rows: number[] = [];
@@ -97,6 +100,7 @@ export function selectRows(job: Job, wanted: ArrayLike<number>): Job {
     firstRow,
     snr: gather(job.snr, rows),
     scheme: gatherBytes(job.scheme, rows),
+    modem: job.modem && { gap: gather(job.modem.gap, rows), ceiling: gather(job.modem.ceiling, rows) },
   };
 }
 
@@ -116,12 +120,15 @@ export function keepOnlyTrial(job: Job, outcome: Outcome): void {
   outcome.trialEigenvalues.set(outcome.eigenvalues);
 }
 
-export function sameGeometry(job: Job, a: number, b: number): boolean {
-  for (let i = 0; i < job.geometry.length; i++) {
-    const column = job.geometry[i];
-    if (column.length > 1 && column[a] !== column[b]) return false;
+/** The first channel of each run that has one geometry, and then the number of channels. */
+export function geometryRuns({ geometry, kFactor }: Job): number[] {
+  const [varying, starts] = [geometry.filter(({ length }) => length > 1), [0]];
+  for (let channel = 1; channel < kFactor.length; channel++) {
+    let i = 0;
+    while (i < varying.length && varying[i][channel] === varying[i][channel - 1]) i++;
+    if (i < varying.length) starts.push(channel);
   }
-  return true;
+  return [...starts, kFactor.length];
 }
 
 /** Linear receivers have kernels of their own, so `evaluate` is given jobs with only such rows, or with none. */
@@ -130,7 +137,7 @@ export async function byReceiver(
   by: BackendName,
   evaluate: (job: Job) => Promise<Outcome>,
 ): Promise<Outcome> {
-  if (!job.scheme.includes(SCHEME.mmse) && !job.scheme.includes(SCHEME.zf)) return evaluate(job);
+  if (!hasByte(job.scheme, SCHEME.mmse) && !hasByte(job.scheme, SCHEME.zf)) return evaluate(job);
   const linear = rowsWhere(job, (row) => isLinear(job.scheme[row]));
   const spectral = rowsWhere(job, (row) => job.eigenvalues || !isLinear(job.scheme[row]));
   const scheme = job.scheme.map((s) => (isLinear(s) ? SCHEME.equal : s));
@@ -152,9 +159,10 @@ export const portGain = (snr: number, ports: number): number => (snr < 1e-15 * p
 /** Above this linear snr, a product of two capacity factors can overflow float32. */
 export const FLOAT32_SNR_LIMIT = 1e15;
 
-export const problemOf = ({ shape, scheme, fading }: Job): Problem => ({
+export const problemOf = ({ shape, scheme, fading, modem }: Job): Problem => ({
   rx: rxPorts(shape),
   tx: txPorts(shape),
   linear: isLinear(scheme[0]),
-  shaped: fading && shape.polarizations > 1,
+  shaped: fading && (shape.polarizations > 1 || shape.correlated),
+  modem: modem !== undefined,
 });

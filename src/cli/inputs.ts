@@ -33,9 +33,8 @@ export async function scenarioAt(
   overrides: Record<string, string>,
   originOf: (key: string) => string = () => '--set',
 ): Promise<Scenario> {
-  const [{ readScenario }, { withKeys }, { toEntry }] = await Promise.all([
+  const [{ readScenario, withKeys }, { toEntry }] = await Promise.all([
     import('../scenario/load.js'),
-    import('../scenario/build.js'),
     import('../scenario/document.js'),
   ]);
   const entries = Object.entries(overrides).map(([key, value]) => toEntry(key, value, originOf(key)));

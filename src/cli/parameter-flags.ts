@@ -9,6 +9,10 @@ const SETTINGS = {
   trials: 'Trials, with a finite k_factor',
   seed: 'Seed of the random draws',
   outage: 'Outage probabilities',
+  precision: 'A target for the confidence interval, in bit/s/Hz',
+  positions: 'The elements of an end, as [u, …] or [[u, v], …]; also --tx-… and --rx-…',
+  tx_positions: '',
+  rx_positions: '',
 };
 
 export function parameterFlags(yargs: Argv): Argv<{ scenario: string | undefined }> {
@@ -32,7 +36,12 @@ export function parameterFlags(yargs: Argv): Argv<{ scenario: string | undefined
     });
   }
   for (const [key, describe] of Object.entries(SETTINGS))
-    yargs.option(key, { ...text(describe), group: 'Scenario keys:' });
+    yargs.option(key.replace('_', '-'), {
+      ...text(describe),
+      hidden: !describe,
+      group: 'Scenario keys:',
+      ...(key.includes('_') && { alias: key }),
+    });
   return yargs.positional('scenario', { type: 'string', describe: 'A scenario whose keys the flags replace' });
 }
 

@@ -1,10 +1,14 @@
 // Results go to standard output, and everything else to standard error.
 import { formatValue } from '../scenario/format.js';
 import { KEYS } from '../scenario/parameters.js';
+import { type Scenario } from '../scenario/scenario.js';
 import { type Row } from '../store/row.js';
 
 /** A file's name or a scenario's description must not drive the terminal. */
 const harmless = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, '?');
+
+/** Nor may the label of a case start a line of its own. */
+export const oneLine = (text: string): string => text.replace(/\s+/g, ' ');
 
 export const print = (...lines: string[]): void => void process.stdout.write(`${harmless(lines.join('\n'))}\n`);
 
@@ -32,13 +36,15 @@ export function table(rows: string[][], right: (column: number) => boolean = () 
     .join('\n');
 }
 
-/** The swept parameters of a row and its snr, such as `distance 1 km, radius 35 cm, snr 54 dB`. */
-export const describePoint = (row: Row): string =>
-  Object.entries(row)
-    .flatMap(([name, value]) =>
-      KEYS.has(name) ? [`${name} ${formatValue(value, KEYS.get(name)!.dimension.base)}`] : [],
-    )
+/** The swept parameters of a row and its snr, such as `distance 1 km, radius 35 cm, snr 54 dB`. A scenario adds its variables' units. */
+export function describePoint(row: Row, scenario?: Scenario, names?: string[]): string {
+  const all = Object.keys(row);
+  const unitOf = (name: string): string =>
+    (scenario?.given.get(name)?.parameter ?? KEYS.get(name))?.dimension.base ?? '';
+  return (names ?? all.filter((name, i) => name === 'snr' || (i > 0 && i < all.indexOf('area'))))
+    .map((name) => `${name} ${oneLine(formatValue(row[name], unitOf(name)))}`)
     .join(', ');
+}
 
 /** A listener for the library's notes. When `quiet`, only warnings get through. */
 export const notes =

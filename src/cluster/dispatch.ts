@@ -1,8 +1,9 @@
 // Brings Slurm's queue in line with a run: every unfinished shard gets one task, and one merge job waits for them all.
-import { join } from 'node:path';
 import { mkdir, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { type BackendName } from '../backends/backend.js';
 import { type Simd } from '../backends/cpu/toolchain.js';
+import { ANY_HARDWARE } from '../backends/gpu/adapters.js';
 import { InputError, messageOf } from '../errors.js';
 import { writtenKeys } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
@@ -10,8 +11,8 @@ import { lock } from '../store/lock.js';
 import {
   discardParts,
   holdsThisRun,
-  type Manifest,
   MANIFEST,
+  type Manifest,
   readJson,
   stampOf,
   unfinished,
@@ -19,17 +20,21 @@ import {
 } from './parts.js';
 import {
   arrayJob,
+  asksForGpu,
   type BatchJob,
+  CASES_FILE,
   GPU_VARIABLES,
   mergeJob,
   type Resources,
   type Run,
   SCENARIO_FILE,
+  shellWord,
 } from './scripts.js';
 import { cancel, type JobId, mostArrayTasks, queued, type Queued, sbatch, waitFor } from './slurm.js';
 
 export interface DispatchOptions extends Resources {
   backend?: BackendName | 'auto';
+  device?: string | number;
   simd?: Simd;
   /** Replace a finished result, and discard the parts of anything else. */
   force?: boolean;
@@ -43,6 +48,20 @@ interface Preview {
 
 const ENDING = ['COMPLETING', 'CANCELLED', 'FAILED', 'COMPLETED'];
 const CLUSTERS = /^(-M|--clusters?\b)/;
+
+/** A shard that holds a GPU of the cluster's must use it, and fail if it cannot. */
+function backendFlags(options: DispatchOptions): string {
+  const { backend = 'auto', simd } = options;
+  const committed = backend === 'auto' && asksForGpu(options);
+  const flags = {
+    backend: committed ? 'gpu' : backend,
+    device: options.device ?? (committed ? ANY_HARDWARE : undefined),
+    simd,
+  };
+  return Object.entries(flags)
+    .flatMap(([flag, value]) => (value === undefined ? [] : [`--${flag} ${shellWord(String(value))}`]))
+    .join(' ');
+}
 
 export class Dispatch {
   private readonly manifestPath: string;
@@ -87,15 +106,7 @@ export class Dispatch {
 
   private jobsFor(shards: number[]): Preview {
     const { run, options } = this;
-    const array =
-      shards.length > 0
-        ? arrayJob(
-            run,
-            shards,
-            `--backend ${options.backend ?? 'auto'}${options.simd ? ` --simd ${options.simd}` : ''}`,
-            options,
-          )
-        : undefined;
+    const array = shards.length > 0 ? arrayJob(run, shards, backendFlags(options), options) : undefined;
     return { shards, array, merge: mergeJob(run, options.force ?? false, options) };
   }
 
@@ -118,7 +129,10 @@ export class Dispatch {
       manifest = undefined;
     }
     // The tasks read this copy, so editing the scenario's file while they wait changes nothing.
-    await writeJson(join(folder, SCENARIO_FILE), writtenKeys(scenario));
+    // Cases go in a file of their own, because they can be far longer than a scenario may.
+    const { cases } = writtenKeys(scenario);
+    if (cases) await writeJson(join(folder, CASES_FILE), cases as object);
+    await writeJson(join(folder, SCENARIO_FILE), { ...writtenKeys(scenario), ...(cases && { cases: CASES_FILE }) });
     return { ...manifest, count, kinds: outputs.length, replaces: stampOf(outputs[0][1]) };
   }
 

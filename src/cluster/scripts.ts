@@ -28,6 +28,10 @@ export const GPU_VARIABLES = /^SBATCH_(GRES|GPU|TRES_|[A-Z]+_PER_GPU)/;
 const SETS_MEMORY = /^--mem(-per-[cg]pu)?(=|$)/;
 const MERGE_MEGABYTES = 600;
 
+export const asksForGpu = ({ gpus = 0, sbatch = [] }: Resources): boolean =>
+  String(gpus) !== '0' ||
+  sbatch.some((arg) => /^(-G|--gpus(-per-\w+)?=|--gres=.*gpu)/.test(arg) && !/[=:G]0$/.test(arg));
+
 /** Without a request, a cluster that tracks memory may give each job a whole node's. A user's own request wins. */
 function memory(megabytes: number | undefined, extra: string[], variables: RegExp): string[] {
   const given =
@@ -41,6 +45,7 @@ export const shellWord = (text: string): string =>
 const TASK = '${SLURM_ARRAY_TASK_ID}';
 
 export const SCENARIO_FILE = 'scenario.json';
+export const CASES_FILE = 'cases.json';
 export const partName = (kind: string, index: number | string, count: number): string =>
   `${kind}-${index}-of-${count}.arrow`;
 

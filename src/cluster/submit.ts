@@ -13,7 +13,7 @@ import { MOST_SHARDS, type Plan } from '../sweep/plan.js';
 import { warn } from '../sweep/warnings.js';
 import { Dispatch, type DispatchOptions } from './dispatch.js';
 import { type Jobs, type Manifest, stampOf, unfinished } from './parts.js';
-import { type BatchJob, type Run } from './scripts.js';
+import { asksForGpu, type BatchJob, type Run } from './scripts.js';
 import { cancel, waitFor } from './slurm.js';
 
 export interface SubmitOptions extends DispatchOptions {
@@ -44,12 +44,13 @@ export interface Submission {
 /** Measured peaks, with a margin: Node and its batches, a thread's blocks of trials, and a GPU's driver. */
 const MEGABYTES = { process: 400, thread: 250, gpu: 1500 };
 
-function runOf(plan: Plan, { shards: count, out, trialsOut, backend, gpus }: SubmitOptions): Run {
+function runOf(plan: Plan, options: SubmitOptions): Run {
+  const { shards: count, out, trialsOut, backend } = options;
   const outputs: Run['outputs'] = [['summary', resolve(out ?? defaultOut(plan.scenario))]];
   if (trialsOut !== undefined) outputs.push(['trials', resolve(trialsOut)]);
   const trials =
     trialsOut !== undefined || backend === 'reference' ? (3 * trialBytes(plan.scenario, plan.survey)) / 1e6 : 0;
-  const shared = MEGABYTES.process + trials + (backend === 'gpu' || Number(gpus ?? 0) !== 0 ? MEGABYTES.gpu : 0);
+  const shared = MEGABYTES.process + trials + (backend === 'gpu' || asksForGpu(options) ? MEGABYTES.gpu : 0);
   return {
     name: fileStem(plan.scenario),
     folder: `${outputs[0][1]}.parts`,
@@ -59,10 +60,10 @@ function runOf(plan: Plan, { shards: count, out, trialsOut, backend, gpus }: Sub
   };
 }
 
-function checkOptions({ shards, backend, simd, sbatch = [], out, trialsOut }: SubmitOptions): void {
+function checkOptions({ shards, backend, device, simd, sbatch = [], out, trialsOut }: SubmitOptions): void {
   if (!Number.isInteger(shards) || shards < 1 || shards > MOST_SHARDS)
     throw new InputError(`--shards: ${shards} is out of range. Give a whole number from 1 to ${MOST_SHARDS}`);
-  checkBackendOptions({ backend, simd });
+  checkBackendOptions({ backend, device, simd });
   for (const option of sbatch.filter((text) => !text.startsWith('-')))
     throw new InputError(`--sbatch: "${option}" is not an option. Write each like --sbatch=--mem=4G`);
   for (const path of [out, trialsOut]) if (path !== undefined) isTaken(path, []);

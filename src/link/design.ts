@@ -63,7 +63,7 @@ function linesOf(quantities: Quantities, end: End): Line[] {
 function withValues(scenario: Scenario, values: Record<string, number>): Scenario {
   const given = Object.entries(values).map(([key, value]): [string, Given] => [
     key,
-    { form: 'constant', key, value, parameter: KEYS.get(key)!, origin: scenario.file },
+    { form: 'constant', key, value, parameter: KEYS.get(key)!, origin: scenario.file, raw: String(value) },
   ]);
   return { ...scenario, given: new Map([...scenario.given, ...given]) };
 }
@@ -194,7 +194,7 @@ async function solve(quantities: Quantities): Promise<Solved> {
   // (2.23) is a Fresnel approximation, which fails for arrays that are large beside their distance.
   if (
     arrangement.eigenvalues.at(-1)! > 0.5 * arrangement.eigenvalues[0] ||
-    quantities.shape.polarizations.values[0] > 1
+    quantities.antennas.counts.polarizations.values[0] > 1
   )
     return { orthogonal: true, ...arrangement };
   return {

@@ -123,7 +123,16 @@ export async function link(input: Scenario, options: LinkOptions = {}): Promise<
   return withCpu(async (backend) => {
     const { row, job, evaluated } = await evaluatePoint(scenario, backend);
     const { snr, area, dof, capacity } = row as Record<string, number>;
-    const shape = { txRows: 1, txCols: 1, rxRows: 1, rxCols: 1, polarizations: 1 };
+    const shape = {
+      ...job.shape,
+      txLayout: 'grid' as const,
+      rxLayout: 'grid' as const,
+      txRows: 1,
+      txCols: 1,
+      rxRows: 1,
+      rxCols: 1,
+      polarizations: 1,
+    };
     const single = await capacityOf(backend, { ...job, shape, scheme: Uint8Array.of(SCHEME.equal) });
     return {
       budget: scenario.given.has('snr')

@@ -1,11 +1,14 @@
-// Uniform rectangular arrays and the line-of-sight channel between them. y is the link axis and z is up.
+// Arrays of antennas. y is the link axis and z is up.
 
 export const SPEED_OF_LIGHT = 299_792_458;
 
 export type Vector = [x: number, y: number, z: number];
 
+/** A ring and a list count as one column of elements. */
+export type ArrayLayout = 'grid' | 'ring' | 'list';
+
 /** The element counts of both ends, and how their ports are polarised. */
-export interface Shape {
+export interface Counts {
   txRows: number;
   txCols: number;
   rxRows: number;
@@ -14,24 +17,58 @@ export interface Shape {
   polarizations: number;
 }
 
-/**
- * A geometry is a run of numbers: distance, wavelength, the four vectors from an element to its neighbours, and κ, the
- * share of power that leaks into the other polarisation.
- */
+/** What a scenario's channels may have. It is the same for all of them, so no cut of a sweep changes the kernels that serve one. */
+export interface Features {
+  txLayout: ArrayLayout;
+  rxLayout: ArrayLayout;
+  /** A beam or the ground changes the moduli of L. */
+  shaded: boolean;
+  correlated: boolean;
+}
+
+export type Shape = Counts & Features;
+
+export const PLAIN: Features = { txLayout: 'grid', rxLayout: 'grid', shaded: false, correlated: false };
+
+/** The numbers of one end. Lengths are in metres and angles in degrees. */
+export const END = {
+  rowSpacing: 0,
+  colSpacing: 1,
+  /** The unit vectors along which u and v run. They follow from the next four. */
+  row: 2,
+  col: 5,
+  theta: 8,
+  phi: 9,
+  alpha: 10,
+  turn: 11,
+  correlation: 12,
+  /** A dish's diameter in wavelengths, or 0 for a flat pattern. */
+  aperture: 13,
+  gainDb: 14,
+  mispointing: 15,
+  /** It is 0 without a ground. */
+  height: 16,
+} as const;
+
+/** A geometry is a run of numbers. It ends with the (u, v) of each element of an end that is a list, the transmitter's first. */
 export const GEOMETRY = {
   distance: 0,
   wavelength: 1,
-  txRow: 2,
-  txCol: 5,
-  rxRow: 8,
-  rxCol: 11,
-  leakage: 14,
-  size: 15,
+  /** κ, the share of power that leaks into the other polarisation. */
+  leakage: 2,
+  permittivity: 3,
+  conductivity: 4,
+  roughness: 5,
+  /** 1 if a single polarisation is horizontal. */
+  horizontal: 6,
+  tx: 7,
+  rx: 24,
+  positions: 41,
 } as const;
 
-export const txPorts = (shape: Shape): number => shape.txRows * shape.txCols * shape.polarizations;
-export const rxPorts = (shape: Shape): number => shape.rxRows * shape.rxCols * shape.polarizations;
-export const modes = (shape: Shape): number => Math.min(txPorts(shape), rxPorts(shape));
+export const txPorts = (shape: Counts): number => shape.txRows * shape.txCols * shape.polarizations;
+export const rxPorts = (shape: Counts): number => shape.rxRows * shape.rxCols * shape.polarizations;
+export const modes = (shape: Counts): number => Math.min(txPorts(shape), rxPorts(shape));
 
 const sin = (degrees: number): number => (degrees % 180 === 0 ? 0 : Math.sin((degrees * Math.PI) / 180));
 const cos = (degrees: number): number => sin(degrees + 90);
@@ -50,6 +87,36 @@ export function colDirection(theta: number, phi: number, alpha: number): Vector 
   ];
 }
 
+/** Where u and v run in an array that is turned within its own plane: two vectors, one after the other. */
+export function turnedDirections(theta: number, phi: number, alpha: number, turn: number): number[] {
+  const [n1, n2] = [rowDirection(theta, phi), colDirection(theta, phi, alpha)];
+  return [
+    ...n1.map((x, i) => cos(turn) * x - sin(turn) * n2[i]),
+    ...n1.map((x, i) => sin(turn) * x + cos(turn) * n2[i]),
+  ];
+}
+
+export const ringRadius = (count: number, spacing: number): number => spacing / (2 * Math.sin(Math.PI / count));
+
+/** The (u, v) of each element in turn, in spacings. */
+export function latticeOf(layout: 'grid' | 'ring', rows: number, cols: number): Float64Array {
+  const places = new Float64Array(2 * rows * cols);
+  for (let e = 0; e < rows * cols; e++) {
+    places[2 * e] = layout === 'ring' ? ringRadius(rows, sin((360 * e) / rows)) : Math.floor(e / cols);
+    places[2 * e + 1] = layout === 'ring' ? ringRadius(rows, cos((360 * e) / rows)) : e % cols;
+  }
+  return places;
+}
+
+/** The least distance between two of the (u, v). */
+export function closest(places: number[]): number {
+  let least = Infinity;
+  for (let a = 2; a < places.length; a += 2)
+    for (let b = 0; b < a; b += 2)
+      least = Math.min(least, (places[a] - places[b]) ** 2 + (places[a + 1] - places[b + 1]) ** 2);
+  return Math.sqrt(least);
+}
+
 /** One side of an end's footprint. */
 export const side = (count: number, spacing: number, radius: number): number => (count - 1) * spacing + 2 * radius;
 
@@ -60,38 +127,5 @@ export const overlaps = (count: number, spacing: number, radius: number): boolea
 export const leakage = (xpdDb: number): number => 1 / (1 + 10 ** (xpdDb / 10));
 
 /** X[r mod 2, t mod 2]: the amplitude from transmit port t to receive port r. */
-export const coupling = (leakage: number, r: number, t: number, { polarizations }: Shape): number =>
+export const coupling = (leakage: number, r: number, t: number, { polarizations }: Counts): number =>
   polarizations === 1 ? 1 : Math.sqrt((r + t) % 2 === 0 ? 1 - leakage : leakage);
-
-/** Writes L (2.2) for the geometry `g` into `out`, as (re, im) pairs, row by row. */
-export function lineOfSight(shape: Shape, g: Float64Array, out: Float64Array): void {
-  const { txRows, txCols, rxRows, rxCols, polarizations } = shape;
-  const distance = g[GEOMETRY.distance];
-  const wavelength = g[GEOMETRY.wavelength];
-  const { txRow, txCol, rxRow, rxCol } = GEOMETRY;
-  const width = txPorts(shape);
-  for (let r = 0; r < rxRows * rxCols; r++) {
-    const ri = Math.floor(r / rxCols);
-    const rj = r % rxCols;
-    for (let t = 0; t < txRows * txCols; t++) {
-      const ti = Math.floor(t / txCols);
-      const tj = t % txCols;
-      const lx = ri * g[rxRow] + rj * g[rxCol] - ti * g[txRow] - tj * g[txCol];
-      const ly = ri * g[rxRow + 1] + rj * g[rxCol + 1] - ti * g[txRow + 1] - tj * g[txCol + 1];
-      const lz = ri * g[rxRow + 2] + rj * g[rxCol + 2] - ti * g[txRow + 2] - tj * g[txCol + 2];
-      // The path's length less the distance, in a form that does not cancel.
-      const q = lx * lx + ly * ly + lz * lz + 2 * distance * ly;
-      const turns = q / (Math.sqrt(Math.max(0, distance * distance + q)) + distance) / wavelength;
-      const phase = 2 * Math.PI * (turns - Math.round(turns));
-      const re = Math.cos(phase);
-      const im = Math.sin(phase);
-      for (let row = r * polarizations; row < (r + 1) * polarizations; row++) {
-        for (let col = t * polarizations; col < (t + 1) * polarizations; col++) {
-          const x = coupling(g[GEOMETRY.leakage], row, col, shape);
-          out[2 * (row * width + col)] = x * re;
-          out[2 * (row * width + col) + 1] = x * im;
-        }
-      }
-    }
-  }
-}

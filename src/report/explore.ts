@@ -1,16 +1,23 @@
 // Reads a result, batch by batch, into what its part of the page needs.
+import { multiplesOf } from '../backends/arrays.js';
 import { formatValue } from '../scenario/format.js';
 import { axesOf } from '../scenario/lookup.js';
-import { decoded, KEYS } from '../scenario/parameters.js';
-import { resolveScenario } from '../scenario/resolved.js';
+import { type Given, type Scenario } from '../scenario/scenario.js';
+import { isVariable } from '../scenario/variables.js';
 import { grouped } from '../scenario/wording.js';
-import { rankingOf, THROUGHPUT, warningsIn } from '../select/best.js';
+import { plainRows, selectionOf, THROUGHPUT, warningsIn } from '../select/best.js';
+import { rolesOf } from '../select/conditions.js';
+import { robustSelection } from '../select/robust.js';
+import { tableOf } from '../select/table.js';
 import { variableOf } from '../select/variables.js';
 import { type ResultFile } from '../store/reader.js';
-import { type Row, wholeRows } from '../store/row.js';
-import { type Column } from '../sweep/columns.js';
-import { describeTrials } from '../sweep/tally.js';
+import { type Row, rowAt, scalarOf, wholeRows } from '../store/row.js';
+import { type Column, type Rows, summaryColumns } from '../sweep/columns.js';
+import { gridOf } from '../sweep/grid.js';
+import { takeRows } from '../sweep/rows.js';
+import { factsOf, keptText, scenarioText } from './facts.js';
 import { type Axis, type Explorer } from './page/content.js';
+import { Spans } from './spans.js';
 import { describeThinning, Thinning } from './thinning.js';
 
 /** Six digits, a point, an exponent at worst, and a comma. */
@@ -20,98 +27,88 @@ const MOST_FRONT = 500;
 
 const rounded = (x: number): number => Number(x.toPrecision(6));
 
-function factsOf({
-  path,
-  provenance: { points, dropped, evaluated, devices, version, notes, shard },
-}: ResultFile): string[][] {
-  return [
-    [
-      'File',
-      `${path.split(/[\\/]/).at(-1)}, written by mimo-sweep ${version}${shard ? `; shard ${shard.index} of ${shard.count} only` : ''}`,
-    ],
-    [
-      'Points',
-      `${grouped(points)} kept, ${grouped(dropped.overlap)} dropped for overlapping dishes, ${grouped(dropped.where)} dropped by where`,
-    ],
-    ['Trials', describeTrials(evaluated)],
-    ['Device', devices.join('; ')],
-    ...notes.map((note) => ['Note', note]),
-  ];
+/** The rows of a kept result that are listed. */
+const MOST_LISTED = 100;
+
+function axisOf(scenario: Scenario, given: Given & { form: 'axis' }, indices: number[], anchor: number): Axis {
+  const { key, parameter, values } = given;
+  const column = summaryColumns(scenario).find(({ name }) => name === key)!;
+  const shown = (x: number): number | string => {
+    const value = x === Infinity ? 'inf' : scalarOf(column, x);
+    return typeof value === 'boolean' ? String(value) : value;
+  };
+  const condition = (scenario.keep ? (scenario.keep.per ?? []) : rolesOf(scenario).conditions).includes(key);
+  return {
+    name: key,
+    unit: parameter.dimension.base,
+    values: indices.map((i) => shown(values.at(i))),
+    design: !condition && Boolean(scenario.keep || parameter.perEnd || isVariable(given)),
+    condition,
+    pinned: Math.max(0, indices.indexOf(anchor)),
+  };
 }
 
-function scenarioText({ provenance }: ResultFile): string {
-  const lines = Object.entries(resolveScenario(provenance.scenario)).map(([key, value]) => {
-    const text = typeof value === 'string' ? value : JSON.stringify(value).replaceAll('"', '').replace(/[,:]/g, '$& ');
-    const unit = typeof value === 'number' || Array.isArray(value) ? KEYS.get(key)?.dimension.base : '';
-    return `${key}: ${typeof value === 'number' && unit ? formatValue(value, unit, 12) : text.length > 2000 ? `${text.slice(0, 2000)} …` : text + (unit ? ` # ${unit}` : '')}`;
-  });
-  return lines.join('\n');
+function measuresOf({ columns, provenance: { scenario } }: ResultFile): Column[] {
+  const results = columns.filter(
+    ({ name, kind }) => kind === 'real' && !scenario.given.has(name) && !/^(capacity|snr|conditions)$/.test(name),
+  );
+  const snr = columns.filter(({ name }) => name === 'snr' && !axesOf(scenario).some(({ key }) => key === name));
+  return [columns.find(({ name }) => name === 'capacity')!, THROUGHPUT, ...results, ...snr];
 }
 
 /** The page's data takes at most about `bytes`. */
 export async function explore(file: ResultFile, bytes: number, signal?: AbortSignal): Promise<Explorer> {
   const { scenario } = file.provenance;
-  const [top, pareto] = [rankingOf(file, {}), rankingOf(file, { pareto: 'area' })];
-  const given = axesOf(scenario);
+  const [given, grid, measures] = [axesOf(scenario), gridOf(scenario), measuresOf(file)];
+  const [top, pareto, robust] = [
+    await selectionOf(file, {}),
+    await selectionOf(file, { pareto: 'area' }),
+    await robustSelection(file, 10, signal),
+  ];
   const thinning = new Thinning(given.map(({ values }) => values.length));
+  let first: Rows | undefined;
   for await (const batch of file.rows(signal)) {
     const rows = wholeRows(batch);
-    for (const ranking of [top, pareto]) ranking.add(rows);
+    for (const selection of [top, pareto, robust]) selection?.add(rows);
     thinning.see(rows.values.point);
+    first ??= takeRows(rows, multiplesOf(1, Math.min(MOST_LISTED, rows.length)));
   }
-  const [best, front] = [top.rows(), pareto.rows()];
-
-  const isAxis = ({ name }: Column): boolean => given.some(({ key }) => key === name);
-  const plotted = file.columns.filter(
-    (column) => column.kind === 'real' && !KEYS.has(column.name) && column.name !== 'capacity',
+  const [best, front] = [scenario.keep && first ? first : top.answer(), pareto.answer()].map((rows) =>
+    plainRows(scenario, rows),
   );
-  const measures = [
-    file.columns.find(({ name }) => name === 'capacity')!,
-    THROUGHPUT,
-    ...plotted,
-    ...file.columns.filter((column) => column.name === 'snr' && !isAxis(column)),
-  ];
-
   const anchor = (best[0]?.point as number) ?? 0;
-  const points = thinning.rows;
   const { kept, strides, cellOf } = thinning.toAbout(
     Math.max(1, Math.min(MOST_ROWS, bytes / BYTES_PER_NUMBER / (measures.length + 2))),
     anchor,
   );
 
+  const parameters = file.columns.filter(({ name }) => scenario.given.has(name) && name !== 'snr');
+  const describe = (row: Row, columns = parameters): string =>
+    columns.map(({ name, unit }) => `${name} ${formatValue(row[name], unit)}`).join(', ');
+  const designs = parameters.filter(({ name }) => rolesOf(scenario).designs.includes(name));
+  const leaders = robust
+    ? [robust.answer(), takeRows(top.answer(), best.length > 0 ? [0] : [])].map((rows) => tableOf(rows, grid))
+    : [];
+  const spans = robust && new Spans(robust.query.worst!, leaders, (rows) => describe(rowAt(designs, rows, 0), designs));
+
   const cells: number[] = [];
   const columns = Object.fromEntries(measures.map(({ name }) => [name, [] as number[]]));
-  const variables = measures.map(({ name }) => variableOf(file, name));
+  const variables = measures.map(({ name }) => variableOf(scenario, name));
   for await (const batch of file.rows(signal)) {
-    const rows = wholeRows(batch);
-    const values = variables.map((variable) => variable(rows));
-    for (let i = 0; i < rows.length; i++) {
-      const cell = cellOf(rows.values.point[i]);
+    const table = tableOf(wholeRows(batch), grid);
+    const [points, values] = [table.column('point'), variables.map((variable) => variable(table))];
+    spans?.see(table);
+    for (let i = 0; i < table.length; i++) {
+      const cell = cellOf(points[i]);
       if (cell < 0) continue;
       cells.push(cell);
       measures.forEach(({ name }, m) => columns[name].push(rounded(values[m][i])));
     }
   }
 
-  const axes = given.map(({ key, parameter, values }, a): Axis => {
-    const shown = (x: number): number | string => {
-      const value = x === Infinity ? 'inf' : decoded(parameter.kind, x);
-      return typeof value === 'boolean' ? String(value) : value;
-    };
-    return {
-      name: key,
-      unit: parameter.dimension.base,
-      values: kept[a].map((i) => shown(values.at(i))),
-      design: Boolean(parameter.perEnd),
-      pinned: Math.max(0, kept[a].indexOf(thinning.indexOn(a, anchor))),
-    };
-  });
-  const parameters = file.columns.filter(({ name }) => KEYS.has(name) && name !== 'snr');
   const listed = [...parameters, ...file.columns.filter(({ name }) => /^(area|snr|capacity)$/.test(name)), THROUGHPUT];
-  const describe = (row: Row): string =>
-    parameters.map(({ name, unit }) => `${name} ${formatValue(row[name], unit)}`).join(', ');
   const how = given.map(({ key }, a) => `${describeThinning(strides[a])} of ${key}`).join(', ');
-  const thinned = cells.length < points;
+  const thinned = cells.length < thinning.rows;
   return {
     kind: 'explorer',
     title: scenario.name,
@@ -120,9 +117,10 @@ export async function explore(file: ResultFile, bytes: number, signal?: AbortSig
     facts: factsOf(file),
     scenario: scenarioText(file),
     thinning: thinned
-      ? `Thinned from ${grouped(points)} rows to ${grouped(cells.length)}, on a coarser grid through the best row: ${how}. The best rows and the Pareto front of the whole file use every row.`
+      ? `Thinned from ${grouped(thinning.rows)} rows to ${grouped(cells.length)}, on a coarser grid through the best row: ${how}. The best rows, the worst cases and the Pareto front of the whole file use every row.`
       : undefined,
-    axes,
+    kept: keptText(file),
+    axes: given.map((axis, a) => axisOf(scenario, axis, kept[a], thinning.indexOn(a, anchor))),
     cells,
     columns,
     measures: measures.map(({ name, unit }) => ({ name, unit })),
@@ -130,6 +128,7 @@ export async function explore(file: ResultFile, bytes: number, signal?: AbortSig
       header: listed.map(({ name }) => name),
       rows: best.map((row) => listed.map(({ name, unit }) => formatValue(row[name], unit))),
     },
+    spans: spans?.all ?? [],
     front: front
       .filter((_, i) => thinned && (front.length - 1 - i) % Math.ceil(front.length / MOST_FRONT) === 0)
       .map((row) => ({

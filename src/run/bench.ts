@@ -63,7 +63,7 @@ async function measure(
     for await (const { summary } of batchesOf(small, engine, signal)) yield summary;
   }
   // The check comes first, and so also compiles the kernels.
-  const { worst } = await differencesOf(summaryColumns(small.scenario), rowsOn(backend), rowsOn(reference));
+  const { worst } = await differencesOf(summaryColumns(small.scenario), [rowsOn(backend), rowsOn(reference)]);
   for (let size = 128; ;) {
     const trials = Math.min(size / 2, 10_000);
     const plan = await planOf(keys, Math.round(size / trials), trials);
@@ -79,19 +79,23 @@ async function measure(
 }
 
 export async function bench({
+  device,
   threads,
   simd,
   signal,
   onNote,
-}: Pick<SweepOptions, 'threads' | 'simd' | 'signal' | 'onNote'> = {}): Promise<Benchmark> {
+}: Pick<SweepOptions, 'device' | 'threads' | 'simd' | 'signal' | 'onNote'> = {}): Promise<Benchmark> {
   const open = (backend: BackendName): Promise<Choice> =>
-    chooseBackend({ backend, threads, simd, onNote }, { ...LITTLE_WORK, seconds: Infinity });
+    chooseBackend(
+      { backend, device: backend === 'gpu' ? device : undefined, threads, simd, onNote },
+      { ...LITTLE_WORK, seconds: Infinity },
+    );
   const [cpu, reference] = [await open('cpu'), await open('reference')];
-  const gpu = await open('gpu').catch((error) =>
-    error instanceof InputError
-      ? Promise.reject(error)
-      : void onNote?.(`only the CPU is measured: ${messageOf(error)}`),
-  );
+  const gpu = await open('gpu').catch(async (error) => {
+    if (!(error instanceof InputError)) return void onNote?.(`only the CPU is measured: ${messageOf(error)}`);
+    await Promise.all([cpu.backend.close(), reference.backend.close()]);
+    throw error;
+  });
   try {
     const cases: Benchmark['cases'] = [];
     for (const [name, keys] of Object.entries(CASES)) {

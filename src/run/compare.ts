@@ -31,6 +31,8 @@ export interface Comparison {
   speedRatio: number | null;
   points: number;
   sameScenario: boolean;
+  /** Under `keep` or `precision`: the rows in which rounding tipped the choice of a design, or of a count of trials. */
+  unmatched?: number;
   columns: ColumnDifference[];
   /** Absent when the two are identical. */
   worst?: Worst;
@@ -57,14 +59,25 @@ export async function compareFiles(
   if (a.provenance.kind !== b.provenance.kind)
     throw new InputError(`${second}: it is a ${b.provenance.kind} file, unlike ${first}. Compare two of a kind`);
   const shared = a.columns.filter(({ name }) => b.columns.some((column) => column.name === name));
-  const { byColumn, worst, withinPromise } = await differencesOf(shared, a.rows(signal), b.rows(signal));
+  const [{ keep, precision }, same] = [
+    a.provenance.scenario,
+    sameScenario(a.provenance.scenario, b.provenance.scenario),
+  ];
+  const decisive =
+    same && (keep || precision) ? (shared.find(({ name }) => name === keep?.by)?.name ?? 'capacity') : undefined;
+  const { byColumn, worst, unmatched, withinPromise } = await differencesOf(
+    shared,
+    [a.rows(signal), b.rows(signal)],
+    decisive,
+  );
   const sides: [Side, Side] = [sideOf(a), sideOf(b)];
   const [x, y] = sides.map(({ trialsPerSecond }) => trialsPerSecond);
   return {
     sides,
     speedRatio: x && y ? x / y : null,
     points: a.provenance.points,
-    sameScenario: sameScenario(a.provenance.scenario, b.provenance.scenario),
+    sameScenario: same,
+    ...(decisive && { unmatched }),
     columns: byColumn,
     worst,
     withinPromise,
@@ -86,7 +99,14 @@ export async function compareBackends(
   const folder = await mkdtemp(join(tmpdir(), 'mimo-sweep-'));
   try {
     const paths = backends.map((_, i) => join(folder, `${i}.arrow`));
-    for (const [i, backend] of backends.entries()) await run(scenario, { ...options, onNote, backend, out: paths[i] });
+    for (const [i, backend] of backends.entries())
+      await run(scenario, {
+        ...options,
+        device: backend === 'gpu' ? options.device : undefined,
+        onNote,
+        backend,
+        out: paths[i],
+      });
     const comparison = await compareFiles(paths[0], paths[1], options);
     comparison.sides.forEach((side, i) => (side.name = backends[i]));
     return comparison;

@@ -36,9 +36,18 @@ function toleranceFor({ name }: Column, { values, offsets }: Rows): (row: number
 
 export class Differences {
   worst?: Worst;
+  /** The rows in which the two sides chose differently. */
+  unmatched = 0;
   private readonly totals: { max: number; squares: number; count: number; ofPromise: number }[];
 
-  constructor(private readonly columns: Column[]) {
+  /**
+   * Under `keep` or `precision`, rounding can tip a choice between two designs or two counts of trials. Such a row is
+   * held only to the `decisive` column, and to its confidence intervals if the counts differ.
+   */
+  constructor(
+    private readonly columns: Column[],
+    private readonly decisive?: string,
+  ) {
     this.totals = columns.map(() => ({ max: 0, squares: 0, count: 0, ofPromise: 0 }));
   }
 
@@ -65,6 +74,10 @@ export class Differences {
   }
 
   add(a: Cursor, b: Cursor, length: number): void {
+    const pair = (name: string, i: number): number[] => [a, b].map(({ rows, at }) => rows.values[name]?.[at + i] ?? 0);
+    const differs = (name: string, i: number): boolean => new Set(pair(name, i)).size > 1;
+    const chosen = this.decisive ? Array.from({ length }, (_, i) => differs('point', i) || differs('trials', i)) : [];
+    this.unmatched += chosen.filter(Boolean).length;
     this.columns.forEach((column, c) => {
       const total = this.totals[c];
       const [x, y] = [a, b].map(({ rows }) => rows.values[column.name]);
@@ -72,6 +85,8 @@ export class Differences {
       const start = ({ rows, at }: Cursor, i: number): number =>
         column.name === 'eigenvalues' ? rows.offsets![at + i] : at + i;
       for (let i = 0; i < length; i++) {
+        if (chosen[i] && column.name !== this.decisive) continue;
+        const allowance = chosen[i] && differs('trials', i) ? 2 * pair('capacity_ci', i).reduce((x, y) => x + y) : 0;
         const [from, to, width] = [start(a, i), start(b, i), start(a, i + 1) - start(a, i)];
         if (width !== start(b, i + 1) - to || (column.kind === 'point' && x[from] !== y[to])) throw differentRows();
         for (let j = 0; j < width; j++) {
@@ -81,7 +96,7 @@ export class Differences {
             : x[from + j] === y[to + j]
               ? 0
               : Math.abs(x[from + j] - y[to + j]) || Infinity;
-          const share = gap === 0 ? 0 : gap / tolerance(b.at + i);
+          const share = gap === 0 ? 0 : gap / ((chosen[i] ? 2 : 1) * tolerance(b.at + i) + allowance);
           total.max = Math.max(total.max, gap);
           total.squares += gap * gap;
           total.count++;
@@ -102,8 +117,12 @@ export class Differences {
 const differentRows = (): InputError =>
   new InputError('the two results do not hold the same points. Compare runs of the same grid');
 
-export async function differencesOf(columns: Column[], ...sides: AsyncGenerator<Rows>[]): Promise<Differences> {
-  const differences = new Differences(columns);
+export async function differencesOf(
+  columns: Column[],
+  sides: AsyncGenerator<Rows>[],
+  decisive?: string,
+): Promise<Differences> {
+  const differences = new Differences(columns, decisive);
   const cursors: Cursor[] = sides.map(() => ({ rows: { length: 0, values: {} }, at: 0 }));
   const left = ({ rows, at }: Cursor): number => rows.length - at;
   try {

@@ -32,10 +32,10 @@ export interface DryRun {
 
 /** What `run` would do. It checks the scenario and chooses the back end, but computes and writes nothing. */
 export async function dryRun(input: Scenario, options: RunOptions = {}): Promise<DryRun> {
-  const { plan, warnings } = await prepare(input, options);
+  const { plan, query, warnings } = await prepare(input, options);
   const { scenario } = plan;
   const { out = defaultOut(scenario, options.shard), trialsOut } = options;
-  const sweeper = await Sweeper.open(plan, options);
+  const sweeper = await Sweeper.open({ plan, query }, options);
   await sweeper.close();
   const paths = out === '-' ? [] : trialsOut === undefined ? [out] : [out, trialsOut];
   warn(diskWarnings(paths, expectedBytes(plan, options.shard?.count)), options.onNote);
@@ -49,7 +49,10 @@ export async function dryRun(input: Scenario, options: RunOptions = {}): Promise
     grid: plan.grid.size,
     points: Math.round(points),
     dropped: plan.grid.size - Math.round(points),
-    droppedBy: { overlap: Math.round(dropped.overlap), where: Math.round(dropped.where) },
+    droppedBy: {
+      ...dropped,
+      ...Object.fromEntries(Object.entries(dropped).map(([why, count]) => [why, Math.round(count)])),
+    },
     trials: Math.round(trials),
     exact,
     matrices: shapes.map((shape) => shape.join('×')),

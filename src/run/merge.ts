@@ -1,15 +1,23 @@
-// Joins the parts of a sharded run. Shards are consecutive, so their batches are copied as they are.
+// Joins the parts of a sharded run. Shards are consecutive, so their batches are copied as they are, unless `keep`
+// has a selection to finish.
 import { rmSync } from 'node:fs';
 import { InputError } from '../errors.js';
 import { sameScenario } from '../scenario/identity.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { keptQuery } from '../select/query.js';
+import { RowSelection } from '../select/selection.js';
 import { schemaOf } from '../store/arrow.js';
 import { convert, formatOf } from '../store/export.js';
 import { isTaken, temporaryFor, writeWhole } from '../store/files.js';
 import { holding, inTheWay } from '../store/finished.js';
+import { encodeBatch } from '../store/ipc.js';
+import { columnsOf, pack } from '../store/pack.js';
 import { toMetadata } from '../store/provenance.js';
 import { ResultFile } from '../store/reader.js';
 import { ArrowWriter, headerBytesFor } from '../store/writer.js';
+import { type Rows } from '../sweep/columns.js';
 import { addTallies, emptyTally } from '../sweep/tally.js';
+import { withCapWarning } from '../sweep/warnings.js';
 import { resultOf, type RunResult } from './outcome.js';
 
 export interface MergeOptions {
@@ -57,6 +65,18 @@ function inOrder(parts: ResultFile[]): ResultFile[] {
   return ordered;
 }
 
+async function finishSelection(
+  scenario: Scenario,
+  parts: ResultFile[],
+  signal?: AbortSignal,
+): Promise<Rows | undefined> {
+  const query = await keptQuery(scenario, signal);
+  if (!query) return undefined;
+  const selection = new RowSelection(query);
+  for (const part of parts) for await (const rows of part.rows(signal)) selection.join(rows);
+  return selection.answer();
+}
+
 export async function merge(paths: string[], { out, force = false, signal }: MergeOptions): Promise<RunResult> {
   const started = performance.now();
   if (!Array.isArray(paths) || paths.length === 0)
@@ -74,11 +94,18 @@ export async function merge(paths: string[], { out, force = false, signal }: Mer
     return resultOf(scenario, out, existing, { upToDate: true, warnings });
   }
   const tally = parts.reduce((sum, part) => addTallies(sum, part.provenance), emptyTally());
-  const schema = schemaOf(parts[0].columns, toMetadata({ kind, scenario, version, warnings, ...tally }));
+  const [columns, kept] = [columnsOf(kind, scenario), await finishSelection(scenario, parts, signal)];
+  tally.kept = kept?.length;
+  const schema = schemaOf(
+    columns,
+    toMetadata({ kind, scenario, version, warnings: withCapWarning(warnings, tally), ...tally }),
+  );
   const join = async (path: string): Promise<void> => {
     const writer = await ArrowWriter.open(path, headerBytesFor(schema));
     try {
-      for (const part of parts) for await (const { bytes } of part.messages(signal)) await writer.append([bytes]);
+      if (kept?.length) await writer.append(encodeBatch(pack(columns, kept)));
+      for (const part of kept ? [] : parts)
+        for await (const { bytes } of part.messages(signal)) await writer.append([bytes]);
       await writer.finish(schema);
     } finally {
       await writer.close();

@@ -5,8 +5,9 @@ import { type Scenario } from '../scenario/scenario.js';
 import { type Row } from '../store/row.js';
 import { type Evaluated, noTrials } from '../sweep/batch.js';
 import { type Shard } from '../sweep/plan.js';
-import { type Dropped } from '../sweep/survey.js';
+import { type Dropped, totalDropped } from '../sweep/survey.js';
 import { computersOf, type Tally } from '../sweep/tally.js';
+import { withCapWarning } from '../sweep/warnings.js';
 
 export interface RunResult {
   name: string;
@@ -15,6 +16,10 @@ export interface RunResult {
   /** The file already held this scenario, and nothing was computed. */
   upToDate: boolean;
   points: number;
+  /** Under `keep`: how many of them are rows of the file. */
+  kept?: number;
+  /** Under `precision`: the rows that took all their trials without meeting it. */
+  capped?: number;
   dropped: number;
   droppedBy: Dropped;
   /** The points that an earlier, stopped run had finished. */
@@ -43,18 +48,31 @@ export const fileStem = ({ name }: Scenario): string =>
 export const defaultOut = (scenario: Scenario, shard?: Shard): string =>
   join('results', `${fileStem(scenario)}${shard ? `.shard-${shard.index}-of-${shard.count}` : ''}.arrow`);
 
+/** What only a finished run can tell. */
+export const closingWarnings = (tally: Tally, shard?: Shard): string[] => [
+  ...withCapWarning([], tally),
+  ...(tally.kept === 0 && !shard ? ['keep: no row meets its conditions, so the result is empty'] : []),
+];
+
 export function resultOf(scenario: Scenario, out: string, tally: Tally, rest: Partial<RunResult>): RunResult {
   const { points, dropped } = tally;
-  const counts = { points, dropped: dropped.overlap + dropped.where, droppedBy: dropped, resumed: 0 };
+  const counts = {
+    points,
+    ...(scenario.keep && { kept: tally.kept ?? 0 }),
+    ...(scenario.precision && { capped: tally.capped ?? 0 }),
+    dropped: totalDropped(dropped),
+    droppedBy: dropped,
+    resumed: 0,
+  };
   return {
     name: scenario.name,
     out,
     upToDate: false,
     ...counts,
     seconds: 0,
-    warnings: [],
     evaluated: noTrials(),
     ...computersOf(tally),
     ...rest,
+    warnings: withCapWarning(rest.warnings ?? [], tally),
   };
 }

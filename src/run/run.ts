@@ -3,8 +3,10 @@ import { existsSync } from 'node:fs';
 import { BACKEND_NAMES } from '../backends/backend.js';
 import { InputError, messageOf } from '../errors.js';
 import { checkedScenario } from '../scenario/load.js';
+import { entryOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { grouped } from '../scenario/wording.js';
+import { grouped, quoted } from '../scenario/wording.js';
+import { keptQuery, type Query } from '../select/query.js';
 import { Checkpoint } from '../store/checkpoint.js';
 import { formatOf } from '../store/export.js';
 import { alreadyThere, isDiskFull, isTaken, sameFile } from '../store/files.js';
@@ -13,13 +15,14 @@ import { LockLost } from '../store/lock.js';
 import { type Provenance } from '../store/provenance.js';
 import { bestOf, better, type Row } from '../store/row.js';
 import { diskWarnings, expectedBytes } from '../store/size.js';
+import { earlierBackend } from '../store/unfinished.js';
 import { type Evaluated } from '../sweep/batch.js';
 import { summaryColumns } from '../sweep/columns.js';
 import { Plan, type Span } from '../sweep/plan.js';
 import { emptyGridError } from '../sweep/survey.js';
 import { addTallies, emptyTally, type Tally } from '../sweep/tally.js';
 import { warn, warningsOf } from '../sweep/warnings.js';
-import { defaultOut, resultOf, type RunResult } from './outcome.js';
+import { closingWarnings, defaultOut, resultOf, type RunResult } from './outcome.js';
 import { Sweeper, type SweepOptions } from './sweeper.js';
 
 export interface RunOptions extends SweepOptions {
@@ -53,14 +56,29 @@ async function finished(
 
 export interface Prepared {
   plan: Plan;
+  /** Under `keep`. */
+  query?: Query;
   span: Span;
   warnings: string[];
 }
 
 /** Checks all that can be checked of a scenario, and warns of the rest. */
 export async function prepare(input: Scenario, { trialsOut, shard, signal, onNote }: RunOptions): Promise<Prepared> {
-  const plan = await Plan.of(await checkedScenario(input), { keepTrials: trialsOut !== undefined, signal });
-  return { plan, span: await plan.spanOf(shard, signal), warnings: warn(await warningsOf(plan, signal), onNote) };
+  const scenario = await checkedScenario(input);
+  const query = await keptQuery(scenario, signal);
+  const plan = await Plan.of(scenario, { keepTrials: trialsOut !== undefined, signal });
+  const { file, ignored = [] } = entryOf(scenario, 'cases')?.table ?? {};
+  if (ignored.length > 0)
+    onNote?.(
+      `${file}: ignoring ${ignored.length > 1 ? 'the columns' : 'the column'} ${ignored.slice(0, 20).map(quoted).join(', ')}`,
+    );
+  const slips = (query?.conditions ?? []).flatMap(({ expression }) => expression.slips.map((slip) => `keep: ${slip}`));
+  return {
+    plan,
+    query,
+    span: await plan.spanOf(shard, signal),
+    warnings: warn([...(await warningsOf(plan, signal)), ...slips], onNote),
+  };
 }
 
 function pathsOf(
@@ -77,7 +95,7 @@ function pathsOf(
 
 export async function run(input: Scenario, options: RunOptions = {}): Promise<RunResult> {
   const started = performance.now();
-  const { plan, span, warnings } = await prepare(input, options);
+  const { plan, query, span, warnings } = await prepare(input, options);
   const { scenario } = plan;
   const paths = pathsOf(scenario, options);
   const [out, trialsOut] = paths;
@@ -87,7 +105,12 @@ export async function run(input: Scenario, options: RunOptions = {}): Promise<Ru
   let existing = await finished(scenario, paths, options);
   if (existing) return done(existing, { upToDate: true });
   const checkpoint = new Checkpoint(plan, warnings, paths, span, options.shard && { ...options.shard, ...span });
-  const sweeper = await Sweeper.open(plan, options, checkpoint.stash);
+  const sweeper = await Sweeper.open(
+    { plan, query },
+    options,
+    checkpoint.stash,
+    await earlierBackend(checkpoint.claimant),
+  );
   try {
     await checkpoint.lock();
     // Another run may have finished while this one was starting.
@@ -97,12 +120,13 @@ export async function run(input: Scenario, options: RunOptions = {}): Promise<Ru
     const fresh = await compute(sweeper, checkpoint, span.to, options);
     const { tally } = checkpoint.state;
     const { evaluated } = fresh.tally;
+    warn(closingWarnings(tally, options.shard), options.onNote);
     return done(tally, {
       resumed: tally.points - fresh.tally.points,
       evaluated: Object.fromEntries(
         BACKEND_NAMES.map((name) => [name, Math.max(0, evaluated[name] - sweeper.meter.recalled[name])]),
       ) as Evaluated,
-      traffic: sweeper.choice.gpu?.traffic,
+      traffic: sweeper.choice.gpu?.connection.traffic,
       best: fresh.best,
     });
   } catch (error) {
@@ -126,7 +150,14 @@ async function compute(
   const { scenario } = sweeper.plan;
   const columns = summaryColumns(scenario);
   let [tally, best]: [Tally, Row?] = [emptyTally()];
-  if (await checkpoint.open(force, (rows) => (best = better(best, bestOf(columns, rows))), signal))
+  if (
+    await checkpoint.open(
+      force,
+      sweeper.choice.backend.name,
+      (rows) => (best = better(best, bestOf(columns, rows))),
+      signal,
+    )
+  )
     onNote?.('the unfinished file has a torn batch, which will be computed again');
   const {
     cursor,
@@ -139,7 +170,10 @@ async function compute(
     );
 
   try {
-    for await (const step of sweeper.steps({ from: cursor, to: end }, { seconds, points })) {
+    for await (const step of sweeper.steps(
+      { from: cursor, to: end },
+      { seconds, points, candidates: checkpoint.candidates },
+    )) {
       await checkpoint.append(step);
       tally = addTallies(tally, step.tally);
       best = better(best, step.best);
@@ -147,9 +181,10 @@ async function compute(
     if (!shard && checkpoint.state.tally.points === 0) throw emptyGridError(scenario, checkpoint.state.tally.dropped);
   } catch (error) {
     if (error instanceof LockLost) throw error;
+    if (!isDiskFull(error)) checkpoint.save();
     if (!checkpoint.hasWork) await checkpoint.discard();
     // The same scenario would fail at the same point, so what is finished is made readable.
-    else if (error instanceof InputError)
+    else if (error instanceof InputError && !scenario.keep)
       throw new InputError(
         `${error.message}. The ${grouped(checkpoint.state.tally.points)} points before it are in ${await checkpoint.seal()}`,
       );

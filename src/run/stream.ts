@@ -4,12 +4,13 @@ import { type RecordBatch } from 'apache-arrow';
 import { type Scenario } from '../scenario/scenario.js';
 import { schemaOf } from '../store/arrow.js';
 import { decodeBatch, encodeBatch, encodeSchema, END_OF_STREAM } from '../store/ipc.js';
+import { columnsOf } from '../store/pack.js';
 import { metadataKey, provenanceOf, toMetadata } from '../store/provenance.js';
 import { better, type Row } from '../store/row.js';
-import { summaryColumns } from '../sweep/columns.js';
 import { emptyGridError } from '../sweep/survey.js';
 import { addTallies, emptyTally } from '../sweep/tally.js';
-import { resultOf, type RunResult } from './outcome.js';
+import { warn } from '../sweep/warnings.js';
+import { closingWarnings, resultOf, type RunResult } from './outcome.js';
 import { prepare } from './run.js';
 import { Sweeper, type SweepOptions } from './sweeper.js';
 
@@ -25,13 +26,13 @@ async function* pieces(
   options: SweepOptions,
   onOpen?: (sweeper: Sweeper) => void,
 ): AsyncGenerator<Piece> {
-  const { plan, span, warnings } = await prepare(input, options);
+  const { plan, query, span, warnings } = await prepare(input, options);
   const { scenario } = plan;
-  const sweeper = await Sweeper.open(plan, options);
+  const sweeper = await Sweeper.open({ plan, query }, options);
   onOpen?.(sweeper);
   try {
     const { backend } = sweeper.choice;
-    const columns = summaryColumns(scenario);
+    const columns = columnsOf('summary', scenario, options.shard);
     const metadata = toMetadata(
       provenanceOf('summary', scenario, warnings, { ...emptyTally(), devices: [backend.device] }),
     );
@@ -45,10 +46,11 @@ async function* pieces(
     yield piece([encodeSchema(schema)]);
     for await (const step of sweeper.steps(span)) {
       [tally, best] = [addTallies(tally, step.tally), better(best, step.best)];
-      const evaluated = new Map([[metadataKey('evaluated'), JSON.stringify(step.evaluated)]]);
+      const evaluated = new Map([[metadataKey('evaluated'), JSON.stringify(query ? tally.evaluated : step.evaluated)]]);
       yield piece(step.summary ? encodeBatch(step.summary, evaluated) : []);
     }
     if (!options.shard && tally.points === 0) throw emptyGridError(scenario, tally.dropped);
+    warn(closingWarnings(tally, options.shard), options.onNote);
   } finally {
     await sweeper.close();
   }

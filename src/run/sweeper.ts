@@ -1,17 +1,23 @@
 // A plan with its back end open: what writing a file, streaming and comparing all start from.
-import { type Partials } from '../backends/backend.js';
+import { type BackendName, type Partials } from '../backends/backend.js';
 import { type BackendOptions, type Choice, chooseBackend } from '../backends/choose.js';
 import { drawSeconds } from '../backends/cost.js';
 import { hasFading } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { packBatch, type PackedBatch } from '../store/pack.js';
+import { type Query } from '../select/query.js';
+import { RowSelection } from '../select/selection.js';
+import { columnsOf, pack, type PackedBatch } from '../store/pack.js';
+import { bestOf } from '../store/row.js';
 import { type Stash } from '../store/stash.js';
-import { computeBatch } from '../sweep/batch.js';
+import { type Rows, summaryColumns } from '../sweep/columns.js';
 import { Meter, type Progress } from '../sweep/meter.js';
 import { type Plan, type Shard, type Span } from '../sweep/plan.js';
+import { typicalTrials } from '../sweep/precision.js';
 import { type Pace, walk } from '../sweep/runner.js';
+import { samplerOf } from '../sweep/sample.js';
 import { type Survey } from '../sweep/survey.js';
 import { backendsOf, type Tally } from '../sweep/tally.js';
+import { finishBatch } from './batch.js';
 
 export interface SweepOptions extends BackendOptions {
   shard?: Shard;
@@ -24,10 +30,20 @@ export interface PlanContext {
   scenario: Pick<Scenario, 'file' | 'name' | 'entries'>;
   survey: Survey;
   keepTrials: boolean;
+  /** Under `worst_over`: how many each design must have. */
+  conditions?: number;
   backend: 'cpu' | 'reference';
 }
 
-export type Step = PackedBatch & { cursor: number; tally: Tally };
+/** Under `keep`, each step but the last has the `selection` so far. */
+export type Step = PackedBatch & { cursor: number; tally: Tally; selection?(): Rows };
+
+/** Where an unfinished run stands. */
+export interface Earlier {
+  seconds: number;
+  points: number;
+  candidates?: Rows;
+}
 
 /** In estimated seconds. A longer batch is spread over the threads, and can be resumed part-way. */
 const LONG_BATCH = 0.5;
@@ -40,17 +56,24 @@ export class Sweeper {
 
   private constructor(
     readonly plan: Plan,
+    private readonly query: Query | undefined,
     private readonly options: SweepOptions,
     private readonly stash?: Stash,
   ) {
     this.meter = new Meter(plan.survey.seconds / (options.shard?.count ?? 1), options.onProgress);
     this.drawing = plan.survey.shapes.map(([rx, tx]) =>
-      hasFading(plan.scenario) ? plan.scenario.trials * drawSeconds(rx, tx) : 0,
+      hasFading(plan.scenario) ? typicalTrials(plan.scenario) * drawSeconds(rx, tx) : 0,
     );
   }
 
-  static async open(plan: Plan, options: SweepOptions, stash?: Stash): Promise<Sweeper> {
-    const sweeper = new Sweeper(plan, options, stash);
+  /** `resumes` is the back end of an unfinished run that this one goes on with. */
+  static async open(
+    { plan, query }: { plan: Plan; query?: Query },
+    options: SweepOptions,
+    stash?: Stash,
+    resumes?: BackendName,
+  ): Promise<Sweeper> {
+    const sweeper = new Sweeper(plan, query, options, stash);
     const {
       scenario: { file, name, entries },
       survey,
@@ -60,6 +83,7 @@ export class Sweeper {
       scenario: { file, name, entries },
       survey,
       keepTrials,
+      conditions: query?.worst?.conditions,
       backend: options.backend === 'reference' ? 'reference' : 'cpu',
     };
     const drawing = sweeper.drawing.reduce((a, b) => a + b, 0);
@@ -70,6 +94,8 @@ export class Sweeper {
       seconds: survey.seconds + drawing,
       sizes: Math.max(1, survey.shapes.length),
       fadingSeconds,
+      sampler: () => samplerOf(plan, options.signal),
+      resumes,
       context,
     };
     const { reason, backend } = (sweeper.chosen = await chooseBackend(
@@ -84,22 +110,48 @@ export class Sweeper {
     return this.chosen!;
   }
 
-  /** `done` is what an earlier run finished of the same span. */
-  async *steps(span: Span, done = { seconds: 0, points: 0 }): AsyncGenerator<Step> {
+  async *steps(span: Span, { candidates, ...done }: Earlier = { seconds: 0, points: 0 }): AsyncGenerator<Step> {
     Object.assign(this.meter.done, done);
+    const selection = this.query && new RowSelection(this.query);
+    if (candidates) selection?.join(candidates);
     let clock = performance.now();
-    for await (const step of walk(this.plan, span, this.pace, (batch) => this.compute(batch), this.options.signal)) {
-      const { rows: points, dropped, evaluated } = step;
+    for await (const batch of walk(this.plan, span, this.pace, (next) => this.compute(next), this.options.signal)) {
+      const { points, dropped, evaluated, capped } = batch;
       const elapsed = (performance.now() - clock) / 1000;
       clock = performance.now();
       const devices = backendsOf(evaluated).map(this.choice.deviceOf);
-      yield { ...step, tally: { points, dropped, evaluated, elapsed, devices, notes: [...this.notes] } };
-      this.meter.addBatch(step, step.cursor === span.to);
+      const step = {
+        ...batch,
+        tally: { points, capped, dropped, evaluated, elapsed, devices, notes: [...this.notes] },
+      };
+      selection?.join(batch.candidates!);
+      yield !selection
+        ? step
+        : batch.cursor < span.to
+          ? { ...step, selection: () => selection.candidates() }
+          : this.lastStep(step, selection);
+      this.meter.addBatch(batch, batch.cursor === span.to);
     }
   }
 
   close(): Promise<void> {
     return this.choice.backend.close();
+  }
+
+  /** A shard holds all that may still win, for `merge` to finish. */
+  private lastStep(step: Step, selection: RowSelection): Step {
+    const { shard } = this.options;
+    const [rows, columns] = [
+      shard ? selection.candidates() : selection.answer(),
+      columnsOf('summary', this.plan.scenario, shard),
+    ];
+    const summary = rows.length > 0 ? pack(columns, rows) : undefined;
+    return {
+      ...step,
+      summary,
+      best: bestOf(summaryColumns(this.plan.scenario), rows),
+      tally: { ...step.tally, kept: rows.length },
+    };
   }
 
   /** On the CPU, batches do not depend on the threads. They are enough to share out, and each repays its own draws. */
@@ -129,9 +181,7 @@ export class Sweeper {
       for (const text of notes) this.note(text);
       return packed;
     }
-    const quantities = plan.quantitiesOf(batch);
-    const rows = await computeBatch(plan, quantities, (job) => backend.evaluate(job, this.partials));
-    return packBatch(plan.scenario, plan.keepTrials, rows, plan.secondsOf(quantities));
+    return finishBatch(plan, this.query, batch, (job) => backend.evaluate(job, this.partials));
   }
 
   private readonly partials: Partials = async ({ key, by, job, trials }, compute) => {

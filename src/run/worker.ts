@@ -10,16 +10,19 @@ import { byReceiver, problemOf } from '../backends/job.js';
 import { ReferenceBackend } from '../backends/reference/index.js';
 import { withScratch } from '../backends/scratch.js';
 import { buildScenario } from '../scenario/build.js';
-import { packBatch, type PackedBatch } from '../store/pack.js';
-import { computeBatch } from '../sweep/batch.js';
+import { keepPlace, type Query, queryOf } from '../select/query.js';
+import { type PackedBatch } from '../store/pack.js';
 import { Plan, type Span } from '../sweep/plan.js';
+import { finishBatch } from './batch.js';
 import { type PlanContext } from './sweeper.js';
 
 let plan: Plan | undefined;
+let query: Query | undefined;
 
 async function batch(span: Span, thread: Thread): Promise<PackedBatch & { notes: string[] }> {
-  const { scenario, survey, keepTrials, backend } = thread.context as PlanContext;
+  const { scenario, survey, keepTrials, conditions, backend } = thread.context as PlanContext;
   plan ??= new Plan(buildScenario(scenario.file, scenario.name, scenario.entries), survey, keepTrials);
+  query ??= plan.scenario.keep && queryOf(plan.scenario, plan.scenario.keep, keepPlace(plan.scenario), conditions);
   const [notes, reference] = [[] as string[], new ReferenceBackend()];
   const run = async (block: Block): Promise<BlockResult> => thread.evaluateBlock(block);
   const evaluate = (job: Job): Promise<Outcome> =>
@@ -32,11 +35,9 @@ async function batch(span: Span, thread: Thread): Promise<PackedBatch & { notes:
 
   // One job at a time, since they would take turns at the same memory.
   const alone = pLimit(1);
-  const quantities = plan.quantitiesOf(span);
-  const rows = await computeBatch(plan, quantities, (job) =>
+  const packed = await finishBatch(plan, query, span, (job) =>
     alone(() => (backend === 'cpu' ? cpu : reference).evaluate(job)),
   );
-  const packed = packBatch(plan.scenario, keepTrials, rows, plan.secondsOf(quantities));
   return { ...packed, trials: [...packed.trials], notes };
 }
 

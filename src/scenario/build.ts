@@ -1,47 +1,40 @@
 // Entries to a checked Scenario.
 import { InputError } from '../errors.js';
-import { type Entry, type Raw } from './document.js';
+import { labelsOf, parseCases } from './cases.js';
+import { type Entry, isMapping, type Raw } from './document.js';
 import { parseExpression } from './expression.js';
+import { parseForm } from './form.js';
 import { LIMITS } from './limits.js';
-import { KEYS, type Parameter, twinOf } from './parameters.js';
-import { parseRange, rangeFields } from './range.js';
+import { KEYS, type Parameter, SEED, twinOf } from './parameters.js';
+import { parsePositions, POSITION_KEYS } from './positions.js';
 import { checkRules } from './rules.js';
-import { type Form, type Given, type Scenario } from './scenario.js';
-import { defaultSettings, listOf, type Settings, SETTINGS } from './settings.js';
+import { type Given, type Positions, type Scenario } from './scenario.js';
+import { defaultSettings, listOf, SETTINGS, type Settings } from './settings.js';
 import { plain } from './units.js';
-import { parseValue } from './value.js';
+import { parseVariables } from './variables.js';
 import { quoted, suggestion, within } from './wording.js';
 
-const ALL_KEYS = [...KEYS.keys(), ...Object.keys(SETTINGS), 'where'];
-
-function parseForm(key: string, parameter: Parameter, raw: Raw): Form {
-  if (Array.isArray(raw)) {
-    if (raw.length === 0) throw new InputError('the list is empty. Give it at least one value');
-    const values = raw.map((text) => parseValue(parameter, text));
-    return { form: 'axis', values: { length: values.length, at: (i) => values[i] } };
-  }
-  if (typeof raw === 'string' && plain(raw) === '')
-    throw new InputError('there is no value. Give one, or remove the key');
-  if (typeof raw === 'string' && plain(raw).startsWith('='))
-    return { form: 'formula', expression: parseExpression(raw, key) };
-  const range = typeof raw === 'string' ? rangeFields(raw, parameter) : raw;
-  return range
-    ? { form: 'axis', values: parseRange(parameter, range), range }
-    : { form: 'constant', value: parseValue(parameter, raw as string) };
-}
+const ALL_KEYS = [...KEYS.keys(), ...POSITION_KEYS, ...Object.keys(SETTINGS), 'where', 'variables', 'cases'];
 
 /** An override keeps the place of the key that it replaces, and an empty one removes the key. */
-function merged(entries: readonly Entry[], overrides: Entry[]): Entry[] {
+export function merged(entries: readonly Entry[], overrides: Entry[]): Entry[] {
   const byKey = new Map<string, Entry>();
   for (const entry of [...entries, ...overrides]) {
     const { key, origin, raw } = entry;
     if (key === '$schema') continue;
+    const overriding = overrides.includes(entry);
+    const variables = byKey.get('variables');
+    const declared = overriding && variables && isMapping(variables.raw) ? variables.raw : {};
+    if (Object.hasOwn(declared, key)) {
+      const rest = Object.entries({ ...declared, [key]: raw }).filter(([name]) => name !== key || raw !== '');
+      byKey.set('variables', { ...variables!, raw: Object.fromEntries(rest) });
+      continue;
+    }
     if (!ALL_KEYS.includes(key)) {
       throw new InputError(
-        `${origin}: ${quoted(key)} is not a scenario key. ${suggestion(key, ALL_KEYS, /^(\/\/|%|;)/.test(key) ? 'Start a comment with #' : 'Run "mimo-sweep link --help" for the list')}`,
+        `${origin}: ${quoted(key)} is not a scenario key. ${suggestion(key, [...ALL_KEYS, ...Object.keys(declared)], /^(\/\/|%|;)/.test(key) ? 'Start a comment with #' : 'Run "mimo-sweep link --help" for the list')}`,
       );
     }
-    const overriding = overrides.includes(entry);
     if (byKey.has(key) && !overriding)
       throw new InputError(`${origin}: ${key}: is given twice, first at ${byKey.get(key)!.origin}. Remove one`);
     const twin = KEYS.has(key) ? twinOf(key) : undefined;
@@ -52,30 +45,48 @@ function merged(entries: readonly Entry[], overrides: Entry[]): Entry[] {
   return [...byKey.values()];
 }
 
-export function buildScenario(
-  file: string,
-  defaultName: string,
-  written: readonly Entry[],
-  overrides: Entry[] = [],
-): Scenario {
-  const entries = merged(written, overrides);
+/** A seed is a parameter where it is swept. */
+const parameterOf = ({ key, raw }: Entry): Parameter | undefined =>
+  key === 'seed' && (typeof raw !== 'string' || plain(raw).includes('..')) ? SEED : KEYS.get(key);
+
+const at = <T>({ origin, key }: Entry, read: () => T): T => within(`${origin}: ${key}`, read);
+
+/** The entries must be merged, and hold any cases themselves. */
+export function buildScenario(file: string, defaultName: string, entries: readonly Entry[]): Scenario {
+  const cases = entries.find(({ key }) => key === 'cases');
+  const labels = cases && at(cases, () => labelsOf(cases));
   const settings: Partial<Settings> = {};
-  const given = new Map<string, Given>();
+  const positions = new Map<string, Positions>();
   let where: Scenario['where'] = [];
-  for (const { key, raw, origin } of entries) {
-    within(`${origin}: ${key}`, () => {
-      const parameter = KEYS.get(key);
-      if (parameter) given.set(key, { ...parseForm(key, parameter, raw), key, parameter, origin });
-      else if (key === 'where')
-        where = listOf(raw, LIMITS.conditions).map((text) => ({ expression: parseExpression(text), origin }));
-      else Object.assign(settings, { [key]: SETTINGS[key as keyof Settings](raw) });
-    });
-  }
-  const scenario = { ...defaultSettings(settings.name ?? defaultName), ...settings, file, entries, given, where };
+  const read = (entry: Entry): Given[] => {
+    const { key, origin } = entry;
+    const [parameter, raw] = [parameterOf(entry), entry.raw as Raw];
+    if (parameter) return [{ ...parseForm(key, parameter, raw, labels), key, parameter, origin, raw }];
+    if (key === 'variables') return parseVariables(entry, ALL_KEYS, labels);
+    if (POSITION_KEYS.includes(key)) positions.set(key, parsePositions(entry, labels));
+    else if (key === 'where')
+      where = listOf(raw, LIMITS.conditions).map((text) => ({ expression: parseExpression(text, { labels }), origin }));
+    else if (key !== 'cases') Object.assign(settings, { [key]: SETTINGS[key as keyof Settings](raw) });
+    return [];
+  };
+  const byKey = (all: Given[]): Map<string, Given> => new Map(all.map((given) => [given.key, given]));
+  const own = entries.map((entry) => at(entry, () => read(entry)));
+  const byCase = byKey(cases ? at(cases, () => parseCases(cases, byKey(own.flat()), settings.seed ?? 0)) : []);
+  const given = byKey(
+    own.flatMap((some, i) =>
+      entries[i] === cases ? [...byCase.values()] : some.filter(({ key }) => !byCase.has(key)),
+    ),
+  );
+
+  const scenario = {
+    ...defaultSettings(settings.name ?? defaultName, 'precision' in settings),
+    ...settings,
+    file,
+    entries,
+    given,
+    positions,
+    where,
+  };
   checkRules(scenario);
   return scenario;
 }
-
-/** The scenario with some keys replaced. */
-export const withKeys = (scenario: Scenario, overrides: Entry[]): Scenario =>
-  buildScenario(scenario.file, scenario.name, scenario.entries, overrides);

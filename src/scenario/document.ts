@@ -19,19 +19,30 @@ import { grouped, quoted, within } from './wording.js';
 
 export type Raw = string | string[] | Record<string, string>;
 
+/** Only the keys that `depthOf` names may hold more than a Raw. */
+export type Nested = string | Nested[] | { [key: string]: Nested };
+
 export interface Entry {
   key: string;
-  raw: Raw;
+  raw: Nested;
+  /** Set for cases that came from a table: the row of each, each key's heading, and the headings that were passed over. */
+  table?: { file: string; rows: number[]; headings: Record<string, string>; ignored: string[] };
   /** `file:line`, or a flag. */
   origin: string;
 }
 
 export const keyOf = (text: string): string => plain(text).toLowerCase().replace(/[ -]/g, '_');
 
+/** How many lists or maps may stand around a key's Raws. */
+const depthOf = (key: string): number =>
+  key === 'cases' ? 2 : /^(variables|keep|([tr]x_)?positions)$/.test(key) ? 1 : 0;
+
+export const isMapping = (raw: Nested): raw is Record<string, Nested> => typeof raw === 'object' && !Array.isArray(raw);
+
 export function checkSize(bytes: number): void {
   if (bytes > LIMITS.fileBytes)
     throw new InputError(
-      `the scenario is over the limit of ${grouped(LIMITS.fileBytes)} bytes. Use ranges in place of long lists`,
+      `the scenario is over the limit of ${grouped(LIMITS.fileBytes)} bytes. Use ranges in place of long lists, and a table for many cases`,
     );
 }
 
@@ -52,8 +63,10 @@ function checkLimits(text: string): void {
 
 /** To YAML, `x: = a ? b : c` holds a second key and `where: !a` a tag. */
 const quoteExpressions = (text: string): string =>
-  text.replace(/^(\w+: +(?==)|where: +| *- +)([^"'[{|>#\s][^#\n]*)/gim, (line, head: string, value: string) =>
-    value.includes(': ') || value.startsWith('!') ? `${head}${JSON.stringify(value.trim())} ` : line,
+  text.replace(
+    /^( *\w+: +(?==)| *where: +| *- +(?!\w+: ))([^"'[{|>#\s][^#\n]*)/gim,
+    (line, head: string, value: string) =>
+      value.includes(': ') || value.startsWith('!') ? `${head}${JSON.stringify(value.trim())} ` : line,
   );
 
 class Reader {
@@ -92,21 +105,21 @@ class Reader {
     return root.items.map(({ key, value }) => {
       const origin = this.origin((key as Node | null)?.range?.[0] ?? 0);
       const name = within(origin, () => keyOf(this.scalar(key)));
-      return { key: name, origin, raw: within(`${origin}: ${name}`, () => this.raw(value)) };
+      return { key: name, origin, raw: within(`${origin}: ${name}`, () => this.raw(depthOf(name), value)) };
     });
   }
 
-  raw(input: unknown = this.document.contents): Raw {
+  raw(depth: number, input: unknown = this.document.contents): Nested {
     const node = this.resolved(input);
+    const inner = (item: unknown): Nested => (depth > 0 ? this.raw(depth - 1, item) : this.scalar(item));
     if (isSeq(node)) {
       if (node.flow) this.checkCommas(node);
-      const items = node.items.map((item) => this.scalar(item));
-      const spaced = items.find((item) => mayBeSeveral(item));
-      if (spaced) throw severalError(spaced);
+      const items = node.items.map(inner);
+      for (const item of items) if (typeof item === 'string' && mayBeSeveral(item)) throw severalError(item);
       return items;
     }
     if (!isMap(node)) return this.scalar(node);
-    const fields = new Map<string, string>();
+    const fields = new Map<string, Nested>();
     for (const { key, value } of node.items) {
       const name = keyOf(this.scalar(key));
       if (value === null && /^\d/.test(name))
@@ -114,7 +127,7 @@ class Reader {
           'inside braces a comma separates fields, so a decimal comma is ambiguous. Use a decimal point',
         );
       if (fields.has(name)) throw new InputError(`${quoted(name)} is given twice. Remove one`);
-      fields.set(name, this.scalar(value));
+      fields.set(name, inner(value));
     }
     return Object.fromEntries(fields);
   }
@@ -184,23 +197,28 @@ function scalarText(value: unknown): string {
   throw new InputError('this takes a number or text, a flat list of them, or a range. Pass one of those');
 }
 
+function nestedOf(value: object, depth: number): Nested {
+  const inner = (x: unknown): Nested =>
+    depth > 0 && typeof x === 'object' && x !== null ? nestedOf(x, depth - 1) : scalarText(x);
+  return Symbol.iterator in value
+    ? Array.from(value as Iterable<unknown>, inner)
+    : Object.fromEntries(
+        Object.entries(value).flatMap(([name, x]) => (x === undefined ? [] : [[keyOf(name), inner(x)]])),
+      );
+}
+
 /** A value from a program or a command line. Text in brackets or braces is read as in a file. */
 export function toEntry(key: string, value: unknown, origin: string): Entry {
-  const read = (): Raw => {
-    if (typeof value === 'object' && value !== null) {
-      return Symbol.iterator in value
-        ? Array.from(value as Iterable<unknown>, scalarText)
-        : Object.fromEntries(
-            Object.entries(value).flatMap(([name, x]) => (x === undefined ? [] : [[keyOf(name), scalarText(x)]])),
-          );
-    }
+  const depth = depthOf(keyOf(key));
+  const read = (): Nested => {
+    if (typeof value === 'object' && value !== null) return nestedOf(value, depth);
     const text = scalarText(value ?? '');
     if (['name', 'description'].includes(keyOf(key))) return text;
     if (/^\s*[+-]?\d+,\d+\s*$/.test(text))
       throw new InputError(`${quoted(text)} is ambiguous. Use a decimal point, or put a list in brackets: [1, 2]`);
     if (!/^\s*[[{]/.test(text)) return text;
     checkLimits(text);
-    return new Reader(normalizeSpace(text), () => 'its value').raw();
+    return new Reader(normalizeSpace(text), () => 'its value').raw(depth);
   };
   return { key: keyOf(key), origin, raw: within(`${origin}: ${key}`, read) };
 }

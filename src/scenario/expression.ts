@@ -170,15 +170,29 @@ class Translator {
   }
 }
 
-/** `key` is the parameter whose value it gives, if it gives one. */
-export function parseExpression(input: string, key?: string): Expression {
+/** `case == 'north'` becomes a test of the case's number, before a label's letters can be taken for anything else. */
+const numberLabels = (text: string, labels: readonly string[]): string =>
+  text.replace(/\bcases? ?([=!]=) ?(["'])(.*?)\2/gi, (_, operator: string, __, label: string) => {
+    const tests = labels.flatMap((known, i) => (known === label || plain(known) === label ? [`case == ${i + 1}`] : []));
+    if (tests.length === 0)
+      throw new InputError(
+        `there is no case ${quoted(label)}. ${suggestion(label, labels.slice(0, 1000), 'Check its label')}`,
+      );
+    return `(${operator === '!=' ? '!' : ''}(${tests.join(' || ')}))`;
+  });
+
+/** `key` is the parameter whose value it gives, if it gives one. `labels` are those of the scenario's cases. */
+export function parseExpression(
+  input: string,
+  { key, labels }: { key?: string; labels?: readonly string[] } = {},
+): Expression {
   if (input.length > LIMITS.expressionLength) {
     throw new InputError(
       `the expression has ${input.length} characters, and the limit is ${LIMITS.expressionLength}. Shorten it`,
     );
   }
   const text = plain(input).replace(/^= ?/, '');
-  const { source, literals } = liftLiterals(text);
+  const { source, literals } = liftLiterals(labels ? numberLabels(text, labels) : text);
   const root = syntaxTree(source, text);
   const translator = new Translator(literals);
   const tree = translator.term(root, { subject: subjectOf(key), nearby: dimensionsIn(root) });

@@ -31,7 +31,7 @@ export function formatValue(value: number | string | boolean | number[], unit: s
       .map((x) => figures(x))
       .join(' ')}${value.length > 6 ? ' …' : ''}`;
   if (typeof value !== 'number') return String(value);
-  if (unit === 'bit/s/Hz')
+  if (unit === 'bit/s/Hz' && Number.isFinite(value))
     return `${Math.abs(value) >= 0.1 || value === 0 ? value.toFixed(2) : figures(value, 2)} ${unit}`;
   if (unit.startsWith('dB') && Number.isFinite(value)) return `${Number(value.toFixed(2))} ${unit}`;
   if (unit === '' && Number.isInteger(value)) return String(value);

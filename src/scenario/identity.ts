@@ -1,9 +1,28 @@
 // Whether two scenarios give the same rows, however they are spelt or named.
 import { createHash } from 'node:crypto';
-import { type Expression } from './expression.js';
-import { axesOf } from './lookup.js';
-import { defaultOf } from './parameters.js';
+import { type Expression, parseExpression } from './expression.js';
+import { caseLabels, positionsOf } from './lookup.js';
+import { defaultOf, ENDS } from './parameters.js';
 import { type Given, type Scenario } from './scenario.js';
+
+function laterKeys(scenario: Scenario, spell: (expression: Expression) => unknown): unknown {
+  const { precision = 0, keep, given } = scenario;
+  const labels = caseLabels(scenario);
+  const conditions = keep?.where?.map((text) => spell(parseExpression(text, { labels })));
+  const { by = 'capacity', ascending = false, top = 0, pareto = '', per = [], worst_over: worstOver = [] } = keep ?? {};
+  return [
+    precision,
+    keep ? [conditions ?? [], by, ascending, top, pareto, per.toSorted(), worstOver.toSorted()] : [],
+    ENDS.map(
+      (end) =>
+        positionsOf(scenario, end)
+          ?.elements.flat()
+          .map((x) => (typeof x === 'number' ? x : spell(x))) ?? [],
+    ),
+    labels ?? [],
+    [...given.values()].map((entry) => entry.form === 'axis' && entry.byCase && entry.key).filter(Boolean),
+  ];
+}
 
 /** Defaults are left out, so a release that adds a parameter still knows an older file's scenario. */
 function identityOf(scenario: Scenario, spell: (expression: Expression) => unknown): Identity {
@@ -18,18 +37,21 @@ function identityOf(scenario: Scenario, spell: (expression: Expression) => unkno
       )
       .sort(([a], [b]) => (a < b ? -1 : 1)),
     formulas: given.flatMap((entry) => (entry.form === 'formula' ? [[entry.key, spell(entry.expression)]] : [])),
-    axes: axesOf(scenario).map(({ key, range, values: { length, at } }) => {
-      const samples = range && length > 1000 ? [0, 1, length >> 1, length - 1] : Array.from({ length }, (_, i) => i);
-      return [key, length, samples.map(at)];
-    }),
+    axes: given
+      .filter((entry) => entry.form === 'axis')
+      .map(({ key, range, values: { length, at } }) => {
+        const samples = range && length > 1000 ? [0, 1, length >> 1, length - 1] : Array.from({ length }, (_, i) => i);
+        return [key, length, samples.map(at)];
+      }),
     rest: [
       given.filter(({ form }) => form !== 'constant').map(({ key }) => key),
       where.map(({ expression }) => spell(expression)),
       trials,
-      seed,
+      scenario.given.has('seed') ? 0 : seed,
       outage,
       eigenvalues,
     ],
+    later: laterKeys(scenario, spell),
   };
 }
 
@@ -38,6 +60,8 @@ interface Identity {
   formulas: unknown[];
   axes: [key: string, length: number, samples: number[]][];
   rest: unknown[];
+  /** The keys that release 0.1 did not have. */
+  later: unknown;
 }
 
 /** Powers and logarithms differ in their last bits between releases of Node, and a range on a log scale in its 14th digit. */

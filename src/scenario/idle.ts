@@ -1,9 +1,25 @@
 // Keys that are given but change nothing. They are no error, but the user expects an effect.
-import { type Expression } from './expression.js';
-import { canBe, dishEnds, entryOf, hasFading, lossesInUse, type LossKey, sourceOf } from './lookup.js';
+import { CASE_KEYS, setByEveryCase } from './cases.js';
+import { type Expression, parseExpression } from './expression.js';
+import {
+  beamEnds,
+  canBe,
+  caseLabels,
+  dishEnds,
+  entryOf,
+  hasFading,
+  hasGround,
+  layoutAt,
+  lossesInUse,
+  type LossKey,
+  positionFormulas,
+  positionsOf,
+  sourceOf,
+} from './lookup.js';
 import { codeOf, defaultOf, type End, ENDS, KEYS, PARAMETERS } from './parameters.js';
 import { type Given, type Scenario } from './scenario.js';
 import { DIMENSIONS } from './units.js';
+import { isVariable } from './variables.js';
 
 /** Why a parameter has no effect at this end, if it has none. `swept` is whether the user varies it. */
 type Reason = (scenario: Scenario, end: End, swept: boolean) => string | false | undefined;
@@ -11,7 +27,16 @@ type Reason = (scenario: Scenario, end: End, swept: boolean) => string | false |
 const several = (scenario: Scenario, key: string): boolean => canBe(scenario, key, (n) => n > 1);
 const isDual = (scenario: Scenario): boolean => canBe(scenario, 'polarization', (x) => x === codeOf('dual'));
 const isArray = (scenario: Scenario, end: End): boolean =>
+  layoutAt(scenario, end) === 'ring' ||
+  (positionsOf(scenario, end)?.elements.length ?? 0) > 1 ||
   ['rows', 'cols'].some((line) => several(scenario, `${end}_${line}`));
+const hasBeam = (scenario: Scenario, end: End): boolean => beamEnds(scenario).includes(end);
+/** Whether an end reaches out along n2. */
+const isWide = (scenario: Scenario, end: End): boolean =>
+  layoutAt(scenario, end) === 'ring' ||
+  several(scenario, `${end}_cols`) ||
+  Boolean(positionsOf(scenario, end)?.elements.some(([, v]) => v !== 0)) ||
+  (isArray(scenario, end) && canBe(scenario, `${end}_turn`, (x) => x !== 0));
 
 const without =
   (loss: LossKey, remedy: string): Reason =>
@@ -24,13 +49,22 @@ const underRayleigh: Reason = (scenario, _, swept) =>
 const along =
   (line: string): Reason =>
   (scenario, end, swept) =>
-    several(scenario, `${end}_${line}`) ? underRayleigh(scenario, end, swept) : `with ${line}: 1`;
+    several(scenario, `${end}_${line}`)
+      ? underRayleigh(scenario, end, swept)
+      : { grid: `with ${line}: 1`, ring: 'on a ring, which takes spacing', list: 'beside positions' }[
+          layoutAt(scenario, end)
+        ];
+const onGround: Reason = (scenario, end) =>
+  hasGround(scenario) ? underRayleigh(scenario, end, true) : 'without a height';
 const onArrays: Reason = (scenario, end, swept) =>
   isArray(scenario, end) ? underRayleigh(scenario, end, swept) : 'on a single element';
 const onPaths: Reason = (scenario, end, swept) =>
   swept &&
   scenario.given.has('snr') &&
-  (ENDS.every((each) => isArray(scenario, each)) || hasFading(scenario)
+  (hasGround(scenario) ||
+  beamEnds(scenario).length > 0 ||
+  ENDS.every((each) => isArray(scenario, each)) ||
+  hasFading(scenario)
     ? underRayleigh(scenario, end, swept)
     : 'on capacity with a fixed snr and a single element');
 
@@ -41,24 +75,42 @@ const REASONS: Record<string, Reason> = {
   scheme: (scenario) => !isArray(scenario, 'tx') && !isDual(scenario) && 'with one transmit port',
   row_spacing: along('rows'),
   col_spacing: along('cols'),
-  radius: (scenario, _, swept) =>
-    swept && scenario.given.has('snr') && 'on capacity, because snr replaces the link budget',
+  radius: (scenario, end, swept) =>
+    swept &&
+    !hasBeam(scenario, end) &&
+    scenario.given.has('snr') &&
+    'on capacity, because snr replaces the link budget',
   efficiency: (scenario, end) => !dishEnds(scenario).includes(end) && 'without a radius',
   theta: onArrays,
   phi: (scenario, end, swept) =>
     onArrays(scenario, end, swept) ||
-    (!several(scenario, `${end}_cols`) &&
-      !canBe(scenario, `${end}_theta`, (x) => x !== 0) &&
-      'on an upright column. Give theta'),
-  alpha: along('cols'),
+    (!isWide(scenario, end) && !canBe(scenario, `${end}_theta`, (x) => x !== 0) && 'on an upright column. Give theta'),
+  alpha: (scenario, end, swept) =>
+    isWide(scenario, end)
+      ? underRayleigh(scenario, end, swept)
+      : layoutAt(scenario, end) === 'grid'
+        ? 'with cols: 1'
+        : 'on a single line',
   polarization: (scenario, ...rest) =>
-    !isDual(scenario) && without('rain_rate', 'rain_rate, unless it is dual')(scenario, ...rest),
+    !isDual(scenario) &&
+    !hasGround(scenario) &&
+    without('rain_rate', 'rain_rate, unless it is dual')(scenario, ...rest),
   xpd: (scenario) => !isDual(scenario) && 'without polarization: dual',
   air_temperature: withoutGases,
   pressure: withoutGases,
   water_vapour: withoutGases,
   availability: without('rain_rate', 'rain_rate'),
   obstacle_position: without('obstacle_height', 'obstacle_height'),
+  turn: onArrays,
+  pattern: (scenario, end) => underRayleigh(scenario, end, true),
+  mispointing: (scenario, end) =>
+    hasBeam(scenario, end) ? underRayleigh(scenario, end, true) : 'without pattern: f699',
+  height: onGround,
+  permittivity: onGround,
+  conductivity: onGround,
+  roughness: onGround,
+  correlation: (scenario, end, swept) =>
+    withoutFading(scenario, end, swept) || (!isArray(scenario, end) && 'on a single element'),
 };
 
 /** The keys that the model reads. Every other key gives one of these its value. */
@@ -68,7 +120,17 @@ const LEAVES = [...KEYS].filter(
 );
 
 function reasonFor(scenario: Scenario, given: Given): string | undefined {
-  if (given.parameter.budget && scenario.given.has('snr')) return 'because snr replaces the link budget';
+  if (given.key === 'case') return undefined;
+  if (given.key === 'seed') return hasFading(scenario) ? undefined : 'without a finite k_factor';
+  // One that follows others, or the cases, is a column for the user to read.
+  if (isVariable(given))
+    return given.form === 'formula' || (given.form === 'axis' && given.byCase)
+      ? undefined
+      : 'because no expression uses it';
+  if (ENDS.some((end) => layoutAt(scenario, end) === 'ring' && sourceOf(scenario, `${end}_spacing`) === given))
+    return undefined;
+  const shapesBeam = given.parameter.name === 'efficiency' && beamEnds(scenario).length > 0;
+  if (given.parameter.budget && scenario.given.has('snr') && !shapesBeam) return 'because snr replaces the link budget';
   const served = LEAVES.filter(([key]) => sourceOf(scenario, key) === given);
   if (served.length === 0) return 'because more specific keys win over it';
   const reasons = served.map(([key, { name }]) =>
@@ -87,26 +149,33 @@ const statesTheUsual = (given: Given): boolean =>
 export function idleKeys(scenario: Scenario): [key: string, reason: string][] {
   const given = [...scenario.given.values()];
   const idle = new Map(given.map((entry) => [entry.key, reasonFor(scenario, entry)]));
-  const use = ({ names }: Expression): void => {
+  const use = ({ names }: Pick<Expression, 'names'>): void => {
     for (const name of names) {
-      const source =
-        name === 'wavelength' || KEYS.has(name)
-          ? sourceOf(scenario, name === 'wavelength' ? 'frequency' : name)
-          : undefined;
+      const source = sourceOf(scenario, name === 'wavelength' ? 'frequency' : name);
       if (!source || !idle.get(source.key)) continue;
       idle.delete(source.key);
       if (source.form === 'formula') use(source.expression);
     }
   };
-  for (const { expression } of scenario.where) use(expression);
+  for (const { expression } of [...scenario.where, ...positionFormulas(scenario)]) use(expression);
+  for (const text of scenario.keep?.where ?? []) use(parseExpression(text, { labels: caseLabels(scenario) }));
   for (const entry of given) if (entry.form === 'formula' && !idle.get(entry.key)) use(entry.expression);
-  const settings = ['trials', 'seed', 'outage'].filter(
-    (key) => !hasFading(scenario) && entryOf(scenario, key)?.raw.length,
+  const settings = ['trials', 'seed', 'outage', 'precision'].filter(
+    (key) => !hasFading(scenario) && !idle.has(key) && entryOf(scenario, key)?.raw.length,
+  );
+  const cases = entryOf(scenario, 'cases');
+  const replaced = cases
+    ? setByEveryCase(cases).filter((key) => CASE_KEYS.includes(key) && entryOf(scenario, key))
+    : [];
+  const unplaced = [...scenario.positions.values()].filter((own) =>
+    ENDS.every((end) => positionsOf(scenario, end) !== own),
   );
   return [
     ...given.flatMap((entry): [string, string][] =>
       idle.get(entry.key) && !statesTheUsual(entry) ? [[entry.key, idle.get(entry.key)!]] : [],
     ),
     ...settings.map((key): [string, string] => [key, 'without a finite k_factor']),
+    ...replaced.map((key): [string, string] => [key, 'because every case sets it']),
+    ...unplaced.map(({ key }): [string, string] => [key, 'because more specific keys win over it']),
   ];
 }

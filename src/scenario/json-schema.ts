@@ -1,9 +1,19 @@
 // The JSON Schema for editors, made from the parameter table.
 import { LIMITS } from './limits.js';
-import { describeRange, KEYS, type Parameter } from './parameters.js';
+import { describeRange, KEYS, type Parameter, SEED } from './parameters.js';
+import { POSITION_KEYS } from './positions.js';
 
 const scalar = { type: ['number', 'string'] };
 const oneOrMany = (item: object): object => ({ anyOf: [item, { type: 'array', items: item }] });
+
+const text = { type: 'string' };
+const texts = oneOrMany(text);
+const positions = {
+  type: 'array',
+  description: 'The elements of an end, each at u or [u, v].',
+  minItems: 1,
+  items: { anyOf: [scalar, { type: 'array', items: scalar, minItems: 2, maxItems: 2 }] },
+};
 
 function valueSchema(parameter: Parameter): object {
   const { kind, choices, min, max, above, below } = parameter;
@@ -32,8 +42,12 @@ export function jsonSchema(): object {
     $schema: 'http://json-schema.org/draft-07/schema#',
     title: 'mimo-sweep scenario',
     type: 'object',
-    anyOf: [{ required: ['frequency', 'distance'] }, { required: ['snr', 'k_factor'] }],
-    oneOf: [{ required: ['power'] }, { required: ['snr'] }],
+    // Cases may hold the keys that are required.
+    if: { required: ['cases'] },
+    else: {
+      anyOf: [{ required: ['frequency', 'distance'] }, { required: ['snr', 'k_factor'] }],
+      oneOf: [{ required: ['power'] }, { required: ['snr'] }],
+    },
     additionalProperties: false,
     properties: {
       $schema: { type: 'string' },
@@ -44,9 +58,41 @@ export function jsonSchema(): object {
         minimum: 1,
         maximum: LIMITS.trials,
         default: 1000,
-        description: 'Trials for each point with fading.',
+        description: 'Trials for each point with fading; with precision, the most.',
       },
-      seed: { type: 'integer', minimum: 0, maximum: 2 ** 32 - 1, default: 0 },
+      seed: parameterSchema(SEED),
+      precision: { ...scalar, description: 'A target for capacity_ci, in bit/s/Hz.' },
+      keep: {
+        type: 'object',
+        description: 'Writes only the rows that best would pick.',
+        additionalProperties: false,
+        properties: {
+          where: texts,
+          by: text,
+          ascending: { type: 'boolean' },
+          top: { type: 'integer', minimum: 1 },
+          pareto: text,
+          per: texts,
+          worst_over: texts,
+        },
+      },
+      variables: {
+        type: 'object',
+        description: 'Names of your own, each with a value, list, range or expression.',
+        additionalProperties: { anyOf: [oneOrMany(scalar), { $ref: '#/definitions/range' }] },
+      },
+      cases: {
+        description: 'Keys that change together: a list of cases, or the name of a CSV table.',
+        anyOf: [
+          text,
+          {
+            type: 'array',
+            minItems: 1,
+            items: { type: 'object', additionalProperties: { type: ['number', 'string', 'boolean'] } },
+          },
+        ],
+      },
+      ...Object.fromEntries(POSITION_KEYS.map((key) => [key, positions])),
       outage: { ...oneOrMany(scalar), description: 'Outage probabilities, as in [1%, 10%].' },
       eigenvalues: { type: 'boolean', default: false, description: 'Adds the columns eigenvalues and dof.' },
       where: { ...oneOrMany({ type: 'string' }), description: 'Conditions that a point must meet to be kept.' },

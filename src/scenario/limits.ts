@@ -1,6 +1,8 @@
 // Limits on input, far above real use. Each is checked before the work that it bounds.
 export const LIMITS = {
   fileBytes: 2 ** 20,
+  tableBytes: 2 ** 26,
+  cases: 100_000,
   aliases: 100,
   nesting: 8,
   expressionLength: 2000,
@@ -10,4 +12,5 @@ export const LIMITS = {
   gridPoints: 1e12,
   trials: 2e9,
   ports: 256,
+  kept: 1e7,
 } as const;

@@ -4,10 +4,11 @@ import { parse } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { errorCodeOf, InputError, messageOf } from '../errors.js';
 import { pathOf } from '../paths.js';
-import { buildScenario, withKeys } from './build.js';
+import { buildScenario, merged } from './build.js';
 import { checkSize, type Entry, readEntries, toEntry } from './document.js';
 import { LIMITS } from './limits.js';
 import { type Scenario, type ScenarioKeys } from './scenario.js';
+import { withTable } from './table.js';
 import { decode } from './text.js';
 import { within } from './wording.js';
 
@@ -18,6 +19,13 @@ export interface ScenarioOptions {
 
 const entriesOf = (keys: ScenarioKeys = {}, origin: string): Entry[] =>
   Object.entries(keys).flatMap(([key, value]) => (value === undefined ? [] : [toEntry(key, value, origin)]));
+
+const assemble = (file: string, name: string, written: readonly Entry[], overrides: Entry[]): Scenario =>
+  buildScenario(file, name, withTable(merged(written, overrides), file));
+
+/** The scenario with some keys replaced. */
+export const withKeys = (scenario: Scenario, overrides: Entry[]): Scenario =>
+  assemble(scenario.file, scenario.name, scenario.entries, overrides);
 
 const isScenario = (input: unknown): input is Scenario => (input as Scenario | undefined)?.given instanceof Map;
 
@@ -31,7 +39,7 @@ export function defineScenario(
     throw new InputError(
       'defineScenario takes an object of keys. Pass a path to loadScenario, and YAML or JSON text to parseScenario',
     );
-  return buildScenario(origin, 'scenario', entriesOf(keys, origin), entriesOf(set, '--set'));
+  return assemble(origin, 'scenario', entriesOf(keys, origin), entriesOf(set, '--set'));
 }
 
 /** Reads YAML or JSON. `file` appears in messages and gives the default name. */
@@ -41,7 +49,7 @@ export function parseScenario(
 ): Scenario {
   if (typeof text !== 'string')
     throw new InputError('parseScenario takes YAML or JSON text. Pass an object of keys to defineScenario');
-  return buildScenario(file, parse(file).name, readEntries(text, file), entriesOf(set, '--set'));
+  return assemble(file, parse(file).name, readEntries(text, file), entriesOf(set, '--set'));
 }
 
 export async function loadScenario(path: string | URL, { set }: ScenarioOptions = {}): Promise<Scenario> {
@@ -49,7 +57,7 @@ export async function loadScenario(path: string | URL, { set }: ScenarioOptions 
 }
 
 export const readScenario = async (file: string, overrides: Entry[]): Promise<Scenario> =>
-  buildScenario(file, parse(file).name, readEntries(await readText(file), file), overrides);
+  assemble(file, parse(file).name, readEntries(await readText(file), file), overrides);
 
 export async function readText(file: string): Promise<string> {
   const chunks: Buffer[] = [];
@@ -70,9 +78,11 @@ function withEdits(scenario: Scenario): Scenario {
   const isEdit = ([key, value]: [string, unknown]): boolean =>
     key === 'where'
       ? [value].flat().some((item) => typeof item === 'string') || String(value) !== String(original.where)
-      : !['file', 'entries', 'given'].includes(key) && !isDeepStrictEqual(value, original[key]);
+      : !(['file', 'entries', 'given', 'positions'].includes(key) && (key !== 'positions' || value instanceof Map)) &&
+        !isDeepStrictEqual(value, original[key]);
   const edits = Object.entries(scenario).filter(isEdit);
-  return edits.length === 0 ? scenario : withKeys(scenario, entriesOf(Object.fromEntries(edits), scenario.file));
+  const keys = Object.fromEntries(edits.map(([key, value]) => [key, value ?? (key in original ? '' : undefined)]));
+  return edits.length === 0 ? scenario : withKeys(scenario, entriesOf(keys, scenario.file));
 }
 
 /** What a library function makes of its first argument, which JavaScript lets be anything. */

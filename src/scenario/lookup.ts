@@ -1,7 +1,9 @@
 // Questions about a scenario as a whole.
+import { type ArrayLayout } from '../model/geometry.js';
 import { type Entry } from './document.js';
-import { defaultOf, type End, ENDS, KEYS, sourcesOf } from './parameters.js';
-import { type Given, type Scenario } from './scenario.js';
+import { type Expression } from './expression.js';
+import { codeOf, defaultOf, type End, ENDS, KEYS, sourcesOf } from './parameters.js';
+import { type Given, type Positions, type Scenario } from './scenario.js';
 
 /** The entry that gives `key` its value, if any does. */
 export const sourceOf = (scenario: Scenario, key: string): Given | undefined =>
@@ -11,7 +13,7 @@ export const sourceOf = (scenario: Scenario, key: string): Given | undefined =>
 
 /** `file:line: key`, to begin a message. */
 export function placeOf(scenario: Scenario, key: string): string {
-  const given = KEYS.has(key) ? sourceOf(scenario, key) : entryOf(scenario, key);
+  const given = sourceOf(scenario, key) ?? entryOf(scenario, key);
   return given ? `${given.origin}: ${given.key}` : `${scenario.file}: ${key}`;
 }
 
@@ -31,7 +33,32 @@ export const hasFading = (scenario: Scenario): boolean => canBe(scenario, 'k_fac
 
 /** With a fixed snr and Rayleigh fading, no length or frequency enters the result. */
 export const needsGeometry = (scenario: Scenario): boolean =>
-  !scenario.given.has('snr') || canBe(scenario, 'k_factor', (k) => k > 0);
+  !scenario.given.has('snr') ||
+  canBe(scenario, 'k_factor', (k) => k > 0) ||
+  hasGround(scenario) ||
+  beamEnds(scenario).length > 0;
+
+export const hasGround = (scenario: Scenario): boolean => ENDS.some((end) => sourceOf(scenario, `${end}_height`));
+
+export const beamEnds = (scenario: Scenario): End[] =>
+  ENDS.filter((end) => canBe(scenario, `${end}_pattern`, (x) => x === codeOf('f699')));
+
+export const hasModem = (scenario: Scenario): boolean =>
+  canBe(scenario, 'snr_gap', (db) => db > 0) || canBe(scenario, 'stream_limit', Number.isFinite);
+
+export const positionsOf = ({ positions }: Scenario, end: End): Positions | undefined =>
+  positions.get(`${end}_positions`) ?? positions.get('positions');
+
+export const layoutAt = (scenario: Scenario, end: End): ArrayLayout =>
+  positionsOf(scenario, end) ? 'list' : sourceOf(scenario, `${end}_ring`) ? 'ring' : 'grid';
+
+export const caseLabels = ({ given }: Scenario): readonly string[] | undefined => given.get('case')?.parameter.choices;
+
+/** The expressions among the positions, each with its key's place. */
+export const positionFormulas = ({ positions }: Scenario): { expression: Expression; place: string }[] =>
+  [...positions.values()].flatMap(({ key, origin, elements }) =>
+    elements.flat().flatMap((x) => (typeof x === 'number' ? [] : [{ expression: x, place: `${origin}: ${key}` }])),
+  );
 
 export const dishEnds = (scenario: Scenario): End[] => ENDS.filter((end) => sourceOf(scenario, `${end}_radius`));
 
@@ -49,4 +76,14 @@ export const lossesInUse = (scenario: Scenario): LossKey[] =>
   );
 
 export const axesOf = (scenario: Scenario): (Given & { form: 'axis' })[] =>
-  [...scenario.given.values()].filter((given) => given.form === 'axis');
+  [...scenario.given.values()].filter((given) => given.form === 'axis').filter(({ byCase }) => !byCase);
+
+/** The axes on which a parameter or a variable depends. It is undefined for any other name, such as a result's. */
+export function axesBehind(scenario: Scenario, name: string, seen = new Set<string>()): string[] | undefined {
+  const given = sourceOf(scenario, name === 'wavelength' ? 'frequency' : name);
+  if (!given) return KEYS.get(name)?.default === undefined ? undefined : [];
+  if (given.form === 'constant' || seen.has(given.key)) return [];
+  seen.add(given.key);
+  if (given.form === 'axis') return [given.byCase ? 'case' : given.key];
+  return given.expression.names.flatMap((inner) => axesBehind(scenario, inner, seen) ?? []);
+}

@@ -60,6 +60,9 @@ const LOOPS: Record<string, Loop> = {
   '/': (out, a, p, b, q) => {
     for (let i = 0; i < out.length; i++) out[i] = a[i & p] / b[i & q];
   },
+  max: (out, a, p, b, q) => {
+    for (let i = 0; i < out.length; i++) out[i] = Math.max(a[i & p], b[i & q]);
+  },
   abs: (out, a) => {
     for (let i = 0; i < out.length; i++) out[i] = Math.abs(a[i]);
   },

@@ -2,17 +2,19 @@
 import { RAIN_RANGE } from '../model/rain.js';
 import { LIMITS } from './limits.js';
 import { DERIVED, type Dimension, DIMENSIONS } from './units.js';
+import { quoted } from './wording.js';
 
 export interface Parameter {
   name: string;
   help: string;
-  kind: 'real' | 'count' | 'choice' | 'flag';
+  kind: 'real' | 'count' | 'choice' | 'flag' | 'label';
   dimension: Dimension;
   /** Inclusive bounds, and exclusive ones. */
   min?: number;
   max?: number;
   above?: number;
   below?: number;
+  /** A choice's words, or the labels of cases, which are held as their numbers from 1. */
   choices?: readonly string[];
   default?: number | string | boolean;
   /** Also has tx_ and rx_ forms. */
@@ -53,9 +55,10 @@ const [LEAST_AVAILABILITY, MOST_AVAILABILITY] = RAIN_RANGE.availability;
 
 export const HIGHEST_SNR_DB = 200;
 
-export const PARAMETERS: readonly Parameter[] = [
+/** Those of format version 1, whose defaults a result file spells out. */
+export const FIRST_PARAMETERS: readonly Parameter[] = [
   real('frequency', 'frequency', 'Carrier frequency (required)', { min: 1e6, max: 1e15 }),
-  real('distance', 'length', 'Link length, between the first elements of the two ends (required)', {
+  real('distance', 'length', 'Link length, between the reference points of the two ends (required)', {
     above: 0,
     max: 1e12,
   }),
@@ -147,6 +150,49 @@ export const PARAMETERS: readonly Parameter[] = [
   }),
 ];
 
+export const PARAMETERS: readonly Parameter[] = [
+  ...FIRST_PARAMETERS,
+  {
+    ...count('ring', 'Elements on a circle, in place of rows and cols; spacing is the chord'),
+    min: 2,
+    default: undefined,
+  },
+  real('turn', 'angle', 'Turn of the array within its own plane', { ...ANGLE, default: 0 }),
+  { ...choice('pattern', "A dish's beam: f699 is the envelope of ITU-R F.699", ['flat', 'f699']), perEnd: true },
+  real('mispointing', 'angle', 'Elevation error of the beams, positive upwards; needs a pattern', {
+    min: -90,
+    max: 90,
+    default: 0,
+    perEnd: true,
+  }),
+  real('height', 'length', 'Height over flat ground, which adds the reflected ray; both ends need one', {
+    above: 0,
+    max: 1e6,
+    perEnd: true,
+  }),
+  real('permittivity', 'none', "The ground's relative permittivity", { min: 1, max: 1e6, default: 15 }),
+  real('conductivity', 'conductivity', "The ground's conductivity", { min: 0, max: 1e9, default: 0.005 }),
+  real('roughness', 'length', "Standard deviation of the ground's height", { min: 0, max: 1e6, default: 0 }),
+  real('correlation', 'fraction', 'Correlation between the scatter at neighbouring elements', {
+    min: 0,
+    max: 1,
+    default: 0,
+    perEnd: true,
+  }),
+  real('snr_gap', 'decibels', "The modem's distance from Shannon's limit", { min: 0, max: 100, default: 0 }),
+  real('stream_limit', 'modulation', 'The most that one stream carries; 4096-QAM reads as 12', {
+    above: 0,
+    max: Infinity,
+    default: Infinity,
+  }),
+];
+
+/** A setting, unless it is swept. */
+export const SEED: Parameter = {
+  ...real('seed', 'none', 'Seed of the random draws', { min: 0, max: 2 ** 32 - 1 }),
+  kind: 'count',
+};
+
 export const ENDS = ['tx', 'rx'] as const;
 export type End = (typeof ENDS)[number];
 
@@ -180,7 +226,7 @@ const SOURCES = new Map(
 );
 
 /** The keys that can give `key` its value, strongest first. */
-export const sourcesOf = (key: string): string[] => SOURCES.get(key)!;
+export const sourcesOf = (key: string): string[] => SOURCES.get(key) ?? [key];
 
 export const dimensionOf = (name: string): Dimension | undefined =>
   KEYS.get(name)?.dimension ?? (Object.hasOwn(DERIVED, name) ? DERIVED[name] : undefined);
@@ -207,7 +253,8 @@ export function allows({ kind, choices, min, max, above, below }: Parameter, x: 
   return inside && (kind === 'real' || Number.isInteger(x));
 }
 
-export function show({ kind, dimension }: Parameter, x: number): string {
+export function show({ kind, dimension, choices }: Parameter, x: number): string {
+  if (kind === 'label') return quoted(choices![x - 1]);
   if (kind === 'choice' && wordOf(x)) return wordOf(x);
   if (kind === 'flag' && (x === 0 || x === 1)) return String(x === 1);
   if (!Number.isFinite(x)) return String(x).replace('Infinity', 'inf');

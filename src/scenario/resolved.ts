@@ -1,33 +1,60 @@
 // A scenario as plain data with its defaults written out: what a result file holds, so that it alone can be rerun.
 import { buildScenario } from './build.js';
-import { type Raw } from './document.js';
-import { dishEnds } from './lookup.js';
-import { decoded, defaultOf, ENDS, KEYS, type Parameter, PARAMETERS } from './parameters.js';
+import { type Nested } from './document.js';
+import { caseLabels, dishEnds } from './lookup.js';
+import { decoded, defaultOf, ENDS, FIRST_PARAMETERS, KEYS, type Parameter, PARAMETERS } from './parameters.js';
+import { POSITION_KEYS } from './positions.js';
 import { type Given, type Scenario, type ScenarioValue } from './scenario.js';
 import { defaultSettings } from './settings.js';
+import { isVariable } from './variables.js';
 
 const written = ({ kind }: Parameter, x: number): string | number | boolean =>
   x === Infinity ? 'inf' : decoded(kind, x);
 
-function writtenForm(given: Given): ScenarioValue {
-  const { parameter } = given;
-  // A bare number of hertz below 1000 would be refused as a slip.
-  const write = (x: number): string | number | boolean =>
-    parameter.dimension.base === 'Hz' && x < 1000 ? `${x} Hz` : written(parameter, x);
-  if (given.form === 'constant') return write(given.value);
-  if (given.form === 'formula') return `= ${given.expression.text}`;
-  return (
-    (given.range as ScenarioValue | undefined) ??
-    Array.from({ length: given.values.length }, (_, i) => write(given.values.at(i)))
-  );
+function write({ parameter }: Given, x: number): string | number | boolean {
+  const { base } = parameter.dimension;
+  // A bare number of hertz below 1000 would be refused as a slip, and a variable has no unit but its values'.
+  const needsUnit = KEYS.has(parameter.name) ? base === 'Hz' && x < 1000 : base !== '';
+  return needsUnit ? `${x} ${base}` : written(parameter, x);
 }
 
+function writtenForm(given: Given): ScenarioValue {
+  if (given.form === 'constant') return write(given, given.value);
+  if (given.form === 'formula') return `= ${given.expression.text}`;
+  if (given.byCase) return write(given, given.values.at(0));
+  return given.range ?? Array.from({ length: given.values.length }, (_, i) => write(given, given.values.at(i)));
+}
+
+function writtenCases(scenario: Scenario): ScenarioValue {
+  const keys = [...scenario.given.values()].filter((given) => given.form === 'axis').filter(({ byCase }) => byCase);
+  return caseLabels(scenario)!.map((label, i) => ({
+    case: label,
+    ...Object.fromEntries(keys.map((given) => [given.key, write(given, given.values.at(i))])),
+  }));
+}
+
+/** Whether release 0.1 could read the scenario. */
+export const hasOnlyFirstKeys = ({ given, positions, precision, keep }: Scenario): boolean =>
+  !precision &&
+  !keep &&
+  positions.size === 0 &&
+  [...given.values()].every(({ parameter }) => FIRST_PARAMETERS.includes(parameter));
+
 export function resolveScenario(scenario: Scenario): Record<string, ScenarioValue> {
-  const { name, description, trials, seed, outage, eigenvalues, given, where } = scenario;
+  const { name, description, trials, seed, outage, eigenvalues, precision, keep, given, where } = scenario;
   const keys: Record<string, ScenarioValue> = { name, description };
-  for (const entry of given.values()) keys[entry.key] = writtenForm(entry);
+  const variables: Record<string, ScenarioValue> = {};
+  for (const entry of given.values()) {
+    const byCase = entry.form === 'axis' && entry.byCase;
+    if (isVariable(entry)) variables[entry.key] = writtenForm(entry);
+    if (entry.key === 'case') keys.cases = writtenCases(scenario);
+    else if (!byCase) Object.assign(keys, isVariable(entry) ? { variables } : { [entry.key]: writtenForm(entry) });
+  }
+  if (Object.keys(variables).length > 0) keys.variables = variables;
+  for (const { key, elements } of scenario.positions.values())
+    keys[key] = elements.map((pair) => pair.map((x) => (typeof x === 'number' ? x : `= ${x.text}`)));
   const dishes = dishEnds(scenario);
-  for (const parameter of PARAMETERS) {
+  for (const parameter of FIRST_PARAMETERS) {
     const value = defaultOf(parameter);
     if (value === undefined || given.has(parameter.name) || (parameter.budget && given.has('snr'))) continue;
     const ends = ENDS.filter(
@@ -36,7 +63,16 @@ export function resolveScenario(scenario: Scenario): Record<string, ScenarioValu
     for (const prefix of ends.length === 2 ? [''] : ends.map((end) => `${end}_`))
       keys[prefix + parameter.name] = written(parameter, value);
   }
-  return { ...keys, trials, seed, outage, eigenvalues, where: where.map(({ expression }) => expression.text) };
+  return {
+    ...keys,
+    trials,
+    seed: keys.seed ?? seed,
+    outage,
+    eigenvalues,
+    where: where.map(({ expression }) => expression.text),
+    ...(precision && { precision }),
+    ...(keep && { keep: { ...keep } }),
+  };
 }
 
 /**
@@ -61,21 +97,29 @@ export function restoreScenario(resolved: Record<string, ScenarioValue>, origin:
   )
     given--;
 
-  const usual: Record<string, unknown> = { ...defaultSettings(''), name: undefined, description: undefined, where: [] };
+  const usual: Record<string, unknown> = {
+    ...defaultSettings('', 'precision' in resolved),
+    name: undefined,
+    description: undefined,
+    where: [],
+  };
   const entries = Object.entries(resolved)
     .filter(([key, value]) => !keys.slice(given).includes(key) && JSON.stringify(value) !== JSON.stringify(usual[key]))
-    .map(([key, value]) => ({ key, origin, raw: rawOf(value, KEYS.get(key)?.dimension.base ?? '') }));
+    .map(([key, value]) => ({ key, origin, raw: rawOf(key, value) }));
   return buildScenario(origin, 'scenario', entries);
 }
 
 /** With its unit, a stored number is never taken for a slip. */
-function rawOf(value: ScenarioValue, unit: string): Raw {
-  const text = (x: unknown): string => (typeof x === 'number' ? `${x} ${unit}`.trim() : String(x));
-  return Array.isArray(value) ? value.map(text) : typeof value === 'object' ? (value as Raw) : text(value);
+function rawOf(key: string, value: unknown): Nested {
+  if (Array.isArray(value)) return value.map((item) => rawOf(key, item));
+  if (typeof value === 'object')
+    return Object.fromEntries(Object.entries(value!).map(([inner, x]) => [inner, rawOf(inner, x)]));
+  const unit = POSITION_KEYS.includes(key) ? 'm' : (KEYS.get(key)?.dimension.base ?? '');
+  return typeof value === 'number' ? `${value} ${unit}`.trim() : String(value);
 }
 
 /** The keys as they were written, for a file that says the same to another process. */
-export const writtenKeys = ({ name, description, entries }: Scenario): Record<string, Raw> => ({
+export const writtenKeys = ({ name, description, entries }: Scenario): Record<string, Nested> => ({
   name,
   description,
   ...Object.fromEntries(entries.map(({ key, raw }) => [key, raw])),

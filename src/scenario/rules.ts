@@ -2,9 +2,20 @@
 import { InputError } from '../errors.js';
 import { type Expression } from './expression.js';
 import { LIMITS } from './limits.js';
-import { axesOf, lossesInUse, needsGeometry, placeOf, sourceOf } from './lookup.js';
-import { ENDS, KEYS, twinOf } from './parameters.js';
-import { type Scenario } from './scenario.js';
+import {
+  axesOf,
+  beamEnds,
+  canBe,
+  hasGround,
+  lossesInUse,
+  needsGeometry,
+  placeOf,
+  positionFormulas,
+  positionsOf,
+  sourceOf,
+} from './lookup.js';
+import { type End, ENDS, KEYS, twinOf } from './parameters.js';
+import { type Given, type Scenario } from './scenario.js';
 import { grouped, quoted, suggestion } from './wording.js';
 
 const EXAMPLES = { frequency: '42 GHz', distance: '1 km' };
@@ -12,13 +23,13 @@ const EXAMPLES = { frequency: '42 GHz', distance: '1 km' };
 function checkNames(scenario: Scenario, place: string, { names }: Expression, derived: string[]): void {
   if (names.includes('wavelength') && !scenario.given.has('frequency'))
     throw new InputError(`${place}: it uses wavelength, and there is no frequency. Give one`);
-  for (const name of names.filter((candidate) => !derived.includes(candidate))) {
+  for (const name of names.filter((candidate) => !derived.includes(candidate) && !scenario.given.has(candidate))) {
     const parameter = KEYS.get(name);
     if (name === 'area' || name === 'far_field')
       throw new InputError(`${place}: ${name} is known only once the parameters are. Use it in where`);
     if (!parameter) {
       throw new InputError(
-        `${place}: ${quoted(name)} is not a parameter. ${suggestion(name, [...KEYS.keys(), ...derived], 'Use a scenario key or wavelength')}`,
+        `${place}: ${quoted(name)} is not a parameter. ${suggestion(name, [...KEYS.keys(), ...scenario.given.keys(), ...derived], 'Use a scenario key or wavelength, or declare it under variables')}`,
       );
     }
     if (sourceOf(scenario, name)) continue;
@@ -42,10 +53,41 @@ function checkCycles(scenario: Scenario, key: string, path: string[], done: Set<
   done.add(given.key);
 }
 
+const refusal = (scenario: Scenario, key: string, problem: string): InputError =>
+  new InputError(`${placeOf(scenario, key)}: ${problem}`);
+
+function checkEnd(scenario: Scenario, end: End): void {
+  const at = (name: string): Given | undefined => sourceOf(scenario, `${end}_${name}`);
+  const grid = ['rows', 'cols'].flatMap((name) => (canBe(scenario, `${end}_${name}`, (n) => n > 1) ? [at(name)] : []));
+  const [first, second] = [positionsOf(scenario, end), at('ring'), grid[0]].filter((entry) => entry !== undefined);
+  const apart = 'Remove one, or set them for different ends';
+  if (second)
+    throw refusal(
+      scenario,
+      first.key,
+      `an end is a grid, a ring or a list, and ${second.key} is given too (${second.origin}). ${apart}`,
+    );
+  const [radius, gain] = [at('radius'), at('gain')];
+  if (radius && gain)
+    throw refusal(scenario, gain.key, `a dish's gain follows from its ${radius.key} (${radius.origin}). ${apart}`);
+  if (!radius && beamEnds(scenario).includes(end))
+    throw refusal(
+      scenario,
+      `${end}_pattern`,
+      `f699 is the pattern of a dish, and the ${end} end has none. Give radius, or set the pattern for the other end alone`,
+    );
+  if (!at('height') && hasGround(scenario))
+    throw refusal(
+      scenario,
+      `${end === 'tx' ? 'rx' : 'tx'}_height`,
+      `the ground's reflection needs the height of both ends. Give ${end}_height too`,
+    );
+}
+
 export function checkRules(scenario: Scenario): void {
   const { given, file } = scenario;
   const refuse = (key: string, problem: string): never => {
-    throw new InputError(`${placeOf(scenario, key)}: ${problem}`);
+    throw refusal(scenario, key, problem);
   };
   for (const [key, example] of Object.entries(EXAMPLES))
     if (!given.has(key) && needsGeometry(scenario)) refuse(key, `is missing. Give it, as in ${key}: ${example}`);
@@ -58,20 +100,15 @@ export function checkRules(scenario: Scenario): void {
       refuse(key, 'a loss cannot come off a fixed snr. Give power in place of snr');
   }
   for (const key of given.keys()) {
-    const twin = given.get(twinOf(key) ?? '');
+    const twin = KEYS.has(key) && given.get(twinOf(key) ?? '');
     if (twin) refuse(twin.key, `says the same as ${key} (${given.get(key)!.origin}). Remove one`);
   }
-  for (const end of ENDS) {
-    const [radius, gain] = [`${end}_radius`, `${end}_gain`].map((key) => sourceOf(scenario, key));
-    if (radius && gain)
-      refuse(
-        gain.key,
-        `a dish's gain follows from its ${radius.key} (${radius.origin}). Remove one, or set them for different ends`,
-      );
-  }
+  for (const end of ENDS) checkEnd(scenario, end);
 
   for (const entry of given.values())
     if (entry.form === 'formula') checkNames(scenario, placeOf(scenario, entry.key), entry.expression, ['wavelength']);
+  for (const { expression, place } of positionFormulas(scenario))
+    checkNames(scenario, place, expression, ['wavelength']);
   for (const { expression, origin } of scenario.where)
     checkNames(scenario, `${origin}: where`, expression, ['wavelength', 'area', 'far_field', 'snr']);
   const done = new Set<string>();

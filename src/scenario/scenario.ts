@@ -1,5 +1,5 @@
 // What a checked scenario holds.
-import { type Entry } from './document.js';
+import { type Entry, type Raw } from './document.js';
 import { type Expression } from './expression.js';
 import { type Parameter } from './parameters.js';
 import { type RangeFields, type Values } from './range.js';
@@ -7,11 +7,19 @@ import { type Settings } from './settings.js';
 
 export type Form =
   | { form: 'constant'; value: number }
-  | { form: 'axis'; values: Values; range?: RangeFields }
+  /** With `byCase` it is no axis of its own, and has a value for each case. */
+  | { form: 'axis'; values: Values; range?: RangeFields; byCase?: boolean }
   | { form: 'formula'; expression: Expression };
 
-/** A parameter as the scenario gives it. */
-export type Given = Form & { key: string; parameter: Parameter; origin: string };
+/** A parameter, a variable, a swept seed or the number of the case, as the scenario gives it. */
+export type Given = Form & { key: string; parameter: Parameter; origin: string; raw: Raw };
+
+/** An end's elements, each at [u, v] in metres. */
+export interface Positions {
+  key: string;
+  origin: string;
+  elements: (number | Expression)[][];
+}
 
 /** A checked scenario. Make one with `loadScenario`, `parseScenario` or `defineScenario`. */
 export interface Scenario extends Readonly<Settings> {
@@ -21,6 +29,8 @@ export interface Scenario extends Readonly<Settings> {
   readonly entries: readonly Entry[];
   /** @internal In the file's order. */
   readonly given: ReadonlyMap<string, Given>;
+  /** @internal By their keys. */
+  readonly positions: ReadonlyMap<string, Positions>;
   /** @internal */
   readonly where: readonly { expression: Expression; origin: string }[];
 }
@@ -30,7 +40,8 @@ type Scalar = string | number | boolean;
 /** Anything that a scenario file can hold for a key: `'42 GHz'`, `1000`, a list, a range or `'= expression'`. */
 export type ScenarioValue =
   | Scalar
-  | readonly Scalar[]
+  | readonly ScenarioValue[]
+  | { readonly [key: string]: ScenarioValue | undefined }
   | Float64Array
   | Float32Array
   | Int32Array

@@ -1,25 +1,42 @@
 // The keys of a scenario that are not parameters, and so cannot be swept.
 import { InputError } from '../errors.js';
-import { type Raw } from './document.js';
+import { isMapping, keyOf, type Nested, type Raw } from './document.js';
 import { LIMITS } from './limits.js';
 import { DIMENSIONS, parseQuantity } from './units.js';
 import { parseFlag } from './value.js';
-import { grouped, quoted } from './wording.js';
+import { grouped, quoted, suggestion, within } from './wording.js';
+
+/** Which rows a sweep keeps. The keys are the flags of `best`. */
+export interface Keep {
+  where?: string[];
+  by?: string;
+  ascending?: boolean;
+  top?: number;
+  pareto?: string;
+  per?: string[];
+  worst_over?: string[];
+}
+
+export const defaultTop = (per: string[]): number => (per.length > 0 ? 1 : 10);
 
 export interface Settings {
   name: string;
   description: string;
+  /** With `precision`, the most that a point may take. */
   trials: number;
   seed: number;
   /** Outage probabilities, as fractions. */
   outage: number[];
   eigenvalues: boolean;
+  /** A target for `capacity_ci`, in bit/s/Hz. */
+  precision?: number;
+  keep?: Keep;
 }
 
-export const defaultSettings = (name: string): Settings => ({
+export const defaultSettings = (name: string, withPrecision = false): Settings => ({
   name,
   description: name,
-  trials: 1000,
+  trials: withPrecision ? 1e6 : 1000,
   seed: 0,
   outage: [0.01, 0.1],
   eigenvalues: false,
@@ -56,11 +73,59 @@ function probability(text: string): number {
   throw new InputError(`${quoted(text)} is not a probability above 0 and below 1. Write a share like 1% or 0.01`);
 }
 
-export const SETTINGS: { [Key in keyof Settings]: (raw: Raw) => Settings[Key] } = {
+function precision(raw: Raw): number {
+  const { amount } = parseQuantity(single(raw), DIMENSIONS.capacity);
+  if (amount > 0 && amount < Infinity) return amount;
+  throw new InputError(
+    `${amount} is out of range. Give the half-width of a confidence interval in bit/s/Hz, such as 0.01`,
+  );
+}
+
+/** Axes as people list them: `distance,k_factor`, or one an item. */
+export const axisNames = (names: string | readonly string[] = []): string[] => [
+  ...new Set(
+    [names]
+      .flat()
+      .flatMap((text) => String(text).split(','))
+      .map(keyOf)
+      .filter(Boolean)
+      .map((name) => (name === 'cases' ? 'case' : name)),
+  ),
+];
+
+const KEEP: { [Key in keyof Keep]-?: (raw: Raw) => Keep[Key] } = {
+  where: (raw) => listOf(raw, LIMITS.conditions),
+  by: (raw) => keyOf(single(raw)),
+  ascending: (raw) => parseFlag(single(raw)),
+  top: (raw) => wholeNumber(raw, 1, LIMITS.kept),
+  pareto: (raw) => keyOf(single(raw)),
+  per: (raw) => axisNames(listOf(raw, LIMITS.conditions)),
+  worst_over: (raw) => axisNames(listOf(raw, LIMITS.conditions)),
+};
+
+function keep(raw: Nested): Keep {
+  const names = Object.keys(KEEP) as (keyof Keep)[];
+  if (!isMapping(raw))
+    throw new InputError('this takes the flags of best as keys. Write it like { top: 1, per: distance }');
+  for (const name of Object.keys(raw).filter((key) => !Object.hasOwn(KEEP, key))) {
+    const hint =
+      raw[name] === ''
+        ? 'Put a list in brackets, as in per: [distance, k_factor]'
+        : suggestion(name, names, `It takes ${names.join(', ')}`);
+    throw new InputError(`there is no ${quoted(name)} under keep. ${hint}`);
+  }
+  return Object.fromEntries(
+    names.flatMap((name) => (name in raw ? [[name, within(name, () => KEEP[name](raw[name] as Raw))]] : [])),
+  );
+}
+
+export const SETTINGS: { [Key in keyof Settings]-?: (raw: Raw) => Settings[Key] } = {
   name: single,
   description: single,
   trials: (raw) => wholeNumber(raw, 1, LIMITS.trials),
   seed: (raw) => wholeNumber(raw, 0, 2 ** 32 - 1),
   outage: (raw) => [...new Set(listOf(raw, LIMITS.outages).map(probability))],
   eigenvalues: (raw) => parseFlag(single(raw)),
+  precision,
+  keep,
 };

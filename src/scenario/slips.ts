@@ -1,5 +1,4 @@
 // Values that are legal, but are probably not read as they were meant.
-import { type Raw } from './document.js';
 import { allows, dimensionOf, KEYS, type Parameter, show } from './parameters.js';
 import { parseStep, type Values } from './range.js';
 import { type Given } from './scenario.js';
@@ -17,6 +16,7 @@ const SUSPECT: Record<string, [test: (x: number) => boolean, unit: string]> = {
   spacing: [(x) => x >= 40, 'cm'],
   power: [(x) => x >= 80, 'mW'],
   noise_temperature: [(x) => x < 30, '°C'],
+  stream_limit: [(x) => x >= 32, '-QAM'],
   pressure: [(x) => x < 200, 'kPa'],
 };
 
@@ -58,13 +58,20 @@ function repeatSlip({ parameter }: Given, { length, at }: Values): string | unde
   const seen = new Set<number>();
   for (let i = 0; i < length; seen.add(at(i++))) {
     if (seen.has(at(i)))
-      return `${show(parameter, at(i))} is listed twice, which repeats rows. Lists are crossed, not paired`;
+      return `${show(parameter, at(i))} is listed twice, which repeats rows. Lists are crossed, not paired: to pair values, use cases`;
   }
   return undefined;
 }
 
-export function slipsOf(given: Given, raw: Raw): string[] {
-  const { key, parameter } = given;
+function labelSlips(labels: string[]): string[] {
+  const seen = new Set<string>();
+  const twice = labels.find((label) => seen.has(label) || !seen.add(label));
+  return twice === undefined ? [] : [`${quoted(twice)} is the label of several cases, which only point tells apart`];
+}
+
+export function slipsOf(given: Given): string[] {
+  const { key, parameter, raw } = given;
+  if (parameter.kind === 'label') return labelSlips(raw as string[]);
   if (given.form === 'formula') {
     const radians =
       parameter.dimension === DIMENSIONS.angle &&
@@ -76,7 +83,7 @@ export function slipsOf(given: Given, raw: Raw): string[] {
     ];
   }
   const range = given.form === 'axis' ? given.range : undefined;
-  const slips = [given.form === 'axis' && !range ? repeatSlip(given, given.values) : undefined];
+  const slips = [given.form === 'axis' && !range && !given.byCase ? repeatSlip(given, given.values) : undefined];
   if (parameter.kind === 'real' || parameter.kind === 'count') {
     const texts = range ? [range.from!, range.to!] : [raw as string | string[]].flat();
     const quantities = texts.map((text) => parseQuantity(text, parameter.dimension));

@@ -24,6 +24,8 @@ const milliwatts = (x: number): number => 10 * Math.log10(x);
 const rate = (unit: string): Record<string, Unit> =>
   Object.fromEntries(['', 'k', 'M', 'G', 'T'].map((prefix, i) => [prefix + unit, { exponent: 3 * i }]));
 
+const QAM: Unit = { convert: Math.log2 };
+
 const LENGTHS: Record<string, Unit> = {
   m: {},
   km: { exponent: 3 },
@@ -62,6 +64,8 @@ export const DIMENSIONS = {
   rainRate: dimension('mm/h', { 'mm/hr': {} }),
   throughput: dimension('bit/s', { ...rate('bit/s'), ...rate('bps') }),
   capacity: dimension('bit/s/Hz', { 'bps/Hz': {} }),
+  modulation: dimension('bit/s/Hz', { 'bps/Hz': {}, '-QAM': QAM, QAM }),
+  conductivity: dimension('S/m', { 'mS/m': { exponent: -3 } }),
 } satisfies Record<string, Dimension>;
 
 /** Names that an expression may use beside the parameters. */
@@ -72,6 +76,9 @@ export const DERIVED: Record<string, Dimension> = {
   throughput: DIMENSIONS.throughput,
   capacity: DIMENSIONS.capacity,
 };
+
+export const isUnit = (symbol: string): boolean =>
+  Object.values(DIMENSIONS).some(({ units }) => Object.keys(units).some((known) => known.toLowerCase() === symbol));
 
 /** Whether a number in this unit differs from the same number bare. */
 export const rescales = ({ factor, exponent, offset, convert }: Unit): boolean =>
@@ -163,7 +170,7 @@ export function parseQuantity(input: string, of: Dimension): Quantity {
   const text = plain(input);
   if (text.startsWith('='))
     throw new InputError(
-      `${quoted(text)} is an expression, and only a value can stand here. Sweep another key, and make this one a single expression of it`,
+      `${quoted(text)} is an expression, and only a value can stand here. Sweep one of your own under variables, and make this key a single expression of it`,
     );
   const match =
     text.length > 100 ? null : /^([+-]?(?:\.?inf(?:inity)?|∞|[\d.][\d., ]*(?:e[+-]?\d+)?))\s*(.*)$/i.exec(text);

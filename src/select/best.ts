@@ -1,11 +1,15 @@
-// The best rows of a result, or its Pareto front.
+// The best rows of a result file.
 import { basename } from 'node:path';
+import { sumOf } from '../backends/arrays.js';
 import { InputError } from '../errors.js';
-import { evaluate, parseExpression } from '../scenario/expression.js';
-import { within } from '../scenario/wording.js';
+import { evaluate } from '../scenario/expression.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { axisNames, type Keep } from '../scenario/settings.js';
+import { grouped } from '../scenario/wording.js';
 import { openSummary, type ResultFile } from '../store/reader.js';
 import { type Row, rowAt, wholeRows } from '../store/row.js';
-import { type Column, outageColumn, type Rows } from '../sweep/columns.js';
+import { type Column, outageColumn, type Rows, summaryColumns } from '../sweep/columns.js';
+import { gridOf } from '../sweep/grid.js';
 import {
   hasNearField,
   IN_NEAR_FIELD,
@@ -15,7 +19,9 @@ import {
   outageWarning,
   warn,
 } from '../sweep/warnings.js';
-import { ParetoFront, type Ranking, Top } from './ranking.js';
+import { flagPlace, openQuery, type Query } from './query.js';
+import { RowSelection } from './selection.js';
+import { tableOf } from './table.js';
 import { variableOf } from './variables.js';
 
 export interface BestOptions {
@@ -25,10 +31,14 @@ export interface BestOptions {
   by?: string;
   /** Rank lowest first. */
   ascending?: boolean;
-  /** The default is 10, or the whole of a Pareto front. */
+  /** The default is 10, or 1 with `per`, or the whole of a Pareto front. */
   top?: number;
   /** Give the rows that no other beats both on `by` and on less of this column, in the order of this column. */
   pareto?: string;
+  /** Select separately for each combination of these axes. `cases` stands for its axis. */
+  per?: string | string[];
+  /** Rows that agree on every other axis are one design, which its worst row stands for. */
+  worstOver?: string | string[];
   signal?: AbortSignal;
   /** Told each warning that bears on the answer. */
   onNote?(text: string): void;
@@ -36,51 +46,36 @@ export interface BestOptions {
 
 export const THROUGHPUT: Column = { name: 'throughput', kind: 'real', unit: 'bit/s' };
 
-function conditionOf(file: ResultFile, text: string): (rows: Rows) => (i: number) => boolean {
-  const { names, tree } = parseExpression(text);
-  const variables = new Map(names.map((name) => [name, variableOf(file, name)]));
-  return (rows) => {
-    let verdicts: Float64Array | undefined;
-    return (i) => {
-      verdicts ??= evaluate(tree, (name) => variables.get(name)!(rows));
-      const verdict = verdicts[verdicts.length > 1 ? i : 0];
-      if (Number.isNaN(verdict))
-        throw new InputError(
-          `--where: ${text} gives NaN at point ${rows.values.point[i]}. Rule such points out with an earlier --where`,
-        );
-      return verdict !== 0;
-    };
+/** A kept result has lost the rows that a design's worst would be sought among, unless its own `keep` sought it. */
+function keepOf(
+  file: ResultFile,
+  { where = [], by, ascending, top, pareto, per, worstOver, ...rest }: BestOptions,
+): Keep {
+  const { keep } = file.provenance.scenario;
+  const worst = axisNames(worstOver ?? (rest as Keep).worst_over);
+  if (keep && worst.length > 0 && String(worst.toSorted()) !== String(keep.worst_over?.toSorted()))
+    throw new InputError(
+      `--worst-over: ${file.path} holds only the rows that keep chose, so the other conditions of each design are gone. Put worst_over under keep, and run it again`,
+    );
+  return {
+    where: [where].flat(),
+    by: by?.toLowerCase(),
+    ascending,
+    top,
+    pareto: pareto?.toLowerCase(),
+    per: axisNames(per),
+    worst_over: keep ? [] : worst,
   };
 }
 
-/** A ranking that is fed a file's rows batch by batch. */
-export function rankingOf(
-  file: ResultFile,
-  { where = [], by = 'capacity', ascending, top, pareto }: BestOptions,
-): { add(rows: Rows): void; rows(): Row[] } {
-  if (top !== undefined && !(Number.isInteger(top) && top >= 1))
-    throw new InputError(`--top: ${top} is out of range. Give a whole number from 1`);
-  const conditions = [where].flat().map((text) => within('--where', () => conditionOf(file, text)));
-  const score = within('--by', () => variableOf(file, by.toLowerCase()));
-  // Without a front, capacity breaks ties, and the footprint breaks ties of capacity.
-  const tieBreaker = by === 'capacity' ? 'area' : 'capacity';
-  const cost = within('--pareto', () => variableOf(file, pareto?.toLowerCase() ?? tieBreaker));
-  const [scoreSign, costSign] = [ascending ? -1 : 1, !pareto && tieBreaker === 'capacity' ? -1 : 1];
-  const throughput = variableOf(file, THROUGHPUT.name);
-  const ranking: Ranking<Row> = pareto ? new ParetoFront() : new Top(top ?? 10);
-  return {
-    add(rows) {
-      const [scores, costs, tests] = [score(rows), cost(rows), conditions.map((condition) => condition(rows))];
-      let rates: ArrayLike<number> | undefined;
-      for (let i = 0; i < rows.length; i++) {
-        if (!ranking.wants(scoreSign * scores[i], costSign * costs[i]) || !tests.every((test) => test(i))) continue;
-        const item = rowAt(file.columns, rows, i);
-        item.throughput = (rates ??= throughput(rows))[i];
-        ranking.add({ score: scoreSign * scores[i], cost: costSign * costs[i], item });
-      }
-    },
-    rows: () => ranking.items.slice(0, top),
-  };
+export const selectionOf = async (file: ResultFile, options: BestOptions): Promise<RowSelection> =>
+  new RowSelection(await openQuery(file.provenance.scenario, keepOf(file, options), flagPlace, options.signal));
+
+/** Each row has its columns, and `throughput` in bit/s. */
+export function plainRows(scenario: Scenario, rows: Rows): Row[] {
+  const [columns, throughput] = [summaryColumns(scenario), variableOf(scenario, THROUGHPUT.name)];
+  const rates = rows.length > 0 ? throughput(tableOf(rows, gridOf(scenario))) : [];
+  return Array.from(rates, (rate, i) => ({ ...rowAt(columns, rows, i), throughput: rate }));
 }
 
 /** What the run warned of. For a file that does not say, it is what the scenario deserves. */
@@ -94,23 +89,25 @@ export function warningsIn({ provenance: { scenario, warnings, version }, origin
       ];
 }
 
-function answerWarnings(file: ResultFile, { where = [], by, pareto }: BestOptions, answer: Row[]): string[] {
-  const { scenario } = file.provenance;
-  const conditions = [where].flat().map((text) => parseExpression(text));
-  const used = [by, pareto, ...conditions.flatMap(({ names }) => names)];
+function answerWarnings(
+  file: ResultFile,
+  { by, pareto }: BestOptions,
+  { conditions, grid, worst }: Query,
+  answer: Rows,
+): string[] {
+  const { scenario, shard } = file.provenance;
+  const used = [by, pareto, ...conditions.flatMap(({ expression }) => expression.names)];
   const warnings = [
-    ...conditions.flatMap(({ slips }) => slips.map((slip) => `--where: ${slip}`)),
+    ...conditions.flatMap(({ expression }) => expression.slips.map((slip) => `--where: ${slip}`)),
     ...warningsIn(file).filter((text) => !isNearFieldWarning(text)),
     ...scenario.outage.flatMap((q) => (used.includes(outageColumn(q)) ? outageWarning(q, scenario.trials) : [])),
   ];
+  if (shard && (worst || scenario.keep))
+    warnings.push(
+      `${basename(file.path)}: this is one part of a run, so a design may lack conditions. Merge the parts first`,
+    );
   if (hasNearField(scenario) && answer.length > 0) {
-    const numeric = file.columns.filter(({ kind }) => kind === 'real');
-    const values = Object.fromEntries(
-      numeric.map(({ name }) => [name, Float64Array.from(answer, (row) => row[name] as number)]),
-    );
-    const near = evaluate(IN_NEAR_FIELD, (name) => variableOf(file, name)({ length: answer.length, values })).reduce(
-      (a, b) => a + b,
-    );
+    const near = sumOf(evaluate(IN_NEAR_FIELD, (name) => variableOf(scenario, name)(tableOf(answer, grid))));
     if (near > 0)
       warnings.push(
         nearFieldWarning(
@@ -124,9 +121,12 @@ function answerWarnings(file: ResultFile, { where = [], by, pareto }: BestOption
 /** Each row has its columns, and `throughput` in bit/s. */
 export async function best(path: string, options: BestOptions = {}): Promise<Row[]> {
   const file = await openSummary(path);
-  const ranking = rankingOf(file, options);
-  for await (const rows of file.rows(options.signal)) ranking.add(wholeRows(rows));
-  const answer = ranking.rows();
-  warn(answerWarnings(file, options, answer), options.onNote);
-  return answer;
+  const { scenario, points, kept } = file.provenance;
+  const selection = await selectionOf(file, options);
+  for await (const rows of file.rows(options.signal)) selection.add(wholeRows(rows));
+  const answer = selection.answer();
+  if (scenario.keep)
+    options.onNote?.(`selecting among the ${grouped(kept!)} rows that keep chose of ${grouped(points)}`);
+  warn(answerWarnings(file, options, selection.query, answer), options.onNote);
+  return plainRows(scenario, answer);
 }

@@ -1,34 +1,35 @@
-// Rankings that take rows one at a time, and keep only those that may end up in the answer.
+// Rankings that take rows one at a time, by their numbers, and keep only those that may end up in the answer.
 
-export interface Candidate<T> {
+/** What rows are ranked by. The last two are needed only for a tie, or for a front. */
+export interface Merits {
   /** Higher is better. */
-  score: number;
+  scores: Float64Array;
   /** Lower is better. */
-  cost: number;
-  item: T;
+  cost(row: number): number;
+  point(row: number): number;
 }
 
-export interface Ranking<T> {
-  /** A quick test that spares making the item of nearly every row. */
-  wants(score: number, cost: number): boolean;
-  add(candidate: Candidate<T>): void;
-  readonly items: T[];
-}
+/** Unlike a difference, this is never NaN for two infinities. */
+const order = (a: number, b: number): number => (a > b ? 1 : a < b ? -1 : 0);
 
-abstract class Pruned<T> implements Ranking<T> {
-  protected kept: Candidate<T>[] = [];
-  private fresh: Candidate<T>[] = [];
+export abstract class Ranking {
+  /** A row with a lower score is of no use. */
+  bar = -Infinity;
+  protected kept: number[] = [];
+  private fresh: number[] = [];
 
-  abstract wants(score: number, cost: number): boolean;
-  protected abstract prune(candidates: Candidate<T>[]): Candidate<T>[];
+  constructor(protected readonly merits: Merits) {}
 
-  add(candidate: Candidate<T>): void {
-    if (this.fresh.push(candidate) > Math.max(256, this.kept.length)) this.settle();
+  protected abstract wants(row: number): boolean;
+  protected abstract prune(rows: number[]): number[];
+
+  offer(row: number): void {
+    if (this.wants(row) && this.fresh.push(row) > this.kept.length + 6) this.settle();
   }
 
-  get items(): T[] {
+  get rows(): number[] {
     this.settle();
-    return this.kept.map(({ item }) => item);
+    return this.kept;
   }
 
   private settle(): void {
@@ -37,46 +38,63 @@ abstract class Pruned<T> implements Ranking<T> {
   }
 }
 
-/** Unlike a difference, this is never NaN for two infinities. */
-const order = (a: number, b: number): number => Number(a > b) - Number(a < b);
-
-/** The highest scores, best first. Cost breaks ties. */
-export class Top<T> extends Pruned<T> {
-  constructor(private readonly count: number) {
-    super();
+/** The highest scores, best first. Cost breaks ties, and then the lower point. */
+export class Top extends Ranking {
+  constructor(
+    merits: Merits,
+    private readonly count: number,
+  ) {
+    super(merits);
   }
 
-  wants(score: number, cost: number): boolean {
-    const last = this.kept[this.count - 1];
-    return !last || score > last.score || (score === last.score && cost < last.cost);
+  protected wants(row: number): boolean {
+    return this.kept.length < this.count || this.compare(row, this.kept[this.count - 1]) < 0;
   }
 
-  protected prune(candidates: Candidate<T>[]): Candidate<T>[] {
-    return candidates.sort((a, b) => order(b.score, a.score) || order(a.cost, b.cost)).slice(0, this.count);
+  protected prune(rows: number[]): number[] {
+    const best = rows.sort((a, b) => this.compare(a, b)).slice(0, this.count);
+    if (best.length === this.count) this.bar = this.merits.scores[best[this.count - 1]];
+    return best;
+  }
+
+  private compare(a: number, b: number): number {
+    const { scores, cost, point } = this.merits;
+    return order(scores[b], scores[a]) || order(cost(a), cost(b)) || point(a) - point(b);
   }
 }
 
 /** The rows that no other beats on both counts, cheapest first. */
-export class ParetoFront<T> extends Pruned<T> {
-  wants(score: number, cost: number): boolean {
-    let [low, high] = [0, this.kept.length];
-    while (low < high) {
+export class ParetoFront extends Ranking {
+  protected wants(row: number): boolean {
+    const {
+      kept,
+      merits: { scores, cost },
+    } = this;
+    const own = cost(row);
+    let low = 0;
+    for (let high = kept.length; low < high;) {
       const middle = (low + high) >> 1;
-      if (this.kept[middle].cost <= cost) low = middle + 1;
+      if (cost(kept[middle]) <= own) low = middle + 1;
       else high = middle;
     }
-    return low === 0 || score > this.kept[low - 1].score;
+    return low === 0 || scores[row] > scores[kept[low - 1]] || this.compare(row, kept[low - 1]) < 0;
   }
 
-  protected prune(candidates: Candidate<T>[]): Candidate<T>[] {
-    const front: Candidate<T>[] = [];
-    for (const candidate of candidates.sort((a, b) => order(a.cost, b.cost) || order(b.score, a.score))) {
+  protected prune(rows: number[]): number[] {
+    const [{ scores, cost }, front] = [this.merits, [] as number[]];
+    for (const row of rows.sort((a, b) => this.compare(a, b))) {
       const last = front.at(-1);
-      if (last && candidate.score <= last.score) continue;
+      if (last !== undefined && scores[row] <= scores[last]) continue;
       // Two footprints that differ only by rounding are one cost.
-      if (last && Math.abs(candidate.cost - last.cost) <= 1e-12 * Math.abs(last.cost)) front.pop();
-      front.push(candidate);
+      if (last !== undefined && cost(row) < Infinity && cost(row) - cost(last) <= 1e-12 * Math.abs(cost(last)))
+        front.pop();
+      front.push(row);
     }
     return front;
+  }
+
+  private compare(a: number, b: number): number {
+    const { scores, cost, point } = this.merits;
+    return order(cost(a), cost(b)) || order(scores[b], scores[a]) || point(a) - point(b);
   }
 }

@@ -13,8 +13,9 @@ import {
   Schema,
   Utf8,
 } from 'apache-arrow';
+import { codeOf, KEYS } from '../scenario/parameters.js';
 import { type Column, type Rows } from '../sweep/columns.js';
-import { choicesOf } from './pack.js';
+import { decodeBatch, encodeSchema } from './ipc.js';
 
 type Values = Rows['values'][string];
 
@@ -24,6 +25,7 @@ const TYPES: Record<Column['kind'], () => DataType> = {
   real32: () => new Float32(),
   count: () => new Int32(),
   choice: () => new Utf8(),
+  label: () => new Utf8(),
   flag: () => new Bool(),
   list: () => new List(new Field('item', new Float64(), true)),
   list32: () => new List(new Field('item', new Float32(), true)),
@@ -42,20 +44,25 @@ function fromInt64({ buffer, byteOffset }: BigInt64Array, length: number): Float
   return values;
 }
 
-/** A parameter's choices differ in their first letter. */
+/** A parameter's choices differ in their first two letters. */
 function fromText(name: string, { values, valueOffsets, length }: Data): Float64Array {
-  const codes = new Float64Array(256).fill(NaN);
-  for (const { code, bytes } of choicesOf(name)) codes[bytes[0]] = code;
-  return new Float64Array(length).map((_, i) => codes[values[valueOffsets[i]]]);
+  const codes = new Map(KEYS.get(name)!.choices!.map((word) => [Buffer.from(word).readUInt16BE(), codeOf(word)]));
+  return new Float64Array(length).map(
+    (_, i) => codes.get(256 * values[valueOffsets[i]] + values[valueOffsets[i] + 1]) ?? NaN,
+  );
 }
 
 /** In a file that was `edited`, NaN is a missing value too. */
 export function toRows(columns: Column[], batch: RecordBatch, edited: boolean): Rows {
   const length = batch.numRows;
   const rows: Rows = { length, values: {} };
-  const read = ({ name, kind }: Column, data: Data): Values => {
+  const read = ({ name, kind, cases }: Column, data: Data): Values => {
     if (kind === 'point') return fromInt64(data.values, length);
     if (kind === 'choice') return fromText(name, data);
+    if (cases)
+      return (rows.values.point as Float64Array).map(
+        (point) => 1 + (Math.floor(point / cases.stride) % cases.labels.length),
+      );
     if (kind === 'flag') return new Float64Array(length).map((_, i) => (data.values[i >> 3] >> (i & 7)) & 1);
     if (kind !== 'list' && kind !== 'list32') return data.values.subarray(0, length);
     rows.offsets = data.valueOffsets.subarray(0, length + 1);
@@ -71,3 +78,7 @@ export function toRows(columns: Column[], batch: RecordBatch, edited: boolean): 
   }
   return rows;
 }
+
+/** The rows of a record batch's message. */
+export const decodeRows = (columns: Column[], message: Uint8Array): Rows =>
+  toRows(columns, decodeBatch(encodeSchema(schemaOf(columns, new Map())), message), false);

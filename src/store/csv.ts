@@ -1,4 +1,4 @@
-// CSV holds numbers and this package's own words, and none of the user's text, so no cell can be a formula.
+// A result as CSV. The labels of cases are the only text of the user's in it.
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { type Column, type Rows } from '../sweep/columns.js';
@@ -6,6 +6,12 @@ import { type ResultFile } from './reader.js';
 import { cellAt } from './row.js';
 
 const LINES_AT_ONCE = 1024;
+
+/** A spreadsheet takes a cell that starts like a formula for one, in quotes too, unless an apostrophe comes first. */
+function asText(label: string): string {
+  const inert = /^\s*[=+\-@＝＋－＠]|^[\t\r]/.test(label) ? `'${label}` : label;
+  return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
 
 /** Numbers keep every digit. Eigenvalues share one cell, separated by spaces. */
 function cells(column: Column, rows: Rows): (i: number) => string {
@@ -15,6 +21,7 @@ function cells(column: Column, rows: Rows): (i: number) => string {
     return (i) => (nulls[i] ? '' : cell(i));
   }
   if (column.kind === 'list' || column.kind === 'list32') return (i) => (cellAt(column, rows, i) as number[]).join(' ');
+  if (column.kind === 'label') return (i) => asText(cellAt(column, rows, i) as string);
   if (column.kind === 'choice' || column.kind === 'flag') return (i) => String(cellAt(column, rows, i));
   return (i) => (values[i] === Infinity ? 'inf' : String(values[i]));
 }

@@ -1,10 +1,18 @@
 // An append-only file of JSON lines, each with its checksum. Reading stops at the first line that is torn.
-import { appendFileSync, existsSync, readFileSync, truncateSync } from 'node:fs';
+import { appendFileSync, existsSync, readFileSync, renameSync, truncateSync, writeFileSync } from 'node:fs';
 import { crc32 } from 'node:zlib';
 
-export function appendLine(path: string, record: object): void {
+function lineOf(record: unknown): string {
   const text = JSON.stringify(record);
-  appendFileSync(path, `${crc32(text)} ${text}\n`);
+  return `${crc32(text)} ${text}\n`;
+}
+
+export const appendLine = (path: string, record: object): void => appendFileSync(path, lineOf(record));
+
+/** Replaces the whole file, or else leaves it as it was. */
+export function replaceLines(path: string, records: unknown[]): void {
+  writeFileSync(`${path}.next`, records.map(lineOf).join(''), { flush: true });
+  renameSync(`${path}.next`, path);
 }
 
 /** Each whole record, with the length that the file has when it is the last. */

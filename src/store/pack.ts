@@ -1,13 +1,13 @@
 // Rows as the body of an Arrow record batch. Worker threads do this, so it does not load apache-arrow.
 import { crc32 } from 'node:zlib';
 import { ints } from '../backends/scratch.js';
-import { codeOf, KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Batch, type Evaluated } from '../sweep/batch.js';
-import { type Column, type Rows, summaryColumns, trialColumns } from '../sweep/columns.js';
+import { type Column, type Rows, summaryColumns, trialColumns, unfinishedColumns } from '../sweep/columns.js';
+import { type Shard } from '../sweep/plan.js';
 import { type Dropped } from '../sweep/survey.js';
 import { type Provenance } from './provenance.js';
-import { bestOf, type Row } from './row.js';
+import { bestOf, type Row, scalarOf } from './row.js';
 
 type Values = Rows['values'][string];
 
@@ -23,9 +23,13 @@ export interface Body {
 
 /** A finished batch, ready to be written. */
 export interface PackedBatch {
-  rows: number;
-  /** Absent if every point was dropped. */
+  points: number;
+  /** Absent if every point was dropped. Under `keep`, only the last batch has it, with the rows of the whole run. */
   summary?: Body;
+  /** Under `keep`: the rows that may still win. */
+  candidates?: Rows;
+  /** The rows that took all their trials without meeting `precision`. */
+  capped: number;
   trials: Iterable<Body>;
   /** The row of highest capacity. */
   best?: Row;
@@ -35,11 +39,8 @@ export interface PackedBatch {
   seconds: number;
 }
 
-export const columnsOf = (kind: Provenance['kind'], scenario: Scenario): Column[] =>
-  (kind === 'trials' ? trialColumns : summaryColumns)(scenario);
-
-export const choicesOf = (name: string): { code: number; bytes: Buffer }[] =>
-  KEYS.get(name)!.choices!.map((word) => ({ code: codeOf(word), bytes: Buffer.from(word) }));
+export const columnsOf = (kind: Provenance['kind'], scenario: Scenario, shard?: Shard): Column[] =>
+  (kind === 'trials' ? trialColumns : shard ? unfinishedColumns : summaryColumns)(scenario);
 
 /** Written as pairs of words: a BigInt for each row would cost more than the row's physics. */
 export function toInt64(values: Values): BigInt64Array {
@@ -51,8 +52,8 @@ export function toInt64(values: Values): BigInt64Array {
   return new BigInt64Array(words.buffer, words.byteOffset, values.length);
 }
 
-function toText(name: string, codes: Values): { data: Uint8Array; valueOffsets: Int32Array } {
-  const words = new Map(choicesOf(name).map(({ code, bytes }) => [code, bytes]));
+function toText(column: Column, codes: Values): { data: Uint8Array; valueOffsets: Int32Array } {
+  const words = new Map([...new Set(codes)].map((code) => [code, Buffer.from(scalarOf(column, code) as string)]));
   const valueOffsets = new Int32Array(codes.length + 1);
   for (let i = 0; i < codes.length; i++) valueOffsets[i + 1] = valueOffsets[i] + words.get(codes[i])!.length;
   const data = new Uint8Array(valueOffsets[codes.length]);
@@ -61,15 +62,16 @@ function toText(name: string, codes: Values): { data: Uint8Array; valueOffsets: 
 }
 
 /** A column with no nulls leaves its validity bitmap empty. */
-function buffersOf({ name, kind }: Column, { length, values: all, offsets }: Rows): (ArrayBufferView | undefined)[] {
-  const values = all[name];
-  switch (kind) {
+function buffersOf(column: Column, { length, values: all, offsets }: Rows): (ArrayBufferView | undefined)[] {
+  const values = all[column.name];
+  switch (column.kind) {
     case 'point':
       return [undefined, toInt64(values)];
     case 'count':
       return [undefined, values instanceof Int32Array ? values : new Int32Array(values)];
+    case 'label':
     case 'choice': {
-      const { valueOffsets, data } = toText(name, values);
+      const { valueOffsets, data } = toText(column, values);
       return [undefined, valueOffsets, data];
     }
     case 'flag': {
@@ -108,20 +110,19 @@ export function pack(columns: Column[], rows: Rows): Body {
 export function packBatch(
   scenario: Scenario,
   keepTrials: boolean,
-  { summary, trials, dropped, evaluated }: Batch,
+  { summary, trials, ...counts }: Batch,
   seconds: number,
 ): PackedBatch {
-  const [columns, rows] = [summaryColumns(scenario), summary.length];
+  if (scenario.keep) return { ...counts, candidates: summary, trials: [], seconds };
+  const columns = summaryColumns(scenario);
   function* bodies(): Iterable<Body> {
     for (const piece of keepTrials ? trials() : []) yield pack(trialColumns(scenario), piece);
   }
   return {
-    rows,
-    summary: rows > 0 ? pack(columns, summary) : undefined,
+    ...counts,
+    summary: summary.length > 0 ? pack(columns, summary) : undefined,
     trials: bodies(),
     best: bestOf(columns, summary),
-    dropped,
-    evaluated,
     seconds,
   };
 }

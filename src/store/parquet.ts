@@ -18,6 +18,7 @@ const TYPES = {
   count: 'INT32',
   flag: 'BOOLEAN',
   choice: 'BYTE_ARRAY',
+  label: 'BYTE_ARRAY',
   list: 'DOUBLE',
   list32: 'FLOAT',
 } as const;
@@ -28,7 +29,7 @@ function elements({ name, kind }: Column, nullable: boolean): Element[] {
     name,
     type: TYPES[kind],
     repetition_type: 'REQUIRED',
-    ...(kind === 'choice' && { converted_type: 'UTF8' }),
+    ...(TYPES[kind] === 'BYTE_ARRAY' && { converted_type: 'UTF8' }),
   };
   if (kind !== 'list' && kind !== 'list32') return [{ ...leaf, repetition_type: repetition }];
   return [
@@ -41,7 +42,7 @@ function elements({ name, kind }: Column, nullable: boolean): Element[] {
 function joined(column: Column, group: Rows[], length: number): unknown[] | Float64Array | BigInt64Array {
   if (group.some(({ nulls }) => nulls?.[column.name])) {
     const cell = (rows: Rows, i: number): unknown =>
-      column.kind === 'point' ? BigInt(rows.values.point[i]) : cellAt(column, rows, i);
+      column.kind === 'point' ? BigInt(rows.values[column.name][i]) : cellAt(column, rows, i);
     return group.flatMap((rows) =>
       Array.from({ length: rows.length }, (_, i) => (rows.nulls?.[column.name]?.[i] ? null : cell(rows, i))),
     );
@@ -77,7 +78,7 @@ export async function writeParquet(file: ResultFile, path: string, signal?: Abor
     const columnData = columns.map((column) => ({
       name: column.name,
       data: joined(column, group, length),
-      encoding: column.kind === 'choice' ? undefined : ('PLAIN' as const),
+      encoding: TYPES[column.kind] === 'BYTE_ARRAY' ? undefined : ('PLAIN' as const),
     }));
     if (length > 0) await writer.write({ columnData, rowGroupSize: length });
     [group, held] = [[], 0];

@@ -1,12 +1,16 @@
 // What a result file says about itself, in its schema's metadata.
 import { InputError } from '../errors.js';
 import { VERSION } from '../package.js';
-import { resolveScenario, restoreScenario } from '../scenario/resolved.js';
+import { hasOnlyFirstKeys, resolveScenario, restoreScenario } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Shard, type Span } from '../sweep/plan.js';
 import { computersOf, type Tally } from '../sweep/tally.js';
+import { withCapWarning } from '../sweep/warnings.js';
 
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
+
+/** The lowest that can hold the scenario, so that an earlier release opens every file that it can understand. */
+export const formatVersionOf = (scenario: Scenario): number => (hasOnlyFirstKeys(scenario) ? 1 : 2);
 
 export interface Provenance extends Tally {
   kind: 'summary' | 'trials';
@@ -26,12 +30,13 @@ export const provenanceOf = (
   warnings: string[],
   tally: Tally,
   shard?: Provenance['shard'],
-): Provenance => ({ kind, scenario, version: VERSION, warnings, shard, ...tally });
+): Provenance => ({ kind, scenario, version: VERSION, warnings: withCapWarning(warnings, tally), shard, ...tally });
 
 export function toMetadata(provenance: Provenance): Map<string, string> {
-  const { kind, scenario, version, warnings, shard, points, dropped, evaluated, elapsed, notes } = provenance;
+  const { kind, scenario, version, warnings, shard, points, kept, capped, dropped, evaluated, elapsed, notes } =
+    provenance;
   const entries = {
-    format_version: String(FORMAT_VERSION),
+    format_version: String(formatVersionOf(scenario)),
     kind,
     version,
     scenario: JSON.stringify(resolveScenario(scenario)),
@@ -41,6 +46,8 @@ export function toMetadata(provenance: Provenance): Map<string, string> {
     // A trials file holds no time, so that the same run always gives the same bytes.
     run: JSON.stringify({
       points,
+      kept: scenario.keep && (kept ?? 0),
+      capped,
       dropped,
       notes,
       shard,
@@ -62,7 +69,7 @@ export function fromMetadata(metadata: Map<string, string>, path: string): Prove
       `${path}: its format version ${format} is newer than the ${FORMAT_VERSION} that this release reads. Upgrade mimo-sweep`,
     );
   }
-  const { points, dropped, notes, shard, seconds = 0 } = JSON.parse(get('run'));
+  const { points, kept, capped, dropped, notes, shard, seconds = 0 } = JSON.parse(get('run'));
   return {
     kind: get('kind') as Provenance['kind'],
     scenario: restoreScenario(JSON.parse(get('scenario')), path),
@@ -71,6 +78,8 @@ export function fromMetadata(metadata: Map<string, string>, path: string): Prove
     evaluated: JSON.parse(get('evaluated')),
     devices: get('device').split('; ').filter(Boolean),
     points,
+    kept,
+    capped,
     dropped,
     elapsed: seconds,
     notes,

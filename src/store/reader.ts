@@ -68,7 +68,7 @@ export class ResultFile {
     /** False if another program saved it, and so may have changed its rows. */
     readonly original: boolean,
   ) {
-    this.columns = columnsOf(provenance.kind, provenance.scenario);
+    this.columns = columnsOf(provenance.kind, provenance.scenario, provenance.shard);
     this.header = encodeSchema(schema);
     for (const { name, type } of schemaOf(this.columns, new Map()).fields) {
       const found = schema.fields.find((field) => field.name === name);
@@ -123,8 +123,9 @@ export class ResultFile {
         rows += batch.numRows;
         if (batch.numRows > 0) yield { batch, bytes };
       }
-      const { kind, points, evaluated } = this.provenance;
-      if (this.original && rows !== (kind === 'summary' ? points : totalTrials(evaluated))) throw damaged(this.path);
+      const { kind, points, kept, evaluated } = this.provenance;
+      if (this.original && rows !== (kind === 'summary' ? (kept ?? points) : totalTrials(evaluated)))
+        throw damaged(this.path);
     } finally {
       await file.close();
     }

@@ -10,6 +10,8 @@ export interface Result {
   /** Ready to run again. */
   scenario: Scenario;
   points: number;
+  /** Under `keep`: how many of them are rows of the file. */
+  kept?: number;
   evaluated: Evaluated;
   devices: string[];
   /** What its run warned of. */
@@ -20,9 +22,9 @@ export interface Result {
 /** It holds no file handle except while `batches` is being read. */
 export async function openResult(path: string): Promise<Result> {
   const file = await ResultFile.open(path);
-  const { kind, scenario, points, evaluated, devices, warnings } = file.provenance;
+  const { kind, scenario, points, kept, evaluated, devices, warnings } = file.provenance;
   async function* batches(signal?: AbortSignal): AsyncGenerator<RecordBatch> {
     for await (const { batch } of file.messages(signal)) yield batch;
   }
-  return { kind, schema: file.schema, scenario, points, evaluated, devices, warnings, batches };
+  return { kind, schema: file.schema, scenario, points, kept, evaluated, devices, warnings, batches };
 }

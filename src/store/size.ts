@@ -1,25 +1,43 @@
 // How large a run's files will be, and whether they fit.
 import { existsSync, statfsSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { axesOf } from '../scenario/lookup.js';
 import { KEYS } from '../scenario/parameters.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { defaultTop } from '../scenario/settings.js';
 import { type Column, summaryColumns, trialColumns } from '../sweep/columns.js';
 import { type Plan } from '../sweep/plan.js';
 
 const HEADER_BYTES = 9000;
-const WIDTHS = { point: 8, real: 8, real32: 4, count: 4, flag: 1 / 8, choice: 4, list: 4, list32: 4 };
+const WIDTHS = { point: 8, real: 8, real32: 4, count: 4, flag: 1 / 8, choice: 4, label: 4, list: 4, list32: 4 };
 
 function rowBytes(columns: Column[]): number {
   const letters = (choices: readonly string[] = []): number => choices.join('').length / choices.length;
   return columns.reduce(
-    (sum, { name, kind }) => sum + WIDTHS[kind] + (kind === 'choice' ? letters(KEYS.get(name)?.choices) : 0),
+    (sum, { name, kind, cases }) =>
+      sum + WIDTHS[kind] + (kind === 'choice' || cases ? letters(cases?.labels ?? KEYS.get(name)?.choices) : 0),
     0,
   );
+}
+
+/** A front's length is not known beforehand, and is taken as this. */
+const FRONT_ROWS = 1000;
+
+function mostKept(scenario: Scenario): number {
+  if (!scenario.keep) return Infinity;
+  const { per = [], top, pareto } = scenario.keep;
+  const groups = axesOf(scenario).reduce(
+    (count, { key, values }) => count * (per.includes(key) ? values.length : 1),
+    1,
+  );
+  return groups * (top ?? (pareto ? FRONT_ROWS : defaultTop(per)));
 }
 
 /** For the summary file and for the trials file. */
 export function expectedBytes({ scenario, survey }: Plan, shards = 1): [number, number] {
   const lists = scenario.eigenvalues ? survey.eigenvalues : { summary: 0, trials: 0 };
-  const summary = survey.points * rowBytes(summaryColumns(scenario)) + 8 * lists.summary;
+  const share = Math.min(1, mostKept(scenario) / survey.points) || 0;
+  const summary = share * (survey.points * rowBytes(summaryColumns(scenario)) + 8 * lists.summary);
   const trials = survey.trials * rowBytes(trialColumns(scenario)) + 4 * lists.trials;
   return [Math.round(HEADER_BYTES + summary / shards), Math.round(HEADER_BYTES + trials / shards)];
 }

@@ -1,14 +1,12 @@
 // One tile, from its quantities to its finished rows.
-import { multiplesOf, runningTotals, spreadInto, strided, sumOf } from '../backends/arrays.js';
+import { hasByte, sumOf } from '../backends/arrays.js';
 import { BACKEND_NAMES, type BackendName, type Job, type Outcome } from '../backends/backend.js';
-import { floats, zeros } from '../backends/scratch.js';
-import { modes } from '../model/geometry.js';
-import { confidence } from '../model/statistics.js';
-import { hasFading } from '../scenario/lookup.js';
-import { channelPower, jobsOf, type PlacedJob, selectKept } from './channels.js';
+import { type Finished, jobsOf, type Kept, type PlacedJob, selectKept } from './channels.js';
 import { enforce } from './checks.js';
-import { linkColumns, outageColumn, type Rows } from './columns.js';
+import { type Rows } from './columns.js';
+import { Computed } from './computed.js';
 import { type Plan } from './plan.js';
+import { evaluateToPrecision } from './precision.js';
 import { type Quantities } from './quantities.js';
 import { type Dropped } from './survey.js';
 
@@ -17,49 +15,71 @@ export type Evaluated = Record<BackendName, number>;
 
 export const noTrials = (): Evaluated => ({ gpu: 0, cpu: 0, reference: 0 });
 
-export interface Batch {
+/** What a tile adds to a sweep's totals. */
+export interface Totals {
+  points: number;
+  dropped: Dropped;
+  evaluated: Evaluated;
+  /** The rows that took all their trials without meeting `precision`. */
+  capped: number;
+}
+
+export interface Batch extends Totals {
   summary: Rows;
   /** Made piece by piece, because one point can have any number of trials. */
   trials(): Iterable<Rows>;
-  dropped: Dropped;
-  evaluated: Evaluated;
 }
 
-type Finished = PlacedJob & { outcome: Outcome };
+export type Evaluate = (job: Job) => Promise<Outcome>;
 
-export async function computeBatch(
+export async function evaluateJobs({ scenario }: Plan, jobs: PlacedJob[], evaluate: Evaluate): Promise<Finished[]> {
+  const finish = async ({ job, rows }: PlacedJob): Promise<Finished[]> => {
+    if (!scenario.precision || !job.fading) return [{ job, rows, outcome: await evaluate(job) }];
+    const settled = await evaluateToPrecision(scenario, job, evaluate);
+    return settled.map(({ places, ...part }) => ({ ...part, rows: rows ? places.map((i) => rows[i]) : places }));
+  };
+  return (await Promise.all(jobs.map(finish))).flat();
+}
+
+export async function computeRows(plan: Plan, kept: Kept, evaluate: Evaluate): Promise<Computed> {
+  return new Computed(plan.scenario, kept, kept.rows > 0 ? await evaluateJobs(plan, jobsOf(plan, kept), evaluate) : []);
+}
+
+export async function computeTile(
   plan: Plan,
   tile: Quantities,
-  evaluate: (job: Job) => Promise<Outcome>,
-): Promise<Batch> {
-  const { scenario } = plan;
+  evaluate: Evaluate,
+): Promise<{ computed: Computed; totals: Totals }> {
   const kept = selectKept(plan, tile);
-  const { quantities, rows: length, perRow, dropped } = kept;
-  if (length === 0) return { summary: { length, values: {} }, trials: () => [], dropped, evaluated: noTrials() };
-  enforce(quantities, plan.checks);
-  const parts = await Promise.all(
-    jobsOf(plan, kept).map(async (placed) => ({ ...placed, outcome: await evaluate(placed.job) })),
-  );
-
-  const summary: Rows = {
-    length,
-    values: { point: kept.points(), capacity: collect(parts, length, ({ outcome }) => outcome.capacity) },
+  if (kept.rows > 0) enforce(kept.quantities, plan.checks);
+  const computed = await computeRows(plan, kept, evaluate);
+  return {
+    computed,
+    totals: {
+      points: kept.rows,
+      dropped: droppedIn(tile),
+      evaluated: countTrials(computed.parts),
+      capped: computed.capped,
+    },
   };
-  for (const { name } of linkColumns(scenario)) summary.values[name] = perRow(quantities.get(name));
-  if (hasFading(scenario)) addStatistics(summary, parts, scenario.outage);
-  const power = scenario.eigenvalues ? perRow(channelPower(quantities)) : undefined;
-  if (power) addEigenvalues(summary, parts, power);
-  return { summary, trials: () => trialRows(summary, parts, power), dropped, evaluated: countTrials(parts) };
 }
 
-function countTrials(parts: Finished[]): Evaluated {
+export const droppedIn = ({ census: { overlap, where, ground } }: Quantities): Dropped => ({ overlap, where, ground });
+
+export async function computeBatch(plan: Plan, tile: Quantities, evaluate: Evaluate): Promise<Batch> {
+  const { computed, totals } = await computeTile(plan, tile, evaluate);
+  const summary = computed.all();
+  return { ...totals, summary, trials: () => computed.trials(summary) };
+}
+
+export function countTrials(parts: Finished[]): Evaluated {
   const counts = BACKEND_NAMES.map(() => 0);
   for (const {
     job,
     outcome: { computedBy, redone },
   } of parts) {
-    // Nearly always one back end computed every row, and `includes` is quicker than a count.
-    const present = counts.flatMap((_, i) => (computedBy.includes(i) ? [i] : []));
+    // Nearly always one back end computed every row, and a search is quicker than a count.
+    const present = counts.flatMap((_, i) => (hasByte(computedBy, i) ? [i] : []));
     for (const i of present)
       counts[i] += job.trials * (present.length === 1 ? computedBy : computedBy.filter((by) => by === i)).length;
     for (let row = 0, any = redone.length > 0 && sumOf(redone) > 0; any && row < computedBy.length; row++) {
@@ -70,89 +90,4 @@ function countTrials(parts: Finished[]): Evaluated {
     }
   }
   return Object.fromEntries(BACKEND_NAMES.map((name, i) => [name, counts[i]])) as Evaluated;
-}
-
-function collect(parts: Finished[], length: number, pick: (part: Finished) => Float64Array): Float64Array {
-  if (parts.length === 1) return pick(parts[0]);
-  const column = floats(length);
-  for (const part of parts) spreadInto(column, pick(part), part.rows!);
-  return column;
-}
-
-/** A row without fading has one trial, which is its own minimum, maximum and outage. */
-function addStatistics({ values, length }: Rows, parts: Finished[], outages: number[]): void {
-  const column = (pick: (outcome: Outcome) => Float64Array): Float64Array =>
-    collect(parts, length, ({ job, outcome }) => (job.fading ? pick(outcome) : outcome.capacity));
-  const trials = collect(parts, length, ({ job }) => floats(job.snr.length).fill(job.trials));
-  const std = collect(parts, length, ({ job, outcome }) => (job.fading ? outcome.std : zeros(job.snr.length)));
-  values.trials = trials;
-  values.capacity_std = std;
-  values.capacity_ci = confidences(std, trials);
-  values.capacity_min = column(({ min }) => min);
-  values.capacity_max = column(({ max }) => max);
-  outages.forEach((q, i) => (values[outageColumn(q)] = column(({ outage }) => strided(outage, i, outages.length))));
-}
-
-function confidences(std: Float64Array, trials: Float64Array): Float64Array {
-  const out = floats(std.length);
-  for (let row = 0; row < out.length; row++) out[row] = confidence(std[row], trials[row]);
-  return out;
-}
-
-function placeLists(
-  out: Float64Array,
-  offsets: Int32Array,
-  rows: Int32Array,
-  lists: Float64Array,
-  factors: Float64Array,
-): void {
-  for (let i = 0, from = 0; i < rows.length; i++)
-    for (let to = offsets[rows[i]]; to < offsets[rows[i] + 1]; to++) out[to] = lists[from++] * factors[rows[i]];
-}
-
-function addEigenvalues(summary: Rows, parts: Finished[], power: Float64Array): void {
-  const offsets = runningTotals(
-    collect(parts, summary.length, ({ job }) => floats(job.snr.length).fill(modes(job.shape))),
-  );
-  const eigenvalues = floats(offsets[summary.length]);
-  for (const { job, rows, outcome } of parts)
-    placeLists(eigenvalues, offsets, rows ?? multiplesOf(1, job.snr.length), outcome.eigenvalues, power);
-  summary.offsets = offsets;
-  summary.values.eigenvalues = eigenvalues;
-  summary.values.dof = collect(parts, summary.length, ({ outcome }) => outcome.dof);
-}
-
-const MOST_TRIAL_ROWS = 2 ** 17;
-
-function* trialRows(summary: Rows, parts: Finished[], power?: Float64Array): Iterable<Rows> {
-  const sources: [Finished, number][] = [];
-  for (const part of parts) part.job.snr.forEach((_, i) => (sources[part.rows?.[i] ?? i] = [part, i]));
-  const widest = power ? parts.reduce((most, { job }) => Math.max(most, modes(job.shape)), 0) : 0;
-  let left = parts.reduce((sum, { job }) => sum + job.snr.length * job.trials, 0);
-
-  for (let row = 0, trial = 0; left > 0;) {
-    const length = Math.min(left, Math.ceil(MOST_TRIAL_ROWS / (1 + widest / 4)));
-    const values = {
-      point: new Float64Array(length),
-      trial: new Int32Array(length),
-      capacity: new Float32Array(length),
-      eigenvalues: new Float32Array(length * widest),
-    };
-    const offsets = new Int32Array(power ? length + 1 : 0);
-    for (let out = 0; out < length;) {
-      const [{ job, outcome }, i] = sources[row];
-      const [count, start, n] = [Math.min(length - out, job.trials - trial), i * job.trials + trial, modes(job.shape)];
-      values.point.fill(summary.values.point[row], out, out + count);
-      values.capacity.set(outcome.trialCapacities.subarray(start, start + count), out);
-      for (let j = 0; j < count; j++) values.trial[out + j] = trial + j;
-      for (let j = 0; power && j < count; j++) offsets[out + j + 1] = offsets[out + j] + n;
-      for (let j = 0; power && j < count * n; j++)
-        values.eigenvalues[offsets[out] + j] = outcome.trialEigenvalues[start * n + j] * power[row];
-      out += count;
-      trial += count;
-      if (trial === job.trials) [row, trial] = [row + 1, 0];
-    }
-    left -= length;
-    yield { length, values: { ...values, eigenvalues: values.eigenvalues.subarray(0, offsets.at(-1)) }, offsets };
-  }
 }

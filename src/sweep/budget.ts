@@ -72,6 +72,13 @@ const LOSSES: Record<LossKey, { label: string; db(quantities: TileFields): Field
   },
 };
 
+export const gainOf = (quantities: TileFields, end: End): Field =>
+  sourceOf(quantities.scenario, `${end}_radius`)
+    ? quantities.once(`${end} dish gain`, () =>
+        quantities.derive(dishGainDb, `${end}_radius`, `${end}_efficiency`, 'wavelength'),
+      )
+    : quantities.get(`${end}_gain`);
+
 export function budgetTerms(quantities: TileFields): BudgetTerm[] {
   const term = (
     sign: 1 | -1,
@@ -84,14 +91,10 @@ export function budgetTerms(quantities: TileFields): BudgetTerm[] {
     sign,
     db: quantities.once(`budget ${name}`, compute),
   });
-  const gain = (end: End) => (): Field =>
-    sourceOf(quantities.scenario, `${end}_radius`)
-      ? quantities.derive(dishGainDb, `${end}_radius`, `${end}_efficiency`, 'wavelength')
-      : quantities.get(`${end}_gain`);
   return [
     term(1, 'power', 'Transmit power'),
-    term(1, 'tx_gain', 'Transmit gain', gain('tx')),
-    term(1, 'rx_gain', 'Receive gain', gain('rx')),
+    term(1, 'tx_gain', 'Transmit gain', () => gainOf(quantities, 'tx')),
+    term(1, 'rx_gain', 'Receive gain', () => gainOf(quantities, 'rx')),
     term(-1, 'path_loss', 'Path loss', () =>
       quantities.derive(pathLossDb, 'distance', 'wavelength', 'path_loss_exponent'),
     ),

@@ -1,10 +1,22 @@
 // Rules that depend on a point's values. Only a point that would be kept can break one.
 import { InputError } from '../errors.js';
 import { GAS_RANGE_GHZ } from '../model/gases.js';
+import { firstSideLobeDb } from '../model/pattern.js';
 import { RAIN_RANGE } from '../model/rain.js';
+import { figures } from '../scenario/format.js';
 import { LIMITS } from '../scenario/limits.js';
-import { lossesInUse, needsGeometry, placeOf, sourceOf } from '../scenario/lookup.js';
-import { allows, codeOf, describeRange, type End, ENDS, HIGHEST_SNR_DB, KEYS, show } from '../scenario/parameters.js';
+import {
+  beamEnds,
+  hasGround,
+  layoutAt,
+  lossesInUse,
+  needsGeometry,
+  placeOf,
+  positionsOf,
+  sourceOf,
+} from '../scenario/lookup.js';
+import { allows, codeOf, describeRange, type End, ENDS, HIGHEST_SNR_DB, show } from '../scenario/parameters.js';
+import { COORDINATE } from '../scenario/positions.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Field, union } from './field.js';
 import { FATE, type Quantities } from './quantities.js';
@@ -44,7 +56,7 @@ export function checksOf(scenario: Scenario): Check[] {
     checks.push({
       place: placeOf(scenario, key),
       inputs: fields,
-      erratic: sourceOf(scenario, key)?.form === 'formula',
+      erratic: sourceOf(scenario, key)?.form === 'formula' || scenario.positions.has(key),
       breaks,
       problem,
       remedy,
@@ -73,7 +85,53 @@ export function checksOf(scenario: Scenario): Check[] {
         `Give spacing or ${line}_spacing, as in spacing: 1 m`,
       );
     }
-    const key = sourceOf(scenario, `${end}_rows`) ? `${end}_rows` : `${end}_cols`;
+    const positions = positionsOf(scenario, end);
+    if (layoutAt(scenario, end) === 'ring' && needsGeometry(scenario) && !sourceOf(scenario, `${end}_spacing`))
+      add(
+        `${end}_ring`,
+        [`${end}_ring`],
+        () => true,
+        (n) => `${n} elements need a spacing`,
+        'Give spacing, the chord between neighbours, as in spacing: 1 m',
+      );
+    if (positions) {
+      const remedy = `Change the expression, ${OR_DROP}`;
+      const reach: Input = (quantities) =>
+        quantities.derive((...xs) => Math.max(...xs.map(Math.abs)), ...quantities.antennas.positions(end));
+      add(
+        positions.key,
+        [reach],
+        (x) => !allows(COORDINATE, x),
+        (x) => `an expression gives ${show(COORDINATE, x)}`,
+        remedy,
+      );
+      add(
+        positions.key,
+        [({ antennas }) => antennas.closest(end)],
+        (gap) => gap < 1e-9,
+        () => 'two elements are in one place',
+        remedy,
+      );
+    }
+    if (beamEnds(scenario).includes(end)) {
+      const inputs = [0, 1].map(
+        (i): Input =>
+          ({ antennas }) =>
+            antennas.beam(end)[i],
+      );
+      add(
+        `${end}_pattern`,
+        inputs,
+        (aperture, gain) => aperture > 0 && gain <= firstSideLobeDb(aperture),
+        (aperture, gain) =>
+          `a gain of ${gain.toFixed(1)} dBi is not above the first side lobe of ITU-R F.699, ${firstSideLobeDb(aperture).toFixed(1)} dBi`,
+        `Raise the efficiency or the radius, ${OR_DROP}`,
+      );
+    }
+    const key =
+      positions?.key ??
+      ['ring', 'rows'].map((name) => `${end}_${name}`).find((name) => sourceOf(scenario, name)) ??
+      `${end}_cols`;
     add(
       key,
       [ports(end)],
@@ -82,6 +140,14 @@ export function checksOf(scenario: Scenario): Check[] {
       `The limit is ${LIMITS.ports}. Use fewer elements, ${OR_DROP}`,
     );
   }
+  if (hasGround(scenario))
+    add(
+      'rx_height',
+      ['tx_height', 'rx_height', 'distance'],
+      (tx, rx, distance) => Math.abs(rx - tx) >= distance,
+      (tx, rx, distance) => `the heights differ by ${figures(Math.abs(rx - tx))} m on a link of ${figures(distance)} m`,
+      `The distance is the slant range, and must be the longer. Check the units, ${OR_DROP}`,
+    );
   const [additive, zf] = [codeOf('additive'), codeOf('zf')];
   add(
     'k_factor',
@@ -158,7 +224,7 @@ export function enforce(quantities: Quantities, checks: Check[]): void {
     if (!broken.values.includes(1)) continue;
     const [{ place, problem, remedy }, inputs] = [check, check.inputs(quantities)];
     const counted = space.map(
-      (flag, fate) => Number(flag && fate !== FATE.overlap && fate !== FATE.where),
+      (flag, fate) => Number(flag && (fate === FATE.kept || fate === FATE.undecided)),
       broken,
       quantities.fate,
     );
@@ -168,7 +234,9 @@ export function enforce(quantities: Quantities, checks: Check[]): void {
     const involved = union(inputs);
     const point = tile.axes
       .filter((_, dim) => involved.includes(tile.indices[dim].dims[0]))
-      .map(({ key }) => `${key} = ${show(KEYS.get(key)!, valueOf(quantities.get(key)))}`);
+      .map(
+        ({ key }) => `${key} = ${show(quantities.scenario.given.get(key)!.parameter, valueOf(quantities.get(key)))}`,
+      );
     throw new InputError(
       `${place}: ${problem(...inputs.map(valueOf))}${point.length > 0 ? ` at ${point.join(', ')}` : ''}. ${remedy}`,
     );

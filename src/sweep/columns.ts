@@ -1,12 +1,15 @@
 // The columns of a result, and rows held column by column.
-import { hasFading, LOSS_COLUMNS, lossesInUse } from '../scenario/lookup.js';
-import { type Scenario } from '../scenario/scenario.js';
+import { canBe, hasFading, LOSS_COLUMNS, lossesInUse } from '../scenario/lookup.js';
+import { type Given, type Scenario } from '../scenario/scenario.js';
 import { shift } from '../scenario/units.js';
+import { gridOf } from './grid.js';
 
 export interface Column {
   name: string;
-  kind: 'point' | 'real' | 'real32' | 'count' | 'choice' | 'flag' | 'list' | 'list32';
+  kind: 'point' | 'real' | 'real32' | 'count' | 'choice' | 'flag' | 'label' | 'list' | 'list32';
   unit: string;
+  /** For the label of a case, which is held as the case's number from 1. `stride` is what the next case adds to `point`. */
+  cases?: { labels: readonly string[]; stride: number };
 }
 
 export interface Rows {
@@ -34,11 +37,24 @@ export function outageColumn(probability: number): string {
   return `outage_${percent.replace('.', '_')}pct`;
 }
 
+function columnOf(scenario: Scenario, { key: name, parameter }: Given): Column {
+  const { kind, dimension, choices } = parameter;
+  if (kind === 'label')
+    return {
+      name,
+      kind,
+      unit: '',
+      cases: { labels: choices!, stride: gridOf(scenario).axes.find(({ key }) => key === name)!.stride },
+    };
+  const wide = name === 'seed' && canBe(scenario, name, (seed) => seed >= 2 ** 31);
+  return { name, kind: wide ? 'point' : kind, unit: dimension.base };
+}
+
 /** The columns that describe a link, which are known before any channel is computed. */
 export function linkColumns(scenario: Scenario): Column[] {
   const varied = [...scenario.given.values()].filter(({ form }) => form !== 'constant');
   return [
-    ...varied.map(({ key, parameter }) => ({ name: key, kind: parameter.kind, unit: parameter.dimension.base })),
+    ...varied.map((given) => columnOf(scenario, given)),
     real('area', 'm²'),
     ...lossesInUse(scenario).map((key) => real(LOSS_COLUMNS[key], 'dB')),
     ...(varied.some(({ key }) => key === 'snr') ? [] : [real('snr', 'dB')]),
@@ -60,6 +76,14 @@ export function summaryColumns(scenario: Scenario): Column[] {
   if (scenario.eigenvalues) columns.push({ name: 'eigenvalues', kind: 'list', unit: '' }, real('dof', ''));
   return columns;
 }
+
+/** Under `worst_over`, how many of its design's conditions a row stands for. Only an unfinished selection has it. */
+export const CONDITIONS: Column = real('conditions', '');
+
+export const unfinishedColumns = (scenario: Scenario): Column[] => [
+  ...summaryColumns(scenario),
+  ...(scenario.keep?.worst_over?.length ? [CONDITIONS] : []),
+];
 
 export function trialColumns(scenario: Scenario): Column[] {
   const columns: Column[] = [

@@ -1,6 +1,7 @@
 // Arrays that broadcast, as NumPy's do. A quantity is computed only along the dimensions that it depends on.
 import { floats, scratchEpoch } from '../backends/scratch.js';
 import { operate } from '../scenario/operations.js';
+import { stridesOf } from './indices.js';
 
 export interface Field {
   /** In ascending order. `values` is row-major over them. */
@@ -28,6 +29,10 @@ function applied(f: (...args: number[]) => number, inputs: Float64Array[], out: 
 
 export function addInto(sums: Float64Array, values: Float64Array, places: Float64Array, factor = 1): void {
   for (let i = 0; i < values.length; i++) sums[places[i]] += factor * values[i];
+}
+
+function addDigits(sums: Float64Array, places: Int32Array, stride: number, extent: number, worth: number): void {
+  for (let i = 0; i < sums.length; i++) sums[i] += (((places[i] / stride) | 0) % extent) * worth;
 }
 
 export class Space {
@@ -93,6 +98,17 @@ export class Space {
     return out;
   }
 
+  /** The field at these places of the space. */
+  pick({ dims, values }: Field, places: Int32Array): Float64Array {
+    const out = floats(places.length);
+    if (values.length === 1) return out.fill(values[0]);
+    const [strides, own] = [stridesOf(this.extents), stridesOf(dims.map((dim) => this.extents[dim]))];
+    out.fill(0);
+    dims.forEach((dim, i) => addDigits(out, places, strides[dim], this.extents[dim], own[i]));
+    for (let i = 0; i < out.length; i++) out[i] = values[out[i]];
+    return out;
+  }
+
   /** The field's sum over the whole space, for each combination of `dims`. */
   sumOnto(field: Field, dims: number[]): Float64Array {
     const sums = new Float64Array(this.count(dims));
@@ -105,6 +121,24 @@ export class Space {
     const dims = union(fields);
     const inputs = fields.map((field) => (field.values.length === 1 ? field.values : this.expand(field, dims)));
     return { dims, values: applied(f, inputs, this.allocate(dims)) };
+  }
+
+  /** For a function with `count` results. */
+  mapSeveral(f: (...args: number[]) => number[], count: number, ...fields: Field[]): Field[] {
+    const dims = union(fields);
+    const results = Array.from({ length: count }, () => ({ dims, values: this.allocate(dims) }));
+    let at = 0;
+    this.map((...args) => (f(...args).forEach((x, i) => (results[i].values[at] = x)), at++), ...fields);
+    return results;
+  }
+
+  /** The field's greatest value for each combination of the first `leading` dimensions. */
+  peaks(field: Field, leading: number): Field {
+    const dims = field.dims.filter((dim) => dim < leading);
+    const [values, run] = [this.allocate(dims).fill(-Infinity), field.values.length / this.count(dims)];
+    for (let i = 0, at = 0; i < values.length; i++)
+      for (const end = at + run; at < end; at++) if (field.values[at] > values[i]) values[i] = field.values[at];
+    return { dims, values };
   }
 
   /** An operation of expressions, which is far quicker than `map`. */

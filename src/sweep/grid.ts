@@ -19,6 +19,8 @@ export interface Tile {
   /** Each axis's indices in the tile. */
   indices: Field[];
   axes: Axis[];
+  /** Whether it is a box, with a dimension for each axis. */
+  box?: boolean;
 }
 
 export class Grid {
@@ -50,6 +52,7 @@ export class Grid {
       ),
       indices,
       axes: this.axes,
+      box: true,
     };
   }
 
@@ -113,6 +116,15 @@ export function pointNumbers({ space, indices, axes }: Tile): Float64Array {
     const { stride } = axes[dim];
     for (let i = done, end = done * space.extents[dim]; i < end; i++) points[i] = points[i - done] + stride;
   }
+  return points;
+}
+
+/** The `point` at each of these places of any tile. */
+export function pointsAt({ space, indices, axes }: Tile, places: Int32Array): Float64Array {
+  const points = new Float64Array(places.length);
+  indices.forEach((index, dim) =>
+    space.pick(index, places).forEach((step, i) => (points[i] += step * axes[dim].stride)),
+  );
   return points;
 }
 

@@ -32,11 +32,14 @@ export class Meter {
     else this.report();
   }
 
-  addBatch({ seconds, rows, evaluated }: { seconds: number; rows: number; evaluated: Evaluated }, last: boolean): void {
+  addBatch(
+    { seconds, points, evaluated }: { seconds: number; points: number; evaluated: Evaluated },
+    last: boolean,
+  ): void {
     const { done, ahead } = this;
     const trials = totalTrials(evaluated);
     done.seconds += seconds;
-    done.points += rows;
+    done.points += points;
     done.trials += trials;
     ahead.seconds = Math.max(0, ahead.seconds - seconds);
     ahead.trials = last ? 0 : Math.max(0, ahead.trials - trials);

@@ -2,14 +2,18 @@
 import { MOST_ROWS } from '../../kernels/simd/arena.js';
 import { sumOf } from '../backends/arrays.js';
 import { InputError } from '../errors.js';
-import { hasFading } from '../scenario/lookup.js';
+import { type Features } from '../model/geometry.js';
+import { hasFading, placeOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { featuresOf } from './antennas.js';
 import { type Check, checksOf } from './checks.js';
 import { type Field, union } from './field.js';
 import { Grid, gridOf } from './grid.js';
 import { checkTrialsFit } from './memory.js';
+import { typicalTrials } from './precision.js';
 import { Quantities } from './quantities.js';
 import { effortOf, type Probe, Scanner, strata } from './scan.js';
+import { screenedTile } from './screening.js';
 import { costIfKept, costOf, type Survey, surveyGrid, unsharedSeconds } from './survey.js';
 
 /** A stretch of the walk, in points. */
@@ -35,8 +39,11 @@ export class Plan {
   readonly grid: Grid;
   /** The dimensions that change H. They come first, so that the rows of one channel are neighbours. */
   readonly channelDims: number[];
+  readonly features: Features;
   /** Those that are left to each batch. */
   readonly checks: Check[];
+  /** Whether `keep` can pass over a channel by its capacity at the highest of its snrs. */
+  readonly screens: boolean;
   /** Points that are always computed together. No batch size, thread count or shard splits them, so none can change a result. */
   private readonly group: number;
   private readonly mostPoints: number;
@@ -50,6 +57,10 @@ export class Plan {
   ): Promise<Plan> {
     const { grid, sharing } = walkOf(scenario);
     const survey = await surveyGrid(new Scanner(scenario, grid, signal), sharing);
+    if (keepTrials && scenario.keep)
+      throw new InputError(
+        `${placeOf(scenario, 'keep')}: a trials file needs every row. Leave --trials-out out, or run the kept designs on their own`,
+      );
     if (keepTrials) checkTrialsFit(scenario, survey);
     return new Plan(scenario, survey, keepTrials);
   }
@@ -60,9 +71,10 @@ export class Plan {
     readonly keepTrials: boolean,
   ) {
     ({ grid: this.grid, channelDims: this.channelDims, sharing: this.sharing } = walkOf(scenario));
+    this.features = featuresOf(scenario);
     this.checks = checksOf(scenario).filter((_, i) => survey.unproven.includes(i));
 
-    const trials = hasFading(scenario) ? scenario.trials : 1;
+    const trials = !hasFading(scenario) ? 1 : keepTrials ? scenario.trials : typicalTrials(scenario);
     const width = scenario.eigenvalues ? 1 + Math.max(1, ...this.survey.shapes.map((shape) => Math.min(...shape))) : 1;
     // The windows around many outages together hold most of a row's trials.
     const windowed =
@@ -75,7 +87,9 @@ export class Plan {
     );
     const affordable = Math.min(2 ** 28, GROUP_SECONDS / unsharedSeconds(scenario, this.survey)) / trials;
     this.group = Math.min(this.sharing, fitting, Math.max(16, Math.floor(affordable)));
-    this.mostPoints = this.group < this.sharing ? this.group : fitting;
+    const screened = this.group === this.sharing ? screenedTile(scenario, this.grid, this.channelDims) : 0;
+    this.screens = screened > 0;
+    this.mostPoints = this.group < this.sharing ? this.group : Math.max(screened, fitting);
   }
 
   /** The batch that starts at `from`: as many points as take about `seconds`, and at most what they cost. It depends on nothing else. */
@@ -135,17 +149,22 @@ export class Plan {
 
 const sumOver = ({ space }: Quantities, { values }: Field): number => (sumOf(values) * space.size) / values.length;
 
-/** Slowest first: axes that change the size of H or its scatter, then its geometry, then its fading, then those that leave it alone. */
+/**
+ * Slowest first: axes that change the size of H or its scatter, then its geometry, then its fading, then those that leave
+ * it alone. Under `worst_over` the geometry's conditions come after its other axes, so that a design's rows are close together.
+ */
 function walkOf(scenario: Scenario): { grid: Grid; channelDims: number[]; sharing: number } {
   const inFileOrder = gridOf(scenario);
   const quantities = new Quantities(scenario, inFileOrder.tile(0, 1));
-  const changing = new Set(
-    [
-      [...Object.values(quantities.shape), quantities.leakage],
-      quantities.geometry,
-      [quantities.get('k_factor')],
-    ].flatMap(union),
-  );
+  const { counts, scatter, geometry } = quantities.antennas;
+  const isCondition = (dim: number): number =>
+    Number(scenario.keep?.worst_over?.includes(inFileOrder.axes[dim].key) ?? false);
+  const changing = new Set([
+    ...union([quantities.get('seed')]),
+    ...union([...Object.values(counts), ...scatter]),
+    ...union(geometry).sort((a, b) => isCondition(a) - isCondition(b)),
+    ...union([quantities.get('k_factor')]),
+  ]);
   const axes = [...new Set([...changing, ...inFileOrder.axes.keys()])].map((dim) => inFileOrder.axes[dim]);
   return {
     grid: new Grid(axes),

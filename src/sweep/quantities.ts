@@ -1,34 +1,35 @@
 // Every parameter and derived quantity of one tile as a field, each computed when first asked for.
 import { isScratch } from '../backends/scratch.js';
 import { farField } from '../model/budget.js';
-import { colDirection, leakage, overlaps, rowDirection, side, SPEED_OF_LIGHT } from '../model/geometry.js';
+import { SPEED_OF_LIGHT } from '../model/geometry.js';
 import { fold, type Term } from '../scenario/expression.js';
-import { canBe, dishEnds, sourceOf } from '../scenario/lookup.js';
+import { dishEnds, hasGround, sourceOf } from '../scenario/lookup.js';
 import { snapped } from '../scenario/operations.js';
-import { codeOf, defaultOf, type End, ENDS, KEYS, ratioOf } from '../scenario/parameters.js';
+import { defaultOf, type End, ENDS, KEYS, ratioOf } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { Antennas } from './antennas.js';
 import { type BudgetTerm, budgetTerms } from './budget.js';
 import { constant, type Field, type Space, union } from './field.js';
 import { type Tile } from './grid.js';
 import { type TileFields } from './tile-fields.js';
 
-export const FATE = { kept: 0, overlap: 1, where: 2, undecided: 3 } as const;
+export const FATE = { kept: 0, overlap: 1, where: 2, undecided: 3, ground: 4 } as const;
 
-const DUAL = codeOf('dual');
 /** Under Rayleigh fading these may be absent. Any value then serves that keeps the line of sight finite. */
 const STAND_INS: Record<string, number> = { frequency: SPEED_OF_LIGHT, distance: 1 };
 
-function fatesOf(overlapping: Float64Array, verdicts: Float64Array, out: Float64Array): Float64Array {
-  const { kept, overlap, where, undecided } = FATE;
-  for (let i = 0, p = overlapping.length > 1 ? -1 : 0, q = verdicts.length > 1 ? -1 : 0; i < out.length; i++) {
+/** `faults` has the FATE that the arrays themselves bring. */
+function fatesOf(faults: Float64Array, verdicts: Float64Array, out: Float64Array): Float64Array {
+  const { kept, where, undecided } = FATE;
+  for (let i = 0, p = faults.length > 1 ? -1 : 0, q = verdicts.length > 1 ? -1 : 0; i < out.length; i++) {
     const verdict = verdicts[i & q];
-    out[i] = overlapping[i & p] > 0 ? overlap : verdict === 0 ? where : Number.isNaN(verdict) ? undecided : kept;
+    out[i] = faults[i & p] > 0 ? faults[i & p] : verdict === 0 ? where : Number.isNaN(verdict) ? undecided : kept;
   }
   return out;
 }
 
 function countFates(fates: Float64Array): Float64Array {
-  const counts = new Int32Array(4);
+  const counts = new Int32Array(5);
   for (let start = 0, end = 1; start < fates.length; start = end++) {
     while (end < fates.length && fates[end] === fates[start]) end++;
     counts[fates[start]] += end - start;
@@ -38,6 +39,7 @@ function countFates(fates: Float64Array): Float64Array {
 
 export class Quantities implements TileFields {
   readonly space: Space;
+  readonly antennas = new Antennas(this);
   private terms?: BudgetTerm[];
   private readonly known = new Map<string, Field>();
 
@@ -57,13 +59,16 @@ export class Quantities implements TileFields {
 
   /** A parameter or a result column. One that is absent, such as a patch's radius, is 0. */
   get(name: string): Field {
-    return this.once(name, () => {
+    // A variable may have any name, so these are marked off from the other fields.
+    return this.once(`= ${name}`, () => {
       if (name === 'wavelength') return this.derive((frequency) => SPEED_OF_LIGHT / frequency, 'frequency');
-      if (name === 'area') return this.derive(Math.max, ...ENDS.map((end) => this.footprint(end)));
+      if (name === 'area')
+        return this.space.operate('max', ...ENDS.map((end) => this.space.operate('*', ...this.antennas.sides(end))));
       if (name === 'far_field') return this.derive(farField, 'tx_radius', 'rx_radius', 'wavelength');
       if (name === 'snr' && !this.scenario.given.has('snr')) return this.sum(this.budget);
-      if (!KEYS.has(name)) return this.budget.find((term) => term.name === name)!.db;
       const given = sourceOf(this.scenario, name);
+      if (!given && name === 'seed') return constant(this.scenario.seed);
+      if (!given && !KEYS.has(name)) return this.budget.find((term) => term.name === name)!.db;
       if (!given) return constant(defaultOf(KEYS.get(name)!) ?? STAND_INS[name] ?? 0);
       if (given.key !== name) {
         const ratio = ratioOf(KEYS.get(name)!, given.parameter);
@@ -71,12 +76,23 @@ export class Quantities implements TileFields {
       }
       if (given.form === 'constant') return constant(given.value);
       if (given.form === 'axis') {
-        const { dims, values } = this.tile.indices[this.tile.axes.findIndex(({ key }) => key === name)];
+        const { dims, values } = this.indexAlong(given.byCase ? 'case' : name);
         return { dims, values: values.map(given.values.at) };
       }
       const field = this.evaluate(given.expression.tree);
       return given.parameter.kind === 'count' ? this.derive(snapped, field) : field;
     });
+  }
+
+  indexAlong(axis: string): Field {
+    return this.tile.indices[this.tile.axes.findIndex(({ key }) => key === axis)];
+  }
+
+  /** Σ index·worth over the given axes, which names each combination of them. */
+  placeAlong(worths: [axis: string, worth: number][]): Field {
+    const { space } = this;
+    const terms = worths.map(([axis, worth]) => space.operate('*', this.indexAlong(axis), constant(worth)));
+    return terms.reduce((a, b) => space.operate('+', a, b), constant(0));
   }
 
   /** Each part of an expression is computed only along the axes that it depends on. */
@@ -96,99 +112,46 @@ export class Quantities implements TileFields {
     return (this.terms ??= budgetTerms(this));
   }
 
-  /** The fields of a Shape, in its order. */
-  get shape(): Record<'txRows' | 'txCols' | 'rxRows' | 'rxCols' | 'polarizations', Field> {
-    return {
-      txRows: this.get('tx_rows'),
-      txCols: this.get('tx_cols'),
-      rxRows: this.get('rx_rows'),
-      rxCols: this.get('rx_cols'),
-      polarizations: this.whenDual('polarizations', 1, () => 2),
-    };
-  }
-
-  get leakage(): Field {
-    return this.whenDual('leakage', 0, leakage, 'xpd');
-  }
-
   ports(end: End): Field {
-    return this.once(`${end} ports`, () =>
-      this.derive((rows, cols, each) => rows * cols * each, `${end}_rows`, `${end}_cols`, this.shape.polarizations),
-    );
-  }
-
-  /** The numbers of a geometry, in the order of GEOMETRY. */
-  get geometry(): Field[] {
-    const step = (end: End, line: 'row' | 'col', axis: number): Field =>
-      this.once(`${end} ${line} step ${axis}`, () => {
-        const direction = line === 'row' ? rowDirection : colDirection;
-        const unit = this.derive(
-          (theta, phi, alpha) => direction(theta, phi, alpha)[axis],
-          `${end}_theta`,
-          `${end}_phi`,
-          `${end}_alpha`,
-        );
-        return this.derive((spacing, x) => spacing * x, `${end}_${line}_spacing`, unit);
-      });
-    const steps = ENDS.flatMap((end) =>
-      (['row', 'col'] as const).flatMap((line) => [0, 1, 2].map((axis) => step(end, line, axis))),
-    );
-    return [this.get('distance'), this.get('wavelength'), ...steps, this.leakage];
+    return this.antennas.ports(end);
   }
 
   /** A FATE for each point. A condition that gives NaN leaves it undecided, unless another drops the point. */
   get fate(): Field {
     return this.once('fate', () => {
-      const { space } = this;
-      const crowded = dishEnds(this.scenario).flatMap((end) =>
-        ['row', 'col'].map((line) =>
-          this.once(`${end} ${line} overlap`, () =>
-            this.derive(
-              (n, spacing, radius) => Number(spacing > 0 && overlaps(n, spacing, radius)),
-              `${end}_${line}s`,
-              `${end}_${line}_spacing`,
-              `${end}_radius`,
-            ),
-          ),
-        ),
-      );
+      const { space, faults } = this;
       const conditions = this.scenario.where.map(({ expression }, i) =>
         this.once(`where ${i}`, () => this.evaluate(expression.tree)),
       );
-      const overlap = this.once('overlap', () => crowded.reduce((a, b) => space.operate('+', a, b), constant(0)));
       const verdict = conditions.length > 0 ? conditions.reduce((a, b) => space.operate('&&', a, b)) : constant(1);
-      const dims = union([overlap, verdict]);
-      const [overlapping, verdicts] = [overlap, verdict].map((field) =>
+      const dims = union([faults, verdict]);
+      const [own, verdicts] = [faults, verdict].map((field) =>
         field.values.length > 1 ? space.expand(field, dims) : field.values,
       );
-      return { dims, values: fatesOf(overlapping, verdicts, space.allocate(dims)) };
+      return { dims, values: fatesOf(own, verdicts, space.allocate(dims)) };
     });
   }
 
   /** How many of the tile's points have each fate. */
   get census(): Record<keyof typeof FATE, number> {
     const { dims, values } = this.fate;
-    const [kept, overlap, where, undecided] = this.once('census', () => ({
+    const [kept, overlap, where, undecided, ground] = this.once('census', () => ({
       dims,
       values: countFates(values),
     })).values.map((count) => (count * this.space.size) / values.length);
-    return { kept, overlap, where, undecided };
+    return { kept, overlap, where, undecided, ground };
   }
 
-  /** Polarisation changes H only in a scenario that can be dual. */
-  private whenDual(name: string, otherwise: number, value: (xpd: number) => number, ...inputs: string[]): Field {
-    return this.once(name, () =>
-      canBe(this.scenario, 'polarization', (x) => x === DUAL)
-        ? this.derive((x, xpd) => (x === DUAL ? value(xpd) : otherwise), 'polarization', ...inputs)
-        : constant(otherwise),
-    );
-  }
-
-  private footprint(end: End): Field {
-    const [height, width] = ['row', 'col'].map((line) =>
-      this.derive(side, `${end}_${line}s`, `${end}_${line}_spacing`, `${end}_radius`),
-    );
-    return this.derive((a, b) => a * b, height, width);
+  private get faults(): Field {
+    return this.once('faults', () => {
+      const { space, antennas, scenario } = this;
+      const any = (flags: Field[]): Field =>
+        flags.length > 0 ? flags.reduce((a, b) => space.operate('max', a, b)) : constant(0);
+      const overlap = any(dishEnds(scenario).flatMap((end) => antennas.overlaps(end)));
+      if (!hasGround(scenario)) return overlap;
+      const buried = space.operate('*', any(ENDS.map((end) => antennas.buried(end))), constant(FATE.ground));
+      return space.operate('?', overlap, constant(FATE.overlap), buried);
+    });
   }
 
   private sum(terms: BudgetTerm[]): Field {

@@ -2,6 +2,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { withScratchNow } from '../backends/scratch.js';
 import { fold } from '../scenario/expression.js';
+import { positionFormulas } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { addInto, constant, type Field, union } from './field.js';
 import { type Grid } from './grid.js';
@@ -32,7 +33,11 @@ export function strata(grid: Grid): { starts: number[]; cursors: number[] } {
 export function effortOf(scenario: Scenario, grid: Grid, probe: Probe): number {
   const first = new Quantities(scenario, grid.tile(0, 1));
   probe(first);
-  const expressions = [...scenario.where, ...[...scenario.given.values()].filter((given) => given.form === 'formula')];
+  const expressions = [
+    ...scenario.where,
+    ...positionFormulas(scenario),
+    ...[...scenario.given.values()].filter((given) => given.form === 'formula'),
+  ];
   const operations = expressions.reduce(
     (sum, { expression }) =>
       sum +

@@ -7,13 +7,23 @@ import { type Scenario } from '../scenario/scenario.js';
 import { grouped } from '../scenario/wording.js';
 import { breaches, type Check, checksOf, enforce } from './checks.js';
 import { constant, type Field, union } from './field.js';
+import { likelyTrials } from './precision.js';
 import { FATE, type Quantities } from './quantities.js';
 import { type Probe, type Scanner } from './scan.js';
 
 export interface Dropped {
   overlap: number;
   where: number;
+  /** For an element at or below the ground. It is absent if there are none. */
+  ground?: number;
 }
+
+export function addDropped(a: Dropped, b: Dropped, weight = 1): Dropped {
+  const ground = (a.ground ?? 0) + weight * (b.ground ?? 0);
+  return { overlap: a.overlap + weight * b.overlap, where: a.where + weight * b.where, ...(ground > 0 && { ground }) };
+}
+
+export const totalDropped = ({ overlap, where, ground = 0 }: Dropped): number => overlap + where + ground;
 
 export interface Survey {
   points: number;
@@ -36,9 +46,9 @@ const LINEAR = ['mmse', 'zf'].map(codeOf);
 
 /** Estimated seconds of one core for each point, where `sharing` points have the same channel. */
 export function costIfKept(quantities: Quantities, sharing: number): Field {
-  const { trials } = quantities.scenario;
+  const { scenario } = quantities;
   const seconds = (rx: number, tx: number, k: number, scheme: number): number =>
-    (k < Infinity ? trials : 1) * trialSeconds(rx, tx, k < Infinity, LINEAR.includes(scheme) ? 1 : sharing);
+    likelyTrials(scenario, k) * trialSeconds(rx, tx, k < Infinity, LINEAR.includes(scheme) ? 1 : sharing);
   return quantities.once('cost if kept', () =>
     quantities.derive(seconds, quantities.ports('rx'), quantities.ports('tx'), 'k_factor', 'scheme'),
   );
@@ -59,7 +69,11 @@ export function unsharedSeconds(scenario: Scenario, { shapes }: Survey): number 
   return shapes.reduce((most, [rx, tx]) => Math.max(most, trialSeconds(rx, tx, hasFading(scenario), 1)), 0);
 }
 
-export function emptyGridError(scenario: Scenario, { overlap, where }: Dropped): InputError {
+export function emptyGridError(scenario: Scenario, { overlap, where, ground }: Dropped): InputError {
+  if (ground)
+    return new InputError(
+      `${placeOf(scenario, 'tx_height')}: no point is left: ${grouped(ground)} have an element at or below the ground. Raise the ends`,
+    );
   const radius = sourceOf(scenario, 'tx_radius') ? 'tx_radius' : 'rx_radius';
   const place = where > 0 ? `${scenario.where[0].origin}: where` : placeOf(scenario, radius);
   const remedy = where > 0 ? 'Loosen the conditions' : 'Make the spacing at least twice the radius';
@@ -94,7 +108,7 @@ export async function surveyGrid(scanner: Scanner, sharing: number): Promise<Sur
 
   const totals = {
     points: 0,
-    dropped: { overlap: 0, where: 0 },
+    dropped: { overlap: 0, where: 0 } as Dropped,
     trials: 0,
     eigenvalues: { summary: 0, trials: 0 },
     seconds: 0,
@@ -111,10 +125,9 @@ export async function surveyGrid(scanner: Scanner, sharing: number): Promise<Sur
     MOST_COUNTED,
     ({ quantities, weight }) => {
       const { space, fate } = quantities;
-      const { kept, overlap, where, undecided } = quantities.census;
+      const { kept, undecided, ...dropped } = quantities.census;
       if (undecided > 0) enforce(quantities, onFates);
-      totals.dropped.overlap += weight * overlap;
-      totals.dropped.where += weight * where;
+      totals.dropped = addDropped(totals.dropped, dropped, weight);
       if (kept === 0) return;
       const fields = traits(quantities);
       const dims = union(fields);
@@ -123,7 +136,7 @@ export async function surveyGrid(scanner: Scanner, sharing: number): Promise<Sur
       for (let i = 0; i < rx.length; i++) {
         if (counts[i] === 0) continue;
         const points = weight * counts[i];
-        const trials = k[i] < Infinity ? scenario.trials : 1;
+        const trials = likelyTrials(scenario, k[i]);
         totals.points += points;
         totals.trials += points * trials;
         totals.eigenvalues.summary += points * Math.min(rx[i], tx[i]);

@@ -2,10 +2,14 @@
 import { BACKEND_NAMES, type BackendName } from '../backends/backend.js';
 import { grouped } from '../scenario/wording.js';
 import { type Evaluated, noTrials } from './batch.js';
-import { type Dropped } from './survey.js';
+import { addDropped, type Dropped } from './survey.js';
 
 export interface Tally {
   points: number;
+  /** Under `keep`: the rows in the file. */
+  kept?: number;
+  /** The rows that took all their trials without meeting `precision`, if any did. */
+  capped?: number;
   dropped: Dropped;
   evaluated: Evaluated;
   /** Wall-clock time, summed over the runs and shards that took part. */
@@ -27,13 +31,16 @@ export const emptyTally = (): Tally => ({
 /** A cluster can have many kinds of device, and the file's header has room for only so many. */
 const distinct = (texts: string[]): string[] => [...new Set(texts.map((text) => text.slice(0, 240)))].slice(0, 6);
 
+export const addEvaluated = (a: Evaluated, b: Evaluated): Evaluated =>
+  Object.fromEntries(BACKEND_NAMES.map((name) => [name, a[name] + b[name]])) as Evaluated;
+
 export function addTallies(a: Tally, b: Tally): Tally {
   return {
     points: a.points + b.points,
-    dropped: { overlap: a.dropped.overlap + b.dropped.overlap, where: a.dropped.where + b.dropped.where },
-    evaluated: Object.fromEntries(
-      BACKEND_NAMES.map((name) => [name, a.evaluated[name] + b.evaluated[name]]),
-    ) as Evaluated,
+    kept: b.kept ?? a.kept,
+    capped: (a.capped ?? 0) + (b.capped ?? 0) || undefined,
+    dropped: addDropped(a.dropped, b.dropped),
+    evaluated: addEvaluated(a.evaluated, b.evaluated),
     elapsed: a.elapsed + b.elapsed,
     devices: distinct([...a.devices, ...b.devices]),
     notes: distinct([...a.notes, ...b.notes]),
@@ -54,3 +61,12 @@ export const describeTrials = (evaluated: Evaluated): string =>
   backendsOf(evaluated)
     .map((name) => `${grouped(evaluated[name])} on ${name}`)
     .join(', ') || 'none';
+
+export function describeDropped({ overlap, where, ground }: Dropped): string {
+  const reasons = [
+    overlap > 0 && `${grouped(overlap)} dropped for overlapping dishes`,
+    ground && `${grouped(ground)} dropped for an element under the ground`,
+    where > 0 && `${grouped(where)} dropped by where`,
+  ].filter(Boolean);
+  return reasons.length > 0 ? ` (${reasons.join(', ')})` : '';
+}

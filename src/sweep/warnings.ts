@@ -4,23 +4,19 @@ import { PROMISED_SNR_DB } from '../model/accuracy.js';
 import { type Term } from '../scenario/expression.js';
 import { figures } from '../scenario/format.js';
 import { idleKeys } from '../scenario/idle.js';
-import { canBe, dishEnds, entryOf, hasFading } from '../scenario/lookup.js';
-import { snapped } from '../scenario/operations.js';
+import { canBe, dishEnds, entryOf, hasFading, positionFormulas } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { slipsOf } from '../scenario/slips.js';
 import { shift } from '../scenario/units.js';
 import { grouped } from '../scenario/wording.js';
 import { type Field } from './field.js';
 import { type Plan } from './plan.js';
+import { LEAST_TAIL, trialsToResolve } from './precision.js';
 import { type Quantities } from './quantities.js';
 import { Scanner } from './scan.js';
+import { type Tally } from './tally.js';
 
-/** An order statistic among fewer trials than this is little more than the sample's extreme. */
-export const LEAST_TAIL = 10;
 const MOST_WARNINGS = 12;
-
-export const trialsToResolve = (outage: number): number =>
-  Math.ceil(snapped(LEAST_TAIL / Math.min(outage, 1 - outage)));
 
 export function outageWarning(outage: number, trials: number): string[] {
   const needed = trialsToResolve(outage);
@@ -50,10 +46,9 @@ export function keyWarnings(scenario: Scenario): string[] {
   const { given, where, outage, trials } = scenario;
   const idle = idleKeys(scenario);
   const warnings = [
-    ...[...given.values()].flatMap((entry) =>
-      slipsOf(entry, entryOf(scenario, entry.key)!.raw).map((slip) => `${entry.key}: ${slip}`),
-    ),
+    ...[...given.values()].flatMap((entry) => slipsOf(entry).map((slip) => `${entry.key}: ${slip}`)),
     ...where.flatMap(({ expression }) => expression.slips.map((slip) => `where: ${slip}`)),
+    ...positionFormulas(scenario).flatMap(({ expression }) => expression.slips.map((slip) => `positions: ${slip}`)),
     ...idle.map(([key, reason]) => `${key}: has no effect ${reason}`),
   ];
   const is = (key: string, test: (x: number) => boolean): boolean =>
@@ -108,6 +103,19 @@ export async function warningsOf(plan: Plan, signal?: AbortSignal): Promise<stri
   return warnings.length > MOST_WARNINGS
     ? [...warnings.slice(0, MOST_WARNINGS), `there are ${warnings.length - MOST_WARNINGS} more`]
     : warnings;
+}
+
+const CAPPED = 'took all their trials before they met it';
+
+/** The one warning that only a finished run can give. */
+export function withCapWarning(warnings: string[], { capped, points }: Pick<Tally, 'capped' | 'points'>): string[] {
+  const others = warnings.filter((text) => !text.includes(CAPPED));
+  return capped
+    ? [
+        ...others,
+        `precision: ${grouped(capped)} of ${grouped(points)} rows ${CAPPED}. Raise trials, or see their capacity_ci`,
+      ]
+    : others;
 }
 
 /** Passes warnings to a listener for notes, and returns them. */

@@ -1,18 +1,21 @@
 // Drives the SIMD kernels for one size of channel, in one precision, on one block of trials.
+
 import { type Precision } from '../../../kernels/language/vector.js';
+import { MOST_CEILING } from '../../../kernels/math/capacity.js';
 import { eigenvalueNoise } from '../../../kernels/math/rounding.js';
 import { type Arena, arenaOf, HEADER, type Problem, TRIAL_STEP } from '../../../kernels/simd/arena.js';
 import { fromEigenvalues } from '../../../kernels/simd/capacity.js';
 import { logDeterminants } from '../../../kernels/simd/cholesky.js';
 import { invariants, twoEigenvalues } from '../../../kernels/simd/closed-form.js';
-import { draws, scatter } from '../../../kernels/simd/draws.js';
+import { correlate, draws, scatter } from '../../../kernels/simd/draws.js';
 import { gram, type Mixed } from '../../../kernels/simd/gram.js';
 import { argumentAt, type Kernel, MOST_WAYS } from '../../../kernels/simd/kernel.js';
 import { qr } from '../../../kernels/simd/qr.js';
 import { linearReceiver, wideReceiver } from '../../../kernels/simd/receivers.js';
 import { tridiagonal } from '../../../kernels/simd/tridiagonal.js';
 import { SCHEME } from '../backend.js';
-import { sameScatter, type Scatter } from '../job.js';
+import { type Modem } from '../job.js';
+import { sameScatter, type Scatter, type Strand } from '../mixture.js';
 import { type Code, type Machine } from './machine.js';
 import { f32, f64, i32 } from './memory.js';
 
@@ -20,6 +23,7 @@ import { f32, f64, i32 } from './memory.js';
 export interface Mixture {
   direct: Float64Array;
   scatter: Scatter;
+  strands: Strand[];
   a: number;
   b: number;
 }
@@ -161,16 +165,33 @@ export class Engine {
     return code(start);
   }
 
+  /** For the calls that follow, in one lane or in all. */
+  setModem({ gap, ceiling }: Modem, lane?: number): void {
+    const [from, count] = lane === undefined ? [0, MOST_WAYS * this.lanes] : [lane, 1];
+    const [shares, ceilings] = [
+      this.address('gains', 1) / this.width + from,
+      this.address('gains', 2) / this.width + from,
+    ];
+    for (let i = 0; this.problem.modem && i < count; i++) {
+      this.numbers[shares + i] = 1 / gap;
+      this.numbers[ceilings + i] = Math.min(ceiling, MOST_CEILING[this.precision]);
+    }
+  }
+
   private setGain(gain: Gain): void {
     i32[this.start / 4 + GAIN_MASK] = gain === 'lanes' ? -1 : 0;
     if (gain !== 'lanes')
       this.numbers.fill(gain, this.arena.gains / this.width, this.arena.gains / this.width + MOST_WAYS * this.lanes);
   }
 
-  private hold({ direct, scatter: transform }: Mixture, gain: Gain): void {
+  private hold({ direct, scatter: transform, strands }: Mixture, gain: Gain): void {
     this.setGain(gain);
     if (this.problem.shaped && !sameScatter(transform, this.held.scatter)) {
       this.call(scatter, transform);
+      for (const { end, step, length } of strands) {
+        const [rho, stride] = [transform[end], step * (end === 'rx' ? this.arena.rowStep : this.arena.colStep)];
+        if (rho > 0) this.call(correlate, { stride, length, rho, rest: Math.sqrt(1 - rho * rho) });
+      }
       this.held = { direct: this.held.direct, scatter: transform };
     }
     if (direct === this.held.direct) return;

@@ -2,10 +2,10 @@
 import { type Precision } from '../../../kernels/language/vector.js';
 import { MOST_DETERMINANTS } from '../../../kernels/simd/arena.js';
 import { errorLimit } from '../../model/accuracy.js';
-import { directWeight, scatterWeight } from '../../model/fading.js';
 import { isLinear, type Job, SCHEME } from '../backend.js';
 import { type Block, type BlockResult } from '../blocks.js';
-import { directOf, FLOAT32_SNR_LIMIT, portGain, problemOf, sameGeometry, scatterOf } from '../job.js';
+import { FLOAT32_SNR_LIMIT, geometryRuns, modemAt, portGain, problemOf } from '../job.js';
+import { scaleEigenvalues, scatterOf, spreadOf, type Strand, strandsOf, Tracer, weightsOf } from '../mixture.js';
 import { floats } from '../scratch.js';
 import { type Determinant, Ladder, type Rung } from './ladder.js';
 import { type Machine } from './machine.js';
@@ -25,16 +25,13 @@ function ladderFor(machine: Machine, { job, first, count }: Block): Ladder {
   return (kept = { key, machine, ladder: new Ladder(machine, problem, trials) }).ladder;
 }
 
-/** Each row's gain. One that float32 cannot serve gets 0, and is handed on. */
-function gainsOf(snr: Float64Array, tx: number): Float64Array {
-  const gains = floats(snr.length);
-  for (let row = 0; row < snr.length; row++) gains[row] = snr[row] <= FLOAT32_SNR_LIMIT ? portGain(snr[row], tx) : 0;
-  return gains;
-}
-
 class FadingBlock {
   private readonly job: Job;
+  private readonly tracer: Tracer;
+  private readonly strands: Strand[];
+  /** For each row. One that float32 cannot serve has a gain of 0, and is handed on. */
   private readonly gains: Float64Array;
+  private readonly powers: Float64Array;
   private readonly reducer: Reducer;
   /** Rows of the present geometry that wait for a determinant, and the precision that they need. */
   private waiting: (Determinant & { row: number })[] = [];
@@ -44,64 +41,79 @@ class FadingBlock {
     private readonly ladder: Ladder,
     block: Block,
   ) {
-    this.job = block.job;
-    this.gains = gainsOf(block.job.snr, ladder.single.arena.tx);
-    this.reducer = new Reducer(block, ladder.single, this.gains);
+    const job = (this.job = block.job);
+    [this.tracer, this.strands] = [new Tracer(job), strandsOf(job.shape)];
+    [this.gains, this.powers] = [floats(job.snr.length), floats(job.snr.length)];
+    this.reducer = new Reducer(block, ladder.single);
   }
 
   evaluate(): BlockResult {
-    const { job } = this;
-    for (let first = 0, end = 1; first < job.kFactor.length; first = end++) {
-      while (end < job.kFactor.length && sameGeometry(job, first, end)) end++;
-      this.evaluateGeometry(first, end);
-    }
-    return this.reducer.finish();
+    const starts = geometryRuns(this.job);
+    for (let i = 1; i < starts.length; i++) this.evaluateGeometry(starts[i - 1], starts[i]);
+    const result = this.reducer.finish();
+    if (this.job.shape.shaded) scaleEigenvalues(result.outcome, this.powers);
+    return result;
   }
 
   private evaluateGeometry(first: number, end: number): void {
-    const { job } = this;
-    const direct = directOf(job, first);
-    const scatter = scatterOf(job, first);
+    const { job, tracer, strands } = this;
+    const amplitude = tracer.trace(first);
+    const direct = tracer.direct.slice();
+    const scatter = scatterOf(job.shape, tracer.geometry);
+    const { weakest, swing } = spreadOf(strands, scatter);
     for (let channel = first; channel < end; channel++) {
-      const b = scatterWeight(job.kFactor[channel]);
-      const h = { direct, scatter, a: directWeight(job.kFactor[channel]), b };
-      this.evaluateChannel(
-        { h, limit: errorLimit(job.trials, b), job, channel },
-        job.firstRow[channel],
-        job.firstRow[channel + 1],
-      );
+      const { a, b, power } = weightsOf(job.kFactor[channel], amplitude);
+      const rung = {
+        h: { direct, scatter, strands, a, b },
+        power,
+        limit: errorLimit(job.trials, b * weakest),
+        job,
+        channel,
+      };
+      this.evaluateChannel(rung, job.firstRow[channel], job.firstRow[channel + 1], 1 + swing * b * b);
     }
     this.flush();
   }
 
-  private evaluateChannel(rung: Rung, first: number, end: number): void {
+  /** A trial's power may be `peak` times what the bound of a determinant assumes. */
+  private evaluateChannel(rung: Rung, first: number, end: number, peak: number): void {
     const { job, ladder, reducer, gains } = this;
     const { tx, closedForm } = ladder.single.arena;
     let steepest = 0;
-    let pours = false;
+    let byMode = job.eigenvalues;
     for (let row = first; row < end; row++) {
-      steepest = Math.max(steepest, gains[row] * (job.scheme[row] === SCHEME.waterfilling ? tx : 1));
-      pours ||= job.scheme[row] === SCHEME.waterfilling;
+      const pours = job.scheme[row] === SCHEME.waterfilling;
+      this.powers[row] = rung.power;
+      gains[row] = job.snr[row] <= FLOAT32_SNR_LIMIT ? portGain(job.snr[row] * rung.power, tx) : 0;
+      steepest = Math.max(steepest, this.usefulGain(row) * (pours ? tx : 1));
+      byMode ||= pours || modemAt(job, row).ceiling < Infinity;
     }
     if (isLinear(job.scheme[first])) {
       for (let row = first; row < end; row++) {
-        reducer.redone(row, row + 1, ladder.linearReceiver(rung, gains[row], job.scheme[row]));
+        reducer.redone(row, row + 1, ladder.linearReceiver(rung, gains[row], row));
         reducer.fromPlane(row, 0);
       }
-    } else if (pours || job.eigenvalues || (!closedForm && end - first > FEW_SNRS)) {
+    } else if (byMode || (!closedForm && end - first > FEW_SNRS)) {
       reducer.redone(first, end, ladder.spectrum(rung, steepest));
       if (job.eigenvalues) reducer.eigenvalues(first, end);
       for (let row = first; row < end; row++) this.fromSpectrum(row);
     } else if (closedForm) {
       reducer.redone(first, end, ladder.invariants(rung, steepest));
+      for (let row = first; row < end; row++) reducer.setGain(row, this.usefulGain(row));
       reducer.fromInvariants(first, end);
     } else {
-      for (let row = first; row < end; row++) this.awaitDeterminant(rung, row);
+      for (let row = first; row < end; row++) this.awaitDeterminant(rung, row, peak);
     }
+  }
+
+  /** With ideal decoding, a gap acts as less power. */
+  private usefulGain(row: number): number {
+    return this.gains[row] / modemAt(this.job, row).gap;
   }
 
   private fromSpectrum(row: number): void {
     const { job, ladder, reducer, gains } = this;
+    if (job.modem) ladder.single.setModem(modemAt(job, row));
     ladder.single.fromEigenvalues(job.scheme[row] === SCHEME.equal ? 'equal' : 'waterfilling', gains[row]);
     reducer.fromPlane(row, 0);
     if (!job.eigenvalues) return;
@@ -109,12 +121,13 @@ class FadingBlock {
     reducer.freedom(row);
   }
 
-  private awaitDeterminant({ h, limit }: Rung, row: number): void {
-    const precision = this.ladder.precisionFor(this.gains[row], limit);
+  private awaitDeterminant({ h, limit }: Rung, row: number, peak: number): void {
+    const gain = this.usefulGain(row);
+    const precision = this.ladder.precisionFor(gain * peak, limit);
     if (!precision) return;
     if (precision !== this.precision || this.waiting.length === MOST_DETERMINANTS) this.flush();
     this.precision = precision;
-    this.waiting.push({ h, gain: this.gains[row], row });
+    this.waiting.push({ h, gain, row });
   }
 
   private flush(): void {

@@ -7,7 +7,7 @@ import { addressSpace } from '../../address-space.js';
 import { type Backend, type Job, type Outcome, type Partials } from '../backend.js';
 import { type Block, type BlockResult, evaluateInBlocks } from '../blocks.js';
 import { rowSeconds } from '../cost.js';
-import { byReceiver, emptyOutcome, placeRows, problemOf, sameGeometry, sliceChannels } from '../job.js';
+import { byReceiver, emptyOutcome, geometryRuns, placeRows, problemOf, sliceChannels } from '../job.js';
 import { Compiler } from './compiler.js';
 import { Pool } from './pool.js';
 import { findToolchain, type Simd } from './toolchain.js';
@@ -132,10 +132,10 @@ export class CpuBackend implements Backend {
 function cutChannels(job: Job, trials: number, seconds: number): number[] {
   const channels = job.kFactor.length;
   const rows = seconds / (trials * rowSeconds(job));
-  const cuts = [0];
+  const [cuts, starts] = [[0], new Set(geometryRuns(job))];
   for (let channel = 1; channel < channels; channel++) {
     const taken = job.firstRow[channel] - job.firstRow[cuts[cuts.length - 1]];
-    if (taken >= 8 * rows || (taken >= rows && !sameGeometry(job, channel - 1, channel))) cuts.push(channel);
+    if (taken >= 8 * rows || (taken >= rows && starts.has(channel))) cuts.push(channel);
   }
   return [...cuts, channels];
 }

@@ -5,6 +5,7 @@ import { logDeterminantError } from '../../../kernels/math/rounding.js';
 import { type Problem } from '../../../kernels/simd/arena.js';
 import { multiplesOf } from '../arrays.js';
 import { type Job } from '../backend.js';
+import { modemAt } from '../job.js';
 import { Channel, type Realization } from '../reference/channel.js';
 import { Engine, type Mixture } from './engine.js';
 import { type Machine } from './machine.js';
@@ -13,6 +14,8 @@ import { ARENAS, f32, f64 } from './memory.js';
 /** A channel of a job, as the kernels take it and as the reference does. */
 export interface Rung {
   h: Mixture;
+  /** What was taken out of H, and put into the gains. */
+  power: number;
   limit: number;
   job: Job;
   channel: number;
@@ -21,6 +24,8 @@ export interface Rung {
 
 const exactly = (rung: Rung, trial: number): Realization =>
   (rung.reference ??= new Channel(rung.job, rung.channel)).trial(trial);
+const exactSpectrum = (rung: Rung, trial: number): number[] =>
+  exactly(rung, trial).eigenvalues.map((lambda) => lambda / rung.power);
 const sumAndProduct = ([x, y]: number[]): number[] => [x + y, x * y];
 
 export interface Determinant {
@@ -51,7 +56,7 @@ export class Ladder {
         this.single.arena.order,
         unsafe,
         (engine) => engine.spectrum(rung.h, gain, rung.limit),
-        (trial) => exactly(rung, trial).eigenvalues,
+        (trial) => exactSpectrum(rung, trial),
       )
     );
   }
@@ -65,19 +70,20 @@ export class Ladder {
         2,
         unsafe,
         (engine) => engine.invariants(rung.h, gain, rung.limit),
-        (trial) => sumAndProduct(exactly(rung, trial).eigenvalues),
+        (trial) => sumAndProduct(exactSpectrum(rung, trial)),
       )
     );
   }
 
-  linearReceiver(rung: Rung, gain: number, scheme: number): number {
-    const compute = (engine: Engine): number[] => engine.linearReceiver(rung.h, gain, scheme, rung.limit);
+  linearReceiver(rung: Rung, gain: number, row: number): number {
+    const compute = (engine: Engine): number[] => {
+      engine.setModem(modemAt(rung.job, row));
+      return engine.linearReceiver(rung.h, gain, rung.job.scheme[row], rung.limit);
+    };
     const unsafe = compute(this.single);
     return (
       unsafe.length &&
-      this.climb('capacities', 1, unsafe, compute, (trial) => [
-        exactly(rung, trial).capacity(gain * this.problem.tx, scheme),
-      ])
+      this.climb('capacities', 1, unsafe, compute, (trial) => [exactly(rung, trial).capacity(rung.job, row)])
     );
   }
 

@@ -1,10 +1,13 @@
 // A worker's part of a job without fading. Each lane takes a different point. The time goes into the geometry,
 // not the decomposition, so these run in float64 lanes at no real cost.
+import { times } from '../../../kernels/language/builder.js';
 import { errorLimit } from '../../model/accuracy.js';
-import { lineOfSight } from '../../model/geometry.js';
-import { type Job, type Outcome, SCHEME } from '../backend.js';
-import { emptyOutcome, geometryOf, keepOnlyTrial, portGain, problemOf, rowChannels } from '../job.js';
-import { zeros } from '../scratch.js';
+import { txPorts } from '../../model/geometry.js';
+import { hasByte, multiplesOf } from '../arrays.js';
+import { isLinear, type Job, type Outcome, SCHEME } from '../backend.js';
+import { emptyOutcome, keepOnlyTrial, modemAt, portGain, problemOf, rowChannels } from '../job.js';
+import { Tracer } from '../mixture.js';
+import { floats } from '../scratch.js';
 import { Engine, type Mixture } from './engine.js';
 import { type Machine } from './machine.js';
 import { ARENAS } from './memory.js';
@@ -14,108 +17,151 @@ const ERROR_LIMIT = errorLimit(1, 0);
 const MOST_LANES = 2048;
 
 /** The engine holds each whole H in the place of the scatter. */
-const WHOLE: Mixture = { direct: new Float64Array(), scatter: { copolar: 1, crosspolar: 1 }, a: 0, b: 1 };
+const WHOLE: Mixture = {
+  direct: new Float64Array(),
+  scatter: { copolar: 1, crosspolar: 1, tx: 0, rx: 0 },
+  strands: [],
+  a: 0,
+  b: 1,
+};
 
-export function evaluateLineOfSight(machine: Machine, job: Job): Outcome {
-  const problem = problemOf(job);
-  const engine = new Engine(machine, problem, 64, ARENAS.spare, false, MOST_LANES);
-  const outcome = emptyOutcome(job, 'cpu');
-  const channelOf = rowChannels(job);
-  const eigenvalues = problem.linear ? undefined : spectra(job, engine);
-  for (const scheme of Object.values(SCHEME).filter((s) => job.scheme.includes(s))) {
-    inPieces(engine, job.snr.length, (first) => {
-      const gains = engine.plane('gains');
-      for (let lane = 0; lane < gains.length; lane++) gains[lane] = portGain(job.snr[first + lane], problem.tx);
-      const channels = channelOf.subarray(first, first + gains.length);
-      const capacities = eigenvalues
-        ? fromSpectra(engine, eigenvalues, channels, scheme)
-        : fromMatrices(job, engine, channels, scheme);
-      for (let lane = 0; lane < capacities.length; lane++) {
-        if (job.scheme[first + lane] === scheme) outcome.capacity[first + lane] = capacities[lane];
-      }
-      if (!job.eigenvalues) return;
-      engine.fromEigenvalues('freedom', 'lanes');
-      outcome.dof.set(engine.plane('freedom'), first);
-    });
+class Sight {
+  private readonly engine: Engine;
+  private readonly tracer: Tracer;
+  private readonly outcome: Outcome;
+  private readonly schemes: number[];
+  private readonly size: number;
+  /** For each lane of `loadMatrices`: the power that was taken out of its H. */
+  private readonly powers = new Float64Array(MOST_LANES);
+
+  constructor(
+    machine: Machine,
+    private readonly job: Job,
+  ) {
+    this.engine = new Engine(machine, problemOf(job), 64, ARENAS.spare, false, MOST_LANES);
+    this.tracer = new Tracer(job);
+    this.outcome = emptyOutcome(job, 'cpu');
+    this.schemes = Object.values(SCHEME).filter((scheme) => hasByte(job.scheme, scheme));
+    this.size = Math.min(MOST_LANES, this.engine.arena.block);
   }
-  if (eigenvalues) addEigenvalues(job, outcome, eigenvalues, channelOf, engine.arena.order);
-  keepOnlyTrial(job, outcome);
-  return outcome;
-}
 
-function inPieces(engine: Engine, total: number, body: (first: number) => void): void {
-  const size = Math.min(MOST_LANES, engine.arena.block);
-  for (let first = 0; first < total; first += size) {
-    engine.resize(Math.min(size, total - first));
-    body(first);
+  evaluate(): Outcome {
+    const { job, size } = this;
+    if (isLinear(job.scheme[0])) this.receive();
+    else
+      for (let first = 0; first < job.kFactor.length; first += size)
+        this.decompose(first, Math.min(job.kFactor.length, first + size));
+    keepOnlyTrial(job, this.outcome);
+    return this.outcome;
   }
-}
 
-function loadMatrices(job: Job, engine: Engine, channelAt: (lane: number) => number): void {
-  const h = new Float64Array(2 * engine.arena.rx * engine.arena.tx);
-  const geometry = geometryOf(job, 0);
-  for (let lane = 0; lane < engine.count; lane++) {
-    if (lane === 0 || channelAt(lane) !== channelAt(lane - 1))
-      lineOfSight(job.shape, geometryOf(job, channelAt(lane), geometry), h);
-    engine.setMatrix(lane, h);
-  }
-}
-
-/** The eigenvalues of each channel. The largest is NaN where they are not accurate enough for the channel's rows. */
-function spectra(job: Job, engine: Engine): Float64Array {
-  const { order, tx } = engine.arena;
-  const eigenvalues = zeros(job.kFactor.length * order);
-  inPieces(engine, job.kFactor.length, (first) => {
-    loadMatrices(job, engine, (lane) => first + lane);
-    const gains = engine.plane('gains').fill(0);
-    for (let lane = 0; lane < gains.length; lane++) {
-      for (let row = job.firstRow[first + lane]; row < job.firstRow[first + lane + 1]; row++) {
-        gains[lane] = Math.max(gains[lane], job.snr[row] / (job.scheme[row] === SCHEME.equal ? tx : 1));
-      }
+  private loadMatrices(channels: Int32Array): void {
+    const { engine, tracer, powers } = this;
+    engine.resize(channels.length);
+    for (let lane = 0, amplitude = 1; lane < channels.length; lane++) {
+      if (lane === 0 || channels[lane] !== channels[lane - 1]) amplitude = tracer.trace(channels[lane]);
+      powers[lane] = amplitude * amplitude;
+      engine.setMatrix(lane, tracer.direct);
     }
+  }
+
+  /** Takes the rows from `first` on out of the lanes, which `compute` fills for one scheme. */
+  private collect(first: number, compute: (scheme: number) => void): void {
+    const { job, engine, schemes, outcome } = this;
+    const capacities = engine.plane('capacities');
+    for (let lane = 0; job.modem && lane < capacities.length; lane++) engine.setModem(modemAt(job, first + lane), lane);
+    for (const scheme of schemes) {
+      compute(scheme);
+      if (scheme === schemes[0]) outcome.capacity.set(capacities, first);
+      else
+        for (let lane = 0; lane < capacities.length; lane++)
+          if (job.scheme[first + lane] === scheme) outcome.capacity[first + lane] = capacities[lane];
+    }
+  }
+
+  /** Linear receivers share nothing between rows. */
+  private receive(): void {
+    const { job, engine, size } = this;
+    const channelOf = rowChannels(job);
+    for (let first = 0; first < channelOf.length; first += size) {
+      this.loadMatrices(channelOf.subarray(first, first + size));
+      const gains = engine.plane('gains');
+      for (let lane = 0; lane < gains.length; lane++)
+        gains[lane] = portGain(job.snr[first + lane] * this.powers[lane], engine.arena.tx);
+      this.collect(first, (scheme) => {
+        for (const lane of engine.linearReceiver(WHOLE, 'lanes', scheme, ERROR_LIMIT))
+          engine.plane('capacities')[lane] = NaN;
+      });
+    }
+  }
+
+  /** Finds the eigenvalues of these channels, and from them their rows. */
+  private decompose(first: number, end: number): void {
+    const { job, engine, outcome, size } = this;
+    const starts = job.firstRow.subarray(first, end + 1);
+    this.loadMatrices(multiplesOf(1, end - first, first));
+    steepestGains(job, starts, this.powers, engine.plane('gains') as Float64Array);
     const unsafe = engine.spectrum(WHOLE, 'lanes', ERROR_LIMIT);
+    const spectra = times(engine.arena.order, (mode) =>
+      product(engine.plane('eigenvalues', mode) as Float64Array, this.powers),
+    );
+
+    for (let row = starts[0], channel = 0; row < job.firstRow[end]; row += size) {
+      engine.resize(Math.min(size, job.firstRow[end] - row));
+      while (starts[channel + 1] <= row) channel++;
+      portGains(job.snr, row, engine.arena.tx, engine.plane('gains') as Float64Array);
+      spectra.forEach((values, mode) =>
+        repeatInto(engine.plane('eigenvalues', mode) as Float64Array, values, starts, channel, row),
+      );
+      this.collect(row, (scheme) =>
+        engine.fromEigenvalues(scheme === SCHEME.equal ? 'equal' : 'waterfilling', 'lanes'),
+      );
+      if (job.eigenvalues) this.addEigenvalues(row);
+    }
+    for (const lane of unsafe) outcome.capacity.fill(NaN, starts[lane], starts[lane + 1]);
+  }
+
+  private addEigenvalues(first: number): void {
+    const { engine, outcome } = this;
+    const { order } = engine.arena;
+    engine.fromEigenvalues('freedom', 'lanes');
+    outcome.dof.set(engine.plane('freedom'), first);
     for (let mode = 0; mode < order; mode++) {
       const plane = engine.plane('eigenvalues', mode);
-      for (let lane = 0; lane < plane.length; lane++) eigenvalues[(first + lane) * order + mode] = plane[lane];
+      for (let lane = 0; lane < plane.length; lane++) outcome.eigenvalues[(first + lane) * order + mode] = plane[lane];
     }
-    for (const lane of unsafe) eigenvalues[(first + lane) * order] = NaN;
-  });
-  return eigenvalues;
-}
-
-function fromSpectra(
-  engine: Engine,
-  eigenvalues: Float64Array,
-  channels: Int32Array,
-  scheme: number,
-): ArrayLike<number> {
-  const { order } = engine.arena;
-  for (let mode = 0; mode < order; mode++) {
-    const plane = engine.plane('eigenvalues', mode);
-    for (let lane = 0; lane < plane.length; lane++) plane[lane] = eigenvalues[channels[lane] * order + mode];
-  }
-  engine.fromEigenvalues(scheme === SCHEME.equal ? 'equal' : 'waterfilling', 'lanes');
-  return engine.plane('capacities');
-}
-
-function fromMatrices(job: Job, engine: Engine, channels: Int32Array, scheme: number): ArrayLike<number> {
-  loadMatrices(job, engine, (lane) => channels[lane]);
-  const capacities = engine.plane('capacities');
-  for (const lane of engine.linearReceiver(WHOLE, 'lanes', scheme, ERROR_LIMIT)) capacities[lane] = NaN;
-  return capacities;
-}
-
-function addEigenvalues(
-  job: Job,
-  outcome: Outcome,
-  eigenvalues: Float64Array,
-  channelOf: Int32Array,
-  order: number,
-): void {
-  for (let row = 0; row < channelOf.length; row++) {
-    const start = channelOf[row] * order;
-    if (Number.isNaN(eigenvalues[start])) outcome.capacity[row] = NaN;
-    for (let mode = 0; job.eigenvalues && mode < order; mode++)
-      outcome.eigenvalues[row * order + mode] = eigenvalues[start + mode];
   }
 }
+
+/** For each channel, the most that any of its rows multiplies an eigenvalue by. */
+function steepestGains({ snr, scheme, shape }: Job, starts: Int32Array, powers: Float64Array, out: Float64Array): void {
+  const share = 1 / txPorts(shape);
+  for (let lane = 0; lane < out.length; lane++) {
+    let most = 0;
+    for (let row = starts[lane], end = starts[lane + 1]; row < end; row++) {
+      const gain = scheme[row] === SCHEME.equal ? snr[row] * share : snr[row];
+      if (gain > most) most = gain;
+    }
+    out[lane] = most * powers[lane];
+  }
+}
+
+function portGains(snr: Float64Array, first: number, ports: number, out: Float64Array): void {
+  for (let lane = 0; lane < out.length; lane++) out[lane] = portGain(snr[first + lane], ports);
+}
+
+function product(a: Float64Array, b: Float64Array): Float64Array {
+  const out = floats(a.length);
+  for (let i = 0; i < a.length; i++) out[i] = a[i] * b[i];
+  return out;
+}
+
+/** Gives each row from `first` on the value of its run. That row lies in run `run`. */
+function repeatInto(out: Float64Array, values: Float64Array, starts: Int32Array, run: number, first: number): void {
+  for (let i = 0; i < out.length; run++) {
+    const value = values[run];
+    for (const end = Math.min(out.length, starts[run + 1] - first); i < end; i++) out[i] = value;
+  }
+}
+
+export const evaluateLineOfSight = (machine: Machine, job: Job): Outcome => new Sight(machine, job).evaluate();

@@ -25,7 +25,6 @@ export class Reducer {
   constructor(
     private readonly block: Block,
     private readonly engine: Engine,
-    gains: Float64Array,
   ) {
     const { job, count, windows } = block;
     this.result = { outcome: emptyOutcome({ ...job, trials: count }, 'cpu'), windows: [] };
@@ -41,9 +40,8 @@ export class Reducer {
     this.recordBytes = 4 * (RECORD.ranked + clamped.length);
     this.readsTail = job.keepTrials || windows !== undefined;
     i32.set(clamped, COMMON.ranks / 4);
-    f32.set(gains, COMMON.gains / 4);
     // A row that gets no record is handed on.
-    f32.fill(NaN, COMMON.records / 4, this.recordOf(gains.length) / 4);
+    f32.fill(NaN, COMMON.records / 4, this.recordOf(job.snr.length) / 4);
   }
 
   fromPlane(row: number, plane: number): void {
@@ -57,6 +55,11 @@ export class Reducer {
       start: engine.address('capacities', plane),
     });
     if (this.readsTail) this.readTail(row, kept);
+  }
+
+  /** For `fromInvariants`. */
+  setGain(row: number, gain: number): void {
+    f32[COMMON.gains / 4 + row] = gain;
   }
 
   fromInvariants(first: number, end: number): void {

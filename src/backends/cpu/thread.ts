@@ -13,6 +13,7 @@ import { evaluateLineOfSight } from './line-of-sight.js';
 import { Machine } from './machine.js';
 import { type Build, NativeFailure, nativeLoader } from './native.js';
 import { type Briefing, type FromThread, type ToThread } from './protocol.js';
+import { evaluateSingleTrials, type SingleTrials } from './single-trials.js';
 import { wasmLoader } from './wasm.js';
 
 export interface Thread {
@@ -73,9 +74,10 @@ function threadFor({ target, unroll, context }: Briefing, bell: SharedArrayBuffe
 const OWN: Handlers = {
   probe: (_, thread) =>
     thread.withMachine((machine) =>
-      machine.codeFor(between, arenaOf({ rx: 1, tx: 1, linear: false, shaped: false }), 32)(COMMON.blank),
+      machine.codeFor(between, arenaOf({ rx: 1, tx: 1, linear: false, shaped: false, modem: false }), 32)(COMMON.blank),
     ),
   block: (block: Block, thread) => thread.evaluateBlock(block),
+  trials: (task: SingleTrials, thread) => thread.withMachine((machine) => evaluateSingleTrials(machine, task)),
   reference: (job: Job) => new ReferenceBackend().evaluate(job),
 };
 

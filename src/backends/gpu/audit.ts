@@ -1,84 +1,121 @@
-// Checks what a GPU returns against the reference, so that a faulty driver cannot put a wrong number in a file.
+// Checks what a GPU returns, so that a faulty driver cannot put a wrong number in a file.
+import { type Family } from '../../../kernels/gpu/layout.js';
+import { times } from '../../../kernels/language/builder.js';
 import { eigenvalueTolerance, meanTolerance, TRIAL_TOLERANCE } from '../../model/accuracy.js';
-import { modes } from '../../model/geometry.js';
-import { type Job, type Outcome } from '../backend.js';
-import { trialSeconds } from '../cost.js';
-import { rowsWhere, selectRows } from '../job.js';
-import { Channel } from '../reference/channel.js';
-import { ReferenceBackend } from '../reference/index.js';
-import { type Answer } from './protocol.js';
-import { layoutFor } from './stages.js';
+import { rxPorts, txPorts } from '../../model/geometry.js';
+import { type Job, type Outcome, SCHEME } from '../backend.js';
+import { type Block } from '../blocks.js';
+import { drawSeconds, rowSeconds, trialSeconds } from '../cost.js';
+import { type Redone, type SingleTrials } from '../cpu/single-trials.js';
+import { rowsWhere, selectRows, takeOutcome } from '../job.js';
+import { type Answer, wrongResults } from './protocol.js';
 
-/** The reference takes some hundreds of times the CPU kernels' estimate. */
-const WHOLE_ROW_SECONDS = 1e-4;
-const SAMPLED_SECONDS = 1e-6;
-const PAUSE_MS = 2000;
+/** What the GPU back end asks of the others. They compute on worker threads. */
+export interface Helpers {
+  cpu(job: Job): Promise<Outcome>;
+  reference(job: Job): Promise<Outcome>;
+  trials(task: SingleTrials): Promise<Redone[]>;
+}
+
+/** The share of the run's time that one core may spend on whole rows, and what it has at the start. */
+const SHARE = 0.02;
+const FIRST_SECONDS = 0.01;
+/** The rows of each answer that have one trial checked, as far as this many estimated seconds go. */
+const WITNESSES = { most: 8, seconds: 2e-6 };
 
 function expectNear(what: string, actual: number, expected: number, tolerance: number): void {
-  if (Math.abs(actual - expected) <= tolerance) return;
-  throw new Error(`the GPU returned wrong results: ${what} of ${actual} where the reference has ${expected}`);
+  if (!(Math.abs(actual - expected) <= tolerance)) wrongResults(`${what} of ${actual} where float64 has ${expected}`);
 }
 
 /** Cheap enough for every row: the statistics must at least be consistent with each other. */
-function checkOrder(job: Job, { outcome, witnesses }: Answer, row: number): void {
+function checkOrder({ job, windows }: Block, { outcome, witnesses, doubtful }: Answer, row: number): void {
   const { min, max, capacity, std, outage } = outcome;
   const reach = (max[row] - min[row]) / 2;
-  const [middle, slack] = [min[row] + reach, reach + meanTolerance(max[row])];
-  let inside =
-    Math.abs(capacity[row] - middle) <= slack && Math.abs(witnesses[row] - middle) <= slack && std[row] <= 2 * slack;
-  for (let i = row * job.outage.length; i < (row + 1) * job.outage.length; i++)
+  const middle = min[row] + reach;
+  const slack = reach + meanTolerance(max[row]);
+  let inside = Math.abs(capacity[row] - middle) <= slack && std[row] <= 2 * slack;
+  inside &&= Math.abs(witnesses[row] - middle) <= slack || doubtful.has(row);
+  for (let i = row * job.outage.length; windows === undefined && i < (row + 1) * job.outage.length; i++)
     inside &&= Math.abs(outage[i] - middle) <= slack;
-  if (!inside) throw new Error('the GPU returned wrong results: statistics that contradict each other');
+  if (!inside) wrongResults('statistics that contradict each other');
 }
 
-/** Every figure of the given row, against the reference. */
-export async function checkWholeRow(job: Job, outcome: Outcome, row: number): Promise<void> {
-  const truth = await new ReferenceBackend().evaluate(selectRows(job, [row]));
+/** Every figure of a row against `truth`, which has that row alone and may be `leeway` promises away. */
+export function checkWholeRow(outcome: Outcome, row: number, truth: Outcome, leeway: number): void {
+  if (Number.isNaN(outcome.capacity[row] + truth.capacity[0])) return;
+  const mean = meanTolerance(truth.capacity[0]);
   const tolerances = {
-    capacity: meanTolerance(truth.capacity[0]),
-    std: meanTolerance(truth.capacity[0]),
+    capacity: mean,
+    std: mean,
     min: TRIAL_TOLERANCE,
     max: TRIAL_TOLERANCE,
     outage: TRIAL_TOLERANCE,
     trialCapacities: TRIAL_TOLERANCE,
     eigenvalues: eigenvalueTolerance(truth.eigenvalues[0]),
   };
-  for (const name of Object.keys(tolerances) as (keyof typeof tolerances)[]) {
+  for (const name of Object.keys(tolerances) as (keyof typeof tolerances)[])
     truth[name].forEach((expected, i) =>
-      expectNear(name, outcome[name][row * truth[name].length + i], expected, tolerances[name]),
+      expectNear(name, outcome[name][row * truth[name].length + i], expected, leeway * tolerances[name]),
     );
-  }
+}
+
+/** A job that goes through the same kernels, is well conditioned, and is small enough for the reference. */
+export function rehearsalOf(job: Job, family: Family): Job {
+  const [rx, tx] = [rxPorts(job.shape), txPorts(job.shape)];
+  const schemes = {
+    determinant: [SCHEME.equal, SCHEME.equal],
+    spectrum: [SCHEME.equal, SCHEME.waterfilling],
+    linear: [SCHEME.mmse, rx < tx ? SCHEME.mmse : SCHEME.zf],
+  };
+  return {
+    ...selectRows(job, [0]),
+    trials: job.fading ? Math.max(3, Math.min(800, Math.floor(8000 / (rx * tx * Math.min(rx, tx))))) : 1,
+    outage: [0.01, 0.1],
+    keepTrials: false,
+    kFactor: Float64Array.of(job.fading ? 2 : Infinity),
+    firstRow: Int32Array.of(0, 2),
+    snr: Float64Array.of(100, 10),
+    scheme: Uint8Array.from(schemes[family]),
+    modem: job.modem && {
+      gap: Float64Array.of(2, 2),
+      ceiling: new Float64Array(2).fill(family === 'determinant' ? Infinity : 4),
+    },
+  };
 }
 
 export class Auditor {
-  private nextWholeRow = 0;
+  private readonly started = performance.now();
+  private spent = -FIRST_SECONDS;
 
-  async check(job: Job, witness: number, answer: Answer): Promise<void> {
-    const { outcome, witnesses } = answer;
+  constructor(private readonly helpers: Helpers) {}
+
+  /** Every row's order, and one trial of a few, chosen at random. */
+  async checkAnswer(block: Block, witness: number, answer: Answer): Promise<void> {
+    const [{ job, first }, { outcome, witnesses }] = [block, answer];
     const served = rowsWhere(job, (row) => !Number.isNaN(outcome.capacity[row]));
-    if (served.length === 0) return;
-    if (job.fading) for (const row of served) checkOrder(job, answer, row);
-    const pick = (): number => served[Math.floor(Math.random() * served.length)];
+    if (job.fading) for (const row of served) checkOrder(block, answer, row);
+    const samples = Math.min(WITNESSES.most, Math.ceil(WITNESSES.seconds / rowSeconds(job)));
+    const picked = [served.at(-1), ...times(samples, () => served[Math.floor(Math.random() * served.length)])];
+    const rows = [...new Set(picked)]
+      .filter((row): row is number => row !== undefined && !answer.doubtful.get(row)?.includes(witness))
+      .sort((a, b) => a - b);
+    if (rows.length === 0) return;
+    const sample = selectRows(job, rows);
+    if (!job.fading) {
+      const truth = await this.helpers.cpu(sample);
+      return rows.forEach((row, i) => checkWholeRow(outcome, row, takeOutcome(truth, [i]), 1));
+    }
+    const redone = await this.helpers.trials({ job: sample, trials: rows.map(() => [first + witness]) });
+    rows.forEach((row, i) => expectNear('a capacity', witnesses[row], redone[i].capacities[0], TRIAL_TOLERANCE));
+  }
 
-    const { rx, tx } = layoutFor(job);
-    const seconds = trialSeconds(rx, tx, true, 1);
-    const samples = Math.min(8, Math.ceil(SAMPLED_SECONDS / seconds));
-    for (const row of [served[served.length - 1], ...Array.from({ length: samples }, pick)]) {
-      const h = new Channel(selectRows(job, [row]), 0).trial(witness);
-      const expected = h.capacity(job.snr[row], job.scheme[row]);
-      expectNear('a capacity', witnesses[row], expected, job.fading ? TRIAL_TOLERANCE : meanTolerance(expected));
-      if (!job.fading && job.eigenvalues) {
-        expectNear(
-          'an eigenvalue',
-          outcome.eigenvalues[row * modes(job.shape)],
-          h.eigenvalues[0],
-          eigenvalueTolerance(h.eigenvalues[0]),
-        );
-      }
-    }
-    if (job.fading && seconds * job.trials <= WHOLE_ROW_SECONDS && performance.now() >= this.nextWholeRow) {
-      this.nextWholeRow = performance.now() + PAUSE_MS;
-      await checkWholeRow(job, outcome, pick());
-    }
+  /** One whole row, if there is time for it. The CPU's kernels have the same promise, so the two may differ by twice that. */
+  async checkOutcome(job: Job, outcome: Outcome): Promise<void> {
+    const [rx, tx] = [rxPorts(job.shape), txPorts(job.shape)];
+    const seconds = 0.001 + job.trials * (trialSeconds(rx, tx, true, 1) + drawSeconds(rx, tx));
+    if (!job.fading || this.spent + seconds > (SHARE * (performance.now() - this.started)) / 1000) return;
+    this.spent += seconds;
+    const row = Math.floor(Math.random() * job.snr.length);
+    checkWholeRow(outcome, row, await this.helpers.cpu(selectRows(job, [row])), 2);
   }
 }

@@ -1,10 +1,11 @@
 // A WebGPU device, shared by gpu.js and by the kernels written in WGSL. Buffers and pipelines are made once.
 import * as gpujs from 'gpu.js';
+import { type Shader } from '../../../kernels/gpu/wgsl.js';
 import { hostClock } from './clock.js';
-import { type Adapter, type Traffic } from './protocol.js';
+import { type Adapter, isSoftware, type Traffic } from './protocol.js';
+import { Recorder, USAGE } from './recorder.js';
 
-const USAGE = { mapRead: 1, copySource: 4, copyDestination: 8, uniform: 64, storage: 128 } as const;
-const MAP_READ = 1;
+const [MAP_READ, COMPUTE] = [1, 4];
 
 /** gpu.js exports these, but its types do not say so. */
 const { WebGPUContext, WebGPUBufferResult } = (gpujs as unknown as { default: unknown }).default as {
@@ -14,19 +15,32 @@ const { WebGPUContext, WebGPUBufferResult } = (gpujs as unknown as { default: un
 
 type ThreadKernel = ((...args: unknown[]) => Promise<{ buffer: GPUBuffer }>) & { setOutput(output: number[]): void };
 
+interface Pipeline {
+  shader: Shader;
+  pipeline: GPUComputePipeline;
+  bound: GPUBuffer[];
+  group?: GPUBindGroup;
+}
+
 export class Device {
-  readonly traffic: Traffic = { bytesUp: 0, bytesDown: 0, dispatches: 0, hostSeconds: 0, longestSeconds: 0 };
+  readonly traffic: Traffic = {
+    bytesUp: 0,
+    bytesDown: 0,
+    dispatches: 0,
+    submissions: 0,
+    hostSeconds: 0,
+    longestSeconds: 0,
+  };
   /** Counts compilations, so that their time is not taken for a dispatch's. */
   compiled = 0;
+  /** What the draws buffer holds, and the buffer of their Gram matrices. They last from one job to the next. */
+  readonly resident = { draws: '', grams: '' };
   private readonly gpu = new gpujs.GPU({ mode: 'webgpu' });
   private readonly buffers = new Map<string, GPUBuffer>();
   private readonly staging: GPUBuffer[] = [];
   private readonly threadKernels = new Map<string, ThreadKernel>();
-  private readonly pipelines = new Map<
-    string,
-    { pipeline: GPUComputePipeline; bound: GPUBuffer[]; group?: GPUBindGroup }
-  >();
-  private readonly parameters: GPUBuffer;
+  private readonly pipelines = new Map<string, Pipeline>();
+  private readonly recorder: Recorder;
   private busySince = 0;
 
   private constructor(
@@ -34,7 +48,7 @@ export class Device {
     private readonly device: GPUDevice,
     private readonly context: unknown,
   ) {
-    this.parameters = device.createBuffer({ size: 64, usage: USAGE.uniform | USAGE.copyDestination });
+    this.recorder = new Recorder(device, this.traffic);
   }
 
   static async open(dawn: GPU, onFailure: (reason: string) => void): Promise<Device | undefined> {
@@ -52,7 +66,7 @@ export class Device {
     device.onuncapturederror = ({ error }) => onFailure(`the GPU reported an error: ${error.message}`);
 
     const name = [info.vendor, info.device, info.description && `(${info.description})`].filter(Boolean).join(' ');
-    const software = info.isFallbackAdapter || /swiftshader|llvmpipe|lavapipe|basic.render/i.test(name);
+    const software = info.isFallbackAdapter || isSoftware(name);
     return new Device({ name, software, workgroupBytes }, device, context);
   }
 
@@ -73,9 +87,10 @@ export class Device {
   }
 
   /** A storage buffer of at least this many 32-bit words. It loses its contents if it has to grow. */
-  buffer(name: string, words: number): GPUBuffer {
+  buffer(name: string, words = 0): GPUBuffer {
     let buffer = this.buffers.get(name);
     if (!buffer || buffer.size < 4 * words) {
+      if (buffer) this.flush();
       buffer?.destroy();
       buffer = this.device.createBuffer({
         size: roundUp(4 * words),
@@ -86,27 +101,23 @@ export class Device {
     return buffer;
   }
 
-  upload(name: string, data: Float32Array<ArrayBuffer> | Uint32Array<ArrayBuffer>): GPUBuffer {
-    const buffer = this.buffer(name, data.length);
-    this.write(buffer, data);
-    return buffer;
+  upload(name: string, data: Float32Array | Uint32Array | Int32Array): void {
+    // What was recorded before must not see the new contents.
+    this.flush();
+    this.device.queue.writeBuffer(this.buffer(name, data.length), 0, data as Float32Array<ArrayBuffer>);
+    this.traffic.bytesUp += data.byteLength;
   }
 
-  zeroed(name: string, words: number): GPUBuffer {
-    const buffer = this.buffer(name, words);
-    this.submit((encoder) => encoder.clearBuffer(buffer, 0, 4 * words));
-    return buffer;
-  }
-
-  /** The copy is queued at once, so later work may overwrite `source` while this waits. */
-  async read(source: GPUBuffer, words: number): Promise<Float32Array> {
-    const bytes = 4 * words;
+  /** The first words of each buffer, one after another. The copy is submitted at once, so later work may overwrite them. */
+  async read(...sources: [GPUBuffer, words: number][]): Promise<Float32Array> {
+    const bytes = 4 * sources.reduce((sum, [, words]) => sum + words, 0);
     const free = this.staging.findIndex(({ size }) => size >= bytes);
     const [staging] =
       free >= 0
         ? this.staging.splice(free, 1)
         : [this.device.createBuffer({ size: roundUp(bytes), usage: USAGE.mapRead | USAGE.copyDestination })];
-    this.submit((encoder) => encoder.copyBufferToBuffer(source, 0, staging, 0, bytes));
+    sources.reduce((at, [source, words]) => (this.recorder.copy(source, staging, at, 4 * words), at + 4 * words), 0);
+    this.flush();
     this.traffic.bytesDown += bytes;
     await inTime(staging.mapAsync(MAP_READ, 0, bytes));
     const data = new Float32Array(staging.getMappedRange(0, bytes).slice(0));
@@ -126,7 +137,7 @@ export class Device {
     const handles = buffers.map(
       (buffer) => new WebGPUBufferResult({ buffer, output: [buffer.size / 4], context: this.context }),
     );
-    this.traffic.dispatches++;
+    this.recorder.admit(key);
     this.traffic.bytesUp += 16 * (1 + buffers.length) + 4 * numbers.length;
     const known = this.threadKernels.get(key);
     known?.setOutput(output);
@@ -143,49 +154,65 @@ export class Device {
     });
   }
 
-  runWgsl(key: string, source: () => string, workgroups: number[], buffers: GPUBuffer[], parameters: number[]): void {
-    let entry = this.pipelines.get(key);
-    if (!entry) {
-      this.pause();
-      const module = this.device.createShaderModule({ code: source() });
-      entry = { pipeline: this.device.createComputePipeline({ layout: 'auto', compute: { module } }), bound: [] };
-      this.pipelines.set(key, entry);
-      this.compiled++;
-      this.resume();
+  /** Runs at least `threads` threads, or else `groups` workgroups. A buffer is the one of its name, unless it is `given`. */
+  run(
+    key: string,
+    source: () => Shader,
+    values: Record<string, number>,
+    given: Record<string, GPUBuffer | undefined> = {},
+  ): void {
+    const entry = this.pipelines.get(key) ?? this.compile(key, source());
+    const { shader, pipeline } = entry;
+    const buffers = Object.keys(shader.buffers).map((name) => given[name] ?? this.buffer(name));
+    if (buffers.some((buffer, i) => buffer !== entry.bound[i])) {
+      const entries = [this.recorder.binding, ...buffers.map((buffer) => ({ buffer }))].map((resource, binding) => ({
+        binding,
+        resource,
+      }));
+      [entry.bound, entry.group] = [
+        buffers,
+        this.device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }),
+      ];
     }
-    const { pipeline, bound } = entry;
-    if (buffers.some((buffer, i) => buffer !== bound[i])) {
-      const entries = [this.parameters, ...buffers].map((buffer, binding) => ({ binding, resource: { buffer } }));
-      Object.assign(entry, {
-        bound: buffers,
-        group: this.device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }),
-      });
-    }
-    this.write(this.parameters, Uint32Array.from(parameters));
-    this.traffic.dispatches++;
-    this.submit((encoder) => {
-      const pass = encoder.beginComputePass();
-      pass.setPipeline(pipeline);
-      pass.setBindGroup(0, entry.group!);
-      pass.dispatchWorkgroups(workgroups[0], workgroups[1], workgroups[2] ?? 1);
-      pass.end();
-    });
+    const groups = values.groups ?? Math.ceil(values.threads / shader.threads);
+    this.recorder.dispatch(
+      pipeline,
+      entry.group!,
+      groups,
+      shader.parameters.map((name) => (name === 'groups' ? groups : values[name])),
+    );
   }
 
-  /** Resolves when the device has done all that was submitted so far. */
+  flush(): void {
+    this.recorder.flush();
+  }
+
+  /** Resolves when the device has done all that was recorded so far. */
   async idle(): Promise<void> {
+    this.flush();
     await inTime(this.device.queue.onSubmittedWorkDone());
   }
 
-  private write(buffer: GPUBuffer, data: Float32Array<ArrayBuffer> | Uint32Array<ArrayBuffer>): void {
-    this.device.queue.writeBuffer(buffer, 0, data);
-    this.traffic.bytesUp += data.byteLength;
-  }
-
-  private submit(record: (encoder: GPUCommandEncoder) => void): void {
-    const encoder = this.device.createCommandEncoder();
-    record(encoder);
-    this.device.queue.submit([encoder.finish()]);
+  private compile(key: string, shader: Shader): Pipeline {
+    const { device } = this;
+    this.pause();
+    const storage = Object.values(shader.buffers).map((written): GPUBufferBindingLayout => ({
+      type: written ? 'storage' : 'read-only-storage',
+    }));
+    const entries = [{ type: 'uniform' as const, hasDynamicOffset: true }, ...storage].map((buffer, binding) => ({
+      binding,
+      visibility: COMPUTE,
+      buffer,
+    }));
+    const layout = device.createPipelineLayout({ bindGroupLayouts: [device.createBindGroupLayout({ entries })] });
+    const pipeline = device.createComputePipeline({
+      layout,
+      compute: { module: device.createShaderModule({ code: shader.code }) },
+    });
+    this.pipelines.set(key, { shader, pipeline, bound: [] });
+    this.compiled++;
+    this.resume();
+    return this.pipelines.get(key)!;
   }
 }
 

@@ -1,223 +1,232 @@
-// Submits a fading job: draws, eigenvalues, capacities, sums and outage selection, all on the device.
-import * as reductions from '../../../kernels/gpu/reductions.js';
-import { MOST_FLOATS } from '../../../kernels/gpu/layout.js';
-import { draws } from '../../../kernels/gpu/matrices.js';
-import { THREADS } from '../../../kernels/gpu/wgsl.js';
-import { errorLimit } from '../../model/accuracy.js';
-import { directWeight, scatterWeight } from '../../model/fading.js';
-import { lineOfSight } from '../../model/geometry.js';
-import { outageRank } from '../../model/statistics.js';
-import { type Job, type Outcome } from '../backend.js';
-import { trialSeconds } from '../cost.js';
-import { emptyOutcome, geometryOf, sameGeometry } from '../job.js';
+// Submits one block of a fading job: draws, capacities, sums and outage selection, all on the device.
+import { CHOLESKY_ROWS, choleskyPlan, directGram, drawGram, logDeterminants } from '../../../kernels/gpu/cholesky.js';
+import { correlate, draws, SCATTER } from '../../../kernels/gpu/draws.js';
+import { CHANNEL, CHANNEL_SIZE, CUTOFF, MOST_FLOATS, ROW, ROW_SIZE } from '../../../kernels/gpu/layout.js';
+import { selection, SPILL, WINDOWS } from '../../../kernels/gpu/selection.js';
+import { CLOSED_FORM_WIDTH } from '../../../kernels/gpu/sources.js';
+import { PIECE, pilot, tally } from '../../../kernels/gpu/tally.js';
+import { rowSeconds } from '../cost.js';
+import { scaleEigenvalues, strandsOf } from '../mixture.js';
+import { hostClock } from './clock.js';
 import { type Device } from './device.js';
 import { type Pacer } from './pacer.js';
-import { type Answer } from './protocol.js';
-import { layoutFor, MOST_WORKGROUPS, padded, type Patch, Stages } from './stages.js';
-import { decodeTallies, tallySize } from './tallies.js';
+import { type BlockRequest, layoutFor } from './protocol.js';
+import { type Group, MOST_ITEMS, padded, Stages } from './stages.js';
+import { type FadingTables, fadingTables, itemsOf, scatterTable } from './tables.js';
+import { type Decoded, Tallies } from './tallies.js';
 
-/** What the draws buffer holds. It lasts from one job to the next. */
-export const resident = { draws: '' };
-
-function channelTable(job: Job): Float32Array<ArrayBuffer> {
-  const { channelSize } = layoutFor(job);
-  const table = new Float32Array(job.kFactor.length * channelSize);
-  const direct = new Float64Array(channelSize - 1);
-  job.kFactor.forEach((k, channel) => {
-    if (channel === 0 || !sameGeometry(job, channel - 1, channel))
-      lineOfSight(job.shape, geometryOf(job, channel), direct);
-    const a = directWeight(k);
-    for (let i = 0; i < direct.length; i++) table[channel * channelSize + i] = a * direct[i];
-    table[channel * channelSize + direct.length] = scatterWeight(k);
-  });
-  return table;
-}
+/** Runs of trials whose least capacities give the cutoff. With this many, a tail seldom falls short. */
+const RUNS = 64;
+/** A run is this many times shorter than the trials between two outages, which puts its least some way above theirs. */
+const RUN_SHARE = 0.3;
 
 export class FadingRun {
   private readonly stages: Stages;
-  private readonly outcome: Outcome;
-  private readonly tallies: GPUBuffer;
-  private readonly ranks: GPUBuffer;
+  private readonly tables: FadingTables;
+  private readonly tallies: Tallies;
+  private readonly items: Uint32Array;
+  /** The parameters that every group has. */
+  private readonly common: Record<string, number> & Pick<Group, 'count' | 'lanes' | 'fading'>;
   private readonly reads: Promise<void>[] = [];
-  private readonly sharing: number;
-  /** The estimated work in one trial of one row. */
-  private readonly unit: number;
-  /** The trials of a row that the store holds at once. Beyond that, each selection pass computes them again. */
-  private readonly window: number;
 
+  /** With `whole`, every capacity is stored, and not only an estimated tail. */
   constructor(
     private readonly device: Device,
     private readonly pacer: Pacer,
-    private readonly job: Job,
-    private readonly witness: number,
+    private readonly request: BlockRequest,
+    whole: boolean,
   ) {
-    this.stages = new Stages(device, job, channelTable(job), (channel) =>
-      errorLimit(job.trials, scatterWeight(job.kFactor[channel])),
-    );
-    const { rx, tx, linear, block } = this.stages.layout;
-    this.outcome = emptyOutcome(job, 'gpu');
-    this.tallies = device.zeroed('tallies', job.snr.length * tallySize(job));
-    this.ranks = device.upload(
-      'ranks',
-      Uint32Array.from(job.outage, (q) => outageRank(q, job.trials)),
-    );
-    this.sharing = linear ? 1 : Math.ceil(job.snr.length / job.kFactor.length);
-    this.unit = trialSeconds(rx, tx, true, this.sharing);
-    this.window = job.trials <= MOST_FLOATS ? job.trials : MOST_FLOATS - (MOST_FLOATS % block);
+    const { job, family, count, witness, windows } = request;
+    const layout = layoutFor(job, family);
+    [this.stages, this.tables, this.tallies] = [new Stages(device, layout), fadingTables(job), new Tallies(request)];
+    const { size: tallySize, modes, ranks, highest, pieces, pitch } = this.tallies;
+    const run = Math.min(8, Math.floor((RUN_SHARE * count) / highest));
+    const estimates =
+      !whole && !job.keepTrials && !Array.isArray(windows) && highest > 0 && run > 1 && count >= 4 * RUNS * run;
+    this.common = {
+      count,
+      lanes: padded(count),
+      fading: 1,
+      witness,
+      tallySize,
+      modes,
+      highest,
+      pieces,
+      pitch,
+      ranks: ranks.length,
+      pieceSize: PIECE.modes + (modes && modes + 1),
+      windows: windows === undefined ? WINDOWS.whereNeeded : Array.isArray(windows) ? WINDOWS.given : WINDOWS.byRank,
+      ...(estimates ? { runs: RUNS, run } : { runs: 1, run: Math.min(count, 16) }),
+    };
+    const usual = estimates ? CUTOFF.estimated : highest > 0 || job.keepTrials ? CUTOFF.everything : CUTOFF.nothing;
+    for (let row = 0; row < job.snr.length; row++) {
+      const reach =
+        Array.isArray(windows) && !job.keepTrials
+          ? Math.max(CUTOFF.nothing, ...windows[row].map(([, high]) => high))
+          : usual;
+      this.tables.rows[row * ROW_SIZE + ROW.cutoff] = Math.min(reach, CUTOFF.everything);
+    }
+    this.items = layout.closedForm
+      ? itemsOf(job.firstRow, CLOSED_FORM_WIDTH)
+      : family === 'determinant'
+        ? itemsOf(
+            this.tables.geometries.map((channel) => job.firstRow[channel]),
+            CHOLESKY_ROWS,
+          )
+        : itemsOf(job.firstRow, family === 'linear' ? 1 : Math.floor(MOST_FLOATS / 2 / this.common.lanes));
   }
 
   /** Resolves once all is submitted, so that the next job can follow while this one's answer is awaited. */
-  async submit(): Promise<{ answer: Promise<Answer> }> {
-    const { device, job, stages, window } = this;
-    for (let row = 0; row < job.snr.length;) {
-      const paced = Math.max(this.sharing, this.pacer.allowance(stages.key) / (this.unit * job.trials));
-      const perRow = Math.max(
-        padded(window),
-        stages.layout.segment * stages.layout.spectrumSize,
-        job.outage.length * reductions.SEARCH_WORDS,
-      );
-      const rows = Math.max(1, Math.floor(Math.min(paced, MOST_FLOATS / perRow, job.snr.length - row)));
-      await this.reduce(stages.patch(row, rows));
-      row += rows;
+  async submit(spill: string): Promise<{ decoded: Promise<Decoded | undefined> }> {
+    const { device, pacer, stages, tables, tallies, items, request } = this;
+    const { job, count, family } = request;
+    for (const name of ['directs', 'channels', 'rows'] as const) device.upload(name, tables[name]);
+    device.upload('scatters', scatterTable(tables.scatters));
+    device.upload('items', items);
+    device.upload('ranks', Int32Array.from(tallies.ranks));
+    device.upload('bounds', tallies.bounds());
+    device.buffer(spill, 2 * (SPILL.room + 1));
+    device.upload(spill, new Uint32Array(1));
+    const words = job.snr.length * tallies.size;
+    device.buffer('tallies', words);
+    if (family === 'determinant' && !stages.layout.closedForm) this.formDirectGrams();
+
+    const itemWork = (count * rowSeconds(job) * job.snr.length) / (items.length - 1);
+    for (let item = 0; item + 1 < items.length;) {
+      const end = Math.min(items.length - 1, item + Math.ceil(pacer.allowance(stages.key) / itemWork));
+      await pacer.submit(stages.key, (end - item) * itemWork, async () => {
+        while (item < end) item = await this.reduce(item, end, device.buffer(spill));
+      });
     }
-    const words = device.read(this.tallies, job.snr.length * tallySize(job));
+    const decode = async ([floats]: [Float32Array, ...void[]]): Promise<Decoded | undefined> => {
+      const pairs = new Uint32Array(floats.buffer)[words];
+      if (pairs > SPILL.room) return undefined;
+      const spilt =
+        pairs > 0 ? (await device.read([device.buffer(spill), 2 * (pairs + 1)])).subarray(2) : new Float32Array();
+      const started = hostClock();
+      const decoded = tallies.decode(floats, spilt);
+      if (job.shape.shaded) scaleEigenvalues(decoded.outcome, tables.powers);
+      device.traffic.hostSeconds += hostClock() - started;
+      return decoded;
+    };
     return {
-      answer: Promise.all([words, ...this.reads]).then(([tallies]) =>
-        decodeTallies(job, tallies, this.outcome, device.traffic),
-      ),
+      decoded: Promise.all([
+        device.read([device.buffer('tallies'), words], [device.buffer(spill), 1]),
+        ...this.reads,
+      ]).then(decode),
     };
   }
 
-  private async reduce(group: Patch): Promise<void> {
-    const { device, pacer, job, window } = this;
-    const store = device.buffer('store', group.rows * window);
-    const eachWindow = async (body: (first: number, count: number) => Promise<void>): Promise<void> => {
-      for (let first = 0; first < job.trials; first += window) await body(first, Math.min(window, job.trials - first));
-    };
-    await eachWindow((first, count) => this.fill(group, store, first, count, true));
-
-    const outages = job.outage.length;
-    const searches = device.buffer('searches', group.rows * outages * reductions.SEARCH_WORDS);
-    const select = (
-      name: 'histogram' | 'narrow',
-      workgroups: number[],
-      data: GPUBuffer,
-      count: number,
-      round: number,
-    ): void =>
-      device.runWgsl(
-        name,
-        reductions[name],
-        workgroups,
-        [this.tallies, searches, data],
-        [group.firstRow, group.rows, count, window, tallySize(job), outages, round],
-      );
-    if (outages > 0) device.zeroed('searches', group.rows * outages * reductions.SEARCH_WORDS);
-    for (let round = 0; outages > 0 && round < reductions.SELECT_PASSES; round++) {
-      await eachWindow(async (first, count) => {
-        if (window < job.trials) await this.fill(group, store, first, count, false);
-        await pacer.submit('select', 1, () =>
-          select('histogram', [Math.ceil(count / reductions.SELECT_SEGMENT), group.rows, outages], store, count, round),
-        );
-      });
-      select('narrow', [Math.ceil(group.rows / THREADS), outages], this.ranks, 0, round);
-    }
-  }
-
-  /** Computes a window of the group's trials into the store, in paced dispatches. */
-  private async fill(group: Patch, store: GPUBuffer, start: number, length: number, summing: boolean): Promise<void> {
-    const { device, pacer, job, stages } = this;
+  /** As many of these items as the buffers hold. */
+  private groupOf(firstItem: number, most: number): Group & { firstItem: number; items: number; scatters: number } {
     const {
-      key,
-      layout,
-      layout: { block, segment },
-    } = stages;
-    const room = Math.min(
-      MOST_FLOATS / Math.max(group.rows, group.channels * layout.spectrumSize),
-      MOST_WORKGROUPS * (layout.unrolled ? 4 : 1),
-    );
-    for (let first = start; first < start + length;) {
-      const paced = Math.min(room, (1.1 * pacer.allowance(key)) / (this.unit * group.rows));
-      const left = Math.min(start + length - first, block - (first % block));
-      const count = left <= paced ? left : Math.min(left, Math.max(1, Math.floor(paced / segment)) * segment);
-      const patch = { ...group, firstLane: first % block, count };
-      await this.draw(first - patch.firstLane);
-      await pacer.submit(key, this.unit * group.rows * count, async () => {
-        const { capacities, spectra = stages.draws } = await stages.compute(patch);
-        const parameters = [
-          group.firstChannel,
-          group.firstRow,
-          padded(count),
-          count,
-          first,
-          first - start,
-          this.window,
-          tallySize(job),
-          this.witness,
-          Number(summing),
-          job.eigenvalues ? layout.order : 0,
-        ];
-        device.runWgsl(
-          `tally ${key}`,
-          () => reductions.tally(layout),
-          [Math.ceil(count / segment), group.rows],
-          [stages.rows, capacities, spectra, store, this.tallies],
-          parameters,
-        );
-        if (job.keepTrials && summing) this.keep(patch, first, capacities, spectra);
-      });
-      first += count;
-    }
-  }
-
-  private async draw(first: number): Promise<void> {
-    const {
-      job,
-      stages: { key, layout, couplings, draws: buffer },
+      items,
+      common,
+      tables: { rows, channels },
+      stages: { layout },
     } = this;
-    const count = Math.min(layout.block, job.trials - first);
-    const parameters = [count, ...couplings, first, job.seed];
-    const wanted = [layout.rx, layout.tx, ...parameters].join();
-    if (resident.draws === wanted) return;
-    resident.draws = wanted;
-    await this.pacer.submit('draws', 1, () =>
-      this.device.runWgsl(
-        `draws ${key}`,
-        () => draws(layout),
-        [Math.ceil(count / THREADS), layout.rx],
-        [buffer],
-        parameters,
-      ),
-    );
+    const channelOf = (row: number): number => rows[row * ROW_SIZE + ROW.channel];
+    const scatterAt = (row: number): number => channels[channelOf(row) * CHANNEL_SIZE + CHANNEL.scatter];
+    const firstRow = items[firstItem];
+    const [firstChannel, firstScatter] = [channelOf(firstRow), scatterAt(firstRow)];
+    const perRow = common.pieces * Math.max(common.pitch, common.pieceSize) + 8;
+    const perChannel =
+      layout.family === 'spectrum' ? common.lanes * layout.spectrumSize * (layout.unrolled ? 1 : 2) : 0;
+    const fits = (last: number): boolean =>
+      (last + 1 - firstRow) * perRow <= MOST_FLOATS * (layout.closedForm ? 2 : 1) &&
+      last - firstRow < MOST_ITEMS &&
+      (channelOf(last) + 1 - firstChannel) * perChannel <= MOST_FLOATS &&
+      (scatterAt(last) + 1 - firstScatter) * common.lanes <= layout.block;
+    let end = firstItem + 1;
+    while (end < most && fits(items[end + 1] - 1)) end++;
+    const last = items[end] - 1;
+    const sizes = {
+      items: end - firstItem,
+      rows: last + 1 - firstRow,
+      channels: channelOf(last) + 1 - firstChannel,
+      scatters: scatterAt(last) + 1 - firstScatter,
+    };
+    return { ...common, firstItem, firstRow, firstChannel, firstScatter, ...sizes };
   }
 
-  private keep(
-    { firstRow, rows, firstChannel, channels, count }: Patch,
-    first: number,
-    capacities: GPUBuffer,
-    spectra: GPUBuffer,
-  ): void {
+  /** Records one group, and returns the item after it. */
+  private async reduce(firstItem: number, most: number, spill: GPUBuffer): Promise<number> {
+    const { device, stages, tallies, common } = this;
+    const { closedForm, family } = stages.layout;
+    const group = this.groupOf(firstItem, most);
+    const total = group.scatters * group.lanes;
+    this.draw({ ...group, total });
+    const wantsModes = this.request.job.keepTrials && tallies.modes > 0;
+    const spectra = family === 'spectrum' && (!closedForm || wantsModes) ? await stages.spectra(group) : undefined;
+    const capacities =
+      family === 'linear'
+        ? await stages.received(group)
+        : family === 'determinant' && !closedForm
+          ? this.factor({ ...group, total })
+          : undefined;
+
+    const values = { ...group, items: closedForm ? group.items : group.rows };
+    device.buffer('pieces', group.rows * common.pieces * common.pieceSize);
+    const store = device.buffer('store', group.rows * common.pieces * common.pitch);
+    stages.run(pilot, { ...values, threads: values.items }, { spectra, capacities });
+    stages.run(tally, { ...values, threads: values.items * common.pieces }, { spectra, capacities });
+    device.run('selection', selection, { ...values, groups: group.rows }, { spill });
+    if (this.request.job.keepTrials) {
+      const modes: [GPUBuffer, number][] = wantsModes
+        ? [[spectra!, group.channels * group.lanes * stages.layout.spectrumSize]]
+        : [];
+      this.reads.push(
+        device
+          .read([store, group.rows * common.pieces * common.pitch], ...modes)
+          .then((floats) => tallies.keep(group, floats)),
+      );
+    }
+    return firstItem + group.items;
+  }
+
+  private draw(group: Group & { scatters: number; total: number }): void {
     const {
       device,
-      job,
-      outcome,
-      stages: {
-        channelOf,
-        layout: { order, spectrumSize },
-      },
+      stages,
+      tables,
+      request: { job, first },
     } = this;
-    const lanes = padded(count);
-    const place = ([values, modes]: (Float32Array | undefined)[]): void => {
-      for (let row = firstRow; row < firstRow + rows; row++) {
-        const at = row * job.trials + first;
-        outcome.trialCapacities.set(values!.subarray((row - firstRow) * lanes, (row - firstRow) * lanes + count), at);
-        for (let i = 0, from = (channelOf[row] - firstChannel) * lanes; modes && i < count; i++) {
-          for (let mode = 0; mode < order; mode++)
-            outcome.trialEigenvalues[(at + i) * order + mode] = modes[(from + i) * spectrumSize + mode];
-        }
-      }
-    };
-    const modes = job.eigenvalues ? device.read(spectra, channels * lanes * spectrumSize) : undefined;
-    this.reads.push(Promise.all([device.read(capacities, rows * lanes), modes]).then(place));
+    const { rx, tx } = stages.layout;
+    const [strands, scatters] = [
+      strandsOf(job.shape),
+      tables.scatters.slice(group.firstScatter, group.firstScatter + group.scatters),
+    ];
+    const wanted = JSON.stringify([rx, tx, job.seed, first, group.lanes, strands, scatters]);
+    if (device.resident.draws === wanted) return;
+    Object.assign(device.resident, { draws: wanted, grams: '' });
+    stages.run(draws, { ...group, first, seed: job.seed, threads: group.total * rx });
+    for (const { end, step, length } of strands)
+      stages.run(correlate, {
+        ...group,
+        end: SCATTER[end],
+        stride: end === 'rx' ? step * tx : step,
+        length,
+        threads: (group.total * rx * tx) / length,
+      });
+  }
+
+  private formDirectGrams(): void {
+    const { threads, slots } = choleskyPlan(this.stages.layout);
+    const total = this.tables.geometries.length - 1;
+    this.device.buffer('directGrams', 2 * total * slots.length * threads ** 2);
+    this.stages.run(directGram, { total, threads: total * slots.length * threads ** 2 });
+  }
+
+  private factor(group: Group & { items: number; total: number }): GPUBuffer {
+    const { device, stages } = this;
+    const { threads, slots, crew } = choleskyPlan(stages.layout);
+    if (device.resident.grams !== device.resident.draws) {
+      device.buffer('drawGrams', 2 * group.total * slots.length * threads ** 2);
+      stages.run(drawGram, { ...group, threads: group.total * threads ** 2 });
+      device.resident.grams = device.resident.draws;
+    }
+    const capacities = device.buffer('capacities', group.rows * group.lanes);
+    stages.run(logDeterminants, { ...group, groups: group.items * Math.ceil(group.count / crew.teams) });
+    return capacities;
   }
 }

@@ -1,45 +1,44 @@
-// The GPU back end: hands jobs to the driver process, and audits what comes back.
-import { type ChildProcess, fork } from 'node:child_process';
-import { MOST_FLOATS } from '../../../kernels/gpu/layout.js';
-import { GEOMETRY } from '../../model/geometry.js';
-import { packagePath } from '../../package.js';
-import { type Backend, type Job, type Outcome } from '../backend.js';
-import { byReceiver, emptyOutcome, placeRows, sliceChannels } from '../job.js';
-import { sampleJob } from '../samples.js';
-import { Auditor, checkWholeRow } from './audit.js';
-import { type Adapter, type Answer, type Reply, type Request, TARGET_SECONDS, type Traffic } from './protocol.js';
-import { layoutFor } from './stages.js';
+// The GPU back end: hands blocks of trials to the driver process, mends their unsafe trials, and audits what comes back.
+import { type Family, MOST_FLOATS } from '../../../kernels/gpu/layout.js';
+import { rxPorts, txPorts } from '../../model/geometry.js';
+import { type Backend, type Job, type Outcome, type Partials } from '../backend.js';
+import { type Block, type BlockResult, evaluateInBlocks } from '../blocks.js';
+import { byReceiver, emptyOutcome, geometryRuns, placeRows, rowsWhere, selectRows, takeOutcome } from '../job.js';
+import { chooseAdapter } from './adapters.js';
+import { Auditor, checkWholeRow, type Helpers, rehearsalOf } from './audit.js';
+import { Connection } from './connection.js';
+import { familiesOf, fits } from './families.js';
+import { mendRow } from './mend.js';
+import { type Adapter, layoutFor, TARGET_SECONDS } from './protocol.js';
 import { tallySize } from './tallies.js';
 
-const START_MS = 30_000;
+/** The blocks of one job that may be under way. */
+const WIDTH = 3;
 
 export const describeAdapter = ({ name, software }: Adapter): string =>
   software ? `${name}, a software adapter` : name;
 
 export class GpuBackend implements Backend {
   readonly name = 'gpu';
-  readonly batchesInFlight = 3;
-  adapter!: Adapter;
-  traffic?: Traffic;
-  private readonly auditor = new Auditor();
-  private readonly waiting = new Map<number, { resolve(answer: Answer): void; reject(error: Error): void }>();
-  private requests = 0;
-  private failure?: Error;
+  readonly batchesInFlight = 4;
+  private readonly auditor: Auditor;
+  /** For each set of kernels, its check against the reference. */
+  private readonly rehearsals = new Map<string, Promise<void>>();
 
-  private constructor(private readonly driver: ChildProcess) {}
+  private constructor(
+    readonly connection: Connection,
+    private readonly helpers: Helpers,
+  ) {
+    this.auditor = new Auditor(helpers);
+  }
 
   /** Rejects, with the reason, if there is no adapter. */
-  static async open(): Promise<GpuBackend> {
-    const inheritable = !process.execArgv.some((flag) => /^(-[ep]$|--(eval|print|input-type|inspect|test))/.test(flag));
-    const backend = new GpuBackend(
-      fork(packagePath('dist/driver.cjs'), {
-        serialization: 'advanced',
-        stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
-        execArgv: inheritable ? process.execArgv : [],
-      }),
-    );
-    await backend.listen();
-    return backend;
+  static async open(helpers: Helpers, device: string | undefined, note: (text: string) => void): Promise<GpuBackend> {
+    return new GpuBackend(await Connection.open((listings) => chooseAdapter(listings, device, note)), helpers);
+  }
+
+  get adapter(): Adapter {
+    return this.connection.adapter;
   }
 
   get device(): string {
@@ -47,97 +46,94 @@ export class GpuBackend implements Backend {
   }
 
   get batchSeconds(): number {
-    return this.adapter.software ? Math.min(2, 0.4 * TARGET_SECONDS) : 2;
+    return this.adapter.software ? Math.min(4, 0.4 * TARGET_SECONDS) : 4;
   }
 
-  /** A matrix too large to unroll must fit in workgroup memory. */
   fits(job: Job): boolean {
-    return layoutFor(job).sharedBytes <= this.adapter.workgroupBytes;
+    return fits(job, this.adapter);
   }
 
-  evaluate(job: Job): Promise<Outcome> {
-    return byReceiver(job, this.name, (part) => this.evaluateAlike(part));
-  }
-
-  /** Runs the closed form and Jacobi under both power allocations, and rejects if any figure is off. */
-  async selfCheck(): Promise<void> {
-    for (const cols of [1, 2]) {
-      const job = sampleJob(2, cols);
-      const outcome = await this.evaluate(job);
-      for (const row of [0, 1]) await checkWholeRow(job, outcome, row);
-    }
+  evaluate(job: Job, partials: Partials = (_, compute) => compute()): Promise<Outcome> {
+    return byReceiver(job, this.name, (part) => this.evaluateAlike(part, partials));
   }
 
   async close(): Promise<void> {
-    this.fail(new Error('the GPU back end was closed'));
+    this.connection.fail(new Error('the GPU back end was closed'));
   }
 
-  private async evaluateAlike(job: Job): Promise<Outcome> {
-    const channels = job.kFactor.length;
-    const mixed = job.geometry[GEOMETRY.leakage].some((x, _, all) => x !== all[0]);
-    const tooMany =
-      mixed ||
-      (channels > 1 &&
-        Math.max(channels * layoutFor(job).channelSize, job.snr.length * tallySize(job)) > MOST_FLOATS / 2);
-    if (tooMany || !this.fits(job)) {
-      const outcome = emptyOutcome(job, this.name);
-      outcome.capacity.fill(NaN);
-      for (const [from, to] of this.fits(job)
-        ? [
-            [0, channels >> 1],
-            [channels >> 1, channels],
-          ]
-        : []) {
-        placeRows(outcome, await this.evaluateAlike(sliceChannels(job, from, to)), job.firstRow[from]);
-      }
-      return outcome;
-    }
-    const request: Request = { id: this.requests++, job, witness: Math.floor(Math.random() * job.trials) };
-    const answer = await new Promise<Answer>((resolve, reject) => {
-      if (this.failure) return reject(this.failure);
-      this.waiting.set(request.id, { resolve, reject });
-      this.hold();
-      this.driver.send(request, () => {});
-    });
-    await this.auditor.check(job, request.witness, answer);
-    return answer.outcome;
+  private async evaluateAlike(job: Job, partials: Partials): Promise<Outcome> {
+    const [channels, rows] = [job.kFactor.length, job.snr.length];
+    const numbers = 2 * rxPorts(job.shape) * txPorts(job.shape) * (job.fading ? geometryRuns(job).length : channels);
+    const halves = (): number[][] => [
+      rowsWhere(job, (row) => row < job.firstRow[channels >> 1]),
+      rowsWhere(job, (row) => row >= job.firstRow[channels >> 1]),
+    ];
+    const tooLarge = channels > 1 && Math.max(numbers, rows * tallySize(job)) > MOST_FLOATS / 2;
+    const parts: [number[], Promise<Outcome>][] = !this.fits(job)
+      ? []
+      : tooLarge
+        ? halves().map((own) => [own, this.evaluateAlike(selectRows(job, own), partials)])
+        : familiesOf(job).map(([family, own]) => [own, this.evaluateFamily(selectRows(job, own), family, partials)]);
+    const outcomes = await Promise.all(parts.map(([, outcome]) => outcome));
+    if (parts[0]?.[0].length === rows) return outcomes[0];
+    const outcome = emptyOutcome(job, this.name);
+    outcome.capacity.fill(NaN);
+    parts.forEach(([own], i) => placeRows(outcome, outcomes[i], own));
+    return outcome;
   }
 
-  private listen(): Promise<void> {
-    return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => stop('the GPU driver did not start'), START_MS);
-      const stop = (reason: string): void => {
-        clearTimeout(timer);
-        this.fail(new Error(reason));
-        reject(this.failure);
-      };
-      this.driver.on('error', ({ message }) => stop(message));
-      this.driver.on('exit', (code, signal) => stop(`the GPU driver stopped with ${signal ?? `code ${code}`}`));
-      this.driver.on('message', (reply: Reply) => {
-        if ('failure' in reply) return stop(reply.failure);
-        if ('adapter' in reply) {
-          clearTimeout(timer);
-          this.adapter = reply.adapter;
-          resolve();
-        } else {
-          this.traffic = reply.traffic;
-          this.waiting.get(reply.id)?.resolve(reply);
-          this.waiting.delete(reply.id);
-        }
-        this.hold();
+  private async evaluateFamily(job: Job, family: Family, partials: Partials): Promise<Outcome> {
+    const { block: size } = layoutFor(job, family);
+    const run = (block: Block): Promise<BlockResult> =>
+      job.trials <= size
+        ? this.compute(block, family)
+        : partials({ key: [block, this.device], by: this.name, job, trials: block.count }, () =>
+            this.compute(block, family),
+          );
+    await this.rehearse(job, family);
+    const outcome = await evaluateInBlocks(job, this.name, { size, width: WIDTH, run });
+    await this.auditor.checkOutcome(job, outcome);
+    return outcome;
+  }
+
+  /** The self-check, once for each family of kernels at each size. */
+  private rehearse(job: Job, family: Family): Promise<void> {
+    const key = JSON.stringify([
+      rxPorts(job.shape),
+      txPorts(job.shape),
+      job.shape.correlated,
+      job.fading,
+      job.eigenvalues,
+      Boolean(job.modem),
+      family,
+    ]);
+    const check = async (small: Job): Promise<void> => {
+      const [{ outcome }, truth] = await Promise.all([
+        this.compute({ job: small, first: 0, count: small.trials }, family),
+        this.helpers.reference(small),
+      ]);
+      for (const row of [0, 1]) checkWholeRow(outcome, row, takeOutcome(truth, [row]), 1);
+    };
+    if (!this.rehearsals.has(key)) this.rehearsals.set(key, check(rehearsalOf(job, family)));
+    return this.rehearsals.get(key)!;
+  }
+
+  private async compute(block: Block, family: Family): Promise<BlockResult> {
+    const witness = Math.floor(Math.random() * block.count);
+    const answer = await this.connection.ask({ ...block, family, witness });
+    const doubtful = [...answer.doubtful].sort(([a], [b]) => a - b);
+    if (doubtful.length > 0) {
+      const job = selectRows(
+        block.job,
+        doubtful.map(([row]) => row),
+      );
+      const redone = await this.helpers.trials({
+        job,
+        trials: doubtful.map(([, places]) => places.map((place) => block.first + place)),
       });
-    });
-  }
-
-  /** An idle driver does not keep a program alive that has stopped reading its sweep. */
-  private hold(): void {
-    for (const handle of [this.driver, this.driver.channel]) handle?.[this.waiting.size > 0 ? 'ref' : 'unref']();
-  }
-
-  private fail(error: Error): void {
-    this.failure ??= error;
-    this.driver.kill('SIGKILL');
-    for (const { reject } of this.waiting.values()) reject(this.failure);
-    this.waiting.clear();
+      doubtful.forEach(([row, places], i) => mendRow(block, answer, row, places, redone[i]));
+    }
+    await this.auditor.checkAnswer(block, witness, answer);
+    return { outcome: answer.outcome, windows: answer.windows };
   }
 }

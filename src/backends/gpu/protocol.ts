@@ -1,5 +1,8 @@
 // What passes between a sweep and the process that drives the GPU.
-import { type Job, type Outcome } from '../backend.js';
+import { type Family, type Layout, layoutOf } from '../../../kernels/gpu/layout.js';
+import { rxPorts, txPorts } from '../../model/geometry.js';
+import { type Job } from '../backend.js';
+import { type Block, type BlockResult } from '../blocks.js';
 
 /** What one submission should take. The benchmark raises it, to give a software adapter a fast GPU's dispatches. */
 export const TARGET_SECONDS = Number(process.env.MIMO_SWEEP_DISPATCH_SECONDS) || 0.05;
@@ -8,7 +11,7 @@ export interface Adapter {
   name: string;
   /** It runs the real shaders on the CPU. Its times are not a GPU's. */
   software: boolean;
-  /** Bounds the size of a channel. */
+  /** Bounds the size of a channel under a linear receiver. */
   workgroupBytes: number;
 }
 
@@ -17,22 +20,45 @@ export interface Traffic {
   bytesUp: number;
   bytesDown: number;
   dispatches: number;
+  submissions: number;
   /** Spent preparing, submitting and decoding. Neither waiting for the device nor compiling counts. */
   hostSeconds: number;
   /** The longest that the device took over one submission. */
   longestSeconds: number;
 }
 
-export interface Request {
+/** Every row of the block takes the kernels of `family`. */
+export interface BlockRequest extends Block {
   id: number;
-  job: Job;
-  /** A trial whose capacity comes back for every row, to be checked against the reference. */
+  family: Family;
+  /** A trial of the block whose capacity comes back for every row, to be checked. */
   witness: number;
 }
 
-export interface Answer {
-  outcome: Outcome;
+/** A row's statistics leave out its unsafe trials. Such a row has windows even in a job of one block. */
+export interface Answer extends BlockResult {
   witnesses: Float32Array;
+  /** The rows that have unsafe trials, each with their places in the block. */
+  doubtful: Map<number, number[]>;
 }
 
-export type Reply = { adapter: Adapter } | { failure: string } | ({ id: number; traffic: Traffic } & Answer);
+/** An adapter as Dawn lists it. */
+export interface Listing {
+  name: string;
+  api: string;
+}
+
+/** The driver first lists the adapters, and is then told which to open. Without one it takes the fastest. */
+export type ToDriver = { open: Listing | null } | BlockRequest;
+
+export type Reply =
+  { listings: Listing[] } | { adapter: Adapter } | { failure: string } | ({ id: number; traffic: Traffic } & Answer);
+
+export const isSoftware = (name: string): boolean => /swiftshader|llvmpipe|lavapipe|basic.render/i.test(name);
+
+export const layoutFor = ({ shape, modem }: Job, family: Family): Layout =>
+  layoutOf(rxPorts(shape), txPorts(shape), family, modem !== undefined);
+
+export const wrongResults = (what: string): void => {
+  throw new Error(`the GPU returned wrong results: ${what}`);
+};

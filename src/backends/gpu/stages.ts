@@ -1,125 +1,75 @@
-// The kernels between a job's matrices and its capacities, whichever form their size calls for.
+// The kernels between a group's matrices and its eigenvalues or capacities, whichever form their size calls for.
 import * as threads from '../../../kernels/gpu/threads.js';
-import * as workgroups from '../../../kernels/gpu/workgroups.js';
-import { type Layout, layoutOf, ROW } from '../../../kernels/gpu/layout.js';
-import { rxPorts, txPorts } from '../../model/geometry.js';
-import { isLinear, type Job, SCHEME } from '../backend.js';
-import { FLOAT32_SNR_LIMIT, portGain, rowChannels, scatterOf } from '../job.js';
+import { bidiagonal, bidiagonalPlan, bisection } from '../../../kernels/gpu/bidiagonal.js';
+import { type Layout, MOST_FLOATS } from '../../../kernels/gpu/layout.js';
+import { linearReceiver } from '../../../kernels/gpu/receivers.js';
+import { type Shader } from '../../../kernels/gpu/wgsl.js';
 import { type Device } from './device.js';
 
-/** What one dispatch covers. With fading its lanes are trials. Without, they are its channels, and then its rows. */
-export interface Patch {
-  firstChannel: number;
-  channels: number;
-  firstRow: number;
-  rows: number;
-  firstLane: number;
-  count: number;
-}
-
-/** The most workgroups in one dimension of a dispatch, rounded down to whole segments. */
-export const MOST_WORKGROUPS = 63_488;
-
-export const layoutFor = ({ shape, scheme }: Job): Layout =>
-  layoutOf(rxPorts(shape), txPorts(shape), isLinear(scheme[0]));
+/** What one round of dispatches covers. With fading its lanes are `count` trials. Without, they are its channels, or its rows. */
+export type Group = Record<
+  'firstChannel' | 'channels' | 'firstRow' | 'rows' | 'firstScatter' | 'count' | 'lanes' | 'fading',
+  number
+>;
 
 /** gpu.js kernels come in whole rows of eight lanes. */
 export const padded = (count: number): number => 8 * Math.ceil(count / 8);
 
-const floatBits = (x: number): number => new Uint32Array(Float32Array.of(x).buffer)[0];
+/** The most items of a gpu.js launch, which lie along one dimension of its dispatch. */
+export const MOST_ITEMS = 2 ** 15;
 
 export class Stages {
-  readonly layout: Layout;
   readonly key: string;
-  readonly rows: GPUBuffer;
-  readonly draws: GPUBuffer;
-  readonly channelOf: Int32Array;
-  /** The co-polar and cross-polar amplitudes, as a WGSL kernel takes them. */
-  readonly couplings: number[];
-  private readonly channels: GPUBuffer;
 
   constructor(
     private readonly device: Device,
-    private readonly job: Job,
-    channelTable: Float32Array<ArrayBuffer>,
-    limitOf: (channel: number) => number,
+    readonly layout: Layout,
   ) {
-    const layout = (this.layout = layoutFor(job));
-    this.key = `${layout.rx} ${layout.tx} ${layout.linear}`;
-    this.couplings = Object.values(scatterOf(job, 0)).map(floatBits);
-    this.channelOf = rowChannels(job);
-    const rows = new Float32Array(job.snr.length * ROW.size);
-    for (let channel = 0; channel < job.kFactor.length; channel++) {
-      const limit = limitOf(channel);
-      for (let row = job.firstRow[channel]; row < job.firstRow[channel + 1]; row++) {
-        const served = job.snr[row] <= FLOAT32_SNR_LIMIT;
-        rows[row * ROW.size + ROW.channel] = channel;
-        rows[row * ROW.size + ROW.gain] = served ? portGain(job.snr[row], layout.tx) : 0;
-        rows[row * ROW.size + ROW.scheme] = job.scheme[row] - (layout.linear ? SCHEME.mmse : SCHEME.equal);
-        rows[row * ROW.size + ROW.limit] = served ? limit : -1;
-      }
-    }
-    this.rows = device.upload('rows', rows);
-    this.channels = device.upload('channels', channelTable);
-    this.draws = device.buffer('draws', layout.block * 2 * layout.rx * layout.tx);
+    this.key = `${layout.rx} ${layout.tx} ${layout.family} ${layout.modem}`;
+    device.buffer('draws', MOST_FLOATS / 2);
   }
 
-  patch(firstRow: number, rows: number): Patch {
-    const firstChannel = this.channelOf[firstRow];
-    return {
-      firstChannel,
-      channels: this.channelOf[firstRow + rows - 1] - firstChannel + 1,
-      firstRow,
-      rows,
-      firstLane: 0,
-      count: 0,
-    };
+  run(
+    kernel: (layout: Layout) => Shader,
+    values: Record<string, number>,
+    given?: Record<string, GPUBuffer | undefined>,
+  ): void {
+    this.device.run(`${kernel.name} ${this.key}`, () => kernel(this.layout), values, given);
   }
 
-  /** Capacities lie `padded(count)` apart for each row, and spectra as far apart for each channel. */
-  async compute(patch: Patch): Promise<{ capacities: GPUBuffer; spectra?: GPUBuffer }> {
-    const { device, layout, key, channels, rows, draws } = this;
-    const { fading } = this.job;
-    const numbers = [patch.firstChannel, patch.firstRow, patch.firstLane, padded(patch.count), Number(fading)];
-    const extent = (items: number): number[] => (fading ? [patch.count, items] : [items, 1]);
-    const inThreads = (name: keyof typeof threads, items: number, data: GPUBuffer, each = 1): Promise<GPUBuffer> => {
-      const [lanes, depth] = extent(items);
-      return device.runThreads(
-        `${name} ${key}`,
-        () => threads[name](layout),
-        [8, (each * padded(lanes)) / 8, depth],
-        [channels, rows, data],
-        numbers,
-      );
-    };
-    const inWorkgroups = (
-      name: keyof typeof workgroups,
-      items: number,
-      size: number,
-      ...more: GPUBuffer[]
-    ): GPUBuffer => {
-      const [lanes, depth] = extent(items);
-      const output = device.buffer(name, padded(lanes) * depth * size);
-      device.runWgsl(
-        `${name} ${key}`,
-        () => workgroups[name](layout),
-        [lanes, depth],
-        [channels, draws, output, ...more],
-        numbers,
-      );
-      return output;
-    };
+  /** Each channel's lie `lanes` apart. */
+  async spectra(group: Group): Promise<GPUBuffer> {
+    const { device, layout } = this;
+    const { fading, channels } = group;
+    if (layout.unrolled) return this.inThreads('spectrum', group, channels, Math.ceil(layout.spectrumSize / 4));
+    const values = fading
+      ? { ...group, total: channels * group.count }
+      : { ...group, firstChannel: 0, count: channels, lanes: channels, total: channels };
+    device.buffer('bands', 2 * values.total * layout.order);
+    const spectra = device.buffer('spectra', (fading ? channels : 1) * values.lanes * layout.order);
+    this.run(bidiagonal, { ...values, groups: Math.ceil(values.total / bidiagonalPlan(layout).crew.teams) });
+    this.run(bisection, { ...values, threads: values.total * layout.order });
+    return spectra;
+  }
 
-    if (layout.linear) {
-      return {
-        capacities: layout.unrolled
-          ? await inThreads('linearReceiver', patch.rows, draws)
-          : inWorkgroups('linearReceiver', patch.rows, 1, rows),
-      };
-    }
-    const spectra = layout.unrolled
-      ? await inThreads('spectrum', patch.channels, draws, Math.ceil(layout.spectrumSize / 4))
-      : inWorkgroups('spectrum', patch.channels, layout.spectrumSize);
-    return { spectra, capacities: await inThreads('capacity', patch.rows, spectra) };
+  /** The capacities under a linear receiver. Each row's lie `lanes` apart. */
+  async received(group: Group): Promise<GPUBuffer> {
+    if (this.layout.unrolled) return this.inThreads('linearReceiver', group, group.rows);
+    const capacities = this.device.buffer('capacities', group.rows * group.lanes);
+    this.run(linearReceiver, { ...group, groups: group.rows * group.count });
+    return capacities;
+  }
+
+  private inThreads(name: 'spectrum' | 'linearReceiver', group: Group, items: number, each = 1): Promise<GPUBuffer> {
+    const { device, key, layout } = this;
+    const [lanes, depth] = group.fading ? [group.lanes, items] : [padded(items), 1];
+    const buffers = threads.THREAD_BUFFERS.map((buffer) => device.buffer(buffer));
+    return device.runThreads(
+      `${name} ${key}`,
+      () => threads[name](layout),
+      [8, (each * lanes) / 8, depth],
+      buffers,
+      threads.THREAD_NUMBERS.map((number) => group[number]),
+    );
   }
 }

@@ -1,40 +1,156 @@
-// Reads the tallies that kernels/gpu/reductions.ts leaves.
-import { SUM_WORDS, TALLY } from '../../../kernels/gpu/reductions.js';
+// Reads what kernels/gpu/tally.ts and selection.ts leave of one block.
+import { MOST_DOUBTFUL, SPILL } from '../../../kernels/gpu/selection.js';
+import { piecesOf, TALLY } from '../../../kernels/gpu/tally.js';
+import { times } from '../../../kernels/language/builder.js';
 import { modes } from '../../model/geometry.js';
-import { standardDeviation } from '../../model/statistics.js';
+import { outageRank, standardDeviation } from '../../model/statistics.js';
 import { type Job, type Outcome } from '../backend.js';
-import { hostClock } from './clock.js';
-import { type Answer, type Traffic } from './protocol.js';
+import { bracketRanks } from '../blocks.js';
+import { emptyOutcome, rowChannels } from '../job.js';
+import { type OutageWindow } from '../windows.js';
+import { type Answer, type BlockRequest, layoutFor, wrongResults } from './protocol.js';
+import { type Group } from './stages.js';
 
-export const tallySize = (job: Job): number =>
-  TALLY.sums + SUM_WORDS * (3 + (job.eigenvalues ? modes(job.shape) : 0)) + job.outage.length;
-
-export function decodeTallies(job: Job, floats: Float32Array, outcome: Outcome, traffic: Traffic): Answer {
-  const started = hostClock();
-  const words = new Uint32Array(floats.buffer);
-  const [size, order, outages, n] = [tallySize(job), modes(job.shape), job.outage.length, job.trials];
-  const witnesses = new Float32Array(job.snr.length);
-  for (let row = 0; row < witnesses.length; row++) {
-    const at = row * size;
-    if (words[at + TALLY.count] !== n || words[at + TALLY.unsafe] > 1) {
-      throw new Error(`the GPU returned wrong results: it reports ${words[at + TALLY.count]} of ${n} trials`);
-    }
-    const sum = (i: number): number => {
-      const low = at + TALLY.sums + i * SUM_WORDS;
-      return (words[low + 2] | 0) * 2 ** 32 + words[low + 1] + words[low] / 2 ** 32;
-    };
-    words[at + TALLY.invertedMin] = ~words[at + TALLY.invertedMin];
-    const [min, max] = [floats[at + TALLY.invertedMin], floats[at + TALLY.max]];
-    outcome.capacity[row] = words[at + TALLY.unsafe] ? NaN : floats[at + TALLY.origin] + sum(0) / n;
-    outcome.std[row] = standardDeviation(sum(0), sum(1), n);
-    outcome.min[row] = min;
-    outcome.max[row] = max;
-    witnesses[row] = floats[at + TALLY.witness];
-    for (let i = 0; i < outages; i++) outcome.outage[row * outages + i] = floats[at + size - outages + i];
-    if (!job.eigenvalues) continue;
-    outcome.dof[row] = sum(2) / n;
-    for (let mode = 0; mode < order; mode++) outcome.eigenvalues[row * order + mode] = sum(3 + mode) / n;
-  }
-  traffic.hostSeconds += hostClock() - started;
-  return { outcome, witnesses };
+export interface Decoded extends Answer {
+  /** Rows whose tail was cut too low, and which must be computed again. */
+  short: number[];
 }
+
+export const tallySize = ({ eigenvalues, shape, outage }: Job): number =>
+  TALLY.modes + (eigenvalues ? 2 * modes(shape) + 1 : 0) + 2 * outage.length;
+
+export class Tallies {
+  readonly size: number;
+  readonly modes: number;
+  /** A lower and an upper rank for each outage. */
+  readonly ranks: number[];
+  readonly highest: number;
+  readonly pieces: number;
+  readonly pitch: number;
+  private readonly outcome: Outcome;
+
+  constructor(private readonly request: BlockRequest) {
+    const { job, count, windows } = request;
+    this.size = tallySize(job);
+    this.modes = job.eigenvalues ? modes(job.shape) : 0;
+    this.ranks = job.outage.flatMap((q) =>
+      typeof windows === 'number' ? bracketRanks(q, count, windows) : [outageRank(q, count), outageRank(q, count)],
+    );
+    this.highest = Math.max(0, ...this.ranks);
+    this.pieces = piecesOf(count);
+    this.pitch = Math.ceil(count / this.pieces);
+    this.outcome = emptyOutcome({ ...job, trials: count }, 'gpu');
+  }
+
+  /** The ends of each row's windows, if they are given. A row with fewer has empty ones after them. */
+  bounds(): Float32Array {
+    const { windows } = this.request;
+    const ends = new Float32Array(Array.isArray(windows) ? windows.length * this.ranks.length : 1);
+    if (Array.isArray(windows)) windows.forEach((own, row) => ends.set(own.flat(), row * this.ranks.length));
+    return ends;
+  }
+
+  /** Takes a group's trials from its store, and from its spectra if they follow. */
+  keep({ firstRow, rows, firstChannel, lanes, count }: Group, floats: Float32Array): void {
+    const {
+      pieces,
+      pitch,
+      modes: order,
+      outcome,
+      request: { job, family },
+    } = this;
+    const [channelOf, { spectrumSize }, spectra] = [
+      rowChannels(job),
+      layoutFor(job, family),
+      floats.subarray(rows * pieces * pitch),
+    ];
+    for (let row = firstRow; row < firstRow + rows; row++) {
+      for (let trial = 0, at = row * count; trial < count; trial++, at++) {
+        outcome.trialCapacities[at] =
+          floats[((row - firstRow) * pieces + (trial % pieces)) * pitch + Math.floor(trial / pieces)];
+        for (
+          let mode = 0, from = ((channelOf[row] - firstChannel) * lanes + trial) * spectrumSize;
+          mode < order;
+          mode++
+        )
+          outcome.trialEigenvalues[at * order + mode] = spectra[from + mode];
+      }
+    }
+  }
+
+  decode(floats: Float32Array, spilt: Float32Array): Decoded {
+    const {
+      size,
+      outcome,
+      modes: order,
+      request: { job, count },
+    } = this;
+    const [words, outages] = [new Uint32Array(floats.buffer), job.outage.length];
+    const decoded: Decoded = {
+      outcome,
+      windows: [],
+      witnesses: new Float32Array(job.snr.length),
+      doubtful: new Map(),
+      short: [],
+    };
+    for (let row = 0, at = 0; row < job.snr.length; row++, at += size) {
+      const doubtful = words[at + TALLY.doubtful];
+      if (words[at + TALLY.count] !== count) wrongResults(`it reports ${words[at + TALLY.count]} of ${count} trials`);
+      const served = doubtful <= MOST_DOUBTFUL * count;
+      outcome.capacity[row] = served ? floats[at + TALLY.origin] + floats[at + TALLY.sum] / (count - doubtful) : NaN;
+      outcome.std[row] = standardDeviation(floats[at + TALLY.sum], floats[at + TALLY.squares], count - doubtful);
+      outcome.min[row] = floats[at + TALLY.min];
+      outcome.max[row] = floats[at + TALLY.max];
+      decoded.witnesses[row] = floats[at + TALLY.witness];
+      for (let i = 0; i < outages; i++) outcome.outage[row * outages + i] = floats[at + size - 2 * (outages - i)];
+      for (let mode = 0; mode < order; mode++)
+        outcome.eigenvalues[row * order + mode] =
+          floats[at + TALLY.modes + mode] + floats[at + TALLY.modes + order + mode] / count;
+      if (order > 0) outcome.dof[row] = floats[at + TALLY.modes + 2 * order] / count;
+      if (!served) continue;
+      if (words[at + TALLY.short]) decoded.short.push(row);
+      else if (doubtful > 0 || this.request.windows !== undefined)
+        this.open(decoded, row, floats.subarray(at + size - 2 * outages, at + size), doubtful);
+    }
+    this.fill(decoded, spilt);
+    for (const [row, trials] of decoded.doubtful)
+      if (trials.sort((a, b) => a - b).length !== words[row * size + TALLY.doubtful])
+        wrongResults('it lost some of its unsafe trials');
+    return decoded;
+  }
+
+  private open({ windows, doubtful }: Decoded, row: number, ends: Float32Array, unsafe: number): void {
+    const given = this.request.windows;
+    const count = Array.isArray(given) ? given[row].length : ends.length / 2;
+    windows[row] = times(count, (i) => ({
+      low: ends[2 * i],
+      high: ends[2 * i + 1],
+      below: 0,
+      atLow: 0,
+      atHigh: 0,
+      inside: [],
+    }));
+    if (unsafe > 0) doubtful.set(row, []);
+  }
+
+  private fill({ windows, doubtful }: Decoded, spilt: Float32Array): void {
+    const words = new Uint32Array(spilt.buffer, spilt.byteOffset, spilt.length);
+    const insides = new Map<OutageWindow, number[]>();
+    for (let at = 0; at < words.length; at += 2) {
+      const row = words[at] & 0xffff;
+      const kind = words[at] >>> 16;
+      const window = windows[row]?.[kind >> 2];
+      if (kind === SPILL.doubtful) doubtful.get(row)?.push(words[at + 1]);
+      else if (window && (kind & 3) === SPILL.inside)
+        (insides.get(window) ?? insides.set(window, []).get(window)!).push(spilt[at + 1]);
+      else if (window) window[COUNTS[kind & 3]] = words[at + 1];
+    }
+    for (const [window, values] of insides) window.inside.push(new Float32Array(values));
+  }
+}
+
+const COUNTS: Record<number, 'below' | 'atLow' | 'atHigh'> = {
+  [SPILL.below]: 'below',
+  [SPILL.atLow]: 'atLow',
+  [SPILL.atHigh]: 'atHigh',
+};

@@ -1,40 +1,70 @@
 // One trial of one channel in plain float64: the definition of the right answer. It shares nothing with kernels/.
 import { directWeight, draw, scatterWeight } from '../../model/fading.js';
-import { coupling, GEOMETRY, rxPorts, txPorts } from '../../model/geometry.js';
+import { coupling, END, GEOMETRY, rxPorts, txPorts } from '../../model/geometry.js';
 import { type Job, SCHEME } from '../backend.js';
-import { directOf, geometryOf } from '../job.js';
+import { geometryOf, modemAt } from '../job.js';
+import { lineOfSight } from './line-of-sight.js';
 import { type ComplexVector, orthogonalize, squaredLength, squaredSingularValues } from './svd.js';
 
 const total = (values: number[]): number => values.reduce((a, b) => a + b, 0);
+
+/** The lower Cholesky factor of an end's correlation, over its ports. Along one line, ρ^|i − j| has a closed form. */
+function correlationFactor(rows: number, cols: number, polarizations: number, rho: number): number[][] {
+  const line = (i: number, j: number): number => (j > i ? 0 : rho ** (i - j) * (j > 0 ? Math.sqrt(1 - rho * rho) : 1));
+  const ports = Array.from({ length: rows * cols * polarizations }, (_, port) => [
+    Math.floor(port / polarizations / cols),
+    Math.floor(port / polarizations) % cols,
+    port % polarizations,
+  ]);
+  return ports.map((a) => ports.map((b) => (a[2] === b[2] ? line(a[0], b[0]) * line(a[1], b[1]) : 0)));
+}
+
+/** (factor·matrix)ᵀ, for a complex matrix that is held row by row. */
+function timesThenTransposed(factor: number[][], matrix: Float64Array): Float64Array {
+  const [rows, width, out] = [factor.length, matrix.length / factor.length, new Float64Array(matrix.length)];
+  for (let i = 0; i < rows; i++)
+    for (let j = 0; j <= i; j++)
+      for (let n = 0; n < width; n++) out[2 * ((n >> 1) * rows + i) + (n & 1)] += factor[i][j] * matrix[j * width + n];
+  return out;
+}
 
 export class Channel {
   private readonly rx: number;
   private readonly tx: number;
   private readonly direct: Float64Array;
   private readonly leakage: number;
+  /** A and B of A·W·Bᵀ. */
+  private readonly factors: number[][][];
 
   constructor(
     private readonly job: Job,
     private readonly index: number,
   ) {
-    [this.rx, this.tx] = [rxPorts(job.shape), txPorts(job.shape)];
-    this.direct = directOf(job, index);
-    this.leakage = geometryOf(job, index)[GEOMETRY.leakage];
+    const [{ shape }, g] = [job, geometryOf(job, index)];
+    [this.rx, this.tx] = [rxPorts(shape), txPorts(shape)];
+    this.direct = lineOfSight(shape, g);
+    this.leakage = g[GEOMETRY.leakage];
+    this.factors = (shape.correlated && job.fading ? (['rx', 'tx'] as const) : []).map((end) =>
+      correlationFactor(
+        shape[`${end}Rows`],
+        shape[`${end}Cols`],
+        shape.polarizations,
+        g[GEOMETRY[end] + END.correlation],
+      ),
+    );
   }
 
   trial(trial: number): Realization {
-    const { job, rx, tx } = this;
+    const { job, rx, tx, direct } = this;
     const k = job.kFactor[this.index];
-    const h = this.direct.map((x) => directWeight(k) * x);
-    for (let r = 0; r < rx && job.fading; r++) {
-      for (let t = 0; t < tx; t++) {
-        const [re, im] = draw(job.seed, trial, r, t);
-        const weight = scatterWeight(k) * coupling(this.leakage, r, t, job.shape);
-        h[2 * (r * tx + t)] += weight * re;
-        h[2 * (r * tx + t) + 1] += weight * im;
-      }
-    }
-    return new Realization(h, rx, tx);
+    let w: Float64Array = new Float64Array(direct.length);
+    for (let r = 0; r < rx && job.fading; r++)
+      for (let t = 0; t < tx; t++) w.set(draw(job.seed, trial, r, t), 2 * (r * tx + t));
+    for (const factor of this.factors) w = timesThenTransposed(factor, w);
+    const entry = (x: number, i: number): number =>
+      (directWeight(k) * x + scatterWeight(k) * w[i]) *
+      coupling(this.leakage, Math.floor(i / 2 / tx), (i >> 1) % tx, job.shape);
+    return new Realization(direct.map(entry), rx, tx);
   }
 }
 
@@ -56,25 +86,37 @@ export class Realization {
     ));
   }
 
-  capacity(snr: number, scheme: number): number {
-    const gain = snr / this.tx;
-    switch (scheme) {
-      case SCHEME.equal:
-        return total(this.eigenvalues.map((lambda) => Math.log2(1 + gain * lambda)));
-      case SCHEME.waterfilling: {
-        const level = waterLevel(this.eigenvalues, snr);
-        return total(this.eigenvalues.map((lambda) => Math.log2(1 + Math.max(0, level - 1 / lambda) * lambda)));
-      }
-      case SCHEME.mmse:
-        if (1 + gain * squaredLength(this.h, this.rx * this.tx) === 1) return 0;
-        return total(this.diagonal((lambda) => 1 / (1 + gain * lambda)).map((x) => Math.max(0, -Math.log2(x))));
-      default:
-        return total(this.diagonal((lambda) => 1 / Math.max(lambda, 1e-300)).map((x) => Math.log2(1 + gain / x)));
-    }
+  /** Of one of the job's rows. */
+  capacity(job: Job, row: number): number {
+    const [snr, { gap, ceiling }] = [job.snr[row], modemAt(job, row)];
+    return total(
+      this.sinrs(snr, job.scheme[row], gap, ceiling).map((sinr) => Math.log2(Math.min(ceiling, 1 + sinr / gap))),
+    );
   }
 
   degreesOfFreedom(snr: number): number {
     return this.eigenvalues.filter((lambda) => (snr / this.tx) * lambda >= 1).length;
+  }
+
+  /** Of each mode or stream. */
+  private sinrs(snr: number, scheme: number, gap: number, ceiling: number): number[] {
+    const gain = snr / this.tx;
+    switch (scheme) {
+      case SCHEME.equal:
+        return this.eigenvalues.map((lambda) => gain * lambda);
+      case SCHEME.waterfilling:
+        return poured(
+          this.eigenvalues.filter((lambda) => lambda > 0),
+          snr,
+          gap,
+          ceiling,
+        );
+      case SCHEME.mmse:
+        if (1 + gain * squaredLength(this.h, this.rx * this.tx) === 1) return [];
+        return this.diagonal((lambda) => 1 / (1 + gain * lambda)).map((x) => Math.max(0, 1 / x - 1));
+      default:
+        return this.diagonal((lambda) => 1 / Math.max(lambda, 1e-300)).map((x) => gain / x);
+    }
   }
 
   /** The diagonal of f(Hᴴ·H) = V·f(Λ)·Vᴴ. Rotating the columns of H stacked on I turns that I into V. */
@@ -101,10 +143,18 @@ export class Realization {
   }
 }
 
-/** μ, from the most modes that all get power. */
-function waterLevel(eigenvalues: number[], power: number): number {
-  for (let used = eigenvalues.length; ; used--) {
-    const level = (power + total(eigenvalues.slice(0, used).map((lambda) => 1 / lambda))) / used;
-    if (used === 1 || level > 1 / eigenvalues[used - 1]) return level;
-  }
+/** Each mode's SINR under water-filling. While the strongest mode overflows, it takes its fill and the others share the rest. */
+function poured(eigenvalues: number[], power: number, gap: number, ceiling: number): number[] {
+  if (eigenvalues.length === 0) return [];
+  const floors = eigenvalues.map((lambda) => gap / lambda);
+  const levelOf = (used: number): number => (power + total(floors.slice(0, used))) / used;
+  const level = levelOf(
+    1 +
+      Math.max(
+        0,
+        floors.findLastIndex((floor, i) => levelOf(i + 1) > floor),
+      ),
+  );
+  if (!(level > ceiling * floors[0])) return floors.map((floor, i) => Math.max(0, level - floor) * eigenvalues[i]);
+  return [(ceiling - 1) * gap, ...poured(eigenvalues.slice(1), power - (ceiling - 1) * floors[0], gap, ceiling)];
 }

@@ -28,7 +28,7 @@ export class ReferenceBackend implements Backend {
       const h = channel.trial(trial);
       capacities.forEach((values, i) => {
         const row = first + i;
-        values[trial] = h.capacity(job.snr[row], job.scheme[row]);
+        values[trial] = h.capacity(job, row);
         if (!job.eigenvalues) return;
         outcome.dof[row] += h.degreesOfFreedom(job.snr[row]);
         h.eigenvalues.forEach((lambda, mode) => (outcome.eigenvalues[row * n + mode] += lambda / job.trials));

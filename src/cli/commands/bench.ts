@@ -41,11 +41,11 @@ function printTable({ version, cpu, gpu, software, cases, withinPromise }: Bench
 export const benchCommand = flags.command(
   'bench',
   "Measure this machine's GPU against its CPU",
-  (yargs) => yargs.options({ threads: flags.threads, simd: flags.simd, json: flags.json }),
-  async ({ threads, simd, json }) => {
+  (yargs) => yargs.options({ device: flags.device, threads: flags.threads, simd: flags.simd, json: flags.json }),
+  async ({ device, threads, simd, json }) => {
     const result = await (
       await import('../../run/bench.js')
-    ).bench({ threads, simd, signal: interruption(), onNote: note });
+    ).bench({ device, threads, simd, signal: interruption(), onNote: note });
     (json ? printJson : printTable)(result);
     if (!result.withinPromise) process.exitCode = 1;
   },

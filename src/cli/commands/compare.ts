@@ -12,7 +12,16 @@ import { formatDuration, progressPrinter } from '../progress.js';
 
 const percent = (share: number | null): string => (share === null ? 'no promise' : `${figures(100 * share, 2)}%`);
 
-function printComparison({ sides, speedRatio, points, sameScenario, columns, worst, withinPromise }: Comparison): void {
+function printComparison({
+  sides,
+  speedRatio,
+  points,
+  sameScenario,
+  unmatched,
+  columns,
+  worst,
+  withinPromise,
+}: Comparison): void {
   for (const { name, device, seconds, trialsPerSecond, evaluated } of sides) {
     const speed =
       seconds && trialsPerSecond
@@ -43,6 +52,10 @@ function printComparison({ sides, speedRatio, points, sameScenario, columns, wor
     print(
       `Worst: ${worst.column} is ${worst.values.map((x) => figures(x, 9)).join(' against ')} at point ${worst.row.point} ${describePoint(worst.row).replace(/.+/, '($&)')}`,
     );
+  if (unmatched)
+    print(
+      `In ${grouped(unmatched)} rows the two chose another design or count of trials, and only what they chose by is compared.`,
+    );
   if (!sameScenario) print('The two files hold different scenarios.');
   print(
     withinPromise
@@ -63,20 +76,22 @@ export const compareCommand = flags.command(
           'The two back ends; the default is gpu,cpu',
           (names) => names.split(',').map((name) => name.trim()) as BackendName[],
         ),
+        device: flags.device,
         threads: flags.threads,
         simd: flags.simd,
         set: flags.set,
         quiet: flags.quiet,
         json: flags.json,
       }),
-  async ({ first, second, backends, threads, simd, set, quiet, json }) => {
-    if (second !== undefined && (backends ?? threads ?? simd ?? set) !== undefined)
+  async ({ first, second, backends, device, threads, simd, set, quiet, json }) => {
+    if (second !== undefined && (backends ?? device ?? threads ?? simd ?? set) !== undefined)
       throw new InputError(
-        '--backends, --threads, --simd and --set apply to a scenario, not to two files. Remove them',
+        '--backends, --device, --threads, --simd and --set apply to a scenario, not to two files. Remove them',
       );
     const { compareBackends, compareFiles } = await import('../../run/compare.js');
     const options = {
       backends,
+      device,
       threads,
       simd,
       signal: interruption(),

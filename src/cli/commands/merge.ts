@@ -22,6 +22,11 @@ export const mergeCommand = flags.command(
       await import('../../run/merge.js')
     ).merge(expanded(parts), { out, force, signal: interruption() });
     if (json) printJson(result);
-    else if (!quiet) note(result.upToDate ? summaryOf(result) : `Merged ${grouped(result.points)} points into ${out}`);
+    else if (!quiet)
+      note(
+        result.upToDate
+          ? summaryOf(result)
+          : `Merged ${grouped(result.points)} points into ${out}${result.kept === undefined ? '' : `, which keeps ${grouped(result.kept)}`}`,
+      );
   },
 );

@@ -5,11 +5,12 @@ import { type DryRun } from '../../run/dry-run.js';
 import { grouped } from '../../scenario/wording.js';
 import { gridOf } from '../../sweep/grid.js';
 import { type Shard } from '../../sweep/plan.js';
+import { describeDropped } from '../../sweep/tally.js';
 import { expanded, scenarioAt } from '../inputs.js';
 import { interruption } from '../interrupt.js';
 import { note, notes, print, printJson, table } from '../print.js';
 import { progressPrinter } from '../progress.js';
-import { describeDropped, summaryOf } from '../summary.js';
+import { adviceOn, summaryOf } from '../summary.js';
 
 function parseShard(text: string): Shard {
   const [, index, count] = /^(\d+)\/(\d+)$/.exec(text) ?? [];
@@ -55,6 +56,7 @@ export const runCommand = flags.command(
         ),
         'trials-out': flags.trialsOut,
         backend: flags.backend,
+        device: flags.device,
         threads: flags.threads,
         simd: flags.simd,
         set: flags.set,
@@ -64,7 +66,21 @@ export const runCommand = flags.command(
         quiet: flags.quiet,
         json: flags.json,
       }),
-  async ({ scenarios: patterns, out, trialsOut, backend, threads, simd, set, dryRun, force, shard, quiet, json }) => {
+  async ({
+    scenarios: patterns,
+    out,
+    trialsOut,
+    backend,
+    device,
+    threads,
+    simd,
+    set,
+    dryRun,
+    force,
+    shard,
+    quiet,
+    json,
+  }) => {
     const paths = expanded(patterns);
     if (paths.length > 1 && (out ?? trialsOut) !== undefined)
       throw new InputError(
@@ -89,6 +105,7 @@ export const runCommand = flags.command(
         out,
         trialsOut,
         backend,
+        device,
         threads,
         simd,
         force,
@@ -101,11 +118,12 @@ export const runCommand = flags.command(
         await (json ? printJson : printPlan)(await (await import('../../run/dry-run.js')).dryRun(scenario, options));
       } else if (out === '-') {
         const result = await (await import('../../run/stream.js')).runToStream(scenario, process.stdout, options);
-        if (json || !quiet) note(json ? JSON.stringify(result) : summaryOf(result));
+        if (json || !quiet) note(json ? JSON.stringify(result) : summaryOf(result, scenario));
       } else {
         const result = await run(scenario, options);
         if (json) printJson(result);
-        if (!quiet && (!json || result.upToDate)) note(summaryOf(result));
+        if (!quiet && (!json || result.upToDate))
+          note(summaryOf(result, scenario, await adviceOn(result, scenario, signal)));
       }
     }
   },

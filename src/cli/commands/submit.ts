@@ -12,6 +12,7 @@ export const submitCommand = flags.command(
       out: flags.text('The merged file; the default is results/NAME.arrow'),
       'trials-out': flags.trialsOut,
       backend: flags.backend,
+      device: flags.device,
       simd: flags.simd,
       set: flags.set,
       partition: flags.text('Slurm partition'),

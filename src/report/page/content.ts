@@ -31,8 +31,17 @@ export interface Axis extends Quantity {
   values: (number | string)[];
   /** It describes the array, not the conditions in which the array works. */
   design: boolean;
+  /** The planner meets it, and does not choose it. In a kept result it is an axis of `per`. */
+  condition: boolean;
   /** Its value in the best row. */
   pinned: number;
+}
+
+/** A design's least and greatest capacity over all conditions. */
+export interface CapacitySpan {
+  design: string;
+  worst: number;
+  best: number;
 }
 
 /** One result, to explore. Its rows are held by column. */
@@ -44,6 +53,8 @@ export interface Explorer {
   facts: string[][];
   scenario: string;
   thinning?: string;
+  /** Says which rows `keep` chose. Only those are here, so there is no grid to slice. */
+  kept?: string;
   axes: Axis[];
   /** Each row's place in the grid of `axes`, the last fastest. */
   cells: number[];
@@ -52,6 +63,7 @@ export interface Explorer {
   measures: Quantity[];
   /** From every row of the file, thinned or not. */
   best: Table;
+  spans: CapacitySpan[];
   front: { area: number; capacity: number; design: string }[];
 }
 

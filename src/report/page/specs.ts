@@ -1,6 +1,6 @@
 // The explorer's charts.
 import { type TopLevelSpec } from 'vega-lite';
-import { type Axis, type Explorer, type Quantity } from './content.js';
+import { type Axis, type CapacitySpan, type Explorer, type Quantity } from './content.js';
 import { labelOf, scaleOf, type Slices } from './slices.js';
 
 export interface Plot {
@@ -64,7 +64,12 @@ export function curves(plot: Plot, x: number, series?: number): TopLevelSpec {
         scale: { nice: false, padding: 8, ...(isGeometric(axis) ? { type: 'log' } : { zero: false }) },
         axis: whole ? { tickMinStep: 1, format: 'd' } : {},
       }
-    : { type: 'ordinal', title: axis.name, scale: { domain: labels(axis) }, axis: { labelAngle: 0 } };
+    : {
+        type: 'ordinal',
+        title: axis.name,
+        scale: { domain: labels(axis) },
+        axis: { labelAngle: axis.name === 'case' ? -40 : 0 },
+      };
   const scale = series !== undefined && {
     domain: labels(axes[series]),
     ...(axes[series].values.length > 7 && { scheme: 'viridis' }),
@@ -94,6 +99,72 @@ export function curves(plot: Plot, x: number, series?: number): TopLevelSpec {
     data: { values },
     encoding: { x: { field: 'x', ...horizontal }, ...(color && { color }) },
     layer: ci ? [band, ...marks] : marks,
+  } as TopLevelSpec;
+}
+
+/** The value of the axis `design` in each row, against the axis `x`. */
+export function choiceChart(plot: Plot, x: number, design: number): TopLevelSpec {
+  const {
+    data: { axes },
+    slices: { indices },
+    rows,
+  } = plot;
+  const { base, tooltip } = measured(plot);
+  const channel = (a: number, field: string): { encoding: object; at(row: number): number | string } => {
+    const [axis, { title, size }] = [axes[a], scaleOf(axes[a], axes[a].values)];
+    if (!isNumeric(axis)) {
+      const encoding = {
+        field,
+        type: 'ordinal',
+        title: axis.name,
+        scale: { domain: labels(axis), reverse: a === design },
+        axis: { labelAngle: axis.name === 'case' ? -40 : 0 },
+      };
+      return { encoding, at: (row) => labelOf(axis, indices[a][row]) };
+    }
+    return {
+      encoding: { field, type: 'quantitative', title, scale: { zero: false, nice: false, padding: 8 } },
+      at: (row) => (axis.values[indices[a][row]] as number) / size,
+    };
+  };
+  const [across, up] = [channel(x, 'condition'), channel(design, 'choice')];
+  return {
+    width: 400,
+    height: 270,
+    data: { values: rows.map((row) => ({ ...base(row), condition: across.at(row), choice: up.at(row) })) },
+    mark: { type: 'circle', size: rows.length > 200 ? 8 : 40, opacity: 1 },
+    encoding: { x: across.encoding, y: up.encoding, tooltip },
+  } as TopLevelSpec;
+}
+
+export function spanChart(spans: CapacitySpan[]): TopLevelSpec {
+  const x = { type: 'quantitative', title: 'capacity (bit/s/Hz)', scale: { zero: false } };
+  return {
+    width: 260,
+    height: { step: 24 },
+    data: { values: spans },
+    encoding: { y: { field: 'design', type: 'ordinal', sort: null, title: null, axis: { labelLimit: 280 } } },
+    layer: [
+      {
+        mark: { type: 'rule', color: '#b5b5b5', size: 2 },
+        encoding: { x: { ...x, field: 'worst' }, x2: { field: 'best' } },
+      },
+      {
+        transform: [{ fold: ['worst', 'best'], as: ['case', 'capacity'] }],
+        mark: { type: 'circle', size: 70, opacity: 1 },
+        encoding: {
+          x: { ...x, field: 'capacity' },
+          color: {
+            field: 'case',
+            type: 'nominal',
+            title: null,
+            scale: { domain: ['best', 'worst'] },
+            legend: { orient: 'top' },
+          },
+          tooltip: [{ field: 'design' }, { field: 'case' }, { field: 'capacity', format: '.5~g' }],
+        },
+      },
+    ],
   } as TopLevelSpec;
 }
 

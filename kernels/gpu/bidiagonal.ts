@@ -1,0 +1,169 @@
+// Eigenvalues of channels too large for one thread: Householder bidiagonalisation of H itself, and then bisection.
+import { times } from '../language/builder.js';
+import { drawOf, entryAt, FIRST_LANE, type Layout } from './layout.js';
+import { type Crew, crewOf, joinTeam, type Tiling, tilingOf } from './tiles.js';
+import { each, type Shader, shader } from './wgsl.js';
+
+/** Up to this order a thread holds the whole band in registers. */
+const LARGEST_HELD = 44;
+
+interface Plan {
+  down: Tiling;
+  across: Tiling;
+  /** A team's workgroup memory, in complex numbers: for the line to reflect, and for the partial products with it. */
+  line: number;
+  partials: number;
+  crew: Crew;
+}
+
+export function bidiagonalPlan({ order, length }: Layout): Plan {
+  const [down, across] = [tilingOf(length), tilingOf(order)];
+  const line = Math.max(...[down, across].map(({ threads, entries }) => threads * entries));
+  const partials = Math.max(
+    (down.threads + 1) * across.threads * across.entries,
+    (across.threads + 1) * down.threads * down.entries,
+  );
+  return { down, across, line, partials, crew: crewOf(down.threads * across.threads, 8 * (line + partials)) };
+}
+
+/** One side of the matrix, as a reflection sees it. */
+interface Side extends Tiling {
+  /** The thread's place along it. */
+  place: string;
+  /** The first of its entries that still matter. */
+  first: number;
+}
+
+/**
+ * Reflects line k, from its entry `corner` on, onto that entry, and the lines beside it alike. `cell` names the register
+ * of an entry along a line and a line. It leaves the line's squared length in `squared`.
+ */
+function reflection(along: Side, lines: Side, corner: string, cell: (entry: number, line: number) => string): string {
+  const eachEntry = (code: (a: number, place: string) => string): string =>
+    each(along.first, along.entries, (a) => code(a, `${a * along.threads}u + ${along.place}`));
+  const eachLine = (code: (b: number) => string): string => each(lines.first, lines.entries, code);
+  const partial = (b: number, holder: string, part: string): string =>
+    `partials[sums + (${b * lines.threads}u + ${holder}) * ${along.threads + 1}u + ${part}]`;
+  const holder = `k - ${lines.first * lines.threads}u`;
+  return `
+      if (live && ${lines.place} == ${holder}) {
+        ${eachEntry((a, place) => `line[start + ${place}] = select(vec2f(0.0), ${cell(a, lines.first)}, ${place} >= ${corner});`)}
+      }
+      workgroupBarrier();
+      let pivot = line[start + ${corner}];
+      ${eachEntry((a, place) => `var x${a} = line[start + ${place}];`)}
+      ${eachLine(
+        (b) => `{
+        var sum = vec2f(0.0);
+        ${eachEntry((a) => `sum = addProductConj(sum, ${cell(a, b)}, x${a});`)}
+        if (live) { ${partial(b, lines.place, along.place)} = sum; }
+      }`,
+      )}
+      ${each(
+        along.first,
+        Math.min(along.entries, along.first + 2),
+        (a) => `if (live && ${a * along.threads}u + ${along.place} == ${corner}) {
+        ${eachLine((b) => `${partial(b, lines.place, `${along.threads}u`)} = ${cell(a, b)};`)}
+      }`,
+      )}
+      workgroupBarrier();
+      squared = 0.0;
+      for (var i = 0u; i < ${along.threads}u; i++) { squared += ${partial(lines.first, holder, 'i')}.x; }
+      let modulus = sqrt(max(dot(pivot, pivot), 1e-36));
+      let norm = sqrt(max(squared, 1e-20));
+      let shift = select(vec2f(1.0, 0.0), pivot / modulus, dot(pivot, pivot) > 1e-36) * norm;
+      let weight = select(0.0, -1.0 / (norm * (norm + modulus)), squared > 1e-20);
+      ${eachEntry((a, place) => (a < along.first + 2 ? `x${a} += select(vec2f(0.0), shift, ${place} == ${corner});` : ''))}
+      ${eachLine(
+        (b) => `{
+        var share = productConj(${partial(b, lines.place, `${along.threads}u`)}, shift);
+        for (var i = 0u; i < ${along.threads}u; i++) { share += ${partial(b, lines.place, 'i')}; }
+        share *= weight;
+        ${eachEntry((a) => `${cell(a, b)} = addProduct(${cell(a, b)}, x${a}, share);`)}
+      }`,
+      )}`;
+}
+
+/** One team for each of `total` matrices, `lanes` to a channel. It writes the squares of the diagonal and of the superdiagonal. */
+export function bidiagonal(layout: Layout): Shader {
+  const { order, length, rx, tx } = layout;
+  const { down, across, line, partials, crew } = bidiagonalPlan(layout);
+  const load = (a: number, b: number): string => {
+    const [i, v] = [`${a * down.threads}u + r`, `${b * across.threads}u + c`];
+    const entry = entryAt(layout, `min(${v}, ${order - 1}u)`, `min(${i}, ${length - 1}u)`);
+    const value = `channel.a * directs[direct + ${entry}] + channel.b * draws[${drawOf(layout, 'lane', entry)}]`;
+    return `var h${a}_${b} = select(vec2f(0.0), ${value}, ${i} < ${length}u && ${v} < ${order}u);`;
+  };
+  // A register's name is fixed in the code, so there is a loop for each stretch of steps that start in the same ones.
+  const starts = times(order, (k) => k).filter((k) => k % down.threads === 0 || k % across.threads === 0);
+  const stretch = (from: number, i: number): string => {
+    const rows = { ...down, place: 'r', first: Math.floor(from / down.threads) };
+    const cols = { ...across, place: 'c', first: Math.floor(from / across.threads) };
+    return `
+  for (var k = ${from}u; k < ${starts[i + 1] ?? order}u; k++) {
+    var squared = 0.0;
+    {${reflection(rows, cols, 'k', (a, b) => `h${a}_${b}`)}
+    }
+    let diagonal = squared;
+    squared = 0.0;
+    if (k + 1u < ${order}u) {${reflection(cols, rows, 'k + 1u', (b, a) => `h${a}_${b}`)}
+    }
+    if (live && member == 0u && matrix < p.total) { bands[matrix * ${order}u + k] = vec2f(diagonal, squared); }
+  }`;
+  };
+  return shader(
+    {
+      parameters: ['firstChannel', 'firstScatter', 'lanes', 'count', 'total'],
+      reads: { channels: 'Channel', directs: 'vec2f', draws: 'vec2f' },
+      writes: { bands: 'vec2f' },
+      threads: crew.threads,
+      declarations: `var<workgroup> line: array<vec2f, ${crew.teams * line}>;\nvar<workgroup> partials: array<vec2f, ${crew.teams * partials}>;`,
+    },
+    `
+  ${joinTeam(crew, down.threads, across.threads)}
+  let start = team * ${line}u;
+  let sums = team * ${partials}u;
+  let matrix = group * ${crew.teams}u + team;
+  let channel = channels[p.firstChannel + min(matrix, p.total - 1u) / p.count];
+  let lane = ${FIRST_LANE} + matrix % p.count;
+  let direct = u32(channel.direct) * ${rx * tx}u;
+  ${each(0, down.entries, (a) => each(0, across.entries, (b) => load(a, b)))}
+  ${starts.map(stretch).join('')}`,
+  );
+}
+
+/** One thread for each eigenvalue. The stationary qd recurrence keeps the small ones accurate. */
+export function bisection({ order }: Layout): Shader {
+  const overBand = (code: (entry: string) => string): string =>
+    order <= LARGEST_HELD
+      ? each(0, order, (i) => `{ ${code(`b${i}`)} }`)
+      : `for (var i = 0u; i < ${order}u; i++) { let b = bands[matrix * ${order}u + i]; ${code('b')} }`;
+  return shader(
+    { parameters: ['lanes', 'count', 'total'], reads: { bands: 'vec2f' }, writes: { spectra: 'f32' } },
+    `
+  let matrix = index / ${order}u;
+  let mode = index % ${order}u;
+  if (matrix >= p.total) { return; }
+  ${order <= LARGEST_HELD ? each(0, order, (i) => `let b${i} = bands[matrix * ${order}u + ${i}u];`) : ''}
+  var energy = 1e-12;
+  ${overBand((b) => `energy += ${b}.x + ${b}.y;`)}
+  // Positive floats are ordered as their bits are, so this finds small and large eigenvalues equally well.
+  var low = bitcast<u32>(energy * 1e-18);
+  var high = bitcast<u32>(energy * 1.001);
+  for (var step = 0; step < 29; step++) {
+    let middle = (low + high) / 2u;
+    let x = bitcast<f32>(middle);
+    var below = 0u;
+    var t = -x;
+    ${overBand(
+      (b) => `
+      let least = abs(t) * 3e-8 + 1e-30;
+      let pivot = select(${b}.x + t, -least, abs(${b}.x + t) < least);
+      below += u32(pivot < 0.0);
+      t = ${b}.y * (t / pivot) - x;`,
+    )}
+    if (below >= ${order}u - mode) { high = middle; } else { low = middle; }
+  }
+  spectra[(matrix / p.count * p.lanes + matrix % p.count) * ${order}u + mode] = bitcast<f32>(high);`,
+  );
+}

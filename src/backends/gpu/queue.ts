@@ -1,0 +1,71 @@
+// The driver's requests. They are submitted one after another, and each is awaited while the next is submitted.
+import { emptyOutcome, placeRows, rowsWhere, selectRows } from '../job.js';
+import { type Interval } from '../windows.js';
+import { type Device } from './device.js';
+import { FadingRun } from './fading.js';
+import { submitLineOfSight } from './line-of-sight.js';
+import { Pacer } from './pacer.js';
+import { type Answer, type BlockRequest } from './protocol.js';
+import { type Decoded } from './tallies.js';
+
+import pLimit from 'p-limit';
+
+const rowsOf = (request: BlockRequest, rows: number[]): BlockRequest => ({
+  ...request,
+  job: selectRows(request.job, rows),
+  windows: Array.isArray(request.windows) ? rows.map((row) => (request.windows as Interval[][])[row]) : request.windows,
+});
+
+function placeAnswer(whole: Answer, part: Answer, rows: number[]): void {
+  placeRows(whole.outcome, part.outcome, rows);
+  rows.forEach((row, i) => (whole.witnesses[row] = part.witnesses[i]));
+  part.windows.forEach((own, i) => (whole.windows[rows[i]] = own));
+  for (const [i, trials] of part.doubtful) whole.doubtful.set(rows[i], trials);
+}
+
+export class RequestQueue {
+  private readonly pacer: Pacer;
+  private readonly alone = pLimit(1);
+  /** A request's spill is read after the next has started, so each has a buffer of its own. */
+  private readonly spills: string[] = [];
+  private readonly inFlight = pLimit(4);
+  private spillCount = 0;
+
+  constructor(private readonly device: Device) {
+    this.pacer = new Pacer(device);
+  }
+
+  async answer(request: BlockRequest, whole = false): Promise<Answer> {
+    const { job, count } = request;
+    if (!job.fading) return (await this.submit(() => submitLineOfSight(this.device, this.pacer, request))).answer;
+    const decoded = await this.inFlight(() => this.decode(request, whole));
+    if (decoded && decoded.short.length === 0) return decoded;
+
+    // Either some tails fell short, or the spill overflowed. Then each half is tried alone, cut between channels if it can be.
+    const rows = rowsWhere(job, () => true);
+    const middle = job.firstRow[job.kFactor.length >> 1] || rows.length >> 1;
+    if (!decoded && middle === 0) throw new Error('the GPU returned wrong results: more values than it had trials');
+    const answer = decoded ?? {
+      outcome: emptyOutcome({ ...job, trials: count }, 'gpu'),
+      windows: [],
+      witnesses: new Float32Array(rows.length),
+      doubtful: new Map(),
+    };
+    for (const part of decoded ? [decoded.short] : [rows.slice(0, middle), rows.slice(middle)])
+      placeAnswer(answer, await this.answer(rowsOf(request, part), whole || decoded !== undefined), part);
+    return answer;
+  }
+
+  private async decode(request: BlockRequest, whole: boolean): Promise<Decoded | undefined> {
+    const spill = this.spills.pop() ?? `spill ${this.spillCount++}`;
+    const { decoded } = await this.submit(() => new FadingRun(this.device, this.pacer, request, whole).submit(spill));
+    return decoded.finally(() => this.spills.push(spill));
+  }
+
+  private submit<T>(record: () => Promise<T>): Promise<T> {
+    return this.alone(() => {
+      this.device.resume();
+      return record().finally(() => this.device.pause());
+    });
+  }
+}

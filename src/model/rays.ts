@@ -1,0 +1,175 @@
+// L, the channel without its scatter (2.2): the direct ray between each pair of elements, and the one off the ground.
+import { type ArrayLayout, coupling, END, GEOMETRY, latticeOf, type Shape, txPorts } from './geometry.js';
+import { fresnel, groundNormal, lossOf, smoothness } from './ground.js';
+import { patternDb } from './pattern.js';
+
+const STEPS = 512;
+const CIRCLE = Float64Array.from({ length: 2 * STEPS }, (_, i) =>
+  (i % 2 ? Math.sin : Math.cos)((2 * Math.PI * (i >> 1)) / STEPS),
+);
+
+/** Writes exp(j·2π·turns). A table and a short series take a tenth of the time of Math.cos and Math.sin, and are as exact. */
+function phasor(turns: number, out: Float64Array, at: number): void {
+  const step = Math.floor(turns * STEPS + 0.5);
+  const x = (turns * STEPS - step) * ((2 * Math.PI) / STEPS);
+  const square = x * x;
+  const cos = 1 - square * (1 / 2 - square * (1 / 24));
+  const sin = x * (1 - square * (1 / 6 - square * (1 / 120)));
+  const i = 2 * (step & (STEPS - 1));
+  out[at] = CIRCLE[i] * cos - CIRCLE[i + 1] * sin;
+  out[at + 1] = CIRCLE[i] * sin + CIRCLE[i + 1] * cos;
+}
+
+/** A path's length less the distance, in a form that does not cancel. `q` is the difference of their squares. */
+const excess = (q: number, distance: number): number =>
+  q / (Math.sqrt(Math.max(0, distance * distance + q)) + distance);
+
+/** The amplitude of a beam along a ray whose y points to the other end. */
+type Beam = (x: number, y: number, z: number) => number;
+
+class Antennas {
+  readonly count: number;
+  /** The x, y and z of each element, from the end's reference point. */
+  readonly places: Float64Array;
+  private readonly lattice?: Float64Array;
+  private beam?: { aperture: number; gainDb: number; mispointing: number; amplitude: Beam };
+
+  /** `start` and `listed` are where a geometry has this end's numbers, and its positions. */
+  constructor(
+    layout: ArrayLayout,
+    rows: number,
+    cols: number,
+    private readonly start: number,
+    private readonly listed: number,
+  ) {
+    this.count = rows * cols;
+    this.places = new Float64Array(3 * this.count);
+    if (layout !== 'list') this.lattice = latticeOf(layout, rows, cols);
+  }
+
+  place(g: Float64Array): void {
+    const { start, lattice, listed, places } = this;
+    const row = start + END.row;
+    const col = start + END.col;
+    for (let e = 0; e < this.count; e++) {
+      const u = lattice ? lattice[2 * e] * g[start + END.rowSpacing] : g[listed + 2 * e];
+      const v = lattice ? lattice[2 * e + 1] * g[start + END.colSpacing] : g[listed + 2 * e + 1];
+      places[3 * e] = u * g[row] + v * g[col];
+      places[3 * e + 1] = u * g[row + 1] + v * g[col + 1];
+      places[3 * e + 2] = u * g[row + 2] + v * g[col + 2];
+    }
+  }
+
+  /** It is undefined for a flat pattern. */
+  beamIn(g: Float64Array): Beam | undefined {
+    const { start, beam } = this;
+    const aperture = g[start + END.aperture];
+    const gainDb = g[start + END.gainDb];
+    const mispointing = g[start + END.mispointing];
+    if (aperture === 0) return undefined;
+    if (beam?.aperture === aperture && beam.gainDb === gainDb && beam.mispointing === mispointing)
+      return beam.amplitude;
+    const levelDb = patternDb(aperture, gainDb);
+    const cos = Math.cos((mispointing * Math.PI) / 180);
+    const sin = Math.sin((mispointing * Math.PI) / 180);
+    const amplitude: Beam = (x, y, z) => {
+      const up = z * cos - y * sin;
+      const angle = Math.atan2(Math.sqrt(x * x + up * up), y * cos + z * sin);
+      return Math.exp(levelDb(angle * (180 / Math.PI)) * (Math.LN10 / 20));
+    };
+    return (this.beam = { aperture, gainDb, mispointing, amplitude }).amplitude;
+  }
+}
+
+/** Traces the channels of one shape, one after another. */
+export class Rays {
+  private readonly tx: Antennas;
+  private readonly rx: Antennas;
+  private readonly width: number;
+  /** One pair's entry for a vertical and for a horizontal transmit port, and room for working. */
+  private readonly pair = new Float64Array(4);
+  private readonly reflection = new Float64Array(6);
+
+  constructor(private readonly shape: Shape) {
+    const { txLayout, txRows, txCols, rxLayout, rxRows, rxCols } = shape;
+    this.tx = new Antennas(txLayout, txRows, txCols, GEOMETRY.tx, GEOMETRY.positions);
+    this.rx = new Antennas(
+      rxLayout,
+      rxRows,
+      rxCols,
+      GEOMETRY.rx,
+      GEOMETRY.positions + (txLayout === 'list' ? 2 * txRows : 0),
+    );
+    this.width = txPorts(shape);
+  }
+
+  /** Writes L for the geometry `g` into `out`, as (re, im) pairs, row by row. */
+  trace(g: Float64Array, out: Float64Array): void {
+    const { tx, rx, pair, shape } = this;
+    const distance = g[GEOMETRY.distance];
+    const perWavelength = 1 / g[GEOMETRY.wavelength];
+    const simple = !shape.shaded && shape.polarizations === 1;
+    tx.place(g);
+    rx.place(g);
+    const from = tx.places;
+    const to = rx.places;
+    for (let r = 0; r < rx.count; r++) {
+      for (let t = 0; t < tx.count; t++) {
+        const x = to[3 * r] - from[3 * t];
+        const y = to[3 * r + 1] - from[3 * t + 1];
+        const z = to[3 * r + 2] - from[3 * t + 2];
+        const q = x * x + y * y + z * z + 2 * distance * y;
+        phasor(excess(q, distance) * perWavelength, simple ? out : pair, simple ? 2 * (r * tx.count + t) : 0);
+        if (simple) continue;
+        pair[2] = pair[0];
+        pair[3] = pair[1];
+        if (shape.shaded) this.shade(g, r, t, x, y + distance, z, q);
+        this.spread(g, r, t, out);
+      }
+    }
+  }
+
+  /** Puts the beams on the direct ray, and adds the reflected one. */
+  private shade(g: Float64Array, r: number, t: number, x: number, y: number, z: number, q: number): void {
+    const { tx, rx, pair, reflection } = this;
+    const sent = tx.beamIn(g);
+    const received = rx.beamIn(g);
+    const direct = (sent ? sent(x, y, z) : 1) * (received ? received(x, y, -z) : 1);
+    for (let i = 0; i < 4; i++) pair[i] *= direct;
+    if (g[GEOMETRY.tx + END.height] === 0) return;
+
+    const distance = g[GEOMETRY.distance];
+    const wavelength = g[GEOMETRY.wavelength];
+    const normal = groundNormal(g[GEOMETRY.tx + END.height], g[GEOMETRY.rx + END.height], distance);
+    const ny = normal[0];
+    const nz = normal[1];
+    const ht = g[GEOMETRY.tx + END.height] + ny * tx.places[3 * t + 1] + nz * tx.places[3 * t + 2];
+    const hr = g[GEOMETRY.rx + END.height] + ny * rx.places[3 * r + 1] + nz * rx.places[3 * r + 2];
+    const longer = excess(q + 4 * ht * hr, distance);
+    const sine = (ht + hr) / (distance + longer);
+    const beams =
+      (sent ? sent(x, y - 2 * hr * ny, z - 2 * hr * nz) : 1) *
+      (received ? received(x, y + 2 * ht * ny, -z - 2 * ht * nz) : 1);
+    const amplitude = beams * smoothness(g[GEOMETRY.roughness], sine, wavelength);
+    fresnel(g[GEOMETRY.permittivity], lossOf(g[GEOMETRY.conductivity], wavelength), sine, reflection);
+    phasor(longer / wavelength, reflection, 4);
+    for (let i = 0; i < 4; i += 2) {
+      pair[i] += amplitude * (reflection[i] * reflection[4] - reflection[i + 1] * reflection[5]);
+      pair[i + 1] += amplitude * (reflection[i] * reflection[5] + reflection[i + 1] * reflection[4]);
+    }
+  }
+
+  /** From a pair of elements to their ports. */
+  private spread(g: Float64Array, r: number, t: number, out: Float64Array): void {
+    const { shape, pair, width } = this;
+    const { polarizations } = shape;
+    for (let row = r * polarizations; row < (r + 1) * polarizations; row++) {
+      for (let col = t * polarizations; col < (t + 1) * polarizations; col++) {
+        const share = coupling(g[GEOMETRY.leakage], row, col, shape);
+        const from = 2 * (polarizations === 2 ? col & 1 : g[GEOMETRY.horizontal]);
+        out[2 * (row * width + col)] = share * pair[from];
+        out[2 * (row * width + col) + 1] = share * pair[from + 1];
+      }
+    }
+  }
+}

@@ -1,0 +1,48 @@
+// Arrays given element by element.
+import { InputError } from '../errors.js';
+import { type Entry } from './document.js';
+import { type Expression, parseExpression } from './expression.js';
+import { isExpression } from './form.js';
+import { LIMITS } from './limits.js';
+import { type Parameter } from './parameters.js';
+import { type Positions } from './scenario.js';
+import { DIMENSIONS } from './units.js';
+import { parseValue } from './value.js';
+import { within } from './wording.js';
+
+export const POSITION_KEYS = ['positions', 'tx_positions', 'rx_positions'];
+
+export const COORDINATE: Parameter = {
+  name: 'positions',
+  help: '',
+  kind: 'real',
+  dimension: DIMENSIONS.length,
+  min: -1e6,
+  max: 1e6,
+};
+
+export function parsePositions({ key, raw, origin }: Entry, labels?: readonly string[]): Positions {
+  if (!Array.isArray(raw) || raw.length === 0)
+    throw new InputError(
+      'this takes a list of elements, and cannot be swept. Write it like [0, 1.2 m, = middle] or [[0, 0], [1 m, 2 m]]',
+    );
+  if (raw.length > LIMITS.ports)
+    throw new InputError(`there are ${raw.length} elements, and the limit is ${LIMITS.ports}. Use fewer`);
+  const coordinate = (text: string): number | Expression =>
+    isExpression(text) ? parseExpression(text, { key: 'spacing', labels }) : parseValue(COORDINATE, text);
+  const elements = raw.map((item, i) =>
+    within(`element ${i + 1}`, () => {
+      const pair = typeof item === 'string' ? [item, '0'] : item;
+      if (!Array.isArray(pair) || pair.length !== 2)
+        throw new InputError('an element is u or [u, v]. Give one number or two');
+      return (pair as string[]).map(coordinate);
+    }),
+  );
+  const places = elements.map((pair) => JSON.stringify(pair.map((x) => (typeof x === 'number' ? x : x.tree))));
+  const second = places.findIndex((place, i) => places.indexOf(place) < i);
+  if (second >= 0)
+    throw new InputError(
+      `elements ${places.indexOf(places[second]) + 1} and ${second + 1} are in one place. Move or remove one`,
+    );
+  return { key, origin, elements };
+}

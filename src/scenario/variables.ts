@@ -1,0 +1,58 @@
+// Names of the user's own, which are axes and columns as parameters are.
+import { InputError } from '../errors.js';
+import { type Entry, isMapping, type Raw } from './document.js';
+import { isExpression, parseForm } from './form.js';
+import { FUNCTIONS } from './operations.js';
+import { KEYS, type Parameter, WORDS } from './parameters.js';
+import { type Given } from './scenario.js';
+import { DERIVED, type Dimension, DIMENSIONS, plain } from './units.js';
+import { quoted, within } from './wording.js';
+
+/** The names that results, the budget and expressions already use. */
+const TAKEN =
+  /^(point|trial|conditions|dof|capacity(_(std|ci|min|max))?|outage_.*pct|(gas|rain|diffraction|path)_loss|thermal_noise|case|pi|inf|infinity|and|or|not|true|false|null|this)$/;
+
+const KINDS = [DIMENSIONS.length, DIMENSIONS.frequency, DIMENSIONS.throughput];
+
+function checkName(name: string, keys: string[]): void {
+  if (!/^[a-z][a-z0-9_]*$/.test(name) || name.length > 60)
+    throw new InputError(`${quoted(name)} cannot be a name. Use letters, digits and _, and start with a letter`);
+  if (keys.includes(name))
+    throw new InputError(`${name} is a scenario key. Give it outside variables, or choose another name`);
+  if (TAKEN.test(name) || name in DERIVED || FUNCTIONS.has(name) || WORDS.includes(name))
+    throw new InputError(`${name} is already the name of a column, a function or a constant. Choose another`);
+}
+
+/** By the first unit among its values. */
+function dimensionIn(raw: Raw): Dimension {
+  const text = isExpression(raw) ? '' : (typeof raw === 'string' ? [raw] : Object.values(raw)).join(' ');
+  const [, symbol] = /[\d.] ?(?!e[+-]?\d|step|count|log|linear|inf)([a-z°%][\w/]*)/i.exec(plain(text)) ?? [];
+  if (!symbol) return DIMENSIONS.none;
+  const dimension = KINDS.find(({ units }) =>
+    Object.keys(units).some((unit) => unit.toLowerCase() === symbol.toLowerCase()),
+  );
+  if (dimension) return dimension;
+  throw new InputError(`${quoted(symbol)} is not a unit of length, frequency or throughput. Write a bare number`);
+}
+
+/** `keys` are those that a scenario can have. */
+export function parseVariables({ raw: all, origin }: Entry, keys: string[], labels?: readonly string[]): Given[] {
+  if (!isMapping(all))
+    throw new InputError('this takes names with their values. Write it like { wavelengths: [0.5, 1, 2] }');
+  return Object.entries(all as Record<string, Raw>).map(([key, raw]) => {
+    checkName(key, keys);
+    return within(key, () => {
+      const parameter: Parameter = {
+        name: key,
+        help: '',
+        kind: 'real',
+        dimension: dimensionIn(raw),
+        min: -Infinity,
+        max: Infinity,
+      };
+      return { ...parseForm(key, parameter, raw, labels), key, parameter, origin, raw };
+    });
+  });
+}
+
+export const isVariable = ({ key }: Given): boolean => !KEYS.has(key) && key !== 'seed' && key !== 'case';

@@ -1,0 +1,50 @@
+// Which axes of a sweep a planner meets, and which they choose.
+import { axesBehind, axesOf } from '../scenario/lookup.js';
+import { type Given, type Scenario } from '../scenario/scenario.js';
+import { isVariable } from '../scenario/variables.js';
+
+/** The path, the weather and the fading. Every other parameter is part of the design. */
+const MET = new Set([
+  ...[
+    'case',
+    'seed',
+    'distance',
+    'snr',
+    'losses',
+    'path_loss_exponent',
+    'k_factor',
+    'rice_model',
+    'correlation',
+    'mispointing',
+  ],
+  ...[
+    'gases',
+    'air_temperature',
+    'pressure',
+    'water_vapour',
+    'rain_rate',
+    'availability',
+    'obstacle_height',
+    'obstacle_position',
+  ],
+  ...['theta', 'phi', 'alpha', 'permittivity', 'conductivity', 'roughness'],
+]);
+
+export interface Roles {
+  conditions: string[];
+  designs: string[];
+}
+
+/** A variable is a condition if all that follows it is one, or if it moves a height, as a tide does. */
+export function rolesOf(scenario: Scenario): Roles {
+  const formulas = [...scenario.given.values()].filter((given) => given.form === 'formula' && !isVariable(given));
+  const isCondition = (axis: Given): boolean => {
+    if (!isVariable(axis)) return MET.has(axis.parameter.name);
+    const moved = formulas.filter(({ key }) => axesBehind(scenario, key)!.includes(axis.key));
+    return moved.length > 0 && moved.every(({ parameter: { name } }) => MET.has(name) || name === 'height');
+  };
+  const axes = axesOf(scenario).filter(({ values }) => values.length > 1);
+  const names = (wanted: boolean): string[] =>
+    axes.filter((axis) => isCondition(axis) === wanted).map(({ key }) => key);
+  return { conditions: names(true), designs: names(false) };
+}

@@ -1,0 +1,86 @@
+// Gives each row the trials that its confidence target needs. A short pilot tells roughly how many, and the row is then
+// computed afresh with that many, so that it is exactly what a fixed count would give.
+import { type Job, type Outcome } from '../backends/backend.js';
+import { selectRows, takeOutcome } from '../backends/job.js';
+import { scatterWeight } from '../model/fading.js';
+import { confidence } from '../model/statistics.js';
+import { snapped } from '../scenario/operations.js';
+import { type Scenario } from '../scenario/scenario.js';
+
+/** An order statistic among fewer trials than this is little more than the sample's extreme. */
+export const LEAST_TAIL = 10;
+const PILOT = 256;
+/** A count that turns out too small costs a whole further run, so each aims this much above what seems needed. */
+const MARGIN = 1.2;
+/** A count this many times its pilot's is checked by a longer pilot first, of a twelfth of it. */
+const LEAP = 24;
+
+export const trialsToResolve = (outage: number): number =>
+  Math.ceil(snapped(LEAST_TAIL / Math.min(outage, 1 - outage)));
+
+const leastTrials = ({ trials, outage }: Scenario): number =>
+  Math.min(trials, Math.max(PILOT, ...outage.map(trialsToResolve)));
+
+/** Counts come in steps of √2, so that many rows have the same, and share their draws. */
+function stepAbove(count: number, least: number): number {
+  return count <= least ? least : Math.ceil(least * Math.SQRT2 ** Math.ceil(2 * Math.log2(count / least)) - 1e-6);
+}
+
+const needed = (std: number, precision: number): number => (confidence(std, 1) / precision) ** 2;
+
+/** A guess at a point's trials, for planning. */
+export function likelyTrials(scenario: Scenario, k: number): number {
+  const { trials, precision } = scenario;
+  if (k === Infinity || !precision) return k === Infinity ? 1 : trials;
+  return Math.min(
+    trials,
+    Math.max(leastTrials(scenario), Math.ceil(1.5 * needed(Math.min(1.6, 3 * scatterWeight(k)), precision))),
+  );
+}
+
+export const typicalTrials = (scenario: Scenario): number => likelyTrials(scenario, 4);
+
+/** A job of the rows that take one count, and its outcome. `places` are those rows in the job that was asked for. */
+export interface Settled {
+  job: Job;
+  outcome: Outcome;
+  places: Int32Array;
+}
+
+/** It depends on nothing but each row's own deviations, so no cut of the sweep changes a count. */
+export async function evaluateToPrecision(
+  scenario: Scenario,
+  whole: Job,
+  evaluate: (job: Job) => Promise<Outcome>,
+): Promise<Settled[]> {
+  const [most, least, precision] = [scenario.trials, leastTrials(scenario), scenario.precision!];
+  const settled: Settled[] = [];
+  /** The rows that wait for each count. */
+  const waiting = new Map([[Math.min(most, PILOT), Array.from(whole.snr, (_, row) => row)]]);
+  while (waiting.size > 0) {
+    const trials = Math.min(...waiting.keys());
+    const rows = Int32Array.from(waiting.get(trials)!).sort();
+    waiting.delete(trials);
+    const job = { ...selectRows(whole, rows), trials };
+    const outcome = await evaluate(trials < least ? { ...job, outage: [], keepTrials: false } : job);
+    const done: number[] = [];
+    for (let i = 0; i < rows.length; i++) {
+      if (trials === most || (trials >= least && confidence(outcome.std[i], trials) <= precision)) {
+        done.push(i);
+        continue;
+      }
+      const wanted = Math.max(trials + 1, MARGIN * needed(outcome.std[i], precision));
+      const leaps = wanted > LEAP * trials && wanted / 12 > least && wanted < 4 * most;
+      const next = Math.min(most, stepAbove(leaps ? Math.min(wanted, most) / 12 : wanted, least));
+      const count = next > trials ? next : Math.min(most, stepAbove(wanted, least));
+      (waiting.get(count) ?? waiting.set(count, []).get(count)!).push(rows[i]);
+    }
+    if (done.length > 0)
+      settled.push({
+        job: selectRows(job, done),
+        outcome: takeOutcome(outcome, done),
+        places: Int32Array.from(done, (i) => rows[i]),
+      });
+  }
+  return settled;
+}
