@@ -1,7 +1,7 @@
 // The cpu back end against its peers, and as its work and its cores grow.
 import { statSync } from 'node:fs';
 import { BASELINE, installed, mb, medians, printTable, ratio, s, set, sweep, timed, trialsOf } from './measure.js';
-import { checkAgreement, numpy, octave, syncedWrite } from './peers.js';
+import { checkAgreement, checkSearch, numpy, octave, syncedWrite } from './peers.js';
 
 /** The peer takes every tenth distance where the whole grid would cost it minutes. */
 const STRIDES = { dish: 1, quad: 10, patch: 10 };
@@ -67,6 +67,41 @@ export function peers() {
   const [theirs, own] = [(1e9 * loop.seconds) / loop.trials, (1e9 * dish.seconds) / trialsOf(dish)];
   console.log(
     `\nThe thesis's plain loop in Octave, on one core and a slice of dish (${loop.trials} trials): ${theirs.toFixed(0)} ns a trial, against ${own.toFixed(2)} ns for cpu on all of dish.`,
+  );
+}
+
+export function search() {
+  const run =
+    (simd, ...keys) =>
+    () =>
+      sweep('large/search', ['--simd', simd, ...set(...keys)]);
+  run('auto')();
+  const [peer, wasm, own] = medians([() => numpy('search', 1), run('wasm'), run('auto')]);
+  console.log(
+    `\nsearch: NumPy takes ${s(peer)}. The mean of the kept capacities is ${checkSearch(own.out, peer.out).toFixed(5)}.`,
+  );
+  const others = {
+    'Ten times the distances': ['distance=100..5099.9 step 0.1'],
+    'Ten times the radii': ['radius=10.04 cm..50 cm step 0.4 mm'],
+    'The best worst case over distance': ['keep={ worst_over: distance }'],
+    'The Pareto front at each distance': ['keep={ pareto: area, per: distance }'],
+  };
+  const row = (name, result, speed = '') => [
+    name,
+    s(result),
+    speed,
+    figure(trialsOf(result) / result.points),
+    mb(result),
+  ];
+  const figure = (share) => `${(100 * share).toFixed(1)}%`;
+  printTable(
+    'A search of a billion designs:',
+    ['Run', 'Time', 'Faster than NumPy', 'Points computed', 'Peak memory'],
+    [
+      row(own.device.replace(/.*\d (.*) SIMD.*/, '$1'), own, ratio(peer, own)),
+      row('WebAssembly', wasm, ratio(peer, wasm)),
+      ...Object.entries(others).map(([name, keys]) => row(name, run('auto', ...keys)())),
+    ],
   );
 }
 

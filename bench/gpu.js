@@ -1,42 +1,107 @@
-// What can be measured of the GPU path on any device.
-import { COMMAND, printTable, s, set, sweep, timed, trialsOf } from './measure.js';
+// What can be measured of the GPU path without a GPU.
+import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { buildSync } from 'esbuild';
+import { amd } from './amd.js';
+import { BASELINE, COMMAND, here, medians, printTable, s, scratch, set, sweep, timed, trialsOf } from './measure.js';
 
-export function gpu() {
-  const adapter = JSON.parse(timed(process.execPath, [COMMAND, 'devices', '--json']).stdout).gpu;
-  if (!adapter.available) return console.log(`\nNo GPU figures: ${adapter.reason}.`);
-  // On a software adapter, pacing would cut the work into thousands of tiny dispatches that no GPU would see.
-  if (adapter.software) process.env.MIMO_SWEEP_DISPATCH_SECONDS = 20;
-  const slices = { patch: set('distance=[100 m, 1 km]'), los: set('distance=100..599 step 1') };
-  const rows = ['dish', 'quad', 'patch', 'los'].map((name) => {
-    const run = sweep(name, ['--backend', 'gpu', ...((adapter.software && slices[name]) || [])]);
-    const { bytesUp, bytesDown, dispatches, hostSeconds } = run.traffic;
-    const each = (amount) => Number((amount / trialsOf(run)).toPrecision(2));
-    const share = `${((100 * run.evaluated.gpu) / trialsOf(run)).toFixed(1)}%`;
-    return [
-      name,
-      trialsOf(run),
-      share,
-      each(bytesUp),
-      each(bytesDown),
-      dispatches,
-      each(1e9 * hostSeconds),
-      each(1e9 * run.busySeconds),
-      ...(adapter.software ? [] : [s(run)]),
-    ];
-  });
-  const header = [
-    'Workload',
-    'Trials',
-    'On the GPU',
-    'Bytes up a trial',
-    'Bytes down a trial',
-    'Dispatches',
-    'Driver ns a trial',
-    'Main thread ns a trial',
-  ];
+const ON_GPU = ['--backend', 'gpu'];
+const figure = (x) => Number(x.toPrecision(2));
+/** Otherwise pacing would cut the work into thousands of tiny dispatches that no GPU would see. */
+const LARGE_DISPATCHES = { MIMO_SWEEP_DISPATCH_SECONDS: 20 };
+const distances = (count) => set(`distance=100..3590 count ${count}`);
+
+async function counted() {
+  const contents = "export * from './cholesky.js'; export * from './layout.js';";
+  const outfile = join(scratch, 'kernels.mjs');
+  buildSync({ stdin: { contents, resolveDir: here('../kernels/gpu') }, bundle: true, format: 'esm', outfile });
+  const { choleskySlots, layoutOf } = await import(outfile);
+  const run = sweep('large/dish', [...ON_GPU, ...distances(4)], { env: LARGE_DISPATCHES });
+  const slots = (sharing) => Math.round(choleskySlots(layoutOf(36, 36, 'determinant', false), sharing));
   printTable(
-    `The GPU path on ${adapter.device}${adapter.software ? ", with slices of patch and los. Its speed is no GPU's, and is left out" : ''}:`,
-    adapter.software ? header : [...header, 'Time'],
+    'Counted:',
+    ['Measure', 'Count'],
+    [
+      ['Device memory traffic on dish, bytes a trial', figure(run.traffic.deviceBytes / run.evaluated.gpu)],
+      ['Lane slots for a 36×36 trial with equal power, with six Rice factors', slots(6)],
+      ['The same with one', slots(1)],
+    ],
+  );
+}
+
+/** Each is a slope between two sizes, so that start-up and compiling drop out. */
+function softwareSpeed() {
+  const rows = Object.entries({ dish: [2, 6], patch: [2, 4] }).map(([name, counts]) => {
+    const fewer = name === 'patch' ? set('frequency=42 GHz', 'trials=300') : [];
+    const slope = (command) => {
+      const [small, large] = medians(
+        counts.map(
+          (count) => () =>
+            sweep(`large/${name}`, [...ON_GPU, ...distances(count), ...fewer], { command, env: LARGE_DISPATCHES }),
+        ),
+      );
+      return (1e9 * (large.seconds - small.seconds)) / (trialsOf(large) - trialsOf(small));
+    };
+    const [own, theirs] = [slope(COMMAND), BASELINE && slope(BASELINE)];
+    return [name, figure(own), ...(BASELINE ? [figure(theirs), `${figure(theirs / own)}×`] : [])];
+  });
+  printTable(
+    "On the software adapter, as a sign of total work. These are no GPU's times:",
+    ['Workload', 'ns a trial', ...(BASELINE ? ['The baseline', 'Ratio'] : [])],
     rows,
   );
+}
+
+/** A device that does nothing returns no results. So this copy of the command takes zeros for them, makes its checks, and does not act on them. */
+function trustingCopy() {
+  const root = join(scratch, 'trusting');
+  cpSync(here('../dist'), join(root, 'dist'), { recursive: true, filter: (path) => !path.endsWith('.cache') });
+  cpSync(here('../package.json'), join(root, 'package.json'));
+  symlinkSync(here('../node_modules'), join(root, 'node_modules'));
+  for (const path of ['cli', 'driver'].map((name) => join(root, `dist/${name}.cjs`)))
+    writeFileSync(
+      path,
+      readFileSync(path, 'utf8')
+        .replaceAll('throw new Error(`the GPU returned wrong', 'void (`the GPU returned wrong')
+        .replace(/getMappedRange\(.*?\.slice\(0\)\)/g, '$&.fill(0)'),
+    );
+  return join(root, 'dist/mimo-sweep.cjs');
+}
+
+function hostCost() {
+  const [command, env] = [trustingCopy(), { ...LARGE_DISPATCHES, DAWNNODE_BACKEND: 'null' }];
+  const rows = ['dish', 'quad', 'patch'].map((name) => {
+    const [small, large] = medians(
+      [1400, 5600].map((count) => () => sweep(`large/${name}`, [...ON_GPU, ...distances(count)], { command, env })),
+    );
+    const slope = (seconds) => (1e9 * (seconds(large) - seconds(small))) / (trialsOf(large) - trialsOf(small));
+    const [main, driver] = [slope((run) => run.busySeconds), slope((run) => run.traffic.driverSeconds)];
+    return [
+      name,
+      figure(main),
+      figure(driver),
+      figure(main + driver),
+      figure(trialsOf(large) / large.traffic.submissions),
+    ];
+  });
+  printTable(
+    'Host CPU time on the null device, in ns a trial:',
+    ['Workload', 'Main thread', 'Driver process', 'Together', 'Other threads'],
+    rows,
+  );
+}
+
+export async function gpu() {
+  const adapter = JSON.parse(timed(process.execPath, [COMMAND, 'devices', '--json']).stdout).gpu;
+  if (!adapter.available) return console.log(`\nNo GPU figures: ${adapter.reason}.`);
+  await counted();
+  if (adapter.software) softwareSpeed();
+  else
+    printTable(
+      `On ${adapter.device}:`,
+      ['Workload', 'Time'],
+      ['dish', 'quad', 'patch'].map((name) => [name, s(sweep(`large/${name}`, ON_GPU))]),
+    );
+  hostCost();
+  amd();
 }

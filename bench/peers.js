@@ -40,6 +40,13 @@ export function octave() {
   return { trials, seconds };
 }
 
+function readNpy(path) {
+  const bytes = readFileSync(path);
+  const start = 10 + bytes.readUInt16LE(8);
+  const width = Number(/, (\d+)\)/.exec(bytes.toString('latin1', 10, start))[1]);
+  return { values: new Float64Array(new Uint8Array(bytes.subarray(start)).buffer), width };
+}
+
 /** Throws unless every row of the peer's agrees with ours. Returns our mean capacity over the rows with fading. */
 export function checkAgreement(arrow, npy) {
   const ours = new Map(
@@ -47,10 +54,7 @@ export function checkAgreement(arrow, npy) {
       .toArray()
       .map((row) => [Number(row.point), row]),
   );
-  const bytes = readFileSync(npy);
-  const start = 10 + bytes.readUInt16LE(8);
-  const width = Number(/, (\d+)\)/.exec(bytes.toString('latin1', 10, start))[1]);
-  const peer = new Float64Array(new Uint8Array(bytes.subarray(start)).buffer);
+  const { values: peer, width } = readNpy(npy);
   for (let at = 0; at < peer.length; at += width) {
     // The peer's float32 Gram matrix is only trusted for statistics that no single deep fade decides.
     for (const [name, slot, tolerance] of [
@@ -66,4 +70,12 @@ export function checkAgreement(arrow, npy) {
   }
   const fading = [...ours.values()].filter((row) => row.trials > 1);
   return fading.reduce((sum, row) => sum + row.capacity, 0) / fading.length;
+}
+
+/** Throws unless the peer found as much capacity at every distance. Returns our mean. */
+export function checkSearch(arrow, npy) {
+  const [ours, { values }] = [tableFromIPC(readFileSync(arrow)).getChild('capacity').toArray(), readNpy(npy)];
+  if (2 * ours.length !== values.length || ours.some((capacity, i) => !(Math.abs(capacity - values[2 * i + 1]) < 1e-9)))
+    throw new Error('the search found other capacities than NumPy');
+  return ours.reduce((a, b) => a + b) / ours.length;
 }

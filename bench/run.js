@@ -1,11 +1,11 @@
-// npm run bench [-- peers scaling gpu]. docs/performance.md explains the method and holds the figures.
+// npm run bench [-- peers search scaling gpu]. docs/performance.md explains the method and holds the figures.
 import { availableParallelism, cpus } from 'node:os';
-import { peers, scaling } from './cpu.js';
+import { peers, scaling, search } from './cpu.js';
 import { gpu } from './gpu.js';
 import { REPEATS } from './measure.js';
 
 console.log(
   `${cpus()[0].model.trim()}, ${availableParallelism()} cores, Node ${process.versions.node}. Medians of ${REPEATS} whole processes.`,
 );
-const parts = { peers, scaling, gpu };
-for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts)) parts[name]();
+const parts = { peers, search, scaling, gpu };
+for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts)) await parts[name]();

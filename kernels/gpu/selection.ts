@@ -2,7 +2,7 @@
 import { MARK, PIECE, TALLY } from './tally.js';
 import { each, type Shader, shader } from './wgsl.js';
 
-const THREADS = 32;
+const THREADS = 64;
 const BINS = 1024;
 /** Two for each outage. */
 const MOST_RANKS = 128;
@@ -68,6 +68,7 @@ const SUMS = `
     tallies[own + ${TALLY.min}u] = least;
     tallies[own + ${TALLY.max}u] = greatest;
     let width = 32u - countLeadingZeros(max(least, min(greatest, tallies[own + ${TALLY.cutoff}u])) - least);
+    tallies[own + ${TALLY.moved}u] = kept * (1u + (width + bits - 1u) / bits);
     outlook = Outlook(short || doubtful * ${1 / MOST_DOUBTFUL}u > count, doubtful, count - doubtful, least, width);
   }`;
 
@@ -82,7 +83,6 @@ const SELECTION = `
     if (p.windows == ${WINDOWS.given}u) { lows[i] = bounds[(p.firstRow + group) * p.ranks + i]; }
   }
   workgroupBarrier();
-  let bits = min(8u, firstLeadingBit(${BINS}u / max(p.ranks, 1u)));
   var side = 0u;
   for (var width = select(plan.width, 0u, p.windows == ${WINDOWS.given}u || p.ranks == 0u); width > 0u; width -= min(width, bits)) {
     let shift = width - min(width, bits);
@@ -160,6 +160,7 @@ fn spillPair(group: u32, kind: u32, value: u32) {
     `
   let own = (p.firstRow + group) * p.tallySize;
   let shares = max(1u, ${THREADS}u / p.pieces);
+  let bits = min(8u, firstLeadingBit(${BINS}u / max(p.ranks, 1u)));
   ${SUMS}
   let plan = workgroupUniformLoad(&outlook);
   if (plan.done) { return; }

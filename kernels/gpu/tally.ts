@@ -5,7 +5,7 @@ import { type Source, SOURCE_PARAMETERS, trialSource } from './sources.js';
 import { each, type Shader, shader } from './wgsl.js';
 
 /**
- * The words of a row's tally. The sums are of capacity − origin, over the safe trials. With eigenvalues, those of the first
+ * The words of a row's tally. `moved` counts the words of its tail that were written and read. The sums are of capacity − origin, over the safe trials. With eigenvalues, those of the first
  * trial follow, then the sums of their offsets from these, then that of the degrees of freedom. The order statistics come last.
  */
 export const TALLY = {
@@ -19,7 +19,8 @@ export const TALLY = {
   squares: 7,
   min: 8,
   max: 9,
-  modes: 10,
+  moved: 10,
+  modes: 11,
 } as const;
 
 /** What a thread leaves for each row. `counts` has its trials above its unsafe ones, in 16 bits each. */

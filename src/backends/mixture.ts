@@ -95,7 +95,10 @@ export interface Spread {
   swing: number;
 }
 
+const INDEPENDENT: Spread = { weakest: 1, swing: 0 };
+
 export function spreadOf(strands: Strand[], scatter: Scatter): Spread {
+  if (strands.length === 0) return INDEPENDENT;
   let [weakest, independent, entries] = [1, 1, 1];
   for (const { end, length } of strands) {
     const rho = scatter[end];

@@ -25,10 +25,12 @@ export function withScratch<T>(work: () => Promise<T>): Promise<T> {
   return work().finally(end);
 }
 
-export function withScratchNow(work: () => void): void {
+/** Inside `withScratch`, it only does the work. */
+export function withScratchNow<T>(work: () => T): T {
+  if (used < Infinity) return work();
   begin();
   try {
-    work();
+    return work();
   } finally {
     end();
   }

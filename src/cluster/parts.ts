@@ -27,7 +27,7 @@ export interface Manifest {
 }
 
 export const MANIFEST = 'submission.json';
-const OWN_FILES = /^((summary|trials)-\d+-of-\d+\.arrow|shard-\d+\.log$|merge\.log$)/;
+const OWN_FILES = /^((summary|trials)-\d+-of-\d+\.arrow|shard-\d+\.log$|merge\.log$|cases\.json$)/;
 
 export async function readJson<T>(path: string): Promise<T | undefined> {
   try {

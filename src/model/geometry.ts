@@ -30,6 +30,9 @@ export type Shape = Counts & Features;
 
 export const PLAIN: Features = { txLayout: 'grid', rxLayout: 'grid', shaded: false, correlated: false };
 
+export const isPlain = ({ txLayout, rxLayout, shaded }: Features): boolean =>
+  txLayout === 'grid' && rxLayout === 'grid' && !shaded;
+
 /** The numbers of one end. Lengths are in metres and angles in degrees. */
 export const END = {
   rowSpacing: 0,

@@ -3,26 +3,52 @@ import { type ArrayLayout, coupling, END, GEOMETRY, latticeOf, type Shape, txPor
 import { fresnel, groundNormal, lossOf, smoothness } from './ground.js';
 import { patternDb } from './pattern.js';
 
-const STEPS = 512;
-const CIRCLE = Float64Array.from({ length: 2 * STEPS }, (_, i) =>
-  (i % 2 ? Math.sin : Math.cos)((2 * Math.PI * (i >> 1)) / STEPS),
-);
+/** The cosine and the sine at 512 steps round the circle. */
+const CIRCLE = Float64Array.from({ length: 1024 }, (_, i) => (i % 2 ? Math.sin : Math.cos)((Math.PI * (i >> 1)) / 256));
+/** Adding this and taking it away rounds to a whole number, several times as fast as Math.round. */
+const ROUNDER = 1.5 * 2 ** 52;
 
-/** Writes exp(j·2π·turns). A table and a short series take a tenth of the time of Math.cos and Math.sin, and are as exact. */
-function phasor(turns: number, out: Float64Array, at: number): void {
-  const step = Math.floor(turns * STEPS + 0.5);
-  const x = (turns * STEPS - step) * ((2 * Math.PI) / STEPS);
-  const square = x * x;
-  const cos = 1 - square * (1 / 2 - square * (1 / 24));
-  const sin = x * (1 - square * (1 / 6 - square * (1 / 120)));
-  const i = 2 * (step & (STEPS - 1));
-  out[at] = CIRCLE[i] * cos - CIRCLE[i + 1] * sin;
-  out[at + 1] = CIRCLE[i] * sin + CIRCLE[i + 1] * cos;
+/**
+ * Turns the number of turns at every other place into exp(j·2π·turns), as (re, im). A table and a short series take a
+ * tenth of the time of Math.cos and Math.sin, and are as exact.
+ */
+function toPhasors(values: Float64Array): void {
+  const circle = CIRCLE;
+  for (let at = 0; at < values.length; at += 2) {
+    const steps = 512 * (values[at] - (values[at] + ROUNDER - ROUNDER));
+    const whole = steps + ROUNDER - ROUNDER;
+    const x = (steps - whole) * (Math.PI / 256);
+    const square = x * x;
+    const cos = 1 - square * (1 / 2 - square * (1 / 24));
+    const sin = x * (1 - square * (1 / 6 - square * (1 / 120)));
+    const i = (whole & 511) << 1;
+    values[at] = circle[i] * cos - circle[i + 1] * sin;
+    values[at + 1] = circle[i] * sin + circle[i + 1] * cos;
+  }
 }
 
 /** A path's length less the distance, in a form that does not cancel. `q` is the difference of their squares. */
-const excess = (q: number, distance: number): number =>
-  q / (Math.sqrt(Math.max(0, distance * distance + q)) + distance);
+const excess = (q: number, distance: number): number => q / (Math.sqrt(Math.abs(distance * distance + q)) + distance);
+
+/** The commonest case, in a loop of its own: one port an element, flat patterns and no ground. */
+function directRays(
+  from: Float64Array,
+  to: Float64Array,
+  distance: number,
+  perWavelength: number,
+  out: Float64Array,
+): void {
+  for (let r = 0, at = 0; r < to.length; r += 3) {
+    for (let t = 0; t < from.length; t += 3, at += 2) {
+      const x = to[r] - from[t];
+      const y = to[r + 1] - from[t + 1];
+      const z = to[r + 2] - from[t + 2];
+      out[at] = excess(x * x + y * y + z * z + 2 * distance * y, distance) * perWavelength;
+    }
+  }
+  // Apart from the roots above, the processor can overlap many of either.
+  toPhasors(out);
+}
 
 /** The amplitude of a beam along a ray whose y points to the other end. */
 type Beam = (x: number, y: number, z: number) => number;
@@ -88,7 +114,8 @@ export class Rays {
   private readonly width: number;
   /** One pair's entry for a vertical and for a horizontal transmit port, and room for working. */
   private readonly pair = new Float64Array(4);
-  private readonly reflection = new Float64Array(6);
+  private readonly reflection = new Float64Array(4);
+  private readonly bounce = new Float64Array(2);
 
   constructor(private readonly shape: Shape) {
     const { txLayout, txRows, txCols, rxLayout, rxRows, rxCols } = shape;
@@ -108,9 +135,10 @@ export class Rays {
     const { tx, rx, pair, shape } = this;
     const distance = g[GEOMETRY.distance];
     const perWavelength = 1 / g[GEOMETRY.wavelength];
-    const simple = !shape.shaded && shape.polarizations === 1;
     tx.place(g);
     rx.place(g);
+    if (!shape.shaded && shape.polarizations === 1)
+      return directRays(tx.places, rx.places, distance, perWavelength, out);
     const from = tx.places;
     const to = rx.places;
     for (let r = 0; r < rx.count; r++) {
@@ -119,10 +147,8 @@ export class Rays {
         const y = to[3 * r + 1] - from[3 * t + 1];
         const z = to[3 * r + 2] - from[3 * t + 2];
         const q = x * x + y * y + z * z + 2 * distance * y;
-        phasor(excess(q, distance) * perWavelength, simple ? out : pair, simple ? 2 * (r * tx.count + t) : 0);
-        if (simple) continue;
-        pair[2] = pair[0];
-        pair[3] = pair[1];
+        pair[0] = pair[2] = excess(q, distance) * perWavelength;
+        toPhasors(pair);
         if (shape.shaded) this.shade(g, r, t, x, y + distance, z, q);
         this.spread(g, r, t, out);
       }
@@ -131,7 +157,7 @@ export class Rays {
 
   /** Puts the beams on the direct ray, and adds the reflected one. */
   private shade(g: Float64Array, r: number, t: number, x: number, y: number, z: number, q: number): void {
-    const { tx, rx, pair, reflection } = this;
+    const { tx, rx, pair, reflection, bounce } = this;
     const sent = tx.beamIn(g);
     const received = rx.beamIn(g);
     const direct = (sent ? sent(x, y, z) : 1) * (received ? received(x, y, -z) : 1);
@@ -152,10 +178,11 @@ export class Rays {
       (received ? received(x, y + 2 * ht * ny, -z - 2 * ht * nz) : 1);
     const amplitude = beams * smoothness(g[GEOMETRY.roughness], sine, wavelength);
     fresnel(g[GEOMETRY.permittivity], lossOf(g[GEOMETRY.conductivity], wavelength), sine, reflection);
-    phasor(longer / wavelength, reflection, 4);
+    bounce[0] = longer / wavelength;
+    toPhasors(bounce);
     for (let i = 0; i < 4; i += 2) {
-      pair[i] += amplitude * (reflection[i] * reflection[4] - reflection[i + 1] * reflection[5]);
-      pair[i + 1] += amplitude * (reflection[i] * reflection[5] + reflection[i + 1] * reflection[4]);
+      pair[i] += amplitude * (reflection[i] * bounce[0] - reflection[i + 1] * bounce[1]);
+      pair[i + 1] += amplitude * (reflection[i] * bounce[1] + reflection[i + 1] * bounce[0]);
     }
   }
 

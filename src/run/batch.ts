@@ -1,8 +1,9 @@
 // One batch from its span to what is written, on whichever thread.
+import { withScratchNow } from '../backends/scratch.js';
 import { keepBatch } from '../select/keep.js';
 import { type Query } from '../select/query.js';
 import { packBatch, type PackedBatch } from '../store/pack.js';
-import { computeBatch, type Evaluate } from '../sweep/batch.js';
+import { assembled, type Batch, computeTile, type Evaluate } from '../sweep/batch.js';
 import { type Plan, type Span } from '../sweep/plan.js';
 
 export async function finishBatch(
@@ -12,6 +13,11 @@ export async function finishBatch(
   evaluate: Evaluate,
 ): Promise<PackedBatch> {
   const tile = plan.quantitiesOf(span);
-  const batch = await (query ? keepBatch(plan, query, tile, evaluate) : computeBatch(plan, tile, evaluate));
-  return packBatch(plan.scenario, plan.keepTrials, batch, plan.secondsOf(tile));
+  const packed = (batch: Batch): PackedBatch => packBatch(plan.scenario, plan.keepTrials, batch, plan.secondsOf(tile));
+  if (query) return packed(await keepBatch(plan, query, tile, evaluate));
+  const { computed, totals } = await computeTile(plan, tile, evaluate);
+  // A trials file's rows are made later, from the summary's columns.
+  return plan.keepTrials
+    ? packed(assembled(computed, totals))
+    : withScratchNow(() => packed(assembled(computed, totals)));
 }

@@ -66,11 +66,13 @@ export async function computeTile(
 
 export const droppedIn = ({ census: { overlap, where, ground } }: Quantities): Dropped => ({ overlap, where, ground });
 
-export async function computeBatch(plan: Plan, tile: Quantities, evaluate: Evaluate): Promise<Batch> {
-  const { computed, totals } = await computeTile(plan, tile, evaluate);
+export function assembled(computed: Computed, totals: Totals): Batch {
   const summary = computed.all();
   return { ...totals, summary, trials: () => computed.trials(summary) };
 }
+
+export const computeBatch = (plan: Plan, tile: Quantities, evaluate: Evaluate): Promise<Batch> =>
+  computeTile(plan, tile, evaluate).then(({ computed, totals }) => assembled(computed, totals));
 
 export function countTrials(parts: Finished[]): Evaluated {
   const counts = BACKEND_NAMES.map(() => 0);

@@ -1,8 +1,10 @@
 // A worker's part of a job without fading. Each lane takes a different point. The time goes into the geometry,
 // not the decomposition, so these run in float64 lanes at no real cost.
 import { times } from '../../../kernels/language/builder.js';
+import { COMMON } from '../../../kernels/simd/arena.js';
+import { rectangles } from '../../../kernels/simd/line-of-sight.js';
 import { errorLimit } from '../../model/accuracy.js';
-import { txPorts } from '../../model/geometry.js';
+import { END, GEOMETRY, isPlain, txPorts } from '../../model/geometry.js';
 import { hasByte, multiplesOf } from '../arrays.js';
 import { isLinear, type Job, type Outcome, SCHEME } from '../backend.js';
 import { emptyOutcome, keepOnlyTrial, modemAt, portGain, problemOf, rowChannels } from '../job.js';
@@ -10,7 +12,7 @@ import { Tracer } from '../mixture.js';
 import { floats } from '../scratch.js';
 import { Engine, type Mixture } from './engine.js';
 import { type Machine } from './machine.js';
-import { ARENAS } from './memory.js';
+import { ARENAS, f64 } from './memory.js';
 
 const ERROR_LIMIT = errorLimit(1, 0);
 /** Few enough lanes to stay in the cache. */
@@ -25,6 +27,13 @@ const WHOLE: Mixture = {
   b: 1,
 };
 
+/** The numbers of a geometry that `rectangles` takes. */
+const INPUTS = [
+  GEOMETRY.distance,
+  GEOMETRY.wavelength,
+  ...[GEOMETRY.tx, GEOMETRY.rx].flatMap((end) => times(END.theta, (i) => end + i)),
+];
+
 class Sight {
   private readonly engine: Engine;
   private readonly tracer: Tracer;
@@ -32,7 +41,7 @@ class Sight {
   private readonly schemes: number[];
   private readonly size: number;
   /** For each lane of `loadMatrices`: the power that was taken out of its H. */
-  private readonly powers = new Float64Array(MOST_LANES);
+  private readonly powers = new Float64Array(MOST_LANES).fill(1);
 
   constructor(
     machine: Machine,
@@ -63,6 +72,20 @@ class Sight {
       powers[lane] = amplitude * amplitude;
       engine.setMatrix(lane, tracer.direct);
     }
+  }
+
+  /** Selection's buffers are free here, and hold the inputs. */
+  private loadRectangles(first: number, end: number): void {
+    const { job, engine } = this;
+    const apart = MOST_LANES + 8;
+    engine.resize(end - first);
+    INPUTS.forEach((number, plane) => {
+      const [column, at] = [job.geometry[number], COMMON.buffers / 8 + plane * apart];
+      if (column.length > 1) f64.set(column.subarray(first, end), at);
+      else if (first === 0) f64.fill(column[0], at, at + end);
+    });
+    const { txRows, txCols, rxRows, rxCols } = job.shape;
+    engine.call(rectangles, { start: COMMON.buffers, apart: 8 * apart, txRows, txCols, rxRows, rxCols });
   }
 
   /** Takes the rows from `first` on out of the lanes, which `compute` fills for one scheme. */
@@ -99,7 +122,8 @@ class Sight {
   private decompose(first: number, end: number): void {
     const { job, engine, outcome, size } = this;
     const starts = job.firstRow.subarray(first, end + 1);
-    this.loadMatrices(multiplesOf(1, end - first, first));
+    if (isPlain(job.shape) && job.shape.polarizations === 1) this.loadRectangles(first, end);
+    else this.loadMatrices(multiplesOf(1, end - first, first));
     steepestGains(job, starts, this.powers, engine.plane('gains') as Float64Array);
     const unsafe = engine.spectrum(WHOLE, 'lanes', ERROR_LIMIT);
     const spectra = times(engine.arena.order, (mode) =>

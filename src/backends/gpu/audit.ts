@@ -7,7 +7,7 @@ import { type Job, type Outcome, SCHEME } from '../backend.js';
 import { type Block } from '../blocks.js';
 import { drawSeconds, rowSeconds, trialSeconds } from '../cost.js';
 import { type Redone, type SingleTrials } from '../cpu/single-trials.js';
-import { rowsWhere, selectRows, takeOutcome } from '../job.js';
+import { selectRows, takeOutcome } from '../job.js';
 import { type Answer, wrongResults } from './protocol.js';
 
 /** What the GPU back end asks of the others. They compute on worker threads. */
@@ -28,16 +28,20 @@ function expectNear(what: string, actual: number, expected: number, tolerance: n
 }
 
 /** Cheap enough for every row: the statistics must at least be consistent with each other. */
-function checkOrder({ job, windows }: Block, { outcome, witnesses, doubtful }: Answer, row: number): void {
+function checkOrder({ job, windows }: Block, { outcome, witnesses, doubtful }: Answer): void {
   const { min, max, capacity, std, outage } = outcome;
-  const reach = (max[row] - min[row]) / 2;
-  const middle = min[row] + reach;
-  const slack = reach + meanTolerance(max[row]);
-  let inside = Math.abs(capacity[row] - middle) <= slack && std[row] <= 2 * slack;
-  inside &&= Math.abs(witnesses[row] - middle) <= slack || doubtful.has(row);
-  for (let i = row * job.outage.length; windows === undefined && i < (row + 1) * job.outage.length; i++)
-    inside &&= Math.abs(outage[i] - middle) <= slack;
-  if (!inside) wrongResults('statistics that contradict each other');
+  const outages = windows === undefined ? job.outage.length : 0;
+  let consistent = true;
+  for (let row = 0; row < capacity.length; row++) {
+    const reach = (max[row] - min[row]) / 2;
+    const middle = min[row] + reach;
+    const slack = reach + meanTolerance(max[row]);
+    let inside = Math.abs(capacity[row] - middle) <= slack && std[row] <= 2 * slack;
+    inside &&= Math.abs(witnesses[row] - middle) <= slack || doubtful.has(row);
+    for (let i = row * outages; i < (row + 1) * outages; i++) inside &&= Math.abs(outage[i] - middle) <= slack;
+    consistent &&= inside || Number.isNaN(capacity[row]);
+  }
+  if (!consistent) wrongResults('statistics that contradict each other');
 }
 
 /** Every figure of a row against `truth`, which has that row alone and may be `leeway` promises away. */
@@ -92,12 +96,14 @@ export class Auditor {
   /** Every row's order, and one trial of a few, chosen at random. */
   async checkAnswer(block: Block, witness: number, answer: Answer): Promise<void> {
     const [{ job, first }, { outcome, witnesses }] = [block, answer];
-    const served = rowsWhere(job, (row) => !Number.isNaN(outcome.capacity[row]));
-    if (job.fading) for (const row of served) checkOrder(block, answer, row);
+    if (job.fading) checkOrder(block, answer);
     const samples = Math.min(WITNESSES.most, Math.ceil(WITNESSES.seconds / rowSeconds(job)));
-    const picked = [served.at(-1), ...times(samples, () => served[Math.floor(Math.random() * served.length)])];
+    const picked = [
+      outcome.capacity.findLastIndex((x) => !Number.isNaN(x)),
+      ...times(samples, () => Math.floor(Math.random() * job.snr.length)),
+    ];
     const rows = [...new Set(picked)]
-      .filter((row): row is number => row !== undefined && !answer.doubtful.get(row)?.includes(witness))
+      .filter((row) => row >= 0 && !Number.isNaN(outcome.capacity[row]) && !answer.doubtful.get(row)?.includes(witness))
       .sort((a, b) => a - b);
     if (rows.length === 0) return;
     const sample = selectRows(job, rows);

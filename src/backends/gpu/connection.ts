@@ -12,6 +12,11 @@ import {
 } from './protocol.js';
 
 const START_MS = 30_000;
+/** glibc would give each job's freed tables back to the system, and fault them in again for the next. */
+const KEEP_PAGES = { MALLOC_MMAP_THRESHOLD_: String(2 ** 25), MALLOC_TRIM_THRESHOLD_: String(2 ** 28) };
+
+/** The driver's garbage is a few large arrays. With room to grow, V8 frees them without a full collection for each job. */
+const CHEAP_COLLECTION = ['--initial-old-space-size=256', '--single-threaded-gc'];
 
 export class Connection {
   listings: Listing[] = [];
@@ -30,7 +35,8 @@ export class Connection {
       fork(packagePath('dist/driver.cjs'), {
         serialization: 'advanced',
         stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
-        execArgv: inheritable ? process.execArgv : [],
+        execArgv: [...(inheritable ? process.execArgv : []), ...CHEAP_COLLECTION],
+        env: { ...KEEP_PAGES, ...process.env },
       }),
     );
     await connection.listen(choose);

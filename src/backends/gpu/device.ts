@@ -28,7 +28,9 @@ export class Device {
     bytesDown: 0,
     dispatches: 0,
     submissions: 0,
+    deviceBytes: 0,
     hostSeconds: 0,
+    driverSeconds: 0,
     longestSeconds: 0,
   };
   /** Counts compilations, so that their time is not taken for a dispatch's. */

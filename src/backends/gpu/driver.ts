@@ -3,6 +3,7 @@
 import { once } from 'node:events';
 import { messageOf } from '../../errors.js';
 import { DAWN_DID_NOT_LOAD } from './adapters.js';
+import { cpuSeconds } from './clock.js';
 import { Device } from './device.js';
 import { type BlockRequest, type Listing, type Reply } from './protocol.js';
 import { RequestQueue } from './queue.js';
@@ -49,7 +50,16 @@ async function serve(): Promise<void> {
   if (!device) throw new Error('WebGPU found no adapter');
   const queue = new RequestQueue(device);
   process.on('message', (request: BlockRequest) => {
-    queue.answer(request).then((answer) => send({ id: request.id, traffic: device.traffic, ...answer }), fail);
+    queue.answer(request).then(
+      (answer) =>
+        send({
+          id: request.id,
+          traffic: { ...device.traffic, driverSeconds: cpuSeconds() },
+          ...answer,
+          outcome: { ...answer.outcome, redone: new Float64Array() },
+        }),
+      fail,
+    );
   });
   send({ adapter: device.adapter });
 }

@@ -105,6 +105,7 @@ export class FadingRun {
         pairs > 0 ? (await device.read([device.buffer(spill), 2 * (pairs + 1)])).subarray(2) : new Float32Array();
       const started = hostClock();
       const decoded = tallies.decode(floats, spilt);
+      device.traffic.deviceBytes += 4 * tallies.moved;
       if (job.shape.shaded) scaleEigenvalues(decoded.outcome, tables.powers);
       device.traffic.hostSeconds += hostClock() - started;
       return decoded;
@@ -138,7 +139,8 @@ export class FadingRun {
       (channelOf(last) + 1 - firstChannel) * perChannel <= MOST_FLOATS &&
       (scatterAt(last) + 1 - firstScatter) * common.lanes <= layout.block;
     let end = firstItem + 1;
-    while (end < most && fits(items[end + 1] - 1)) end++;
+    for (let step = 2 ** Math.ceil(Math.log2(most - firstItem)); step >= 1; step /= 2)
+      if (end + step <= most && fits(items[end + step] - 1)) end += step;
     const last = items[end] - 1;
     const sizes = {
       items: end - firstItem,
@@ -171,6 +173,9 @@ export class FadingRun {
     stages.run(pilot, { ...values, threads: values.items }, { spectra, capacities });
     stages.run(tally, { ...values, threads: values.items * common.pieces }, { spectra, capacities });
     device.run('selection', selection, { ...values, groups: group.rows }, { spill });
+    // A wave of 32 items reads a trial's 32 bytes of draws once.
+    const drawn = closedForm ? 32 * (common.count + common.runs * common.run) * Math.ceil(group.items / 32) : 0;
+    device.traffic.deviceBytes += drawn + 8 * group.rows * (common.pieces * common.pieceSize + common.tallySize);
     if (this.request.job.keepTrials) {
       const modes: [GPUBuffer, number][] = wantsModes
         ? [[spectra!, group.channels * group.lanes * stages.layout.spectrumSize]]

@@ -1,13 +1,14 @@
 // Which family of kernels serves each row of a job.
 import { bidiagonalPlan } from '../../../kernels/gpu/bidiagonal.js';
-import { type Family, type Layout } from '../../../kernels/gpu/layout.js';
+import { type Family } from '../../../kernels/gpu/layout.js';
 import { receiverBytes } from '../../../kernels/gpu/receivers.js';
 import { logDeterminantError } from '../../../kernels/math/rounding.js';
 import { errorLimit } from '../../model/accuracy.js';
 import { END, GEOMETRY } from '../../model/geometry.js';
+import { extremes, hasByte } from '../arrays.js';
 import { isLinear, type Job, SCHEME } from '../backend.js';
-import { modemAt } from '../job.js';
-import { scatterOf, spreadOf, type Strand, strandsOf, Tracer, weightsOf } from '../mixture.js';
+import { rowsWhere } from '../job.js';
+import { scatterOf, spreadOf, strandsOf, Tracer, weightsOf } from '../mixture.js';
 import { type Adapter, layoutFor } from './protocol.js';
 
 /** Past this many values of the snr, one set of eigenvalues is cheaper than a determinant for each. */
@@ -20,50 +21,65 @@ export function fits(job: Job, { workgroupBytes }: Adapter): boolean {
   const [spectral, linear] = [layoutFor(job, 'spectrum'), layoutFor(job, 'linear')];
   return (
     spectral.unrolled ||
-    (job.scheme.some(isLinear) ? receiverBytes(linear) <= workgroupBytes : bidiagonalPlan(spectral).crew.teams > 0)
+    (hasByte(job.scheme, SCHEME.mmse) || hasByte(job.scheme, SCHEME.zf)
+      ? receiverBytes(linear) <= workgroupBytes
+      : bidiagonalPlan(spectral).crew.teams > 0)
   );
 }
 
-/** Whether a determinant serves the channel that `tracer` is at, within the limit on its rounding error. */
-function takesDeterminant(
-  job: Job,
-  channel: number,
-  tracer: Tracer,
-  strands: Strand[],
-  { order, length, tx, closedForm }: Layout,
-): boolean {
-  const first = job.firstRow[channel];
-  const end = job.firstRow[channel + 1];
-  let gain = 0;
-  for (let row = first; row < end; row++) {
-    const { gap, ceiling } = modemAt(job, row);
-    if (job.scheme[row] !== SCHEME.equal || ceiling < Infinity) return false;
-    gain = Math.max(gain, job.snr[row] / gap / tx);
+const FAMILIES = ['determinant', 'spectrum', 'linear'] as const;
+
+/** The highest gain among a channel's rows. It is infinite unless all take equal power with no ceiling. */
+function highestGain({ firstRow, scheme, snr, modem }: Job, channel: number): number {
+  let most = 0;
+  for (let row = firstRow[channel]; row < firstRow[channel + 1]; row++) {
+    if (scheme[row] !== SCHEME.equal || (modem && modem.ceiling[row] < Infinity)) return Infinity;
+    most = Math.max(most, modem ? snr[row] / modem.gap[row] : snr[row]);
   }
-  if (closedForm || end - first > FEW_SNRS) return closedForm;
-  tracer.seek(channel);
-  // L is not traced here, so the bound takes the most that two rays can add up to.
-  const { b, power } = weightsOf(job.kFactor[channel], tracer.geometry[GEOMETRY.tx + END.height] > 0 ? 2 : 1);
-  const { weakest, swing } = spreadOf(strands, scatterOf(job.shape, tracer.geometry));
-  return (
-    logDeterminantError(2 ** -24, order, length, gain * power * (1 + swing * b * b)) <=
-    errorLimit(job.trials, b * weakest)
+  return most;
+}
+
+/** Tells whether a determinant serves a channel, within the limit on its rounding error. */
+function determinantTest(job: Job): (channel: number) => boolean {
+  const { order, length, tx, closedForm } = layoutFor(job, 'determinant');
+  const [tracer, strands, error] = [
+    new Tracer(job),
+    strandsOf(job.shape),
+    logDeterminantError(2 ** -24, order, length, 1 / tx),
+  ];
+  return (channel) => {
+    const gain = highestGain(job, channel);
+    if (closedForm || job.firstRow[channel + 1] - job.firstRow[channel] > FEW_SNRS)
+      return closedForm && gain < Infinity;
+    tracer.seek(channel);
+    // L is not traced here, so the bound takes the most that two rays can add up to.
+    const { b, power } = weightsOf(job.kFactor[channel], tracer.geometry[GEOMETRY.tx + END.height] > 0 ? 2 : 1);
+    const { weakest, swing } = spreadOf(strands, scatterOf(job.shape, tracer.geometry));
+    return error * gain * power * (1 + swing * b * b) <= errorLimit(job.trials, b * weakest);
+  };
+}
+
+/** Every row of the job has a linear receiver, or none has. A row that float32 cannot serve is in no family. Without `rows`, a family has them all. */
+export function familiesOf(job: Job): { family: Family; rows?: number[] }[] {
+  const kinds = new Uint8Array(job.snr.length).fill(FAMILIES.indexOf(isLinear(job.scheme[0]) ? 'linear' : 'spectrum'));
+  if (job.fading && !job.eigenvalues && !isLinear(job.scheme[0]))
+    markChannels(kinds, job.firstRow, determinantTest(job));
+  if (extremes(job.snr)[1] > HIGHEST_SNR)
+    for (const row of rowsWhere(job, (i) => job.snr[i] > HIGHEST_SNR)) kinds[row] = FAMILIES.length;
+  const present = [...FAMILIES.keys(), FAMILIES.length].filter((kind) => hasByte(kinds, kind));
+  return present.flatMap((kind) =>
+    kind < FAMILIES.length
+      ? [
+          {
+            family: FAMILIES[kind],
+            rows: present.length > 1 ? rowsWhere(job, (row) => kinds[row] === kind) : undefined,
+          },
+        ]
+      : [],
   );
 }
 
-/** Every row of the job has a linear receiver, or none has. A row that float32 cannot serve is in no family. */
-export function familiesOf(job: Job): [Family, rows: number[]][] {
-  const rows: Record<Family, number[]> = { determinant: [], spectrum: [], linear: [] };
-  const [tracer, strands, layout] = [new Tracer(job), strandsOf(job.shape), layoutFor(job, 'determinant')];
-  const mayFactor = job.fading && !job.eigenvalues;
-  for (let channel = 0; channel < job.kFactor.length; channel++) {
-    const own = isLinear(job.scheme[0])
-      ? rows.linear
-      : mayFactor && takesDeterminant(job, channel, tracer, strands, layout)
-        ? rows.determinant
-        : rows.spectrum;
-    for (let row = job.firstRow[channel]; row < job.firstRow[channel + 1]; row++)
-      if (job.snr[row] <= HIGHEST_SNR) own.push(row);
-  }
-  return (Object.entries(rows) as [Family, number[]][]).filter(([, own]) => own.length > 0);
+function markChannels(kinds: Uint8Array, firstRow: Int32Array, test: (channel: number) => boolean): void {
+  for (let channel = 0; channel + 1 < firstRow.length; channel++)
+    if (test(channel)) for (let row = firstRow[channel]; row < firstRow[channel + 1]; row++) kinds[row] = 0;
 }

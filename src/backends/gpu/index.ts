@@ -1,7 +1,7 @@
 // The GPU back end: hands blocks of trials to the driver process, mends their unsafe trials, and audits what comes back.
 import { type Family, MOST_FLOATS } from '../../../kernels/gpu/layout.js';
 import { rxPorts, txPorts } from '../../model/geometry.js';
-import { type Backend, type Job, type Outcome, type Partials } from '../backend.js';
+import { type Backend, BACKEND_NAMES, type Job, type Outcome, type Partials } from '../backend.js';
 import { type Block, type BlockResult, evaluateInBlocks } from '../blocks.js';
 import { byReceiver, emptyOutcome, geometryRuns, placeRows, rowsWhere, selectRows, takeOutcome } from '../job.js';
 import { chooseAdapter } from './adapters.js';
@@ -63,22 +63,25 @@ export class GpuBackend implements Backend {
 
   private async evaluateAlike(job: Job, partials: Partials): Promise<Outcome> {
     const [channels, rows] = [job.kFactor.length, job.snr.length];
-    const numbers = 2 * rxPorts(job.shape) * txPorts(job.shape) * (job.fading ? geometryRuns(job).length : channels);
-    const halves = (): number[][] => [
-      rowsWhere(job, (row) => row < job.firstRow[channels >> 1]),
-      rowsWhere(job, (row) => row >= job.firstRow[channels >> 1]),
-    ];
-    const tooLarge = channels > 1 && Math.max(numbers, rows * tallySize(job)) > MOST_FLOATS / 2;
-    const parts: [number[], Promise<Outcome>][] = !this.fits(job)
+    const numbers = 2 * rxPorts(job.shape) * txPorts(job.shape);
+    const tooLarge = (matrices: number): boolean =>
+      channels > 1 && Math.max(numbers * matrices, rows * tallySize(job)) > MOST_FLOATS / 2;
+    const middle = job.firstRow[channels >> 1];
+    const parts: { family?: Family; rows?: number[] }[] = !this.fits(job)
       ? []
-      : tooLarge
-        ? halves().map((own) => [own, this.evaluateAlike(selectRows(job, own), partials)])
-        : familiesOf(job).map(([family, own]) => [own, this.evaluateFamily(selectRows(job, own), family, partials)]);
-    const outcomes = await Promise.all(parts.map(([, outcome]) => outcome));
-    if (parts[0]?.[0].length === rows) return outcomes[0];
+      : tooLarge(channels) && (!job.fading || tooLarge(geometryRuns(job).length))
+        ? [{ rows: rowsWhere(job, (row) => row < middle) }, { rows: rowsWhere(job, (row) => row >= middle) }]
+        : familiesOf(job);
+    const outcomes = await Promise.all(
+      parts.map(({ family, rows: own }) => {
+        const part = own ? selectRows(job, own) : job;
+        return family ? this.evaluateFamily(part, family, partials) : this.evaluateAlike(part, partials);
+      }),
+    );
+    if (parts.length === 1 && !parts[0].rows) return outcomes[0];
     const outcome = emptyOutcome(job, this.name);
     outcome.capacity.fill(NaN);
-    parts.forEach(([own], i) => placeRows(outcome, outcomes[i], own));
+    parts.forEach(({ rows: own }, i) => placeRows(outcome, outcomes[i], own!));
     return outcome;
   }
 
@@ -121,6 +124,7 @@ export class GpuBackend implements Backend {
   private async compute(block: Block, family: Family): Promise<BlockResult> {
     const witness = Math.floor(Math.random() * block.count);
     const answer = await this.connection.ask({ ...block, family, witness });
+    answer.outcome.redone = new Float64Array(answer.outcome.std.length * BACKEND_NAMES.length);
     const doubtful = [...answer.doubtful].sort(([a], [b]) => a - b);
     if (doubtful.length > 0) {
       const job = selectRows(

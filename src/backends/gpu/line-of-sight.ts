@@ -3,7 +3,7 @@ import { CHANNEL, CHANNEL_SIZE, ROW, ROW_SIZE } from '../../../kernels/gpu/layou
 import { givenMatrices, lineOfSight, PHASED } from '../../../kernels/gpu/line-of-sight.js';
 import { capacities } from '../../../kernels/gpu/sources.js';
 import { errorLimit } from '../../model/accuracy.js';
-import { coupling, END, GEOMETRY, type Shape } from '../../model/geometry.js';
+import { coupling, END, GEOMETRY, isPlain, type Shape } from '../../model/geometry.js';
 import { type Job } from '../backend.js';
 import { trialSeconds } from '../cost.js';
 import { emptyOutcome, keepOnlyTrial, rowChannels } from '../job.js';
@@ -15,9 +15,6 @@ import { type Group, Stages } from './stages.js';
 import { fillRows } from './tables.js';
 
 const ERROR_LIMIT = errorLimit(1, 0);
-
-const isPlain = ({ txLayout, rxLayout, shaded }: Shape): boolean =>
-  txLayout === 'grid' && rxLayout === 'grid' && !shaded;
 
 /** Writes the vectors from an element to its neighbours: the transmitter's rows and columns, then the receiver's. */
 function stepsOf(g: Float64Array, out: Float64Array): void {

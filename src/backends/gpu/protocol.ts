@@ -21,8 +21,12 @@ export interface Traffic {
   bytesDown: number;
   dispatches: number;
   submissions: number;
+  /** Written and read in device memory for tails and sums, and for the draws of the 2×2 kernel. */
+  deviceBytes: number;
   /** Spent preparing, submitting and decoding. Neither waiting for the device nor compiling counts. */
   hostSeconds: number;
+  /** All the CPU time of the driver's process, which includes a software adapter's. */
+  driverSeconds: number;
   /** The longest that the device took over one submission. */
   longestSeconds: number;
 }

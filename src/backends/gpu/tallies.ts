@@ -27,6 +27,8 @@ export class Tallies {
   readonly highest: number;
   readonly pieces: number;
   readonly pitch: number;
+  /** The words of the tails that were written and read. */
+  moved = 0;
   private readonly outcome: Outcome;
 
   constructor(private readonly request: BlockRequest) {
@@ -96,6 +98,7 @@ export class Tallies {
     for (let row = 0, at = 0; row < job.snr.length; row++, at += size) {
       const doubtful = words[at + TALLY.doubtful];
       if (words[at + TALLY.count] !== count) wrongResults(`it reports ${words[at + TALLY.count]} of ${count} trials`);
+      this.moved += words[at + TALLY.moved];
       const served = doubtful <= MOST_DOUBTFUL * count;
       outcome.capacity[row] = served ? floats[at + TALLY.origin] + floats[at + TALLY.sum] / (count - doubtful) : NaN;
       outcome.std[row] = standardDeviation(floats[at + TALLY.sum], floats[at + TALLY.squares], count - doubtful);
