@@ -84,7 +84,9 @@ export function search() {
     'Ten times the distances': ['distance=100..5099.9 step 0.1'],
     'Ten times the radii': ['radius=10.04 cm..50 cm step 0.4 mm'],
     'The best worst case over distance': ['keep={ worst_over: distance }'],
-    'The Pareto front at each distance': ['keep={ pareto: area, per: distance }'],
+    'The smallest that carries 30 bit/s/Hz': [
+      'keep={ where: capacity >= 30, by: area, ascending: true, per: distance }',
+    ],
   };
   const row = (name, result, speed = '') => [
     name,

@@ -81,7 +81,7 @@ function hostCost() {
       figure(main),
       figure(driver),
       figure(main + driver),
-      figure(trialsOf(large) / large.traffic.submissions),
+      figure(slope((run) => run.cpuSeconds - run.busySeconds)),
     ];
   });
   printTable(

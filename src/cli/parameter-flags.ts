@@ -3,7 +3,7 @@ import { type Argv, type Options } from 'yargs';
 import { describeRange, KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { scenarioAt } from './inputs.js';
-import { option, text } from './options.js';
+import { option, overridesOf, set, text } from './options.js';
 
 const SETTINGS = {
   trials: 'Trials, with a finite k_factor',
@@ -42,15 +42,18 @@ export function parameterFlags(yargs: Argv): Argv<{ scenario: string | undefined
       group: 'Scenario keys:',
       ...(key.includes('_') && { alias: key }),
     });
+  yargs.option('set', set);
   return yargs.positional('scenario', { type: 'string', describe: 'A scenario whose keys the flags replace' });
 }
 
-export const keysOf = (args: Record<string, unknown>): Record<string, string> =>
-  Object.fromEntries(
+export const keysOf = (args: Record<string, unknown>): Record<string, string> => ({
+  ...overridesOf(args.set as string[] | undefined),
+  ...Object.fromEntries(
     [...KEYS.keys(), ...Object.keys(SETTINGS)].flatMap((key) =>
       args[key] === undefined ? [] : [[key, String(args[key])]],
     ),
-  );
+  ),
+});
 
 export async function scenarioOf(path: string | undefined, keys: Record<string, string>): Promise<Scenario> {
   return path === undefined

@@ -1,150 +1,34 @@
 // The optimal spacing for a link, checked against the exact spherical model.
-import { type Backend } from '../backends/backend.js';
-import { InputError } from '../errors.js';
-import { fromDb } from '../model/budget.js';
-import { colDirection, overlaps, rowDirection, side } from '../model/geometry.js';
+import { InputError, messageOf } from '../errors.js';
+import { overlaps, turnedDirections, type Vector } from '../model/geometry.js';
 import { candidateSpacings, type Line, type Solution } from '../model/orthogonal.js';
 import { checkedScenario } from '../scenario/load.js';
-import { dishEnds, placeOf, sourceOf } from '../scenario/lookup.js';
-import { codeOf, type End, ENDS, KEYS } from '../scenario/parameters.js';
-import { type Given, type Scenario } from '../scenario/scenario.js';
+import { dishEnds, hasGround, layoutAt, placeOf, sourceOf } from '../scenario/lookup.js';
+import { type End, ENDS } from '../scenario/parameters.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { featuresOf } from '../sweep/antennas.js';
 import { Plan } from '../sweep/plan.js';
 import { type Quantities } from '../sweep/quantities.js';
 import { keyWarnings, pointWarnings, warn } from '../sweep/warnings.js';
-import { bisect, evaluatePoint, onlyLink, valueIn, withCpu } from './point.js';
-
-/** An end is null where no limit was found within a factor of 1000. */
-export type Interval = [number | null, number | null];
-
-/** In metres. A spacing is null where there are no neighbours, and a range where the spacing was given. */
-export interface DesignedEnd {
-  rowSpacing: number | null;
-  colSpacing: number | null;
-  rowSpacingRange: Interval | null;
-  colSpacingRange: Interval | null;
-  height: number;
-  width: number;
-  area: number;
-}
-
-export interface Arrangement {
-  tx: DesignedEnd;
-  rx: DesignedEnd;
-  /** β[i][j] for line i of the end with more elements and line j of the other, rows first. */
-  beta: number[][];
-  area: number;
-  snr: number;
-  /** By the exact spherical model, without fading. */
-  capacity: number;
-  eigenvalues: number[];
-  /** What equal eigenvalues would give. */
-  idealCapacity: number;
-  /** The ranges keep 95% of `capacity`. The spacings that were found move together, and the snr follows the distance. */
-  distanceRange: Interval;
-}
+import { arrange, type Arrangement, LINES, withValues } from './arrangement.js';
+import { onlyLink, valueIn, withCpu } from './point.js';
+import { bestRingSpacings } from './rings.js';
 
 /** Without an orthogonal design, `reason` says why, and any arrangement meets only some of the conditions. */
 export type Design = Solved & { warnings: string[] };
 type Solved = { orthogonal: boolean; reason?: string } & (Arrangement | Partial<Record<keyof Arrangement, undefined>>);
 
-const LINES = ['row', 'col'] as const;
-const KEPT_SHARE = 0.95;
 const MOST_ORDER = 25;
 
 function linesOf(quantities: Quantities, end: End): Line[] {
-  const [theta, phi, alpha] = ['theta', 'phi', 'alpha'].map((angle) => valueIn(quantities, `${end}_${angle}`));
-  return LINES.map((line) => ({
+  const [theta, phi, alpha, turn] = ['theta', 'phi', 'alpha', 'turn'].map((angle) =>
+    valueIn(quantities, `${end}_${angle}`),
+  );
+  return LINES.map((line, l) => ({
     count: valueIn(quantities, `${end}_${line}s`),
-    direction: line === 'row' ? rowDirection(theta, phi) : colDirection(theta, phi, alpha),
+    direction: turnedDirections(theta, phi, alpha, turn).slice(3 * l, 3 * l + 3) as Vector,
     spacing: sourceOf(quantities.scenario, `${end}_${line}_spacing`) && valueIn(quantities, `${end}_${line}_spacing`),
   }));
-}
-
-function withValues(scenario: Scenario, values: Record<string, number>): Scenario {
-  const given = Object.entries(values).map(([key, value]): [string, Given] => [
-    key,
-    { form: 'constant', key, value, parameter: KEYS.get(key)!, origin: scenario.file, raw: String(value) },
-  ]);
-  return { ...scenario, given: new Map([...scenario.given, ...given]) };
-}
-
-/** Walks out from 1 in both directions to the first factor at which `holds` fails. */
-async function factorRange(holds: (factor: number) => Promise<boolean>): Promise<Interval> {
-  const edge = async (direction: number): Promise<number | null> => {
-    for (let reached = 0; reached < Math.log(1000);) {
-      const next = reached + (reached < 1 ? 0.02 : 0.1);
-      const at = (log: number): Promise<boolean> => holds(Math.exp(direction * log));
-      if (!(await at(next))) return Math.exp(direction * (await bisect(reached, next, 14, at)));
-      reached = next;
-    }
-    return null;
-  };
-  return Promise.all([edge(-1), edge(1)]);
-}
-
-const scaled = ([low, high]: Interval, by: number): Interval => [low && low * by, high && high * by];
-
-async function arrange(
-  quantities: Quantities,
-  ends: Line[][],
-  { spacings, beta }: Solution,
-  backend: Backend,
-): Promise<Arrangement> {
-  const variant = (stretch: number, reach: number): Scenario => {
-    const entries = ENDS.flatMap((end, e) =>
-      LINES.map((line, l) => [`${end}_${line}_spacing`, ends[e][l].spacing ?? stretch * spacings[e][l]]),
-    );
-    return withValues(quantities.scenario, {
-      ...Object.fromEntries(entries),
-      distance: reach * valueIn(quantities, 'distance'),
-      k_factor: Infinity,
-    });
-  };
-  const { row } = await evaluatePoint(variant(1, 1), backend);
-  const { capacity, snr, area } = row as Record<string, number>;
-  // Overlapping dishes, or a path too long for the rain model, end a range too.
-  const keeps = (scenario: Scenario): Promise<boolean> =>
-    evaluatePoint(scenario, backend).then(
-      (point) => (point.row.capacity as number) >= KEPT_SHARE * capacity,
-      (error) => (error instanceof InputError ? false : Promise.reject(error)),
-    );
-  const found = ends.map((lines) => lines.map(({ count, spacing }) => count > 1 && spacing === undefined));
-  const stretches = found.flat().includes(true) ? await factorRange((factor) => keeps(variant(factor, 1))) : undefined;
-  const reaches = await factorRange((factor) => keeps(variant(1, factor)));
-
-  const [tx, rx] = ENDS.map((end, e): DesignedEnd => {
-    const [height, width] = ends[e].map(({ count }, l) =>
-      side(count, spacings[e][l], valueIn(quantities, `${end}_radius`)),
-    );
-    const [rowSpacingRange, colSpacingRange] = found[e].map((free, l) =>
-      free ? scaled(stretches!, spacings[e][l]) : null,
-    );
-    return {
-      rowSpacing: spacings[e][0] || null,
-      colSpacing: spacings[e][1] || null,
-      rowSpacingRange,
-      colSpacingRange,
-      height,
-      width,
-      area: height * width,
-    };
-  });
-  const eigenvalues = row.eigenvalues as number[];
-  const mean = eigenvalues.reduce((a, b) => a + b) / eigenvalues.length;
-  const streams =
-    valueIn(quantities, 'scheme') === codeOf('waterfilling') ? eigenvalues.length : quantities.ports('tx').values[0];
-  const idealCapacity = eigenvalues.length * Math.log2(1 + (fromDb(snr) / streams) * mean);
-  return {
-    tx,
-    rx,
-    beta,
-    area,
-    snr,
-    capacity,
-    eigenvalues,
-    idealCapacity,
-    distanceRange: scaled(reaches, valueIn(quantities, 'distance')),
-  };
 }
 
 /** Finds the spacings that the scenario, which must have a single point, leaves out. */
@@ -153,21 +37,59 @@ export async function design(input: Scenario, { onNote }: { onNote?(text: string
   for (const key of ['frequency', 'distance'].filter((name) => !scenario.given.has(name)))
     throw new InputError(`${placeOf(scenario, key)}: is missing, and a spacing depends on it. Give it`);
   const quantities = onlyLink(scenario);
-  const spaced = await Plan.of({
-    ...withValues(scenario, { spacing: 1e6, ...Object.fromEntries(dishesApart(scenario)) }),
-    where: [],
-  });
+  const layouts = ENDS.map((end) => layoutAt(scenario, end));
+  if (layouts.includes('list')) {
+    const { origin, key } = [...scenario.positions.values()][0];
+    throw new InputError(
+      `${origin}: ${key}: design finds a spacing, and cannot solve for a list of positions. Sweep them with variables, and ask "best"`,
+    );
+  }
+  if (layouts[0] !== layouts[1])
+    throw new InputError(
+      `${placeOf(scenario, `${ENDS[layouts.indexOf('ring')]}_ring`)}: design solves two grids or two rings, and cannot solve one of each. Sweep the spacings with "run", and ask "best"`,
+    );
+  // Spacings that were given may be too short for the dishes or too long for the masts, which is an answer and no error.
+  const given = new Map(
+    [...withValues(scenario, { spacing: 1e6, ...Object.fromEntries(dishesApart(scenario)) }).given].filter(
+      ([, { parameter }]) => parameter.name !== 'height',
+    ),
+  );
+  const spaced = await Plan.of({ ...scenario, given, where: [] });
   const warnings = warn([...(await pointWarnings(spaced)), ...keyWarnings(scenario)], onNote);
-  return { ...(await solve(quantities)), warnings };
+  const solved = await (layouts[0] === 'ring' ? solveRings : solveGrids)(quantities).catch((error) => {
+    if (hasGround(scenario) && /below the ground/.test(messageOf(error)))
+      return none('the spacing that gives one puts an element under the ground');
+    throw error;
+  });
+  return { ...solved, warnings };
 }
 
-/** Spacings that were given may be too short for the dishes, which is an answer and no error. */
 const dishesApart = (scenario: Scenario): [string, number][] =>
-  dishEnds(scenario).flatMap((end) => LINES.map((line): [string, number] => [`${end}_${line}_spacing`, 1e6]));
+  dishEnds(scenario).flatMap((end) =>
+    ['row_', 'col_', ''].map((line): [string, number] => [`${end}_${line}spacing`, 1e6]),
+  );
 
-async function solve(quantities: Quantities): Promise<Solved> {
+const none = (why: string): Solved => ({ orthogonal: false, reason: `No orthogonal design exists: ${why}.` });
+
+async function solveRings(quantities: Quantities): Promise<Solved> {
+  const arrangement = await withCpu(async (backend) => {
+    const spacings = await bestRingSpacings(quantities, backend);
+    return spacings && arrange(quantities, spacings, [], backend);
+  });
+  if (!arrangement) return none('every spacing that was tried overlaps the dishes, or breaks another condition');
+  const { eigenvalues } = arrangement;
+  // Two polarisations split each eigenvalue in two.
+  const upper = eigenvalues.slice(0, eigenvalues.length / quantities.antennas.counts.polarizations.values[0]);
+  if (upper.at(-1)! >= 0.98 * upper[0]) return { orthogonal: true, ...arrangement };
+  const found = [arrangement.tx, arrangement.rx].some(({ rowSpacingRange }) => rowSpacingRange);
+  const reason = found
+    ? 'No spacing makes these rings orthogonal. This one gives the most capacity at this snr.'
+    : 'These rings are not orthogonal at the given spacings.';
+  return { orthogonal: false, reason, ...arrangement };
+}
+
+async function solveGrids(quantities: Quantities): Promise<Solved> {
   const ends = ENDS.map((end) => linesOf(quantities, end));
-  const none = (why: string): Solved => ({ orthogonal: false, reason: `No orthogonal design exists: ${why}.` });
   if (ends.some((lines) => lines.every(({ count }) => count === 1)))
     return none('an end with a single element has one subchannel at any spacing');
 
@@ -187,7 +109,10 @@ async function solve(quantities: Quantities): Promise<Solved> {
     .filter((solution) => !crowded(solution))
     .sort((a, b) => Number(b.orthogonal) - Number(a.orthogonal) || reach(a) - reach(b));
   if (!chosen) return none('the dishes would overlap at every spacing that gives one');
-  const arrangement = await withCpu((backend) => arrange(quantities, ends, chosen, backend));
+  const spacings = ends.map((lines, e) =>
+    lines.map(({ count, spacing }, l) => ({ value: chosen.spacings[e][l], found: count > 1 && spacing === undefined })),
+  );
+  const arrangement = await withCpu((backend) => arrange(quantities, spacings, chosen.beta, backend));
   const reason =
     'No orthogonal design exists for these element counts, angles and given spacings. This is the smallest that meets some of the conditions.';
   if (!chosen.orthogonal) return { orthogonal: false, reason, ...arrangement };
@@ -199,8 +124,9 @@ async function solve(quantities: Quantities): Promise<Solved> {
     return { orthogonal: true, ...arrangement };
   return {
     orthogonal: false,
-    reason:
-      'No orthogonal design exists at this short range: the exact spherical model departs from the design equations.',
+    reason: featuresOf(quantities.scenario).shaded
+      ? 'The design equations leave out the beams and the ground, and with those this spacing is not orthogonal. Sweep the spacing to find the best.'
+      : 'No orthogonal design exists at this short range: the exact spherical model departs from the design equations.',
     ...arrangement,
   };
 }

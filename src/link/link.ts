@@ -16,7 +16,8 @@ import { rainLoss001 } from '../sweep/budget.js';
 import { Plan } from '../sweep/plan.js';
 import { type Quantities } from '../sweep/quantities.js';
 import { warn, warningsOf } from '../sweep/warnings.js';
-import { bisect, evaluatePoint, onlyLink, valueIn, withCpu } from './point.js';
+import { type Effect, effectsOf } from './effects.js';
+import { bisect, capacityOf, evaluatePoint, onlyLink, valueIn, withCpu } from './point.js';
 
 export interface LinkOptions {
   /** A required throughput, in bit/s or as text such as `10 Gbit/s`. */
@@ -45,7 +46,7 @@ export interface LinkReport {
   /** The lines sum to `snr`. There are none if the scenario fixes it. */
   budget: { name: string; label: string; db: number }[];
   snr: number;
-  /** What one receive element gets of the whole transmit power, in dBm. It is null if the scenario fixes the snr. */
+  /** What one receive element gets of the whole transmit power, in dBm, with the `effects`. It is null if the scenario fixes the snr. */
   receivedLevel: number | null;
   ports: { tx: number; rx: number };
   area: number;
@@ -57,6 +58,8 @@ export interface LinkReport {
   throughput: number;
   /** One port at each end, with the same budget and fading. `gain` is the ratio of the capacities. */
   singleAntenna: { capacity: number; gain: number | null };
+  /** What the beams and then the ground do, each against the link without it. It is empty for a link with neither. */
+  effects: Effect[];
   /** Every column that a sweep would give this point. */
   row: Row;
   evaluated: Evaluated;
@@ -72,9 +75,6 @@ function parseThroughput(input: number | string): { amount: number; slip?: strin
   throw new InputError(`${input} is out of range. Give a rate above 0, such as 10 Gbit/s`);
 }
 
-const capacityOf = async (backend: Backend, job: Job): Promise<number> =>
-  (await backend.evaluate({ ...job, eigenvalues: false, outage: [] })).capacity[0];
-
 async function requirementOf(
   quantities: Quantities,
   throughput: number,
@@ -83,8 +83,10 @@ async function requirementOf(
 ): Promise<Requirement> {
   const [actual, wanted] = [valueIn(quantities, 'snr'), throughput / valueIn(quantities, 'bandwidth')];
   const power = job.fading ? job.snr[0] / fromDb(actual) || 1 : 1;
+  // A modem can carry exactly its limit, which rounding must not deny.
   const carries = async (db: number): Promise<boolean> =>
-    (await capacityOf(backend, { ...job, snr: Float64Array.of(power * fromDb(db)) })) >= wanted;
+    (await capacityOf(backend, { ...job, snr: Float64Array.of(power * fromDb(db)) })) >=
+    wanted * (job.modem ? 1 - 1e-6 : 1);
   let enough = 0;
   while (enough <= HIGHEST_SNR_DB && !(await carries(enough))) enough += 20;
   if (enough > HIGHEST_SNR_DB)
@@ -123,6 +125,7 @@ export async function link(input: Scenario, options: LinkOptions = {}): Promise<
   return withCpu(async (backend) => {
     const { row, job, evaluated } = await evaluatePoint(scenario, backend);
     const { snr, area, dof, capacity } = row as Record<string, number>;
+    const effects = await effectsOf(job, backend);
     const shape = {
       ...job.shape,
       txLayout: 'grid' as const,
@@ -141,7 +144,10 @@ export async function link(input: Scenario, options: LinkOptions = {}): Promise<
       snr,
       receivedLevel: scenario.given.has('snr')
         ? null
-        : snr + valueIn(quantities, 'thermal_noise') + valueIn(quantities, 'noise_figure'),
+        : snr +
+          valueIn(quantities, 'thermal_noise') +
+          valueIn(quantities, 'noise_figure') +
+          effects.reduce((sum, { db }) => sum + db, 0),
       ports: { tx: txPorts(job.shape), rx: rxPorts(job.shape) },
       area,
       eigenvalues: row.eigenvalues as number[],
@@ -149,6 +155,7 @@ export async function link(input: Scenario, options: LinkOptions = {}): Promise<
       capacity,
       throughput: capacity * valueIn(quantities, 'bandwidth'),
       singleAntenna: { capacity: single, gain: single > 0 ? capacity / single : null },
+      effects,
       row,
       evaluated,
       required: required === undefined ? undefined : await requirementOf(quantities, required.amount, job, backend),

@@ -5,8 +5,7 @@ import { InputError } from '../errors.js';
 import { axesOf, placeOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Row, rowAt } from '../store/row.js';
-import { computeBatch, type Evaluated } from '../sweep/batch.js';
-import { jobsOf, selectKept } from '../sweep/channels.js';
+import { computeTile, type Evaluated } from '../sweep/batch.js';
 import { summaryColumns } from '../sweep/columns.js';
 import { gridOf } from '../sweep/grid.js';
 import { Plan } from '../sweep/plan.js';
@@ -17,7 +16,7 @@ export function onlyLink(scenario: Scenario): Quantities {
   const axes = axesOf(scenario);
   for (const { key, values } of axes.filter((axis) => axis.values.length > 1)) {
     throw new InputError(
-      `${placeOf(scenario, key)}: it has ${values.length} values, and this takes one link. Give one value, or sweep with "run"`,
+      `${placeOf(scenario, key === 'case' ? 'cases' : key)}: it has ${values.length} values, and this takes one link. Give one value, or sweep with "run"`,
     );
   }
   return new Quantities(scenario, gridOf(scenario).tile(0, 1));
@@ -29,16 +28,22 @@ export async function evaluatePoint(
   scenario: Scenario,
   backend: Backend,
 ): Promise<{ row: Row; job: Job; evaluated: Evaluated }> {
-  const withEigenvalues = { ...scenario, eigenvalues: true };
+  const withEigenvalues = { ...scenario, eigenvalues: true, keep: undefined };
   const plan = await Plan.of(withEigenvalues);
   const quantities = new Quantities(withEigenvalues, plan.grid.tile(0, 1));
-  const { summary, evaluated } = await computeBatch(plan, quantities, (job) => backend.evaluate(job));
+  const {
+    computed,
+    totals: { evaluated },
+  } = await computeTile(plan, quantities, (job) => backend.evaluate(job));
   return {
-    row: rowAt(summaryColumns(withEigenvalues), summary, 0),
-    job: jobsOf(plan, selectKept(plan, quantities))[0].job,
+    row: rowAt(summaryColumns(withEigenvalues), computed.all(), 0),
+    job: computed.parts[0].job,
     evaluated,
   };
 }
+
+export const capacityOf = async (backend: Backend, job: Job): Promise<number> =>
+  (await backend.evaluate({ ...job, eigenvalues: false, outage: [] })).capacity[0];
 
 export async function withCpu<T>(use: (backend: Backend) => Promise<T>): Promise<T> {
   const { backend } = await chooseBackend({ backend: 'cpu' });

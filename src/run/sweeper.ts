@@ -42,7 +42,7 @@ export type Step = PackedBatch & { cursor: number; tally: Tally; selection?(): R
 export interface Earlier {
   seconds: number;
   points: number;
-  candidates?: Rows;
+  candidates?: Rows[];
 }
 
 /** In estimated seconds. A longer batch is spread over the threads, and can be resumed part-way. */
@@ -110,10 +110,10 @@ export class Sweeper {
     return this.chosen!;
   }
 
-  async *steps(span: Span, { candidates, ...done }: Earlier = { seconds: 0, points: 0 }): AsyncGenerator<Step> {
+  async *steps(span: Span, { candidates = [], ...done }: Earlier = { seconds: 0, points: 0 }): AsyncGenerator<Step> {
     Object.assign(this.meter.done, done);
     const selection = this.query && new RowSelection(this.query);
-    if (candidates) selection?.join(candidates);
+    for (const rows of candidates.splice(0)) selection?.join(rows);
     let clock = performance.now();
     for await (const batch of walk(this.plan, span, this.pace, (next) => this.compute(next), this.options.signal)) {
       const { points, dropped, evaluated, capped } = batch;

@@ -65,19 +65,33 @@ export class Top extends Ranking {
 
 /** The rows that no other beats on both counts, cheapest first. */
 export class ParetoFront extends Ranking {
+  /** Of the rows that are kept. */
+  private costs = new Float64Array();
+  /** How many of them cost no more than the last row offered. The next row's place is most often near. */
+  private cheaper = 0;
+
   protected wants(row: number): boolean {
     const {
       kept,
-      merits: { scores, cost },
+      costs,
+      merits: { scores },
     } = this;
-    const own = cost(row);
-    let low = 0;
-    for (let high = kept.length; low < high;) {
+    const own = this.merits.cost(row);
+    let low = this.cheaper;
+    let high = low;
+    for (let step = 1; low > 0 && costs[low - 1] > own; step *= 4) low = Math.max(0, low - step);
+    for (let step = 1; high < costs.length && costs[high] <= own; step *= 4) high = Math.min(costs.length, high + step);
+    while (low < high) {
       const middle = (low + high) >> 1;
-      if (cost(kept[middle]) <= own) low = middle + 1;
+      if (costs[middle] <= own) low = middle + 1;
       else high = middle;
     }
-    return low === 0 || scores[row] > scores[kept[low - 1]] || this.compare(row, kept[low - 1]) < 0;
+    this.cheaper = low;
+    if (low === 0) return true;
+    return (
+      scores[row] > scores[kept[low - 1]] ||
+      (scores[row] === scores[kept[low - 1]] && this.compare(row, kept[low - 1]) < 0)
+    );
   }
 
   protected prune(rows: number[]): number[] {
@@ -90,6 +104,7 @@ export class ParetoFront extends Ranking {
         front.pop();
       front.push(row);
     }
+    [this.costs, this.cheaper] = [new Float64Array(front.map(cost)), 0];
     return front;
   }
 

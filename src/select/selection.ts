@@ -1,5 +1,6 @@
 // The one selection behind `best`, `keep` and reports. `reduce` leaves the rows of a table that may still win. What it
 // leaves of several tables can be joined and reduced again, in any order, so threads, resumed runs and shards all agree.
+import { hasByte } from '../backends/arrays.js';
 import { InputError } from '../errors.js';
 import { CONDITIONS, type Rows } from '../sweep/columns.js';
 import { joinRows } from '../sweep/rows.js';
@@ -93,7 +94,7 @@ export function reduce(
   rows.forEach(
     (row, slot) => row >= 0 && (counts[slot] >= conditions ? (complete[row] = 1) : final || open.push(slot)),
   );
-  const winners = ranked(query, table, merits, complete, final);
+  const winners = hasByte(complete, 1) ? ranked(query, table, merits, complete, final) : [];
   const taken = table.take(new Int32Array([...winners, ...open.map((slot) => rows[slot])]));
   if (!final)
     taken.values[CONDITIONS.name] = new Float64Array([

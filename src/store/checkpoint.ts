@@ -5,12 +5,14 @@ import { rename } from 'node:fs/promises';
 import { dirname, relative } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { type Schema } from 'apache-arrow';
+import { multiplesOf } from '../backends/arrays.js';
 import { type BackendName } from '../backends/backend.js';
 import { VERSION } from '../package.js';
 import { resolveScenario } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Rows, unfinishedColumns } from '../sweep/columns.js';
 import { type Plan, type Span } from '../sweep/plan.js';
+import { takeRows } from '../sweep/rows.js';
 import { addTallies, emptyTally, type Tally } from '../sweep/tally.js';
 import { decodeRows, schemaOf } from './arrow.js';
 import { convert, formatOf } from './export.js';
@@ -25,15 +27,15 @@ import { Stash } from './stash.js';
 import { canResume, type Claimant, type JournalEntry, journalOf, type Opening, type State } from './unfinished.js';
 import { ArrowWriter, headerBytesFor, type Stored } from './writer.js';
 
-/** What saving a selection may cost, as a share of the run's time. A stop loses at least this many milliseconds. */
-const SAVING = { share: 0.05, everyMs: 1000 };
+/** What saving a selection may cost, as a share of the run's time. A stop loses at least `everyMs`. A line holds `rows`. */
+const SAVING = { share: 0.05, everyMs: 1000, rows: 2 ** 16 };
 
 const KINDS = ['summary', 'trials'] as const;
 
 export class Checkpoint {
   state: State;
   /** Under `keep`: the rows that may still win, as an earlier run left them. */
-  candidates?: Rows;
+  readonly candidates: Rows[] = [];
   readonly stash: Stash;
   private readonly journal: string;
   private readonly writers: ArrowWriter[] = [];
@@ -104,9 +106,8 @@ export class Checkpoint {
       for (const bytes of messages) onRows(decodeRows(columnsOf('summary', this.scenario, this.shard), bytes));
       this.writers.forEach((writer, i) => writer.accept(blocks[i]));
       [this.state, last] = [state, line];
-      this.candidates = candidates
-        ? decodeRows(unfinishedColumns(this.scenario), Buffer.from(candidates, 'base64'))
-        : undefined;
+      if (candidates)
+        this.candidates.push(decodeRows(unfinishedColumns(this.scenario), Buffer.from(candidates, 'base64')));
     }
     this.confirm();
     cutAfter(this.journal, last);
@@ -143,12 +144,20 @@ export class Checkpoint {
   save(): void {
     if (!this.unsaved) return;
     const [started, rows] = [performance.now(), this.unsaved()];
-    const candidates =
-      rows.length > 0
-        ? Buffer.concat(encodeBatch(pack(unfinishedColumns(this.scenario), rows))).toString('base64')
-        : undefined;
+    const [{ opening, state }, columns] = [this, unfinishedColumns(this.scenario)];
+    function* lines(): Iterable<Opening | JournalEntry> {
+      yield* [opening!, { ...state, blocks: [[]] }];
+      for (let first = 0; first < rows.length; first += SAVING.rows) {
+        const some = takeRows(rows, multiplesOf(1, Math.min(SAVING.rows, rows.length - first), first));
+        yield {
+          ...state,
+          blocks: [[]],
+          candidates: Buffer.concat(encodeBatch(pack(columns, some))).toString('base64'),
+        };
+      }
+    }
     this.confirm();
-    replaceLines(this.journal, [this.opening, { ...this.state, blocks: [[]], candidates } satisfies JournalEntry]);
+    replaceLines(this.journal, lines());
     this.stash.clear();
     [this.unsaved, this.lastLine, this.savingMs] = [undefined, performance.now(), performance.now() - started];
   }

@@ -1,5 +1,14 @@
 // An append-only file of JSON lines, each with its checksum. Reading stops at the first line that is torn.
-import { appendFileSync, existsSync, readFileSync, renameSync, truncateSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  closeSync,
+  existsSync,
+  fdatasyncSync,
+  openSync,
+  readFileSync,
+  renameSync,
+  truncateSync,
+} from 'node:fs';
 import { crc32 } from 'node:zlib';
 
 function lineOf(record: unknown): string {
@@ -10,8 +19,14 @@ function lineOf(record: unknown): string {
 export const appendLine = (path: string, record: object): void => appendFileSync(path, lineOf(record));
 
 /** Replaces the whole file, or else leaves it as it was. */
-export function replaceLines(path: string, records: unknown[]): void {
-  writeFileSync(`${path}.next`, records.map(lineOf).join(''), { flush: true });
+export function replaceLines(path: string, records: Iterable<unknown>): void {
+  const file = openSync(`${path}.next`, 'w');
+  try {
+    for (const record of records) appendFileSync(file, lineOf(record));
+    fdatasyncSync(file);
+  } finally {
+    closeSync(file);
+  }
   renameSync(`${path}.next`, path);
 }
 

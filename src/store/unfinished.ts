@@ -42,7 +42,7 @@ export interface State {
   tally: Tally;
 }
 
-/** Under `keep`, `candidates` has the rows that may still win, as a record batch in base64. */
+/** Under `keep`, every line has the same state, and `candidates`: some of the rows that may still win, as a record batch in base64. */
 export type JournalEntry = State & { blocks: Stored[][]; candidates?: string };
 
 /** The run that wants the files. `paths` has the summary file, then the trials file if there is one. */

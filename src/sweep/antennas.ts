@@ -108,7 +108,18 @@ export class Antennas {
     const [layout, radius] = [layoutAt(fields.scenario, end), `${end}_radius`];
     return LINES.map((line, axis) =>
       fields.once(`${end} ${line} side`, () => {
-        if (layout === 'grid') return fields.derive(side, this.count(end, line), this.spacing(end, line), radius);
+        if (layout === 'grid') {
+          const reach = fields.derive(
+            (n, spacing) => side(n, spacing, 0),
+            this.count(end, line),
+            this.spacing(end, line),
+          );
+          return fields.space.operate(
+            '+',
+            reach,
+            fields.derive((r) => side(1, 0, r), radius),
+          );
+        }
         if (layout === 'ring')
           return fields.derive(
             (n, spacing, r) => 2 * ringRadius(n, spacing) + 2 * r,

@@ -7,7 +7,8 @@ import { confidence } from '../model/statistics.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { channelPower, type Finished, type Kept } from './channels.js';
 import { linkColumns, outageColumn, type Rows, summaryColumns } from './columns.js';
-import { pointNumbers, pointsAt } from './grid.js';
+import { pointNumbers, pointsAt, pointsOf } from './grid.js';
+import { Quantities } from './quantities.js';
 import { takeRows } from './rows.js';
 import { trialRows } from './trial-rows.js';
 
@@ -46,9 +47,21 @@ function addEigenvalues(summary: Rows, parts: Finished[], power: Float64Array): 
   summary.values.eigenvalues = eigenvalues;
 }
 
+/** The link's columns at these places of a tile. A few are quicker computed on their own, unless the tile has the field already. */
+function linkAt(whole: Quantities, places: Int32Array): (name: string) => Float64Array {
+  let few: Quantities | undefined;
+  return (name) => {
+    if (name === 'point') return pointsAt(whole.tile, places);
+    if (whole.knows(name) || places.length > whole.space.size / 8) return whole.space.pick(whole.get(name), places);
+    few ??= new Quantities(whole.scenario, pointsOf(whole.tile, places));
+    return few.space.expand(few.get(name));
+  };
+}
+
 /** A tile's kept points, computed. A column is assembled only when it is asked for. */
 export class Computed {
   readonly length: number;
+  private sparse?: (name: string) => Float64Array;
   private readonly columns = new Map<string, Float64Array>();
 
   constructor(
@@ -99,9 +112,8 @@ export class Computed {
       if (!links.has(name) && name !== 'eigenvalues') results.values[name] = this.column(name);
     if (scenario.eigenvalues) addEigenvalues(results, this.parts, this.power);
     const rows = takeRows(results, indices);
-    for (const name of links)
-      rows.values[name] =
-        name === 'point' ? pointsAt(quantities.tile, at) : quantities.space.pick(quantities.get(name), at).slice();
+    const column = linkAt(quantities, at);
+    for (const name of links) rows.values[name] = column(name).slice();
     return rows;
   }
 
@@ -116,11 +128,10 @@ export class Computed {
   private link(name: string): Float64Array {
     const { quantities, places, perRow } = this.kept;
     const { tile, space } = quantities;
+    if (places && places.length <= space.size / 8) return (this.sparse ??= linkAt(quantities, places))(name);
     if (name !== 'point') return perRow(quantities.get(name));
-    if (!places && tile.box) return pointNumbers(tile);
-    return places && places.length > space.size / 8
-      ? gather(pointNumbers(tile), places)
-      : pointsAt(tile, places ?? multiplesOf(1, this.length));
+    if (!tile.box) return pointsAt(tile, multiplesOf(1, this.length));
+    return places ? gather(pointNumbers(tile), places) : pointNumbers(tile);
   }
 
   /** A row without fading has one trial, which is its own minimum, maximum and outage. */

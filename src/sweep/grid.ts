@@ -139,10 +139,6 @@ export function gridOf(scenario: Scenario): Grid {
 
 /** Some of a box's points, by their places in it, as a tile of one dimension. */
 export function pointsOf({ space, indices, axes }: Tile, places: Int32Array): Tile {
-  const strides = stridesOf(space.extents);
-  const along = ({ values }: Field, dim: number): Field => ({
-    dims: [0],
-    values: Float64Array.from(places, (place) => values[Math.floor(place / strides[dim]) % values.length]),
-  });
+  const along = (index: Field): Field => ({ dims: [0], values: space.pick(index, places) });
   return { space: new Space([places.length]), indices: indices.map(along), axes };
 }

@@ -31,6 +31,8 @@ export interface Shard {
 /** Numbers in one batch, which eigenvalues and kept trials multiply. */
 const MOST_VALUES = 2 ** 21;
 const MOST_IN_WINDOWS = 2 ** 23;
+/** A tile whose rows are not assembled may be this many times as large, so that more of its fields serve the next too. */
+const UNASSEMBLED = 4;
 /** One thread computes a group, and a stop loses it. */
 const GROUP_SECONDS = 0.25;
 export const MOST_SHARDS = 100_000;
@@ -89,7 +91,10 @@ export class Plan {
     this.group = Math.min(this.sharing, fitting, Math.max(16, Math.floor(affordable)));
     const screened = this.group === this.sharing ? screenedTile(scenario, this.grid, this.channelDims) : 0;
     this.screens = screened > 0;
-    this.mostPoints = this.group < this.sharing ? this.group : Math.max(screened, fitting);
+    this.mostPoints =
+      this.group < this.sharing
+        ? this.group
+        : Math.max(screened, fitting * (scenario.keep && !hasFading(scenario) ? UNASSEMBLED : 1));
   }
 
   /** The batch that starts at `from`: as many points as take about `seconds`, and at most what they cost. It depends on nothing else. */

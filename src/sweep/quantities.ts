@@ -158,6 +158,10 @@ export class Quantities implements TileFields {
     return terms.reduce((total, { sign, db }) => this.space.operate(sign > 0 ? '+' : '-', total, db), constant(0));
   }
 
+  knows(name: string): boolean {
+    return this.has(`= ${name}`);
+  }
+
   has(name: string): boolean {
     return this.known.has(name);
   }

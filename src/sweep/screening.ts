@@ -10,7 +10,6 @@ import { HIGHEST_SNR_DB } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Evaluate, evaluateJobs } from './batch.js';
 import { type Finished, jobsOf, type Kept, linearSnr } from './channels.js';
-import { linkColumns } from './columns.js';
 import { collect } from './computed.js';
 import { constant, type Field, union } from './field.js';
 import { type Grid } from './grid.js';
@@ -42,7 +41,7 @@ export function screenedTile(scenario: Scenario, grid: Grid, channelDims: number
     ...per.flatMap((axis) => first.indexAlong(axis) ?? []),
   ];
   if (!union(ofChannel).every((dim) => channelDims.includes(dim))) return 0;
-  const fields = [first.fate, linearSnr(first), ...linkColumns(scenario).map(({ name }) => first.get(name))];
+  const fields = [first.fate, linearSnr(first)];
   const fit = (points: number): boolean =>
     fields.every(({ dims }) => grid.tile(0, points).space.count(dims) <= MOST.values);
   let points = MOST.channels * sharing;

@@ -1,5 +1,6 @@
 import * as flags from '../options.js';
-import { type Design, type Interval } from '../../link/design.js';
+import { type Interval } from '../../link/arrangement.js';
+import { type Design } from '../../link/design.js';
 import { figures, formatValue } from '../../scenario/format.js';
 import { keysOf, parameterFlags, scenarioOf } from '../parameter-flags.js';
 import { note, print, printJson, table } from '../print.js';
@@ -24,7 +25,7 @@ function printDesign(design: Design): void {
         ? []
         : [
             [
-              `${end}_${line}_spacing`,
+              design.beta.length > 0 ? `${end}_${line}_spacing` : `${end}_spacing`,
               `${metres(spacing)} (${range ? `95% of the capacity: ${interval(range)}` : 'given'})`,
             ],
           ];
@@ -38,10 +39,11 @@ function printDesign(design: Design): void {
     ];
   });
   const { beta, capacity, idealCapacity, snr, eigenvalues, distanceRange } = design;
+  const betas = beta.flatMap((row, i) => row.map((x, j) => `β${i + 1}${j + 1} = ${Number(x.toFixed(3))}`));
   print(
     table([
       ...ends,
-      ['β', beta.flatMap((row, i) => row.map((x, j) => `β${i + 1}${j + 1} = ${Number(x.toFixed(3))}`)).join(', ')],
+      ...(betas.length > 0 ? [['β', betas.join(', ')]] : []),
       ['Eigenvalues', formatValue(eigenvalues, '')],
       [
         'Capacity',

@@ -7,6 +7,8 @@ import { note, print, printJson, table } from '../print.js';
 
 const decibels = (db: number): string => `${db.toFixed(2)} dB`;
 
+const signed = (x: number): string => `${x < 0 ? '−' : '+'}${Math.abs(x).toFixed(2)}`;
+
 const minutes = (availability: number): string => `${figures(outageMinutes(availability), 3)} minutes a year`;
 
 function requirementLines({
@@ -18,7 +20,7 @@ function requirementLines({
   status,
 }: Requirement): string[][] {
   const required = ['Required', formatValue(throughput, 'bit/s')];
-  if (snr === null) return [required, ['Fade margin', 'none: no snr carries this throughput on this array']];
+  if (snr === null) return [required, ['Fade margin', 'none: no snr carries this throughput on this array and modem']];
   const [least, most] = RAIN_RANGE.availability;
   const outside = `outside the range of ITU-R P.530 (${least}% to ${most}%)`;
   const verdicts: Partial<Record<Requirement['status'], string>> = {
@@ -53,6 +55,7 @@ function printLink({
   capacity,
   throughput,
   singleAntenna,
+  effects,
   row,
   required,
 }: LinkReport): void {
@@ -69,6 +72,10 @@ function printLink({
   const outages = Object.keys(row).filter((name) => fading && name.startsWith('outage_'));
   const results = [
     ...(receivedLevel === null ? [] : [['Received level', `${receivedLevel.toFixed(2)} dBm at each element`]]),
+    ...effects.map(({ name, db, capacity: change }) => [
+      name === 'pattern' ? 'Pattern' : 'Ground',
+      `${signed(db)} dB on the rays, ${signed(change)} bit/s/Hz`,
+    ]),
     ['Channel', `${ports.rx}×${ports.tx}, footprint ${formatValue(area, 'm²')}`],
     ['Eigenvalues', eigenvalues.map((lambda) => figures(lambda)).join(' ')],
     ['Degrees of freedom', figures(dof)],

@@ -1,0 +1,136 @@
+// Arrays at chosen spacings, by the exact model, and how far spacing and distance may stray.
+import { type Backend, SCHEME } from '../backends/backend.js';
+import { modemAt } from '../backends/job.js';
+import { InputError } from '../errors.js';
+import { fromDb } from '../model/budget.js';
+import { txPorts } from '../model/geometry.js';
+import { layoutAt } from '../scenario/lookup.js';
+import { ENDS, KEYS } from '../scenario/parameters.js';
+import { type Given, type Scenario } from '../scenario/scenario.js';
+import { type Quantities } from '../sweep/quantities.js';
+import { bisect, evaluatePoint, onlyLink, valueIn } from './point.js';
+
+/** An end is null where no limit was found within a factor of 1000. */
+export type Interval = [number | null, number | null];
+
+/** In metres. A spacing is null where there are no neighbours, and a range where the spacing was given. A ring's chord is its `rowSpacing`. */
+export interface DesignedEnd {
+  rowSpacing: number | null;
+  colSpacing: number | null;
+  rowSpacingRange: Interval | null;
+  colSpacingRange: Interval | null;
+  height: number;
+  width: number;
+  area: number;
+}
+
+export interface Arrangement {
+  tx: DesignedEnd;
+  rx: DesignedEnd;
+  /** β[i][j] for line i of the end with more elements and line j of the other, rows first. Rings have none. */
+  beta: number[][];
+  area: number;
+  snr: number;
+  /** By the exact spherical model, without fading. */
+  capacity: number;
+  eigenvalues: number[];
+  /** What equal eigenvalues would give. */
+  idealCapacity: number;
+  /** The ranges keep 95% of `capacity`. The spacings that were found move together, and the snr follows the distance. */
+  distanceRange: Interval;
+}
+
+export const LINES = ['row', 'col'] as const;
+const KEPT_SHARE = 0.95;
+
+export function withValues(scenario: Scenario, values: Record<string, number>): Scenario {
+  const given = Object.entries(values).map(([key, value]): [string, Given] => [
+    key,
+    { form: 'constant', key, value, parameter: KEYS.get(key)!, origin: scenario.file, raw: String(value) },
+  ]);
+  return { ...scenario, given: new Map([...scenario.given, ...given]) };
+}
+
+/** Walks out from 1 in both directions to the first factor at which `holds` fails. */
+async function factorRange(holds: (factor: number) => Promise<boolean>): Promise<Interval> {
+  const edge = async (direction: number): Promise<number | null> => {
+    for (let reached = 0; reached < Math.log(1000);) {
+      const next = reached + (reached < 1 ? 0.02 : 0.1);
+      const at = (log: number): Promise<boolean> => holds(Math.exp(direction * log));
+      if (!(await at(next))) return Math.exp(direction * (await bisect(reached, next, 14, at)));
+      reached = next;
+    }
+    return null;
+  };
+  return Promise.all([edge(-1), edge(1)]);
+}
+
+const scaled = ([low, high]: Interval, by: number): Interval => [low && low * by, high && high * by];
+
+/** A spacing for each end and line. It is 0 where there are no neighbours. */
+export type Spacings = { value: number; found: boolean }[][];
+
+/** The link without fading, with the spacings that were found, and the distance, multiplied. */
+export function variantOf(quantities: Quantities, spacings: Spacings, stretch = 1, reach = 1): Scenario {
+  const { scenario } = quantities;
+  const entries = ENDS.flatMap((end, e) =>
+    spacings[e].flatMap(({ value, found }, l) =>
+      found
+        ? [[layoutAt(scenario, end) === 'ring' ? `${end}_spacing` : `${end}_${LINES[l]}_spacing`, stretch * value]]
+        : [],
+    ),
+  );
+  return withValues(scenario, {
+    ...Object.fromEntries(entries),
+    distance: reach * valueIn(quantities, 'distance'),
+    k_factor: Infinity,
+  });
+}
+
+export async function arrange(
+  quantities: Quantities,
+  spacings: Spacings,
+  beta: number[][],
+  backend: Backend,
+): Promise<Arrangement> {
+  const chosen = variantOf(quantities, spacings);
+  const { row, job } = await evaluatePoint(chosen, backend);
+  const { capacity, snr, area } = row as Record<string, number>;
+  // Overlapping dishes, or a path too long for the rain model, end a range too.
+  const keeps = (stretch: number, reach: number): Promise<boolean> =>
+    evaluatePoint(variantOf(quantities, spacings, stretch, reach), backend).then(
+      (point) => (point.row.capacity as number) >= KEPT_SHARE * capacity,
+      (error) => (error instanceof InputError ? false : Promise.reject(error)),
+    );
+  const stretches = spacings.flat().some(({ found }) => found)
+    ? await factorRange((factor) => keeps(factor, 1))
+    : undefined;
+  const reaches = await factorRange((factor) => keeps(1, factor));
+
+  const [tx, rx] = ENDS.map((end, e): DesignedEnd => {
+    const [height, width] = onlyLink(chosen)
+      .antennas.sides(end)
+      .map(({ values }) => values[0]);
+    const [rowSpacing, colSpacing] = spacings[e].map(({ value }) => value || null);
+    const [rowSpacingRange, colSpacingRange] = spacings[e].map(({ value, found }) =>
+      found ? scaled(stretches!, value) : null,
+    );
+    return { rowSpacing, colSpacing, rowSpacingRange, colSpacingRange, height, width, area: height * width };
+  });
+  const eigenvalues = row.eigenvalues as number[];
+  const mean = eigenvalues.reduce((a, b) => a + b) / eigenvalues.length;
+  const streams = job.scheme[0] === SCHEME.waterfilling ? eigenvalues.length : txPorts(job.shape);
+  const { gap, ceiling } = modemAt(job, 0);
+  const idealCapacity = eigenvalues.length * Math.log2(Math.min(ceiling, 1 + ((fromDb(snr) / streams) * mean) / gap));
+  return {
+    tx,
+    rx,
+    beta,
+    area,
+    snr,
+    capacity,
+    eigenvalues,
+    idealCapacity,
+    distanceRange: scaled(reaches, valueIn(quantities, 'distance')),
+  };
+}
