@@ -101,17 +101,66 @@ test('256 ports an end, on the SIMD threads', async () => {
   expect((await expectAgreement(keys, 'cpu')).own).toBe(1);
 });
 
-test.skipIf(!hasGpu)('a channel too large for workgroup memory goes to the CPU', async () => {
+test.skipIf(!hasGpu)('a channel too large for a workgroup goes to the CPU', async () => {
   const keys = { ...link, snr: 10, rows: 12, cols: 12, spacing: 0.2 };
   expect((await rowsOf(keys, 'gpu')).evaluated).toEqual({ gpu: 0, cpu: 1, reference: 0 });
 });
 
-test.skipIf(!hasGpu)('the GPU selects outages among more trials than it can store', async () => {
-  const keys = { ...link, snr: 10, k_factor: 1, trials: 2 ** 24 + 5000, outage: '0.001%' };
+test.skipIf(!hasGpu)('the GPU selects outages over several blocks of trials', async () => {
+  const keys = { ...link, snr: 10, k_factor: 1, trials: 2 ** 21 + 5000, outage: ['0.001%', '10%'] };
   const rows = await rowsOf(keys, 'gpu');
   expectWithinPromise(rows, await rowsOf(keys, 'cpu'), 0.02);
   expect(rows.evaluated.gpu).toBe(keys.trials);
 });
+
+test
+  .skipIf(!hasGpu)
+  .each([
+    [{ rows: 2, k_factor: 1e5, snr: 100, trials: 3000 }],
+    [{ rows: 3, k_factor: 100, snr: 90, scheme: 'zf', trials: 3000, outage: ['0.1%', '10%', '99.9%'] }],
+    [{ rows: 2, k_factor: 3000, snr: 100, trials: 2 ** 19 + 3000 }],
+  ])('the GPU has single unsafe trials redone, and not their rows: %j', async (keys) => {
+  const rows = await rowsOf({ ...link, spacing: 0.001, ...keys }, 'gpu');
+  expectWithinPromise(rows, await rowsOf({ ...link, spacing: 0.001, ...keys }, 'cpu'));
+  expect(rows.evaluated.cpu).toBeGreaterThan(0);
+  expect(rows.evaluated.gpu).toBeGreaterThan(0.75 * keys.trials);
+});
+
+test.skipIf(!hasGpu)('the outages of the GPU are exactly the order statistics of its own trials', async () => {
+  // With some of these seeds the estimated tail falls short, and at the highest K all trials tie.
+  const keys = {
+    ...link,
+    snr: 10,
+    rows: 2,
+    spacing: 1,
+    k_factor: [0.5, 1e30],
+    trials: 600,
+    outage: ['1%', '15%'],
+    seed: '1..150',
+  };
+  const [rows, kept] = [await rowsOf(keys, 'gpu'), await rowsOf(keys, 'gpu', { keepTrials: true })];
+  expect(rows).toEqual(kept);
+  rows.forEach((row, i) => expect(row.outage_15pct).toBe(kept.capacities.slice(600 * i, 600 * (i + 1)).sort()[89]));
+});
+
+test.skipIf(!hasGpu).each([7, 13, 44])(
+  'the GPU serves %i ports an end itself, with and without eigenvalues',
+  async (rows) => {
+    for (const eigenvalues of [false, true]) {
+      const keys = {
+        ...link,
+        snr: 15,
+        tx_rows: rows,
+        rx_rows: rows === 13 ? 40 : rows,
+        spacing: 0.2,
+        k_factor: [1, 9],
+        trials: 3,
+        eigenvalues,
+      };
+      expect((await expectAgreement(keys, 'gpu')).own).toBe(6);
+    }
+  },
+);
 
 test('a window that misses its outage capacity is widened until it holds it', async () => {
   const keys = {

@@ -1,19 +1,9 @@
 // Choosing a GPU, and surviving one. The shaders are real; the faults are injected into the driver's process.
-import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { chmodSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { backends, hasGpu } from './support/backends.js';
-import { LINK, workspace } from './support/cli.js';
-
-/** Large enough for `auto` to want a GPU when the CPU has one thread. */
-const LARGE =
-  'frequency: 42 GHz\nsnr: 20\nrows: 4\ncols: 4\nspacing: 1\ndistance: 100..139 step 1\nk_factor: 4\ntrials: 100000\n';
-const SMALL = `${LINK}rows: 2\nspacing: [0.5, 1]\nradius: 0.2\nk_factor: [inf, 4]\n`;
-const faulty = (fault, after) => ({
-  NODE_OPTIONS: `--require ${JSON.stringify(resolve('test/support/faulty-gpu.cjs'))}`,
-  GPU_FAULT: fault,
-  GPU_FAULT_AFTER: String(after),
-});
+import { workspace } from './support/cli.js';
+import { faulty, LARGE, SMALL } from './support/gpu.js';
 
 test.skipIf(process.platform !== 'linux')(
   'with no adapter, auto takes the CPU and --backend gpu says what to install',
@@ -29,37 +19,94 @@ test.skipIf(process.platform !== 'linux')(
 );
 
 describe.skipIf(!hasGpu)('with an adapter', () => {
-  test('auto takes it only if it is hardware, passes its check, and the sweep repays it', async () => {
-    const { ok, json } = workspace({ 'large.yaml': LARGE, 'small.yaml': SMALL });
-    const choice = async (file, env) => (await ok(`run ${file} --threads 1 --dry-run`, env)).stderr;
-    expect(await choice('large.yaml', faulty('none', 0))).toMatch(/^using gpu/);
-    expect(await choice('large.yaml', faulty('garbage', 0))).toMatch(/^using cpu: the GPU failed its self-check/);
-    expect(await choice('small.yaml', faulty('none', 0))).toMatch(/^using cpu: .*too few trials/);
-    const { gpu, auto } = await json('devices');
-    expect(auto.backend).toBe(gpu.software ? 'cpu' : 'gpu');
+  test('the self-check covers the family of kernels that the run uses', async () => {
+    const { cli } = workspace({ 'a.yaml': 'snr: 20\nrows: 9\nk_factor: 0\ntrials: 10' });
+    // The fault is far below what the check of single trials would notice.
+    expect(await cli('run a.yaml --backend gpu', faulty('cholesky', 0))).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/wrong results: capacity of/),
+    });
+  });
+
+  test('devices lists every adapter, and --device picks one by number or name', async () => {
+    const { json, ok, cli, path } = workspace({ 'a.yaml': SMALL });
+    const env = { ...faulty('none', 0), GPU_ADAPTERS: 'Card A100;Radeon 7;Card A100', GPU_LOG: path('log') };
+    expect((await json('devices', env)).adapters).toMatchObject([
+      { index: 0, name: 'Card A100', selectable: true },
+      { index: 1, name: 'Radeon 7', selectable: true },
+      { index: 2, selectable: false },
+    ]);
+    for (const device of ['1', 'radeon']) {
+      rmSync(path('log'));
+      expect((await ok(`run a.yaml --dry-run --device ${device}`, env)).stdout).toContain('Back end  gpu');
+      expect(readFileSync(path('log'), 'utf8')).toContain('adapter=Radeon 7');
+    }
+    for (const [device, message] of [
+      ['2', /cannot tell "Card A100" from an earlier/],
+      ['7', /no adapter is "7".* 1: Radeon 7/],
+    ])
+      expect(await cli(`run a.yaml --device ${device}`, env)).toMatchObject({
+        code: 2,
+        stderr: expect.stringMatching(message),
+      });
+    const { name } = (await json('devices')).adapters[0];
+    expect((await json(['run', 'a.yaml', '--device', name])).backend).toBe('gpu');
+  });
+
+  test.skipIf(process.platform === 'win32')(
+    'under Slurm a shard takes the GPU that it was given, or says that it cannot tell',
+    async () => {
+      const { ok, path, folder } = workspace({
+        'a.yaml': SMALL,
+        'nvidia-smi': '#!/bin/sh\ncase "$3" in --id=1) echo Card L4;; *) echo Card A100;; esac',
+      });
+      chmodSync(path('nvidia-smi'), 0o755);
+      const env = {
+        ...faulty('none', 0),
+        GPU_ADAPTERS: 'Card A100;Card L4;Card A100',
+        GPU_LOG: path('log'),
+        SLURM_JOB_ID: '5',
+        PATH: `${folder}:${process.env.PATH}`,
+      };
+      expect((await ok('run a.yaml --dry-run --backend gpu', { ...env, CUDA_VISIBLE_DEVICES: '1' })).stderr).toBe('');
+      expect(readFileSync(path('log'), 'utf8')).toContain('adapter=Card L4');
+      expect((await ok('run a.yaml --dry-run --backend gpu', { ...env, CUDA_VISIBLE_DEVICES: '2' })).stderr).toMatch(
+        /warning: Slurm gave this job GPU 2, and it cannot tell/,
+      );
+    },
+  );
+
+  test.skipIf(!backends.gpu?.device.includes('software'))(
+    'a job that asked Slurm for a GPU fails if it gets none',
+    async () => {
+      const { cli, ok } = workspace({ 'a.yaml': LARGE });
+      const failure = {
+        code: 1,
+        stderr: expect.stringMatching(/this job asked for a GPU, but the only WebGPU adapter is/),
+      };
+      const [, flags] = / run scenario.json (.*) --shard/.exec(
+        (await ok('submit a.yaml --shards 2 --gpus 1 --dry-run')).stdout,
+      );
+      expect(await cli(`run a.yaml ${flags}`)).toMatchObject(failure);
+      expect(await cli('run a.yaml --threads 1', { SLURM_JOB_ID: '5', SLURM_JOB_GPUS: '0' })).toMatchObject(failure);
+    },
+  );
+
+  test('where Dawn cannot load, the error names the cause and its remedy', async () => {
+    const { stderr } = await workspace({ 'a.yaml': SMALL }).cli('run a.yaml --backend gpu', faulty('glibc', 0));
+    expect(stderr).toMatch(/GLIBC_2.34' not found.*Run in a container/);
+    expect(stderr).not.toContain('driver');
   });
 
   test('compare shows the GPU kernels and the CPU agreeing on the dish study', async () => {
     const { sides, withinPromise, columns, points } = await workspace().json(
-      'compare thesis/dish-fading --set trials=200',
+      'compare thesis/dish-fading --set trials=100',
     );
-    const trials = 35 * 107 * (6 * 200 + 1);
+    const trials = 35 * 107 * (6 * 100 + 1);
     expect({ points, withinPromise }).toEqual({ points: 35 * 107 * 7, withinPromise: true });
     expect(sides[0].evaluated.gpu / trials).toBeGreaterThan(0.99);
     expect(sides[1].evaluated).toEqual({ gpu: 0, cpu: trials, reference: 0 });
     expect(columns.find(({ column }) => column === 'capacity').max).toBeGreaterThan(0);
-  });
-
-  test('bench prints a table of both back ends, checked against the reference', async () => {
-    const { stdout } = await workspace().ok('bench');
-    const rows = stdout
-      .split('\n')
-      .filter((line) => /^\| \d/.test(line))
-      .map((line) => line.split(' | '));
-    expect(rows.map(([name]) => name.split(',')[0])).toEqual(['| 2×2', '| 4×4', '| 36×36']);
-    for (const [, ...cells] of rows) expect(Math.min(...cells.map(parseFloat))).toBeGreaterThan(0);
-    expect(stdout).toContain('the check passed');
-    expect(stdout.includes("these are not a GPU's times")).toBe(/software adapter/.test(backends.gpu.device));
   });
 
   test('what comes back grows with points, not with trials', async () => {
@@ -83,17 +130,5 @@ describe.skipIf(!hasGpu)('with an adapter', () => {
       stderr: expect.stringMatching(message),
     });
     expect(existsSync(path('a.arrow'))).toBe(false);
-  });
-
-  test.each(['zeros', 'lost', 'memory'])('auto goes on with the CPU after %s, and records it', async (fault) => {
-    // The points without fading come first and the self-check reads six buffers, so the fault strikes early in the sweep.
-    const scenario =
-      'frequency: 42 GHz\nsnr: 20\nrows: [2, 16]\nspacing: 1\ndistance: 100..139 step 1\nk_factor: = rows > 2 ? 4 : inf\ntrials: 90000';
-    const { json, ok, table } = workspace({ 'a.yaml': scenario });
-    const { evaluated } = await json('run a.yaml --threads 1 --out a.arrow', faulty(fault, 6));
-    expect(evaluated.cpu).toBeGreaterThan(0);
-    expect(table('a.arrow').schema.metadata.get('mimo_sweep.run')).toContain('going on with cpu');
-    await ok('run a.yaml --backend cpu --out cpu.arrow');
-    expect((await json('compare a.arrow cpu.arrow')).withinPromise).toBe(true);
   });
 });

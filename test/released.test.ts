@@ -1,4 +1,4 @@
-// What release 0.1 offered and wrote. The fixtures were made by that release, and are never rewritten.
+// What earlier releases offered and wrote. The fixtures were made by those releases, and are never rewritten.
 import { cpSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import * as library from '../dist/library/index.js';
@@ -55,6 +55,17 @@ test('a run that it left unfinished is resumed', async () => {
   expect((await json('run sweep.yaml --out stopped.arrow')).resumed).toBeGreaterThan(0);
   expect(columnsOf(table('stopped.arrow')).point).toEqual(columnsOf(table('whole.arrow')).point);
   expect((await json('compare stopped.arrow whole.arrow')).withinPromise).toBe(true);
+});
+
+test('files of format version 2 open, are up to date, merge and resume', async () => {
+  const { json, ok, table, folder } = workspace();
+  cpSync('test/fixtures/format-2', folder, { recursive: true });
+  expect(await json('run sweep.yaml --out kept.arrow')).toMatchObject({ upToDate: true, kept: 2 });
+  expect((await json('best kept.arrow --per cases')).map((row) => row.case)).toEqual(['near', 'far']);
+  await ok('merge part-1.arrow part-2.arrow --out merged.arrow');
+  expect(columnsOf(table('merged.arrow'))).toEqual(columnsOf(table('kept.arrow')));
+  expect((await json('run sweep.yaml --out stopped.arrow')).resumed).toBeGreaterThan(0);
+  expect(await json('compare stopped.arrow kept.arrow')).toMatchObject({ withinPromise: true, unmatched: 0 });
 });
 
 test.each(['area', 'rounding'])('a result whose %s it misread still opens, but is not up to date', async (name) => {

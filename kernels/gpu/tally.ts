@@ -29,6 +29,9 @@ export const PIECE = { sum: 0, squares: 1, min: 2, max: 3, counts: 4, kept: 5, m
 /** An unsafe trial is stored as its number with these bits set, and so sorts after every capacity. */
 export const MARK = 0xc0000000;
 
+/** The origin is the last safe capacity among this many trials, however many more the pilot takes. */
+export const ORIGIN_TRIALS = 16;
+
 /** The threads that share a row's trials. */
 export const piecesOf = (count: number): number => Math.min(1024, Math.ceil(count / 128));
 
@@ -75,7 +78,7 @@ export function pilot(layout: Layout): Shader {
         tallies[own + ${TALLY.cutoff}u] = select(row${i}.cutoff, means[${i}], row${i}.cutoff == ${CUTOFF.estimated});
         tallies[own + ${TALLY.witness}u] = capacity;
       } else if (isSafe(capacity)) {
-        origins[${i}] = capacity;
+        origins[${i}] = select(origins[${i}], capacity, step < ${ORIGIN_TRIALS}u);
         least[${i}] = min(least[${i}], capacity);
       }
       for (var mode = 0u; step == 0u && mode < p.modes; mode++) { tallies[own + ${TALLY.modes}u + mode] = ${source.eigenvalue}; }`,

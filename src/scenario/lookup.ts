@@ -2,7 +2,7 @@
 import { type ArrayLayout } from '../model/geometry.js';
 import { type Entry } from './document.js';
 import { type Expression } from './expression.js';
-import { codeOf, defaultOf, type End, ENDS, KEYS, sourcesOf } from './parameters.js';
+import { codeOf, defaultOf, type End, ENDS, KEYS, ratioOf, sourcesOf } from './parameters.js';
 import { type Given, type Positions, type Scenario } from './scenario.js';
 
 /** The entry that gives `key` its value, if any does. */
@@ -27,6 +27,18 @@ export function canBe(scenario: Scenario, key: string, test: (value: number) => 
   if (given.range) return test(at(0)) || test(at(length - 1));
   for (let i = 0; i < length; i++) if (test(at(i))) return true;
   return false;
+}
+
+/** The least and the greatest value that `key` can have. An expression might give anything. */
+export function reachOf(scenario: Scenario, key: string): [number, number] {
+  const given = sourceOf(scenario, key);
+  const ratio = given ? ratioOf(KEYS.get(key)!, given.parameter) : 1;
+  let [least, greatest] = [Infinity, -Infinity];
+  const unknown = canBe(scenario, key, (x) => {
+    [least, greatest] = [Math.min(least, ratio * x), Math.max(greatest, ratio * x)];
+    return Number.isNaN(x);
+  });
+  return unknown ? [-Infinity, Infinity] : [least, greatest];
 }
 
 export const hasFading = (scenario: Scenario): boolean => canBe(scenario, 'k_factor', Number.isFinite);

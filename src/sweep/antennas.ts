@@ -1,6 +1,5 @@
 // The fields that describe the two arrays: their size, their footprint, and the numbers of a geometry.
 import { times } from '../../kernels/language/builder.js';
-import { extremes } from '../backends/arrays.js';
 import {
   closest,
   type Counts,
@@ -13,7 +12,7 @@ import {
   turnedDirections,
 } from '../model/geometry.js';
 import { groundNormal } from '../model/ground.js';
-import { beamEnds, canBe, hasFading, hasGround, layoutAt, positionsOf } from '../scenario/lookup.js';
+import { beamEnds, canBe, hasFading, hasGround, layoutAt, positionsOf, reachOf } from '../scenario/lookup.js';
 import { codeOf, type End, ENDS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { gainOf } from './budget.js';
@@ -137,15 +136,15 @@ export class Antennas {
   overlaps(end: End): Field[] {
     const { fields } = this;
     const listed = layoutAt(fields.scenario, end) === 'list';
+    const { scenario } = fields;
     return LINES.flatMap((line) => {
+      // Many sweeps are clear of overlap altogether, and then no point needs a test.
+      const [[, most], [least], [, largest]] = [`${line}s`, `${line}_spacing`, 'radius'].map((key) =>
+        reachOf(scenario, `${end}_${key}`),
+      );
+      if (layoutAt(scenario, end) === 'grid' && !overlaps(most, least, largest)) return [];
       const count = this.count(end, line);
       const [spacing, radius] = [listed ? this.closest(end) : this.spacing(end, line), fields.get(`${end}_radius`)];
-      // Most tiles are clear of overlap altogether. A single point keeps its dimensions, which tell what the field depends on.
-      if (
-        fields.space.size > 1 &&
-        !overlaps(extremes(count.values)[1], extremes(spacing.values)[0], extremes(radius.values)[1])
-      )
-        return [];
       // A grid without a spacing is left for the checks to refuse.
       const room = fields.derive((n, gap) => (n > 1 && (listed ? gap >= 0 : gap > 0) ? gap : Infinity), count, spacing);
       return [

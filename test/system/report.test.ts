@@ -44,6 +44,10 @@ test('a reader pins parameters, chooses axes and saves charts', async () => {
     'capacity-by-k_factor',
     'heat-map',
     'pareto-front',
+    'best-capacity',
+    'best-spacing',
+    'best-radius',
+    'worst-beside-best',
   ]);
   expect(await page.locator('.warning').textContent()).toContain('1,330 of 26,215 points are inside');
   const chart = (id) => page.locator(`[data-chart="${id}"]`);
@@ -79,6 +83,27 @@ test("a scenario's own text stays text, and a single point makes a page", async 
   await ok('report a.arrow results/short-spacing.arrow results/fixed-aperture.arrow');
   const page = await open(path('a.html'));
   expect(await page.locator('h2').allTextContents()).toEqual([text, 'short-spacing', 'fixed-aperture']);
+  expect(await page.locator('img').count()).toBe(0);
+});
+
+test('a kept result of cases shows the design for each, with its labels as text', async () => {
+  const label = '<img src=x onerror=console.log(1)>\u2028"\\';
+  const keys = {
+    frequency: 42e9,
+    power: 0,
+    rows: 2,
+    radius: 0.2,
+    spacing: '0.5..3 step 0.1',
+    cases: [{ case: label, distance: 500 }, { distance: 2000 }],
+  };
+  const { ok, path } = workspace({ 'a.json': JSON.stringify(keys) });
+  await ok(['run', 'a.json', '--out', 'kept.arrow', '--set', 'keep={ per: cases }']);
+  await ok('run a.json --out whole.arrow');
+  await ok('report kept.arrow whole.arrow');
+  const page = await open(path('kept.html'));
+  expect((await chartIds(page)).slice(0, 3)).toEqual(['best-capacity', 'best-spacing', 'capacity-by-spacing']);
+  expect(await page.locator('.notice').first().textContent()).toContain('holds 2 of the 52 points');
+  expect(await page.locator('table.numbers td').first().textContent()).toBe(label);
   expect(await page.locator('img').count()).toBe(0);
 });
 

@@ -97,6 +97,14 @@ test("the user's Slurm variables change nothing, shards ask for their memory, an
   expect(part()).toBeGreaterThan(before);
 });
 
+test('a kept search over a table of cases merges into the rows of a single run', async () => {
+  const { ok, table } = workspace();
+  await ok('submit examples/hops --shards 3 --out a.arrow --wait');
+  await ok('run examples/hops --out whole.arrow');
+  expect(table('a.arrow').numRows).toBe(12);
+  expect(columnsOf(table('a.arrow'))).toEqual(columnsOf(table('whole.arrow')));
+});
+
 test('a job that has taken over a recorded number is left alone, and too many shards are refused', async () => {
   const { json, cli, path } = workspace({ 'a.yaml': SMALL });
   const { jobs } = await json('submit a.yaml --shards 2 --out a.arrow --sbatch=--hold');

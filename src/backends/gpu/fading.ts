@@ -4,7 +4,7 @@ import { correlate, draws, SCATTER } from '../../../kernels/gpu/draws.js';
 import { CHANNEL, CHANNEL_SIZE, CUTOFF, MOST_FLOATS, ROW, ROW_SIZE } from '../../../kernels/gpu/layout.js';
 import { selection, SPILL, WINDOWS } from '../../../kernels/gpu/selection.js';
 import { CLOSED_FORM_WIDTH } from '../../../kernels/gpu/sources.js';
-import { PIECE, pilot, tally } from '../../../kernels/gpu/tally.js';
+import { ORIGIN_TRIALS, PIECE, pilot, tally } from '../../../kernels/gpu/tally.js';
 import { rowSeconds } from '../cost.js';
 import { scaleEigenvalues, strandsOf } from '../mixture.js';
 import { hostClock } from './clock.js';
@@ -12,7 +12,7 @@ import { type Device } from './device.js';
 import { type Pacer } from './pacer.js';
 import { type BlockRequest, layoutFor } from './protocol.js';
 import { type Group, MOST_ITEMS, padded, Stages } from './stages.js';
-import { type FadingTables, fadingTables, itemsOf, scatterTable } from './tables.js';
+import { fadingTables, type FadingTables, itemsOf, scatterTable } from './tables.js';
 import { type Decoded, Tallies } from './tallies.js';
 
 /** Runs of trials whose least capacities give the cutoff. With this many, a tail seldom falls short. */
@@ -56,7 +56,7 @@ export class FadingRun {
       ranks: ranks.length,
       pieceSize: PIECE.modes + (modes && modes + 1),
       windows: windows === undefined ? WINDOWS.whereNeeded : Array.isArray(windows) ? WINDOWS.given : WINDOWS.byRank,
-      ...(estimates ? { runs: RUNS, run } : { runs: 1, run: Math.min(count, 16) }),
+      ...(estimates ? { runs: RUNS, run } : { runs: 1, run: Math.min(count, ORIGIN_TRIALS) }),
     };
     const usual = estimates ? CUTOFF.estimated : highest > 0 || job.keepTrials ? CUTOFF.everything : CUTOFF.nothing;
     for (let row = 0; row < job.snr.length; row++) {

@@ -1,0 +1,104 @@
+// The GPU's longer trials: timings, perturbed shaders, large dispatches and broken runs. The shaders are real.
+import { existsSync, readFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { backends, hasGpu } from '../support/backends.js';
+import { columnsOf, until, workspace } from '../support/cli.js';
+import { faulty, LARGE, SMALL } from '../support/gpu.js';
+
+describe.skipIf(!hasGpu)('with an adapter', () => {
+  test('auto takes it only if it is hardware, passes its check, and is timed faster on a sweep that repays it', async () => {
+    const { ok, json } = workspace({ 'large.yaml': LARGE, 'small.yaml': SMALL });
+    const choice = async (file, env) => (await ok(`run ${file} --threads 1 --dry-run`, env)).stderr;
+    const [faster, slower, broken, small] = [
+      await choice('large.yaml', { ...faulty('none', 0), SLOW_CPU: 100 }),
+      await choice('large.yaml', faulty('none', 0)),
+      await choice('large.yaml', faulty('garbage', 0)),
+      await choice('small.yaml', faulty('none', 0)),
+    ];
+    expect(faster).toMatch(/^using gpu: on this sweep's kernels the GPU had [\d.]+ times/);
+    expect(broken).toMatch(/^using cpu: the GPU failed its self-check/);
+    expect(small).toMatch(/^using cpu: .*too few trials/);
+    const { gpu, auto } = await json('devices');
+    expect(auto.backend).toBe(gpu.software ? 'cpu' : 'gpu');
+    if (gpu.software) expect(slower).toMatch(/^using cpu: on this sweep's kernels the GPU had 0\./);
+  });
+
+  test('every family keeps the promise with its shaders perturbed as far as WGSL allows', async () => {
+    const common =
+      'frequency: 42 GHz\nscheme: [equal, waterfilling, zf]\ndistance: 1 km\nspacing: [0.4, 1.1]\ntrials: 100\n';
+    const scenarios = {
+      // Each phase is hundreds of turns, which float32 cannot reduce once a compiler regroups the sum.
+      'far.yaml': 'frequency: 42 GHz\nrows: 16\ndistance: 40 km\nspacing: 11.946..11.95 step 0.0002\nsnr: [40, 50, 60]',
+      'modes.yaml': `${common}rows: [2, 4, 9]\nk_factor: [inf, 1000, 2]\nsnr: [20, 60]\neigenvalues: true`,
+      'equal.yaml': `${common.replace(/scheme.*/, '')}rows: [2, 4, 9]\nk_factor: [1000, 2]\nsnr: = rows == 2 ? 80 : 30`,
+    };
+    const { json, path } = workspace(scenarios);
+    for (const file of Object.keys(scenarios)) {
+      const { withinPromise, sides } = await json(`compare ${file} --backends gpu,reference`, {
+        ...faulty('perturbed', 0),
+        GPU_LOG: path('log'),
+      });
+      expect(withinPromise, file).toBe(true);
+      expect(sides[0].evaluated.gpu / sides[1].evaluated.reference, file).toBeGreaterThan(0.7);
+    }
+    for (const kind of ['gpu.js', 'wgsl'])
+      expect(readFileSync(path('log'), 'utf8')).toMatch(new RegExp(`perturbed \\d{2,} ${kind}`));
+  });
+
+  test("a fast GPU's dispatches stay within the limits, and take few submissions", async () => {
+    const { json } = workspace({
+      'many.yaml':
+        'frequency: 42 GHz\nsnr: 20\ntx_rows: 1\nrx_rows: [2, 8]\nspacing: 0.1\ndistance: 1..70000 step 1\nk_factor: 1\ntrials: 2\noutage: []',
+    });
+    const { evaluated, traffic } = await json('run many.yaml --backend gpu', { MIMO_SWEEP_DISPATCH_SECONDS: 1000 });
+    expect(evaluated.gpu).toBe(280_000);
+    expect(traffic.submissions).toBeLessThan(traffic.dispatches / 2);
+  });
+
+  test.skipIf(process.platform === 'win32')(
+    'a long point resumes part-way, bit for bit, and auto stays on the GPU',
+    async () => {
+      const { cli, ok, json, path, table } = workspace({ 'a.yaml': 'snr: 20\nrows: 2\nk_factor: 0\ntrials: 2e7' });
+      const unbroken = json('run a.yaml --backend gpu --out whole.arrow');
+      const running = cli('run a.yaml --backend gpu --out a.arrow');
+      await Promise.race([running, until(() => existsSync(path('a.arrow.blocks')))]);
+      running.child.kill('SIGINT');
+      // A real GPU is done before the first block is written.
+      if ((await running).code === 0) return;
+      const { stdout, stderr } = await ok('run a.yaml --out a.arrow --json');
+      expect(stderr).toContain('using gpu: the unfinished run was on it');
+      expect(JSON.parse(stdout).evaluated.gpu).toBeLessThan((await unbroken).evaluated.gpu);
+      expect(columnsOf(table('a.arrow'))).toEqual(columnsOf(table('whole.arrow')));
+    },
+  );
+
+  test('bench prints a table of both back ends, checked against the reference', async () => {
+    const { stdout } = await workspace().ok('bench');
+    const rows = stdout
+      .split('\n')
+      .filter((line) => /^\| \d/.test(line))
+      .map((line) => line.split(' | '));
+    expect(rows.map(([name]) => name.split(',')[0])).toEqual(['| 2×2', '| 4×4', '| 36×36']);
+    for (const [, ...cells] of rows) expect(Math.min(...cells.map(parseFloat))).toBeGreaterThan(0);
+    expect(stdout).toContain('the check passed');
+    expect(stdout.includes("these are not a GPU's times")).toBe(/software adapter/.test(backends.gpu.device));
+  });
+
+  test.each(['zeros', 'lost', 'memory'])('auto goes on with the CPU after %s, and records it', async (fault) => {
+    const { cli, json, ok, path, table } = workspace({
+      'a.yaml': SMALL.replace('[0.5, 1]', '0.5..1 step 0.002').replace('[inf, 4]', '4\ntrials: 500000'),
+    });
+    // A run that was begun on the GPU stays on it under auto, until the fault strikes.
+    const begun = cli('run a.yaml --backend gpu --out a.arrow');
+    await until(
+      () => existsSync(path('a.arrow.journal')) && readFileSync(path('a.arrow.journal'), 'utf8').includes('cursor'),
+    );
+    begun.child.kill('SIGINT');
+    await begun;
+    const { evaluated } = await json('run a.yaml --out a.arrow', faulty(fault, 0));
+    expect(evaluated.cpu).toBeGreaterThan(0);
+    expect(table('a.arrow').schema.metadata.get('mimo_sweep.run')).toContain('going on with cpu');
+    await ok('run a.yaml --backend cpu --out cpu.arrow');
+    expect((await json('compare a.arrow cpu.arrow')).withinPromise).toBe(true);
+  });
+});
