@@ -11,12 +11,12 @@ const driverFor = (name) =>
 
 const EQUAL = ['scheme=equal', 'eigenvalues=false'];
 const CASES = {
-  'Equal power': [EQUAL, [2, 4, 6, 7, 9, 16, 25, 36, 44]],
-  'Eigenvalues and water-filling': [[], [2, 4, 6, 7, 9, 16, 25, 36, 44]],
-  'No fading': [['k_factor=inf'], [2, 36]],
+  'Equal power': [EQUAL, [2, 6, 9, 16, 25, 36, 44]],
+  'Eigenvalues and water-filling': [[], [2, 4, 6, 9, 36, 44]],
+  'No fading': [['k_factor=inf'], [2, 9]],
   'Linear receivers': [
     ['scheme=mmse', 'eigenvalues=false'],
-    [2, 4, 6, 9, 16, 36],
+    [4, 6, 16, 36],
   ],
 };
 
@@ -32,7 +32,12 @@ function statistics(tool, keys, size) {
     `rows=${size}`,
     ...keys,
   );
-  const env = { VK_ICD_FILENAMES: driverFor('lvp'), MESA_SPIRV_DUMP_PATH: folder, MESA_SHADER_CACHE_DISABLE: 'true' };
+  const env = {
+    VK_ICD_FILENAMES: driverFor('lvp'),
+    MESA_SPIRV_DUMP_PATH: folder,
+    MESA_SHADER_CACHE_DISABLE: 'true',
+    GALLIVM_PERF: 'nopt',
+  };
   sweep('quad', ['--backend', 'gpu', ...point], { env });
   const amd = { VK_ICD_FILENAMES: driverFor('radeon'), RADV_FORCE_FAMILY: 'navi21', RADV_DEBUG: 'shaderstats,nocache' };
   const { stdout, stderr } = timed(

@@ -117,7 +117,7 @@ test
   .skipIf(!hasGpu)
   .each([
     [{ rows: 2, k_factor: 1e5, snr: 100, trials: 3000 }],
-    [{ rows: 3, k_factor: 100, snr: 90, scheme: 'zf', trials: 3000, outage: ['0.1%', '10%', '99.9%'] }],
+    [{ rows: 3, k_factor: 1000, snr: 90, scheme: 'zf', trials: 3000, outage: ['0.1%', '10%', '99.9%'] }],
     [{ rows: 2, k_factor: 3000, snr: 100, trials: 2 ** 19 + 3000 }],
   ])('the GPU has single unsafe trials redone, and not their rows: %j', async (keys) => {
   const rows = await rowsOf({ ...link, spacing: 0.001, ...keys }, 'gpu');

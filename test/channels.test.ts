@@ -195,7 +195,7 @@ onBackends(FAST, (backend) => {
     };
     await fc.assert(fc.asyncProperty(hardLinks, check), {
       seed: 8,
-      numRuns: Number(process.env.RUNS ?? numRuns),
+      numRuns,
       endOnFailure: true,
     });
     expect(own / all).toBeGreaterThan(backend === 'gpu' ? 0.4 : 0.7);

@@ -1,6 +1,6 @@
 // Eigenvalues of channels too large for one thread: Householder bidiagonalisation of H itself, and then bisection.
 import { times } from '../language/builder.js';
-import { drawOf, entryAt, FIRST_LANE, type Layout } from './layout.js';
+import { drawOf, entryAt, FIRST_LANE, LARGEST_TILE, type Layout } from './layout.js';
 import { type Crew, crewOf, joinTeam, type Tiling, tilingOf } from './tiles.js';
 import { each, type Shader, shader } from './wgsl.js';
 
@@ -16,14 +16,20 @@ interface Plan {
   crew: Crew;
 }
 
-export function bidiagonalPlan({ order, length }: Layout): Plan {
-  const [down, across] = [tilingOf(length), tilingOf(order)];
+function planFor({ order, length }: Layout, tile: number): Plan {
+  const [down, across] = [tilingOf(length, tile), tilingOf(order, tile)];
   const line = Math.max(...[down, across].map(({ threads, entries }) => threads * entries));
   const partials = Math.max(
     (down.threads + 1) * across.threads * across.entries,
     (across.threads + 1) * down.threads * down.entries,
   );
   return { down, across, line, partials, crew: crewOf(down.threads * across.threads, 8 * (line + partials)) };
+}
+
+/** A whole tile of 6×6 takes over 128 registers, which halves the waves. So it serves only where a workgroup has too few threads for 5×5. */
+export function bidiagonalPlan(layout: Layout): Plan {
+  const plan = planFor(layout, LARGEST_TILE - 1);
+  return plan.crew.teams > 0 ? plan : planFor(layout, LARGEST_TILE);
 }
 
 /** One side of the matrix, as a reflection sees it. */

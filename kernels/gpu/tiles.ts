@@ -13,8 +13,8 @@ export interface Tiling {
   entries: number;
 }
 
-export function tilingOf(size: number): Tiling {
-  const threads = Math.ceil(size / LARGEST_TILE);
+export function tilingOf(size: number, most = LARGEST_TILE): Tiling {
+  const threads = Math.ceil(size / most);
   return { threads, entries: Math.ceil(size / threads) };
 }
 

@@ -92,10 +92,17 @@ export function colDirection(theta: number, phi: number, alpha: number): Vector 
 
 /** Where u and v run in an array that is turned within its own plane: two vectors, one after the other. */
 export function turnedDirections(theta: number, phi: number, alpha: number, turn: number): number[] {
-  const [n1, n2] = [rowDirection(theta, phi), colDirection(theta, phi, alpha)];
+  const n1 = rowDirection(theta, phi);
+  const n2 = colDirection(theta, phi, alpha);
+  const c = cos(turn);
+  const s = sin(turn);
   return [
-    ...n1.map((x, i) => cos(turn) * x - sin(turn) * n2[i]),
-    ...n1.map((x, i) => sin(turn) * x + cos(turn) * n2[i]),
+    c * n1[0] - s * n2[0],
+    c * n1[1] - s * n2[1],
+    c * n1[2] - s * n2[2],
+    s * n1[0] + c * n2[0],
+    s * n1[1] + c * n2[1],
+    s * n1[2] + c * n2[2],
   ];
 }
 

@@ -1,7 +1,7 @@
 // L, the channel without its scatter (2.2): the direct ray between each pair of elements, and the one off the ground.
 import { type ArrayLayout, coupling, END, GEOMETRY, latticeOf, type Shape, txPorts } from './geometry.js';
 import { fresnel, groundNormal, lossOf, smoothness } from './ground.js';
-import { patternDb } from './pattern.js';
+import { Beam } from './pattern.js';
 
 /** The cosine and the sine at 512 steps round the circle. */
 const CIRCLE = Float64Array.from({ length: 1024 }, (_, i) => (i % 2 ? Math.sin : Math.cos)((Math.PI * (i >> 1)) / 256));
@@ -50,15 +50,13 @@ function directRays(
   toPhasors(out);
 }
 
-/** The amplitude of a beam along a ray whose y points to the other end. */
-type Beam = (x: number, y: number, z: number) => number;
-
 class Antennas {
   readonly count: number;
   /** The x, y and z of each element, from the end's reference point. */
   readonly places: Float64Array;
   private readonly lattice?: Float64Array;
-  private beam?: { aperture: number; gainDb: number; mispointing: number; amplitude: Beam };
+  /** It is undefined for a flat pattern. */
+  beam?: Beam;
 
   /** `start` and `listed` are where a geometry has this end's numbers, and its positions. */
   constructor(
@@ -86,24 +84,13 @@ class Antennas {
     }
   }
 
-  /** It is undefined for a flat pattern. */
-  beamIn(g: Float64Array): Beam | undefined {
+  aim(g: Float64Array): void {
     const { start, beam } = this;
     const aperture = g[start + END.aperture];
     const gainDb = g[start + END.gainDb];
     const mispointing = g[start + END.mispointing];
-    if (aperture === 0) return undefined;
-    if (beam?.aperture === aperture && beam.gainDb === gainDb && beam.mispointing === mispointing)
-      return beam.amplitude;
-    const levelDb = patternDb(aperture, gainDb);
-    const cos = Math.cos((mispointing * Math.PI) / 180);
-    const sin = Math.sin((mispointing * Math.PI) / 180);
-    const amplitude: Beam = (x, y, z) => {
-      const up = z * cos - y * sin;
-      const angle = Math.atan2(Math.sqrt(x * x + up * up), y * cos + z * sin);
-      return Math.exp(levelDb(angle * (180 / Math.PI)) * (Math.LN10 / 20));
-    };
-    return (this.beam = { aperture, gainDb, mispointing, amplitude }).amplitude;
+    if (beam?.aperture === aperture && beam.gainDb === gainDb && beam.mispointing === mispointing) return;
+    this.beam = aperture > 0 ? new Beam(aperture, gainDb, mispointing) : undefined;
   }
 }
 
@@ -139,6 +126,8 @@ export class Rays {
     rx.place(g);
     if (!shape.shaded && shape.polarizations === 1)
       return directRays(tx.places, rx.places, distance, perWavelength, out);
+    tx.aim(g);
+    rx.aim(g);
     const from = tx.places;
     const to = rx.places;
     for (let r = 0; r < rx.count; r++) {
@@ -155,12 +144,12 @@ export class Rays {
     }
   }
 
-  /** Puts the beams on the direct ray, and adds the reflected one. */
+  /** Puts the beams on the direct ray, and adds the reflected one. The receiver looks along −y, so its rays are mirrored. */
   private shade(g: Float64Array, r: number, t: number, x: number, y: number, z: number, q: number): void {
     const { tx, rx, pair, reflection, bounce } = this;
-    const sent = tx.beamIn(g);
-    const received = rx.beamIn(g);
-    const direct = (sent ? sent(x, y, z) : 1) * (received ? received(x, y, -z) : 1);
+    const sent = tx.beam;
+    const received = rx.beam;
+    const direct = (sent ? sent.towards(x, y, z) : 1) * (received ? received.towards(x, y, -z) : 1);
     for (let i = 0; i < 4; i++) pair[i] *= direct;
     if (g[GEOMETRY.tx + END.height] === 0) return;
 
@@ -174,8 +163,8 @@ export class Rays {
     const longer = excess(q + 4 * ht * hr, distance);
     const sine = (ht + hr) / (distance + longer);
     const beams =
-      (sent ? sent(x, y - 2 * hr * ny, z - 2 * hr * nz) : 1) *
-      (received ? received(x, y + 2 * ht * ny, -z - 2 * ht * nz) : 1);
+      (sent ? sent.towards(x, y - 2 * hr * ny, z - 2 * hr * nz) : 1) *
+      (received ? received.towards(x, y + 2 * ht * ny, -z - 2 * ht * nz) : 1);
     const amplitude = beams * smoothness(g[GEOMETRY.roughness], sine, wavelength);
     fresnel(g[GEOMETRY.permittivity], lossOf(g[GEOMETRY.conductivity], wavelength), sine, reflection);
     bounce[0] = longer / wavelength;
