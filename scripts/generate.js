@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
-const contents = `export * from './src/scenario/json-schema.ts'; export * from './src/scenario/parameters.ts';`;
+const contents = `export * from './src/scenario/json-schema.ts'; export * from './src/scenario/parameters.ts'; export * from './src/scenario/bounds.ts';`;
 const { outputFiles } = await build({
   stdin: { contents, resolveDir: '.' },
   bundle: true,

@@ -3,7 +3,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError, parseScenario } from '../src/index.js';
 import { evaluate, parseExpression } from '../src/scenario/expression.js';
-import { allows, KEYS } from '../src/scenario/parameters.js';
+import { allows } from '../src/scenario/bounds.js';
+import { KEYS } from '../src/scenario/parameters.js';
 import { parseRange } from '../src/scenario/range.js';
 import { DIMENSIONS, parseQuantity } from '../src/scenario/units.js';
 

@@ -72,6 +72,7 @@ test.each([
 test.each([
   [{ 'hops.csv': 'name,distanse\na,1' }, /hops.csv: column "distanse" is nearly a key. Did you mean distance/],
   [{ 'hops.csv': 'name,distance km,losses\na,1,1' }, /Did you mean distance\? Put its unit in brackets/],
+  [{ 'hops.csv': 'distance,"Rain rate, in mm/h"\n1,1' }, /Did you mean rain_rate/],
   [
     { 'hops.csv': 'Title\n\nname,Distance (km)\na,1\n\nb,far' },
     /hops.csv: row 6, column "Distance \(km\)": "far" is not a number/,
@@ -134,6 +135,7 @@ test.each([
   ['variables: { unused: [1, 2] }', 'unused: has no effect because no expression uses it'],
   ['cases: [{ power: 1 }, { power: 2 }]', 'power: has no effect because every case sets it'],
   ['cases: [{ case: a, losses: 1 }, { case: a, losses: 2 }]', '"a" is the label of several cases'],
+  ['cases: [{ case: a, losses: 1 }, { case: Total, losses: 1 }]', 'the row "Total" is read as one more case'],
   ['losses: [1, 1]', 'to pair values, use cases'],
   ['precision: 0.01', 'precision: has no effect without a finite k_factor'],
 ])('%s gets a warning', async (line, warning) => {

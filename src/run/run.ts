@@ -5,7 +5,7 @@ import { InputError, messageOf } from '../errors.js';
 import { checkedScenario } from '../scenario/load.js';
 import { entryOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { grouped, quoted } from '../scenario/wording.js';
+import { grouped } from '../scenario/wording.js';
 import { keptQuery, type Query } from '../select/query.js';
 import { Checkpoint } from '../store/checkpoint.js';
 import { formatOf } from '../store/export.js';
@@ -67,11 +67,8 @@ export async function prepare(input: Scenario, { trialsOut, shard, signal, onNot
   const scenario = await checkedScenario(input);
   const query = await keptQuery(scenario, signal);
   const plan = await Plan.of(scenario, { keepTrials: trialsOut !== undefined, signal });
-  const { file, ignored = [] } = entryOf(scenario, 'cases')?.table ?? {};
-  if (ignored.length > 0)
-    onNote?.(
-      `${file}: ignoring ${ignored.length > 1 ? 'the columns' : 'the column'} ${ignored.slice(0, 20).map(quoted).join(', ')}`,
-    );
+  const { file, notes = [] } = entryOf(scenario, 'cases')?.table ?? {};
+  for (const text of notes) onNote?.(`${file}: ${text}`);
   const slips = (query?.conditions ?? []).flatMap(({ expression }) => expression.slips.map((slip) => `keep: ${slip}`));
   return {
     plan,

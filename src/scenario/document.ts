@@ -25,8 +25,8 @@ export type Nested = string | Nested[] | { [key: string]: Nested };
 export interface Entry {
   key: string;
   raw: Nested;
-  /** Set for cases that came from a table: the row of each, each key's heading, and the headings that were passed over. */
-  table?: { file: string; rows: number[]; headings: Record<string, string>; ignored: string[] };
+  /** Set for cases that came from a table: the row of each, each key's heading, and what the user should know of it. */
+  table?: { file: string; rows: number[]; headings: Record<string, string>; notes: string[] };
   /** `file:line`, or a flag. */
   origin: string;
 }

@@ -1,6 +1,7 @@
 // The JSON Schema for editors, made from the parameter table.
+import { describeRange } from './bounds.js';
 import { LIMITS } from './limits.js';
-import { describeRange, KEYS, type Parameter, SEED } from './parameters.js';
+import { KEYS, type Parameter, SEED } from './parameters.js';
 import { POSITION_KEYS } from './positions.js';
 
 const scalar = { type: ['number', 'string'] };

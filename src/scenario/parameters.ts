@@ -2,7 +2,6 @@
 import { RAIN_RANGE } from '../model/rain.js';
 import { LIMITS } from './limits.js';
 import { DERIVED, type Dimension, DIMENSIONS } from './units.js';
-import { quoted } from './wording.js';
 
 export interface Parameter {
   name: string;
@@ -244,33 +243,4 @@ export const decoded = (kind: string, x: number): string | boolean | number =>
 export function defaultOf(parameter: Parameter): number | undefined {
   const value = parameter.default;
   return typeof value === 'string' ? codeOf(value) : value === undefined ? undefined : Number(value);
-}
-
-export function allows({ kind, choices, min, max, above, below }: Parameter, x: number): boolean {
-  if (kind === 'choice') return choices!.includes(wordOf(x));
-  if (kind === 'flag') return x === 0 || x === 1;
-  const inside = (min === undefined ? x > above! : x >= min) && (max === undefined ? x < below! : x <= max);
-  return inside && (kind === 'real' || Number.isInteger(x));
-}
-
-export function show({ kind, dimension, choices }: Parameter, x: number): string {
-  if (kind === 'label') return quoted(choices![x - 1]);
-  if (kind === 'choice' && wordOf(x)) return wordOf(x);
-  if (kind === 'flag' && (x === 0 || x === 1)) return String(x === 1);
-  if (!Number.isFinite(x)) return String(x).replace('Infinity', 'inf');
-  const digits = Number(x.toPrecision(12));
-  const round = Math.abs(x) >= 1e6 && Number(x.toPrecision(3)) === x;
-  return `${round ? digits.toExponential().replace('+', '') : digits} ${dimension.base}`.trim();
-}
-
-export function describeRange(parameter: Parameter): string {
-  const { kind, choices, min, max, above, below } = parameter;
-  if (kind === 'choice') return `one of ${choices!.join(', ')}`;
-  if (kind === 'flag') return 'true or false';
-  const low = min === undefined ? `above ${show(parameter, above!)}` : `from ${show(parameter, min)}`;
-  const high =
-    max === undefined
-      ? `and below ${show(parameter, below!)}`
-      : `${min === undefined ? 'and up to' : 'to'} ${show(parameter, max)}`;
-  return `${kind === 'count' ? 'a whole number ' : ''}${low} ${high}`;
 }

@@ -1,5 +1,6 @@
 // Values that are legal, but are probably not read as they were meant.
-import { allows, dimensionOf, KEYS, type Parameter, show } from './parameters.js';
+import { allows, show } from './bounds.js';
+import { dimensionOf, KEYS, type Parameter } from './parameters.js';
 import { parseStep, type Values } from './range.js';
 import { type Given } from './scenario.js';
 import { DIMENSIONS, isProportional, parseQuantity, plain, type Quantity, rescales, valueOf } from './units.js';
@@ -66,7 +67,13 @@ function repeatSlip({ parameter }: Given, { length, at }: Values): string | unde
 function labelSlips(labels: string[]): string[] {
   const seen = new Set<string>();
   const twice = labels.find((label) => seen.has(label) || !seen.add(label));
-  return twice === undefined ? [] : [`${quoted(twice)} is the label of several cases, which only point tells apart`];
+  const last = labels[labels.length - 1];
+  return [
+    ...(twice === undefined ? [] : [`${quoted(twice)} is the label of several cases, which only point tells apart`]),
+    ...(/^(grand )?(totals?|sum|average|mean):?$/i.test(last)
+      ? [`the row ${quoted(last)} is read as one more case. Remove it if it sums up the others`]
+      : []),
+  ];
 }
 
 export function slipsOf(given: Given): string[] {

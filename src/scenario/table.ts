@@ -7,7 +7,7 @@ import { CASE_KEYS } from './cases.js';
 import { type Entry, isMapping, keyOf, toEntry } from './document.js';
 import { LIMITS } from './limits.js';
 import { SETTINGS } from './settings.js';
-import { decode, normalizeSpace } from './text.js';
+import { decode, normalizeSpace, unicodeOf } from './text.js';
 import { isUnit, plain } from './units.js';
 import { grouped, quoted, suggestion, within } from './wording.js';
 
@@ -17,7 +17,14 @@ const DELIMITERS = [';', '\t', ','];
 const TOP_ROWS = 30;
 
 function headingOf(text: string): { key: string; unit: string } {
-  const [, name, unit = ''] = /^(.*?) ?(?:[([]([^()[\]]*)[)\]])?$/.exec(plain(text.slice(0, 200)))!;
+  const [, name, unit = ''] = /^(.*?) ?(?:[([]([^()[\]]*)[)\]])?$/.exec(
+    plain(
+      text
+        .slice(0, 200)
+        .replace(/[（［]/g, '(')
+        .replace(/[）］]/g, ')'),
+    ),
+  )!;
   return { key: keyOf(name).replace(/_+/g, '_'), unit: /^(-|1|linear)$/i.test(unit.trim()) ? '' : unit.trim() };
 }
 
@@ -53,14 +60,22 @@ function hasDecimalCommas(cells: string[], delimiter: string): boolean {
   return delimiter === ';' && cells.some((cell) => /\d,\d/.test(cell)) && !cells.some((cell) => /\d\.\d/.test(cell));
 }
 
-function checkIgnorable(heading: string, known: string[]): void {
+/** Refuses a heading that was probably meant for a key. */
+function checkedIgnorable(heading: string, known: string[]): string {
   const { key } = headingOf(heading);
   if (key in SETTINGS && key !== 'description')
     throw new InputError(
       `column ${quoted(heading)}: ${key} cannot differ between cases. Give it in the scenario, and rename the column`,
     );
   const withUnit = known.find(
-    (name) => key.startsWith(`${name}_`) && isUnit(key.slice(name.length + 1).replace('_', '/')),
+    (name) =>
+      key.startsWith(name) &&
+      isUnit(
+        key
+          .slice(name.length)
+          .replace(/^[^a-z°%]*(in_)?/, '')
+          .replace('_', '/'),
+      ),
   );
   const hint = withUnit
     ? `Did you mean ${withUnit}? Put its unit in brackets`
@@ -73,14 +88,17 @@ function checkIgnorable(heading: string, known: string[]): void {
     throw new InputError(
       `column ${quoted(heading)} is nearly a key. ${hint}${withUnit ? '.' : ''} Otherwise rename it`,
     );
+  return heading;
 }
 
-function readCases(text: string, file: string, variables: string[]): Pick<Entry, 'raw' | 'table'> {
+/** `guessed` is whether its encoding was. */
+function readCases(text: string, file: string, variables: string[], guessed: boolean): Pick<Entry, 'raw' | 'table'> {
   const known = [...CASE_KEYS, ...variables, 'case', 'name'];
   const { delimiter, row } = findHeader(text, known);
   const lines = split(text, delimiter);
   const header = (lines[row] ?? []).map((cell) => cell.trim());
-  const table = { file, rows: [] as number[], headings: {} as Record<string, string>, ignored: [] as string[] };
+  const table = { file, rows: [] as number[], headings: {} as Record<string, string> };
+  const ignored: string[] = [];
   const columns = header.flatMap((heading, at) => {
     const { key, unit } = headingOf(heading);
     if (Object.hasOwn(table.headings, key))
@@ -88,7 +106,7 @@ function readCases(text: string, file: string, variables: string[]): Pick<Entry,
         `columns ${quoted(table.headings[key])} and ${quoted(heading)} are the same key. Remove one`,
       );
     if (known.includes(key)) table.headings[key] = heading;
-    else if (heading) (checkIgnorable(heading, known), table.ignored.push(heading));
+    else if (heading) ignored.push(checkedIgnorable(heading, known));
     return known.includes(key) ? [{ key, unit, at, label: key === 'case' || key === 'name' }] : [];
   });
   if (columns.every(({ label }) => label))
@@ -119,17 +137,26 @@ function readCases(text: string, file: string, variables: string[]): Pick<Entry,
     return [own];
   });
   if (raw.length === 0) throw new InputError('the table has a header and no case. Add a row for each');
-  return { raw, table };
+  const notes = [
+    ...(ignored.length > 0
+      ? [`ignoring the column${ignored.length > 1 ? 's' : ''} ${ignored.slice(0, 20).map(quoted).join(', ')}`]
+      : []),
+    ...(guessed
+      ? ['it is not Unicode, so its labels are read as Windows-1252. If they look wrong, save it as CSV UTF-8']
+      : []),
+  ];
+  return { raw, table: { ...table, notes } };
 }
 
 function readTable(file: string, variables: string[]): Pick<Entry, 'raw' | 'table'> {
   try {
     if (statSync(file).size > LIMITS.tableBytes)
       throw new InputError(`the table is over the limit of ${grouped(LIMITS.tableBytes)} bytes. Split it`);
-    const text = normalizeSpace(decode(readFileSync(file), 'Save the sheet as CSV'));
+    const bytes = readFileSync(file);
+    const text = normalizeSpace(decode(bytes, 'Save the sheet as CSV'));
     return file.endsWith('.json')
       ? { raw: toEntry('cases', JSON.parse(text), file).raw }
-      : readCases(text, file, variables);
+      : readCases(text, file, variables, unicodeOf(bytes) === undefined);
   } catch (error) {
     if (error instanceof InputError) throw error;
     if (errorCodeOf(error) === 'ENOENT')

@@ -10,13 +10,18 @@ function encodingOf([first, second]: Uint8Array): string {
   return 'utf-8';
 }
 
-export function decode(bytes: Buffer, remedy = 'Give a scenario in YAML or JSON'): string {
-  let text: string;
+export function unicodeOf(bytes: Buffer): string | undefined {
   try {
-    text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
   } catch {
-    text = bytes.toString('latin1').replace(/[\u0080-\u009f]/g, (c) => WINDOWS_1252[c.charCodeAt(0) - 0x80]);
+    return undefined;
   }
+}
+
+export function decode(bytes: Buffer, remedy = 'Give a scenario in YAML or JSON'): string {
+  const text =
+    unicodeOf(bytes) ??
+    bytes.toString('latin1').replace(/[\u0080-\u009f]/g, (c) => WINDOWS_1252[c.charCodeAt(0) - 0x80]);
   if (text.includes('\0')) throw new InputError(`this is not a text file. ${remedy}`);
   return text;
 }

@@ -1,6 +1,7 @@
 // One value of a parameter.
 import { InputError } from '../errors.js';
-import { allows, codeOf, describeRange, type Parameter, show } from './parameters.js';
+import { allows, describeRange, show } from './bounds.js';
+import { codeOf, type Parameter } from './parameters.js';
 import { DIMENSIONS, parseQuantity, plain, type Quantity, valueOf } from './units.js';
 import { quoted, suggestion } from './wording.js';
 

@@ -5,14 +5,12 @@ import { rename } from 'node:fs/promises';
 import { dirname, relative } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { type Schema } from 'apache-arrow';
-import { multiplesOf } from '../backends/arrays.js';
 import { type BackendName } from '../backends/backend.js';
 import { VERSION } from '../package.js';
 import { resolveScenario } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Rows, unfinishedColumns } from '../sweep/columns.js';
 import { type Plan, type Span } from '../sweep/plan.js';
-import { takeRows } from '../sweep/rows.js';
 import { addTallies, emptyTally, type Tally } from '../sweep/tally.js';
 import { decodeRows, schemaOf } from './arrow.js';
 import { convert, formatOf } from './export.js';
@@ -20,15 +18,23 @@ import { makeFolderFor, writeWhole } from './files.js';
 import { encodeBatch } from './ipc.js';
 import { appendLine, cutAfter, readLines, replaceLines } from './journal.js';
 import { type Claim, lock } from './lock.js';
-import { columnsOf, pack, type PackedBatch, release } from './pack.js';
+import { columnsOf, type PackedBatch, release } from './pack.js';
 import { formatVersionOf, type Provenance, provenanceOf, toMetadata } from './provenance.js';
 import { ResultFile } from './reader.js';
 import { Stash } from './stash.js';
-import { canResume, type Claimant, type JournalEntry, journalOf, type Opening, type State } from './unfinished.js';
+import {
+  canResume,
+  type Claimant,
+  type JournalEntry,
+  journalOf,
+  type Opening,
+  selectionLines,
+  type State,
+} from './unfinished.js';
 import { ArrowWriter, headerBytesFor, type Stored } from './writer.js';
 
-/** What saving a selection may cost, as a share of the run's time. A stop loses at least `everyMs`. A line holds `rows`. */
-const SAVING = { share: 0.05, everyMs: 1000, rows: 2 ** 16 };
+/** What saving a selection may cost, as a share of the run's time. A stop loses at least `everyMs`. */
+const SAVING = { share: 0.05, everyMs: 1000 };
 
 const KINDS = ['summary', 'trials'] as const;
 
@@ -144,20 +150,8 @@ export class Checkpoint {
   save(): void {
     if (!this.unsaved) return;
     const [started, rows] = [performance.now(), this.unsaved()];
-    const [{ opening, state }, columns] = [this, unfinishedColumns(this.scenario)];
-    function* lines(): Iterable<Opening | JournalEntry> {
-      yield* [opening!, { ...state, blocks: [[]] }];
-      for (let first = 0; first < rows.length; first += SAVING.rows) {
-        const some = takeRows(rows, multiplesOf(1, Math.min(SAVING.rows, rows.length - first), first));
-        yield {
-          ...state,
-          blocks: [[]],
-          candidates: Buffer.concat(encodeBatch(pack(columns, some))).toString('base64'),
-        };
-      }
-    }
     this.confirm();
-    replaceLines(this.journal, lines());
+    replaceLines(this.journal, selectionLines(this.opening!, this.state, unfinishedColumns(this.scenario), rows));
     this.stash.clear();
     [this.unsaved, this.lastLine, this.savingMs] = [undefined, performance.now(), performance.now() - started];
   }

@@ -1,19 +1,24 @@
 // What the journal of an unfinished run holds, and whether another run may go on with it.
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { multiplesOf } from '../backends/arrays.js';
 import { type BackendName } from '../backends/backend.js';
 import { GOING_ON } from '../backends/chain.js';
 import { InputError } from '../errors.js';
 import { fingerprint } from '../scenario/identity.js';
 import { restoreScenario } from '../scenario/resolved.js';
 import { type Scenario, type ScenarioValue } from '../scenario/scenario.js';
+import { type Column, type Rows } from '../sweep/columns.js';
 import { type Shard, type Span } from '../sweep/plan.js';
+import { takeRows } from '../sweep/rows.js';
 import { backendsOf, emptyTally, type Tally } from '../sweep/tally.js';
 import { formatOf } from './export.js';
 import { sameFile } from './files.js';
 import { holding } from './finished.js';
+import { encodeBatch } from './ipc.js';
 import { readLines } from './journal.js';
 import { servesFor } from './misread.js';
+import { pack } from './pack.js';
 import { FORMAT_VERSION } from './provenance.js';
 import { type Stored } from './writer.js';
 
@@ -115,4 +120,20 @@ export async function earlierBackend(claimant: Claimant): Promise<BackendName | 
   const { tally = emptyTally() } = (entries.at(-1)?.record ?? {}) as Partial<State>;
   if (tally.notes.some((text) => text.includes(GOING_ON))) return 'cpu';
   return (first.record as Opening).backend ?? backendsOf(tally.evaluated)[0];
+}
+
+const ROWS_IN_LINE = 2 ** 16;
+
+/** The whole journal of a run with `keep`. */
+export function* selectionLines(
+  opening: Opening,
+  state: State,
+  columns: Column[],
+  rows: Rows,
+): Iterable<Opening | JournalEntry> {
+  yield* [opening, { ...state, blocks: [[]] }];
+  for (let first = 0; first < rows.length; first += ROWS_IN_LINE) {
+    const some = takeRows(rows, multiplesOf(1, Math.min(ROWS_IN_LINE, rows.length - first), first));
+    yield { ...state, blocks: [[]], candidates: Buffer.concat(encodeBatch(pack(columns, some))).toString('base64') };
+  }
 }

@@ -4,14 +4,13 @@ import {
   closest,
   type Counts,
   type Features,
-  latticeOf,
   leakage,
   overlaps,
   ringRadius,
   side,
   turnedDirections,
 } from '../model/geometry.js';
-import { groundNormal } from '../model/ground.js';
+import { groundNormal, lowestRise } from '../model/ground.js';
 import { beamEnds, canBe, hasFading, hasGround, layoutAt, positionsOf, reachOf } from '../scenario/lookup.js';
 import { codeOf, type End, ENDS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
@@ -176,24 +175,8 @@ export class Antennas {
           directions[3 * i + 2],
         ),
       );
-      const isBuried = (
-        height: number,
-        du: number,
-        dv: number,
-        rows: number,
-        cols: number,
-        ...listed: number[]
-      ): number => {
-        const places =
-          layout === 'list'
-            ? listed
-            : layout === 'ring'
-              ? latticeOf(layout, rows, cols)
-              : [du < 0 ? rows - 1 : 0, dv < 0 ? cols - 1 : 0];
-        for (let i = 0; i < places.length; i += 2)
-          if (height + places[i] * du + places[i + 1] * dv <= 1e-12 * height) return 1;
-        return 0;
-      };
+      const isBuried = (height: number, ...rest: number[]): number =>
+        Number(height + lowestRise(layout, rest) <= 1e-12 * height);
       return fields.derive(
         isBuried,
         `${end}_height`,

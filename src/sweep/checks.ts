@@ -3,6 +3,7 @@ import { InputError } from '../errors.js';
 import { GAS_RANGE_GHZ } from '../model/gases.js';
 import { firstSideLobeDb } from '../model/pattern.js';
 import { RAIN_RANGE } from '../model/rain.js';
+import { allows, describeRange, show } from '../scenario/bounds.js';
 import { figures } from '../scenario/format.js';
 import { LIMITS } from '../scenario/limits.js';
 import {
@@ -15,7 +16,7 @@ import {
   positionsOf,
   sourceOf,
 } from '../scenario/lookup.js';
-import { allows, codeOf, describeRange, type End, ENDS, HIGHEST_SNR_DB, show } from '../scenario/parameters.js';
+import { codeOf, type End, ENDS, HIGHEST_SNR_DB } from '../scenario/parameters.js';
 import { COORDINATE } from '../scenario/positions.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Field, union } from './field.js';

@@ -17,6 +17,7 @@ import { SCHEME } from '../backend.js';
 import { type Modem } from '../job.js';
 import { sameScatter, type Scatter, type Strand } from '../mixture.js';
 import { type Code, type Machine } from './machine.js';
+import { placeGram, placeMatrix } from './matrices.js';
 import { f32, f64, i32 } from './memory.js';
 
 /** H = a·direct + b·scatter. A `direct` that is the same array as last time is taken to be unchanged. */
@@ -101,8 +102,10 @@ export class Engine {
   /** Puts a whole H, given row by row, in the place of one trial's scatter. */
   setMatrix(lane: number, h: Float64Array): void {
     const { lanes } = this;
-    this.place(
+    placeMatrix(
       h,
+      this.arena,
+      this.numbers,
       this.arena.scatter / this.width + Math.floor(lane / lanes) * lanes * h.length + (lane % lanes),
       lanes,
     );
@@ -195,28 +198,11 @@ export class Engine {
       this.held = { direct: this.held.direct, scatter: transform };
     }
     if (direct === this.held.direct) return;
-    this.place(direct, this.arena.direct / this.width, 1);
-    if (this.reused && !this.arena.closedForm) this.formDirectGram(direct);
+    placeMatrix(direct, this.arena, this.numbers, this.arena.direct / this.width, 1);
+    if (this.reused && !this.arena.closedForm)
+      placeGram(direct, this.arena, this.numbers, this.arena.directGram / this.width);
     this.held.direct = direct;
     this.held.sumGram = false;
-  }
-
-  /** In float64, whatever the precision. */
-  private formDirectGram(l: Float64Array): void {
-    const { order, length, byColumns, tx, directGram } = this.arena;
-    const [vector, step] = byColumns ? [2, 2 * tx] : [2 * tx, 2];
-    for (let i = 0, out = directGram / this.width; i < order; i++) {
-      for (let j = 0; j <= i; j++) {
-        let re = 0;
-        let im = 0;
-        for (let n = 0, x = i * vector, y = j * vector; n < length; n++, x += step, y += step) {
-          re += l[x] * l[y] + l[x + 1] * l[y + 1];
-          im += l[x + 1] * l[y] - l[x] * l[y + 1];
-        }
-        this.numbers[out++] = re;
-        this.numbers[out++] = im;
-      }
-    }
   }
 
   private formDrawGram(): void {
@@ -235,20 +221,6 @@ export class Engine {
     this.held.sumGram = true;
     this.formDrawGram();
     return { drawGram, ofDirect: a * (a - b), ofSum: a * b, ofDraws: b * (b - a) };
-  }
-
-  private place(matrix: Float64Array, start: number, stride: number): void {
-    const {
-      numbers,
-      arena: { rx, tx, rowStep, colStep },
-    } = this;
-    for (let r = 0, from = 0; from < matrix.length && r < rx; r++) {
-      for (let t = 0; t < tx; t++) {
-        const to = start + 2 * stride * (r * rowStep + t * colStep);
-        numbers[to] = matrix[from++];
-        numbers[to + stride] = matrix[from++];
-      }
-    }
   }
 
   private unsafeLanes(end: number): number[] {

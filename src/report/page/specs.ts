@@ -21,6 +21,10 @@ function isGeometric({ values }: Axis): boolean {
 
 const labels = (axis: Axis): string[] => axis.values.map((_, i) => labelOf(axis, i));
 
+/** The labels of cases are long, and each one matters. */
+const labelling = ({ name, values }: Axis): object =>
+  name === 'case' ? { labelAngle: -40, labelOverlap: values.length > 24 } : { labelAngle: 0 };
+
 function measured({ data, slices, measure, rows }: Plot): {
   title: string;
   base(row: number): { y: number; point: string };
@@ -68,7 +72,7 @@ export function curves(plot: Plot, x: number, series?: number): TopLevelSpec {
         type: 'ordinal',
         title: axis.name,
         scale: { domain: labels(axis) },
-        axis: { labelAngle: axis.name === 'case' ? -40 : 0 },
+        axis: labelling(axis),
       };
   const scale = series !== undefined && {
     domain: labels(axes[series]),
@@ -89,8 +93,9 @@ export function curves(plot: Plot, x: number, series?: number): TopLevelSpec {
     mark: { type: 'area', opacity: 0.25 },
     encoding: { y: { ...y, field: 'low' }, y2: { field: 'high' } },
   };
-  const dots = { type: 'circle', size: 26, opacity: axis.values.length <= 30 ? 1 : 0 };
-  const marks = ['line', ...(values.length <= 5000 ? [dots] : [])].map((mark) => ({
+  const dots = { type: 'circle', size: 26, opacity: axis.values.length <= 30 || axis.name === 'case' ? 1 : 0 };
+  // Cases have no order for a line to follow.
+  const marks = (axis.name === 'case' ? [dots] : ['line', ...(values.length <= 5000 ? [dots] : [])]).map((mark) => ({
     mark,
     encoding: { y: { ...y, field: 'y' }, ...(mark === dots && { tooltip }) },
   }));
@@ -98,7 +103,7 @@ export function curves(plot: Plot, x: number, series?: number): TopLevelSpec {
     width: 400,
     data: { values },
     encoding: { x: { field: 'x', ...horizontal }, ...(color && { color }) },
-    layer: ci ? [band, ...marks] : marks,
+    layer: ci && axis.name !== 'case' ? [band, ...marks] : marks,
   } as TopLevelSpec;
 }
 
@@ -118,7 +123,7 @@ export function choiceChart(plot: Plot, x: number, design: number): TopLevelSpec
         type: 'ordinal',
         title: axis.name,
         scale: { domain: labels(axis), reverse: a === design },
-        axis: { labelAngle: axis.name === 'case' ? -40 : 0 },
+        axis: labelling(axis),
       };
       return { encoding, at: (row) => labelOf(axis, indices[a][row]) };
     }
