@@ -9,7 +9,7 @@ export default defineConfig({
     maxWorkers: 2,
     projects: [
       { test: { name: 'unit', include: ['test/*.test.ts'], ...common } },
-      // These need Chromium, a running Slurm and the npm registry. .ci/run provides them.
+      // These take minutes, or need Chromium, a running Slurm or the npm registry. .ci/run provides them.
       { test: { name: 'system', include: ['test/system/*.test.ts'], ...common } },
     ],
   },
