@@ -25,7 +25,7 @@ export interface SweepOptions extends BackendOptions {
   onProgress?(progress: Progress): void;
 }
 
-/** What a thread needs to make the same plan. */
+/** @internal What a thread needs to make the same plan. */
 export interface PlanContext {
   scenario: Pick<Scenario, 'file' | 'name' | 'entries'>;
   survey: Survey;

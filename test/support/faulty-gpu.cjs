@@ -13,7 +13,7 @@ if (isMainThread && SLOW_CPU) {
   const { postMessage } = Worker.prototype;
   let left = Number(SLOW_CPU);
   Worker.prototype.postMessage = function (message) {
-    if (message.kind === 'block' && left-- > 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 250);
+    if (message.kind === 'block' && left-- > 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2000);
     postMessage.call(this, message);
   };
 }

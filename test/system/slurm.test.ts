@@ -63,7 +63,7 @@ test('a killed task is run again alone, a requeued one resumes, and the merge gi
 
   const log = readFileSync(path(`${out}.parts/shard-2.log`), 'utf8');
   expect(log.match(/resuming after/g)).toHaveLength(2);
-  expect(log).toContain('1 WebAssembly SIMD thread)');
+  expect(log).toMatch(/, 1 (WebAssembly|native \S+) SIMD thread\)/);
   await ok('run a.yaml --backend cpu --out whole.arrow');
   expect(columnsOf(table(out))).toEqual(columnsOf(table('whole.arrow')));
   expect((await json(args)).status).toBe('up-to-date');

@@ -188,7 +188,8 @@ export function heatMap(plot: Plot, x: number, y: number): TopLevelSpec {
     );
     const ticks = texts.map((_, i) => i).filter((i) => i % Math.ceil(texts.length / (field === 'a' ? 9 : 14)) === 0);
     const domain = texts.map((_, i) => i);
-    const labelExpr = `${JSON.stringify(texts)}[datum.value]`;
+    // JSON leaves Unicode's line separators raw, and Vega's expressions end a string at them.
+    const labelExpr = `${JSON.stringify(texts).replace(/[\u2028\u2029]/g, ' ')}[datum.value]`;
     return {
       field,
       type: 'ordinal',

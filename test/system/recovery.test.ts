@@ -13,7 +13,7 @@ import {
 import { setTimeout } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { COMMAND, LINK, until, workspace } from './support/cli.js';
+import { COMMAND, LINK, until, workspace } from '../support/cli.js';
 
 // About thirty batches.
 const LONG =
