@@ -1,6 +1,7 @@
 // Preloaded into a run and into its GPU's driver. It passes the adapter off as hardware, and makes the device fail in
 // the way that GPU_FAULT names once GPU_FAULT_AFTER buffers have been read. GPU_ADAPTERS names further adapters, and
 // SLOW_CPU holds up that many of the CPU's blocks, so that the GPU wins a timing.
+const { ChildProcess } = require('node:child_process');
 const { appendFileSync } = require('node:fs');
 const { isMainThread, Worker } = require('node:worker_threads');
 const { perturb } = require('./perturb.cjs');
@@ -11,9 +12,16 @@ const log = (text) => GPU_LOG && appendFileSync(GPU_LOG, `${text}\n`);
 
 if (isMainThread && SLOW_CPU) {
   const { postMessage } = Worker.prototype;
-  let left = Number(SLOW_CPU);
+  const { emit } = ChildProcess.prototype;
+  // The GPU's audit has the CPU compute a few blocks after an answer. Holding those up would slow the GPU alike.
+  let [left, sinceAnswer] = [Number(SLOW_CPU), 0];
+  ChildProcess.prototype.emit = function (event, ...rest) {
+    if (event === 'message') sinceAnswer = 0;
+    return emit.call(this, event, ...rest);
+  };
   Worker.prototype.postMessage = function (message) {
-    if (message.kind === 'block' && left-- > 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2000);
+    if (message.kind === 'block' && ++sinceAnswer > 4 && left-- > 0)
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000);
     postMessage.call(this, message);
   };
 }

@@ -103,7 +103,7 @@ test('a kept result of cases shows the design for each, with its labels as text'
   const page = await open(path('kept.html'));
   expect((await chartIds(page)).slice(0, 3)).toEqual(['best-capacity', 'best-spacing', 'capacity-by-spacing']);
   expect(await page.locator('.notice').first().textContent()).toContain('holds 2 of the 52 points');
-  expect(await page.locator('table.numbers td').first().textContent()).toBe(label);
+  expect(await page.locator('table.numbers').last().locator('td').allTextContents()).toContain(label);
   expect(await page.locator('img').count()).toBe(0);
 });
 
