@@ -1,8 +1,8 @@
 // The public library. Whatever is exported here keeps working in every later release.
-export { InputError } from './errors.js';
+export { InputError } from './base/errors.js';
 
-export { defineScenario, loadScenario, parseScenario } from './scenario/load.js';
-export type { ScenarioOptions } from './scenario/load.js';
+export { defineScenario, loadScenario, parseScenario } from './scenario/read/load.js';
+export type { ScenarioOptions } from './scenario/read/load.js';
 export type { Scenario, ScenarioKeys, ScenarioValue } from './scenario/scenario.js';
 
 export type { Keep } from './scenario/settings.js';

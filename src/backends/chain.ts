@@ -1,5 +1,5 @@
 // A back end with more precise ones behind it. Each row records which of them computed it.
-import { messageOf } from '../errors.js';
+import { messageOf } from '../base/errors.js';
 import { rxPorts, txPorts } from '../model/geometry.js';
 import { type Backend, type BackendName, type Job, type Outcome, type Partials } from './backend.js';
 import { placeRows, rowsWhere, selectRows } from './job.js';

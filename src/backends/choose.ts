@@ -1,6 +1,6 @@
 // Opens the back end that was asked for, or picks one.
-import { InputError, messageOf } from '../errors.js';
-import { figures } from '../scenario/format.js';
+import { InputError, messageOf } from '../base/errors.js';
+import { figures } from '../base/format.js';
 import { type Backend, BACKEND_NAMES, type BackendName } from './backend.js';
 import { Chain } from './chain.js';
 import { CpuBackend, defaultThreads } from './cpu/index.js';

@@ -1,9 +1,9 @@
 // Taking jobs apart and putting their outcomes together.
 import { type Problem } from '../../kernels/simd/arena.js';
 import { modes, rxPorts, txPorts } from '../model/geometry.js';
-import { gather, gatherBytes, hasByte, runsOf } from './arrays.js';
+import { gather, gatherBytes, hasByte, runsOf } from '../base/arrays.js';
 import { BACKEND_NAMES, type BackendName, isLinear, type Job, type Outcome, SCHEME } from './backend.js';
-import { ints, zeros } from './scratch.js';
+import { ints, zeros } from '../base/scratch.js';
 
 export function emptyOutcome(job: Job, by: BackendName): Outcome {
   const rows = job.snr.length;

@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
 import { open } from 'node:fs/promises';
-import { packagePath } from '../package.js';
+import { packagePath } from '../base/package.js';
 import { type Scenario } from '../scenario/scenario.js';
 
 /** Windows shells leave `*` and `?` to the program. A pattern that matches nothing stays, to be reported as missing. */
@@ -34,8 +34,8 @@ export async function scenarioAt(
   originOf: (key: string) => string = () => '--set',
 ): Promise<Scenario> {
   const [{ readScenario, withKeys }, { toEntry }] = await Promise.all([
-    import('../scenario/load.js'),
-    import('../scenario/document.js'),
+    import('../scenario/read/load.js'),
+    import('../scenario/read/document.js'),
   ]);
   const entries = Object.entries(overrides).map(([key, value]) => toEntry(key, value, originOf(key)));
   if (await isResult(path))

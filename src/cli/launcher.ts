@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 // Starts the bundled command, in a second process if `ulimit -v` calls for that.
-import { addressSpace, NO_GUARD_PAGES, reservesGuardPages } from '../address-space.js';
-import { runBundle } from '../code-cache.js';
+import { addressSpace, NO_GUARD_PAGES, reservesGuardPages } from '../base/address-space.js';
+import { runBundle } from '../base/code-cache.js';
 
 /** The flag can only be given as Node starts. The second process ends with this one, however this one ends. */
 async function restart(): Promise<void> {

@@ -1,8 +1,8 @@
 // Each command loads the library parts that it needs only when it runs.
 import yargs from 'yargs';
 import { startEarly } from '../backends/cpu/pool.js';
-import { errorCodeOf, InputError, messageOf } from '../errors.js';
-import { VERSION } from '../package.js';
+import { errorCodeOf, InputError, messageOf } from '../base/errors.js';
+import { VERSION } from '../base/package.js';
 import { benchCommand } from './commands/bench.js';
 import { bestCommand } from './commands/best.js';
 import { compareCommand } from './commands/compare.js';

@@ -2,7 +2,7 @@
 import { type Argv, type CommandModule, type ArgumentsCamelCase } from 'yargs';
 import { BACKEND_NAMES, type BackendName } from '../backends/backend.js';
 import { type Simd } from '../backends/cpu/toolchain.js';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { checkFlags } from './spelling.js';
 
 /** Lets TypeScript infer a handler's arguments from the builder. */

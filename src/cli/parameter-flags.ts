@@ -58,6 +58,6 @@ export const keysOf = (args: Record<string, unknown>): Record<string, string> =>
 
 export async function scenarioOf(path: string | undefined, keys: Record<string, string>): Promise<Scenario> {
   return path === undefined
-    ? (await import('../scenario/load.js')).defineScenario(keys, { origin: 'command line' })
+    ? (await import('../scenario/read/load.js')).defineScenario(keys, { origin: 'command line' })
     : scenarioAt(path, keys, (key) => `--${key.replaceAll('_', '-')}`);
 }

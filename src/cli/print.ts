@@ -1,5 +1,5 @@
 // Results go to standard output, and everything else to standard error.
-import { formatValue } from '../scenario/format.js';
+import { formatValue } from '../base/format.js';
 import { KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Row } from '../store/row.js';

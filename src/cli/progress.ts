@@ -1,5 +1,5 @@
 // A bar on a terminal, and a plain line now and then in a log.
-import { formatCount } from '../scenario/format.js';
+import { formatCount } from '../base/format.js';
 import { type Progress } from '../sweep/meter.js';
 
 const BAR_WIDTH = 24;

@@ -1,9 +1,9 @@
 // What is printed when a result file is finished.
 import { shellWord } from '../cluster/scripts.js';
 import { type RunResult } from '../run/outcome.js';
-import { formatValue } from '../scenario/format.js';
+import { formatValue } from '../base/format.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { grouped } from '../scenario/wording.js';
+import { grouped } from '../base/wording.js';
 import { plainRows } from '../select/best.js';
 import { rolesOf } from '../select/conditions.js';
 import { robustSelection } from '../select/robust.js';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { type BackendName } from '../backends/backend.js';
 import { type Simd } from '../backends/cpu/toolchain.js';
 import { ANY_HARDWARE } from '../backends/gpu/adapters.js';
-import { InputError, messageOf } from '../errors.js';
+import { InputError, messageOf } from '../base/errors.js';
 import { writtenKeys } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { lock } from '../store/lock.js';

@@ -2,9 +2,9 @@
 import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { readdir, readFile, rm, writeFile } from 'node:fs/promises';
-import { InputError, messageOf } from '../errors.js';
+import { InputError, messageOf } from '../base/errors.js';
 import { sameScenario } from '../scenario/identity.js';
-import { defineScenario } from '../scenario/load.js';
+import { defineScenario } from '../scenario/read/load.js';
 import { type Scenario, type ScenarioKeys } from '../scenario/scenario.js';
 import { writeWhole } from '../store/files.js';
 import { holding } from '../store/finished.js';

@@ -1,8 +1,8 @@
 // The batch scripts of a sharded run. Paths and names reach them only inside single quotes, and never in a
 // directive, which sbatch would split and expand in its own way.
-import { InputError } from '../errors.js';
-import { packagePath } from '../package.js';
-import { quoted } from '../scenario/wording.js';
+import { InputError } from '../base/errors.js';
+import { packagePath } from '../base/package.js';
+import { quoted } from '../base/wording.js';
 import { type Kind } from '../store/finished.js';
 
 export interface Resources {

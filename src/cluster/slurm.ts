@@ -2,7 +2,7 @@
 import { dirname } from 'node:path';
 import { execFile } from 'node:child_process';
 import { setTimeout } from 'node:timers/promises';
-import { errorCodeOf } from '../errors.js';
+import { errorCodeOf } from '../base/errors.js';
 import { sameFile } from '../store/files.js';
 
 /** A job's number is unique only on its cluster, and only until Slurm starts counting again. */

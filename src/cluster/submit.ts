@@ -1,7 +1,7 @@
 // Sends a sweep to Slurm: a job array over the unfinished shards, and a merge job that waits for it.
 import { join, resolve } from 'node:path';
 import { checkBackendOptions } from '../backends/choose.js';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { defaultOut, fileStem } from '../run/outcome.js';
 import { prepare } from '../run/run.js';
 import { type Scenario } from '../scenario/scenario.js';

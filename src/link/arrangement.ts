@@ -1,7 +1,7 @@
 // Arrays at chosen spacings, by the exact model, and how far spacing and distance may stray.
 import { type Backend, SCHEME } from '../backends/backend.js';
 import { modemAt } from '../backends/job.js';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { fromDb } from '../model/budget.js';
 import { txPorts } from '../model/geometry.js';
 import { layoutAt } from '../scenario/lookup.js';

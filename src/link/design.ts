@@ -1,8 +1,8 @@
 // The optimal spacing for a link, checked against the exact spherical model.
-import { InputError, messageOf } from '../errors.js';
+import { InputError, messageOf } from '../base/errors.js';
 import { overlaps, turnedDirections, type Vector } from '../model/geometry.js';
 import { candidateSpacings, type Line, type Solution } from '../model/orthogonal.js';
-import { checkedScenario } from '../scenario/load.js';
+import { checkedScenario } from '../scenario/read/load.js';
 import { dishEnds, hasGround, layoutAt, placeOf, sourceOf } from '../scenario/lookup.js';
 import { type End, ENDS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';

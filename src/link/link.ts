@@ -1,15 +1,15 @@
 // One link: its budget, its capacity, and what fade it can stand.
 import { type Backend, type Job, SCHEME } from '../backends/backend.js';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { fromDb } from '../model/budget.js';
 import { rxPorts, txPorts } from '../model/geometry.js';
 import { availabilityFactor, outageMinutes, RAIN_RANGE } from '../model/rain.js';
-import { checkedScenario } from '../scenario/load.js';
+import { checkedScenario } from '../scenario/read/load.js';
 import { HIGHEST_SNR_DB } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { bareSlip } from '../scenario/slips.js';
 import { DIMENSIONS, parseQuantity } from '../scenario/units.js';
-import { within } from '../scenario/wording.js';
+import { within } from '../base/wording.js';
 import { type Row } from '../store/row.js';
 import { type Evaluated } from '../sweep/batch.js';
 import { rainLoss001 } from '../sweep/budget.js';

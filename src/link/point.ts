@@ -1,7 +1,7 @@
 // A scenario of one point, as `link` and `design` need it.
 import { type Backend, type Job } from '../backends/backend.js';
 import { chooseBackend } from '../backends/choose.js';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { axesOf, placeOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Row, rowAt } from '../store/row.js';

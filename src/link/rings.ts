@@ -1,7 +1,7 @@
 // The best spacing for two rings. Only rings of up to four elements have an orthogonal one, so it is searched for.
 import { times } from '../../kernels/language/builder.js';
 import { type Backend } from '../backends/backend.js';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { ringRadius } from '../model/geometry.js';
 import { sourceOf } from '../scenario/lookup.js';
 import { ENDS } from '../scenario/parameters.js';

@@ -1,10 +1,10 @@
 // Reads a result, batch by batch, into what its part of the page needs.
-import { multiplesOf } from '../backends/arrays.js';
-import { formatValue } from '../scenario/format.js';
+import { multiplesOf } from '../base/arrays.js';
+import { formatValue } from '../base/format.js';
 import { axesOf } from '../scenario/lookup.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
 import { isVariable } from '../scenario/variables.js';
-import { grouped } from '../scenario/wording.js';
+import { grouped } from '../base/wording.js';
 import { plainRows, selectionOf, THROUGHPUT, warningsIn } from '../select/best.js';
 import { rolesOf } from '../select/conditions.js';
 import { robustSelection } from '../select/robust.js';

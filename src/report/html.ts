@@ -2,7 +2,7 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { createReadStream } from 'node:fs';
 import { text } from 'node:stream/consumers';
-import { packagePath } from '../package.js';
+import { packagePath } from '../base/package.js';
 import { alreadyThere, isTaken, writeWhole } from '../store/files.js';
 import { type Content } from './page/content.js';
 

@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { openSummary, type ResultFile } from '../store/reader.js';
 import { explore } from './explore.js';
 import { checkOutput, writePage } from './html.js';

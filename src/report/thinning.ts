@@ -1,5 +1,5 @@
 // Thins a large result to a coarser grid. Curves and heat maps then stay whole, as they would not under sampling.
-import { scramble, stridesOf } from '../sweep/indices.js';
+import { scramble, stridesOf } from '../base/indices.js';
 
 /** Longer menus and curves help nobody. */
 const MOST_VALUES = 20_000;

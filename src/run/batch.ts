@@ -1,5 +1,5 @@
 // One batch from its span to what is written, on whichever thread.
-import { withScratchNow } from '../backends/scratch.js';
+import { withScratchNow } from '../base/scratch.js';
 import { keepBatch } from '../select/keep.js';
 import { type Query } from '../select/query.js';
 import { packBatch, type PackedBatch } from '../store/pack.js';

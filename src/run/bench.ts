@@ -1,9 +1,9 @@
 // A user's GPU against their CPU, in under a minute on any device.
 import { type Backend, type BackendName } from '../backends/backend.js';
 import { type Choice, chooseBackend, LITTLE_WORK } from '../backends/choose.js';
-import { InputError, messageOf } from '../errors.js';
-import { VERSION } from '../package.js';
-import { defineScenario } from '../scenario/load.js';
+import { InputError, messageOf } from '../base/errors.js';
+import { VERSION } from '../base/package.js';
+import { defineScenario } from '../scenario/read/load.js';
 import { type ScenarioKeys } from '../scenario/scenario.js';
 import { type Rows, summaryColumns } from '../sweep/columns.js';
 import { Plan } from '../sweep/plan.js';

@@ -13,7 +13,7 @@ import { isReachable, remedyFor } from '../backends/gpu/adapters.js';
 import { isSoftware } from '../backends/gpu/protocol.js';
 import { ReferenceBackend } from '../backends/reference/index.js';
 import { sampleJob } from '../backends/samples.js';
-import { InputError, messageOf } from '../errors.js';
+import { InputError, messageOf } from '../base/errors.js';
 
 export interface Devices {
   gpu: { available: true; device: string; software: boolean } | { available: false; reason: string; remedy: string };

@@ -1,5 +1,5 @@
 // Differences between two sets of the same rows, measured against the accuracy promise.
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { eigenvalueTolerance, meanTolerance, TRIAL_TOLERANCE } from '../model/accuracy.js';
 import { type Row, rowAt } from '../store/row.js';
 import { type Column, type Rows } from '../sweep/columns.js';

@@ -1,7 +1,7 @@
 // Joins the parts of a sharded run. Shards are consecutive, so their batches are copied as they are, unless `keep`
 // has a selection to finish.
 import { rmSync } from 'node:fs';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { sameScenario } from '../scenario/identity.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { keptQuery } from '../select/query.js';

@@ -1,11 +1,11 @@
 // Runs a scenario into result files. The same call goes on with a run that was stopped.
 import { existsSync } from 'node:fs';
 import { BACKEND_NAMES } from '../backends/backend.js';
-import { InputError, messageOf } from '../errors.js';
-import { checkedScenario } from '../scenario/load.js';
+import { InputError, messageOf } from '../base/errors.js';
+import { checkedScenario } from '../scenario/read/load.js';
 import { entryOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { grouped } from '../scenario/wording.js';
+import { grouped } from '../base/wording.js';
 import { keptQuery, type Query } from '../select/query.js';
 import { Checkpoint } from '../store/checkpoint.js';
 import { formatOf } from '../store/export.js';

@@ -1,5 +1,5 @@
 import { parentPort } from 'node:worker_threads';
-import { runBundle } from '../code-cache.js';
+import { runBundle } from '../base/code-cache.js';
 
 const writeCache = runBundle('worker');
 // A thread is stopped without notice, so it writes as it goes.

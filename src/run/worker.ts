@@ -8,7 +8,7 @@ import { Chain } from '../backends/chain.js';
 import { serve, type Thread } from '../backends/cpu/thread.js';
 import { byReceiver, problemOf } from '../backends/job.js';
 import { ReferenceBackend } from '../backends/reference/index.js';
-import { withScratch } from '../backends/scratch.js';
+import { withScratch } from '../base/scratch.js';
 import { buildScenario } from '../scenario/build.js';
 import { keepPlace, type Query, queryOf } from '../select/query.js';
 import { type PackedBatch } from '../store/pack.js';

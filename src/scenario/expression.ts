@@ -1,13 +1,13 @@
 // Expressions over named numbers. jsep parses them into a tree of known operations, so a scenario can never run code.
 import jsep from 'jsep';
-import { InputError, messageOf } from '../errors.js';
+import { InputError, messageOf } from '../base/errors.js';
 import { LIMITS } from './limits.js';
 import { type Context, liftLiterals, readLiteral } from './literals.js';
 import { COMPARISONS, FUNCTIONS, isBinary, operate } from './operations.js';
 import { codeOf, dimensionOf, WORDS } from './parameters.js';
 import { bareSlip } from './slips.js';
 import { type Dimension, plain } from './units.js';
-import { quoted, suggestion } from './wording.js';
+import { quoted, suggestion } from '../base/wording.js';
 
 export type Term = number | string | { operation: string; operands: Term[] };
 

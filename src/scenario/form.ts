@@ -1,6 +1,6 @@
 // What a key holds: one value, a list, a range or an expression.
-import { InputError } from '../errors.js';
-import { type Nested, type Raw } from './document.js';
+import { InputError } from '../base/errors.js';
+import { type Nested, type Raw } from './read/document.js';
 import { parseExpression } from './expression.js';
 import { type Parameter } from './parameters.js';
 import { parseRange, rangeFields, type Values } from './range.js';

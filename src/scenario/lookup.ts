@@ -1,6 +1,6 @@
 // Questions about a scenario as a whole.
 import { type ArrayLayout } from '../model/geometry.js';
-import { type Entry } from './document.js';
+import { type Entry } from './read/document.js';
 import { type Expression } from './expression.js';
 import { codeOf, defaultOf, type End, ENDS, KEYS, ratioOf, sourcesOf } from './parameters.js';
 import { type Given, type Positions, type Scenario } from './scenario.js';

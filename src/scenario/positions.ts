@@ -1,6 +1,6 @@
 // Arrays given element by element.
-import { InputError } from '../errors.js';
-import { type Entry } from './document.js';
+import { InputError } from '../base/errors.js';
+import { type Entry } from './read/document.js';
 import { type Expression, parseExpression } from './expression.js';
 import { isExpression } from './form.js';
 import { LIMITS } from './limits.js';
@@ -8,7 +8,7 @@ import { type Parameter } from './parameters.js';
 import { type Positions } from './scenario.js';
 import { DIMENSIONS } from './units.js';
 import { parseValue } from './value.js';
-import { within } from './wording.js';
+import { within } from '../base/wording.js';
 
 export const POSITION_KEYS = ['positions', 'tx_positions', 'rx_positions'];
 

@@ -1,6 +1,6 @@
 // A scenario as plain data with its defaults written out: what a result file holds, so that it alone can be rerun.
 import { buildScenario } from './build.js';
-import { type Nested } from './document.js';
+import { type Nested } from './read/document.js';
 import { caseLabels, dishEnds } from './lookup.js';
 import { decoded, defaultOf, ENDS, FIRST_PARAMETERS, KEYS, type Parameter, PARAMETERS } from './parameters.js';
 import { POSITION_KEYS } from './positions.js';

@@ -1,5 +1,5 @@
 // What a checked scenario holds.
-import { type Entry, type Raw } from './document.js';
+import { type Entry, type Raw } from './read/document.js';
 import { type Expression } from './expression.js';
 import { type Parameter } from './parameters.js';
 import { type RangeFields, type Values } from './range.js';

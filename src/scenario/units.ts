@@ -1,6 +1,6 @@
 // Units, and numbers as people type them.
-import { InputError } from '../errors.js';
-import { quoted } from './wording.js';
+import { InputError } from '../base/errors.js';
+import { quoted } from '../base/wording.js';
 
 /** A number times factor and 10^exponent, plus offset, then through `convert`, is in the dimension's base unit. */
 export interface Unit {

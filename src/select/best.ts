@@ -1,11 +1,11 @@
 // The best rows of a result file.
 import { basename } from 'node:path';
-import { sumOf } from '../backends/arrays.js';
-import { InputError } from '../errors.js';
+import { sumOf } from '../base/arrays.js';
+import { InputError } from '../base/errors.js';
 import { evaluate } from '../scenario/expression.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { axisNames, type Keep } from '../scenario/settings.js';
-import { grouped } from '../scenario/wording.js';
+import { grouped } from '../base/wording.js';
 import { openSummary, type ResultFile } from '../store/reader.js';
 import { type Row, rowAt, wholeRows } from '../store/row.js';
 import { type Column, outageColumn, type Rows, summaryColumns } from '../sweep/columns.js';

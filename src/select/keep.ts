@@ -1,7 +1,7 @@
 // One tile of a sweep with `keep`: its candidates, and no other row, are assembled.
 import { MOST_ROWS } from '../../kernels/simd/arena.js';
-import { indicesOf, multiplesOf } from '../backends/arrays.js';
-import { ints } from '../backends/scratch.js';
+import { indicesOf, multiplesOf } from '../base/arrays.js';
+import { ints } from '../base/scratch.js';
 import { type Batch, computeRows, computeTile, countTrials, droppedIn, type Evaluate } from '../sweep/batch.js';
 import { keptAt } from '../sweep/channels.js';
 import { enforce } from '../sweep/checks.js';

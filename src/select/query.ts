@@ -1,12 +1,12 @@
 // What `best` and `keep` ask for, checked against a scenario.
-import { indicesOf } from '../backends/arrays.js';
-import { InputError } from '../errors.js';
+import { indicesOf } from '../base/arrays.js';
+import { InputError } from '../base/errors.js';
 import { evaluate, type Expression, parseExpression, type Term } from '../scenario/expression.js';
 import { axesBehind, caseLabels, placeOf, sourceOf } from '../scenario/lookup.js';
 import { operate } from '../scenario/operations.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { defaultTop, type Keep } from '../scenario/settings.js';
-import { quoted, suggestion, within } from '../scenario/wording.js';
+import { quoted, suggestion, within } from '../base/wording.js';
 import { type Field } from '../sweep/field.js';
 import { type Axis, type Grid, gridOf } from '../sweep/grid.js';
 import { type Quantities } from '../sweep/quantities.js';

@@ -1,7 +1,7 @@
 // The one selection behind `best`, `keep` and reports. `reduce` leaves the rows of a table that may still win. What it
 // leaves of several tables can be joined and reduced again, in any order, so threads, resumed runs and shards all agree.
-import { hasByte } from '../backends/arrays.js';
-import { InputError } from '../errors.js';
+import { hasByte } from '../base/arrays.js';
+import { InputError } from '../base/errors.js';
 import { CONDITIONS, type Rows } from '../sweep/columns.js';
 import { joinRows } from '../sweep/rows.js';
 import { type Query } from './query.js';

@@ -1,7 +1,7 @@
 // Rows as a selection reads them, whether they come from a file or from a tile that has not been assembled.
 import { type Rows } from '../sweep/columns.js';
 import { type Axis, type Grid } from '../sweep/grid.js';
-import { stridesOf } from '../sweep/indices.js';
+import { stridesOf } from '../base/indices.js';
 import { takeRows } from '../sweep/rows.js';
 
 /** A number for each combination of some axes: Σ index·worth. */

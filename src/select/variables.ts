@@ -1,12 +1,12 @@
 // Names that a user can filter or rank by: a result's columns, its scenario's constants, and two derived ones.
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { farField } from '../model/budget.js';
 import { SPEED_OF_LIGHT } from '../model/geometry.js';
 import { sourceOf } from '../scenario/lookup.js';
 import { operate } from '../scenario/operations.js';
 import { defaultOf, type End, ENDS, KEYS, ratioOf } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { quoted, suggestion } from '../scenario/wording.js';
+import { quoted, suggestion } from '../base/wording.js';
 import { summaryColumns } from '../sweep/columns.js';
 import { type Table } from './table.js';
 

@@ -6,7 +6,7 @@ import { dirname, relative } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { type Schema } from 'apache-arrow';
 import { type BackendName } from '../backends/backend.js';
-import { VERSION } from '../package.js';
+import { VERSION } from '../base/package.js';
 import { resolveScenario } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Rows, unfinishedColumns } from '../sweep/columns.js';

@@ -1,5 +1,5 @@
 // A result as CSV or Parquet, batch by batch.
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { writeCsv } from './csv.js';
 import { alreadyThere, isTaken, writeWhole } from './files.js';
 import { ResultFile } from './reader.js';

@@ -1,5 +1,5 @@
 // Whether a finished file already holds what a run would compute.
-import { type InputError } from '../errors.js';
+import { type InputError } from '../base/errors.js';
 import { sameScenario } from '../scenario/identity.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Shard } from '../sweep/plan.js';

@@ -5,7 +5,7 @@ import { readFileSync, readdirSync, rmSync, statSync, utimes, utimesSync, writeF
 import { hostname } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { errorCodeOf, InputError } from '../errors.js';
+import { errorCodeOf, InputError } from '../base/errors.js';
 
 const HEARTBEAT_MS = 5000;
 /** A process on another machine cannot be asked, so its claim lapses when it stops being refreshed. */

@@ -1,6 +1,6 @@
 // Rows as the body of an Arrow record batch. Worker threads do this, so it does not load apache-arrow.
 import { crc32 } from 'node:zlib';
-import { ints } from '../backends/scratch.js';
+import { ints } from '../base/scratch.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Batch, type Evaluated } from '../sweep/batch.js';
 import { type Column, type Rows, summaryColumns, trialColumns, unfinishedColumns } from '../sweep/columns.js';

@@ -1,6 +1,6 @@
 // What a result file says about itself, in its schema's metadata.
-import { InputError } from '../errors.js';
-import { VERSION } from '../package.js';
+import { InputError } from '../base/errors.js';
+import { VERSION } from '../base/package.js';
 import { hasOnlyFirstKeys, resolveScenario, restoreScenario } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Shard, type Span } from '../sweep/plan.js';

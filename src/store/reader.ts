@@ -1,8 +1,8 @@
 // Reads a result file batch by batch.
 import { type FileHandle, open } from 'node:fs/promises';
 import { type RecordBatch, type Schema } from 'apache-arrow';
-import { errorCodeOf, InputError, messageOf } from '../errors.js';
-import { pathOf } from '../paths.js';
+import { errorCodeOf, InputError, messageOf } from '../base/errors.js';
+import { pathOf } from '../base/paths.js';
 import { type Column, type Rows } from '../sweep/columns.js';
 import { totalTrials } from '../sweep/tally.js';
 import { schemaOf, toRows } from './arrow.js';

@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { deserialize, serialize } from 'node:v8';
-import { VERSION } from '../package.js';
+import { VERSION } from '../base/package.js';
 import { appendLine, cutAfter, readLines } from './journal.js';
 
 const WRITE_MS = 2000;

@@ -1,10 +1,10 @@
 // What the journal of an unfinished run holds, and whether another run may go on with it.
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { multiplesOf } from '../backends/arrays.js';
+import { multiplesOf } from '../base/arrays.js';
 import { type BackendName } from '../backends/backend.js';
 import { GOING_ON } from '../backends/chain.js';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { fingerprint } from '../scenario/identity.js';
 import { restoreScenario } from '../scenario/resolved.js';
 import { type Scenario, type ScenarioValue } from '../scenario/scenario.js';

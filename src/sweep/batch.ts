@@ -1,5 +1,5 @@
 // One tile, from its quantities to its finished rows.
-import { hasByte, sumOf } from '../backends/arrays.js';
+import { hasByte, sumOf } from '../base/arrays.js';
 import { BACKEND_NAMES, type BackendName, type Job, type Outcome } from '../backends/backend.js';
 import { type Finished, jobsOf, type Kept, type PlacedJob, selectKept } from './channels.js';
 import { enforce } from './checks.js';

@@ -1,8 +1,8 @@
 // A tile's kept points, as jobs for a back end.
-import { evenRunsOf, gather, indicesOf, multiplesOf, repeatRuns, runsOf } from '../backends/arrays.js';
+import { evenRunsOf, gather, indicesOf, multiplesOf, repeatRuns, runsOf } from '../base/arrays.js';
 import { type Job, type Outcome, SCHEME } from '../backends/backend.js';
 import { selectRows } from '../backends/job.js';
-import { floats } from '../backends/scratch.js';
+import { floats } from '../base/scratch.js';
 import { fromDb } from '../model/budget.js';
 import { additivePower } from '../model/fading.js';
 import { type Counts, type Shape } from '../model/geometry.js';

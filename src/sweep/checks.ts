@@ -1,10 +1,10 @@
 // Rules that depend on a point's values. Only a point that would be kept can break one.
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { GAS_RANGE_GHZ } from '../model/gases.js';
 import { firstSideLobeDb } from '../model/pattern.js';
 import { RAIN_RANGE } from '../model/rain.js';
 import { allows, describeRange, show } from '../scenario/bounds.js';
-import { figures } from '../scenario/format.js';
+import { figures } from '../base/format.js';
 import { LIMITS } from '../scenario/limits.js';
 import {
   beamEnds,

@@ -1,7 +1,7 @@
 // A tile's outcomes, as columns.
-import { gather, multiplesOf, runningTotals, spreadInto, strided } from '../backends/arrays.js';
+import { gather, multiplesOf, runningTotals, spreadInto, strided } from '../base/arrays.js';
 import { type Outcome } from '../backends/backend.js';
-import { floats, zeros } from '../backends/scratch.js';
+import { floats, zeros } from '../base/scratch.js';
 import { modes } from '../model/geometry.js';
 import { confidence } from '../model/statistics.js';
 import { type Scenario } from '../scenario/scenario.js';

@@ -1,7 +1,7 @@
 // Arrays that broadcast, as NumPy's do. A quantity is computed only along the dimensions that it depends on.
-import { floats, scratchEpoch } from '../backends/scratch.js';
+import { floats, scratchEpoch } from '../base/scratch.js';
 import { operate } from '../scenario/operations.js';
-import { stridesOf } from './indices.js';
+import { stridesOf } from '../base/indices.js';
 
 export interface Field {
   /** In ascending order. `values` is row-major over them. */

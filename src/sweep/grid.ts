@@ -1,10 +1,10 @@
 // The grid, in the order in which it is walked. It is never held: a tile is one box of it.
-import { floats } from '../backends/scratch.js';
+import { floats } from '../base/scratch.js';
 import { axesOf } from '../scenario/lookup.js';
 import { type Values } from '../scenario/range.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Field, Space } from './field.js';
-import { stridesOf } from './indices.js';
+import { stridesOf } from '../base/indices.js';
 
 export interface Axis extends Values {
   key: string;

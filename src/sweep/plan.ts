@@ -1,7 +1,7 @@
 // The order of the walk, and how it is cut into batches and shards.
 import { MOST_ROWS } from '../../kernels/simd/arena.js';
-import { sumOf } from '../backends/arrays.js';
-import { InputError } from '../errors.js';
+import { sumOf } from '../base/arrays.js';
+import { InputError } from '../base/errors.js';
 import { type Features } from '../model/geometry.js';
 import { hasFading, placeOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';

@@ -1,5 +1,5 @@
 // Every parameter and derived quantity of one tile as a field, each computed when first asked for.
-import { isScratch } from '../backends/scratch.js';
+import { isScratch } from '../base/scratch.js';
 import { farField } from '../model/budget.js';
 import { SPEED_OF_LIGHT } from '../model/geometry.js';
 import { fold, type Term } from '../scenario/expression.js';

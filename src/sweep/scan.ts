@@ -1,12 +1,12 @@
 // Looks over a grid before a run. Only the axes that can matter are walked, and a grid too large for that is sampled.
 import { setImmediate } from 'node:timers/promises';
-import { withScratchNow } from '../backends/scratch.js';
+import { withScratchNow } from '../base/scratch.js';
 import { fold } from '../scenario/expression.js';
 import { positionFormulas } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { addInto, constant, type Field, union } from './field.js';
 import { type Grid } from './grid.js';
-import { scramble, stridesOf } from './indices.js';
+import { scramble, stridesOf } from '../base/indices.js';
 import { FATE, Quantities } from './quantities.js';
 
 /** The fields that a question needs. */

@@ -1,8 +1,8 @@
 // Capacity rises with the snr. So where `keep` wants the highest capacities, one row at a channel's highest snr bounds all
 // its rows, and most channels need no more. Neither the snr nor the channel is then expanded to every point.
-import { gather, indicesOf, multiplesOf, spreadInto } from '../backends/arrays.js';
+import { gather, indicesOf, multiplesOf, spreadInto } from '../base/arrays.js';
 import { BACKEND_NAMES, isLinear } from '../backends/backend.js';
-import { floats } from '../backends/scratch.js';
+import { floats } from '../base/scratch.js';
 import { meanTolerance } from '../model/accuracy.js';
 import { fromDb } from '../model/budget.js';
 import { hasFading } from '../scenario/lookup.js';

@@ -1,10 +1,10 @@
 // What a grid holds, found before anything is computed.
 import { trialSeconds } from '../backends/cost.js';
-import { InputError } from '../errors.js';
+import { InputError } from '../base/errors.js';
 import { canBe, hasFading, placeOf, sourceOf } from '../scenario/lookup.js';
 import { codeOf } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { grouped } from '../scenario/wording.js';
+import { grouped } from '../base/wording.js';
 import { breaches, type Check, checksOf, enforce } from './checks.js';
 import { constant, type Field, union } from './field.js';
 import { likelyTrials } from './precision.js';

@@ -1,6 +1,6 @@
 // Running totals of a sweep. They are plain data, so that a journal can hold them.
 import { BACKEND_NAMES, type BackendName } from '../backends/backend.js';
-import { grouped } from '../scenario/wording.js';
+import { grouped } from '../base/wording.js';
 import { type Evaluated, noTrials } from './batch.js';
 import { addDropped, type Dropped } from './survey.js';
 

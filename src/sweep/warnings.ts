@@ -2,13 +2,13 @@
 // that the user is after. Each warning starts with its key.
 import { PROMISED_SNR_DB } from '../model/accuracy.js';
 import { type Term } from '../scenario/expression.js';
-import { figures } from '../scenario/format.js';
+import { figures } from '../base/format.js';
 import { idleKeys } from '../scenario/idle.js';
 import { canBe, dishEnds, entryOf, hasFading, positionFormulas } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { slipsOf } from '../scenario/slips.js';
 import { shift } from '../scenario/units.js';
-import { grouped } from '../scenario/wording.js';
+import { grouped } from '../base/wording.js';
 import { type Field } from './field.js';
 import { type Plan } from './plan.js';
 import { LEAST_TAIL, trialsToResolve } from './precision.js';

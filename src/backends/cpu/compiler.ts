@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { execFile } from 'node:child_process';
 import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { errorCodeOf, messageOf } from '../../errors.js';
+import { errorCodeOf, messageOf } from '../../base/errors.js';
 import { cachedKernel, cacheKernel } from './kernel-cache.js';
 import { type Toolchain } from './toolchain.js';
 

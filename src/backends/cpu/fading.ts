@@ -6,7 +6,7 @@ import { isLinear, type Job, SCHEME } from '../backend.js';
 import { type Block, type BlockResult } from '../blocks.js';
 import { FLOAT32_SNR_LIMIT, geometryRuns, modemAt, portGain, problemOf } from '../job.js';
 import { scaleEigenvalues, scatterOf, spreadOf, type Strand, strandsOf, Tracer, weightsOf } from '../mixture.js';
-import { floats } from '../scratch.js';
+import { floats } from '../../base/scratch.js';
 import { type Determinant, Ladder, type Rung } from './ladder.js';
 import { type Machine } from './machine.js';
 import { Reducer } from './reducer.js';

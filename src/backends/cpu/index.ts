@@ -3,7 +3,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { type Target } from '../../../kernels/language/vector.js';
 import { arenaOf } from '../../../kernels/simd/arena.js';
 import { WASM } from '../../../kernels/targets/wasm.js';
-import { addressSpace } from '../../address-space.js';
+import { addressSpace } from '../../base/address-space.js';
 import { type Backend, type Job, type Outcome, type Partials } from '../backend.js';
 import { type Block, type BlockResult, evaluateInBlocks } from '../blocks.js';
 import { rowSeconds } from '../cost.js';

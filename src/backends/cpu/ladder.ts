@@ -3,7 +3,7 @@
 import { type Precision } from '../../../kernels/language/vector.js';
 import { logDeterminantError } from '../../../kernels/math/rounding.js';
 import { type Problem } from '../../../kernels/simd/arena.js';
-import { multiplesOf } from '../arrays.js';
+import { multiplesOf } from '../../base/arrays.js';
 import { type Job } from '../backend.js';
 import { modemAt } from '../job.js';
 import { Channel, type Realization } from '../reference/channel.js';

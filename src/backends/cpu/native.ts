@@ -4,7 +4,7 @@ import type Koffi from 'koffi';
 import { type Target } from '../../../kernels/language/vector.js';
 import { generate } from '../../../kernels/simd/kernel.js';
 import { CBuilder } from '../../../kernels/targets/c.js';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 import { type Loader } from './machine.js';
 import { memory } from './memory.js';
 

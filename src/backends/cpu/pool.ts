@@ -1,9 +1,9 @@
 // Worker threads that take tasks in order. A thread that dies fails every task, so that a run never hangs.
 import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
-import { addressSpace, NO_GUARD_PAGES, reservesGuardPages } from '../../address-space.js';
-import { InputError, messageOf } from '../../errors.js';
-import { packagePath } from '../../package.js';
+import { addressSpace, NO_GUARD_PAGES, reservesGuardPages } from '../../base/address-space.js';
+import { InputError, messageOf } from '../../base/errors.js';
+import { packagePath } from '../../base/package.js';
 import { BELL_BYTES, type Briefing, type FromThread, type ToThread } from './protocol.js';
 
 interface Ticket {

@@ -4,7 +4,7 @@ import { type Target } from '../../../kernels/language/vector.js';
 import { arenaOf, COMMON } from '../../../kernels/simd/arena.js';
 import { between } from '../../../kernels/simd/selection.js';
 import { WASM } from '../../../kernels/targets/wasm.js';
-import { InputError, messageOf } from '../../errors.js';
+import { InputError, messageOf } from '../../base/errors.js';
 import { type Job } from '../backend.js';
 import { type Block, type BlockResult } from '../blocks.js';
 import { ReferenceBackend } from '../reference/index.js';

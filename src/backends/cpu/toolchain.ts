@@ -3,7 +3,7 @@ import { accessSync, closeSync, constants, existsSync, openSync, readSync, realp
 import { delimiter, resolve } from 'node:path';
 import { type Target } from '../../../kernels/language/vector.js';
 import { AVX2, AVX512 } from '../../../kernels/targets/x86.js';
-import { quoted } from '../../scenario/wording.js';
+import { quoted } from '../../base/wording.js';
 
 export const SIMD_CHOICES = ['auto', 'native', 'wasm', 'avx2', 'avx512'] as const;
 export type Simd = (typeof SIMD_CHOICES)[number];

@@ -1,7 +1,7 @@
 // Which adapter to open, and what to say when there is none.
 import { execFileSync } from 'node:child_process';
-import { InputError } from '../../errors.js';
-import { quoted } from '../../scenario/wording.js';
+import { InputError } from '../../base/errors.js';
+import { quoted } from '../../base/wording.js';
 import { isSoftware, type Listing } from './protocol.js';
 
 export const DAWN_DID_NOT_LOAD = 'Dawn (the webgpu package) did not load';

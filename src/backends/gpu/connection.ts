@@ -1,6 +1,6 @@
 // The sweep's side of the process that drives the GPU.
 import { type ChildProcess, fork } from 'node:child_process';
-import { packagePath } from '../../package.js';
+import { packagePath } from '../../base/package.js';
 import {
   type Adapter,
   type Answer,

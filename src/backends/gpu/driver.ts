@@ -1,7 +1,7 @@
 // The process that drives the GPU. Apart from the sweep's, a driver can crash or print warnings without harm, and gpu.js
 // can have the global `navigator` that it needs.
 import { once } from 'node:events';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../base/errors.js';
 import { DAWN_DID_NOT_LOAD } from './adapters.js';
 import { cpuSeconds } from './clock.js';
 import { Device } from './device.js';

@@ -5,7 +5,7 @@ import { receiverBytes } from '../../../kernels/gpu/receivers.js';
 import { logDeterminantError } from '../../../kernels/math/rounding.js';
 import { errorLimit } from '../../model/accuracy.js';
 import { END, GEOMETRY } from '../../model/geometry.js';
-import { extremes, hasByte } from '../arrays.js';
+import { extremes, hasByte } from '../../base/arrays.js';
 import { isLinear, type Job, SCHEME } from '../backend.js';
 import { rowsWhere } from '../job.js';
 import { scatterOf, spreadOf, strandsOf, Tracer, weightsOf } from '../mixture.js';

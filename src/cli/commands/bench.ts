@@ -1,6 +1,6 @@
 import * as flags from '../options.js';
 import { type Benchmark, type Measurement } from '../../run/bench.js';
-import { figures, formatCount } from '../../scenario/format.js';
+import { figures, formatCount } from '../../base/format.js';
 import { interruption } from '../interrupt.js';
 import { note, print, printJson } from '../print.js';
 

@@ -1,5 +1,5 @@
 import * as flags from '../options.js';
-import { formatValue } from '../../scenario/format.js';
+import { formatValue } from '../../base/format.js';
 import { interruption } from '../interrupt.js';
 import { note, oneLine, print, printJson, table } from '../print.js';
 

@@ -1,9 +1,9 @@
 import * as flags from '../options.js';
 import { type BackendName } from '../../backends/backend.js';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { type Comparison } from '../../run/compare.js';
-import { figures, formatCount } from '../../scenario/format.js';
-import { grouped } from '../../scenario/wording.js';
+import { figures, formatCount } from '../../base/format.js';
+import { grouped } from '../../base/wording.js';
 import { describeTrials } from '../../sweep/tally.js';
 import { scenarioAt } from '../inputs.js';
 import { interruption } from '../interrupt.js';

@@ -1,5 +1,5 @@
 import * as flags from '../options.js';
-import { grouped } from '../../scenario/wording.js';
+import { grouped } from '../../base/wording.js';
 import { interruption } from '../interrupt.js';
 import { note, printJson } from '../print.js';
 

@@ -1,8 +1,8 @@
 import * as flags from '../options.js';
 import { startEarly } from '../../backends/cpu/pool.js';
-import { InputError } from '../../errors.js';
+import { InputError } from '../../base/errors.js';
 import { type DryRun } from '../../run/dry-run.js';
-import { grouped } from '../../scenario/wording.js';
+import { grouped } from '../../base/wording.js';
 import { gridOf } from '../../sweep/grid.js';
 import { type Shard } from '../../sweep/plan.js';
 import { describeDropped } from '../../sweep/tally.js';

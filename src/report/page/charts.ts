@@ -1,5 +1,5 @@
 // A result's charts and rankings, as the menus have them.
-import { formatValue } from '../../scenario/format.js';
+import { formatValue } from '../../base/format.js';
 import { ParetoFront } from '../../select/ranking.js';
 import { chart } from './chart.js';
 import { type Explorer } from './content.js';

@@ -1,6 +1,6 @@
 // Picks the rows of a result that a chart shows.
-import { formatValue, unitFor } from '../../scenario/format.js';
-import { stridesOf } from '../../sweep/indices.js';
+import { formatValue, unitFor } from '../../base/format.js';
+import { stridesOf } from '../../base/indices.js';
 import { type Axis, type Explorer, type Quantity } from './content.js';
 
 /** For each axis, the index of its value. At FREE, a chart shows the best over all of them. */

@@ -1,8 +1,8 @@
 // Runs the scenarios in scenarios/thesis, and holds their rows. They are small.
 import { join } from 'node:path';
-import { packagePath } from '../../package.js';
+import { packagePath } from '../../base/package.js';
 import { run, type RunOptions } from '../../run/run.js';
-import { loadScenario } from '../../scenario/load.js';
+import { loadScenario } from '../../scenario/read/load.js';
 import { ResultFile } from '../../store/reader.js';
 import { rowAt } from '../../store/row.js';
 

@@ -1,5 +1,5 @@
 // Bytes to text, however an editor saved them.
-import { InputError } from '../errors.js';
+import { InputError } from '../../base/errors.js';
 
 /** Windows-1252 from 0x80 to 0x9f. Some Node 20 releases decode that range as Latin-1. */
 const WINDOWS_1252 = '€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ';

@@ -11,11 +11,11 @@ import {
   visit,
   type YAMLSeq,
 } from 'yaml';
-import { InputError } from '../errors.js';
-import { LIMITS } from './limits.js';
+import { InputError } from '../../base/errors.js';
+import { LIMITS } from '../limits.js';
 import { normalizeSpace, withoutWrapping } from './text.js';
-import { mayBeSeveral, plain, severalError } from './units.js';
-import { grouped, quoted, within } from './wording.js';
+import { mayBeSeveral, plain, severalError } from '../units.js';
+import { grouped, quoted, within } from '../../base/wording.js';
 
 export type Raw = string | string[] | Record<string, string>;
 

@@ -1,5 +1,5 @@
 // Pieces of error messages.
-import { InputError } from '../errors.js';
+import { InputError } from './errors.js';
 
 export const grouped = (n: number): string =>
   n < 1e21 ? n.toFixed(0).replace(/\B(?=(\d{3})+$)/g, ',') : n.toPrecision(3);
