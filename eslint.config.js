@@ -3,7 +3,21 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 // Imports run one way: each layer may use only those after it.
-const layers = ['cli', 'cluster', 'report', 'link', 'run', 'select', 'store', 'sweep', 'backends', 'scenario', 'model', 'graph', 'base'];
+const layers = [
+  'cli',
+  'cluster',
+  'report',
+  'link',
+  'run',
+  'select',
+  'store',
+  'sweep',
+  'backends',
+  'scenario',
+  'model',
+  'graph',
+  'base',
+];
 const forbid = (files, group) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns: [{ group }] }] } });
 const above = (i) => layers.slice(0, i + 1).map((layer) => `**/${layer}/**`);
 

@@ -64,7 +64,8 @@ export function peers() {
   );
   if (!installed('octave-cli', '--version')) return;
   const [loop, dish] = medians([octave, () => sweep('large/dish')]);
-  const [theirs, own] = [(1e9 * loop.seconds) / loop.trials, (1e9 * dish.seconds) / trialsOf(dish)];
+  const theirs = (1e9 * loop.seconds) / loop.trials;
+  const own = (1e9 * dish.seconds) / trialsOf(dish);
   console.log(
     `\nThe thesis's plain loop in Octave, on one core and a slice of dish (${loop.trials} trials): ${theirs.toFixed(0)} ns a trial, against ${own.toFixed(2)} ns for cpu on all of dish.`,
   );

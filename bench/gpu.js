@@ -42,7 +42,8 @@ function softwareSpeed() {
       );
       return (1e9 * (large.seconds - small.seconds)) / (trialsOf(large) - trialsOf(small));
     };
-    const [own, theirs] = [slope(COMMAND), BASELINE && slope(BASELINE)];
+    const own = slope(COMMAND);
+    const theirs = BASELINE && slope(BASELINE);
     return [name, figure(own), ...(BASELINE ? [figure(theirs), `${figure(theirs / own)}×`] : [])];
   });
   printTable(
@@ -69,13 +70,15 @@ function trustingCopy() {
 }
 
 function hostCost() {
-  const [command, env] = [trustingCopy(), { ...LARGE_DISPATCHES, DAWNNODE_BACKEND: 'null' }];
+  const command = trustingCopy();
+  const env = { ...LARGE_DISPATCHES, DAWNNODE_BACKEND: 'null' };
   const rows = ['dish', 'quad', 'patch'].map((name) => {
     const [small, large] = medians(
       [1400, 5600].map((count) => () => sweep(`large/${name}`, [...ON_GPU, ...distances(count)], { command, env })),
     );
     const slope = (seconds) => (1e9 * (seconds(large) - seconds(small))) / (trialsOf(large) - trialsOf(small));
-    const [main, driver] = [slope((run) => run.busySeconds), slope((run) => run.traffic.driverSeconds)];
+    const main = slope((run) => run.busySeconds);
+    const driver = slope((run) => run.traffic.driverSeconds);
     return [
       name,
       figure(main),

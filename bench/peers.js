@@ -63,7 +63,8 @@ export function checkAgreement(arrow, npy) {
       ['outage_1pct', 5, 0.02],
       ['outage_10pct', 6, 0.02],
     ]) {
-      const [own, theirs] = [ours.get(peer[at])?.[name], peer[at + slot]];
+      const own = ours.get(peer[at])?.[name];
+      const theirs = peer[at + slot];
       if (!(Math.abs(own - theirs) <= tolerance))
         throw new Error(`point ${peer[at]}: ${name} is ${own}, and ${theirs} in NumPy`);
     }
@@ -74,7 +75,8 @@ export function checkAgreement(arrow, npy) {
 
 /** Throws unless the peer found as much capacity at every distance. Returns our mean. */
 export function checkSearch(arrow, npy) {
-  const [ours, { values }] = [tableFromIPC(readFileSync(arrow)).getChild('capacity').toArray(), readNpy(npy)];
+  const ours = tableFromIPC(readFileSync(arrow)).getChild('capacity').toArray();
+  const { values } = readNpy(npy);
   if (2 * ours.length !== values.length || ours.some((capacity, i) => !(Math.abs(capacity - values[2 * i + 1]) < 1e-9)))
     throw new Error('the search found other capacities than NumPy');
   return ours.reduce((a, b) => a + b) / ours.length;

@@ -45,10 +45,8 @@ const SHAPES = {
 };
 
 async function expectAgreement(keys, backend) {
-  const [rows, truth] = [
-    await rowsOf(keys, backend, { keepTrials: true }),
-    await rowsOf(keys, 'reference', { keepTrials: true }),
-  ];
+  const rows = await rowsOf(keys, backend, { keepTrials: true });
+  const truth = await rowsOf(keys, 'reference', { keepTrials: true });
   expectWithinPromise(rows, truth);
   expect(
     rows.capacities.reduce((worst, x, i) => Math.max(worst, Math.abs(x - truth.capacities[i])), 0),
@@ -138,7 +136,8 @@ test.skipIf(!hasGpu)('the outages of the GPU are exactly the order statistics of
     outage: ['1%', '15%'],
     seed: '1..150',
   };
-  const [rows, kept] = [await rowsOf(keys, 'gpu'), await rowsOf(keys, 'gpu', { keepTrials: true })];
+  const rows = await rowsOf(keys, 'gpu');
+  const kept = await rowsOf(keys, 'gpu', { keepTrials: true });
   expect(rows).toEqual(kept);
   rows.forEach((row, i) => expect(row.outage_15pct).toBe(kept.capacities.slice(600 * i, 600 * (i + 1)).sort()[89]));
 });

@@ -10,12 +10,15 @@ const total = (values) => values.reduce((a, b) => a + b, 0);
 /** Telatar's integral over the density of an unordered eigenvalue of an n×n Wishart matrix, by Simpson's rule. */
 function telatar(n, snr) {
   const density = (x) => {
-    let [before, laguerre, sum] = [0, 1, 0];
+    let before = 0;
+    let laguerre = 1;
+    let sum = 0;
     for (let k = 0; k < n; k++)
       [sum, before, laguerre] = [sum + laguerre ** 2, laguerre, ((2 * k + 1 - x) * laguerre - k * before) / (k + 1)];
     return sum * Math.exp(-x);
   };
-  const [steps, width] = [200_000, 60 / 200_000];
+  const steps = 200_000;
+  const width = 60 / 200_000;
   const weight = (i) => (i === 0 || i === steps ? 1 : i % 2 ? 4 : 2);
   return (
     (total(

@@ -173,7 +173,8 @@ onBackends(FAST, (backend) => {
     ['two rows', { rows: 2 }, 50],
     ['a grid and a ring', { tx_rows: 2, tx_cols: 2, rx_ring: 7 }, 30],
   ])('%s keep the promise in deep nulls, off the beam and at a correlation of 1', async (_, arrays, numRuns) => {
-    let [own, all] = [0, 0];
+    let own = 0;
+    let all = 0;
     const check = async ({ path, correlations, modem, ...rest }) => {
       const keys = {
         frequency: 20e9,
@@ -185,13 +186,12 @@ onBackends(FAST, (backend) => {
         ...modem,
         ...rest,
       };
-      const [rows, truth] = [
-        await rowsOf(keys, backend, { keepTrials: true }),
-        await rowsOf(keys, 'reference', { keepTrials: true }),
-      ];
+      const rows = await rowsOf(keys, backend, { keepTrials: true });
+      const truth = await rowsOf(keys, 'reference', { keepTrials: true });
       expectWithinPromise(rows, truth);
       expect(Math.max(...rows.capacities.map((x, i) => Math.abs(x - truth.capacities[i])))).toBeLessThanOrEqual(0.01);
-      [own, all] = [own + rows.own, all + truth.own];
+      own = own + rows.own;
+      all = all + truth.own;
     };
     await fc.assert(fc.asyncProperty(hardLinks, check), {
       seed: 8,

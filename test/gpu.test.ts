@@ -111,10 +111,8 @@ describe.skipIf(!hasGpu)('with an adapter', () => {
 
   test('what comes back grows with points, not with trials', async () => {
     const { json } = workspace({ 'a.yaml': SMALL });
-    const [few, many] = [
-      await json('run a.yaml --backend gpu --set trials=100'),
-      await json('run a.yaml --backend gpu --force --set trials=300000'),
-    ];
+    const few = await json('run a.yaml --backend gpu --set trials=100');
+    const many = await json('run a.yaml --backend gpu --force --set trials=300000');
     expect(many.evaluated.gpu).toBe(600_002);
     expect(many.traffic.bytesDown).toBe(few.traffic.bytesDown);
   });

@@ -74,7 +74,8 @@ test('our own scenarios give none, but for the near field of the dishes in the t
 
 describe('every command warns', () => {
   const files = { 'a.yaml': `${LINK}rows: 2\nspacing: 3\nradius: [0.5, 1]\nbandwidth: 2000\nlosses: 50` };
-  const [slip, near] = [/^warning: bandwidth: a bare 2000/m, /^warning: distance: .* near field/m];
+  const slip = /^warning: bandwidth: a bare 2000/m;
+  const near = /^warning: distance: .* near field/m;
 
   test('run does when quiet, dry or up to date, and the result keeps the warnings for best', async () => {
     const { ok, table, json } = workspace(files);

@@ -17,7 +17,8 @@ interface Plan {
 }
 
 function planFor({ order, length }: Layout, tile: number): Plan {
-  const [down, across] = [tilingOf(length, tile), tilingOf(order, tile)];
+  const down = tilingOf(length, tile);
+  const across = tilingOf(order, tile);
   const line = Math.max(...[down, across].map(({ threads, entries }) => threads * entries));
   const partials = Math.max(
     (down.threads + 1) * across.threads * across.entries,
@@ -95,7 +96,8 @@ export function bidiagonal(layout: Layout): Shader {
   const { order, length, rx, tx } = layout;
   const { down, across, line, partials, crew } = bidiagonalPlan(layout);
   const load = (a: number, b: number): string => {
-    const [i, v] = [`${a * down.threads}u + r`, `${b * across.threads}u + c`];
+    const i = `${a * down.threads}u + r`;
+    const v = `${b * across.threads}u + c`;
     const entry = entryAt(layout, `min(${v}, ${order - 1}u)`, `min(${i}, ${length - 1}u)`);
     const value = `channel.a * directs[direct + ${entry}] + channel.b * draws[${drawOf(layout, 'lane', entry)}]`;
     return `var h${a}_${b} = select(vec2f(0.0), ${value}, ${i} < ${length}u && ${v} < ${order}u);`;

@@ -26,7 +26,8 @@ export function choleskyPlan({ order }: Layout): Plan {
  */
 export function choleskySlots(layout: Layout, sharing: number): number {
   const { threads, entries, slots, crew } = choleskyPlan(layout);
-  const [product, mixing] = [layout.length * (4 * slots.length + 16 * entries), 10 * slots.length];
+  const product = layout.length * (4 * slots.length + 16 * entries);
+  const mixing = 10 * slots.length;
   const steps = times(layout.order, (k) => entries - Math.floor(k / threads)).map((m) => 2 * m * (m + 1) + 8 * m + 12);
   return ((product / sharing + mixing + steps.reduce((a, b) => a + b)) * crew.threads) / crew.teams;
 }
@@ -101,7 +102,8 @@ export function directGram(layout: Layout): Shader {
 /** log2 det(I + gain·H·Hᴴ). A workgroup takes one trial for each of its teams, through all the rows of one item. */
 export function logDeterminants(layout: Layout): Shader {
   const { threads, entries, slots, crew } = choleskyPlan(layout);
-  const [members, side] = [threads ** 2, threads * entries];
+  const members = threads ** 2;
+  const side = threads * entries;
   const alone = threads === 1;
   // The threads that hold a column pass it round. Two buffers take turns, so that one barrier a step is enough.
   const eliminate = (first: number): string => `

@@ -34,7 +34,8 @@ export const CLOSED_FORM_WIDTH = 4;
 function guardedCapacity(k: ShaderBuilder, { order, tx, modem }: Layout, spectrum: Spectrum, largest: Real): Real {
   const [gain, share, ceiling] = ['gain', 'share', 'ceiling'].map((name) => k.read(`row.${name}`));
   const terms = modem ? { share, ceiling } : undefined;
-  const [result, steepest] = [k.variable(gain), k.variable(gain)];
+  const result = k.variable(gain);
+  const steepest = k.variable(gain);
   k.line('if (row.scheme < 0.5) {');
   result.set(equalPower(spectrum, gain, terms));
   k.line('} else {');
@@ -95,7 +96,8 @@ function closedFormSource(layout: Layout): Source {
     return layout.family === 'spectrum' ? closedForm(h) : [squaredLength(h.flat()), determinant(h).norm()];
   });
   const capacity = wgslRoutine('capacityOf(row: Row, pair: vec2f)', (k) => {
-    const [x, y] = [k.read('pair.x'), k.read('pair.y')];
+    const x = k.read('pair.x');
+    const y = k.read('pair.y');
     if (layout.family === 'spectrum') return [guardedCapacity(k, layout, spectrumOf([x, y]), x)];
     const gain = k.read('row.gain * row.share');
     return [

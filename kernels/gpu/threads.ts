@@ -50,14 +50,12 @@ class Thread extends ShaderBuilder {
       channel.add(this.read('firstChannel')).mul(this.fading).mul(CHANNEL_SIZE),
       CHANNEL,
     );
-    const [l, w] = [
-      direct.mul(2 * rx * tx),
-      scatter
-        .sub(this.read('firstScatter'))
-        .mul(this.read('lanes'))
-        .add(lane)
-        .mul(2 * laneStride),
-    ];
+    const l = direct.mul(2 * rx * tx);
+    const w = scatter
+      .sub(this.read('firstScatter'))
+      .mul(this.read('lanes'))
+      .add(lane)
+      .mul(2 * laneStride);
     const number = (i: number, part: number): Real =>
       this.element('directs', l.add(2 * i + part))
         .mul(a)

@@ -74,7 +74,8 @@ export abstract class VectorBuilder<Code = unknown> extends Builder implements I
     if (y === undefined) return this.vector(operation, a);
     const b = this.real(y);
     // A product that is then added is done again as one instruction, and the compiler drops the first.
-    const [left, right] = [this.products.get(a), this.products.get(b)];
+    const left = this.products.get(a);
+    const right = this.products.get(b);
     if (operation === 'add' && right) return this.vector('multiplyAdd', right[0], right[1], a);
     if (operation === 'add' && left) return this.vector('multiplyAdd', left[0], left[1], b);
     if (operation === 'sub' && right) return this.vector('multiplySubtract', right[0], right[1], a);

@@ -42,21 +42,26 @@ export const determinantOfTwo = (trace: Real, determinant: Real, gain: Real): Re
 
 export function waterfilling(spectrum: Spectrum, whole: Real, modem?: ModemTerms): Real {
   const { k } = whole;
-  const [power, high] = [modem ? whole.mul(modem.share) : whole, k.epsilon > 1e-10 ? 1e37 : 1e300];
+  const power = modem ? whole.mul(modem.share) : whole;
+  const high = k.epsilon > 1e-10 ? 1e37 : 1e300;
   const floorOf = (lambda: Real): Real => k.reciprocal(lambda.max(k.tiny ** 2));
   // Pouring into the first n modes gives a level that is too high for every n but the right one.
-  const [poured, level] = [k.variable(power), k.variable(high)];
+  const poured = k.variable(power);
+  const level = k.variable(high);
   spectrum(1, ([lambda], share) => {
     poured.set(poured.add(floorOf(lambda)));
     level.set(level.min(poured.mul(share)));
   });
   if (modem) {
     // Taking the first n modes as full, and pouring the rest into the others, gives one that is too low for every n but the right one.
-    const [rest, full] = [k.variable(power), k.variable(0)];
+    const rest = k.variable(power);
+    const full = k.variable(0);
     spectrum(1, ([lambda]) => {
       rest.set(rest.sub(modem.ceiling.sub(1).mul(k.reciprocal(lambda.max(k.tiny)))));
       full.set(full.add(1));
-      const [sum, count, lowest] = [k.variable(rest), k.variable(full.neg()), k.variable(high)];
+      const sum = k.variable(rest);
+      const count = k.variable(full.neg());
+      const lowest = k.variable(high);
       spectrum(1, ([other]) => {
         count.set(count.add(1));
         sum.set(sum.add(k.select(count.lt(0.5), 0, floorOf(other))));

@@ -25,7 +25,9 @@ export function closedForm([x, y]: Complex[][]): Real[] {
 /** Makes x and y orthogonal, and returns by how much they were not: positive while another sweep is needed. */
 function rotate(x: Complex[], y: Complex[], floor: Real): Real {
   const { k } = floor;
-  const [p, q, c] = [squaredLength(x), squaredLength(y), dot(x, y)];
+  const p = squaredLength(x);
+  const q = squaredLength(y);
+  const c = dot(x, y);
   const coupling = c.norm();
   const half = q.sub(p).mul(0.5);
   const root = half.square().add(coupling).sqrt().add(k.tiny);

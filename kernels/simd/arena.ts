@@ -118,7 +118,8 @@ export function arenaOf(
   const byColumns = tx <= rx;
   const [order, length] = byColumns ? [tx, rx] : [rx, tx];
   const closedForm = !linear && isTwoByTwo(order, length);
-  const [matrix, gram] = [2 * order * length, closedForm ? 0 : 2 * triangle(order)];
+  const matrix = 2 * order * length;
+  const gram = closedForm ? 0 : 2 * triangle(order);
   const planes = {
     trials: 1,
     gains: modem ? 3 : 1,
@@ -134,7 +135,8 @@ export function arenaOf(
   const total = (counts: object): number => Object.values(counts).reduce((a, b) => a + b);
   const fixed = 4 * (matrix + gram) + 512 * (total(planes) + 8);
   const block = Math.floor((ARENA_BYTES - fixed) / (4 * (total(planes) + total(matrices))) / TRIAL_STEP) * TRIAL_STEP;
-  const [width, room] = [precision / 8, Math.min(block, Math.ceil(trials / TRIAL_STEP) * TRIAL_STEP)];
+  const width = precision / 8;
+  const room = Math.min(block, Math.ceil(trials / TRIAL_STEP) * TRIAL_STEP);
   // An odd number of cache lines keeps the planes from sharing cache sets.
   const planeBytes = (Math.ceil(((room + PLANE_STEP) * width) / 64) | 1) * 64;
   const sized = <T extends object>(counts: T, bytes: number): T =>

@@ -29,7 +29,8 @@ export function factor(
       addDots(frame, rests, -1, col, block, diagonal ? undefined : panel);
       const pivots: Real[] = [];
       rests.forEach((line, i) => {
-        const [cells, solved] = [block[i].from(col), [] as Complex[]];
+        const cells = block[i].from(col);
+        const solved: Complex[] = [];
         line.forEach((sum, j) => {
           const onDiagonal = diagonal && i === j;
           const rest = solved.reduce((z, x, n) => z.subMulConj(x, onDiagonal ? x : corner[j].get(n)), sum);

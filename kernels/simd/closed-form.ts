@@ -30,7 +30,8 @@ export const twoEigenvalues = kernel('twoEigenvalues', WEIGHTS, (frame, { a, b, 
 export const invariants = kernel('invariants', WEIGHTS, (frame, { a, b, limit }) => {
   const safe = closedFormGuard(frame.gain(0), limit);
   return eachMatrix(frame, a, b, (v, h) => {
-    const [trace, product] = [squaredLength(h[0]).add(squaredLength(h[1])), determinant(h).norm()];
+    const trace = squaredLength(h[0]).add(squaredLength(h[1]));
+    const product = determinant(h).norm();
     [trace, product].forEach((x, i) => frame.planes('invariants', v).set(i, x));
     frame.guard(v, safe(trace, product));
   });

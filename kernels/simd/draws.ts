@@ -14,8 +14,12 @@ function philox(k: VectorBuilder, counter: Real[], seed: Index): Real[] {
     const [k0, k1] = [plus(seed, Math.imul(round, PHILOX.bump0)), Math.imul(round, PHILOX.bump1)].map((key) =>
       k.vector('word', key),
     );
-    const [[highA, lowA], [highB, lowB]] = [multiply(c0, PHILOX.a), multiply(c2, PHILOX.b)];
-    [c0, c1, c2, c3] = [xor(highB, xor(c1, k0)), lowB, xor(highA, xor(c3, k1)), lowA];
+    const [highA, lowA] = multiply(c0, PHILOX.a);
+    const [highB, lowB] = multiply(c2, PHILOX.b);
+    c0 = xor(highB, xor(c1, k0));
+    c1 = lowB;
+    c2 = xor(highA, xor(c3, k1));
+    c3 = lowA;
   }
   return [c0, c1, c2, c3];
 }
@@ -31,7 +35,8 @@ export const draws = kernel('draws', { follows: 'nothing', ints: ['seed'] }, (fr
         const words = philox(k, [trial, ...[r, halved(t), 0].map((x) => k.vector('word', x))], seed).map((word) =>
           k.vector('top23', word),
         );
-        const [even, odd] = [gaussian(words[0], words[1]), gaussian(words[2], words[3])];
+        const even = gaussian(words[0], words[1]);
+        const odd = gaussian(words[2], words[3]);
         row.set(scaled(t, arena.colStep), even);
         k.when(k.int('lt', plus(t, 1), arena.tx), () => row.set(scaled(plus(t, 1), arena.colStep), odd));
       });
@@ -46,10 +51,12 @@ export const scatter = kernel(
   (frame, { copolar, crosspolar }) => {
     const { k, arena } = frame;
     frame.eachVector((v) => {
-      const [from, to] = [frame.matrix('draws', v), frame.matrix('scatter', v)];
+      const from = frame.matrix('draws', v);
+      const to = frame.matrix('scatter', v);
       k.loop(0, arena.order, 1, (i) =>
         k.loop(0, arena.length, 1, (j) => {
-          const [at, crosses] = [plus(scaled(i, arena.length), j), k.vector('fromInt', k.int('and', plus(i, j), 1))];
+          const at = plus(scaled(i, arena.length), j);
+          const crosses = k.vector('fromInt', k.int('and', plus(i, j), 1));
           to.set(at, from.get(at).scale(k.select(crosses.lt(0.5), copolar, crosspolar)));
         }),
       );
@@ -64,7 +71,8 @@ export const correlate = kernel(
   (frame, { stride, length, rho, rest }) => {
     const { k, arena } = frame;
     frame.eachVector((v) => {
-      const [x, start] = [frame.matrix('scatter', v), k.intVariable(0)];
+      const x = frame.matrix('scatter', v);
+      const start = k.intVariable(0);
       k.doWhile(() => {
         const end = k.intVariable(plus(start, scaled(stride, length)));
         k.loop(plus(start, stride), end, 1, (i) =>

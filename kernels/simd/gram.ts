@@ -14,7 +14,9 @@ export function eachPanel(
   frame: Frame,
   body: (first: Index, size: number, below: (visit: (row: Index, height: number) => void) => void) => void,
 ): void {
-  const [{ order }, { remainder }, rows] = [frame.arena, frame.form, panelRows(frame.k.target)];
+  const { order } = frame.arena;
+  const { remainder } = frame.form;
+  const rows = panelRows(frame.k.target);
   const panel = (first: Index, size: number): void =>
     body(first, size, (visit) => frame.range(plus(first, size), order, (row) => visit(row, rows), rows));
   if (remainder > 0) panel(0, remainder);
@@ -62,7 +64,9 @@ export function formGram(
   mix: (direct: Complex, scatter: Complex) => Complex,
 ): void {
   const { order, length } = frame.arena;
-  const [direct, scatter, h] = [frame.shared('direct'), frame.matrix('scatter', v), frame.array(scaled(order, length))];
+  const direct = frame.shared('direct');
+  const scatter = frame.matrix('scatter', v);
+  const h = frame.array(scaled(order, length));
   frame.range(0, scaled(order, length), (i) => h.set(i, mix(direct.get(i), scatter.get(i))));
 
   const vectors = (first: Index, size: number): Cells<Complex>[] =>
@@ -117,10 +121,8 @@ export const mixedGram =
 /** Vector v's H·Hᴴ, as a working copy. It comes from main memory, which is quick only when it is read in order. */
 export function loadGram(frame: Frame, v: Int, mixed: Mixed & { drawGram: Int }): Cells<Complex> {
   const { order, sumGram } = frame.arena;
-  const [entry, copy] = [
-    mixedGram(frame, frame.gram(sumGram, v), frame.gram(mixed.drawGram, v), mixed)(0),
-    frame.array(triangle(order)),
-  ];
+  const entry = mixedGram(frame, frame.gram(sumGram, v), frame.gram(mixed.drawGram, v), mixed)(0);
+  const copy = frame.array(triangle(order));
   frame.range(0, triangle(order), (i) => copy.set(i, entry(i)));
   return copy;
 }

@@ -15,7 +15,9 @@ export const rectangles = kernel(
     const { k, arena } = frame;
     frame.eachVector((v) => {
       const planes = frame.memory(plus(start, scaled(v, frame.vectorBytes)), apart);
-      const [distance, perWavelength, out] = [planes.get(0), planes.get(1).inverse(), frame.matrix('scatter', v)];
+      const distance = planes.get(0);
+      const perWavelength = planes.get(1).inverse();
+      const out = frame.matrix('scatter', v);
       const eachElement = (first: number, rows: Int, cols: Int, body: (element: Index, place: Real[]) => void): void =>
         k.loop(0, rows, 1, (i) =>
           k.loop(0, cols, 1, (j) => {

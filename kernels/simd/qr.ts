@@ -29,11 +29,13 @@ function qrStep(frame: Frame, d: Cells<Real>, e: Cells<Real>, last: Index, activ
   const [p, cosine, sine] = [gamma.square(), 1, 0].map((x) => k.variable(x));
   const chase = (i: Index): void => {
     const vanished = p.lt(floor);
-    const [coupling, pivot] = [e.get(i).max(floor), k.select(vanished, 0, p)];
+    const coupling = e.get(i).max(floor);
+    const pivot = k.select(vanished, 0, p);
     const r = pivot.add(coupling);
     if (i !== 0) update(e, plus(i, -1), sine.mul(r));
     const share = k.reciprocal(r);
-    const [c, s] = [pivot.mul(share), coupling.mul(share)];
+    const c = pivot.mul(share);
+    const s = coupling.mul(share);
     const next = d.get(plus(i, 1));
     const g = c.mul(next.sub(shift)).sub(s.mul(gamma));
     update(d, i, gamma.add(next.sub(g)));
@@ -95,7 +97,9 @@ export const qr = kernel(
       });
       sortDescending(frame, d);
 
-      const [gain, noise, error] = [frame.gain(v), d.get(0).max(leastScale(frame)).mul(roundoff), k.variable(0)];
+      const gain = frame.gain(v);
+      const noise = d.get(0).max(leastScale(frame)).mul(roundoff);
+      const error = k.variable(0);
       frame.range(0, order, (i) => {
         error.set(error.add(eigenvalueError(d.get(i), gain, noise)));
         planes[0].set(i, d.get(i).max(0));

@@ -21,7 +21,8 @@ interface Factored {
 function forwardSolve(frame: Frame, c: Cells<Complex>, x: Cells<Complex>, first: Index): Real {
   const length = frame.k.variable(0);
   frame.range(first, frame.arena.order, (i) => {
-    const [row, sum] = [c.from(triangle(i)), x.get(i).variable()];
+    const row = c.from(triangle(i));
+    const sum = x.get(i).variable();
     frame.range(first, i, (j) => sum.set(sum.subMul(row.get(j), x.get(j))));
     const next = sum.scale(row.get(i).re);
     x.set(i, next);
@@ -39,7 +40,9 @@ function invert(frame: Frame, c: Cells<Complex>, roundoff: Real, shiftFor: (nois
   factor(frame, (start) => c.from(start).get, c, shiftFor(noise));
 
   // The diagonal of the inverse is the squared length of each column of the factor's inverse.
-  const [x, inverses, total] = [frame.array(order), frame.array(order), k.variable(0)];
+  const x = frame.array(order);
+  const inverses = frame.array(order);
+  const total = k.variable(0);
   frame.range(0, order, (col) => {
     x.set(col, new Complex(k.constant(1), k.constant(0)));
     frame.range(plus(col, 1), order, (i) => x.set(i, Complex.zero(k)));
@@ -59,7 +62,8 @@ function sumStreams(
   zeroForcing: Operand,
   stream: (i: Index) => [capacity: Real, relative: Real],
 ): void {
-  const [total, error] = [frame.k.variable(0), frame.k.variable(0)];
+  const total = frame.k.variable(0);
+  const error = frame.k.variable(0);
   frame.range(0, count, (i) => {
     const [capacity, relative] = stream(i);
     total.set(total.add(capacity));
@@ -98,7 +102,9 @@ export const wideReceiver = kernel(
       const { c, relative } = invert(frame, loadGram(frame, v, mixed), roundoff, () =>
         frame.gain(v).max(1e-15).inverse(),
       );
-      const [direct, scatter, h] = [frame.shared('direct'), frame.matrix('scatter', v), frame.array(order)];
+      const direct = frame.shared('direct');
+      const scatter = frame.matrix('scatter', v);
+      const h = frame.array(order);
       sumStreams(frame, v, length, limit, 0, (t) => {
         frame.range(0, order, (r) => {
           const at = plus(scaled(r, length), t);

@@ -25,7 +25,9 @@ function copyBetween(
   low: Real,
   high: Real,
 ): { below: Int; inside: Int } {
-  const [stop, end, below] = [plus(start, scaled(count, 4)), k.intVariable(destination), k.intVariable(0)];
+  const stop = plus(start, scaled(count, 4));
+  const end = k.intVariable(destination);
+  const below = k.intVariable(0);
   k.store(stop, k.constant(NaN));
   k.loop(start, stop, k.target.vectorBytes, (at) => {
     const x = k.load(at);
@@ -49,7 +51,10 @@ export const between = kernel(
 
 /** Among at most one vector of values. */
 function selectAmongFew(k: VectorBuilder, start: Int, count: Int, rank: Int): Real {
-  const [x, wanted, less, atMost] = [k.load(start), k.vector('fromInt', rank), k.variable(0), k.variable(0)];
+  const x = k.load(start);
+  const wanted = k.vector('fromInt', rank);
+  const less = k.variable(0);
+  const atMost = k.variable(0);
   k.loop(start, plus(start, scaled(count, 4)), 4, (at) => {
     const other = k.broadcast(at);
     less.set(less.add(k.select(other.lt(x), 1, 0)));
@@ -75,7 +80,8 @@ export function selectInTail(k: VectorBuilder, size: Index, wanted: Index, bound
   const narrow = (): Index => {
     const { below, inside } = copyBetween(k, start, count, buffer, fromBits(k, from), fromBits(k, to));
     const wider = variable(plus(scaled(lesser(k.int('sub', to, from), 2 ** 28), 3), 1));
-    const [under, over] = [k.int('le', rank, below), k.int('lt', plus(below, inside), rank)];
+    const under = k.int('le', rank, below);
+    const over = k.int('lt', plus(below, inside), rank);
     k.when(under, () => {
       assignAll([high, plus(from, -1)], [to, high]);
       k.assign(from, minus(high, lesser(wider, minus(high, low))));

@@ -67,7 +67,8 @@ function pass(
   };
   const whole = k.int('and', scaled(arena.count, 4), -vectorBytes);
   // Each stage works a vector ahead of the next. One long chain would fill the processor's queues with waiting work.
-  const [value, fetched] = [k.variable(valueAt(source, 0)), k.variable(source.fetch(vectorBytes))];
+  const value = k.variable(valueAt(source, 0));
+  const fetched = k.variable(source.fetch(vectorBytes));
   k.loop(0, whole, PIECE * vectorBytes, (start) => {
     const piece = [k.variable(0), k.variable(0)];
     k.loop(start, k.intVariable(lesser(whole, plus(start, PIECE * vectorBytes))), vectorBytes, (offset) => {
@@ -100,14 +101,16 @@ function summarize(
 ): Index {
   const { k, arena, vectorBytes } = frame;
   const put = (address: Index, x: Real): void => k.storeInt(address, bitsOf(k, x));
-  const [kept, tailScore] = [k.intVariable(0), COMMON.scores + 4 * MOST_RANKS];
+  const kept = k.intVariable(0);
+  const tailScore = COMMON.scores + 4 * MOST_RANKS;
   k.loop(0, rows, 1, (row) => {
     const source = sourceOf(row);
     const origin = fromBits(k, bitsOf(k, valueAt(source, 0)));
     const [limit, pilotMean, pilotWidth] = [keep, origin, 1].map((x) => k.variable(x));
     k.when(ranks, () => limit.set(Infinity));
     k.when(k.int('and', k.int('lt', 0, ranks), k.int('le', 6 * PILOT, arena.count)), () => {
-      const [sum, squares] = [k.variable(0), k.variable(0)];
+      const sum = k.variable(0);
+      const squares = k.variable(0);
       k.loop(0, 4 * PILOT, vectorBytes, (offset) => {
         const deviation = valueAt(source, offset).sub(origin);
         sum.set(sum.add(deviation));
@@ -135,7 +138,8 @@ function summarize(
 
     const [sum, squares, least, greatest] = figures;
     const n = k.vector('fromInt', arena.count);
-    const [mean, deviation] = [origin.add(sum.div(n)), deviationOf(sum, squares, n)];
+    const mean = origin.add(sum.div(n));
+    const deviation = deviationOf(sum, squares, n);
     // A row with a value that is not finite has no order, and its mean says so.
     const ordered = k.int('and', k.int('le', highest, kept), k.bitmask(sum.abs().lt(Infinity)));
     k.loop(0, scaled(scaled(ranks, 4), ordered), 4, (slot) => {
@@ -200,7 +204,8 @@ export const sumPlanes = kernel(
     const real = k.load(COMMON.laneNumbers).lt(k.vector('fromInt', k.int('and', arena.count, k.lanes - 1)));
     k.loop(0, rows, 1, (row) => {
       const plane = k.intVariable(plus(start, scaled(row, arena.planeBytes)));
-      const [origin, end] = [k.broadcast(plane), k.intVariable(plus(plane, whole))];
+      const origin = k.broadcast(plane);
+      const end = k.intVariable(plus(plane, whole));
       const sum = k.variable(k.select(real, k.load(end).sub(origin), 0));
       k.loop(plane, end, PIECE * vectorBytes, (first) => {
         const piece = k.variable(0);

@@ -9,7 +9,8 @@ import { kernel, MOST_WAYS } from './kernel.js';
 /** Reflects row `i` of the packed Hermitian `a` onto its subdiagonal entry, and returns that entry's squared modulus. */
 function reflect(frame: Frame, a: Cells<Complex>, i: Index, u: Cells<Complex>, p: Cells<Complex>): Real {
   const { k } = frame;
-  const [row, last] = [a.from(triangle(i)), plus(i, -1)];
+  const row = a.from(triangle(i));
+  const last = plus(i, -1);
   const pivot = new Complex(row.get(last).re.add(k.tiny), row.get(last).im.neg());
   const squared = k.variable(pivot.norm());
   frame.range(0, last, (j) => {
@@ -23,7 +24,8 @@ function reflect(frame: Frame, a: Cells<Complex>, i: Index, u: Cells<Complex>, p
 
   // A ← A − u·qᴴ − q·uᴴ, where p = weight·A·u and q = p − (weight·uᴴp / 2)·u.
   frame.range(0, i, (r) => {
-    const [line, ur] = [a.from(triangle(r)), u.get(r)];
+    const line = a.from(triangle(r));
+    const ur = u.get(r);
     const sum = ur.scale(line.get(r).re).variable();
     frame.range(0, r, (c) => {
       const z = line.get(c);
@@ -36,7 +38,8 @@ function reflect(frame: Frame, a: Cells<Complex>, i: Index, u: Cells<Complex>, p
   frame.range(0, i, (r) => projection.set(projection.add(p.get(r).mulConj(u.get(r)).re)));
   const along = projection.mul(weight).mul(0.5);
   frame.range(0, i, (r) => {
-    const [line, ur] = [a.from(triangle(r)), u.get(r)];
+    const line = a.from(triangle(r));
+    const ur = u.get(r);
     const qr = p.get(r).sub(ur.scale(along)).scale(weight);
     p.set(r, qr);
     frame.range(0, r, (c) => line.set(c, line.get(c).subMulConj(ur, p.get(c)).subMulConj(qr, u.get(c))));
@@ -56,8 +59,11 @@ export const tridiagonal = kernel(
     const { k, arena } = frame;
     const last = plus(arena.order, -1);
     frame.eachVector((v) => {
-      const [a, u, p] = [loadGram(frame, v, mixed), frame.array(arena.order), frame.array(arena.order)];
-      const [d, e] = [frame.planes('eigenvalues', v), frame.planes('couplings', v)];
+      const a = loadGram(frame, v, mixed);
+      const u = frame.array(arena.order);
+      const p = frame.array(arena.order);
+      const d = frame.planes('eigenvalues', v);
+      const e = frame.planes('couplings', v);
       frame.range(last, 1, (i) => e.set(minus(last, i), reflect(frame, a, i, u, p)), -1);
       frame.ifBelow(1, arena.order, () => e.set(plus(last, -1), a.get(1).norm()));
       frame.range(0, arena.order, (i) => d.set(minus(last, i), a.get(plus(triangle(i), i)).re));

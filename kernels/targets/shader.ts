@@ -60,7 +60,8 @@ export class ShaderBuilder extends Builder {
   /** WGSL only. */
   split(x: Real): { mantissa: Real; exponent: Real } {
     const parts = this.text(this.read(`frexp(${this.text(x)})`));
-    const [fraction, exponent] = [this.read(`${parts}.fract`), this.read(`f32(${parts}.exp)`)];
+    const fraction = this.read(`${parts}.fract`);
+    const exponent = this.read(`f32(${parts}.exp)`);
     const low = fraction.lt(Math.SQRT1_2);
     return {
       mantissa: this.select(low, fraction.mul(2), fraction),

@@ -44,8 +44,10 @@ typedef ${name === 'avx2' ? 'V' : 'unsigned'} M;
 
 /** In each, $0, $1 and $2 are the operands. */
 export function spellings({ name }: Target, precision: Precision): Partial<Record<Spelling, string>> {
-  const [wide, single] = [name === 'avx512', precision === 32];
-  const [p, v] = [single ? 'ps' : 'pd', wide ? 'v' : 'x'];
+  const wide = name === 'avx512';
+  const single = precision === 32;
+  const p = single ? 'ps' : 'pd';
+  const v = wide ? 'v' : 'x';
   const asm = (code: string, inputs: string[], [type, output] = ['V', v]): string =>
     `({ ${type} r; __asm__("${code}" : "=${output}"(r) : ${inputs.map((kind, i) => `"${kind}"($${i})`).join()}); r; })`;
   const unary = (instruction: string): string => asm(`${instruction} %1,%0`, [v]);

@@ -45,10 +45,8 @@ const GROWTH = 32;
 
 /** The ranks among `count` trials between which an outage capacity of many more is sure to lie. */
 export function bracketRanks(outage: number, count: number, standardErrors: number): Interval {
-  const [rank, reach] = [
-    outageRank(outage, count),
-    Math.ceil(standardErrors * (Math.sqrt(count * outage * (1 - outage)) + 1.5)),
-  ];
+  const rank = outageRank(outage, count);
+  const reach = Math.ceil(standardErrors * (Math.sqrt(count * outage * (1 - outage)) + 1.5));
   return [rank - reach, rank + reach];
 }
 

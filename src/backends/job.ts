@@ -51,7 +51,8 @@ export function takeOutcome(whole: Outcome, rows: number[]): Outcome {
 
 export function sliceChannels(job: Job, from: number, to: number): Job {
   if (to - from === job.kFactor.length) return job;
-  const [first, end] = [job.firstRow[from], job.firstRow[to]];
+  const first = job.firstRow[from];
+  const end = job.firstRow[to];
   return {
     ...job,
     geometry: job.geometry.map((column) => (column.length === 1 ? column : column.slice(from, to))),
@@ -122,7 +123,8 @@ export function keepOnlyTrial(job: Job, outcome: Outcome): void {
 
 /** The first channel of each run that has one geometry, and then the number of channels. */
 export function geometryRuns({ geometry, kFactor }: Job): number[] {
-  const [varying, starts] = [geometry.filter(({ length }) => length > 1), [0]];
+  const varying = geometry.filter(({ length }) => length > 1);
+  const starts = [0];
   for (let channel = 1; channel < kFactor.length; channel++) {
     let i = 0;
     while (i < varying.length && varying[i][channel] === varying[i][channel - 1]) i++;

@@ -99,7 +99,9 @@ const INDEPENDENT: Spread = { weakest: 1, swing: 0 };
 
 export function spreadOf(strands: Strand[], scatter: Scatter): Spread {
   if (strands.length === 0) return INDEPENDENT;
-  let [weakest, independent, entries] = [1, 1, 1];
+  let weakest = 1;
+  let independent = 1;
+  let entries = 1;
   for (const { end, length } of strands) {
     const rho = scatter[end];
     weakest *= Math.sqrt((1 - rho) / (1 + rho));

@@ -16,7 +16,8 @@ const workOf = (jobs: Job[]): number =>
 async function speedOf(backend: Backend, sample: Sampler): Promise<number> {
   let speed = 0;
   for (const [i, seconds] of [SAMPLES[0], ...SAMPLES].entries()) {
-    const [jobs, started] = [sample(seconds), performance.now()];
+    const jobs = sample(seconds);
+    const started = performance.now();
     await Promise.all(jobs.map((job) => backend.evaluate(job)));
     const ms = performance.now() - started;
     if (i > 0) speed = Math.max(speed, (1000 * workOf(jobs)) / ms);

@@ -29,7 +29,9 @@ export function disjoint(intervals: Interval[]): Interval[] {
 /** `below` counts the values that are lower than these, and are not among them. */
 export function windowOf([low, high]: Interval, values: Float32Array, below: number): OutageWindow {
   const inside = new Float32Array(values.length);
-  let [kept, atLow, atHigh] = [0, 0, 0];
+  let kept = 0;
+  let atLow = 0;
+  let atHigh = 0;
   for (let i = 0; i < values.length; i++) {
     const x = values[i];
     if (x > low && x < high) inside[kept++] = x;
@@ -62,7 +64,8 @@ export const holderOf = (windows: OutageWindow[], rank: number): OutageWindow | 
 
 /** A rank outside the window gives its nearer end. */
 export function valueAt(window: OutageWindow, rank: number): number {
-  const [values, index] = [joined(window), rank - 1 - window.below - window.atLow];
+  const values = joined(window);
+  const index = rank - 1 - window.below - window.atLow;
   return index < 0
     ? window.low
     : index >= values.length
@@ -95,7 +98,8 @@ export function narrowed(window: OutageWindow, interval: Interval): OutageWindow
 function quickselect(values: Float32Array, index: number): number {
   for (let low = 0, high = values.length - 1; low < high;) {
     const pivot = values[index];
-    let [i, j] = [low, high];
+    let i = low;
+    let j = high;
     while (i <= j) {
       while (values[i] < pivot) i++;
       while (values[j] > pivot) j--;

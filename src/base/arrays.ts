@@ -95,7 +95,8 @@ export const hasByte = ({ buffer, byteOffset, length }: Uint8Array, byte: number
 
 /** The least and the greatest. They are NaN if any value is. */
 export function extremes(values: Float64Array): [number, number] {
-  let [least, greatest] = [Infinity, -Infinity];
+  let least = Infinity;
+  let greatest = -Infinity;
   for (let i = 0; i < values.length; i++) {
     least = Math.min(least, values[i]);
     greatest = Math.max(greatest, values[i]);

@@ -8,7 +8,8 @@ import { type Scenario } from '../scenario/scenario.js';
 /** Windows shells leave `*` and `?` to the program. A pattern that matches nothing stays, to be reported as missing. */
 export const expanded = (paths: string[]): string[] =>
   paths.flatMap((path) => {
-    const [folder, name] = [dirname(path), basename(path)];
+    const folder = dirname(path);
+    const name = basename(path);
     if (!/[*?]/.test(name) || existsSync(path) || !existsSync(folder)) return [path];
     const pattern = new RegExp(
       `^${name.replace(/\*+|\W/g, (c) => (c[0] === '*' ? '.*' : c === '?' ? '.' : `\\${c}`))}$`,

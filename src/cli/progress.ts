@@ -21,7 +21,8 @@ export function progressPrinter(): (progress: Progress) => void {
     first ??= { fraction, time: now };
     if (fraction === 1) {
       if (stderr.isTTY) stderr.write('\r\x1b[K');
-      [started, first] = [now, undefined];
+      started = now;
+      first = undefined;
       return;
     }
     if (now - shown < (stderr.isTTY ? 100 : Math.min(60_000, Math.max(2000, (now - started) / 4)))) return;

@@ -184,7 +184,8 @@ export class Dispatch {
   }
 
   private async submit(file: string, jobOf: () => BatchJob, more: string[], unset?: RegExp): Promise<JobId> {
-    const [path, { script, args }] = [join(this.run.folder, file), jobOf()];
+    const path = join(this.run.folder, file);
+    const { script, args } = jobOf();
     await writeFile(path, script);
     try {
       return await sbatch([...args, ...more, path], unset);

@@ -89,7 +89,8 @@ function shared({ partition, time }: Resources, name: string): string[] {
 /** 1,2,3,7 as 1-3,7. */
 function ranges(indices: number[]): string {
   const mark = (index: number, i: number): string => {
-    const [follows, followed] = [indices[i - 1] === index - 1, indices[i + 1] === index + 1];
+    const follows = indices[i - 1] === index - 1;
+    const followed = indices[i + 1] === index + 1;
     return !follows ? `,${index}` : followed ? '' : `-${index}`;
   };
   return indices.map(mark).join('').slice(1);

@@ -96,7 +96,8 @@ async function awaitResult(
 export async function submit(input: Scenario, options: SubmitOptions): Promise<Submission> {
   checkOptions(options);
   const { plan, warnings } = await prepare(input, options);
-  const [{ scenario }, run] = [plan, runOf(plan, options)];
+  const { scenario } = plan;
+  const run = runOf(plan, options);
   const { folder, outputs } = run;
   const common = { out: outputs[0][1], folder, warnings };
 

@@ -81,7 +81,8 @@ async function requirementOf(
   job: Job,
   backend: Backend,
 ): Promise<Requirement> {
-  const [actual, wanted] = [valueIn(quantities, 'snr'), throughput / valueIn(quantities, 'bandwidth')];
+  const actual = valueIn(quantities, 'snr');
+  const wanted = throughput / valueIn(quantities, 'bandwidth');
   const power = job.fading ? job.snr[0] / fromDb(actual) || 1 : 1;
   // A modem can carry exactly its limit, which rounding must not deny.
   const carries = async (db: number): Promise<boolean> =>
@@ -105,7 +106,8 @@ async function requirementOf(
   const fadeMargin = actual + (rains ? valueIn(quantities, 'rain_loss') : 0) - snr;
   const margins = { throughput, snr, fadeMargin, marginInRain: actual - snr, availability: null, outageMinutes: null };
   if (!rains) return { ...margins, status: 'no-rain' };
-  const [ghz, loss001] = [valueIn(quantities, 'frequency') / 1e9, rainLoss001(quantities).values[0]];
+  const ghz = valueIn(quantities, 'frequency') / 1e9;
+  const loss001 = rainLoss001(quantities).values[0];
   const survives = (availability: number): boolean => loss001 * availabilityFactor(ghz, availability) <= fadeMargin;
   const [least, most] = RAIN_RANGE.availability;
   if (!survives(least)) return { ...margins, status: 'below-range' };

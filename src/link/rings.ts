@@ -40,7 +40,8 @@ export async function bestRingSpacings(quantities: Quantities, backend: Backend)
   const touching = ENDS.map((end, e) => given[e] ?? 2 * valueIn(quantities, `${end}_radius`));
   const least = (given.some(Boolean) ? touching[0] * touching[1] : Math.max(...touching) ** 2) / unit;
   const most = Math.max(...counts);
-  const [step, samples] = [STEP * Math.max(1, most / 4), 160];
+  const step = STEP * Math.max(1, most / 4);
+  const samples = 160;
   const xs = times(samples, (i) => Math.max(least, step) + i * step);
   const capacities = await Promise.all(xs.map(capacityAt));
 

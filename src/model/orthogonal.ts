@@ -26,7 +26,8 @@ const active = (lines: Line[]): number[] => [0, 1].filter((i) => lines[i].count 
 
 /** The smallest families of solutions of (2.23): line against line, or one long line against both of a rectangle's. */
 function families(v: Line[], u: Line[]): Condition[][] {
-  const [vs, us] = [active(v), active(u)];
+  const vs = active(v);
+  const us = active(u);
   const paired = [0, 1].map((swap) => us.map((j): Condition => [j ^ swap, j, 1]));
   const folded =
     us.length === 1 && vs.length === 2
@@ -85,7 +86,8 @@ function solve(v: Line[], u: Line[], family: Condition[], wavelengthTimesDistanc
 /** Every candidate for the two ends, orthogonal or not, with each β `order` times its least. There is none if an end is one element, or the ends' lines cross. */
 export function candidateSpacings(ends: Line[][], wavelengthTimesDistance: number, order = 1): Solution[] {
   return [0, 1].flatMap((larger) => {
-    const [v, u] = [ends[larger], ends[1 - larger]];
+    const v = ends[larger];
+    const u = ends[1 - larger];
     if (elements(v) < elements(u) || elements(u) === 1) return [];
     return families(v, u).map((family) => {
       const solution = solve(

@@ -46,8 +46,10 @@ const evaluate = ({ a, b, c, slope, intercept }: Fit, x: number): number =>
 /** k and α of γ = k·R^α in dB/km. The polarisation's tilt is 0° for horizontal and 90° for vertical. */
 export function rainCoefficients(ghz: number, tiltDeg: number, elevationDeg = 0): { k: number; alpha: number } {
   const x = Math.log10(ghz);
-  const [kH, kV] = [10 ** evaluate(LOG_K_H, x), 10 ** evaluate(LOG_K_V, x)];
-  const [h, v] = [kH * evaluate(ALPHA_H, x), kV * evaluate(ALPHA_V, x)];
+  const kH = 10 ** evaluate(LOG_K_H, x);
+  const kV = 10 ** evaluate(LOG_K_V, x);
+  const h = kH * evaluate(ALPHA_H, x);
+  const v = kV * evaluate(ALPHA_V, x);
   const u = Math.cos((elevationDeg * Math.PI) / 180) ** 2 * Math.cos((tiltDeg * Math.PI) / 90);
   const k = (kH + kV + (kH - kV) * u) / 2;
   return { k, alpha: (h + v + (h - v) * u) / (2 * k) };

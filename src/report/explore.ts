@@ -59,12 +59,12 @@ function measuresOf({ columns, provenance: { scenario } }: ResultFile): Column[]
 /** The page's data takes at most about `bytes`. */
 export async function explore(file: ResultFile, bytes: number, signal?: AbortSignal): Promise<Explorer> {
   const { scenario } = file.provenance;
-  const [given, grid, measures] = [axesOf(scenario), gridOf(scenario), measuresOf(file)];
-  const [top, pareto, robust] = [
-    await selectionOf(file, {}),
-    await selectionOf(file, { pareto: 'area' }),
-    await robustSelection(file, 10, signal),
-  ];
+  const given = axesOf(scenario);
+  const grid = gridOf(scenario);
+  const measures = measuresOf(file);
+  const top = await selectionOf(file, {});
+  const pareto = await selectionOf(file, { pareto: 'area' });
+  const robust = await robustSelection(file, 10, signal);
   const thinning = new Thinning(given.map(({ values }) => values.length));
   let first: Rows | undefined;
   for await (const batch of file.rows(signal)) {
@@ -96,7 +96,8 @@ export async function explore(file: ResultFile, bytes: number, signal?: AbortSig
   const variables = measures.map(({ name }) => variableOf(scenario, name));
   for await (const batch of file.rows(signal)) {
     const table = tableOf(wholeRows(batch), grid);
-    const [points, values] = [table.column('point'), variables.map((variable) => variable(table))];
+    const points = table.column('point');
+    const values = variables.map((variable) => variable(table));
     spans?.see(table);
     for (let i = 0; i < table.length; i++) {
       const cell = cellOf(points[i]);

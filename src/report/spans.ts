@@ -14,20 +14,19 @@ export class Spans {
     describe: (rows: Rows) => string,
   ) {
     for (const table of designs.filter(({ length }) => length > 0))
-      table
-        .placeAlong(worst.design)
-        .forEach((place, i) =>
-          this.found.set(place, {
-            worst: Infinity,
-            best: 0,
-            conditions: 0,
-            design: describe(table.take(Int32Array.of(i))),
-          }),
-        );
+      table.placeAlong(worst.design).forEach((place, i) =>
+        this.found.set(place, {
+          worst: Infinity,
+          best: 0,
+          conditions: 0,
+          design: describe(table.take(Int32Array.of(i))),
+        }),
+      );
   }
 
   see(table: Table): void {
-    const [places, capacities] = [table.placeAlong(this.worst.design), table.column('capacity')];
+    const places = table.placeAlong(this.worst.design);
+    const capacities = table.column('capacity');
     for (let i = 0; i < places.length; i++) {
       const span = this.found.get(places[i]);
       if (span)

@@ -68,9 +68,12 @@ async function measure(
     const trials = Math.min(size / 2, 10_000);
     const plan = await planOf(keys, Math.round(size / trials), trials);
     const started = performance.now();
-    let [own, total] = [0, 0];
-    for await (const { evaluated } of batchesOf(plan, backend, signal))
-      [own, total] = [own + evaluated[backend.name], total + totalTrials(evaluated)];
+    let own = 0;
+    let total = 0;
+    for await (const { evaluated } of batchesOf(plan, backend, signal)) {
+      own = own + evaluated[backend.name];
+      total = total + totalTrials(evaluated);
+    }
     const seconds = (performance.now() - started) / 1000;
     if (seconds >= SECONDS)
       return { trialsPerSecond: total / seconds, ownShare: own / total, ofPromise: worst?.ofPromise ?? 0 };
@@ -90,7 +93,8 @@ export async function bench({
       { backend, device: backend === 'gpu' ? device : undefined, threads, simd, onNote },
       { ...LITTLE_WORK, seconds: Infinity },
     );
-  const [cpu, reference] = [await open('cpu'), await open('reference')];
+  const cpu = await open('cpu');
+  const reference = await open('reference');
   const gpu = await open('gpu').catch(async (error) => {
     if (!(error instanceof InputError)) return void onNote?.(`only the CPU is measured: ${messageOf(error)}`);
     await Promise.all([cpu.backend.close(), reference.backend.close()]);

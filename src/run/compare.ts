@@ -55,14 +55,13 @@ export async function compareFiles(
   second: string,
   { signal }: { signal?: AbortSignal } = {},
 ): Promise<Comparison> {
-  const [a, b] = [await ResultFile.open(first), await ResultFile.open(second)];
+  const a = await ResultFile.open(first);
+  const b = await ResultFile.open(second);
   if (a.provenance.kind !== b.provenance.kind)
     throw new InputError(`${second}: it is a ${b.provenance.kind} file, unlike ${first}. Compare two of a kind`);
   const shared = a.columns.filter(({ name }) => b.columns.some((column) => column.name === name));
-  const [{ keep, precision }, same] = [
-    a.provenance.scenario,
-    sameScenario(a.provenance.scenario, b.provenance.scenario),
-  ];
+  const { keep, precision } = a.provenance.scenario;
+  const same = sameScenario(a.provenance.scenario, b.provenance.scenario);
   const decisive =
     same && (keep || precision) ? (shared.find(({ name }) => name === keep?.by)?.name ?? 'capacity') : undefined;
   const { byColumn, worst, unmatched, withinPromise } = await differencesOf(

@@ -87,7 +87,9 @@ export class Differences {
       for (let i = 0; i < length; i++) {
         if (chosen[i] && column.name !== this.decisive) continue;
         const allowance = chosen[i] && differs('trials', i) ? 2 * pair('capacity_ci', i).reduce((x, y) => x + y) : 0;
-        const [from, to, width] = [start(a, i), start(b, i), start(a, i + 1) - start(a, i)];
+        const from = start(a, i);
+        const to = start(b, i);
+        const width = start(a, i + 1) - start(a, i);
         if (width !== start(b, i + 1) - to || (column.kind === 'point' && x[from] !== y[to])) throw differentRows();
         for (let j = 0; j < width; j++) {
           const missing = a.rows.nulls?.[column.name]?.[a.at + i] || b.rows.nulls?.[column.name]?.[b.at + i];

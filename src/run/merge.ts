@@ -94,7 +94,8 @@ export async function merge(paths: string[], { out, force = false, signal }: Mer
     return resultOf(scenario, out, existing, { upToDate: true, warnings });
   }
   const tally = parts.reduce((sum, part) => addTallies(sum, part.provenance), emptyTally());
-  const [columns, kept] = [columnsOf(kind, scenario), await finishSelection(scenario, parts, signal)];
+  const columns = columnsOf(kind, scenario);
+  const kept = await finishSelection(scenario, parts, signal);
   tally.kept = kept?.length;
   const schema = schemaOf(
     columns,

@@ -38,14 +38,16 @@ async function* pieces(
     );
     for (const total of ['evaluated', 'run']) metadata.delete(metadataKey(total));
     const schema = schemaOf(columns, metadata.set(metadataKey('backend'), backend.name));
-    let [tally, best] = [emptyTally(), undefined as Row | undefined];
+    let tally = emptyTally();
+    let best: Row | undefined;
     const piece = (message: Uint8Array[]): Piece => ({
       message,
       result: resultOf(scenario, '-', tally, { evaluated: tally.evaluated, best, warnings }),
     });
     yield piece([encodeSchema(schema)]);
     for await (const step of sweeper.steps(span)) {
-      [tally, best] = [addTallies(tally, step.tally), better(best, step.best)];
+      tally = addTallies(tally, step.tally);
+      best = better(best, step.best);
       const evaluated = new Map([[metadataKey('evaluated'), JSON.stringify(query ? tally.evaluated : step.evaluated)]]);
       yield piece(step.summary ? encodeBatch(step.summary, evaluated) : []);
     }

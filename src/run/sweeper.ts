@@ -141,10 +141,8 @@ export class Sweeper {
   /** A shard holds all that may still win, for `merge` to finish. */
   private lastStep(step: Step, selection: RowSelection): Step {
     const { shard } = this.options;
-    const [rows, columns] = [
-      shard ? selection.candidates() : selection.answer(),
-      columnsOf('summary', this.plan.scenario, shard),
-    ];
+    const rows = shard ? selection.candidates() : selection.answer();
+    const columns = columnsOf('summary', this.plan.scenario, shard);
     const summary = rows.length > 0 ? pack(columns, rows) : undefined;
     return {
       ...step,

@@ -23,7 +23,8 @@ async function batch(span: Span, thread: Thread): Promise<PackedBatch & { notes:
   const { scenario, survey, keepTrials, conditions, backend } = thread.context as PlanContext;
   plan ??= new Plan(buildScenario(scenario.file, scenario.name, scenario.entries), survey, keepTrials);
   query ??= plan.scenario.keep && queryOf(plan.scenario, plan.scenario.keep, keepPlace(plan.scenario), conditions);
-  const [notes, reference] = [[] as string[], new ReferenceBackend()];
+  const notes: string[] = [];
+  const reference = new ReferenceBackend();
   const run = async (block: Block): Promise<BlockResult> => thread.evaluateBlock(block);
   const evaluate = (job: Job): Promise<Outcome> =>
     byReceiver(job, 'cpu', (part) =>

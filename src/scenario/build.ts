@@ -60,7 +60,8 @@ export function buildScenario(file: string, defaultName: string, entries: readon
   let where: Scenario['where'] = [];
   const read = (entry: Entry): Given[] => {
     const { key, origin } = entry;
-    const [parameter, raw] = [parameterOf(entry), entry.raw as Raw];
+    const parameter = parameterOf(entry);
+    const raw = entry.raw as Raw;
     if (parameter) return [{ ...parseForm(key, parameter, raw, labels), key, parameter, origin, raw }];
     if (key === 'variables') return parseVariables(entry, ALL_KEYS, labels);
     if (POSITION_KEYS.includes(key)) positions.set(key, parsePositions(entry, labels));

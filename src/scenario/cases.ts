@@ -34,7 +34,8 @@ export const CASE_KEYS = [...KEYS.keys(), 'seed'];
 /** The axis `case`, and then each key that a case sets. `given` has the scenario's own keys. */
 export function parseCases(entry: Entry, given: ReadonlyMap<string, Given>, seed: number): Given[] {
   const { origin, table } = entry;
-  const [cases, labels] = [casesIn(entry), labelsOf(entry)];
+  const cases = casesIn(entry);
+  const labels = labelsOf(entry);
   const place = (i: number, key: string): string =>
     table
       ? `${table.file}: row ${table.rows[i]}, column ${quoted(table.headings[key] ?? key)}`
@@ -68,7 +69,8 @@ export function parseCases(entry: Entry, given: ReadonlyMap<string, Given>, seed
   /** The case's own value, or that of a more general key, or the scenario's, or the default. */
   const valueOf = (i: number, key: string): number => {
     for (const source of sourcesOf(key)) {
-      const [ratio, shared] = [ratioOf(parameterOf(key)!, parameterOf(source)!), given.get(source)];
+      const ratio = ratioOf(parameterOf(key)!, parameterOf(source)!);
+      const shared = given.get(source);
       if (Object.hasOwn(cases[i], source)) return ratio * read(i, source);
       if (shared?.form === 'constant') return ratio * shared.value;
       if (shared) break;

@@ -69,7 +69,8 @@ function alike(a: unknown, b: unknown): boolean {
   if (typeof a === 'number' && typeof b === 'number')
     return a === b || Math.abs(a - b) <= 2e-13 * Math.min(Math.abs(a), Math.abs(b));
   if (typeof a !== 'object' || typeof b !== 'object') return a === b;
-  const [x, y] = [Object.values(a!), Object.values(b!)];
+  const x = Object.values(a!);
+  const y = Object.values(b!);
   return x.length === y.length && x.every((item, i) => alike(item, y[i]));
 }
 

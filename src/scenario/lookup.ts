@@ -33,9 +33,11 @@ export function canBe(scenario: Scenario, key: string, test: (value: number) => 
 export function reachOf(scenario: Scenario, key: string): [number, number] {
   const given = sourceOf(scenario, key);
   const ratio = given ? ratioOf(KEYS.get(key)!, given.parameter) : 1;
-  let [least, greatest] = [Infinity, -Infinity];
+  let least = Infinity;
+  let greatest = -Infinity;
   const unknown = canBe(scenario, key, (x) => {
-    [least, greatest] = [Math.min(least, ratio * x), Math.max(greatest, ratio * x)];
+    least = Math.min(least, ratio * x);
+    greatest = Math.max(greatest, ratio * x);
     return Number.isNaN(x);
   });
   return unknown ? [-Infinity, Infinity] : [least, greatest];

@@ -45,7 +45,8 @@ function decimals(x: number): number {
 /** The numbers as whole multiples of one power of ten, if they stay exact when multiplied by `headroom`. */
 function wholeNumbers(numbers: number[], headroom: number): { wholes: number[]; scale: number } | undefined {
   const places = Math.max(...numbers.map(decimals));
-  const [wholes, scale] = [numbers.map((x) => shift(x, places)), shift(1, places)];
+  const wholes = numbers.map((x) => shift(x, places));
+  const scale = shift(1, places);
   return places <= 22 && wholes.every((x) => Number.isSafeInteger(x * headroom)) ? { wholes, scale } : undefined;
 }
 

@@ -67,7 +67,8 @@ function checkEnd(scenario: Scenario, end: End): void {
       first.key,
       `an end is a grid, a ring or a list, and ${second.key} is given too (${second.origin}). ${apart}`,
     );
-  const [radius, gain] = [at('radius'), at('gain')];
+  const radius = at('radius');
+  const gain = at('gain');
   if (radius && gain)
     throw refusal(scenario, gain.key, `a dish's gain follows from its ${radius.key} (${radius.origin}). ${apart}`);
   if (!radius && beamEnds(scenario).includes(end))

@@ -27,7 +27,8 @@ const isRadians = (x: number): boolean =>
 /** What to say of bare `values` of this name, if all of them are suspect. Zero and infinity need no unit. */
 export function bareSlip(key: string, values: number[]): string | undefined {
   const parameter = KEYS.get(key);
-  const [name, dimension] = [parameter?.fallback ?? parameter?.name ?? key, dimensionOf(key)];
+  const name = parameter?.fallback ?? parameter?.name ?? key;
+  const dimension = dimensionOf(key);
   const [test, unit] = dimension === DIMENSIONS.angle ? [isRadians, 'rad'] : (SUSPECT[name] ?? []);
   const telling = values.filter((x) => x !== 0 && Number.isFinite(x));
   if (!test || telling.length === 0 || !telling.every(test)) return undefined;

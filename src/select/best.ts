@@ -73,7 +73,8 @@ export const selectionOf = async (file: ResultFile, options: BestOptions): Promi
 
 /** Each row has its columns, and `throughput` in bit/s. */
 export function plainRows(scenario: Scenario, rows: Rows): Row[] {
-  const [columns, throughput] = [summaryColumns(scenario), variableOf(scenario, THROUGHPUT.name)];
+  const columns = summaryColumns(scenario);
+  const throughput = variableOf(scenario, THROUGHPUT.name);
   const rates = rows.length > 0 ? throughput(tableOf(rows, gridOf(scenario))) : [];
   return Array.from(rates, (rate, i) => ({ ...rowAt(columns, rows, i), throughput: rate }));
 }

@@ -60,13 +60,13 @@ function placesOf({ space, fate }: Quantities, channels: number[], sharing: numb
 async function screen(plan: Plan, query: Query, tile: Quantities, evaluate: Evaluate): Promise<Batch> {
   const { bounds, parts } = await boundsOf(plan, tile, evaluate);
   const groups = slotsOf(tile.space.expand(tile.placeAlong(query.per), plan.channelDims));
-  const [peaks, sharing, selection] = [
-    peaksOf(bounds, groups),
-    tile.space.size / bounds.length,
-    new RowSelection(query),
-  ];
+  const peaks = peaksOf(bounds, groups);
+  const sharing = tile.space.size / bounds.length;
+  const selection = new RowSelection(query);
   const step = Math.ceil(MOST_ROWS / 2 / sharing);
-  let [evaluated, waiting, candidates] = [countTrials(parts), multiplesOf(1, bounds.length), selection.candidates()];
+  let evaluated = countTrials(parts);
+  let waiting = multiplesOf(1, bounds.length);
+  let candidates = selection.candidates();
   for (const reach of REACHES) {
     const [due, left] = sift(
       waiting,

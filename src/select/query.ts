@@ -44,10 +44,8 @@ export const keepPlace =
 
 function axisOf(scenario: Scenario, { axes }: Grid, name: string): Axis {
   const names = axes.map(({ key }) => (key === 'case' ? 'cases' : key));
-  const [given, list] = [
-    sourceOf(scenario, name),
-    names.length > 0 ? `The axes are ${names.join(', ')}` : 'The sweep has none',
-  ];
+  const given = sourceOf(scenario, name);
+  const list = names.length > 0 ? `The axes are ${names.join(', ')}` : 'The sweep has none';
   const axis = axes.find(({ key }) => key === name);
   if (axis) return axis;
   const behind = (axesBehind(scenario, name) ?? []).map((key) => (key === 'case' ? 'cases' : key));
@@ -70,7 +68,8 @@ async function countConditions(
   asked: Expression[],
   signal?: AbortSignal,
 ): Promise<number> {
-  const [scanner, dims] = [new Scanner(scenario, grid, signal), axes.map((axis) => grid.axes.indexOf(axis))];
+  const scanner = new Scanner(scenario, grid, signal);
+  const dims = axes.map((axis) => grid.axes.indexOf(axis));
   const ofParameters = asked.filter(({ names }) => names.every((name) => axesBehind(scenario, name)));
   const choosers = [...ofParameters, ...scenario.where.map(({ expression }) => expression)]
     .map(({ tree }) => tree)

@@ -95,7 +95,8 @@ export class ParetoFront extends Ranking {
   }
 
   protected prune(rows: number[]): number[] {
-    const [{ scores, cost }, front] = [this.merits, [] as number[]];
+    const { scores, cost } = this.merits;
+    const front: number[] = [];
     for (const row of rows.sort((a, b) => this.compare(a, b))) {
       const last = front.at(-1);
       if (last !== undefined && scores[row] <= scores[last]) continue;
@@ -104,7 +105,8 @@ export class ParetoFront extends Ranking {
         front.pop();
       front.push(row);
     }
-    [this.costs, this.cheaper] = [new Float64Array(front.map(cost)), 0];
+    this.costs = new Float64Array(front.map(cost));
+    this.cheaper = 0;
     return front;
   }
 

@@ -31,7 +31,8 @@ function worstRows(
   passes?: Uint8Array,
   weights?: Float64Array,
 ): { rows: Int32Array; counts: Float64Array } {
-  const [rows, counts] = [new Int32Array(places.length).fill(-1), new Float64Array(places.length)];
+  const rows = new Int32Array(places.length).fill(-1);
+  const counts = new Float64Array(places.length);
   for (let i = 0; i < slots.length; i++) {
     if (passes && !passes[i]) continue;
     const slot = slots[i];
@@ -47,7 +48,9 @@ function worstRows(
 function ranked(query: Query, table: Table, merits: Merits, passes: Uint8Array | undefined, final: boolean): number[] {
   const { slots, places } =
     query.per.length > 0 ? slotsOf(table.placeAlong(query.per)) : { slots: undefined, places: [0] };
-  const [rankings, bars, { scores }] = [[] as Ranking[], new Float64Array(places.length).fill(-Infinity), merits];
+  const rankings: Ranking[] = [];
+  const bars = new Float64Array(places.length).fill(-Infinity);
+  const { scores } = merits;
   for (let i = 0; i < scores.length; i++) {
     const slot = slots ? slots[i] : 0;
     if (scores[i] < bars[slot] || (passes && !passes[i])) continue;
@@ -90,7 +93,8 @@ export function reduce(
   refuseUndecided(undecided.keys());
   const { design, conditions } = query.worst;
   const { rows, counts } = worstRows(slotsOf(table.placeAlong(design)), merits, passes, weights);
-  const [complete, open] = [new Uint8Array(table.length), [] as number[]];
+  const complete = new Uint8Array(table.length);
+  const open: number[] = [];
   rows.forEach(
     (row, slot) => row >= 0 && (counts[slot] >= conditions ? (complete[row] = 1) : final || open.push(slot)),
   );
@@ -126,7 +130,9 @@ export class RowSelection {
   /** The rows that may still win. */
   candidates(): Rows {
     const rows = this.reduced(false);
-    [this.pieces, this.held, this.fresh] = [[rows], rows.length, 0];
+    this.pieces = [rows];
+    this.held = rows.length;
+    this.fresh = 0;
     return rows;
   }
 

@@ -57,7 +57,9 @@ const MOST_DIRECT = 2 ** 24;
 let lookup: Int32Array | undefined;
 
 export function slotsOf(all: Float64Array): Slots {
-  const [slots, places, far] = [new Int32Array(all.length), [] as number[], new Map<number, number>()];
+  const slots = new Int32Array(all.length);
+  const places: number[] = [];
+  const far = new Map<number, number>();
   const direct = (lookup ??= new Int32Array(MOST_DIRECT));
   for (let i = 0, slot = 0; i < all.length; slots[i++] = slot) {
     const place = all[i];

@@ -39,7 +39,8 @@ export function variableOf(scenario: Scenario, name: string): Variable {
   const parameter = KEYS.get(name);
   const given = sourceOf(scenario, name);
   if (given && given.key !== name) {
-    const [source, ratio] = [variableOf(scenario, given.key), ratioOf(parameter!, given.parameter)];
+    const source = variableOf(scenario, given.key);
+    const ratio = ratioOf(parameter!, given.parameter);
     return ratio === 1 ? source : (rows) => source(rows).map((x) => x * ratio);
   }
   if (!given && ENDS.some((end) => scenario.given.has(`${end}_${name}`)))

@@ -111,7 +111,8 @@ export class Checkpoint {
       if (held.includes(false)) break;
       for (const bytes of messages) onRows(decodeRows(columnsOf('summary', this.scenario, this.shard), bytes));
       this.writers.forEach((writer, i) => writer.accept(blocks[i]));
-      [this.state, last] = [state, line];
+      this.state = state;
+      last = line;
       if (candidates)
         this.candidates.push(decodeRows(unfinishedColumns(this.scenario), Buffer.from(candidates, 'base64')));
     }
@@ -149,11 +150,14 @@ export class Checkpoint {
   /** Writes the selection so far in the place of the last, so that the journal grows with the rows kept and not with the points. */
   save(): void {
     if (!this.unsaved) return;
-    const [started, rows] = [performance.now(), this.unsaved()];
+    const started = performance.now();
+    const rows = this.unsaved();
     this.confirm();
     replaceLines(this.journal, selectionLines(this.opening!, this.state, unfinishedColumns(this.scenario), rows));
     this.stash.clear();
-    [this.unsaved, this.lastLine, this.savingMs] = [undefined, performance.now(), performance.now() - started];
+    this.unsaved = undefined;
+    this.lastLine = performance.now();
+    this.savingMs = performance.now() - started;
   }
 
   /** The summary file takes its name last, so that it stands for the whole run. */

@@ -17,7 +17,8 @@ function asText(label: string): string {
 function cells(column: Column, rows: Rows): (i: number) => string {
   const values = rows.values[column.name];
   if (rows.nulls?.[column.name]) {
-    const [nulls, cell] = [rows.nulls[column.name], cells(column, { ...rows, nulls: undefined })];
+    const nulls = rows.nulls[column.name];
+    const cell = cells(column, { ...rows, nulls: undefined });
     return (i) => (nulls[i] ? '' : cell(i));
   }
   if (column.kind === 'list' || column.kind === 'list32') return (i) => (cellAt(column, rows, i) as number[]).join(' ');

@@ -45,13 +45,15 @@ export interface Claim {
 }
 
 export async function lock(path: string): Promise<Claim> {
-  const [folder, prefix] = [dirname(path), `${basename(path)}.lock.`];
+  const folder = dirname(path);
+  const prefix = `${basename(path)}.lock.`;
   const own = join(folder, prefix + [HOST, process.pid, birthOf(process.pid), randomUUID().slice(0, 8)].join('.'));
   for (let attempt = 1; ; attempt++) {
     writeFileSync(own, '');
     let rival: string[] | undefined;
     for (const name of readdirSync(folder).filter((entry) => entry.startsWith(prefix))) {
-      const [claim, fields] = [join(folder, name), name.slice(prefix.length).split('.')];
+      const claim = join(folder, name);
+      const fields = name.slice(prefix.length).split('.');
       if (claim === own || fields.length !== 4 || !/^\d+$/.test(fields[1])) continue;
       if (isAlive(claim, fields)) rival = fields;
       else rmSync(claim, { force: true });

@@ -96,7 +96,8 @@ export function pack(columns: Column[], rows: Rows): Body {
   const bytes = new Uint8Array(views.reduce((sum, view) => sum + padded(view?.byteLength ?? 0), 0));
   let offset = 0;
   const buffers = views.flatMap((view) => {
-    const [start, length] = [offset, view?.byteLength ?? 0];
+    const start = offset;
+    const length = view?.byteLength ?? 0;
     if (view) bytes.set(new Uint8Array(view.buffer, view.byteOffset, length), start);
     offset += padded(length);
     return [start, length];

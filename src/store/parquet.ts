@@ -71,7 +71,8 @@ export async function writeParquet(file: ResultFile, path: string, signal?: Abor
     ].map(([key, value]) => ({ key, value })),
   });
   let group: Rows[] = [];
-  let [count, held] = [0, 0];
+  let count = 0;
+  let held = 0;
   const flush = async (): Promise<void> => {
     const length = group.reduce((sum, rows) => sum + rows.length, 0);
     // The library's search for a dictionary costs several times the rest of the work, and Snappy finds the repeats too.
@@ -81,7 +82,8 @@ export async function writeParquet(file: ResultFile, path: string, signal?: Abor
       encoding: TYPES[column.kind] === 'BYTE_ARRAY' ? undefined : ('PLAIN' as const),
     }));
     if (length > 0) await writer.write({ columnData, rowGroupSize: length });
-    [group, held] = [[], 0];
+    group = [];
+    held = 0;
   };
   for await (const rows of file.rows(signal)) {
     group.push(rows);

@@ -19,7 +19,8 @@ import { constant, type Field } from './field.js';
 import { type TileFields } from './tile-fields.js';
 
 const DUAL = codeOf('dual');
-const [ZERO, ONE] = [constant(0), constant(1)];
+const ZERO = constant(0);
+const ONE = constant(1);
 const LINES = ['row', 'col'] as const;
 type Line = (typeof LINES)[number];
 
@@ -103,7 +104,8 @@ export class Antennas {
   /** An end's height and its width. */
   sides(end: End): Field[] {
     const { fields } = this;
-    const [layout, radius] = [layoutAt(fields.scenario, end), `${end}_radius`];
+    const layout = layoutAt(fields.scenario, end);
+    const radius = `${end}_radius`;
     return LINES.map((line, axis) =>
       fields.once(`${end} ${line} side`, () => {
         if (layout === 'grid') {
@@ -143,7 +145,8 @@ export class Antennas {
       );
       if (layoutAt(scenario, end) === 'grid' && !overlaps(most, least, largest)) return [];
       const count = this.count(end, line);
-      const [spacing, radius] = [listed ? this.closest(end) : this.spacing(end, line), fields.get(`${end}_radius`)];
+      const spacing = listed ? this.closest(end) : this.spacing(end, line);
+      const radius = fields.get(`${end}_radius`);
       // A grid without a spacing is left for the checks to refuse.
       const room = fields.derive((n, gap) => (n > 1 && (listed ? gap >= 0 : gap > 0) ? gap : Infinity), count, spacing);
       return [
@@ -160,7 +163,8 @@ export class Antennas {
   buried(end: End): Field {
     const { fields } = this;
     return fields.once(`${end} buried`, () => {
-      const [layout, directions] = [layoutAt(fields.scenario, end), this.directions(end)];
+      const layout = layoutAt(fields.scenario, end);
+      const directions = this.directions(end);
       const [uRise, vRise] = LINES.map((line, i) =>
         fields.derive(
           (tx, rx, distance, spacing, y, z) => {

@@ -144,7 +144,8 @@ export function jobsOf(
   };
 
   const { counts } = antennas;
-  const [fades, seed] = [quantities.derive((k) => Number(k < Infinity), 'k_factor'), quantities.get('seed')];
+  const fades = quantities.derive((k) => Number(k < Infinity), 'k_factor');
+  const seed = quantities.get('seed');
   const { txRows, txCols, rxRows, rxCols, polarizations } = counts;
   // Each trait is below its radix, so together they are the digits of one number.
   const digits: [Field, number][] = [

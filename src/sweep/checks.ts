@@ -149,7 +149,8 @@ export function checksOf(scenario: Scenario): Check[] {
       (tx, rx, distance) => `the heights differ by ${figures(Math.abs(rx - tx))} m on a link of ${figures(distance)} m`,
       `The distance is the slant range, and must be the longer. Check the units, ${OR_DROP}`,
     );
-  const [additive, zf] = [codeOf('additive'), codeOf('zf')];
+  const additive = codeOf('additive');
+  const zf = codeOf('zf');
   add(
     'k_factor',
     ['k_factor', 'rice_model'],
@@ -223,7 +224,8 @@ export function enforce(quantities: Quantities, checks: Check[]): void {
   for (const check of checks) {
     const broken = breaches(quantities, check);
     if (!broken.values.includes(1)) continue;
-    const [{ place, problem, remedy }, inputs] = [check, check.inputs(quantities)];
+    const { place, problem, remedy } = check;
+    const inputs = check.inputs(quantities);
     const counted = space.map(
       (flag, fate) => Number(flag && (fate === FATE.kept || fate === FATE.undecided)),
       broken,

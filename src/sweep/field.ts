@@ -76,7 +76,8 @@ export class Space {
       if (runs.at(-1)?.present === present) runs[runs.length - 1].extent *= this.extents[dim];
       else runs.push({ extent: this.extents[dim], present });
     }
-    let [from, to] = [0, 0];
+    let from = 0;
+    let to = 0;
     const write = (level: number): void => {
       const { extent, present } = runs[level];
       const start = to;
@@ -102,7 +103,8 @@ export class Space {
   pick({ dims, values }: Field, places: Int32Array): Float64Array {
     const out = floats(places.length);
     if (values.length === 1) return out.fill(values[0]);
-    const [strides, own] = [stridesOf(this.extents), stridesOf(dims.map((dim) => this.extents[dim]))];
+    const strides = stridesOf(this.extents);
+    const own = stridesOf(dims.map((dim) => this.extents[dim]));
     out.fill(0);
     dims.forEach((dim, i) => addDigits(out, places, strides[dim], this.extents[dim], own[i]));
     for (let i = 0; i < out.length; i++) out[i] = values[out[i]];
@@ -135,7 +137,8 @@ export class Space {
   /** The field's greatest value for each combination of the first `leading` dimensions. */
   peaks(field: Field, leading: number): Field {
     const dims = field.dims.filter((dim) => dim < leading);
-    const [values, run] = [this.allocate(dims).fill(-Infinity), field.values.length / this.count(dims)];
+    const values = this.allocate(dims).fill(-Infinity);
+    const run = field.values.length / this.count(dims);
     for (let i = 0, at = 0; i < values.length; i++)
       for (const end = at + run; at < end; at++) if (field.values[at] > values[i]) values[i] = field.values[at];
     return { dims, values };

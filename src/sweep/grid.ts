@@ -79,9 +79,12 @@ export class Grid {
   /** The points at which every axis has its least or its greatest value. */
   corners(): number[] {
     const ends = ({ length, at, ordered }: Axis): number[] => {
-      let [least, greatest] = [0, length - 1];
-      for (let i = 0; !ordered && i < length; i++)
-        [least, greatest] = [at(i) < at(least) ? i : least, at(i) > at(greatest) ? i : greatest];
+      let least = 0;
+      let greatest = length - 1;
+      for (let i = 0; !ordered && i < length; i++) {
+        least = at(i) < at(least) ? i : least;
+        greatest = at(i) > at(greatest) ? i : greatest;
+      }
       return [...new Set([least, greatest])];
     };
     return this.axes.reduce(

@@ -117,7 +117,8 @@ export class Plan {
 
   /** The estimated cost of a tile's kept points. */
   secondsOf(quantities: Quantities): number {
-    const [{ kept }, each] = [quantities.census, costIfKept(quantities, this.sharing).values];
+    const { kept } = quantities.census;
+    const each = costIfKept(quantities, this.sharing).values;
     return kept === 0 || each.length === 1 ? kept * each[0] : sumOver(quantities, costOf(quantities, this.sharing));
   }
 

@@ -53,7 +53,9 @@ export async function evaluateToPrecision(
   whole: Job,
   evaluate: (job: Job) => Promise<Outcome>,
 ): Promise<Settled[]> {
-  const [most, least, precision] = [scenario.trials, leastTrials(scenario), scenario.precision!];
+  const most = scenario.trials;
+  const least = leastTrials(scenario);
+  const precision = scenario.precision!;
   const settled: Settled[] = [];
   /** The rows that wait for each count. */
   const waiting = new Map([[Math.min(most, PILOT), Array.from(whole.snr, (_, row) => row)]]);

@@ -13,7 +13,8 @@ export function takeRows({ values, offsets }: Rows, indices: ArrayLike<number>):
   for (const [name, column] of Object.entries(values))
     if (name !== 'eigenvalues') taken.values[name] = picked(column, indices);
   if (!offsets) return taken;
-  const [ends, places] = [new Int32Array(indices.length + 1), [] as number[]];
+  const ends = new Int32Array(indices.length + 1);
+  const places: number[] = [];
   for (let i = 0; i < indices.length; ends[++i] = places.length)
     for (let at = offsets[indices[i]]; at < offsets[indices[i] + 1]; at++) places.push(at);
   return { ...taken, values: { ...taken.values, eigenvalues: picked(values.eigenvalues, places) }, offsets: ends };

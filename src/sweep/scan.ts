@@ -70,7 +70,8 @@ export class Scanner {
   /** Sees every combination that matters if there are at most `most`, and resolves to whether it did. */
   async scan(probe: Probe, most: number, see: (sight: Sight) => void): Promise<boolean> {
     const { scenario, grid } = this;
-    const [relevant, effort] = [grid.along(this.dimsOf(probe)), effortOf(scenario, grid, probe)];
+    const relevant = grid.along(this.dimsOf(probe));
+    const effort = effortOf(scenario, grid, probe);
     if (relevant.size > Math.max(most / effort, SAMPLES)) {
       await this.visit(grid.corners(), effort, (quantities) => see({ quantities, weight: 0 }));
       await this.visit(strata(grid).cursors, effort, (quantities) => see({ quantities, weight: grid.size / SAMPLES }));
@@ -131,7 +132,8 @@ export class Scanner {
   ): Promise<Float64Array | undefined> {
     const MOST = 2 ** 22;
     const lengths = dims.map((dim) => this.grid.axes[dim].length);
-    const [strides, size] = [stridesOf(lengths), this.grid.along(dims).size];
+    const strides = stridesOf(lengths);
+    const size = this.grid.along(dims).size;
     if (size > MOST) return undefined;
     const means = new Float64Array(size);
     const exact = await this.scan(

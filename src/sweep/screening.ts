@@ -56,7 +56,8 @@ export async function boundsOf(
   evaluate: Evaluate,
 ): Promise<{ bounds: Float64Array; parts: Finished[] }> {
   const { space, fate } = quantities;
-  const [{ channelDims }, channels] = [plan, space.count(plan.channelDims)];
+  const { channelDims } = plan;
+  const channels = space.count(plan.channelDims);
   const anyKept = (): Field =>
     quantities.once('any kept', () => space.peaks(space.operate('==', fate, constant(FATE.kept)), channelDims.length));
   const live = quantities.census.kept < space.size ? indicesOf(space.expand(anyKept(), channelDims), 1) : undefined;
@@ -87,7 +88,8 @@ export async function boundsOf(
 
 /** In float64, a channel's rows come from the same eigenvalues as its bound. Any other two figures may each be a promise off. */
 function withSlack({ job, outcome: { capacity, computedBy } }: Finished): Float64Array {
-  const [cpu, bounds] = [BACKEND_NAMES.indexOf('cpu'), floats(capacity.length)];
+  const cpu = BACKEND_NAMES.indexOf('cpu');
+  const bounds = floats(capacity.length);
   for (let i = 0; i < bounds.length; i++)
     bounds[i] =
       capacity[i] +

@@ -22,7 +22,9 @@ export function* trialRows(summary: Rows, parts: Finished[], power?: Float64Arra
     const offsets = new Int32Array(power ? length + 1 : 0);
     for (let out = 0; out < length;) {
       const [{ job, outcome }, i] = sources[row];
-      const [count, start, n] = [Math.min(length - out, job.trials - trial), i * job.trials + trial, modes(job.shape)];
+      const count = Math.min(length - out, job.trials - trial);
+      const start = i * job.trials + trial;
+      const n = modes(job.shape);
       values.point.fill(summary.values.point[row], out, out + count);
       values.capacity.set(outcome.trialCapacities.subarray(start, start + count), out);
       for (let j = 0; j < count; j++) values.trial[out + j] = trial + j;
@@ -31,7 +33,10 @@ export function* trialRows(summary: Rows, parts: Finished[], power?: Float64Arra
         values.eigenvalues[offsets[out] + j] = outcome.trialEigenvalues[start * n + j] * power[row];
       out += count;
       trial += count;
-      if (trial === job.trials) [row, trial] = [row + 1, 0];
+      if (trial === job.trials) {
+        row = row + 1;
+        trial = 0;
+      }
     }
     left -= length;
     yield { length, values: { ...values, eigenvalues: values.eigenvalues.subarray(0, offsets.at(-1)) }, offsets };

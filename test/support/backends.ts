@@ -52,7 +52,9 @@ export async function rowsOf(input, backend = 'cpu', { keepTrials = false, batch
     evaluate: (job) => real.evaluate(job),
   };
   const columns = summaryColumns(plan.scenario);
-  const [rows, trials, evaluated] = [[], [], { gpu: 0, cpu: 0, reference: 0 }];
+  const rows = [];
+  const trials = [];
+  const evaluated = { gpu: 0, cpu: 0, reference: 0 };
   for await (const step of batchesOf(plan, engine)) {
     for (let i = 0; i < step.summary.length; i++) rows.push(rowAt(columns, step.summary, i));
     for (const name in evaluated) evaluated[name] += step.evaluated[name];

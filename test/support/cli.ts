@@ -22,7 +22,8 @@ export function workspace(files = {}) {
       env: { ...process.env, ...env },
       stdio: ['ignore', 'pipe', 'pipe'],
     });
-    const [out, err] = [[], []];
+    const out = [];
+    const err = [];
     child.stdout.on('data', (chunk) => out.push(chunk));
     child.stderr.on('data', (chunk) => err.push(chunk));
     const ended = new Promise((done) =>

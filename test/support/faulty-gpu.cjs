@@ -14,7 +14,8 @@ if (isMainThread && SLOW_CPU) {
   const { postMessage } = Worker.prototype;
   const { emit } = ChildProcess.prototype;
   // The GPU's audit has the CPU compute a few blocks after an answer. Holding those up would slow the GPU alike.
-  let [left, sinceAnswer] = [Number(SLOW_CPU), 0];
+  let left = Number(SLOW_CPU);
+  let sinceAnswer = 0;
   ChildProcess.prototype.emit = function (event, ...rest) {
     if (event === 'message') sinceAnswer = 0;
     return emit.call(this, event, ...rest);

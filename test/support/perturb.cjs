@@ -19,7 +19,8 @@ const flipped = (outer, inner) => (outer === inner ? '+' : '-');
 /** Returns the code, and how many of its steps were changed. */
 exports.perturb = (code) => {
   const changing = new Set([...code.matchAll(/^\s*(\w+) = /gm)].map(([, name]) => name));
-  let [steps, changed] = [new Map(), 0];
+  let steps = new Map();
+  let changed = 0;
   const lines = code.split('\n').map((line) => {
     if (/^fn /.test(line)) steps = new Map();
     const [, head, name, ...rest] = STEP.exec(line) ?? [];

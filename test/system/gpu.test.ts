@@ -9,12 +9,10 @@ describe.skipIf(!hasGpu)('with an adapter', () => {
   test('auto takes it only if it is hardware, passes its check, and is timed faster on a sweep that repays it', async () => {
     const { ok, json } = workspace({ 'large.yaml': LARGE, 'small.yaml': SMALL });
     const choice = async (file, env) => (await ok(`run ${file} --threads 1 --dry-run`, env)).stderr;
-    const [faster, slower, broken, small] = [
-      await choice('large.yaml', { ...faulty('none', 0), SLOW_CPU: 100 }),
-      await choice('large.yaml', faulty('none', 0)),
-      await choice('large.yaml', faulty('garbage', 0)),
-      await choice('small.yaml', faulty('none', 0)),
-    ];
+    const faster = await choice('large.yaml', { ...faulty('none', 0), SLOW_CPU: 100 });
+    const slower = await choice('large.yaml', faulty('none', 0));
+    const broken = await choice('large.yaml', faulty('garbage', 0));
+    const small = await choice('small.yaml', faulty('none', 0));
     expect(faster).toMatch(/^using gpu: on this sweep's kernels the GPU had [\d.]+ times/);
     expect(broken).toMatch(/^using cpu: the GPU failed its self-check/);
     expect(small).toMatch(/^using cpu: .*too few trials/);

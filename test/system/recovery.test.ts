@@ -63,7 +63,8 @@ describe.skipIf(process.platform === 'win32')('a stopped run', () => {
     const { ok, path, table } = space;
     await ok('run a.yaml --out whole.arrow');
     await interrupt(space, 'run a.yaml --out a.arrow', 'SIGINT', 4);
-    const [partial, { size }] = [path('a.arrow.partial'), statSync(path('a.arrow.partial'))];
+    const partial = path('a.arrow.partial');
+    const { size } = statSync(path('a.arrow.partial'));
     if (damage === 'cut short') truncateSync(partial, size - 100);
     else {
       const file = openSync(partial, 'r+');

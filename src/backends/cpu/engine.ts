@@ -171,10 +171,8 @@ export class Engine {
   /** For the calls that follow, in one lane or in all. */
   setModem({ gap, ceiling }: Modem, lane?: number): void {
     const [from, count] = lane === undefined ? [0, MOST_WAYS * this.lanes] : [lane, 1];
-    const [shares, ceilings] = [
-      this.address('gains', 1) / this.width + from,
-      this.address('gains', 2) / this.width + from,
-    ];
+    const shares = this.address('gains', 1) / this.width + from;
+    const ceilings = this.address('gains', 2) / this.width + from;
     for (let i = 0; this.problem.modem && i < count; i++) {
       this.numbers[shares + i] = 1 / gap;
       this.numbers[ceilings + i] = Math.min(ceiling, MOST_CEILING[this.precision]);
@@ -192,7 +190,8 @@ export class Engine {
     if (this.problem.shaped && !sameScatter(transform, this.held.scatter)) {
       this.call(scatter, transform);
       for (const { end, step, length } of strands) {
-        const [rho, stride] = [transform[end], step * (end === 'rx' ? this.arena.rowStep : this.arena.colStep)];
+        const rho = transform[end];
+        const stride = step * (end === 'rx' ? this.arena.rowStep : this.arena.colStep);
         if (rho > 0) this.call(correlate, { stride, length, rho, rest: Math.sqrt(1 - rho * rho) });
       }
       this.held = { direct: this.held.direct, scatter: transform };

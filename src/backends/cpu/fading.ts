@@ -18,7 +18,8 @@ const FEW_SNRS = 4;
 let kept: { key: string; machine: Machine; ladder: Ladder } | undefined;
 
 function ladderFor(machine: Machine, { job, first, count }: Block): Ladder {
-  const [problem, trials] = [problemOf(job), { seed: job.seed, first, count }];
+  const problem = problemOf(job);
+  const trials = { seed: job.seed, first, count };
   const key = JSON.stringify([problem, trials]);
   if (kept?.key === key && kept.machine === machine) return kept.ladder;
   kept = undefined;
@@ -42,8 +43,10 @@ class FadingBlock {
     block: Block,
   ) {
     const job = (this.job = block.job);
-    [this.tracer, this.strands] = [new Tracer(job), strandsOf(job.shape)];
-    [this.gains, this.powers] = [floats(job.snr.length), floats(job.snr.length)];
+    this.tracer = new Tracer(job);
+    this.strands = strandsOf(job.shape);
+    this.gains = floats(job.snr.length);
+    this.powers = floats(job.snr.length);
     this.reducer = new Reducer(block, ladder.single);
   }
 

@@ -132,7 +132,8 @@ export class CpuBackend implements Backend {
 function cutChannels(job: Job, trials: number, seconds: number): number[] {
   const channels = job.kFactor.length;
   const rows = seconds / (trials * rowSeconds(job));
-  const [cuts, starts] = [[0], new Set(geometryRuns(job))];
+  const cuts = [0];
+  const starts = new Set(geometryRuns(job));
   for (let channel = 1; channel < channels; channel++) {
     const taken = job.firstRow[channel] - job.firstRow[cuts[cuts.length - 1]];
     if (taken >= 8 * rows || (taken >= rows && starts.has(channel))) cuts.push(channel);

@@ -21,7 +21,8 @@ const sealOf = (key: string, library: Buffer): Buffer => createHash('sha256').up
 export function cachedKernel(key: string): string | undefined {
   try {
     const path = join(folderOf(), `${key}.so`);
-    const [{ uid, mode, mtimeMs, size }, now] = [statSync(path), new Date()];
+    const { uid, mode, mtimeMs, size } = statSync(path);
+    const now = new Date();
     if (uid !== process.getuid!() || mode & 0o022 || size > MOST_BYTES) return undefined;
     const bytes = readFileSync(path);
     if (!sealOf(key, bytes.subarray(0, -SEAL_BYTES)).equals(bytes.subarray(-SEAL_BYTES))) return undefined;

@@ -80,7 +80,8 @@ class Sight {
     const apart = MOST_LANES + 8;
     engine.resize(end - first);
     INPUTS.forEach((number, plane) => {
-      const [column, at] = [job.geometry[number], COMMON.buffers / 8 + plane * apart];
+      const column = job.geometry[number];
+      const at = COMMON.buffers / 8 + plane * apart;
       if (column.length > 1) f64.set(column.subarray(first, end), at);
       else if (first === 0) f64.fill(column[0], at, at + end);
     });

@@ -26,16 +26,15 @@ const ERROR_LIMIT = errorLimit(1, 0);
 
 export function evaluateSingleTrials(machine: Machine, { job, trials }: SingleTrials): Redone[] {
   const engine = new Engine(machine, problemOf(job), 64, ARENAS.spare, false, MOST_LANES);
-  const [tracer, strands, size, { tx }] = [
-    new Tracer(job),
-    strandsOf(job.shape),
-    Math.min(MOST_LANES, engine.arena.block),
-    engine.arena,
-  ];
+  const tracer = new Tracer(job);
+  const strands = strandsOf(job.shape);
+  const size = Math.min(MOST_LANES, engine.arena.block);
+  const { tx } = engine.arena;
   return Array.from(rowChannels(job), (channel, row) => {
     const { a, b, power } = weightsOf(job.kFactor[channel], tracer.trace(channel));
     const h: Mixture = { direct: tracer.direct, scatter: scatterOf(job.shape, tracer.geometry), strands, a, b };
-    const [gain, scheme] = [portGain(job.snr[row] * power, tx), job.scheme[row]];
+    const gain = portGain(job.snr[row] * power, tx);
+    const scheme = job.scheme[row];
     const redone = { capacities: new Float32Array(trials[row].length), exact: 0 };
     let reference: Channel | undefined;
     for (let first = 0; first < trials[row].length; first += size) {

@@ -87,7 +87,8 @@ export function serve(more: Handlers): void {
   const first = new ArrayBuffer(8);
   structuredClone(first, { transfer: [first] });
   const handlers = { ...OWN, ...more };
-  let [thread, queue] = [undefined as Thread | undefined, Promise.resolve()];
+  let thread: Thread | undefined;
+  let queue = Promise.resolve();
   const answer = async (message: ToThread): Promise<void> => {
     if ('briefing' in message) {
       thread = threadFor(message.briefing, message.bell);

@@ -38,7 +38,8 @@ const FLAGS = [
 function processor(): { model: string; features: string[] } {
   if (process.platform !== 'linux' || process.arch !== 'x64' || !existsSync('/proc/cpuinfo'))
     return { model: '', features: [] };
-  const [file, buffer] = [openSync('/proc/cpuinfo', 'r'), Buffer.alloc(4096)];
+  const file = openSync('/proc/cpuinfo', 'r');
+  const buffer = Buffer.alloc(4096);
   const text = buffer.toString('latin1', 0, readSync(file, buffer));
   closeSync(file);
   const field = (name: string): string => new RegExp(`^${name}\\s*: (.*)`, 'm').exec(text)?.[1] ?? '';

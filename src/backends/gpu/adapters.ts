@@ -32,11 +32,10 @@ function named(listings: Listing[], device: string): Listing {
   const list = listings.map(({ name }, i) => `${i}: ${name}`).join('; ') || 'none';
   const matching = (test: (name: string) => boolean): Listing[] =>
     listings.filter(({ name }) => test(name.toLowerCase()));
-  const [byNumber, text] = [/^\d+$/.test(device) ? listings[Number(device)] : undefined, device.toLowerCase()];
-  const [exact, partial] = [
-    matching((name) => name === text),
-    /^\d?$/.test(text) ? [] : matching((name) => name.includes(text)),
-  ];
+  const byNumber = /^\d+$/.test(device) ? listings[Number(device)] : undefined;
+  const text = device.toLowerCase();
+  const exact = matching((name) => name === text);
+  const partial = /^\d?$/.test(text) ? [] : matching((name) => name.includes(text));
   const found = byNumber ? [byNumber] : exact.length > 0 ? exact : partial;
   if (new Set(found.map(({ name }) => name)).size !== 1)
     throw new InputError(
@@ -83,7 +82,8 @@ export function chooseAdapter(
   note: (text: string) => void,
 ): Listing | null {
   if (device !== undefined && device !== ANY_HARDWARE) return named(listings, device);
-  const [hardware, given] = [listings.filter(({ name }) => !isSoftware(name)), slurmGpus()];
+  const hardware = listings.filter(({ name }) => !isSoftware(name));
+  const given = slurmGpus();
   if (given === undefined || hardware.length < 2) return null;
   // Vulkan ignores CUDA_VISIBLE_DEVICES, and only a cluster that constrains devices hides the other jobs' cards.
   const name = nvidiaName(given.split(',')[0]);

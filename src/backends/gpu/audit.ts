@@ -65,7 +65,8 @@ export function checkWholeRow(outcome: Outcome, row: number, truth: Outcome, lee
 
 /** A job that goes through the same kernels, is well conditioned, and is small enough for the reference. */
 export function rehearsalOf(job: Job, family: Family): Job {
-  const [rx, tx] = [rxPorts(job.shape), txPorts(job.shape)];
+  const rx = rxPorts(job.shape);
+  const tx = txPorts(job.shape);
   const schemes = {
     determinant: [SCHEME.equal, SCHEME.equal],
     spectrum: [SCHEME.equal, SCHEME.waterfilling],
@@ -95,7 +96,8 @@ export class Auditor {
 
   /** Every row's order, and one trial of a few, chosen at random. */
   async checkAnswer(block: Block, witness: number, answer: Answer): Promise<void> {
-    const [{ job, first }, { outcome, witnesses }] = [block, answer];
+    const { job, first } = block;
+    const { outcome, witnesses } = answer;
     if (job.fading) checkOrder(block, answer);
     const samples = Math.min(WITNESSES.most, Math.ceil(WITNESSES.seconds / rowSeconds(job)));
     const picked = [
@@ -117,7 +119,8 @@ export class Auditor {
 
   /** One whole row, if there is time for it. The CPU's kernels have the same promise, so the two may differ by twice that. */
   async checkOutcome(job: Job, outcome: Outcome): Promise<void> {
-    const [rx, tx] = [rxPorts(job.shape), txPorts(job.shape)];
+    const rx = rxPorts(job.shape);
+    const tx = txPorts(job.shape);
     const seconds = 0.001 + job.trials * (trialSeconds(rx, tx, true, 1) + drawSeconds(rx, tx));
     if (!job.fading || this.spent + seconds > (SHARE * (performance.now() - this.started)) / 1000) return;
     this.spent += seconds;

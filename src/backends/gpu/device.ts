@@ -5,7 +5,8 @@ import { hostClock } from './clock.js';
 import { type Adapter, isSoftware, type Traffic } from './protocol.js';
 import { Recorder, USAGE } from './recorder.js';
 
-const [MAP_READ, COMPUTE] = [1, 4];
+const MAP_READ = 1;
+const COMPUTE = 4;
 
 /** gpu.js exports these, but its types do not say so. */
 const { WebGPUContext, WebGPUBufferResult } = (gpujs as unknown as { default: unknown }).default as {
@@ -171,10 +172,8 @@ export class Device {
         binding,
         resource,
       }));
-      [entry.bound, entry.group] = [
-        buffers,
-        this.device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }),
-      ];
+      entry.bound = buffers;
+      entry.group = this.device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries });
     }
     const groups = values.groups ?? Math.ceil(values.threads / shader.threads);
     this.recorder.dispatch(

@@ -38,7 +38,9 @@ export class FadingRun {
   ) {
     const { job, family, count, witness, windows } = request;
     const layout = layoutFor(job, family);
-    [this.stages, this.tables, this.tallies] = [new Stages(device, layout), fadingTables(job), new Tallies(request)];
+    this.stages = new Stages(device, layout);
+    this.tables = fadingTables(job);
+    this.tallies = new Tallies(request);
     const { size: tallySize, modes, ranks, highest, pieces, pitch } = this.tallies;
     const run = Math.min(8, Math.floor((RUN_SHARE * count) / highest));
     const estimates =
@@ -129,7 +131,8 @@ export class FadingRun {
     const channelOf = (row: number): number => rows[row * ROW_SIZE + ROW.channel];
     const scatterAt = (row: number): number => channels[channelOf(row) * CHANNEL_SIZE + CHANNEL.scatter];
     const firstRow = items[firstItem];
-    const [firstChannel, firstScatter] = [channelOf(firstRow), scatterAt(firstRow)];
+    const firstChannel = channelOf(firstRow);
+    const firstScatter = scatterAt(firstRow);
     const perRow = common.pieces * Math.max(common.pitch, common.pieceSize) + 8;
     const perChannel =
       layout.family === 'spectrum' ? common.lanes * layout.spectrumSize * (layout.unrolled ? 1 : 2) : 0;
@@ -197,10 +200,8 @@ export class FadingRun {
       request: { job, first },
     } = this;
     const { rx, tx } = stages.layout;
-    const [strands, scatters] = [
-      strandsOf(job.shape),
-      tables.scatters.slice(group.firstScatter, group.firstScatter + group.scatters),
-    ];
+    const strands = strandsOf(job.shape);
+    const scatters = tables.scatters.slice(group.firstScatter, group.firstScatter + group.scatters);
     const wanted = JSON.stringify([rx, tx, job.seed, first, group.lanes, strands, scatters]);
     if (device.resident.draws === wanted) return;
     Object.assign(device.resident, { draws: wanted, grams: '' });

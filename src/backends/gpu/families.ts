@@ -18,7 +18,8 @@ const HIGHEST_SNR = 1e13;
 
 /** Only a linear receiver holds its matrix in workgroup memory. The other families are bounded by the threads of a workgroup. */
 export function fits(job: Job, { workgroupBytes }: Adapter): boolean {
-  const [spectral, linear] = [layoutFor(job, 'spectrum'), layoutFor(job, 'linear')];
+  const spectral = layoutFor(job, 'spectrum');
+  const linear = layoutFor(job, 'linear');
   return (
     spectral.unrolled ||
     (hasByte(job.scheme, SCHEME.mmse) || hasByte(job.scheme, SCHEME.zf)
@@ -42,11 +43,9 @@ function highestGain({ firstRow, scheme, snr, modem }: Job, channel: number): nu
 /** Tells whether a determinant serves a channel, within the limit on its rounding error. */
 function determinantTest(job: Job): (channel: number) => boolean {
   const { order, length, tx, closedForm } = layoutFor(job, 'determinant');
-  const [tracer, strands, error] = [
-    new Tracer(job),
-    strandsOf(job.shape),
-    logDeterminantError(2 ** -24, order, length, 1 / tx),
-  ];
+  const tracer = new Tracer(job);
+  const strands = strandsOf(job.shape);
+  const error = logDeterminantError(2 ** -24, order, length, 1 / tx);
   return (channel) => {
     const gain = highestGain(job, channel);
     if (closedForm || job.firstRow[channel + 1] - job.firstRow[channel] > FEW_SNRS)

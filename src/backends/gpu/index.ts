@@ -62,7 +62,8 @@ export class GpuBackend implements Backend {
   }
 
   private async evaluateAlike(job: Job, partials: Partials): Promise<Outcome> {
-    const [channels, rows] = [job.kFactor.length, job.snr.length];
+    const channels = job.kFactor.length;
+    const rows = job.snr.length;
     const numbers = 2 * rxPorts(job.shape) * txPorts(job.shape);
     const tooLarge = (matrices: number): boolean =>
       channels > 1 && Math.max(numbers * matrices, rows * tallySize(job)) > MOST_FLOATS / 2;

@@ -40,12 +40,11 @@ function roundedTurns({ txRows, txCols, rxRows, rxCols }: Shape, g: Float64Array
 
 /** Fills the row table too. A geometry that float32 cannot serve gets a harmless stand-in, and a limit that nothing meets. */
 function phasedGeometry(job: Job, rows: Float32Array): Float32Array {
-  const [tracer, steps, floats] = [
-    new Tracer(job),
-    new Float64Array(12),
-    new Float32Array(job.kFactor.length * PHASED.size),
-  ];
-  const [g, words] = [tracer.geometry, new Int32Array(floats.buffer)];
+  const tracer = new Tracer(job);
+  const steps = new Float64Array(12);
+  const floats = new Float32Array(job.kFactor.length * PHASED.size);
+  const g = tracer.geometry;
+  const words = new Int32Array(floats.buffer);
   for (let channel = 0, at = 0; channel < job.kFactor.length; channel++, at += PHASED.size) {
     tracer.seek(channel);
     stepsOf(g, steps);
@@ -88,20 +87,22 @@ export async function submitLineOfSight(
   { job, family }: BlockRequest,
 ): Promise<{ answer: Promise<Answer> }> {
   const stages = new Stages(device, layoutFor(job, family));
-  const [{ layout }, { shape }, channelOf] = [stages, job, rowChannels(job)];
-  const [table, powers, plain] = [
-    new Float32Array(job.snr.length * ROW_SIZE),
-    new Float64Array(job.snr.length),
-    isPlain(shape),
-  ];
+  const { layout } = stages;
+  const { shape } = job;
+  const channelOf = rowChannels(job);
+  const table = new Float32Array(job.snr.length * ROW_SIZE);
+  const powers = new Float64Array(job.snr.length);
+  const plain = isPlain(shape);
   device.upload('geometry', plain ? phasedGeometry(job, table) : tracedMatrices(job, table, powers));
   device.upload('rows', table);
   // With a = 0 and b = 1, the kernels take the draws buffer for H.
   device.upload('channels', new Float32Array(CHANNEL_SIZE).with(CHANNEL.b, 1));
   device.upload('directs', new Float32Array(2 * layout.rx * layout.tx));
   device.resident.draws = '';
-  const [outcome, reads] = [emptyOutcome(job, 'gpu'), [] as Promise<void>[]];
-  const [kind, unit] = [`line of sight ${stages.key}`, trialSeconds(layout.rx, layout.tx, true, 1)];
+  const outcome = emptyOutcome(job, 'gpu');
+  const reads: Promise<void>[] = [];
+  const kind = `line of sight ${stages.key}`;
+  const unit = trialSeconds(layout.rx, layout.tx, true, 1);
 
   const place = ({ firstRow, rows, firstChannel }: Group, floats: Float32Array): void => {
     for (let row = firstRow; row < firstRow + rows; row++) {
@@ -132,7 +133,8 @@ export async function submitLineOfSight(
   };
   for (let firstRow = 0; firstRow < job.snr.length;) {
     const rows = Math.min(Math.ceil(pacer.allowance(kind) / unit), layout.block, job.snr.length - firstRow);
-    const [firstChannel, lastChannel] = [channelOf[firstRow], channelOf[firstRow + rows - 1]];
+    const firstChannel = channelOf[firstRow];
+    const lastChannel = channelOf[firstRow + rows - 1];
     const group = {
       firstRow,
       rows,

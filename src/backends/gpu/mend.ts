@@ -14,8 +14,10 @@ export function mendRow(
   places: number[],
   { capacities, exact }: Redone,
 ): void {
-  const [origin, safe] = [outcome.capacity[row], count - places.length];
-  let [sum, squares] = [0, outcome.std[row] ** 2 * (safe - 1)];
+  const origin = outcome.capacity[row];
+  const safe = count - places.length;
+  let sum = 0;
+  let squares = outcome.std[row] ** 2 * (safe - 1);
   capacities.forEach((x, i) => {
     sum += x - origin;
     squares += (x - origin) ** 2;

@@ -22,7 +22,8 @@ export class Pacer {
   async submit(kind: string, work: number, dispatch: () => Promise<void> | void): Promise<void> {
     const { device } = this;
     if (this.pending.length >= AHEAD) await device.untimed(() => this.pending.shift()!);
-    const [compiled, submitted] = [device.compiled, performance.now()];
+    const compiled = device.compiled;
+    const submitted = performance.now();
     await dispatch();
     const timed = device.compiled === compiled;
     const measure = (): void => {

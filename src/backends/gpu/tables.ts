@@ -34,13 +34,14 @@ export interface FadingTables {
 }
 
 export function fadingTables(job: Job): FadingTables {
-  const [tracer, geometries, strands] = [new Tracer(job), geometryRuns(job), strandsOf(job.shape)];
+  const tracer = new Tracer(job);
+  const geometries = geometryRuns(job);
+  const strands = strandsOf(job.shape);
   const directs = new Float32Array((geometries.length - 1) * tracer.direct.length);
-  const [channels, rows] = [
-    new Float32Array(job.kFactor.length * CHANNEL_SIZE),
-    new Float32Array(job.snr.length * ROW_SIZE),
-  ];
-  const [scatters, powers] = [[] as Scatter[], new Float64Array(job.snr.length)];
+  const channels = new Float32Array(job.kFactor.length * CHANNEL_SIZE);
+  const rows = new Float32Array(job.snr.length * ROW_SIZE);
+  const scatters: Scatter[] = [];
+  const powers = new Float64Array(job.snr.length);
   for (let g = 0; g + 1 < geometries.length; g++) {
     const amplitude = tracer.trace(geometries[g]);
     directs.set(tracer.direct, g * tracer.direct.length);

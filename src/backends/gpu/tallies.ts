@@ -61,11 +61,9 @@ export class Tallies {
       outcome,
       request: { job, family },
     } = this;
-    const [channelOf, { spectrumSize }, spectra] = [
-      rowChannels(job),
-      layoutFor(job, family),
-      floats.subarray(rows * pieces * pitch),
-    ];
+    const channelOf = rowChannels(job);
+    const { spectrumSize } = layoutFor(job, family);
+    const spectra = floats.subarray(rows * pieces * pitch);
     for (let row = firstRow; row < firstRow + rows; row++) {
       for (let trial = 0, at = row * count; trial < count; trial++, at++) {
         outcome.trialCapacities[at] =
@@ -87,7 +85,8 @@ export class Tallies {
       modes: order,
       request: { job, count },
     } = this;
-    const [words, outages] = [new Uint32Array(floats.buffer), job.outage.length];
+    const words = new Uint32Array(floats.buffer);
+    const outages = job.outage.length;
     const decoded: Decoded = {
       outcome,
       windows: [],

@@ -21,7 +21,9 @@ function correlationFactor(rows: number, cols: number, polarizations: number, rh
 
 /** (factor·matrix)ᵀ, for a complex matrix that is held row by row. */
 function timesThenTransposed(factor: number[][], matrix: Float64Array): Float64Array {
-  const [rows, width, out] = [factor.length, matrix.length / factor.length, new Float64Array(matrix.length)];
+  const rows = factor.length;
+  const width = matrix.length / factor.length;
+  const out = new Float64Array(matrix.length);
   for (let i = 0; i < rows; i++)
     for (let j = 0; j <= i; j++)
       for (let n = 0; n < width; n++) out[2 * ((n >> 1) * rows + i) + (n & 1)] += factor[i][j] * matrix[j * width + n];
@@ -40,8 +42,10 @@ export class Channel {
     private readonly job: Job,
     private readonly index: number,
   ) {
-    const [{ shape }, g] = [job, geometryOf(job, index)];
-    [this.rx, this.tx] = [rxPorts(shape), txPorts(shape)];
+    const { shape } = job;
+    const g = geometryOf(job, index);
+    this.rx = rxPorts(shape);
+    this.tx = txPorts(shape);
     this.direct = lineOfSight(shape, g);
     this.leakage = g[GEOMETRY.leakage];
     this.factors = (shape.correlated && job.fading ? (['rx', 'tx'] as const) : []).map((end) =>
@@ -88,7 +92,8 @@ export class Realization {
 
   /** Of one of the job's rows. */
   capacity(job: Job, row: number): number {
-    const [snr, { gap, ceiling }] = [job.snr[row], modemAt(job, row)];
+    const snr = job.snr[row];
+    const { gap, ceiling } = modemAt(job, row);
     return total(
       this.sinrs(snr, job.scheme[row], gap, ceiling).map((sinr) => Math.log2(Math.min(ceiling, 1 + sinr / gap))),
     );

@@ -17,13 +17,16 @@ const quotient = (x: Phasor, [c, d]: Phasor): Phasor => product(x, [c / (c * c +
 /** Turns a point about an axis. Quarter turns are exact, so that a broadside array has no depth. */
 function rotated(point: Point, axis: number, degrees: number): Point {
   const [cos, sin] = polar(1, radians(degrees)).map((x) => (degrees % 90 === 0 ? Math.round(x) : x));
-  const [i, j] = [(axis + 1) % 3, (axis + 2) % 3];
+  const i = (axis + 1) % 3;
+  const j = (axis + 2) % 3;
   return point.with(i, cos * point[i] - sin * point[j]).with(j, sin * point[i] + cos * point[j]);
 }
 
 /** An end's elements, from its reference point. Its plane starts with u along z and v along −y. */
 function elementsOf(shape: Shape, g: Float64Array, end: 'tx' | 'rx'): Point[] {
-  const [layout, rows, cols] = [shape[`${end}Layout`], shape[`${end}Rows`], shape[`${end}Cols`]];
+  const layout = shape[`${end}Layout`];
+  const rows = shape[`${end}Rows`];
+  const cols = shape[`${end}Cols`];
   const own = (name: keyof typeof END): number => g[GEOMETRY[end] + END[name]];
   const listed = end === 'tx' ? GEOMETRY.positions : g.length - 2 * rows;
   return Array.from({ length: rows * cols }, (_, e) => {
@@ -67,9 +70,11 @@ function reflection(g: Float64Array, sine: number, horizontal: boolean): Phasor 
 
 /** As (re, im) pairs, row by row, and before the cross-polar scaling. */
 export function lineOfSight(shape: Shape, g: Float64Array): Float64Array {
-  const [distance, wavelength] = [g[GEOMETRY.distance], g[GEOMETRY.wavelength]];
+  const distance = g[GEOMETRY.distance];
+  const wavelength = g[GEOMETRY.wavelength];
   const [txHeight, rxHeight] = [GEOMETRY.tx, GEOMETRY.rx].map((end) => g[end + END.height]);
-  const [axis, slope] = [[0, distance, 0], (rxHeight - txHeight) / distance];
+  const axis = [0, distance, 0];
+  const slope = (rxHeight - txHeight) / distance;
   const normal = [0, slope, Math.sqrt(1 - slope ** 2)];
   /** The ray along axis + offset. ℓ − R is taken as (ℓ² − R²)/(ℓ + R). */
   const ray = (offset: Point, amplitude: number): Phasor => {
@@ -82,7 +87,8 @@ export function lineOfSight(shape: Shape, g: Float64Array): Float64Array {
     const back = sum([0, 0, 0], path, -1);
     const direct = ray(offset, beam(g, 'tx', path) * beam(g, 'rx', back));
     if (txHeight === 0) return direct;
-    const [ht, hr] = [txHeight + dot(normal, t), rxHeight + dot(normal, r)];
+    const ht = txHeight + dot(normal, t);
+    const hr = rxHeight + dot(normal, r);
     const bounced = ray(
       sum(offset, normal, 2 * ht),
       beam(g, 'tx', sum(path, normal, -2 * hr)) * beam(g, 'rx', sum(back, normal, -2 * ht)),

@@ -55,7 +55,8 @@ function rotate(x: ComplexVector, y: ComplexVector, length: number, negligible: 
  * values. Jacobi needs few sweeps on its rows, and a channel of low rank has few rows. The vectors are used up.
  */
 export function squaredSingularValues(vectors: ComplexVector[]): number[] {
-  const [count, length] = [vectors.length, vectors[0].length / 2];
+  const count = vectors.length;
+  const length = vectors[0].length / 2;
   const negligible = 1e-31 * vectors.reduce((sum, x) => sum + squaredLength(x, length), 0);
   const rows: ComplexVector[] = [];
   for (const left = [...vectors.keys()]; left.length > 0;) {

@@ -20,7 +20,8 @@ function printDesign(design: Design): void {
   const ends = (['tx', 'rx'] as const).flatMap((end) => {
     const array = design[end];
     const spacings = (['row', 'col'] as const).flatMap((line) => {
-      const [spacing, range] = [array[`${line}Spacing`], array[`${line}SpacingRange`]];
+      const spacing = array[`${line}Spacing`];
+      const range = array[`${line}SpacingRange`];
       return spacing === null
         ? []
         : [

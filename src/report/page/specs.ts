@@ -51,8 +51,10 @@ export function curves(plot: Plot, x: number, series?: number): TopLevelSpec {
     measure,
     rows,
   } = plot;
-  const [axis, { title, base, tooltip }] = [axes[x], measured(plot)];
-  const [numeric, along] = [isNumeric(axis), scaleOf(axis, axis.values)];
+  const axis = axes[x];
+  const { title, base, tooltip } = measured(plot);
+  const numeric = isNumeric(axis);
+  const along = scaleOf(axis, axis.values);
   const ci = measure.name === 'capacity' ? columns.capacity_ci : undefined;
   const values = rows.map((row) => ({
     ...base(row),
@@ -116,7 +118,8 @@ export function choiceChart(plot: Plot, x: number, design: number): TopLevelSpec
   } = plot;
   const { base, tooltip } = measured(plot);
   const channel = (a: number, field: string): { encoding: object; at(row: number): number | string } => {
-    const [axis, { title, size }] = [axes[a], scaleOf(axes[a], axes[a].values)];
+    const axis = axes[a];
+    const { title, size } = scaleOf(axes[a], axes[a].values);
     if (!isNumeric(axis)) {
       const encoding = {
         field,
@@ -132,7 +135,8 @@ export function choiceChart(plot: Plot, x: number, design: number): TopLevelSpec
       at: (row) => (axis.values[indices[a][row]] as number) / size,
     };
   };
-  const [across, up] = [channel(x, 'condition'), channel(design, 'choice')];
+  const across = channel(x, 'condition');
+  const up = channel(design, 'choice');
   return {
     width: 400,
     height: 270,

@@ -49,7 +49,8 @@ export async function thesis({
   const report = join(out, 'report.html');
   await checkOutput(report, [], options.force);
   const studies = await Studies.run(out, options);
-  const [findings, gains] = [findingsOf(studies), fadingGains(studies)];
+  const findings = findingsOf(studies);
+  const gains = fadingGains(studies);
   const table = {
     header: ['', 'Printed', 'Ours', 'Basis'],
     rows: findings.map(({ what, printed, ours, basis }) => [what, printed, ours, basis]),
