@@ -1,40 +1,40 @@
 // Eigenvalues of channels too large for one thread: Householder bidiagonalisation of H itself, and then bisection.
 import { times } from '../language/builder.js';
-import { drawOf, entryAt, FIRST_LANE, LARGEST_TILE, type Layout } from './layout.js';
-import { type Crew, crewOf, joinTeam, type Tiling, tilingOf } from './tiles.js';
+import { drawOf, entryAt, FIRST_LANE, LARGEST_FRAGMENT, type Layout } from './layout.js';
+import { type Launch, launchOf, joinTeam, type Partition, partitionOf } from './teams.js';
 import { each, type Shader, shader } from './wgsl.js';
 
 /** Up to this order a thread holds the whole band in registers. */
 const LARGEST_HELD = 44;
 
 interface Plan {
-  down: Tiling;
-  across: Tiling;
+  down: Partition;
+  across: Partition;
   /** A team's workgroup memory, in complex numbers: for the line to reflect, and for the partial products with it. */
   line: number;
   partials: number;
-  crew: Crew;
+  launch: Launch;
 }
 
-function planFor({ order, length }: Layout, tile: number): Plan {
-  const down = tilingOf(length, tile);
-  const across = tilingOf(order, tile);
+function planFor({ order, length }: Layout, fragment: number): Plan {
+  const down = partitionOf(length, fragment);
+  const across = partitionOf(order, fragment);
   const line = Math.max(...[down, across].map(({ threads, entries }) => threads * entries));
   const partials = Math.max(
     (down.threads + 1) * across.threads * across.entries,
     (across.threads + 1) * down.threads * down.entries,
   );
-  return { down, across, line, partials, crew: crewOf(down.threads * across.threads, 8 * (line + partials)) };
+  return { down, across, line, partials, launch: launchOf(down.threads * across.threads, 8 * (line + partials)) };
 }
 
-/** A whole tile of 6×6 takes over 128 registers, which halves the waves. So it serves only where a workgroup has too few threads for 5×5. */
+/** A whole fragment of 6×6 takes over 128 registers, which halves the waves. So it serves only where a workgroup has too few threads for 5×5. */
 export function bidiagonalPlan(layout: Layout): Plan {
-  const plan = planFor(layout, LARGEST_TILE - 1);
-  return plan.crew.teams > 0 ? plan : planFor(layout, LARGEST_TILE);
+  const plan = planFor(layout, LARGEST_FRAGMENT - 1);
+  return plan.launch.teams > 0 ? plan : planFor(layout, LARGEST_FRAGMENT);
 }
 
 /** One side of the matrix, as a reflection sees it. */
-interface Side extends Tiling {
+interface Side extends Partition {
   /** The thread's place along it. */
   place: string;
   /** The first of its entries that still matter. */
@@ -94,7 +94,7 @@ function reflection(along: Side, lines: Side, corner: string, cell: (entry: numb
 /** One team for each of `total` matrices, `lanes` to a channel. It writes the squares of the diagonal and of the superdiagonal. */
 export function bidiagonal(layout: Layout): Shader {
   const { order, length, rx, tx } = layout;
-  const { down, across, line, partials, crew } = bidiagonalPlan(layout);
+  const { down, across, line, partials, launch } = bidiagonalPlan(layout);
   const load = (a: number, b: number): string => {
     const i = `${a * down.threads}u + r`;
     const v = `${b * across.threads}u + c`;
@@ -124,14 +124,14 @@ export function bidiagonal(layout: Layout): Shader {
       parameters: ['firstChannel', 'firstScatter', 'lanes', 'count', 'total'],
       reads: { channels: 'Channel', directs: 'vec2f', draws: 'vec2f' },
       writes: { bands: 'vec2f' },
-      threads: crew.threads,
-      declarations: `var<workgroup> line: array<vec2f, ${crew.teams * line}>;\nvar<workgroup> partials: array<vec2f, ${crew.teams * partials}>;`,
+      threads: launch.threads,
+      declarations: `var<workgroup> line: array<vec2f, ${launch.teams * line}>;\nvar<workgroup> partials: array<vec2f, ${launch.teams * partials}>;`,
     },
     `
-  ${joinTeam(crew, down.threads, across.threads)}
+  ${joinTeam(launch, down.threads, across.threads)}
   let start = team * ${line}u;
   let sums = team * ${partials}u;
-  let matrix = group * ${crew.teams}u + team;
+  let matrix = group * ${launch.teams}u + team;
   let channel = channels[p.firstChannel + min(matrix, p.total - 1u) / p.count];
   let lane = ${FIRST_LANE} + matrix % p.count;
   let direct = u32(channel.direct) * ${rx * tx}u;

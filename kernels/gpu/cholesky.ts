@@ -2,22 +2,22 @@
 // serves every Rice factor. A Gram matrix is stored as its team holds it: slot by slot, and in each slot member by member.
 import { times } from '../language/builder.js';
 import { drawOf, entryAt, FIRST_LANE, type Layout } from './layout.js';
-import { type Crew, crewOf, joinTeam, type Tiling, tilingOf } from './tiles.js';
+import { type Launch, launchOf, joinTeam, type Partition, partitionOf } from './teams.js';
 import { each, type Shader, shader } from './wgsl.js';
 
 /** The rows of one geometry that share a workgroup. */
 export const CHOLESKY_ROWS = 8;
 
-interface Plan extends Tiling {
-  crew: Crew;
+interface Plan extends Partition {
+  launch: Launch;
   /** The (a, b) of a thread's entries, on and below the diagonal. */
   slots: [number, number][];
 }
 
 export function choleskyPlan({ order }: Layout): Plan {
-  const { threads, entries } = tilingOf(order);
+  const { threads, entries } = partitionOf(order);
   const slots = times(entries, (a) => times(a + 1, (b): [number, number] => [a, b])).flat();
-  return { threads, entries, slots, crew: crewOf(threads ** 2, threads > 1 ? 16 * threads * entries : 0) };
+  return { threads, entries, slots, launch: launchOf(threads ** 2, threads > 1 ? 16 * threads * entries : 0) };
 }
 
 /**
@@ -25,11 +25,11 @@ export function choleskyPlan({ order }: Layout): Plan {
  * code, with idle lanes and padding counted.
  */
 export function choleskySlots(layout: Layout, sharing: number): number {
-  const { threads, entries, slots, crew } = choleskyPlan(layout);
+  const { threads, entries, slots, launch } = choleskyPlan(layout);
   const product = layout.length * (4 * slots.length + 16 * entries);
   const mixing = 10 * slots.length;
   const steps = times(layout.order, (k) => entries - Math.floor(k / threads)).map((m) => 2 * m * (m + 1) + 8 * m + 12);
-  return ((product / sharing + mixing + steps.reduce((a, b) => a + b)) * crew.threads) / crew.teams;
+  return ((product / sharing + mixing + steps.reduce((a, b) => a + b)) * launch.threads) / launch.teams;
 }
 
 /** Declares `s`a`_`b, the thread's entries of the Gram matrix of the vectors whose entries `valueAt` gives. */
@@ -101,7 +101,7 @@ export function directGram(layout: Layout): Shader {
 
 /** log2 det(I + gain·H·Hᴴ). A workgroup takes one trial for each of its teams, through all the rows of one item. */
 export function logDeterminants(layout: Layout): Shader {
-  const { threads, entries, slots, crew } = choleskyPlan(layout);
+  const { threads, entries, slots, launch } = choleskyPlan(layout);
   const members = threads ** 2;
   const side = threads * entries;
   const alone = threads === 1;
@@ -111,7 +111,7 @@ export function logDeterminants(layout: Layout): Shader {
       ${
         alone
           ? ''
-          : `turn = ${crew.teams * side}u - turn;
+          : `turn = ${launch.teams * side}u - turn;
       let line = turn + team * ${side}u;
       if (live && c == k) { ${each(first, entries, (a) => `column[line + ${a * threads}u + r] = g${a}_${first};`)} }
       workgroupBarrier();`
@@ -140,14 +140,14 @@ export function logDeterminants(layout: Layout): Shader {
         drawGrams: 'vec2f',
       },
       writes: { capacities: 'f32' },
-      threads: crew.threads,
-      declarations: alone ? '' : `var<workgroup> column: array<vec2f, ${2 * crew.teams * side}>;`,
+      threads: launch.threads,
+      declarations: alone ? '' : `var<workgroup> column: array<vec2f, ${2 * launch.teams * side}>;`,
     },
     `
-  ${joinTeam(crew, threads, threads)}
-  let rounds = (p.count + ${crew.teams - 1}u) / ${crew.teams}u;
+  ${joinTeam(launch, threads, threads)}
+  let rounds = (p.count + ${launch.teams - 1}u) / ${launch.teams}u;
   let item = p.firstItem + group / rounds;
-  let trial = group % rounds * ${crew.teams}u + team;
+  let trial = group % rounds * ${launch.teams}u + team;
   let channel = channels[u32(rows[items[item]].channel)];
   let lane = ${FIRST_LANE} + min(trial, p.count - 1u);
   let direct = u32(channel.direct);

@@ -2,7 +2,7 @@
 import { isTwoByTwo } from '../math/eigenvalues.js';
 
 /** Unrolled code for one thread a matrix compiles too slowly past this size, and outgrows the registers. */
-export const LARGEST_TILE = 6;
+export const LARGEST_FRAGMENT = 6;
 
 /** gpu.js computes indices in float32, which is exact up to here. */
 export const MOST_FLOATS = 2 ** 24;
@@ -47,7 +47,7 @@ export interface Layout {
 export function layoutOf(rx: number, tx: number, family: Family, modem: boolean): Layout {
   const byColumns = family === 'linear' || tx <= rx;
   const [order, length] = byColumns ? [tx, rx] : [rx, tx];
-  const unrolled = Math.max(rx, tx) <= LARGEST_TILE;
+  const unrolled = Math.max(rx, tx) <= LARGEST_FRAGMENT;
   const block = Math.min(2 ** 19, 8 * Math.floor(MOST_FLOATS / 32 / (rx * tx)));
   // Neighbouring threads read neighbouring floats, whether they hold different trials or parts of one.
   const interleaved = unrolled && !isTwoByTwo(rx, tx);

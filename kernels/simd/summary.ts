@@ -6,7 +6,7 @@ import { determinantOfTwo } from '../math/capacity.js';
 import { COMMON, MOST_RANKS, RECORD } from './arena.js';
 import { type Frame } from './frame.js';
 import { kernel } from './kernel.js';
-import { bitsOf, fromBits, selectInTail } from './selection.js';
+import { bitsOf, fromBits, selectInTail } from './order-statistics.js';
 
 /** The first trials tell roughly where the highest rank lies. */
 const PILOT = 128;
@@ -54,7 +54,7 @@ function pass(
   source: Source,
   origin: Real,
   limit: Real,
-): { figures: Real[]; kept: Int } {
+): { figures: Real[]; stored: Int } {
   const [sum, squares, least, greatest] = [0, 0, origin, origin].map((x) => k.variable(x));
   const end = k.intVariable(COMMON.tail);
   const take = (x: Real, mask: Real, sums: Real[]): void => {
@@ -83,7 +83,7 @@ function pass(
   take(last, k.vector('both', real, last.le(limit)), [sum, squares]);
   return {
     figures: [across(k, 'add', sum), across(k, 'add', squares), across(k, 'min', least), across(k, 'max', greatest)],
-    kept: k.int('shr', plus(end, -COMMON.tail), 2),
+    stored: k.int('shr', plus(end, -COMMON.tail), 2),
   };
 }
 
@@ -101,7 +101,7 @@ function summarize(
 ): Index {
   const { k, arena, vectorBytes } = frame;
   const put = (address: Index, x: Real): void => k.storeInt(address, bitsOf(k, x));
-  const kept = k.intVariable(0);
+  const stored = k.intVariable(0);
   const tailScore = COMMON.scores + 4 * MOST_RANKS;
   k.loop(0, rows, 1, (row) => {
     const source = sourceOf(row);
@@ -127,9 +127,9 @@ function summarize(
     k.doWhile(() => {
       const result = pass(frame, source, origin, limit);
       figures.forEach((x, i) => x.set(result.figures[i]));
-      k.assign(kept, result.kept);
+      k.assign(stored, result.stored);
       k.assign(attempts, plus(attempts, 1));
-      const short = k.int('and', k.int('lt', kept, highest), k.int('lt', attempts, 2));
+      const short = k.int('and', k.int('lt', stored, highest), k.int('lt', attempts, 2));
       k.when(short, () => limit.set(Infinity));
       return short;
     });
@@ -141,7 +141,7 @@ function summarize(
     const mean = origin.add(sum.div(n));
     const deviation = deviationOf(sum, squares, n);
     // A row with a value that is not finite has no order, and its mean says so.
-    const ordered = k.int('and', k.int('le', highest, kept), k.bitmask(sum.abs().lt(Infinity)));
+    const ordered = k.int('and', k.int('le', highest, stored), k.bitmask(sum.abs().lt(Infinity)));
     k.loop(0, scaled(scaled(ranks, 4), ordered), 4, (slot) => {
       const rank = k.int('load', plus(slot, COMMON.ranks));
       const guess = [-1, 1].map((side) =>
@@ -152,13 +152,13 @@ function summarize(
             .mul(deviation),
         ),
       );
-      const value = selectInTail(k, kept, rank, [least, greatest.min(limit)], guess);
+      const value = selectInTail(k, stored, rank, [least, greatest.min(limit)], guess);
       put(plus(plus(record, slot), 4 * RECORD.ranked), value);
       put(plus(slot, COMMON.scores), value.sub(mean).div(deviation));
       k.when(k.int('le', highest, rank), () => put(tailScore, value.sub(pilotMean).div(pilotWidth)));
     });
   });
-  return kept;
+  return stored;
 }
 
 const SUMMARY = {

@@ -15,16 +15,22 @@ import {
   valueAt,
 } from './windows.js';
 
+/** What a block returns of its outages. A job of several blocks needs windows, which can be joined. */
+export type OutageRequest =
+  | { kind: 'capacities' }
+  /** Windows that span so many standard errors round each outage of this block. */
+  | { kind: 'brackets'; standardErrors: number }
+  /** Windows with each row's given ends. */
+  | { kind: 'windows'; intervals: Interval[][] };
+
+export const OUTAGE_CAPACITIES: OutageRequest = { kind: 'capacities' };
+
 /** One block of a job's trials. Every row has a linear receiver, or none has. */
 export interface Block {
   job: Job;
   first: number;
   count: number;
-  /**
-   * Set when the job has several blocks, so that windows come back in place of outage capacities: either the standard
-   * errors that they should span, or each row's intervals.
-   */
-  windows?: number | Interval[][];
+  outages: OutageRequest;
 }
 
 export interface BlockResult {
@@ -58,9 +64,9 @@ export async function evaluateInBlocks(
   standardErrors = 6,
 ): Promise<Outcome> {
   const { size, width, run } = runner;
-  if (job.trials <= size) return (await run({ job, first: 0, count: job.trials })).outcome;
+  if (job.trials <= size) return (await run({ job, first: 0, count: job.trials, outages: OUTAGE_CAPACITIES })).outcome;
   const outcome = emptyOutcome(job, by);
-  const pilot = await run({ job, first: 0, count: size, windows: standardErrors });
+  const pilot = await run({ job, first: 0, count: size, outages: { kind: 'brackets', standardErrors } });
   outcome.min.fill(Infinity);
   merge(job, outcome, pilot.outcome, 0, size);
   const served = (): number[] => rowsWhere(job, (row) => !Number.isNaN(outcome.capacity[row]));
@@ -73,7 +79,9 @@ export async function evaluateInBlocks(
     // Merged in order, so that the sums do not depend on which block ends first.
     for (let next = done, pending: Promise<BlockResult>[] = []; done < end; done = Math.min(end, done + size)) {
       for (; next < end && pending.length < width; next += size) {
-        pending.push(run({ job, first: next, count: Math.min(size, end - next), windows: intervals }));
+        pending.push(
+          run({ job, first: next, count: Math.min(size, end - next), outages: { kind: 'windows', intervals } }),
+        );
         // A failure is reported when its turn comes.
         pending.at(-1)!.catch(() => {});
       }

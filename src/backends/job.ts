@@ -9,7 +9,7 @@ export function emptyOutcome(job: Job, by: BackendName): Outcome {
   const rows = job.snr.length;
   const statistics = job.fading ? rows : 0;
   const spectra = job.eigenvalues ? rows * modes(job.shape) : 0;
-  const kept = job.keepTrials ? job.trials : 0;
+  const stored = job.keepTrials ? job.trials : 0;
   return {
     capacity: zeros(rows),
     std: zeros(statistics),
@@ -18,8 +18,8 @@ export function emptyOutcome(job: Job, by: BackendName): Outcome {
     outage: zeros(statistics * job.outage.length),
     eigenvalues: zeros(spectra),
     dof: zeros(job.eigenvalues ? rows : 0),
-    trialCapacities: new Float32Array(rows * kept),
-    trialEigenvalues: new Float32Array(spectra * kept),
+    trialCapacities: new Float32Array(rows * stored),
+    trialEigenvalues: new Float32Array(spectra * stored),
     computedBy: new Uint8Array(rows).fill(BACKEND_NAMES.indexOf(by)),
     redone: zeros(statistics * BACKEND_NAMES.length),
   };

@@ -1,7 +1,7 @@
 // The capacities of a row that lie near its outage capacities. Among them an exact order statistic is found, though the
 // other trials are only counted.
 
-/** Values equal to an end are counted and not kept, since any number of trials can tie. */
+/** Values equal to an end are counted and not stored, since any number of trials can tie. */
 export interface OutageWindow {
   low: number;
   high: number;
@@ -15,7 +15,7 @@ export interface OutageWindow {
 
 export type Interval = [low: number, high: number];
 
-/** Intervals that overlap become one, so that no value is kept twice. */
+/** Intervals that overlap become one, so that no value is stored twice. */
 export function disjoint(intervals: Interval[]): Interval[] {
   const merged: Interval[] = [];
   for (const [low, high] of intervals.toSorted((a, b) => a[0] - b[0] || a[1] - b[1] || 0)) {
@@ -29,17 +29,17 @@ export function disjoint(intervals: Interval[]): Interval[] {
 /** `below` counts the values that are lower than these, and are not among them. */
 export function windowOf([low, high]: Interval, values: Float32Array, below: number): OutageWindow {
   const inside = new Float32Array(values.length);
-  let kept = 0;
+  let stored = 0;
   let atLow = 0;
   let atHigh = 0;
   for (let i = 0; i < values.length; i++) {
     const x = values[i];
-    if (x > low && x < high) inside[kept++] = x;
+    if (x > low && x < high) inside[stored++] = x;
     else if (x < low) below++;
     else if (x === low) atLow++;
     else if (x === high) atHigh++;
   }
-  return { low, high, below, atLow, atHigh, inside: [kept < values.length ? inside.slice(0, kept) : inside] };
+  return { low, high, below, atLow, atHigh, inside: [stored < values.length ? inside.slice(0, stored) : inside] };
 }
 
 export function absorbWindow(whole: OutageWindow, part: OutageWindow): void {

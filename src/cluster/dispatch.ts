@@ -141,7 +141,8 @@ export class Dispatch {
     const alive = async (id?: string): Promise<Queued[]> =>
       id ? (await queued({ id, cluster: before.cluster }, folder)).filter(({ state }) => !ENDING.includes(state)) : [];
     // The queue is read before the parts, so that a task that ends in between is seen in one of them.
-    const [arrays, tasks]: [string[], Set<number | undefined>] = [[], new Set()];
+    const arrays: string[] = [];
+    const tasks = new Set<number | undefined>();
     for (const id of [...(before.earlier ?? []), before.jobs?.array]) {
       const left = await alive(id);
       if (left.length > 0) arrays.push(id!);

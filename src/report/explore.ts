@@ -77,7 +77,7 @@ export async function explore(file: ResultFile, bytes: number, signal?: AbortSig
     plainRows(scenario, rows),
   );
   const anchor = (best[0]?.point as number) ?? 0;
-  const { kept, strides, cellOf } = thinning.toAbout(
+  const { shown, strides, cellOf } = thinning.toAbout(
     Math.max(1, Math.min(MOST_ROWS, bytes / BYTES_PER_NUMBER / (measures.length + 2))),
     anchor,
   );
@@ -121,7 +121,7 @@ export async function explore(file: ResultFile, bytes: number, signal?: AbortSig
       ? `Thinned from ${grouped(thinning.rows)} rows to ${grouped(cells.length)}, on a coarser grid through the best row: ${how}. The best rows, the worst cases and the Pareto front of the whole file use every row.`
       : undefined,
     kept: keptText(file),
-    axes: given.map((axis, a) => axisOf(scenario, axis, kept[a], thinning.indexOn(a, anchor))),
+    axes: given.map((axis, a) => axisOf(scenario, axis, shown[a], thinning.indexOn(a, anchor))),
     cells,
     columns,
     measures: measures.map(({ name, unit }) => ({ name, unit })),

@@ -5,10 +5,10 @@ import { scramble, stridesOf } from '../base/indices.js';
 const MOST_VALUES = 20_000;
 
 export interface Thinned {
-  /** For each axis, the indices that are kept, and that they are one in so many of those that rows have. */
-  kept: number[][];
+  /** For each axis, the indices that are shown, and that they are one in so many of those that rows have. */
+  shown: number[][];
   strides: number[];
-  /** A point's place in the grid of the kept indices, or −1. */
+  /** A point's place in the grid of the shown indices, or −1. */
   cellOf(point: number): number;
 }
 
@@ -62,23 +62,23 @@ export class Thinning {
   }
 
   private thin(strides: number[], anchor: number): Thinned {
-    const kept = this.used.map((used, axis) => {
+    const shown = this.used.map((used, axis) => {
       const indices: number[] = [];
       let rank = -used.subarray(0, this.indexOn(axis, anchor)).reduce((a, b) => a + b, 0);
       for (let i = 0; i < used.length; i++) if (used[i] && rank++ % strides[axis] === 0) indices.push(i);
       return indices;
     });
-    const places = kept.map((indices) => new Map(indices.map((index, place) => [index, place])));
+    const places = shown.map((indices) => new Map(indices.map((index, place) => [index, place])));
     const cellOf = (point: number): number => {
       let cell = 0;
-      for (let axis = 0; axis < kept.length; axis++) {
+      for (let axis = 0; axis < shown.length; axis++) {
         const place = places[axis].get(this.indexOn(axis, point));
         if (place === undefined) return -1;
-        cell = cell * kept[axis].length + place;
+        cell = cell * shown[axis].length + place;
       }
       return cell;
     };
-    return { kept, strides, cellOf };
+    return { shown, strides, cellOf };
   }
 
   private halveSample(): void {

@@ -146,7 +146,8 @@ async function compute(
 ): Promise<{ tally: Tally; best?: Row }> {
   const { scenario } = sweeper.plan;
   const columns = summaryColumns(scenario);
-  let [tally, best]: [Tally, Row?] = [emptyTally()];
+  let tally = emptyTally();
+  let best: Row | undefined;
   if (
     await checkpoint.open(
       force,

@@ -185,7 +185,7 @@ export class Sweeper {
   private readonly partials: Partials = async ({ key, by, job, trials }, compute) => {
     const kept = this.stash?.recall(key) as Awaited<ReturnType<typeof compute>> | undefined;
     const result = kept ?? (await compute());
-    if (!kept) this.stash?.keep(key, result);
+    if (!kept) this.stash?.store(key, result);
     this.meter.addBlock(job, trials, kept ? by : undefined);
     return result;
   };

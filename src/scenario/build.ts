@@ -66,7 +66,7 @@ export function buildScenario(file: string, defaultName: string, entries: readon
     if (key === 'variables') return parseVariables(entry, ALL_KEYS, labels);
     if (POSITION_KEYS.includes(key)) positions.set(key, parsePositions(entry, labels));
     else if (key === 'where')
-      where = listOf(raw, LIMITS.conditions).map((text) => ({ expression: parseExpression(text, { labels }), origin }));
+      where = listOf(raw, LIMITS.clauses).map((text) => ({ expression: parseExpression(text, { labels }), origin }));
     else if (key !== 'cases') Object.assign(settings, { [key]: SETTINGS[key as keyof Settings](raw) });
     return [];
   };

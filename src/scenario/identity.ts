@@ -8,11 +8,11 @@ import { type Given, type Scenario } from './scenario.js';
 function laterKeys(scenario: Scenario, spell: (expression: Expression) => unknown): unknown {
   const { precision = 0, keep, given } = scenario;
   const labels = caseLabels(scenario);
-  const conditions = keep?.where?.map((text) => spell(parseExpression(text, { labels })));
+  const clauses = keep?.where?.map((text) => spell(parseExpression(text, { labels })));
   const { by = 'capacity', ascending = false, top = 0, pareto = '', per = [], worst_over: worstOver = [] } = keep ?? {};
   return [
     precision,
-    keep ? [conditions ?? [], by, ascending, top, pareto, per.toSorted(), worstOver.toSorted()] : [],
+    keep ? [clauses ?? [], by, ascending, top, pareto, per.toSorted(), worstOver.toSorted()] : [],
     ENDS.map(
       (end) =>
         positionsOf(scenario, end)

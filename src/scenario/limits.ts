@@ -6,7 +6,7 @@ export const LIMITS = {
   aliases: 100,
   nesting: 8,
   expressionLength: 2000,
-  conditions: 100,
+  clauses: 100,
   outages: 64,
   axisLength: 1e8,
   gridPoints: 1e12,

@@ -94,13 +94,13 @@ export const axisNames = (names: string | readonly string[] = []): string[] => [
 ];
 
 const KEEP: { [Key in keyof Keep]-?: (raw: Raw) => Keep[Key] } = {
-  where: (raw) => listOf(raw, LIMITS.conditions),
+  where: (raw) => listOf(raw, LIMITS.clauses),
   by: (raw) => keyOf(single(raw)),
   ascending: (raw) => parseFlag(single(raw)),
   top: (raw) => wholeNumber(raw, 1, LIMITS.kept),
   pareto: (raw) => keyOf(single(raw)),
-  per: (raw) => axisNames(listOf(raw, LIMITS.conditions)),
-  worst_over: (raw) => axisNames(listOf(raw, LIMITS.conditions)),
+  per: (raw) => axisNames(listOf(raw, LIMITS.clauses)),
+  worst_over: (raw) => axisNames(listOf(raw, LIMITS.clauses)),
 };
 
 function keep(raw: Nested): Keep {

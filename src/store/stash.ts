@@ -24,7 +24,7 @@ const keyOf = (key: unknown): string =>
     .digest('base64');
 
 export class Stash {
-  private readonly kept = new Map<string, string>();
+  private readonly results = new Map<string, string>();
   private unwritten: { key: unknown; result: Buffer; seconds: number }[] = [];
   private bytes = 0;
   private onDisk = true;
@@ -46,7 +46,7 @@ export class Stash {
   load(): number {
     const lines = readLines(this.path);
     const records = lines.map(({ record }) => record as Line);
-    for (const { key, result } of records) this.kept.set(key, result);
+    for (const { key, result } of records) this.results.set(key, result);
     this.bytes = lines.at(-1)?.end ?? 0;
     if (this.empty) this.clear();
     else cutAfter(this.path, lines.at(-1)!);
@@ -54,11 +54,11 @@ export class Stash {
   }
 
   recall(key: unknown): unknown {
-    const text = this.kept.size > 0 && this.kept.get(keyOf(key));
+    const text = this.results.size > 0 && this.results.get(keyOf(key));
     return text ? deserialize(Buffer.from(text, 'base64')) : undefined;
   }
 
-  keep(key: unknown, result: unknown): void {
+  store(key: unknown, result: unknown): void {
     const now = performance.now();
     // It is copied now, since the caller goes on to change it.
     if (this.bytes < MOST_BYTES)
@@ -80,7 +80,7 @@ export class Stash {
   clear(): void {
     if (this.onDisk) rmSync(this.path, { force: true });
     this.onDisk = false;
-    this.kept.clear();
+    this.results.clear();
     this.unwritten = [];
     this.bytes = 0;
     this.lastBlock = this.lastWrite = performance.now();

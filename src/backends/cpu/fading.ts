@@ -7,23 +7,25 @@ import { type Block, type BlockResult } from '../blocks.js';
 import { FLOAT32_SNR_LIMIT, geometryRuns, modemAt, portGain, problemOf } from '../job.js';
 import { scaleEigenvalues, scatterOf, spreadOf, type Strand, strandsOf, Tracer, weightsOf } from '../mixture.js';
 import { floats } from '../../base/scratch.js';
-import { type Determinant, Ladder, type Rung } from './ladder.js';
+import { type Determinant, Ladder, type FadingChannel } from './ladder.js';
 import { type Machine } from './machine.js';
 import { Reducer } from './reducer.js';
 
 /** Past this many values of the snr, one set of eigenvalues is cheaper than a determinant for each. */
 const FEW_SNRS = 4;
 
-/** The last block is kept, because the next one most often needs the same draws. */
-let kept: { key: string; machine: Machine; ladder: Ladder } | undefined;
+/** The last block is held, because the next one most often needs the same draws. */
+let last: { key: string; machine: Machine; ladder: Ladder } | undefined;
 
 function ladderFor(machine: Machine, { job, first, count }: Block): Ladder {
   const problem = problemOf(job);
   const trials = { seed: job.seed, first, count };
   const key = JSON.stringify([problem, trials]);
-  if (kept?.key === key && kept.machine === machine) return kept.ladder;
-  kept = undefined;
-  return (kept = { key, machine, ladder: new Ladder(machine, problem, trials) }).ladder;
+  if (last?.key === key && last.machine === machine) return last.ladder;
+  // If drawing fails, the arena no longer holds what the last ladder left.
+  last = undefined;
+  last = { key, machine, ladder: new Ladder(machine, problem, trials) };
+  return last.ladder;
 }
 
 class FadingBlock {
@@ -66,46 +68,46 @@ class FadingBlock {
     const { weakest, swing } = spreadOf(strands, scatter);
     for (let channel = first; channel < end; channel++) {
       const { a, b, power } = weightsOf(job.kFactor[channel], amplitude);
-      const rung = {
+      const faded = {
         h: { direct, scatter, strands, a, b },
         power,
         limit: errorLimit(job.trials, b * weakest),
         job,
         channel,
       };
-      this.evaluateChannel(rung, job.firstRow[channel], job.firstRow[channel + 1], 1 + swing * b * b);
+      this.evaluateChannel(faded, job.firstRow[channel], job.firstRow[channel + 1], 1 + swing * b * b);
     }
     this.flush();
   }
 
   /** A trial's power may be `peak` times what the bound of a determinant assumes. */
-  private evaluateChannel(rung: Rung, first: number, end: number, peak: number): void {
+  private evaluateChannel(faded: FadingChannel, first: number, end: number, peak: number): void {
     const { job, ladder, reducer, gains } = this;
     const { tx, closedForm } = ladder.single.arena;
     let steepest = 0;
     let byMode = job.eigenvalues;
     for (let row = first; row < end; row++) {
       const pours = job.scheme[row] === SCHEME.waterfilling;
-      this.powers[row] = rung.power;
-      gains[row] = job.snr[row] <= FLOAT32_SNR_LIMIT ? portGain(job.snr[row] * rung.power, tx) : 0;
+      this.powers[row] = faded.power;
+      gains[row] = job.snr[row] <= FLOAT32_SNR_LIMIT ? portGain(job.snr[row] * faded.power, tx) : 0;
       steepest = Math.max(steepest, this.usefulGain(row) * (pours ? tx : 1));
       byMode ||= pours || modemAt(job, row).ceiling < Infinity;
     }
     if (isLinear(job.scheme[first])) {
       for (let row = first; row < end; row++) {
-        reducer.redone(row, row + 1, ladder.linearReceiver(rung, gains[row], row));
+        reducer.redone(row, row + 1, ladder.linearReceiver(faded, gains[row], row));
         reducer.fromPlane(row, 0);
       }
     } else if (byMode || (!closedForm && end - first > FEW_SNRS)) {
-      reducer.redone(first, end, ladder.spectrum(rung, steepest));
+      reducer.redone(first, end, ladder.spectrum(faded, steepest));
       if (job.eigenvalues) reducer.eigenvalues(first, end);
       for (let row = first; row < end; row++) this.fromSpectrum(row);
     } else if (closedForm) {
-      reducer.redone(first, end, ladder.invariants(rung, steepest));
+      reducer.redone(first, end, ladder.invariants(faded, steepest));
       for (let row = first; row < end; row++) reducer.setGain(row, this.usefulGain(row));
       reducer.fromInvariants(first, end);
     } else {
-      for (let row = first; row < end; row++) this.awaitDeterminant(rung, row, peak);
+      for (let row = first; row < end; row++) this.awaitDeterminant(faded, row, peak);
     }
   }
 
@@ -124,7 +126,7 @@ class FadingBlock {
     reducer.freedom(row);
   }
 
-  private awaitDeterminant({ h, limit }: Rung, row: number, peak: number): void {
+  private awaitDeterminant({ h, limit }: FadingChannel, row: number, peak: number): void {
     const gain = this.usefulGain(row);
     const precision = this.ladder.precisionFor(gain * peak, limit);
     if (!precision) return;

@@ -60,7 +60,7 @@ export class CpuBackend implements Backend {
     this.compiler = native && new Compiler(native, (text) => this.noteOnce(text));
     this.pool = new Pool({
       size: threads,
-      briefing: { target, unroll, context },
+      setup: { target, unroll, context },
       build: (source, elsewhere) => this.compiler!.build(source, elsewhere),
       onFallback: (reason) => this.fallBack(reason),
     });

@@ -12,7 +12,7 @@ import { type Machine } from './machine.js';
 import { ARENAS, f32, f64 } from './memory.js';
 
 /** A channel of a job, as the kernels take it and as the reference does. */
-export interface Rung {
+export interface FadingChannel {
   h: Mixture;
   /** What was taken out of H, and put into the gains. */
   power: number;
@@ -22,10 +22,10 @@ export interface Rung {
   reference?: Channel;
 }
 
-const exactly = (rung: Rung, trial: number): Realization =>
-  (rung.reference ??= new Channel(rung.job, rung.channel)).trial(trial);
-const exactSpectrum = (rung: Rung, trial: number): number[] =>
-  exactly(rung, trial).eigenvalues.map((lambda) => lambda / rung.power);
+const exactly = (faded: FadingChannel, trial: number): Realization =>
+  (faded.reference ??= new Channel(faded.job, faded.channel)).trial(trial);
+const exactSpectrum = (faded: FadingChannel, trial: number): number[] =>
+  exactly(faded, trial).eigenvalues.map((lambda) => lambda / faded.power);
 const sumAndProduct = ([x, y]: number[]): number[] => [x + y, x * y];
 
 export interface Determinant {
@@ -47,43 +47,43 @@ export class Ladder {
   }
 
   /** Each of the next three returns how many trials the reference computed. */
-  spectrum(rung: Rung, gain: number): number {
-    const unsafe = this.single.spectrum(rung.h, gain, rung.limit);
+  spectrum(faded: FadingChannel, gain: number): number {
+    const unsafe = this.single.spectrum(faded.h, gain, faded.limit);
     return (
       unsafe.length &&
       this.climb(
         'eigenvalues',
         this.single.arena.order,
         unsafe,
-        (engine) => engine.spectrum(rung.h, gain, rung.limit),
-        (trial) => exactSpectrum(rung, trial),
+        (engine) => engine.spectrum(faded.h, gain, faded.limit),
+        (trial) => exactSpectrum(faded, trial),
       )
     );
   }
 
-  invariants(rung: Rung, gain: number): number {
-    const unsafe = this.single.invariants(rung.h, gain, rung.limit);
+  invariants(faded: FadingChannel, gain: number): number {
+    const unsafe = this.single.invariants(faded.h, gain, faded.limit);
     return (
       unsafe.length &&
       this.climb(
         'invariants',
         2,
         unsafe,
-        (engine) => engine.invariants(rung.h, gain, rung.limit),
-        (trial) => sumAndProduct(exactSpectrum(rung, trial)),
+        (engine) => engine.invariants(faded.h, gain, faded.limit),
+        (trial) => sumAndProduct(exactSpectrum(faded, trial)),
       )
     );
   }
 
-  linearReceiver(rung: Rung, gain: number, row: number): number {
+  linearReceiver(faded: FadingChannel, gain: number, row: number): number {
     const compute = (engine: Engine): number[] => {
-      engine.setModem(modemAt(rung.job, row));
-      return engine.linearReceiver(rung.h, gain, rung.job.scheme[row], rung.limit);
+      engine.setModem(modemAt(faded.job, row));
+      return engine.linearReceiver(faded.h, gain, faded.job.scheme[row], faded.limit);
     };
     const unsafe = compute(this.single);
     return (
       unsafe.length &&
-      this.climb('capacities', 1, unsafe, compute, (trial) => [exactly(rung, trial).capacity(rung.job, row)])
+      this.climb('capacities', 1, unsafe, compute, (trial) => [exactly(faded, trial).capacity(faded.job, row)])
     );
   }
 

@@ -4,7 +4,7 @@ import { Worker } from 'node:worker_threads';
 import { addressSpace, NO_GUARD_PAGES, reservesGuardPages } from '../../base/address-space.js';
 import { InputError, messageOf } from '../../base/errors.js';
 import { packagePath } from '../../base/package.js';
-import { BELL_BYTES, type Briefing, type FromThread, type ToThread } from './protocol.js';
+import { MAILBOX_BYTES, type ThreadSetup, type FromThread, type ToThread } from './protocol.js';
 
 interface Ticket {
   request: ToThread;
@@ -19,7 +19,7 @@ interface Member {
 
 export interface PoolOptions {
   size: number;
-  briefing: Briefing;
+  setup: ThreadSetup;
   build?(source: string, elsewhere: boolean): Promise<string>;
   onFallback?(reason: string): void;
 }
@@ -108,13 +108,13 @@ export class Pool {
 
   private spawn(): Member {
     const thread: Member = { worker: standby.shift() ?? startWorker(), tickets: [] };
-    const bell = new SharedArrayBuffer(BELL_BYTES);
-    thread.worker.postMessage({ briefing: this.options.briefing, bell } satisfies ToThread);
+    const mailbox = new SharedArrayBuffer(MAILBOX_BYTES);
+    thread.worker.postMessage({ setup: this.options.setup, mailbox } satisfies ToThread);
     thread.worker.on('message', (message: FromThread) => {
       // A late result must not let go of a thread that is being stopped, or the process ends before `close` does.
       if (this.failure) return;
       if ('started' in message) return void (++this.started === this.options.size && delayOptimising());
-      if ('source' in message) return void this.ring(bell, this.options.build!(message.source, message.elsewhere));
+      if ('source' in message) return void this.post(mailbox, this.options.build!(message.source, message.elsewhere));
       if ('fallback' in message) return this.options.onFallback?.(message.fallback);
       const { resolve, reject } = thread.tickets.shift()!;
       if ('output' in message) resolve(message.output as never);
@@ -139,13 +139,13 @@ export class Pool {
     return thread;
   }
 
-  private async ring(bell: SharedArrayBuffer, built: Promise<string>): Promise<void> {
+  private async post(mailbox: SharedArrayBuffer, built: Promise<string>): Promise<void> {
     const reply = await built.then(
       (path) => ({ path }),
       (error) => ({ failure: messageOf(error) }),
     );
-    const length = new Int32Array(bell, 0, 1);
-    Atomics.store(length, 0, Buffer.from(bell, 4).write(JSON.stringify(reply)));
+    const length = new Int32Array(mailbox, 0, 1);
+    Atomics.store(length, 0, Buffer.from(mailbox, 4).write(JSON.stringify(reply)));
     Atomics.notify(length, 0);
   }
 

@@ -2,15 +2,15 @@
 import { type Target } from '../../../kernels/language/vector.js';
 
 /** What every thread is told before its first request. */
-export interface Briefing {
+export interface ThreadSetup {
   target: Target;
   unroll: boolean;
   /** Whatever else the threads' requests need, such as a sweep's plan. */
   context?: unknown;
 }
 
-/** The thread waits on `bell` for a library: its length in the first word, and then its path or a failure as JSON. */
-export type ToThread = { briefing: Briefing; bell: SharedArrayBuffer } | { kind: string; input: unknown };
+/** The thread waits on `mailbox` for a library: its length in the first word, and then its path or a failure as JSON. */
+export type ToThread = { setup: ThreadSetup; mailbox: SharedArrayBuffer } | { kind: string; input: unknown };
 
 export type FromThread =
   | { started: true }
@@ -20,4 +20,4 @@ export type FromThread =
   /** Why the thread has gone over to WebAssembly. */
   | { fallback: string };
 
-export const BELL_BYTES = 2 ** 14;
+export const MAILBOX_BYTES = 2 ** 14;

@@ -1,6 +1,6 @@
 // Turns an engine's planes into the rows of an outcome. Kernels leave a record for each row, which is read at the end.
 import { COMMON, RECORD } from '../../../kernels/simd/arena.js';
-import { between } from '../../../kernels/simd/selection.js';
+import { between } from '../../../kernels/simd/order-statistics.js';
 import { summarizeInvariants, summarizePlanes, sumPlanes } from '../../../kernels/simd/summary.js';
 import { outageRank, standardDeviation } from '../../model/statistics.js';
 import { BACKEND_NAMES } from '../backend.js';
@@ -26,19 +26,17 @@ export class Reducer {
     private readonly block: Block,
     private readonly engine: Engine,
   ) {
-    const { job, count, windows } = block;
+    const { job, count, outages } = block;
     this.result = { outcome: emptyOutcome({ ...job, trials: count }, 'cpu'), windows: [] };
-    const ranksOf = (q: number): number[] =>
-      windows === undefined
-        ? [outageRank(q, count)]
-        : typeof windows === 'number'
-          ? bracketRanks(q, count, windows)
-          : [];
+    const ranksOf = (q: number): number[] => {
+      if (outages.kind === 'capacities') return [outageRank(q, count)];
+      return outages.kind === 'brackets' ? bracketRanks(q, count, outages.standardErrors) : [];
+    };
     this.ranks = job.outage.flatMap(ranksOf);
     const clamped = this.ranks.map((rank) => Math.max(1, Math.min(count, rank)));
     this.highest = Math.max(0, ...clamped);
     this.recordBytes = 4 * (RECORD.ranked + clamped.length);
-    this.readsTail = job.keepTrials || windows !== undefined;
+    this.readsTail = job.keepTrials || outages.kind !== 'capacities';
     i32.set(clamped, COMMON.ranks / 4);
     // A row that gets no record is handed on.
     f32.fill(NaN, COMMON.records / 4, this.recordOf(job.snr.length) / 4);
@@ -46,7 +44,7 @@ export class Reducer {
 
   fromPlane(row: number, plane: number): void {
     const { engine, highest } = this;
-    const kept = engine.call(summarizePlanes, {
+    const stored = engine.call(summarizePlanes, {
       rows: 1,
       ranks: this.ranks.length,
       highest,
@@ -54,7 +52,7 @@ export class Reducer {
       keep: this.keepFor(row),
       start: engine.address('capacities', plane),
     });
-    if (this.readsTail) this.readTail(row, kept);
+    if (this.readsTail) this.readTail(row, stored);
   }
 
   /** For `fromInvariants`. */
@@ -65,7 +63,7 @@ export class Reducer {
   fromInvariants(first: number, end: number): void {
     const rows = this.readsTail ? 1 : end - first;
     for (let row = first; row < end; row += rows) {
-      const kept = this.engine.call(summarizeInvariants, {
+      const stored = this.engine.call(summarizeInvariants, {
         rows,
         ranks: this.ranks.length,
         highest: this.highest,
@@ -73,7 +71,7 @@ export class Reducer {
         keep: this.keepFor(row),
         gains: COMMON.gains + 4 * row,
       });
-      if (this.readsTail) this.readTail(row, kept);
+      if (this.readsTail) this.readTail(row, stored);
     }
   }
 
@@ -97,8 +95,8 @@ export class Reducer {
 
   finish(): BlockResult {
     const { capacity, std, min, max, outage } = this.result.outcome;
-    const { count, job, windows } = this.block;
-    const outages = windows === undefined ? this.ranks.length : 0;
+    const { count, job } = this.block;
+    const outages = this.block.outages.kind === 'capacities' ? this.ranks.length : 0;
     for (let row = 0; row < capacity.length; row++) {
       const at = this.recordOf(row) / 4;
       const mean = f32[at + RECORD.origin] + f32[at + RECORD.sum] / count;
@@ -123,30 +121,33 @@ export class Reducer {
 
   private keepEigenvalues(row: number): void {
     const { order } = this.engine.arena;
-    const kept = this.result.outcome.trialEigenvalues.subarray(row * this.block.count * order);
+    const stored = this.result.outcome.trialEigenvalues.subarray(row * this.block.count * order);
     for (let mode = 0; mode < order; mode++)
-      this.engine.plane('eigenvalues', mode).forEach((lambda, trial) => (kept[trial * order + mode] = lambda));
+      this.engine.plane('eigenvalues', mode).forEach((lambda, trial) => (stored[trial * order + mode] = lambda));
   }
 
   /** The highest capacity that the tail must hold, beside those that the ranks need. */
   private keepFor(row: number): number {
     if (!this.readsTail) return NOTHING;
-    const { job, windows } = this.block;
-    return job.keepTrials || typeof windows === 'number' ? Infinity : (windows?.[row].at(-1)?.[1] ?? NOTHING);
+    const { job, outages } = this.block;
+    if (job.keepTrials || outages.kind !== 'windows') return Infinity;
+    return outages.intervals[row].at(-1)?.[1] ?? NOTHING;
   }
 
-  private readTail(row: number, kept: number): void {
-    const { job, count, windows } = this.block;
+  private readTail(row: number, stored: number): void {
+    const { job, count, outages } = this.block;
     if (job.keepTrials)
       this.result.outcome.trialCapacities.set(f32.subarray(COMMON.tail / 4, COMMON.tail / 4 + count), row * count);
-    if (windows === undefined) return;
+    if (outages.kind === 'capacities') return;
     const ends = this.ranks.map((rank, i) =>
       rank < 1 ? 0 : rank > count ? Infinity : f32[this.recordOf(row) / 4 + RECORD.ranked + i],
     );
     const intervals =
-      typeof windows === 'number' ? disjoint(job.outage.map((_, i) => [ends[2 * i], ends[2 * i + 1]])) : windows[row];
+      outages.kind === 'brackets'
+        ? disjoint(job.outage.map((_, i) => [ends[2 * i], ends[2 * i + 1]]))
+        : outages.intervals[row];
     this.result.windows[row] = intervals.map(([low, high]) => {
-      const inside = this.engine.call(between, { count: kept, low, high });
+      const inside = this.engine.call(between, { count: stored, low, high });
       return windowOf(
         [low, high],
         f32.subarray(COMMON.buffers / 4, COMMON.buffers / 4 + inside),

@@ -2,7 +2,7 @@
 import { parentPort } from 'node:worker_threads';
 import { type Target } from '../../../kernels/language/vector.js';
 import { arenaOf, COMMON } from '../../../kernels/simd/arena.js';
-import { between } from '../../../kernels/simd/selection.js';
+import { between } from '../../../kernels/simd/order-statistics.js';
 import { WASM } from '../../../kernels/targets/wasm.js';
 import { InputError, messageOf } from '../../base/errors.js';
 import { type Job } from '../backend.js';
@@ -12,7 +12,7 @@ import { evaluateFading } from './fading.js';
 import { evaluateLineOfSight } from './line-of-sight.js';
 import { Machine } from './machine.js';
 import { type Build, NativeFailure, nativeLoader } from './native.js';
-import { type Briefing, type FromThread, type ToThread } from './protocol.js';
+import { type ThreadSetup, type FromThread, type ToThread } from './protocol.js';
 import { evaluateSingleTrials, type SingleTrials } from './single-trials.js';
 import { wasmLoader } from './wasm.js';
 
@@ -38,22 +38,22 @@ function buffersIn(value: unknown, found = new Set<ArrayBuffer>()): ArrayBuffer[
 }
 
 const builderOn =
-  (bell: SharedArrayBuffer): Build =>
+  (mailbox: SharedArrayBuffer): Build =>
   (source, elsewhere) => {
-    const length = new Int32Array(bell, 0, 1).fill(0);
+    const length = new Int32Array(mailbox, 0, 1).fill(0);
     send({ source, elsewhere });
     Atomics.wait(length, 0, 0);
-    const { path, failure } = JSON.parse(Buffer.from(bell, 4, length[0]).toString());
+    const { path, failure } = JSON.parse(Buffer.from(mailbox, 4, length[0]).toString());
     if (failure) throw new NativeFailure(failure);
     return path;
   };
 
-function threadFor({ target, unroll, context }: Briefing, bell: SharedArrayBuffer): Thread {
+function threadFor({ target, unroll, context }: ThreadSetup, mailbox: SharedArrayBuffer): Thread {
   let machine: Machine | undefined;
   const open = ({ name }: Target): Machine =>
     name === 'wasm'
       ? new Machine(WASM, wasmLoader(), unroll)
-      : new Machine(target, nativeLoader(target, builderOn(bell)), unroll);
+      : new Machine(target, nativeLoader(target, builderOn(mailbox)), unroll);
   const withMachine = <T>(use: (machine: Machine) => T): T => {
     try {
       return use((machine ??= open(target)));
@@ -90,8 +90,8 @@ export function serve(more: Handlers): void {
   let thread: Thread | undefined;
   let queue = Promise.resolve();
   const answer = async (message: ToThread): Promise<void> => {
-    if ('briefing' in message) {
-      thread = threadFor(message.briefing, message.bell);
+    if ('setup' in message) {
+      thread = threadFor(message.setup, message.mailbox);
       return send({ started: true });
     }
     try {

@@ -21,23 +21,23 @@ export interface Helpers {
 const SHARE = 0.02;
 const FIRST_SECONDS = 0.01;
 /** The rows of each answer that have one trial checked, as far as this many estimated seconds go. */
-const WITNESSES = { most: 8, seconds: 2e-6 };
+const AUDITED_ROWS = { most: 8, seconds: 2e-6 };
 
 function expectNear(what: string, actual: number, expected: number, tolerance: number): void {
   if (!(Math.abs(actual - expected) <= tolerance)) wrongResults(`${what} of ${actual} where float64 has ${expected}`);
 }
 
 /** Cheap enough for every row: the statistics must at least be consistent with each other. */
-function checkOrder({ job, windows }: Block, { outcome, witnesses, doubtful }: Answer): void {
+function checkOrder({ job, outages: request }: Block, { outcome, auditedCapacities, doubtful }: Answer): void {
   const { min, max, capacity, std, outage } = outcome;
-  const outages = windows === undefined ? job.outage.length : 0;
+  const outages = request.kind === 'capacities' ? job.outage.length : 0;
   let consistent = true;
   for (let row = 0; row < capacity.length; row++) {
     const reach = (max[row] - min[row]) / 2;
     const middle = min[row] + reach;
     const slack = reach + meanTolerance(max[row]);
     let inside = Math.abs(capacity[row] - middle) <= slack && std[row] <= 2 * slack;
-    inside &&= Math.abs(witnesses[row] - middle) <= slack || doubtful.has(row);
+    inside &&= Math.abs(auditedCapacities[row] - middle) <= slack || doubtful.has(row);
     for (let i = row * outages; i < (row + 1) * outages; i++) inside &&= Math.abs(outage[i] - middle) <= slack;
     consistent &&= inside || Number.isNaN(capacity[row]);
   }
@@ -64,7 +64,7 @@ export function checkWholeRow(outcome: Outcome, row: number, truth: Outcome, lee
 }
 
 /** A job that goes through the same kernels, is well conditioned, and is small enough for the reference. */
-export function rehearsalOf(job: Job, family: Family): Job {
+export function selfCheckOf(job: Job, family: Family): Job {
   const rx = rxPorts(job.shape);
   const tx = txPorts(job.shape);
   const schemes = {
@@ -95,17 +95,19 @@ export class Auditor {
   constructor(private readonly helpers: Helpers) {}
 
   /** Every row's order, and one trial of a few, chosen at random. */
-  async checkAnswer(block: Block, witness: number, answer: Answer): Promise<void> {
+  async checkAnswer(block: Block, auditedTrial: number, answer: Answer): Promise<void> {
     const { job, first } = block;
-    const { outcome, witnesses } = answer;
+    const { outcome, auditedCapacities } = answer;
     if (job.fading) checkOrder(block, answer);
-    const samples = Math.min(WITNESSES.most, Math.ceil(WITNESSES.seconds / rowSeconds(job)));
+    const samples = Math.min(AUDITED_ROWS.most, Math.ceil(AUDITED_ROWS.seconds / rowSeconds(job)));
     const picked = [
       outcome.capacity.findLastIndex((x) => !Number.isNaN(x)),
       ...times(samples, () => Math.floor(Math.random() * job.snr.length)),
     ];
     const rows = [...new Set(picked)]
-      .filter((row) => row >= 0 && !Number.isNaN(outcome.capacity[row]) && !answer.doubtful.get(row)?.includes(witness))
+      .filter(
+        (row) => row >= 0 && !Number.isNaN(outcome.capacity[row]) && !answer.doubtful.get(row)?.includes(auditedTrial),
+      )
       .sort((a, b) => a - b);
     if (rows.length === 0) return;
     const sample = selectRows(job, rows);
@@ -113,8 +115,10 @@ export class Auditor {
       const truth = await this.helpers.cpu(sample);
       return rows.forEach((row, i) => checkWholeRow(outcome, row, takeOutcome(truth, [i]), 1));
     }
-    const redone = await this.helpers.trials({ job: sample, trials: rows.map(() => [first + witness]) });
-    rows.forEach((row, i) => expectNear('a capacity', witnesses[row], redone[i].capacities[0], TRIAL_TOLERANCE));
+    const redone = await this.helpers.trials({ job: sample, trials: rows.map(() => [first + auditedTrial]) });
+    rows.forEach((row, i) =>
+      expectNear('a capacity', auditedCapacities[row], redone[i].capacities[0], TRIAL_TOLERANCE),
+    );
   }
 
   /** One whole row, if there is time for it. The CPU's kernels have the same promise, so the two may differ by twice that. */

@@ -24,7 +24,7 @@ type Create = (flags: string[]) => GPU;
 async function loadDawn(): Promise<Create> {
   try {
     const { create, globals } = await import('webgpu');
-    // Dawn shuts down if an instance is collected, so they are kept with the globals.
+    // Dawn shuts down if an instance is collected, so they are held with the globals.
     const { instances } = Object.assign(globalThis, globals, { instances: [] as GPU[] });
     return (flags) => instances[instances.push(create(flags)) - 1];
   } catch (error) {

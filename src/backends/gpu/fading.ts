@@ -1,10 +1,10 @@
-// Submits one block of a fading job: draws, capacities, sums and outage selection, all on the device.
+// Submits one block of a fading job: draws, capacities, sums and outages, all on the device.
 import { CHOLESKY_ROWS, choleskyPlan, directGram, drawGram, logDeterminants } from '../../../kernels/gpu/cholesky.js';
 import { correlate, draws, SCATTER } from '../../../kernels/gpu/draws.js';
 import { CHANNEL, CHANNEL_SIZE, CUTOFF, MOST_FLOATS, ROW, ROW_SIZE } from '../../../kernels/gpu/layout.js';
-import { selection, SPILL, WINDOWS } from '../../../kernels/gpu/selection.js';
+import { orderStatistics, SPILL, WINDOWS } from '../../../kernels/gpu/order-statistics.js';
 import { CLOSED_FORM_WIDTH } from '../../../kernels/gpu/sources.js';
-import { ORIGIN_TRIALS, PIECE, pilot, tally } from '../../../kernels/gpu/tally.js';
+import { ORIGIN_TRIALS, PIECE, pilot, sumTrials } from '../../../kernels/gpu/statistics.js';
 import { rowSeconds } from '../cost.js';
 import { scaleEigenvalues, strandsOf } from '../mixture.js';
 import { hostClock } from './clock.js';
@@ -13,7 +13,7 @@ import { type Pacer } from './pacer.js';
 import { type BlockRequest, layoutFor } from './protocol.js';
 import { type Group, MOST_ITEMS, padded, Stages } from './stages.js';
 import { fadingTables, type FadingTables, itemsOf, scatterTable } from './tables.js';
-import { type Decoded, Tallies } from './tallies.js';
+import { type Decoded, StatisticsReader } from './statistics.js';
 
 /** Runs of trials whose least capacities give the cutoff. With this many, a tail seldom falls short. */
 const RUNS = 64;
@@ -23,7 +23,7 @@ const RUN_SHARE = 0.3;
 export class FadingRun {
   private readonly stages: Stages;
   private readonly tables: FadingTables;
-  private readonly tallies: Tallies;
+  private readonly statistics: StatisticsReader;
   private readonly items: Uint32Array;
   /** The parameters that every group has. */
   private readonly common: Record<string, number> & Pick<Group, 'count' | 'lanes' | 'fading'>;
@@ -36,35 +36,35 @@ export class FadingRun {
     private readonly request: BlockRequest,
     whole: boolean,
   ) {
-    const { job, family, count, witness, windows } = request;
+    const { job, family, count, auditedTrial, outages } = request;
     const layout = layoutFor(job, family);
     this.stages = new Stages(device, layout);
     this.tables = fadingTables(job);
-    this.tallies = new Tallies(request);
-    const { size: tallySize, modes, ranks, highest, pieces, pitch } = this.tallies;
+    this.statistics = new StatisticsReader(request);
+    const { size: statisticsSize, modes, ranks, highest, pieces, pitch } = this.statistics;
     const run = Math.min(8, Math.floor((RUN_SHARE * count) / highest));
     const estimates =
-      !whole && !job.keepTrials && !Array.isArray(windows) && highest > 0 && run > 1 && count >= 4 * RUNS * run;
+      !whole && !job.keepTrials && outages.kind !== 'windows' && highest > 0 && run > 1 && count >= 4 * RUNS * run;
     this.common = {
       count,
       lanes: padded(count),
       fading: 1,
-      witness,
-      tallySize,
+      auditedTrial,
+      statisticsSize,
       modes,
       highest,
       pieces,
       pitch,
       ranks: ranks.length,
       pieceSize: PIECE.modes + (modes && modes + 1),
-      windows: windows === undefined ? WINDOWS.whereNeeded : Array.isArray(windows) ? WINDOWS.given : WINDOWS.byRank,
+      windows: { capacities: WINDOWS.whereNeeded, brackets: WINDOWS.byRank, windows: WINDOWS.given }[outages.kind],
       ...(estimates ? { runs: RUNS, run } : { runs: 1, run: Math.min(count, ORIGIN_TRIALS) }),
     };
     const usual = estimates ? CUTOFF.estimated : highest > 0 || job.keepTrials ? CUTOFF.everything : CUTOFF.nothing;
     for (let row = 0; row < job.snr.length; row++) {
       const reach =
-        Array.isArray(windows) && !job.keepTrials
-          ? Math.max(CUTOFF.nothing, ...windows[row].map(([, high]) => high))
+        outages.kind === 'windows' && !job.keepTrials
+          ? Math.max(CUTOFF.nothing, ...outages.intervals[row].map(([, high]) => high))
           : usual;
       this.tables.rows[row * ROW_SIZE + ROW.cutoff] = Math.min(reach, CUTOFF.everything);
     }
@@ -80,17 +80,17 @@ export class FadingRun {
 
   /** Resolves once all is submitted, so that the next job can follow while this one's answer is awaited. */
   async submit(spill: string): Promise<{ decoded: Promise<Decoded | undefined> }> {
-    const { device, pacer, stages, tables, tallies, items, request } = this;
+    const { device, pacer, stages, tables, statistics, items, request } = this;
     const { job, count, family } = request;
     for (const name of ['directs', 'channels', 'rows'] as const) device.upload(name, tables[name]);
     device.upload('scatters', scatterTable(tables.scatters));
     device.upload('items', items);
-    device.upload('ranks', Int32Array.from(tallies.ranks));
-    device.upload('bounds', tallies.bounds());
+    device.upload('ranks', Int32Array.from(statistics.ranks));
+    device.upload('bounds', statistics.bounds());
     device.buffer(spill, 2 * (SPILL.room + 1));
     device.upload(spill, new Uint32Array(1));
-    const words = job.snr.length * tallies.size;
-    device.buffer('tallies', words);
+    const words = job.snr.length * statistics.size;
+    device.buffer('statistics', words);
     if (family === 'determinant' && !stages.layout.closedForm) this.formDirectGrams();
 
     const itemWork = (count * rowSeconds(job) * job.snr.length) / (items.length - 1);
@@ -106,15 +106,15 @@ export class FadingRun {
       const spilt =
         pairs > 0 ? (await device.read([device.buffer(spill), 2 * (pairs + 1)])).subarray(2) : new Float32Array();
       const started = hostClock();
-      const decoded = tallies.decode(floats, spilt);
-      device.traffic.deviceBytes += 4 * tallies.moved;
+      const decoded = statistics.decode(floats, spilt);
+      device.traffic.deviceBytes += 4 * statistics.moved;
       if (job.shape.shaded) scaleEigenvalues(decoded.outcome, tables.powers);
       device.traffic.hostSeconds += hostClock() - started;
       return decoded;
     };
     return {
       decoded: Promise.all([
-        device.read([device.buffer('tallies'), words], [device.buffer(spill), 1]),
+        device.read([device.buffer('statistics'), words], [device.buffer(spill), 1]),
         ...this.reads,
       ]).then(decode),
     };
@@ -156,12 +156,12 @@ export class FadingRun {
 
   /** Records one group, and returns the item after it. */
   private async reduce(firstItem: number, most: number, spill: GPUBuffer): Promise<number> {
-    const { device, stages, tallies, common } = this;
+    const { device, stages, statistics, common } = this;
     const { closedForm, family } = stages.layout;
     const group = this.groupOf(firstItem, most);
     const total = group.scatters * group.lanes;
     this.draw({ ...group, total });
-    const wantsModes = this.request.job.keepTrials && tallies.modes > 0;
+    const wantsModes = this.request.job.keepTrials && statistics.modes > 0;
     const spectra = family === 'spectrum' && (!closedForm || wantsModes) ? await stages.spectra(group) : undefined;
     const capacities =
       family === 'linear'
@@ -174,11 +174,11 @@ export class FadingRun {
     device.buffer('pieces', group.rows * common.pieces * common.pieceSize);
     const store = device.buffer('store', group.rows * common.pieces * common.pitch);
     stages.run(pilot, { ...values, threads: values.items }, { spectra, capacities });
-    stages.run(tally, { ...values, threads: values.items * common.pieces }, { spectra, capacities });
-    device.run('selection', selection, { ...values, groups: group.rows }, { spill });
+    stages.run(sumTrials, { ...values, threads: values.items * common.pieces }, { spectra, capacities });
+    device.run('orderStatistics', orderStatistics, { ...values, groups: group.rows }, { spill });
     // A wave of 32 items reads a trial's 32 bytes of draws once.
     const drawn = closedForm ? 32 * (common.count + common.runs * common.run) * Math.ceil(group.items / 32) : 0;
-    device.traffic.deviceBytes += drawn + 8 * group.rows * (common.pieces * common.pieceSize + common.tallySize);
+    device.traffic.deviceBytes += drawn + 8 * group.rows * (common.pieces * common.pieceSize + common.statisticsSize);
     if (this.request.job.keepTrials) {
       const modes: [GPUBuffer, number][] = wantsModes
         ? [[spectra!, group.channels * group.lanes * stages.layout.spectrumSize]]
@@ -186,7 +186,7 @@ export class FadingRun {
       this.reads.push(
         device
           .read([store, group.rows * common.pieces * common.pitch], ...modes)
-          .then((floats) => tallies.keep(group, floats)),
+          .then((floats) => statistics.keep(group, floats)),
       );
     }
     return firstItem + group.items;
@@ -225,14 +225,14 @@ export class FadingRun {
 
   private factor(group: Group & { items: number; total: number }): GPUBuffer {
     const { device, stages } = this;
-    const { threads, slots, crew } = choleskyPlan(stages.layout);
+    const { threads, slots, launch } = choleskyPlan(stages.layout);
     if (device.resident.grams !== device.resident.draws) {
       device.buffer('drawGrams', 2 * group.total * slots.length * threads ** 2);
       stages.run(drawGram, { ...group, threads: group.total * threads ** 2 });
       device.resident.grams = device.resident.draws;
     }
     const capacities = device.buffer('capacities', group.rows * group.lanes);
-    stages.run(logDeterminants, { ...group, groups: group.items * Math.ceil(group.count / crew.teams) });
+    stages.run(logDeterminants, { ...group, groups: group.items * Math.ceil(group.count / launch.teams) });
     return capacities;
   }
 }

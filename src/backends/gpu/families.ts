@@ -24,7 +24,7 @@ export function fits(job: Job, { workgroupBytes }: Adapter): boolean {
     spectral.unrolled ||
     (hasByte(job.scheme, SCHEME.mmse) || hasByte(job.scheme, SCHEME.zf)
       ? receiverBytes(linear) <= workgroupBytes
-      : bidiagonalPlan(spectral).crew.teams > 0)
+      : bidiagonalPlan(spectral).launch.teams > 0)
   );
 }
 

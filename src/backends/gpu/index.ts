@@ -2,15 +2,15 @@
 import { type Family, MOST_FLOATS } from '../../../kernels/gpu/layout.js';
 import { rxPorts, txPorts } from '../../model/geometry.js';
 import { type Backend, BACKEND_NAMES, type Job, type Outcome, type Partials } from '../backend.js';
-import { type Block, type BlockResult, evaluateInBlocks } from '../blocks.js';
+import { type Block, type BlockResult, evaluateInBlocks, OUTAGE_CAPACITIES } from '../blocks.js';
 import { byReceiver, emptyOutcome, geometryRuns, placeRows, rowsWhere, selectRows, takeOutcome } from '../job.js';
 import { chooseAdapter } from './adapters.js';
-import { Auditor, checkWholeRow, type Helpers, rehearsalOf } from './audit.js';
+import { Auditor, checkWholeRow, type Helpers, selfCheckOf } from './audit.js';
 import { Connection } from './connection.js';
 import { familiesOf, fits } from './families.js';
 import { mendRow } from './mend.js';
 import { type Adapter, layoutFor, TARGET_SECONDS } from './protocol.js';
-import { tallySize } from './tallies.js';
+import { statisticsSize } from './statistics.js';
 
 /** The blocks of one job that may be under way. */
 const WIDTH = 3;
@@ -23,7 +23,7 @@ export class GpuBackend implements Backend {
   readonly batchesInFlight = 4;
   private readonly auditor: Auditor;
   /** For each set of kernels, its check against the reference. */
-  private readonly rehearsals = new Map<string, Promise<void>>();
+  private readonly selfChecks = new Map<string, Promise<void>>();
 
   private constructor(
     readonly connection: Connection,
@@ -66,7 +66,7 @@ export class GpuBackend implements Backend {
     const rows = job.snr.length;
     const numbers = 2 * rxPorts(job.shape) * txPorts(job.shape);
     const tooLarge = (matrices: number): boolean =>
-      channels > 1 && Math.max(numbers * matrices, rows * tallySize(job)) > MOST_FLOATS / 2;
+      channels > 1 && Math.max(numbers * matrices, rows * statisticsSize(job)) > MOST_FLOATS / 2;
     const middle = job.firstRow[channels >> 1];
     const parts: { family?: Family; rows?: number[] }[] = !this.fits(job)
       ? []
@@ -94,14 +94,14 @@ export class GpuBackend implements Backend {
         : partials({ key: [block, this.device], by: this.name, job, trials: block.count }, () =>
             this.compute(block, family),
           );
-    await this.rehearse(job, family);
+    await this.selfCheck(job, family);
     const outcome = await evaluateInBlocks(job, this.name, { size, width: WIDTH, run });
     await this.auditor.checkOutcome(job, outcome);
     return outcome;
   }
 
   /** The self-check, once for each family of kernels at each size. */
-  private rehearse(job: Job, family: Family): Promise<void> {
+  private selfCheck(job: Job, family: Family): Promise<void> {
     const key = JSON.stringify([
       rxPorts(job.shape),
       txPorts(job.shape),
@@ -113,18 +113,18 @@ export class GpuBackend implements Backend {
     ]);
     const check = async (small: Job): Promise<void> => {
       const [{ outcome }, truth] = await Promise.all([
-        this.compute({ job: small, first: 0, count: small.trials }, family),
+        this.compute({ job: small, first: 0, count: small.trials, outages: OUTAGE_CAPACITIES }, family),
         this.helpers.reference(small),
       ]);
       for (const row of [0, 1]) checkWholeRow(outcome, row, takeOutcome(truth, [row]), 1);
     };
-    if (!this.rehearsals.has(key)) this.rehearsals.set(key, check(rehearsalOf(job, family)));
-    return this.rehearsals.get(key)!;
+    if (!this.selfChecks.has(key)) this.selfChecks.set(key, check(selfCheckOf(job, family)));
+    return this.selfChecks.get(key)!;
   }
 
   private async compute(block: Block, family: Family): Promise<BlockResult> {
-    const witness = Math.floor(Math.random() * block.count);
-    const answer = await this.connection.ask({ ...block, family, witness });
+    const auditedTrial = Math.floor(Math.random() * block.count);
+    const answer = await this.connection.ask({ ...block, family, auditedTrial });
     answer.outcome.redone = new Float64Array(answer.outcome.std.length * BACKEND_NAMES.length);
     const doubtful = [...answer.doubtful].sort(([a], [b]) => a - b);
     if (doubtful.length > 0) {
@@ -138,7 +138,7 @@ export class GpuBackend implements Backend {
       });
       doubtful.forEach(([row, places], i) => mendRow(block, answer, row, places, redone[i]));
     }
-    await this.auditor.checkAnswer(block, witness, answer);
+    await this.auditor.checkAnswer(block, auditedTrial, answer);
     return { outcome: answer.outcome, windows: answer.windows };
   }
 }

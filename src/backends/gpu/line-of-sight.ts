@@ -151,7 +151,7 @@ export async function submitLineOfSight(
   const finish = (): Answer => {
     if (!plain) scaleEigenvalues(outcome, powers);
     keepOnlyTrial(job, outcome);
-    return { outcome, windows: [], witnesses: Float32Array.from(outcome.capacity), doubtful: new Map() };
+    return { outcome, windows: [], auditedCapacities: Float32Array.from(outcome.capacity), doubtful: new Map() };
   };
   return { answer: Promise.all(reads).then(finish) };
 }

@@ -8,7 +8,7 @@ import { type Answer } from './protocol.js';
 
 /** `places` are the trials' places in the block. */
 export function mendRow(
-  { job, count, windows: asked }: Block,
+  { job, count, outages }: Block,
   { outcome, windows }: Answer,
   row: number,
   places: number[],
@@ -33,7 +33,7 @@ export function mendRow(
   );
   windows[row].forEach((window, i) => {
     absorbWindow(window, windowOf([window.low, window.high], capacities, 0));
-    if (asked === undefined)
+    if (outages.kind === 'capacities')
       outcome.outage[row * job.outage.length + i] = valueAt(window, outageRank(job.outage[i], count));
   });
 }

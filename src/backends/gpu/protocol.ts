@@ -36,12 +36,12 @@ export interface BlockRequest extends Block {
   id: number;
   family: Family;
   /** A trial of the block whose capacity comes back for every row, to be checked. */
-  witness: number;
+  auditedTrial: number;
 }
 
 /** A row's statistics leave out its unsafe trials. Such a row has windows even in a job of one block. */
 export interface Answer extends BlockResult {
-  witnesses: Float32Array;
+  auditedCapacities: Float32Array;
   /** The rows that have unsafe trials, each with their places in the block. */
   doubtful: Map<number, number[]>;
 }

@@ -1,24 +1,23 @@
 // The driver's requests. They are submitted one after another, and each is awaited while the next is submitted.
+import pLimit from 'p-limit';
 import { emptyOutcome, placeRows, rowsWhere, selectRows } from '../job.js';
-import { type Interval } from '../windows.js';
 import { type Device } from './device.js';
 import { FadingRun } from './fading.js';
 import { submitLineOfSight } from './line-of-sight.js';
 import { Pacer } from './pacer.js';
 import { type Answer, type BlockRequest } from './protocol.js';
-import { type Decoded } from './tallies.js';
+import { type Decoded } from './statistics.js';
 
-import pLimit from 'p-limit';
-
-const rowsOf = (request: BlockRequest, rows: number[]): BlockRequest => ({
-  ...request,
-  job: selectRows(request.job, rows),
-  windows: Array.isArray(request.windows) ? rows.map((row) => (request.windows as Interval[][])[row]) : request.windows,
-});
+function rowsOf(request: BlockRequest, rows: number[]): BlockRequest {
+  const { job, outages } = request;
+  const part = { ...request, job: selectRows(job, rows) };
+  if (outages.kind !== 'windows') return part;
+  return { ...part, outages: { kind: 'windows', intervals: rows.map((row) => outages.intervals[row]) } };
+}
 
 function placeAnswer(whole: Answer, part: Answer, rows: number[]): void {
   placeRows(whole.outcome, part.outcome, rows);
-  rows.forEach((row, i) => (whole.witnesses[row] = part.witnesses[i]));
+  rows.forEach((row, i) => (whole.auditedCapacities[row] = part.auditedCapacities[i]));
   part.windows.forEach((own, i) => (whole.windows[rows[i]] = own));
   for (const [i, trials] of part.doubtful) whole.doubtful.set(rows[i], trials);
 }
@@ -48,7 +47,7 @@ export class RequestQueue {
     const answer = decoded ?? {
       outcome: emptyOutcome({ ...job, trials: count }, 'gpu'),
       windows: [],
-      witnesses: new Float32Array(rows.length),
+      auditedCapacities: new Float32Array(rows.length),
       doubtful: new Map(),
     };
     for (const part of decoded ? [decoded.short] : [rows.slice(0, middle), rows.slice(middle)])

@@ -47,7 +47,7 @@ export class Stages {
       : { ...group, firstChannel: 0, count: channels, lanes: channels, total: channels };
     device.buffer('bands', 2 * values.total * layout.order);
     const spectra = device.buffer('spectra', (fading ? channels : 1) * values.lanes * layout.order);
-    this.run(bidiagonal, { ...values, groups: Math.ceil(values.total / bidiagonalPlan(layout).crew.teams) });
+    this.run(bidiagonal, { ...values, groups: Math.ceil(values.total / bidiagonalPlan(layout).launch.teams) });
     this.run(bisection, { ...values, threads: values.total * layout.order });
     return spectra;
   }

@@ -116,7 +116,8 @@ function readCases(text: string, file: string, variables: string[], guessed: boo
   const numbers = columns.flatMap(({ at, label }) => (label ? [] : body.map((cells) => plain(cells[at] ?? ''))));
   const decimalCommas = hasDecimalCommas(numbers, delimiter);
   const raw = body.flatMap((cells, i) => {
-    const [own, number]: [Record<string, string>, number] = [{}, row + i + 2];
+    const own: Record<string, string> = {};
+    const number = row + i + 2;
     if (cells.every((cell) => !plain(cell))) return [];
     if (cells.slice(header.length).some(plain))
       throw new InputError(

@@ -1,5 +1,5 @@
 // One workgroup for each row adds up its pieces, and finds all its order statistics in one radix selection on the tail.
-import { MARK, PIECE, TALLY } from './tally.js';
+import { MARK, PIECE, STATISTICS } from './statistics.js';
 import { each, type Shader, shader } from './wgsl.js';
 
 const THREADS = 64;
@@ -24,7 +24,7 @@ export const WINDOWS = { whereNeeded: 0, byRank: 1, given: 2 } as const;
 const overTail = (body: string): string => `
     for (var list = thread; list < p.pieces * shares; list += ${THREADS}u) {
       let piece = group * p.pieces + list / shares;
-      let end = piece * p.pitch + pieces[piece * p.pieceSize + ${PIECE.kept}u];
+      let end = piece * p.pitch + pieces[piece * p.pieceSize + ${PIECE.stored}u];
       for (var at = piece * p.pitch + list % shares; at < end; at += shares) {
         let x = store[at];
         ${body}
@@ -39,12 +39,12 @@ const SUMS = `
     let at = (group * p.pieces + piece) * p.pieceSize;
     partial += bitcast<vec2f>(vec2u(pieces[at + ${PIECE.sum}u], pieces[at + ${PIECE.squares}u]));
     extremes = max(extremes, vec2u(~pieces[at + ${PIECE.min}u], pieces[at + ${PIECE.max}u]));
-    counts += vec3u(pieces[at + ${PIECE.counts}u] >> 16u, pieces[at + ${PIECE.counts}u] & 0xffffu, pieces[at + ${PIECE.kept}u]);
+    counts += vec3u(pieces[at + ${PIECE.counts}u] >> 16u, pieces[at + ${PIECE.counts}u] & 0xffffu, pieces[at + ${PIECE.stored}u]);
   }
   for (var word = thread; word + ${PIECE.modes}u < p.pieceSize; word += ${THREADS}u) {
     var sum = 0.0;
     for (var piece = 0u; piece < p.pieces; piece++) { sum += bitcast<f32>(pieces[(group * p.pieces + piece) * p.pieceSize + ${PIECE.modes}u + word]); }
-    tallies[own + ${TALLY.modes}u + p.modes + word] = bitcast<u32>(sum);
+    statistics[own + ${STATISTICS.modes}u + p.modes + word] = bitcast<u32>(sum);
   }
   if (thread < p.pieces) {
     sums[thread] = partial;
@@ -56,19 +56,19 @@ const SUMS = `
     for (var i = 1u; i < min(p.pieces, ${THREADS}u); i++) { partial += sums[i]; }
     let count = atomicLoad(&totals[0]);
     let doubtful = atomicLoad(&totals[1]);
-    let kept = atomicLoad(&totals[2]);
+    let stored = atomicLoad(&totals[2]);
     let least = ~atomicLoad(&totals[3]);
     let greatest = atomicLoad(&totals[4]);
-    let short = p.windows != ${WINDOWS.given}u && kept < count && kept - doubtful < p.highest;
-    tallies[own + ${TALLY.count}u] = count;
-    tallies[own + ${TALLY.doubtful}u] = doubtful;
-    tallies[own + ${TALLY.short}u] = u32(short);
-    tallies[own + ${TALLY.sum}u] = bitcast<u32>(partial.x);
-    tallies[own + ${TALLY.squares}u] = bitcast<u32>(partial.y);
-    tallies[own + ${TALLY.min}u] = least;
-    tallies[own + ${TALLY.max}u] = greatest;
-    let width = 32u - countLeadingZeros(max(least, min(greatest, tallies[own + ${TALLY.cutoff}u])) - least);
-    tallies[own + ${TALLY.moved}u] = kept * (1u + (width + bits - 1u) / bits);
+    let short = p.windows != ${WINDOWS.given}u && stored < count && stored - doubtful < p.highest;
+    statistics[own + ${STATISTICS.count}u] = count;
+    statistics[own + ${STATISTICS.doubtful}u] = doubtful;
+    statistics[own + ${STATISTICS.short}u] = u32(short);
+    statistics[own + ${STATISTICS.sum}u] = bitcast<u32>(partial.x);
+    statistics[own + ${STATISTICS.squares}u] = bitcast<u32>(partial.y);
+    statistics[own + ${STATISTICS.min}u] = least;
+    statistics[own + ${STATISTICS.max}u] = greatest;
+    let width = 32u - countLeadingZeros(max(least, min(greatest, statistics[own + ${STATISTICS.cutoff}u])) - least);
+    statistics[own + ${STATISTICS.moved}u] = stored * (1u + (width + bits - 1u) / bits);
     outlook = Outlook(short || doubtful * ${1 / MOST_DOUBTFUL}u > count, doubtful, count - doubtful, least, width);
   }`;
 
@@ -113,7 +113,7 @@ const SELECTION = `
     for (var bin = thread; bin < p.ranks << bits; bin += ${THREADS}u) { atomicStore(&bins[bin], 0u); }
     workgroupBarrier();
   }
-  for (var i = thread; i < p.ranks; i += ${THREADS}u) { tallies[own + p.tallySize - p.ranks + i] = lows[side + i]; }`;
+  for (var i = thread; i < p.ranks; i += ${THREADS}u) { statistics[own + p.statisticsSize - p.ranks + i] = lows[side + i]; }`;
 
 const SPILLING = `
   for (var window = 0u; 2u * window < p.ranks; window++) {
@@ -133,12 +133,22 @@ const SPILLING = `
   }`;
 
 /** `ranks` has a lower and an upper rank for each outage, and the highest of them is `p.highest`. */
-export const selection = (): Shader =>
+export const orderStatistics = (): Shader =>
   shader(
     {
-      parameters: ['firstRow', 'tallySize', 'pieces', 'pieceSize', 'pitch', 'modes', 'ranks', 'highest', 'windows'],
+      parameters: [
+        'firstRow',
+        'statisticsSize',
+        'pieces',
+        'pieceSize',
+        'pitch',
+        'modes',
+        'ranks',
+        'highest',
+        'windows',
+      ],
       reads: { pieces: 'u32', store: 'u32', ranks: 'u32', bounds: 'u32' },
-      writes: { tallies: 'u32', spill: 'atomic<u32>' },
+      writes: { statistics: 'u32', spill: 'atomic<u32>' },
       threads: THREADS,
       declarations: `
 struct Outlook { done: bool, doubtful: u32, safe: u32, least: u32, width: u32 }
@@ -158,7 +168,7 @@ fn spillPair(group: u32, kind: u32, value: u32) {
 }`,
     },
     `
-  let own = (p.firstRow + group) * p.tallySize;
+  let own = (p.firstRow + group) * p.statisticsSize;
   let shares = max(1u, ${THREADS}u / p.pieces);
   let bits = min(8u, firstLeadingBit(${BINS}u / max(p.ranks, 1u)));
   ${SUMS}

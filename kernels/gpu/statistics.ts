@@ -5,13 +5,13 @@ import { type Source, SOURCE_PARAMETERS, trialSource } from './sources.js';
 import { each, type Shader, shader } from './wgsl.js';
 
 /**
- * The words of a row's tally. `moved` counts the words of its tail that were written and read. The sums are of capacity − origin, over the safe trials. With eigenvalues, those of the first
+ * The words of a row's statistics. `moved` counts the words of its tail that were written and read. The sums are of capacity − origin, over the safe trials. With eigenvalues, those of the first
  * trial follow, then the sums of their offsets from these, then that of the degrees of freedom. The order statistics come last.
  */
-export const TALLY = {
+export const STATISTICS = {
   origin: 0,
   cutoff: 1,
-  witness: 2,
+  auditedTrial: 2,
   count: 3,
   doubtful: 4,
   short: 5,
@@ -24,7 +24,7 @@ export const TALLY = {
 } as const;
 
 /** What a thread leaves for each row. `counts` has its trials above its unsafe ones, in 16 bits each. */
-export const PIECE = { sum: 0, squares: 1, min: 2, max: 3, counts: 4, kept: 5, modes: 6 } as const;
+export const PIECE = { sum: 0, squares: 1, min: 2, max: 3, counts: 4, stored: 5, modes: 6 } as const;
 
 /** An unsafe trial is stored as its number with these bits set, and so sorts after every capacity. */
 export const MARK = 0xc0000000;
@@ -44,16 +44,16 @@ const loadRows = ({ width }: Source): string =>
   each(0, width, (i) => `let row${i} = rows[start + min(${i}u, size - 1u)];`);
 
 /**
- * One thread for each item finds an origin for the sums, and the capacities of the witness. The cutoff that it estimates
+ * One thread for each item finds an origin for the sums, and the capacities of the audited trial. The cutoff that it estimates
  * is the mean of the least capacities of `runs` runs of `run` trials.
  */
 export function pilot(layout: Layout): Shader {
   const source = trialSource(layout);
   return shader(
     {
-      parameters: [...SOURCE_PARAMETERS, 'tallySize', 'runs', 'run', 'witness', 'modes'],
+      parameters: [...SOURCE_PARAMETERS, 'statisticsSize', 'runs', 'run', 'auditedTrial', 'modes'],
       reads: { rows: 'Row', ...source.reads },
-      writes: { tallies: 'f32' },
+      writes: { statistics: 'f32' },
       declarations: `${IS_SAFE}\n${source.declarations}`,
     },
     `
@@ -66,22 +66,22 @@ export function pilot(layout: Layout): Shader {
   var least = vec4f(${CUTOFF.everything});
   let last = p.runs * p.run;
   for (var step = 0u; step <= last; step++) {
-    let trial = select(step, p.witness, step == last);
+    let trial = select(step, p.auditedTrial, step == last);
     ${source.common}
     ${eachRow(
       source,
       (i) => `
       let capacity = ${source.capacity(`row${i}`)};
-      let own = (start + ${i}u) * p.tallySize;
+      let own = (start + ${i}u) * p.statisticsSize;
       if (step == last) {
-        tallies[own + ${TALLY.origin}u] = origins[${i}];
-        tallies[own + ${TALLY.cutoff}u] = select(row${i}.cutoff, means[${i}], row${i}.cutoff == ${CUTOFF.estimated});
-        tallies[own + ${TALLY.witness}u] = capacity;
+        statistics[own + ${STATISTICS.origin}u] = origins[${i}];
+        statistics[own + ${STATISTICS.cutoff}u] = select(row${i}.cutoff, means[${i}], row${i}.cutoff == ${CUTOFF.estimated});
+        statistics[own + ${STATISTICS.auditedTrial}u] = capacity;
       } else if (isSafe(capacity)) {
         origins[${i}] = select(origins[${i}], capacity, step < ${ORIGIN_TRIALS}u);
         least[${i}] = min(least[${i}], capacity);
       }
-      for (var mode = 0u; step == 0u && mode < p.modes; mode++) { tallies[own + ${TALLY.modes}u + mode] = ${source.eigenvalue}; }`,
+      for (var mode = 0u; step == 0u && mode < p.modes; mode++) { statistics[own + ${STATISTICS.modes}u + mode] = ${source.eigenvalue}; }`,
     )}
     if (step % p.run == p.run - 1u) {
       means += least / f32(p.runs);
@@ -92,13 +92,13 @@ export function pilot(layout: Layout): Shader {
 }
 
 /** One thread for each piece of each item. A piece's tail lies in `pitch` words of the store. */
-export function tally(layout: Layout): Shader {
+export function sumTrials(layout: Layout): Shader {
   const source = trialSource(layout);
   const trials = 'for (var trial = piece; trial < p.count; trial += p.pieces)';
   const modes = `
   for (var first = 0u; first < p.modes; first += 4u) {
     var origins = vec4f(0.0);
-    ${each(0, Math.min(4, layout.order), (j) => `origins[${j}] = tallies[start * p.tallySize + ${TALLY.modes}u + min(first + ${j}u, p.modes - 1u)];`)}
+    ${each(0, Math.min(4, layout.order), (j) => `origins[${j}] = statistics[start * p.statisticsSize + ${STATISTICS.modes}u + min(first + ${j}u, p.modes - 1u)];`)}
     var sums = vec4f(0.0);
     ${trials} {
       ${source.common}
@@ -119,8 +119,8 @@ export function tally(layout: Layout): Shader {
   }`;
   return shader(
     {
-      parameters: [...SOURCE_PARAMETERS, 'tallySize', 'count', 'pieces', 'pieceSize', 'pitch', 'modes'],
-      reads: { rows: 'Row', tallies: 'f32', ...source.reads },
+      parameters: [...SOURCE_PARAMETERS, 'statisticsSize', 'count', 'pieces', 'pieceSize', 'pitch', 'modes'],
+      reads: { rows: 'Row', statistics: 'f32', ...source.reads },
       writes: { pieces: 'u32', store: 'u32' },
       declarations: `${IS_SAFE}\n${source.declarations}`,
     },
@@ -135,8 +135,8 @@ export function tally(layout: Layout): Shader {
     0,
     source.width,
     (i) => `
-  let origin${i} = tallies[(start + min(${i}u, size - 1u)) * p.tallySize + ${TALLY.origin}u];
-  let cutoff${i} = tallies[(start + min(${i}u, size - 1u)) * p.tallySize + ${TALLY.cutoff}u];
+  let origin${i} = statistics[(start + min(${i}u, size - 1u)) * p.statisticsSize + ${STATISTICS.origin}u];
+  let cutoff${i} = statistics[(start + min(${i}u, size - 1u)) * p.statisticsSize + ${STATISTICS.cutoff}u];
   var sums${i} = vec2f(0.0);
   var bounds${i} = vec2f(4096.0, 0.0);
   var doubtful${i} = 0u;
@@ -173,7 +173,7 @@ export function tally(layout: Layout): Shader {
     pieces[at + ${PIECE.min}u] = bitcast<u32>(bounds${i}.x);
     pieces[at + ${PIECE.max}u] = bitcast<u32>(bounds${i}.y);
     pieces[at + ${PIECE.counts}u] = (taken << 16u) | doubtful${i};
-    pieces[at + ${PIECE.kept}u] = end${i} - (place + ${i}u * p.pieces) * p.pitch;
+    pieces[at + ${PIECE.stored}u] = end${i} - (place + ${i}u * p.pieces) * p.pitch;
     if (p.modes > 0u) { pieces[at + ${PIECE.modes}u + p.modes] = bitcast<u32>(f32(freedom${i})); }`,
   )}`,
   );

@@ -1,6 +1,6 @@
-// Reads what kernels/gpu/tally.ts and selection.ts leave of one block.
-import { MOST_DOUBTFUL, SPILL } from '../../../kernels/gpu/selection.js';
-import { piecesOf, TALLY } from '../../../kernels/gpu/tally.js';
+// Reads what kernels/gpu/statistics.ts and order-statistics.ts leave of one block.
+import { MOST_DOUBTFUL, SPILL } from '../../../kernels/gpu/order-statistics.js';
+import { piecesOf, STATISTICS } from '../../../kernels/gpu/statistics.js';
 import { times } from '../../../kernels/language/builder.js';
 import { modes } from '../../model/geometry.js';
 import { outageRank, standardDeviation } from '../../model/statistics.js';
@@ -16,10 +16,10 @@ export interface Decoded extends Answer {
   short: number[];
 }
 
-export const tallySize = ({ eigenvalues, shape, outage }: Job): number =>
-  TALLY.modes + (eigenvalues ? 2 * modes(shape) + 1 : 0) + 2 * outage.length;
+export const statisticsSize = ({ eigenvalues, shape, outage }: Job): number =>
+  STATISTICS.modes + (eigenvalues ? 2 * modes(shape) + 1 : 0) + 2 * outage.length;
 
-export class Tallies {
+export class StatisticsReader {
   readonly size: number;
   readonly modes: number;
   /** A lower and an upper rank for each outage. */
@@ -32,11 +32,13 @@ export class Tallies {
   private readonly outcome: Outcome;
 
   constructor(private readonly request: BlockRequest) {
-    const { job, count, windows } = request;
-    this.size = tallySize(job);
+    const { job, count, outages } = request;
+    this.size = statisticsSize(job);
     this.modes = job.eigenvalues ? modes(job.shape) : 0;
     this.ranks = job.outage.flatMap((q) =>
-      typeof windows === 'number' ? bracketRanks(q, count, windows) : [outageRank(q, count), outageRank(q, count)],
+      outages.kind === 'brackets'
+        ? bracketRanks(q, count, outages.standardErrors)
+        : [outageRank(q, count), outageRank(q, count)],
     );
     this.highest = Math.max(0, ...this.ranks);
     this.pieces = piecesOf(count);
@@ -46,9 +48,10 @@ export class Tallies {
 
   /** The ends of each row's windows, if they are given. A row with fewer has empty ones after them. */
   bounds(): Float32Array {
-    const { windows } = this.request;
-    const ends = new Float32Array(Array.isArray(windows) ? windows.length * this.ranks.length : 1);
-    if (Array.isArray(windows)) windows.forEach((own, row) => ends.set(own.flat(), row * this.ranks.length));
+    const { outages } = this.request;
+    if (outages.kind !== 'windows') return new Float32Array(1);
+    const ends = new Float32Array(outages.intervals.length * this.ranks.length);
+    outages.intervals.forEach((own, row) => ends.set(own.flat(), row * this.ranks.length));
     return ends;
   }
 
@@ -90,40 +93,47 @@ export class Tallies {
     const decoded: Decoded = {
       outcome,
       windows: [],
-      witnesses: new Float32Array(job.snr.length),
+      auditedCapacities: new Float32Array(job.snr.length),
       doubtful: new Map(),
       short: [],
     };
     for (let row = 0, at = 0; row < job.snr.length; row++, at += size) {
-      const doubtful = words[at + TALLY.doubtful];
-      if (words[at + TALLY.count] !== count) wrongResults(`it reports ${words[at + TALLY.count]} of ${count} trials`);
-      this.moved += words[at + TALLY.moved];
+      const doubtful = words[at + STATISTICS.doubtful];
+      if (words[at + STATISTICS.count] !== count)
+        wrongResults(`it reports ${words[at + STATISTICS.count]} of ${count} trials`);
+      this.moved += words[at + STATISTICS.moved];
       const served = doubtful <= MOST_DOUBTFUL * count;
-      outcome.capacity[row] = served ? floats[at + TALLY.origin] + floats[at + TALLY.sum] / (count - doubtful) : NaN;
-      outcome.std[row] = standardDeviation(floats[at + TALLY.sum], floats[at + TALLY.squares], count - doubtful);
-      outcome.min[row] = floats[at + TALLY.min];
-      outcome.max[row] = floats[at + TALLY.max];
-      decoded.witnesses[row] = floats[at + TALLY.witness];
+      outcome.capacity[row] = served
+        ? floats[at + STATISTICS.origin] + floats[at + STATISTICS.sum] / (count - doubtful)
+        : NaN;
+      outcome.std[row] = standardDeviation(
+        floats[at + STATISTICS.sum],
+        floats[at + STATISTICS.squares],
+        count - doubtful,
+      );
+      outcome.min[row] = floats[at + STATISTICS.min];
+      outcome.max[row] = floats[at + STATISTICS.max];
+      decoded.auditedCapacities[row] = floats[at + STATISTICS.auditedTrial];
       for (let i = 0; i < outages; i++) outcome.outage[row * outages + i] = floats[at + size - 2 * (outages - i)];
       for (let mode = 0; mode < order; mode++)
         outcome.eigenvalues[row * order + mode] =
-          floats[at + TALLY.modes + mode] + floats[at + TALLY.modes + order + mode] / count;
-      if (order > 0) outcome.dof[row] = floats[at + TALLY.modes + 2 * order] / count;
+          floats[at + STATISTICS.modes + mode] + floats[at + STATISTICS.modes + order + mode] / count;
+      if (order > 0) outcome.dof[row] = floats[at + STATISTICS.modes + 2 * order] / count;
       if (!served) continue;
-      if (words[at + TALLY.short]) decoded.short.push(row);
-      else if (doubtful > 0 || this.request.windows !== undefined)
+      if (words[at + STATISTICS.short]) decoded.short.push(row);
+      else if (doubtful > 0 || this.request.outages.kind !== 'capacities')
         this.open(decoded, row, floats.subarray(at + size - 2 * outages, at + size), doubtful);
     }
     this.fill(decoded, spilt);
     for (const [row, trials] of decoded.doubtful)
-      if (trials.sort((a, b) => a - b).length !== words[row * size + TALLY.doubtful])
+      if (trials.sort((a, b) => a - b).length !== words[row * size + STATISTICS.doubtful])
         wrongResults('it lost some of its unsafe trials');
     return decoded;
   }
 
   private open({ windows, doubtful }: Decoded, row: number, ends: Float32Array, unsafe: number): void {
-    const given = this.request.windows;
-    const count = Array.isArray(given) ? given[row].length : ends.length / 2;
+    const { outages } = this.request;
+    const count = outages.kind === 'windows' ? outages.intervals[row].length : ends.length / 2;
     windows[row] = times(count, (i) => ({
       low: ends[2 * i],
       high: ends[2 * i + 1],
