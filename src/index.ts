@@ -9,7 +9,7 @@ export type { Keep } from './scenario/settings.js';
 
 export type { BackendName } from './backends/backend.js';
 export type { Simd } from './backends/cpu/toolchain.js';
-export type { Evaluated } from './sweep/batch.js';
+export type { Evaluated } from './sweep/tally.js';
 export type { Progress } from './sweep/meter.js';
 export type { Shard } from './sweep/plan.js';
 export type { SweepOptions } from './run/sweeper.js';

@@ -2,11 +2,19 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError, parseScenario } from '../src/index.js';
-import { evaluate, parseExpression } from '../src/scenario/expression.js';
+import { fold, parseExpression } from '../src/scenario/expression.js';
+import { Graph } from '../src/graph/node.js';
 import { allows } from '../src/scenario/bounds.js';
 import { KEYS } from '../src/scenario/parameters.js';
 import { parseRange } from '../src/scenario/range.js';
 import { DIMENSIONS, parseQuantity } from '../src/scenario/units.js';
+
+/** With `x` for every name. */
+function valueOf(text, x) {
+  const graph = new Graph();
+  const leaf = (term) => graph.constant(typeof term === 'number' ? term : x);
+  return fold(parseExpression(text).tree, leaf, (operation, operands) => graph.apply(operation, ...operands)).value;
+}
 
 const check = (property, numRuns = 2000) => fc.assert(property, { seed: 3, numRuns });
 
@@ -67,9 +75,7 @@ test('an expression means what the same arithmetic does in JavaScript', () => {
     fc.property(
       sum.filter((text) => text.length < 1000),
       (text) => {
-        expect(evaluate(parseExpression(text).tree, () => Float64Array.of(3))[0]).toBe(
-          new Function('rows', 'abs', 'max', `return ${text}`)(3, Math.abs, Math.max),
-        );
+        expect(valueOf(text, 3)).toBe(new Function('rows', 'abs', 'max', `return ${text}`)(3, Math.abs, Math.max));
       },
     ),
     500,

@@ -46,11 +46,7 @@ test('there may be more shards than points', async () => {
 test('shards are of equal cost, not of equal size', async () => {
   const plan = await Plan.of(await loadScenario('bench/workloads/patch.yaml'));
   const spans = await Promise.all([1, 2, 3, 4].map((index) => plan.spanOf({ index, count: 4 })));
-  const costs = spans.map(({ from, to }) => {
-    let seconds = 0;
-    for (let batch; from < to; from = batch.to) seconds += (batch = plan.batchAt({ from, to }, 1)).seconds;
-    return seconds;
-  });
+  const costs = spans.map((span) => [...plan.batches(span, 1)].reduce((sum, { seconds }) => sum + seconds, 0));
   expect(Math.max(...costs) / Math.min(...costs)).toBeLessThan(1.1);
   expect(spans[0].to - spans[0].from).toBeGreaterThan(5 * (spans[3].to - spans[3].from));
 });
@@ -69,8 +65,7 @@ test('the shards of any grid cover it once, and cut it only where a single run d
         trials: 5e6,
       }),
     );
-    const cuts = new Set([0]);
-    for (let from = 0; from < plan.grid.size;) cuts.add((from = plan.batchAt({ from, to: plan.grid.size }, 0).to));
+    const cuts = new Set([0, ...[...plan.batches({ from: 0, to: plan.grid.size }, 0)].map(({ to }) => to)]);
     const spans = await Promise.all(Array.from({ length: count }, (_, i) => plan.spanOf({ index: i + 1, count })));
     expect([0, ...spans.map(({ to }) => to)]).toEqual([...spans.map(({ from }) => from), plan.grid.size]);
     expect(spans.filter(({ from, to }) => !cuts.has(from) || to < from)).toEqual([]);

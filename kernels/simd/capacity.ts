@@ -1,7 +1,7 @@
 // What follows from the `eigenvalues` planes. One decomposition serves every snr and scheme.
-import * as formula from '../math/capacity.js';
 import { type Real, times } from '../language/builder.js';
 import { type Int, plus } from '../language/indices.js';
+import * as formula from '../math/capacity.js';
 import { type ModemTerms } from '../math/capacity.js';
 import { type Frame } from './frame.js';
 import { type Kernel, kernel } from './kernel.js';

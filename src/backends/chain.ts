@@ -12,14 +12,12 @@ export interface ChainOptions {
   fits?(job: Job): boolean;
 }
 
-/** In the note of a back end that has failed. */
-export const GOING_ON = 'going on with';
-
 export class Chain implements Backend {
   readonly name: BackendName;
   readonly batchSeconds: number;
   readonly batchesInFlight: number;
-  private failed = false;
+  /** Whether the next back end has taken over. */
+  failed = false;
   private closed = false;
 
   constructor(
@@ -61,7 +59,7 @@ export class Chain implements Backend {
   private async survive(error: unknown): Promise<undefined> {
     if (!this.options.recover || this.closed) throw error;
     if (!this.failed)
-      this.options.note(`${messageOf(error).slice(0, 160)}; ${GOING_ON} ${this.next.name} (${this.next.device})`);
+      this.options.note(`${messageOf(error).slice(0, 160)}; going on with ${this.next.name} (${this.next.device})`);
     this.failed = true;
     await this.first.close();
     return undefined;

@@ -33,6 +33,8 @@ export interface Choice {
   /** Why `auto` chose it. */
   reason?: string;
   gpu?: GpuBackend;
+  /** Whether the GPU has failed, and the CPU taken over. */
+  hasLeftGpu?(): boolean;
 }
 
 /** A GPU takes about this long to start, compile and pass its check. */
@@ -60,8 +62,6 @@ export interface Workload {
   sampler?(): Promise<Sampler>;
   /** The back end of the run that this one goes on with. */
   resumes?: BackendName;
-  /** For the threads. */
-  context?: unknown;
 }
 
 export const LITTLE_WORK: Workload = { seconds: 0, sizes: 1, fadingSeconds: 0 };
@@ -85,7 +85,7 @@ export function checkBackendOptions({ backend = 'auto', device, threads = 1, sim
 
 async function openCpu(
   { backend, threads = defaultThreads(), simd = 'auto' }: BackendOptions,
-  { seconds, sizes, context }: Workload,
+  { seconds, sizes }: Workload,
   note: (text: string) => void,
 ): Promise<Choice> {
   const small = backend === 'reference' || (simd === 'auto' && seconds < NATIVE_SECONDS * sizes);
@@ -94,7 +94,6 @@ async function openCpu(
     threads: backend === 'reference' ? 1 : threads,
     simd: small ? 'wasm' : simd,
     unroll,
-    context,
     note,
   });
   const reference: Backend = {
@@ -129,12 +128,11 @@ async function choose(
   note: (text: string) => void,
 ): Promise<Choice> {
   const { cpu } = onCpu;
-  const onGpu = (gpu: GpuBackend, recover: boolean): Choice => ({
-    cpu,
-    gpu,
-    backend: new Chain(gpu, onCpu.backend, { note, recover, fits: (job) => gpu.fits(job) }),
-    deviceOf: (name) => (name === 'gpu' ? gpu.device : onCpu.deviceOf(name)),
-  });
+  const onGpu = (gpu: GpuBackend, recover: boolean): Choice => {
+    const chain = new Chain(gpu, onCpu.backend, { note, recover, fits: (job) => gpu.fits(job) });
+    const deviceOf = (name: BackendName): string => (name === 'gpu' ? gpu.device : onCpu.deviceOf(name));
+    return { cpu, gpu, backend: chain, deviceOf, hasLeftGpu: () => chain.failed };
+  };
   const insisting = backend === 'gpu' || device !== undefined;
   const resumes = insisting ? undefined : workload.resumes;
   if (resumes && resumes !== 'gpu') return { ...onCpu, reason: 'the unfinished run was on it' };

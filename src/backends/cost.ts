@@ -1,8 +1,8 @@
-// A rough model of CPU time. It sizes batches, tasks and shards, and reads no clock, so every machine cuts a sweep alike.
+// A rough model of CPU time. It reads no clock, so every machine cuts a sweep alike.
 import { rxPorts, txPorts } from '../model/geometry.js';
 import { isLinear, type Job } from './backend.js';
 
-/** Seconds of one core for one trial of one row, when `sharing` rows share the channel's decomposition. */
+/** Seconds of one core for one trial of one row, when `sharing` rows share the channel's decomposition. Shards are cut by it. */
 export function trialSeconds(rx: number, tx: number, fading: boolean, sharing: number): number {
   const order = Math.min(rx, tx);
   const length = Math.max(rx, tx);
@@ -17,6 +17,9 @@ export function rowSeconds({ shape, fading, scheme, snr, kFactor }: Job): number
   const sharing = isLinear(scheme[0]) ? 1 : snr.length / kFactor.length;
   return trialSeconds(rxPorts(shape), txPorts(shape), fading, sharing);
 }
+
+/** What beams and the ground add to one channel. Under fading its rays are traced one at a time, and else in lanes. */
+export const raySeconds = (rx: number, tx: number, fading: boolean): number => (fading ? 6e-7 : 8e-8) * rx * tx;
 
 /** Seconds of one core to draw one trial's W. Channels share it, so it counts only where they are few. */
 export const drawSeconds = (rx: number, tx: number): number => 6e-9 * rx * tx;

@@ -1,9 +1,8 @@
 // Taking jobs apart and putting their outcomes together.
 import { type Problem } from '../../kernels/simd/arena.js';
+import { gather, gatherBytes, hasByte, runsOf, sumOf } from '../base/arrays.js';
 import { modes, rxPorts, txPorts } from '../model/geometry.js';
-import { gather, gatherBytes, hasByte, runsOf } from '../base/arrays.js';
 import { BACKEND_NAMES, type BackendName, isLinear, type Job, type Outcome, SCHEME } from './backend.js';
-import { ints, zeros } from '../base/scratch.js';
 
 export function emptyOutcome(job: Job, by: BackendName): Outcome {
   const rows = job.snr.length;
@@ -11,17 +10,17 @@ export function emptyOutcome(job: Job, by: BackendName): Outcome {
   const spectra = job.eigenvalues ? rows * modes(job.shape) : 0;
   const stored = job.keepTrials ? job.trials : 0;
   return {
-    capacity: zeros(rows),
-    std: zeros(statistics),
-    min: zeros(statistics),
-    max: zeros(statistics),
-    outage: zeros(statistics * job.outage.length),
-    eigenvalues: zeros(spectra),
-    dof: zeros(job.eigenvalues ? rows : 0),
+    capacity: new Float64Array(rows),
+    std: new Float64Array(statistics),
+    min: new Float64Array(statistics),
+    max: new Float64Array(statistics),
+    outage: new Float64Array(statistics * job.outage.length),
+    eigenvalues: new Float64Array(spectra),
+    dof: new Float64Array(job.eigenvalues ? rows : 0),
     trialCapacities: new Float32Array(rows * stored),
     trialEigenvalues: new Float32Array(spectra * stored),
     computedBy: new Uint8Array(rows).fill(BACKEND_NAMES.indexOf(by)),
-    redone: zeros(statistics * BACKEND_NAMES.length),
+    redone: new Float64Array(statistics * BACKEND_NAMES.length),
   };
 }
 
@@ -47,6 +46,21 @@ export function takeOutcome(whole: Outcome, rows: number[]): Outcome {
     return taken;
   };
   return Object.fromEntries(Object.entries(whole).map(([name, values]) => [name, take(values)])) as unknown as Outcome;
+}
+
+/** The trials that each of BACKEND_NAMES computed. */
+export function countTrials({ trials }: Job, { computedBy, redone }: Outcome): number[] {
+  // Nearly always one back end computed every row, and a search is quicker than a count.
+  const present = BACKEND_NAMES.map((_, i) => hasByte(computedBy, i));
+  const isAlone = present.filter(Boolean).length === 1;
+  const rowsBy = (i: number): number => (isAlone ? computedBy : computedBy.filter((by) => by === i)).length;
+  const counts = present.map((isThere, i) => (isThere ? trials * rowsBy(i) : 0));
+  if (sumOf(redone) === 0) return counts;
+  redone.forEach((count, at) => {
+    counts[at % counts.length] += count;
+    counts[computedBy[Math.floor(at / counts.length)]] -= count;
+  });
+  return counts;
 }
 
 export function sliceChannels(job: Job, from: number, to: number): Job {
@@ -107,7 +121,7 @@ export function selectRows(job: Job, wanted: ArrayLike<number>): Job {
 
 /** The channel of each row. */
 export function rowChannels({ snr, kFactor, firstRow }: Job): Int32Array {
-  const channelOf = ints(snr.length);
+  const channelOf = new Int32Array(snr.length);
   for (let channel = 0; channel < kFactor.length; channel++) {
     for (let row = firstRow[channel]; row < firstRow[channel + 1]; row++) channelOf[row] = channel;
   }

@@ -1,8 +1,8 @@
 // Small jobs by which a back end is tried.
-import { PLAIN, turnedDirections } from '../model/geometry.js';
+import { PLAIN } from '../model/geometry.js';
 import { type Job, SCHEME } from './backend.js';
 
-const UPRIGHT = [1, 1, ...turnedDirections(0, 90, 180, 0), 0, 90, 180, 0, 0, 0, 0, 0, 0];
+const UPRIGHT = [1, 1, 0, 0, 1, -1, 0, 0, 0, 90, 180, 0, 0, 0, 0, 0, 0];
 
 /** An upright array of `rows` by `cols` at each end, 1 m apart, over 1 km at 42 GHz, with two values of the snr. */
 export const sampleJob = (rows: number, cols: number, more: Partial<Job> = {}): Job => ({

@@ -1,8 +1,7 @@
 // Loops over rows. Each is a function of its own, because V8 optimises a small function in a fraction of the time.
-import { floats, ints } from './scratch.js';
 
 export function gather(values: Float64Array, indices: Int32Array): Float64Array {
-  const out = floats(indices.length);
+  const out = new Float64Array(indices.length);
   for (let i = 0; i < indices.length; i++) out[i] = values[indices[i]];
   return out;
 }
@@ -18,23 +17,28 @@ export function spreadInto(out: Float64Array, values: Float64Array, indices: Int
   for (let i = 0; i < indices.length; i++) out[indices[i]] = values[i];
 }
 
+/** Adds each value, times `factor`, to the sum at its place. */
+export function addAt(sums: Float64Array, values: Float64Array, places: Float64Array, factor = 1): void {
+  for (let i = 0; i < values.length; i++) sums[places[i]] += factor * values[i];
+}
+
 /** Every `step`-th value from `first` on. */
 export function strided(values: Float64Array, first: number, step: number): Float64Array {
-  const out = floats(values.length / step);
+  const out = new Float64Array(values.length / step);
   for (let i = 0; i < out.length; i++) out[i] = values[first + i * step];
   return out;
 }
 
 /** Each value as many times as its run is long. `starts` ends with the total. */
 export function repeatRuns(values: Float64Array, starts: Int32Array): Float64Array {
-  const out = floats(starts[values.length]);
+  const out = new Float64Array(starts[values.length]);
   for (let run = 0; run < values.length; run++)
     for (let i = starts[run]; i < starts[run + 1]; i++) out[i] = values[run];
   return out;
 }
 
 export function indicesOf(values: Float64Array, wanted: number): Int32Array {
-  const indices = ints(values.length);
+  const indices = new Int32Array(values.length);
   let count = 0;
   for (let i = 0; i < values.length; i++) if (values[i] === wanted) indices[count++] = i;
   return indices.subarray(0, count);
@@ -42,8 +46,8 @@ export function indicesOf(values: Float64Array, wanted: number): Int32Array {
 
 /** As `runsOf`, for bounds that are `size` apart. */
 export function evenRunsOf(indices: Int32Array, size: number): { runs: Int32Array; starts: Int32Array } {
-  const runs = ints(indices.length);
-  const starts = ints(indices.length + 1);
+  const runs = new Int32Array(indices.length);
+  const starts = new Int32Array(indices.length + 1);
   let count = 0;
   for (let i = 0, end = 0; i < indices.length; i++) {
     if (indices[i] < end) continue;
@@ -57,8 +61,8 @@ export function evenRunsOf(indices: Int32Array, size: number): { runs: Int32Arra
 
 /** Cuts ascending `indices` at `bounds`. Gives the stretches that have any, and where each starts among the indices. */
 export function runsOf(indices: Int32Array, bounds: Int32Array): { runs: Int32Array; starts: Int32Array } {
-  const runs = ints(bounds.length);
-  const starts = ints(bounds.length);
+  const runs = new Int32Array(bounds.length);
+  const starts = new Int32Array(bounds.length);
   let count = 0;
   for (let i = 0, run = -1; i < indices.length; i++) {
     if (indices[i] < bounds[run + 1]) continue;
@@ -70,7 +74,12 @@ export function runsOf(indices: Int32Array, bounds: Int32Array): { runs: Int32Ar
   return { runs: runs.subarray(0, count), starts: starts.slice(0, count + 1) };
 }
 
-export function multiplesOf(step: number, count: number, first = 0, out = ints(count)): Int32Array {
+export function multiplesOf(
+  step: number,
+  count: number,
+  first = 0,
+  out: Int32Array = new Int32Array(count),
+): Int32Array {
   for (let i = 0; i < count; i++) out[i] = first + i * step;
   return out;
 }
@@ -83,7 +92,7 @@ export function sumOf(values: Float64Array): number {
 
 /** It starts with 0 and ends with the total. */
 export function runningTotals(counts: Float64Array): Int32Array {
-  const totals = ints(counts.length + 1);
+  const totals = new Int32Array(counts.length + 1);
   totals[0] = 0;
   for (let i = 0; i < counts.length; i++) totals[i + 1] = totals[i] + counts[i];
   return totals;

@@ -1,7 +1,7 @@
 // The files that a command line names.
 import { existsSync, readdirSync, statSync } from 'node:fs';
-import { basename, dirname, extname, join } from 'node:path';
 import { open } from 'node:fs/promises';
+import { basename, dirname, extname, join } from 'node:path';
 import { packagePath } from '../base/package.js';
 import { type Scenario } from '../scenario/scenario.js';
 

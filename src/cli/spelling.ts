@@ -1,8 +1,8 @@
 // Arguments that yargs would refuse for the wrong reason, or misread.
 import { type Argv } from 'yargs';
 import { InputError } from '../base/errors.js';
-import { KEYS } from '../scenario/parameters.js';
 import { quoted, suggestion } from '../base/wording.js';
+import { KEYS } from '../scenario/parameters.js';
 
 interface Declared {
   key: Record<string, unknown>;

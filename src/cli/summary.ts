@@ -1,12 +1,12 @@
 // What is printed when a result file is finished.
+import { formatValue } from '../base/format.js';
+import { grouped } from '../base/wording.js';
 import { shellWord } from '../cluster/scripts.js';
 import { type RunResult } from '../run/outcome.js';
-import { formatValue } from '../base/format.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { grouped } from '../base/wording.js';
 import { plainRows } from '../select/best.js';
-import { rolesOf } from '../select/conditions.js';
 import { robustSelection } from '../select/robust.js';
+import { rolesOf } from '../select/roles.js';
 import { formatOf } from '../store/export.js';
 import { ResultFile } from '../store/reader.js';
 import { type Row } from '../store/row.js';
@@ -51,7 +51,7 @@ export async function adviceOn(
   const selection = points <= MOST_ROWS ? await robustSelection(file, 1, signal) : undefined;
   if (!selection) return [`Robust  ${command('--worst-over')}`, each];
   for await (const rows of file.rows(signal)) selection.add(rows);
-  const [row] = plainRows(scenario, selection.answer());
+  const [row] = plainRows(selection.query.quantities, selection.answer());
   if (!row) return [`Robust  no design has a row at every ${conditions.join(' and ')}`, each];
   const worst = `at least ${capacityOf(row)} at every ${conditions.join(' and ')} (worst at ${describePoint(row, scenario, conditions)})`;
   return [`Robust  ${describePoint(row, scenario, designs)}: ${worst}`, each];

@@ -1,13 +1,13 @@
 // The folder of a submitted run: its parts, and the record of its jobs.
 import { existsSync, statSync } from 'node:fs';
-import { join } from 'node:path';
 import { readdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { InputError, messageOf } from '../base/errors.js';
+import { holding } from '../run/finished.js';
 import { sameScenario } from '../scenario/identity.js';
 import { defineScenario } from '../scenario/read/load.js';
 import { type Scenario, type ScenarioKeys } from '../scenario/scenario.js';
 import { writeWhole } from '../store/files.js';
-import { holding } from '../store/finished.js';
 import { partName, type Run, SCENARIO_FILE } from './scripts.js';
 
 export interface Jobs {

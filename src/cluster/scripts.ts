@@ -3,7 +3,7 @@
 import { InputError } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
 import { quoted } from '../base/wording.js';
-import { type Kind } from '../store/finished.js';
+import { type Kind } from '../run/finished.js';
 
 export interface Resources {
   partition?: string;

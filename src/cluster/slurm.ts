@@ -1,6 +1,6 @@
 // Slurm's commands. Arguments go to them directly, with no shell between.
-import { dirname } from 'node:path';
 import { execFile } from 'node:child_process';
+import { dirname } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { errorCodeOf } from '../base/errors.js';
 import { sameFile } from '../store/files.js';

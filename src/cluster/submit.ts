@@ -2,11 +2,11 @@
 import { join, resolve } from 'node:path';
 import { checkBackendOptions } from '../backends/choose.js';
 import { InputError } from '../base/errors.js';
+import { holding, inTheWay } from '../run/finished.js';
 import { defaultOut, fileStem } from '../run/outcome.js';
 import { prepare } from '../run/run.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { isTaken, sameFile } from '../store/files.js';
-import { holding, inTheWay } from '../store/finished.js';
 import { diskWarnings, expectedBytes } from '../store/size.js';
 import { trialBytes } from '../sweep/memory.js';
 import { MOST_SHARDS, type Plan } from '../sweep/plan.js';

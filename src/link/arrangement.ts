@@ -8,7 +8,7 @@ import { layoutAt } from '../scenario/lookup.js';
 import { ENDS, KEYS } from '../scenario/parameters.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
 import { type Quantities } from '../sweep/quantities.js';
-import { bisect, evaluatePoint, onlyLink, valueIn } from './point.js';
+import { bisect, evaluatePoint, onlyLink } from './point.js';
 
 /** An end is null where no limit was found within a factor of 1000. */
 export type Interval = [number | null, number | null];
@@ -82,7 +82,7 @@ export function variantOf(quantities: Quantities, spacings: Spacings, stretch = 
   );
   return withValues(scenario, {
     ...Object.fromEntries(entries),
-    distance: reach * valueIn(quantities, 'distance'),
+    distance: reach * quantities.valueOf('distance'),
     k_factor: Infinity,
   });
 }
@@ -107,10 +107,9 @@ export async function arrange(
     : undefined;
   const reaches = await factorRange((factor) => keeps(1, factor));
 
+  const arranged = onlyLink(chosen);
   const [tx, rx] = ENDS.map((end, e): DesignedEnd => {
-    const [height, width] = onlyLink(chosen)
-      .antennas.sides(end)
-      .map(({ values }) => values[0]);
+    const [height, width] = arranged.antennas.sides(end).map((node) => arranged.valueOf(node));
     const [rowSpacing, colSpacing] = spacings[e].map(({ value }) => value || null);
     const [rowSpacingRange, colSpacingRange] = spacings[e].map(({ value, found }) =>
       found ? scaled(stretches!, value) : null,
@@ -131,6 +130,6 @@ export async function arrange(
     capacity,
     eigenvalues,
     idealCapacity,
-    distanceRange: scaled(reaches, valueIn(quantities, 'distance')),
+    distanceRange: scaled(reaches, quantities.valueOf('distance')),
   };
 }

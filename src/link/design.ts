@@ -1,17 +1,17 @@
 // The optimal spacing for a link, checked against the exact spherical model.
 import { InputError, messageOf } from '../base/errors.js';
-import { overlaps, turnedDirections, type Vector } from '../model/geometry.js';
+import { overlaps, type Vector } from '../model/geometry.js';
 import { candidateSpacings, type Line, type Solution } from '../model/orthogonal.js';
-import { checkedScenario } from '../scenario/read/load.js';
 import { dishEnds, hasGround, layoutAt, placeOf, sourceOf } from '../scenario/lookup.js';
 import { type End, ENDS } from '../scenario/parameters.js';
+import { checkedScenario } from '../scenario/read/load.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { featuresOf } from '../sweep/antennas.js';
 import { Plan } from '../sweep/plan.js';
 import { type Quantities } from '../sweep/quantities.js';
 import { keyWarnings, pointWarnings, warn } from '../sweep/warnings.js';
 import { arrange, type Arrangement, LINES, withValues } from './arrangement.js';
-import { onlyLink, valueIn, withCpu } from './point.js';
+import { onlyLink, withCpu } from './point.js';
 import { bestRingSpacings } from './rings.js';
 
 /** Without an orthogonal design, `reason` says why, and any arrangement meets only some of the conditions. */
@@ -21,13 +21,11 @@ type Solved = { orthogonal: boolean; reason?: string } & (Arrangement | Partial<
 const MOST_ORDER = 25;
 
 function linesOf(quantities: Quantities, end: End): Line[] {
-  const [theta, phi, alpha, turn] = ['theta', 'phi', 'alpha', 'turn'].map((angle) =>
-    valueIn(quantities, `${end}_${angle}`),
-  );
+  const directions = quantities.antennas.directions(end);
   return LINES.map((line, l) => ({
-    count: valueIn(quantities, `${end}_${line}s`),
-    direction: turnedDirections(theta, phi, alpha, turn).slice(3 * l, 3 * l + 3) as Vector,
-    spacing: sourceOf(quantities.scenario, `${end}_${line}_spacing`) && valueIn(quantities, `${end}_${line}_spacing`),
+    count: quantities.valueOf(`${end}_${line}s`),
+    direction: directions[l].map((node) => quantities.valueOf(node)) as Vector,
+    spacing: sourceOf(quantities.scenario, `${end}_${line}_spacing`) && quantities.valueOf(`${end}_${line}_spacing`),
   }));
 }
 
@@ -79,7 +77,7 @@ async function solveRings(quantities: Quantities): Promise<Solved> {
   if (!arrangement) return none('every spacing that was tried overlaps the dishes, or breaks another condition');
   const { eigenvalues } = arrangement;
   // Two polarisations split each eigenvalue in two.
-  const upper = eigenvalues.slice(0, eigenvalues.length / quantities.antennas.counts.polarizations.values[0]);
+  const upper = eigenvalues.slice(0, eigenvalues.length / quantities.valueOf(quantities.antennas.counts.polarizations));
   if (upper.at(-1)! >= 0.98 * upper[0]) return { orthogonal: true, ...arrangement };
   const found = [arrangement.tx, arrangement.rx].some(({ rowSpacingRange }) => rowSpacingRange);
   const reason = found
@@ -97,9 +95,9 @@ async function solveGrids(quantities: Quantities): Promise<Solved> {
     Math.max(...spacings.flatMap((pair, e) => pair.map((spacing, l) => spacing * (ends[e][l].count - 1))));
   const crowded = ({ spacings }: Solution): boolean =>
     ENDS.some((end, e) =>
-      ends[e].some(({ count }, l) => overlaps(count, spacings[e][l], valueIn(quantities, `${end}_radius`))),
+      ends[e].some(({ count }, l) => overlaps(count, spacings[e][l], quantities.valueOf(`${end}_radius`))),
     );
-  const product = valueIn(quantities, 'wavelength') * valueIn(quantities, 'distance');
+  const product = quantities.valueOf('wavelength') * quantities.valueOf('distance');
   // Higher orders of the same solutions make room for dishes that are too large for the first.
   const orders = Array.from({ length: MOST_ORDER }, (_, i) => candidateSpacings(ends, product, i + 1));
   if (orders[0].length === 0)
@@ -119,7 +117,7 @@ async function solveGrids(quantities: Quantities): Promise<Solved> {
   // (2.23) is a Fresnel approximation, which fails for arrays that are large beside their distance.
   if (
     arrangement.eigenvalues.at(-1)! > 0.5 * arrangement.eigenvalues[0] ||
-    quantities.antennas.counts.polarizations.values[0] > 1
+    quantities.valueOf(quantities.antennas.counts.polarizations) > 1
   )
     return { orthogonal: true, ...arrangement };
   return {

@@ -1,23 +1,23 @@
 // One link: its budget, its capacity, and what fade it can stand.
 import { type Backend, type Job, SCHEME } from '../backends/backend.js';
 import { InputError } from '../base/errors.js';
+import { within } from '../base/wording.js';
 import { fromDb } from '../model/budget.js';
 import { rxPorts, txPorts } from '../model/geometry.js';
 import { availabilityFactor, outageMinutes, RAIN_RANGE } from '../model/rain.js';
-import { checkedScenario } from '../scenario/read/load.js';
 import { HIGHEST_SNR_DB } from '../scenario/parameters.js';
+import { checkedScenario } from '../scenario/read/load.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { bareSlip } from '../scenario/slips.js';
 import { DIMENSIONS, parseQuantity } from '../scenario/units.js';
-import { within } from '../base/wording.js';
 import { type Row } from '../store/row.js';
-import { type Evaluated } from '../sweep/batch.js';
-import { rainLoss001 } from '../sweep/budget.js';
+import { budgetTerms, rainLoss001 } from '../sweep/budget.js';
 import { Plan } from '../sweep/plan.js';
 import { type Quantities } from '../sweep/quantities.js';
+import { type Evaluated } from '../sweep/tally.js';
 import { warn, warningsOf } from '../sweep/warnings.js';
 import { type Effect, effectsOf } from './effects.js';
-import { bisect, capacityOf, evaluatePoint, onlyLink, valueIn, withCpu } from './point.js';
+import { bisect, capacityOf, evaluatePoint, onlyLink, withCpu } from './point.js';
 
 export interface LinkOptions {
   /** A required throughput, in bit/s or as text such as `10 Gbit/s`. */
@@ -81,8 +81,8 @@ async function requirementOf(
   job: Job,
   backend: Backend,
 ): Promise<Requirement> {
-  const actual = valueIn(quantities, 'snr');
-  const wanted = throughput / valueIn(quantities, 'bandwidth');
+  const actual = quantities.valueOf('snr');
+  const wanted = throughput / quantities.valueOf('bandwidth');
   const power = job.fading ? job.snr[0] / fromDb(actual) || 1 : 1;
   // A modem can carry exactly its limit, which rounding must not deny.
   const carries = async (db: number): Promise<boolean> =>
@@ -102,12 +102,12 @@ async function requirementOf(
     };
 
   const snr = await bisect(enough, enough > 0 ? enough - 20 : -150, 28, carries);
-  const rains = valueIn(quantities, 'rain_rate') > 0;
-  const fadeMargin = actual + (rains ? valueIn(quantities, 'rain_loss') : 0) - snr;
+  const rains = quantities.valueOf('rain_rate') > 0;
+  const fadeMargin = actual + (rains ? quantities.valueOf('rain_loss') : 0) - snr;
   const margins = { throughput, snr, fadeMargin, marginInRain: actual - snr, availability: null, outageMinutes: null };
   if (!rains) return { ...margins, status: 'no-rain' };
-  const ghz = valueIn(quantities, 'frequency') / 1e9;
-  const loss001 = rainLoss001(quantities).values[0];
+  const ghz = quantities.valueOf('frequency') / 1e9;
+  const loss001 = quantities.valueOf(rainLoss001(quantities));
   const survives = (availability: number): boolean => loss001 * availabilityFactor(ghz, availability) <= fadeMargin;
   const [least, most] = RAIN_RANGE.availability;
   if (!survives(least)) return { ...margins, status: 'below-range' };
@@ -142,20 +142,24 @@ export async function link(input: Scenario, options: LinkOptions = {}): Promise<
     return {
       budget: scenario.given.has('snr')
         ? []
-        : quantities.budget.map(({ name, label, sign, db }) => ({ name, label, db: sign * db.values[0] + 0 })),
+        : budgetTerms(quantities).map(({ name, label, sign, db }) => ({
+            name,
+            label,
+            db: sign * quantities.valueOf(db) + 0,
+          })),
       snr,
       receivedLevel: scenario.given.has('snr')
         ? null
         : snr +
-          valueIn(quantities, 'thermal_noise') +
-          valueIn(quantities, 'noise_figure') +
+          quantities.valueOf('thermal_noise') +
+          quantities.valueOf('noise_figure') +
           effects.reduce((sum, { db }) => sum + db, 0),
       ports: { tx: txPorts(job.shape), rx: rxPorts(job.shape) },
       area,
       eigenvalues: row.eigenvalues as number[],
       dof,
       capacity,
-      throughput: capacity * valueIn(quantities, 'bandwidth'),
+      throughput: capacity * quantities.valueOf('bandwidth'),
       singleAntenna: { capacity: single, gain: single > 0 ? capacity / single : null },
       effects,
       row,

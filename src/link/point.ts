@@ -2,14 +2,15 @@
 import { type Backend, type Job } from '../backends/backend.js';
 import { chooseBackend } from '../backends/choose.js';
 import { InputError } from '../base/errors.js';
+import { Interpreter } from '../graph/interpreter.js';
 import { axesOf, placeOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Row, rowAt } from '../store/row.js';
-import { computeTile, type Evaluated } from '../sweep/batch.js';
 import { summaryColumns } from '../sweep/columns.js';
-import { gridOf } from '../sweep/grid.js';
+import { computeBox } from '../sweep/compute.js';
 import { Plan } from '../sweep/plan.js';
 import { Quantities } from '../sweep/quantities.js';
+import { type Evaluated } from '../sweep/tally.js';
 
 /** The scenario's values, before any check of its point. */
 export function onlyLink(scenario: Scenario): Quantities {
@@ -19,10 +20,8 @@ export function onlyLink(scenario: Scenario): Quantities {
       `${placeOf(scenario, key === 'case' ? 'cases' : key)}: it has ${values.length} values, and this takes one link. Give one value, or sweep with "run"`,
     );
   }
-  return new Quantities(scenario, gridOf(scenario).tile(0, 1));
+  return new Quantities(scenario);
 }
-
-export const valueIn = (quantities: Quantities, name: string): number => quantities.get(name).values[0];
 
 export async function evaluatePoint(
   scenario: Scenario,
@@ -30,15 +29,11 @@ export async function evaluatePoint(
 ): Promise<{ row: Row; job: Job; evaluated: Evaluated }> {
   const withEigenvalues = { ...scenario, eigenvalues: true, keep: undefined };
   const plan = await Plan.of(withEigenvalues);
-  const quantities = new Quantities(withEigenvalues, plan.grid.tile(0, 1));
-  const {
-    computed,
-    totals: { evaluated },
-  } = await computeTile(plan, quantities, (job) => backend.evaluate(job));
+  const computed = await computeBox(plan, new Interpreter(plan.grid.box(0, 1)), (job) => backend.evaluate(job));
   return {
     row: rowAt(summaryColumns(withEigenvalues), computed.all(), 0),
     job: computed.parts[0].job,
-    evaluated,
+    evaluated: computed.evaluated,
   };
 }
 

@@ -7,7 +7,7 @@ import { sourceOf } from '../scenario/lookup.js';
 import { ENDS } from '../scenario/parameters.js';
 import { type Quantities } from '../sweep/quantities.js';
 import { type Spacings, variantOf, withValues } from './arrangement.js';
-import { bisect, evaluatePoint, valueIn } from './point.js';
+import { bisect, evaluatePoint } from './point.js';
 
 /** The search runs over x = 2π·ρ_tx·ρ_rx/(λR), which alone shapes the channel between two broadside rings. */
 const STEP = 0.02;
@@ -17,11 +17,11 @@ const AS_GOOD = 0.999;
 /** It is undefined if no spacing is legal. */
 export async function bestRingSpacings(quantities: Quantities, backend: Backend): Promise<Spacings | undefined> {
   const { scenario } = quantities;
-  const counts = ENDS.map((end) => valueIn(quantities, `${end}_ring`));
-  const given = ENDS.map((end) => sourceOf(scenario, `${end}_spacing`) && valueIn(quantities, `${end}_spacing`));
+  const counts = ENDS.map((end) => quantities.valueOf(`${end}_ring`));
+  const given = ENDS.map((end) => sourceOf(scenario, `${end}_spacing`) && quantities.valueOf(`${end}_spacing`));
   // The product of the two chords, for x = 1.
   const unit =
-    (valueIn(quantities, 'wavelength') * valueIn(quantities, 'distance')) /
+    (quantities.valueOf('wavelength') * quantities.valueOf('distance')) /
     (2 * Math.PI * ringRadius(counts[0], 1) * ringRadius(counts[1], 1));
   const spacingsAt = (x: number): Spacings =>
     given.map((own, e) => [
@@ -37,7 +37,7 @@ export async function bestRingSpacings(quantities: Quantities, backend: Backend)
       (error) => (error instanceof InputError ? -Infinity : Promise.reject(error)),
     );
   // It starts where the dishes touch, and covers the first few peaks.
-  const touching = ENDS.map((end, e) => given[e] ?? 2 * valueIn(quantities, `${end}_radius`));
+  const touching = ENDS.map((end, e) => given[e] ?? 2 * quantities.valueOf(`${end}_radius`));
   const least = (given.some(Boolean) ? touching[0] * touching[1] : Math.max(...touching) ** 2) / unit;
   const most = Math.max(...counts);
   const step = STEP * Math.max(1, most / 4);

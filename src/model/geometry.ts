@@ -73,38 +73,9 @@ export const txPorts = (shape: Counts): number => shape.txRows * shape.txCols * 
 export const rxPorts = (shape: Counts): number => shape.rxRows * shape.rxCols * shape.polarizations;
 export const modes = (shape: Counts): number => Math.min(txPorts(shape), rxPorts(shape));
 
-const sin = (degrees: number): number => (degrees % 180 === 0 ? 0 : Math.sin((degrees * Math.PI) / 180));
-const cos = (degrees: number): number => sin(degrees + 90);
-
-/** n1, along which rows stack (2.3). Angles are in degrees. */
-export function rowDirection(theta: number, phi: number): Vector {
-  return [sin(theta) * cos(phi), sin(theta) * sin(phi), cos(theta)];
-}
-
-/** n2, along which columns stack (2.6). */
-export function colDirection(theta: number, phi: number, alpha: number): Vector {
-  return [
-    cos(alpha) * sin(phi) + sin(alpha) * cos(theta) * cos(phi),
-    -cos(alpha) * cos(phi) + sin(alpha) * cos(theta) * sin(phi),
-    -sin(alpha) * sin(theta),
-  ];
-}
-
-/** Where u and v run in an array that is turned within its own plane: two vectors, one after the other. */
-export function turnedDirections(theta: number, phi: number, alpha: number, turn: number): number[] {
-  const n1 = rowDirection(theta, phi);
-  const n2 = colDirection(theta, phi, alpha);
-  const c = cos(turn);
-  const s = sin(turn);
-  return [
-    c * n1[0] - s * n2[0],
-    c * n1[1] - s * n2[1],
-    c * n1[2] - s * n2[2],
-    s * n1[0] + c * n2[0],
-    s * n1[1] + c * n2[1],
-    s * n1[2] + c * n2[2],
-  ];
-}
+/** Half turns are exact, so that a broadside array has no depth. */
+export const sinDegrees = (angle: number): number => (angle % 180 === 0 ? 0 : Math.sin((angle * Math.PI) / 180));
+export const cosDegrees = (angle: number): number => sinDegrees(angle + 90);
 
 export const ringRadius = (count: number, spacing: number): number => spacing / (2 * Math.sin(Math.PI / count));
 
@@ -112,8 +83,8 @@ export const ringRadius = (count: number, spacing: number): number => spacing / 
 export function latticeOf(layout: 'grid' | 'ring', rows: number, cols: number): Float64Array {
   const places = new Float64Array(2 * rows * cols);
   for (let e = 0; e < rows * cols; e++) {
-    places[2 * e] = layout === 'ring' ? ringRadius(rows, sin((360 * e) / rows)) : Math.floor(e / cols);
-    places[2 * e + 1] = layout === 'ring' ? ringRadius(rows, cos((360 * e) / rows)) : e % cols;
+    places[2 * e] = layout === 'ring' ? ringRadius(rows, sinDegrees((360 * e) / rows)) : Math.floor(e / cols);
+    places[2 * e + 1] = layout === 'ring' ? ringRadius(rows, cosDegrees((360 * e) / rows)) : e % cols;
   }
   return places;
 }
@@ -126,9 +97,6 @@ export function closest(places: number[]): number {
       least = Math.min(least, (places[a] - places[b]) ** 2 + (places[a + 1] - places[b + 1]) ** 2);
   return Math.sqrt(least);
 }
-
-/** One side of an end's footprint. */
-export const side = (count: number, spacing: number, radius: number): number => (count - 1) * spacing + 2 * radius;
 
 /** Touching dishes are allowed. */
 export const overlaps = (count: number, spacing: number, radius: number): boolean =>

@@ -1,5 +1,5 @@
 // The reflection off flat ground.
-import { type ArrayLayout, latticeOf, SPEED_OF_LIGHT } from './geometry.js';
+import { SPEED_OF_LIGHT } from './geometry.js';
 
 const VACUUM_PERMITTIVITY = 8.8541878128e-12;
 
@@ -33,10 +33,8 @@ export function fresnel(permittivity: number, loss: number, sine: number, out: F
   }
 }
 
-/** How far an end's lowest element lies above its reference point. `du` and `dv` are what a step along u and v rises. */
-export function lowestRise(layout: ArrayLayout, [du, dv, rows, cols, ...listed]: number[]): number {
-  if (layout === 'grid') return Math.min(0, (rows - 1) * du) + Math.min(0, (cols - 1) * dv);
-  const places = layout === 'list' ? listed : latticeOf(layout, rows, cols);
+/** How far the lowest of the (u, v) lies above the reference point. `du` and `dv` are what a step along u and v rises. */
+export function lowestRise(places: ArrayLike<number>, du: number, dv: number): number {
   let lowest = Infinity;
   for (let i = 0; i < places.length; i += 2) lowest = Math.min(lowest, places[i] * du + places[i + 1] * dv);
   return lowest;

@@ -1,20 +1,18 @@
 // Reads a result, batch by batch, into what its part of the page needs.
 import { multiplesOf } from '../base/arrays.js';
 import { formatValue } from '../base/format.js';
+import { grouped } from '../base/wording.js';
 import { axesOf } from '../scenario/lookup.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
 import { isVariable } from '../scenario/variables.js';
-import { grouped } from '../base/wording.js';
 import { plainRows, selectionOf, THROUGHPUT, warningsIn } from '../select/best.js';
-import { rolesOf } from '../select/conditions.js';
 import { robustSelection } from '../select/robust.js';
-import { tableOf } from '../select/table.js';
-import { variableOf } from '../select/variables.js';
+import { rolesOf } from '../select/roles.js';
 import { type ResultFile } from '../store/reader.js';
 import { type Row, rowAt, scalarOf, wholeRows } from '../store/row.js';
 import { type Column, type Rows, summaryColumns } from '../sweep/columns.js';
-import { gridOf } from '../sweep/grid.js';
 import { takeRows } from '../sweep/rows.js';
+import { tableOf } from '../sweep/table.js';
 import { factsOf, keptText, scenarioText } from './facts.js';
 import { type Axis, type Explorer } from './page/content.js';
 import { Spans } from './spans.js';
@@ -60,7 +58,6 @@ function measuresOf({ columns, provenance: { scenario } }: ResultFile): Column[]
 export async function explore(file: ResultFile, bytes: number, signal?: AbortSignal): Promise<Explorer> {
   const { scenario } = file.provenance;
   const given = axesOf(scenario);
-  const grid = gridOf(scenario);
   const measures = measuresOf(file);
   const top = await selectionOf(file, {});
   const pareto = await selectionOf(file, { pareto: 'area' });
@@ -74,7 +71,7 @@ export async function explore(file: ResultFile, bytes: number, signal?: AbortSig
     first ??= takeRows(rows, multiplesOf(1, Math.min(MOST_LISTED, rows.length)));
   }
   const [best, front] = [scenario.keep && first ? first : top.answer(), pareto.answer()].map((rows) =>
-    plainRows(scenario, rows),
+    plainRows(top.query.quantities, rows),
   );
   const anchor = (best[0]?.point as number) ?? 0;
   const { shown, strides, cellOf } = thinning.toAbout(
@@ -86,19 +83,18 @@ export async function explore(file: ResultFile, bytes: number, signal?: AbortSig
   const describe = (row: Row, columns = parameters): string =>
     columns.map(({ name, unit }) => `${name} ${formatValue(row[name], unit)}`).join(', ');
   const designs = parameters.filter(({ name }) => rolesOf(scenario).designs.includes(name));
-  const leaders = robust
-    ? [robust.answer(), takeRows(top.answer(), best.length > 0 ? [0] : [])].map((rows) => tableOf(rows, grid))
-    : [];
-  const spans = robust && new Spans(robust.query.worst!, leaders, (rows) => describe(rowAt(designs, rows, 0), designs));
+  const leaders = robust ? [robust.answer(), takeRows(top.answer(), best.length > 0 ? [0] : [])] : [];
+  const spans = robust && new Spans(robust.query, leaders, (rows) => describe(rowAt(designs, rows, 0), designs));
 
   const cells: number[] = [];
   const columns = Object.fromEntries(measures.map(({ name }) => [name, [] as number[]]));
-  const variables = measures.map(({ name }) => variableOf(scenario, name));
+  const { quantities } = top.query;
   for await (const batch of file.rows(signal)) {
-    const table = tableOf(wholeRows(batch), grid);
-    const points = table.column('point');
-    const values = variables.map((variable) => variable(table));
-    spans?.see(table);
+    const rows = wholeRows(batch);
+    const table = tableOf(quantities, rows);
+    const points = rows.values.point;
+    const values = measures.map(({ name }) => table.values(quantities.get(name)));
+    spans?.see(rows);
     for (let i = 0; i < table.length; i++) {
       const cell = cellOf(points[i]);
       if (cell < 0) continue;

@@ -1,8 +1,8 @@
 // What a report says of a result's scenario and of its run.
 import { formatValue } from '../base/format.js';
+import { grouped } from '../base/wording.js';
 import { KEYS } from '../scenario/parameters.js';
 import { resolveScenario } from '../scenario/resolved.js';
-import { grouped } from '../base/wording.js';
 import { type ResultFile } from '../store/reader.js';
 import { describeDropped, describeTrials } from '../sweep/tally.js';
 

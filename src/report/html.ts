@@ -1,6 +1,6 @@
 // One HTML file with its script, style and data inside.
-import { readFile, writeFile } from 'node:fs/promises';
 import { createReadStream } from 'node:fs';
+import { readFile, writeFile } from 'node:fs/promises';
 import { text } from 'node:stream/consumers';
 import { packagePath } from '../base/package.js';
 import { alreadyThere, isTaken, writeWhole } from '../store/files.js';

@@ -1,47 +1,42 @@
 // Each leading design's worst case beside its best, from every row of a result.
 import { type Query } from '../select/query.js';
-import { type Table } from '../select/table.js';
 import { type Rows } from '../sweep/columns.js';
+import { takeRows } from '../sweep/rows.js';
+import { tableOf } from '../sweep/table.js';
 import { type CapacitySpan } from './page/content.js';
 
 export class Spans {
-  private readonly found = new Map<number, { worst: number; best: number; conditions: number; design: string }>();
+  private readonly found = new Map<number, CapacitySpan & { conditions: number }>();
 
-  /** `designs` are any rows of the designs to follow, and `describe` names one. */
+  /** `leaders` are any rows of the designs to follow, and `describe` names one. The query is one with `worst_over`. */
   constructor(
-    private readonly worst: NonNullable<Query['worst']>,
-    designs: Table[],
+    private readonly query: Query,
+    leaders: Rows[],
     describe: (rows: Rows) => string,
   ) {
-    for (const table of designs.filter(({ length }) => length > 0))
-      table.placeAlong(worst.design).forEach((place, i) =>
-        this.found.set(place, {
-          worst: Infinity,
-          best: 0,
-          conditions: 0,
-          design: describe(table.take(Int32Array.of(i))),
-        }),
-      );
+    for (const rows of leaders)
+      for (const [i, place] of this.designsOf(rows).entries())
+        this.found.set(place, { worst: Infinity, best: 0, conditions: 0, design: describe(takeRows(rows, [i])) });
   }
 
-  see(table: Table): void {
-    const places = table.placeAlong(this.worst.design);
-    const capacities = table.column('capacity');
+  see(rows: Rows): void {
+    const places = this.designsOf(rows);
     for (let i = 0; i < places.length; i++) {
       const span = this.found.get(places[i]);
-      if (span)
-        Object.assign(span, {
-          worst: Math.min(span.worst, capacities[i]),
-          best: Math.max(span.best, capacities[i]),
-          conditions: span.conditions + 1,
-        });
+      if (!span) continue;
+      span.worst = Math.min(span.worst, rows.values.capacity[i]);
+      span.best = Math.max(span.best, rows.values.capacity[i]);
+      span.conditions++;
     }
   }
 
   /** Those that have a row in every condition. */
   get all(): CapacitySpan[] {
-    return [...this.found.values()].flatMap(({ conditions, ...span }) =>
-      conditions === this.worst.conditions ? [span] : [],
-    );
+    const needed = this.query.worst!.conditions;
+    return [...this.found.values()].flatMap(({ conditions, ...span }) => (conditions === needed ? [span] : []));
+  }
+
+  private designsOf(rows: Rows): Float64Array {
+    return tableOf(this.query.quantities, rows).values(this.query.worst!.design);
   }
 }

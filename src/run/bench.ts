@@ -1,16 +1,17 @@
 // A user's GPU against their CPU, in under a minute on any device.
-import { type Backend, type BackendName } from '../backends/backend.js';
+import { type BackendName } from '../backends/backend.js';
 import { type Choice, chooseBackend, LITTLE_WORK } from '../backends/choose.js';
 import { InputError, messageOf } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import { defineScenario } from '../scenario/read/load.js';
 import { type ScenarioKeys } from '../scenario/scenario.js';
+import { decodeRows } from '../store/arrow.js';
+import { encodeBatch } from '../store/ipc.js';
 import { type Rows, summaryColumns } from '../sweep/columns.js';
 import { Plan } from '../sweep/plan.js';
-import { batchesOf } from '../sweep/runner.js';
 import { totalTrials } from '../sweep/tally.js';
 import { differencesOf } from './differences.js';
-import { type SweepOptions } from './sweeper.js';
+import { type Step, Sweeper, type SweepOptions } from './sweeper.js';
 
 export interface Measurement {
   trialsPerSecond: number;
@@ -54,24 +55,27 @@ function planOf(keys: ScenarioKeys, distances: number, trials: number): Promise<
 
 async function measure(
   keys: ScenarioKeys,
-  backend: Backend,
-  reference: Backend,
+  choice: Choice,
+  reference: Choice,
   signal?: AbortSignal,
 ): Promise<Measurement> {
   const small = await planOf(keys, 2, 16);
-  async function* rowsOn(engine: Backend): AsyncGenerator<Rows> {
-    for await (const { summary } of batchesOf(small, engine, signal)) yield summary;
+  const columns = summaryColumns(small.scenario);
+  const stepsOf = (plan: Plan, on: Choice): AsyncGenerator<Step> =>
+    new Sweeper({ plan }, on, { signal }).steps({ from: 0, to: plan.grid.size });
+  async function* rowsOn(on: Choice): AsyncGenerator<Rows> {
+    for await (const { summary } of stepsOf(small, on)) yield decodeRows(columns, Buffer.concat(encodeBatch(summary!)));
   }
   // The check comes first, and so also compiles the kernels.
-  const { worst } = await differencesOf(summaryColumns(small.scenario), [rowsOn(backend), rowsOn(reference)]);
+  const { worst } = await differencesOf(columns, [rowsOn(choice), rowsOn(reference)]);
   for (let size = 128; ;) {
     const trials = Math.min(size / 2, 10_000);
     const plan = await planOf(keys, Math.round(size / trials), trials);
     const started = performance.now();
     let own = 0;
     let total = 0;
-    for await (const { evaluated } of batchesOf(plan, backend, signal)) {
-      own = own + evaluated[backend.name];
+    for await (const { evaluated } of stepsOf(plan, choice)) {
+      own = own + evaluated[choice.backend.name];
       total = total + totalTrials(evaluated);
     }
     const seconds = (performance.now() - started) / 1000;
@@ -104,7 +108,7 @@ export async function bench({
     const cases: Benchmark['cases'] = [];
     for (const [name, keys] of Object.entries(CASES)) {
       onNote?.(`measuring ${name}`);
-      const on = ({ backend }: Choice): Promise<Measurement> => measure(keys, backend, reference.backend, signal);
+      const on = (choice: Choice): Promise<Measurement> => measure(keys, choice, reference, signal);
       cases.push({ name, cpu: await on(cpu), gpu: gpu && (await on(gpu)) });
     }
     const withinPromise = cases.every((entry) => entry.cpu.ofPromise <= 1 && (entry.gpu?.ofPromise ?? 0) <= 1);

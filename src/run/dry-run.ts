@@ -2,7 +2,7 @@ import { type BackendName } from '../backends/backend.js';
 import { axesOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { diskWarnings, expectedBytes } from '../store/size.js';
-import { type Dropped } from '../sweep/survey.js';
+import { type Dropped } from '../sweep/tally.js';
 import { warn } from '../sweep/warnings.js';
 import { defaultOut } from './outcome.js';
 import { prepare, type RunOptions } from './run.js';

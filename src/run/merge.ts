@@ -2,6 +2,7 @@
 // has a selection to finish.
 import { rmSync } from 'node:fs';
 import { InputError } from '../base/errors.js';
+import { isOlder } from '../base/version.js';
 import { sameScenario } from '../scenario/identity.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { keptQuery } from '../select/query.js';
@@ -9,15 +10,17 @@ import { RowSelection } from '../select/selection.js';
 import { schemaOf } from '../store/arrow.js';
 import { convert, formatOf } from '../store/export.js';
 import { isTaken, temporaryFor, writeWhole } from '../store/files.js';
-import { holding, inTheWay } from '../store/finished.js';
 import { encodeBatch } from '../store/ipc.js';
 import { columnsOf, pack } from '../store/pack.js';
 import { toMetadata } from '../store/provenance.js';
 import { ResultFile } from '../store/reader.js';
 import { ArrowWriter, headerBytesFor } from '../store/writer.js';
 import { type Rows } from '../sweep/columns.js';
+import { Quantities } from '../sweep/quantities.js';
 import { addTallies, emptyTally } from '../sweep/tally.js';
 import { withCapWarning } from '../sweep/warnings.js';
+import { holding, inTheWay } from './finished.js';
+import { misreadBy, wasMisread } from './misread.js';
 import { resultOf, type RunResult } from './outcome.js';
 
 export interface MergeOptions {
@@ -70,7 +73,7 @@ async function finishSelection(
   parts: ResultFile[],
   signal?: AbortSignal,
 ): Promise<Rows | undefined> {
-  const query = await keptQuery(scenario, signal);
+  const query = await keptQuery(new Quantities(scenario), signal);
   if (!query) return undefined;
   const selection = new RowSelection(query);
   for (const part of parts) for await (const rows of part.rows(signal)) selection.join(rows);
@@ -86,7 +89,11 @@ export async function merge(paths: string[], { out, force = false, signal }: Mer
   const parts = inOrder(opened);
   const { kind, scenario, version } = parts
     .map(({ provenance }) => provenance)
-    .reduce((a, b) => (b.version < a.version ? b : a));
+    .reduce((a, b) => (isOlder(b.version, a.version) ? b : a));
+  if (await wasMisread(scenario, version)) {
+    const { path } = parts.find(({ provenance }) => provenance.version === version)!;
+    throw new InputError(`${path}: ${misreadBy(version)}. Run its shards again with this release`);
+  }
   const warnings = [...new Set(parts.flatMap(({ provenance }) => provenance.warnings))];
   if (isTaken(out, paths) && !force) {
     const existing = await holding(out, kind, scenario);

@@ -3,10 +3,8 @@ import { join } from 'node:path';
 import { type Traffic } from '../backends/gpu/protocol.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Row } from '../store/row.js';
-import { type Evaluated, noTrials } from '../sweep/batch.js';
 import { type Shard } from '../sweep/plan.js';
-import { type Dropped, totalDropped } from '../sweep/survey.js';
-import { computersOf, type Tally } from '../sweep/tally.js';
+import { type Evaluated, noTrials, type Dropped, totalDropped, computersOf, type Tally } from '../sweep/tally.js';
 import { withCapWarning } from '../sweep/warnings.js';
 
 export interface RunResult {
@@ -32,7 +30,7 @@ export interface RunResult {
   device: string;
   /** Input that is legal, but is probably not what was meant. */
   warnings: string[];
-  /** The row of highest capacity. */
+  /** The row of highest capacity, and among equals the smallest. */
   best?: Row;
   /** What passed between host and device, if a GPU was used. */
   traffic?: Traffic;

@@ -2,27 +2,27 @@
 import { existsSync } from 'node:fs';
 import { BACKEND_NAMES } from '../backends/backend.js';
 import { InputError, messageOf } from '../base/errors.js';
-import { checkedScenario } from '../scenario/read/load.js';
-import { entryOf } from '../scenario/lookup.js';
-import { type Scenario } from '../scenario/scenario.js';
 import { grouped } from '../base/wording.js';
-import { keptQuery, type Query } from '../select/query.js';
+import { entryOf } from '../scenario/lookup.js';
+import { checkedScenario } from '../scenario/read/load.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { keptQuery } from '../select/query.js';
 import { Checkpoint } from '../store/checkpoint.js';
 import { formatOf } from '../store/export.js';
 import { alreadyThere, isDiskFull, isTaken, sameFile } from '../store/files.js';
-import { holding, inTheWay } from '../store/finished.js';
 import { LockLost } from '../store/lock.js';
 import { type Provenance } from '../store/provenance.js';
 import { bestOf, better, type Row } from '../store/row.js';
 import { diskWarnings, expectedBytes } from '../store/size.js';
-import { earlierBackend } from '../store/unfinished.js';
-import { type Evaluated } from '../sweep/batch.js';
-import { summaryColumns } from '../sweep/columns.js';
+import { type Rows, summaryColumns } from '../sweep/columns.js';
 import { Plan, type Span } from '../sweep/plan.js';
 import { emptyGridError } from '../sweep/survey.js';
-import { addTallies, emptyTally, type Tally } from '../sweep/tally.js';
+import { type Evaluated, addTallies, emptyTally, type Tally } from '../sweep/tally.js';
 import { warn, warningsOf } from '../sweep/warnings.js';
+import { type Task } from './driver.js';
+import { holding, inTheWay } from './finished.js';
 import { closingWarnings, defaultOut, resultOf, type RunResult } from './outcome.js';
+import { canResume, type Claimant, earlierBackend } from './resume.js';
 import { Sweeper, type SweepOptions } from './sweeper.js';
 
 export interface RunOptions extends SweepOptions {
@@ -54,10 +54,7 @@ async function finished(
   return provenance;
 }
 
-export interface Prepared {
-  plan: Plan;
-  /** Under `keep`. */
-  query?: Query;
+export interface Prepared extends Task {
   span: Span;
   warnings: string[];
 }
@@ -65,11 +62,11 @@ export interface Prepared {
 /** Checks all that can be checked of a scenario, and warns of the rest. */
 export async function prepare(input: Scenario, { trialsOut, shard, signal, onNote }: RunOptions): Promise<Prepared> {
   const scenario = await checkedScenario(input);
-  const query = await keptQuery(scenario, signal);
   const plan = await Plan.of(scenario, { keepTrials: trialsOut !== undefined, signal });
+  const query = await keptQuery(plan.quantities, signal);
   const { file, notes = [] } = entryOf(scenario, 'cases')?.table ?? {};
   for (const text of notes) onNote?.(`${file}: ${text}`);
-  const slips = (query?.conditions ?? []).flatMap(({ expression }) => expression.slips.map((slip) => `keep: ${slip}`));
+  const slips = (query?.clauses ?? []).flatMap(({ expression }) => expression.slips.map((slip) => `keep: ${slip}`));
   return {
     plan,
     query,
@@ -102,19 +99,15 @@ export async function run(input: Scenario, options: RunOptions = {}): Promise<Ru
   let existing = await finished(scenario, paths, options);
   if (existing) return done(existing, { upToDate: true });
   const checkpoint = new Checkpoint(plan, warnings, paths, span, options.shard && { ...options.shard, ...span });
-  const sweeper = await Sweeper.open(
-    { plan, query },
-    options,
-    checkpoint.stash,
-    await earlierBackend(checkpoint.claimant),
-  );
+  const claimant = { scenario, paths, span, shard: options.shard };
+  const sweeper = await Sweeper.open({ plan, query }, options, checkpoint.stash, await earlierBackend(claimant));
   try {
     await checkpoint.lock();
     // Another run may have finished while this one was starting.
     existing = await finished(scenario, paths, options);
     if (existing) return done(existing, { upToDate: true });
     warn(diskWarnings(paths, expectedBytes(plan, options.shard?.count)), options.onNote);
-    const fresh = await compute(sweeper, checkpoint, span.to, options);
+    const fresh = await compute(sweeper, checkpoint, claimant, options);
     const { tally } = checkpoint.state;
     const { evaluated } = fresh.tally;
     warn(closingWarnings(tally, options.shard), options.onNote);
@@ -141,21 +134,16 @@ export async function run(input: Scenario, options: RunOptions = {}): Promise<Ru
 async function compute(
   sweeper: Sweeper,
   checkpoint: Checkpoint,
-  end: number,
+  claimant: Claimant,
   { force = false, shard, signal, onNote }: RunOptions,
 ): Promise<{ tally: Tally; best?: Row }> {
   const { scenario } = sweeper.plan;
   const columns = summaryColumns(scenario);
   let tally = emptyTally();
   let best: Row | undefined;
-  if (
-    await checkpoint.open(
-      force,
-      sweeper.choice.backend.name,
-      (rows) => (best = better(best, bestOf(columns, rows))),
-      signal,
-    )
-  )
+  const see = (rows: Rows): void => void (best = better(best, bestOf(columns, rows)));
+  if (!(await canResume(claimant, force))) await checkpoint.begin(sweeper.choice.backend.name);
+  else if (await checkpoint.resume(see, signal))
     onNote?.('the unfinished file has a torn batch, which will be computed again');
   const {
     cursor,
@@ -169,7 +157,7 @@ async function compute(
 
   try {
     for await (const step of sweeper.steps(
-      { from: cursor, to: end },
+      { from: cursor, to: claimant.span.to },
       { seconds, points, candidates: checkpoint.candidates },
     )) {
       await checkpoint.append(step);

@@ -4,20 +4,19 @@ import { type BackendOptions, type Choice, chooseBackend } from '../backends/cho
 import { drawSeconds } from '../backends/cost.js';
 import { hasFading } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { type Query } from '../select/query.js';
 import { RowSelection } from '../select/selection.js';
 import { columnsOf, pack, type PackedBatch } from '../store/pack.js';
 import { bestOf } from '../store/row.js';
 import { type Stash } from '../store/stash.js';
 import { type Rows, summaryColumns } from '../sweep/columns.js';
 import { Meter, type Progress } from '../sweep/meter.js';
-import { type Plan, type Shard, type Span } from '../sweep/plan.js';
+import { type Batch, type Plan, type Shard, type Span } from '../sweep/plan.js';
 import { typicalTrials } from '../sweep/precision.js';
-import { type Pace, walk } from '../sweep/runner.js';
+import { inOrder } from '../sweep/runner.js';
 import { samplerOf } from '../sweep/sample.js';
 import { type Survey } from '../sweep/survey.js';
 import { backendsOf, type Tally } from '../sweep/tally.js';
-import { finishBatch } from './batch.js';
+import { BatchDriver, type Task } from './driver.js';
 
 export interface SweepOptions extends BackendOptions {
   shard?: Shard;
@@ -25,17 +24,19 @@ export interface SweepOptions extends BackendOptions {
   onProgress?(progress: Progress): void;
 }
 
-/** @internal What a thread needs to make the same plan. */
-export interface PlanContext {
-  scenario: Pick<Scenario, 'file' | 'name' | 'entries'>;
+/** @internal What a thread needs to make the same task. */
+export interface TaskContext {
+  source: Pick<Scenario, 'file' | 'name' | 'entries'>;
   survey: Survey;
   keepTrials: boolean;
   /** Under `worst_over`: how many each design must have. */
   conditions?: number;
-  backend: 'cpu' | 'reference';
+  backend: BackendName;
 }
 
-/** Under `keep`, each step but the last has the `selection` so far. */
+export type ThreadBatch = PackedBatch & { notes: string[] };
+
+/** `cursor` is where the walk goes on. Under `keep`, each step but the last has the `selection` so far. */
 export type Step = PackedBatch & { cursor: number; tally: Tally; selection?(): Rows };
 
 /** Where an unfinished run stands. */
@@ -45,92 +46,119 @@ export interface Earlier {
   candidates?: Rows[];
 }
 
+export interface Pace {
+  /** The work in one batch, in estimated seconds of one CPU core. */
+  batchSeconds: number;
+  batchesInFlight: number;
+  /** Whether a thread may take a whole batch. Otherwise each job goes to the back end. */
+  onThreads: boolean;
+}
+
 /** In estimated seconds. A longer batch is spread over the threads, and can be resumed part-way. */
 const LONG_BATCH = 0.5;
 
+/** For each size of channel, the seconds that a point's draws take. */
+const drawingOf = ({ scenario, survey }: Plan): number[] =>
+  survey.shapes.map(([rx, tx]) => (hasFading(scenario) ? typicalTrials(scenario) * drawSeconds(rx, tx) : 0));
+
+/** Passes each note on once, and remembers them for the result. */
+class Notes {
+  readonly texts = new Set<string>();
+
+  constructor(private readonly onNote?: (text: string) => void) {}
+
+  readonly add = (text: string): void => {
+    if (!this.texts.has(text)) this.onNote?.(text);
+    this.texts.add(text);
+  };
+}
+
 export class Sweeper {
+  readonly plan: Plan;
   readonly meter: Meter;
-  private readonly notes = new Set<string>();
-  private readonly drawing: number[];
-  private chosen?: Choice;
+  private readonly driver: BatchDriver;
+  private readonly context: TaskContext;
+  private readonly drawing: number;
 
-  private constructor(
-    readonly plan: Plan,
-    private readonly query: Query | undefined,
-    private readonly options: SweepOptions,
+  constructor(
+    private readonly task: Task,
+    readonly choice: Choice,
+    private readonly options: SweepOptions = {},
     private readonly stash?: Stash,
+    private readonly notes = new Notes(options.onNote),
   ) {
-    this.meter = new Meter(plan.survey.seconds / (options.shard?.count ?? 1), options.onProgress);
-    this.drawing = plan.survey.shapes.map(([rx, tx]) =>
-      hasFading(plan.scenario) ? typicalTrials(plan.scenario) * drawSeconds(rx, tx) : 0,
-    );
-  }
-
-  /** `resumes` is the back end of an unfinished run that this one goes on with. */
-  static async open(
-    { plan, query }: { plan: Plan; query?: Query },
-    options: SweepOptions,
-    stash?: Stash,
-    resumes?: BackendName,
-  ): Promise<Sweeper> {
-    const sweeper = new Sweeper(plan, query, options, stash);
-    const {
-      scenario: { file, name, entries },
-      survey,
-      keepTrials,
-    } = plan;
-    const context: PlanContext = {
-      scenario: { file, name, entries },
+    const { plan, query } = task;
+    const { scenario, survey, keepTrials } = plan;
+    this.plan = plan;
+    this.meter = new Meter(survey.seconds / (options.shard?.count ?? 1), options.onProgress);
+    this.driver = new BatchDriver(task);
+    this.drawing = Math.max(0, ...drawingOf(plan));
+    this.context = {
+      source: { file: scenario.file, name: scenario.name, entries: scenario.entries },
       survey,
       keepTrials,
       conditions: query?.worst?.conditions,
-      backend: options.backend === 'reference' ? 'reference' : 'cpu',
+      backend: choice.backend.name,
     };
-    const drawing = sweeper.drawing.reduce((a, b) => a + b, 0);
+  }
+
+  /** `resumes` is the back end of an unfinished run that this one goes on with. */
+  static async open(task: Task, options: SweepOptions, stash?: Stash, resumes?: BackendName): Promise<Sweeper> {
+    const { plan } = task;
+    const { survey } = plan;
+    const drawing = drawingOf(plan).reduce((a, b) => a + b, 0);
     // Without fading the time goes into rows and output, which a GPU does not speed up.
-    const fadingSeconds =
-      survey.trials > 4 * survey.points ? survey.seconds / (options.shard?.count ?? 1) + drawing : 0;
+    const fades = survey.trials > 4 * survey.points;
     const workload = {
       seconds: survey.seconds + drawing,
       sizes: Math.max(1, survey.shapes.length),
-      fadingSeconds,
+      fadingSeconds: fades ? survey.seconds / (options.shard?.count ?? 1) + drawing : 0,
       sampler: () => samplerOf(plan, options.signal),
       resumes,
-      context,
     };
-    const { reason, backend } = (sweeper.chosen = await chooseBackend(
-      { ...options, onNote: (text) => sweeper.note(text) },
-      workload,
-    ));
-    if (reason) options.onNote?.(`using ${backend.name}: ${reason}`);
-    return sweeper;
+    const notes = new Notes(options.onNote);
+    const choice = await chooseBackend({ ...options, onNote: notes.add }, workload);
+    if (choice.reason) options.onNote?.(`using ${choice.backend.name}: ${choice.reason}`);
+    return new Sweeper(task, choice, options, stash, notes);
   }
 
-  get choice(): Choice {
-    return this.chosen!;
+  /** On the CPU, batches do not depend on the threads. They are enough to share out, and each repays its own draws. */
+  get pace(): Pace {
+    const { drawing } = this;
+    const { backend, cpu } = this.choice;
+    const { batchSeconds, batchesInFlight } = backend;
+    // One point's trials would fill the memory several times over.
+    const isHuge = this.plan.keepTrials && this.plan.scenario.trials > 2 ** 22;
+    const onThreads = backend.name !== 'gpu' && !isHuge;
+    if (backend.name !== 'cpu') return { batchSeconds, batchesInFlight: isHuge ? 1 : batchesInFlight, onThreads };
+    const share = Math.max(0.01, Math.min(0.25, this.meter.totalSeconds / 32));
+    return {
+      batchSeconds: Math.max(share, drawing > 0.01 ? Math.min(1, 4 * drawing) : 0),
+      batchesInFlight: isHuge ? 1 : 2 + 2 * cpu.threads,
+      onThreads,
+    };
   }
 
-  async *steps(span: Span, { candidates = [], ...done }: Earlier = { seconds: 0, points: 0 }): AsyncGenerator<Step> {
-    Object.assign(this.meter.done, done);
-    const selection = this.query && new RowSelection(this.query);
+  async *steps(span: Span, earlier: Earlier = { seconds: 0, points: 0 }, pace = this.pace): AsyncGenerator<Step> {
+    const { plan, meter, task } = this;
+    const { candidates = [], ...done } = earlier;
+    Object.assign(meter.done, done);
+    const selection = task.query && new RowSelection(task.query);
     for (const rows of candidates.splice(0)) selection?.join(rows);
+    const batches = plan.batches(span, pace.batchSeconds);
+    const compute = async (batch: Batch): Promise<PackedBatch & { cursor: number }> => ({
+      ...(await this.compute(batch, pace)),
+      cursor: batch.to,
+    });
     let clock = performance.now();
-    for await (const batch of walk(this.plan, span, this.pace, (next) => this.compute(next), this.options.signal)) {
-      const { points, dropped, evaluated, capped } = batch;
-      const elapsed = (performance.now() - clock) / 1000;
+    for await (const batch of inOrder(batches, pace.batchesInFlight, compute, this.options.signal)) {
+      const step = { ...batch, tally: this.tallyOf(batch, (performance.now() - clock) / 1000) };
+      const isLast = batch.cursor === span.to;
       clock = performance.now();
-      const devices = backendsOf(evaluated).map(this.choice.deviceOf);
-      const step = {
-        ...batch,
-        tally: { points, capped, dropped, evaluated, elapsed, devices, notes: [...this.notes] },
-      };
       selection?.join(batch.candidates!);
-      yield !selection
-        ? step
-        : batch.cursor < span.to
-          ? { ...step, selection: () => selection.candidates() }
-          : this.lastStep(step, selection);
-      this.meter.addBatch(batch, batch.cursor === span.to);
+      if (!selection) yield step;
+      else yield isLast ? this.lastStep(step, selection) : { ...step, selection: () => selection.candidates() };
+      meter.addBatch(batch, isLast);
     }
   }
 
@@ -138,60 +166,50 @@ export class Sweeper {
     return this.choice.backend.close();
   }
 
+  private tallyOf({ points, capped, dropped, evaluated }: PackedBatch, elapsed: number): Tally {
+    const { deviceOf, hasLeftGpu } = this.choice;
+    const devices = backendsOf(evaluated).map(deviceOf);
+    return {
+      points,
+      capped,
+      dropped,
+      evaluated,
+      elapsed,
+      devices,
+      notes: [...this.notes.texts],
+      leftGpu: hasLeftGpu?.(),
+    };
+  }
+
   /** A shard holds all that may still win, for `merge` to finish. */
   private lastStep(step: Step, selection: RowSelection): Step {
     const { shard } = this.options;
+    const { scenario } = this.plan;
     const rows = shard ? selection.candidates() : selection.answer();
-    const columns = columnsOf('summary', this.plan.scenario, shard);
-    const summary = rows.length > 0 ? pack(columns, rows) : undefined;
     return {
       ...step,
-      summary,
-      best: bestOf(summaryColumns(this.plan.scenario), rows),
+      summary: rows.length > 0 ? pack(columnsOf('summary', scenario, shard), rows) : undefined,
+      best: bestOf(summaryColumns(scenario), rows),
       tally: { ...step.tally, kept: rows.length },
     };
   }
 
-  /** On the CPU, batches do not depend on the threads. They are enough to share out, and each repays its own draws. */
-  private get pace(): Pace {
+  private async compute(batch: Batch, { onThreads }: Pace): Promise<PackedBatch> {
     const { backend, cpu } = this.choice;
-    if (backend.name !== 'cpu') return backend;
-    const drawing = Math.max(0, ...this.drawing);
-    const share = Math.max(0.01, Math.min(0.25, this.meter.totalSeconds / 32));
-    return {
-      batchSeconds: Math.max(share, drawing > 0.01 ? Math.min(1, 4 * drawing) : 0),
-      batchesInFlight: 2 + 2 * cpu.threads,
-    };
-  }
-
-  private async compute(batch: Span & { seconds: number }): Promise<PackedBatch> {
-    const {
-      plan,
-      choice: { backend, cpu },
-    } = this;
-    const alone =
-      backend.name === 'reference' ||
-      (backend.name === 'cpu' &&
-        batch.seconds + Math.max(0, ...this.drawing) <= LONG_BATCH &&
-        batch.seconds <= Math.max(0.03, this.meter.totalSeconds / 4));
-    if (alone && !(plan.keepTrials && plan.scenario.trials > 2 ** 22)) {
-      const { notes, ...packed } = await cpu.pool.run<PackedBatch & { notes: string[] }>('batch', batch);
-      for (const text of notes) this.note(text);
-      return packed;
-    }
-    return finishBatch(plan, this.query, batch, (job) => backend.evaluate(job, this.partials));
+    const isShort =
+      batch.seconds + this.drawing <= LONG_BATCH && batch.seconds <= Math.max(0.03, this.meter.totalSeconds / 4);
+    if (!onThreads || (backend.name === 'cpu' && !isShort))
+      return this.driver.compute(batch, (job) => backend.evaluate(job, this.partials));
+    const { notes, ...packed } = await cpu.pool.run<ThreadBatch>('batch', batch, this.context);
+    notes.forEach(this.notes.add);
+    return packed;
   }
 
   private readonly partials: Partials = async ({ key, by, job, trials }, compute) => {
-    const kept = this.stash?.recall(key) as Awaited<ReturnType<typeof compute>> | undefined;
-    const result = kept ?? (await compute());
-    if (!kept) this.stash?.store(key, result);
-    this.meter.addBlock(job, trials, kept ? by : undefined);
+    const recalled = this.stash?.recall(key) as Awaited<ReturnType<typeof compute>> | undefined;
+    const result = recalled ?? (await compute());
+    if (!recalled) this.stash?.store(key, result);
+    this.meter.addBlock(job, trials, recalled ? by : undefined);
     return result;
   };
-
-  private note(text: string): void {
-    if (!this.notes.has(text)) this.options.onNote?.(text);
-    this.notes.add(text);
-  }
 }

@@ -1,45 +1,52 @@
-// A worker thread. Beside the CPU back end's own requests it takes whole batches, from their tile to their checksum, so
+// A worker thread. Beside the CPU back end's own requests it takes whole batches, from their box to their checksum, so
 // that the main thread does no work for each row.
 import pLimit from 'p-limit';
 import { arenaOf } from '../../kernels/simd/arena.js';
-import { type Job, type Outcome } from '../backends/backend.js';
+import { type Backend, type Job, type Outcome } from '../backends/backend.js';
 import { type Block, type BlockResult, evaluateInBlocks } from '../backends/blocks.js';
 import { Chain } from '../backends/chain.js';
 import { serve, type Thread } from '../backends/cpu/thread.js';
 import { byReceiver, problemOf } from '../backends/job.js';
 import { ReferenceBackend } from '../backends/reference/index.js';
-import { withScratch } from '../base/scratch.js';
 import { buildScenario } from '../scenario/build.js';
-import { keepPlace, type Query, queryOf } from '../select/query.js';
-import { type PackedBatch } from '../store/pack.js';
+import { keepPlace, queryOf } from '../select/query.js';
 import { Plan, type Span } from '../sweep/plan.js';
-import { finishBatch } from './batch.js';
-import { type PlanContext } from './sweeper.js';
+import { Quantities } from '../sweep/quantities.js';
+import { BatchDriver } from './driver.js';
+import { type TaskContext, type ThreadBatch } from './sweeper.js';
 
-let plan: Plan | undefined;
-let query: Query | undefined;
+const drivers = new WeakMap<TaskContext, BatchDriver>();
 
-async function batch(span: Span, thread: Thread): Promise<PackedBatch & { notes: string[] }> {
-  const { scenario, survey, keepTrials, conditions, backend } = thread.context as PlanContext;
-  plan ??= new Plan(buildScenario(scenario.file, scenario.name, scenario.entries), survey, keepTrials);
-  query ??= plan.scenario.keep && queryOf(plan.scenario, plan.scenario.keep, keepPlace(plan.scenario), conditions);
-  const notes: string[] = [];
+function driverFor(context: TaskContext): BatchDriver {
+  if (drivers.has(context)) return drivers.get(context)!;
+  const { source, survey, keepTrials, conditions } = context;
+  const scenario = buildScenario(source.file, source.name, source.entries);
+  const quantities = new Quantities(scenario);
+  const query = scenario.keep && queryOf(quantities, scenario.keep, keepPlace(scenario), conditions);
+  const driver = new BatchDriver({ plan: new Plan(quantities, survey, keepTrials), query });
+  drivers.set(context, driver);
+  return driver;
+}
+
+/** This thread's kernels, with the reference behind them. */
+function cpuOn(thread: Thread, note: (text: string) => void): Backend {
   const reference = new ReferenceBackend();
   const run = async (block: Block): Promise<BlockResult> => thread.evaluateBlock(block);
   const evaluate = (job: Job): Promise<Outcome> =>
     byReceiver(job, 'cpu', (part) =>
       evaluateInBlocks(part, 'cpu', { size: arenaOf(problemOf(part)).block, width: 1, run }),
     );
-  const cpu = new Chain({ ...reference, name: 'cpu', evaluate, close: reference.close }, reference, {
-    note: (text) => notes.push(text),
-  });
+  return new Chain({ ...reference, name: 'cpu', evaluate, close: reference.close }, reference, { note });
+}
 
+async function batch(span: Span, thread: Thread): Promise<ThreadBatch> {
+  const context = thread.context as TaskContext;
+  const notes: string[] = [];
+  const backend = context.backend === 'cpu' ? cpuOn(thread, (text) => notes.push(text)) : new ReferenceBackend();
   // One job at a time, since they would take turns at the same memory.
   const alone = pLimit(1);
-  const packed = await finishBatch(plan, query, span, (job) =>
-    alone(() => (backend === 'cpu' ? cpu : reference).evaluate(job)),
-  );
+  const packed = await driverFor(context).compute(span, (job) => alone(() => backend.evaluate(job)));
   return { ...packed, trials: [...packed.trials], notes };
 }
 
-serve({ batch: (span: Span, thread) => withScratch(() => batch(span, thread)) });
+serve({ batch });

@@ -1,6 +1,6 @@
 // The values that a parameter allows, and how to say them.
-import { type Parameter, wordOf } from './parameters.js';
 import { quoted } from '../base/wording.js';
+import { type Parameter, wordOf } from './parameters.js';
 
 export function allows({ kind, choices, min, max, above, below }: Parameter, x: number): boolean {
   if (kind === 'choice') return choices!.includes(wordOf(x));

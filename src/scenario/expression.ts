@@ -1,13 +1,13 @@
 // Expressions over named numbers. jsep parses them into a tree of known operations, so a scenario can never run code.
 import jsep from 'jsep';
 import { InputError, messageOf } from '../base/errors.js';
+import { quoted, suggestion } from '../base/wording.js';
+import { COMPARISONS, FUNCTIONS, OPERATORS } from '../graph/operations.js';
 import { LIMITS } from './limits.js';
 import { type Context, liftLiterals, readLiteral } from './literals.js';
-import { COMPARISONS, FUNCTIONS, isBinary, operate } from './operations.js';
 import { codeOf, dimensionOf, WORDS } from './parameters.js';
 import { bareSlip } from './slips.js';
 import { type Dimension, plain } from './units.js';
-import { quoted, suggestion } from '../base/wording.js';
 
 export type Term = number | string | { operation: string; operands: Term[] };
 
@@ -136,7 +136,7 @@ class Translator {
 
   private binary(node: jsep.BinaryExpression, context: Context): Term {
     const { operator, left, right } = node;
-    if (!isBinary(operator))
+    if (!OPERATORS.has(operator))
       throw new InputError(
         `${operator} is not an operator here. Use ** for a power, && and || for logic, and == to compare`,
       );
@@ -211,7 +211,3 @@ export function fold<T>(
     tree.operands.map((operand) => fold(operand, leaf, combine)),
   );
 }
-
-/** Over arrays of one length. The result has a single value if they all have. */
-export const evaluate = (tree: Term, valuesOf: (name: string) => Float64Array): Float64Array =>
-  fold(tree, (term) => (typeof term === 'number' ? Float64Array.of(term) : valuesOf(term)), operate);

@@ -1,8 +1,8 @@
 // Numbers with units inside expressions, as in `distance <= 2 km && k_factor > 10 dB`.
 import { InputError } from '../base/errors.js';
 import { figures } from '../base/format.js';
-import { type Dimension, DIMENSIONS, isProportional, parseQuantity, valueOf } from './units.js';
 import { quoted } from '../base/wording.js';
+import { type Dimension, DIMENSIONS, isProportional, parseQuantity, valueOf } from './units.js';
 
 /** Where a literal stands. */
 export interface Context {

@@ -1,8 +1,8 @@
 // Questions about a scenario as a whole.
 import { type ArrayLayout } from '../model/geometry.js';
-import { type Entry } from './read/document.js';
 import { type Expression } from './expression.js';
-import { codeOf, defaultOf, type End, ENDS, KEYS, ratioOf, sourcesOf } from './parameters.js';
+import { codeOf, defaultOf, type End, ENDS, KEYS, sourcesOf } from './parameters.js';
+import { type Entry } from './read/document.js';
 import { type Given, type Positions, type Scenario } from './scenario.js';
 
 /** The entry that gives `key` its value, if any does. */
@@ -27,20 +27,6 @@ export function canBe(scenario: Scenario, key: string, test: (value: number) => 
   if (given.range) return test(at(0)) || test(at(length - 1));
   for (let i = 0; i < length; i++) if (test(at(i))) return true;
   return false;
-}
-
-/** The least and the greatest value that `key` can have. An expression might give anything. */
-export function reachOf(scenario: Scenario, key: string): [number, number] {
-  const given = sourceOf(scenario, key);
-  const ratio = given ? ratioOf(KEYS.get(key)!, given.parameter) : 1;
-  let least = Infinity;
-  let greatest = -Infinity;
-  const unknown = canBe(scenario, key, (x) => {
-    least = Math.min(least, ratio * x);
-    greatest = Math.max(greatest, ratio * x);
-    return Number.isNaN(x);
-  });
-  return unknown ? [-Infinity, Infinity] : [least, greatest];
 }
 
 export const hasFading = (scenario: Scenario): boolean => canBe(scenario, 'k_factor', Number.isFinite);
@@ -91,13 +77,3 @@ export const lossesInUse = (scenario: Scenario): LossKey[] =>
 
 export const axesOf = (scenario: Scenario): (Given & { form: 'axis' })[] =>
   [...scenario.given.values()].filter((given) => given.form === 'axis').filter(({ byCase }) => !byCase);
-
-/** The axes on which a parameter or a variable depends. It is undefined for any other name, such as a result's. */
-export function axesBehind(scenario: Scenario, name: string, seen = new Set<string>()): string[] | undefined {
-  const given = sourceOf(scenario, name === 'wavelength' ? 'frequency' : name);
-  if (!given) return KEYS.get(name)?.default === undefined ? undefined : [];
-  if (given.form === 'constant' || seen.has(given.key)) return [];
-  seen.add(given.key);
-  if (given.form === 'axis') return [given.byCase ? 'case' : given.key];
-  return given.expression.names.flatMap((inner) => axesBehind(scenario, inner, seen) ?? []);
-}

@@ -1,10 +1,10 @@
 // Ranges, which include their end and are never held in memory. Decimal values stay decimal.
 import { InputError } from '../base/errors.js';
+import { grouped, quoted, suggestion, within } from '../base/wording.js';
 import { LIMITS } from './limits.js';
 import { type Parameter } from './parameters.js';
 import { type Dimension, DIMENSIONS, parseQuantity, plain, type Quantity, shift, valueOf } from './units.js';
 import { checked, parseAmount } from './value.js';
-import { grouped, quoted, suggestion, within } from '../base/wording.js';
 
 export interface Values {
   length: number;

@@ -1,9 +1,9 @@
 // A scenario as plain data with its defaults written out: what a result file holds, so that it alone can be rerun.
 import { buildScenario } from './build.js';
-import { type Nested } from './read/document.js';
 import { caseLabels, dishEnds } from './lookup.js';
 import { decoded, defaultOf, ENDS, FIRST_PARAMETERS, KEYS, type Parameter, PARAMETERS } from './parameters.js';
 import { POSITION_KEYS } from './positions.js';
+import { type Nested } from './read/document.js';
 import { type Given, type Scenario, type ScenarioValue } from './scenario.js';
 import { defaultSettings } from './settings.js';
 import { isVariable } from './variables.js';

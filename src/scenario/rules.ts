@@ -1,5 +1,6 @@
 // Rules between the keys of a scenario. Those that depend on a point's values are in sweep/checks.ts.
 import { InputError } from '../base/errors.js';
+import { grouped, quoted, suggestion } from '../base/wording.js';
 import { type Expression } from './expression.js';
 import { LIMITS } from './limits.js';
 import {
@@ -16,7 +17,6 @@ import {
 } from './lookup.js';
 import { type End, ENDS, KEYS, twinOf } from './parameters.js';
 import { type Given, type Scenario } from './scenario.js';
-import { grouped, quoted, suggestion } from '../base/wording.js';
 
 const EXAMPLES = { frequency: '42 GHz', distance: '1 km' };
 

@@ -1,10 +1,10 @@
 // Values that are legal, but are probably not read as they were meant.
+import { quoted } from '../base/wording.js';
 import { allows, show } from './bounds.js';
 import { dimensionOf, KEYS, type Parameter } from './parameters.js';
 import { parseStep, type Values } from './range.js';
 import { type Given } from './scenario.js';
 import { DIMENSIONS, isProportional, parseQuantity, plain, type Quantity, rescales, valueOf } from './units.js';
-import { quoted } from '../base/wording.js';
 
 /** For each name: when a bare number is suspect, and the unit that was more likely meant. */
 const SUSPECT: Record<string, [test: (x: number) => boolean, unit: string]> = {

@@ -1,9 +1,9 @@
 // One value of a parameter.
 import { InputError } from '../base/errors.js';
+import { quoted, suggestion } from '../base/wording.js';
 import { allows, describeRange, show } from './bounds.js';
 import { codeOf, type Parameter } from './parameters.js';
 import { DIMENSIONS, parseQuantity, plain, type Quantity, valueOf } from './units.js';
-import { quoted, suggestion } from '../base/wording.js';
 
 const SPELLINGS: Record<string, string> = { normalised: 'normalized', 'water-filling': 'waterfilling' };
 

@@ -1,12 +1,12 @@
 // Names of the user's own, which are axes and columns as parameters are.
 import { InputError } from '../base/errors.js';
-import { type Entry, isMapping, type Raw } from './read/document.js';
+import { quoted, within } from '../base/wording.js';
+import { FUNCTIONS } from '../graph/operations.js';
 import { isExpression, parseForm } from './form.js';
-import { FUNCTIONS } from './operations.js';
 import { KEYS, type Parameter, WORDS } from './parameters.js';
+import { type Entry, isMapping, type Raw } from './read/document.js';
 import { type Given } from './scenario.js';
 import { DERIVED, type Dimension, DIMENSIONS, plain } from './units.js';
-import { quoted, within } from '../base/wording.js';
 
 /** The names that results, the budget and expressions already use. */
 const TAKEN =

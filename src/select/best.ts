@@ -2,14 +2,15 @@
 import { basename } from 'node:path';
 import { sumOf } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
-import { evaluate } from '../scenario/expression.js';
-import { type Scenario } from '../scenario/scenario.js';
-import { axisNames, type Keep } from '../scenario/settings.js';
+import { isOlder } from '../base/version.js';
 import { grouped } from '../base/wording.js';
+import { type Node } from '../graph/node.js';
+import { axisNames, type Keep } from '../scenario/settings.js';
 import { openSummary, type ResultFile } from '../store/reader.js';
 import { type Row, rowAt, wholeRows } from '../store/row.js';
 import { type Column, outageColumn, type Rows, summaryColumns } from '../sweep/columns.js';
-import { gridOf } from '../sweep/grid.js';
+import { Quantities } from '../sweep/quantities.js';
+import { tableOf } from '../sweep/table.js';
 import {
   hasNearField,
   IN_NEAR_FIELD,
@@ -19,10 +20,8 @@ import {
   outageWarning,
   warn,
 } from '../sweep/warnings.js';
-import { flagPlace, openQuery, type Query } from './query.js';
+import { conjunctsOf, flagPlace, keepPlace, openQuery, type Query, queryOf } from './query.js';
 import { RowSelection } from './selection.js';
-import { tableOf } from './table.js';
-import { variableOf } from './variables.js';
 
 export interface BestOptions {
   /** Conditions on columns, on the scenario's constants, and on `throughput` in bit/s. */
@@ -46,42 +45,67 @@ export interface BestOptions {
 
 export const THROUGHPUT: Column = { name: 'throughput', kind: 'real', unit: 'bit/s' };
 
-/** A kept result has lost the rows that a design's worst would be sought among, unless its own `keep` sought it. */
-function keepOf(
-  file: ResultFile,
-  { where = [], by, ascending, top, pareto, per, worstOver, ...rest }: BestOptions,
-): Keep {
-  const { keep } = file.provenance.scenario;
-  const worst = axisNames(worstOver ?? (rest as Keep).worst_over);
-  if (keep && worst.length > 0 && String(worst.toSorted()) !== String(keep.worst_over?.toSorted()))
-    throw new InputError(
-      `--worst-over: ${file.path} holds only the rows that keep chose, so the other conditions of each design are gone. Put worst_over under keep, and run it again`,
-    );
-  return {
+/** Whether a design's worst row tells if every one of its rows passes the test. */
+function isSettledByWorstRow(test: Node, { quantities, score }: Query, isFixed: (node: Node) => boolean): boolean {
+  const [a, b] = test.operands;
+  const risesWithScore = (node: Node): boolean =>
+    node === score ||
+    (node === quantities.get('throughput') &&
+      score === quantities.get('capacity') &&
+      isFixed(quantities.get('bandwidth')));
+  if (['>', '>='].includes(test.operation) && risesWithScore(a) && isFixed(b)) return true;
+  return (['<', '<='].includes(test.operation) && risesWithScore(b) && isFixed(a)) || isFixed(test);
+}
+
+/** Why a file with only the rows that `kept` chose cannot give the worst cases that are `asked` for, if it cannot. */
+function obstacleTo(asked: Query, kept: Query): string | undefined {
+  const { quantities, score, worst } = kept;
+  if (!worst || String(asked.worst!.axes) !== String(worst.axes)) return 'Put worst_over under keep';
+  const isFixed = (node: Node): boolean => !node.needsResults && !node.axes.some((axis) => worst.axes.includes(axis));
+  const rates = isFixed(quantities.get('bandwidth'))
+    ? ['capacity', 'throughput'].map((name) => quantities.get(name))
+    : [];
+  if (asked.score !== score && !(rates.includes(asked.score) && rates.includes(score)))
+    return "Each row is the worst by keep's ranking alone. Put this ranking under keep";
+  const own = kept.clauses.flatMap(({ verdict }) => conjunctsOf(verdict));
+  const unsettled = asked.clauses.find(({ verdict }) =>
+    conjunctsOf(verdict).some((test) => !own.includes(test) && !isSettledByWorstRow(test, kept, isFixed)),
+  );
+  return unsettled && `Put ${unsettled.expression.text} under keep's where`;
+}
+
+export async function selectionOf(file: ResultFile, options: BestOptions): Promise<RowSelection> {
+  const { where = [], by, ascending, top, pareto, per, worstOver, signal } = options;
+  const { scenario } = file.provenance;
+  const quantities = new Quantities(scenario);
+  const keep: Keep = {
     where: [where].flat(),
     by: by?.toLowerCase(),
     ascending,
     top,
     pareto: pareto?.toLowerCase(),
     per: axisNames(per),
-    worst_over: keep ? [] : worst,
+    worst_over: axisNames(worstOver ?? (options as Keep).worst_over),
   };
+  const query = await openQuery(quantities, keep, flagPlace, signal);
+  if (!scenario.keep || !query.worst) return new RowSelection(query);
+  const obstacle = obstacleTo(query, queryOf(quantities, scenario.keep, keepPlace(scenario)));
+  if (!obstacle) return new RowSelection({ ...query, worst: undefined });
+  throw new InputError(
+    `--worst-over: ${file.path} holds only the rows that keep chose, so the other conditions of each design are gone. ${obstacle}, and run it again`,
+  );
 }
 
-export const selectionOf = async (file: ResultFile, options: BestOptions): Promise<RowSelection> =>
-  new RowSelection(await openQuery(file.provenance.scenario, keepOf(file, options), flagPlace, options.signal));
-
 /** Each row has its columns, and `throughput` in bit/s. */
-export function plainRows(scenario: Scenario, rows: Rows): Row[] {
-  const columns = summaryColumns(scenario);
-  const throughput = variableOf(scenario, THROUGHPUT.name);
-  const rates = rows.length > 0 ? throughput(tableOf(rows, gridOf(scenario))) : [];
+export function plainRows(quantities: Quantities, rows: Rows): Row[] {
+  const columns = summaryColumns(quantities.scenario);
+  const rates = tableOf(quantities, rows).values(quantities.get(THROUGHPUT.name));
   return Array.from(rates, (rate, i) => ({ ...rowAt(columns, rows, i), throughput: rate }));
 }
 
 /** What the run warned of. For a file that does not say, it is what the scenario deserves. */
 export function warningsIn({ provenance: { scenario, warnings, version }, original, path }: ResultFile): string[] {
-  const stored = version.startsWith('0.1.') ? keyWarnings(scenario) : warnings;
+  const stored = isOlder(version, '0.2.0') ? keyWarnings(scenario) : warnings;
   return original
     ? stored
     : [
@@ -93,13 +117,13 @@ export function warningsIn({ provenance: { scenario, warnings, version }, origin
 function answerWarnings(
   file: ResultFile,
   { by, pareto }: BestOptions,
-  { conditions, grid, worst }: Query,
+  { clauses, quantities, worst }: Query,
   answer: Rows,
 ): string[] {
   const { scenario, shard } = file.provenance;
-  const used = [by, pareto, ...conditions.flatMap(({ expression }) => expression.names)];
+  const used = [by, pareto, ...clauses.flatMap(({ expression }) => expression.names)];
   const warnings = [
-    ...conditions.flatMap(({ expression }) => expression.slips.map((slip) => `--where: ${slip}`)),
+    ...clauses.flatMap(({ expression }) => expression.slips.map((slip) => `--where: ${slip}`)),
     ...warningsIn(file).filter((text) => !isNearFieldWarning(text)),
     ...scenario.outage.flatMap((q) => (used.includes(outageColumn(q)) ? outageWarning(q, scenario.trials) : [])),
   ];
@@ -108,7 +132,7 @@ function answerWarnings(
       `${basename(file.path)}: this is one part of a run, so a design may lack conditions. Merge the parts first`,
     );
   if (hasNearField(scenario) && answer.length > 0) {
-    const near = sumOf(evaluate(IN_NEAR_FIELD, (name) => variableOf(scenario, name)(tableOf(answer, grid))));
+    const near = sumOf(tableOf(quantities, answer).values(quantities.expression(IN_NEAR_FIELD)));
     if (near > 0)
       warnings.push(
         nearFieldWarning(
@@ -129,5 +153,5 @@ export async function best(path: string, options: BestOptions = {}): Promise<Row
   if (scenario.keep)
     options.onNote?.(`selecting among the ${grouped(kept!)} rows that keep chose of ${grouped(points)}`);
   warn(answerWarnings(file, options, selection.query, answer), options.onNote);
-  return plainRows(scenario, answer);
+  return plainRows(selection.query.quantities, answer);
 }

@@ -1,38 +1,47 @@
-// What `best` and `keep` ask for, checked against a scenario.
-import { indicesOf } from '../base/arrays.js';
+// What `best` and `keep` ask for, as nodes of a scenario's graph.
 import { InputError } from '../base/errors.js';
-import { evaluate, type Expression, parseExpression, type Term } from '../scenario/expression.js';
-import { axesBehind, caseLabels, placeOf, sourceOf } from '../scenario/lookup.js';
-import { operate } from '../scenario/operations.js';
+import { quoted, suggestion, within } from '../base/wording.js';
+import { type Node } from '../graph/node.js';
+import { type Expression, parseExpression } from '../scenario/expression.js';
+import { caseLabels, placeOf, sourceOf } from '../scenario/lookup.js';
+import { ENDS, KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { defaultTop, type Keep } from '../scenario/settings.js';
-import { quoted, suggestion, within } from '../base/wording.js';
-import { type Field } from '../sweep/field.js';
-import { type Axis, type Grid, gridOf } from '../sweep/grid.js';
+import { summaryColumns } from '../sweep/columns.js';
 import { type Quantities } from '../sweep/quantities.js';
 import { Scanner } from '../sweep/scan.js';
-import { type Worths, worthsOf } from './table.js';
-import { type Variable, variableOf } from './variables.js';
 
-export interface Condition {
+/** One text of `where`. */
+export interface Clause {
   expression: Expression;
-  /** 1, 0 or NaN for each row, or one for all. */
-  verdicts: Variable;
+  verdict: Node;
+}
+
+/** Under `worst_over`. A condition is one combination of its axes, and a design one of all the others. */
+export interface WorstCase {
+  axes: number[];
+  design: Node;
+  /** 1 for the conditions that count. */
+  chosen: Node;
+  /** How many they are, which is how many rows a design needs. */
+  conditions: number;
 }
 
 export interface Query {
-  grid: Grid;
+  quantities: Quantities;
   /** To begin a message about one of its keys. */
   place(key: keyof Keep): string;
-  conditions: Condition[];
+  clauses: Clause[];
+  /** Of the clauses in their order, so that one can rule out the points at which the next gives NaN. */
+  verdict: Node;
   /** Higher is better, and lower is cheaper. */
-  score: Variable;
-  cost: Variable;
+  score: Node;
+  cost: Node;
   front: boolean;
   top: number;
-  per: Worths;
-  /** Under `worst_over`: what tells designs apart, and how many conditions each must have. */
-  worst?: { design: Worths; conditions: number };
+  /** The axes of `per`, each combination of which is a group. */
+  per: number[];
+  worst?: WorstCase;
 }
 
 export const flagPlace = (key: keyof Keep): string => `--${key.replace('_', '-')}`;
@@ -42,109 +51,126 @@ export const keepPlace =
   (key: keyof Keep): string =>
     `${placeOf(scenario, 'keep')}: ${key}`;
 
-function axisOf(scenario: Scenario, { axes }: Grid, name: string): Axis {
-  const names = axes.map(({ key }) => (key === 'case' ? 'cases' : key));
+/** A user can filter and rank by a result's columns, by its scenario's values, and by what follows from those. */
+function nodeOf(quantities: Quantities, name: string): Node {
+  const { scenario, refusals } = quantities;
+  const columns = [...summaryColumns(scenario).map((column) => column.name), 'throughput'];
+  if (name === 'eigenvalues' && scenario.eigenvalues)
+    throw new InputError('eigenvalues is a list, which has no order. Use dof or another column');
+  const key = name === 'wavelength' || name === 'far_field' ? 'frequency' : name;
+  if (!columns.includes(key) && !sourceOf(scenario, key) && key !== 'seed') {
+    if (ENDS.some((end) => scenario.given.has(`${end}_${key}`)))
+      throw new InputError(`${key} is set for each end. Write tx_${key} or rx_${key}`);
+    const hints = [suggestion(key, columns, ''), `The columns are ${columns.join(', ')}`].filter(Boolean);
+    if (KEYS.get(key)?.default === undefined)
+      throw new InputError(`there is no column ${quoted(key)}. ${hints.join(' ')}`);
+  }
+  const node = quantities.get(name);
+  if (name === 'gain' && refusals.length > 0)
+    throw new InputError('gain differs between the ends. Write tx_gain or rx_gain');
+  return node;
+}
+
+function axisOf(quantities: Quantities, name: string): number {
+  const { scenario, grid } = quantities;
+  if (quantities.axisOf(name) >= 0) return quantities.axisOf(name);
+  const names = grid.axes.map(({ key }) => (key === 'case' ? 'cases' : key));
   const given = sourceOf(scenario, name);
+  const behind = given || name === 'wavelength' ? quantities.get(name).axes.map((axis) => names[axis]) : [];
+  const otherwise = given ? 'It has one value.' : suggestion(name, names, '');
+  const hint = behind.length > 0 ? `It follows ${behind.join(' and ')}: name that.` : otherwise;
   const list = names.length > 0 ? `The axes are ${names.join(', ')}` : 'The sweep has none';
-  const axis = axes.find(({ key }) => key === name);
-  if (axis) return axis;
-  const behind = (axesBehind(scenario, name) ?? []).map((key) => (key === 'case' ? 'cases' : key));
-  const hint =
-    behind.length > 0
-      ? `It follows ${behind.join(' and ')}: name that`
-      : given
-        ? 'It has one value'
-        : suggestion(name, names, '');
-  throw new InputError(
-    `${quoted(name)} is not an axis. ${[hint.replace(/[^?]$/, '$&.'), list].filter(Boolean).join(' ')}`,
-  );
+  throw new InputError(`${quoted(name)} is not an axis. ${[hint, list].filter(Boolean).join(' ')}`);
 }
 
-/** How many combinations of these axes pass every condition that uses no others. The scenario's own count too. */
-async function countConditions(
-  scenario: Scenario,
-  grid: Grid,
-  axes: Axis[],
-  asked: Expression[],
-  signal?: AbortSignal,
-): Promise<number> {
-  const scanner = new Scanner(scenario, grid, signal);
-  const dims = axes.map((axis) => grid.axes.indexOf(axis));
-  const ofParameters = asked.filter(({ names }) => names.every((name) => axesBehind(scenario, name)));
-  const choosers = [...ofParameters, ...scenario.where.map(({ expression }) => expression)]
-    .map(({ tree }) => tree)
-    .filter((tree) => scanner.dimsOf((quantities) => [quantities.evaluate(tree)]).every((dim) => dims.includes(dim)));
-  const verdict = (quantities: Quantities): Field =>
-    quantities.evaluate(choosers.reduce((a, b): Term => ({ operation: '&&', operands: [a, b] }), 1));
-  let share = 0;
-  await scanner.scan(
-    (quantities) => [verdict(quantities)],
-    Infinity,
-    ({ quantities, weight }) =>
-      (share += (weight * indicesOf(quantities.space.expand(verdict(quantities)), 1).length) / grid.size),
-  );
-  return Math.round(share * grid.along(dims).size);
+/** The parts of a verdict that must all hold, however they were joined. */
+export function conjunctsOf(verdict: Node): Node[] {
+  const { operation, operands } = verdict;
+  if (operation === '&&') return operands.flatMap(conjunctsOf);
+  const negated = operation === '!' ? operands[0] : undefined;
+  if (negated?.operation === '||') return negated.operands.flatMap((operand) => conjunctsOf(operand.apply('!')));
+  return negated?.operation === '!' ? conjunctsOf(negated.operands[0]) : [verdict];
 }
 
-const negated =
-  (variable: Variable): Variable =>
-  (table) =>
-    operate('*', [variable(table), Float64Array.of(-1)]);
+/** A test that only these axes move chooses among their conditions. Any other is one that a design must pass in each. */
+export function chosenBy(quantities: Quantities, tests: Node[], axes: number[]): Node {
+  const choosers = tests.filter((test) => !test.needsResults && test.axes.every((axis) => axes.includes(axis)));
+  return quantities.graph.all(choosers.map((test) => test.apply('!').isZero()));
+}
 
-/** `conditions` is the count under `worst_over`, if it is known. */
-export function queryOf(scenario: Scenario, keep: Keep, place: Query['place'], conditions = NaN): Query {
+/** How many combinations of the axes are chosen. */
+export async function countChosen(scanner: Scanner, chosen: Node, axes: number[]): Promise<number> {
+  const { grid } = scanner;
+  let points = 0;
+  await scanner.scan([chosen], Infinity, (tile, weight) => (points += weight * tile.sum(chosen)));
+  return Math.round((points / grid.size) * grid.count(axes));
+}
+
+function worstCaseOf(quantities: Quantities, axes: number[], clauses: Clause[], conditions: number): WorstCase {
+  const { scenario, grid } = quantities;
+  const verdicts = [
+    ...clauses.map(({ verdict }) => verdict),
+    ...scenario.where.map(({ expression }) => quantities.expression(expression.tree)),
+  ];
+  return {
+    axes,
+    design: quantities.placeAlong(grid.walk.filter((axis) => !axes.includes(axis))),
+    chosen: chosenBy(quantities, verdicts.flatMap(conjunctsOf), axes),
+    conditions,
+  };
+}
+
+/** `conditions` is their count under `worst_over`, if it is known. */
+export function queryOf(quantities: Quantities, keep: Keep, place: Query['place'], conditions = NaN): Query {
   const { where = [], by = 'capacity', ascending, top, pareto, per = [], worst_over: worstOver = [] } = keep;
   if (top !== undefined && !(Number.isInteger(top) && top >= 1))
     throw new InputError(`${place('top')}: ${top} is out of range. Give a whole number from 1`);
-  const grid = gridOf(scenario);
-  const [groups, worst] = (['per', 'worst_over'] as const).map((key) =>
-    within(place(key), () => (keep[key] ?? []).map((name) => axisOf(scenario, grid, name))),
-  );
-  for (const name of per.filter((axis) => worstOver.includes(axis)))
-    throw new InputError(`${place('per')}: ${name} is also an axis to take the worst over. Remove it from one`);
-  const conditionOf = (text: string): Condition => {
-    const expression = parseExpression(text, { labels: caseLabels(scenario) });
-    const variables = new Map(expression.names.map((name) => [name, variableOf(scenario, name)]));
-    return { expression, verdicts: (table) => evaluate(expression.tree, (name) => variables.get(name)!(table)) };
-  };
-  const score = within(place('by'), () => variableOf(scenario, by));
+  const axesOf = (key: 'per' | 'worst_over'): number[] =>
+    within(place(key), () => (keep[key] ?? []).map((name) => axisOf(quantities, name))).sort((a, b) => a - b);
+  const groupAxes = axesOf('per');
+  const worstAxes = axesOf('worst_over');
+  const both = per.find((name) => worstOver.includes(name));
+  if (both) throw new InputError(`${place('per')}: ${both} is also an axis to take the worst over. Remove it from one`);
+
+  const score = within(place('by'), () => nodeOf(quantities, by));
   // Without a front, capacity breaks ties, and the footprint breaks ties of capacity.
-  const cost = within(place('pareto'), () => variableOf(scenario, pareto ?? (by === 'capacity' ? 'area' : 'capacity')));
+  const cost = within(place('pareto'), () => nodeOf(quantities, pareto ?? (by === 'capacity' ? 'area' : 'capacity')));
+  const clauseOf = (text: string): Clause => {
+    const expression = parseExpression(text, { labels: caseLabels(quantities.scenario) });
+    for (const name of expression.names) nodeOf(quantities, name);
+    return { expression, verdict: quantities.expression(expression.tree) };
+  };
+  const clauses = where.map((text) => within(place('where'), () => clauseOf(text)));
+  const [first = quantities.graph.constant(1), ...rest] = clauses.map(({ verdict }) => verdict);
   return {
-    grid,
+    quantities,
     place,
-    conditions: where.map((text) => within(place('where'), () => conditionOf(text))),
-    score: ascending ? negated(score) : score,
-    cost: pareto || by === 'capacity' ? cost : negated(cost),
+    clauses,
+    verdict: rest.reduce((earlier, next) => earlier.choose(next, 0), first),
+    score: ascending ? score.mul(-1) : score,
+    cost: pareto || by === 'capacity' ? cost : cost.mul(-1),
     front: pareto !== undefined,
     top: top ?? (pareto ? Infinity : defaultTop(per)),
-    per: worthsOf(grid.axes.filter((axis) => groups.includes(axis))),
-    worst:
-      worst.length > 0
-        ? { design: worthsOf(grid.axes.filter((axis) => !worst.includes(axis))), conditions }
-        : undefined,
+    per: groupAxes,
+    worst: worstAxes.length > 0 ? worstCaseOf(quantities, worstAxes, clauses, conditions) : undefined,
   };
 }
 
 /** The same, with the conditions counted. */
 export async function openQuery(
-  scenario: Scenario,
+  quantities: Quantities,
   keep: Keep,
   place: Query['place'],
   signal?: AbortSignal,
 ): Promise<Query> {
-  const query = queryOf(scenario, keep, place);
+  const query = queryOf(quantities, keep, place);
   if (!query.worst) return query;
-  const axes = query.grid.axes.filter(({ key }) => keep.worst_over!.includes(key));
-  const conditions = await countConditions(
-    scenario,
-    query.grid,
-    axes,
-    query.conditions.map(({ expression }) => expression),
-    signal,
-  );
+  const conditions = await countChosen(new Scanner(quantities, signal), query.worst.chosen, query.worst.axes);
   return { ...query, worst: { ...query.worst, conditions } };
 }
 
-export const keptQuery = async (scenario: Scenario, signal?: AbortSignal): Promise<Query | undefined> =>
-  scenario.keep && openQuery(scenario, scenario.keep, keepPlace(scenario), signal);
+/** That of the scenario's `keep`, if it has one. */
+export async function keptQuery(quantities: Quantities, signal?: AbortSignal): Promise<Query | undefined> {
+  const { scenario } = quantities;
+  return scenario.keep && openQuery(quantities, scenario.keep, keepPlace(scenario), signal);
+}

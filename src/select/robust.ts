@@ -2,7 +2,7 @@
 import { axesOf } from '../scenario/lookup.js';
 import { type ResultFile } from '../store/reader.js';
 import { selectionOf } from './best.js';
-import { rolesOf } from './conditions.js';
+import { rolesOf } from './roles.js';
 import { type RowSelection } from './selection.js';
 
 /** Each design that lacks a condition yet takes a row of memory. */

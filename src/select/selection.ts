@@ -1,40 +1,45 @@
 // The one selection behind `best`, `keep` and reports. `reduce` leaves the rows of a table that may still win. What it
 // leaves of several tables can be joined and reduced again, in any order, so threads, resumed runs and shards all agree.
-import { hasByte } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
 import { CONDITIONS, type Rows } from '../sweep/columns.js';
 import { joinRows } from '../sweep/rows.js';
+import { type Table, tableOf } from '../sweep/table.js';
 import { type Query } from './query.js';
 import { type Merits, ParetoFront, type Ranking, Top } from './ranking.js';
-import { type Slots, slotsOf, type Table, tableOf } from './table.js';
+import { type Slots, slotsOf } from './slots.js';
 
-/** 0 for a row that fails a condition. One that gives NaN passes for now, and is `undecided`. */
-function judge({ conditions }: Query, table: Table): { passes?: Uint8Array; undecided: Map<number, string> } {
-  const undecided = new Map<number, string>();
-  if (conditions.length === 0) return { undecided };
-  const passes = new Uint8Array(table.length).fill(1);
-  for (const { expression, verdicts } of conditions) {
-    const values = verdicts(table);
-    for (let i = 0, mask = values.length > 1 ? -1 : 0; i < passes.length; i++) {
-      const verdict = values[i & mask];
-      if (verdict === 0 && (undecided.size === 0 || !undecided.has(i))) passes[i] = 0;
-      else if (verdict !== verdict && passes[i] && !undecided.has(i)) undecided.set(i, expression.text);
-    }
-  }
-  return { passes, undecided };
+/** Not 0 for each row that takes part. If it is absent, all do. */
+type Passes = Float64Array | undefined;
+
+function meritsOf({ quantities, score, cost }: Query, table: Table): Merits {
+  let costs: Float64Array | undefined;
+  let points: Float64Array | undefined;
+  return {
+    scores: table.values(score),
+    cost: (row) => (costs ??= table.values(cost))[row],
+    point: (row) => (points ??= table.values(quantities.get('point')))[row],
+  };
+}
+
+function refuseUndecided({ quantities, clauses, place }: Query, table: Table, row: number): never {
+  const { expression } = clauses.find(({ verdict }) => Number.isNaN(table.values(verdict)[row]))!;
+  const point = table.values(quantities.get('point'))[row];
+  throw new InputError(
+    `${place('where')}: ${expression.text} gives NaN at point ${point}. Rule such points out with an earlier condition`,
+  );
 }
 
 /** Each design's worst row among those that pass, and how many conditions they stand for. A row that fails leaves it short. */
 function worstRows(
   { slots, places }: Slots,
   { scores, point }: Merits,
-  passes?: Uint8Array,
+  passes: Passes,
   weights?: Float64Array,
 ): { rows: Int32Array; counts: Float64Array } {
   const rows = new Int32Array(places.length).fill(-1);
   const counts = new Float64Array(places.length);
   for (let i = 0; i < slots.length; i++) {
-    if (passes && !passes[i]) continue;
+    if (passes && passes[i] === 0) continue;
     const slot = slots[i];
     const worst = rows[slot];
     counts[slot] += weights ? weights[i] : 1;
@@ -45,66 +50,56 @@ function worstRows(
 }
 
 /** Group by group, and best first in each. A front is cut to `top` only at the end, since a later row can shorten it. */
-function ranked(query: Query, table: Table, merits: Merits, passes: Uint8Array | undefined, final: boolean): number[] {
-  const { slots, places } =
-    query.per.length > 0 ? slotsOf(table.placeAlong(query.per)) : { slots: undefined, places: [0] };
-  const rankings: Ranking[] = [];
+function ranked(query: Query, table: Table, merits: Merits, passes: Passes, final: boolean): number[] {
+  const { quantities, per, front, top } = query;
+  const { slots, places } = per.length > 0 ? slotsOf(table.values(quantities.placeAlong(per))) : { places: [0] };
+  const rankings: Ranking[] = new Array(places.length);
   const bars = new Float64Array(places.length).fill(-Infinity);
   const { scores } = merits;
   for (let i = 0; i < scores.length; i++) {
     const slot = slots ? slots[i] : 0;
-    if (scores[i] < bars[slot] || (passes && !passes[i])) continue;
-    const ranking = (rankings[slot] ??= query.front ? new ParetoFront(merits) : new Top(merits, query.top));
-    ranking.offer(i);
-    bars[slot] = ranking.bar;
+    if (scores[i] < bars[slot] || (passes && passes[i] === 0)) continue;
+    rankings[slot] ??= front ? new ParetoFront(merits) : new Top(merits, top);
+    rankings[slot].offer(i);
+    bars[slot] = rankings[slot].bar;
   }
   const order = [...places.keys()].sort((a, b) => places[a] - places[b]);
-  return order.flatMap((slot) => rankings[slot]?.rows.slice(0, final ? query.top : Infinity) ?? []);
+  return order.flatMap((slot) => rankings[slot]?.rows.slice(0, final ? top : Infinity) ?? []);
 }
 
-/** `weights` says how many conditions each row stands for, if it is what an earlier call left. With `final`, no more rows will come. */
-export function reduce(
-  query: Query,
-  table: Table,
-  { weights, final = false }: { weights?: Float64Array; final?: boolean } = {},
-): Rows {
+export interface Reduction {
+  /** Under `worst_over`: how many conditions each row stands for, unless that is one. */
+  weights?: Float64Array;
+  /** No more rows will come. */
+  final?: boolean;
+}
+
+/** A row for which a clause gives NaN takes part, and is refused if it ends up in the answer. No cut of a run changes that. */
+export function reduce(query: Query, table: Table, { weights, final = false }: Reduction = {}): Rows {
   if (table.length === 0) return { length: 0, values: {} };
-  let costs: Float64Array | undefined;
-  let points: Float64Array | undefined;
-  const merits: Merits = {
-    scores: query.score(table),
-    cost: (row) => (costs ??= query.cost(table))[row],
-    point: (row) => (points ??= table.column('point'))[row],
-  };
-  const { passes, undecided } = judge(query, table);
-  const refuseUndecided = (rows: Iterable<number>): void => {
-    for (const row of undecided.size > 0 ? rows : [])
-      if (undecided.has(row))
-        throw new InputError(
-          `${query.place('where')}: ${undecided.get(row)} gives NaN at point ${merits.point(row)}. Rule such points out with an earlier condition`,
-        );
-  };
-  if (!query.worst) {
+  const { clauses, verdict, worst } = query;
+  const merits = meritsOf(query, table);
+  const passes = clauses.length > 0 ? table.values(verdict) : undefined;
+  if (!worst) {
     const winners = ranked(query, table, merits, passes, final);
-    refuseUndecided(winners);
-    return table.take(new Int32Array(winners));
+    const undecided = final && passes ? winners.find((row) => Number.isNaN(passes[row])) : undefined;
+    return undecided === undefined ? table.take(new Int32Array(winners)) : refuseUndecided(query, table, undecided);
   }
 
-  refuseUndecided(undecided.keys());
-  const { design, conditions } = query.worst;
-  const { rows, counts } = worstRows(slotsOf(table.placeAlong(design)), merits, passes, weights);
-  const complete = new Uint8Array(table.length);
+  // Any of a design's rows can decide whether it counts, so here every NaN is refused.
+  if (passes?.includes(NaN)) refuseUndecided(query, table, passes.findIndex(Number.isNaN));
+  const { rows, counts } = worstRows(slotsOf(table.values(worst.design)), merits, passes, weights);
+  const complete = new Float64Array(table.length);
   const open: number[] = [];
-  rows.forEach(
-    (row, slot) => row >= 0 && (counts[slot] >= conditions ? (complete[row] = 1) : final || open.push(slot)),
-  );
-  const winners = hasByte(complete, 1) ? ranked(query, table, merits, complete, final) : [];
+  rows.forEach((row, slot) => {
+    if (row >= 0 && counts[slot] >= worst.conditions) complete[row] = 1;
+    else if (row >= 0) open.push(slot);
+  });
+  const winners = complete.includes(1) ? ranked(query, table, merits, complete, final) : [];
+  if (final) return table.take(new Int32Array(winners));
   const taken = table.take(new Int32Array([...winners, ...open.map((slot) => rows[slot])]));
-  if (!final)
-    taken.values[CONDITIONS.name] = new Float64Array([
-      ...winners.map(() => conditions),
-      ...open.map((slot) => counts[slot]),
-    ]);
+  const conditions = [...winners.map(() => worst.conditions), ...open.map((slot) => counts[slot])];
+  taken.values[CONDITIONS.name] = new Float64Array(conditions);
   return taken;
 }
 
@@ -118,19 +113,23 @@ export class RowSelection {
 
   /** Takes rows of a result. */
   add(rows: Rows): void {
-    this.join(reduce(this.query, tableOf(rows, this.query.grid)));
+    this.join(reduce(this.query, tableOf(this.query.quantities, rows)));
   }
 
   /** Takes what `reduce` left. */
   join(candidates: Rows): void {
+    if (candidates.length === 0) return;
+    // The first piece has been reduced already.
+    if (this.pieces.length === 0) this.held = candidates.length;
+    else this.fresh += candidates.length;
     this.pieces.push(candidates);
-    if ((this.fresh += candidates.length + 1) > Math.max(4096, this.held)) this.candidates();
+    if (this.fresh > Math.max(4096, this.held)) this.candidates();
   }
 
   /** The rows that may still win. */
   candidates(): Rows {
-    const rows = this.reduced(false);
-    this.pieces = [rows];
+    const rows = this.pieces.length === 1 ? this.pieces[0] : this.reduced(false);
+    this.pieces = rows.length > 0 ? [rows] : [];
     this.held = rows.length;
     this.fresh = 0;
     return rows;
@@ -141,14 +140,9 @@ export class RowSelection {
   }
 
   private reduced(final: boolean): Rows {
-    const {
-      length,
-      offsets,
-      values: { [CONDITIONS.name]: weights, ...values },
-    } = joinRows(this.pieces);
-    return reduce(this.query, tableOf({ length, offsets, values }, this.query.grid), {
-      weights: weights as Float64Array | undefined,
-      final,
-    });
+    const rows = joinRows(this.pieces);
+    const { [CONDITIONS.name]: weights, ...values } = rows.values;
+    const table = tableOf(this.query.quantities, { ...rows, values });
+    return reduce(this.query, table, { weights: weights as Float64Array | undefined, final });
   }
 }

@@ -22,15 +22,7 @@ import { columnsOf, type PackedBatch, release } from './pack.js';
 import { formatVersionOf, type Provenance, provenanceOf, toMetadata } from './provenance.js';
 import { ResultFile } from './reader.js';
 import { Stash } from './stash.js';
-import {
-  canResume,
-  type Claimant,
-  type JournalEntry,
-  journalOf,
-  type Opening,
-  selectionLines,
-  type State,
-} from './unfinished.js';
+import { type JournalEntry, journalOf, type Opening, selectionLines, type State } from './unfinished.js';
 import { ArrowWriter, headerBytesFor, type Stored } from './writer.js';
 
 /** What saving a selection may cost, as a share of the run's time. A stop loses at least `everyMs`. */
@@ -67,10 +59,6 @@ export class Checkpoint {
     this.state = { cursor: span.from, seconds: 0, tally: emptyTally() };
   }
 
-  get claimant(): Claimant {
-    return { scenario: this.scenario, paths: this.paths, span: this.span, shard: this.shard };
-  }
-
   /** Keeps other runs off these files until `close`. */
   async lock(): Promise<void> {
     for (const path of this.paths) {
@@ -84,16 +72,33 @@ export class Checkpoint {
     return this.state.tally.points > 0 || !this.stash.empty;
   }
 
-  /** Goes on from the last whole batch of an earlier run, if there was one, and shows its rows. Returns whether a torn batch was found. */
-  async open(
-    force: boolean,
-    backend: BackendName,
-    onRows: (rows: Rows) => void,
-    signal?: AbortSignal,
-  ): Promise<boolean> {
-    if (!(await canResume(this.claimant, force))) return this.begin(backend);
+  /** Starts afresh. */
+  async begin(backend: BackendName): Promise<void> {
+    await this.discard();
+    const { scenario, span, trialsOut } = this;
+    const headerBytes = this.schemasNow().map(headerBytesFor);
+    for (const [i, path] of this.paths.entries())
+      this.writers.push(await ArrowWriter.open(`${path}.partial`, headerBytes[i]));
+    const { name, description } = scenario;
+    this.opening = {
+      format: formatVersionOf(scenario),
+      version: VERSION,
+      scenario: resolveScenario(scenario),
+      trialsOut,
+      backend,
+      span,
+      headerBytes,
+      name,
+      description,
+    };
+    appendLine(this.journal, this.opening);
+  }
+
+  /** Goes on from the last whole batch of an earlier run, and shows its rows. Returns whether a torn batch was found. */
+  async resume(onRows: (rows: Rows) => void, signal?: AbortSignal): Promise<boolean> {
     const [first, ...entries] = readLines(this.journal);
-    const { name, description, headerBytes } = (this.opening = first.record as Opening);
+    this.opening = first.record as Opening;
+    const { name, description, headerBytes } = this.opening;
     const stashedSeconds = this.stash.load();
     this.scenario = { ...this.scenario, name, description };
     for (const [i, path] of this.paths.entries()) {
@@ -124,6 +129,8 @@ export class Checkpoint {
 
   /** Under `keep`, a step has the `selection` so far, until the last has the rows. */
   async append(step: PackedBatch & { cursor: number; tally: Tally; selection?(): Rows }): Promise<void> {
+    // The selection has taken in this step's rows, so it no longer matches the state, and must not be saved if a write fails.
+    this.unsaved = undefined;
     const blocks: Stored[][] = this.writers.map(() => []);
     for (const [i, writer] of this.writers.entries()) {
       for (const body of !step.summary ? [] : i === 0 ? [step.summary] : step.trials) {
@@ -133,18 +140,21 @@ export class Checkpoint {
         release(body);
       }
     }
-    this.state = {
+    const state = {
       cursor: step.cursor,
       seconds: this.state.seconds + step.seconds,
       tally: addTallies(this.state.tally, step.tally),
     };
+    const isIdle = step.points === 0 && step.cursor < this.span.to && performance.now() - this.lastLine < 1000;
+    if (!step.selection && !isIdle) {
+      this.confirm();
+      appendLine(this.journal, { ...state, blocks });
+      if (step.points > 0) this.stash.clear();
+      this.lastLine = performance.now();
+    }
+    this.state = state;
     this.unsaved = step.selection;
-    if (step.selection) return this.saveIfDue();
-    if (step.points === 0 && step.cursor < this.span.to && performance.now() - this.lastLine < 1000) return;
-    this.confirm();
-    appendLine(this.journal, { ...this.state, blocks });
-    if (step.points > 0) this.stash.clear();
-    this.lastLine = performance.now();
+    if (step.selection) this.saveIfDue();
   }
 
   /** Writes the selection so far in the place of the last, so that the journal grows with the rows kept and not with the points. */
@@ -213,28 +223,6 @@ export class Checkpoint {
 
   private get trialsOut(): string | undefined {
     return this.paths[1] && relative(dirname(this.paths[0]), this.paths[1]);
-  }
-
-  private async begin(backend: BackendName): Promise<false> {
-    await this.discard();
-    const { scenario, span, trialsOut } = this;
-    const headerBytes = this.schemasNow().map(headerBytesFor);
-    for (const [i, path] of this.paths.entries())
-      this.writers.push(await ArrowWriter.open(`${path}.partial`, headerBytes[i]));
-    const { name, description } = scenario;
-    this.opening = {
-      format: formatVersionOf(scenario),
-      version: VERSION,
-      scenario: resolveScenario(scenario),
-      trialsOut,
-      backend,
-      span,
-      headerBytes,
-      name,
-      description,
-    };
-    appendLine(this.journal, this.opening);
-    return false;
   }
 
   private schemasNow(): Schema[] {

@@ -1,8 +1,8 @@
 // The pieces of an Arrow IPC file, each on its own. apache-arrow encodes them, but its writers cannot wait for a
 // disk, or append to a file that another process began.
 import { type RecordBatch, RecordBatchReader, type Schema } from 'apache-arrow';
-import { BufferRegion, FieldNode, Message, RecordBatch as BatchHeader } from 'apache-arrow/ipc/metadata/message';
 import { FileBlock, Footer } from 'apache-arrow/ipc/metadata/file';
+import { BufferRegion, FieldNode, Message, RecordBatch as BatchHeader } from 'apache-arrow/ipc/metadata/message';
 import { type Body } from './pack.js';
 
 export const MAGIC = Buffer.from('ARROW1');

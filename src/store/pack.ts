@@ -1,13 +1,11 @@
 // Rows as the body of an Arrow record batch. Worker threads do this, so it does not load apache-arrow.
 import { crc32 } from 'node:zlib';
-import { ints } from '../base/scratch.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { type Batch, type Evaluated } from '../sweep/batch.js';
 import { type Column, type Rows, summaryColumns, trialColumns, unfinishedColumns } from '../sweep/columns.js';
 import { type Shard } from '../sweep/plan.js';
-import { type Dropped } from '../sweep/survey.js';
+import { type Dropped, type Evaluated } from '../sweep/tally.js';
 import { type Provenance } from './provenance.js';
-import { bestOf, type Row, scalarOf } from './row.js';
+import { type Row, scalarOf } from './row.js';
 
 type Values = Rows['values'][string];
 
@@ -31,7 +29,7 @@ export interface PackedBatch {
   /** The rows that took all their trials without meeting `precision`. */
   capped: number;
   trials: Iterable<Body>;
-  /** The row of highest capacity. */
+  /** The row that `best` would put first. */
   best?: Row;
   dropped: Dropped;
   evaluated: Evaluated;
@@ -44,7 +42,7 @@ export const columnsOf = (kind: Provenance['kind'], scenario: Scenario, shard?: 
 
 /** Written as pairs of words: a BigInt for each row would cost more than the row's physics. */
 export function toInt64(values: Values): BigInt64Array {
-  const words = ints(2 * values.length);
+  const words = new Int32Array(2 * values.length);
   for (let i = 0; i < values.length; i++) {
     words[2 * i] = values[i] | 0;
     words[2 * i + 1] = values[i] * 2 ** -32;
@@ -106,26 +104,6 @@ export function pack(columns: Column[], rows: Rows): Body {
     kind.startsWith('list') ? [rows.length, rows.values[name].length] : [rows.length],
   );
   return { rows: rows.length, nodes, buffers, bytes, crc: crc32(bytes) };
-}
-
-export function packBatch(
-  scenario: Scenario,
-  keepTrials: boolean,
-  { summary, trials, ...counts }: Batch,
-  seconds: number,
-): PackedBatch {
-  if (scenario.keep) return { ...counts, candidates: summary, trials: [], seconds };
-  const columns = summaryColumns(scenario);
-  function* bodies(): Iterable<Body> {
-    for (const piece of keepTrials ? trials() : []) yield pack(trialColumns(scenario), piece);
-  }
-  return {
-    ...counts,
-    summary: summary.length > 0 ? pack(columns, summary) : undefined,
-    trials: bodies(),
-    best: bestOf(columns, summary),
-    seconds,
-  };
 }
 
 /** Frees a body that has been written, so that the next can have its pages. A buffer sent to a closed port is freed at once. */

@@ -18,17 +18,24 @@ export function cellAt(column: Column, { values, offsets }: Rows, i: number): Ro
 export const rowAt = (columns: Column[], rows: Rows, i: number): Row =>
   Object.fromEntries(columns.map((column) => [column.name, cellAt(column, rows, i)]));
 
-function indexOfHighest(values: ArrayLike<number>): number {
-  let index = 0;
-  for (let i = 1; i < values.length; i++) if (values[i] > values[index]) index = i;
-  return index;
+/** By the rule of `best`: the highest capacity, then the smallest area, and then the lowest point. */
+function indexOfBest({ length, values: { capacity, area, point } }: Rows): number {
+  let best = 0;
+  for (let i = 1; i < length; i++) {
+    if (capacity[i] < capacity[best]) continue;
+    if ((capacity[best] - capacity[i] || area[i] - area[best] || point[i] - point[best]) < 0) best = i;
+  }
+  return best;
 }
 
-/** The first row of highest capacity. */
 export const bestOf = (columns: Column[], rows: Rows): Row | undefined =>
-  rows.length > 0 ? rowAt(columns, rows, indexOfHighest(rows.values.capacity)) : undefined;
+  rows.length > 0 ? rowAt(columns, rows, indexOfBest(rows)) : undefined;
 
-export const better = (a?: Row, b?: Row): Row | undefined => (b && !(a && a.capacity >= b.capacity) ? b : a);
+export function better(a?: Row, b?: Row): Row | undefined {
+  if (!a || !b) return a ?? b;
+  const pair = (name: string): [string, Float64Array] => [name, Float64Array.of(a[name] as number, b[name] as number)];
+  return [a, b][indexOfBest({ length: 2, values: Object.fromEntries(['capacity', 'area', 'point'].map(pair)) })];
+}
 
 /** Without the rows that have an empty cell. */
 export function wholeRows(rows: Rows): Rows {

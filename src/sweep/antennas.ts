@@ -1,26 +1,21 @@
-// The fields that describe the two arrays: their size, their footprint, and the numbers of a geometry.
-import { times } from '../../kernels/language/builder.js';
+// The nodes that describe the two arrays: their size, their footprint, and the numbers of a geometry.
+import { type Node } from '../graph/node.js';
 import {
   closest,
+  cosDegrees,
   type Counts,
   type Features,
+  latticeOf,
   leakage,
-  overlaps,
   ringRadius,
-  side,
-  turnedDirections,
+  sinDegrees,
 } from '../model/geometry.js';
-import { groundNormal, lowestRise } from '../model/ground.js';
-import { beamEnds, canBe, hasFading, hasGround, layoutAt, positionsOf, reachOf } from '../scenario/lookup.js';
+import { lowestRise } from '../model/ground.js';
+import { beamEnds, canBe, hasFading, hasGround, layoutAt, positionsOf } from '../scenario/lookup.js';
 import { codeOf, type End, ENDS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { gainOf } from './budget.js';
-import { constant, type Field } from './field.js';
-import { type TileFields } from './tile-fields.js';
+import { type Names } from './names.js';
 
-const DUAL = codeOf('dual');
-const ZERO = constant(0);
-const ONE = constant(1);
 const LINES = ['row', 'col'] as const;
 type Line = (typeof LINES)[number];
 
@@ -31,215 +26,184 @@ export const featuresOf = (scenario: Scenario): Features => ({
   correlated: hasFading(scenario) && ENDS.some((end) => canBe(scenario, `${end}_correlation`, (rho) => rho > 0)),
 });
 
-export class Antennas {
-  constructor(private readonly fields: TileFields) {}
+const closestOf = (...places: number[]): number => closest(places);
+const spreadOf = (...places: number[]): number => Math.max(...places) - Math.min(...places);
+const lowestOfList = (du: number, dv: number, ...places: number[]): number => lowestRise(places, du, dv);
+const lowestOfRing = (du: number, dv: number, count: number): number => lowestRise(latticeOf('ring', count, 1), du, dv);
 
-  /** In the order of Counts. */
-  get counts(): Record<keyof Counts, Field> {
+export class Antennas {
+  constructor(private readonly names: Names) {}
+
+  get counts(): Record<keyof Counts, Node> {
     const [txRows, txCols, rxRows, rxCols] = ENDS.flatMap((end) => LINES.map((line) => this.count(end, line)));
-    return { txRows, txCols, rxRows, rxCols, polarizations: this.whenDual('polarizations', 1, () => 2) };
+    return { txRows, txCols, rxRows, rxCols, polarizations: this.whenDual(() => 2, 1) };
   }
 
-  ports(end: End): Field {
-    return this.fields.once(`${end} ports`, () =>
-      this.fields.derive(
-        (rows, cols, each) => rows * cols * each,
-        this.count(end, 'row'),
-        this.count(end, 'col'),
-        this.counts.polarizations,
-      ),
-    );
+  ports(end: End): Node {
+    return this.count(end, 'row').mul(this.count(end, 'col')).mul(this.counts.polarizations);
   }
 
   /** What changes the scatter: the leakage, and each end's correlation. */
-  get scatter(): Field[] {
-    const { fields } = this;
-    const correlations = ENDS.map((end) => (hasFading(fields.scenario) ? fields.get(`${end}_correlation`) : ZERO));
-    return [this.whenDual('leakage', 0, leakage, 'xpd'), ...correlations];
+  get scatter(): Node[] {
+    const { names } = this;
+    const correlations = ENDS.map((end) => (hasFading(names.scenario) ? names.get(`${end}_correlation`) : this.zero));
+    return [this.whenDual(() => names.call(leakage, 'xpd'), 0), ...correlations];
   }
 
   /** In the order of GEOMETRY. */
-  get geometry(): Field[] {
-    const { fields } = this;
+  get geometry(): Node[] {
+    const { names, zero } = this;
     const [leaking, ...correlations] = this.scatter;
-    const horizontal = (): Field =>
-      fields.once('horizontal', () => fields.derive((x) => Number(x === codeOf('horizontal')), 'polarization'));
-    const ground = hasGround(fields.scenario)
-      ? [...['permittivity', 'conductivity', 'roughness'].map((key) => fields.get(key)), horizontal()]
-      : [ZERO, ZERO, ZERO, ZERO];
+    const ground = [
+      ...['permittivity', 'conductivity', 'roughness'].map((key) => names.get(key)),
+      names.get('polarization').equals(codeOf('horizontal')),
+    ];
     const ends = ENDS.flatMap((end, i) => [
       ...LINES.map((line) => this.spacing(end, line)),
-      ...this.directions(end),
+      ...this.directions(end).flat(),
       ...this.angles(end),
       correlations[i],
       ...this.beam(end),
-      fields.get(`${end}_height`),
+      names.get(`${end}_height`),
     ]);
     return [
-      fields.get('distance'),
-      fields.get('wavelength'),
+      names.get('distance'),
+      names.get('wavelength'),
       leaking,
-      ...ground,
+      ...(hasGround(names.scenario) ? ground : ground.map(() => zero)),
       ...ends,
       ...ENDS.flatMap((end) => this.positions(end)),
     ];
   }
 
+  /** That of the larger end. */
+  get area(): Node {
+    const [tx, rx] = ENDS.map((end) => this.sides(end).reduce((height, width) => height.mul(width)));
+    return tx === rx ? tx : tx.apply('max', rx);
+  }
+
   /** The u and v of each element in turn, if the end is a list. */
-  positions(end: End): Field[] {
-    const { fields } = this;
-    const coordinates = positionsOf(fields.scenario, end)?.elements.flat() ?? [];
-    return coordinates.map((x, i) =>
-      fields.once(`${end} coordinate ${i}`, () => fields.evaluate(typeof x === 'number' ? x : x.tree)),
-    );
+  positions(end: End): Node[] {
+    const coordinates = positionsOf(this.names.scenario, end)?.elements.flat() ?? [];
+    return coordinates.map((x) => this.names.expression(typeof x === 'number' ? x : x.tree));
   }
 
   /** The least distance between two elements of a list. */
-  closest(end: End): Field {
-    return this.fields.once(`${end} closest`, () =>
-      this.fields.derive((...places) => closest(places), ...this.positions(end)),
-    );
+  closest(end: End): Node {
+    return this.names.call(closestOf, ...this.positions(end));
   }
 
   /** An end's height and its width. */
-  sides(end: End): Field[] {
-    const { fields } = this;
-    const layout = layoutAt(fields.scenario, end);
-    const radius = `${end}_radius`;
-    return LINES.map((line, axis) =>
-      fields.once(`${end} ${line} side`, () => {
-        if (layout === 'grid') {
-          const reach = fields.derive(
-            (n, spacing) => side(n, spacing, 0),
-            this.count(end, line),
-            this.spacing(end, line),
-          );
-          return fields.space.operate(
-            '+',
-            reach,
-            fields.derive((r) => side(1, 0, r), radius),
-          );
-        }
-        if (layout === 'ring')
-          return fields.derive(
-            (n, spacing, r) => 2 * ringRadius(n, spacing) + 2 * r,
-            `${end}_ring`,
-            `${end}_spacing`,
-            radius,
-          );
-        const along = this.positions(end).filter((_, i) => i % 2 === axis);
-        return fields.derive((r, ...xs) => Math.max(...xs) - Math.min(...xs) + 2 * r, radius, ...along);
-      }),
-    );
+  sides(end: End): Node[] {
+    return LINES.map((line) => this.reach(end, line).add(this.names.get(`${end}_radius`).mul(2)));
   }
 
-  /** Each is 1 where some of an end's dishes overlap. */
-  overlaps(end: End): Field[] {
-    const { fields } = this;
-    const listed = layoutAt(fields.scenario, end) === 'list';
-    const { scenario } = fields;
-    return LINES.flatMap((line) => {
-      // Many sweeps are clear of overlap altogether, and then no point needs a test.
-      const [[, most], [least], [, largest]] = [`${line}s`, `${line}_spacing`, 'radius'].map((key) =>
-        reachOf(scenario, `${end}_${key}`),
-      );
-      if (layoutAt(scenario, end) === 'grid' && !overlaps(most, least, largest)) return [];
-      const count = this.count(end, line);
-      const spacing = listed ? this.closest(end) : this.spacing(end, line);
-      const radius = fields.get(`${end}_radius`);
-      // A grid without a spacing is left for the checks to refuse.
-      const room = fields.derive((n, gap) => (n > 1 && (listed ? gap >= 0 : gap > 0) ? gap : Infinity), count, spacing);
-      return [
-        fields.space.operate(
-          '<',
-          room,
-          fields.derive((r) => 2 * r || 0, radius),
-        ),
-      ];
+  /** 1 where some of an end's dishes overlap. Touching is allowed. */
+  overlaps(end: End): Node {
+    const { names } = this;
+    const listed = layoutAt(names.scenario, end) === 'list';
+    const diameter = names.get(`${end}_radius`).mul(2);
+    const flags = LINES.map((line) => {
+      const gap = listed ? this.closest(end) : this.spacing(end, line);
+      // A grid without a spacing, and a NaN, are left for the checks to refuse.
+      const isGiven = listed ? this.zero.atMost(gap) : this.zero.below(gap);
+      return names.graph.all([this.hasSeveral(end, line), isGiven, gap.apply('<', diameter).equals(1)]);
     });
+    return names.graph.any(flags);
   }
 
   /** 1 where one of an end's elements is at or below the ground. */
-  buried(end: End): Field {
-    const { fields } = this;
-    return fields.once(`${end} buried`, () => {
-      const layout = layoutAt(fields.scenario, end);
-      const directions = this.directions(end);
-      const [uRise, vRise] = LINES.map((line, i) =>
-        fields.derive(
-          (tx, rx, distance, spacing, y, z) => {
-            const normal = groundNormal(tx, rx, distance);
-            return spacing * (normal[0] * y + normal[1] * z);
-          },
-          'tx_height',
-          'rx_height',
-          'distance',
-          this.spacing(end, line),
-          directions[3 * i + 1],
-          directions[3 * i + 2],
-        ),
-      );
-      const isBuried = (height: number, ...rest: number[]): number =>
-        Number(height + lowestRise(layout, rest) <= 1e-12 * height);
-      return fields.derive(
-        isBuried,
-        `${end}_height`,
-        uRise,
-        vRise,
-        this.count(end, 'row'),
-        this.count(end, 'col'),
-        ...this.positions(end),
-      );
-    });
+  buried(end: End): Node {
+    const { names } = this;
+    const slope = names.get('rx_height').sub(names.get('tx_height')).div(names.get('distance'));
+    const upright = names.graph.apply('-', 1, slope.mul(slope)).apply('sqrt');
+    const rises = this.directions(end).map(([, y, z], i) =>
+      this.spacing(end, LINES[i]).mul(slope.mul(y).add(upright.mul(z))),
+    );
+    const height = names.get(`${end}_height`);
+    return height.add(this.lowest(end, rises)).atMost(height.mul(1e-12));
   }
 
   /** The aperture, the gain and the mispointing. With a flat pattern they do not change H. */
-  beam(end: End): Field[] {
-    const { fields } = this;
-    if (!beamEnds(fields.scenario).includes(end)) return [ZERO, ZERO, ZERO];
-    const f699 = codeOf('f699');
-    const aperture = fields.once(`${end} aperture`, () =>
-      fields.derive(
-        (pattern, radius, wavelength) => (pattern === f699 ? (2 * radius) / wavelength : 0),
-        `${end}_pattern`,
-        `${end}_radius`,
-        'wavelength',
-      ),
-    );
-    return [aperture, gainOf(fields, end), fields.get(`${end}_mispointing`)];
+  beam(end: End): Node[] {
+    const { names, zero } = this;
+    if (!beamEnds(names.scenario).includes(end)) return [zero, zero, zero];
+    const wavelengths = names.get(`${end}_radius`).mul(2).div(names.get('wavelength'));
+    const aperture = names.get(`${end}_pattern`).equals(codeOf('f699')).choose(wavelengths, 0);
+    return [aperture, names.get(`${end}_gain`), names.get(`${end}_mispointing`)];
   }
 
-  private count(end: End, line: Line): Field {
-    const { fields } = this;
-    const layout = layoutAt(fields.scenario, end);
-    if (layout === 'grid') return fields.get(`${end}_${line}s`);
-    if (line === 'col') return ONE;
-    return layout === 'ring' ? fields.get(`${end}_ring`) : constant(positionsOf(fields.scenario, end)!.elements.length);
+  /** The unit vectors along which u and v run: n1 (2.3) and n2 (2.6), turned within their plane. */
+  directions(end: End): Node[][] {
+    const [theta, phi, alpha, turn] = this.angles(end).map((angle) => ({
+      sin: this.names.call(sinDegrees, angle),
+      cos: this.names.call(cosDegrees, angle),
+    }));
+    const n1 = [theta.sin.mul(phi.cos), theta.sin.mul(phi.sin), theta.cos];
+    const n2 = [
+      alpha.cos.mul(phi.sin).add(alpha.sin.mul(theta.cos).mul(phi.cos)),
+      alpha.sin.mul(theta.cos).mul(phi.sin).sub(alpha.cos.mul(phi.cos)),
+      alpha.sin.mul(-1).mul(theta.sin),
+    ];
+    return [
+      n1.map((x, i) => turn.cos.mul(x).sub(turn.sin.mul(n2[i]))),
+      n1.map((x, i) => turn.sin.mul(x).add(turn.cos.mul(n2[i]))),
+    ];
   }
 
-  private spacing(end: End, line: Line): Field {
-    const layout = layoutAt(this.fields.scenario, end);
-    return layout === 'list' ? ONE : this.fields.get(layout === 'ring' ? `${end}_spacing` : `${end}_${line}_spacing`);
+  private get zero(): Node {
+    return this.names.graph.constant(0);
   }
 
-  private angles(end: End): Field[] {
-    return ['theta', 'phi', 'alpha', 'turn'].map((angle) => this.fields.get(`${end}_${angle}`));
+  private count(end: End, line: Line): Node {
+    const { scenario, graph } = this.names;
+    const layout = layoutAt(scenario, end);
+    if (layout === 'grid') return this.names.get(`${end}_${line}s`);
+    if (line === 'col') return graph.constant(1);
+    if (layout === 'ring') return this.names.get(`${end}_ring`);
+    return graph.constant(positionsOf(scenario, end)!.elements.length);
   }
 
-  private directions(end: End): Field[] {
-    const { fields } = this;
-    let columns: Field[] | undefined;
-    const all = (): Field[] => (columns ??= fields.space.mapSeveral(turnedDirections, 6, ...this.angles(end)));
-    return times(6, (i) => fields.once(`${end} direction ${i}`, () => all()[i]));
+  private hasSeveral(end: End, line: Line): Node {
+    return this.names.graph.constant(1).below(this.count(end, line));
+  }
+
+  private spacing(end: End, line: Line): Node {
+    const { names } = this;
+    const layout = layoutAt(names.scenario, end);
+    if (layout === 'list') return names.graph.constant(1);
+    return names.get(layout === 'ring' ? `${end}_spacing` : `${end}_${line}_spacing`);
+  }
+
+  private angles(end: End): Node[] {
+    return ['theta', 'phi', 'alpha', 'turn'].map((angle) => this.names.get(`${end}_${angle}`));
+  }
+
+  /** From the first element's centre to the last one's. */
+  private reach(end: End, line: Line): Node {
+    const { names } = this;
+    const layout = layoutAt(names.scenario, end);
+    if (layout === 'ring') return names.call(ringRadius, `${end}_ring`, `${end}_spacing`).mul(2);
+    if (layout === 'list') return names.call(spreadOf, ...this.positions(end).filter((_, i) => LINES[i % 2] === line));
+    // The choice shows that the spacing is idle where a line has one element.
+    return this.hasSeveral(end, line).choose(this.count(end, line).sub(1).mul(this.spacing(end, line)), 0);
+  }
+
+  /** How far an end's lowest element lies above its reference point, from what a step along u and along v rises. */
+  private lowest(end: End, rises: Node[]): Node {
+    const { names } = this;
+    const layout = layoutAt(names.scenario, end);
+    if (layout === 'ring') return names.call(lowestOfRing, ...rises, `${end}_ring`);
+    if (layout === 'list') return names.call(lowestOfList, ...rises, ...this.positions(end));
+    const [rows, cols] = LINES.map((line, i) => this.count(end, line).sub(1).mul(rises[i]).apply('min', 0));
+    return rows.add(cols);
   }
 
   /** Polarisation changes the size of H only in a scenario that can be dual. */
-  private whenDual(name: string, otherwise: number, value: (xpd: number) => number, ...inputs: string[]): Field {
-    const { fields } = this;
-    return fields.once(name, () =>
-      canBe(fields.scenario, 'polarization', (x) => x === DUAL)
-        ? fields.derive((x, xpd) => (x === DUAL ? value(xpd) : otherwise), 'polarization', ...inputs)
-        : constant(otherwise),
-    );
+  private whenDual(value: () => Node | number, otherwise: number): Node {
+    const { names } = this;
+    const dual = codeOf('dual');
+    if (!canBe(names.scenario, 'polarization', (x) => x === dual)) return names.graph.constant(otherwise);
+    return names.get('polarization').equals(dual).choose(value(), otherwise);
   }
 }

@@ -1,110 +1,88 @@
 // Wires the physics in model/ to the parameters. The terms sum to `snr`, and `link` prints them.
+import { type Formula, type Node } from '../graph/node.js';
 import { dishGainDb, pathLossDb, thermalNoiseDbm } from '../model/budget.js';
 import { knifeEdgeLossDb } from '../model/diffraction.js';
 import { gasAttenuation } from '../model/gases.js';
 import { availabilityFactor, rainCoefficients, rainLoss001Db } from '../model/rain.js';
-import { LOSS_COLUMNS, lossesInUse, type LossKey, sourceOf } from '../scenario/lookup.js';
+import { LOSS_COLUMNS, lossesInUse, type LossKey } from '../scenario/lookup.js';
 import { codeOf, type End } from '../scenario/parameters.js';
-import { type Field } from './field.js';
-import { type TileFields } from './tile-fields.js';
+import { type Names } from './names.js';
 
 export interface BudgetTerm {
   name: string;
   label: string;
   sign: 1 | -1;
-  db: Field;
+  db: Node;
 }
 
-/** Fields spare repeats within a tile and between neighbours. This spares those further apart. */
-function remembered(f: (...args: number[]) => number): (...args: number[]) => number {
+/** The graph spares repeats within a tile and between neighbours. This spares those further apart. */
+function remembered(formula: Formula): Formula {
   const results = new Map<string, number>();
   return (...args) => {
     const key = args.join();
     if (results.size >= 2 ** 17) results.clear();
-    if (!results.has(key)) results.set(key, f(...args));
+    if (!results.has(key)) results.set(key, formula(...args));
     return results.get(key)!;
   };
 }
 
-const gasDbPerKm = remembered((frequency, ...air) => gasAttenuation(frequency / 1e9, air[0], air[1], air[2]));
+/** It sums 79 spectral lines for each distinct input. */
+export const gasDbPerKm = remembered(gasAttenuation);
 
-function gasLoss(quantities: TileFields): Field {
-  const perKm = quantities.derive(gasDbPerKm, 'frequency', 'air_temperature', 'pressure', 'water_vapour');
-  return quantities.derive((on, db, distance) => (on ? (db * distance) / 1000 : 0), 'gases', perKm, 'distance');
+const rainK = (ghz: number, tiltDeg: number): number => rainCoefficients(ghz, tiltDeg).k;
+const rainAlpha = (ghz: number, tiltDeg: number): number => rainCoefficients(ghz, tiltDeg).alpha;
+
+const gigahertz = (names: Names): Node => names.get('frequency').div(1e9);
+
+function gasLoss(names: Names): Node {
+  const perKm = names.call(gasDbPerKm, gigahertz(names), 'air_temperature', 'pressure', 'water_vapour');
+  return names.get('gases').choose(perKm.mul(names.get('distance')).div(1000), 0);
 }
 
 /** A0.01. Dual polarisation takes the horizontal loss, which is the worse. */
-export function rainLoss001(quantities: TileFields): Field {
-  const vertical = codeOf('vertical');
-  const [k, alpha] = (['k', 'alpha'] as const).map((name) =>
-    quantities.derive(
-      (frequency, polarization) => rainCoefficients(frequency / 1e9, polarization === vertical ? 90 : 0)[name],
-      'frequency',
-      'polarization',
-    ),
-  );
-  return quantities.derive(
-    (frequency, distance, rate, ...fit) => rainLoss001Db(frequency / 1e9, distance / 1000, rate, fit[0], fit[1]),
-    'frequency',
-    'distance',
-    'rain_rate',
-    k,
-    alpha,
-  );
+export function rainLoss001(names: Names): Node {
+  const ghz = gigahertz(names);
+  const tiltDeg = names.get('polarization').equals(codeOf('vertical')).mul(90);
+  const coefficients = [rainK, rainAlpha].map((formula) => names.call(formula, ghz, tiltDeg));
+  return names.call(rainLoss001Db, ghz, names.get('distance').div(1000), 'rain_rate', ...coefficients);
 }
 
-function rainLoss(quantities: TileFields): Field {
-  const factor = quantities.derive(
-    (frequency, availability) => availabilityFactor(frequency / 1e9, availability),
-    'frequency',
-    'availability',
-  );
-  return quantities.derive((db, times) => db * times, rainLoss001(quantities), factor);
-}
+const rainLoss = (names: Names): Node =>
+  rainLoss001(names).mul(names.call(availabilityFactor, gigahertz(names), 'availability'));
 
-const LOSSES: Record<LossKey, { label: string; db(quantities: TileFields): Field }> = {
+const diffractionLoss = (names: Names): Node =>
+  names.call(knifeEdgeLossDb, 'obstacle_height', 'obstacle_position', 'distance', 'wavelength');
+
+const LOSSES: Record<LossKey, { label: string; db(names: Names): Node }> = {
   gases: { label: 'Gases', db: gasLoss },
   rain_rate: { label: 'Rain', db: rainLoss },
-  obstacle_height: {
-    label: 'Diffraction',
-    db: (quantities) =>
-      quantities.derive(knifeEdgeLossDb, 'obstacle_height', 'obstacle_position', 'distance', 'wavelength'),
-  },
+  obstacle_height: { label: 'Diffraction', db: diffractionLoss },
 };
 
-export const gainOf = (quantities: TileFields, end: End): Field =>
-  sourceOf(quantities.scenario, `${end}_radius`)
-    ? quantities.once(`${end} dish gain`, () =>
-        quantities.derive(dishGainDb, `${end}_radius`, `${end}_efficiency`, 'wavelength'),
-      )
-    : quantities.get(`${end}_gain`);
+export const dishGain = (names: Names, end: End): Node =>
+  names.call(dishGainDb, `${end}_radius`, `${end}_efficiency`, 'wavelength');
 
-export function budgetTerms(quantities: TileFields): BudgetTerm[] {
-  const term = (
-    sign: 1 | -1,
-    name: string,
-    label: string,
-    compute = (): Field => quantities.get(name),
-  ): BudgetTerm => ({
+export function budgetTerms(names: Names): BudgetTerm[] {
+  const term = (sign: 1 | -1, name: string, label: string, db = names.get(name)): BudgetTerm => ({
     name,
     label,
     sign,
-    db: quantities.once(`budget ${name}`, compute),
+    db,
   });
   return [
     term(1, 'power', 'Transmit power'),
-    term(1, 'tx_gain', 'Transmit gain', () => gainOf(quantities, 'tx')),
-    term(1, 'rx_gain', 'Receive gain', () => gainOf(quantities, 'rx')),
-    term(-1, 'path_loss', 'Path loss', () =>
-      quantities.derive(pathLossDb, 'distance', 'wavelength', 'path_loss_exponent'),
-    ),
-    ...lossesInUse(quantities.scenario).map((key) =>
-      term(-1, LOSS_COLUMNS[key], LOSSES[key].label, () => LOSSES[key].db(quantities)),
-    ),
+    term(1, 'tx_gain', 'Transmit gain'),
+    term(1, 'rx_gain', 'Receive gain'),
+    term(-1, 'path_loss', 'Path loss', names.call(pathLossDb, 'distance', 'wavelength', 'path_loss_exponent')),
+    ...lossesInUse(names.scenario).map((key) => term(-1, LOSS_COLUMNS[key], LOSSES[key].label, LOSSES[key].db(names))),
     term(-1, 'losses', 'Other losses'),
-    term(-1, 'thermal_noise', 'Thermal noise', () =>
-      quantities.derive(thermalNoiseDbm, 'noise_temperature', 'bandwidth'),
-    ),
+    term(-1, 'thermal_noise', 'Thermal noise', names.call(thermalNoiseDbm, 'noise_temperature', 'bandwidth')),
     term(-1, 'noise_figure', 'Noise figure'),
   ];
 }
+
+export const snrOf = (names: Names): Node =>
+  budgetTerms(names).reduce(
+    (total, { sign, db }) => (sign > 0 ? total.add(db) : total.sub(db)),
+    names.graph.constant(0),
+  );

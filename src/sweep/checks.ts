@@ -1,10 +1,12 @@
-// Rules that depend on a point's values. Only a point that would be kept can break one.
+// Rules that depend on a point's values. Only a live point can break one.
 import { InputError } from '../base/errors.js';
+import { figures } from '../base/format.js';
+import { type Interpreter } from '../graph/interpreter.js';
+import { axesOfAll, type Node } from '../graph/node.js';
 import { GAS_RANGE_GHZ } from '../model/gases.js';
 import { firstSideLobeDb } from '../model/pattern.js';
 import { RAIN_RANGE } from '../model/rain.js';
 import { allows, describeRange, show } from '../scenario/bounds.js';
-import { figures } from '../base/format.js';
 import { LIMITS } from '../scenario/limits.js';
 import {
   beamEnds,
@@ -16,232 +18,190 @@ import {
   positionsOf,
   sourceOf,
 } from '../scenario/lookup.js';
-import { codeOf, type End, ENDS, HIGHEST_SNR_DB } from '../scenario/parameters.js';
+import { codeOf, type End, ENDS, HIGHEST_SNR_DB, type Parameter } from '../scenario/parameters.js';
 import { COORDINATE } from '../scenario/positions.js';
-import { type Scenario } from '../scenario/scenario.js';
-import { type Field, union } from './field.js';
-import { FATE, type Quantities } from './quantities.js';
+import { type Mask } from './mask.js';
+import { type Quantities } from './quantities.js';
 
 export interface Check {
-  place: string;
-  inputs(quantities: Quantities): Field[];
-  /** It follows an expression, so the ends of the axes do not answer for the points between. */
-  erratic: boolean;
-  /** It needs only the fate, and so is made while the points are counted. */
-  onFate?: boolean;
-  breaks(...values: number[]): boolean;
+  /** The key that the message names. */
+  key: string;
+  /** 1 where a point breaks it, whether it is live or not. */
+  broken: Node;
+  /** The values that `problem` is given. */
+  inputs: Node[];
   problem(...values: number[]): string;
   remedy: string;
 }
 
 const OR_DROP = 'or drop such points with where';
 
-type Input = string | ((quantities: Quantities) => Field);
+const farthest = (...places: number[]): number => Math.max(...places.map(Math.abs));
 
-const ports =
-  (end: End): Input =>
-  (quantities) =>
-    quantities.ports(end);
+function isOutside(parameter: Parameter, x: Node): Node {
+  const { graph } = x;
+  const { kind, min, max, above, below } = parameter;
+  if (kind !== 'real') return graph.call((value) => Number(!allows(parameter, value)), x);
+  const highEnough = min === undefined ? graph.constant(above!).below(x) : graph.constant(min).atMost(x);
+  const lowEnough = max === undefined ? x.below(below!) : x.atMost(max);
+  return graph.all([highEnough, lowEnough]).isZero();
+}
 
-export function checksOf(scenario: Scenario): Check[] {
-  const checks: Check[] = [];
-  const add = (
-    key: string,
-    inputs: Input[],
-    breaks: Check['breaks'],
-    problem: Check['problem'],
-    remedy: string,
-  ): void => {
-    const fields = (quantities: Quantities): Field[] =>
-      inputs.map((input) => (typeof input === 'string' ? quantities.get(input) : input(quantities)));
-    checks.push({
-      place: placeOf(scenario, key),
-      inputs: fields,
-      erratic: sourceOf(scenario, key)?.form === 'formula' || scenario.positions.has(key),
-      breaks,
-      problem,
-      remedy,
-    });
-  };
-
-  for (const { key, parameter, form } of scenario.given.values()) {
+function* formulaChecks(quantities: Quantities): Iterable<Check> {
+  for (const { key, parameter, form } of quantities.scenario.given.values()) {
     if (form !== 'formula') continue;
-    add(
+    yield {
       key,
-      [key],
-      (x) => !allows(parameter, x),
-      (x) => `the expression gives ${show(parameter, x)}`,
-      `It must be ${describeRange(parameter)}. Change the expression, ${OR_DROP}`,
-    );
+      broken: isOutside(parameter, quantities.get(key)),
+      inputs: [quantities.get(key)],
+      problem: (x) => `the expression gives ${show(parameter, x)}`,
+      remedy: `It must be ${describeRange(parameter)}. Change the expression, ${OR_DROP}`,
+    };
   }
-  for (const end of ENDS) {
-    for (const line of ['row', 'col'].filter(
-      (name) => needsGeometry(scenario) && !sourceOf(scenario, `${end}_${name}_spacing`),
-    )) {
-      add(
-        `${end}_${line}s`,
-        [`${end}_${line}s`],
-        (n) => n > 1,
-        (n) => `${n} elements need a spacing`,
-        `Give spacing or ${line}_spacing, as in spacing: 1 m`,
-      );
-    }
-    const positions = positionsOf(scenario, end);
-    if (layoutAt(scenario, end) === 'ring' && needsGeometry(scenario) && !sourceOf(scenario, `${end}_spacing`))
-      add(
-        `${end}_ring`,
-        [`${end}_ring`],
-        () => true,
-        (n) => `${n} elements need a spacing`,
-        'Give spacing, the chord between neighbours, as in spacing: 1 m',
-      );
-    if (positions) {
-      const remedy = `Change the expression, ${OR_DROP}`;
-      const reach: Input = (quantities) =>
-        quantities.derive((...xs) => Math.max(...xs.map(Math.abs)), ...quantities.antennas.positions(end));
-      add(
-        positions.key,
-        [reach],
-        (x) => !allows(COORDINATE, x),
-        (x) => `an expression gives ${show(COORDINATE, x)}`,
-        remedy,
-      );
-      add(
-        positions.key,
-        [({ antennas }) => antennas.closest(end)],
-        (gap) => gap < 1e-9,
-        () => 'two elements are in one place',
-        remedy,
-      );
-    }
-    if (beamEnds(scenario).includes(end)) {
-      const inputs = [0, 1].map(
-        (i): Input =>
-          ({ antennas }) =>
-            antennas.beam(end)[i],
-      );
-      add(
-        `${end}_pattern`,
-        inputs,
-        (aperture, gain) => aperture > 0 && gain <= firstSideLobeDb(aperture),
-        (aperture, gain) =>
-          `a gain of ${gain.toFixed(1)} dBi is not above the first side lobe of ITU-R F.699, ${firstSideLobeDb(aperture).toFixed(1)} dBi`,
-        `Raise the efficiency or the radius, ${OR_DROP}`,
-      );
-    }
-    const key =
-      positions?.key ??
-      ['ring', 'rows'].map((name) => `${end}_${name}`).find((name) => sourceOf(scenario, name)) ??
-      `${end}_cols`;
-    add(
-      key,
-      [ports(end)],
-      (n) => n > LIMITS.ports,
-      (n) => `the ${end} end has ${n} ports`,
-      `The limit is ${LIMITS.ports}. Use fewer elements, ${OR_DROP}`,
-    );
-  }
-  if (hasGround(scenario))
-    add(
-      'rx_height',
-      ['tx_height', 'rx_height', 'distance'],
-      (tx, rx, distance) => Math.abs(rx - tx) >= distance,
-      (tx, rx, distance) => `the heights differ by ${figures(Math.abs(rx - tx))} m on a link of ${figures(distance)} m`,
-      `The distance is the slant range, and must be the longer. Check the units, ${OR_DROP}`,
-    );
-  const additive = codeOf('additive');
-  const zf = codeOf('zf');
-  add(
-    'k_factor',
-    ['k_factor', 'rice_model'],
-    (k, model) => model === additive && k < 1e-12,
-    (k) => `the additive model has no K = ${k}`,
-    `It needs K above 0 (1e-12 or more). Use rice_model: normalized, ${OR_DROP}`,
-  );
-  add(
-    'scheme',
-    ['scheme', ports('rx'), ports('tx')],
-    (scheme, n, m) => scheme === zf && n < m,
-    (_, n, m) => `zf cannot separate ${m} streams with ${n} receive port${n === 1 ? '' : 's'}`,
-    `It needs as many receive ports as transmit ports. Use mmse, ${OR_DROP}`,
-  );
+}
 
-  const band = (key: string, method: string, [low, high]: readonly number[]): void =>
-    add(
-      key,
-      [key, 'frequency'],
-      (on, f) => on > 0 && (f < low * 1e9 || f > high * 1e9),
-      (_, f) => `a frequency of ${f / 1e9} GHz is outside the range of ${method}`,
-      `It holds from ${low} to ${high} GHz. Change the frequency, ${OR_DROP}`,
-    );
-  const losses = lossesInUse(scenario);
-  if (losses.includes('gases')) band('gases', 'ITU-R P.676', GAS_RANGE_GHZ);
-  if (losses.includes('rain_rate')) {
-    band('rain_rate', 'ITU-R P.530', RAIN_RANGE.ghz);
-    add(
-      'rain_rate',
-      ['rain_rate', 'distance'],
-      (rate, d) => rate > 0 && d > RAIN_RANGE.km * 1000,
-      (_, d) => `a distance of ${d / 1000} km is outside the range of ITU-R P.530`,
-      `It holds up to ${RAIN_RANGE.km} km. Shorten the path, ${OR_DROP}`,
-    );
+function* spacingChecks(quantities: Quantities, end: End): Iterable<Check> {
+  const { scenario, graph } = quantities;
+  if (!needsGeometry(scenario)) return;
+  const lacking = (key: string, remedy: string): Check => ({
+    key,
+    broken: graph.constant(1).below(quantities.get(key)),
+    inputs: [quantities.get(key)],
+    problem: (count) => `${count} elements need a spacing`,
+    remedy: `${remedy}, as in spacing: 1 m`,
+  });
+  for (const line of ['row', 'col'])
+    if (!sourceOf(scenario, `${end}_${line}_spacing`))
+      yield lacking(`${end}_${line}s`, `Give spacing or ${line}_spacing`);
+  if (layoutAt(scenario, end) === 'ring' && !sourceOf(scenario, `${end}_spacing`))
+    yield lacking(`${end}_ring`, 'Give spacing, the chord between neighbours');
+}
+
+function* arrayChecks({ scenario, graph, antennas }: Quantities, end: End): Iterable<Check> {
+  const positions = positionsOf(scenario, end);
+  if (positions) {
+    const { key } = positions;
+    const remedy = `Change the expression, ${OR_DROP}`;
+    const reach = graph.call(farthest, ...antennas.positions(end));
+    const gap = antennas.closest(end);
+    const problem = (x: number): string => `an expression gives ${show(COORDINATE, x)}`;
+    yield { key, broken: isOutside(COORDINATE, reach), inputs: [reach], problem, remedy };
+    yield { key, broken: gap.below(1e-9), inputs: [gap], problem: () => 'two elements are in one place', remedy };
   }
-  if (scenario.where.length > 0) {
-    checks.push({
-      place: `${scenario.where[0].origin}: where`,
-      inputs: ({ fate }) => [fate],
-      erratic: true,
-      onFate: true,
-      breaks: (fate) => fate === FATE.undecided,
+  if (beamEnds(scenario).includes(end)) {
+    const [aperture, gain] = antennas.beam(end);
+    const sideLobe = graph.call(firstSideLobeDb, aperture);
+    yield {
+      key: `${end}_pattern`,
+      broken: gain.atMost(sideLobe),
+      inputs: [gain, sideLobe],
+      problem: (peakDb, sideDb) =>
+        `a gain of ${peakDb.toFixed(1)} dBi is not above the first side lobe of ITU-R F.699, ${sideDb.toFixed(1)} dBi`,
+      remedy: `Raise the efficiency or the radius, ${OR_DROP}`,
+    };
+  }
+  yield {
+    key: positions?.key ?? [`${end}_ring`, `${end}_rows`].find((key) => sourceOf(scenario, key)) ?? `${end}_cols`,
+    broken: graph.constant(LIMITS.ports).below(antennas.ports(end)),
+    inputs: [antennas.ports(end)],
+    problem: (ports) => `the ${end} end has ${ports} ports`,
+    remedy: `The limit is ${LIMITS.ports}. Use fewer elements, ${OR_DROP}`,
+  };
+}
+
+function* channelChecks(quantities: Quantities): Iterable<Check> {
+  const { scenario, graph, antennas } = quantities;
+  if (hasGround(scenario)) {
+    const rise = quantities.get('rx_height').sub(quantities.get('tx_height')).apply('abs');
+    yield {
+      key: 'rx_height',
+      broken: quantities.get('distance').atMost(rise),
+      inputs: [rise, quantities.get('distance')],
+      problem: (metres, distance) => `the heights differ by ${figures(metres)} m on a link of ${figures(distance)} m`,
+      remedy: `The distance is the slant range, and must be the longer. Check the units, ${OR_DROP}`,
+    };
+  }
+  const [k, model, scheme] = ['k_factor', 'rice_model', 'scheme'].map((key) => quantities.get(key));
+  yield {
+    key: 'k_factor',
+    broken: graph.all([model.equals(codeOf('additive')), k.below(1e-12)]),
+    inputs: [k, model],
+    problem: (factor) => `the additive model has no K = ${factor}`,
+    remedy: `It needs K above 0 (1e-12 or more). Use rice_model: normalized, ${OR_DROP}`,
+  };
+  const [tx, rx] = ENDS.map((end) => antennas.ports(end));
+  yield {
+    key: 'scheme',
+    broken: graph.all([scheme.equals(codeOf('zf')), rx.below(tx)]),
+    inputs: [rx, tx, scheme],
+    problem: (n, m) => `zf cannot separate ${m} streams with ${n} receive port${n === 1 ? '' : 's'}`,
+    remedy: `It needs as many receive ports as transmit ports. Use mmse, ${OR_DROP}`,
+  };
+}
+
+function* weatherChecks(quantities: Quantities): Iterable<Check> {
+  const { scenario, graph } = quantities;
+  const [frequency, distance] = ['frequency', 'distance'].map((key) => quantities.get(key));
+  const isOn = (key: string): Node => graph.constant(0).below(quantities.get(key));
+  const band = (key: string, method: string, [low, high]: readonly number[]): Check => ({
+    key,
+    broken: graph.all([
+      isOn(key),
+      graph.any([frequency.below(low * 1e9), graph.constant(high * 1e9).below(frequency)]),
+    ]),
+    inputs: [frequency, quantities.get(key)],
+    problem: (hertz) => `a frequency of ${hertz / 1e9} GHz is outside the range of ${method}`,
+    remedy: `It holds from ${low} to ${high} GHz. Change the frequency, ${OR_DROP}`,
+  });
+  const losses = lossesInUse(scenario);
+  if (losses.includes('gases')) yield band('gases', 'ITU-R P.676', GAS_RANGE_GHZ);
+  if (!losses.includes('rain_rate')) return;
+  yield band('rain_rate', 'ITU-R P.530', RAIN_RANGE.ghz);
+  yield {
+    key: 'rain_rate',
+    broken: graph.all([isOn('rain_rate'), graph.constant(RAIN_RANGE.km * 1000).below(distance)]),
+    inputs: [distance, quantities.get('rain_rate')],
+    problem: (metres) => `a distance of ${metres / 1000} km is outside the range of ITU-R P.530`,
+    remedy: `It holds up to ${RAIN_RANGE.km} km. Shorten the path, ${OR_DROP}`,
+  };
+}
+
+export function checksOf(quantities: Quantities, { verdict }: Mask): Check[] {
+  const snr = quantities.get('snr');
+  return [
+    ...formulaChecks(quantities),
+    ...ENDS.flatMap((end) => [...spacingChecks(quantities, end), ...arrayChecks(quantities, end)]),
+    ...channelChecks(quantities),
+    ...weatherChecks(quantities),
+    {
+      key: 'power',
+      broken: snr.atMost(HIGHEST_SNR_DB).isZero(),
+      inputs: [snr],
+      problem: (db) => `the link budget gives an snr of ${db.toFixed(1)} dB`,
+      remedy: `Past ${HIGHEST_SNR_DB} dB rounding decides the result. Check the units of power, distance and radius`,
+    },
+    {
+      key: 'where',
+      broken: verdict.isNaN(),
+      inputs: [verdict],
       problem: () => 'a condition gives NaN',
       remedy: 'Look for the root or logarithm of a negative number, or 0 / 0',
-    });
-  }
-  add(
-    'power',
-    ['snr'],
-    (snr) => !(snr <= HIGHEST_SNR_DB),
-    (snr) => `the link budget gives an snr of ${snr.toFixed(1)} dB`,
-    `Past ${HIGHEST_SNR_DB} dB rounding decides the result. Check the units of power, distance and radius`,
-  );
-  return checks;
+    },
+  ];
 }
 
-/** 1 where a point breaks the check, whether it is kept or not. */
-export function breaches(quantities: Quantities, { inputs, breaks }: Check): Field {
-  const fields = inputs(quantities);
-  if (fields.length > 1) return quantities.space.map((...values) => Number(breaks(...values)), ...fields);
-  const [{ dims, values }] = fields;
-  const flags = new Float64Array(values.length);
-  // Neighbours are often equal, as the fates of points are.
-  for (let i = 0; i < values.length; i++)
-    flags[i] = i > 0 && values[i] === values[i - 1] ? flags[i - 1] : Number(breaks(values[i]));
-  return { dims, values: flags };
-}
-
-export function enforce(quantities: Quantities, checks: Check[]): void {
-  const { space, tile } = quantities;
-  for (const check of checks) {
-    const broken = breaches(quantities, check);
-    if (!broken.values.includes(1)) continue;
-    const { place, problem, remedy } = check;
-    const inputs = check.inputs(quantities);
-    const counted = space.map(
-      (flag, fate) => Number(flag && (fate === FATE.kept || fate === FATE.undecided)),
-      broken,
-      quantities.fate,
-    );
-    const index = counted.values.indexOf(1);
-    if (index < 0) continue;
-    const valueOf = (field: Field): number => space.expand(field, counted.dims)[index];
-    const involved = union(inputs);
-    const point = tile.axes
-      .filter((_, dim) => involved.includes(tile.indices[dim].dims[0]))
-      .map(
-        ({ key }) => `${key} = ${show(quantities.scenario.given.get(key)!.parameter, valueOf(quantities.get(key)))}`,
-      );
-    throw new InputError(
-      `${place}: ${problem(...inputs.map(valueOf))}${point.length > 0 ? ` at ${point.join(', ')}` : ''}. ${remedy}`,
-    );
-  }
+/** Throws for the first live point of the tile that breaks the check. */
+export function enforce(quantities: Quantities, { live }: Mask, check: Check, interpreter: Interpreter): void {
+  const { scenario, graph, grid } = quantities;
+  const { key, broken, inputs, problem, remedy } = check;
+  if (!interpreter.field(broken).values.includes(1)) return;
+  const place = interpreter.values(graph.all([broken, live])).indexOf(1);
+  if (place < 0) return;
+  const valueOf = (node: Node): number => interpreter.space.pick(interpreter.field(node), Int32Array.of(place))[0];
+  const point = axesOfAll(inputs)
+    .sort((a, b) => interpreter.tile.indices[a].dims[0] - interpreter.tile.indices[b].dims[0])
+    .map((axis) => scenario.given.get(grid.axes[axis].key)!)
+    .map((given) => `${given.key} = ${show(given.parameter, valueOf(quantities.get(given.key)))}`);
+  const where = point.length > 0 ? ` at ${point.join(', ')}` : '';
+  throw new InputError(`${placeOf(scenario, key)}: ${problem(...inputs.map(valueOf))}${where}. ${remedy}`);
 }

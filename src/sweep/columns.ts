@@ -24,7 +24,7 @@ export interface Rows {
 
 export const CAPACITY_UNIT = 'bit/s/Hz';
 
-const POINT: Column = { name: 'point', kind: 'point', unit: '' };
+export const POINT: Column = { name: 'point', kind: 'point', unit: '' };
 const real = (name: string, unit: string): Column => ({ name, kind: 'real', unit });
 
 /** 0.005 gives outage_0_5pct. */
@@ -61,8 +61,9 @@ export function linkColumns(scenario: Scenario): Column[] {
   ];
 }
 
-export function summaryColumns(scenario: Scenario): Column[] {
-  const columns = [POINT, ...linkColumns(scenario), real('capacity', CAPACITY_UNIT)];
+/** The columns that a back end gives. */
+export function resultColumns(scenario: Scenario): Column[] {
+  const columns = [real('capacity', CAPACITY_UNIT)];
   if (hasFading(scenario)) {
     const statistics = [
       'capacity_std',
@@ -76,6 +77,12 @@ export function summaryColumns(scenario: Scenario): Column[] {
   if (scenario.eigenvalues) columns.push({ name: 'eigenvalues', kind: 'list', unit: '' }, real('dof', ''));
   return columns;
 }
+
+export const summaryColumns = (scenario: Scenario): Column[] => [
+  POINT,
+  ...linkColumns(scenario),
+  ...resultColumns(scenario),
+];
 
 /** Under `worst_over`, how many of its design's conditions a row stands for. Only an unfinished selection has it. */
 export const CONDITIONS: Column = real('conditions', '');

@@ -1,157 +1,131 @@
-// A tile's outcomes, as columns.
-import { gather, multiplesOf, runningTotals, spreadInto, strided } from '../base/arrays.js';
-import { type Outcome } from '../backends/backend.js';
-import { floats, zeros } from '../base/scratch.js';
+// The outcomes of some points, as columns.
+import { BACKEND_NAMES, type Outcome } from '../backends/backend.js';
+import { countTrials } from '../backends/job.js';
+import { multiplesOf, runningTotals, spreadInto, strided } from '../base/arrays.js';
+import { Interpreter } from '../graph/interpreter.js';
+import { type Node } from '../graph/node.js';
 import { modes } from '../model/geometry.js';
 import { confidence } from '../model/statistics.js';
-import { type Scenario } from '../scenario/scenario.js';
-import { channelPower, type Finished, type Kept } from './channels.js';
-import { linkColumns, outageColumn, type Rows, summaryColumns } from './columns.js';
-import { pointNumbers, pointsAt, pointsOf } from './grid.js';
-import { Quantities } from './quantities.js';
+import { linkColumns, outageColumn, POINT, resultColumns, type Rows } from './columns.js';
+import { channelPower, type Finished } from './jobs.js';
+import { type Points } from './points.js';
+import { type Quantities } from './quantities.js';
 import { takeRows } from './rows.js';
+import { type Table } from './table.js';
+import { type Evaluated, noTrials } from './tally.js';
 import { trialRows } from './trial-rows.js';
 
-export function collect(parts: Finished[], length: number, pick: (part: Finished) => Float64Array): Float64Array {
-  if (parts.length === 1) return pick(parts[0]);
-  const column = floats(length);
-  for (const part of parts) spreadInto(column, pick(part), part.rows!);
-  return column;
-}
-
 function confidences(std: Float64Array, trials: Float64Array): Float64Array {
-  const out = floats(std.length);
+  const out = new Float64Array(std.length);
   for (let row = 0; row < out.length; row++) out[row] = confidence(std[row], trials[row]);
   return out;
 }
 
-function placeLists(
-  out: Float64Array,
-  offsets: Int32Array,
-  rows: Int32Array,
-  lists: Float64Array,
-  factors: Float64Array,
-): void {
+/** Copies the lists of these rows to their offsets, each times its row's factor. */
+function placeLists(out: Float64Array, offsets: Int32Array, part: Finished, factors: Float64Array): void {
+  const { job, outcome, rows = multiplesOf(1, job.snr.length) } = part;
   for (let i = 0, from = 0; i < rows.length; i++)
-    for (let to = offsets[rows[i]]; to < offsets[rows[i] + 1]; to++) out[to] = lists[from++] * factors[rows[i]];
+    for (let to = offsets[rows[i]]; to < offsets[rows[i] + 1]; to++)
+      out[to] = outcome.eigenvalues[from++] * factors[rows[i]];
 }
 
-function addEigenvalues(summary: Rows, parts: Finished[], power: Float64Array): void {
-  const offsets = runningTotals(
-    collect(parts, summary.length, ({ job }) => floats(job.snr.length).fill(modes(job.shape))),
-  );
-  const eigenvalues = floats(offsets[summary.length]);
-  for (const { job, rows, outcome } of parts)
-    placeLists(eigenvalues, offsets, rows ?? multiplesOf(1, job.snr.length), outcome.eigenvalues, power);
-  summary.offsets = offsets;
-  summary.values.eigenvalues = eigenvalues;
-}
-
-/** The link's columns at these places of a tile. A few are quicker computed on their own, unless the tile has the field already. */
-function linkAt(whole: Quantities, places: Int32Array): (name: string) => Float64Array {
-  let few: Quantities | undefined;
-  return (name) => {
-    if (name === 'point') return pointsAt(whole.tile, places);
-    if (whole.knows(name) || places.length > whole.space.size / 8) return whole.space.pick(whole.get(name), places);
-    few ??= new Quantities(whole.scenario, pointsOf(whole.tile, places));
-    return few.space.expand(few.get(name));
-  };
-}
-
-/** A tile's kept points, computed. A column is assembled only when it is asked for. */
-export class Computed {
+/** A column is assembled only when it is asked for. */
+export class Computed implements Table {
   readonly length: number;
-  private sparse?: (name: string) => Float64Array;
-  private readonly columns = new Map<string, Float64Array>();
+  private readonly rows: Interpreter;
 
   constructor(
-    private readonly scenario: Scenario,
-    readonly kept: Kept,
+    private readonly quantities: Quantities,
+    private readonly points: Points,
     readonly parts: Finished[],
   ) {
-    this.length = kept.rows;
+    this.length = points.length;
+    this.rows = new Interpreter(
+      { extents: [this.length], indices: [] },
+      {
+        given: (node) => {
+          if (node.column) return { dims: [0], values: this.result(node.column) };
+          return node.needsResults || node.axes.length === 0 ? undefined : { dims: [0], values: points.perRow(node) };
+        },
+      },
+    );
   }
 
+  /** The rows that took all their trials without meeting `precision`. */
   get capped(): number {
-    const { precision } = this.scenario;
-    return precision && this.length > 0 ? this.column('capacity_ci').filter((ci) => ci > precision).length : 0;
+    const { precision } = this.quantities.scenario;
+    const hasIntervals = this.parts.some(({ job }) => job.fading);
+    return precision && hasIntervals ? this.column('capacity_ci').filter((ci) => ci > precision).length : 0;
   }
 
-  /** Any but `eigenvalues`. */
-  column(name: string): Float64Array {
-    if (!this.columns.has(name)) this.columns.set(name, this.result(name) ?? this.link(name));
-    return this.columns.get(name)!;
+  get evaluated(): Evaluated {
+    const evaluated = noTrials();
+    for (const { job, outcome } of this.parts)
+      countTrials(job, outcome).forEach((trials, i) => (evaluated[BACKEND_NAMES[i]] += trials));
+    return evaluated;
   }
 
-  /** Σ index·worth over the given axes, for each row. */
-  placeAlong(worths: [axis: string, worth: number][]): Float64Array {
-    return this.kept.perRow(this.kept.quantities.placeAlong(worths));
+  values(node: Node): Float64Array {
+    return this.rows.values(node);
   }
 
   all(): Rows {
-    const names = this.length > 0 ? summaryColumns(this.scenario).map(({ name }) => name) : [];
-    const values = Object.fromEntries(
-      names.flatMap((name) => (name === 'eigenvalues' ? [] : [[name, this.column(name)]])),
-    );
-    const rows = { length: this.length, values };
-    if (names.includes('eigenvalues')) addEigenvalues(rows, this.parts, this.power);
-    return rows;
+    return this.length > 0 ? this.withLinks(this.results(), (node) => this.values(node)) : { length: 0, values: {} };
   }
 
-  /** These rows alone, in memory of their own. */
   take(indices: Int32Array): Rows {
-    const {
-      scenario,
-      length,
-      kept: { quantities, places },
-    } = this;
-    const at = places ? indices.map((i) => places[i]) : indices;
-    const results: Rows = { length, values: {} };
-    const links = new Set(linkColumns(scenario).map(({ name }) => name)).add('point');
-    for (const { name } of summaryColumns(scenario))
-      if (!links.has(name) && name !== 'eigenvalues') results.values[name] = this.column(name);
-    if (scenario.eigenvalues) addEigenvalues(results, this.parts, this.power);
-    const rows = takeRows(results, indices);
-    const column = linkAt(quantities, at);
-    for (const name of links) rows.values[name] = column(name).slice();
+    return this.withLinks(takeRows(this.results(), indices), (node) => this.points.pick(node, indices));
+  }
+
+  /** They are made piece by piece, because one point can have any number of trials. */
+  trials(summary: Rows): Iterable<Rows> {
+    const scales = this.quantities.scenario.eigenvalues && this.length > 0;
+    return trialRows(summary, this.parts, scales ? this.values(channelPower(this.quantities)) : undefined);
+  }
+
+  private column(name: string): Float64Array {
+    return this.values(this.quantities.get(name));
+  }
+
+  private withLinks(rows: Rows, valuesOf: (node: Node) => Float64Array): Rows {
+    const { quantities } = this;
+    for (const { name } of [POINT, ...linkColumns(quantities.scenario)])
+      rows.values[name] = valuesOf(quantities.get(name));
     return rows;
   }
 
-  trials(summary: Rows): Iterable<Rows> {
-    return trialRows(summary, this.parts, this.scenario.eigenvalues && this.length > 0 ? this.power : undefined);
+  private results(): Rows {
+    const { quantities, length } = this;
+    const rows: Rows = { length, values: {} };
+    for (const { name, kind } of resultColumns(quantities.scenario))
+      if (kind !== 'list') rows.values[name] = this.column(name);
+    if (!quantities.scenario.eigenvalues) return rows;
+    const offsets = runningTotals(this.collect(({ job }) => new Float64Array(job.snr.length).fill(modes(job.shape))));
+    const eigenvalues = new Float64Array(offsets[length]);
+    for (const part of this.parts) placeLists(eigenvalues, offsets, part, this.values(channelPower(quantities)));
+    return { length, offsets, values: { ...rows.values, eigenvalues } };
   }
 
-  private get power(): Float64Array {
-    return this.kept.perRow(channelPower(this.kept.quantities));
-  }
-
-  private link(name: string): Float64Array {
-    const { quantities, places, perRow } = this.kept;
-    const { tile, space } = quantities;
-    if (places && places.length <= space.size / 8) return (this.sparse ??= linkAt(quantities, places))(name);
-    if (name !== 'point') return perRow(quantities.get(name));
-    if (!tile.box) return pointsAt(tile, multiplesOf(1, this.length));
-    return places ? gather(pointNumbers(tile), places) : pointNumbers(tile);
+  private collect(pick: (part: Finished) => Float64Array): Float64Array {
+    if (this.parts.length === 1) return pick(this.parts[0]);
+    const column = new Float64Array(this.length);
+    for (const part of this.parts) spreadInto(column, pick(part), part.rows!);
+    return column;
   }
 
   /** A row without fading has one trial, which is its own minimum, maximum and outage. */
-  private result(name: string): Float64Array | undefined {
-    const {
-      parts,
-      length,
-      scenario: { outage },
-    } = this;
-    const each = (pick: (part: Finished) => Float64Array): Float64Array => collect(parts, length, pick);
+  private result(name: string): Float64Array {
+    const { outage } = this.quantities.scenario;
     const ofTrials = (pick: (outcome: Outcome) => Float64Array): Float64Array =>
-      each(({ job, outcome }) => (job.fading ? pick(outcome) : outcome.capacity));
+      this.collect(({ job, outcome }) => (job.fading ? pick(outcome) : outcome.capacity));
     switch (name) {
       case 'capacity':
       case 'dof':
-        return each(({ outcome }) => outcome[name]);
+        return this.collect(({ outcome }) => outcome[name]);
       case 'trials':
-        return each(({ job }) => floats(job.snr.length).fill(job.trials));
+        return this.collect(({ job }) => new Float64Array(job.snr.length).fill(job.trials));
       case 'capacity_std':
-        return each(({ job, outcome }) => (job.fading ? outcome.std : zeros(job.snr.length)));
+        return this.collect(({ job, outcome }) => (job.fading ? outcome.std : new Float64Array(job.snr.length)));
       case 'capacity_ci':
         return confidences(this.column('capacity_std'), this.column('trials'));
       case 'capacity_min':
@@ -159,7 +133,7 @@ export class Computed {
       case 'capacity_max':
         return ofTrials(({ max }) => max);
     }
-    const i = name.startsWith('outage_') ? outage.findIndex((q) => outageColumn(q) === name) : -1;
-    return i < 0 ? undefined : ofTrials((outcome) => strided(outcome.outage, i, outage.length));
+    const i = outage.findIndex((q) => outageColumn(q) === name);
+    return ofTrials((outcome) => strided(outcome.outage, i, outage.length));
   }
 }

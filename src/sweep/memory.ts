@@ -1,9 +1,9 @@
 // What a run holds in memory beyond its fixed needs.
 import { totalmem } from 'node:os';
 import { InputError } from '../base/errors.js';
+import { grouped } from '../base/wording.js';
 import { hasFading, placeOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { grouped } from '../base/wording.js';
 import { type Survey } from './survey.js';
 
 /** A typed array holds 2³² numbers under Node 20, and those of a point are copied once. */

@@ -1,8 +1,7 @@
 // How far a sweep has come, by its finished batches and by the blocks of trials that are done in those to follow.
 import { type BackendName, type Job } from '../backends/backend.js';
 import { rowSeconds } from '../backends/cost.js';
-import { type Evaluated, noTrials } from './batch.js';
-import { totalTrials } from './tally.js';
+import { type Evaluated, noTrials, totalTrials } from './tally.js';
 
 export interface Progress {
   /** From 0 to 1, by estimated cost. */

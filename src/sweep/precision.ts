@@ -2,9 +2,9 @@
 // computed afresh with that many, so that it is exactly what a fixed count would give.
 import { type Job, type Outcome } from '../backends/backend.js';
 import { selectRows, takeOutcome } from '../backends/job.js';
+import { snapped } from '../graph/operations.js';
 import { scatterWeight } from '../model/fading.js';
 import { confidence } from '../model/statistics.js';
-import { snapped } from '../scenario/operations.js';
 import { type Scenario } from '../scenario/scenario.js';
 
 /** An order statistic among fewer trials than this is little more than the sample's extreme. */

@@ -1,174 +1,143 @@
-// Every parameter and derived quantity of one tile as a field, each computed when first asked for.
-import { isScratch } from '../base/scratch.js';
+// A scenario as a graph. This is the one place that says what a name means, and so what it depends on.
+import { InputError } from '../base/errors.js';
+import { stridesOf } from '../base/indices.js';
+import { Interpreter } from '../graph/interpreter.js';
+import { type Formula, Graph, type Node, type Operand } from '../graph/node.js';
+import { snapped } from '../graph/operations.js';
+import { Ranges } from '../graph/range.js';
 import { farField } from '../model/budget.js';
 import { SPEED_OF_LIGHT } from '../model/geometry.js';
 import { fold, type Term } from '../scenario/expression.js';
-import { dishEnds, hasGround, sourceOf } from '../scenario/lookup.js';
-import { snapped } from '../scenario/operations.js';
-import { defaultOf, type End, ENDS, KEYS, ratioOf } from '../scenario/parameters.js';
-import { type Scenario } from '../scenario/scenario.js';
+import { dishEnds, placeOf, sourceOf } from '../scenario/lookup.js';
+import { defaultOf, ENDS, KEYS, ratioOf } from '../scenario/parameters.js';
+import { type Given, type Scenario } from '../scenario/scenario.js';
 import { Antennas } from './antennas.js';
-import { type BudgetTerm, budgetTerms } from './budget.js';
-import { constant, type Field, type Space, union } from './field.js';
-import { type Tile } from './grid.js';
-import { type TileFields } from './tile-fields.js';
-
-export const FATE = { kept: 0, overlap: 1, where: 2, undecided: 3, ground: 4 } as const;
+import { budgetTerms, dishGain, snrOf } from './budget.js';
+import { resultColumns } from './columns.js';
+import { type Grid, gridOf } from './grid.js';
+import { type Names } from './names.js';
 
 /** Under Rayleigh fading these may be absent. Any value then serves that keeps the line of sight finite. */
 const STAND_INS: Record<string, number> = { frequency: SPEED_OF_LIGHT, distance: 1 };
 
-/** `faults` has the FATE that the arrays themselves bring. */
-function fatesOf(faults: Float64Array, verdicts: Float64Array, out: Float64Array): Float64Array {
-  const { kept, where, undecided } = FATE;
-  for (let i = 0, p = faults.length > 1 ? -1 : 0, q = verdicts.length > 1 ? -1 : 0; i < out.length; i++) {
-    const verdict = verdicts[i & q];
-    out[i] = faults[i & p] > 0 ? faults[i & p] : verdict === 0 ? where : Number.isNaN(verdict) ? undecided : kept;
-  }
-  return out;
-}
+/** The most values of one node that are looked at to find its range. */
+const MOST_TABULATED = { formula: 2 ** 15, operation: 2 ** 10 };
 
-function countFates(fates: Float64Array): Float64Array {
-  const counts = new Int32Array(5);
-  for (let start = 0, end = 1; start < fates.length; start = end++) {
-    while (end < fates.length && fates[end] === fates[start]) end++;
-    counts[fates[start]] += end - start;
-  }
-  return Float64Array.from(counts);
-}
-
-export class Quantities implements TileFields {
-  readonly space: Space;
+export class Quantities implements Names {
+  readonly graph = new Graph();
+  readonly grid: Grid;
   readonly antennas = new Antennas(this);
-  private terms?: BudgetTerm[];
-  private readonly known = new Map<string, Field>();
+  readonly ranges = new Ranges((node) => this.tabulate(node));
+  /** What keeps the scenario from running. They are not thrown here, since a file of such a scenario still opens. */
+  readonly refusals: InputError[] = [];
+  private readonly known = new Map<string, Node>();
+  /** The names that are being resolved, outermost first. */
+  private readonly pending: string[] = [];
 
-  /** What the `previous` tile knew along dimensions that have not moved is taken over. */
-  constructor(
-    readonly scenario: Scenario,
-    readonly tile: Tile,
-    previous?: Quantities,
-  ) {
-    this.space = tile.space;
-    const unmoved = (dim: number): boolean =>
-      previous!.space.extents[dim] === tile.space.extents[dim] &&
-      previous!.tile.indices[dim].values[0] === tile.indices[dim].values[0];
-    for (const [name, field] of previous?.known ?? [])
-      if (field.dims.every(unmoved) && !isScratch(field.values)) this.known.set(name, field);
+  constructor(readonly scenario: Scenario) {
+    this.grid = gridOf(scenario);
   }
 
-  /** A parameter or a result column. One that is absent, such as a patch's radius, is 0. */
-  get(name: string): Field {
-    // A variable may have any name, so these are marked off from the other fields.
-    return this.once(`= ${name}`, () => {
-      if (name === 'wavelength') return this.derive((frequency) => SPEED_OF_LIGHT / frequency, 'frequency');
-      if (name === 'area')
-        return this.space.operate('max', ...ENDS.map((end) => this.space.operate('*', ...this.antennas.sides(end))));
-      if (name === 'far_field') return this.derive(farField, 'tx_radius', 'rx_radius', 'wavelength');
-      if (name === 'snr' && !this.scenario.given.has('snr')) return this.sum(this.budget);
-      const given = sourceOf(this.scenario, name);
-      if (!given && name === 'seed') return constant(this.scenario.seed);
-      if (!given && !KEYS.has(name)) return this.budget.find((term) => term.name === name)!.db;
-      if (!given) return constant(defaultOf(KEYS.get(name)!) ?? STAND_INS[name] ?? 0);
-      if (given.key !== name) {
-        const ratio = ratioOf(KEYS.get(name)!, given.parameter);
-        return ratio === 1 ? this.get(given.key) : this.space.operate('*', this.get(given.key), constant(ratio));
-      }
-      if (given.form === 'constant') return constant(given.value);
-      if (given.form === 'axis') {
-        const { dims, values } = this.indexAlong(given.byCase ? 'case' : name);
-        return { dims, values: values.map(given.values.at) };
-      }
-      const field = this.evaluate(given.expression.tree);
-      return given.parameter.kind === 'count' ? this.derive(snapped, field) : field;
-    });
+  /** A parameter, a variable, a column or a line of the budget. One that is absent, such as a patch's radius, is 0. */
+  get(name: string): Node {
+    if (this.known.has(name)) return this.known.get(name)!;
+    if (this.pending.includes(name)) {
+      const cycle = [...this.pending.slice(this.pending.indexOf(name)), name];
+      return this.refuse(`the expressions form a cycle (${cycle.join(' -> ')}). Give one of them a value`);
+    }
+    this.pending.push(name);
+    const node = this.resolve(name);
+    this.pending.pop();
+    node.uses++;
+    this.known.set(name, node);
+    return node;
   }
 
-  indexAlong(axis: string): Field {
-    return this.tile.indices[this.tile.axes.findIndex(({ key }) => key === axis)];
-  }
-
-  /** Σ index·worth over the given axes, which names each combination of them. */
-  placeAlong(worths: [axis: string, worth: number][]): Field {
-    const { space } = this;
-    const terms = worths.map(([axis, worth]) => space.operate('*', this.indexAlong(axis), constant(worth)));
-    return terms.reduce((a, b) => space.operate('+', a, b), constant(0));
-  }
-
-  /** Each part of an expression is computed only along the axes that it depends on. */
-  evaluate(tree: Term): Field {
+  expression(tree: Term): Node {
     return fold(
       tree,
-      (term) => (typeof term === 'number' ? constant(term) : this.get(term)),
-      (operation, operands) => this.space.operate(operation, ...operands),
+      (term) => (typeof term === 'number' ? this.graph.constant(term) : this.get(term)),
+      (operation, operands) => this.graph.apply(operation, ...operands),
     );
   }
 
-  derive(f: (...args: number[]) => number, ...inputs: (string | Field)[]): Field {
-    return this.space.map(f, ...inputs.map((input) => (typeof input === 'string' ? this.get(input) : input)));
+  call(formula: Formula, ...inputs: (string | Operand)[]): Node {
+    return this.graph.call(formula, ...inputs.map((input) => (typeof input === 'string' ? this.get(input) : input)));
   }
 
-  get budget(): BudgetTerm[] {
-    return (this.terms ??= budgetTerms(this));
+  /** The number of a point's combination of these axes, which counts with the last fastest unless `strides` are given. */
+  placeAlong(axes: readonly number[], strides = stridesOf(axes.map((axis) => this.grid.axes[axis].length))): Node {
+    const { graph } = this;
+    return axes.reduce((sum, axis, i) => sum.add(graph.index(axis).mul(strides[i])), graph.constant(0));
   }
 
-  ports(end: End): Field {
-    return this.antennas.ports(end);
+  axisOf(key: string): number {
+    return this.grid.axes.findIndex((axis) => axis.key === key);
   }
 
-  /** A FATE for each point. A condition that gives NaN leaves it undecided, unless another drops the point. */
-  get fate(): Field {
-    return this.once('fate', () => {
-      const { space, faults } = this;
-      const conditions = this.scenario.where.map(({ expression }, i) =>
-        this.once(`where ${i}`, () => this.evaluate(expression.tree)),
-      );
-      const verdict = conditions.length > 0 ? conditions.reduce((a, b) => space.operate('&&', a, b)) : constant(1);
-      const dims = union([faults, verdict]);
-      const [own, verdicts] = [faults, verdict].map((field) =>
-        field.values.length > 1 ? space.expand(field, dims) : field.values,
-      );
-      return { dims, values: fatesOf(own, verdicts, space.allocate(dims)) };
-    });
+  /** At the first point, which is a link's only one. */
+  valueOf(input: string | Node): number {
+    const node = typeof input === 'string' ? this.get(input) : input;
+    return node.value ?? new Interpreter(this.grid.box(0, 1)).values(node)[0];
   }
 
-  /** How many of the tile's points have each fate. */
-  get census(): Record<keyof typeof FATE, number> {
-    const { dims, values } = this.fate;
-    const [kept, overlap, where, undecided, ground] = this.once('census', () => ({
-      dims,
-      values: countFates(values),
-    })).values.map((count) => (count * this.space.size) / values.length);
-    return { kept, overlap, where, undecided, ground };
+  private resolve(name: string): Node {
+    const { scenario, graph, grid } = this;
+    const given = sourceOf(scenario, name);
+    const dish = dishEnds(scenario).find((end) => name === `${end}_gain`);
+    if (dish) return dishGain(this, dish);
+    if (given?.key === name) return this.given(given);
+    if (given) {
+      const ratio = ratioOf(KEYS.get(name)!, given.parameter);
+      return ratio === 1 ? this.get(given.key) : this.get(given.key).mul(ratio);
+    }
+    switch (name) {
+      case 'point':
+        return this.placeAlong(grid.walk);
+      case 'seed':
+        return graph.constant(scenario.seed);
+      case 'wavelength':
+        return graph.apply('/', SPEED_OF_LIGHT, this.get('frequency'));
+      case 'area':
+        return this.antennas.area;
+      case 'far_field':
+        return this.call(farField, 'tx_radius', 'rx_radius', 'wavelength');
+      case 'snr':
+        return snrOf(this);
+      case 'throughput':
+        return this.get('bandwidth').mul(this.get('capacity'));
+      case 'gain':
+        return this.gainOfBothEnds();
+    }
+    if (KEYS.has(name)) return graph.constant(defaultOf(KEYS.get(name)!) ?? STAND_INS[name] ?? 0);
+    if (resultColumns(scenario).some((column) => column.name === name)) return graph.result(name, grid.walk);
+    return budgetTerms(this).find((term) => term.name === name)!.db;
   }
 
-  private get faults(): Field {
-    return this.once('faults', () => {
-      const { space, antennas, scenario } = this;
-      const any = (flags: Field[]): Field =>
-        flags.length > 0 ? flags.reduce((a, b) => space.operate('max', a, b)) : constant(0);
-      const overlap = any(dishEnds(scenario).flatMap((end) => antennas.overlaps(end)));
-      if (!hasGround(scenario)) return overlap;
-      const buried = space.operate('*', any(ENDS.map((end) => antennas.buried(end))), constant(FATE.ground));
-      return space.operate('?', overlap, constant(FATE.overlap), buried);
-    });
+  private given(given: Given): Node {
+    const { graph } = this;
+    if (given.form === 'constant') return graph.constant(given.value);
+    if (given.form === 'axis')
+      return graph.call(given.values.at, graph.index(this.axisOf(given.byCase ? 'case' : given.key)));
+    const node = this.expression(given.expression.tree);
+    return given.parameter.kind === 'count' ? graph.call(snapped, node) : node;
   }
 
-  private sum(terms: BudgetTerm[]): Field {
-    return terms.reduce((total, { sign, db }) => this.space.operate(sign > 0 ? '+' : '-', total, db), constant(0));
+  private gainOfBothEnds(): Node {
+    const [tx, rx] = ENDS.map((end) => this.get(`${end}_gain`));
+    return tx === rx ? tx : this.refuse('gain differs between the ends. Write tx_gain or rx_gain');
   }
 
-  knows(name: string): boolean {
-    return this.has(`= ${name}`);
+  private refuse(problem: string): Node {
+    const { scenario } = this;
+    const key = this.pending.findLast((name) => scenario.given.get(name)?.form === 'formula');
+    this.refusals.push(new InputError(`${key ? placeOf(scenario, key) : scenario.file}: ${problem}`));
+    return this.graph.constant(NaN);
   }
 
-  has(name: string): boolean {
-    return this.known.has(name);
-  }
-
-  /** Computes a field the first time that its name is asked for. */
-  once(name: string, compute: () => Field): Field {
-    if (!this.known.has(name)) this.known.set(name, compute());
-    return this.known.get(name)!;
+  private tabulate(node: Node): Float64Array | undefined {
+    const size = this.grid.count(node.axes);
+    if (size > MOST_TABULATED[node.formula ? 'formula' : 'operation']) return undefined;
+    return new Interpreter(this.grid.along(node.axes).box(0, size)).field(node).values;
   }
 }

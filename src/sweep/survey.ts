@@ -1,29 +1,16 @@
 // What a grid holds, found before anything is computed.
-import { trialSeconds } from '../backends/cost.js';
+import { addAt } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
-import { canBe, hasFading, placeOf, sourceOf } from '../scenario/lookup.js';
-import { codeOf } from '../scenario/parameters.js';
-import { type Scenario } from '../scenario/scenario.js';
 import { grouped } from '../base/wording.js';
-import { breaches, type Check, checksOf, enforce } from './checks.js';
-import { constant, type Field, union } from './field.js';
+import { type Interpreter } from '../graph/interpreter.js';
+import { type Node, unionOf } from '../graph/node.js';
+import { placeOf, sourceOf } from '../scenario/lookup.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { type Check, checksOf, enforce } from './checks.js';
+import { censusOf, type Mask } from './mask.js';
 import { likelyTrials } from './precision.js';
-import { FATE, type Quantities } from './quantities.js';
-import { type Probe, type Scanner } from './scan.js';
-
-export interface Dropped {
-  overlap: number;
-  where: number;
-  /** For an element at or below the ground. It is absent if there are none. */
-  ground?: number;
-}
-
-export function addDropped(a: Dropped, b: Dropped, weight = 1): Dropped {
-  const ground = (a.ground ?? 0) + weight * (b.ground ?? 0);
-  return { overlap: a.overlap + weight * b.overlap, where: a.where + weight * b.where, ...(ground > 0 && { ground }) };
-}
-
-export const totalDropped = ({ overlap, where, ground = 0 }: Dropped): number => overlap + where + ground;
+import { type Scanner } from './scan.js';
+import { addDropped, type Dropped } from './tally.js';
 
 export interface Survey {
   points: number;
@@ -33,7 +20,7 @@ export interface Survey {
   eigenvalues: { summary: number; trials: number };
   /** Receive and transmit ports. */
   shapes: [number, number][];
-  /** Estimated, for one CPU core. */
+  /** Estimated, for one CPU core that computes every row. */
   seconds: number;
   /** False if the grid was too large to count, and was sampled. */
   exact: boolean;
@@ -42,32 +29,6 @@ export interface Survey {
 }
 
 const MOST_COUNTED = 2 ** 25;
-const LINEAR = ['mmse', 'zf'].map(codeOf);
-
-/** Estimated seconds of one core for each point, where `sharing` points have the same channel. */
-export function costIfKept(quantities: Quantities, sharing: number): Field {
-  const { scenario } = quantities;
-  const seconds = (rx: number, tx: number, k: number, scheme: number): number =>
-    likelyTrials(scenario, k) * trialSeconds(rx, tx, k < Infinity, LINEAR.includes(scheme) ? 1 : sharing);
-  return quantities.once('cost if kept', () =>
-    quantities.derive(seconds, quantities.ports('rx'), quantities.ports('tx'), 'k_factor', 'scheme'),
-  );
-}
-
-export const costOf = (quantities: Quantities, sharing: number): Field =>
-  quantities.once('cost', () =>
-    quantities.space.operate(
-      '*',
-      quantities.space.operate('==', quantities.fate, constant(FATE.kept)),
-      costIfKept(quantities, sharing),
-    ),
-  );
-
-/** The most that one trial of a row can cost when it shares no decomposition, as a linear receiver's does not. */
-export function unsharedSeconds(scenario: Scenario, { shapes }: Survey): number {
-  if (!canBe(scenario, 'scheme', (scheme) => LINEAR.includes(scheme))) return 0;
-  return shapes.reduce((most, [rx, tx]) => Math.max(most, trialSeconds(rx, tx, hasFading(scenario), 1)), 0);
-}
 
 export function emptyGridError(scenario: Scenario, { overlap, where, ground }: Dropped): InputError {
   if (ground)
@@ -75,81 +36,71 @@ export function emptyGridError(scenario: Scenario, { overlap, where, ground }: D
       `${placeOf(scenario, 'tx_height')}: no point is left: ${grouped(ground)} have an element at or below the ground. Raise the ends`,
     );
   const radius = sourceOf(scenario, 'tx_radius') ? 'tx_radius' : 'rx_radius';
-  const place = where > 0 ? `${scenario.where[0].origin}: where` : placeOf(scenario, radius);
   const remedy = where > 0 ? 'Loosen the conditions' : 'Make the spacing at least twice the radius';
   return new InputError(
-    `${place}: no point is left: ${grouped(where)} fail where and ${grouped(overlap)} have overlapping dishes. ${remedy}`,
+    `${placeOf(scenario, where > 0 ? 'where' : radius)}: no point is left: ${grouped(where)} fail where and ${grouped(overlap)} have overlapping dishes. ${remedy}`,
   );
 }
 
-/** Refuses a scenario in which a kept point breaks the check. Resolves to whether every point was seen. */
-async function prove(scanner: Scanner, check: Check): Promise<boolean> {
-  const most = check.erratic ? MOST_COUNTED : 2 ** 20;
-  let broken = false;
-  const exact = await scanner.scan(
-    check.inputs,
-    most,
-    ({ quantities }) => (broken ||= breaches(quantities, check).values.includes(1)),
-  );
-  if (!broken) return exact;
-  return scanner.scan(
-    (quantities) => [...check.inputs(quantities), quantities.fate],
-    MOST_COUNTED,
-    ({ quantities }) => enforce(quantities, [check]),
-  );
+/** Refuses a scenario in which a live point breaks the check. Resolves to whether every point was seen. */
+async function prove(scanner: Scanner, mask: Mask, check: Check): Promise<boolean> {
+  const { quantities } = scanner;
+  const { scenario } = quantities;
+  // The ends of the axes do not answer for what an expression gives between them.
+  const erratic =
+    check.key === 'where' || scenario.positions.has(check.key) || sourceOf(scenario, check.key)?.form === 'formula';
+  const { found, exact } = await scanner.find(check.broken, erratic ? MOST_COUNTED : 2 ** 20);
+  if (!found) return exact;
+  return scanner.scan([check.broken, mask.live], MOST_COUNTED, (tile) => enforce(quantities, mask, check, tile));
 }
 
-export async function surveyGrid(scanner: Scanner, sharing: number): Promise<Survey> {
-  const { scenario } = scanner;
+/** Calls `visit` for each combination of the nodes' values in the tile, with the number of its live points. */
+function eachKind(
+  tile: Interpreter,
+  live: Node,
+  nodes: Node[],
+  visit: (count: number, values: number[]) => void,
+): void {
+  const { space } = tile;
+  const dims = unionOf(nodes.map((node) => tile.field(node).dims));
+  const columns = nodes.map((node) => space.expand(tile.field(node), dims));
+  const counts = new Float64Array(space.count(dims));
+  if (counts.length === 1) counts[0] = tile.sum(live);
+  else addAt(counts, tile.values(live), space.expand({ dims, values: counts.map((_, i) => i) }));
+  counts.forEach((count, i) => {
+    const values = columns.map((column) => column[i]);
+    if (count > 0) visit(count, values);
+  });
+}
+
+export async function surveyGrid(scanner: Scanner, mask: Mask, cost: Node): Promise<Survey> {
+  const { quantities } = scanner;
+  const { scenario, antennas } = quantities;
   const unproven: number[] = [];
-  const checks = checksOf(scenario);
-  const onFates = checks.filter(({ onFate }) => onFate);
-  for (const [i, check] of checks.entries()) if (!check.onFate && !(await prove(scanner, check))) unproven.push(i);
+  for (const [i, check] of checksOf(quantities, mask).entries())
+    if (!(await prove(scanner, mask, check))) unproven.push(i);
 
-  const totals = {
-    points: 0,
-    dropped: { overlap: 0, where: 0 } as Dropped,
-    trials: 0,
-    eigenvalues: { summary: 0, trials: 0 },
-    seconds: 0,
-  };
+  const totals = { points: 0, trials: 0, eigenvalues: { summary: 0, trials: 0 }, seconds: 0 };
+  let dropped: Dropped = { overlap: 0, where: 0 };
   const shapes = new Set<number>();
-  const traits: Probe = (quantities) => [
-    quantities.ports('rx'),
-    quantities.ports('tx'),
-    quantities.get('k_factor'),
-    costIfKept(quantities, sharing),
-  ];
-  const exact = await scanner.scan(
-    (quantities) => [quantities.fate, ...traits(quantities)],
-    MOST_COUNTED,
-    ({ quantities, weight }) => {
-      const { space, fate } = quantities;
-      const { kept, undecided, ...dropped } = quantities.census;
-      if (undecided > 0) enforce(quantities, onFates);
-      totals.dropped = addDropped(totals.dropped, dropped, weight);
-      if (kept === 0) return;
-      const fields = traits(quantities);
-      const dims = union(fields);
-      const [rx, tx, k, cost] = fields.map((field) => space.expand(field, dims));
-      const counts = rx.length === 1 ? [kept] : space.sumOnto(space.operate('==', fate, constant(FATE.kept)), dims);
-      for (let i = 0; i < rx.length; i++) {
-        if (counts[i] === 0) continue;
-        const points = weight * counts[i];
-        const trials = likelyTrials(scenario, k[i]);
-        totals.points += points;
-        totals.trials += points * trials;
-        totals.eigenvalues.summary += points * Math.min(rx[i], tx[i]);
-        totals.eigenvalues.trials += points * trials * Math.min(rx[i], tx[i]);
-        totals.seconds += points * cost[i];
-        shapes.add(rx[i] * 1000 + tx[i]);
-      }
-    },
-  );
-  if (!exact) unproven.push(...onFates.map((check) => checks.indexOf(check)));
-  if (exact && totals.points === 0) throw emptyGridError(scenario, totals.dropped);
+  const traits = [antennas.ports('rx'), antennas.ports('tx'), quantities.get('k_factor'), cost];
+  const exact = await scanner.scan([mask.live, mask.overlap, mask.ground, ...traits], MOST_COUNTED, (tile, weight) => {
+    dropped = addDropped(dropped, censusOf(mask, tile.space.size, (flag) => tile.sum(flag)).dropped, weight);
+    eachKind(tile, mask.live, traits, (count, [rx, tx, k, seconds]) => {
+      const points = weight * count;
+      const trials = points * likelyTrials(scenario, k);
+      totals.points += points;
+      totals.trials += trials;
+      totals.eigenvalues.summary += points * Math.min(rx, tx);
+      totals.eigenvalues.trials += trials * Math.min(rx, tx);
+      totals.seconds += points * seconds;
+      shapes.add(rx * 1000 + tx);
+    });
+  });
+  if (exact && totals.points === 0) throw emptyGridError(scenario, dropped);
   return {
     ...totals,
+    dropped,
     exact,
     unproven,
     shapes: [...shapes].sort((a, b) => a - b).map((shape) => [Math.floor(shape / 1000), shape % 1000]),

@@ -1,8 +1,25 @@
 // Running totals of a sweep. They are plain data, so that a journal can hold them.
 import { BACKEND_NAMES, type BackendName } from '../backends/backend.js';
 import { grouped } from '../base/wording.js';
-import { type Evaluated, noTrials } from './batch.js';
-import { addDropped, type Dropped } from './survey.js';
+
+/** The trials that each back end computed. */
+export type Evaluated = Record<BackendName, number>;
+
+export const noTrials = (): Evaluated => ({ gpu: 0, cpu: 0, reference: 0 });
+
+export interface Dropped {
+  overlap: number;
+  where: number;
+  /** For an element at or below the ground. It is absent if there are none. */
+  ground?: number;
+}
+
+export function addDropped(a: Dropped, b: Dropped, weight = 1): Dropped {
+  const ground = (a.ground ?? 0) + weight * (b.ground ?? 0);
+  return { overlap: a.overlap + weight * b.overlap, where: a.where + weight * b.where, ...(ground > 0 && { ground }) };
+}
+
+export const totalDropped = ({ overlap, where, ground = 0 }: Dropped): number => overlap + where + ground;
 
 export interface Tally {
   points: number;
@@ -17,6 +34,8 @@ export interface Tally {
   /** Those that computed anything. */
   devices: string[];
   notes: string[];
+  /** The GPU failed, and the CPU took over. */
+  leftGpu?: boolean;
 }
 
 export const emptyTally = (): Tally => ({
@@ -44,6 +63,7 @@ export function addTallies(a: Tally, b: Tally): Tally {
     elapsed: a.elapsed + b.elapsed,
     devices: distinct([...a.devices, ...b.devices]),
     notes: distinct([...a.notes, ...b.notes]),
+    leftGpu: a.leftGpu || b.leftGpu || undefined,
   };
 }
 

@@ -1,7 +1,7 @@
 // The rows of a trials file.
 import { modes } from '../model/geometry.js';
-import { type Finished } from './channels.js';
 import { type Rows } from './columns.js';
+import { type Finished } from './jobs.js';
 
 const MOST_TRIAL_ROWS = 2 ** 17;
 

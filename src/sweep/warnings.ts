@@ -1,18 +1,16 @@
 // The one place that decides what deserves a warning: input that is legal, but whose result is probably not the answer
 // that the user is after. Each warning starts with its key.
+import { figures } from '../base/format.js';
+import { grouped } from '../base/wording.js';
 import { PROMISED_SNR_DB } from '../model/accuracy.js';
 import { type Term } from '../scenario/expression.js';
-import { figures } from '../base/format.js';
 import { idleKeys } from '../scenario/idle.js';
 import { canBe, dishEnds, entryOf, hasFading, positionFormulas } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { slipsOf } from '../scenario/slips.js';
 import { shift } from '../scenario/units.js';
-import { grouped } from '../base/wording.js';
-import { type Field } from './field.js';
 import { type Plan } from './plan.js';
 import { LEAST_TAIL, trialsToResolve } from './precision.js';
-import { type Quantities } from './quantities.js';
 import { Scanner } from './scan.js';
 import { type Tally } from './tally.js';
 
@@ -69,30 +67,24 @@ export function keyWarnings(scenario: Scenario): string[] {
   return warnings;
 }
 
-/** Those that depend on the points that are kept. */
-export async function pointWarnings({ scenario, grid, survey }: Plan, signal?: AbortSignal): Promise<string[]> {
-  const scanner = new Scanner(scenario, grid, signal);
-  const subject = async (flag: (quantities: Quantities) => Field): Promise<string | undefined> => {
-    const { count, exact } = await scanner.countKept(flag);
+/** Those that depend on the live points. */
+export async function pointWarnings(plan: Plan, signal?: AbortSignal): Promise<string[]> {
+  const { scenario, quantities, grid, mask, survey } = plan;
+  const scanner = new Scanner(quantities, signal, grid);
+  const subject = async (test: Term): Promise<string | undefined> => {
+    const { count, exact } = await scanner.countBoth(quantities.expression(test).equals(1), mask.live);
     if (count === 0) return undefined;
-    return grid.size === 1
-      ? 'the link is'
-      : `${exact ? '' : 'about '}${grouped(count)} of ${grouped(Math.max(count, survey.points))} points ${count === 1 ? 'is' : 'are'}`;
+    if (grid.size === 1) return 'the link is';
+    const share = `${grouped(count)} of ${grouped(Math.max(count, survey.points))}`;
+    return `${exact ? '' : 'about '}${share} points ${count === 1 ? 'is' : 'are'}`;
   };
-  const warnings: string[] = [];
-  const loud = await subject((quantities) =>
-    quantities.evaluate({ operation: '>', operands: ['snr', PROMISED_SNR_DB] }),
-  );
-  if (loud) warnings.push(`snr: ${loud} above ${PROMISED_SNR_DB} dB, where the accuracy promise ends`);
-  const near = hasNearField(scenario) && (await subject((quantities) => quantities.evaluate(IN_NEAR_FIELD)));
+  const loud = await subject({ operation: '>', operands: ['snr', PROMISED_SNR_DB] });
+  const warnings = loud ? [`snr: ${loud} above ${PROMISED_SNR_DB} dB, where the accuracy promise ends`] : [];
+  const near = hasNearField(scenario) && (await subject(IN_NEAR_FIELD));
   if (near) return [nearFieldWarning(near), ...warnings];
   if (dishEnds(scenario).length === 2 || scenario.given.has('snr')) return warnings;
-  const gaining = await subject((quantities) => {
-    const [tx, rx, loss] = ['tx_gain', 'rx_gain', 'path_loss'].map(
-      (name) => quantities.budget.find((term) => term.name === name)!.db,
-    );
-    return quantities.space.operate('>', quantities.space.operate('+', tx, rx), loss);
-  });
+  const gains = { operation: '+', operands: ['tx_gain', 'rx_gain'] };
+  const gaining = await subject({ operation: '>', operands: [gains, 'path_loss'] });
   return gaining
     ? [`distance: ${gaining} so near that more is received than sent. Check the distance and the gain`, ...warnings]
     : warnings;

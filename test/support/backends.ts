@@ -3,10 +3,13 @@ import { afterAll, describe } from 'vitest';
 import { chooseBackend } from '../../src/backends/choose.js';
 import { findToolchain } from '../../src/backends/cpu/toolchain.js';
 import { defineScenario } from '../../src/index.js';
+import { Sweeper } from '../../src/run/sweeper.js';
+import { keptQuery } from '../../src/select/query.js';
+import { decodeRows } from '../../src/store/arrow.js';
+import { encodeBatch } from '../../src/store/ipc.js';
 import { rowAt } from '../../src/store/row.js';
-import { summaryColumns } from '../../src/sweep/columns.js';
+import { summaryColumns, trialColumns } from '../../src/sweep/columns.js';
 import { Plan } from '../../src/sweep/plan.js';
-import { batchesOf } from '../../src/sweep/runner.js';
 
 const gpu = await chooseBackend({ backend: 'gpu' }).catch((error) => {
   if (process.env.CI) throw error;
@@ -19,18 +22,20 @@ async function native(simd) {
   const onNote = (text) => {
     if (text.startsWith('using WebAssembly')) throw new Error(text);
   };
-  return (await chooseBackend({ backend: 'cpu', simd, onNote })).backend;
+  return chooseBackend({ backend: 'cpu', simd, onNote });
 }
 
 export const hasGpu = Boolean(gpu);
 
-export const backends = {
-  reference: (await chooseBackend({ backend: 'reference' })).backend,
-  cpu: (await chooseBackend({ backend: 'cpu', simd: 'wasm' })).backend,
+const choices = {
+  reference: await chooseBackend({ backend: 'reference' }),
+  cpu: await chooseBackend({ backend: 'cpu', simd: 'wasm' }),
   avx2: await native('avx2'),
   avx512: await native('avx512'),
-  gpu: gpu?.backend,
+  gpu,
 };
+
+export const backends = Object.fromEntries(Object.entries(choices).map(([name, choice]) => [name, choice?.backend]));
 
 afterAll(() => Promise.all(Object.values(backends).map((backend) => backend?.close())));
 
@@ -42,28 +47,35 @@ export const CPUS = ['cpu', 'avx2', 'avx512'];
 export const FAST = [...CPUS, 'gpu'];
 export const ALL = ['reference', ...FAST];
 
-/** The rows of a scenario or of its keys, in the order computed, with `evaluated` and any `trials` attached. */
+const rowsIn = (columns, body) => decodeRows(columns, Buffer.concat(encodeBatch(body)));
+
+/**
+ * The rows of a scenario or of its keys, as a run computes them, with `evaluated` and any `trials` attached. `backend` is
+ * a name, or a back end of the test's own, which is then given every job.
+ */
 export async function rowsOf(input, backend = 'cpu', { keepTrials = false, batchSeconds = undefined } = {}) {
   const plan = await Plan.of(input.given ? input : defineScenario(input), { keepTrials });
-  const real = backends[backend] ?? backend;
-  const engine = {
-    batchesInFlight: 2,
-    batchSeconds: batchSeconds ?? real.batchSeconds,
-    evaluate: (job) => real.evaluate(job),
+  const choice = choices[backend] ?? { ...choices.cpu, backend };
+  const sweeper = new Sweeper({ plan, query: await keptQuery(plan.quantities) }, choice);
+  const pace = {
+    ...sweeper.pace,
+    ...(batchSeconds && { batchSeconds }),
+    ...(!choices[backend] && { onThreads: false }),
   };
   const columns = summaryColumns(plan.scenario);
   const rows = [];
   const trials = [];
   const evaluated = { gpu: 0, cpu: 0, reference: 0 };
-  for await (const step of batchesOf(plan, engine)) {
-    for (let i = 0; i < step.summary.length; i++) rows.push(rowAt(columns, step.summary, i));
+  for await (const step of sweeper.steps({ from: 0, to: plan.grid.size }, undefined, pace)) {
+    const summary = step.summary && rowsIn(columns, step.summary);
+    for (let i = 0; i < summary?.length; i++) rows.push(rowAt(columns, summary, i));
     for (const name in evaluated) evaluated[name] += step.evaluated[name];
-    if (keepTrials) trials.push(...step.trials());
+    for (const body of step.trials) trials.push(rowsIn(trialColumns(plan.scenario), body));
   }
   const capacities = Float32Array.from(trials.flatMap(({ values }) => [...values.capacity]));
   return Object.defineProperties(rows, {
     evaluated: { value: evaluated },
-    own: { value: evaluated[real.name] },
+    own: { value: evaluated[choice.backend.name] },
     trials: { value: trials },
     capacities: { value: capacities },
   });

@@ -1,9 +1,9 @@
 // Builds native kernels for a pool's threads: each one once, and on the main thread, where a signal can stop it.
-import { createHash } from 'node:crypto';
-import { basename, join } from 'node:path';
 import { execFile } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
 import { errorCodeOf, messageOf } from '../../base/errors.js';
 import { cachedKernel, cacheKernel } from './kernel-cache.js';
 import { type Toolchain } from './toolchain.js';

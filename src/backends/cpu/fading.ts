@@ -6,7 +6,6 @@ import { isLinear, type Job, SCHEME } from '../backend.js';
 import { type Block, type BlockResult } from '../blocks.js';
 import { FLOAT32_SNR_LIMIT, geometryRuns, modemAt, portGain, problemOf } from '../job.js';
 import { scaleEigenvalues, scatterOf, spreadOf, type Strand, strandsOf, Tracer, weightsOf } from '../mixture.js';
-import { floats } from '../../base/scratch.js';
 import { type Determinant, Ladder, type FadingChannel } from './ladder.js';
 import { type Machine } from './machine.js';
 import { Reducer } from './reducer.js';
@@ -47,8 +46,8 @@ class FadingBlock {
     const job = (this.job = block.job);
     this.tracer = new Tracer(job);
     this.strands = strandsOf(job.shape);
-    this.gains = floats(job.snr.length);
-    this.powers = floats(job.snr.length);
+    this.gains = new Float64Array(job.snr.length);
+    this.powers = new Float64Array(job.snr.length);
     this.reducer = new Reducer(block, ladder.single);
   }
 

@@ -33,8 +33,6 @@ export interface CpuOptions {
   simd: Simd;
   /** Whether small channels get code for their own size. */
   unroll: boolean;
-  /** For the threads' other requests. */
-  context?: unknown;
   note(text: string): void;
 }
 
@@ -50,7 +48,7 @@ export class CpuBackend implements Backend {
   private noted = false;
 
   private constructor(private readonly options: CpuOptions) {
-    const { threads, simd, unroll, context } = options;
+    const { threads, simd, unroll } = options;
     const toolchain = simd === 'wasm' ? undefined : findToolchain(simd);
     if (typeof toolchain === 'string') this.fallBack(toolchain);
     const native = typeof toolchain === 'object' ? toolchain : undefined;
@@ -60,7 +58,7 @@ export class CpuBackend implements Backend {
     this.compiler = native && new Compiler(native, (text) => this.noteOnce(text));
     this.pool = new Pool({
       size: threads,
-      setup: { target, unroll, context },
+      setup: { target, unroll },
       build: (source, elsewhere) => this.compiler!.build(source, elsewhere),
       onFallback: (reason) => this.fallBack(reason),
     });

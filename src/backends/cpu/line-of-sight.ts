@@ -3,13 +3,12 @@
 import { times } from '../../../kernels/language/builder.js';
 import { COMMON } from '../../../kernels/simd/arena.js';
 import { rectangles } from '../../../kernels/simd/line-of-sight.js';
+import { hasByte, multiplesOf } from '../../base/arrays.js';
 import { errorLimit } from '../../model/accuracy.js';
 import { END, GEOMETRY, isPlain, txPorts } from '../../model/geometry.js';
-import { hasByte, multiplesOf } from '../../base/arrays.js';
 import { isLinear, type Job, type Outcome, SCHEME } from '../backend.js';
 import { emptyOutcome, keepOnlyTrial, modemAt, portGain, problemOf, rowChannels } from '../job.js';
 import { Tracer } from '../mixture.js';
-import { floats } from '../../base/scratch.js';
 import { Engine, type Mixture } from './engine.js';
 import { type Machine } from './machine.js';
 import { ARENAS, f64 } from './memory.js';
@@ -176,7 +175,7 @@ function portGains(snr: Float64Array, first: number, ports: number, out: Float64
 }
 
 function product(a: Float64Array, b: Float64Array): Float64Array {
-  const out = floats(a.length);
+  const out = new Float64Array(a.length);
   for (let i = 0; i < a.length; i++) out[i] = a[i] * b[i];
   return out;
 }

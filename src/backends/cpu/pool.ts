@@ -8,6 +8,7 @@ import { MAILBOX_BYTES, type ThreadSetup, type FromThread, type ToThread } from 
 
 interface Ticket {
   request: ToThread;
+  context?: unknown;
   resolve(output: never): void;
   reject(error: Error): void;
 }
@@ -15,6 +16,8 @@ interface Ticket {
 interface Member {
   worker: Worker;
   tickets: Ticket[];
+  /** The last that it was sent. */
+  context?: unknown;
 }
 
 export interface PoolOptions {
@@ -67,10 +70,11 @@ export class Pool {
 
   constructor(private readonly options: PoolOptions) {}
 
-  run<Output>(kind: string, input: unknown): Promise<Output> {
+  /** A thread is sent each `context` once. */
+  run<Output>(kind: string, input: unknown, context?: unknown): Promise<Output> {
     return new Promise((resolve, reject) => {
       if (this.failure) return reject(this.failure);
-      this.waiting.push({ request: { kind, input }, resolve, reject });
+      this.waiting.push({ request: { kind, input }, context, resolve, reject });
       this.dispatch();
     });
   }
@@ -97,6 +101,10 @@ export class Pool {
       const ticket = this.waiting.shift()!;
       thread.tickets.push(ticket);
       thread.worker.ref();
+      if (ticket.context !== undefined && ticket.context !== thread.context) {
+        thread.context = ticket.context;
+        thread.worker.postMessage({ context: ticket.context } satisfies ToThread);
+      }
       thread.worker.postMessage(ticket.request);
     }
   }

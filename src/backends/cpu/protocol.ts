@@ -5,12 +5,14 @@ import { type Target } from '../../../kernels/language/vector.js';
 export interface ThreadSetup {
   target: Target;
   unroll: boolean;
-  /** Whatever else the threads' requests need, such as a sweep's plan. */
-  context?: unknown;
 }
 
 /** The thread waits on `mailbox` for a library: its length in the first word, and then its path or a failure as JSON. */
-export type ToThread = { setup: ThreadSetup; mailbox: SharedArrayBuffer } | { kind: string; input: unknown };
+export type ToThread =
+  | { setup: ThreadSetup; mailbox: SharedArrayBuffer }
+  /** What the requests that follow have in common, such as a sweep's plan. */
+  | { context: unknown }
+  | { kind: string; input: unknown };
 
 export type FromThread =
   | { started: true }

@@ -17,7 +17,7 @@ import { evaluateSingleTrials, type SingleTrials } from './single-trials.js';
 import { wasmLoader } from './wasm.js';
 
 export interface Thread {
-  context: unknown;
+  context?: unknown;
   /** Computes on this thread. */
   evaluateBlock(block: Block): BlockResult;
   withMachine<T>(use: (machine: Machine) => T): T;
@@ -48,7 +48,7 @@ const builderOn =
     return path;
   };
 
-function threadFor({ target, unroll, context }: ThreadSetup, mailbox: SharedArrayBuffer): Thread {
+function threadFor({ target, unroll }: ThreadSetup, mailbox: SharedArrayBuffer): Thread {
   let machine: Machine | undefined;
   const open = ({ name }: Target): Machine =>
     name === 'wasm'
@@ -68,7 +68,7 @@ function threadFor({ target, unroll, context }: ThreadSetup, mailbox: SharedArra
     withMachine((own) =>
       block.job.fading ? evaluateFading(own, block) : { outcome: evaluateLineOfSight(own, block.job), windows: [] },
     );
-  return { context, evaluateBlock, withMachine };
+  return { evaluateBlock, withMachine };
 }
 
 const OWN: Handlers = {
@@ -93,6 +93,10 @@ export function serve(more: Handlers): void {
     if ('setup' in message) {
       thread = threadFor(message.setup, message.mailbox);
       return send({ started: true });
+    }
+    if ('context' in message) {
+      thread!.context = message.context;
+      return;
     }
     try {
       send({ output: await handlers[message.kind](message.input as never, thread!) });

@@ -12,8 +12,8 @@ import { type Device } from './device.js';
 import { type Pacer } from './pacer.js';
 import { type BlockRequest, layoutFor } from './protocol.js';
 import { type Group, MOST_ITEMS, padded, Stages } from './stages.js';
-import { fadingTables, type FadingTables, itemsOf, scatterTable } from './tables.js';
 import { type Decoded, StatisticsReader } from './statistics.js';
+import { fadingTables, type FadingTables, itemsOf, scatterTable } from './tables.js';
 
 /** Runs of trials whose least capacities give the cutoff. With this many, a tail seldom falls short. */
 const RUNS = 64;

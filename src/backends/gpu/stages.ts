@@ -1,8 +1,8 @@
 // The kernels between a group's matrices and its eigenvalues or capacities, whichever form their size calls for.
-import * as threads from '../../../kernels/gpu/threads.js';
 import { bidiagonal, bidiagonalPlan, bisection } from '../../../kernels/gpu/bidiagonal.js';
 import { type Layout, MOST_FLOATS } from '../../../kernels/gpu/layout.js';
 import { linearReceiver } from '../../../kernels/gpu/receivers.js';
+import * as threads from '../../../kernels/gpu/threads.js';
 import { type Shader } from '../../../kernels/gpu/wgsl.js';
 import { type Device } from './device.js';
 

@@ -1,7 +1,7 @@
-import * as flags from '../options.js';
-import { type Benchmark, type Measurement } from '../../run/bench.js';
 import { figures, formatCount } from '../../base/format.js';
+import { type Benchmark, type Measurement } from '../../run/bench.js';
 import { interruption } from '../interrupt.js';
+import * as flags from '../options.js';
 import { note, print, printJson } from '../print.js';
 
 const rate = (side?: Measurement): string =>

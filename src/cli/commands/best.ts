@@ -1,6 +1,6 @@
-import * as flags from '../options.js';
 import { formatValue } from '../../base/format.js';
 import { interruption } from '../interrupt.js';
+import * as flags from '../options.js';
 import { note, oneLine, print, printJson, table } from '../print.js';
 
 /** Left to --json unless they are asked about, so that a row fits on a line. */

@@ -1,12 +1,12 @@
-import * as flags from '../options.js';
 import { type BackendName } from '../../backends/backend.js';
 import { InputError } from '../../base/errors.js';
-import { type Comparison } from '../../run/compare.js';
 import { figures, formatCount } from '../../base/format.js';
 import { grouped } from '../../base/wording.js';
+import { type Comparison } from '../../run/compare.js';
 import { describeTrials } from '../../sweep/tally.js';
 import { scenarioAt } from '../inputs.js';
 import { interruption } from '../interrupt.js';
+import * as flags from '../options.js';
 import { describePoint, notes, print, printJson, table } from '../print.js';
 import { formatDuration, progressPrinter } from '../progress.js';
 

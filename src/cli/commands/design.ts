@@ -1,7 +1,7 @@
-import * as flags from '../options.js';
+import { figures, formatValue } from '../../base/format.js';
 import { type Interval } from '../../link/arrangement.js';
 import { type Design } from '../../link/design.js';
-import { figures, formatValue } from '../../base/format.js';
+import * as flags from '../options.js';
 import { keysOf, parameterFlags, scenarioOf } from '../parameter-flags.js';
 import { note, print, printJson, table } from '../print.js';
 

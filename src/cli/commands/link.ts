@@ -1,7 +1,7 @@
-import * as flags from '../options.js';
+import { figures, formatValue } from '../../base/format.js';
 import { type LinkReport, type Requirement } from '../../link/link.js';
 import { outageMinutes, RAIN_RANGE } from '../../model/rain.js';
-import { figures, formatValue } from '../../base/format.js';
+import * as flags from '../options.js';
 import { keysOf, parameterFlags, scenarioOf } from '../parameter-flags.js';
 import { note, print, printJson, table } from '../print.js';
 

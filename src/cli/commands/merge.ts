@@ -1,7 +1,7 @@
-import * as flags from '../options.js';
 import { grouped } from '../../base/wording.js';
 import { expanded } from '../inputs.js';
 import { interruption } from '../interrupt.js';
+import * as flags from '../options.js';
 import { note, printJson } from '../print.js';
 import { summaryOf } from '../summary.js';
 

@@ -1,6 +1,6 @@
-import * as flags from '../options.js';
 import { expanded } from '../inputs.js';
 import { interruption } from '../interrupt.js';
+import * as flags from '../options.js';
 import { note, printJson } from '../print.js';
 
 export const reportCommand = flags.command(

@@ -1,13 +1,13 @@
-import * as flags from '../options.js';
 import { startEarly } from '../../backends/cpu/pool.js';
 import { InputError } from '../../base/errors.js';
-import { type DryRun } from '../../run/dry-run.js';
 import { grouped } from '../../base/wording.js';
+import { type DryRun } from '../../run/dry-run.js';
 import { gridOf } from '../../sweep/grid.js';
 import { type Shard } from '../../sweep/plan.js';
 import { describeDropped } from '../../sweep/tally.js';
 import { expanded, scenarioAt } from '../inputs.js';
 import { interruption } from '../interrupt.js';
+import * as flags from '../options.js';
 import { note, notes, print, printJson, table } from '../print.js';
 import { progressPrinter } from '../progress.js';
 import { adviceOn, summaryOf } from '../summary.js';

@@ -1,6 +1,6 @@
-import * as flags from '../options.js';
 import { scenarioAt } from '../inputs.js';
 import { interruption } from '../interrupt.js';
+import * as flags from '../options.js';
 import { note, print, printJson } from '../print.js';
 
 export const submitCommand = flags.command(

@@ -1,5 +1,5 @@
-import * as flags from '../options.js';
 import { interruption } from '../interrupt.js';
+import * as flags from '../options.js';
 import { note, print, printJson, table } from '../print.js';
 
 export const thesisCommand = flags.command(

@@ -12,10 +12,10 @@ import {
   type YAMLSeq,
 } from 'yaml';
 import { InputError } from '../../base/errors.js';
-import { LIMITS } from '../limits.js';
-import { normalizeSpace, withoutWrapping } from './text.js';
-import { mayBeSeveral, plain, severalError } from '../units.js';
 import { grouped, quoted, within } from '../../base/wording.js';
+import { LIMITS } from '../limits.js';
+import { mayBeSeveral, plain, severalError } from '../units.js';
+import { normalizeSpace, withoutWrapping } from './text.js';
 
 export type Raw = string | string[] | Record<string, string>;
 

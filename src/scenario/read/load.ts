@@ -4,13 +4,13 @@ import { parse } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { errorCodeOf, InputError, messageOf } from '../../base/errors.js';
 import { pathOf } from '../../base/paths.js';
+import { within } from '../../base/wording.js';
 import { buildScenario, merged } from '../build.js';
-import { checkSize, type Entry, readEntries, toEntry } from './document.js';
 import { LIMITS } from '../limits.js';
 import { type Scenario, type ScenarioKeys } from '../scenario.js';
+import { checkSize, type Entry, readEntries, toEntry } from './document.js';
 import { withTable } from './table.js';
 import { decode } from './text.js';
-import { within } from '../../base/wording.js';
 
 export interface ScenarioOptions {
   /** Keys that replace the scenario's own, as `--set` does. An empty string removes a key. */

@@ -1,7 +1,8 @@
 // Which axes of a sweep a planner meets, and which they choose.
-import { axesBehind, axesOf } from '../scenario/lookup.js';
+import { axesOf } from '../scenario/lookup.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
 import { isVariable } from '../scenario/variables.js';
+import { Quantities } from '../sweep/quantities.js';
 
 /** The path, the weather and the fading. Every other parameter is part of the design. */
 const MET = new Set([
@@ -37,10 +38,11 @@ export interface Roles {
 
 /** A variable is a condition if all that follows it is one, or if it moves a height, as a tide does. */
 export function rolesOf(scenario: Scenario): Roles {
+  const quantities = new Quantities(scenario);
   const formulas = [...scenario.given.values()].filter((given) => given.form === 'formula' && !isVariable(given));
   const isCondition = (axis: Given): boolean => {
     if (!isVariable(axis)) return MET.has(axis.parameter.name);
-    const moved = formulas.filter(({ key }) => axesBehind(scenario, key)!.includes(axis.key));
+    const moved = formulas.filter(({ key }) => quantities.get(key).axes.includes(quantities.axisOf(axis.key)));
     return moved.length > 0 && moved.every(({ parameter: { name } }) => MET.has(name) || name === 'height');
   };
   const axes = axesOf(scenario).filter(({ values }) => values.length > 1);

@@ -2,12 +2,12 @@
 import { type InputError } from '../base/errors.js';
 import { sameScenario } from '../scenario/identity.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { formatOf } from '../store/export.js';
+import { alreadyThere } from '../store/files.js';
+import { fromMetadata, type Provenance } from '../store/provenance.js';
+import { ResultFile } from '../store/reader.js';
 import { type Shard } from '../sweep/plan.js';
-import { formatOf } from './export.js';
-import { alreadyThere } from './files.js';
-import { servesFor } from './misread.js';
-import { fromMetadata, type Provenance } from './provenance.js';
-import { ResultFile } from './reader.js';
+import { misreadBy, servesFor, wasMisread } from './misread.js';
 
 export type Kind = Provenance['kind'];
 
@@ -15,7 +15,7 @@ export type Kind = Provenance['kind'];
 async function provenanceAt(path: string): Promise<Provenance | undefined> {
   const file = await ResultFile.open(path).catch(() => undefined);
   if (file || formatOf(path) !== 'parquet') return file?.original ? file.provenance : undefined;
-  const { describeParquet } = await import('./parquet.js');
+  const { describeParquet } = await import('../store/parquet.js');
   return describeParquet(path)
     .then(({ metadata, original }) => (original ? fromMetadata(metadata, path) : undefined))
     .catch(() => undefined);
@@ -46,11 +46,6 @@ export async function inTheWay(path: string, scenario: Scenario): Promise<InputE
     );
   if (!file.original) return alreadyThere(path, 'another program saved it, and may have filtered it');
   const { scenario: stored, version } = file.provenance;
-  const misread = sameScenario(stored, scenario) && !(await servesFor(stored, version, scenario));
-  return alreadyThere(
-    path,
-    misread
-      ? `release ${version} misread an area or a rounding in this scenario`
-      : 'it holds a different scenario, shard or kind of result',
-  );
+  const misread = sameScenario(stored, scenario) && (await wasMisread(stored, version));
+  return alreadyThere(path, misread ? misreadBy(version) : 'it holds a different scenario, shard or kind of result');
 }

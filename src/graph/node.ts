@@ -1,0 +1,139 @@
+// The expression graph. Every quantity of a sweep is one node, which knows the axes that it depends on.
+import { OPERATIONS } from './operations.js';
+
+export type Operand = Node | number;
+
+/** Any pure function, such as one of the model's. Only the interpreter can compute it. */
+export type Formula = (...args: number[]) => number;
+
+type Detail = Partial<Pick<Node, 'value' | 'formula' | 'column'>>;
+
+export const unionOf = (sets: (readonly number[])[]): number[] => [...new Set(sets.flat())].sort((a, b) => a - b);
+
+export class Node {
+  /** Of a `constant`. */
+  readonly value?: number;
+  /** Of a `call`. */
+  readonly formula?: Formula;
+  /** Of a `result`. */
+  readonly column?: string;
+  /** Whether it depends on something that only a back end can give, such as the capacity. */
+  readonly needsResults: boolean;
+  /** How many nodes and names refer to it. The interpreter holds on to the values of one that is shared. */
+  uses = 0;
+
+  /** `operation` is one of OPERATIONS, or else `constant`, `index`, `call` or `result`. */
+  constructor(
+    readonly graph: Graph,
+    readonly id: number,
+    readonly operation: string,
+    readonly operands: readonly Node[],
+    readonly axes: readonly number[],
+    detail: Detail,
+  ) {
+    this.value = detail.value;
+    this.formula = detail.formula;
+    this.column = detail.column;
+    this.needsResults = operation === 'result' || operands.some((operand) => operand.needsResults);
+    for (const operand of operands) operand.uses++;
+  }
+
+  apply(operation: string, ...others: Operand[]): Node {
+    return this.graph.apply(operation, this, ...others);
+  }
+  add(x: Operand): Node {
+    return this.apply('+', x);
+  }
+  sub(x: Operand): Node {
+    return this.apply('-', x);
+  }
+  mul(x: Operand): Node {
+    return this.apply('*', x);
+  }
+  div(x: Operand): Node {
+    return this.apply('/', x);
+  }
+  below(x: Operand): Node {
+    return this.apply('below', x);
+  }
+  atMost(x: Operand): Node {
+    return this.apply('atMost', x);
+  }
+  equals(x: Operand): Node {
+    return this.apply('equals', x);
+  }
+  /** 1 where it is exactly 0. Unlike `!`, it gives 0 for NaN. */
+  isZero(): Node {
+    return this.equals(0);
+  }
+  isNaN(): Node {
+    return this.equals(this).isZero();
+  }
+  choose(ifTrue: Operand, ifFalse: Operand): Node {
+    return this.apply('?', ifTrue, ifFalse);
+  }
+}
+
+/** Makes nodes. Asking twice for the same one gives it again, and constants are folded. */
+export class Graph {
+  private readonly nodes = new Map<string, Node>();
+  private readonly formulas = new Map<Formula, number>();
+
+  constant(value: number): Node {
+    return this.node(Object.is(value, -0) ? '-0' : String(value), 'constant', [], [], { value });
+  }
+
+  /** A point's place along an axis, from 0. */
+  index(axis: number): Node {
+    return this.node(`index ${axis}`, 'index', [], [axis]);
+  }
+
+  result(column: string, axes: number[]): Node {
+    return this.node(`result ${column}`, 'result', [], axes, { column });
+  }
+
+  apply(operation: string, ...operands: Operand[]): Node {
+    return this.derived(operation, operation, operands, OPERATIONS.get(operation)!);
+  }
+
+  call(formula: Formula, ...operands: Operand[]): Node {
+    if (!this.formulas.has(formula)) this.formulas.set(formula, this.formulas.size);
+    return this.derived(`call ${this.formulas.get(formula)}`, 'call', operands, formula);
+  }
+
+  /** 1 where all of these flags are, each of which is 1 or 0. */
+  all(flags: Node[]): Node {
+    if (flags.some(({ value }) => value === 0)) return this.constant(0);
+    const [first = this.constant(1), ...rest] = flags.filter(({ value }) => value !== 1);
+    return rest.reduce((a, b) => a.apply('&&', b), first);
+  }
+
+  any(flags: Node[]): Node {
+    if (flags.some(({ value }) => value === 1)) return this.constant(1);
+    const [first = this.constant(0), ...rest] = new Set(flags.filter(({ value }) => value !== 0));
+    return rest.reduce((a, b) => a.apply('||', b), first);
+  }
+
+  private derived(name: string, operation: string, inputs: Operand[], formula: Formula): Node {
+    const operands = inputs.map((x) => (typeof x === 'number' ? this.constant(x) : x));
+    if (operands.every(({ value }) => value !== undefined))
+      return this.constant(formula(...operands.map(({ value }) => value!)));
+    const key = `${name} of ${operands.map(({ id }) => id)}`;
+    const detail = operation === 'call' ? { formula } : {};
+    return this.nodes.get(key) ?? this.node(key, operation, operands, axesOfAll(operands), detail);
+  }
+
+  private node(key: string, operation: string, operands: Node[], axes: number[], detail: Detail = {}): Node {
+    if (!this.nodes.has(key)) this.nodes.set(key, new Node(this, this.nodes.size, operation, operands, axes, detail));
+    return this.nodes.get(key)!;
+  }
+}
+
+export const axesOfAll = (nodes: readonly Node[]): number[] => unionOf(nodes.map(({ axes }) => axes));
+
+/** These nodes and all that they are made of. */
+export function closureOf(roots: readonly Node[]): Set<Node> {
+  const found = new Set(roots);
+  for (const { operands } of found) for (const operand of operands) found.add(operand);
+  return found;
+}

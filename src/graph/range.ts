@@ -1,0 +1,76 @@
+// Bounds on a node over a whole grid, by interval arithmetic. They settle most checks without a look at each point.
+import { extremes } from '../base/arrays.js';
+import { type Node } from './node.js';
+import { COMPARISONS, OPERATIONS } from './operations.js';
+
+/** Both ends are NaN if nothing is known, and so if a value might be NaN. */
+export type Range = [least: number, greatest: number];
+
+const UNKNOWN: Range = [NaN, NaN];
+const FLAG: Range = [0, 1];
+
+/** Those that take their extremes at the corners. Rounding is monotonic too, so the bounds need no slack. */
+const MONOTONIC = new Set(['+', '-', '*', '/', 'min', 'max', 'sqrt', 'below', 'atMost']);
+
+const hasZero = ([least, greatest]: Range): boolean => least <= 0 && greatest >= 0;
+const isBounded = (range: Range): boolean => range.every(Number.isFinite);
+const hull = (values: number[]): Range => [Math.min(...values), Math.max(...values)];
+
+function atCorners(operation: string, a: Range, b: Range): Range {
+  const scalar = OPERATIONS.get(operation)!;
+  return hull(a.flatMap((x) => b.map((y) => scalar(x, y, 0))));
+}
+
+function truthOf(range: Range): Range {
+  if (!hasZero(range)) return [1, 1];
+  return range[0] === range[1] ? [0, 0] : FLAG;
+}
+
+/** Ranges that overlap, or that come within the tolerance, may give any verdict. */
+function compared(operation: string, a: Range, b: Range): Range {
+  if (a[0] === a[1] && b[0] === b[1]) return atCorners(operation, a, b);
+  const slack = 1e-8 * Math.min(Math.max(...a.map(Math.abs)), Math.max(...b.map(Math.abs)));
+  return a[1] + slack < b[0] || b[1] + slack < a[0] ? atCorners(operation, a, b) : FLAG;
+}
+
+function combined({ operation, operands }: Node, ranges: Range[]): Range {
+  const [a, b = a, c = a] = ranges;
+  if (ranges.some(([least]) => Number.isNaN(least))) return UNKNOWN;
+  if (operation === '*' && ((hasZero(a) && !isBounded(b)) || (hasZero(b) && !isBounded(a)))) return UNKNOWN;
+  if (operation === '/' && hasZero(b)) return UNKNOWN;
+  if (MONOTONIC.has(operation)) return atCorners(operation, a, b);
+  if (operation === 'equals' && operands[0] === operands[1]) return [1, 1];
+  if (operation === 'equals' || COMPARISONS.has(operation)) return compared(operation, a, b);
+  if (['&&', '||', '!'].includes(operation)) return atCorners(operation, truthOf(a), truthOf(b));
+  if (operation === 'abs') return hull([...a.map(Math.abs), ...(hasZero(a) ? [0] : [])]);
+  return operation === '?' ? hull(truthOf(a).flatMap((holds) => (holds ? b : c))) : UNKNOWN;
+}
+
+export class Ranges {
+  private readonly known = new Map<Node, Range>();
+
+  /** `tabulate` gives all of a node's values, if they are few. */
+  constructor(private readonly tabulate: (node: Node) => Float64Array | undefined) {}
+
+  of(node: Node): Range {
+    if (!this.known.has(node)) this.known.set(node, this.find(node));
+    return this.known.get(node)!;
+  }
+
+  /** The node, or the constant that it is sure to be. */
+  settled(node: Node): Node {
+    const [least, greatest] = this.of(node);
+    return least === greatest ? node.graph.constant(least) : node;
+  }
+
+  private find(node: Node): Range {
+    if (node.value !== undefined) return [node.value, node.value];
+    const values = node.needsResults ? undefined : this.tabulate(node);
+    if (values) return extremes(values);
+    if (node.formula || node.operands.length === 0) return UNKNOWN;
+    return combined(
+      node,
+      node.operands.map((operand) => this.of(operand)),
+    );
+  }
+}

@@ -1,0 +1,43 @@
+// The one way from a batch to what is written, on whichever thread.
+import { Interpreter } from '../graph/interpreter.js';
+import { type Query } from '../select/query.js';
+import { reduce } from '../select/selection.js';
+import { type Body, pack, type PackedBatch } from '../store/pack.js';
+import { bestOf } from '../store/row.js';
+import { summaryColumns, trialColumns } from '../sweep/columns.js';
+import { computeBox, type Evaluate } from '../sweep/compute.js';
+import { censusOf } from '../sweep/mask.js';
+import { type Plan, type Span } from '../sweep/plan.js';
+
+/** A plan, with the query of its `keep` if it has one. */
+export interface Task {
+  plan: Plan;
+  query?: Query;
+}
+
+export class BatchDriver {
+  /** The next box is most often its neighbour, and shares many of its fields. */
+  private previous?: Interpreter;
+
+  constructor(private readonly task: Task) {}
+
+  async compute({ from, to }: Span, evaluate: Evaluate): Promise<PackedBatch> {
+    const { plan, query } = this.task;
+    const { scenario, grid, mask, keepTrials } = plan;
+    const box = new Interpreter(grid.box(from, to - from), { previous: this.previous });
+    this.previous = box;
+    const computed = await computeBox(plan, box, evaluate);
+    const { live: points, dropped } = censusOf(mask, box.space.size, (flag) => box.sum(flag));
+    const { evaluated, capped } = computed;
+    const totals = { points, dropped, evaluated, capped, seconds: plan.secondsOf(box) };
+    if (query) return { ...totals, candidates: reduce(query, computed), trials: [] };
+    if (points === 0) return { ...totals, trials: [] };
+
+    const columns = summaryColumns(scenario);
+    const rows = computed.all();
+    function* trials(): Iterable<Body> {
+      for (const piece of keepTrials ? computed.trials(rows) : []) yield pack(trialColumns(scenario), piece);
+    }
+    return { ...totals, summary: pack(columns, rows), trials: trials(), best: bestOf(columns, rows) };
+  }
+}

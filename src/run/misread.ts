@@ -1,0 +1,112 @@
+// Earlier releases misread some scenarios. What they computed from those is no result of the same scenario today.
+import { isOlder } from '../base/version.js';
+import { type Formula, type Node } from '../graph/node.js';
+import { COMPARISONS, TOLERANCE } from '../graph/operations.js';
+import { type Expression, fold, type Term } from '../scenario/expression.js';
+import { sameScenario } from '../scenario/identity.js';
+import { dishEnds, positionFormulas, sourceOf } from '../scenario/lookup.js';
+import { KEYS } from '../scenario/parameters.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { chosenBy, countChosen, keptQuery, type Query } from '../select/query.js';
+import { Quantities } from '../sweep/quantities.js';
+import { Scanner } from '../sweep/scan.js';
+
+const MOST_SCANNED = 2 ** 24;
+
+const wasEqual = (a: number, b: number): boolean =>
+  a === b || (Math.abs(a - b) <= TOLERANCE * Math.max(Math.abs(a), Math.abs(b)) && Number.isFinite(a - b));
+
+const wasSnapped = (x: number): number => (wasEqual(x, Math.round(x)) ? Math.round(x) : x);
+
+/** Before 0.3, large whole numbers had a tolerance too, and a remainder kept its rounding error. */
+const OPERATIONS_OF_0_2 = new Map<string, Formula>([
+  ['%', (a, b) => a - b * Math.floor(wasSnapped(a / b))],
+  ['floor', (x) => Math.floor(wasSnapped(x))],
+  ['ceil', (x) => Math.ceil(wasSnapped(x))],
+  ['round', (x) => Math.round(wasSnapped(2 * x) / 2)],
+  ...[...COMPARISONS].map(([sign, [less, equal, greater]]): [string, Formula] => [
+    sign,
+    (a, b) => (wasEqual(a, b) ? equal : a < b ? less : a > b ? greater : NaN),
+  ]),
+]);
+
+/** Release 0.1 also rounded 3.4999999999999996 down. */
+const OPERATIONS_OF_0_1 = new Map([...OPERATIONS_OF_0_2, ['round', Math.round]]);
+
+/** Before 0.3, this name was 0. */
+const isDishGain = (scenario: Scenario, name = ''): boolean =>
+  dishEnds(scenario).some((end) => name === 'gain' || name === `${end}_gain`);
+
+/** Release 0.1 took the unit of an area for a power of the number. */
+const hasSquaredUnit = ({ text }: Expression): boolean =>
+  [...text.matchAll(/([\d.]+(?:e[+-]?\d+)?) ?[kcm]?m ?\*\* ?2(?![\w.])/gi)].some(
+    ([, number]) => Number(number) ** 2 !== Number(number),
+  );
+
+const valuesDiffer = (a: number, b: number): number =>
+  Number(!Object.is(a, b) && !(Math.abs(a - b) <= 1e-12 * Math.max(1, Math.abs(a))));
+
+const verdictsDiffer = (a: number, b: number): number => Number((a === 0) !== (b === 0));
+
+/** Flags that are 1 where the tree was read otherwise. One that needs results is judged by its parts that do not. */
+function differences(quantities: Quantities, tree: Term, version: string, differ: Formula): Node[] {
+  const { scenario, graph } = quantities;
+  const now = quantities.expression(tree);
+  if (now.needsResults && typeof tree === 'object')
+    return tree.operands.flatMap((operand) => differences(quantities, operand, version, valuesDiffer));
+  const operations = isOlder(version, '0.2.0') ? OPERATIONS_OF_0_1 : OPERATIONS_OF_0_2;
+  const then = fold(
+    tree,
+    (term) => quantities.expression(typeof term === 'string' && isDishGain(scenario, term) ? 0 : term),
+    (operation, operands) =>
+      operations.has(operation)
+        ? graph.call(operations.get(operation)!, ...operands)
+        : graph.apply(operation, ...operands),
+  );
+  return then === now ? [] : [graph.call(differ, then, now)];
+}
+
+/** Before 0.3, only a whole clause chose conditions, and under `keep` only one that named nothing but parameters. */
+async function choseOtherConditions(scanner: Scanner, { quantities, clauses, worst }: Query): Promise<boolean> {
+  const { scenario } = quantities;
+  if (!worst) return false;
+  const isParameter = (name: string): boolean =>
+    name === 'wavelength' || Boolean(sourceOf(scenario, name)) || KEYS.get(name)?.default !== undefined;
+  const tests = [
+    ...clauses.filter(({ expression }) => expression.names.every(isParameter)).map(({ verdict }) => verdict),
+    ...scenario.where.map(({ expression }) => quantities.expression(expression.tree)),
+  ];
+  return (await countChosen(scanner, chosenBy(quantities, tests, worst.axes), worst.axes)) !== worst.conditions;
+}
+
+/** Whether that release would have computed other rows from the scenario than this one does. */
+export async function wasMisread(scenario: Scenario, version: string): Promise<boolean> {
+  if (!isOlder(version, '0.3.0')) return false;
+  const quantities = new Quantities(scenario);
+  const scanner = new Scanner(quantities);
+  for (const key of scenario.given.keys()) quantities.get(key);
+  if (quantities.refusals.length > 0) return true;
+  if ([scenario.keep?.by, scenario.keep?.pareto].some((name) => isDishGain(scenario, name))) return true;
+
+  const query = await keptQuery(quantities);
+  const formulas = [
+    ...[...scenario.given.values()].filter((given) => given.form === 'formula'),
+    ...positionFormulas(scenario),
+  ];
+  const clauses = [...scenario.where, ...(query?.clauses ?? [])];
+  if (isOlder(version, '0.2.0') && [...formulas, ...clauses].some(({ expression }) => hasSquaredUnit(expression)))
+    return true;
+  const flags = [
+    ...formulas.flatMap(({ expression }) => differences(quantities, expression.tree, version, valuesDiffer)),
+    ...clauses.flatMap(({ expression }) => differences(quantities, expression.tree, version, verdictsDiffer)),
+  ];
+  for (const flag of flags) if ((await scanner.find(flag, MOST_SCANNED)).found) return true;
+  return query !== undefined && choseOtherConditions(scanner, query);
+}
+
+/** Whether what `version` computed for `stored` is what this release would compute for `scenario`. */
+export const servesFor = async (stored: Scenario, version: string, scenario: Scenario): Promise<boolean> =>
+  sameScenario(stored, scenario) && !(await wasMisread(stored, version));
+
+export const misreadBy = (version: string): string =>
+  `release ${version} misread an expression or a selection in this scenario`;

@@ -1,0 +1,26 @@
+// The estimated cost of each point, in seconds of one core.
+import { raySeconds, trialSeconds } from '../backends/cost.js';
+import { type Node } from '../graph/node.js';
+import { codeOf } from '../scenario/parameters.js';
+import { featuresOf } from './antennas.js';
+import { likelyTrials } from './precision.js';
+import { type Quantities } from './quantities.js';
+
+export const LINEAR = ['mmse', 'zf'].map(codeOf);
+
+/** `sharing` points have one channel. Shards are cut by this, so it must never change. */
+export function cuttingCost(quantities: Quantities, sharing: number): Node {
+  const { scenario, antennas } = quantities;
+  const seconds = (rx: number, tx: number, k: number, scheme: number): number =>
+    likelyTrials(scenario, k) * trialSeconds(rx, tx, k < Infinity, LINEAR.includes(scheme) ? 1 : sharing);
+  return quantities.call(seconds, antennas.ports('rx'), antennas.ports('tx'), 'k_factor', 'scheme');
+}
+
+/** It sizes batches and serves estimates, and may be improved. */
+export function estimatedCost(quantities: Quantities, sharing: number): Node {
+  const { scenario, antennas } = quantities;
+  const cost = cuttingCost(quantities, sharing);
+  if (!featuresOf(scenario).shaded) return cost;
+  const seconds = (rx: number, tx: number, k: number): number => raySeconds(rx, tx, k < Infinity) / sharing;
+  return cost.add(quantities.call(seconds, antennas.ports('rx'), antennas.ports('tx'), 'k_factor'));
+}
