@@ -73,6 +73,8 @@ export abstract class Builder {
   abstract split(x: Real): { mantissa: Real; exponent: Real };
   /** Good to 2e-6 absolute or better, and exactly 0 at 1. */
   abstract log2(x: Real): Real;
+  /** 2^n, for a whole n that gives a normal number. */
+  abstract twoTo(n: Real): Real;
   /** Runs `body` until the mask that it returns is false in every lane, at most `limit` times. */
   abstract repeat(limit: number, body: () => Real): void;
 

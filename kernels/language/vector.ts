@@ -12,6 +12,7 @@ export type VectorOperation =
   | 'multiplySubtract'
   | 'select'
   | 'both'
+  | 'either'
   | 'andNot'
   | 'copy'
   | 'load'
@@ -19,6 +20,7 @@ export type VectorOperation =
   | 'fromInt'
   | 'mantissa'
   | 'exponent'
+  | 'toExponent'
   | 'word'
   | 'loadWords'
   | 'xor'
@@ -30,6 +32,18 @@ export interface Target {
   name: 'wasm' | 'avx2' | 'avx512';
   vectorBytes: number;
   registers: number;
+}
+
+/** What a target needs to make one function. */
+export interface Source {
+  /** A profiler shows it. */
+  name: string;
+  precision: Precision;
+  ways: number;
+  /** Whether subnormal numbers must be computed as JavaScript computes them. Otherwise they may become 0. */
+  keepsSubnormals?: boolean;
+  /** Returns the function's result. */
+  emit(k: VectorBuilder): Index;
 }
 
 export abstract class VectorBuilder<Code = unknown> extends Builder implements IntBuilder {
@@ -59,6 +73,8 @@ export abstract class VectorBuilder<Code = unknown> extends Builder implements I
   abstract int(operation: IntOperation, ...operands: Index[]): Int;
   abstract intVariable(initial: Index): Int;
   abstract override assign(variable: Real | Int, x: Real | Index): void;
+  /** The number at one address for each lane of each way. */
+  abstract gather(addresses: Index[]): Real;
   abstract store(address: Index, x: Real): void;
   abstract storeInt(address: Index, x: Index): void;
   /** One bit for each lane of the mask's given way. */
@@ -66,6 +82,8 @@ export abstract class VectorBuilder<Code = unknown> extends Builder implements I
   /** The float32 lanes that `mask` picks, moved to the front. It may read the `packing` table. */
   protected abstract packed(x: Real, mask: Real, packing: number): Real;
   abstract when(condition: Index, body: () => void): void;
+  /** Returns from the kernel at once. */
+  abstract leave(result: Index): void;
   /** Runs `body` again while what it returns is not 0. */
   abstract doWhile(body: () => Index): void;
 
@@ -105,6 +123,14 @@ export abstract class VectorBuilder<Code = unknown> extends Builder implements I
 
   log2(x: Real): Real {
     return log2Series(x, this.precision === 32 ? 3 : 9);
+  }
+
+  /** The sum leaves the biased exponent in the lowest bits, which `toExponent` shifts into their place. */
+  twoTo(n: Real): Real {
+    return this.vector(
+      'toExponent',
+      this.vector('add', n, this.constant(this.precision === 32 ? 2 ** 23 + 127 : 2 ** 52 + 1023)),
+    );
   }
 
   /** Each way's vector lies `apart` from the one before. */

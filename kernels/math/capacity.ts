@@ -31,18 +31,25 @@ export const MOST_CEILING = { 32: 1e20, 64: 1e100 } as const;
 
 const capped = (ratio: Real, ceiling?: Real): Real => (ceiling ? ratio.min(ceiling) : ratio);
 
-export function equalPower(spectrum: Spectrum, gain: Real, modem?: ModemTerms): Real {
-  const useful = modem ? gain.mul(modem.share) : gain;
-  return logSum(gain.k, spectrum, (lambda) => capped(lambda.mul(useful).add(1), modem?.ceiling));
-}
+/** Gives 2 to the power of one mode's capacity, from its eigenvalue. */
+export type Ratio = (lambda: Real) => Real;
+
+/** `gain` is what the modem's gap leaves. A search passes a `one` that is slightly off, to bound the rounding. */
+export const equalRatio =
+  (gain: Real, ceiling?: Real, one = 1): Ratio =>
+  (lambda) =>
+    capped(lambda.mul(gain).add(one), ceiling);
+
+export const equalPower = (spectrum: Spectrum, gain: Real, modem?: ModemTerms): Real =>
+  logSum(gain.k, spectrum, equalRatio(modem ? gain.mul(modem.share) : gain, modem?.ceiling));
 
 /** det(I + gain·G) for a 2×2 G, whose logarithm is the capacity with equal power. */
 export const determinantOfTwo = (trace: Real, determinant: Real, gain: Real): Real =>
   determinant.mul(gain).add(trace).mul(gain).add(1);
 
-export function waterfilling(spectrum: Spectrum, whole: Real, modem?: ModemTerms): Real {
-  const { k } = whole;
-  const power = modem ? whole.mul(modem.share) : whole;
+/** As `equalRatio`, with the power of all the ports. */
+export function waterfillingRatio(spectrum: Spectrum, power: Real, ceiling?: Real, one = 1): Ratio {
+  const { k } = power;
   const high = k.epsilon > 1e-10 ? 1e37 : 1e300;
   const floorOf = (lambda: Real): Real => k.reciprocal(lambda.max(k.tiny ** 2));
   // Pouring into the first n modes gives a level that is too high for every n but the right one.
@@ -52,12 +59,12 @@ export function waterfilling(spectrum: Spectrum, whole: Real, modem?: ModemTerms
     poured.set(poured.add(floorOf(lambda)));
     level.set(level.min(poured.mul(share)));
   });
-  if (modem) {
+  if (ceiling) {
     // Taking the first n modes as full, and pouring the rest into the others, gives one that is too low for every n but the right one.
     const rest = k.variable(power);
     const full = k.variable(0);
     spectrum(1, ([lambda]) => {
-      rest.set(rest.sub(modem.ceiling.sub(1).mul(k.reciprocal(lambda.max(k.tiny)))));
+      rest.set(rest.sub(ceiling.sub(1).mul(k.reciprocal(lambda.max(k.tiny)))));
       full.set(full.add(1));
       const sum = k.variable(rest);
       const count = k.variable(full.neg());
@@ -70,17 +77,20 @@ export function waterfilling(spectrum: Spectrum, whole: Real, modem?: ModemTerms
       level.set(level.max(k.select(rest.lt(0), 0, lowest)));
     });
   }
-  return logSum(k, spectrum, (lambda) => {
+  return (lambda) => {
     const depth = level.sub(floorOf(lambda)).max(0);
     // The product would overflow under the level of a full channel.
     return capped(
-      capped(depth, modem?.ceiling.mul(k.reciprocal(lambda.max(k.tiny))))
+      capped(depth, ceiling?.mul(k.reciprocal(lambda.max(k.tiny))))
         .mul(lambda)
-        .add(1),
-      modem?.ceiling,
+        .add(one),
+      ceiling,
     );
-  });
+  };
 }
+
+export const waterfilling = (spectrum: Spectrum, power: Real, modem?: ModemTerms): Real =>
+  logSum(power.k, spectrum, waterfillingRatio(spectrum, modem ? power.mul(modem.share) : power, modem?.ceiling));
 
 /** A stream's capacity from 1 + SINR. */
 export const streamRate = (ratio: Real, modem?: ModemTerms): Real =>

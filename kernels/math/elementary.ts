@@ -53,6 +53,36 @@ export function phasor(turns: Real): Complex {
   return new Complex(taylor(0), taylor(1).mul(x)).mul(new Complex(cosine, quadrant.mul(cosine.add(1))));
 }
 
+/** 2^x, to working precision. It is exact for a whole x, and x is held between ∓1000, or ∓120 in float32. */
+export function exp2(x: Real): Real {
+  const isSingle = x.k.epsilon > 1e-10;
+  const limit = isSingle ? 120 : 1000;
+  const held = x.max(-limit).min(limit);
+  const whole = held.round();
+  const taylor = times(isSingle ? 8 : 14, (i) => Math.LN2 ** i / factorial(i));
+  return polynomial(held.sub(whole), taylor).mul(x.k.twoTo(whole));
+}
+
+/** atan2(y, x) for a y that is not negative, to working precision. */
+export function angleOf(y: Real, x: Real): Real {
+  const { k } = y;
+  const lesser = y.min(x.abs());
+  const greater = y.max(x.abs());
+  // The series starts from the nearest of 0, 22.5° and 45°, so that each term gains a factor of 25.
+  const nearest = (ofZero: number, ofEighth: number, ofQuarter: number): Real => {
+    const isBelow = (sixteenths: number): Real => lesser.le(greater.mul(Math.tan((sixteenths * Math.PI) / 16)));
+    return k.select(isBelow(1), ofZero, k.select(isBelow(3), ofEighth, ofQuarter));
+  };
+  const slope = nearest(0, Math.tan(Math.PI / 8), 1);
+  const rest = lesser.sub(slope.mul(greater)).div(greater.add(slope.mul(lesser)).max(k.tiny ** 2));
+  const series = times(k.epsilon > 1e-10 ? 5 : 11, (i) => (-1) ** i / (2 * i + 1));
+  const octant = polynomial(rest.square(), series)
+    .mul(rest)
+    .add(nearest(0, Math.PI / 8, Math.PI / 4));
+  const quadrant = k.select(y.le(x.abs()), octant, octant.neg().add(Math.PI / 2));
+  return k.select(x.lt(0), quadrant.neg().add(Math.PI), quadrant);
+}
+
 /** A CN(0, 1) draw from two 23-bit integers (Box–Muller). */
 export function gaussian(a: Real, b: Real): Complex {
   const uniform = (x: Real): Real => x.add(0.5).mul(2 ** -23);

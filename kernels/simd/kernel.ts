@@ -1,7 +1,7 @@
 // A SIMD kernel: its named parameters, and the text that emits its code.
 import { type Real } from '../language/builder.js';
 import { type Index, type Int, plus } from '../language/indices.js';
-import { type Precision, type Target, type VectorBuilder } from '../language/vector.js';
+import { type Precision, type Source, type Target } from '../language/vector.js';
 import { isTwoByTwo } from '../math/eigenvalues.js';
 import { type Arena, ARGUMENTS, LARGEST_UNROLLED } from './arena.js';
 import { Frame } from './frame.js';
@@ -60,17 +60,18 @@ export function formOf(
 /** Each argument has eight bytes, integers first. */
 export const argumentAt = (slot: number): number => ARGUMENTS + 8 * slot;
 
-export function generate<Code>(
-  source: Kernel,
-  form: Form,
-  target: Target,
-  builder: (ways: number) => VectorBuilder<Code>,
-): Code {
-  const k = builder(form.precision === 32 ? source.ways(form, target) : 1);
-  const at = (slot: number): Index => plus(k.argument, argumentAt(slot));
-  const parameters = [
-    ...source.ints.map((name, slot) => [name, k.int('load', at(slot))]),
-    ...source.reals.map((name, slot) => [name, k.broadcast(at(source.ints.length + slot))]),
-  ];
-  return k.finish(source.emit(new Frame(k, form), Object.fromEntries(parameters)) ?? 0);
+export function sourceOf({ name, ints, reals, ways, emit }: Kernel, form: Form, target: Target): Source {
+  return {
+    name: `${name}${form.precision}`,
+    precision: form.precision,
+    ways: form.precision === 32 ? ways(form, target) : 1,
+    emit(k) {
+      const at = (slot: number): Index => plus(k.argument, argumentAt(slot));
+      const parameters = [
+        ...ints.map((parameter, slot) => [parameter, k.int('load', at(slot))]),
+        ...reals.map((parameter, slot) => [parameter, k.broadcast(at(ints.length + slot))]),
+      ];
+      return emit(new Frame(k, form), Object.fromEntries(parameters)) ?? 0;
+    },
+  };
 }

@@ -1,41 +1,70 @@
-// L between two plain rectangles, with one geometry in each lane. It is model/rays.ts without beams or ground.
-import { type Real, times } from '../language/builder.js';
+// L, with one geometry in each lane.
+import { type Real } from '../language/builder.js';
+import { type Complex } from '../language/complex.js';
 import { type Index, type Int, plus, scaled } from '../language/indices.js';
-import { phasor } from '../math/elementary.js';
-import { kernel } from './kernel.js';
+import { GEOMETRY, placeOf, portEntries, sceneOf, type Shading } from '../math/geometry.js';
+import { entryOf, type Place } from '../math/rays.js';
+import { type Cells, type Frame } from './frame.js';
+import { type Kernel, kernel } from './kernel.js';
+
+export type RayOptions = Shading & { dual: boolean };
 
 /**
- * Puts each L in the place of the scatter. Its inputs are planes that lie `apart` from `start` on: the distance and the
- * wavelength, and then for each end its two spacings and its two directions.
+ * The numbers of the geometries are planes that lie `apart` from `start` on. So are each end's (u, v), element by element,
+ * from its `Places` on.
  */
-export const rectangles = kernel(
-  'rectangles',
-  { follows: 'nothing', ints: ['start', 'apart', 'txRows', 'txCols', 'rxRows', 'rxCols'] },
-  (frame, { start, apart, txRows, txCols, rxRows, rxCols }) => {
-    const { k, arena } = frame;
-    frame.eachVector((v) => {
-      const planes = frame.memory(plus(start, scaled(v, frame.vectorBytes)), apart);
-      const distance = planes.get(0);
-      const perWavelength = planes.get(1).inverse();
-      const out = frame.matrix('scatter', v);
-      const eachElement = (first: number, rows: Int, cols: Int, body: (element: Index, place: Real[]) => void): void =>
-        k.loop(0, rows, 1, (i) =>
-          k.loop(0, cols, 1, (j) => {
-            const [u, w] = [i, j].map((index, line) => k.vector('fromInt', index).mul(planes.get(first + line)));
-            body(
-              plus(scaled(i, cols), j),
-              times(3, (axis) => u.mul(planes.get(first + 2 + axis)).add(w.mul(planes.get(first + 5 + axis)))),
-            );
-          }),
-        );
-      eachElement(10, rxRows, rxCols, (r, to) =>
-        eachElement(2, txRows, txCols, (t, from) => {
-          const [x, y, z] = to.map((coordinate, axis) => coordinate.sub(from[axis]));
-          const q = x.square().add(y.square()).add(z.square()).add(distance.mul(2).mul(y));
-          const turns = q.div(distance.square().add(q).abs().sqrt().add(distance)).mul(perWavelength);
-          out.set(plus(scaled(r, arena.rowStep), scaled(t, arena.colStep)), phasor(turns));
-        }),
-      );
-    });
-  },
-);
+const INTS = ['start', 'apart', 'txPlaces', 'txCount', 'rxPlaces', 'rxCount'] as const;
+
+export type RaysKernel = Kernel<(typeof INTS)[number], never>;
+
+/** Scales L to a mean power of 1, on which the bounds on rounding rest, and returns the power that it had. */
+function normalize({ k, arena }: Frame, l: Cells<Complex>, polarizations: number): Real {
+  const entries = scaled(arena.rx, arena.tx);
+  const energy = k.variable(0);
+  k.loop(0, entries, 1, (i) => energy.set(energy.add(l.get(i).norm())));
+  const mean = energy.mul(polarizations).div(k.vector('fromInt', entries));
+  const power = k.select(mean.le(0), 1, mean);
+  const scale = power.sqrt().inverse();
+  k.loop(0, entries, 1, (i) => l.set(i, l.get(i).scale(scale)));
+  return power;
+}
+
+function emitRays(options: RayOptions, frame: Frame, parameters: Record<(typeof INTS)[number], Int>): void {
+  const { start, apart, txPlaces, txCount, rxPlaces, rxCount } = parameters;
+  const { k, arena } = frame;
+  const polarizations = options.dual ? 2 : 1;
+  frame.eachVector((v) => {
+    const planesFrom = (address: Index): Cells<Real> =>
+      frame.memory(plus(address, scaled(v, frame.vectorBytes)), apart);
+    const g = planesFrom(start).get;
+    const scene = sceneOf(g, options);
+    const l = frame.matrix('scatter', v);
+    const eachElement = (end: number, places: Int, count: Int, body: (port: Index, place: Place) => void): void =>
+      k.loop(0, count, 1, (element) => {
+        const pair = planesFrom(places).from(scaled(element, 2));
+        body(scaled(element, polarizations), placeOf(g, end, pair.get(0), pair.get(1)));
+      });
+    eachElement(GEOMETRY.rx, rxPlaces, rxCount, (r, to) =>
+      eachElement(GEOMETRY.tx, txPlaces, txCount, (t, from) =>
+        portEntries(g, entryOf(scene, from, to), options.dual).forEach((line, i) =>
+          line.forEach((z, j) => l.set(plus(scaled(plus(r, i), arena.rowStep), scaled(plus(t, j), arena.colStep)), z)),
+        ),
+      ),
+    );
+    if (options.beams || options.ground) frame.planes('freedom', v).set(0, normalize(frame, l, polarizations));
+  });
+}
+
+const kernels = new Map<string, RaysKernel>();
+
+/** Puts each L in the place of the scatter. With beams or a ground, the `freedom` plane gets the power that was taken out of it. */
+export function rays(options: RayOptions): RaysKernel {
+  const name = `rays${options.beams ? 'Beams' : ''}${options.ground ? 'Ground' : ''}${options.dual ? 'Dual' : ''}`;
+  const head = { follows: 'nothing' as const, ints: [...INTS] };
+  if (!kernels.has(name))
+    kernels.set(
+      name,
+      kernel(name, head, (frame, values) => emitRays(options, frame, values)),
+    );
+  return kernels.get(name)!;
+}

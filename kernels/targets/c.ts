@@ -1,7 +1,7 @@
 // Emits kernels as C for x86-64. Nothing but these texts and numbers reaches the source.
 import { Real } from '../language/builder.js';
 import { type Index, Int, type IntOperation, plus, scaled } from '../language/indices.js';
-import { type Precision, type Target, VectorBuilder } from '../language/vector.js';
+import { type Source, type Target, VectorBuilder } from '../language/vector.js';
 import { log2Parabolas } from '../math/elementary.js';
 import { prelude, type Spelling, spellings } from './x86.js';
 
@@ -34,26 +34,26 @@ export class CBuilder extends VectorBuilder<string> {
   private readonly lines: string[] = [];
   private locals = 1;
 
-  /** The function takes the kernel's `name`, which a profiler then shows. */
   constructor(
-    private readonly name: string,
+    private readonly source: Source,
     target: Target,
-    precision: Precision,
-    ways: number,
   ) {
-    super(target, precision, ways);
+    super(target, source.precision, source.ways);
   }
 
   finish(result: Index): string {
+    this.leave(result);
     return `${prelude(this.target, this.precision)}
-int ${this.name}(char *memory, long i0) {
+int ${this.source.name}(char *memory, long i0) {
 unsigned mode = __builtin_ia32_stmxcsr();
-__builtin_ia32_ldmxcsr(mode | ${FLUSH_TO_ZERO});
+__builtin_ia32_ldmxcsr(mode | ${this.source.keepsSubnormals ? 0 : FLUSH_TO_ZERO});
 ${this.lines.join('\n')}
-__builtin_ia32_ldmxcsr(mode);
-return ${this.text(result)};
 }
 `;
+  }
+
+  leave(result: Index): void {
+    this.lines.push('__builtin_ia32_ldmxcsr(mode);', `return ${this.text(result)};`);
   }
 
   constant(x: number): Real {
@@ -77,6 +77,11 @@ return ${this.text(result)};
   assign(variable: Real | Int, x: Value): void {
     for (let way = 0; way < (variable instanceof Real ? this.ways : 1); way++)
       this.lines.push(`${this.text(variable, way)} = ${this.text(x, way)};`);
+  }
+
+  gather(addresses: Index[]): Real {
+    const numbers = addresses.map((address) => this.spell('*(R *)(memory + $0)', [address]));
+    return this.define((way) => `(V){${numbers.slice(way * this.lanes, (way + 1) * this.lanes).join()}}`);
   }
 
   store(address: Index, x: Real): void {

@@ -74,6 +74,10 @@ export class ShaderBuilder extends Builder {
     return this.select(x.le(1), 0, this.read(this.call('log2', [this.text(x)])));
   }
 
+  twoTo(n: Real): Real {
+    return this.read(this.call('pow', [this.text(2), this.text(n)]));
+  }
+
   repeat(limit: number, body: () => Real): void {
     const i = `i${this.lines.length}`;
     this.line(`for (${this.dialect === 'wgsl' ? 'var' : 'let'} ${i} = 0; ${i} < ${limit}; ${i}++) {`);

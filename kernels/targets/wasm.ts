@@ -21,10 +21,7 @@ export class WasmBuilder extends VectorBuilder<Uint8Array<ArrayBuffer>> {
   ) {
     super(WASM, precision, ways);
     // No arena lies at 0, so a call with that argument can make V8 compile the code and touch no memory.
-    this.when(this.int('lt', this.argument, 1), () => {
-      this.push(0);
-      this.code.bytes([OP.return]);
-    });
+    this.when(this.int('lt', this.argument, 1), () => this.leave(0));
   }
 
   finish(result: Index): Uint8Array<ArrayBuffer> {
@@ -70,7 +67,10 @@ export class WasmBuilder extends VectorBuilder<Uint8Array<ArrayBuffer>> {
           this.instruction(V128.shiftRightSigned, [highWords, single ? 23 : 20]),
         ]);
       }
+      case 'toExponent':
+        return this.instruction(float.shiftLeft, [x, single ? 23 : 52]);
       case 'select':
+      case 'either':
       case 'both':
       case 'andNot':
       case 'xor':
@@ -113,6 +113,20 @@ export class WasmBuilder extends VectorBuilder<Uint8Array<ArrayBuffer>> {
     }
   }
 
+  gather(addresses: Index[]): Real {
+    const { code, float, lanes } = this;
+    return this.eachWay((way) => {
+      // Loading a lane takes its address from under the vector, so the addresses are pushed in reverse.
+      const own = addresses.slice(way * lanes, (way + 1) * lanes);
+      for (const address of own.toReversed()) this.push(address);
+      code.access(float.broadcast, 0);
+      for (let lane = 1; lane < lanes; lane++) {
+        code.access(float.loadLane, 0);
+        code.bytes([lane]);
+      }
+    });
+  }
+
   store(address: Index, x: Real): void {
     for (let way = 0; way < this.ways; way++) {
       const offset = this.address(address);
@@ -138,6 +152,11 @@ export class WasmBuilder extends VectorBuilder<Uint8Array<ArrayBuffer>> {
     this.code.bytes([OP.if, TYPE.none]);
     body();
     this.code.bytes([OP.end]);
+  }
+
+  leave(result: Index): void {
+    this.push(result);
+    this.code.bytes([OP.return]);
   }
 
   doWhile(body: () => Index): void {

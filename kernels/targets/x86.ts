@@ -83,6 +83,7 @@ export function spellings({ name }: Target, precision: Precision): Partial<Recor
     exponent: single
       ? toReal(`(Signed)((I)$0 - ${origin}) >> 23`)
       : `${toReal(`((I)$0 - ${origin} + (1024ul << 52)) >> 52`)} - 1024`,
+    toExponent: `(V)((I)$0 << ${bits})`,
     word: '({ unsigned x = $0; (I)ALL(x); })',
     loadWords: '__builtin_convertvector(*(Words *)(memory + $0), I)',
     xor: '$0 ^ $1',
@@ -97,6 +98,7 @@ export function spellings({ name }: Target, precision: Precision): Partial<Recor
       ...common,
       select: asm(`vblendv${p} %3,%1,%2,%0`, [v, v, v]),
       both: '(M)((I)$0 & (I)$1)',
+      either: '(M)((I)$0 | (I)$1)',
       andNot: '(M)((I)$0 & ~(I)$1)',
       bitmask: asm(`vmovmsk${p} %1,%0`, [v], ['long', 'r']),
       packed: binary('vpermps'),
@@ -106,6 +108,7 @@ export function spellings({ name }: Target, precision: Precision): Partial<Recor
     ...common,
     select: asm(`vblendm${p} %1,%2,%0%{%3%}`, [v, v, 'Yk']),
     both: '$0 & $1',
+    either: '$0 | $1',
     andNot: '$0 & ~$1',
     bitmask: '$0',
     packed: asm('vcompressps %1,%0%{%2%}%{z%}', [v, 'Yk']),

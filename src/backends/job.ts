@@ -1,6 +1,6 @@
 // Taking jobs apart and putting their outcomes together.
 import { type Problem } from '../../kernels/simd/arena.js';
-import { gather, gatherBytes, hasByte, runsOf, sumOf } from '../base/arrays.js';
+import { gather, gatherBytes, hasByte, multiplesOf, runsOf, sumOf } from '../base/arrays.js';
 import { modes, rxPorts, txPorts } from '../model/geometry.js';
 import { BACKEND_NAMES, type BackendName, isLinear, type Job, type Outcome, SCHEME } from './backend.js';
 
@@ -116,6 +116,17 @@ export function selectRows(job: Job, wanted: ArrayLike<number>): Job {
     snr: gather(job.snr, rows),
     scheme: gatherBytes(job.scheme, rows),
     modem: job.modem && { gap: gather(job.modem.gap, rows), ceiling: gather(job.modem.ceiling, rows) },
+  };
+}
+
+/** The same rows, each with a channel of its own. */
+export function unshared(job: Job): Job {
+  const channels = rowChannels(job);
+  return {
+    ...job,
+    geometry: job.geometry.map((column) => (column.length === 1 ? column : gather(column, channels))),
+    kFactor: gather(job.kFactor, channels),
+    firstRow: multiplesOf(1, channels.length + 1),
   };
 }
 

@@ -1,5 +1,7 @@
 // Arrays of antennas. y is the link axis and z is up.
 
+export { END, GEOMETRY } from '../../kernels/math/geometry.js';
+
 export const SPEED_OF_LIGHT = 299_792_458;
 
 export type Vector = [x: number, y: number, z: number];
@@ -32,42 +34,6 @@ export const PLAIN: Features = { txLayout: 'grid', rxLayout: 'grid', shaded: fal
 
 export const isPlain = ({ txLayout, rxLayout, shaded }: Features): boolean =>
   txLayout === 'grid' && rxLayout === 'grid' && !shaded;
-
-/** The numbers of one end. Lengths are in metres and angles in degrees. */
-export const END = {
-  rowSpacing: 0,
-  colSpacing: 1,
-  /** The unit vectors along which u and v run. They follow from the next four. */
-  row: 2,
-  col: 5,
-  theta: 8,
-  phi: 9,
-  alpha: 10,
-  turn: 11,
-  correlation: 12,
-  /** A dish's diameter in wavelengths, or 0 for a flat pattern. */
-  aperture: 13,
-  gainDb: 14,
-  mispointing: 15,
-  /** It is 0 without a ground. */
-  height: 16,
-} as const;
-
-/** A geometry is a run of numbers. It ends with the (u, v) of each element of an end that is a list, the transmitter's first. */
-export const GEOMETRY = {
-  distance: 0,
-  wavelength: 1,
-  /** κ, the share of power that leaks into the other polarisation. */
-  leakage: 2,
-  permittivity: 3,
-  conductivity: 4,
-  roughness: 5,
-  /** 1 if a single polarisation is horizontal. */
-  horizontal: 6,
-  tx: 7,
-  rx: 24,
-  positions: 41,
-} as const;
 
 export const txPorts = (shape: Counts): number => shape.txRows * shape.txCols * shape.polarizations;
 export const rxPorts = (shape: Counts): number => shape.rxRows * shape.rxCols * shape.polarizations;

@@ -1,5 +1,8 @@
 // The one way from a batch to what is written, on whichever thread.
+import { type Compile } from '../backends/cpu/program.js';
 import { Interpreter } from '../graph/interpreter.js';
+import { isSearchable } from '../search/scope.js';
+import { Search } from '../search/search.js';
 import { type Query } from '../select/query.js';
 import { reduce } from '../select/selection.js';
 import { type Body, pack, type PackedBatch } from '../store/pack.js';
@@ -19,12 +22,23 @@ export class BatchDriver {
   /** The next box is most often its neighbour, and shares many of its fields. */
   private previous?: Interpreter;
 
-  constructor(private readonly task: Task) {}
+  private readonly search?: Search;
+
+  /** With `compile`, a search goes through kernels of its own. */
+  constructor(
+    private readonly task: Task,
+    compile?: Compile,
+  ) {
+    const { plan, query } = task;
+    if (compile && query && isSearchable(plan, query)) this.search = new Search(plan, query, compile);
+  }
 
   async compute({ from, to }: Span, evaluate: Evaluate): Promise<PackedBatch> {
     const { plan, query } = this.task;
     const { scenario, grid, mask, keepTrials } = plan;
-    const box = new Interpreter(grid.box(from, to - from), { previous: this.previous });
+    const tile = grid.box(from, to - from);
+    if (this.search) return { ...(await this.search.run(tile, evaluate)), capped: 0, trials: [] };
+    const box = new Interpreter(tile, { previous: this.previous });
     this.previous = box;
     const computed = await computeBox(plan, box, evaluate);
     const { live: points, dropped } = censusOf(mask, box.space.size, (flag) => box.sum(flag));

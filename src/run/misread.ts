@@ -35,7 +35,7 @@ const OPERATIONS_OF_0_1 = new Map([...OPERATIONS_OF_0_2, ['round', Math.round]])
 
 /** Before 0.3, this name was 0. */
 const isDishGain = (scenario: Scenario, name = ''): boolean =>
-  dishEnds(scenario).some((end) => name === 'gain' || name === `${end}_gain`);
+  dishEnds(scenario).some((end) => name === `${end}_gain`) || (name === 'gain' && dishEnds(scenario).length === 2);
 
 /** Release 0.1 took the unit of an area for a power of the number. */
 const hasSquaredUnit = ({ text }: Expression): boolean =>

@@ -4,6 +4,7 @@ import { type BackendOptions, type Choice, chooseBackend } from '../backends/cho
 import { drawSeconds } from '../backends/cost.js';
 import { hasFading } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { isSearchable, searchBatches } from '../search/scope.js';
 import { RowSelection } from '../select/selection.js';
 import { columnsOf, pack, type PackedBatch } from '../store/pack.js';
 import { bestOf } from '../store/row.js';
@@ -79,6 +80,8 @@ export class Sweeper {
   private readonly driver: BatchDriver;
   private readonly context: TaskContext;
   private readonly drawing: number;
+  /** Whether the threads will run compiled searches. */
+  private readonly searches: boolean;
 
   constructor(
     private readonly task: Task,
@@ -93,6 +96,7 @@ export class Sweeper {
     this.meter = new Meter(survey.seconds / (options.shard?.count ?? 1), options.onProgress);
     this.driver = new BatchDriver(task);
     this.drawing = Math.max(0, ...drawingOf(plan));
+    this.searches = choice.backend.name === 'cpu' && query !== undefined && isSearchable(plan, query);
     this.context = {
       source: { file: scenario.file, name: scenario.name, entries: scenario.entries },
       survey,
@@ -145,7 +149,9 @@ export class Sweeper {
     Object.assign(meter.done, done);
     const selection = task.query && new RowSelection(task.query);
     for (const rows of candidates.splice(0)) selection?.join(rows);
-    const batches = plan.batches(span, pace.batchSeconds);
+    const batches = this.searches
+      ? searchBatches(plan, task.query!, span, this.choice.cpu.threads)
+      : plan.batches(span, pace.batchSeconds);
     const compute = async (batch: Batch): Promise<PackedBatch & { cursor: number }> => ({
       ...(await this.compute(batch, pace)),
       cursor: batch.to,
@@ -198,8 +204,8 @@ export class Sweeper {
     const { backend, cpu } = this.choice;
     const isShort =
       batch.seconds + this.drawing <= LONG_BATCH && batch.seconds <= Math.max(0.03, this.meter.totalSeconds / 4);
-    if (!onThreads || (backend.name === 'cpu' && !isShort))
-      return this.driver.compute(batch, (job) => backend.evaluate(job, this.partials));
+    const isSpread = backend.name === 'cpu' && !isShort && !this.searches;
+    if (!onThreads || isSpread) return this.driver.compute(batch, (job) => backend.evaluate(job, this.partials));
     const { notes, ...packed } = await cpu.pool.run<ThreadBatch>('batch', batch, this.context);
     notes.forEach(this.notes.add);
     return packed;

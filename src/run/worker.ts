@@ -17,13 +17,14 @@ import { type TaskContext, type ThreadBatch } from './sweeper.js';
 
 const drivers = new WeakMap<TaskContext, BatchDriver>();
 
-function driverFor(context: TaskContext): BatchDriver {
+function driverFor(context: TaskContext, thread: Thread): BatchDriver {
   if (drivers.has(context)) return drivers.get(context)!;
   const { source, survey, keepTrials, conditions } = context;
   const scenario = buildScenario(source.file, source.name, source.entries);
   const quantities = new Quantities(scenario);
   const query = scenario.keep && queryOf(quantities, scenario.keep, keepPlace(scenario), conditions);
-  const driver = new BatchDriver({ plan: new Plan(quantities, survey, keepTrials), query });
+  const plan = new Plan(quantities, survey, keepTrials);
+  const driver = new BatchDriver({ plan, query }, context.backend === 'cpu' ? thread.withMachine : undefined);
   drivers.set(context, driver);
   return driver;
 }
@@ -45,7 +46,7 @@ async function batch(span: Span, thread: Thread): Promise<ThreadBatch> {
   const backend = context.backend === 'cpu' ? cpuOn(thread, (text) => notes.push(text)) : new ReferenceBackend();
   // One job at a time, since they would take turns at the same memory.
   const alone = pLimit(1);
-  const packed = await driverFor(context).compute(span, (job) => alone(() => backend.evaluate(job)));
+  const packed = await driverFor(context, thread).compute(span, (job) => alone(() => backend.evaluate(job)));
   return { ...packed, trials: [...packed.trials], notes };
 }
 

@@ -62,16 +62,23 @@ export class Grid {
     return axes.reduce((product, axis) => product * this.axes[axis].length, 1);
   }
 
-  /** The largest box of at most `limit` points that starts at the cursor. Its dimensions are in the order of the walk. */
-  box(cursor: number, limit: number): Tile {
-    const { lengths, walk } = this;
-    const start = walk.map((axis, dim) => Math.floor(cursor / this.steps[axis]) % lengths[dim]);
-    const extents = walk.map(() => 1);
-    for (let dim = walk.length - 1, size = 1; dim >= 0; dim--) {
+  /** Those of the largest box of at most `limit` points that starts at the cursor, in the order of the walk. */
+  extentsAt(cursor: number, limit: number): number[] {
+    const { lengths } = this;
+    const start = this.startOf(cursor);
+    const extents = lengths.map(() => 1);
+    for (let dim = lengths.length - 1, size = 1; dim >= 0; dim--) {
       extents[dim] = Math.min(lengths[dim] - start[dim], Math.floor(limit / size));
       size *= extents[dim];
       if (extents[dim] < lengths[dim]) break;
     }
+    return extents;
+  }
+
+  box(cursor: number, limit: number): Tile {
+    const { walk } = this;
+    const start = this.startOf(cursor);
+    const extents = this.extentsAt(cursor, limit);
     const dims = this.axes.map((_, axis) => walk.indexOf(axis));
     return { extents, indices: dims.map((dim) => ({ dims: [dim], values: indicesFrom(start[dim], extents[dim]) })) };
   }
@@ -113,6 +120,10 @@ export class Grid {
       this.axes.map((axis, i) => (axes.includes(i) ? axis : { ...axis, length: 1 })),
       this.walk,
     );
+  }
+
+  private startOf(cursor: number): number[] {
+    return this.walk.map((axis, dim) => Math.floor(cursor / this.steps[axis]) % this.lengths[dim]);
   }
 }
 

@@ -123,7 +123,9 @@ export class Quantities implements Names {
     return given.parameter.kind === 'count' ? graph.call(snapped, node) : node;
   }
 
+  /** It is that of the end without a dish, if there is one. */
   private gainOfBothEnds(): Node {
+    if (dishEnds(this.scenario).length < 2) return this.graph.constant(defaultOf(KEYS.get('gain')!)!);
     const [tx, rx] = ENDS.map((end) => this.get(`${end}_gain`));
     return tx === rx ? tx : this.refuse('gain differs between the ends. Write tx_gain or rx_gain');
   }

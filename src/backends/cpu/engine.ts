@@ -99,16 +99,18 @@ export class Engine {
     this.call(draws, { seed });
   }
 
-  /** Puts a whole H, given row by row, in the place of one trial's scatter. */
-  setMatrix(lane: number, h: Float64Array): void {
-    const { lanes } = this;
-    placeMatrix(
-      h,
-      this.arena,
-      this.numbers,
-      this.arena.scatter / this.width + Math.floor(lane / lanes) * lanes * h.length + (lane % lanes),
-      lanes,
-    );
+  /** Gives each lane the matrix that the lane at its place in `sources` has now. None lies further on than its lane. */
+  spreadMatrices(sources: Int32Array): void {
+    const { lanes, numbers, arena } = this;
+    const size = 2 * arena.rx * arena.tx;
+    const startOf = (lane: number): number =>
+      arena.scatter / this.width + Math.floor(lane / lanes) * lanes * size + (lane % lanes);
+    this.resize(sources.length);
+    for (let lane = sources.length - 1; sources[lane] < lane; lane--) {
+      const from = startOf(sources[lane]);
+      const to = startOf(lane);
+      for (let i = 0; i < size * lanes; i += lanes) numbers[to + i] = numbers[from + i];
+    }
   }
 
   /** Fills the `eigenvalues` planes. Like the next two, it returns the lanes that may be over the limit at this gain. */
@@ -197,7 +199,7 @@ export class Engine {
       this.held = { direct: this.held.direct, scatter: transform };
     }
     if (direct === this.held.direct) return;
-    placeMatrix(direct, this.arena, this.numbers, this.arena.direct / this.width, 1);
+    placeMatrix(direct, this.arena, this.numbers, this.arena.direct / this.width);
     if (this.reused && !this.arena.closedForm)
       placeGram(direct, this.arena, this.numbers, this.arena.directGram / this.width);
     this.held.direct = direct;

@@ -1,17 +1,25 @@
 // A worker's part of a job without fading. Each lane takes a different point. The time goes into the geometry,
 // not the decomposition, so these run in float64 lanes at no real cost.
 import { times } from '../../../kernels/language/builder.js';
-import { COMMON } from '../../../kernels/simd/arena.js';
-import { rectangles } from '../../../kernels/simd/line-of-sight.js';
-import { hasByte, multiplesOf } from '../../base/arrays.js';
+import { hasByte } from '../../base/arrays.js';
 import { errorLimit } from '../../model/accuracy.js';
-import { END, GEOMETRY, isPlain, txPorts } from '../../model/geometry.js';
+import { txPorts } from '../../model/geometry.js';
 import { isLinear, type Job, type Outcome, SCHEME } from '../backend.js';
-import { emptyOutcome, keepOnlyTrial, modemAt, portGain, problemOf, rowChannels } from '../job.js';
-import { Tracer } from '../mixture.js';
+import {
+  emptyOutcome,
+  keepOnlyTrial,
+  modemAt,
+  placeRows,
+  portGain,
+  problemOf,
+  rowChannels,
+  selectRows,
+  unshared,
+} from '../job.js';
 import { Engine, type Mixture } from './engine.js';
 import { type Machine } from './machine.js';
-import { ARENAS, f64 } from './memory.js';
+import { ARENAS } from './memory.js';
+import { RayLanes } from './rays.js';
 
 const ERROR_LIMIT = errorLimit(1, 0);
 /** Few enough lanes to stay in the cache. */
@@ -26,31 +34,24 @@ const WHOLE: Mixture = {
   b: 1,
 };
 
-/** The numbers of a geometry that `rectangles` takes. */
-const INPUTS = [
-  GEOMETRY.distance,
-  GEOMETRY.wavelength,
-  ...[GEOMETRY.tx, GEOMETRY.rx].flatMap((end) => times(END.theta, (i) => end + i)),
-];
-
 class Sight {
   private readonly engine: Engine;
-  private readonly tracer: Tracer;
+  private readonly rays: RayLanes;
   private readonly outcome: Outcome;
   private readonly schemes: number[];
   private readonly size: number;
-  /** For each lane of `loadMatrices`: the power that was taken out of its H. */
-  private readonly powers = new Float64Array(MOST_LANES).fill(1);
+  /** The rows of channels that are unsafe at the highest of their snrs, and may be safe at their own. */
+  private readonly suspects: number[] = [];
 
   constructor(
-    machine: Machine,
+    private readonly machine: Machine,
     private readonly job: Job,
   ) {
     this.engine = new Engine(machine, problemOf(job), 64, ARENAS.spare, false, MOST_LANES);
-    this.tracer = new Tracer(job);
+    this.rays = new RayLanes(this.engine, job, Math.min(MOST_LANES, this.engine.arena.block));
     this.outcome = emptyOutcome(job, 'cpu');
     this.schemes = Object.values(SCHEME).filter((scheme) => hasByte(job.scheme, scheme));
-    this.size = Math.min(MOST_LANES, this.engine.arena.block);
+    this.size = this.rays.most;
   }
 
   evaluate(): Outcome {
@@ -60,32 +61,13 @@ class Sight {
       for (let first = 0; first < job.kFactor.length; first += size)
         this.decompose(first, Math.min(job.kFactor.length, first + size));
     keepOnlyTrial(job, this.outcome);
+    if (this.suspects.length > 0) this.judgeAlone(this.suspects);
     return this.outcome;
   }
 
-  private loadMatrices(channels: Int32Array): void {
-    const { engine, tracer, powers } = this;
-    engine.resize(channels.length);
-    for (let lane = 0, amplitude = 1; lane < channels.length; lane++) {
-      if (lane === 0 || channels[lane] !== channels[lane - 1]) amplitude = tracer.trace(channels[lane]);
-      powers[lane] = amplitude * amplitude;
-      engine.setMatrix(lane, tracer.direct);
-    }
-  }
-
-  /** Selection's buffers are free here, and hold the inputs. */
-  private loadRectangles(first: number, end: number): void {
-    const { job, engine } = this;
-    const apart = MOST_LANES + 8;
-    engine.resize(end - first);
-    INPUTS.forEach((number, plane) => {
-      const column = job.geometry[number];
-      const at = COMMON.buffers / 8 + plane * apart;
-      if (column.length > 1) f64.set(column.subarray(first, end), at);
-      else if (first === 0) f64.fill(column[0], at, at + end);
-    });
-    const { txRows, txCols, rxRows, rxCols } = job.shape;
-    engine.call(rectangles, { start: COMMON.buffers, apart: 8 * apart, txRows, txCols, rxRows, rxCols });
+  /** A row's bits then depend on no other row, so a search that computes only some gives what a whole sweep does. */
+  private judgeAlone(rows: number[]): void {
+    placeRows(this.outcome, new Sight(this.machine, unshared(selectRows(this.job, rows))).evaluate(), rows);
   }
 
   /** Takes the rows from `first` on out of the lanes, which `compute` fills for one scheme. */
@@ -107,10 +89,13 @@ class Sight {
     const { job, engine, size } = this;
     const channelOf = rowChannels(job);
     for (let first = 0; first < channelOf.length; first += size) {
-      this.loadMatrices(channelOf.subarray(first, first + size));
+      const channels = channelOf.subarray(first, first + size);
+      const sources = channels.map((channel) => channel - channels[0]);
+      this.rays.trace(channels[0], channels.at(-1)! + 1);
+      engine.spreadMatrices(sources);
       const gains = engine.plane('gains');
       for (let lane = 0; lane < gains.length; lane++)
-        gains[lane] = portGain(job.snr[first + lane] * this.powers[lane], engine.arena.tx);
+        gains[lane] = portGain(job.snr[first + lane] * this.rays.powers[sources[lane]], engine.arena.tx);
       this.collect(first, (scheme) => {
         for (const lane of engine.linearReceiver(WHOLE, 'lanes', scheme, ERROR_LIMIT))
           engine.plane('capacities')[lane] = NaN;
@@ -122,12 +107,11 @@ class Sight {
   private decompose(first: number, end: number): void {
     const { job, engine, outcome, size } = this;
     const starts = job.firstRow.subarray(first, end + 1);
-    if (isPlain(job.shape) && job.shape.polarizations === 1) this.loadRectangles(first, end);
-    else this.loadMatrices(multiplesOf(1, end - first, first));
-    steepestGains(job, starts, this.powers, engine.plane('gains') as Float64Array);
+    this.rays.trace(first, end);
+    steepestGains(job, starts, this.rays.powers, engine.plane('gains') as Float64Array);
     const unsafe = engine.spectrum(WHOLE, 'lanes', ERROR_LIMIT);
     const spectra = times(engine.arena.order, (mode) =>
-      product(engine.plane('eigenvalues', mode) as Float64Array, this.powers),
+      product(engine.plane('eigenvalues', mode) as Float64Array, this.rays.powers),
     );
 
     for (let row = starts[0], channel = 0; row < job.firstRow[end]; row += size) {
@@ -142,7 +126,10 @@ class Sight {
       );
       if (job.eigenvalues) this.addEigenvalues(row);
     }
-    for (const lane of unsafe) outcome.capacity.fill(NaN, starts[lane], starts[lane + 1]);
+    for (const lane of unsafe) {
+      if (starts[lane + 1] - starts[lane] === 1) outcome.capacity[starts[lane]] = NaN;
+      else for (let row = starts[lane]; row < starts[lane + 1]; row++) this.suspects.push(row);
+    }
   }
 
   private addEigenvalues(first: number): void {

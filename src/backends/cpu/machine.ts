@@ -1,14 +1,14 @@
 // A thread's kernels, on one target.
 import { times } from '../../../kernels/language/builder.js';
-import { type Precision, type Target } from '../../../kernels/language/vector.js';
+import { type Precision, type Source, type Target } from '../../../kernels/language/vector.js';
 import { type Arena, COMMON, TRIAL_STEP } from '../../../kernels/simd/arena.js';
-import { type Form, formOf, type Kernel } from '../../../kernels/simd/kernel.js';
+import { formOf, type Kernel, sourceOf } from '../../../kernels/simd/kernel.js';
 import { packingTable } from '../../../kernels/simd/summary.js';
 import { f32, i32 } from './memory.js';
 
 /** Takes the address of an arena. */
 export type Code = (arena: number) => number;
-export type Loader = (source: Kernel, form: Form) => Code;
+export type Loader = (source: Source) => Code;
 
 export class Machine {
   private readonly loaded = new Map<string, Code>();
@@ -16,7 +16,7 @@ export class Machine {
   /** Without `unroll`, only 2×2 channels get code of their own. */
   constructor(
     readonly target: Target,
-    private readonly loader: Loader,
+    readonly load: Loader,
     private readonly unroll: boolean,
   ) {
     i32.set(packingTable(target), COMMON.packing / 4);
@@ -29,7 +29,7 @@ export class Machine {
   codeFor(source: Kernel, arena: Arena, precision: Precision): Code {
     const form = formOf(source, arena, this.target, precision, this.unroll);
     const key = source.name + JSON.stringify(form);
-    if (!this.loaded.has(key)) this.loaded.set(key, this.loader(source, form));
+    if (!this.loaded.has(key)) this.loaded.set(key, this.load(sourceOf(source, form, this.target)));
     return this.loaded.get(key)!;
   }
 }

@@ -3,19 +3,17 @@ import { type Arena } from '../../../kernels/simd/arena.js';
 
 type Numbers = Float32Array | Float64Array;
 
-/** Its numbers lie `stride` apart, from `start` on. */
 export function placeMatrix(
   matrix: Float64Array,
   { rx, tx, rowStep, colStep }: Arena,
   numbers: Numbers,
   start: number,
-  stride: number,
 ): void {
   for (let r = 0, from = 0; from < matrix.length && r < rx; r++) {
     for (let t = 0; t < tx; t++) {
-      const to = start + 2 * stride * (r * rowStep + t * colStep);
+      const to = start + 2 * (r * rowStep + t * colStep);
       numbers[to] = matrix[from++];
-      numbers[to + stride] = matrix[from++];
+      numbers[to + 1] = matrix[from++];
     }
   }
 }

@@ -10,7 +10,10 @@ export const ARENAS = {
   spare: FIRST + 3 * ARENA_BYTES,
 } as const;
 
-export const memory = new WebAssembly.Memory({ initial: (ARENAS.spare + 2 * ARENA_BYTES) / 2 ** 16 });
+/** The tables of a search, which stay while its survivors are computed in the arenas. */
+export const TABLES = { start: ARENAS.spare + 2 * ARENA_BYTES, bytes: 32 * 2 ** 20 } as const;
+
+export const memory = new WebAssembly.Memory({ initial: (TABLES.start + TABLES.bytes) / 2 ** 16 });
 
 export const f32 = new Float32Array(memory.buffer);
 export const f64 = new Float64Array(memory.buffer);

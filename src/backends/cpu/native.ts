@@ -2,7 +2,6 @@
 import { createRequire } from 'node:module';
 import type Koffi from 'koffi';
 import { type Target } from '../../../kernels/language/vector.js';
-import { generate } from '../../../kernels/simd/kernel.js';
 import { CBuilder } from '../../../kernels/targets/c.js';
 import { messageOf } from '../../base/errors.js';
 import { type Loader } from './machine.js';
@@ -33,9 +32,10 @@ export function nativeLoader(target: Target, build: Build): Loader {
   );
   const open = (path: string, name: string): ((memory: number, arena: number) => number) =>
     koffi.load(path).func(`int ${name}(int64_t, int64_t)`);
-  return (source, form) => {
-    const name = `${source.name}${form.precision}`;
-    const text = generate(source, form, target, (ways) => new CBuilder(name, target, form.precision, ways));
+  return (source) => {
+    const { name } = source;
+    const k = new CBuilder(source, target);
+    const text = k.finish(source.emit(k));
     const run = failingAs('a compiled kernel did not load', () => {
       const path = build(text, false);
       try {

@@ -1,8 +1,7 @@
 // Compiles kernels to WebAssembly, against this thread's memory.
 import { setFlagsFromString } from 'node:v8';
 import { COMMON } from '../../../kernels/simd/arena.js';
-import { generate } from '../../../kernels/simd/kernel.js';
-import { WASM, WasmBuilder } from '../../../kernels/targets/wasm.js';
+import { WasmBuilder } from '../../../kernels/targets/wasm.js';
 import { type Code, type Loader } from './machine.js';
 import { f32, memory } from './memory.js';
 
@@ -47,6 +46,8 @@ function canFuse(): boolean {
 /** V8 shares the machine code of identical modules between threads, so each is optimised once. */
 export function wasmLoader(): Loader {
   const fuses = canFuse();
-  return (source, form) =>
-    instantiate(generate(source, form, WASM, (ways) => new WasmBuilder(form.precision, ways, fuses)));
+  return (source) => {
+    const k = new WasmBuilder(source.precision, source.ways, fuses);
+    return instantiate(k.finish(source.emit(k)));
+  };
 }

@@ -1,0 +1,79 @@
+// Hands a job's geometries to the kernel that traces their rays.
+import { TRIAL_STEP, COMMON } from '../../../kernels/simd/arena.js';
+import { rays, type RaysKernel } from '../../../kernels/simd/line-of-sight.js';
+import { END, GEOMETRY, latticeOf } from '../../model/geometry.js';
+import { type Job } from '../backend.js';
+import { type Engine } from './engine.js';
+import { f64 } from './memory.js';
+
+/** The buffers for order statistics are free without fading, and hold the inputs. */
+const ROOM = (COMMON.scratch - COMMON.buffers) / 8;
+
+/** The (u, v) of an end's elements, as columns like those of the geometry. */
+function placesOf({ shape, geometry }: Job, end: 'tx' | 'rx'): Float64Array[] {
+  const layout = shape[`${end}Layout`];
+  const rows = shape[`${end}Rows`];
+  if (layout !== 'list') return Array.from(latticeOf(layout, rows, shape[`${end}Cols`]), (x) => Float64Array.of(x));
+  return end === 'tx' ? geometry.slice(GEOMETRY.positions, GEOMETRY.positions + 2 * rows) : geometry.slice(-2 * rows);
+}
+
+export class RayLanes {
+  /** The channels that one call can trace. */
+  readonly most: number;
+  /** For each lane: the power that was taken out of its L. */
+  readonly powers: Float64Array;
+  private readonly kernel: RaysKernel;
+  private readonly columns: Float64Array[];
+  private readonly txCount: number;
+  private readonly rxCount: number;
+  private readonly isShaded: boolean;
+  /** From one input's plane to the next, in numbers. An odd count of cache lines keeps them from sharing sets. */
+  private readonly apart: number;
+
+  constructor(
+    private readonly engine: Engine,
+    job: Job,
+    lanes: number,
+  ) {
+    const { shape, geometry } = job;
+    const has = (number: number): boolean =>
+      [GEOMETRY.tx, GEOMETRY.rx].some((end) => geometry[end + number].some((x) => x !== 0));
+    const ground = shape.shaded && has(END.height);
+    // Flat patterns give the same bits with the beams' code as without it.
+    const beams = shape.shaded && (!ground || has(END.aperture));
+    this.isShaded = shape.shaded;
+    this.kernel = rays({ beams, ground, dual: shape.polarizations === 2 });
+    this.txCount = shape.txRows * shape.txCols;
+    this.rxCount = shape.rxRows * shape.rxCols;
+    this.columns = [...geometry.slice(0, GEOMETRY.positions), ...placesOf(job, 'tx'), ...placesOf(job, 'rx')];
+    this.most = Math.min(lanes, (Math.floor(ROOM / this.columns.length / TRIAL_STEP) - 1) * TRIAL_STEP);
+    const used = Math.min(this.most, job.kFactor.length);
+    this.apart = Math.ceil(used / TRIAL_STEP) * TRIAL_STEP + 8;
+    this.powers = new Float64Array(this.most).fill(1);
+    this.columns.forEach((column, plane) => {
+      if (column.length === 1) f64.fill(column[0], this.start(plane), this.start(plane + 1));
+    });
+  }
+
+  /** Fills the engine's lanes with the L of these channels. */
+  trace(first: number, end: number): void {
+    const { engine, txCount, rxCount } = this;
+    engine.resize(end - first);
+    this.columns.forEach((column, plane) => {
+      if (column.length > 1) f64.set(column.subarray(first, end), this.start(plane));
+    });
+    engine.call(this.kernel, {
+      start: COMMON.buffers,
+      apart: 8 * this.apart,
+      txPlaces: 8 * this.start(GEOMETRY.positions),
+      rxPlaces: 8 * this.start(GEOMETRY.positions + 2 * txCount),
+      txCount,
+      rxCount,
+    });
+    if (this.isShaded) this.powers.set(engine.plane('freedom'));
+  }
+
+  private start(plane: number): number {
+    return COMMON.buffers / 8 + plane * this.apart;
+  }
+}

@@ -1,0 +1,224 @@
+// A query in a trace, for boxes of one shape and one set of traits, and the sieves that answer it.
+import { type Real } from '../../kernels/language/builder.js';
+import { type Interval } from '../../kernels/search/capacity.js';
+import { dimsOf, hasDim, type Schedule, scheduleOf } from '../../kernels/search/schedule.js';
+import { type Dims, type Step, type Trace } from '../../kernels/search/trace.js';
+import { type Compile } from '../backends/cpu/program.js';
+import { extremes } from '../base/arrays.js';
+import { Bounds, exactly, negated } from '../graph/bounds.js';
+import { type Tile } from '../graph/field.js';
+import { Interpreter } from '../graph/interpreter.js';
+import { Lowering } from '../graph/lowering.js';
+import { type Node } from '../graph/node.js';
+import { type Range } from '../graph/range.js';
+import { assuming } from '../graph/rewrite.js';
+import { canBe } from '../scenario/lookup.js';
+import { type Query } from '../select/query.js';
+import { type Plan } from '../sweep/plan.js';
+import { strata } from '../sweep/scan.js';
+import { frontContest, type Key, topContest } from './bars.js';
+import { ChannelTrace } from './channel.js';
+import { traitNodesOf, type Traits } from './scope.js';
+import { Sieve } from './sieve.js';
+import { dimsAlong } from './tiles.js';
+
+/** What a front's cost is taken to span if it depends on the capacity. */
+const USUAL_COSTS: Range = [-200, 200];
+
+function costRangeOf({ quantities, grid }: Plan, cost: Node): Range {
+  const range = quantities.ranges.of(cost);
+  if (range.every(Number.isFinite)) return range;
+  if (cost.needsResults) return USUAL_COSTS;
+  const sample = new Interpreter(grid.scattered([...grid.corners(), ...strata(grid).cursors])).values(cost);
+  const finite = sample.filter(Number.isFinite);
+  return finite.length > 0 ? extremes(finite) : USUAL_COSTS;
+}
+
+export class Question {
+  /** The tables of a large channel's eigenvalues. */
+  readonly spectrum: Step[];
+  /** The dims along which nothing that is asked for changes, so that all their rows are tied. */
+  readonly idleDims: number[];
+  /** Under `worst_over`: the table that is 1 for the designs whose worst rows are wanted. */
+  readonly wanted: Step;
+  readonly designDims: number[];
+
+  private readonly lowering: Lowering;
+  private readonly trace: Trace;
+  private readonly schedule: Schedule;
+  private readonly key: Key;
+  /** Masks: whether a point may pass the mask and the clauses, whether it surely does, and whether its condition counts. */
+  private readonly mayPass: Real;
+  private readonly passes: Real;
+  private readonly isChosen: Real;
+  private readonly isWanted: Real;
+  private readonly sieves = new Map<string, Sieve>();
+
+  constructor(
+    private readonly compile: Compile,
+    private readonly plan: Plan,
+    private readonly query: Query,
+    traits: Traits,
+    private readonly tile: Tile,
+  ) {
+    const { quantities, scenario, mask } = plan;
+    const { score, cost, verdict, front, worst } = query;
+    const known = Object.entries(traitNodesOf(plan)).map(([name, node]): [Node, number] => [
+      node,
+      traits[name as keyof Traits],
+    ]);
+    const rewrite = assuming(new Map(known));
+    const lowering = new Lowering(tile);
+    const { trace } = lowering;
+    const channel = new ChannelTrace(plan, traits, lowering, rewrite);
+    const bounds = new Bounds(lowering, quantities.ranges, channel.ratios());
+    this.lowering = lowering;
+    this.trace = trace;
+    this.spectrum = channel.spectrum;
+
+    const isLive = lowering.truth(rewrite(mask.live)).holds;
+    const { holds, fails } = bounds.truth(rewrite(verdict));
+    this.mayPass = trace.all(isLive, trace.not(fails));
+    this.passes = trace.all(isLive, holds);
+    this.isChosen = worst ? lowering.truth(worst.chosen).holds : trace.mask(true);
+    this.key = {
+      score: this.finite(score, bounds.rankOf(rewrite(score))),
+      cost: front ? bounds.of(rewrite(cost)) : bounds.rankOf(rewrite(cost)),
+      point: lowering.value(quantities.get('point')),
+      isOftenTied: score.needsResults && canBe(scenario, 'stream_limit', Number.isFinite),
+    };
+
+    const all = [...tile.extents.keys()];
+    const conditionDims = dimsAlong(tile, worst?.axes ?? []).filter((dim) => dim > 0);
+    const asked = [
+      this.mayPass,
+      this.passes,
+      this.isChosen,
+      ...Object.values(this.key.score),
+      ...Object.values(this.key.cost),
+    ];
+    const used = asked.reduce((dims, x) => dims | trace.stepOf(x).dims, lowering.dimsOf(query.per));
+    this.idleDims = all.filter((dim) => !hasDim(used, dim));
+    this.designDims = all.filter((dim) => !conditionDims.includes(dim));
+    const wanted = trace.input(dimsOf(this.designDims));
+    this.wanted = trace.stepOf(wanted);
+    this.isWanted = trace.constant(0).lt(wanted);
+
+    const roots = [this.mayPass, this.key.score.high, ...(worst ? [this.passes, this.key.score.low] : [])];
+    const extents = tile.extents.map((extent, dim) => (this.idleDims.includes(dim) ? 1 : extent));
+    this.schedule = scheduleOf(
+      roots.map((x) => trace.stepOf(x)),
+      extents,
+      this.designDims,
+      compile(({ target }) => target),
+    );
+  }
+
+  /** Passes the points that may win. */
+  get points(): Sieve {
+    return this.once('points', () => {
+      const { trace, key } = this;
+      const score = { high: key.score.high, low: trace.select(this.passes, key.score.low, -Infinity) };
+      return this.ranking(this.allDims, this.mayPass, { ...key, score }, this.cursorAlong(this.plan.grid.walk));
+    });
+  }
+
+  /**
+   * Passes the designs whose worst case may win, each by its cursor at the first condition. Unless a box `isWhole`, with all of
+   * each design's conditions, none can be ranked, and all that may pass here are passed.
+   */
+  designs(isWhole: boolean): Sieve {
+    return this.once(`designs ${isWhole}`, () => {
+      const { trace, plan, query } = this;
+      const axes = plan.quantities.grid.walk.filter((axis) => !query.worst!.axes.includes(axis));
+      const dims = dimsOf(this.designDims);
+      const key = this.keyOfDesign(axes);
+      const mayEnter = trace.not(key.score.high.le(-Infinity));
+      const cursor = this.cursorAlong(axes);
+      if (isWhole) return this.ranking(dims, mayEnter, key, cursor);
+      const entrants = { dims, groupDims: dims, mayEnter, key, cursor };
+      return new Sieve(this.compile, this.lowering, this.schedule, entrants, topContest(trace, key, dims, 1));
+    });
+  }
+
+  /** Passes the rows of the `wanted` designs that may be their worst, and those that may fail a clause. */
+  get worstRows(): Sieve {
+    return this.once('worst rows', () => {
+      const { trace, passes } = this;
+      const { low, high } = negated(this.key.score);
+      const key = {
+        score: { low: trace.select(passes, low, -Infinity), high: trace.select(passes, high, Infinity) },
+        cost: exactly(trace.constant(0)),
+        point: this.key.point,
+        isOftenTied: false,
+      };
+      const groupDims = dimsOf(this.designDims);
+      const mayEnter = trace.all(this.isWanted, this.isChosen);
+      const entrants = { dims: this.allDims, groupDims, mayEnter, key, cursor: this.cursorAlong(this.plan.grid.walk) };
+      return new Sieve(this.compile, this.lowering, this.schedule, entrants, topContest(trace, key, groupDims, 1));
+    });
+  }
+
+  private get allDims(): Dims {
+    return dimsOf([...this.tile.extents.keys()]);
+  }
+
+  private once(name: string, make: () => Sieve): Sieve {
+    if (!this.sieves.has(name)) this.sieves.set(name, make());
+    return this.sieves.get(name)!;
+  }
+
+  private cursorAlong(axes: number[]): Real {
+    const { quantities, grid } = this.plan;
+    const steps = axes.map((axis) => grid.steps[axis]);
+    return this.lowering.value(quantities.placeAlong(axes, steps));
+  }
+
+  /** A score of −inf stands for a point that fails, and NaN would be lost in a fold. The capacity itself is neither. */
+  private finite(score: Node, { low, high }: Interval): Interval {
+    const { trace, plan } = this;
+    const isRate = (node: Node): boolean =>
+      node.column !== undefined ||
+      node === plan.quantities.get('throughput') ||
+      (node.operands[1]?.value === -1 && isRate(node.operands[0]));
+    if (isRate(score) || plan.quantities.ranges.of(score).every(Number.isFinite)) return { low, high };
+    const most = Number.MAX_VALUE;
+    return { low: trace.constant(-most).max(low).min(most), high: trace.constant(most).min(high).max(-most) };
+  }
+
+  private keyOfDesign(axes: number[]): Key {
+    const { trace, lowering, key, isChosen } = this;
+    const { quantities, grid } = this.plan;
+    const dims = dimsOf(this.designDims);
+    const moves = (x: Real): boolean => (trace.stepOf(x).dims & ~dims) !== 0;
+    const over = (fold: 'least' | 'greatest', x: Real): Real => {
+      const counted = trace.select(isChosen, x, fold === 'least' ? Infinity : -Infinity);
+      return moves(x) ? trace.fold(fold, counted, dims) : x;
+    };
+    const score = {
+      low: over('least', trace.select(this.passes, key.score.low, -Infinity)),
+      high: over('least', trace.select(this.mayPass, key.score.high, -Infinity)),
+    };
+    // Designs that surely tie have the same worst condition, and so the order of their first points, unless a condition moves what ties them.
+    const tying = this.query.score.needsResults
+      ? ['stream_limit', 'bandwidth'].map((name) => quantities.get(name))
+      : [this.query.score];
+    const isOrdered = !tying.some((node) => moves(lowering.value(node)));
+    const strides = axes.map((axis) => grid.axes[axis].stride);
+    return {
+      ...key,
+      score,
+      cost: { low: over('least', key.cost.low), high: over('greatest', key.cost.high) },
+      point: isOrdered ? lowering.value(quantities.placeAlong(axes, strides)) : trace.constant(0),
+    };
+  }
+
+  private ranking(dims: Dims, mayEnter: Real, key: Key, cursor: Real): Sieve {
+    const { trace, lowering, query } = this;
+    const groupDims = lowering.dimsOf(query.per);
+    const contest = query.front
+      ? frontContest(trace, key, groupDims, costRangeOf(this.plan, query.cost))
+      : topContest(trace, key, groupDims, query.top);
+    return new Sieve(this.compile, lowering, this.schedule, { dims, groupDims, mayEnter, key, cursor }, contest);
+  }
+}

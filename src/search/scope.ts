@@ -1,0 +1,101 @@
+// Which searches are compiled, and how their grids are cut.
+import { isLinear, SCHEME } from '../backends/backend.js';
+import { isBoundable } from '../graph/bounds.js';
+import { type Tile } from '../graph/field.js';
+import { Interpreter } from '../graph/interpreter.js';
+import { axesOfAll, type Node } from '../graph/node.js';
+import { type Counts, modes, rxPorts, txPorts } from '../model/geometry.js';
+import { LIMITS } from '../scenario/limits.js';
+import { hasFading } from '../scenario/lookup.js';
+import { type Query } from '../select/query.js';
+import { schemeOf } from '../sweep/jobs.js';
+import { type Batch, type Plan, type Span } from '../sweep/plan.js';
+import { dimsAlong, narrowed } from './tiles.js';
+
+/** A smaller grid is computed row by row before its kernels would be ready, and a smaller box before their tables would. */
+export const LEAST_POINTS = { grid: 2 ** 18, box: 2 ** 12 };
+const MOST_TOP = 2 ** 16;
+/** A batch's points. It has many, since each settles its own winners, unless a stop would lose too much. */
+const BATCH = { least: 2 ** 18, most: 2 ** 30, seconds: 0.4, forEachThread: 6 };
+
+/** What the code of a search follows. */
+export type Traits = Counts & { scheme: number };
+
+export const traitNodesOf = ({ quantities }: Plan): Record<keyof Traits, Node> => ({
+  ...quantities.antennas.counts,
+  scheme: schemeOf(quantities),
+});
+
+/** The axes of the traits that have several, whose steps are searched one by one. */
+const entangled = (plan: Plan): number[] =>
+  axesOfAll(Object.values(traitNodesOf(plan)).filter(({ axes }) => axes.length > 1));
+
+export function isSearchable(plan: Plan, { score, cost, verdict, top, front }: Query): boolean {
+  const { scenario, grid } = plan;
+  return (
+    !hasFading(scenario) &&
+    grid.size >= LEAST_POINTS.grid &&
+    grid.size / grid.count(entangled(plan)) >= LEAST_POINTS.box &&
+    (front || top <= MOST_TOP) &&
+    [score, cost, verdict].every(isBoundable)
+  );
+}
+
+/** If not, the checks have seen to it that every point with these traits is dropped. */
+export function isLegal(traits: Traits): boolean {
+  const isWhole = Object.values(traits).every(Number.isInteger);
+  const isSeparable = traits.scheme !== SCHEME.zf || rxPorts(traits) >= txPorts(traits);
+  const counts = [traits.txRows, traits.txCols, traits.rxRows, traits.rxCols];
+  return (
+    isWhole && isSeparable && Math.min(...counts) >= 1 && Math.max(rxPorts(traits), txPorts(traits)) <= LIMITS.ports
+  );
+}
+
+/** Cuts a box into those that each have one set of traits. Cases with the same traits stay together. */
+export function byTraits(plan: Plan, box: Tile): { tile: Tile; traits: Traits }[] {
+  const nodes = Object.entries(traitNodesOf(plan));
+  const apart = entangled(plan);
+  const interpreter = new Interpreter(box);
+  let tiles = [box];
+  for (const axis of axesOfAll(nodes.map(([, node]) => node))) {
+    const [dim] = dimsAlong(box, [axis]);
+    const own = apart.includes(axis) ? [plan.quantities.graph.index(axis)] : nodes.map(([, node]) => node);
+    const columns = own.filter(({ axes }) => axes.includes(axis)).map((node) => interpreter.field(node).values);
+    const classes = new Map<string, number[]>();
+    for (let step = 0; step < box.extents[dim]; step++) {
+      const key = columns.map((values) => values[step]).join();
+      if (!classes.has(key)) classes.set(key, []);
+      classes.get(key)!.push(step);
+    }
+    tiles = tiles.flatMap((tile) => [...classes.values()].map((steps) => narrowed(tile, dim, steps)));
+  }
+  return tiles.map((tile) => {
+    const own = new Interpreter(tile);
+    const traits = Object.fromEntries(nodes.map(([name, node]) => [name, own.field(node).values[0]]));
+    return { tile, traits: traits as unknown as Traits };
+  });
+}
+
+/** A guess, for one core. Beyond four elements an end, a linear receiver takes each row on its own. */
+function pointSeconds({ survey, sharing, features }: Plan, { quantities }: Query): number {
+  const [rx, tx] = survey.shapes.at(-1) ?? [1, 1];
+  const [, scheme] = quantities.ranges.of(schemeOf(quantities));
+  if (isLinear(scheme) && Math.max(rx, tx) > 8) return survey.seconds / survey.points;
+  const order = modes({ rxRows: rx, txRows: tx, rxCols: 1, txCols: 1, polarizations: 1 });
+  const channel = rx * tx * ((features.shaded ? 8 : 2) + (order > 2 ? 4 + order : 0));
+  return 1e-9 * (channel / sharing + 0.2 * order);
+}
+
+/** No result depends on these cuts. Under `worst_over` a batch holds all of a design's conditions, if it can. */
+export function* searchBatches(plan: Plan, query: Query, { from, to }: Span, threads: number): Generator<Batch> {
+  const { grid, survey } = plan;
+  const share = Math.min((to - from) / (BATCH.forEachThread * threads), BATCH.seconds / pointSeconds(plan, query));
+  const design = Math.max(1, ...(query.worst?.axes ?? []).map((axis) => grid.steps[axis] * grid.axes[axis].length));
+  const isAffordable = design * pointSeconds(plan, query) <= 100 * BATCH.seconds;
+  const limit = Math.max(Math.min(Math.max(BATCH.least, Math.ceil(share)), BATCH.most), isAffordable ? design : 1);
+  while (from < to) {
+    const size = grid.extentsAt(from, Math.min(limit, to - from)).reduce((a, b) => a * b, 1);
+    yield { from, to: from + size, seconds: (survey.seconds * size) / grid.size };
+    from += size;
+  }
+}
