@@ -27,6 +27,18 @@ type Value = Real | Index;
 const literal = (x: number): string =>
   Number.isFinite(x) ? x.toExponential() : Number.isNaN(x) ? '__builtin_nan("")' : `${x < 0 ? '-' : ''}__builtin_inf()`;
 
+const templates = new Map<string, string[]>();
+
+/** Texts, with the number of an operand between each two. A $ before a space is the assembler's own. */
+function piecesOf(template: string): string[] {
+  if (!templates.has(template))
+    templates.set(
+      template,
+      template.split(/\$(\d)/).map((text) => text.replace('$ ', '$')),
+    );
+  return templates.get(template)!;
+}
+
 export class CBuilder extends VectorBuilder<string> {
   readonly argument = new Int(this, 0);
   protected readonly fuses = true;
@@ -157,7 +169,10 @@ ${this.lines.join('\n')}
   }
 
   private spell(template: string, operands: Value[], way = 0): string {
-    return template.replace(/\$(\d| )/g, (_, i) => (i === ' ' ? '$' : this.text(operands[Number(i)], way)));
+    const pieces = piecesOf(template);
+    let text = pieces[0];
+    for (let i = 1; i < pieces.length; i += 2) text += this.text(operands[Number(pieces[i])], way) + pieces[i + 1];
+    return text;
   }
 
   private text(x: Value, way = 0): string {

@@ -1,8 +1,8 @@
 // Nodes that depend on the capacity, in the kernel language. A search knows that only within bounds, so these are intervals.
 import { type Real } from '../../kernels/language/builder.js';
+import { type Interval, type Ratios } from '../../kernels/math/capacity-bounds.js';
 import { exp2 } from '../../kernels/math/elementary.js';
-import { type Interval, type Ratios } from '../../kernels/search/capacity.js';
-import { type Trace } from '../../kernels/search/trace.js';
+import { type Trace } from '../../kernels/nest/trace.js';
 import { isSquare, isTest, logicOf, type Lowering, type Truth } from './lowering.js';
 import { closureOf, type Node } from './node.js';
 import { TOLERANCE } from './operations.js';

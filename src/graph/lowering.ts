@@ -1,8 +1,8 @@
 // Nodes in the kernel language. Whatever is computed here has the interpreter's very bits, and the rest is left to it as
 // tables. A scenario's constants are tables too, so no number of a user's reaches the code.
 import { type Real } from '../../kernels/language/builder.js';
-import { dimsOf } from '../../kernels/search/schedule.js';
-import { type Step, Trace } from '../../kernels/search/trace.js';
+import { dimsOf } from '../../kernels/nest/schedule.js';
+import { type Step, Trace } from '../../kernels/nest/trace.js';
 import { type Tile } from './field.js';
 import { type Node } from './node.js';
 import { COMPARISONS, TOLERANCE } from './operations.js';

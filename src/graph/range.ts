@@ -1,7 +1,7 @@
 // Bounds on a node over a whole grid, by interval arithmetic. They settle most checks without a look at each point.
 import { extremes } from '../base/arrays.js';
 import { type Node } from './node.js';
-import { COMPARISONS, OPERATIONS } from './operations.js';
+import { COMPARISONS, OPERATIONS, TOLERANCE } from './operations.js';
 
 /** Both ends are NaN if nothing is known, and so if a value might be NaN. */
 export type Range = [least: number, greatest: number];
@@ -28,9 +28,12 @@ function truthOf(range: Range): Range {
 
 /** Ranges that overlap, or that come within the tolerance, may give any verdict. */
 function compared(operation: string, a: Range, b: Range): Range {
-  if (a[0] === a[1] && b[0] === b[1]) return atCorners(operation, a, b);
-  const slack = 1e-8 * Math.min(Math.max(...a.map(Math.abs)), Math.max(...b.map(Math.abs)));
-  return a[1] + slack < b[0] || b[1] + slack < a[0] ? atCorners(operation, a, b) : FLAG;
+  const size = Math.min(Math.max(...a.map(Math.abs)), Math.max(...b.map(Math.abs)));
+  // Where the tolerance passes 1, whole numbers break the order, since they compare exactly.
+  const isMonotonic = /[<>]/.test(operation) && size * TOLERANCE < 0.5;
+  const isSingle = a[0] === a[1] && b[0] === b[1];
+  const isApart = Math.max(b[0] - a[1], a[0] - b[1]) > 10 * TOLERANCE * size;
+  return isMonotonic || isSingle || isApart ? atCorners(operation, a, b) : FLAG;
 }
 
 function combined({ operation, operands }: Node, ranges: Range[]): Range {

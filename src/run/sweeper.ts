@@ -80,8 +80,6 @@ export class Sweeper {
   private readonly driver: BatchDriver;
   private readonly context: TaskContext;
   private readonly drawing: number;
-  /** Whether the threads will run compiled searches. */
-  private readonly searches: boolean;
 
   constructor(
     private readonly task: Task,
@@ -96,7 +94,6 @@ export class Sweeper {
     this.meter = new Meter(survey.seconds / (options.shard?.count ?? 1), options.onProgress);
     this.driver = new BatchDriver(task);
     this.drawing = Math.max(0, ...drawingOf(plan));
-    this.searches = choice.backend.name === 'cpu' && query !== undefined && isSearchable(plan, query);
     this.context = {
       source: { file: scenario.file, name: scenario.name, entries: scenario.entries },
       survey,
@@ -149,13 +146,14 @@ export class Sweeper {
     Object.assign(meter.done, done);
     const selection = task.query && new RowSelection(task.query);
     for (const rows of candidates.splice(0)) selection?.join(rows);
-    const batches = this.searches
-      ? searchBatches(plan, task.query!, span, this.choice.cpu.threads)
-      : plan.batches(span, pace.batchSeconds);
-    const compute = async (batch: Batch): Promise<PackedBatch & { cursor: number }> => ({
-      ...(await this.compute(batch, pace)),
-      cursor: batch.to,
-    });
+    const { query } = task;
+    const { backend, cpu } = this.choice;
+    const searches = pace.onThreads && backend.name === 'cpu' && query && isSearchable(plan, query);
+    const batches = searches ? searchBatches(plan, query, span, cpu.threads) : plan.batches(span, pace.batchSeconds);
+    const compute = async (batch: Batch): Promise<PackedBatch & { cursor: number }> => {
+      const isForThread = searches || (pace.onThreads && (backend.name === 'reference' || this.isShort(batch)));
+      return { ...(await (isForThread ? this.computeOnThread(batch) : this.computeHere(batch))), cursor: batch.to };
+    };
     let clock = performance.now();
     for await (const batch of inOrder(batches, pace.batchesInFlight, compute, this.options.signal)) {
       const step = { ...batch, tally: this.tallyOf(batch, (performance.now() - clock) / 1000) };
@@ -200,13 +198,16 @@ export class Sweeper {
     };
   }
 
-  private async compute(batch: Batch, { onThreads }: Pace): Promise<PackedBatch> {
-    const { backend, cpu } = this.choice;
-    const isShort =
-      batch.seconds + this.drawing <= LONG_BATCH && batch.seconds <= Math.max(0.03, this.meter.totalSeconds / 4);
-    const isSpread = backend.name === 'cpu' && !isShort && !this.searches;
-    if (!onThreads || isSpread) return this.driver.compute(batch, (job) => backend.evaluate(job, this.partials));
-    const { notes, ...packed } = await cpu.pool.run<ThreadBatch>('batch', batch, this.context);
+  private isShort({ seconds }: Batch): boolean {
+    return seconds + this.drawing <= LONG_BATCH && seconds <= Math.max(0.03, this.meter.totalSeconds / 4);
+  }
+
+  private computeHere(batch: Batch): Promise<PackedBatch> {
+    return this.driver.compute(batch, (job) => this.choice.backend.evaluate(job, this.partials));
+  }
+
+  private async computeOnThread(batch: Batch): Promise<PackedBatch> {
+    const { notes, ...packed } = await this.choice.cpu.pool.run<ThreadBatch>('batch', batch, this.context);
     notes.forEach(this.notes.add);
     return packed;
   }

@@ -1,8 +1,8 @@
 // What a point must beat to matter. The kernel tests its best case against the bars, and the host raises them to the
 // worst cases of the points that pass. So whatever is left out is surely beaten, however a back end rounds.
 import { type Real } from '../../kernels/language/builder.js';
-import { type Interval } from '../../kernels/search/capacity.js';
-import { type Dims, type Step, type Trace } from '../../kernels/search/trace.js';
+import { type Interval } from '../../kernels/math/capacity-bounds.js';
+import { type Dims, type Step, type Trace } from '../../kernels/nest/trace.js';
 import { f64 } from '../backends/cpu/memory.js';
 import { type Run } from '../backends/cpu/program.js';
 import { type Range } from '../graph/range.js';

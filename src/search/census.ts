@@ -1,6 +1,6 @@
 // Counts flags over a box: those of the mask, and those of the checks that the survey could not prove.
-import { dimsOf, hasDim, scheduleOf } from '../../kernels/search/schedule.js';
-import { type Step } from '../../kernels/search/trace.js';
+import { dimsOf, hasDim, scheduleOf } from '../../kernels/nest/schedule.js';
+import { type Step } from '../../kernels/nest/trace.js';
 import { type Machine } from '../backends/cpu/machine.js';
 import { type Compile, Program } from '../backends/cpu/program.js';
 import { sumOf } from '../base/arrays.js';

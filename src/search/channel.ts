@@ -1,10 +1,6 @@
 // A scenario's channel in a trace, and from it the bounds on the capacity.
 import { type Real, sum, times } from '../../kernels/language/builder.js';
 import { type Complex } from '../../kernels/language/complex.js';
-import { MOST_CEILING } from '../../kernels/math/capacity.js';
-import { exp2 } from '../../kernels/math/elementary.js';
-import { type Geometry, placeOf, portEntries, sceneOf } from '../../kernels/math/geometry.js';
-import { entryOf, type Place } from '../../kernels/math/rays.js';
 import {
   type Channel,
   determinantRatios,
@@ -14,8 +10,12 @@ import {
   smallSpectrum,
   spectralRatios,
   zeroForcingRatios,
-} from '../../kernels/search/capacity.js';
-import { type Step } from '../../kernels/search/trace.js';
+} from '../../kernels/math/capacity-bounds.js';
+import { MOST_CEILING } from '../../kernels/math/capacity.js';
+import { exp2 } from '../../kernels/math/elementary.js';
+import { type Geometry, placeOf, portEntries, sceneOf } from '../../kernels/math/geometry.js';
+import { entryOf, type Place } from '../../kernels/math/rays.js';
+import { type Step } from '../../kernels/nest/trace.js';
 import { isLinear, SCHEME } from '../backends/backend.js';
 import { type Lowering } from '../graph/lowering.js';
 import { type Node } from '../graph/node.js';

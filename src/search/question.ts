@@ -1,8 +1,8 @@
 // A query in a trace, for boxes of one shape and one set of traits, and the sieves that answer it.
 import { type Real } from '../../kernels/language/builder.js';
-import { type Interval } from '../../kernels/search/capacity.js';
-import { dimsOf, hasDim, type Schedule, scheduleOf } from '../../kernels/search/schedule.js';
-import { type Dims, type Step, type Trace } from '../../kernels/search/trace.js';
+import { type Interval } from '../../kernels/math/capacity-bounds.js';
+import { dimsOf, hasDim, type Schedule, scheduleOf } from '../../kernels/nest/schedule.js';
+import { type Dims, type Step, type Trace } from '../../kernels/nest/trace.js';
 import { type Compile } from '../backends/cpu/program.js';
 import { extremes } from '../base/arrays.js';
 import { Bounds, exactly, negated } from '../graph/bounds.js';

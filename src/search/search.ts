@@ -1,6 +1,6 @@
 // One batch of a search. Kernels sift its points, and the few that may win are then computed and ranked as any rows are.
 // So `keep` holds what `best` would pick, to the last bit, and a kernel need only never lose a winner.
-import { type Step } from '../../kernels/search/trace.js';
+import { type Step } from '../../kernels/nest/trace.js';
 import { type Compile } from '../backends/cpu/program.js';
 import { multiplesOf } from '../base/arrays.js';
 import { type Tile } from '../graph/field.js';

@@ -1,7 +1,7 @@
 // A kernel that passes on the points of a tile that may win.
 import { type Real } from '../../kernels/language/builder.js';
-import { type Schedule } from '../../kernels/search/schedule.js';
-import { type Dims, type Step } from '../../kernels/search/trace.js';
+import { type Schedule } from '../../kernels/nest/schedule.js';
+import { type Dims, type Step } from '../../kernels/nest/trace.js';
 import { f64, TABLES } from '../backends/cpu/memory.js';
 import { type Compile, Program, type Run } from '../backends/cpu/program.js';
 import { type Tile } from '../graph/field.js';

@@ -5,18 +5,17 @@ import { CONDITIONS, type Rows } from '../sweep/columns.js';
 import { joinRows } from '../sweep/rows.js';
 import { type Table, tableOf } from '../sweep/table.js';
 import { type Query } from './query.js';
-import { type Merits, ParetoFront, type Ranking, Top } from './ranking.js';
+import { byScore, type Merits, ParetoFront, type Ranking, Top } from './ranking.js';
 import { type Slots, slotsOf } from './slots.js';
 
 /** Not 0 for each row that takes part. If it is absent, all do. */
 type Passes = Float64Array | undefined;
 
 function meritsOf({ quantities, score, cost }: Query, table: Table): Merits {
-  let costs: Float64Array | undefined;
   let points: Float64Array | undefined;
   return {
     scores: table.values(score),
-    cost: (row) => (costs ??= table.values(cost))[row],
+    costs: table.values(cost),
     point: (row) => (points ??= table.values(quantities.get('point')))[row],
   };
 }
@@ -49,21 +48,34 @@ function worstRows(
   return { rows, counts };
 }
 
+/** The best row of each slot that has any. It is the commonest ranking, and needs no object for each group. */
+function firsts(slots: Int32Array, order: number[], merits: Merits, passes: Passes): number[] {
+  const { scores } = merits;
+  const best = new Int32Array(order.length).fill(-1);
+  for (let i = 0; i < slots.length; i++) {
+    const leader = best[slots[i]];
+    if (passes && passes[i] === 0) continue;
+    if (leader < 0 || (scores[i] >= scores[leader] && byScore(merits, i, leader) < 0)) best[slots[i]] = i;
+  }
+  return order.map((slot) => best[slot]).filter((row) => row >= 0);
+}
+
 /** Group by group, and best first in each. A front is cut to `top` only at the end, since a later row can shorten it. */
 function ranked(query: Query, table: Table, merits: Merits, passes: Passes, final: boolean): number[] {
   const { quantities, per, front, top } = query;
-  const { slots, places } = per.length > 0 ? slotsOf(table.values(quantities.placeAlong(per))) : { places: [0] };
+  const { slots, places } = slotsOf(table.values(quantities.placeAlong(per)));
+  const order = [...places.keys()].sort((a, b) => places[a] - places[b]);
+  if (top === 1 && !front) return firsts(slots, order, merits, passes);
   const rankings: Ranking[] = new Array(places.length);
   const bars = new Float64Array(places.length).fill(-Infinity);
   const { scores } = merits;
   for (let i = 0; i < scores.length; i++) {
-    const slot = slots ? slots[i] : 0;
+    const slot = slots[i];
     if (scores[i] < bars[slot] || (passes && passes[i] === 0)) continue;
     rankings[slot] ??= front ? new ParetoFront(merits) : new Top(merits, top);
     rankings[slot].offer(i);
     bars[slot] = rankings[slot].bar;
   }
-  const order = [...places.keys()].sort((a, b) => places[a] - places[b]);
   return order.flatMap((slot) => rankings[slot]?.rows.slice(0, final ? top : Infinity) ?? []);
 }
 
@@ -123,7 +135,7 @@ export class RowSelection {
     if (this.pieces.length === 0) this.held = candidates.length;
     else this.fresh += candidates.length;
     this.pieces.push(candidates);
-    if (this.fresh > Math.max(4096, this.held)) this.candidates();
+    if (this.fresh > Math.max(2 ** 16, this.held)) this.candidates();
   }
 
   /** The rows that may still win. */

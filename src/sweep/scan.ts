@@ -98,9 +98,11 @@ export class Scanner {
     if (grid.count(node.axes) > Math.max(MOST_IN_MARGINAL / this.effortOf([node]), SAMPLES)) return undefined;
     const place = this.quantities.placeAlong(axes);
     const means = new Float64Array(grid.count(axes));
-    await this.scan([node], Infinity, (interpreter, weight) =>
-      addAt(means, interpreter.values(node), interpreter.values(place), (weight * means.length) / grid.size),
-    );
+    await this.scan([node], Infinity, (tile, weight) => {
+      const share = (weight * means.length) / grid.size;
+      if (axes.length === 0) means[0] += share * tile.sum(node);
+      else addAt(means, tile.values(node), tile.values(place), share);
+    });
     return means;
   }
 

@@ -72,7 +72,10 @@ export async function pointWarnings(plan: Plan, signal?: AbortSignal): Promise<s
   const { scenario, quantities, grid, mask, survey } = plan;
   const scanner = new Scanner(quantities, signal, grid);
   const subject = async (test: Term): Promise<string | undefined> => {
-    const { count, exact } = await scanner.countBoth(quantities.expression(test).equals(1), mask.live);
+    const verdict = quantities.expression(test);
+    // A point that is dropped may give NaN.
+    const flag = Number.isNaN(quantities.ranges.of(verdict)[0]) ? verdict.equals(1) : verdict;
+    const { count, exact } = await scanner.countBoth(flag, mask.live);
     if (count === 0) return undefined;
     if (grid.size === 1) return 'the link is';
     const share = `${grouped(count)} of ${grouped(Math.max(count, survey.points))}`;

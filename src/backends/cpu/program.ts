@@ -1,7 +1,7 @@
 // A compiled trace, and its tables in this thread's memory.
-import { Emitter, HEADER, MOST_RECORDS, type Sink } from '../../../kernels/search/nest.js';
-import { hasDim, type Schedule } from '../../../kernels/search/schedule.js';
-import { type Step } from '../../../kernels/search/trace.js';
+import { Emitter, HEADER, MOST_RECORDS, type Sink } from '../../../kernels/nest/emitter.js';
+import { hasDim, type Schedule } from '../../../kernels/nest/schedule.js';
+import { type Step } from '../../../kernels/nest/trace.js';
 import { stridesOf } from '../../base/indices.js';
 import { type Code, type Machine } from './machine.js';
 import { f64, i32, TABLES } from './memory.js';

@@ -131,7 +131,7 @@ export class Charts {
     }));
     const front = new ParetoFront({
       scores: Float64Array.from(rows, (row) => capacity[row]),
-      cost: (i) => points[i].area,
+      costs: Float64Array.from(points, ({ area }) => area),
       point: (i) => i,
     });
     for (const i of points.keys()) front.offer(i);

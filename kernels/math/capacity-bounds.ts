@@ -2,8 +2,8 @@
 // the channel's eigenvalues, which costs nothing for each snr. A stream that is surely at its limit has no doubt left.
 import { type Real, sum, times } from '../language/builder.js';
 import { type Complex, dot, squaredLength } from '../language/complex.js';
-import { equalRatio, type ModemTerms, spectrumOf, waterfillingRatio } from '../math/capacity.js';
-import { largerEigenvalue } from '../math/eigenvalues.js';
+import { equalRatio, type ModemTerms, spectrumOf, waterfillingRatio } from './capacity.js';
+import { largerEigenvalue } from './eigenvalues.js';
 
 export interface Interval<T = Real> {
   low: T;
@@ -51,6 +51,16 @@ function widened(x: Real, doubt: Real, sign: number): Real {
 
 const traceOf = ({ columns, splits }: Channel): Real => sum(columns.map(squaredLength)).mul(sum(splits));
 
+/** A trace would merge the repeats, but only after the time that it takes to write them. */
+function remembered<Args extends (number | number[])[], T>(make: (...args: Args) => T): (...args: Args) => T {
+  const known = new Map<string, T>();
+  return (...args) => {
+    const key = args.join(' ');
+    if (!known.has(key)) known.set(key, make(...args));
+    return known.get(key)!;
+  };
+}
+
 /** The ways to choose `size` of the items, in their order. */
 const subsets = (items: number[], size: number): number[][] =>
   size === 0 ? [[]] : items.flatMap((item, i) => subsets(items.slice(i + 1), size - 1).map((rest) => [item, ...rest]));
@@ -58,18 +68,14 @@ const subsets = (items: number[], size: number): number[][] =>
 /** Gives the determinant of the Gram matrix of some columns, as a sum of squared minors (Cauchy–Binet), which cannot cancel. */
 function gramDeterminants(columns: Complex[][]): (chosen: number[]) => Real {
   const { k } = columns[0][0].re;
-  const known = new Map<string, Complex>();
-  const minor = (rows: number[], [first, ...rest]: number[]): Complex => {
+  const minor: (rows: number[], chosen: number[]) => Complex = remembered((rows, [first, ...rest]) => {
     if (rest.length === 0) return columns[first][rows[0]];
-    const key = `${rows} ${first} ${rest}`;
-    if (known.has(key)) return known.get(key)!;
     const [head, ...terms] = rows.map((row, i) => [columns[first][row], minor(rows.toSpliced(i, 1), rest)]);
-    const value = terms.reduce((z, [x, y], i) => (i % 2 ? z.addMul(x, y) : z.subMul(x, y)), head[0].mul(head[1]));
-    known.set(key, value);
-    return value;
-  };
-  return (chosen) =>
-    sum([k.constant(0), ...subsets([...columns[0].keys()], chosen.length).map((rows) => minor(rows, chosen).norm())]);
+    return terms.reduce((z, [x, y], i) => (i % 2 ? z.addMul(x, y) : z.subMul(x, y)), head[0].mul(head[1]));
+  });
+  return remembered((chosen) =>
+    sum([k.constant(0), ...subsets([...columns[0].keys()], chosen.length).map((rows) => minor(rows, chosen).norm())]),
+  );
 }
 
 /** Of an H whose L has one or two vectors on its shorter side. Those of each split are in descending order. */
@@ -99,20 +105,20 @@ export function spectralRatios(eigenvalues: Real[], noise: Real, link: Link, pou
 }
 
 /** The coefficients of det(I + gain·G) from the first power up, for the Gram matrix G of some columns and for one split. */
-type Polynomials = (chosen: number[], split: Real, sign: number) => Real[];
+type Polynomials = (chosen: number[], split: number, sign: number) => Real[];
 
 function polynomialsOf(channel: Channel, link: Link): Polynomials {
   const determinant = gramDeterminants(channel.columns);
   const trace = traceOf(channel);
   const doubt = doubtOf(trace, channel.noise, link);
-  return (chosen, split, sign) => {
-    const { k } = split;
+  const { k } = trace;
+  return remembered((chosen, split, sign) => {
     let power = k.constant(1);
     let before = k.constant(1);
     // A minor of k rows is rounded by about 1e-16·trace^(k/2).
     let rounding = k.constant(1e-31 / SHARE);
     return chosen.map((_, i) => {
-      power = power.mul(split);
+      power = power.mul(channel.splits[split]);
       rounding = rounding.mul(trace);
       const own = sum(subsets(chosen, i + 1).map(determinant)).mul(power);
       const shift = doubt.mul(chosen.length).mul(before);
@@ -120,7 +126,7 @@ function polynomialsOf(channel: Channel, link: Link): Polynomials {
       before = widened(own, slack, SIDES.high);
       return widened(own, slack, sign);
     });
-  };
+  });
 }
 
 const valueAt = (coefficients: Real[], gain: Real): Real =>
@@ -138,7 +144,7 @@ export function determinantRatios(channel: Channel, link: Link): Ratios {
   const all = [...channel.columns.keys()];
   const gain = link.gain(link.modem?.share);
   return bothSides((sign) =>
-    channel.splits.map((split) => {
+    channel.splits.map((_, split) => {
       const [first, ...rest] = polynomial(all, split, sign);
       const slope = rest.reduceRight((value, next) => value.add(next).mul(gain), gain.k.constant(0)).add(first);
       return slope.mul(gain).add(oneOf(link, sign));
@@ -164,7 +170,7 @@ export function mmseRatios(channel: Channel, link: Link): Ratios {
   const { share = gain.k.constant(1), ceiling } = link.modem ?? {};
   return bothSides((sign) => {
     const ratios = all.map((stream) => {
-      const fractions = channel.splits.map((split) => [
+      const fractions = channel.splits.map((_, split) => [
         valueAt(polynomial(all, split, sign), gain),
         valueAt(polynomial(all.toSpliced(stream, 1), split, -sign), gain),
       ]);
@@ -184,10 +190,10 @@ export function zeroForcingRatios(channel: Channel, link: Link): Ratios {
   const { k } = channel.noise;
   const strength = (stream: number, among: number[], sign: number): Real => {
     const others = among.filter((column) => column !== stream);
-    const determinant = (chosen: number[], split: Real, side: number): Real =>
+    const determinant = (chosen: number[], split: number, side: number): Real =>
       (polynomial(chosen, split, side).at(-1) ?? k.constant(1)).max(1e-100);
     return harmonicMean(
-      channel.splits.map((split) => [determinant(among, split, sign), determinant(others, split, -sign)]),
+      channel.splits.map((_, split) => [determinant(among, split, sign), determinant(others, split, -sign)]),
     );
   };
   return bothSides((sign) => {

@@ -22,6 +22,8 @@ export interface Step {
   isExact: boolean;
   /** It depends on an input that the host changes between calls. */
   isVolatile: boolean;
+  /** The steps whose newest operand it is. */
+  uses: Step[];
 }
 
 const MASKS = new Set<StepOperation>(['lt', 'le', 'both', 'either', 'not']);
@@ -44,14 +46,24 @@ const SCALARS: Partial<Record<StepOperation, (a: number, b: number) => number>> 
   twoTo: (a) => 2 ** a,
 };
 
-/** As [c, x] where the step is c·x. */
-function asMultiple(step: Step): [number, Step] {
-  const { operation, operands, isExact } = step;
-  const literal = operation === 'mul' && !isExact ? operands.findIndex(({ value }) => value !== undefined) : -1;
-  if (literal >= 0) return [operands[literal].value!, operands[1 - literal]];
-  if (operation !== 'neg') return [1, step];
-  const [factor, base] = asMultiple(operands[0]);
-  return [-factor, base];
+const haveSame = (a: Step[], b: Step[]): boolean => a[0] === b[0] && a[1] === b[1] && a[2] === b[2];
+
+/** The place of the literal in a product that has one, and else −1. */
+function literalIn({ operation, operands, isExact }: Step): number {
+  if (operation !== 'mul' || isExact) return -1;
+  return operands[0].value !== undefined ? 0 : operands[1].value !== undefined ? 1 : -1;
+}
+
+/** x, where the step is c·x. */
+function baseOf(step: Step): Step {
+  if (step.operation === 'neg') return baseOf(step.operands[0]);
+  return literalIn(step) < 0 ? step : step.operands[1 - literalIn(step)];
+}
+
+/** c, where the step is c·x. */
+function factorOf(step: Step): number {
+  if (step.operation === 'neg') return -factorOf(step.operands[0]);
+  return literalIn(step) < 0 ? 1 : step.operands[literalIn(step)].value!;
 }
 
 /** Its arithmetic takes every number to be finite, and drops what a zero, a one or a symmetry makes needless. `exact` does not. */
@@ -59,7 +71,8 @@ export class Trace extends Builder {
   readonly epsilon = 2 ** -53;
   /** What each Real stands for now. Only a variable's changes. */
   private readonly meanings: Step[] = [];
-  private readonly steps = new Map<string, Step>();
+  private readonly literals = new Map<number | string, Step>();
+  private count = 0;
 
   stepOf(x: Operand): Step {
     return typeof x === 'number' ? this.literal(x) : this.meanings[x.id];
@@ -75,18 +88,17 @@ export class Trace extends Builder {
 
   /** A table that the host fills, with a number for each combination of its dims. */
   input(dims: Dims, isVolatile = false): Real {
-    return this.named(this.step(`input ${this.steps.size}`, 'input', [], { dims, isVolatile }));
+    return this.named({ ...this.fresh('input', []), dims, isVolatile });
   }
 
   /** The number at this place of the thread's memory, counted in numbers. */
   gather(place: Real): Real {
-    return this.named(this.derived('gather', [this.stepOf(place)], { isVolatile: true }));
+    return this.named(this.derived('gather', [this.stepOf(place)]));
   }
 
   /** Over every loop but those of `dims`. */
   fold(operation: Fold, x: Real, dims: Dims): Real {
-    const step = this.stepOf(x);
-    return this.named(this.step(`${operation} ${step.id} ${dims}`, operation, [step], { dims }));
+    return this.named({ ...this.fresh(operation, [this.stepOf(x)]), dims });
   }
 
   apply(operation: Operation, x: Operand, y?: Operand): Real {
@@ -95,7 +107,7 @@ export class Trace extends Builder {
 
   exact(operation: Operation, ...operands: Operand[]): Real {
     const steps = operands.map((x) => this.stepOf(x));
-    return this.named(this.derived(operation, steps, { isExact: true }));
+    return this.named(this.derived(operation, steps, true));
   }
 
   select(mask: Real, ifTrue: Operand, ifFalse: Operand): Real {
@@ -171,9 +183,9 @@ export class Trace extends Builder {
 
   private sum(a: Step, b: Step): Step {
     if (a.value === 0 || b.value === 0) return a.value === 0 ? b : a;
-    const [first, x] = asMultiple(a);
-    const [second, y] = asMultiple(b);
-    if (x === y && x.value === undefined) return this.product(this.literal(first + second), x);
+    const base = baseOf(a);
+    if (base === baseOf(b) && base.value === undefined)
+      return this.product(this.literal(factorOf(a) + factorOf(b)), base);
     if (b.operation === 'neg') return this.derived('sub', [a, b.operands[0]]);
     return a.operation === 'neg' ? this.derived('sub', [b, a.operands[0]]) : this.derived('add', [a, b]);
   }
@@ -189,32 +201,46 @@ export class Trace extends Builder {
   }
 
   private literal(value: number, isMask = false): Step {
-    return this.step(`${Object.is(value, -0) ? '-0' : value} ${isMask}`, 'literal', [], { value, isMask });
+    const key = isMask ? `mask ${value}` : Object.is(value, -0) ? '-0' : value;
+    if (!this.literals.has(key)) this.literals.set(key, { ...this.fresh('literal', []), value, isMask });
+    return this.literals.get(key)!;
   }
 
-  private derived(operation: StepOperation, operands: Step[], traits: Partial<Step> = {}): Step {
-    const scalar = SCALARS[operation];
-    if (scalar && operands.every(({ value }) => value !== undefined))
-      return this.literal(scalar(operands[0].value!, operands.at(-1)!.value!), MASKS.has(operation));
-    if (COMMUTING.has(operation) && operands[0].id > operands[1].id) operands.reverse();
-    return this.step(`${operation} ${operands.map(({ id }) => id)} ${traits.isExact}`, operation, operands, traits);
+  private derived(operation: StepOperation, operands: Step[], isExact = false): Step {
+    const a = operands[0];
+    const b = operands[operands.length - 1];
+    const scalar = a.value === undefined || b.value === undefined ? undefined : SCALARS[operation];
+    if (scalar) return this.literal(scalar(a.value!, b.value!), MASKS.has(operation));
+    if (a.id > b.id && COMMUTING.has(operation)) operands.reverse();
+    // An equal step can only be among the uses of the newest operand, which are few.
+    const { uses } = a.id > b.id ? a : b;
+    for (const use of uses)
+      if (use.operation === operation && use.isExact === isExact && haveSame(use.operands, operands)) return use;
+    const step = this.fresh(operation, operands);
+    step.isExact = isExact;
+    uses.push(step);
+    return step;
   }
 
-  private step(key: string, operation: StepOperation, operands: Step[], traits: Partial<Step>): Step {
-    if (this.steps.has(key)) return this.steps.get(key)!;
-    const step = {
-      id: this.steps.size,
+  private fresh(operation: StepOperation, operands: Step[]): Step {
+    let dims = 0;
+    let isVolatile = operation === 'gather';
+    for (const operand of operands) {
+      dims |= operand.dims;
+      isVolatile ||= operand.isVolatile;
+    }
+    const isMask = MASKS.has(operation);
+    return {
+      id: this.count++,
       operation,
       operands,
-      dims: operands.reduce((dims, operand) => dims | operand.dims, 0),
+      dims,
       value: undefined,
-      isMask: MASKS.has(operation),
+      isMask,
       isExact: false,
-      isVolatile: operands.some((operand) => operand.isVolatile),
-      ...traits,
+      isVolatile,
+      uses: [],
     };
-    this.steps.set(key, step);
-    return step;
   }
 
   private named(step: Step): Real {

@@ -193,10 +193,13 @@ export class Emitter {
       });
     };
     const test = (i: number, before?: Real): void => {
-      const own = scope.valueOf(tests[i]);
-      const passes = before ? k.vector('both', before, own) : own;
-      const any = times<Index>(k.ways, (way) => k.bitmask(passes, way)).reduce(plus);
-      k.when(any, () => (i + 1 < tests.length ? test(i + 1, passes) : record(passes)));
+      const passes = (): Real => (before ? k.vector('both', before, scope.valueOf(tests[i])) : scope.valueOf(tests[i]));
+      // A negation is left to the branch, where it costs nothing.
+      const isNegation = !before && tests[i].operation === 'not';
+      const mask = isNegation ? scope.valueOf(tests[i].operands[0]) : passes();
+      const bits = times<Index>(k.ways, (way) => k.bitmask(mask, way)).reduce(plus);
+      const any = isNegation ? k.int('lt', bits, k.ways * (2 ** k.lanes - 1)) : bits;
+      k.when(any, () => (i + 1 < tests.length ? test(i + 1, passes()) : record(passes())));
     };
     scope.run(
       () => test(0),

@@ -1,0 +1,100 @@
+// Random searches, on grids just large enough to be compiled.
+import fc from 'fast-check';
+
+const range = (from, to, count) => ({ from, to, count });
+const oneOf = (...values) => fc.constantFrom(...values);
+
+const ARRAYS = [
+  { rows: 2 },
+  { rows: 2 },
+  { rows: 1 },
+  { rows: 3 },
+  { rows: 2, cols: 2 },
+  { tx_rows: 2, rx_rows: 3 },
+  { tx_rows: 1, rx_rows: 4, theta: 20 },
+  { rows: 2, rx_theta: 35, turn: 10 },
+  { ring: 3 },
+  { positions: [0, '= spacing', '= 2.7 * spacing'] },
+  { rows: [1, 2] },
+];
+
+const SURROUNDINGS = [
+  {},
+  {},
+  { polarization: 'dual', xpd: 12 },
+  { pattern: 'f699', mispointing: 0.2 },
+  { height: 25, roughness: 0.02 },
+  { tx_height: 20, rx_height: 31, tx_pattern: 'f699', polarization: 'horizontal' },
+  { height: 25, polarization: 'dual' },
+];
+
+const MODEMS = [{}, {}, { snr_gap: 6, stream_limit: 10 }, { stream_limit: 4 }, { snr_gap: 3 }, { stream_limit: 7.3 }];
+
+const DROPS = [[], [], ['area <= distance / 600'], ['radius < 0.3', 'snr > 20'], ['floor(spacing * 100) % 3 != 0']];
+
+const CLAUSES = [
+  'distance >= 900 m',
+  'area <= 1',
+  'capacity >= 12',
+  'capacity < 19',
+  'throughput >= 224 Mbit/s',
+  'distance <= 3 km && area <= 1.5',
+  'capacity / area > 15 || radius > 0.35',
+  'log10(capacity) * 10 > snr / 4',
+  'capacity == 8',
+  'spacing <= sqrt(wavelength * distance)',
+];
+
+const RANKINGS = [
+  {},
+  {},
+  { by: 'area', ascending: true },
+  { by: 'throughput' },
+  { by: 'snr' },
+  { by: 'radius', ascending: true },
+  { ascending: true },
+  { pareto: 'area' },
+  { pareto: 'radius' },
+  { by: 'area', ascending: true, pareto: 'distance' },
+];
+
+const AXES = ['distance', 'spacing', 'radius', 'rain_rate'];
+
+export const keepsOver = (axes) =>
+  fc
+    .record({
+      where: fc.subarray(CLAUSES, { maxLength: 2 }),
+      ranking: oneOf(...RANKINGS),
+      top: oneOf(undefined, 1, 7),
+      worst_over: fc.oneof(fc.constant([]), fc.subarray(axes, { minLength: 1, maxLength: 2 })),
+      per: fc.subarray(axes, { maxLength: 2 }),
+    })
+    .map(({ ranking, per, ...keep }) => ({
+      ...keep,
+      ...ranking,
+      per: per.filter((axis) => !keep.worst_over.includes(axis)),
+    }));
+
+export const grids = fc
+  .record({
+    array: oneOf(...ARRAYS),
+    surroundings: oneOf(...SURROUNDINGS),
+    scheme: oneOf('equal', 'equal', 'waterfilling', 'mmse', 'zf', ['equal', 'mmse']),
+    modem: oneOf(...MODEMS),
+    where: oneOf(...DROPS),
+    power: oneOf(-25, 0, 15),
+    counts: oneOf([61, 75, 20], [300, 37, 8], [9, 260, 38]),
+  })
+  .map(({ array, surroundings, modem, counts: [distances, spacings, radii], ...keys }) => ({
+    frequency: '38 GHz',
+    distance: range(600, 4000, distances),
+    radius: range(0.1, 0.4, radii),
+    rain_rate: [0, 10, 30],
+    spacing: range(0.7, 3, spacings),
+    ...array,
+    ...surroundings,
+    ...modem,
+    ...keys,
+  }));
+
+export const keeps = keepsOver(AXES);
