@@ -118,7 +118,7 @@ class Scope {
       case 'twoTo':
         return k[operation](a);
       case 'gather':
-        return this.emitter.gather(a);
+        return this.emitter.gather(a, operands[0].dims);
       default:
         return isExact && b ? k.vector(operation as Operation, a, b) : k.apply(operation as Operation, a, b);
     }
@@ -149,10 +149,11 @@ export class Emitter {
   }
 
   /** Adding 2⁵² leaves a whole number in a lane's low word, from where it can be used as an address. */
-  gather(places: Real): Real {
+  gather(places: Real, dims: Dims): Real {
     const { k, schedule } = this;
     const lanes = times(schedule.width, (lane) => HEADER.spill + 2 * lane);
     k.store(this.addressOfWord(HEADER.spill), k.vector('add', places, k.constant(2 ** 52)));
+    if (!hasDim(dims, schedule.lane)) return k.broadcast(scaled(this.word(HEADER.spill), 8));
     const addresses = lanes.map((word) => scaled(this.word(word), 8));
     return k.gather(addresses);
   }

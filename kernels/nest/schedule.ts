@@ -98,8 +98,14 @@ function ordered(unordered: Schedule, costs: Map<Dims, number>): { order: number
   return { order, total };
 }
 
-/** The cheapest way to compute `roots` at every point of a tile, with one of `lanes` in lanes. */
-export function scheduleOf(roots: Step[], extents: number[], lanes: number[], target: Target): Schedule {
+/** The cheapest way to compute `roots` at every point of a tile, with one of `lanes` in lanes. A gather follows along `gathered`. */
+export function scheduleOf(
+  roots: Step[],
+  extents: number[],
+  lanes: number[],
+  target: Target,
+  gathered: Dims = 0,
+): Schedule {
   const steps = stepsBehind(roots);
   const costs = costsOf(steps, extents);
   const options = lanes.map((lane) => {
@@ -107,7 +113,10 @@ export function scheduleOf(roots: Step[], extents: number[], lanes: number[], ta
     const ways = extents[lane] >= target.vectorBytes && steps.length < 1000 ? 2 : 1;
     const width = (ways * target.vectorBytes) / 8;
     const { order, total } = ordered(new Schedule(extents, [...extents.keys()], lane, width), costs);
-    return { schedule: new Schedule(extents, order, lane, width), total: total * (ways === 2 ? 1.6 : 1) };
+    return {
+      schedule: new Schedule(extents, order, lane, width),
+      total: total * ways ** 0.7 * (hasDim(gathered, lane) ? 2 : 1),
+    };
   });
   return options.reduce((best, option) => (option.total < best.total ? option : best)).schedule;
 }

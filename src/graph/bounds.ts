@@ -123,12 +123,13 @@ export class Bounds {
     return [this.products[0], (share) => exp2(moved(bits, share))];
   }
 
+  /** What the capacity is multiplied by to give the node, if that is all and it is positive. */
   private factorOfCapacity({ graph, operation, operands, column }: Node): Node | undefined {
-    if (this.products.length > 1) return undefined;
-    if (column) return graph.constant(1);
-    const factor = operation === '*' ? operands[1 - operands.findIndex((operand) => operand.column)] : undefined;
-    const [least, greatest] = factor ? this.ranges.of(factor) : [];
-    return least! > 0 && greatest! < Infinity ? factor : undefined;
+    if (column) return this.products.length === 1 ? graph.constant(1) : undefined;
+    if (operation !== '*' && operation !== '/') return undefined;
+    const [own, other] = operation === '*' && operands[1].needsResults ? operands.toReversed() : operands;
+    const [least, greatest] = this.ranges.of(other);
+    return least > 0 && greatest < Infinity ? this.factorOfCapacity(own)?.apply(operation, other) : undefined;
   }
 
   private find(node: Node): Interval {

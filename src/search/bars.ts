@@ -24,6 +24,8 @@ export const FIELDS = Object.keys(FIELD).length;
 export interface Bars {
   raise(survivors: Float64Array, at: number): void;
   beats(survivors: Float64Array, at: number): boolean;
+  /** What the next run may start from, if it has the same groups. */
+  readonly state: Float64Array;
 }
 
 /** One kind of ranking, in a trace. */
@@ -34,7 +36,7 @@ export interface Contest {
   ownBar: Real;
   /** The numbers that its bars take beside the program's own tables, for so many groups. */
   sizeFor(groups: number): number;
-  start(run: Run): Bars;
+  start(run: Run, earlier?: Float64Array): Bars;
 }
 
 const isBefore = (score: number, cost: number, point: number, bars: Float64Array, at: number): boolean =>
@@ -79,18 +81,16 @@ function groupsIn(trace: Trace, dims: Dims): { group: Real; number(run: Run): nu
 
 /** For each group, a heap of its best keys with the last of them, which is its bar, at the root. */
 class TopBars implements Bars {
-  private readonly heaps: Float64Array;
-
   constructor(
     private readonly tables: Float64Array[],
     private readonly top: number,
+    readonly state = clear(new Float64Array(3 * top * tables[0].length)),
   ) {
-    this.heaps = clear(new Float64Array(3 * top * tables[0].length));
-    tables.forEach((table, i) => table.fill(this.heaps[i]));
+    tables.forEach((table, i) => table.fill(state[i]));
   }
 
   raise(survivors: Float64Array, at: number): void {
-    const { heaps, top, tables } = this;
+    const { state: heaps, top, tables } = this;
     const score = survivors[at + FIELD.low];
     const cost = survivors[at + FIELD.mostCost];
     const point = survivors[at + FIELD.point];
@@ -111,7 +111,7 @@ class TopBars implements Bars {
   }
 
   beats(survivors: Float64Array, at: number): boolean {
-    return outranks(this.heaps, 3 * this.top * survivors[at + FIELD.bar], survivors, at);
+    return outranks(this.state, 3 * this.top * survivors[at + FIELD.bar], survivors, at);
   }
 }
 
@@ -129,11 +129,12 @@ export function topContest(trace: Trace, key: Key, groupDims: Dims, top: number)
     ownBar: group,
     // The survivors need room too, and a part with fewer groups has fewer.
     sizeFor: (groups) => Math.min(32 * top, 2 ** 17) * groups,
-    start(run) {
+    start(run, earlier) {
       number(run);
       return new TopBars(
         tables.map((table) => run.view(table)),
         top,
+        earlier,
       );
     },
   };
@@ -142,12 +143,12 @@ export function topContest(trace: Trace, key: Key, groupDims: Dims, top: number)
 /** For each group a staircase: at each step of cost, the best key that costs no more. */
 class FrontBars implements Bars {
   constructor(
-    private readonly bars: Float64Array,
+    readonly state: Float64Array,
     private readonly steps: number,
   ) {}
 
   raise(survivors: Float64Array, at: number): void {
-    const { bars, steps } = this;
+    const { state: bars, steps } = this;
     const score = survivors[at + FIELD.low];
     const cost = survivors[at + FIELD.mostCost];
     const point = survivors[at + FIELD.point];
@@ -159,7 +160,7 @@ class FrontBars implements Bars {
   }
 
   beats(survivors: Float64Array, at: number): boolean {
-    const { bars } = this;
+    const { state: bars } = this;
     const bar = 3 * survivors[at + FIELD.bar];
     if (bars[bar - 3] >= survivors[at + FIELD.high]) return true;
     return bars[bar + 1] <= survivors[at + FIELD.leastCost] && outranks(bars, bar, survivors, at);
@@ -189,13 +190,15 @@ export function frontContest(trace: Trace, key: Key, groupDims: Dims, [least, gr
     bar,
     ownBar: barAt(key.cost.high),
     sizeFor: (groups) => 3 * groups * stepsFor(groups),
-    start(run) {
+    start(run, earlier) {
       const groups = number(run);
       const count = stepsFor(groups);
       const { free } = run.layout;
       const values = [least, (count - 1) / (greatest - least || 1), count, free];
       [origin, scale, steps, start].forEach((input, i) => run.view(trace.stepOf(input)).fill(values[i]));
-      return new FrontBars(clear(f64.subarray(free, free + 3 * groups * count)), count);
+      const bars = clear(f64.subarray(free, free + 3 * groups * count));
+      if (earlier) bars.set(earlier);
+      return new FrontBars(bars, count);
     },
   };
 }

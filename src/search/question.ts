@@ -56,9 +56,9 @@ export class Question {
 
   constructor(
     private readonly compile: Compile,
-    private readonly plan: Plan,
-    private readonly query: Query,
-    traits: Traits,
+    readonly plan: Plan,
+    readonly query: Query,
+    readonly traits: Traits,
     private readonly tile: Tile,
   ) {
     const { quantities, scenario, mask } = plan;
@@ -111,6 +111,7 @@ export class Question {
       extents,
       this.designDims,
       compile(({ target }) => target),
+      front && !worst ? lowering.dimsOf([...cost.axes, ...query.per]) : 0,
     );
   }
 

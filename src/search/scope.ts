@@ -91,8 +91,11 @@ export function* searchBatches(plan: Plan, query: Query, { from, to }: Span, thr
   const { grid, survey } = plan;
   const share = Math.min((to - from) / (BATCH.forEachThread * threads), BATCH.seconds / pointSeconds(plan, query));
   const design = Math.max(1, ...(query.worst?.axes ?? []).map((axis) => grid.steps[axis] * grid.axes[axis].length));
-  const isAffordable = design * pointSeconds(plan, query) <= 100 * BATCH.seconds;
-  const limit = Math.max(Math.min(Math.max(BATCH.least, Math.ceil(share)), BATCH.most), isAffordable ? design : 1);
+  // A batch that lacks some conditions passes on a row for each of its designs, which is cheap only if they are few.
+  const designs = design / grid.count(query.worst?.axes ?? []);
+  const isWhole =
+    design <= 2 * share || (designs > 2 ** 12 && design * pointSeconds(plan, query) <= 100 * BATCH.seconds);
+  const limit = Math.max(Math.min(Math.max(BATCH.least, Math.ceil(share)), BATCH.most), isWhole ? design : 1);
   while (from < to) {
     const size = grid.extentsAt(from, Math.min(limit, to - from)).reduce((a, b) => a * b, 1);
     yield { from, to: from + size, seconds: (survey.seconds * size) / grid.size };

@@ -94,6 +94,8 @@ export class Sieve {
   private readonly program: Program;
   /** 0 in the lanes past the end of their dim. */
   private readonly isInside: Step;
+  /** Where all points are one group, the bars hold for later tiles too. A thread takes those in the order of the walk. */
+  private earlier?: Float64Array;
 
   constructor(
     compile: Compile,
@@ -127,11 +129,13 @@ export class Sieve {
     const run = startOn(this.program, this.lowering, tile, given);
     const { lane, width } = run.schedule;
     run.view(this.isInside).fill(0).fill(1, 0, tile.extents[lane]);
-    const survivors = new Survivors(this.contest.start(run));
+    const bars = this.contest.start(run, this.earlier);
+    const survivors = new Survivors(bars);
     for (const record of run.records()) {
       survivors.add(record, width);
       if (survivors.length > MOST_HELD) yield survivors.take();
     }
+    if (this.entrants.groupDims === 0) this.earlier = bars.state.slice();
     yield survivors.take();
   }
 }

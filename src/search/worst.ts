@@ -10,7 +10,7 @@ export function hullOf(
   tile: Tile,
   designDims: number[],
   cursors: Float64Array,
-): { hull: Tile; wanted: Float64Array } {
+): { hull: Tile; marks(): Float64Array } {
   let hull = tile;
   const steps = designDims.map((dim) => {
     const axis = tile.indices.findIndex(({ dims }) => dims[0] === dim);
@@ -26,11 +26,14 @@ export function hullOf(
     const stepOf = new Map(Array.from(hull.indices[axis].values, (index, step) => [index, step]));
     return indices.map((index) => stepOf.get(index)!);
   });
-  const extents = designDims.map((dim) => hull.extents[dim]);
-  const strides = stridesOf(extents);
-  const wanted = new Float64Array(extents[0] * strides[0]);
-  for (let i = 0; i < cursors.length; i++) wanted[steps.reduce((place, own, d) => place + own[i] * strides[d], 0)] = 1;
-  return { hull, wanted };
+  const marks = (): Float64Array => {
+    const extents = designDims.map((dim) => hull.extents[dim]);
+    const strides = stridesOf(extents);
+    const table = new Float64Array(extents[0] * strides[0]);
+    for (let i = 0; i < cursors.length; i++) table[steps.reduce((place, own, d) => place + own[i] * strides[d], 0)] = 1;
+    return table;
+  };
+  return { hull, marks };
 }
 
 /** Rows, by their cursors in ascending order, and how many conditions each stands for unless that is one. */

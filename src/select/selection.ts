@@ -30,13 +30,13 @@ function refuseUndecided({ quantities, clauses, place }: Query, table: Table, ro
 
 /** Each design's worst row among those that pass, and how many conditions they stand for. A row that fails leaves it short. */
 function worstRows(
-  { slots, places }: Slots,
+  { slots, count }: Slots,
   { scores, point }: Merits,
   passes: Passes,
   weights?: Float64Array,
 ): { rows: Int32Array; counts: Float64Array } {
-  const rows = new Int32Array(places.length).fill(-1);
-  const counts = new Float64Array(places.length);
+  const rows = new Int32Array(count).fill(-1);
+  const counts = new Float64Array(count);
   for (let i = 0; i < slots.length; i++) {
     if (passes && passes[i] === 0) continue;
     const slot = slots[i];
@@ -49,25 +49,25 @@ function worstRows(
 }
 
 /** The best row of each slot that has any. It is the commonest ranking, and needs no object for each group. */
-function firsts(slots: Int32Array, order: number[], merits: Merits, passes: Passes): number[] {
+function firsts({ slots, count }: Slots, merits: Merits, passes: Passes): Int32Array {
   const { scores } = merits;
-  const best = new Int32Array(order.length).fill(-1);
+  const best = new Int32Array(count).fill(-1);
   for (let i = 0; i < slots.length; i++) {
     const leader = best[slots[i]];
     if (passes && passes[i] === 0) continue;
     if (leader < 0 || (scores[i] >= scores[leader] && byScore(merits, i, leader) < 0)) best[slots[i]] = i;
   }
-  return order.map((slot) => best[slot]).filter((row) => row >= 0);
+  return best.filter((row) => row >= 0);
 }
 
 /** Group by group, and best first in each. A front is cut to `top` only at the end, since a later row can shorten it. */
-function ranked(query: Query, table: Table, merits: Merits, passes: Passes, final: boolean): number[] {
+function ranked(query: Query, table: Table, merits: Merits, passes: Passes, final: boolean): Int32Array {
   const { quantities, per, front, top } = query;
-  const { slots, places } = slotsOf(table.values(quantities.placeAlong(per)));
-  const order = [...places.keys()].sort((a, b) => places[a] - places[b]);
-  if (top === 1 && !front) return firsts(slots, order, merits, passes);
-  const rankings: Ranking[] = new Array(places.length);
-  const bars = new Float64Array(places.length).fill(-Infinity);
+  const groups = slotsOf(table.values(quantities.placeAlong(per)));
+  const { slots, count } = groups;
+  if (top === 1 && !front) return firsts(groups, merits, passes);
+  const rankings: Ranking[] = new Array(count);
+  const bars = new Float64Array(count).fill(-Infinity);
   const { scores } = merits;
   for (let i = 0; i < scores.length; i++) {
     const slot = slots[i];
@@ -76,7 +76,7 @@ function ranked(query: Query, table: Table, merits: Merits, passes: Passes, fina
     rankings[slot].offer(i);
     bars[slot] = rankings[slot].bar;
   }
-  return order.flatMap((slot) => rankings[slot]?.rows.slice(0, final ? top : Infinity) ?? []);
+  return new Int32Array(rankings.flatMap(({ rows }) => (final ? rows.slice(0, top) : rows)));
 }
 
 export interface Reduction {
@@ -95,7 +95,7 @@ export function reduce(query: Query, table: Table, { weights, final = false }: R
   if (!worst) {
     const winners = ranked(query, table, merits, passes, final);
     const undecided = final && passes ? winners.find((row) => Number.isNaN(passes[row])) : undefined;
-    return undecided === undefined ? table.take(new Int32Array(winners)) : refuseUndecided(query, table, undecided);
+    return undecided === undefined ? table.take(winners) : refuseUndecided(query, table, undecided);
   }
 
   // Any of a design's rows can decide whether it counts, so here every NaN is refused.
@@ -107,10 +107,10 @@ export function reduce(query: Query, table: Table, { weights, final = false }: R
     if (row >= 0 && counts[slot] >= worst.conditions) complete[row] = 1;
     else if (row >= 0) open.push(slot);
   });
-  const winners = complete.includes(1) ? ranked(query, table, merits, complete, final) : [];
-  if (final) return table.take(new Int32Array(winners));
+  const winners = complete.includes(1) ? ranked(query, table, merits, complete, final) : new Int32Array();
+  if (final) return table.take(winners);
   const taken = table.take(new Int32Array([...winners, ...open.map((slot) => rows[slot])]));
-  const conditions = [...winners.map(() => worst.conditions), ...open.map((slot) => counts[slot])];
+  const conditions = [...Array.from(winners, () => worst.conditions), ...open.map((slot) => counts[slot])];
   taken.values[CONDITIONS.name] = new Float64Array(conditions);
   return taken;
 }

@@ -1,22 +1,41 @@
 // Numbers the groups or the designs that some rows belong to.
+import { extremes } from '../base/arrays.js';
 
-/** Places as small whole numbers, in order of appearance. `places` then has the place of each. */
+/** For each row, the rank of its place among the `count` that occur. */
 export interface Slots {
   slots: Int32Array;
-  places: number[];
+  count: number;
 }
 
-export function slotsOf(all: Float64Array): Slots {
-  const slots = new Int32Array(all.length);
-  const places: number[] = [];
-  const known = new Map<number, number>();
-  for (let i = 0, slot = 0; i < all.length; i++) {
-    const place = all[i];
-    if (i === 0 || place !== all[i - 1]) {
-      slot = known.get(place) ?? places.length;
-      if (slot === places.length) known.set(place, places.push(place) - 1);
+function byTable(places: Float64Array, least: number, greatest: number): Slots {
+  const ranks = new Int32Array(greatest - least + 1);
+  const slots = new Int32Array(places.length);
+  let count = 0;
+  for (let i = 0; i < places.length; i++) ranks[places[i] - least] = 1;
+  for (let at = 0; at < ranks.length; at++) if (ranks[at] === 1) ranks[at] = count++;
+  for (let i = 0; i < places.length; i++) slots[i] = ranks[places[i] - least];
+  return { slots, count };
+}
+
+function bySorting(places: Float64Array): Slots {
+  const distinct = places.toSorted().filter((place, i, sorted) => place !== sorted[i - 1]);
+  const slots = new Int32Array(places.length);
+  for (let i = 0; i < places.length; i++) {
+    let low = 0;
+    for (let high = distinct.length - 1; low < high;) {
+      const middle = (low + high) >> 1;
+      if (distinct[middle] < places[i]) low = middle + 1;
+      else high = middle;
     }
-    slots[i] = slot;
+    slots[i] = low;
   }
-  return { slots, places };
+  return { slots, count: distinct.length };
+}
+
+/** The places are whole numbers, and there is at least one. */
+export function slotsOf(places: Float64Array): Slots {
+  const [least, greatest] = extremes(places);
+  return greatest - least < Math.min(2 ** 24, 64 * places.length)
+    ? byTable(places, least, greatest)
+    : bySorting(places);
 }

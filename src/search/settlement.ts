@@ -1,0 +1,47 @@
+// The points that the kernels pass on are computed and ranked as any rows are.
+import { type Tile } from '../graph/field.js';
+import { Interpreter } from '../graph/interpreter.js';
+import { type Query } from '../select/query.js';
+import { reduce, RowSelection } from '../select/selection.js';
+import { computeBox, computePoints, type Evaluate } from '../sweep/compute.js';
+import { type Computed } from '../sweep/computed.js';
+import { type Plan } from '../sweep/plan.js';
+import { Points } from '../sweep/points.js';
+import { fitted, partsOf, sizeOf } from './tiles.js';
+
+/** The rows of one batch that have been computed, as far as they may still win. */
+export class Settlement {
+  readonly selection: RowSelection;
+  /** The rows that needed more precision than the kernels have. */
+  byReference = 0;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly query: Query,
+    readonly evaluate: Evaluate,
+  ) {
+    this.selection = new RowSelection(query);
+  }
+
+  async addBox(box: Tile): Promise<void> {
+    const { plan } = this;
+    const load = (extents: number[]): number => sizeOf({ ...box, extents }) / plan.mostPoints;
+    for (const part of partsOf(box, fitted(box.extents, [...box.extents.keys()], load)!))
+      this.add(await computeBox(plan, new Interpreter(part), this.evaluate));
+  }
+
+  /** The cursors are in ascending order. */
+  async addPoints(cursors: Float64Array, weights?: Float64Array): Promise<void> {
+    const { plan } = this;
+    const step = Math.max(plan.mostPoints, 2 ** 12);
+    for (let from = 0; from < cursors.length; from += step) {
+      const points = Points.at(plan, cursors.subarray(from, from + step));
+      this.add(await computePoints(plan, points, this.evaluate), weights?.subarray(from, from + step));
+    }
+  }
+
+  private add(computed: Computed, weights?: Float64Array): void {
+    this.byReference += computed.evaluated.reference;
+    this.selection.join(reduce(this.query, computed, { weights }));
+  }
+}

@@ -1,0 +1,109 @@
+// Runs a question's sieves over a box, part by part, and hands what passes to be settled.
+import { type Step } from '../../kernels/nest/trace.js';
+import { multiplesOf } from '../base/arrays.js';
+import { type Tile } from '../graph/field.js';
+import { Interpreter } from '../graph/interpreter.js';
+import { type WorstCase } from '../select/query.js';
+import { type Question } from './question.js';
+import { type Settlement } from './settlement.js';
+import { type Sieve } from './sieve.js';
+import { spectrumOf } from './spectrum.js';
+import { dimsAlong, fitted, narrowed, partsOf, shuffled } from './tiles.js';
+import { hullOf, weighed } from './worst.js';
+
+/** The eigenvalues that the back end is asked for at once. */
+const MOST_EIGENVALUES = 2 ** 19;
+
+const countAlong = (extents: number[], dims: number[]): number =>
+  dims.reduce((product, dim) => product * extents[dim], 1);
+
+/** Of rows that tie along a dim, only the first `count` can win. */
+const withoutTies = (tile: Tile, dims: number[], count: number): Tile =>
+  dims.reduce((rest, dim) => narrowed(rest, dim, multiplesOf(1, Math.min(count, rest.extents[dim]))), tile);
+
+class Sifting {
+  private readonly allDims: number[];
+  /** How many rows of a tie can be in the answer. */
+  private readonly winners: number;
+
+  constructor(
+    private readonly question: Question,
+    private readonly box: Tile,
+    private readonly settlement: Settlement,
+  ) {
+    this.allDims = [...box.extents.keys()];
+    this.winners = question.query.front ? 1 : question.query.top;
+  }
+
+  async points(): Promise<void> {
+    const { points, idleDims } = this.question;
+    const box = withoutTies(this.box, idleDims, this.winners);
+    for (const part of partsOf(
+      box,
+      this.fit(box, this.allDims, (extents) => this.loadOf(points, extents))!,
+    )) {
+      const mixed = shuffled(part);
+      for (const cursors of points.sift(mixed, await this.spectraOn(mixed))) await this.settlement.addPoints(cursors);
+    }
+  }
+
+  async designs(worst: WorstCase): Promise<void> {
+    const { question } = this;
+    const { plan, designDims, idleDims, worstRows } = question;
+    const loadWith = (sieve: Sieve) => (extents: number[]) => {
+      const oneDesign = extents.map((extent, dim) => (designDims.includes(dim) ? 1 : extent));
+      return Math.max(this.loadOf(sieve, extents), this.loadOf(worstRows, oneDesign));
+    };
+    const hasAll = worst.axes.every((axis) => this.box.indices[axis].values.length === plan.grid.axes[axis].length);
+    const wholeExtents = hasAll ? this.fit(this.box, designDims, loadWith(question.designs(true))) : undefined;
+    const sieve = question.designs(wholeExtents !== undefined);
+    const idleDesigns = idleDims.filter((dim) => designDims.includes(dim));
+    const idleConditions = idleDims.filter((dim) => !designDims.includes(dim));
+    const box = wholeExtents ? withoutTies(this.box, idleDesigns, this.winners) : this.box;
+    for (const part of partsOf(box, wholeExtents ?? this.fit(box, this.allDims, loadWith(sieve))!)) {
+      const conditions = new Interpreter(part).sum(worst.chosen) / countAlong(part.extents, designDims);
+      if (conditions === 0) continue;
+      const mixed = shuffled(withoutTies(part, idleConditions, 1));
+      // The next sieve takes this one's room, so this one must finish first.
+      const pieces = [...sieve.sift(mixed, await this.spectraOn(mixed))];
+      for (const designs of pieces) await this.worstRows(mixed, designs, worst.axes, conditions);
+    }
+  }
+
+  private async worstRows(tile: Tile, designs: Float64Array, axes: number[], conditions: number): Promise<void> {
+    const { plan, designDims, worstRows, wanted } = this.question;
+    if (designs.length === 0) return;
+    const { hull, marks } = hullOf(plan.grid, tile, designDims, designs);
+    const isSparse = countAlong(hull.extents, designDims) > 2 ** 12 * designs.length;
+    if (designs.length > 1 && (isSparse || this.loadOf(worstRows, hull.extents) > 1)) {
+      const middle = designs.length >> 1;
+      await this.worstRows(tile, designs.subarray(0, middle), axes, conditions);
+      return this.worstRows(tile, designs.subarray(middle), axes, conditions);
+    }
+    const given = (await this.spectraOn(hull)).set(wanted, marks());
+    for (const { cursors, weights } of weighed(plan.grid, axes, conditions, worstRows.sift(hull, given)))
+      await this.settlement.addPoints(cursors, weights);
+  }
+
+  /** Cutting between groups costs nothing, so that is tried first. */
+  private fit(box: Tile, free: number[], load: (extents: number[]) => number): number[] | undefined {
+    return fitted(box.extents, [...new Set([...dimsAlong(box, this.question.query.per), ...free])], load);
+  }
+
+  private loadOf(sieve: Sieve, extents: number[]): number {
+    const { plan, spectrum } = this.question;
+    const eigenvalues = spectrum.length * countAlong(extents, dimsAlong(this.box, plan.channelAxes));
+    return Math.max(sieve.loadFor(extents), eigenvalues / MOST_EIGENVALUES);
+  }
+
+  private async spectraOn(tile: Tile): Promise<Map<Step, Float64Array>> {
+    const { plan, traits, spectrum } = this.question;
+    const tables = spectrum.length > 0 ? await spectrumOf(plan, traits, tile, this.settlement.evaluate) : [];
+    return new Map(tables.map((values, mode) => [spectrum[mode], values]));
+  }
+}
+
+export function siftBox(question: Question, box: Tile, settlement: Settlement): Promise<void> {
+  const sifting = new Sifting(question, box, settlement);
+  return question.query.worst ? sifting.designs(question.query.worst) : sifting.points();
+}
