@@ -2,7 +2,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError, parseScenario } from '../src/index.js';
-import { fold, parseExpression } from '../src/scenario/expression.js';
+import { parseExpression } from '../src/scenario/expression.js';
+import { fold } from '../src/scenario/term.js';
 import { Graph } from '../src/graph/node.js';
 import { allows } from '../src/scenario/bounds.js';
 import { KEYS } from '../src/scenario/parameters.js';

@@ -1,7 +1,8 @@
 // Loops over rows. Each is a function of its own, because V8 optimises a small function in a fraction of the time.
+import { allocateFresh } from './scratch.js';
 
-export function gather(values: Float64Array, indices: Int32Array): Float64Array {
-  const out = new Float64Array(indices.length);
+export function gather(values: Float64Array, indices: Int32Array, allocate = allocateFresh): Float64Array {
+  const out = allocate(indices.length);
   for (let i = 0; i < indices.length; i++) out[i] = values[indices[i]];
   return out;
 }

@@ -1,5 +1,6 @@
 // Arrays that broadcast, as NumPy's do.
 import { stridesOf } from '../base/indices.js';
+import { allocateFresh } from '../base/scratch.js';
 
 export interface Field {
   /** In ascending order. `values` is row-major over them. */
@@ -53,7 +54,11 @@ export class Space {
   readonly dims: number[];
   readonly size: number;
 
-  constructor(readonly extents: number[]) {
+  /** `allocate` gives the room for expansions. */
+  constructor(
+    readonly extents: number[],
+    readonly allocate = allocateFresh,
+  ) {
     this.dims = extents.map((_, dim) => dim);
     this.size = this.count(this.dims);
   }
@@ -65,7 +70,7 @@ export class Space {
   /** The values repeated over `dims`, which include the field's own. The result may be shared: do not change it. */
   expand({ dims: own, values }: Field, dims = this.dims): Float64Array {
     if (this.count(dims) === values.length) return values;
-    const out = new Float64Array(this.count(dims));
+    const out = this.allocate(this.count(dims));
     if (values.length === 1) return out.fill(values[0]);
     const runs: Run[] = [];
     for (const dim of dims.filter((d) => this.extents[d] > 1).reverse()) {

@@ -1,5 +1,6 @@
 // The plain way to compute the graph, which defines its meaning. A node is computed only along its own axes.
 import { sumOf } from '../base/arrays.js';
+import { type Allocate } from '../base/scratch.js';
 import { type Field, Space, type Tile } from './field.js';
 import { callEach, operate } from './loops.js';
 import { type Node, unionOf } from './node.js';
@@ -9,6 +10,8 @@ export interface InterpreterOptions {
   given?(node: Node): Field | undefined;
   /** That of the box before. What it computed along axes that have not moved is taken over. */
   previous?: Interpreter;
+  /** Room for values that will not outlast this tile. */
+  allocate?: Allocate;
 }
 
 export class Interpreter {
@@ -18,9 +21,9 @@ export class Interpreter {
 
   constructor(
     readonly tile: Tile,
-    { given, previous }: InterpreterOptions = {},
+    { given, previous, allocate }: InterpreterOptions = {},
   ) {
-    this.space = new Space(tile.extents);
+    this.space = new Space(tile.extents, allocate);
     this.given = given;
     if (previous) this.takeOver(previous);
   }
@@ -47,7 +50,8 @@ export class Interpreter {
       const before = tile.indices[axis].values;
       return before.length === values.length && before[0] === values[0];
     });
-    for (const [node, field] of known) if (node.axes.every((axis) => unmoved[axis])) this.known.set(node, field);
+    for (const [node, field] of known)
+      if (node.axes.length < unmoved.length && node.axes.every((axis) => unmoved[axis])) this.known.set(node, field);
   }
 
   private intermediate(node: Node): Field {
@@ -64,7 +68,9 @@ export class Interpreter {
     const fields = operands.map((operand) => this.intermediate(operand));
     const dims = unionOf(fields.map((field) => field.dims));
     const inputs = fields.map((field) => (field.values.length === 1 ? field.values : space.expand(field, dims)));
-    const values = new Float64Array(space.count(dims));
+    // A node along every axis moves with the box, so the next cannot take it over.
+    const isPassing = axes.length === this.tile.indices.length;
+    const values = isPassing ? space.allocate(space.count(dims)) : new Float64Array(space.count(dims));
     if (formula) callEach(formula, inputs, values);
     else operate(operation, inputs, values);
     return { dims, values };

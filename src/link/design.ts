@@ -53,7 +53,7 @@ export async function design(input: Scenario, { onNote }: { onNote?(text: string
     ),
   );
   const spaced = await Plan.of({ ...scenario, given, where: [] });
-  const warnings = warn([...(await pointWarnings(spaced)), ...keyWarnings(scenario)], onNote);
+  const warnings = warn([...(await pointWarnings(spaced)).warnings, ...keyWarnings(scenario)], onNote);
   const solved = await (layouts[0] === 'ring' ? solveRings : solveGrids)(quantities).catch((error) => {
     if (hasGround(scenario) && /below the ground/.test(messageOf(error)))
       return none('the spacing that gives one puts an element under the ground');

@@ -5,10 +5,10 @@ import { within } from '../base/wording.js';
 import { fromDb } from '../model/budget.js';
 import { rxPorts, txPorts } from '../model/geometry.js';
 import { availabilityFactor, outageMinutes, RAIN_RANGE } from '../model/rain.js';
+import { bareSlip } from '../scenario/bare.js';
 import { HIGHEST_SNR_DB } from '../scenario/parameters.js';
 import { checkedScenario } from '../scenario/read/load.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { bareSlip } from '../scenario/slips.js';
 import { DIMENSIONS, parseQuantity } from '../scenario/units.js';
 import { type Row } from '../store/row.js';
 import { budgetTerms, rainLoss001 } from '../sweep/budget.js';
@@ -123,7 +123,7 @@ export async function link(input: Scenario, options: LinkOptions = {}): Promise<
   const required =
     options.throughput === undefined ? undefined : within('--throughput', () => parseThroughput(options.throughput!));
   const slips = required?.slip ? [`--throughput: ${required.slip}`] : [];
-  const warnings = warn([...(await warningsOf(await Plan.of(scenario))), ...slips], options.onNote);
+  const warnings = warn([...(await warningsOf(await Plan.of(scenario))).warnings, ...slips], options.onNote);
   return withCpu(async (backend) => {
     const { row, job, evaluated } = await evaluatePoint(scenario, backend);
     const { snr, area, dof, capacity } = row as Record<string, number>;

@@ -1,6 +1,6 @@
 // Reads a result, batch by batch, into what its part of the page needs.
 import { multiplesOf } from '../base/arrays.js';
-import { formatValue } from '../base/format.js';
+import { figures, formatValue } from '../base/format.js';
 import { grouped } from '../base/wording.js';
 import { axesOf } from '../scenario/lookup.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
@@ -32,7 +32,7 @@ function axisOf(scenario: Scenario, given: Given & { form: 'axis' }, indices: nu
   const { key, parameter, values } = given;
   const column = summaryColumns(scenario).find(({ name }) => name === key)!;
   const shown = (x: number): number | string => {
-    const value = x === Infinity ? 'inf' : scalarOf(column, x);
+    const value = Math.abs(x) === Infinity ? figures(x) : scalarOf(column, x);
     return typeof value === 'boolean' ? String(value) : value;
   };
   const condition = (scenario.keep ? (scenario.keep.per ?? []) : rolesOf(scenario).conditions).includes(key);

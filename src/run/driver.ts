@@ -1,5 +1,6 @@
 // The one way from a batch to what is written, on whichever thread.
 import { type Compile } from '../backends/cpu/program.js';
+import { type Allocate } from '../base/scratch.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { isSearchable } from '../search/scope.js';
 import { Search } from '../search/search.js';
@@ -33,12 +34,13 @@ export class BatchDriver {
     if (compile && query && isSearchable(plan, query)) this.search = new Search(plan, query, compile);
   }
 
-  async compute({ from, to }: Span, evaluate: Evaluate): Promise<PackedBatch> {
+  /** What `allocate` gives is not used once the batch's trials have been read. */
+  async compute({ from, to }: Span, evaluate: Evaluate, allocate?: Allocate): Promise<PackedBatch> {
     const { plan, query } = this.task;
     const { scenario, grid, mask, keepTrials } = plan;
     const tile = grid.box(from, to - from);
     if (this.search) return { ...(await this.search.run(tile, evaluate)), capped: 0, trials: [] };
-    const box = new Interpreter(tile, { previous: this.previous });
+    const box = new Interpreter(tile, { previous: this.previous, allocate });
     this.previous = box;
     const computed = await computeBox(plan, box, evaluate);
     const { live: points, dropped } = censusOf(mask, box.space.size, (flag) => box.sum(flag));

@@ -18,7 +18,6 @@ import { ArrowWriter, headerBytesFor } from '../store/writer.js';
 import { type Rows } from '../sweep/columns.js';
 import { Quantities } from '../sweep/quantities.js';
 import { addTallies, emptyTally } from '../sweep/tally.js';
-import { withCapWarning } from '../sweep/warnings.js';
 import { holding, inTheWay } from './finished.js';
 import { misreadBy, wasMisread } from './misread.js';
 import { resultOf, type RunResult } from './outcome.js';
@@ -87,7 +86,7 @@ export async function merge(paths: string[], { out, force = false, signal }: Mer
   const opened: ResultFile[] = [];
   for (const path of paths) opened.push(await ResultFile.open(path));
   const parts = inOrder(opened);
-  const { kind, scenario, version } = parts
+  const { kind, scenario, version, nearField } = parts
     .map(({ provenance }) => provenance)
     .reduce((a, b) => (isOlder(b.version, a.version) ? b : a));
   if (await wasMisread(scenario, version)) {
@@ -104,10 +103,7 @@ export async function merge(paths: string[], { out, force = false, signal }: Mer
   const columns = columnsOf(kind, scenario);
   const kept = await finishSelection(scenario, parts, signal);
   tally.kept = kept?.length;
-  const schema = schemaOf(
-    columns,
-    toMetadata({ kind, scenario, version, warnings: withCapWarning(warnings, tally), ...tally }),
-  );
+  const schema = schemaOf(columns, toMetadata({ kind, scenario, version, warnings, nearField, ...tally }));
   const join = async (path: string): Promise<void> => {
     const writer = await ArrowWriter.open(path, headerBytesFor(schema));
     try {

@@ -2,11 +2,12 @@
 import { isOlder } from '../base/version.js';
 import { type Formula, type Node } from '../graph/node.js';
 import { COMPARISONS, TOLERANCE } from '../graph/operations.js';
-import { type Expression, fold, type Term } from '../scenario/expression.js';
+import { type Expression } from '../scenario/expression.js';
 import { sameScenario } from '../scenario/identity.js';
 import { dishEnds, positionFormulas, sourceOf } from '../scenario/lookup.js';
 import { KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { fold, type Term } from '../scenario/term.js';
 import { chosenBy, countChosen, keptQuery, type Query } from '../select/query.js';
 import { Quantities } from '../sweep/quantities.js';
 import { Scanner } from '../sweep/scan.js';

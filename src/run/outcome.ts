@@ -5,7 +5,7 @@ import { type Scenario } from '../scenario/scenario.js';
 import { type Row } from '../store/row.js';
 import { type Shard } from '../sweep/plan.js';
 import { type Evaluated, noTrials, type Dropped, totalDropped, computersOf, type Tally } from '../sweep/tally.js';
-import { withCapWarning } from '../sweep/warnings.js';
+import { capWarning } from '../sweep/warnings.js';
 
 export interface RunResult {
   name: string;
@@ -48,7 +48,7 @@ export const defaultOut = (scenario: Scenario, shard?: Shard): string =>
 
 /** What only a finished run can tell. */
 export const closingWarnings = (tally: Tally, shard?: Shard): string[] => [
-  ...withCapWarning([], tally),
+  ...capWarning(tally),
   ...(tally.kept === 0 && !shard ? ['keep: no row meets its conditions, so the result is empty'] : []),
 ];
 
@@ -71,6 +71,6 @@ export function resultOf(scenario: Scenario, out: string, tally: Tally, rest: Pa
     evaluated: noTrials(),
     ...computersOf(tally),
     ...rest,
-    warnings: withCapWarning(rest.warnings ?? [], tally),
+    warnings: [...(rest.warnings ?? []), ...capWarning(tally)],
   };
 }

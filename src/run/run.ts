@@ -6,6 +6,7 @@ import { grouped } from '../base/wording.js';
 import { entryOf } from '../scenario/lookup.js';
 import { checkedScenario } from '../scenario/read/load.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { expressionSlips } from '../scenario/slips.js';
 import { keptQuery } from '../select/query.js';
 import { Checkpoint } from '../store/checkpoint.js';
 import { formatOf } from '../store/export.js';
@@ -18,7 +19,7 @@ import { type Rows, summaryColumns } from '../sweep/columns.js';
 import { Plan, type Span } from '../sweep/plan.js';
 import { emptyGridError } from '../sweep/survey.js';
 import { type Evaluated, addTallies, emptyTally, type Tally } from '../sweep/tally.js';
-import { warn, warningsOf } from '../sweep/warnings.js';
+import { warn, type Warnings, warningsOf } from '../sweep/warnings.js';
 import { type Task } from './driver.js';
 import { holding, inTheWay } from './finished.js';
 import { closingWarnings, defaultOut, resultOf, type RunResult } from './outcome.js';
@@ -54,9 +55,8 @@ async function finished(
   return provenance;
 }
 
-export interface Prepared extends Task {
+export interface Prepared extends Task, Warnings {
   span: Span;
-  warnings: string[];
 }
 
 /** Checks all that can be checked of a scenario, and warns of the rest. */
@@ -66,13 +66,12 @@ export async function prepare(input: Scenario, { trialsOut, shard, signal, onNot
   const query = await keptQuery(plan.quantities, signal);
   const { file, notes = [] } = entryOf(scenario, 'cases')?.table ?? {};
   for (const text of notes) onNote?.(`${file}: ${text}`);
-  const slips = (query?.clauses ?? []).flatMap(({ expression }) => expression.slips.map((slip) => `keep: ${slip}`));
-  return {
-    plan,
-    query,
-    span: await plan.spanOf(shard, signal),
-    warnings: warn([...(await warningsOf(plan, signal)), ...slips], onNote),
-  };
+  const slips = (query?.clauses ?? []).flatMap(({ expression }) =>
+    expressionSlips(scenario, expression).map((slip) => `keep: ${slip}`),
+  );
+  const span = await plan.spanOf(shard, signal);
+  const { warnings, nearField } = await warningsOf(plan, signal);
+  return { plan, query, span, warnings: warn([...warnings, ...slips], onNote), nearField };
 }
 
 function pathsOf(
@@ -89,7 +88,7 @@ function pathsOf(
 
 export async function run(input: Scenario, options: RunOptions = {}): Promise<RunResult> {
   const started = performance.now();
-  const { plan, query, span, warnings } = await prepare(input, options);
+  const { plan, query, span, warnings, nearField } = await prepare(input, options);
   const { scenario } = plan;
   const paths = pathsOf(scenario, options);
   const [out, trialsOut] = paths;
@@ -98,7 +97,13 @@ export async function run(input: Scenario, options: RunOptions = {}): Promise<Ru
 
   let existing = await finished(scenario, paths, options);
   if (existing) return done(existing, { upToDate: true });
-  const checkpoint = new Checkpoint(plan, warnings, paths, span, options.shard && { ...options.shard, ...span });
+  const checkpoint = new Checkpoint(
+    plan,
+    { warnings, nearField },
+    paths,
+    span,
+    options.shard && { ...options.shard, ...span },
+  );
   const claimant = { scenario, paths, span, shard: options.shard };
   const sweeper = await Sweeper.open({ plan, query }, options, checkpoint.stash, await earlierBackend(claimant));
   try {

@@ -34,7 +34,7 @@ async function* pieces(
     const { backend } = sweeper.choice;
     const columns = columnsOf('summary', scenario, options.shard);
     const metadata = toMetadata(
-      provenanceOf('summary', scenario, warnings, { ...emptyTally(), devices: [backend.device] }),
+      provenanceOf('summary', scenario, { warnings }, { ...emptyTally(), devices: [backend.device] }),
     );
     for (const total of ['evaluated', 'run']) metadata.delete(metadataKey(total));
     const schema = schemaOf(columns, metadata.set(metadataKey('backend'), backend.name));

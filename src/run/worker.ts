@@ -8,6 +8,7 @@ import { Chain } from '../backends/chain.js';
 import { serve, type Thread } from '../backends/cpu/thread.js';
 import { byReceiver, problemOf } from '../backends/job.js';
 import { ReferenceBackend } from '../backends/reference/index.js';
+import { Scratch } from '../base/scratch.js';
 import { buildScenario } from '../scenario/build.js';
 import { keepPlace, queryOf } from '../select/query.js';
 import { Plan, type Span } from '../sweep/plan.js';
@@ -15,6 +16,7 @@ import { Quantities } from '../sweep/quantities.js';
 import { BatchDriver } from './driver.js';
 import { type TaskContext, type ThreadBatch } from './sweeper.js';
 
+const scratch = new Scratch();
 const drivers = new WeakMap<TaskContext, BatchDriver>();
 
 function driverFor(context: TaskContext, thread: Thread): BatchDriver {
@@ -46,7 +48,11 @@ async function batch(span: Span, thread: Thread): Promise<ThreadBatch> {
   const backend = context.backend === 'cpu' ? cpuOn(thread, (text) => notes.push(text)) : new ReferenceBackend();
   // One job at a time, since they would take turns at the same memory.
   const alone = pLimit(1);
-  const packed = await driverFor(context, thread).compute(span, (job) => alone(() => backend.evaluate(job)));
+  const packed = await driverFor(context, thread).compute(
+    span,
+    (job) => alone(() => backend.evaluate(job)),
+    scratch.reuse(),
+  );
   return { ...packed, trials: [...packed.trials], notes };
 }
 

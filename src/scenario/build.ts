@@ -2,12 +2,12 @@
 import { InputError } from '../base/errors.js';
 import { quoted, suggestion, within } from '../base/wording.js';
 import { labelsOf, parseCases } from './cases.js';
+import { type Entry, isMapping, type Raw } from './entry.js';
 import { parseExpression } from './expression.js';
 import { parseForm } from './form.js';
 import { LIMITS } from './limits.js';
 import { KEYS, type Parameter, SEED, twinOf } from './parameters.js';
 import { parsePositions, POSITION_KEYS } from './positions.js';
-import { type Entry, isMapping, type Raw } from './read/document.js';
 import { checkRules } from './rules.js';
 import { type Given, type Positions, type Scenario } from './scenario.js';
 import { defaultSettings, listOf, SETTINGS, type Settings } from './settings.js';

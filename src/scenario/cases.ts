@@ -1,10 +1,10 @@
 // Cases: one axis whose steps set several keys together.
 import { InputError } from '../base/errors.js';
 import { grouped, quoted, suggestion, within } from '../base/wording.js';
+import { type Entry, isMapping } from './entry.js';
 import { listed } from './form.js';
 import { LIMITS } from './limits.js';
 import { defaultOf, KEYS, type Parameter, ratioOf, SEED, sourcesOf } from './parameters.js';
-import { type Entry, isMapping } from './read/document.js';
 import { type Given } from './scenario.js';
 import { DIMENSIONS } from './units.js';
 import { parseValue } from './value.js';

@@ -3,17 +3,16 @@ import jsep from 'jsep';
 import { InputError, messageOf } from '../base/errors.js';
 import { quoted, suggestion } from '../base/wording.js';
 import { COMPARISONS, FUNCTIONS, OPERATORS } from '../graph/operations.js';
+import { degreesGiven, takesRadians } from './angles.js';
+import { bareSlip } from './bare.js';
 import { LIMITS } from './limits.js';
 import { type Context, liftLiterals, readLiteral } from './literals.js';
 import { codeOf, dimensionOf, WORDS } from './parameters.js';
-import { bareSlip } from './slips.js';
-import { type Dimension, plain } from './units.js';
-
-export type Term = number | string | { operation: string; operands: Term[] };
+import { type Term } from './term.js';
+import { DIMENSIONS, type Dimension, plain } from './units.js';
 
 export interface Expression {
   text: string;
-  /** A string in it is a variable. */
   tree: Term;
   names: string[];
   /** Where it is probably not read as it was meant. */
@@ -117,21 +116,31 @@ class Translator {
           this.term(node.consequent, context),
           this.term(node.alternate, context),
         );
-      case 'CallExpression': {
-        const name = node.callee.type === 'Identifier' ? (node.callee.name as string) : '';
-        if (!FUNCTIONS.has(name))
-          throw new InputError(`${quoted(name)} is not a function. There are ${[...FUNCTIONS.keys()].join(', ')}`);
-        const several = FUNCTIONS.get(name)!.length > 1;
-        const args = node.arguments.map((argument) => this.term(argument, several ? context : inner));
-        if (several ? args.length < 2 : args.length !== 1)
-          throw new InputError(`${name} takes ${several ? 'two or more arguments' : 'one argument'}. Check its commas`);
-        return several ? args.reduce((a, b) => apply(name, a, b)) : apply(name, args[0]);
-      }
+      case 'CallExpression':
+        return this.call(node, context, inner);
       default:
         throw new InputError(
           'this is not one arithmetic expression. Look for a missing operator, a decimal comma, or an unknown unit',
         );
     }
+  }
+
+  /** `context` is that of the call's value, which only min and max share with their arguments. */
+  private call({ callee, arguments: inputs }: jsep.CallExpression, context: Context, inner: Context): Term {
+    const name = callee.type === 'Identifier' ? (callee.name as string) : '';
+    if (!FUNCTIONS.has(name))
+      throw new InputError(`${quoted(name)} is not a function. There are ${[...FUNCTIONS.keys()].join(', ')}`);
+    const isExtreme = name === 'min' || name === 'max';
+    const args = inputs.map((input) => this.term(input, isExtreme ? context : inner));
+    const count = FUNCTIONS.get(name)!.length;
+    if (isExtreme ? args.length < count : args.length !== count) {
+      const wanted = isExtreme ? 'two or more arguments' : ['one argument', 'two arguments'][count - 1];
+      throw new InputError(`${name} takes ${wanted}. Check its commas`);
+    }
+    // Whatever its unit, a literal angle is held in degrees.
+    const unit = this.textOf(inputs[0])?.split(' ')[1].toLowerCase();
+    if (takesRadians(name) && unit && unit in DIMENSIONS.angle.units) this.slips.push(degreesGiven(name));
+    return isExtreme ? args.reduce((a, b) => apply(name, a, b)) : apply(name, ...args);
   }
 
   private binary(node: jsep.BinaryExpression, context: Context): Term {
@@ -197,17 +206,4 @@ export function parseExpression(
   const translator = new Translator(literals);
   const tree = translator.term(root, { subject: subjectOf(key), nearby: dimensionsIn(root) });
   return { text, tree, names: [...translator.names], slips: translator.slips };
-}
-
-/** Evaluates a tree from its leaves up. */
-export function fold<T>(
-  tree: Term,
-  leaf: (term: number | string) => T,
-  combine: (operation: string, operands: T[]) => T,
-): T {
-  if (typeof tree !== 'object') return leaf(tree);
-  return combine(
-    tree.operation,
-    tree.operands.map((operand) => fold(operand, leaf, combine)),
-  );
 }

@@ -1,9 +1,9 @@
 // What a key holds: one value, a list, a range or an expression.
 import { InputError } from '../base/errors.js';
+import { type Nested, type Raw } from './entry.js';
 import { parseExpression } from './expression.js';
 import { type Parameter } from './parameters.js';
 import { parseRange, rangeFields, type Values } from './range.js';
-import { type Nested, type Raw } from './read/document.js';
 import { type Form } from './scenario.js';
 import { plain } from './units.js';
 import { parseValue } from './value.js';

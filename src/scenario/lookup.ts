@@ -1,8 +1,8 @@
 // Questions about a scenario as a whole.
 import { type ArrayLayout } from '../model/geometry.js';
+import { type Entry } from './entry.js';
 import { type Expression } from './expression.js';
 import { codeOf, defaultOf, type End, ENDS, KEYS, sourcesOf } from './parameters.js';
-import { type Entry } from './read/document.js';
 import { type Given, type Positions, type Scenario } from './scenario.js';
 
 /** The entry that gives `key` its value, if any does. */

@@ -1,11 +1,11 @@
 // Arrays given element by element.
 import { InputError } from '../base/errors.js';
 import { within } from '../base/wording.js';
+import { type Entry } from './entry.js';
 import { type Expression, parseExpression } from './expression.js';
 import { isExpression } from './form.js';
 import { LIMITS } from './limits.js';
 import { type Parameter } from './parameters.js';
-import { type Entry } from './read/document.js';
 import { type Positions } from './scenario.js';
 import { DIMENSIONS } from './units.js';
 import { parseValue } from './value.js';

@@ -1,15 +1,16 @@
 // A scenario as plain data with its defaults written out: what a result file holds, so that it alone can be rerun.
+import { figures } from '../base/format.js';
 import { buildScenario } from './build.js';
+import { type Nested } from './entry.js';
 import { caseLabels, dishEnds } from './lookup.js';
 import { decoded, defaultOf, ENDS, FIRST_PARAMETERS, KEYS, type Parameter, PARAMETERS } from './parameters.js';
 import { POSITION_KEYS } from './positions.js';
-import { type Nested } from './read/document.js';
 import { type Given, type Scenario, type ScenarioValue } from './scenario.js';
 import { defaultSettings } from './settings.js';
 import { isVariable } from './variables.js';
 
 const written = ({ kind }: Parameter, x: number): string | number | boolean =>
-  x === Infinity ? 'inf' : decoded(kind, x);
+  Math.abs(x) === Infinity ? figures(x) : decoded(kind, x);
 
 function write({ parameter }: Given, x: number): string | number | boolean {
   const { base } = parameter.dimension;
@@ -111,6 +112,8 @@ export function restoreScenario(resolved: Record<string, ScenarioValue>, origin:
 
 /** With its unit, a stored number is never taken for a slip. */
 function rawOf(key: string, value: unknown): Nested {
+  // Release 0.2 left −inf to JSON, which has no such number.
+  if (value === null) return '-inf';
   if (Array.isArray(value)) return value.map((item) => rawOf(key, item));
   if (typeof value === 'object')
     return Object.fromEntries(Object.entries(value!).map(([inner, x]) => [inner, rawOf(inner, x)]));

@@ -1,8 +1,8 @@
 // What a checked scenario holds.
+import { type Entry, type Raw } from './entry.js';
 import { type Expression } from './expression.js';
 import { type Parameter } from './parameters.js';
 import { type RangeFields, type Values } from './range.js';
-import { type Entry, type Raw } from './read/document.js';
 import { type Settings } from './settings.js';
 
 export type Form =

@@ -1,8 +1,8 @@
 // The keys of a scenario that are not parameters, and so cannot be swept.
 import { InputError } from '../base/errors.js';
 import { grouped, quoted, suggestion, within } from '../base/wording.js';
+import { isMapping, keyOf, type Nested, type Raw } from './entry.js';
 import { LIMITS } from './limits.js';
-import { isMapping, keyOf, type Nested, type Raw } from './read/document.js';
 import { DIMENSIONS, parseQuantity } from './units.js';
 import { parseFlag } from './value.js';
 

@@ -1,40 +1,14 @@
 // Values that are legal, but are probably not read as they were meant.
 import { quoted } from '../base/wording.js';
+import { angleSlips, type AngleUnit, looksLikeDegrees, unitOf } from './angles.js';
+import { bareSlip } from './bare.js';
 import { allows, show } from './bounds.js';
+import { type Expression } from './expression.js';
+import { canBe } from './lookup.js';
 import { dimensionOf, KEYS, type Parameter } from './parameters.js';
 import { parseStep, type Values } from './range.js';
-import { type Given } from './scenario.js';
+import { type Given, type Scenario } from './scenario.js';
 import { DIMENSIONS, isProportional, parseQuantity, plain, type Quantity, rescales, valueOf } from './units.js';
-
-/** For each name: when a bare number is suspect, and the unit that was more likely meant. */
-const SUSPECT: Record<string, [test: (x: number) => boolean, unit: string]> = {
-  frequency: [(x) => x < 1e8, 'GHz'],
-  bandwidth: [(x) => x < 1e5, 'MHz'],
-  throughput: [(x) => x < 1e6, 'Mbit/s'],
-  distance: [(x) => x < 10, 'km'],
-  radius: [(x) => x >= 5, 'cm'],
-  diameter: [(x) => x >= 10, 'cm'],
-  spacing: [(x) => x >= 40, 'cm'],
-  power: [(x) => x >= 80, 'mW'],
-  noise_temperature: [(x) => x < 30, '°C'],
-  stream_limit: [(x) => x >= 32, '-QAM'],
-  pressure: [(x) => x < 200, 'kPa'],
-};
-
-const isRadians = (x: number): boolean =>
-  !Number.isInteger(x * 10) && Math.abs(x) < 7 && Math.abs(Math.sin(12 * x)) < 0.02;
-
-/** What to say of bare `values` of this name, if all of them are suspect. Zero and infinity need no unit. */
-export function bareSlip(key: string, values: number[]): string | undefined {
-  const parameter = KEYS.get(key);
-  const name = parameter?.fallback ?? parameter?.name ?? key;
-  const dimension = dimensionOf(key);
-  const [test, unit] = dimension === DIMENSIONS.angle ? [isRadians, 'rad'] : (SUSPECT[name] ?? []);
-  const telling = values.filter((x) => x !== 0 && Number.isFinite(x));
-  if (!test || telling.length === 0 || !telling.every(test)) return undefined;
-  const [x] = telling;
-  return `a bare ${x} is read as ${x} ${dimension!.base}. Add the unit, such as ${unit}`;
-}
 
 /** `10,20` is 10.2, but could as well be two values. With a unit, only an unlikely decimal is suspect. */
 function commaSlip(parameter: Parameter, text: string): string | undefined {
@@ -77,7 +51,30 @@ function labelSlips(labels: string[]): string[] {
   ];
 }
 
-export function slipsOf(given: Given): string[] {
+/** A variable has no unit of angle, so its values or its formula must tell. The rules have refused any cycle. */
+function angleUnitsIn(scenario: Scenario): (name: string) => AngleUnit | undefined {
+  const known = new Map<string, AngleUnit | undefined>();
+  const find = (name: string): AngleUnit | undefined => {
+    if (KEYS.has(name)) return dimensionOf(name) === DIMENSIONS.angle ? 'degrees' : undefined;
+    const given = scenario.given.get(name);
+    if (given?.parameter.dimension !== DIMENSIONS.none || given.parameter.kind !== 'real') return undefined;
+    if (given.form === 'formula') return unitOf(given.expression.tree, unitOfName);
+    return canBe(scenario, name, looksLikeDegrees) ? 'degrees' : undefined;
+  };
+  const unitOfName = (name: string): AngleUnit | undefined => {
+    if (!known.has(name)) known.set(name, find(name));
+    return known.get(name);
+  };
+  return unitOfName;
+}
+
+/** Those of any expression of the scenario, or of one that is asked of it. */
+export function expressionSlips(scenario: Scenario, { text, tree, slips }: Expression, givesAngle = false): string[] {
+  const hasAngles = /sin|cos|tan/i.test(text) || givesAngle;
+  return [...new Set([...slips, ...(hasAngles ? angleSlips(tree, angleUnitsIn(scenario), givesAngle) : [])])];
+}
+
+export function slipsOf(scenario: Scenario, given: Given): string[] {
   const { key, parameter, raw } = given;
   if (parameter.kind === 'label') return labelSlips(raw as string[]);
   if (given.form === 'formula') {
@@ -86,7 +83,7 @@ export function slipsOf(given: Given): string[] {
       /\bpi\b/i.test(given.expression.text) &&
       !/180|360/.test(given.expression.text);
     return [
-      ...given.expression.slips,
+      ...expressionSlips(scenario, given.expression, parameter.dimension === DIMENSIONS.angle),
       ...(radians ? ['the expression is read in degrees. Multiply radians by 180 / pi'] : []),
     ];
   }

@@ -1,16 +1,18 @@
 // Names of the user's own, which are axes and columns as parameters are.
 import { InputError } from '../base/errors.js';
 import { quoted, within } from '../base/wording.js';
-import { FUNCTIONS } from '../graph/operations.js';
+import { type Entry, isMapping, type Raw } from './entry.js';
 import { isExpression, parseForm } from './form.js';
 import { KEYS, type Parameter, WORDS } from './parameters.js';
-import { type Entry, isMapping, type Raw } from './read/document.js';
 import { type Given } from './scenario.js';
 import { DERIVED, type Dimension, DIMENSIONS, plain } from './units.js';
 
 /** The names that results, the budget and expressions already use. */
 const TAKEN =
   /^(point|trial|conditions|dof|capacity(_(std|ci|min|max))?|outage_.*pct|(gas|rain|diffraction|path)_loss|thermal_noise|case|pi|inf|infinity|and|or|not|true|false|null|this)$/;
+
+/** A call is known by its bracket, so a later function takes no name away. These few were never free. */
+const FIRST_FUNCTIONS = ['sqrt', 'abs', 'min', 'max', 'log10', 'round', 'floor', 'ceil'];
 
 const KINDS = [DIMENSIONS.length, DIMENSIONS.frequency, DIMENSIONS.throughput];
 
@@ -19,7 +21,7 @@ function checkName(name: string, keys: string[]): void {
     throw new InputError(`${quoted(name)} cannot be a name. Use letters, digits and _, and start with a letter`);
   if (keys.includes(name))
     throw new InputError(`${name} is a scenario key. Give it outside variables, or choose another name`);
-  if (TAKEN.test(name) || name in DERIVED || FUNCTIONS.has(name) || WORDS.includes(name))
+  if (TAKEN.test(name) || name in DERIVED || FIRST_FUNCTIONS.includes(name) || WORDS.includes(name))
     throw new InputError(`${name} is already the name of a column, a function or a constant. Choose another`);
 }
 

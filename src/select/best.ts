@@ -6,20 +6,14 @@ import { isOlder } from '../base/version.js';
 import { grouped } from '../base/wording.js';
 import { type Node } from '../graph/node.js';
 import { axisNames, type Keep } from '../scenario/settings.js';
+import { expressionSlips } from '../scenario/slips.js';
+import { allWarnings } from '../store/provenance.js';
 import { openSummary, type ResultFile } from '../store/reader.js';
 import { type Row, rowAt, wholeRows } from '../store/row.js';
 import { type Column, outageColumn, type Rows, summaryColumns } from '../sweep/columns.js';
 import { Quantities } from '../sweep/quantities.js';
 import { tableOf } from '../sweep/table.js';
-import {
-  hasNearField,
-  IN_NEAR_FIELD,
-  isNearFieldWarning,
-  keyWarnings,
-  nearFieldWarning,
-  outageWarning,
-  warn,
-} from '../sweep/warnings.js';
+import { hasNearField, IN_NEAR_FIELD, keyWarnings, nearFieldWarning, outageWarning, warn } from '../sweep/warnings.js';
 import { conjunctsOf, flagPlace, keepPlace, openQuery, type Query, queryOf } from './query.js';
 import { RowSelection } from './selection.js';
 
@@ -104,8 +98,9 @@ export function plainRows(quantities: Quantities, rows: Rows): Row[] {
 }
 
 /** What the run warned of. For a file that does not say, it is what the scenario deserves. */
-export function warningsIn({ provenance: { scenario, warnings, version }, original, path }: ResultFile): string[] {
-  const stored = isOlder(version, '0.2.0') ? keyWarnings(scenario) : warnings;
+export function warningsIn({ provenance, original, path }: ResultFile): string[] {
+  const { scenario, version } = provenance;
+  const stored = isOlder(version, '0.2.0') ? keyWarnings(scenario) : allWarnings(provenance);
   return original
     ? stored
     : [
@@ -120,11 +115,11 @@ function answerWarnings(
   { clauses, quantities, worst }: Query,
   answer: Rows,
 ): string[] {
-  const { scenario, shard } = file.provenance;
+  const { scenario, shard, nearField } = file.provenance;
   const used = [by, pareto, ...clauses.flatMap(({ expression }) => expression.names)];
   const warnings = [
-    ...clauses.flatMap(({ expression }) => expression.slips.map((slip) => `--where: ${slip}`)),
-    ...warningsIn(file).filter((text) => !isNearFieldWarning(text)),
+    ...clauses.flatMap(({ expression }) => expressionSlips(scenario, expression).map((slip) => `--where: ${slip}`)),
+    ...warningsIn(file).filter((text) => text !== nearField),
     ...scenario.outage.flatMap((q) => (used.includes(outageColumn(q)) ? outageWarning(q, scenario.trials) : [])),
   ];
   if (shard && (worst || scenario.keep))

@@ -12,6 +12,7 @@ import { type Scenario } from '../scenario/scenario.js';
 import { type Rows, unfinishedColumns } from '../sweep/columns.js';
 import { type Plan, type Span } from '../sweep/plan.js';
 import { addTallies, emptyTally, type Tally } from '../sweep/tally.js';
+import { type Warnings } from '../sweep/warnings.js';
 import { decodeRows, schemaOf } from './arrow.js';
 import { convert, formatOf } from './export.js';
 import { makeFolderFor, writeWhole } from './files.js';
@@ -48,7 +49,7 @@ export class Checkpoint {
   /** `paths` has the summary file, then the trials file if there is one. */
   constructor(
     plan: Plan,
-    private readonly warnings: string[],
+    private readonly warnings: Warnings,
     private readonly paths: string[],
     private readonly span: Span,
     private readonly shard: Provenance['shard'],

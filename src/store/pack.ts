@@ -41,8 +41,7 @@ export const columnsOf = (kind: Provenance['kind'], scenario: Scenario, shard?: 
   (kind === 'trials' ? trialColumns : shard ? unfinishedColumns : summaryColumns)(scenario);
 
 /** Written as pairs of words: a BigInt for each row would cost more than the row's physics. */
-export function toInt64(values: Values): BigInt64Array {
-  const words = new Int32Array(2 * values.length);
+export function toInt64(values: Values, words: Int32Array = new Int32Array(2 * values.length)): BigInt64Array {
   for (let i = 0; i < values.length; i++) {
     words[2 * i] = values[i] | 0;
     words[2 * i + 1] = values[i] * 2 ** -32;
@@ -64,7 +63,8 @@ function buffersOf(column: Column, { length, values: all, offsets }: Rows): (Arr
   const values = all[column.name];
   switch (column.kind) {
     case 'point':
-      return [undefined, toInt64(values)];
+      // As long as its integers, which `pack` writes in its place.
+      return [undefined, values];
     case 'count':
       return [undefined, values instanceof Int32Array ? values : new Int32Array(values)];
     case 'label':
@@ -90,13 +90,14 @@ let drain: MessagePort | undefined;
 const padded = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
 export function pack(columns: Column[], rows: Rows): Body {
-  const views = columns.flatMap((column) => buffersOf(column, rows));
-  const bytes = new Uint8Array(views.reduce((sum, view) => sum + padded(view?.byteLength ?? 0), 0));
+  const views = columns.flatMap((column) => buffersOf(column, rows).map((view) => ({ view, kind: column.kind })));
+  const bytes = new Uint8Array(views.reduce((sum, { view }) => sum + padded(view?.byteLength ?? 0), 0));
   let offset = 0;
-  const buffers = views.flatMap((view) => {
+  const buffers = views.flatMap(({ view, kind }) => {
     const start = offset;
     const length = view?.byteLength ?? 0;
-    if (view) bytes.set(new Uint8Array(view.buffer, view.byteOffset, length), start);
+    if (view && kind === 'point') toInt64(view as Float64Array, new Int32Array(bytes.buffer, start, length / 4));
+    else if (view) bytes.set(new Uint8Array(view.buffer, view.byteOffset, length), start);
     offset += padded(length);
     return [start, length];
   });

@@ -1,23 +1,23 @@
 // What a result file says about itself, in its schema's metadata.
 import { InputError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
+import { isOlder } from '../base/version.js';
 import { hasOnlyFirstKeys, resolveScenario, restoreScenario } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Shard, type Span } from '../sweep/plan.js';
 import { computersOf, type Tally } from '../sweep/tally.js';
-import { withCapWarning } from '../sweep/warnings.js';
+import { capWarning, type Warnings } from '../sweep/warnings.js';
 
 export const FORMAT_VERSION = 2;
 
 /** The lowest that can hold the scenario, so that an earlier release opens every file that it can understand. */
 export const formatVersionOf = (scenario: Scenario): number => (hasOnlyFirstKeys(scenario) ? 1 : 2);
 
-export interface Provenance extends Tally {
+export interface Provenance extends Tally, Warnings {
   kind: 'summary' | 'trials';
   scenario: Scenario;
   /** Of the package that computed it. */
   version: string;
-  warnings: string[];
   /** Set in a part: which shard it is, and the stretch of the walk that it holds. */
   shard?: Shard & Span;
 }
@@ -27,20 +27,23 @@ export const metadataKey = (name: string): string => `mimo_sweep.${name}`;
 export const provenanceOf = (
   kind: Provenance['kind'],
   scenario: Scenario,
-  warnings: string[],
+  { warnings, nearField }: Warnings,
   tally: Tally,
   shard?: Provenance['shard'],
-): Provenance => ({ kind, scenario, version: VERSION, warnings: withCapWarning(warnings, tally), shard, ...tally });
+): Provenance => ({ kind, scenario, version: VERSION, warnings, nearField, shard, ...tally });
+
+/** Every warning that the run gave. */
+export const allWarnings = (provenance: Provenance): string[] => [...provenance.warnings, ...capWarning(provenance)];
 
 export function toMetadata(provenance: Provenance): Map<string, string> {
-  const { kind, scenario, version, warnings, shard, points, kept, capped, dropped, evaluated, elapsed, notes } =
+  const { kind, scenario, version, nearField, shard, points, kept, capped, dropped, evaluated, elapsed, notes } =
     provenance;
   const entries = {
     format_version: String(formatVersionOf(scenario)),
     kind,
     version,
     scenario: JSON.stringify(resolveScenario(scenario)),
-    warnings: JSON.stringify(warnings),
+    warnings: JSON.stringify(allWarnings(provenance)),
     ...computersOf(provenance),
     evaluated: JSON.stringify(evaluated),
     // A trials file holds no time, so that the same run always gives the same bytes.
@@ -50,6 +53,7 @@ export function toMetadata(provenance: Provenance): Map<string, string> {
       capped,
       dropped,
       notes,
+      nearField,
       shard,
       seconds: kind === 'summary' ? Number(elapsed.toFixed(4)) : undefined,
     }),
@@ -69,12 +73,16 @@ export function fromMetadata(metadata: Map<string, string>, path: string): Prove
       `${path}: its format version ${format} is newer than the ${FORMAT_VERSION} that this release reads. Upgrade mimo-sweep`,
     );
   }
-  const { points, kept, capped, dropped, notes, shard, seconds = 0 } = JSON.parse(get('run'));
+  const { points, kept, capped, dropped, notes, nearField, shard, seconds = 0 } = JSON.parse(get('run'));
+  const [cap] = capWarning({ capped, points });
+  const warnings = (JSON.parse(get('warnings') || '[]') as string[]).filter((text) => text !== cap);
   return {
     kind: get('kind') as Provenance['kind'],
     scenario: restoreScenario(JSON.parse(get('scenario')), path),
     version: get('version'),
-    warnings: JSON.parse(get('warnings') || '[]'),
+    warnings,
+    // Before 0.3, only its words told it apart.
+    nearField: isOlder(get('version'), '0.3.0') ? warnings.find((text) => text.includes('near field')) : nearField,
     evaluated: JSON.parse(get('evaluated')),
     devices: get('device').split('; ').filter(Boolean),
     points,

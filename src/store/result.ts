@@ -2,6 +2,7 @@
 import { type RecordBatch, type Schema } from 'apache-arrow';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Evaluated } from '../sweep/tally.js';
+import { allWarnings } from './provenance.js';
 import { ResultFile } from './reader.js';
 
 export interface Result {
@@ -22,7 +23,8 @@ export interface Result {
 /** It holds no file handle except while `batches` is being read. */
 export async function openResult(path: string): Promise<Result> {
   const file = await ResultFile.open(path);
-  const { kind, scenario, points, kept, evaluated, devices, warnings } = file.provenance;
+  const { kind, scenario, points, kept, evaluated, devices } = file.provenance;
+  const warnings = allWarnings(file.provenance);
   async function* batches(signal?: AbortSignal): AsyncGenerator<RecordBatch> {
     for await (const { batch } of file.messages(signal)) yield batch;
   }

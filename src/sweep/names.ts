@@ -1,7 +1,7 @@
 // What the parts of the model need in order to build their own nodes.
 import { type Formula, type Graph, type Node, type Operand } from '../graph/node.js';
-import { type Term } from '../scenario/expression.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { type Term } from '../scenario/term.js';
 
 export interface Names {
   readonly scenario: Scenario;

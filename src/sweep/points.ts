@@ -50,7 +50,8 @@ export class Points {
   }
 
   perRow(node: Node): Float64Array {
-    return this.places ? gather(this.tile.values(node), this.places) : this.tile.values(node);
+    const { tile, places } = this;
+    return places ? gather(tile.values(node), places, tile.space.allocate) : tile.values(node);
   }
 
   /** It has a single value if the node is uniform. */
@@ -58,7 +59,7 @@ export class Points {
     const { tile, channels } = this;
     if (this.isUniform(node)) return tile.field(node).values;
     const values = tile.space.expand(tile.field(node), channels.dims);
-    return channels.places ? gather(values, channels.places) : values;
+    return channels.places ? gather(values, channels.places, tile.space.allocate) : values;
   }
 
   /** At these rows alone, in memory of its own. */

@@ -3,16 +3,22 @@
 import { figures } from '../base/format.js';
 import { grouped } from '../base/wording.js';
 import { PROMISED_SNR_DB } from '../model/accuracy.js';
-import { type Term } from '../scenario/expression.js';
 import { idleKeys } from '../scenario/idle.js';
 import { canBe, dishEnds, entryOf, hasFading, positionFormulas } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { slipsOf } from '../scenario/slips.js';
+import { expressionSlips, slipsOf } from '../scenario/slips.js';
+import { type Term } from '../scenario/term.js';
 import { shift } from '../scenario/units.js';
 import { type Plan } from './plan.js';
 import { LEAST_TAIL, trialsToResolve } from './precision.js';
 import { Scanner } from './scan.js';
 import { type Tally } from './tally.js';
+
+export interface Warnings {
+  warnings: string[];
+  /** The one among them that counts the points in the near field. A selection counts its own rows in its place. */
+  nearField?: string;
+}
 
 const MOST_WARNINGS = 12;
 
@@ -25,15 +31,11 @@ export function outageWarning(outage: number, trials: number): string[] {
       ];
 }
 
-const NEAR_FIELD = "inside a dish's near field (2D²/λ)";
-
 export const IN_NEAR_FIELD: Term = { operation: '<', operands: ['distance', 'far_field'] };
-
-export const isNearFieldWarning = (text: string): boolean => text.includes(NEAR_FIELD);
 
 /** `subject` is, for example, "3 of 10 points are". */
 export const nearFieldWarning = (subject: string): string =>
-  `distance: ${subject} ${NEAR_FIELD}, where gain and capacity are overstated. The condition distance >= far_field rules that out`;
+  `distance: ${subject} inside a dish's near field (2D²/λ), where gain and capacity are overstated. The condition distance >= far_field rules that out`;
 
 /** A fixed snr makes no use of a dish's gain. */
 export const hasNearField = (scenario: Scenario): boolean =>
@@ -44,9 +46,11 @@ export function keyWarnings(scenario: Scenario): string[] {
   const { given, where, outage, trials } = scenario;
   const idle = idleKeys(scenario);
   const warnings = [
-    ...[...given.values()].flatMap((entry) => slipsOf(entry).map((slip) => `${entry.key}: ${slip}`)),
-    ...where.flatMap(({ expression }) => expression.slips.map((slip) => `where: ${slip}`)),
-    ...positionFormulas(scenario).flatMap(({ expression }) => expression.slips.map((slip) => `positions: ${slip}`)),
+    ...[...given.values()].flatMap((entry) => slipsOf(scenario, entry).map((slip) => `${entry.key}: ${slip}`)),
+    ...where.flatMap(({ expression }) => expressionSlips(scenario, expression).map((slip) => `where: ${slip}`)),
+    ...positionFormulas(scenario).flatMap(({ expression }) =>
+      expressionSlips(scenario, expression).map((slip) => `positions: ${slip}`),
+    ),
     ...idle.map(([key, reason]) => `${key}: has no effect ${reason}`),
   ];
   const is = (key: string, test: (x: number) => boolean): boolean =>
@@ -68,7 +72,7 @@ export function keyWarnings(scenario: Scenario): string[] {
 }
 
 /** Those that depend on the live points. */
-export async function pointWarnings(plan: Plan, signal?: AbortSignal): Promise<string[]> {
+export async function pointWarnings(plan: Plan, signal?: AbortSignal): Promise<Warnings> {
   const { scenario, quantities, grid, mask, survey } = plan;
   const scanner = new Scanner(quantities, signal, grid);
   const subject = async (test: Term): Promise<string | undefined> => {
@@ -84,34 +88,29 @@ export async function pointWarnings(plan: Plan, signal?: AbortSignal): Promise<s
   const loud = await subject({ operation: '>', operands: ['snr', PROMISED_SNR_DB] });
   const warnings = loud ? [`snr: ${loud} above ${PROMISED_SNR_DB} dB, where the accuracy promise ends`] : [];
   const near = hasNearField(scenario) && (await subject(IN_NEAR_FIELD));
-  if (near) return [nearFieldWarning(near), ...warnings];
-  if (dishEnds(scenario).length === 2 || scenario.given.has('snr')) return warnings;
+  if (near) return { warnings: [nearFieldWarning(near), ...warnings], nearField: nearFieldWarning(near) };
+  if (dishEnds(scenario).length === 2 || scenario.given.has('snr')) return { warnings };
   const gains = { operation: '+', operands: ['tx_gain', 'rx_gain'] };
   const gaining = await subject({ operation: '>', operands: [gains, 'path_loss'] });
-  return gaining
-    ? [`distance: ${gaining} so near that more is received than sent. Check the distance and the gain`, ...warnings]
-    : warnings;
+  if (gaining)
+    warnings.unshift(`distance: ${gaining} so near that more is received than sent. Check the distance and the gain`);
+  return { warnings };
 }
 
-export async function warningsOf(plan: Plan, signal?: AbortSignal): Promise<string[]> {
-  const warnings = [...new Set([...(await pointWarnings(plan, signal)), ...keyWarnings(plan.scenario)])];
-  return warnings.length > MOST_WARNINGS
-    ? [...warnings.slice(0, MOST_WARNINGS), `there are ${warnings.length - MOST_WARNINGS} more`]
-    : warnings;
+export async function warningsOf(plan: Plan, signal?: AbortSignal): Promise<Warnings> {
+  const { warnings: ofPoints, nearField } = await pointWarnings(plan, signal);
+  const all = [...new Set([...ofPoints, ...keyWarnings(plan.scenario)])];
+  const rest = all.length > MOST_WARNINGS ? [`there are ${all.length - MOST_WARNINGS} more`] : [];
+  return { warnings: [...all.slice(0, MOST_WARNINGS), ...rest], nearField };
 }
 
-const CAPPED = 'took all their trials before they met it';
-
-/** The one warning that only a finished run can give. */
-export function withCapWarning(warnings: string[], { capped, points }: Pick<Tally, 'capped' | 'points'>): string[] {
-  const others = warnings.filter((text) => !text.includes(CAPPED));
-  return capped
+/** The one warning that only a finished run can give. It follows from the tally, and is not held among the others. */
+export const capWarning = ({ capped, points }: Pick<Tally, 'capped' | 'points'>): string[] =>
+  capped
     ? [
-        ...others,
-        `precision: ${grouped(capped)} of ${grouped(points)} rows ${CAPPED}. Raise trials, or see their capacity_ci`,
+        `precision: ${grouped(capped)} of ${grouped(points)} rows took all their trials before they met it. Raise trials, or see their capacity_ci`,
       ]
-    : others;
-}
+    : [];
 
 /** Passes warnings to a listener for notes, and returns them. */
 export function warn(warnings: string[], onNote?: (text: string) => void): string[] {

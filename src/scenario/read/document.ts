@@ -13,31 +13,14 @@ import {
 } from 'yaml';
 import { InputError } from '../../base/errors.js';
 import { grouped, quoted, within } from '../../base/wording.js';
+import { type Entry, keyOf, type Nested } from '../entry.js';
 import { LIMITS } from '../limits.js';
-import { mayBeSeveral, plain, severalError } from '../units.js';
+import { mayBeSeveral, severalError } from '../units.js';
 import { normalizeSpace, withoutWrapping } from './text.js';
-
-export type Raw = string | string[] | Record<string, string>;
-
-/** Only the keys that `depthOf` names may hold more than a Raw. */
-export type Nested = string | Nested[] | { [key: string]: Nested };
-
-export interface Entry {
-  key: string;
-  raw: Nested;
-  /** Set for cases that came from a table: the row of each, each key's heading, and what the user should know of it. */
-  table?: { file: string; rows: number[]; headings: Record<string, string>; notes: string[] };
-  /** `file:line`, or a flag. */
-  origin: string;
-}
-
-export const keyOf = (text: string): string => plain(text).toLowerCase().replace(/[ -]/g, '_');
 
 /** How many lists or maps may stand around a key's Raws. */
 const depthOf = (key: string): number =>
   key === 'cases' ? 2 : /^(variables|keep|([tr]x_)?positions)$/.test(key) ? 1 : 0;
-
-export const isMapping = (raw: Nested): raw is Record<string, Nested> => typeof raw === 'object' && !Array.isArray(raw);
 
 export function checkSize(bytes: number): void {
   if (bytes > LIMITS.fileBytes)

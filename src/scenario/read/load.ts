@@ -6,9 +6,10 @@ import { errorCodeOf, InputError, messageOf } from '../../base/errors.js';
 import { pathOf } from '../../base/paths.js';
 import { within } from '../../base/wording.js';
 import { buildScenario, merged } from '../build.js';
+import { type Entry } from '../entry.js';
 import { LIMITS } from '../limits.js';
 import { type Scenario, type ScenarioKeys } from '../scenario.js';
-import { checkSize, type Entry, readEntries, toEntry } from './document.js';
+import { checkSize, readEntries, toEntry } from './document.js';
 import { withTable } from './table.js';
 import { decode } from './text.js';
 

@@ -5,10 +5,11 @@ import { parse } from 'csv-parse/sync';
 import { errorCodeOf, InputError, messageOf } from '../../base/errors.js';
 import { grouped, quoted, suggestion, within } from '../../base/wording.js';
 import { CASE_KEYS } from '../cases.js';
+import { type Entry, isMapping, keyOf } from '../entry.js';
 import { LIMITS } from '../limits.js';
 import { SETTINGS } from '../settings.js';
 import { isUnit, plain } from '../units.js';
-import { type Entry, isMapping, keyOf, toEntry } from './document.js';
+import { toEntry } from './document.js';
 import { decode, normalizeSpace, unicodeOf } from './text.js';
 
 /** With one column, a comma is a decimal one. So it comes last. */

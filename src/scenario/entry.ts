@@ -1,0 +1,20 @@
+// A key with its value as it was written, wherever it was read from.
+import { plain } from './units.js';
+
+export type Raw = string | string[] | Record<string, string>;
+
+/** Only the keys that `depthOf` names may hold more than a Raw. */
+export type Nested = string | Nested[] | { [key: string]: Nested };
+
+export interface Entry {
+  key: string;
+  raw: Nested;
+  /** Set for cases that came from a table: the row of each, each key's heading, and what the user should know of it. */
+  table?: { file: string; rows: number[]; headings: Record<string, string>; notes: string[] };
+  /** `file:line`, or a flag. */
+  origin: string;
+}
+
+export const keyOf = (text: string): string => plain(text).toLowerCase().replace(/[ -]/g, '_');
+
+export const isMapping = (raw: Nested): raw is Record<string, Nested> => typeof raw === 'object' && !Array.isArray(raw);

@@ -1,0 +1,17 @@
+// An expression as a tree.
+
+/** A string is a name. */
+export type Term = number | string | { operation: string; operands: Term[] };
+
+/** Evaluates a tree from its leaves up. */
+export function fold<T>(
+  tree: Term,
+  leaf: (term: number | string) => T,
+  combine: (operation: string, operands: T[]) => T,
+): T {
+  if (typeof tree !== 'object') return leaf(tree);
+  return combine(
+    tree.operation,
+    tree.operands.map((operand) => fold(operand, leaf, combine)),
+  );
+}
