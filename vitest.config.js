@@ -1,7 +1,12 @@
 import { resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
-const common = { testTimeout: 300_000, hookTimeout: 300_000, env: { XDG_CACHE_HOME: resolve('node_modules/.cache') } };
+const common = {
+  tags: [{ name: 'slow' }],
+  testTimeout: 300_000,
+  hookTimeout: 300_000,
+  env: { XDG_CACHE_HOME: resolve('node_modules/.cache') },
+};
 
 export default defineConfig({
   test: {

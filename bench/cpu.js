@@ -1,7 +1,20 @@
 // The cpu back end against its peers, and as its work and its cores grow.
 import { statSync } from 'node:fs';
-import { BASELINE, installed, mb, medians, printTable, ratio, s, set, sweep, timed, trialsOf } from './measure.js';
-import { checkAgreement, checkSearch, numpy, octave, syncedWrite } from './peers.js';
+import {
+  BASELINE,
+  installed,
+  mb,
+  medians,
+  printTable,
+  PYTHON,
+  ratio,
+  s,
+  set,
+  sweep,
+  timed,
+  trialsOf,
+} from './measure.js';
+import { checkAgreement, numpy, octave, syncedWrite } from './peers.js';
 
 /** The peer takes every tenth distance where the whole grid would cost it minutes. */
 const STRIDES = { dish: 1, quad: 10, patch: 10 };
@@ -43,7 +56,7 @@ function againstNumpy(name, simds) {
 }
 
 export function peers() {
-  if (!installed('python3', '-c', 'import numpy')) throw new Error('the peer needs python3 with NumPy');
+  if (!installed(PYTHON, '-c', 'import numpy')) throw new Error('the peer needs Python with NumPy');
   const simds = targets();
   printTable(
     'Against NumPy, with the results checked row by row:',
@@ -68,43 +81,6 @@ export function peers() {
   const own = (1e9 * dish.seconds) / trialsOf(dish);
   console.log(
     `\nThe thesis's plain loop in Octave, on one core and a slice of dish (${loop.trials} trials): ${theirs.toFixed(0)} ns a trial, against ${own.toFixed(2)} ns for cpu on all of dish.`,
-  );
-}
-
-export function search() {
-  const run =
-    (simd, ...keys) =>
-    () =>
-      sweep('large/search', ['--simd', simd, ...set(...keys)]);
-  run('auto')();
-  const [peer, wasm, own] = medians([() => numpy('search', 1), run('wasm'), run('auto')]);
-  console.log(
-    `\nsearch: NumPy takes ${s(peer)}. The mean of the kept capacities is ${checkSearch(own.out, peer.out).toFixed(5)}.`,
-  );
-  const others = {
-    'Ten times the distances': ['distance=100..5099.9 step 0.1'],
-    'Ten times the radii': ['radius=10.04 cm..50 cm step 0.4 mm'],
-    'The best worst case over distance': ['keep={ worst_over: distance }'],
-    'The smallest that carries 30 bit/s/Hz': [
-      'keep={ where: capacity >= 30, by: area, ascending: true, per: distance }',
-    ],
-  };
-  const row = (name, result, speed = '') => [
-    name,
-    s(result),
-    speed,
-    figure(trialsOf(result) / result.points),
-    mb(result),
-  ];
-  const figure = (share) => `${(100 * share).toFixed(1)}%`;
-  printTable(
-    'A search of a billion designs:',
-    ['Run', 'Time', 'Faster than NumPy', 'Points computed', 'Peak memory'],
-    [
-      row(own.device.replace(/.*\d (.*) SIMD.*/, '$1'), own, ratio(peer, own)),
-      row('WebAssembly', wasm, ratio(peer, wasm)),
-      ...Object.entries(others).map(([name, keys]) => row(name, run('auto', ...keys)())),
-    ],
   );
 }
 

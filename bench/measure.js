@@ -9,6 +9,7 @@ export const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 export const scratch = mkdtempSync(join(tmpdir(), 'mimo-bench-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
+export const PYTHON = process.env.PYTHON ?? 'python3';
 export const REPEATS = Number(process.env.BENCH_REPEATS ?? 3);
 
 export function timed(program, args, env = process.env) {

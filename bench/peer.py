@@ -117,43 +117,10 @@ def patch(f, side, d):
     return np.vstack([fixed([point], np.array([clear])), summary(point + 1 + np.arange(6), capacities)])
 
 
-def search(distance):
-    """One logarithm a point, with the spacings broadcast against the radii in pieces that stay in the cache."""
-    wavelength = 299792458 / 42e9
-    spacing, radius = np.arange(1000, 3000) / 1000, np.arange(104, 501, 4) / 1000
-    gain = linear_snr(-3.41 + 20 * np.log10(0.55 * (2 * np.pi * radius / wavelength) ** 2), distance, wavelength) / 2
-    detour = spacing**2 / (np.sqrt(distance**2 + spacing**2) + distance)
-    determinant = 4 * np.sin(2 * np.pi / wavelength * detour) ** 2
-    squared, linear = gain**2, 1 + 4 * gain
-    best, capacities = (0, -1), np.empty((250, len(radius)))
-    for first in range(0, len(spacing), len(capacities)):
-        np.multiply(determinant[first : first + len(capacities), None], squared, out=capacities)
-        capacities += linear
-        at = np.log2(capacities, out=capacities).argmax()
-        if capacities.flat[at] > best[1]:
-            best = (first * len(radius) + at, capacities.flat[at])
-    return [(distance - 100) * len(spacing) * len(radius) + best[0], best[1]]
-
-
-def grams(los, gain=np.float32(1), shift=0):
-    """shift*I + gain*H*H' for each K."""
-    n = len(los)
-    cross = (W[n].reshape(-1, n) @ los.conj().T).reshape(-1, n, n)
-    cross += cross.conj().transpose(0, 2, 1)
-    direct = los @ los.conj().T
-    for k in RICE:
-        a, b = weights(k)
-        gram = (gain * a * b) * cross
-        gram += (gain * b * b) * W_GRAM[n]
-        gram += (gain * a * a) * direct + shift * np.eye(n, dtype=np.float32)
-        yield gram
-
-
 WORKLOADS = {
     "dish": (dish, 20000, [2], [(d, s) for d in TAKEN for s in range(14)]),
     "quad": (quad, 5000, [4], [(d, s) for d in TAKEN for s in range(20)]),
     "patch": (patch, 1000, [4, 9, 16, 25, 36], [(f, n, d) for n in range(6, 1, -1) for f in range(2) for d in TAKEN]),
-    "search": (search, 1, [1], [(d,) for d in range(100, 5100)]),
 }
 
 if __name__ == "__main__":

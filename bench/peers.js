@@ -3,7 +3,7 @@ import { closeSync, fsyncSync, openSync, readFileSync, rmSync, writeSync } from 
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { tableFromIPC } from 'apache-arrow';
-import { here, scratch, timed } from './measure.js';
+import { here, PYTHON, scratch, timed } from './measure.js';
 
 /** The peer on every `stride`th distance. Its sweep, but not its start-up, is then scaled to the whole grid. */
 export function numpy(workload, stride) {
@@ -16,8 +16,15 @@ export function numpy(workload, stride) {
   };
   for (const name of ['OPENBLAS_CORETYPE', 'OPENBLAS_L2_SIZE']) delete env[name];
   const out = join(scratch, `${workload}.npy`);
-  const { seconds, stdout } = timed('python3', [here('peer.py'), workload, availableParallelism(), stride, out], env);
+  const { seconds, stdout } = timed(PYTHON, [here('peer.py'), workload, availableParallelism(), stride, out], env);
   return { seconds: seconds + (stride - 1) * Number(stdout), out };
+}
+
+export function numba(search) {
+  const env = { ...process.env, OPENBLAS_NUM_THREADS: 1, NUMBA_CACHE_DIR: join(scratch, 'numba') };
+  for (const name of ['OPENBLAS_CORETYPE', 'OPENBLAS_L2_SIZE']) delete env[name];
+  const out = join(scratch, `${search}.npy`);
+  return { seconds: timed(PYTHON, [here('peer_search.py'), search, out], env).seconds, out };
 }
 
 export function syncedWrite(bytes) {
@@ -73,11 +80,10 @@ export function checkAgreement(arrow, npy) {
   return fading.reduce((sum, row) => sum + row.capacity, 0) / fading.length;
 }
 
-/** Throws unless the peer found as much capacity at every distance. Returns our mean. */
-export function checkSearch(arrow, npy) {
-  const ours = tableFromIPC(readFileSync(arrow)).getChild('capacity').toArray();
+/** Throws unless the peer kept rows with the same values in this column. */
+export function checkSearch(arrow, column, npy) {
+  const ours = tableFromIPC(readFileSync(arrow)).getChild(column).toArray().toSorted();
   const { values } = readNpy(npy);
-  if (2 * ours.length !== values.length || ours.some((capacity, i) => !(Math.abs(capacity - values[2 * i + 1]) < 1e-9)))
-    throw new Error('the search found other capacities than NumPy');
-  return ours.reduce((a, b) => a + b) / ours.length;
+  if (ours.length !== values.length || ours.some((x, i) => !(Math.abs(x - values[i]) < 1e-9)))
+    throw new Error(`${arrow}: the search kept other rows than Numba`);
 }

@@ -1,8 +1,9 @@
 // npm run bench [-- peers search scaling gpu]. docs/performance.md explains the method and holds the figures.
 import { availableParallelism, cpus } from 'node:os';
-import { peers, scaling, search } from './cpu.js';
+import { peers, scaling } from './cpu.js';
 import { gpu } from './gpu.js';
 import { REPEATS } from './measure.js';
+import { search } from './search.js';
 
 console.log(
   `${cpus()[0].model.trim()}, ${availableParallelism()} cores, Node ${process.versions.node}. Medians of ${REPEATS} whole processes.`,

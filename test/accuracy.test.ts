@@ -5,6 +5,7 @@ import { evaluateInBlocks } from '../src/backends/blocks.js';
 import { chooseBackend, LITTLE_WORK } from '../src/backends/choose.js';
 import { backends, FAST, hasGpu, onBackends, rowsOf } from './support/backends.js';
 import { expectWithinPromise } from './support/promise.js';
+import { SLOW, slowIf } from './support/slow.js';
 
 const logUniform = (low, high) =>
   fc.noBias(fc.integer({ min: 0, max: 1e6 })).map((i) => low * (high / low) ** (i / 1e6));
@@ -55,7 +56,7 @@ async function expectAgreement(keys, backend) {
 }
 
 onBackends(FAST, (backend) => {
-  test.each(Object.keys(SHAPES))('random %s links', async (name) => {
+  test.each(Object.keys(SHAPES))('random %s links', slowIf(backend !== 'cpu'), async (name) => {
     const [shape, numRuns] = SHAPES[name];
     const counts = { own: 0, all: 0 };
     const check = async (keys) => {
@@ -68,7 +69,7 @@ onBackends(FAST, (backend) => {
     expect(counts.own / counts.all).toBeGreaterThan(backend === 'gpu' ? 0.4 : 0.9);
   });
 
-  test('36×36 under every scheme, wholly on this back end', async () => {
+  test('36×36 under every scheme, wholly on this back end', slowIf(backend === 'gpu'), async () => {
     const keys = {
       ...link,
       snr: 20,
@@ -84,7 +85,7 @@ onBackends(FAST, (backend) => {
   });
 });
 
-test('256 ports an end, on the SIMD threads', async () => {
+test('256 ports an end, on the SIMD threads', SLOW, async () => {
   const keys = {
     ...link,
     snr: 10,
@@ -104,7 +105,7 @@ test.skipIf(!hasGpu)('a channel too large for a workgroup goes to the CPU', asyn
   expect((await rowsOf(keys, 'gpu')).evaluated).toEqual({ gpu: 0, cpu: 1, reference: 0 });
 });
 
-test.skipIf(!hasGpu)('the GPU selects outages over several blocks of trials', async () => {
+test.skipIf(!hasGpu)('the GPU selects outages over several blocks of trials', SLOW, async () => {
   const keys = { ...link, snr: 10, k_factor: 1, trials: 2 ** 21 + 5000, outage: ['0.001%', '10%'] };
   const rows = await rowsOf(keys, 'gpu');
   expectWithinPromise(rows, await rowsOf(keys, 'cpu'), 0.02);
@@ -144,6 +145,7 @@ test.skipIf(!hasGpu)('the outages of the GPU are exactly the order statistics of
 
 test.skipIf(!hasGpu).each([7, 13, 44])(
   'the GPU serves %i ports an end itself, with and without eigenvalues',
+  SLOW,
   async (rows) => {
     for (const eigenvalues of [false, true]) {
       const keys = {

@@ -4,6 +4,7 @@ import { tableFromArrays, tableToIPC } from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
 import { best, loadScenario, run, thesis } from '../src/index.js';
 import { columnsOf, SWEEP, workspace } from './support/cli.js';
+import { SLOW } from './support/slow.js';
 
 describe('best', () => {
   async function dishes() {
@@ -136,7 +137,7 @@ test.each(['parquet', 'csv'])('DuckDB reads every value of an export to %s', asy
   expect(await cli(`export a.arrow --out a.${format}`)).toMatchObject({ code: 2 });
 });
 
-test('docs/thesis.md holds the figures that the run computes', async () => {
+test('docs/thesis.md holds the figures that the run computes', SLOW, async () => {
   const { findings, fadingGains } = await thesis({ out: workspace().folder });
   const page = readFileSync('docs/thesis.md', 'utf8');
   for (const cells of [...findings.map(Object.values), ...fadingGains])

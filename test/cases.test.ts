@@ -4,11 +4,14 @@ import { expect, test } from 'vitest';
 import { loadScenario } from '../src/index.js';
 import { ALL, onBackends, rowsOf } from './support/backends.js';
 import { expectWithinPromise } from './support/promise.js';
+import { slowIf } from './support/slow.js';
 
 const folder = 'test/fixtures/cases';
 const cases = readdirSync(folder, { recursive: true })
   .filter((file) => file.endsWith('.yaml'))
   .map((file) => file.slice(0, -5));
+
+const HEAVY = ['core/patch-aperture', 'core/near-singular', 'core/small-arrays'];
 
 function expectedRows(name) {
   const [header, ...lines] = readFileSync(`${folder}/${name}.csv`, 'utf8')
@@ -27,13 +30,14 @@ function expectedRows(name) {
 }
 
 onBackends(ALL, (backend) => {
-  test.each(cases)('%s', async (name) => {
-    const rows = await rowsOf(await loadScenario(`${folder}/${name}.yaml`), backend);
-    expectWithinPromise(rows, expectedRows(name), backend === 'reference' ? 1e-3 : 1);
+  for (const name of cases)
+    test(name, slowIf(HEAVY.includes(name) && ['gpu', 'reference'].includes(backend)), async () => {
+      const rows = await rowsOf(await loadScenario(`${folder}/${name}.yaml`), backend);
+      expectWithinPromise(rows, expectedRows(name), backend === 'reference' ? 1e-3 : 1);
 
-    // The GPU has no float64, and hands on what float32 cannot serve.
-    const total = rows.reduce((sum, row) => sum + (row.trials ?? 1), 0);
-    const least = backend !== 'gpu' ? 1 : name.includes('near-singular') ? 0.4 : 0.95;
-    expect(rows.own / total).toBeGreaterThanOrEqual(least);
-  });
+      // The GPU has no float64, and hands on what float32 cannot serve.
+      const total = rows.reduce((sum, row) => sum + (row.trials ?? 1), 0);
+      const least = backend !== 'gpu' ? 1 : name.includes('near-singular') ? 0.4 : 0.95;
+      expect(rows.own / total).toBeGreaterThanOrEqual(least);
+    });
 });

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { ALL, FAST, onBackends, rowsOf } from './support/backends.js';
 import { LINK, workspace } from './support/cli.js';
 import { expectWithinPromise } from './support/promise.js';
+import { SLOW, slowIf } from './support/slow.js';
 
 const C = 299_792_458;
 const SCHEMES = ['equal', 'waterfilling', 'mmse', 'zf'];
@@ -172,34 +173,38 @@ onBackends(FAST, (backend) => {
     ['a single element', {}, 25],
     ['two rows', { rows: 2 }, 50],
     ['a grid and a ring', { tx_rows: 2, tx_cols: 2, rx_ring: 7 }, 30],
-  ])('%s keep the promise in deep nulls, off the beam and at a correlation of 1', async (_, arrays, numRuns) => {
-    let own = 0;
-    let all = 0;
-    const check = async ({ path, correlations, modem, ...rest }) => {
-      const keys = {
-        frequency: 20e9,
-        distance: 700,
-        spacing: 0.2,
-        ...arrays,
-        ...path,
-        ...correlations,
-        ...modem,
-        ...rest,
+  ])(
+    '%s keep the promise in deep nulls, off the beam and at a correlation of 1',
+    slowIf(backend !== 'cpu'),
+    async (_, arrays, numRuns) => {
+      let own = 0;
+      let all = 0;
+      const check = async ({ path, correlations, modem, ...rest }) => {
+        const keys = {
+          frequency: 20e9,
+          distance: 700,
+          spacing: 0.2,
+          ...arrays,
+          ...path,
+          ...correlations,
+          ...modem,
+          ...rest,
+        };
+        const rows = await rowsOf(keys, backend, { keepTrials: true });
+        const truth = await rowsOf(keys, 'reference', { keepTrials: true });
+        expectWithinPromise(rows, truth);
+        expect(Math.max(...rows.capacities.map((x, i) => Math.abs(x - truth.capacities[i])))).toBeLessThanOrEqual(0.01);
+        own = own + rows.own;
+        all = all + truth.own;
       };
-      const rows = await rowsOf(keys, backend, { keepTrials: true });
-      const truth = await rowsOf(keys, 'reference', { keepTrials: true });
-      expectWithinPromise(rows, truth);
-      expect(Math.max(...rows.capacities.map((x, i) => Math.abs(x - truth.capacities[i])))).toBeLessThanOrEqual(0.01);
-      own = own + rows.own;
-      all = all + truth.own;
-    };
-    await fc.assert(fc.asyncProperty(hardLinks, check), {
-      seed: 8,
-      numRuns,
-      endOnFailure: true,
-    });
-    expect(own / all).toBeGreaterThan(backend === 'gpu' ? 0.4 : 0.7);
-  });
+      await fc.assert(fc.asyncProperty(hardLinks, check), {
+        seed: 8,
+        numRuns,
+        endOnFailure: true,
+      });
+      expect(own / all).toBeGreaterThan(backend === 'gpu' ? 0.4 : 0.7);
+    },
+  );
 });
 
 test('overlapping dishes and elements under the ground drop their points', async () => {
@@ -289,7 +294,7 @@ test('link shows what the pattern and the ground cost, and its margin follows th
   expect(short.required.status).toBe('unreachable');
 });
 
-test('design finds the best spacing for a ring, and says what it cannot solve', async () => {
+test('design finds the best spacing for a ring, and says what it cannot solve', SLOW, async () => {
   const { json, cli } = workspace();
   const link = 'design --frequency 73.5GHz --distance 1.5km --snr 25';
   const [four, eight] = await Promise.all([4, 8].map((ring) => json(`${link} --ring ${ring}`)));

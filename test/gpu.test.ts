@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { backends, hasGpu } from './support/backends.js';
 import { workspace } from './support/cli.js';
 import { faulty, LARGE, SMALL } from './support/gpu.js';
+import { SLOW } from './support/slow.js';
 
 test.skipIf(process.platform !== 'linux')(
   'with no adapter, auto takes the CPU and --backend gpu says what to install',
@@ -28,7 +29,7 @@ describe.skipIf(!hasGpu)('with an adapter', () => {
     });
   });
 
-  test('devices lists every adapter, and --device picks one by number or name', async () => {
+  test('devices lists every adapter, and --device picks one by number or name', SLOW, async () => {
     const { json, ok, cli, path } = workspace({ 'a.yaml': SMALL });
     const env = { ...faulty('none', 0), GPU_ADAPTERS: 'Card A100;Radeon 7;Card A100', GPU_LOG: path('log') };
     expect((await json('devices', env)).adapters).toMatchObject([
@@ -98,7 +99,7 @@ describe.skipIf(!hasGpu)('with an adapter', () => {
     expect(stderr).not.toContain('driver');
   });
 
-  test('compare shows the GPU kernels and the CPU agreeing on the dish study', async () => {
+  test('compare shows the GPU kernels and the CPU agreeing on the dish study', SLOW, async () => {
     const { sides, withinPromise, columns, points } = await workspace().json(
       'compare thesis/dish-fading --set trials=100',
     );
@@ -109,7 +110,7 @@ describe.skipIf(!hasGpu)('with an adapter', () => {
     expect(columns.find(({ column }) => column === 'capacity').max).toBeGreaterThan(0);
   });
 
-  test('what comes back grows with points, not with trials', async () => {
+  test('what comes back grows with points, not with trials', SLOW, async () => {
     const { json } = workspace({ 'a.yaml': SMALL });
     const few = await json('run a.yaml --backend gpu --set trials=100');
     const many = await json('run a.yaml --backend gpu --force --set trials=300000');

@@ -17,6 +17,7 @@ import {
   sweep,
 } from '../dist/library/index.js';
 import { workspace } from './support/cli.js';
+import { SLOW } from './support/slow.js';
 
 const keys = { frequency: '42 GHz', distance: '1 km', snr: 10, k_factor: 1 };
 const takers = {
@@ -62,7 +63,7 @@ test('of two exports to one name, one is written whole and the other is refused'
   expect(readFileSync(path('a.csv'), 'utf8').split('\n')).toHaveLength(ends.find(({ value }) => value).value.rows + 2);
 });
 
-test('an iterator that is abandoned lets its threads go', async () => {
+test('an iterator that is abandoned lets its threads go', SLOW, async () => {
   const program = `import { defineScenario, sweep } from '${pathToFileURL(resolve('dist/library/index.js'))}';
     const threads = new Set();
     process.on('worker', (worker) => threads.add(worker.on('exit', () => threads.delete(worker))));

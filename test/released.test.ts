@@ -1,14 +1,17 @@
 // What earlier releases offered and wrote. The fixtures were made by those releases, and are never rewritten.
 import { cpSync, readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import * as library from '../dist/library/index.js';
 import { columnsOf, workspace } from './support/cli.js';
+import { SLOW, slowIf } from './support/slow.js';
+import { loadScenario } from '../src/index.js';
+import { Plan } from '../src/sweep/plan.js';
 
-const released = JSON.parse(readFileSync('test/fixtures/release-0.1.json', 'utf8'));
+const releaseOf = (version) => JSON.parse(readFileSync(`test/fixtures/release-${version}.json`, 'utf8'));
 
-function withFixtures() {
+function withFixtures(folder = 'format-1') {
   const space = workspace();
-  cpSync('test/fixtures/format-1', space.folder, { recursive: true });
+  cpSync(`test/fixtures/${folder}`, space.folder, { recursive: true });
   return space;
 }
 
@@ -18,29 +21,38 @@ const fieldsOf = (value, path = '') =>
     ? [`${path} ${typeof value}`]
     : Object.entries(value).flatMap(([key, inner]) => fieldsOf(inner, `${path}.${Array.isArray(value) ? '*' : key}`));
 
-test('its exports, types and scenario keys are all there', () => {
-  expect(Object.keys(library)).toEqual(expect.arrayContaining(released.exports));
-  expect(readFileSync('dist/types/src/index.d.ts', 'utf8').match(/\w+/g)).toEqual(
-    expect.arrayContaining(released.types),
-  );
-  expect(Object.keys(JSON.parse(readFileSync('scenarios/scenario.schema.json', 'utf8')).properties)).toEqual(
-    expect.arrayContaining(released.keys),
-  );
+describe.each([
+  ['0.1', 'format-1'],
+  ['0.2', 'format-2'],
+])('release %s', (version, folder) => {
+  const released = releaseOf(version);
+
+  test('its exports, types and scenario keys are all there', () => {
+    expect(Object.keys(library)).toEqual(expect.arrayContaining(released.exports));
+    expect(readFileSync('dist/types/src/index.d.ts', 'utf8').match(/\w+/g)).toEqual(
+      expect.arrayContaining(released.types),
+    );
+    expect(Object.keys(JSON.parse(readFileSync('scenarios/scenario.schema.json', 'utf8')).properties)).toEqual(
+      expect.arrayContaining(released.keys),
+    );
+  });
+
+  test('its commands take all their flags', slowIf(version === '0.1'), async () => {
+    const { ok } = workspace();
+    for (const [command, flags] of Object.entries(released.flags))
+      expect((await ok(`${command} --help`)).stdout.match(/--[a-z-]+/g), command).toEqual(
+        expect.arrayContaining(flags),
+      );
+  });
+
+  test('its JSON keeps every field, with its type', SLOW, async () => {
+    const { json } = withFixtures(folder);
+    for (const [command, fields] of Object.entries(released.json))
+      expect(fieldsOf(await json(command)), command).toEqual(expect.arrayContaining(fields));
+  });
 });
 
-test('its commands take all their flags', async () => {
-  const { ok } = workspace();
-  for (const [command, flags] of Object.entries(released.flags))
-    expect((await ok(`${command} --help`)).stdout.match(/--[a-z-]+/g), command).toEqual(expect.arrayContaining(flags));
-});
-
-test('its JSON keeps every field, with its type', async () => {
-  const { json } = withFixtures();
-  for (const [command, fields] of Object.entries(released.json))
-    expect(fieldsOf(await json(command)), command).toEqual(expect.arrayContaining(fields));
-});
-
-test('its results are up to date for their scenarios, and its parts merge', async () => {
+test('the results of 0.1 are up to date for their scenarios, and its parts merge', async () => {
   const { json, ok } = withFixtures();
   for (const args of ['--out whole.arrow', '--out part-1.arrow --shard 1/2'])
     expect((await json(`run sweep.yaml ${args}`)).upToDate).toBe(true);
@@ -50,7 +62,7 @@ test('its results are up to date for their scenarios, and its parts merge', asyn
   expect((await json('compare merged.arrow whole.arrow')).withinPromise).toBe(true);
 });
 
-test('a run that it left unfinished is resumed', async () => {
+test('a run that 0.1 left unfinished is resumed', async () => {
   const { json, table } = withFixtures();
   expect((await json('run sweep.yaml --out stopped.arrow')).resumed).toBeGreaterThan(0);
   expect(columnsOf(table('stopped.arrow')).point).toEqual(columnsOf(table('whole.arrow')).point);
@@ -58,8 +70,7 @@ test('a run that it left unfinished is resumed', async () => {
 });
 
 test('files of format version 2 open, are up to date, merge and resume', async () => {
-  const { json, ok, table, folder } = workspace();
-  cpSync('test/fixtures/format-2', folder, { recursive: true });
+  const { json, ok, table } = withFixtures('format-2');
   expect(await json('run sweep.yaml --out kept.arrow')).toMatchObject({ upToDate: true, kept: 2 });
   expect((await json('best kept.arrow --per cases')).map((row) => row.case)).toEqual(['near', 'far']);
   await ok('merge part-1.arrow part-2.arrow --out merged.arrow');
@@ -68,11 +79,54 @@ test('files of format version 2 open, are up to date, merge and resume', async (
   expect(await json('compare stopped.arrow kept.arrow')).toMatchObject({ withinPromise: true, unmatched: 0 });
 });
 
-test.each(['area', 'rounding'])('a result whose %s it misread still opens, but is not up to date', async (name) => {
+test.each(['area', 'rounding'])('a result whose %s 0.1 misread still opens, but is not up to date', async (name) => {
   const { cli, json } = withFixtures();
   expect(await json(`best ${name}.arrow`)).not.toHaveLength(0);
   expect(await cli(`run ${name}.yaml --out ${name}.arrow`)).toMatchObject({
     code: 2,
     stderr: expect.stringContaining('misread'),
   });
+});
+
+test('the walk and the cuts of shards are those of 0.2', async () => {
+  for (const [file, released] of Object.entries(releaseOf('0.2').cuts)) {
+    const plan = await Plan.of(await loadScenario(`test/fixtures/${file}`));
+    const spans = await Promise.all([1, 2, 3, 4].map((index) => plan.spanOf({ index, count: 5 })));
+    const walk = plan.grid.walk.map((axis) => plan.grid.axes[axis].key);
+    expect({ walk, ends: spans.map(({ to }) => to) }, file).toEqual(released);
+  }
+});
+
+test('a search by 0.2 is up to date, resumes, and merges with shards of this release', async () => {
+  const { json, ok, table } = withFixtures('release-0.2');
+  expect((await json('run search.yaml --out search.arrow')).upToDate).toBe(true);
+  expect((await json('run search.yaml --out search-stopped.arrow')).resumed).toBeGreaterThan(0);
+  for (const index of [1, 3]) await ok(`run search.yaml --shard ${index}/3 --out search-${index}.arrow`);
+  await ok('merge search-1.arrow search-2.arrow search-3.arrow --out merged.arrow');
+  for (const name of ['merged', 'search-stopped']) {
+    expect(columnsOf(table(`${name}.arrow`)).point).toEqual(columnsOf(table('search.arrow')).point);
+    expect(await json(`compare ${name}.arrow search.arrow`)).toMatchObject({ withinPromise: true, unmatched: 0 });
+  }
+});
+
+describe('what 0.2 misread', () => {
+  const refusal = { code: 2, stderr: expect.stringContaining('misread') };
+
+  test.each(['conditions', 'joined', 'dish-gain', 'whole-numbers'])('%s opens, but is not up to date', async (name) => {
+    const { cli, path } = withFixtures('release-0.2');
+    expect((await library.openResult(path(`${name}.arrow`))).points).toBeGreaterThan(0);
+    expect(await cli(`run ${name}.yaml --out ${name}.arrow`)).toMatchObject(refusal);
+  });
+
+  test('is read as it was written, and is neither merged nor resumed', async () => {
+    const { cli, json } = withFixtures('release-0.2');
+    expect(await json('best dish-gain.arrow --where power==50')).toHaveLength(2);
+    expect(await cli('merge dish-gain-1.arrow dish-gain-2.arrow --out merged.arrow')).toMatchObject(refusal);
+    expect((await cli('run remainder.yaml --out remainder.arrow')).stderr).toMatch(/an unfinished run .* misread/);
+  });
+});
+
+test('a result in which 0.2 lost a variable of -inf opens', async () => {
+  const { json } = withFixtures('release-0.2');
+  expect((await json('best infinite.arrow')).map(({ least }) => least)).toEqual([15, -Infinity]);
 });

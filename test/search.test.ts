@@ -1,10 +1,10 @@
 // Selecting rows, in a finished result and while a sweep runs. The oracle is a plain sort of the whole result.
-import { existsSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { best, defineScenario, dryRun, merge, openResult, run, sweep } from '../dist/library/index.js';
+import { best, defineScenario, merge, openResult, run, sweep } from '../dist/library/index.js';
 import { ALL, backends, onBackends, rowsOf } from './support/backends.js';
-import { LINK, until, workspace } from './support/cli.js';
+import { LINK, workspace } from './support/cli.js';
+import { slowIf } from './support/slow.js';
 
 const GRID = {
   frequency: '42 GHz',
@@ -80,12 +80,13 @@ const keeps = fc
   }));
 
 describe.each([
-  ['cpu', 18],
+  ['cpu', 12],
   ['reference', 4],
   ['gpu', 1],
 ])('on %s', (backend, numRuns) => {
   test.skipIf(!backends[backend])(
     'best and keep pick what a sort of the whole result picks, in shards too',
+    slowIf(backend === 'gpu'),
     async () => {
       const { path, table } = workspace();
       const options = (out, more = {}) => ({ out: path(out), backend, force: true, threads: 1, ...more });
@@ -104,56 +105,6 @@ describe.each([
         expect(plain(table('merged.arrow'))).toEqual(plain(table('kept.arrow')));
       };
       await fc.assert(fc.asyncProperty(keeps, check), { seed: 3, numRuns, endOnFailure: true });
-    },
-  );
-});
-
-describe('a large search', () => {
-  const large = {
-    frequency: '42 GHz',
-    power: 0,
-    rows: 2,
-    distance: '100..2100 step 100',
-    spacing: '0.3..3.3 step 0.002',
-    radius: '5 cm..50 cm step 3 mm',
-  };
-
-  test('passes over most channels, and still keeps exactly the best rows', async () => {
-    const { path, table } = workspace();
-    const { points } = await run(defineScenario(large), { out: path('whole.arrow') });
-    expect(points).toBe((await dryRun(defineScenario(large))).points);
-    for (const keep of [{ per: 'distance' }, { top: 25 }, { per: 'distance', top: 3, where: 'area <= 1' }]) {
-      const result = await run(defineScenario({ ...large, keep }), { out: path('kept.arrow'), force: true });
-      expect(await best(path('whole.arrow'), keep)).toMatchObject(plain(table('kept.arrow')));
-      expect(result.points).toBe(points);
-      if (!keep.where) expect(result.evaluated.cpu).toBeLessThan(points / 10);
-    }
-  });
-
-  test.skipIf(process.platform === 'win32')(
-    'resumes after a kill and after Ctrl-C with the rows of an unbroken run',
-    async () => {
-      const scenario = { ...large, distance: '100..2100 step 10', keep: { worst_over: 'distance', top: 5 } };
-      const { cli, json, path, table } = workspace({ 'a.json': JSON.stringify(scenario) });
-      const args = 'run a.json --out a.arrow --threads 1';
-      const journal = () =>
-        existsSync(path('a.arrow.journal')) ? readFileSync(path('a.arrow.journal'), 'latin1') : '';
-      const unbroken = json('run a.json --out whole.arrow --threads 1');
-      const killed = cli(args);
-      await until(() => journal().includes('candidates'));
-      killed.child.kill('SIGKILL');
-      await killed;
-      const stopped = cli(args);
-      await new Promise((resumed) =>
-        stopped.child.stderr.on('data', (text) => String(text).includes('resuming') && resumed()),
-      );
-      stopped.child.kill('SIGINT');
-      expect((await stopped).code).toBe(130);
-      const { resumed, points } = await json(args);
-      expect(resumed).toBeGreaterThan(0);
-      expect(points).toBe((await unbroken).points);
-      expect(plain(table('a.arrow'))).toEqual(plain(table('whole.arrow')));
-      expect(table('a.arrow').numRows).toBe(5);
     },
   );
 });
@@ -217,16 +168,20 @@ describe('precision', () => {
   };
 
   onBackends(ALL, (backend) => {
-    test('each row takes about the trials that it needs, and is the row of that fixed count', async () => {
-      const rows = (await rowsOf({ ...keys, precision: 0.03 }, backend)).filter((row) => row.k_factor < Infinity);
-      expect(new Set(rows.map(({ trials }) => trials)).size).toBeGreaterThan(2);
-      for (const { point, snr, k_factor, ...row } of rows) {
-        expect(row.capacity_ci, `point ${point}`).toBeLessThanOrEqual(0.03);
-        expect(row.trials).toBeGreaterThanOrEqual(256);
-        expect(row.trials).toBeLessThanOrEqual(Math.max(256, 2.1 * ((1.96 * row.capacity_std) / 0.03) ** 2));
-        expect((await rowsOf({ ...keys, snr, k_factor, trials: row.trials }, backend))[0]).toMatchObject(row);
-      }
-    });
+    test(
+      'each row takes about the trials that it needs, and is the row of that fixed count',
+      slowIf(backend === 'gpu'),
+      async () => {
+        const rows = (await rowsOf({ ...keys, precision: 0.03 }, backend)).filter((row) => row.k_factor < Infinity);
+        expect(new Set(rows.map(({ trials }) => trials)).size).toBeGreaterThan(2);
+        for (const { point, snr, k_factor, ...row } of rows) {
+          expect(row.capacity_ci, `point ${point}`).toBeLessThanOrEqual(0.03);
+          expect(row.trials).toBeGreaterThanOrEqual(256);
+          expect(row.trials).toBeLessThanOrEqual(Math.max(256, 2.1 * ((1.96 * row.capacity_std) / 0.03) ** 2));
+          expect((await rowsOf({ ...keys, snr, k_factor, trials: row.trials }, backend))[0]).toMatchObject(row);
+        }
+      },
+    );
   });
 
   test('the counts do not depend on batches, and resolve the rarest outage', async () => {

@@ -18,8 +18,9 @@ export const note = (text: string): void =>
 /** JSON has no infinity, but 1e999 is a valid number that parsers read as one. */
 export function printJson(value: unknown): void {
   const marker = `infinity ${Math.random()}`;
+  const text = JSON.stringify(value, (_, x) => (x === Infinity || x === -Infinity ? `${marker} ${x}` : x));
   process.stdout.write(
-    `${JSON.stringify(value, (_, x) => (x === Infinity ? marker : x)).replaceAll(`"${marker}"`, '1e999')}\n`,
+    `${text.replaceAll(`"${marker} Infinity"`, '1e999').replaceAll(`"${marker} -Infinity"`, '-1e999')}\n`,
   );
 }
 

@@ -49,6 +49,8 @@ const RADIANS_TAKEN =
 
 /** `givesAngle` says that the whole is the value of an angle. */
 export function angleSlips(tree: Term, unitOfName: Units, givesAngle = false): string[] {
+  if (givesAngle && unitOf(tree, unitOfName) === 'radians')
+    return [...new Set([RADIANS_TAKEN, ...angleSlips(tree, unitOfName)])];
   if (typeof tree !== 'object') return [];
   const { operation, operands } = tree;
   const [first] = operands;
@@ -57,7 +59,7 @@ export function angleSlips(tree: Term, unitOfName: Units, givesAngle = false): s
   const isMixed = ORDERINGS.includes(operation) && units.includes('degrees') && units.includes('radians');
   const slips = [
     ...(takesRadians(operation) && isGivenDegrees ? [degreesGiven(operation)] : []),
-    ...(isMixed || (givesAngle && unitOf(tree, unitOfName) === 'radians') ? [RADIANS_TAKEN] : []),
+    ...(isMixed ? [RADIANS_TAKEN] : []),
     ...operands.flatMap((operand) => angleSlips(operand, unitOfName)),
   ];
   return [...new Set(slips)];

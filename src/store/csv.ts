@@ -1,6 +1,7 @@
 // A result as CSV. The labels of cases are the only text of the user's in it.
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
+import { figures } from '../base/format.js';
 import { type Column, type Rows } from '../sweep/columns.js';
 import { type ResultFile } from './reader.js';
 import { cellAt } from './row.js';
@@ -24,7 +25,7 @@ function cells(column: Column, rows: Rows): (i: number) => string {
   if (column.kind === 'list' || column.kind === 'list32') return (i) => (cellAt(column, rows, i) as number[]).join(' ');
   if (column.kind === 'label') return (i) => asText(cellAt(column, rows, i) as string);
   if (column.kind === 'choice' || column.kind === 'flag') return (i) => String(cellAt(column, rows, i));
-  return (i) => (values[i] === Infinity ? 'inf' : String(values[i]));
+  return (i) => (Number.isFinite(values[i]) ? String(values[i]) : figures(values[i]));
 }
 
 export async function writeCsv(file: ResultFile, path: string, signal?: AbortSignal): Promise<number> {
