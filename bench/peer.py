@@ -1,11 +1,10 @@
 """The benchmark's NumPy peer: the large workloads, written for speed.
 
-    python3 peer.py dish|quad|patch|search PROCESSES STRIDE OUT.npy
+    python3 peer.py dish|quad|patch PROCESSES STRIDE OUT.npy
 
 It works in complex64 on whole batches of trials, with one process for each core and the draws made once.
 It takes every STRIDE-th distance, and prints the seconds that those took, start-up and draws apart.
 It saves one row for each point: point, then mean, std, min, max and the 1% and 10% outage capacities.
-For search it works in float64, and saves the point and the capacity of the best design at each distance.
 """
 
 import multiprocessing

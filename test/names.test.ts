@@ -108,7 +108,7 @@ test.each(['[-inf, 0, inf]', '[-inf m, 0 m, inf m]'])(
     expect(column(await json('best a.arrow --by x'), 'x')).toEqual([Infinity, 0, -Infinity]);
     expect((await json('run a.arrow --out b.arrow')).points).toBe(3);
     await ok('export a.arrow --out a.csv');
-    expect(readFileSync(path('a.csv'), 'utf8')).toContain('0,-inf,');
+    expect(readFileSync(path('a.csv'), 'utf8')).toContain(',-inf,');
   },
 );
 

@@ -33,6 +33,7 @@ export interface Link {
 /** Each eigenvalue is in doubt by this share of itself, beside what `doubtOf` gives. */
 const SHARE = 1e-9;
 
+/** The sign with which a doubt is added. */
 const SIDES = { low: -1, high: 1 };
 
 const bothSides = <T>(make: (sign: number) => T): Interval<T> => ({ low: make(SIDES.low), high: make(SIDES.high) });

@@ -3,10 +3,19 @@
 import { type Real, times } from '../language/builder.js';
 import { Complex } from '../language/complex.js';
 import { type Index, type Int, plus, scaled, triangle } from '../language/indices.js';
-import { type VectorBuilder } from '../language/vector.js';
+import { type Precision, type VectorBuilder } from '../language/vector.js';
 import { type ModemTerms } from '../math/capacity.js';
-import { COMMON, HEADER } from './arena.js';
-import { type Form } from './kernel.js';
+import { type Arena, COMMON, HEADER } from './arena.js';
+
+/** The channels that one piece of code serves. */
+export interface Form {
+  precision: Precision;
+  /** Set if the code is unrolled. */
+  size?: Pick<Arena, 'order' | 'length'>;
+  /** The rows of the first panel, if the order is no multiple of a panel's. */
+  remainder: number;
+  modem: boolean;
+}
 
 export interface Cells<T> {
   get(i: Index): T;

@@ -4,7 +4,7 @@ import { type Index, type Int, plus } from '../language/indices.js';
 import { type Precision, type Source, type Target } from '../language/vector.js';
 import { isTwoByTwo } from '../math/eigenvalues.js';
 import { type Arena, ARGUMENTS, LARGEST_UNROLLED } from './arena.js';
-import { Frame } from './frame.js';
+import { type Form, Frame } from './frame.js';
 
 export interface Kernel<Ints extends string = string, Reals extends string = string> {
   name: string;
@@ -21,16 +21,6 @@ export interface Kernel<Ints extends string = string, Reals extends string = str
 }
 
 export const MOST_WAYS = 4;
-
-/** The channels that one piece of code serves. */
-export interface Form {
-  precision: Precision;
-  /** Set if the code is unrolled. */
-  size?: Pick<Arena, 'order' | 'length'>;
-  /** The rows of the first panel, if the order is no multiple of a panel's. */
-  remainder: number;
-  modem: boolean;
-}
 
 export const kernel = <Ints extends string = never, Reals extends string = never>(
   name: string,

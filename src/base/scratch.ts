@@ -5,18 +5,21 @@ export type Allocate = (length: number) => Float64Array;
 
 export const allocateFresh: Allocate = (length) => new Float64Array(length);
 
-const NUMBERS = 2 ** 21;
 /** A shorter array is as quickly made afresh. */
 const SHORTEST = 2 ** 10;
 
 export class Scratch {
-  private readonly numbers = new Float64Array(NUMBERS);
+  private readonly numbers: Float64Array;
+
+  constructor(size: number) {
+    this.numbers = new Float64Array(size);
+  }
 
   /** Takes back all that was handed out before. What it then hands out holds whatever was there. */
   reuse(): Allocate {
     let used = 0;
     return (length) => {
-      if (length < SHORTEST || used + length > NUMBERS) return allocateFresh(length);
+      if (length < SHORTEST || used + length > this.numbers.length) return allocateFresh(length);
       used += length;
       return this.numbers.subarray(used - length, used);
     };

@@ -96,16 +96,12 @@ export class Lowering {
     return this.trace.select(b.le(b), this.trace.exact(operation, a, b), b);
   }
 
-  private isTable({ axes, operation, operands }: Node): boolean {
+  private isTable(node: Node): boolean {
+    const { axes, operation } = node;
     const long = axes.map((axis) => this.tile.indices[axis].values.length).filter((length) => length > 1);
     if (long.length <= 1 || long.reduce((a, b) => a * b) <= MOST_TABULATED) return true;
     const isChoice = ['?', 'min', 'max'].includes(operation);
-    return !(
-      operation in ARITHMETIC ||
-      TESTS.has(operation) ||
-      isChoice ||
-      (operation === '**' && operands[1].value === 2)
-    );
+    return !(operation in ARITHMETIC || isTest(node) || isChoice || isSquare(node));
   }
 
   private lower(node: Node): Real {

@@ -16,7 +16,7 @@ import { Quantities } from '../sweep/quantities.js';
 import { BatchDriver } from './driver.js';
 import { type TaskContext, type ThreadBatch } from './sweeper.js';
 
-const scratch = new Scratch();
+const scratch = new Scratch(2 ** 21);
 const drivers = new WeakMap<TaskContext, BatchDriver>();
 
 function driverFor(context: TaskContext, thread: Thread): BatchDriver {

@@ -4,7 +4,7 @@ import { isBoundable } from '../graph/bounds.js';
 import { type Tile } from '../graph/field.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { axesOfAll, type Node } from '../graph/node.js';
-import { type Counts, modes, rxPorts, txPorts } from '../model/geometry.js';
+import { type Counts, rxPorts, txPorts } from '../model/geometry.js';
 import { LIMITS } from '../scenario/limits.js';
 import { hasFading } from '../scenario/lookup.js';
 import { type Query } from '../select/query.js';
@@ -81,7 +81,7 @@ function pointSeconds({ survey, sharing, features }: Plan, { quantities }: Query
   const [rx, tx] = survey.shapes.at(-1) ?? [1, 1];
   const [, scheme] = quantities.ranges.of(schemeOf(quantities));
   if (isLinear(scheme) && Math.max(rx, tx) > 8) return survey.seconds / survey.points;
-  const order = modes({ rxRows: rx, txRows: tx, rxCols: 1, txCols: 1, polarizations: 1 });
+  const order = Math.min(rx, tx);
   const channel = rx * tx * ((features.shaded ? 8 : 2) + (order > 2 ? 4 + order : 0));
   return 1e-9 * (channel / sharing + 0.2 * order);
 }
@@ -97,7 +97,8 @@ export function* searchBatches(plan: Plan, query: Query, { from, to }: Span, thr
     design <= 2 * share || (designs > 2 ** 12 && design * pointSeconds(plan, query) <= 100 * BATCH.seconds);
   const limit = Math.max(Math.min(Math.max(BATCH.least, Math.ceil(share)), BATCH.most), isWhole ? design : 1);
   while (from < to) {
-    const size = grid.extentsAt(from, Math.min(limit, to - from)).reduce((a, b) => a * b, 1);
+    // A small remainder would have another shape, and so need kernels of its own.
+    const size = grid.extentsAt(from, to - from < 1.3 * limit ? to - from : limit).reduce((a, b) => a * b, 1);
     yield { from, to: from + size, seconds: (survey.seconds * size) / grid.size };
     from += size;
   }

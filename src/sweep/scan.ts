@@ -2,6 +2,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { addAt } from '../base/arrays.js';
 import { scramble } from '../base/indices.js';
+import { Scratch } from '../base/scratch.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { axesOfAll, closureOf, type Node } from '../graph/node.js';
 import { gasDbPerKm } from './budget.js';
@@ -41,10 +42,11 @@ export class Scanner {
       await this.visit(nodes, strata(grid).cursors, (interpreter) => observe(interpreter, grid.size / SAMPLES));
       return false;
     }
+    const scratch = new Scratch(Math.min(2 ** 20, 16 * relevant.size));
     let previous: Interpreter | undefined;
     for (let cursor = 0; cursor < relevant.size; cursor += previous.space.size) {
       await this.pause();
-      previous = new Interpreter(relevant.box(cursor, BOX / effort), { previous });
+      previous = new Interpreter(relevant.box(cursor, BOX / effort), { previous, allocate: scratch.reuse() });
       observe(previous, grid.size / relevant.size);
     }
     return true;
