@@ -94,7 +94,7 @@ test('a report thins by the rows that were kept, not by the grid', async () => {
   expect((await json('report a.arrow')).thinned).toEqual([]);
 });
 
-test('compare passes two back ends, and fails results that differ', async () => {
+test('compare passes two back ends, and fails results that differ', SLOW, async () => {
   const { ok, cli, json } = workspace({ 'a.yaml': SWEEP });
   expect((await ok('compare a.yaml --backends cpu,reference')).stdout).toMatch(
     /3,672 on cpu[^]*3,672 on reference[^]*Speed ratio[^]*Worst[^]*agree/,

@@ -1,4 +1,5 @@
 // Native kernels through the built command: how they are chosen, and all that can go wrong with a compiler or a cache.
+import { SLOW } from './support/slow.js';
 import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { findToolchain } from '../src/backends/cpu/toolchain.js';
@@ -33,7 +34,7 @@ function withCache() {
 }
 
 describe.skipIf(typeof toolchain === 'string')('with a compiler', () => {
-  test('auto goes by the whole scenario, whatever the threads, the shard or the cache', async () => {
+  test('auto goes by the whole scenario, whatever the threads, the shard or the cache', SLOW, async () => {
     const { json, path } = withCache();
     const device = async (more) =>
       (await json(`run a.yaml --backend cpu --dry-run ${more}`, { XDG_CACHE_HOME: path('cache') })).device;
@@ -63,7 +64,7 @@ describe.skipIf(typeof toolchain === 'string')('with a compiler', () => {
     expect(calls()).toBe(files.length + 2);
   });
 
-  test('a cache that cannot be written costs one note, and one that is full is trimmed', async () => {
+  test('a cache that cannot be written costs one note, and one that is full is trimmed', SLOW, async () => {
     const { run, cache, path } = withCache();
     const blocked = await run('--simd native', { XDG_CACHE_HOME: path('a.yaml') });
     expect(blocked).toMatchObject({

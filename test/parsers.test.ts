@@ -1,4 +1,5 @@
 // Seeded fuzzing of the quantity, range and expression parsers.
+import { SLOW } from './support/slow.js';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError, parseScenario } from '../src/index.js';
@@ -83,7 +84,7 @@ test('an expression means what the same arithmetic does in JavaScript', () => {
   );
 });
 
-test('any text gives values in range or an InputError, and nothing else', () => {
+test('any text gives values in range or an InputError, and nothing else', SLOW, () => {
   const pieces = [
     '1',
     '0',

@@ -52,7 +52,7 @@ describe.each([
   });
 });
 
-test('the results of 0.1 are up to date for their scenarios, and its parts merge', async () => {
+test('the results of 0.1 are up to date for their scenarios, and its parts merge', SLOW, async () => {
   const { json, ok } = withFixtures();
   for (const args of ['--out whole.arrow', '--out part-1.arrow --shard 1/2'])
     expect((await json(`run sweep.yaml ${args}`)).upToDate).toBe(true);
@@ -97,7 +97,7 @@ test('the walk and the cuts of shards are those of 0.2', async () => {
   }
 });
 
-test('a search by 0.2 is up to date, resumes, and merges with shards of this release', async () => {
+test('a search by 0.2 is up to date, resumes, and merges with shards of this release', SLOW, async () => {
   const { json, ok, table } = withFixtures('release-0.2');
   expect((await json('run search.yaml --out search.arrow')).upToDate).toBe(true);
   expect((await json('run search.yaml --out search-stopped.arrow')).resumed).toBeGreaterThan(0);

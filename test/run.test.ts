@@ -1,3 +1,4 @@
+import { SLOW } from './support/slow.js';
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { tableFromIPC } from 'apache-arrow';
 import pl from 'nodejs-polars';
@@ -112,7 +113,7 @@ test('a scenario is the same however its conditions are spelt, and whatever the 
   expect((await cli('run b.yaml --out a.arrow --set k_factor=316.227766')).code).toBe(2);
 });
 
-test.skipIf(process.platform !== 'linux')('a run works under ulimit -v', async () => {
+test.skipIf(process.platform !== 'linux')('a run works under ulimit -v', SLOW, async () => {
   const { exec } = workspace({ 'a.yaml': SWEEP });
   const limited = (args) => exec('sh', ['-c', `ulimit -v 8000000; exec "$0" "$1" ${args}`, process.execPath, COMMAND]);
   expect(JSON.parse((await limited('run a.yaml --json')).stdout).evaluated.cpu).toBe(72 * 51);

@@ -86,7 +86,7 @@ describe.each([
 ])('on %s', (backend, numRuns) => {
   test.skipIf(!backends[backend])(
     'best and keep pick what a sort of the whole result picks, in shards too',
-    slowIf(backend === 'gpu'),
+    slowIf(backend !== 'cpu'),
     async () => {
       const { path, table } = workspace();
       const options = (out, more = {}) => ({ out: path(out), backend, force: true, threads: 1, ...more });

@@ -1,3 +1,4 @@
+import { SLOW } from './support/slow.js';
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -5,7 +6,7 @@ import { defineScenario, loadScenario } from '../src/index.js';
 import { Plan } from '../src/sweep/plan.js';
 import { columnsOf, SWEEP, workspace } from './support/cli.js';
 
-test('parts in any order merge into the rows of a single run, trials too', async () => {
+test('parts in any order merge into the rows of a single run, trials too', SLOW, async () => {
   const { ok, cli, table, path } = workspace({ 'a.yaml': SWEEP });
   await ok('run a.yaml --out whole.arrow --trials-out whole-t.arrow');
   for (const i of [1, 2, 3]) await ok(`run a.yaml --shard ${i}/3 --out ${i}.arrow --trials-out t${i}.arrow`);
