@@ -34,6 +34,7 @@ const bundles = await Promise.all([
   build({ ...node, entryPoints: ['src/run/thread-launcher.ts'], outfile: 'dist/thread.cjs' }),
   script('src/cli/main.ts', 'cli', { alias: { 'string-width': './src/cli/string-width.ts' }, minify: true }),
   script('src/run/worker.ts', 'worker', { minifySyntax: true }),
+  script('src/scenario/table/workbook-process.ts', 'workbook', { minify: true }),
   // Bundling gpu.js spares users its native WebGL build and a second, 85 MB copy of Dawn. It runs without either.
   script('src/backends/gpu/driver.ts', 'driver', { external: ['webgpu', 'gl'] }),
   build({

@@ -7,12 +7,19 @@ export const grouped = (n: number): string =>
 /** The user's own text, short enough for a message and free of terminal controls. */
 export const quoted = (text: string): string => JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);
 
+/** The first few, as in `a, b and 3 more`. `count` is how many there are in all. */
+export function listing(items: readonly string[], most = 10, count = items.length): string {
+  const shown = [...items.slice(0, most), ...(count > most ? [`${grouped(count - most)} more`] : [])];
+  return shown.length > 1 ? `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}` : shown.join('');
+}
+
 /** Says where a fault lies, by putting `place` before the message of any InputError that `action` throws. */
-export function within<T>(place: string, action: () => T): T {
+export function within<T>(place: string | (() => string), action: () => T): T {
   try {
     return action();
   } catch (error) {
-    throw error instanceof InputError ? new InputError(`${place}: ${error.message}`) : error;
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(`${typeof place === 'string' ? place : place()}: ${error.message}`);
   }
 }
 
@@ -29,11 +36,20 @@ function editDistance(a: string, b: string): number {
   return d[a.length][b.length];
 }
 
+/** The known word that was most likely meant, if any was. */
+export function nearest(word: string, known: readonly string[]): string | undefined {
+  const typed = word.slice(0, 40);
+  const most = Math.max(1.5, typed.length / 3);
+  const distanceTo = (name: string): number => {
+    if (typed.length >= 3 && name.startsWith(typed)) return 1.5;
+    return Math.abs(name.length - typed.length) > most ? Infinity : editDistance(typed, name);
+  };
+  const close = known.map((name) => ({ name, distance: distanceTo(name) })).filter(({ distance }) => distance <= most);
+  return close.sort((a, b) => a.distance - b.distance)[0]?.name;
+}
+
 /** "Did you mean …?", or else `otherwise`. */
 export function suggestion(word: string, known: readonly string[], otherwise: string): string {
-  const typed = word.slice(0, 40);
-  const [best] = known
-    .map((name) => ({ name, distance: typed.length >= 3 && name.startsWith(typed) ? 1.5 : editDistance(typed, name) }))
-    .sort((a, b) => a.distance - b.distance);
-  return best && best.distance <= Math.max(1.5, typed.length / 3) ? `Did you mean ${best.name}?` : otherwise;
+  const name = nearest(word, known);
+  return name === undefined ? otherwise : `Did you mean ${name}?`;
 }

@@ -5,8 +5,10 @@ import { type BackendName } from '../backends/backend.js';
 import { type Simd } from '../backends/cpu/toolchain.js';
 import { ANY_HARDWARE } from '../backends/gpu/adapters.js';
 import { InputError, messageOf } from '../base/errors.js';
+import { entryOf } from '../scenario/lookup.js';
 import { writtenKeys } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { storedCases } from '../scenario/table/cases-table.js';
 import { lock } from '../store/lock.js';
 import {
   discardParts,
@@ -130,8 +132,8 @@ export class Dispatch {
     }
     // The tasks read this copy, so editing the scenario's file while they wait changes nothing.
     // Cases go in a file of their own, because they can be far longer than a scenario may.
-    const { cases } = writtenKeys(scenario);
-    if (cases) await writeJson(join(folder, CASES_FILE), cases as object);
+    const cases = entryOf(scenario, 'cases');
+    if (cases) await writeJson(join(folder, CASES_FILE), storedCases(cases));
     await writeJson(join(folder, SCENARIO_FILE), { ...writtenKeys(scenario), ...(cases && { cases: CASES_FILE }) });
     return { ...manifest, count, kinds: outputs.length, replaces: stampOf(outputs[0][1]) };
   }

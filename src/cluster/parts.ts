@@ -63,11 +63,14 @@ export async function holdsThisRun(
   { folder, count, outputs }: Run,
   manifest?: Manifest,
 ): Promise<boolean> {
-  const saved = await readJson<ScenarioKeys>(join(folder, SCENARIO_FILE));
+  const origin = join(folder, SCENARIO_FILE);
+  const saved = await readJson<ScenarioKeys>(origin);
   return (
     !manifest ||
     !saved ||
-    (manifest.count === count && manifest.kinds === outputs.length && sameScenario(defineScenario(saved), scenario))
+    (manifest.count === count &&
+      manifest.kinds === outputs.length &&
+      sameScenario(defineScenario(saved, { origin }), scenario))
   );
 }
 

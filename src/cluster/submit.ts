@@ -5,6 +5,7 @@ import { InputError } from '../base/errors.js';
 import { holding, inTheWay } from '../run/finished.js';
 import { defaultOut, fileStem } from '../run/outcome.js';
 import { prepare } from '../run/run.js';
+import { inputsOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { isTaken, sameFile } from '../store/files.js';
 import { diskWarnings, expectedBytes } from '../store/size.js';
@@ -101,7 +102,7 @@ export async function submit(input: Scenario, options: SubmitOptions): Promise<S
   const { folder, outputs } = run;
   const common = { out: outputs[0][1], folder, warnings };
 
-  const taken = outputs.filter(([, path]) => isTaken(path, [scenario.file]) && !options.force);
+  const taken = outputs.filter(([, path]) => isTaken(path, inputsOf(scenario)) && !options.force);
   for (const [kind, path] of taken) if (!(await holding(path, kind, scenario))) throw await inTheWay(path, scenario);
   if (taken.length === outputs.length) return { ...common, status: 'up-to-date', shards: [] };
   // The parts and the merged file are on the disk together.

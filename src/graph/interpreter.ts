@@ -3,7 +3,7 @@ import { sumOf } from '../base/arrays.js';
 import { type Allocate } from '../base/scratch.js';
 import { type Field, Space, type Tile } from './field.js';
 import { callEach, operate } from './loops.js';
-import { type Node, unionOf } from './node.js';
+import { groundworkFor, type Node, unionOf } from './node.js';
 
 export interface InterpreterOptions {
   /** Supplies the nodes whose values are known otherwise, such as a file's columns. */
@@ -29,6 +29,8 @@ export class Interpreter {
   }
 
   field(node: Node): Field {
+    const isAtHand = (part: Node): boolean => this.known.has(part) || this.given?.(part) !== undefined;
+    for (const part of groundworkFor(node, isAtHand)) this.known.set(part, this.intermediate(part));
     const field = this.intermediate(node);
     this.known.set(node, field);
     return field;

@@ -19,6 +19,8 @@ export class Node {
   readonly column?: string;
   /** Whether it depends on something that only a back end can give, such as the capacity. */
   readonly needsResults: boolean;
+  /** The longest chain of operands under it. */
+  readonly depth: number;
   /** How many nodes and names refer to it. The interpreter holds on to the values of one that is shared. */
   uses = 0;
 
@@ -35,6 +37,7 @@ export class Node {
     this.formula = detail.formula;
     this.column = detail.column;
     this.needsResults = operation === 'result' || operands.some((operand) => operand.needsResults);
+    this.depth = operands.reduce((deepest, { depth }) => Math.max(deepest, depth + 1), 0);
     for (const operand of operands) operand.uses++;
   }
 
@@ -136,4 +139,14 @@ export function closureOf(roots: readonly Node[]): Set<Node> {
   const found = new Set(roots);
   for (const { operands } of found) for (const operand of operands) found.add(operand);
   return found;
+}
+
+const DEEPEST_RECURSION = 200;
+
+/** What to do before a node that is too deep for recursion: all that it is made of and is not done, operands first. */
+export function groundworkFor(node: Node, isDone: (node: Node) => boolean): Node[] {
+  if (node.depth <= DEEPEST_RECURSION || isDone(node)) return [];
+  const found = new Set([node]);
+  for (const { operands } of found) for (const operand of operands) if (!isDone(operand)) found.add(operand);
+  return [...found].slice(1).sort((a, b) => a.id - b.id);
 }

@@ -1,6 +1,6 @@
 // Bounds on a node over a whole grid, by interval arithmetic. They settle most checks without a look at each point.
 import { extremes } from '../base/arrays.js';
-import { type Node } from './node.js';
+import { groundworkFor, type Node } from './node.js';
 import { COMPARISONS, OPERATIONS, TOLERANCE } from './operations.js';
 
 /** Both ends are NaN if nothing is known, and so if a value might be NaN. */
@@ -56,7 +56,9 @@ export class Ranges {
   constructor(private readonly tabulate: (node: Node) => Float64Array | undefined) {}
 
   of(node: Node): Range {
-    if (!this.known.has(node)) this.known.set(node, this.find(node));
+    const isKnown = (part: Node): boolean => this.known.has(part);
+    if (!isKnown(node))
+      for (const part of [...groundworkFor(node, isKnown), node]) this.known.set(part, this.find(part));
     return this.known.get(node)!;
   }
 

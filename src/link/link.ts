@@ -6,8 +6,9 @@ import { fromDb } from '../model/budget.js';
 import { rxPorts, txPorts } from '../model/geometry.js';
 import { availabilityFactor, outageMinutes, RAIN_RANGE } from '../model/rain.js';
 import { bareSlip } from '../scenario/bare.js';
+import { tableNotes } from '../scenario/lookup.js';
 import { HIGHEST_SNR_DB } from '../scenario/parameters.js';
-import { checkedScenario } from '../scenario/read/load.js';
+import { checkedScenario, passing } from '../scenario/read/load.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { DIMENSIONS, parseQuantity } from '../scenario/units.js';
 import { type Row } from '../store/row.js';
@@ -118,12 +119,13 @@ async function requirementOf(
 
 /** The scenario must have a single point. */
 export async function link(input: Scenario, options: LinkOptions = {}): Promise<LinkReport> {
-  const scenario = await checkedScenario(input);
-  const quantities = onlyLink(scenario);
+  const plan = await passing(await checkedScenario(input), (each) => Plan.of(onlyLink(each).scenario));
+  const { scenario, quantities } = plan;
+  for (const text of tableNotes(scenario)) options.onNote?.(text);
   const required =
     options.throughput === undefined ? undefined : within('--throughput', () => parseThroughput(options.throughput!));
   const slips = required?.slip ? [`--throughput: ${required.slip}`] : [];
-  const warnings = warn([...(await warningsOf(await Plan.of(scenario))).warnings, ...slips], options.onNote);
+  const warnings = warn([...(await warningsOf(plan)).warnings, ...slips], options.onNote);
   return withCpu(async (backend) => {
     const { row, job, evaluated } = await evaluatePoint(scenario, backend);
     const { snr, area, dof, capacity } = row as Record<string, number>;

@@ -39,3 +39,12 @@ export function lowestRise(places: ArrayLike<number>, du: number, dv: number): n
   for (let i = 0; i < places.length; i += 2) lowest = Math.min(lowest, places[i] * du + places[i + 1] * dv);
   return lowest;
 }
+
+export const EARTH_RADIUS = 6_371_000;
+
+/** Refraction in a standard atmosphere makes the earth seem this much larger. */
+export const STANDARD_EARTH_FACTOR = 4 / 3;
+
+/** The longest path between two heights that clears a smooth earth. */
+export const radioHorizon = (txHeight: number, rxHeight: number, earthFactor = STANDARD_EARTH_FACTOR): number =>
+  Math.sqrt(2 * earthFactor * EARTH_RADIUS) * (Math.sqrt(txHeight) + Math.sqrt(rxHeight));

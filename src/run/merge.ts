@@ -5,6 +5,7 @@ import { InputError } from '../base/errors.js';
 import { isOlder } from '../base/version.js';
 import { sameScenario } from '../scenario/identity.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { findingsOf } from '../select/findings.js';
 import { keptQuery } from '../select/query.js';
 import { RowSelection } from '../select/selection.js';
 import { schemaOf } from '../store/arrow.js';
@@ -71,12 +72,13 @@ async function finishSelection(
   scenario: Scenario,
   parts: ResultFile[],
   signal?: AbortSignal,
-): Promise<Rows | undefined> {
+): Promise<{ kept?: Rows; findings?: string[] }> {
   const query = await keptQuery(new Quantities(scenario), signal);
-  if (!query) return undefined;
+  if (!query) return {};
   const selection = new RowSelection(query);
   for (const part of parts) for await (const rows of part.rows(signal)) selection.join(rows);
-  return selection.answer();
+  const kept = selection.answer();
+  return { kept, findings: await findingsOf(query, kept, signal) };
 }
 
 export async function merge(paths: string[], { out, force = false, signal }: MergeOptions): Promise<RunResult> {
@@ -101,8 +103,8 @@ export async function merge(paths: string[], { out, force = false, signal }: Mer
   }
   const tally = parts.reduce((sum, part) => addTallies(sum, part.provenance), emptyTally());
   const columns = columnsOf(kind, scenario);
-  const kept = await finishSelection(scenario, parts, signal);
-  tally.kept = kept?.length;
+  const { kept, findings } = await finishSelection(scenario, parts, signal);
+  Object.assign(tally, { kept: kept?.length, findings });
   const schema = schemaOf(columns, toMetadata({ kind, scenario, version, warnings, nearField, ...tally }));
   const join = async (path: string): Promise<void> => {
     const writer = await ArrowWriter.open(path, headerBytesFor(schema));

@@ -4,7 +4,7 @@ import { type Formula, type Node } from '../graph/node.js';
 import { COMPARISONS, TOLERANCE } from '../graph/operations.js';
 import { type Expression } from '../scenario/expression.js';
 import { sameScenario } from '../scenario/identity.js';
-import { dishEnds, positionFormulas, sourceOf } from '../scenario/lookup.js';
+import { dishEnds, entryNamed, positionFormulas } from '../scenario/lookup.js';
 import { KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { fold, type Term } from '../scenario/term.js';
@@ -72,7 +72,7 @@ async function choseOtherConditions(scanner: Scanner, { quantities, clauses, wor
   const { scenario } = quantities;
   if (!worst) return false;
   const isParameter = (name: string): boolean =>
-    name === 'wavelength' || Boolean(sourceOf(scenario, name)) || KEYS.get(name)?.default !== undefined;
+    name === 'wavelength' || Boolean(entryNamed(scenario, name)) || KEYS.get(name)?.default !== undefined;
   const tests = [
     ...clauses.filter(({ expression }) => expression.names.every(isParameter)).map(({ verdict }) => verdict),
     ...scenario.where.map(({ expression }) => quantities.expression(expression.tree)),

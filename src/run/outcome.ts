@@ -5,7 +5,7 @@ import { type Scenario } from '../scenario/scenario.js';
 import { type Row } from '../store/row.js';
 import { type Shard } from '../sweep/plan.js';
 import { type Evaluated, noTrials, type Dropped, totalDropped, computersOf, type Tally } from '../sweep/tally.js';
-import { capWarning } from '../sweep/warnings.js';
+import { closingWarnings } from '../sweep/warnings.js';
 
 export interface RunResult {
   name: string;
@@ -46,12 +46,6 @@ export const fileStem = ({ name }: Scenario): string =>
 export const defaultOut = (scenario: Scenario, shard?: Shard): string =>
   join('results', `${fileStem(scenario)}${shard ? `.shard-${shard.index}-of-${shard.count}` : ''}.arrow`);
 
-/** What only a finished run can tell. */
-export const closingWarnings = (tally: Tally, shard?: Shard): string[] => [
-  ...capWarning(tally),
-  ...(tally.kept === 0 && !shard ? ['keep: no row meets its conditions, so the result is empty'] : []),
-];
-
 export function resultOf(scenario: Scenario, out: string, tally: Tally, rest: Partial<RunResult>): RunResult {
   const { points, dropped } = tally;
   const counts = {
@@ -71,6 +65,6 @@ export function resultOf(scenario: Scenario, out: string, tally: Tally, rest: Pa
     evaluated: noTrials(),
     ...computersOf(tally),
     ...rest,
-    warnings: [...(rest.warnings ?? []), ...capWarning(tally)],
+    warnings: [...(rest.warnings ?? []), ...closingWarnings(tally)],
   };
 }

@@ -3,8 +3,8 @@ import { existsSync } from 'node:fs';
 import { BACKEND_NAMES } from '../backends/backend.js';
 import { InputError, messageOf } from '../base/errors.js';
 import { grouped } from '../base/wording.js';
-import { entryOf } from '../scenario/lookup.js';
-import { checkedScenario } from '../scenario/read/load.js';
+import { inputsOf, tableNotes } from '../scenario/lookup.js';
+import { checkedScenario, passing } from '../scenario/read/load.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { expressionSlips } from '../scenario/slips.js';
 import { keptQuery } from '../select/query.js';
@@ -19,10 +19,10 @@ import { type Rows, summaryColumns } from '../sweep/columns.js';
 import { Plan, type Span } from '../sweep/plan.js';
 import { emptyGridError } from '../sweep/survey.js';
 import { type Evaluated, addTallies, emptyTally, type Tally } from '../sweep/tally.js';
-import { warn, type Warnings, warningsOf } from '../sweep/warnings.js';
+import { closingWarnings, warn, type Warnings, warningsOf } from '../sweep/warnings.js';
 import { type Task } from './driver.js';
 import { holding, inTheWay } from './finished.js';
-import { closingWarnings, defaultOut, resultOf, type RunResult } from './outcome.js';
+import { defaultOut, resultOf, type RunResult } from './outcome.js';
 import { canResume, type Claimant, earlierBackend } from './resume.js';
 import { Sweeper, type SweepOptions } from './sweeper.js';
 
@@ -41,7 +41,7 @@ async function finished(
   [out, trialsOut]: string[],
   { force, shard }: RunOptions,
 ): Promise<Provenance | undefined> {
-  const [hasOut, hasTrials] = [out, trialsOut].map((path) => path !== undefined && isTaken(path, [scenario.file]));
+  const [hasOut, hasTrials] = [out, trialsOut].map((path) => path !== undefined && isTaken(path, inputsOf(scenario)));
   if (force) return undefined;
   // A run that stopped between its two conversions goes on.
   const converting = hasTrials && !hasOut && existsSync(`${trialsOut}.partial`) && formatOf(trialsOut) === 'csv';
@@ -61,11 +61,11 @@ export interface Prepared extends Task, Warnings {
 
 /** Checks all that can be checked of a scenario, and warns of the rest. */
 export async function prepare(input: Scenario, { trialsOut, shard, signal, onNote }: RunOptions): Promise<Prepared> {
-  const scenario = await checkedScenario(input);
-  const plan = await Plan.of(scenario, { keepTrials: trialsOut !== undefined, signal });
+  const keepTrials = trialsOut !== undefined;
+  const plan = await passing(await checkedScenario(input), (each) => Plan.of(each, { keepTrials, signal }));
+  const { scenario } = plan;
   const query = await keptQuery(plan.quantities, signal);
-  const { file, notes = [] } = entryOf(scenario, 'cases')?.table ?? {};
-  for (const text of notes) onNote?.(`${file}: ${text}`);
+  for (const text of tableNotes(scenario)) onNote?.(text);
   const slips = (query?.clauses ?? []).flatMap(({ expression }) =>
     expressionSlips(scenario, expression).map((slip) => `keep: ${slip}`),
   );
@@ -92,8 +92,15 @@ export async function run(input: Scenario, options: RunOptions = {}): Promise<Ru
   const { scenario } = plan;
   const paths = pathsOf(scenario, options);
   const [out, trialsOut] = paths;
-  const done = (tally: Tally, rest: Partial<RunResult>): RunResult =>
-    resultOf(scenario, out, tally, { trialsOut, warnings, seconds: (performance.now() - started) / 1000, ...rest });
+  const done = (tally: Tally, rest: Partial<RunResult>): RunResult => {
+    warn(closingWarnings(tally), options.onNote);
+    return resultOf(scenario, out, tally, {
+      trialsOut,
+      warnings,
+      seconds: (performance.now() - started) / 1000,
+      ...rest,
+    });
+  };
 
   let existing = await finished(scenario, paths, options);
   if (existing) return done(existing, { upToDate: true });
@@ -115,7 +122,6 @@ export async function run(input: Scenario, options: RunOptions = {}): Promise<Ru
     const fresh = await compute(sweeper, checkpoint, claimant, options);
     const { tally } = checkpoint.state;
     const { evaluated } = fresh.tally;
-    warn(closingWarnings(tally, options.shard), options.onNote);
     return done(tally, {
       resumed: tally.points - fresh.tally.points,
       evaluated: Object.fromEntries(

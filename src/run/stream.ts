@@ -9,8 +9,8 @@ import { metadataKey, provenanceOf, toMetadata } from '../store/provenance.js';
 import { better, type Row } from '../store/row.js';
 import { emptyGridError } from '../sweep/survey.js';
 import { addTallies, emptyTally } from '../sweep/tally.js';
-import { warn } from '../sweep/warnings.js';
-import { closingWarnings, resultOf, type RunResult } from './outcome.js';
+import { closingWarnings, warn } from '../sweep/warnings.js';
+import { resultOf, type RunResult } from './outcome.js';
 import { prepare } from './run.js';
 import { Sweeper, type SweepOptions } from './sweeper.js';
 
@@ -52,7 +52,7 @@ async function* pieces(
       yield piece(step.summary ? encodeBatch(step.summary, evaluated) : []);
     }
     if (!options.shard && tally.points === 0) throw emptyGridError(scenario, tally.dropped);
-    warn(closingWarnings(tally, options.shard), options.onNote);
+    warn(closingWarnings(tally), options.onNote);
   } finally {
     await sweeper.close();
   }

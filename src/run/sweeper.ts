@@ -6,6 +6,7 @@ import { hasFading } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { isSearchable, searchBatches } from '../search/scope.js';
 import { RowSelection } from '../select/selection.js';
+import { findingsOf } from '../select/findings.js';
 import { columnsOf, pack, type PackedBatch } from '../store/pack.js';
 import { bestOf } from '../store/row.js';
 import { type Stash } from '../store/stash.js';
@@ -95,7 +96,11 @@ export class Sweeper {
     this.driver = new BatchDriver(task);
     this.drawing = Math.max(0, ...drawingOf(plan));
     this.context = {
-      source: { file: scenario.file, name: scenario.name, entries: scenario.entries },
+      source: {
+        file: scenario.file,
+        name: scenario.name,
+        entries: scenario.entries.map(({ key, raw, origin }) => ({ key, raw, origin })),
+      },
       survey,
       keepTrials,
       conditions: query?.worst?.conditions,
@@ -161,7 +166,7 @@ export class Sweeper {
       clock = performance.now();
       selection?.join(batch.candidates!);
       if (!selection) yield step;
-      else yield isLast ? this.lastStep(step, selection) : { ...step, selection: () => selection.candidates() };
+      else yield isLast ? await this.lastStep(step, selection) : { ...step, selection: () => selection.candidates() };
       meter.addBatch(batch, isLast);
     }
   }
@@ -186,15 +191,19 @@ export class Sweeper {
   }
 
   /** A shard holds all that may still win, for `merge` to finish. */
-  private lastStep(step: Step, selection: RowSelection): Step {
-    const { shard } = this.options;
+  private async lastStep(step: Step, selection: RowSelection): Promise<Step> {
+    const { shard, signal } = this.options;
     const { scenario } = this.plan;
     const rows = shard ? selection.candidates() : selection.answer();
     return {
       ...step,
       summary: rows.length > 0 ? pack(columnsOf('summary', scenario, shard), rows) : undefined,
       best: bestOf(summaryColumns(scenario), rows),
-      tally: { ...step.tally, kept: rows.length },
+      tally: {
+        ...step.tally,
+        kept: rows.length,
+        findings: shard ? undefined : await findingsOf(selection.query, rows, signal),
+      },
     };
   }
 

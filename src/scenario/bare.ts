@@ -12,6 +12,7 @@ const SUSPECT: Record<string, [test: (x: number) => boolean, unit: string]> = {
   diameter: [(x) => x >= 10, 'cm'],
   spacing: [(x) => x >= 40, 'cm'],
   power: [(x) => x >= 80, 'mW'],
+  port_power: [(x) => x >= 80, 'mW'],
   noise_temperature: [(x) => x < 30, '°C'],
   stream_limit: [(x) => x >= 32, '-QAM'],
   pressure: [(x) => x < 200, 'kPa'],

@@ -1,12 +1,12 @@
 // Entries to a checked Scenario.
 import { InputError } from '../base/errors.js';
 import { quoted, suggestion, within } from '../base/wording.js';
-import { labelsOf, parseCases } from './cases.js';
-import { type Entry, isMapping, type Raw } from './entry.js';
+import { isReplaced, labelsOf, parseCases } from './cases.js';
+import { type Entry, isMapping, type Raw, variablesIn } from './entry.js';
 import { parseExpression } from './expression.js';
 import { parseForm } from './form.js';
 import { LIMITS } from './limits.js';
-import { KEYS, type Parameter, SEED, twinOf } from './parameters.js';
+import { KEYS, type Parameter, RESERVED_KEYS, rivalOf, SEED, twinOf } from './parameters.js';
 import { parsePositions, POSITION_KEYS } from './positions.js';
 import { checkRules } from './rules.js';
 import { type Given, type Positions, type Scenario } from './scenario.js';
@@ -14,7 +14,15 @@ import { defaultSettings, listOf, SETTINGS, type Settings } from './settings.js'
 import { plain } from './units.js';
 import { parseVariables } from './variables.js';
 
-const ALL_KEYS = [...KEYS.keys(), ...POSITION_KEYS, ...Object.keys(SETTINGS), 'where', 'variables', 'cases'];
+/** No variable can have one of these names. A later key leaves its name free, so as to break no scenario. */
+const RESERVED = [
+  ...RESERVED_KEYS,
+  ...POSITION_KEYS,
+  ...['name', 'description', 'trials', 'seed', 'outage', 'eigenvalues', 'precision', 'keep'],
+  ...['where', 'variables', 'cases'],
+];
+
+const ALL_KEYS = [...new Set([...KEYS.keys(), ...RESERVED, ...Object.keys(SETTINGS), 'columns'])];
 
 /** An override keeps the place of the key that it replaces, and an empty one removes the key. */
 export function merged(entries: readonly Entry[], overrides: Entry[]): Entry[] {
@@ -37,7 +45,7 @@ export function merged(entries: readonly Entry[], overrides: Entry[]): Entry[] {
     }
     if (byKey.has(key) && !overriding)
       throw new InputError(`${origin}: ${key}: is given twice, first at ${byKey.get(key)!.origin}. Remove one`);
-    const twin = KEYS.has(key) ? twinOf(key) : undefined;
+    const twin = KEYS.has(key) ? (twinOf(key) ?? rivalOf(key)) : undefined;
     if (twin && overriding && raw !== '' && !overrides.some((other) => other.key === twin)) byKey.delete(twin);
     if (overriding && raw === '') byKey.delete(key);
     else byKey.set(key, entry);
@@ -54,7 +62,7 @@ const at = <T>({ origin, key }: Entry, read: () => T): T => within(`${origin}: $
 /** The entries must be merged, and hold any cases themselves. */
 export function buildScenario(file: string, defaultName: string, entries: readonly Entry[]): Scenario {
   const cases = entries.find(({ key }) => key === 'cases');
-  const labels = cases && at(cases, () => labelsOf(cases));
+  const scope = { labels: cases && at(cases, () => labelsOf(cases)), variables: variablesIn(entries) };
   const settings: Partial<Settings> = {};
   const positions = new Map<string, Positions>();
   let where: Scenario['where'] = [];
@@ -62,22 +70,21 @@ export function buildScenario(file: string, defaultName: string, entries: readon
     const { key, origin } = entry;
     const parameter = parameterOf(entry);
     const raw = entry.raw as Raw;
-    if (parameter) return [{ ...parseForm(key, parameter, raw, labels), key, parameter, origin, raw }];
-    if (key === 'variables') return parseVariables(entry, ALL_KEYS, labels);
-    if (POSITION_KEYS.includes(key)) positions.set(key, parsePositions(entry, labels));
+    if (parameter && scope.variables.has(key) && !RESERVED.includes(key))
+      throw new InputError('a variable has this name too. Rename the variable');
+    if (parameter) return [{ ...parseForm(key, parameter, raw, scope), key, parameter, origin, raw }];
+    if (key === 'variables') return parseVariables(entry, RESERVED, scope);
+    if (POSITION_KEYS.includes(key)) positions.set(key, parsePositions(entry, scope));
     else if (key === 'where')
-      where = listOf(raw, LIMITS.clauses).map((text) => ({ expression: parseExpression(text, { labels }), origin }));
-    else if (key !== 'cases') Object.assign(settings, { [key]: SETTINGS[key as keyof Settings](raw) });
+      where = listOf(raw, LIMITS.clauses).map((text) => ({ expression: parseExpression(text, scope), origin }));
+    else if (Object.hasOwn(SETTINGS, key)) Object.assign(settings, { [key]: SETTINGS[key as keyof Settings](raw) });
     return [];
   };
   const byKey = (all: Given[]): Map<string, Given> => new Map(all.map((given) => [given.key, given]));
   const own = entries.map((entry) => at(entry, () => read(entry)));
   const byCase = byKey(cases ? at(cases, () => parseCases(cases, byKey(own.flat()), settings.seed ?? 0)) : []);
-  const given = byKey(
-    own.flatMap((some, i) =>
-      entries[i] === cases ? [...byCase.values()] : some.filter(({ key }) => !byCase.has(key)),
-    ),
-  );
+  const serves = (given: Given): boolean => !byCase.has(given.key) && !isReplaced(given, byCase);
+  const given = byKey(own.flatMap((some, i) => (entries[i] === cases ? [...byCase.values()] : some.filter(serves))));
 
   const scenario = {
     ...defaultSettings(settings.name ?? defaultName, 'precision' in settings),

@@ -4,9 +4,10 @@ import { grouped, quoted, suggestion, within } from '../base/wording.js';
 import { type Entry, isMapping } from './entry.js';
 import { listed } from './form.js';
 import { LIMITS } from './limits.js';
-import { defaultOf, KEYS, type Parameter, ratioOf, SEED, sourcesOf } from './parameters.js';
+import { canGive } from './lookup.js';
+import { defaultOf, KEYS, type Parameter, ratioOf, rivalOf, SEED, sourcesOf } from './parameters.js';
 import { type Given } from './scenario.js';
-import { DIMENSIONS } from './units.js';
+import { type Dimension, DIMENSIONS } from './units.js';
 import { parseValue } from './value.js';
 
 type Case = Record<string, string>;
@@ -31,78 +32,148 @@ export const labelsOf = (entry: Entry): string[] =>
 /** The keys that a case can set, beside the scenario's variables. */
 export const CASE_KEYS = [...KEYS.keys(), 'seed'];
 
-/** The axis `case`, and then each key that a case sets. `given` has the scenario's own keys. */
-export function parseCases(entry: Entry, given: ReadonlyMap<string, Given>, seed: number): Given[] {
-  const { origin, table } = entry;
-  const cases = casesIn(entry);
-  const labels = labelsOf(entry);
-  const place = (i: number, key: string): string =>
-    table
-      ? `${table.file}: row ${table.rows[i]}, column ${quoted(table.headings[key] ?? key)}`
-      : `case ${i + 1}: ${key}`;
-  const parameterOf = (key: string): Parameter | undefined =>
-    key === 'seed' ? SEED : (KEYS.get(key) ?? given.get(key)?.parameter);
+/** A label that a spreadsheet's last row has if it sums up the others. */
+export const looksLikeTotal = (label: string): boolean =>
+  /^((grand |sub-?)?total(s|e|t)?|sum(me|a)?|gesamt(summe)?|average|mean)( \(.*\))?:?$/i.test(label);
 
-  const keys = new Set<string>();
-  cases.forEach((own, i) => {
-    for (const key of Object.keys(own).filter((name) => !keys.has(name) && name !== 'case' && name !== 'name')) {
-      const known = [...CASE_KEYS, ...given.keys(), 'case'];
-      if (!parameterOf(key))
-        throw new InputError(
-          `case ${i + 1}: ${quoted(key)} is not a key that a case can set. ${suggestion(key, known, 'Use a parameter, seed, or a name declared under variables')}`,
-        );
-      if ((given.get(key)?.form ?? 'constant') !== 'constant')
-        throw new InputError(
-          `${place(i, key)}: the scenario varies ${key} too (${given.get(key)!.origin}). Remove one, or give the scenario a single value`,
-        );
-      keys.add(key);
+export const totalSlip = (row: string): string =>
+  `the row ${row} is read as one more case. Remove it if it sums up the others`;
+
+/** A sheet may show a variable's plain number as a percentage. */
+export const cellDimension = ({ isVariable, dimension }: Parameter): Dimension =>
+  isVariable && dimension === DIMENSIONS.none ? DIMENSIONS.fraction : dimension;
+
+class CaseReader {
+  private readonly cases: Case[];
+
+  constructor(
+    private readonly entry: Entry,
+    private readonly given: ReadonlyMap<string, Given>,
+    private readonly seed: number,
+  ) {
+    this.cases = casesIn(entry);
+  }
+
+  /** Those that any case sets, in the order in which they first appear. */
+  keys(): string[] {
+    const keys = new Set(['case', 'name']);
+    for (const [i, own] of this.cases.entries()) {
+      for (const key in own) {
+        if (!keys.has(key)) this.checkKey(i, key);
+        keys.add(key);
+      }
     }
-  });
+    return [...keys].slice(2);
+  }
 
-  const read = (i: number, key: string): number =>
-    within(place(i, key), () => {
-      const text = cases[i][key];
+  givenOf(key: string): Given {
+    const parameter = this.parameterOf(key)!;
+    const sources = parameter.isVariable ? [key] : sourcesOf(key);
+    const rival = this.rivalOf(key);
+    const readers = sources.map((source) => this.readerOf(source));
+    const valueOf = (own: Case, i: number): number => {
+      const hasRival = rival !== undefined && Object.hasOwn(own, rival);
+      if (hasRival && Object.hasOwn(own, key))
+        throw new InputError(`${this.place(i, key)}: the case gives ${rival} too. Remove one`);
+      if (hasRival) return NaN;
+      for (const [j, source] of sources.entries()) {
+        const ratio = ratioOf(parameter, this.parameterOf(source)!);
+        const shared = this.given.get(source);
+        if (Object.hasOwn(own, source)) return ratio * readers[j](i);
+        if (shared?.form === 'constant') return ratio * shared.value;
+        if (shared) return this.refuseMissing(i, key);
+      }
+      if (rival && this.given.has(rival)) return NaN;
+      return (key === 'seed' ? this.seed : defaultOf(parameter)) ?? this.refuseMissing(i, key);
+    };
+    return {
+      form: 'axis',
+      byCase: true,
+      values: listed(Float64Array.from(this.cases, valueOf)),
+      key,
+      parameter,
+      origin: this.entry.origin,
+      raw: [...new Set(this.cases.map((own) => own[key]))].filter((text) => typeof text === 'string'),
+    };
+  }
+
+  private parameterOf(key: string): Parameter | undefined {
+    return key === 'seed' ? SEED : (this.given.get(key)?.parameter ?? KEYS.get(key));
+  }
+
+  private rivalOf(key: string): string | undefined {
+    const rival = rivalOf(key);
+    return rival && [key, rival].every((name) => !this.parameterOf(name)!.isVariable) ? rival : undefined;
+  }
+
+  private place(i: number, key: string): string {
+    const { file, rows, headings } = this.entry.table ?? {};
+    return rows ? `${file}: row ${rows[i]}, column ${quoted(headings!.get(key) ?? key)}` : `case ${i + 1}: ${key}`;
+  }
+
+  private checkKey(i: number, key: string): void {
+    if (!this.parameterOf(key)) {
+      const known = [...CASE_KEYS, ...this.given.keys(), 'case'];
+      const hint = suggestion(key, known, 'Use a parameter, seed, or a name declared under variables');
+      throw new InputError(`case ${i + 1}: ${quoted(key)} is not a key that a case can set. ${hint}`);
+    }
+    for (const shared of [key, this.rivalOf(key) ?? key].map((name) => this.given.get(name)))
+      if (shared && shared.form !== 'constant')
+        throw new InputError(
+          `${this.place(i, key)}: the scenario varies ${shared.key} too (${shared.origin}). Remove one, or give the scenario a single value`,
+        );
+  }
+
+  /** A column repeats its texts, so each is parsed once. */
+  private readerOf(key: string): (i: number) => number {
+    const own = this.parameterOf(key)!;
+    const parameter = { ...own, dimension: cellDimension(own) };
+    const known = new Map<string, number>();
+    const parse = (text: string): number => {
       if (typeof text !== 'string' || /^\s*=|\.\./.test(text))
         throw new InputError('a case gives each key one plain value. Sweep or compute it outside cases');
-      return parseValue(parameterOf(key)!, text);
-    });
-  /** The case's own value, or that of a more general key, or the scenario's, or the default. */
-  const valueOf = (i: number, key: string): number => {
-    for (const source of sourcesOf(key)) {
-      const ratio = ratioOf(parameterOf(key)!, parameterOf(source)!);
-      const shared = given.get(source);
-      if (Object.hasOwn(cases[i], source)) return ratio * read(i, source);
-      if (shared?.form === 'constant') return ratio * shared.value;
-      if (shared) break;
-    }
-    const usual =
-      key === 'seed'
-        ? seed
-        : sourcesOf(key).some((source) => given.has(source))
-          ? undefined
-          : defaultOf(parameterOf(key)!);
-    if (usual !== undefined) return usual;
-    throw new InputError(
-      `${place(i, key)}: is missing, and other cases give it. Give it here, or give the scenario a single ${key}`,
-    );
-  };
+      return parseValue(parameter, text);
+    };
+    return (i) => {
+      const text = this.cases[i][key];
+      if (!known.has(text))
+        known.set(
+          text,
+          within(
+            () => this.place(i, key),
+            () => parse(text),
+          ),
+        );
+      return known.get(text)!;
+    };
+  }
 
+  private refuseMissing(i: number, key: string): never {
+    throw new InputError(
+      `${this.place(i, key)}: is missing, and other cases give it. Give it here, or give the scenario a single ${key}`,
+    );
+  }
+}
+
+/**
+ * The axis `case`, and then each key that a case sets. `given` has the scenario's own keys. A case that leaves a key out
+ * takes the value of a more general key, or the scenario's, or the default.
+ */
+export function parseCases(entry: Entry, given: ReadonlyMap<string, Given>, seed: number): Given[] {
+  const reader = new CaseReader(entry, given, seed);
+  const labels = labelsOf(entry);
   const parameter: Parameter = { name: 'case', help: '', kind: 'label', dimension: DIMENSIONS.none, choices: labels };
+  const values = { length: labels.length, at: (i: number) => i + 1 };
   return [
-    { form: 'axis', values: { length: cases.length, at: (i) => i + 1 }, key: 'case', parameter, origin, raw: labels },
-    ...[...keys].map((key): Given => {
-      const values = listed(Float64Array.from(cases, (_, i) => valueOf(i, key)));
-      return {
-        form: 'axis',
-        byCase: true,
-        values,
-        key,
-        parameter: parameterOf(key)!,
-        origin,
-        raw: cases.flatMap((own) => own[key] ?? []),
-      };
-    }),
+    { form: 'axis', values, key: 'case', parameter, origin: entry.origin, raw: labels },
+    ...reader.keys().map((key) => reader.givenOf(key)),
   ];
+}
+
+/** Whether every case gives the rival of this key of the scenario. */
+export function isReplaced({ key, parameter }: Given, byCase: ReadonlyMap<string, Given>): boolean {
+  const rival = byCase.get(rivalOf(key) ?? '');
+  return Boolean(rival && !parameter.isVariable && !rival.parameter.isVariable && !canGive(rival, Number.isNaN));
 }
 
 /** The keys that every case sets, so that the scenario's own value serves none. */

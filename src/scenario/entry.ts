@@ -1,4 +1,5 @@
 // A key with its value as it was written, wherever it was read from.
+import { type Reading } from './table/reading.js';
 import { plain } from './units.js';
 
 export type Raw = string | string[] | Record<string, string>;
@@ -9,8 +10,8 @@ export type Nested = string | Nested[] | { [key: string]: Nested };
 export interface Entry {
   key: string;
   raw: Nested;
-  /** Set for cases that came from a table: the row of each, each key's heading, and what the user should know of it. */
-  table?: { file: string; rows: number[]; headings: Record<string, string>; notes: string[] };
+  /** Set for cases that came from a file, or that had blanks. */
+  table?: Reading;
   /** `file:line`, or a flag. */
   origin: string;
 }
@@ -18,3 +19,8 @@ export interface Entry {
 export const keyOf = (text: string): string => plain(text).toLowerCase().replace(/[ -]/g, '_');
 
 export const isMapping = (raw: Nested): raw is Record<string, Nested> => typeof raw === 'object' && !Array.isArray(raw);
+
+export function variablesIn(entries: readonly Entry[]): Set<string> {
+  const declared = entries.find(({ key }) => key === 'variables')?.raw ?? '';
+  return new Set(isMapping(declared) ? Object.keys(declared) : []);
+}

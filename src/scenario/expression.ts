@@ -19,6 +19,14 @@ export interface Expression {
   slips: string[];
 }
 
+/** The names that a scenario makes up, which its expressions may use. */
+export interface Scope {
+  /** Those of its cases. */
+  labels?: readonly string[];
+  /** Each wins over a key or a word of the same name. */
+  variables?: ReadonlySet<string>;
+}
+
 type Node = jsep.CoreExpression & { bracketed?: boolean };
 
 const CONSTANTS = new Map([
@@ -69,21 +77,19 @@ function syntaxTree(lifted: string, text: string): Node {
 const unbracketed = (node: jsep.Expression, type: string): boolean => node.type === type && !node.bracketed;
 const apply = (operation: string, ...operands: Term[]): Term => ({ operation, operands });
 
-function subjectOf(name: unknown): Context['subject'] {
-  const dimension = typeof name === 'string' ? dimensionOf(name) : undefined;
-  return dimension && { name: name as string, dimension };
-}
-
-const dimensionsIn = (node: unknown): Dimension[] =>
-  typeof node === 'object' && node !== null
-    ? Object.values(node).flatMap(dimensionsIn)
-    : ((subjectOf(node)?.dimension ?? []) as Dimension[]);
-
 class Translator {
   readonly names = new Set<string>();
   readonly slips: string[] = [];
 
-  constructor(private readonly literals: string[]) {}
+  constructor(
+    private readonly literals: string[],
+    private readonly variables: ReadonlySet<string>,
+  ) {}
+
+  /** `subject` is the name of what `node` is compared with, or is the value of. */
+  contextOf(node: jsep.Expression, subject: unknown): Context {
+    return { subject: this.subjectOf(subject), nearby: this.dimensionsIn(node) };
+  }
 
   term(input: jsep.Expression, context: Context): Term {
     const node = input as Node;
@@ -100,7 +106,7 @@ class Translator {
         return value;
       }
       case 'Identifier':
-        return this.literal(node, '', context) ?? CONSTANTS.get(node.name) ?? (this.names.add(node.name), node.name);
+        return this.literal(node, '', context) ?? this.name(node.name);
       case 'UnaryExpression':
         if (node.operator === '!') return apply('!', this.term(node.argument, inner));
         if (node.operator === '+') return this.term(node.argument, context);
@@ -123,6 +129,23 @@ class Translator {
           'this is not one arithmetic expression. Look for a missing operator, a decimal comma, or an unknown unit',
         );
     }
+  }
+
+  private subjectOf(name: unknown): Context['subject'] {
+    const dimension = typeof name === 'string' && !this.variables.has(name) ? dimensionOf(name) : undefined;
+    return dimension && { name: name as string, dimension };
+  }
+
+  private dimensionsIn(node: unknown): Dimension[] {
+    if (typeof node === 'object' && node !== null) return Object.values(node).flatMap((x) => this.dimensionsIn(x));
+    const subject = this.subjectOf(node);
+    return subject ? [subject.dimension] : [];
+  }
+
+  private name(name: string): Term {
+    if (CONSTANTS.has(name) && !this.variables.has(name)) return CONSTANTS.get(name)!;
+    this.names.add(name);
+    return name;
   }
 
   /** `context` is that of the call's value, which only min and max share with their arguments. */
@@ -159,10 +182,7 @@ class Translator {
       throw new InputError('comparisons do not chain. Write a < b && b < c');
     if (unbracketed(left, 'UnaryExpression') && left.operator === '!')
       this.slips.push(`! applies before ${operator}. Write !(a ${operator} b) to negate the comparison`);
-    const against = (other: jsep.Expression): Context => ({
-      subject: subjectOf(other.name),
-      nearby: dimensionsIn(node),
-    });
+    const against = (other: jsep.Expression): Context => this.contextOf(node, other.name);
     return apply(operator, this.term(left, against(right)), this.term(right, against(left)));
   }
 
@@ -190,10 +210,11 @@ const numberLabels = (text: string, labels: readonly string[]): string =>
     return `(${operator === '!=' ? '!' : ''}(${tests.join(' || ')}))`;
   });
 
-/** `key` is the parameter whose value it gives, if it gives one. `labels` are those of the scenario's cases. */
+/** `key` is the parameter whose value it gives, if it gives one. */
 export function parseExpression(
   input: string,
-  { key, labels }: { key?: string; labels?: readonly string[] } = {},
+  { labels, variables = new Set() }: Scope = {},
+  key?: string,
 ): Expression {
   if (input.length > LIMITS.expressionLength) {
     throw new InputError(
@@ -203,7 +224,7 @@ export function parseExpression(
   const text = plain(input).replace(/^= ?/, '');
   const { source, literals } = liftLiterals(labels ? numberLabels(text, labels) : text);
   const root = syntaxTree(source, text);
-  const translator = new Translator(literals);
-  const tree = translator.term(root, { subject: subjectOf(key), nearby: dimensionsIn(root) });
+  const translator = new Translator(literals, variables);
+  const tree = translator.term(root, translator.contextOf(root, key));
   return { text, tree, names: [...translator.names], slips: translator.slips };
 }

@@ -1,7 +1,7 @@
 // What a key holds: one value, a list, a range or an expression.
 import { InputError } from '../base/errors.js';
 import { type Nested, type Raw } from './entry.js';
-import { parseExpression } from './expression.js';
+import { parseExpression, type Scope } from './expression.js';
 import { type Parameter } from './parameters.js';
 import { parseRange, rangeFields, type Values } from './range.js';
 import { type Form } from './scenario.js';
@@ -12,15 +12,14 @@ export const listed = (values: ArrayLike<number>): Values => ({ length: values.l
 
 export const isExpression = (raw: Nested): boolean => typeof raw === 'string' && plain(raw).startsWith('=');
 
-/** `labels` are those of the scenario's cases. */
-export function parseForm(key: string, parameter: Parameter, raw: Raw, labels?: readonly string[]): Form {
+export function parseForm(key: string, parameter: Parameter, raw: Raw, scope: Scope): Form {
   if (Array.isArray(raw)) {
     if (raw.length === 0) throw new InputError('the list is empty. Give it at least one value');
     return { form: 'axis', values: listed(raw.map((text) => parseValue(parameter, text))) };
   }
   if (typeof raw === 'string' && plain(raw) === '')
     throw new InputError('there is no value. Give one, or remove the key');
-  if (isExpression(raw)) return { form: 'formula', expression: parseExpression(raw as string, { key, labels }) };
+  if (isExpression(raw)) return { form: 'formula', expression: parseExpression(raw as string, scope, key) };
   const range = typeof raw === 'string' ? rangeFields(raw, parameter) : raw;
   return range
     ? { form: 'axis', values: parseRange(parameter, range), range }

@@ -1,14 +1,14 @@
 // Whether two scenarios give the same rows, however they are spelt or named.
 import { createHash } from 'node:crypto';
 import { type Expression, parseExpression } from './expression.js';
-import { caseLabels, positionsOf } from './lookup.js';
+import { caseLabels, positionsOf, scopeOf } from './lookup.js';
 import { defaultOf, ENDS } from './parameters.js';
 import { type Given, type Scenario } from './scenario.js';
 
 function laterKeys(scenario: Scenario, spell: (expression: Expression) => unknown): unknown {
   const { precision = 0, keep, given } = scenario;
   const labels = caseLabels(scenario);
-  const clauses = keep?.where?.map((text) => spell(parseExpression(text, { labels })));
+  const clauses = keep?.where?.map((text) => spell(parseExpression(text, scopeOf(scenario))));
   const { by = 'capacity', ascending = false, top = 0, pareto = '', per = [], worst_over: worstOver = [] } = keep ?? {};
   return [
     precision,
@@ -67,7 +67,7 @@ interface Identity {
 /** Powers and logarithms differ in their last bits between releases of Node, and a range on a log scale in its 14th digit. */
 function alike(a: unknown, b: unknown): boolean {
   if (typeof a === 'number' && typeof b === 'number')
-    return a === b || Math.abs(a - b) <= 2e-13 * Math.min(Math.abs(a), Math.abs(b));
+    return a === b || Object.is(a, b) || Math.abs(a - b) <= 2e-13 * Math.min(Math.abs(a), Math.abs(b));
   if (typeof a !== 'object' || typeof b !== 'object') return a === b;
   const x = Object.values(a!);
   const y = Object.values(b!);

@@ -4,8 +4,8 @@ import { type Expression, parseExpression } from './expression.js';
 import {
   beamEnds,
   canBe,
-  caseLabels,
   dishEnds,
+  entryNamed,
   entryOf,
   hasFading,
   hasGround,
@@ -14,6 +14,7 @@ import {
   type LossKey,
   positionFormulas,
   positionsOf,
+  scopeOf,
   sourceOf,
 } from './lookup.js';
 import { codeOf, defaultOf, type End, ENDS, KEYS, PARAMETERS } from './parameters.js';
@@ -129,7 +130,7 @@ function reasonFor(scenario: Scenario, given: Given): string | undefined {
       : 'because no expression uses it';
   if (ENDS.some((end) => layoutAt(scenario, end) === 'ring' && sourceOf(scenario, `${end}_spacing`) === given))
     return undefined;
-  const shapesBeam = given.parameter.name === 'efficiency' && beamEnds(scenario).length > 0;
+  const shapesBeam = ['efficiency', 'gain'].includes(given.parameter.name) && beamEnds(scenario).length > 0;
   if (given.parameter.budget && scenario.given.has('snr') && !shapesBeam) return 'because snr replaces the link budget';
   const served = LEAVES.filter(([key]) => sourceOf(scenario, key) === given);
   if (served.length === 0) return 'because more specific keys win over it';
@@ -150,15 +151,16 @@ export function idleKeys(scenario: Scenario): [key: string, reason: string][] {
   const given = [...scenario.given.values()];
   const idle = new Map(given.map((entry) => [entry.key, reasonFor(scenario, entry)]));
   const use = ({ names }: Pick<Expression, 'names'>): void => {
-    for (const name of names) {
-      const source = sourceOf(scenario, name === 'wavelength' ? 'frequency' : name);
+    const used = [...names];
+    for (const name of used) {
+      const source = entryNamed(scenario, name);
       if (!source || !idle.get(source.key)) continue;
       idle.delete(source.key);
-      if (source.form === 'formula') use(source.expression);
+      if (source.form === 'formula') used.push(...source.expression.names);
     }
   };
   for (const { expression } of [...scenario.where, ...positionFormulas(scenario)]) use(expression);
-  for (const text of scenario.keep?.where ?? []) use(parseExpression(text, { labels: caseLabels(scenario) }));
+  for (const text of scenario.keep?.where ?? []) use(parseExpression(text, scopeOf(scenario)));
   for (const entry of given) if (entry.form === 'formula' && !idle.get(entry.key)) use(entry.expression);
   const settings = ['trials', 'seed', 'outage', 'precision'].filter(
     (key) => !hasFading(scenario) && !idle.has(key) && entryOf(scenario, key)?.raw.length,
@@ -175,6 +177,9 @@ export function idleKeys(scenario: Scenario): [key: string, reason: string][] {
       idle.get(entry.key) && !statesTheUsual(entry) ? [[entry.key, idle.get(entry.key)!]] : [],
     ),
     ...settings.map((key): [string, string] => [key, 'without a finite k_factor']),
+    ...(entryOf(scenario, 'columns') && !cases?.table?.source
+      ? [['columns', 'without a table of cases'] as [string, string]]
+      : []),
     ...replaced.map((key): [string, string] => [key, 'because every case sets it']),
     ...unplaced.map(({ key }): [string, string] => [key, 'because more specific keys win over it']),
   ];

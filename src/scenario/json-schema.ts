@@ -47,7 +47,7 @@ export function jsonSchema(): object {
     if: { required: ['cases'] },
     else: {
       anyOf: [{ required: ['frequency', 'distance'] }, { required: ['snr', 'k_factor'] }],
-      oneOf: [{ required: ['power'] }, { required: ['snr'] }],
+      oneOf: [{ required: ['power'] }, { required: ['port_power'] }, { required: ['snr'] }],
     },
     additionalProperties: false,
     properties: {
@@ -83,15 +83,20 @@ export function jsonSchema(): object {
         additionalProperties: { anyOf: [oneOrMany(scalar), { $ref: '#/definitions/range' }] },
       },
       cases: {
-        description: 'Keys that change together: a list of cases, or the name of a CSV table.',
+        description: 'Keys that change together: a list of cases, or the name of a table in CSV or .xlsx.',
         anyOf: [
           text,
           {
             type: 'array',
             minItems: 1,
-            items: { type: 'object', additionalProperties: { type: ['number', 'string', 'boolean'] } },
+            items: { type: 'object', additionalProperties: { type: ['number', 'string', 'boolean', 'null'] } },
           },
         ],
+      },
+      columns: {
+        type: 'object',
+        description: 'Headings of the table of cases, each with its key, or with ignore.',
+        additionalProperties: text,
       },
       ...Object.fromEntries(POSITION_KEYS.map((key) => [key, positions])),
       outage: { ...oneOrMany(scalar), description: 'Outage probabilities, as in [1%, 10%].' },

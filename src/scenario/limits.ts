@@ -2,7 +2,9 @@
 export const LIMITS = {
   fileBytes: 2 ** 20,
   tableBytes: 2 ** 26,
+  unpackedBytes: 2 ** 27,
   cases: 100_000,
+  columns: 16_384,
   aliases: 100,
   nesting: 8,
   expressionLength: 2000,

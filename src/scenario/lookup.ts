@@ -1,26 +1,37 @@
 // Questions about a scenario as a whole.
 import { type ArrayLayout } from '../model/geometry.js';
-import { type Entry } from './entry.js';
-import { type Expression } from './expression.js';
-import { codeOf, defaultOf, type End, ENDS, KEYS, sourcesOf } from './parameters.js';
+import { type Entry, variablesIn } from './entry.js';
+import { type Expression, type Scope } from './expression.js';
+import { codeOf, defaultOf, type End, ENDS, KEYS, rivalOf, sourcesOf } from './parameters.js';
 import { type Given, type Positions, type Scenario } from './scenario.js';
 
-/** The entry that gives `key` its value, if any does. */
+/** The entry that gives a parameter its value, if any does. A variable of the same name does not. */
 export const sourceOf = (scenario: Scenario, key: string): Given | undefined =>
   sourcesOf(key)
     .map((source) => scenario.given.get(source))
-    .find(Boolean);
+    .find((given) => given && !given.parameter.isVariable);
+
+/** The entry that a name in an expression stands for, if any. */
+export const entryNamed = (scenario: Scenario, name: string): Given | undefined =>
+  scenario.given.get(name) ?? sourceOf(scenario, name === 'wavelength' ? 'frequency' : name);
+
+/** Whether a name has a value other than by default: its own, or one that follows from its rival. */
+export const isGiven = (scenario: Scenario, name: string): boolean =>
+  Boolean(entryNamed(scenario, name) ?? sourceOf(scenario, rivalOf(name) ?? name));
 
 /** `file:line: key`, to begin a message. */
 export function placeOf(scenario: Scenario, key: string): string {
-  const given = sourceOf(scenario, key) ?? entryOf(scenario, key);
+  const given = entryNamed(scenario, key) ?? sourceOf(scenario, rivalOf(key) ?? key) ?? entryOf(scenario, key);
   return given ? `${given.origin}: ${given.key}` : `${scenario.file}: ${key}`;
 }
 
 /** Whether any point can have a value of `key` that passes `test`. An expression might give anything. */
 export function canBe(scenario: Scenario, key: string, test: (value: number) => boolean): boolean {
   const given = sourceOf(scenario, key);
-  if (!given) return test(defaultOf(KEYS.get(key)!) ?? NaN);
+  return given ? canGive(given, test) : test(defaultOf(KEYS.get(key)!) ?? NaN);
+}
+
+export function canGive(given: Given, test: (value: number) => boolean): boolean {
   if (given.form !== 'axis') return given.form === 'formula' || test(given.value);
   const { length, at } = given.values;
   // A range is monotonic, so its ends answer for it.
@@ -54,6 +65,11 @@ export const layoutAt = (scenario: Scenario, end: End): ArrayLayout =>
 
 export const caseLabels = ({ given }: Scenario): readonly string[] | undefined => given.get('case')?.parameter.choices;
 
+export const scopeOf = (scenario: Scenario): Scope => ({
+  labels: caseLabels(scenario),
+  variables: variablesIn(scenario.entries),
+});
+
 /** The expressions among the positions, each with its key's place. */
 export const positionFormulas = ({ positions }: Scenario): { expression: Expression; place: string }[] =>
   [...positions.values()].flatMap(({ key, origin, elements }) =>
@@ -61,6 +77,10 @@ export const positionFormulas = ({ positions }: Scenario): { expression: Express
   );
 
 export const dishEnds = (scenario: Scenario): End[] => ENDS.filter((end) => sourceOf(scenario, `${end}_radius`));
+
+/** Those whose dishes have a stated gain, from which their efficiency follows. */
+export const ratedEnds = (scenario: Scenario): End[] =>
+  dishEnds(scenario).filter((end) => sourceOf(scenario, `${end}_gain`));
 
 /** Where an entry stands, setting or parameter, if the scenario has it. */
 export const entryOf = (scenario: Scenario, key: string): Entry | undefined =>
@@ -77,3 +97,13 @@ export const lossesInUse = (scenario: Scenario): LossKey[] =>
 
 export const axesOf = (scenario: Scenario): (Given & { form: 'axis' })[] =>
   [...scenario.given.values()].filter((given) => given.form === 'axis').filter(({ byCase }) => !byCase);
+
+/** The files that it was read from. */
+export const inputsOf = ({ file, entries }: Scenario): string[] => [
+  file,
+  ...entries.flatMap(({ table }) => table?.file ?? []),
+];
+
+/** How its tables were read. */
+export const tableNotes = ({ entries }: Scenario): string[] =>
+  entries.flatMap(({ table }) => table?.notes.map((text) => `${table.file}: ${text}`) ?? []);

@@ -16,6 +16,8 @@ export interface Parameter {
   /** A choice's words, or the labels of cases, which are held as their numbers from 1. */
   choices?: readonly string[];
   default?: number | string | boolean;
+  /** The user declared it. */
+  isVariable?: boolean;
   /** Also has tx_ and rx_ forms. */
   perEnd?: boolean;
   /** Feeds only the link budget, which a fixed snr replaces. */
@@ -24,6 +26,8 @@ export interface Parameter {
   fallback?: string;
   /** It is another way to give that parameter, of which it is `times` as much. */
   restates?: { name: string; times: number };
+  /** It is given in place of that parameter, and each follows from the other through the model. */
+  replaces?: string;
 }
 
 type Rest = Omit<Parameter, 'name' | 'help' | 'kind' | 'dimension'>;
@@ -61,7 +65,7 @@ export const FIRST_PARAMETERS: readonly Parameter[] = [
     above: 0,
     max: 1e12,
   }),
-  real('power', 'power', 'Total transmit power (required unless snr is given)', { min: -300, max: 300 }),
+  real('power', 'power', 'Total transmit power (required unless port_power or snr is given)', { min: -300, max: 300 }),
   real('snr', 'decibels', 'Total transmit power over noise at one receive element; replaces the link budget', {
     min: -1000,
     max: HIGHEST_SNR_DB,
@@ -112,7 +116,7 @@ export const FIRST_PARAMETERS: readonly Parameter[] = [
     perEnd: true,
     budget: true,
   }),
-  real('gain', 'gain', 'Gain of an element that is not a dish', {
+  real('gain', 'gain', "Gain of an element; beside a dish's size, it sets the efficiency", {
     min: -200,
     max: 200,
     default: 0,
@@ -149,7 +153,8 @@ export const FIRST_PARAMETERS: readonly Parameter[] = [
   }),
 ];
 
-export const PARAMETERS: readonly Parameter[] = [
+/** Those of format version 2. No variable can have their names, but it can have that of any later one. */
+export const RESERVED_PARAMETERS: readonly Parameter[] = [
   ...FIRST_PARAMETERS,
   {
     ...count('ring', 'Elements on a circle, in place of rows and cols; spacing is the chord'),
@@ -186,6 +191,15 @@ export const PARAMETERS: readonly Parameter[] = [
   }),
 ];
 
+export const PARAMETERS: readonly Parameter[] = [
+  ...RESERVED_PARAMETERS,
+  real('port_power', 'power', 'Transmit power of one port, as on a data sheet, in place of power', {
+    min: -300,
+    max: 300,
+    replaces: 'power',
+  }),
+];
+
 /** A setting, unless it is swept. */
 export const SEED: Parameter = {
   ...real('seed', 'none', 'Seed of the random draws', { min: 0, max: 2 ** 32 - 1 }),
@@ -204,6 +218,8 @@ export const KEYS: ReadonlyMap<string, Parameter> = new Map(
   ),
 );
 
+export const RESERVED_KEYS = [...KEYS.keys()].filter((key) => RESERVED_PARAMETERS.includes(KEYS.get(key)!));
+
 const prefixOf = (key: string): string => key.slice(0, -KEYS.get(key)!.name.length);
 
 /** The key that says the same in another way, as `tx_diameter` does for `tx_radius`. */
@@ -212,6 +228,10 @@ export function twinOf(key: string): string | undefined {
   const twin = restates?.name ?? PARAMETERS.find((other) => other.restates?.name === name)?.name;
   return twin && prefixOf(key) + twin;
 }
+
+/** The key that can be given in its place, as `port_power` can for `power`. */
+export const rivalOf = (key: string): string | undefined =>
+  KEYS.get(key)?.replaces ?? PARAMETERS.find(({ replaces }) => replaces === key)?.name;
 
 /** What a value of `from` is multiplied by to give `to`. */
 export const ratioOf = (to: Parameter, from: Parameter): number =>

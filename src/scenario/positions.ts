@@ -2,7 +2,7 @@
 import { InputError } from '../base/errors.js';
 import { within } from '../base/wording.js';
 import { type Entry } from './entry.js';
-import { type Expression, parseExpression } from './expression.js';
+import { type Expression, parseExpression, type Scope } from './expression.js';
 import { isExpression } from './form.js';
 import { LIMITS } from './limits.js';
 import { type Parameter } from './parameters.js';
@@ -21,7 +21,7 @@ export const COORDINATE: Parameter = {
   max: 1e6,
 };
 
-export function parsePositions({ key, raw, origin }: Entry, labels?: readonly string[]): Positions {
+export function parsePositions({ key, raw, origin }: Entry, scope: Scope): Positions {
   if (!Array.isArray(raw) || raw.length === 0)
     throw new InputError(
       'this takes a list of elements, and cannot be swept. Write it like [0, 1.2 m, = middle] or [[0, 0], [1 m, 2 m]]',
@@ -29,7 +29,7 @@ export function parsePositions({ key, raw, origin }: Entry, labels?: readonly st
   if (raw.length > LIMITS.ports)
     throw new InputError(`there are ${raw.length} elements, and the limit is ${LIMITS.ports}. Use fewer`);
   const coordinate = (text: string): number | Expression =>
-    isExpression(text) ? parseExpression(text, { key: 'spacing', labels }) : parseValue(COORDINATE, text);
+    isExpression(text) ? parseExpression(text, scope, 'spacing') : parseValue(COORDINATE, text);
   const elements = raw.map((item, i) =>
     within(`element ${i + 1}`, () => {
       const pair = typeof item === 'string' ? [item, '0'] : item;

@@ -2,8 +2,18 @@
 import { figures } from '../base/format.js';
 import { buildScenario } from './build.js';
 import { type Nested } from './entry.js';
-import { caseLabels, dishEnds } from './lookup.js';
-import { decoded, defaultOf, ENDS, FIRST_PARAMETERS, KEYS, type Parameter, PARAMETERS } from './parameters.js';
+import { caseLabels, dishEnds, ratedEnds } from './lookup.js';
+import {
+  decoded,
+  defaultOf,
+  type End,
+  ENDS,
+  FIRST_PARAMETERS,
+  KEYS,
+  type Parameter,
+  PARAMETERS,
+  RESERVED_PARAMETERS,
+} from './parameters.js';
 import { POSITION_KEYS } from './positions.js';
 import { type Given, type Scenario, type ScenarioValue } from './scenario.js';
 import { defaultSettings } from './settings.js';
@@ -15,7 +25,7 @@ const written = ({ kind }: Parameter, x: number): string | number | boolean =>
 function write({ parameter }: Given, x: number): string | number | boolean {
   const { base } = parameter.dimension;
   // A bare number of hertz below 1000 would be refused as a slip, and a variable has no unit but its values'.
-  const needsUnit = KEYS.has(parameter.name) ? base === 'Hz' && x < 1000 : base !== '';
+  const needsUnit = parameter.isVariable ? base !== '' : base === 'Hz' && x < 1000;
   return needsUnit ? `${x} ${base}` : written(parameter, x);
 }
 
@@ -28,10 +38,11 @@ function writtenForm(given: Given): ScenarioValue {
 
 function writtenCases(scenario: Scenario): ScenarioValue {
   const keys = [...scenario.given.values()].filter((given) => given.form === 'axis').filter(({ byCase }) => byCase);
-  return caseLabels(scenario)!.map((label, i) => ({
-    case: label,
-    ...Object.fromEntries(keys.map((given) => [given.key, write(given, given.values.at(i))])),
-  }));
+  return caseLabels(scenario)!.map((label, i) => {
+    const own: Record<string, ScenarioValue> = { case: label };
+    for (const given of keys) if (!Number.isNaN(given.values.at(i))) own[given.key] = write(given, given.values.at(i));
+    return own;
+  });
 }
 
 /** Whether release 0.1 could read the scenario. */
@@ -40,6 +51,13 @@ export const hasOnlyFirstKeys = ({ given, positions, precision, keep }: Scenario
   !keep &&
   positions.size === 0 &&
   [...given.values()].every(({ parameter }) => FIRST_PARAMETERS.includes(parameter));
+
+/** Whether release 0.2 could. */
+export const hasOnlyReservedKeys = (scenario: Scenario): boolean =>
+  ratedEnds(scenario).length === 0 &&
+  [...scenario.given.values()].every(
+    (given) => !PARAMETERS.slice(RESERVED_PARAMETERS.length).includes(given.parameter),
+  );
 
 export function resolveScenario(scenario: Scenario): Record<string, ScenarioValue> {
   const { name, description, trials, seed, outage, eigenvalues, precision, keep, given, where } = scenario;
@@ -54,12 +72,13 @@ export function resolveScenario(scenario: Scenario): Record<string, ScenarioValu
   if (Object.keys(variables).length > 0) keys.variables = variables;
   for (const { key, elements } of scenario.positions.values())
     keys[key] = elements.map((pair) => pair.map((x) => (typeof x === 'number' ? x : `= ${x.text}`)));
-  const dishes = dishEnds(scenario);
+  // What follows from other keys at an end has no default there.
+  const derived: Record<string, End[]> = { gain: dishEnds(scenario), efficiency: ratedEnds(scenario) };
   for (const parameter of FIRST_PARAMETERS) {
     const value = defaultOf(parameter);
     if (value === undefined || given.has(parameter.name) || (parameter.budget && given.has('snr'))) continue;
     const ends = ENDS.filter(
-      (end) => !given.has(`${end}_${parameter.name}`) && !(parameter.name === 'gain' && dishes.includes(end)),
+      (end) => !given.has(`${end}_${parameter.name}`) && !derived[parameter.name]?.includes(end),
     );
     for (const prefix of ends.length === 2 ? [''] : ends.map((end) => `${end}_`))
       keys[prefix + parameter.name] = written(parameter, value);
@@ -104,19 +123,21 @@ export function restoreScenario(resolved: Record<string, ScenarioValue>, origin:
     description: undefined,
     where: [],
   };
+  const variables = new Set(Object.keys(resolved.variables ?? {}));
   const entries = Object.entries(resolved)
     .filter(([key, value]) => !keys.slice(given).includes(key) && JSON.stringify(value) !== JSON.stringify(usual[key]))
-    .map(([key, value]) => ({ key, origin, raw: rawOf(key, value) }));
+    .map(([key, value]) => ({ key, origin, raw: rawOf(key, value, variables) }));
   return buildScenario(origin, 'scenario', entries);
 }
 
 /** With its unit, a stored number is never taken for a slip. */
-function rawOf(key: string, value: unknown): Nested {
+function rawOf(key: string, value: unknown, variables: Set<string>): Nested {
   // Release 0.2 left −inf to JSON, which has no such number.
   if (value === null) return '-inf';
-  if (Array.isArray(value)) return value.map((item) => rawOf(key, item));
+  if (Array.isArray(value)) return value.map((item) => rawOf(key, item, variables));
   if (typeof value === 'object')
-    return Object.fromEntries(Object.entries(value!).map(([inner, x]) => [inner, rawOf(inner, x)]));
+    return Object.fromEntries(Object.entries(value!).map(([inner, x]) => [inner, rawOf(inner, x, variables)]));
+  if (variables.has(key)) return String(value);
   const unit = POSITION_KEYS.includes(key) ? 'm' : (KEYS.get(key)?.dimension.base ?? '');
   return typeof value === 'number' ? `${value} ${unit}`.trim() : String(value);
 }
@@ -125,5 +146,5 @@ function rawOf(key: string, value: unknown): Nested {
 export const writtenKeys = ({ name, description, entries }: Scenario): Record<string, Nested> => ({
   name,
   description,
-  ...Object.fromEntries(entries.map(({ key, raw }) => [key, raw])),
+  ...Object.fromEntries(entries.filter(({ key }) => key !== 'columns').map(({ key, raw }) => [key, raw])),
 });

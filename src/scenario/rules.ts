@@ -2,12 +2,14 @@
 import { InputError } from '../base/errors.js';
 import { grouped, quoted, suggestion } from '../base/wording.js';
 import { type Expression } from './expression.js';
+import { formulasInOrder } from './formulas.js';
 import { LIMITS } from './limits.js';
 import {
   axesOf,
   beamEnds,
   canBe,
   hasGround,
+  isGiven,
   lossesInUse,
   needsGeometry,
   placeOf,
@@ -32,25 +34,12 @@ function checkNames(scenario: Scenario, place: string, { names }: Expression, de
         `${place}: ${quoted(name)} is not a parameter. ${suggestion(name, [...KEYS.keys(), ...scenario.given.keys(), ...derived], 'Use a scenario key or wavelength, or declare it under variables')}`,
       );
     }
-    if (sourceOf(scenario, name)) continue;
+    if (isGiven(scenario, name)) continue;
     if (ENDS.some((end) => scenario.given.has(`${end}_${name}`)))
       throw new InputError(`${place}: ${name} is set for each end. Write tx_${name} or rx_${name}`);
     if (parameter.default === undefined)
       throw new InputError(`${place}: it uses ${name}, which has no value. Give ${name} one`);
   }
-}
-
-function checkCycles(scenario: Scenario, key: string, path: string[], done: Set<string>): void {
-  const given = sourceOf(scenario, key === 'wavelength' ? 'frequency' : key);
-  if (given?.form !== 'formula' || done.has(given.key)) return;
-  if (path.includes(given.key)) {
-    const cycle = [...path.slice(path.indexOf(given.key)), given.key].join(' -> ');
-    throw new InputError(
-      `${placeOf(scenario, given.key)}: the expressions form a cycle (${cycle}). Give one of them a value`,
-    );
-  }
-  for (const name of given.expression.names) checkCycles(scenario, name, [...path, given.key], done);
-  done.add(given.key);
 }
 
 const refusal = (scenario: Scenario, key: string, problem: string): InputError =>
@@ -69,8 +58,13 @@ function checkEnd(scenario: Scenario, end: End): void {
     );
   const radius = at('radius');
   const gain = at('gain');
-  if (radius && gain)
-    throw refusal(scenario, gain.key, `a dish's gain follows from its ${radius.key} (${radius.origin}). ${apart}`);
+  const efficiency = at('efficiency');
+  if (radius && gain && efficiency)
+    throw refusal(
+      scenario,
+      gain.key,
+      `a dish's gain follows from its ${radius.key} (${radius.origin}) and its ${efficiency.key} (${efficiency.origin}). ${apart}`,
+    );
   if (!radius && beamEnds(scenario).includes(end))
     throw refusal(
       scenario,
@@ -92,11 +86,13 @@ export function checkRules(scenario: Scenario): void {
   };
   for (const [key, example] of Object.entries(EXAMPLES))
     if (!given.has(key) && needsGeometry(scenario)) refuse(key, `is missing. Give it, as in ${key}: ${example}`);
-  if (!given.has('power') && !given.has('snr'))
+  const [power, other] = ['power', 'port_power'].flatMap((key) => sourceOf(scenario, key) ?? []);
+  if (other && ![power, other].some((entry) => entry.form === 'axis' && entry.byCase))
+    refuse(other.key, `takes the place of power, which is given too (${power.origin}). Remove one`);
+  if (!power && !given.has('snr'))
     throw new InputError(`${file}: power: is missing. Give it, as in power: 20 dBm, or give snr instead`);
   if (given.has('snr')) {
-    if (given.has('power'))
-      refuse('snr', `replaces the link budget, but power is given too (${given.get('power')!.origin}). Remove one`);
+    if (power) refuse('snr', `replaces the link budget, but ${power.key} is given too (${power.origin}). Remove one`);
     for (const key of lossesInUse(scenario))
       refuse(key, 'a loss cannot come off a fixed snr. Give power in place of snr');
   }
@@ -112,8 +108,7 @@ export function checkRules(scenario: Scenario): void {
     checkNames(scenario, place, expression, ['wavelength']);
   for (const { expression, origin } of scenario.where)
     checkNames(scenario, `${origin}: where`, expression, ['wavelength', 'area', 'far_field', 'snr']);
-  const done = new Set<string>();
-  for (const key of given.keys()) checkCycles(scenario, key, [], done);
+  formulasInOrder(scenario);
 
   const axes = axesOf(scenario).sort((a, b) => b.values.length - a.values.length);
   const size = axes.reduce((product, axis) => product * axis.values.length, 1);

@@ -7,7 +7,7 @@ import { type Settings } from './settings.js';
 
 export type Form =
   | { form: 'constant'; value: number }
-  /** With `byCase` it is no axis of its own, and has a value for each case. */
+  /** With `byCase` it is no axis of its own, and has a value for each case: NaN where the case has its rival. */
   | { form: 'axis'; values: Values; range?: RangeFields; byCase?: boolean }
   | { form: 'formula'; expression: Expression };
 

@@ -3,12 +3,15 @@ import { quoted } from '../base/wording.js';
 import { angleSlips, type AngleUnit, looksLikeDegrees, unitOf } from './angles.js';
 import { bareSlip } from './bare.js';
 import { allows, show } from './bounds.js';
+import { cellDimension, looksLikeTotal, totalSlip } from './cases.js';
 import { type Expression } from './expression.js';
-import { canBe } from './lookup.js';
-import { dimensionOf, KEYS, type Parameter } from './parameters.js';
+import { formulasInOrder } from './formulas.js';
+import { canGive } from './lookup.js';
+import { dimensionOf, type Parameter } from './parameters.js';
 import { parseStep, type Values } from './range.js';
 import { type Given, type Scenario } from './scenario.js';
 import { DIMENSIONS, isProportional, parseQuantity, plain, type Quantity, rescales, valueOf } from './units.js';
+import { quantityOf } from './value.js';
 
 /** `10,20` is 10.2, but could as well be two values. With a unit, only an unlikely decimal is suspect. */
 function commaSlip(parameter: Parameter, text: string): string | undefined {
@@ -23,8 +26,12 @@ function commaSlip(parameter: Parameter, text: string): string | undefined {
 
 function mixedSlip({ dimension }: Parameter, quantities: Quantity[]): string | undefined {
   const unit = quantities.find((quantity) => rescales(quantity.unit))?.unit;
+  // A bare 0 is how Rayleigh's K is written.
   const bare = quantities.find(
-    ({ bare, amount }) => bare && Number.isFinite(amount) && (amount !== 0 || (unit && !isProportional(unit))),
+    ({ bare, amount }) =>
+      bare &&
+      Number.isFinite(amount) &&
+      (amount !== 0 || (unit && !isProportional(unit) && dimension !== DIMENSIONS.ratio)),
   );
   if (!unit || !bare) return undefined;
   return `the bare ${bare.amount} is read as ${dimension.base ? `${bare.amount} ${dimension.base}` : 'a plain ratio'}, not in the unit beside it. Give each value its unit`;
@@ -45,27 +52,35 @@ function labelSlips(labels: string[]): string[] {
   const last = labels[labels.length - 1];
   return [
     ...(twice === undefined ? [] : [`${quoted(twice)} is the label of several cases, which only point tells apart`]),
-    ...(/^(grand )?(totals?|sum|average|mean):?$/i.test(last)
-      ? [`the row ${quoted(last)} is read as one more case. Remove it if it sums up the others`]
-      : []),
+    ...(looksLikeTotal(last) ? [totalSlip(quoted(last))] : []),
   ];
 }
 
+type UnitOfName = (name: string) => AngleUnit | undefined;
+
 /** A variable has no unit of angle, so its values or its formula must tell. The rules have refused any cycle. */
-function angleUnitsIn(scenario: Scenario): (name: string) => AngleUnit | undefined {
+function findAngleUnits(scenario: Scenario): UnitOfName {
   const known = new Map<string, AngleUnit | undefined>();
   const find = (name: string): AngleUnit | undefined => {
-    if (KEYS.has(name)) return dimensionOf(name) === DIMENSIONS.angle ? 'degrees' : undefined;
     const given = scenario.given.get(name);
-    if (given?.parameter.dimension !== DIMENSIONS.none || given.parameter.kind !== 'real') return undefined;
+    if (!given?.parameter.isVariable) return dimensionOf(name) === DIMENSIONS.angle ? 'degrees' : undefined;
+    if (given.parameter.dimension !== DIMENSIONS.none) return undefined;
     if (given.form === 'formula') return unitOf(given.expression.tree, unitOfName);
-    return canBe(scenario, name, looksLikeDegrees) ? 'degrees' : undefined;
+    return canGive(given, looksLikeDegrees) ? 'degrees' : undefined;
   };
   const unitOfName = (name: string): AngleUnit | undefined => {
     if (!known.has(name)) known.set(name, find(name));
     return known.get(name);
   };
+  for (const { key } of formulasInOrder(scenario)) unitOfName(key);
   return unitOfName;
+}
+
+const angleUnits = new WeakMap<Scenario, UnitOfName>();
+
+function angleUnitsIn(scenario: Scenario): UnitOfName {
+  if (!angleUnits.has(scenario)) angleUnits.set(scenario, findAngleUnits(scenario));
+  return angleUnits.get(scenario)!;
 }
 
 /** Those of any expression of the scenario, or of one that is asked of it. */
@@ -91,13 +106,15 @@ export function slipsOf(scenario: Scenario, given: Given): string[] {
   const slips = [given.form === 'axis' && !range && !given.byCase ? repeatSlip(given, given.values) : undefined];
   if (parameter.kind === 'real' || parameter.kind === 'count') {
     const texts = range ? [range.from!, range.to!] : [raw as string | string[]].flat();
-    const quantities = texts.map((text) => parseQuantity(text, parameter.dimension));
+    const quantities = texts.map((text) => quantityOf(text, cellDimension(parameter)));
     const step = range?.step === undefined ? [] : [parseStep(range.step, parameter.dimension)];
     // A bare step of dB beside dBW is right as it is.
     const stepsAlike = quantities.every(({ unit }) => !unit.exponent && !unit.factor);
     slips.push(
       mixedSlip(parameter, stepsAlike && step[0]?.bare ? quantities : [...quantities, ...step]),
-      quantities.every(({ bare }) => bare) ? bareSlip(key, quantities.map(valueOf)) : undefined,
+      quantities.every(({ bare }) => bare) && !parameter.isVariable
+        ? bareSlip(key, quantities.map(valueOf))
+        : undefined,
       given.form === 'constant' ? commaSlip(parameter, texts[0]) : undefined,
     );
   }

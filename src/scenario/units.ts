@@ -77,8 +77,36 @@ export const DERIVED: Record<string, Dimension> = {
   capacity: DIMENSIONS.capacity,
 };
 
-export const isUnit = (symbol: string): boolean =>
-  Object.values(DIMENSIONS).some(({ units }) => Object.keys(units).some((known) => known.toLowerCase() === symbol));
+/** Units as people write them out, in lower case and without spaces. */
+const SPELLINGS: [RegExp, string][] = [
+  [/^(kms|kilomet(re|er)s?)$/, 'km'],
+  [/^met(re|er)s?$/, 'm'],
+  [/^centimet(re|er)s?$/, 'cm'],
+  [/^millimet(re|er)s?$/, 'mm'],
+  [/^(statute)?miles?$/, 'mi'],
+  [/^(feet|foot|'|′)$/, 'ft'],
+  [/^(inch(es)?|"|″)$/, 'in'],
+  [/^gigahertz$/, 'GHz'],
+  [/^megahertz$/, 'MHz'],
+  [/^watts?$/, 'W'],
+  [/^(percent|pct)$/, '%'],
+  [/^(c|degc|celsius)$/, '°C'],
+  [/^mm(\/|_|p|_?per_?)?(h|hr|hour)(-1)?$/, 'mm/h'],
+  [/^([kmg])(b|bits?)(\/|_|_?per_?)?s(ec)?$/, '$1bit/s'],
+];
+
+export const respelt = (text: string, spellings: [RegExp, string][]): string =>
+  spellings.reduce((word, [pattern, spelling]) => word.replace(pattern, spelling), text);
+
+/** The dimension's own symbol for a unit, in any letter case or spelling. */
+export function symbolIn({ units }: Dimension, written: string): string | undefined {
+  const find = (text: string): string | undefined =>
+    Object.keys(units).find((known) => known.toLowerCase() === text.toLowerCase());
+  const typed = written.toLowerCase().replace(/ |\.$/g, '');
+  return find(typed) ?? find(respelt(typed, SPELLINGS));
+}
+
+export const isUnit = (written: string): boolean => Object.values(DIMENSIONS).some((of) => symbolIn(of, written));
 
 /** Whether a number in this unit differs from the same number bare. */
 export const rescales = ({ factor, exponent, offset, convert }: Unit): boolean =>
@@ -123,6 +151,10 @@ export const plain = (text: string): string =>
     .replace(/^(["'])([^"']*)\1$/, '$2')
     .trim();
 
+/** East Asian keyboards type wide digits and letters, and have one sign for a unit such as ㎓. */
+export const narrow = (text: string): string =>
+  text.replace(/[\uff01-\uff5e\u3380-\u33df℃]/g, (wide) => wide.normalize('NFKC'));
+
 function parseNumber(text: string): number {
   if (/^[+-]?(\.?inf(inity)?|∞)$/i.test(text)) return text.startsWith('-') ? -Infinity : Infinity;
   const digits = /^[+-]?\d{1,3}( \d{3})+([.,]\d+)?$/.test(text) ? text.replaceAll(' ', '') : text;
@@ -149,10 +181,10 @@ function findUnit(symbol: string, of: Dimension): Unit {
       `the unit ${quoted(symbol)} is ambiguous: M is mega and m is milli. Write ${OTHER_PREFIX[symbol]} if you mean that`,
     );
   }
-  if (of === DIMENSIONS.throughput && /^[kmgtKMGT]?(Bps|B\/s)/.test(symbol))
+  if (of === DIMENSIONS.throughput && /^[kmgtKMGT]?B(ps|[/_]?s)/.test(symbol))
     throw new InputError(`the unit ${quoted(symbol)} counts bytes. Give the rate in bits, as in Mbit/s`);
   if (/^(.*\/\/|.*[%;].)/.test(symbol)) throw new InputError(`${quoted(symbol)} is not a unit. Start a comment with #`);
-  const match = symbols.find((known) => known.toLowerCase() === symbol.toLowerCase());
+  const match = symbolIn(of, symbol);
   if (match) return units[match];
   const remedy = symbols.length > 0 ? `Use ${symbols.join(', ')} or a bare number` : 'Write a bare number';
   throw new InputError(`${quoted(symbol)} is not a unit of this quantity. ${remedy}`);
@@ -167,7 +199,7 @@ export const severalError = (text: string): InputError =>
   );
 
 export function parseQuantity(input: string, of: Dimension): Quantity {
-  const text = plain(input);
+  const text = plain(narrow(input));
   if (text.startsWith('='))
     throw new InputError(
       `${quoted(text)} is an expression, and only a value can stand here. Sweep one of your own under variables, and make this key a single expression of it`,

@@ -3,9 +3,27 @@ import { InputError } from '../base/errors.js';
 import { quoted, suggestion } from '../base/wording.js';
 import { allows, describeRange, show } from './bounds.js';
 import { codeOf, type Parameter } from './parameters.js';
-import { DIMENSIONS, parseQuantity, plain, type Quantity, valueOf } from './units.js';
+import { type Dimension, DIMENSIONS, narrow, parseQuantity, plain, type Quantity, respelt, valueOf } from './units.js';
 
-const SPELLINGS: Record<string, string> = { normalised: 'normalized', 'water-filling': 'waterfilling' };
+const SPELLINGS: [RegExp, string][] = [
+  [/^normalised$/, 'normalized'],
+  [/^water-filling$/, 'waterfilling'],
+  [/^(v|vert|vv)\.?(.?pol)?$/, 'vertical'],
+  [/^(h|hor|horiz|hh)\.?(.?pol)?$/, 'horizontal'],
+  [/^(v ?[+&/]? ?h|h ?[+&/]? ?v|xpic|dual.?pol)$/, 'dual'],
+];
+
+/** Modulations by name, as so many points. */
+const CONSTELLATIONS: [RegExp, string][] = [
+  [/^bpsk$/i, '2-QAM'],
+  [/^o?qpsk$/i, '4-QAM'],
+  [/^(\d+)[ -]?a?psk$/i, '$1-QAM'],
+  [/^qam[ _-]?(\d+)$/i, '$1-QAM'],
+];
+
+/** A number with its unit, or a modulation's name. */
+export const quantityOf = (text: string, dimension: Dimension): Quantity =>
+  parseQuantity(dimension === DIMENSIONS.modulation ? respelt(plain(narrow(text)), CONSTELLATIONS) : text, dimension);
 
 export function parseFlag(text: string): boolean {
   if (/^(true|yes|on|1)$/i.test(plain(text))) return true;
@@ -19,7 +37,7 @@ export function checked(parameter: Parameter, x: number): number {
 }
 
 export function parseAmount(parameter: Parameter, text: string): Quantity {
-  const quantity = parseQuantity(text, parameter.dimension);
+  const quantity = quantityOf(text, parameter.dimension);
   const { bare, amount } = quantity;
   if (parameter.dimension === DIMENSIONS.frequency && bare && amount > 0 && amount < Math.max(1000, parameter.min!)) {
     const unit = parameter.name === 'frequency' && amount <= 1000 ? 'GHz' : 'MHz';
@@ -35,8 +53,7 @@ export function parseAmount(parameter: Parameter, text: string): Quantity {
 export function parseValue(parameter: Parameter, text: string): number {
   if (parameter.kind === 'flag') return Number(parseFlag(text));
   if (parameter.kind !== 'choice') return checked(parameter, valueOf(parseAmount(parameter, text)));
-  const typed = plain(text).toLowerCase();
-  const word = Object.hasOwn(SPELLINGS, typed) ? SPELLINGS[typed] : typed;
+  const word = respelt(plain(narrow(text)).toLowerCase(), SPELLINGS);
   if (parameter.choices!.includes(word)) return codeOf(word);
   throw new InputError(
     `${quoted(text)} is not ${describeRange(parameter)}. ${suggestion(word, parameter.choices!, 'Write one of those')}`,

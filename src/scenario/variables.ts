@@ -1,11 +1,12 @@
 // Names of the user's own, which are axes and columns as parameters are.
 import { InputError } from '../base/errors.js';
 import { quoted, within } from '../base/wording.js';
-import { type Entry, isMapping, type Raw } from './entry.js';
+import { type Entry, isMapping, type Nested, type Raw } from './entry.js';
+import { type Scope } from './expression.js';
 import { isExpression, parseForm } from './form.js';
-import { KEYS, type Parameter, WORDS } from './parameters.js';
+import { type Parameter, RESERVED_PARAMETERS } from './parameters.js';
 import { type Given } from './scenario.js';
-import { DERIVED, type Dimension, DIMENSIONS, plain } from './units.js';
+import { DERIVED, type Dimension, DIMENSIONS, narrow, plain, symbolIn } from './units.js';
 
 /** The names that results, the budget and expressions already use. */
 const TAKEN =
@@ -14,6 +15,8 @@ const TAKEN =
 /** A call is known by its bracket, so a later function takes no name away. These few were never free. */
 const FIRST_FUNCTIONS = ['sqrt', 'abs', 'min', 'max', 'log10', 'round', 'floor', 'ceil'];
 
+const RESERVED_WORDS = RESERVED_PARAMETERS.flatMap(({ choices = [] }) => choices);
+
 const KINDS = [DIMENSIONS.length, DIMENSIONS.frequency, DIMENSIONS.throughput];
 
 function checkName(name: string, keys: string[]): void {
@@ -21,40 +24,45 @@ function checkName(name: string, keys: string[]): void {
     throw new InputError(`${quoted(name)} cannot be a name. Use letters, digits and _, and start with a letter`);
   if (keys.includes(name))
     throw new InputError(`${name} is a scenario key. Give it outside variables, or choose another name`);
-  if (TAKEN.test(name) || name in DERIVED || FIRST_FUNCTIONS.includes(name) || WORDS.includes(name))
+  if (TAKEN.test(name) || name in DERIVED || FIRST_FUNCTIONS.includes(name) || RESERVED_WORDS.includes(name))
     throw new InputError(`${name} is already the name of a column, a function or a constant. Choose another`);
 }
 
-/** By the first unit among its values. */
-function dimensionIn(raw: Raw): Dimension {
+function firstUnitIn(raw: Nested): string | undefined {
   const text = isExpression(raw) ? '' : (typeof raw === 'string' ? [raw] : Object.values(raw)).join(' ');
-  const [, symbol] = /[\d.] ?(?!e[+-]?\d|step|count|log|linear|inf)([a-z°%][\w/]*)/i.exec(plain(text)) ?? [];
-  if (!symbol) return DIMENSIONS.none;
-  const dimension = KINDS.find(({ units }) =>
-    Object.keys(units).some((unit) => unit.toLowerCase() === symbol.toLowerCase()),
-  );
-  if (dimension) return dimension;
-  throw new InputError(`${quoted(symbol)} is not a unit of length, frequency or throughput. Write a bare number`);
+  return /[\d.] ?(?!e[+-]?\d|step|count|log|linear|inf)([a-z°%][\w/]*)/i.exec(plain(narrow(text)))?.[1];
 }
 
-/** `keys` are those that a scenario can have. */
-export function parseVariables({ raw: all, origin }: Entry, keys: string[], labels?: readonly string[]): Given[] {
+/** By the first unit among its values, if a variable can have that. */
+export function dimensionIn(raw: Nested): Dimension | undefined {
+  const unit = firstUnitIn(raw);
+  return unit ? KINDS.find((dimension) => symbolIn(dimension, unit)) : DIMENSIONS.none;
+}
+
+/** `keys` are those whose names are reserved. */
+export function parseVariables({ raw: all, origin }: Entry, keys: string[], scope: Scope): Given[] {
   if (!isMapping(all))
     throw new InputError('this takes names with their values. Write it like { wavelengths: [0.5, 1, 2] }');
   return Object.entries(all as Record<string, Raw>).map(([key, raw]) => {
     checkName(key, keys);
     return within(key, () => {
+      const dimension = dimensionIn(raw);
+      if (!dimension)
+        throw new InputError(
+          `${quoted(firstUnitIn(raw)!)} is not a unit of length, frequency or throughput. Write a bare number`,
+        );
       const parameter: Parameter = {
         name: key,
         help: '',
         kind: 'real',
-        dimension: dimensionIn(raw),
+        isVariable: true,
+        dimension,
         min: -Infinity,
         max: Infinity,
       };
-      return { ...parseForm(key, parameter, raw, labels), key, parameter, origin, raw };
+      return { ...parseForm(key, parameter, raw, scope), key, parameter, origin, raw };
     });
   });
 }
 
-export const isVariable = ({ key }: Given): boolean => !KEYS.has(key) && key !== 'seed' && key !== 'case';
+export const isVariable = ({ parameter }: Given): boolean => parameter.isVariable === true;

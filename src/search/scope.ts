@@ -15,6 +15,8 @@ import { dimsAlong, narrowed } from './tiles.js';
 /** A smaller grid is computed row by row before its kernels would be ready, and a smaller box before their tables would. */
 export const LEAST_POINTS = { grid: 2 ** 18, box: 2 ** 12 };
 const MOST_TOP = 2 ** 16;
+/** Nodes are lowered by recursion. */
+const DEEPEST = 1000;
 /** A batch's points. It has many, since each settles its own winners, unless a stop would lose too much. */
 const BATCH = { least: 2 ** 18, most: 2 ** 30, seconds: 0.4, forEachThread: 6 };
 
@@ -31,12 +33,15 @@ const entangled = (plan: Plan): number[] =>
   axesOfAll(Object.values(traitNodesOf(plan)).filter(({ axes }) => axes.length > 1));
 
 export function isSearchable(plan: Plan, { score, cost, verdict, top, front }: Query): boolean {
-  const { scenario, grid } = plan;
+  const { scenario, grid, mask, quantities } = plan;
   return (
     !hasFading(scenario) &&
     grid.size >= LEAST_POINTS.grid &&
     grid.size / grid.count(entangled(plan)) >= LEAST_POINTS.box &&
     (front || top <= MOST_TOP) &&
+    [score, cost, verdict, mask.live, ...quantities.antennas.geometry, quantities.get('snr')].every(
+      ({ depth }) => depth <= DEEPEST,
+    ) &&
     [score, cost, verdict].every(isBoundable)
   );
 }

@@ -16,6 +16,7 @@ import { tableOf } from '../sweep/table.js';
 import { hasNearField, IN_NEAR_FIELD, keyWarnings, nearFieldWarning, outageWarning, warn } from '../sweep/warnings.js';
 import { conjunctsOf, flagPlace, keepPlace, openQuery, type Query, queryOf } from './query.js';
 import { RowSelection } from './selection.js';
+import { unservedWarnings } from './unserved.js';
 
 export interface BestOptions {
   /** Conditions on columns, on the scenario's constants, and on `throughput` in bit/s. */
@@ -141,12 +142,15 @@ function answerWarnings(
 /** Each row has its columns, and `throughput` in bit/s. */
 export async function best(path: string, options: BestOptions = {}): Promise<Row[]> {
   const file = await openSummary(path);
-  const { scenario, points, kept } = file.provenance;
+  const { scenario, points, kept, shard } = file.provenance;
   const selection = await selectionOf(file, options);
   for await (const rows of file.rows(options.signal)) selection.add(wholeRows(rows));
   const answer = selection.answer();
   if (scenario.keep)
     options.onNote?.(`selecting among the ${grouped(kept!)} rows that keep chose of ${grouped(points)}`);
-  warn(answerWarnings(file, options, selection.query, answer), options.onNote);
+  // What keep left out was not lost by this selection.
+  const isWhole = !shard && (!scenario.keep || selection.query.clauses.length > 0);
+  const unserved = isWhole ? await unservedWarnings(selection.query, answer, '--per', options.signal) : [];
+  warn([...answerWarnings(file, options, selection.query, answer), ...unserved], options.onNote);
   return plainRows(selection.query.quantities, answer);
 }

@@ -3,7 +3,7 @@ import { InputError } from '../base/errors.js';
 import { quoted, suggestion, within } from '../base/wording.js';
 import { type Node } from '../graph/node.js';
 import { type Expression, parseExpression } from '../scenario/expression.js';
-import { caseLabels, placeOf, sourceOf } from '../scenario/lookup.js';
+import { entryNamed, isGiven, placeOf, scopeOf } from '../scenario/lookup.js';
 import { ENDS, KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { defaultTop, type Keep } from '../scenario/settings.js';
@@ -53,12 +53,12 @@ export const keepPlace =
 
 /** A user can filter and rank by a result's columns, by its scenario's values, and by what follows from those. */
 function nodeOf(quantities: Quantities, name: string): Node {
-  const { scenario, refusals } = quantities;
+  const { scenario } = quantities;
   const columns = [...summaryColumns(scenario).map((column) => column.name), 'throughput'];
   if (name === 'eigenvalues' && scenario.eigenvalues)
     throw new InputError('eigenvalues is a list, which has no order. Use dof or another column');
   const key = name === 'wavelength' || name === 'far_field' ? 'frequency' : name;
-  if (!columns.includes(key) && !sourceOf(scenario, key) && key !== 'seed') {
+  if (!columns.includes(key) && !isGiven(scenario, key) && key !== 'seed') {
     if (ENDS.some((end) => scenario.given.has(`${end}_${key}`)))
       throw new InputError(`${key} is set for each end. Write tx_${key} or rx_${key}`);
     const hints = [suggestion(key, columns, ''), `The columns are ${columns.join(', ')}`].filter(Boolean);
@@ -66,8 +66,8 @@ function nodeOf(quantities: Quantities, name: string): Node {
       throw new InputError(`there is no column ${quoted(key)}. ${hints.join(' ')}`);
   }
   const node = quantities.get(name);
-  if (name === 'gain' && refusals.length > 0)
-    throw new InputError('gain differs between the ends. Write tx_gain or rx_gain');
+  if (KEYS.get(name)?.perEnd && Number.isNaN(node.value))
+    throw new InputError(`${name} differs between the ends. Write tx_${name} or rx_${name}`);
   return node;
 }
 
@@ -75,8 +75,8 @@ function axisOf(quantities: Quantities, name: string): number {
   const { scenario, grid } = quantities;
   if (quantities.axisOf(name) >= 0) return quantities.axisOf(name);
   const names = grid.axes.map(({ key }) => (key === 'case' ? 'cases' : key));
-  const given = sourceOf(scenario, name);
-  const behind = given || name === 'wavelength' ? quantities.get(name).axes.map((axis) => names[axis]) : [];
+  const given = entryNamed(scenario, name);
+  const behind = given ? quantities.get(name).axes.map((axis) => names[axis]) : [];
   const otherwise = given ? 'It has one value.' : suggestion(name, names, '');
   const hint = behind.length > 0 ? `It follows ${behind.join(' and ')}: name that.` : otherwise;
   const list = names.length > 0 ? `The axes are ${names.join(', ')}` : 'The sweep has none';
@@ -136,7 +136,7 @@ export function queryOf(quantities: Quantities, keep: Keep, place: Query['place'
   // Without a front, capacity breaks ties, and the footprint breaks ties of capacity.
   const cost = within(place('pareto'), () => nodeOf(quantities, pareto ?? (by === 'capacity' ? 'area' : 'capacity')));
   const clauseOf = (text: string): Clause => {
-    const expression = parseExpression(text, { labels: caseLabels(quantities.scenario) });
+    const expression = parseExpression(text, scopeOf(quantities.scenario));
     for (const name of expression.names) nodeOf(quantities, name);
     return { expression, verdict: quantities.expression(expression.tree) };
   };

@@ -14,6 +14,12 @@ function asText(label: string): string {
   return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 
+/** A reader that guesses a column's type from its first rows would take 12 for an integer. */
+function asFloat(x: number): string {
+  if (!Number.isFinite(x)) return figures(x);
+  return Number.isInteger(x) && Math.abs(x) < 1e21 ? `${x}.0` : String(x);
+}
+
 /** Numbers keep every digit. Eigenvalues share one cell, separated by spaces. */
 function cells(column: Column, rows: Rows): (i: number) => string {
   const values = rows.values[column.name];
@@ -22,10 +28,12 @@ function cells(column: Column, rows: Rows): (i: number) => string {
     const cell = cells(column, { ...rows, nulls: undefined });
     return (i) => (nulls[i] ? '' : cell(i));
   }
-  if (column.kind === 'list' || column.kind === 'list32') return (i) => (cellAt(column, rows, i) as number[]).join(' ');
+  if (column.kind === 'list' || column.kind === 'list32')
+    return (i) => (cellAt(column, rows, i) as number[]).map(asFloat).join(' ');
   if (column.kind === 'label') return (i) => asText(cellAt(column, rows, i) as string);
   if (column.kind === 'choice' || column.kind === 'flag') return (i) => String(cellAt(column, rows, i));
-  return (i) => (Number.isFinite(values[i]) ? String(values[i]) : figures(values[i]));
+  if (column.kind === 'point' || column.kind === 'count') return (i) => String(values[i]);
+  return (i) => asFloat(values[i]);
 }
 
 export async function writeCsv(file: ResultFile, path: string, signal?: AbortSignal): Promise<number> {

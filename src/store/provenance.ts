@@ -2,16 +2,17 @@
 import { InputError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import { isOlder } from '../base/version.js';
-import { hasOnlyFirstKeys, resolveScenario, restoreScenario } from '../scenario/resolved.js';
+import { hasOnlyFirstKeys, hasOnlyReservedKeys, resolveScenario, restoreScenario } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Shard, type Span } from '../sweep/plan.js';
 import { computersOf, type Tally } from '../sweep/tally.js';
-import { capWarning, type Warnings } from '../sweep/warnings.js';
+import { closingWarnings, type Warnings } from '../sweep/warnings.js';
 
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 
 /** The lowest that can hold the scenario, so that an earlier release opens every file that it can understand. */
-export const formatVersionOf = (scenario: Scenario): number => (hasOnlyFirstKeys(scenario) ? 1 : 2);
+export const formatVersionOf = (scenario: Scenario): number =>
+  hasOnlyFirstKeys(scenario) ? 1 : hasOnlyReservedKeys(scenario) ? 2 : 3;
 
 export interface Provenance extends Tally, Warnings {
   kind: 'summary' | 'trials';
@@ -33,11 +34,27 @@ export const provenanceOf = (
 ): Provenance => ({ kind, scenario, version: VERSION, warnings, nearField, shard, ...tally });
 
 /** Every warning that the run gave. */
-export const allWarnings = (provenance: Provenance): string[] => [...provenance.warnings, ...capWarning(provenance)];
+export const allWarnings = (provenance: Provenance): string[] => [
+  ...provenance.warnings,
+  ...closingWarnings(provenance),
+];
 
 export function toMetadata(provenance: Provenance): Map<string, string> {
-  const { kind, scenario, version, nearField, shard, points, kept, capped, dropped, evaluated, elapsed, notes } =
-    provenance;
+  const {
+    kind,
+    scenario,
+    version,
+    nearField,
+    shard,
+    points,
+    kept,
+    capped,
+    findings,
+    dropped,
+    evaluated,
+    elapsed,
+    notes,
+  } = provenance;
   const entries = {
     format_version: String(formatVersionOf(scenario)),
     kind,
@@ -51,6 +68,7 @@ export function toMetadata(provenance: Provenance): Map<string, string> {
       points,
       kept: scenario.keep && (kept ?? 0),
       capped,
+      findings: findings?.length ? findings : undefined,
       dropped,
       notes,
       nearField,
@@ -73,9 +91,9 @@ export function fromMetadata(metadata: Map<string, string>, path: string): Prove
       `${path}: its format version ${format} is newer than the ${FORMAT_VERSION} that this release reads. Upgrade mimo-sweep`,
     );
   }
-  const { points, kept, capped, dropped, notes, nearField, shard, seconds = 0 } = JSON.parse(get('run'));
-  const [cap] = capWarning({ capped, points });
-  const warnings = (JSON.parse(get('warnings') || '[]') as string[]).filter((text) => text !== cap);
+  const { points, kept, capped, findings, dropped, notes, nearField, shard, seconds = 0 } = JSON.parse(get('run'));
+  const closing = closingWarnings({ capped, points, findings });
+  const warnings = (JSON.parse(get('warnings') || '[]') as string[]).filter((text) => !closing.includes(text));
   return {
     kind: get('kind') as Provenance['kind'],
     scenario: restoreScenario(JSON.parse(get('scenario')), path),
@@ -88,6 +106,7 @@ export function fromMetadata(metadata: Map<string, string>, path: string): Prove
     points,
     kept,
     capped,
+    findings,
     dropped,
     elapsed: seconds,
     notes,

@@ -1,11 +1,12 @@
 // Wires the physics in model/ to the parameters. The terms sum to `snr`, and `link` prints them.
 import { type Formula, type Node } from '../graph/node.js';
-import { dishGainDb, pathLossDb, thermalNoiseDbm } from '../model/budget.js';
+import { dishGainDb, fromDb, pathLossDb, thermalNoiseDbm, toDb } from '../model/budget.js';
 import { knifeEdgeLossDb } from '../model/diffraction.js';
 import { gasAttenuation } from '../model/gases.js';
 import { availabilityFactor, rainCoefficients, rainLoss001Db } from '../model/rain.js';
-import { LOSS_COLUMNS, lossesInUse, type LossKey } from '../scenario/lookup.js';
-import { codeOf, type End } from '../scenario/parameters.js';
+import { LOSS_COLUMNS, lossesInUse, type LossKey, sourceOf } from '../scenario/lookup.js';
+import { codeOf, type End, rivalOf } from '../scenario/parameters.js';
+import { type Antennas } from './antennas.js';
 import { type Names } from './names.js';
 
 export interface BudgetTerm {
@@ -61,6 +62,25 @@ const LOSSES: Record<LossKey, { label: string; db(names: Names): Node }> = {
 
 export const dishGain = (names: Names, end: End): Node =>
   names.call(dishGainDb, `${end}_radius`, `${end}_efficiency`, 'wavelength');
+
+const efficiencyOf = (gainDb: number, radius: number, wavelength: number): number =>
+  fromDb(gainDb - dishGainDb(radius, 1, wavelength));
+
+export const dishEfficiency = (names: Names, end: End): Node =>
+  names.call(efficiencyOf, `${end}_gain`, `${end}_radius`, 'wavelength');
+
+/** The total, or that of one port. Either follows from the other, and each case may give a different one. */
+export function powerOf(names: Names & { antennas: Antennas }, name: 'power' | 'port_power'): Node {
+  const [own, rival] = [name, rivalOf(name)!].map((key) => sourceOf(names.scenario, key));
+  if (!rival) return own ? names.valuesOf(own) : names.graph.constant(0);
+  const portsDb = names.call(toDb, names.antennas.ports('tx'));
+  const other = names.valuesOf(rival);
+  const derived = name === 'power' ? other.add(portsDb) : other.sub(portsDb);
+  if (!own) return derived;
+  const value = names.valuesOf(own);
+  const isByCase = own.form === 'axis' && own.byCase;
+  return isByCase ? value.isNaN().choose(derived, value) : other.isNaN().choose(value, derived);
+}
 
 export function budgetTerms(names: Names): BudgetTerm[] {
   const term = (sign: 1 | -1, name: string, label: string, db = names.get(name)): BudgetTerm => ({

@@ -16,6 +16,7 @@ import {
   needsGeometry,
   placeOf,
   positionsOf,
+  ratedEnds,
   sourceOf,
 } from '../scenario/lookup.js';
 import { codeOf, type End, ENDS, HIGHEST_SNR_DB, type Parameter } from '../scenario/parameters.js';
@@ -109,6 +110,20 @@ function* arrayChecks({ scenario, graph, antennas }: Quantities, end: End): Iter
   };
 }
 
+function* dishChecks(quantities: Quantities): Iterable<Check> {
+  for (const end of ratedEnds(quantities.scenario)) {
+    const inputs = ['gain', 'efficiency'].map((name) => quantities.get(`${end}_${name}`));
+    yield {
+      key: `${end}_gain`,
+      broken: quantities.graph.constant(1 + 1e-12).below(inputs[1]),
+      inputs,
+      problem: (db, share) =>
+        `a dish of this size would need an efficiency of ${figures(share)} for ${figures(db)} dBi`,
+      remedy: `No efficiency is above 1. Check the gain, the size and the frequency, ${OR_DROP}`,
+    };
+  }
+}
+
 function* channelChecks(quantities: Quantities): Iterable<Check> {
   const { scenario, graph, antennas } = quantities;
   if (hasGround(scenario)) {
@@ -170,6 +185,7 @@ export function checksOf(quantities: Quantities, { verdict }: Mask): Check[] {
   const snr = quantities.get('snr');
   return [
     ...formulaChecks(quantities),
+    ...dishChecks(quantities),
     ...ENDS.flatMap((end) => [...spacingChecks(quantities, end), ...arrayChecks(quantities, end)]),
     ...channelChecks(quantities),
     ...weatherChecks(quantities),

@@ -1,12 +1,17 @@
 // What the parts of the model need in order to build their own nodes.
 import { type Formula, type Graph, type Node, type Operand } from '../graph/node.js';
-import { type Scenario } from '../scenario/scenario.js';
+import { type Given, type Scenario } from '../scenario/scenario.js';
 import { type Term } from '../scenario/term.js';
 
 export interface Names {
   readonly scenario: Scenario;
   readonly graph: Graph;
+  /** What the name means in an expression, where a variable wins. */
   get(name: string): Node;
+  /** What it means to the model. The two differ only for a name that is not reserved. */
+  own(name: string): Node;
+  /** The values that an entry gives, as they stand. */
+  valuesOf(given: Given): Node;
   expression(tree: Term): Node;
   /** A text among the inputs is a name. */
   call(formula: Formula, ...inputs: (string | Operand)[]): Node;

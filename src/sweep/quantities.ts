@@ -7,12 +7,13 @@ import { snapped } from '../graph/operations.js';
 import { Ranges } from '../graph/range.js';
 import { farField } from '../model/budget.js';
 import { SPEED_OF_LIGHT } from '../model/geometry.js';
-import { dishEnds, placeOf, sourceOf } from '../scenario/lookup.js';
-import { defaultOf, ENDS, KEYS, ratioOf } from '../scenario/parameters.js';
+import { formulasInOrder } from '../scenario/formulas.js';
+import { dishEnds, placeOf, ratedEnds, sourceOf } from '../scenario/lookup.js';
+import { defaultOf, type End, ENDS, KEYS, ratioOf } from '../scenario/parameters.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
 import { fold, type Term } from '../scenario/term.js';
 import { Antennas } from './antennas.js';
-import { budgetTerms, dishGain, snrOf } from './budget.js';
+import { budgetTerms, dishEfficiency, dishGain, powerOf, snrOf } from './budget.js';
 import { resultColumns } from './columns.js';
 import { type Grid, gridOf } from './grid.js';
 import { type Names } from './names.js';
@@ -31,26 +32,34 @@ export class Quantities implements Names {
   /** What keeps the scenario from running. They are not thrown here, since a file of such a scenario still opens. */
   readonly refusals: InputError[] = [];
   private readonly known = new Map<string, Node>();
+  private readonly variables = new Map<string, Node>();
+  private readonly tables = new Map<string, Interpreter>();
   /** The names that are being resolved, outermost first. */
   private readonly pending: string[] = [];
 
   constructor(readonly scenario: Scenario) {
     this.grid = gridOf(scenario);
+    // In this order, no chain of variables is followed by recursion.
+    for (const { key, parameter } of formulasInOrder(scenario)) if (parameter.isVariable) this.get(key);
   }
 
   /** A parameter, a variable, a column or a line of the budget. One that is absent, such as a patch's radius, is 0. */
   get(name: string): Node {
-    if (this.known.has(name)) return this.known.get(name)!;
-    if (this.pending.includes(name)) {
-      const cycle = [...this.pending.slice(this.pending.indexOf(name)), name];
-      return this.refuse(`the expressions form a cycle (${cycle.join(' -> ')}). Give one of them a value`);
-    }
-    this.pending.push(name);
-    const node = this.resolve(name);
-    this.pending.pop();
-    node.uses++;
-    this.known.set(name, node);
-    return node;
+    const given = this.scenario.given.get(name);
+    return given?.parameter.isVariable ? this.once(this.variables, name, () => this.valuesOf(given)) : this.own(name);
+  }
+
+  own(name: string): Node {
+    return this.once(this.known, name, () => this.resolve(name));
+  }
+
+  valuesOf(given: Given): Node {
+    const { graph } = this;
+    if (given.form === 'constant') return graph.constant(given.value);
+    if (given.form === 'axis')
+      return graph.call(given.values.at, graph.index(this.axisOf(given.byCase ? 'case' : given.key)));
+    const node = this.expression(given.expression.tree);
+    return given.parameter.kind === 'count' ? graph.call(snapped, node) : node;
   }
 
   expression(tree: Term): Node {
@@ -62,7 +71,7 @@ export class Quantities implements Names {
   }
 
   call(formula: Formula, ...inputs: (string | Operand)[]): Node {
-    return this.graph.call(formula, ...inputs.map((input) => (typeof input === 'string' ? this.get(input) : input)));
+    return this.graph.call(formula, ...inputs.map((input) => (typeof input === 'string' ? this.own(input) : input)));
   }
 
   /** The number of a point's combination of these axes, which counts with the last fastest unless `strides` are given. */
@@ -81,16 +90,33 @@ export class Quantities implements Names {
     return node.value ?? new Interpreter(this.grid.box(0, 1)).values(node)[0];
   }
 
+  private once(known: Map<string, Node>, name: string, make: () => Node): Node {
+    if (known.has(name)) return known.get(name)!;
+    if (this.pending.includes(name)) {
+      const cycle = [...this.pending.slice(this.pending.indexOf(name)), name];
+      return this.refuse(`the expressions form a cycle (${cycle.join(' -> ')}). Give one of them a value`);
+    }
+    this.pending.push(name);
+    const node = make();
+    this.pending.pop();
+    node.uses++;
+    known.set(name, node);
+    return node;
+  }
+
   private resolve(name: string): Node {
     const { scenario, graph, grid } = this;
     const given = sourceOf(scenario, name);
-    const dish = dishEnds(scenario).find((end) => name === `${end}_gain`);
-    if (dish) return dishGain(this, dish);
-    if (given?.key === name) return this.given(given);
+    if (name === 'power' || name === 'port_power') return powerOf(this, name);
+    if (given?.key === name) return this.valuesOf(given);
     if (given) {
       const ratio = ratioOf(KEYS.get(name)!, given.parameter);
-      return ratio === 1 ? this.get(given.key) : this.get(given.key).mul(ratio);
+      return ratio === 1 ? this.own(given.key) : this.own(given.key).mul(ratio);
     }
+    const dish = dishEnds(scenario).find((end) => name === `${end}_gain`);
+    if (dish) return dishGain(this, dish);
+    const rated = ratedEnds(scenario).find((end) => name === `${end}_efficiency`);
+    if (rated) return dishEfficiency(this, rated);
     switch (name) {
       case 'point':
         return this.placeAlong(grid.walk);
@@ -107,27 +133,20 @@ export class Quantities implements Names {
       case 'throughput':
         return this.get('bandwidth').mul(this.get('capacity'));
       case 'gain':
-        return this.gainOfBothEnds();
+        return this.ofBothEnds(name, dishEnds(scenario));
+      case 'efficiency':
+        return this.ofBothEnds(name, ratedEnds(scenario));
     }
     if (KEYS.has(name)) return graph.constant(defaultOf(KEYS.get(name)!) ?? STAND_INS[name] ?? 0);
     if (resultColumns(scenario).some((column) => column.name === name)) return graph.result(name, grid.walk);
     return budgetTerms(this).find((term) => term.name === name)!.db;
   }
 
-  private given(given: Given): Node {
-    const { graph } = this;
-    if (given.form === 'constant') return graph.constant(given.value);
-    if (given.form === 'axis')
-      return graph.call(given.values.at, graph.index(this.axisOf(given.byCase ? 'case' : given.key)));
-    const node = this.expression(given.expression.tree);
-    return given.parameter.kind === 'count' ? graph.call(snapped, node) : node;
-  }
-
-  /** It is that of the end without a dish, if there is one. */
-  private gainOfBothEnds(): Node {
-    if (dishEnds(this.scenario).length < 2) return this.graph.constant(defaultOf(KEYS.get('gain')!)!);
-    const [tx, rx] = ENDS.map((end) => this.get(`${end}_gain`));
-    return tx === rx ? tx : this.refuse('gain differs between the ends. Write tx_gain or rx_gain');
+  /** At the `derived` ends it follows from other keys. If an end is left, the name means that end's default. */
+  private ofBothEnds(name: string, derived: End[]): Node {
+    if (derived.length < 2) return this.graph.constant(defaultOf(KEYS.get(name)!)!);
+    const [tx, rx] = ENDS.map((end) => this.get(`${end}_${name}`));
+    return tx === rx ? tx : this.refuse(`${name} differs between the ends. Write tx_${name} or rx_${name}`);
   }
 
   private refuse(problem: string): Node {
@@ -140,6 +159,8 @@ export class Quantities implements Names {
   private tabulate(node: Node): Float64Array | undefined {
     const size = this.grid.count(node.axes);
     if (size > MOST_TABULATED[node.formula ? 'formula' : 'operation']) return undefined;
-    return new Interpreter(this.grid.along(node.axes).box(0, size)).field(node).values;
+    const key = String(node.axes);
+    if (!this.tables.has(key)) this.tables.set(key, new Interpreter(this.grid.along(node.axes).box(0, size)));
+    return this.tables.get(key)!.field(node).values;
   }
 }

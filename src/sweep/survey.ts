@@ -4,7 +4,7 @@ import { InputError } from '../base/errors.js';
 import { grouped } from '../base/wording.js';
 import { type Interpreter } from '../graph/interpreter.js';
 import { type Node, unionOf } from '../graph/node.js';
-import { placeOf, sourceOf } from '../scenario/lookup.js';
+import { entryNamed, placeOf, sourceOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Check, checksOf, enforce } from './checks.js';
 import { censusOf, type Mask } from './mask.js';
@@ -48,7 +48,7 @@ async function prove(scanner: Scanner, mask: Mask, check: Check): Promise<boolea
   const { scenario } = quantities;
   // The ends of the axes do not answer for what an expression gives between them.
   const erratic =
-    check.key === 'where' || scenario.positions.has(check.key) || sourceOf(scenario, check.key)?.form === 'formula';
+    check.key === 'where' || scenario.positions.has(check.key) || entryNamed(scenario, check.key)?.form === 'formula';
   const { found, exact } = await scanner.find(check.broken, erratic ? MOST_COUNTED : 2 ** 20);
   if (!found) return exact;
   return scanner.scan([check.broken, mask.live], MOST_COUNTED, (tile) => enforce(quantities, mask, check, tile));

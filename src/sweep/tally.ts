@@ -27,6 +27,8 @@ export interface Tally {
   kept?: number;
   /** The rows that took all their trials without meeting `precision`, if any did. */
   capped?: number;
+  /** The warnings that only the kept rows could give. */
+  findings?: string[];
   dropped: Dropped;
   evaluated: Evaluated;
   /** Wall-clock time, summed over the runs and shards that took part. */
@@ -58,6 +60,7 @@ export function addTallies(a: Tally, b: Tally): Tally {
     points: a.points + b.points,
     kept: b.kept ?? a.kept,
     capped: (a.capped ?? 0) + (b.capped ?? 0) || undefined,
+    findings: b.findings ?? a.findings,
     dropped: addDropped(a.dropped, b.dropped),
     evaluated: addEvaluated(a.evaluated, b.evaluated),
     elapsed: a.elapsed + b.elapsed,

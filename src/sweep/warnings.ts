@@ -3,16 +3,30 @@
 import { figures } from '../base/format.js';
 import { grouped } from '../base/wording.js';
 import { PROMISED_SNR_DB } from '../model/accuracy.js';
+import { radioHorizon } from '../model/ground.js';
+import { type Expression } from '../scenario/expression.js';
 import { idleKeys } from '../scenario/idle.js';
-import { canBe, dishEnds, entryOf, hasFading, positionFormulas } from '../scenario/lookup.js';
+import {
+  canBe,
+  canGive,
+  dishEnds,
+  entryNamed,
+  entryOf,
+  hasFading,
+  hasGround,
+  positionFormulas,
+  ratedEnds,
+  sourceOf,
+} from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { expressionSlips, slipsOf } from '../scenario/slips.js';
 import { type Term } from '../scenario/term.js';
 import { shift } from '../scenario/units.js';
+import { namesOf, placesWith } from './places.js';
 import { type Plan } from './plan.js';
 import { LEAST_TAIL, trialsToResolve } from './precision.js';
 import { Scanner } from './scan.js';
-import { type Tally } from './tally.js';
+import { type Tally, totalDropped } from './tally.js';
 
 export interface Warnings {
   warnings: string[];
@@ -53,6 +67,16 @@ export function keyWarnings(scenario: Scenario): string[] {
     ),
     ...idle.map(([key, reason]) => `${key}: has no effect ${reason}`),
   ];
+  for (const end of ratedEnds(scenario)) {
+    const [gain, ...others] = [`${end}_gain`, `${end}_radius`, 'frequency'].map((key) => sourceOf(scenario, key));
+    const varied = others.find(
+      (other) => other?.form === 'axis' && other.values.length > 1 && canGive(other, (x) => x !== other.values.at(0)),
+    );
+    if (gain!.form === 'constant' && varied)
+      warnings.push(
+        `${gain!.key}: one gain serves every ${varied.key}, so the efficiency changes with it. Give efficiency in its place`,
+      );
+  }
   const is = (key: string, test: (x: number) => boolean): boolean =>
     given.has(key) && !given.has('snr') && canBe(scenario, key, test);
   if (is('noise_temperature', (t) => t < 270 || t > 310) && is('noise_figure', (f) => f > 0))
@@ -71,6 +95,40 @@ export function keyWarnings(scenario: Scenario): string[] {
   return warnings;
 }
 
+/** Names the hops, or else the distances and heights, at which an earth of 4/3 its radius is in the way. */
+async function horizonWarnings({ scenario, quantities, mask }: Plan, scanner: Scanner): Promise<string[]> {
+  if (!hasGround(scenario)) return [];
+  const hidden = quantities.call(radioHorizon, 'tx_height', 'rx_height').below(quantities.get('distance'));
+  if (quantities.ranges.settled(hidden).value === 0) return [];
+  const hops = hidden.axes.filter((axis) => axis === quantities.axisOf('case'));
+  const axes = hops.length > 0 ? hops : hidden.axes;
+  const { places } = await placesWith(scanner, quantities.graph.all([hidden, mask.live]), axes);
+  if (places.size === 0) return [];
+  const subject = axes.length > 0 ? `at ${namesOf(quantities, axes, [...places])} the link` : 'the link';
+  return [
+    `distance: ${subject} is past the horizon of an earth of 4/3 its radius, and is computed as if the ground were flat. Raise the masts`,
+  ];
+}
+
+/** A case whose every point is dropped would just be missing. Under `keep`'s `per`, the kept rows tell. */
+async function lostCaseWarnings({ scenario, quantities, mask, survey }: Plan, scanner: Scanner): Promise<string[]> {
+  const axis = quantities.axisOf('case');
+  if (axis < 0 || totalDropped(survey.dropped) === 0 || scenario.keep?.per?.includes('case')) return [];
+  const { graph, grid } = quantities;
+  const isChoice = ({ tree, names }: Expression): boolean =>
+    String(quantities.expression(tree).axes) === String(axis) && names.every((name) => entryNamed(scenario, name));
+  const unwanted = scenario.where
+    .filter(({ expression }) => isChoice(expression))
+    .map(({ expression }) => quantities.expression(expression.tree).isZero());
+  const { places, exact } = await placesWith(scanner, graph.any([mask.live, ...unwanted]), [axis]);
+  const lost = [...Array(grid.axes[axis].length).keys()].filter((i) => !places.has(i));
+  return exact && lost.length > 0
+    ? [
+        `cases: every point of ${namesOf(quantities, [axis], lost)} is dropped, so ${lost.length > 1 ? 'they have' : 'it has'} no row`,
+      ]
+    : [];
+}
+
 /** Those that depend on the live points. */
 export async function pointWarnings(plan: Plan, signal?: AbortSignal): Promise<Warnings> {
   const { scenario, quantities, grid, mask, survey } = plan;
@@ -87,6 +145,7 @@ export async function pointWarnings(plan: Plan, signal?: AbortSignal): Promise<W
   };
   const loud = await subject({ operation: '>', operands: ['snr', PROMISED_SNR_DB] });
   const warnings = loud ? [`snr: ${loud} above ${PROMISED_SNR_DB} dB, where the accuracy promise ends`] : [];
+  warnings.push(...(await horizonWarnings(plan, scanner)), ...(await lostCaseWarnings(plan, scanner)));
   const near = hasNearField(scenario) && (await subject(IN_NEAR_FIELD));
   if (near) return { warnings: [nearFieldWarning(near), ...warnings], nearField: nearFieldWarning(near) };
   if (dishEnds(scenario).length === 2 || scenario.given.has('snr')) return { warnings };
@@ -101,16 +160,22 @@ export async function warningsOf(plan: Plan, signal?: AbortSignal): Promise<Warn
   const { warnings: ofPoints, nearField } = await pointWarnings(plan, signal);
   const all = [...new Set([...ofPoints, ...keyWarnings(plan.scenario)])];
   const rest = all.length > MOST_WARNINGS ? [`there are ${all.length - MOST_WARNINGS} more`] : [];
-  return { warnings: [...all.slice(0, MOST_WARNINGS), ...rest], nearField };
+  const ofTables = plan.scenario.entries.flatMap(({ table }) => table?.warnings ?? []);
+  return { warnings: [...ofTables, ...all.slice(0, MOST_WARNINGS), ...rest], nearField };
 }
 
-/** The one warning that only a finished run can give. It follows from the tally, and is not held among the others. */
-export const capWarning = ({ capped, points }: Pick<Tally, 'capped' | 'points'>): string[] =>
+const capWarning = ({ capped, points }: Pick<Tally, 'capped' | 'points'>): string[] =>
   capped
     ? [
         `precision: ${grouped(capped)} of ${grouped(points)} rows took all their trials before they met it. Raise trials, or see their capacity_ci`,
       ]
     : [];
+
+/** Those that only a finished run can give. They follow from the tally, and are not held among the others. */
+export const closingWarnings = (tally: Pick<Tally, 'capped' | 'points' | 'findings'>): string[] => [
+  ...capWarning(tally),
+  ...(tally.findings ?? []),
+];
 
 /** Passes warnings to a listener for notes, and returns them. */
 export function warn(warnings: string[], onNote?: (text: string) => void): string[] {

@@ -40,7 +40,10 @@ function requirementLines({
     required,
     ['Required snr', decibels(snr)],
     ['Fade margin', decibels(fadeMargin!) + rest],
-    ['Availability', verdicts[status]!],
+    [
+      'Availability',
+      verdicts[status]! + (status === 'no-rain' ? '' : '. This counts rain alone, and no multipath fading'),
+    ],
   ];
 }
 

@@ -91,14 +91,16 @@ export const runCommand = flags.command(
     const scenarios = await Promise.all(paths.map((path) => scenarioAt(path, flags.overridesOf(set))));
     // A second thread boots while the sweep is planned, if it is likely to get work.
     if (threads !== 1 && scenarios[0].trials * gridOf(scenarios[0]).size > 1e6) startEarly();
-    const [{ run }, { defaultOut }] = await Promise.all([import('../../run/run.js'), import('../../run/outcome.js')]);
+    const [{ prepare, run }, { defaultOut }] = await Promise.all([
+      import('../../run/run.js'),
+      import('../../run/outcome.js'),
+    ]);
     const signal = interruption();
     const outputs = scenarios.map((scenario) => defaultOut(scenario));
     for (const path of outputs.filter((candidate, i) => outputs.indexOf(candidate) < i))
       throw new InputError(`two scenarios would both write ${path}. Give each its own name`);
     // A fault in the last scenario should not wait for the first to finish.
-    if (scenarios.length > 1)
-      for (const scenario of scenarios) await (await import('../../sweep/plan.js')).Plan.of(scenario, { signal });
+    if (scenarios.length > 1) for (const scenario of scenarios) await prepare(scenario, { signal });
 
     for (const scenario of scenarios) {
       const options = {

@@ -182,7 +182,7 @@ function scalarText(value: unknown): string {
 
 function nestedOf(value: object, depth: number): Nested {
   const inner = (x: unknown): Nested =>
-    depth > 0 && typeof x === 'object' && x !== null ? nestedOf(x, depth - 1) : scalarText(x);
+    depth > 0 && typeof x === 'object' && x !== null ? nestedOf(x, depth - 1) : scalarText(x ?? '');
   return Symbol.iterator in value
     ? Array.from(value as Iterable<unknown>, inner)
     : Object.fromEntries(

@@ -9,8 +9,9 @@ import { buildScenario, merged } from '../build.js';
 import { type Entry } from '../entry.js';
 import { LIMITS } from '../limits.js';
 import { type Scenario, type ScenarioKeys } from '../scenario.js';
+import { withCases, withFileOpen } from '../table/cases-table.js';
+import { explained, withoutGuesses } from '../table/guesses.js';
 import { checkSize, readEntries, toEntry } from './document.js';
-import { withTable } from './table.js';
 import { decode } from './text.js';
 
 export interface ScenarioOptions {
@@ -21,8 +22,39 @@ export interface ScenarioOptions {
 const entriesOf = (keys: ScenarioKeys = {}, origin: string): Entry[] =>
   Object.entries(keys).flatMap(([key, value]) => (value === undefined ? [] : [toEntry(key, value, origin)]));
 
+/** If it is refused under every reading of its table, the first refusal is the one to mend. */
+function build(file: string, name: string, opened: readonly Entry[], first?: unknown): Scenario {
+  let entries = opened;
+  try {
+    entries = withCases(opened);
+    return buildScenario(file, name, entries);
+  } catch (error) {
+    const refusal = first ?? explained(entries, error);
+    const fewer = withoutGuesses(entries, error);
+    if (!fewer) throw refusal;
+    return build(file, name, fewer, refusal);
+  }
+}
+
+/** The same for a `check` that only a whole scenario can be put to. */
+export async function passing<T>(
+  scenario: Scenario,
+  check: (scenario: Scenario) => Promise<T>,
+  first?: unknown,
+): Promise<T> {
+  try {
+    return await check(scenario);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const refusal = first ?? explained(scenario.entries, error);
+    const fewer = withoutGuesses(scenario.entries, error);
+    if (!fewer) throw refusal;
+    return passing(build(scenario.file, scenario.name, fewer, refusal), check, refusal);
+  }
+}
+
 const assemble = (file: string, name: string, written: readonly Entry[], overrides: Entry[]): Scenario =>
-  buildScenario(file, name, withTable(merged(written, overrides), file));
+  build(file, name, withFileOpen(merged(written, overrides), file));
 
 /** The scenario with some keys replaced. */
 export const withKeys = (scenario: Scenario, overrides: Entry[]): Scenario =>

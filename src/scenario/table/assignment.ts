@@ -1,0 +1,202 @@
+// Which key of a scenario each column of a table of cases holds.
+import { InputError } from '../../base/errors.js';
+import { listing, nearest, quoted, suggestion, within } from '../../base/wording.js';
+import { type Entry, isMapping, variablesIn } from '../entry.js';
+import { ENDS, KEYS, type Parameter, RESERVED_KEYS, rivalOf, SEED, twinOf } from '../parameters.js';
+import { SETTINGS } from '../settings.js';
+import { DIMENSIONS, isUnit, symbolIn } from '../units.js';
+import { dimensionIn } from '../variables.js';
+import { type Column, plainText, startsAsNumber } from './columns.js';
+import { END_WORDS, HEADINGS } from './headings.js';
+import { type Meaning, spelledKey, splitHeading, squashed, type Term, Vocabulary } from './vocabulary.js';
+
+/** A column that is read. */
+export interface Assigned extends Column, Meaning {
+  /** Neither a reserved key's own name nor `columns` says what it holds. */
+  guessed: boolean;
+}
+
+/** One that is not. Without a `reason`, its heading is unknown. */
+export interface Ignored extends Column {
+  reason?: string;
+}
+
+const IGNORE = 'ignore';
+const MOST_SPELL_CHECKED = 100;
+
+const withEnd = (headings: string[], words: string[]): string[] =>
+  headings.flatMap((heading) => words.flatMap((word) => [`${word} ${heading}`, `${heading} ${word}`]));
+
+function headingsOf(key: string, { name, perEnd }: Parameter): string[] {
+  const general = HEADINGS[name] ?? [];
+  const end = perEnd && ENDS.find((each) => key === `${each}_${name}`);
+  if (end) return withEnd([name, ...general], END_WORDS[end]);
+  if (key !== 'losses') return general;
+  const kinds = general.flatMap((heading) => [heading, `${heading}es`]);
+  return [...kinds, ...withEnd(kinds, [...END_WORDS.tx, ...END_WORDS.rx])];
+}
+
+function termsOf(entries: readonly Entry[]): Term[] {
+  const declared = entries.find(({ key }) => key === 'variables')?.raw ?? '';
+  const variables = Object.entries(isMapping(declared) ? declared : {}).map(([key, raw]) => {
+    const dimension = dimensionIn(raw) ?? DIMENSIONS.none;
+    return { key, dimension: dimension === DIMENSIONS.none ? DIMENSIONS.fraction : dimension };
+  });
+  const parameters = [...KEYS, ['seed', SEED] as const].map(([key, parameter]) => ({
+    key,
+    dimension: parameter.kind === 'real' || parameter.kind === 'count' ? parameter.dimension : undefined,
+    headings: headingsOf(key, parameter),
+  }));
+  return [...variables, ...parameters, { key: 'name' }, { key: 'case', headings: HEADINGS.case }];
+}
+
+export const isLabel = (key: string): boolean => key === 'case' || key === 'name';
+
+export class Assigner {
+  private readonly vocabulary: Vocabulary;
+  /** The keys whose own names are sure. Any other heading is a guess, which must not get a table refused. */
+  private readonly sure: Set<string>;
+  private readonly variables: Set<string>;
+  /** What `columns` says, by its headings. */
+  private readonly settled = new Map<string, { heading: string; meaning?: Meaning }>();
+
+  constructor(entries: readonly Entry[]) {
+    this.vocabulary = new Vocabulary(termsOf(entries));
+    this.variables = variablesIn(entries);
+    this.sure = new Set([...RESERVED_KEYS, ...this.variables, 'seed', 'case', 'name']);
+    const columns = entries.find(({ key }) => key === 'columns');
+    if (columns) within(`${columns.origin}: columns`, () => this.settle(columns));
+  }
+
+  /** A label alone makes no header. */
+  readonly weigh = (heading: string): number => {
+    const key = this.meaningOf(heading)?.key;
+    return key === undefined ? 0 : isLabel(key) ? 1 / 64 : 1;
+  };
+
+  readonly holdsNumbers = (heading: string): boolean =>
+    Boolean(this.vocabulary.terms.get(this.meaningOf(heading)?.key ?? '')?.dimension);
+
+  /** `declined` has the guesses to leave out, with the reasons. */
+  assign(columns: Column[], declined: ReadonlyMap<string, string>): { read: Assigned[]; ignored: Ignored[] } {
+    this.checkSettled(columns);
+    const ignored: Ignored[] = [];
+    const read: Assigned[] = [];
+    const rank = ({ heading }: Column): number => (this.settledFor(heading) ? 0 : this.isSure(heading) ? 1 : 2);
+    for (const column of columns.toSorted((a, b) => rank(a) - rank(b))) {
+      const meaning = this.meaningOf(column.heading);
+      if (!meaning) {
+        if (rank(column) === 0) continue;
+        if (ignored.length < MOST_SPELL_CHECKED) this.checkSpelling(column);
+        ignored.push(column);
+        continue;
+      }
+      const assigned = { ...column, ...meaning, unit: meaning.unit || column.unit, guessed: rank(column) === 2 };
+      const reason = declined.get(column.heading) ?? this.obstacleTo(assigned, column.unit, read);
+      if (reason) ignored.push({ ...column, reason });
+      else read.push(assigned);
+    }
+    const places = new Map(columns.map(({ cells }, i) => [cells, i]));
+    const inOrder = (a: Column, b: Column): number => places.get(a.cells)! - places.get(b.cells)!;
+    return { read: read.sort(inOrder), ignored: ignored.sort(inOrder) };
+  }
+
+  private settle({ raw }: Entry): void {
+    if (!isMapping(raw))
+      throw new InputError(
+        'this takes the headings of a table, as in { Path: distance, Cost: ignore }. For the columns of an array, write cols',
+      );
+    for (const [heading, target] of Object.entries(raw as Record<string, string>)) {
+      const key = spelledKey(target);
+      const known = [...this.vocabulary.terms.keys()];
+      if (key !== IGNORE && !known.includes(key))
+        throw new InputError(
+          `${quoted(target)} is not a key that a case can set. ${suggestion(key, [...known, IGNORE], 'Use a parameter, case, ignore, or a name declared under variables')}`,
+        );
+      const meaning = key === IGNORE ? undefined : { key, unit: splitHeading(target).unit };
+      this.settled.set(squashed(heading), { heading, meaning });
+    }
+  }
+
+  /** The heading may be named with its unit or without. */
+  private settledFor(heading: string): { heading: string; meaning?: Meaning } | undefined {
+    const { name, unit } = splitUnit(heading);
+    const found =
+      this.settled.size > 0 ? (this.settled.get(squashed(heading)) ?? this.settled.get(squashed(name))) : undefined;
+    if (!found?.meaning || found.meaning.unit) return found;
+    // A plain number, such as a cost, may be in a unit that is not ours.
+    const isPlain = this.variables.has(found.meaning.key) && !isUnit(unit);
+    return { ...found, meaning: { ...found.meaning, unit: isPlain ? '' : unit } };
+  }
+
+  private checkSettled(columns: Column[]): void {
+    const used = new Set(columns.map(({ heading }) => this.settledFor(heading)?.heading));
+    for (const { heading, meaning } of this.settled.values())
+      if (meaning && !used.has(heading))
+        throw new InputError(
+          `columns names ${quoted(heading.replaceAll('_', ' '))}, and the table has no such heading. It has ${listing(
+            columns.map(({ title }) => title),
+            20,
+          )}`,
+        );
+  }
+
+  private isSure(heading: string): boolean {
+    return this.sure.has(spelledKey(heading));
+  }
+
+  private meaningOf(heading: string): Meaning | undefined {
+    const settled = this.settledFor(heading);
+    return settled ? settled.meaning : heading ? this.vocabulary.meaningOf(heading) : undefined;
+  }
+
+  /** Why a column gives way to one that is read already, or to its own unit. Refuses if it cannot give way. */
+  private obstacleTo(column: Assigned, rowUnit: string, read: Assigned[]): string | undefined {
+    const { key, unit, title, guessed } = column;
+    const { dimension } = this.vocabulary.terms.get(key)!;
+    const alike = [key, ...(!guessed || this.variables.has(key) ? [] : alternativesTo(key))];
+    const adds = (other: Assigned): boolean =>
+      key === 'losses' &&
+      other.heading !== column.heading &&
+      [other, column].every(({ heading }) => !this.isSure(heading));
+    const other = read.find((each) => alike.includes(each.key) && !adds(each));
+    if (other && (guessed || (this.settledFor(other.heading) && !this.settledFor(column.heading))))
+      return `${other.title} gives ${isLabel(key) ? 'the label' : other.key}`;
+    if (other) throw new InputError(`columns ${other.title} and ${title} are the same key. Remove one`);
+    if (guessed && !this.vocabulary.fits(column)) return `${quoted(unit)} is not a unit of ${key}`;
+    if (!dimension || !rowUnit || symbolIn(dimension, rowUnit) === symbolIn(dimension, unit)) return undefined;
+    throw new InputError(`column ${title}: the row of units gives it ${quoted(rowUnit)}. Remove one of the two units`);
+  }
+
+  /** Refuses a heading that was surely meant for a key. */
+  private checkSpelling({ heading, title, cells }: Column): void {
+    const key = spelledKey(heading);
+    const { unit } = splitHeading(heading);
+    const orIgnore = `Otherwise write columns: { ${splitHeading(heading).name}: ${IGNORE} }`;
+    const hasNumbers = startsAsNumber(plainText(cells.find((cell) => cell !== undefined)));
+    if (Object.hasOwn(SETTINGS, key) && key !== 'description' && hasNumbers && !unit)
+      throw new InputError(`column ${title}: ${key} cannot differ between cases. Give it in the scenario. ${orIgnore}`);
+    const near = nearest(
+      key,
+      [...this.sure].filter((name) => !isLabel(name)),
+    );
+    const isTypo =
+      near &&
+      key.length > 4 &&
+      !near.startsWith(key) &&
+      hasNumbers === this.holdsNumbers(near) &&
+      this.vocabulary.fits({ key: near, unit });
+    if (isTypo) throw new InputError(`column ${title} is nearly a key. Did you mean ${near}? ${orIgnore}`);
+  }
+}
+
+/** The other keys that say what this one does. */
+const alternativesTo = (key: string): string[] =>
+  isLabel(key) ? ['case', 'name'] : KEYS.has(key) ? [twinOf(key) ?? rivalOf(key) ?? key] : [];
+
+/** Any heading without its unit, which stands in brackets or is its last word. */
+function splitUnit(heading: string): { name: string; unit: string } {
+  const split = splitHeading(heading);
+  const [, name, unit] = /^(.+?)[\s_,]+(?:in[ _])?([^\s_]+|mm_h)$/.exec(split.name) ?? [];
+  return !split.unit && unit && isUnit(unit) ? { name, unit } : split;
+}

@@ -1,0 +1,163 @@
+// A table or a list of cases, as the list that a scenario holds.
+import { existsSync } from 'node:fs';
+import { basename, dirname, isAbsolute, join } from 'node:path';
+import { InputError, messageOf } from '../../base/errors.js';
+import { listing, quoted, within } from '../../base/wording.js';
+import { looksLikeTotal, totalSlip } from '../cases.js';
+import { type Entry, isMapping, type Nested } from '../entry.js';
+import { KEYS } from '../parameters.js';
+import { toEntry } from '../read/document.js';
+import { decode, normalizeSpace } from '../read/text.js';
+import { parseValue } from '../value.js';
+import { type Assigned, Assigner, isLabel } from './assignment.js';
+import { type Table, tableOf } from './columns.js';
+import { openTable, readBytes } from './file.js';
+import { Notation } from './notation.js';
+import { type Source } from './reading.js';
+import { blankWarning, describeReading, remarksOnIgnored, totalIn, unchosenDefault, valueWarnings } from './remarks.js';
+import { textOf } from './sheet.js';
+
+type Cases = Pick<Entry, 'raw' | 'table'>;
+type Case = Record<string, string>;
+
+/** By key, a text or nothing for each row. Several columns of losses are added up. */
+function valuesOf({ rows }: Table, read: Assigned[], notation: Notation): Map<string, (string | undefined)[]> {
+  const values = new Map<string, (string | undefined)[]>();
+  const decibels = (text = '0'): number => parseValue(KEYS.get('losses')!, text);
+  for (const { key, unit, title, cells } of read) {
+    const earlier = values.get(key);
+    const isPart = read.filter((column) => column.key === key).length > 1;
+    const valueOf = (i: number): string | undefined => {
+      const cell = cells[i];
+      if (cell === undefined) return earlier?.[i];
+      if (isLabel(key)) return textOf(cell);
+      const text = notation.valueOf(cell, unit);
+      return isPart ? `${decibels(earlier?.[i]) + decibels(text)} dB` : text;
+    };
+    values.set(
+      key,
+      rows.map((row, i) =>
+        within(
+          () => `row ${row}, column ${title}`,
+          () => valueOf(i),
+        ),
+      ),
+    );
+  }
+  return values;
+}
+
+function fromTable(file: string, source: Source, assigner: Assigner, entries: readonly Entry[]): Cases {
+  const { table, declined } = source;
+  const { rows } = table;
+  const { read, ignored } = assigner.assign(table.columns, declined);
+  const valued = read.filter(({ key }) => !isLabel(key));
+  if (valued.length === 0)
+    throw new InputError(
+      'no column is a scenario key. Start with a header such as case,distance (km),rain_rate, or say under columns what each heading is',
+    );
+  if (rows.length === 0) throw new InputError('the table has a header and no case. Add a row for each');
+  const notation = new Notation(table, valued);
+  const values = valuesOf(table, read, notation);
+  const cases = rows.map((): Case => ({}));
+  for (const [key, texts] of values) texts.forEach((text, i) => text !== undefined && (cases[i][key] = text));
+
+  const headings = new Map(read.toReversed().map(({ key, heading }) => [key, heading]));
+  const blanks = [...values].flatMap(([key, texts]) => {
+    const usual = unchosenDefault(key, {}, entries);
+    const empty =
+      usual === undefined ? [] : rows.filter((_, i) => texts[i] === undefined && unchosenDefault(key, cases[i], []));
+    const places = `row${empty.length > 1 ? 's' : ''} ${listing(empty.slice(0, 10).map(String), 10, empty.length)}`;
+    return empty.length > 0 ? [blankWarning(`${places}, column ${quoted(headings.get(key)!)}`, key, usual!)] : [];
+  });
+  const remarks = remarksOnIgnored(ignored);
+  const total = totalIn(table.columns, read, rows.length);
+  const warnings = [
+    ...remarks.warnings,
+    ...valued.flatMap((column) => notation.doubtsOf(column)),
+    ...blanks,
+    ...valueWarnings(read, values, entries),
+  ];
+  // A scenario's own rule covers a label that says so.
+  if (total !== undefined && !looksLikeTotal(cases[total].case ?? cases[total].name ?? ''))
+    warnings.push(totalSlip(String(rows[total])));
+  const notes = [...source.notes, describeReading(read), ...remarks.notes];
+  return {
+    raw: cases,
+    table: {
+      file,
+      rows,
+      headings,
+      notes,
+      warnings: warnings.map((text) => `${basename(file)}: ${text}`),
+      total,
+      source,
+    },
+  };
+}
+
+/** A null is a blank, however it is spelt. A label is none. */
+function fromList(file: string, raw: Nested, entries: readonly Entry[], warnings: string[] = []): Cases {
+  const isBlank = ([key, value]: [string, Nested]): boolean =>
+    value === '' || (!isLabel(key) && (value === 'null' || value === '~'));
+  if (!Array.isArray(raw) || !raw.every(isMapping)) return { raw };
+  const blanks = new Map<string, string[]>();
+  const cases = raw.map((own, i) => {
+    if (!Object.entries(own).some(isBlank)) return own;
+    const filled = Object.fromEntries(Object.entries(own).filter((field) => !isBlank(field)));
+    for (const key of Object.keys(own).filter((name) => !(name in filled) && unchosenDefault(name, filled, entries)))
+      (blanks.get(key) ?? blanks.set(key, []).get(key)!).push(String(i + 1));
+    return filled;
+  });
+  const own = [...blanks].map(([key, numbers]) =>
+    blankWarning(`cases: case ${listing(numbers)}, ${key}`, key, unchosenDefault(key, {}, entries)!),
+  );
+  return { raw: cases, table: { file, notes: [], warnings: [...warnings, ...own] } };
+}
+
+/** It holds the list, or what `storedCases` gave. */
+function fromJson(file: string, entries: readonly Entry[]): Cases {
+  const text = normalizeSpace(decode(readBytes(file), 'Give a list of cases in JSON'));
+  let json;
+  try {
+    json = JSON.parse(text);
+  } catch (error) {
+    throw new InputError(`${messageOf(error).split('\n')[0]}. Give a list of cases in JSON`);
+  }
+  const warnings = Array.isArray(json?.warnings) ? json.warnings.map(String) : [];
+  return fromList(file, toEntry('cases', json?.cases ?? json, file).raw, entries, warnings);
+}
+
+/** For a file from which another process reads the same cases, and gives the same warnings. */
+export const storedCases = ({ raw, table }: Entry): object => ({ cases: raw, warnings: table?.warnings ?? [] });
+
+function opened(entry: Entry, entries: readonly Entry[], scenarioFile: string): Cases {
+  const { raw, origin, table } = entry;
+  if (table) return entry;
+  if (typeof raw !== 'string') return fromList(scenarioFile, raw, entries);
+  if (raw.trim() === '') return entry;
+  // A name from a flag may start at the working folder.
+  const file = isAbsolute(raw) || (origin.startsWith('--') && existsSync(raw)) ? raw : join(dirname(scenarioFile), raw);
+  if (/\.json$/i.test(file)) return within(placeOfTable(entry, file), () => fromJson(file, entries));
+  const assigner = new Assigner(entries);
+  return within(placeOfTable(entry, file), () => {
+    const found = openTable(file, assigner.weigh);
+    const source = { table: tableOf(found, assigner.holdsNumbers), notes: found.notes, declined: new Map() };
+    return { raw, table: { file, source, notes: [], warnings: [] } };
+  });
+}
+
+export const placeOfTable = ({ origin }: Entry, file: string): string => `${origin}: cases: ${file}`;
+
+/** The entries, with any file of cases read into memory. */
+export const withFileOpen = (entries: Entry[], scenarioFile: string): Entry[] =>
+  entries.map((entry) => (entry.key === 'cases' ? { ...entry, ...opened(entry, entries, scenarioFile) } : entry));
+
+/** Those entries, with the cases themselves in place of a table. */
+export const withCases = (entries: readonly Entry[]): Entry[] =>
+  entries.map((entry) => {
+    const { file, source } = entry.table ?? {};
+    if (!source) return entry;
+    const assigner = new Assigner(entries);
+    return { ...entry, ...within(placeOfTable(entry, file!), () => fromTable(file!, source, assigner, entries)) };
+  });

@@ -1,0 +1,59 @@
+// The columns under a sheet's header, with their units and their numbers as plain text.
+import { InputError } from '../../base/errors.js';
+import { quoted } from '../../base/wording.js';
+import { isUnit, narrow, plain } from '../units.js';
+import { type TableFile } from './file.js';
+import { type Cell, lettersOf, textOf } from './sheet.js';
+import { bareUnit } from './vocabulary.js';
+
+export interface Column {
+  /** It is empty if the column has none. */
+  heading: string;
+  /** For a message: the heading in quotes, or else the column's letter. */
+  title: string;
+  /** What a row of units says of it. */
+  unit: string;
+  /** One or a hole for each of the table's rows. */
+  cells: (Cell | undefined)[];
+}
+
+export interface Table {
+  /** The number of each row in the file. */
+  rows: number[];
+  columns: Column[];
+  delimiter?: string;
+}
+
+export const plainText = (cell?: Cell): string => {
+  const text = textOf(cell);
+  return /^[\w.]*$/.test(text) ? text : plain(narrow(text));
+};
+
+export const startsAsNumber = (text: string): boolean => /^[-+]?[.,]?\d/.test(text);
+
+/** `holdsNumbers` tells by its heading whether a column should. Only those can tell a row of units from a case. */
+export function tableOf({ sheet, header }: TableFile, holdsNumbers: (heading: string) => boolean): Table {
+  const { rows, widths, delimiter } = sheet;
+  const all = [...sheet.columns].sort(([a], [b]) => a - b);
+  const beyond = all.filter(([place]) => place >= (widths[header] ?? Infinity));
+  const overlong = Math.min(
+    ...beyond.map(([, cells]) => cells.findIndex((cell, i) => i > header && cell)).filter((i) => i >= 0),
+  );
+  if (overlong < Infinity)
+    throw new InputError(
+      `row ${rows[overlong]} has more cells than the header. Put quotes around a decimal comma, or a name with a comma`,
+    );
+
+  // A heading that is merged over both rows stands in both.
+  const under = (cells: (Cell | undefined)[]): string =>
+    cells[header + 1] === cells[header] ? '' : bareUnit(plainText(cells[header + 1]));
+  const units = all.filter(([, cells]) => holdsNumbers(textOf(cells[header]))).map(([, cells]) => under(cells));
+  const hasUnits = units.some(isUnit) && !units.some(startsAsNumber);
+  const first = header + (hasUnits ? 2 : 1);
+  const columns = all.map(([place, cells]): Column => {
+    const heading = textOf(cells[header]);
+    const title = heading ? quoted(heading) : lettersOf(place);
+    return { heading, title, unit: hasUnits ? under(cells) : '', cells: cells.slice(first) };
+  });
+  return { rows: rows.slice(first), columns, delimiter };
+}

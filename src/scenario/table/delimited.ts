@@ -1,0 +1,96 @@
+// Text with commas, semicolons or tabs between its cells. A formatted sheet is saved with millions of empty cells, for
+// each of which a general parser makes an object. Here they cost one look at a character.
+import { InputError } from '../../base/errors.js';
+import { normalizeSpace } from '../read/text.js';
+import { plain } from '../units.js';
+import { emptySheet, putCell, type Sheet } from './sheet.js';
+
+/** Under the wrong delimiter, quotes need not balance. */
+class OpenQuote extends InputError {}
+
+const SPACES = ' \t\f\u00a0\u2007\u2009\u202f\u200b\ufeff';
+
+class Splitter {
+  private at = 0;
+  private row = 1;
+  private readonly cellEnd: RegExp;
+
+  constructor(
+    private readonly text: string,
+    private readonly delimiter: string,
+  ) {
+    this.cellEnd = new RegExp(`[${delimiter}\\r\\n]|$`, 'g');
+  }
+
+  fill(sheet: Sheet, mostRows: number): void {
+    while (this.at < this.text.length && sheet.rows.length < mostRows) {
+      let width = 0;
+      do {
+        const cell = this.cell();
+        if (cell && (/\w/.test(cell) || plain(cell))) putCell(sheet, this.row, width, cell);
+        width++;
+      } while (this.skip(this.delimiter));
+      if (sheet.rows.at(-1) === this.row) sheet.widths.push(width);
+      this.endLine();
+    }
+  }
+
+  private skip(character: string): boolean {
+    const found = this.text[this.at] === character;
+    if (found) this.at++;
+    return found;
+  }
+
+  /** Python on Windows can write two returns before a line feed. */
+  private endLine(): void {
+    let returns = 0;
+    while (this.skip('\r')) returns++;
+    this.row += this.skip('\n') ? 1 : returns;
+  }
+
+  private cell(): string {
+    const { text, delimiter } = this;
+    const first = text[this.at];
+    if (first === delimiter || first === '\n' || first === '\r') return '';
+    while (delimiter !== '\t' && SPACES.includes(text[this.at])) this.at++;
+    if (!this.skip('"')) return tidy(this.rest());
+    const inner = this.quoted();
+    const rest = this.rest();
+    // Quotes that do not span the cell are part of it.
+    return tidy(rest.trim() ? `"${inner}"${rest}` : inner);
+  }
+
+  private quoted(): string {
+    const start = this.at;
+    do {
+      this.at = this.text.indexOf('"', this.at) + 1;
+      if (this.at === 0) throw new OpenQuote(`row ${this.row}: a quote is never closed. Close it, or remove it`);
+    } while (this.skip('"'));
+    return this.text.slice(start, this.at - 1).replaceAll('""', '"');
+  }
+
+  private rest(): string {
+    const start = (this.cellEnd.lastIndex = this.at);
+    this.at = this.cellEnd.exec(this.text)!.index;
+    return this.text.slice(start, this.at);
+  }
+}
+
+const tidy = (cell: string): string => (/[^ -~]/.test(cell) ? normalizeSpace(cell) : cell).trim();
+
+export function splitText(text: string, delimiter: string): Sheet {
+  const sheet = emptySheet({ delimiter });
+  new Splitter(text, delimiter).fill(sheet, Infinity);
+  return sheet;
+}
+
+/** As many of the first rows as can be read. */
+export function splitTop(text: string, delimiter: string, rows: number): Sheet {
+  const sheet = emptySheet({ delimiter });
+  try {
+    new Splitter(text, delimiter).fill(sheet, rows);
+  } catch (error) {
+    if (!(error instanceof OpenQuote)) throw error;
+  }
+  return sheet;
+}

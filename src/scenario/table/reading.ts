@@ -1,0 +1,23 @@
+// How the cases of a scenario were read from their file.
+import { type Table } from './columns.js';
+
+export interface Reading {
+  file: string;
+  /** For a sheet: the row of each case, and the heading of each key. */
+  rows?: number[];
+  headings?: Map<string, string>;
+  /** What the user should know, and what is probably a slip. */
+  notes: string[];
+  warnings: string[];
+  /** The case that seems to sum up the others. */
+  total?: number;
+  /** It is kept so that it can be read again under other keys. */
+  source?: Source;
+}
+
+export interface Source {
+  table: Table;
+  notes: string[];
+  /** The headings whose guess would have the scenario refused, each with the reason. */
+  declined: ReadonlyMap<string, string>;
+}

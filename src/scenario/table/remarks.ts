@@ -1,0 +1,110 @@
+// What the user should hear about a table of cases: how it was read, and what in it is probably a slip.
+import { listing } from '../../base/wording.js';
+import { looksLikeTotal } from '../cases.js';
+import { type Entry, variablesIn } from '../entry.js';
+import { defaultOf, KEYS, rivalOf, sourcesOf } from '../parameters.js';
+import { show } from '../bounds.js';
+import { type Assigned, type Ignored, isLabel } from './assignment.js';
+import { type Column, plainText, startsAsNumber } from './columns.js';
+import { squashed } from './vocabulary.js';
+
+const GROUND = ['permittivity', 'conductivity', 'roughness'];
+
+/** The bare numbers of a column of hops in km or miles are all below the first, and mostly below the second. */
+const LIKE_KILOMETRES = { all: 200, most: 100 };
+
+const filledIn = ({ cells }: Column): string[] => cells.filter((cell) => cell !== undefined).map(plainText);
+
+/** A number with any unit or currency, and no date or address. */
+const isNumber = (text: string): boolean => /^[-+<>~$€£]? ?[.,]?\d[\d.,' ]*(e[-+]?\d+)? ?[a-z%°$€£/]{0,8}$/i.test(text);
+
+/** Such as the index that pandas and R write. */
+const countsRows = ({ heading }: Column, texts: string[]): boolean =>
+  /^(|no|nr|n|sno|row|index|item|unnamed0)$/.test(squashed(heading)) && texts.every((text) => /^\d+$/.test(text));
+
+function holdsNumbers(column: Column): boolean {
+  const texts = filledIn(column).filter((text) => !/^(-+|n\/?a|tb[cd]|\?)$/i.test(text));
+  return texts.length > 0 && 2 * texts.filter(isNumber).length >= texts.length && !countsRows(column, texts);
+}
+
+const columnsNamed = (columns: Column[]): string =>
+  `column${columns.length > 1 ? 's' : ''} ${listing(
+    columns.map(({ title }) => title),
+    20,
+  )}`;
+
+export function describeReading(read: Assigned[]): string {
+  const hasSum = read.filter(({ key }) => key === 'losses').length > 1;
+  const phrases = read.map(({ title, key, unit }) => {
+    const meaning = isLabel(key) ? 'the label' : hasSum && key === 'losses' ? 'part of losses' : key;
+    return `${title} as ${meaning}${unit && !isLabel(key) ? ` in ${unit}` : ''}`;
+  });
+  return `reading ${listing(phrases, 100)}`;
+}
+
+/** A column of text is only noted, unless its heading is known. */
+export function remarksOnIgnored(ignored: Ignored[]): { notes: string[]; warnings: string[] } {
+  const filled = ignored.filter(({ heading, cells }) => heading || cells.length > 0);
+  const declined = filled.filter(({ reason }) => reason && !reason.endsWith('the label'));
+  const rest = filled.filter((column) => !declined.includes(column));
+  const numeric = new Set(rest.filter((column) => !column.reason && holdsNumbers(column)));
+  const texts = rest.filter((column) => !numeric.has(column));
+  const warnings = declined.slice(0, 20).map(({ title, reason }) => `the column ${title} is ignored: ${reason}`);
+  if (numeric.size > 0)
+    warnings.push(
+      `the numbers in the ${columnsNamed([...numeric])} are ignored. Under columns, give each heading its key, or write ignore`,
+    );
+  return { notes: texts.length > 0 ? [`ignoring the ${columnsNamed(texts)}`] : [], warnings };
+}
+
+/** The value that a case takes for a blank, if nobody chose it. `own` is the case. */
+export function unchosenDefault(key: string, own: object, entries: readonly Entry[]): string | undefined {
+  const parameter = KEYS.get(key);
+  if (!parameter || defaultOf(parameter) === undefined || variablesIn(entries).has(key)) return undefined;
+  const sources = [...sourcesOf(key), rivalOf(key) ?? key];
+  const isGiven = sources.some((source) => Object.hasOwn(own, source) || entries.some((entry) => entry.key === source));
+  return isGiven ? undefined : show(parameter, defaultOf(parameter)!);
+}
+
+/** `places` names the blanks. */
+export const blankWarning = (places: string, key: string, value: string): string =>
+  `${places}: a blank takes the default, ${value}. Fill it in, or give ${key} in the scenario`;
+
+/** Those of numbers that the table alone makes suspect. */
+export function valueWarnings(
+  read: Assigned[],
+  values: Map<string, (string | undefined)[]>,
+  entries: readonly Entry[],
+): string[] {
+  const warnings: string[] = [];
+  const distances = (values.get('distance') ?? []).filter((text) => text !== undefined).map(Number);
+  const isShort =
+    distances.every((x) => x < LIKE_KILOMETRES.all) &&
+    2 * distances.filter((x) => x < LIKE_KILOMETRES.most).length > distances.length;
+  // A scenario's own rule covers numbers that are all below 10.
+  if (isShort && distances.some((x) => x >= 10))
+    warnings.push(
+      `column ${read.find(({ key }) => key === 'distance')!.title}: a bare ${distances[0]} is read as ${distances[0]} m, and these distances look like km or miles. Put the unit in the heading`,
+    );
+  const heights = read.filter(({ key, cells }) => KEYS.get(key)?.name === 'height' && cells.length > 0);
+  if (heights.length > 0 && ![...entries, ...read].some(({ key }) => GROUND.includes(key)))
+    warnings.push(
+      `${columnsNamed(heights)}: heights add the reflection from a ground as flat as a mirror, so a few centimetres of mast move the answer. Describe the ground with roughness, or ignore the heights under columns`,
+    );
+  return warnings;
+}
+
+/** The last row, if it says that it is a total, or has no label and is the sum of the others. */
+export function totalIn(columns: Column[], read: Assigned[], count: number): number | undefined {
+  const last = count - 1;
+  const numberIn = (cell?: Column['cells'][number]): number => parseFloat(plainText(cell).replace(',', '.')) || 0;
+  const sumsUp = ({ cells }: Column): boolean =>
+    Math.abs(cells.slice(0, last).reduce((sum: number, cell) => sum + numberIn(cell), 0) / numberIn(cells[last]) - 1) <
+    1e-6;
+  if (last < 1) return undefined;
+  if (columns.some(({ cells }) => looksLikeTotal(plainText(cells[last])))) return last;
+  const labels = read.filter(({ key }) => isLabel(key));
+  const numbers = read.filter(({ key, cells }) => !isLabel(key) && startsAsNumber(plainText(cells[last])));
+  const isUnnamed = labels.length > 0 && labels.every(({ cells }) => cells[last] === undefined);
+  return last > 1 && isUnnamed && numbers.length > 0 && numbers.every(sumsUp) ? last : undefined;
+}

@@ -1,0 +1,46 @@
+// The groups of a selection that have no row in its answer, which would otherwise just be missing.
+import { closureOf, type Node } from '../graph/node.js';
+import { type Rows } from '../sweep/columns.js';
+import { namesOf } from '../sweep/places.js';
+import { Scanner } from '../sweep/scan.js';
+import { tableOf } from '../sweep/table.js';
+import { chosenBy, conjunctsOf, type Query } from './query.js';
+
+const MOST_GROUPS = 2 ** 26;
+
+/** A group that a test of the axes of `per` alone rules out was not asked for. `key` starts the warning. */
+export async function unservedWarnings(
+  query: Query,
+  answer: Rows,
+  key: string,
+  signal?: AbortSignal,
+): Promise<string[]> {
+  const { quantities, per, clauses } = query;
+  const { scenario, grid } = quantities;
+  if (per.length === 0) return [];
+  const group = quantities.placeAlong(per);
+  const served = new Set(tableOf(quantities, answer).values(group));
+  if (served.size === grid.count(per)) return [];
+  const verdicts = [
+    ...clauses.map(({ verdict }) => verdict),
+    ...scenario.where.map(({ expression }) => quantities.expression(expression.tree)),
+  ];
+  // A test of the link, such as of its snr, is one that a group fails, even where no other axis moves it.
+  const outcomes = ['snr', 'area', 'far_field']
+    .map((name) => quantities.get(name))
+    .filter(({ axes }) => axes.length > 0);
+  const isOfInputs = (test: Node): boolean =>
+    scenario.given.has('snr') || !outcomes.some((node) => closureOf([test]).has(node));
+  const tests = verdicts.flatMap(conjunctsOf).filter(isOfInputs);
+  const asked = chosenBy(quantities, tests, per).choose(group, -1);
+  const first: number[] = [];
+  let count = 0;
+  await new Scanner(quantities, signal).scan([asked], MOST_GROUPS, (tile) => {
+    for (const place of tile.field(asked).values)
+      if (place >= 0 && !served.has(place) && ++count <= 100) first.push(place);
+  });
+  if (count === 0) return [];
+  return [
+    `${key}: no design meets the conditions for ${namesOf(quantities, per, first, count)}, so ${count > 1 ? 'they have' : 'it has'} no row`,
+  ];
+}
