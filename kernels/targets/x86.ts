@@ -1,5 +1,5 @@
 // How C spells each vector operation for AVX2 and AVX-512. GCC's vector extensions and inline assembly serve both GCC
-// and Clang, and need no header: immintrin.h takes longer to parse than a kernel to compile.
+// (from 8) and Clang, and need no header: immintrin.h takes longer to parse than a kernel to compile.
 import { type Precision, type Target, type VectorOperation } from '../language/vector.js';
 
 export const AVX2: Target = { name: 'avx2', vectorBytes: 32, registers: 16 };
@@ -58,7 +58,9 @@ export function spellings({ name }: Target, precision: Precision): Partial<Recor
   const [bits, origin] = single ? [23, '0x3f3504f3'] : [52, '0x3fe6a09e667f3bcd'];
   // AVX2 cannot convert 64-bit integers, but a small one can be written into the mantissa of 2^52.
   const toReal = (x: string): string =>
-    single ? `__builtin_convertvector((Signed)(${x}), V)` : `((V)((${x}) | 0x4330000000000000) - 0x1p52)`;
+    single
+      ? `({ V r; __asm__("vcvtdq2ps %1,%0" : "=${v}"(r) : "${v}"(${x})); r; })`
+      : `((V)((${x}) | 0x4330000000000000) - 0x1p52)`;
   const compare = (predicate: string): string => asm(`vcmp${predicate}${p} %2,%1,%0`, [v, v], ['M', wide ? 'k' : v]);
   const common = {
     add: '$0 + $1',
@@ -85,7 +87,9 @@ export function spellings({ name }: Target, precision: Precision): Partial<Recor
       : `${toReal(`((I)$0 - ${origin} + (1024ul << 52)) >> 52`)} - 1024`,
     toExponent: `(V)((I)$0 << ${bits})`,
     word: '({ unsigned x = $0; (I)ALL(x); })',
-    loadWords: '__builtin_convertvector(*(Words *)(memory + $0), I)',
+    loadWords: single
+      ? '(I)*(Words *)(memory + $0)'
+      : `({ I r; __asm__("vpmovzxdq %1,%0" : "=${v}"(r) : "m"(*(Words *)(memory + $0))); r; })`,
     xor: '$0 ^ $1',
     highProduct: single
       ? `(I)(${product('$0')} >> 32 | (${product('(Q)$0 >> 32')} & 0xffffffff00000000))`

@@ -3,7 +3,8 @@ import { InputError, messageOf } from '../base/errors.js';
 import { figures } from '../base/format.js';
 import { type Backend, BACKEND_NAMES, type BackendName } from './backend.js';
 import { Chain } from './chain.js';
-import { CpuBackend, defaultThreads } from './cpu/index.js';
+import { defaultThreads } from './cpu/cores.js';
+import { CpuBackend } from './cpu/index.js';
 import { type Simd, SIMD_CHOICES } from './cpu/toolchain.js';
 import { ANY_HARDWARE, remedyFor, slurmGpus } from './gpu/adapters.js';
 import { type Helpers } from './gpu/audit.js';
@@ -16,7 +17,7 @@ export interface BackendOptions {
   backend?: BackendName | 'auto';
   /** The adapter for `gpu`: a number or a name that `devices` lists, or `hardware` for any but a software one. */
   device?: string | number;
-  /** CPU threads. The default is every core, or a Slurm job's allocation. */
+  /** CPU threads. The default is every core, or what Slurm or a cgroup allows. */
   threads?: number;
   /** The kernels of `cpu`: `native`, for the best of `avx2` and `avx512`, or `wasm`. The default, `auto`, goes native where that repays compiling. */
   simd?: Simd;

@@ -40,6 +40,7 @@ export interface DispatchOptions extends Resources {
   simd?: Simd;
   /** Replace a finished result, and discard the parts of anything else. */
   force?: boolean;
+  onNote?(text: string): void;
 }
 
 interface Preview {
@@ -67,6 +68,7 @@ function backendFlags(options: DispatchOptions): string {
 
 export class Dispatch {
   private readonly manifestPath: string;
+  private mergesOnGpu = false;
 
   constructor(
     private readonly scenario: Scenario,
@@ -109,7 +111,7 @@ export class Dispatch {
   private jobsFor(shards: number[]): Preview {
     const { run, options } = this;
     const array = shards.length > 0 ? arrayJob(run, shards, backendFlags(options), options) : undefined;
-    return { shards, array, merge: mergeJob(run, options.force ?? false, options) };
+    return { shards, array, merge: mergeJob(run, options.force ?? false, options, this.mergesOnGpu) };
   }
 
   /** Makes the folder this run's, and resolves to its record. */
@@ -171,7 +173,7 @@ export class Dispatch {
     await writeJson(this.manifestPath, manifest);
     try {
       const more = [...this.pinned(cluster), ...(after.length > 0 ? [`--dependency=${after.join()}`] : [])];
-      const merge = await this.submit('merge.sh', () => this.jobsFor(missing).merge, more, GPU_VARIABLES);
+      const merge = await this.submitMerge(more);
       Object.assign(manifest, { cluster: merge.cluster ?? cluster, jobs: { ...manifest.jobs, merge: merge.id } });
     } catch (error) {
       if (array) await cancel(array, folder);
@@ -184,6 +186,21 @@ export class Dispatch {
   /** Jobs that wait for each other must be on one cluster, even where the user names several. */
   private pinned(cluster?: string | false): string[] {
     return cluster ? [`--clusters=${cluster}`] : [];
+  }
+
+  private async submitMerge(more: string[]): Promise<JobId> {
+    const jobOf = (): BatchJob => this.jobsFor([]).merge;
+    const { run, options } = this;
+    try {
+      return await this.submit('merge.sh', jobOf, more, GPU_VARIABLES);
+    } catch (error) {
+      if (!asksForGpu(options) && !Object.keys(process.env).some((name) => GPU_VARIABLES.test(name))) throw error;
+      this.run = run;
+      this.mergesOnGpu = true;
+      const job = await this.submit('merge.sh', jobOf, more);
+      options.onNote?.('the merge job asks for a GPU too, since Slurm refused it without one');
+      return job;
+    }
   }
 
   private async submit(file: string, jobOf: () => BatchJob, more: string[], unset?: RegExp): Promise<JobId> {

@@ -13,7 +13,7 @@ export interface Resources {
   cpus?: number;
   /** For each shard: a number, or `TYPE:N`. */
   gpus?: number | string;
-  /** Further arguments for sbatch, such as `--account=radio`. Those that concern GPUs are kept from the merge job. */
+  /** Further arguments for sbatch, such as `--account=radio`. Those that concern GPUs reach the merge job only if it is refused without. */
   sbatch?: string[];
 }
 
@@ -23,7 +23,8 @@ export interface BatchJob {
   args: string[];
 }
 
-const ONLY_FOR_SHARDS = /^(-G|-a|--(gres|gpu|array|tres-|[a-z]+-per-gpu))/;
+const SETS_ARRAY = /^(-a|--array)/;
+const CONCERNS_GPUS = /^(-G|--(gres|gpu|tres-|[a-z]+-per-gpu))/;
 export const GPU_VARIABLES = /^SBATCH_(GRES|GPU|TRES_|[A-Z]+_PER_GPU)/;
 const SETS_MEMORY = /^--mem(-per-[cg]pu)?(=|$)/;
 const MERGE_MEGABYTES = 600;
@@ -70,6 +71,8 @@ function batchJob(directives: string[], extra: string[], folder: string, log: st
     '#!/bin/sh',
     ...options.map((option) => `#SBATCH ${option}`),
     'set -eu',
+    // Only a step that submitted this script can have set it.
+    'unset SLURM_STEP_GPUS',
     `cd ${shellWord(folder)}`,
     `exec >>"${log.replace('%a', TASK)}" 2>&1`,
     ...calls,
@@ -85,6 +88,9 @@ function shared({ partition, time }: Resources, name: string): string[] {
     ...directive('time', '--time=', time, /^((\d+-)?\d+(:\d+){0,2}|unlimited|infinite)$/i, '2:00:00'),
   ];
 }
+
+const gpuDirective = ({ gpus }: Resources): string[] =>
+  directive('gpus', '--gres=gpu:', String(gpus) === '0' ? undefined : gpus, /^([\w.-]+:)?[1-9]\d*$/, '1 or a100:1');
 
 /** 1,2,3,7 as 1-3,7. */
 function ranges(indices: number[]): string {
@@ -124,13 +130,7 @@ export function arrayJob(
     ...shared(resources, name),
     `--array=${ranges(shards)}`,
     ...directive('cpus', '--cpus-per-task=', resources.cpus, /^[1-9]\d*$/, '8'),
-    ...directive(
-      'gpus',
-      '--gres=gpu:',
-      String(resources.gpus) === '0' ? undefined : resources.gpus,
-      /^([\w.-]+:)?[1-9]\d*$/,
-      '1 or a100:1',
-    ),
+    ...gpuDirective(resources),
     ...memory(megabytes && megabytes.shared / cpus + megabytes.thread, extra, /^SBATCH_MEM_PER_/),
   ];
   const files = outputs.map(
@@ -141,12 +141,16 @@ export function arrayJob(
   ]);
 }
 
+/** It needs no GPU, but a partition may take no job without one. */
 export function mergeJob(
   { name, folder, count, outputs, megabytes }: Run,
   force: boolean,
   resources: Resources,
+  withGpu = false,
 ): BatchJob {
-  const extra = (resources.sbatch ?? []).filter((arg) => !ONLY_FOR_SHARDS.test(arg));
+  const extra = (resources.sbatch ?? []).filter(
+    (arg) => !SETS_ARRAY.test(arg) && (withGpu || !CONCERNS_GPUS.test(arg)),
+  );
   const commands = outputs
     .toReversed()
     .map(([kind, path]) => `merge ${partName(kind, '*', count)} --out ${shellWord(path)}${force ? ' --force' : ''}`);
@@ -154,7 +158,8 @@ export function mergeJob(
     [
       ...shared(resources, `${name}-merge`),
       '--kill-on-invalid-dep=yes',
-      ...memory(megabytes && MERGE_MEGABYTES, extra, /^SBATCH_MEM_PER_(CPU|NODE)/),
+      ...(withGpu ? gpuDirective(resources) : []),
+      ...memory(megabytes && MERGE_MEGABYTES, extra, withGpu ? /^SBATCH_MEM_PER_/ : /^SBATCH_MEM_PER_(CPU|NODE)/),
     ],
     extra,
     folder,

@@ -20,9 +20,15 @@ export interface Queued {
 /** A user's defaults for squeue and scancel are filters, which would hide our jobs. These of sbatch would change their kind. */
 const INTERFERING = /^(SQUEUE_|SCANCEL_|SBATCH_(ARRAY_INX|WAIT|NO_REQUEUE)$)/;
 
+/** sbatch passes the environment on. A new job keeps these of the job that submitted it, unless it has its own. */
+const OF_THIS_JOB =
+  /^(SLURM_(STEP_|JOB_GPUS|GPUS|CPUS_|CPU_BIND|MEM_PER_|TRES_|ARRAY_)|(CUDA|ROCR|HIP)_VISIBLE_DEVICES$|GPU_DEVICE_ORDINAL$|ZE_AFFINITY_MASK$)/;
+
 function call(command: string, args: string[], unset?: RegExp): Promise<string> {
+  const isInherited = (name: string): boolean =>
+    OF_THIS_JOB.test(name) && (name.startsWith('SLURM_') || 'SLURM_JOB_ID' in process.env);
   const env = Object.fromEntries(
-    Object.entries(process.env).filter(([name]) => !INTERFERING.test(name) && !unset?.test(name)),
+    Object.entries(process.env).filter(([name]) => !INTERFERING.test(name) && !isInherited(name) && !unset?.test(name)),
   );
   return new Promise((resolve, reject) => {
     execFile(command, args, { env, maxBuffer: 2 ** 28 }, (error, stdout, stderr) => {

@@ -11,7 +11,7 @@ import { isTaken, sameFile } from '../store/files.js';
 import { diskWarnings, expectedBytes } from '../store/size.js';
 import { trialBytes } from '../sweep/memory.js';
 import { MOST_SHARDS, type Plan } from '../sweep/plan.js';
-import { warn } from '../sweep/warnings.js';
+import { closingWarnings, warn } from '../sweep/warnings.js';
 import { Dispatch, type DispatchOptions } from './dispatch.js';
 import { type Jobs, type Manifest, stampOf, unfinished } from './parts.js';
 import { asksForGpu, type BatchJob, type Run } from './scripts.js';
@@ -26,7 +26,6 @@ export interface SubmitOptions extends DispatchOptions {
   /** Resolve only when the result is merged. */
   wait?: boolean;
   signal?: AbortSignal;
-  onNote?(text: string): void;
 }
 
 export interface Submission {
@@ -123,5 +122,7 @@ export async function submit(input: Scenario, options: SubmitOptions): Promise<S
   if (!options.wait) return submission;
   options.onNote?.(`waiting for Slurm job ${Object.values(submission.jobs).filter(Boolean).join(' and ')}`);
   await awaitResult(scenario, run, manifest, options.signal);
-  return { ...submission, status: 'finished' };
+  const merged = await holding(common.out, 'summary', scenario);
+  const closing = warn(merged ? closingWarnings(merged) : [], options.onNote);
+  return { ...submission, status: 'finished', warnings: [...warnings, ...closing] };
 }

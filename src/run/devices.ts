@@ -54,12 +54,22 @@ async function examineGpu(
   return { gpu: { available: true, device: found.device, software: found.adapter.software }, adapters, objection };
 }
 
-export async function devices({ device }: Pick<BackendOptions, 'device'> = {}): Promise<Devices> {
-  let reason: string | undefined;
-  const { cpu } = await chooseBackend(
-    { backend: 'cpu', onNote: (text) => (reason = text) },
-    { ...LITTLE_WORK, seconds: Infinity },
+/** A compiler that builds one kernel may fail at another, so the kinds that differ in their instructions are tried. */
+async function provenCpu(onNote: (text: string) => void): Promise<CpuBackend> {
+  const { cpu } = await chooseBackend({ backend: 'cpu', onNote }, { ...LITTLE_WORK, seconds: Infinity });
+  if (cpu.targets[0] === 'wasm') return cpu;
+  await Promise.all(
+    [sampleJob(2, 1, { eigenvalues: false }), sampleJob(2, 1, { fading: false })].map((job) => cpu.evaluate(job)),
   );
+  if (cpu.targets.length === 1) return cpu;
+  await cpu.close();
+  return (await chooseBackend({ backend: 'cpu', simd: 'wasm' })).cpu;
+}
+
+export async function devices({ device }: Pick<BackendOptions, 'device'> = {}): Promise<Devices> {
+  const notes: string[] = [];
+  const cpu = await provenCpu((text) => notes.push(text));
+  const reason = notes.join('. ') || undefined;
   const { gpu, adapters, objection } = await examineGpu(cpu, device).finally(() => cpu.close());
   return {
     gpu,

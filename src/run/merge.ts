@@ -19,6 +19,7 @@ import { ArrowWriter, headerBytesFor } from '../store/writer.js';
 import { type Rows } from '../sweep/columns.js';
 import { Quantities } from '../sweep/quantities.js';
 import { addTallies, emptyTally } from '../sweep/tally.js';
+import { closingWarnings, warn } from '../sweep/warnings.js';
 import { holding, inTheWay } from './finished.js';
 import { misreadBy, wasMisread } from './misread.js';
 import { resultOf, type RunResult } from './outcome.js';
@@ -27,6 +28,8 @@ export interface MergeOptions {
   out: string;
   force?: boolean;
   signal?: AbortSignal;
+  /** Told each warning that only the whole result can give. */
+  onNote?(text: string): void;
 }
 
 function inOrder(parts: ResultFile[]): ResultFile[] {
@@ -81,7 +84,7 @@ async function finishSelection(
   return { kept, findings: await findingsOf(query, kept, signal) };
 }
 
-export async function merge(paths: string[], { out, force = false, signal }: MergeOptions): Promise<RunResult> {
+export async function merge(paths: string[], { out, force = false, signal, onNote }: MergeOptions): Promise<RunResult> {
   const started = performance.now();
   if (!Array.isArray(paths) || paths.length === 0)
     throw new InputError('there is nothing to merge. Give the parts of a sharded run');
@@ -127,5 +130,6 @@ export async function merge(paths: string[], { out, force = false, signal }: Mer
       rmSync(joined, { force: true });
     }
   });
+  warn(closingWarnings(tally), onNote);
   return resultOf(scenario, out, tally, { warnings, seconds: (performance.now() - started) / 1000 });
 }

@@ -1,50 +1,70 @@
 // Builds native kernels for a pool's threads: each one once, and on the main thread, where a signal can stop it.
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { errorCodeOf, messageOf } from '../../base/errors.js';
-import { cachedKernel, cacheKernel } from './kernel-cache.js';
+import { cachedKernel, cacheFolder, cacheKernel, cacheNote } from './kernel-cache.js';
 import { type Toolchain } from './toolchain.js';
 
 const PATIENCE_MS = 60_000;
 
 export class Compiler {
-  private readonly built = new Map<string, Promise<string>>();
+  private readonly libraries = new Map<string, Promise<Buffer>>();
+  /** A folder of this process's own in each place. */
+  private readonly folders = new Map<string, string>();
   private readonly closing = new AbortController();
-  private folder?: string;
 
   constructor(
     private readonly toolchain: Toolchain,
     private readonly note: (text: string) => void,
   ) {}
 
-  /** With `elsewhere` it gives a copy outside the cache, whose file system may not let code run. */
+  /**
+   * Gives a private copy, since a mapped library that another process replaces or deletes can crash this one on NFS.
+   * With `elsewhere` the copy is not in the temporary folder, whose file system may not let code run.
+   */
   async build(source: string, elsewhere: boolean): Promise<string> {
     const key = createHash('sha256').update(this.toolchain.identity).update(source).digest('hex');
-    const once = (name: string, make: () => Promise<string>): Promise<string> =>
-      this.built.get(name) ?? this.built.set(name, make()).get(name)!;
-    const path = await once(key, async () => cachedKernel(key) ?? this.compile(key, source));
-    if (!elsewhere) return path;
-    return once(`${key} copy`, async () => {
-      const copy = this.privatePath(`${key}.copy.so`);
-      copyFileSync(path, copy);
-      return copy;
-    });
+    if (!this.libraries.has(key)) this.libraries.set(key, this.obtain(key, source));
+    const library = await this.libraries.get(key)!;
+    const path = join(this.privateFolder(elsewhere ? dirname(cacheFolder()) : tmpdir()), `${key}.so`);
+    if (!existsSync(path)) writeFileSync(path, library, { mode: 0o700 });
+    return path;
   }
 
   close(): void {
     this.closing.abort();
-    if (this.folder) rmSync(this.folder, { recursive: true, force: true, maxRetries: 2 });
+    for (const folder of this.folders.values()) rmSync(folder, { recursive: true, force: true, maxRetries: 2 });
   }
 
-  private privatePath(name: string): string {
-    return join((this.folder ??= mkdtempSync(join(tmpdir(), 'mimo-sweep-'))), name);
+  private privateFolder(place: string): string {
+    this.closing.signal.throwIfAborted();
+    try {
+      // A cleaner of old files may have taken it during a long run.
+      if (!existsSync(this.folders.get(place) ?? '')) this.folders.set(place, mkdtempSync(join(place, 'mimo-sweep-')));
+      return this.folders.get(place)!;
+    } catch (error) {
+      const cause = errorCodeOf(error) === 'ENOENT' ? 'does not exist' : `cannot be written (${errorCodeOf(error)})`;
+      throw new Error(`the temporary folder ${place} ${cause}. Set TMPDIR to a folder of your own`, { cause: error });
+    }
   }
 
-  private async compile(key: string, source: string): Promise<string> {
-    const [input, output] = ['c', 'so'].map((ending) => this.privatePath(`${key}.${ending}`));
+  private async obtain(key: string, source: string): Promise<Buffer> {
+    const cached = cachedKernel(key);
+    if (cached) return cached;
+    const library = await this.compile(key, source);
+    try {
+      cacheKernel(key, library);
+    } catch (error) {
+      this.note(cacheNote(errorCodeOf(error) ?? messageOf(error)));
+    }
+    return library;
+  }
+
+  private async compile(key: string, source: string): Promise<Buffer> {
+    const [input, output] = ['c', 'out'].map((ending) => join(this.privateFolder(tmpdir()), `${key}.${ending}`));
     const [compiler, ...flags] = this.toolchain.command;
     writeFileSync(input, source);
     await new Promise((resolve, reject) => {
@@ -59,15 +79,8 @@ export class Compiler {
       });
       child.stdin?.end();
     });
-    const library = readFileSync(output);
-    if (library.toString('latin1', 1, 4) !== 'ELF') throw new Error(`${basename(compiler)} made no library`);
-    try {
-      cacheKernel(key, library);
-    } catch (error) {
-      this.note(
-        `compiled kernels cannot be kept for the next run (${errorCodeOf(error) ?? messageOf(error)}). Set XDG_CACHE_HOME to a folder of your own`,
-      );
-    }
-    return cachedKernel(key) ?? output;
+    const library = existsSync(output) ? readFileSync(output) : undefined;
+    if (library?.toString('latin1', 1, 4) === 'ELF') return library;
+    throw new Error(`${basename(compiler)} made no library. Set CC to a C compiler`);
   }
 }

@@ -1,26 +1,16 @@
 // The CPU back end: cuts jobs into tasks for the SIMD kernels on worker threads.
-import { availableParallelism, cpus } from 'node:os';
+import { cpus } from 'node:os';
 import { type Target } from '../../../kernels/language/vector.js';
 import { arenaOf } from '../../../kernels/simd/arena.js';
 import { WASM } from '../../../kernels/targets/wasm.js';
-import { addressSpace } from '../../base/address-space.js';
 import { type Backend, type Job, type Outcome, type Partials } from '../backend.js';
 import { type Block, type BlockResult, evaluateInBlocks } from '../blocks.js';
 import { rowSeconds } from '../cost.js';
 import { byReceiver, emptyOutcome, geometryRuns, placeRows, problemOf, sliceChannels } from '../job.js';
 import { Compiler } from './compiler.js';
+import { cacheNote, obstacleToCache } from './kernel-cache.js';
 import { Pool } from './pool.js';
 import { findToolchain, type Simd } from './toolchain.js';
-
-/** Every core that this process may use, and inside a Slurm job no more than were allocated. */
-export function defaultThreads(): number {
-  const allocated = Number(process.env.SLURM_CPUS_PER_TASK ?? process.env.SLURM_CPUS_ON_NODE);
-  return Math.min(
-    availableParallelism(),
-    allocated >= 1 ? allocated : Infinity,
-    Math.max(1, Math.floor((addressSpace() - 1.5e9) / 4e8)),
-  );
-}
 
 const TARGET_NAMES = { wasm: 'WebAssembly', avx2: 'native AVX2', avx512: 'native AVX-512' };
 
@@ -45,17 +35,19 @@ export class CpuBackend implements Backend {
   targets: Target['name'][];
   private readonly model = cpus()[0]?.model.trim() || 'CPU';
   private readonly compiler?: Compiler;
-  private noted = false;
+  private readonly noted = new Set<'cache' | 'fallback'>();
 
   private constructor(private readonly options: CpuOptions) {
     const { threads, simd, unroll } = options;
     const toolchain = simd === 'wasm' ? undefined : findToolchain(simd);
     if (typeof toolchain === 'string') this.fallBack(toolchain);
+    const obstacle = typeof toolchain === 'string' && obstacleToCache();
+    if (obstacle) this.noteOnce('cache', cacheNote(obstacle));
     const native = typeof toolchain === 'object' ? toolchain : undefined;
     const target = native?.target ?? WASM;
     this.targets = [target.name];
     this.batchesInFlight = 2 + Math.min(threads, 16);
-    this.compiler = native && new Compiler(native, (text) => this.noteOnce(text));
+    this.compiler = native && new Compiler(native, (text) => this.noteOnce('cache', text));
     this.pool = new Pool({
       size: threads,
       setup: { target, unroll },
@@ -95,12 +87,12 @@ export class CpuBackend implements Backend {
 
   private fallBack(reason: string): void {
     this.targets = [...new Set([...(this.targets ?? []), WASM.name])];
-    this.noteOnce(`using WebAssembly, which is slower than native kernels: ${reason}`);
+    this.noteOnce('fallback', `using WebAssembly, which is slower than native kernels: ${reason}`);
   }
 
-  private noteOnce(text: string): void {
-    if (!this.noted) this.options.note(text);
-    this.noted = true;
+  private noteOnce(kind: 'cache' | 'fallback', text: string): void {
+    if (!this.noted.has(kind)) this.options.note(text);
+    this.noted.add(kind);
   }
 
   private async spread(job: Job, partials: Partials = (_, compute) => compute()): Promise<Outcome> {

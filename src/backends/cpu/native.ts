@@ -10,7 +10,7 @@ import { memory } from './memory.js';
 /** No native kernel can be had. The work is done again in WebAssembly. */
 export class NativeFailure extends Error {}
 
-/** Gives the path of a library built from `source`. With `elsewhere`, the one in the cache could not be loaded. */
+/** Gives the path of a library built from `source`. With `elsewhere`, the first copy could not be loaded. */
 export type Build = (source: string, elsewhere: boolean) => string;
 
 const MADV_HUGEPAGE = 14;

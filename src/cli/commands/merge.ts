@@ -20,7 +20,7 @@ export const mergeCommand = flags.command(
   async ({ parts, out, force, quiet, json }) => {
     const result = await (
       await import('../../run/merge.js')
-    ).merge(expanded(parts), { out, force, signal: interruption() });
+    ).merge(expanded(parts), { out, force, signal: interruption(), onNote: note });
     if (json) printJson(result);
     else if (!quiet)
       note(
