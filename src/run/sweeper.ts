@@ -99,7 +99,7 @@ export class Sweeper {
       source: {
         file: scenario.file,
         name: scenario.name,
-        entries: scenario.entries.map(({ key, raw, origin }) => ({ key, raw, origin })),
+        entries: scenario.entries.map(({ key, raw, cases, origin }) => ({ key, raw, cases, origin })),
       },
       survey,
       keepTrials,

@@ -1,7 +1,8 @@
 // Cases: one axis whose steps set several keys together.
 import { InputError } from '../base/errors.js';
 import { grouped, quoted, suggestion, within } from '../base/wording.js';
-import { type Entry, isMapping } from './entry.js';
+import { BLANK, type CaseList, type Coded, firstFilled, itemAt } from './case-list.js';
+import { type Entry } from './entry.js';
 import { listed } from './form.js';
 import { LIMITS } from './limits.js';
 import { canGive } from './lookup.js';
@@ -10,24 +11,28 @@ import { type Given } from './scenario.js';
 import { type Dimension, DIMENSIONS } from './units.js';
 import { parseValue } from './value.js';
 
-type Case = Record<string, string>;
-
 const EXAMPLE = '[{ case: low, frequency: 18 GHz }, { case: high, frequency: 80 GHz }]';
 
-function casesIn({ raw }: Entry): Case[] {
-  if (!Array.isArray(raw) || raw.length === 0 || !raw.every(isMapping))
+function casesIn({ cases }: Entry): CaseList {
+  if (!cases?.length)
     throw new InputError(`this takes the name of a table, or a list of cases. Write it like ${EXAMPLE}`);
-  if (raw.length > LIMITS.cases)
+  if (cases.length > LIMITS.cases)
     throw new InputError(
-      `there are ${grouped(raw.length)} cases, and the limit is ${grouped(LIMITS.cases)}. Split them`,
+      `there are ${grouped(cases.length)} cases, and the limit is ${grouped(LIMITS.cases)}. Split them`,
     );
-  return raw as Case[];
+  return cases;
 }
 
-export const labelsOf = (entry: Entry): string[] =>
-  casesIn(entry).map(
-    (own, i) => [own.case, own.name].find((label) => typeof label === 'string' && label.trim()) ?? String(i + 1),
-  );
+export const isLabel = (key: string): boolean => key === 'case' || key === 'name';
+
+export function labelsOf(entry: Entry): string[] {
+  const { length, columns } = casesIn(entry);
+  const labelIn = (key: string, i: number): string | undefined => {
+    const label = itemAt(columns.get(key), i);
+    return typeof label === 'string' && label.trim() ? label : undefined;
+  };
+  return Array.from({ length }, (_, i) => labelIn('case', i) ?? labelIn('name', i) ?? String(i + 1));
+}
 
 /** The keys that a case can set, beside the scenario's variables. */
 export const CASE_KEYS = [...KEYS.keys(), 'seed'];
@@ -44,7 +49,7 @@ export const cellDimension = ({ isVariable, dimension }: Parameter): Dimension =
   isVariable && dimension === DIMENSIONS.none ? DIMENSIONS.fraction : dimension;
 
 class CaseReader {
-  private readonly cases: Case[];
+  private readonly cases: CaseList;
 
   constructor(
     private readonly entry: Entry,
@@ -56,30 +61,30 @@ class CaseReader {
 
   /** Those that any case sets, in the order in which they first appear. */
   keys(): string[] {
-    const keys = new Set(['case', 'name']);
-    for (const [i, own] of this.cases.entries()) {
-      for (const key in own) {
-        if (!keys.has(key)) this.checkKey(i, key);
-        keys.add(key);
-      }
-    }
-    return [...keys].slice(2);
+    const columns = [...this.cases.columns].filter(([key]) => !isLabel(key));
+    for (const [key, column] of columns) this.checkKey(firstFilled(column), key);
+    return columns.map(([key]) => key);
   }
 
   givenOf(key: string): Given {
+    const { length, columns } = this.cases;
     const parameter = this.parameterOf(key)!;
-    const sources = parameter.isVariable ? [key] : sourcesOf(key);
     const rival = this.rivalOf(key);
-    const readers = sources.map((source) => this.readerOf(source));
-    const valueOf = (own: Case, i: number): number => {
-      const hasRival = rival !== undefined && Object.hasOwn(own, rival);
-      if (hasRival && Object.hasOwn(own, key))
+    const own = columns.get(key)!;
+    const rivals = columns.get(rival ?? '');
+    const sources = (parameter.isVariable ? [key] : sourcesOf(key)).map((source) => ({
+      ratio: ratioOf(parameter, this.parameterOf(source)!),
+      shared: this.given.get(source),
+      column: this.parsed(source),
+    }));
+    const valueOf = (i: number): number => {
+      const hasRival = itemAt(rivals, i) !== undefined;
+      if (hasRival && own.codes[i] !== BLANK)
         throw new InputError(`${this.place(i, key)}: the case gives ${rival} too. Remove one`);
       if (hasRival) return NaN;
-      for (const [j, source] of sources.entries()) {
-        const ratio = ratioOf(parameter, this.parameterOf(source)!);
-        const shared = this.given.get(source);
-        if (Object.hasOwn(own, source)) return ratio * readers[j](i);
+      for (const { ratio, shared, column } of sources) {
+        const value = itemAt(column, i);
+        if (value !== undefined) return ratio * value;
         if (shared?.form === 'constant') return ratio * shared.value;
         if (shared) return this.refuseMissing(i, key);
       }
@@ -89,11 +94,11 @@ class CaseReader {
     return {
       form: 'axis',
       byCase: true,
-      values: listed(Float64Array.from(this.cases, valueOf)),
+      values: listed(new Float64Array(length).map((_, i) => valueOf(i))),
       key,
       parameter,
       origin: this.entry.origin,
-      raw: [...new Set(this.cases.map((own) => own[key]))].filter((text) => typeof text === 'string'),
+      raw: own.items as string[],
     };
   }
 
@@ -124,28 +129,23 @@ class CaseReader {
         );
   }
 
-  /** A column repeats its texts, so each is parsed once. */
-  private readerOf(key: string): (i: number) => number {
+  private parsed(key: string): Coded<number> | undefined {
+    const column = this.cases.columns.get(key);
+    if (!column) return undefined;
     const own = this.parameterOf(key)!;
     const parameter = { ...own, dimension: cellDimension(own) };
-    const known = new Map<string, number>();
-    const parse = (text: string): number => {
+    const parse = (text: unknown): number => {
       if (typeof text !== 'string' || /^\s*=|\.\./.test(text))
         throw new InputError('a case gives each key one plain value. Sweep or compute it outside cases');
       return parseValue(parameter, text);
     };
-    return (i) => {
-      const text = this.cases[i][key];
-      if (!known.has(text))
-        known.set(
-          text,
-          within(
-            () => this.place(i, key),
-            () => parse(text),
-          ),
-        );
-      return known.get(text)!;
-    };
+    const items = column.items.map((text, code) =>
+      within(
+        () => this.place(column.codes.indexOf(code), key),
+        () => parse(text),
+      ),
+    );
+    return { items, codes: column.codes };
   }
 
   private refuseMissing(i: number, key: string): never {
@@ -178,4 +178,4 @@ export function isReplaced({ key, parameter }: Given, byCase: ReadonlyMap<string
 
 /** The keys that every case sets, so that the scenario's own value serves none. */
 export const setByEveryCase = (entry: Entry): string[] =>
-  Object.keys(casesIn(entry)[0]).filter((key) => (entry.raw as Case[]).every((own) => key in own));
+  [...casesIn(entry).columns].filter(([, { codes }]) => !codes.includes(BLANK)).map(([key]) => key);

@@ -1,4 +1,5 @@
 // A key with its value as it was written, wherever it was read from.
+import { type CaseList } from './case-list.js';
 import { type Reading } from './table/reading.js';
 import { plain } from './units.js';
 
@@ -10,6 +11,8 @@ export type Nested = string | Nested[] | { [key: string]: Nested };
 export interface Entry {
   key: string;
   raw: Nested;
+  /** Of the key `cases`, once they are read. */
+  cases?: CaseList;
   /** Set for cases that came from a file, or that had blanks. */
   table?: Reading;
   /** `file:line`, or a flag. */

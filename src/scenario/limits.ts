@@ -4,6 +4,8 @@ export const LIMITS = {
   tableBytes: 2 ** 26,
   unpackedBytes: 2 ** 27,
   cases: 100_000,
+  /** Cases times the keys that any of them sets. */
+  caseCells: 2 ** 27,
   columns: 16_384,
   aliases: 100,
   nesting: 8,

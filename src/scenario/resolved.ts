@@ -1,6 +1,8 @@
 // A scenario as plain data with its defaults written out: what a result file holds, so that it alone can be rerun.
+import { isDeepStrictEqual } from 'node:util';
 import { figures } from '../base/format.js';
 import { buildScenario } from './build.js';
+import { caseListOf, type Coded, coded, recordsOf } from './case-list.js';
 import { type Nested } from './entry.js';
 import { caseLabels, dishEnds, ratedEnds } from './lookup.js';
 import {
@@ -38,11 +40,18 @@ function writtenForm(given: Given): ScenarioValue {
 
 function writtenCases(scenario: Scenario): ScenarioValue {
   const keys = [...scenario.given.values()].filter((given) => given.form === 'axis').filter(({ byCase }) => byCase);
-  return caseLabels(scenario)!.map((label, i) => {
-    const own: Record<string, ScenarioValue> = { case: label };
-    for (const given of keys) if (!Number.isNaN(given.values.at(i))) own[given.key] = write(given, given.values.at(i));
-    return own;
-  });
+  const labels = caseLabels(scenario)!;
+  const columnOf = (given: (typeof keys)[number]): Coded<ScenarioValue> =>
+    coded(
+      labels.length,
+      (i) => (Number.isNaN(given.values.at(i)) ? undefined : given.values.at(i)),
+      (x) => write(given, x),
+    );
+  const columns = new Map([
+    ['case', { items: labels, codes: Int32Array.from(labels.keys()) }],
+    ...keys.map((given) => [given.key, columnOf(given)] as const),
+  ]);
+  return recordsOf(labels.length, columns);
 }
 
 /** Whether release 0.1 could read the scenario. */
@@ -95,6 +104,14 @@ export function resolveScenario(scenario: Scenario): Record<string, ScenarioValu
   };
 }
 
+const texts = new WeakMap<Scenario, string>();
+
+/** As JSON. A run writes it several times, and a table's can have tens of megabytes. */
+export function resolvedText(scenario: Scenario): string {
+  if (!texts.has(scenario)) texts.set(scenario, JSON.stringify(resolveScenario(scenario)));
+  return texts.get(scenario)!;
+}
+
 /**
  * The scenario that was resolved, without the defaults that were written out: those would win over a later `--set`,
  * as `rx_rows: 1` does over `rows`. They are the keys at the end that have their defaults, in the table's order.
@@ -124,9 +141,14 @@ export function restoreScenario(resolved: Record<string, ScenarioValue>, origin:
     where: [],
   };
   const variables = new Set(Object.keys(resolved.variables ?? {}));
+  const textOf = (key: string, value: unknown): Nested => rawOf(key, value, variables);
   const entries = Object.entries(resolved)
-    .filter(([key, value]) => !keys.slice(given).includes(key) && JSON.stringify(value) !== JSON.stringify(usual[key]))
-    .map(([key, value]) => ({ key, origin, raw: rawOf(key, value, variables) }));
+    .filter(([key, value]) => !keys.slice(given).includes(key) && !isDeepStrictEqual(value, usual[key]))
+    .map(([key, value]) =>
+      key === 'cases'
+        ? { key, origin, raw: '', cases: caseListOf(value as Record<string, unknown>[], textOf) }
+        : { key, origin, raw: textOf(key, value) },
+    );
   return buildScenario(origin, 'scenario', entries);
 }
 

@@ -132,8 +132,8 @@ export const valueOf = ({ amount, unit }: Pick<Quantity, 'amount' | 'unit'>): nu
 
 /** x·10^exponent, rounded once, so that 35 cm is the double 0.35. */
 export function shift(x: number, exponent: number): number {
-  if (!Number.isFinite(x)) return x;
-  const [mantissa, own] = x.toExponential().split('e');
+  if (exponent === 0 || !Number.isFinite(x)) return x;
+  const [mantissa, own = 0] = String(x).split('e');
   return Number(`${mantissa}e${Number(own) + exponent}`);
 }
 
@@ -198,7 +198,17 @@ export const severalError = (text: string): InputError =>
     `${quoted(text)} is ambiguous: it may be one number or several. Leave the spaces out, or write a list like [1, 2, 3]`,
   );
 
+function quantityIn(unit: Unit | undefined, written: number): Quantity {
+  const { factor, exponent = 0, offset } = unit ?? {};
+  const scaled = shift(factor ? Number((written * factor).toPrecision(15)) : written, exponent);
+  const amount = offset ? Number((scaled + offset).toFixed(12)) : scaled + 0;
+  return { amount, written, unit: unit ?? {}, bare: !unit };
+}
+
 export function parseQuantity(input: string, of: Dimension): Quantity {
+  // A table can hold a million of these, which need none of the care below.
+  const [, digits, symbol] = /^(-?\d{1,20}(?:\.\d{1,20})?)(?: (\S+))?$/.exec(input) ?? [];
+  if (digits && (!symbol || Object.hasOwn(of.units, symbol))) return quantityIn(of.units[symbol], Number(digits));
   const text = plain(narrow(input));
   if (text.startsWith('='))
     throw new InputError(
@@ -217,8 +227,5 @@ export function parseQuantity(input: string, of: Dimension): Quantity {
   const written = parseNumber(match[1].trim());
   if (match[2].includes(','))
     throw new InputError(`${quoted(text)} holds several values. Put a list in brackets: [1, 2, 3]`);
-  const unit = match[2] ? findUnit(match[2].replaceAll(' ', ''), of) : {};
-  const scaled = shift(unit.factor ? Number((written * unit.factor).toPrecision(15)) : written, unit.exponent ?? 0);
-  const amount = unit.offset ? Number((scaled + unit.offset).toFixed(12)) : scaled + 0;
-  return { amount, written, unit, bare: !match[2] };
+  return quantityIn(match[2] ? findUnit(match[2].replaceAll(' ', ''), of) : undefined, written);
 }

@@ -7,7 +7,7 @@ import { crc32 } from 'node:zlib';
 import { type Schema } from 'apache-arrow';
 import { type BackendName } from '../backends/backend.js';
 import { VERSION } from '../base/package.js';
-import { resolveScenario } from '../scenario/resolved.js';
+import { resolvedText } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Rows, unfinishedColumns } from '../sweep/columns.js';
 import { type Plan, type Span } from '../sweep/plan.js';
@@ -41,7 +41,7 @@ export class Checkpoint {
   private scenario: Scenario;
   private locks: Claim[] = [];
   private lastLine = performance.now();
-  private opening?: Opening;
+  private opening?: Opening | string;
   /** The selection that the journal does not hold yet, and how long the last took to save. */
   private unsaved?: () => Rows;
   private savingMs = 0;
@@ -81,10 +81,9 @@ export class Checkpoint {
     for (const [i, path] of this.paths.entries())
       this.writers.push(await ArrowWriter.open(`${path}.partial`, headerBytes[i]));
     const { name, description } = scenario;
-    this.opening = {
+    const opening: Opening = {
       format: formatVersionOf(scenario),
       version: VERSION,
-      scenario: resolveScenario(scenario),
       trialsOut,
       backend,
       span,
@@ -92,6 +91,7 @@ export class Checkpoint {
       name,
       description,
     };
+    this.opening = `${JSON.stringify(opening).slice(0, -1)},"scenario":${resolvedText(scenario)}}`;
     appendLine(this.journal, this.opening);
   }
 

@@ -47,12 +47,12 @@ export function sizeOf(chunks: Uint8Array[]): MessageSize {
   return { metadata, body: byteLength(chunks) - metadata };
 }
 
-/** With `bytes`, the message is padded to that length, so that one schema can later overwrite another. */
-export function encodeSchema(schema: Schema, bytes?: number): Buffer {
-  const chunks = [framed(Message.from(schema))];
-  if (bytes !== undefined && bytes < byteLength(chunks))
-    throw new Error('the schema has outgrown the room kept for it');
-  const message = Buffer.concat(chunks, bytes);
+export const encodeSchema = (schema: Schema): Buffer => framed(Message.from(schema));
+
+/** A schema's message at this length, so that another can later overwrite it. */
+export function padded(schema: Buffer, bytes: number): Buffer {
+  if (bytes < schema.length) throw new Error('the schema has outgrown the room kept for it');
+  const message = Buffer.concat([schema], bytes);
   message.writeInt32LE(message.length - 8, 4);
   return message;
 }

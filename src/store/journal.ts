@@ -11,12 +11,13 @@ import {
 } from 'node:fs';
 import { crc32 } from 'node:zlib';
 
+/** A string is a record that is in JSON already. */
 function lineOf(record: unknown): string {
-  const text = JSON.stringify(record);
+  const text = typeof record === 'string' ? record : JSON.stringify(record);
   return `${crc32(text)} ${text}\n`;
 }
 
-export const appendLine = (path: string, record: object): void => appendFileSync(path, lineOf(record));
+export const appendLine = (path: string, record: object | string): void => appendFileSync(path, lineOf(record));
 
 /** Replaces the whole file, or else leaves it as it was. */
 export function replaceLines(path: string, records: Iterable<unknown>): void {

@@ -2,7 +2,7 @@
 import { InputError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import { isOlder } from '../base/version.js';
-import { hasOnlyFirstKeys, hasOnlyReservedKeys, resolveScenario, restoreScenario } from '../scenario/resolved.js';
+import { hasOnlyFirstKeys, hasOnlyReservedKeys, resolvedText, restoreScenario } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Shard, type Span } from '../sweep/plan.js';
 import { computersOf, type Tally } from '../sweep/tally.js';
@@ -59,7 +59,7 @@ export function toMetadata(provenance: Provenance): Map<string, string> {
     format_version: String(formatVersionOf(scenario)),
     kind,
     version,
-    scenario: JSON.stringify(resolveScenario(scenario)),
+    scenario: resolvedText(scenario),
     warnings: JSON.stringify(allWarnings(provenance)),
     ...computersOf(provenance),
     evaluated: JSON.stringify(evaluated),

@@ -44,11 +44,11 @@ const ROWS_IN_LINE = 2 ** 16;
 
 /** The whole journal of a run with `keep`. */
 export function* selectionLines(
-  opening: Opening,
+  opening: Opening | string,
   state: State,
   columns: Column[],
   rows: Rows,
-): Iterable<Opening | JournalEntry> {
+): Iterable<Opening | string | JournalEntry> {
   yield* [opening, { ...state, blocks: [[]] }];
   for (let first = 0; first < rows.length; first += ROWS_IN_LINE) {
     const some = takeRows(rows, multiplesOf(1, Math.min(ROWS_IN_LINE, rows.length - first), first));

@@ -3,7 +3,7 @@ import { type FileHandle, open } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
 import { Schema } from 'apache-arrow';
 import { readAt, writeAt } from './files.js';
-import { encodeFooter, encodeSchema, FILE_START, type MessageSize, sizeOf } from './ipc.js';
+import { encodeFooter, encodeSchema, FILE_START, type MessageSize, padded, sizeOf } from './ipc.js';
 import { metadataKey } from './provenance.js';
 
 export interface Stored extends MessageSize {
@@ -19,7 +19,12 @@ export const LEAST_SPARE_BYTES = 64;
 const SYNC_MS = 1000;
 const SYNC_BYTES = 2 ** 25;
 
-export const headerBytesFor = (schema: Schema): number => encodeSchema(schema).length + SPARE_BYTES;
+/** The scenario is measured and not encoded, since with a table it can have tens of megabytes. */
+export function headerBytesFor({ fields, metadata }: Schema): number {
+  const key = metadataKey('scenario');
+  const rest = encodeSchema(new Schema(fields, new Map(metadata).set(key, '')));
+  return rest.length + 8 * Math.ceil(Buffer.byteLength(metadata.get(key) ?? '') / 8) + SPARE_BYTES;
+}
 
 export class ArrowWriter {
   private readonly blocks: MessageSize[] = [];
@@ -75,7 +80,7 @@ export class ArrowWriter {
     confirm();
     await writeAt(this.file, this.end, [encodeFooter(schema, start, this.blocks)]);
     confirm();
-    const header = encodeSchema(this.fitted(schema), this.headerBytes);
+    const header = padded(this.fitted(schema), this.headerBytes);
     await writeAt(this.file, 0, [FILE_START, header.fill(whole ? 0 : 1, header.length - 1)]);
     await this.synced.running;
     await this.file.datasync();
@@ -86,9 +91,11 @@ export class ArrowWriter {
   }
 
   /** A run that was begun with other warnings may have kept no room for these. The footer, which readers use, has them. */
-  private fitted(schema: Schema): Schema {
-    if (encodeSchema(schema).length + LEAST_SPARE_BYTES <= this.headerBytes) return schema;
-    return new Schema(schema.fields, new Map([...schema.metadata].filter(([key]) => key !== metadataKey('warnings'))));
+  private fitted(schema: Schema): Buffer {
+    const whole = encodeSchema(schema);
+    if (whole.length + LEAST_SPARE_BYTES <= this.headerBytes) return whole;
+    const metadata = [...schema.metadata].filter(([key]) => key !== metadataKey('warnings'));
+    return encodeSchema(new Schema(schema.fields, new Map(metadata)));
   }
 
   /** The disk works while the sweep does, and a power cut loses little. A failed sync fails the next append. */

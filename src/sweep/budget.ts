@@ -18,20 +18,25 @@ export interface BudgetTerm {
 
 /** The graph spares repeats within a tile and between neighbours. This spares those further apart. */
 function remembered(formula: Formula): Formula {
-  const results = new Map<string, number>();
+  type Branch = Map<number, Branch | number>;
+  const results: Branch = new Map();
+  let count = 0;
   return (...args) => {
-    const key = args.join();
-    if (results.size >= 2 ** 17) results.clear();
-    if (!results.has(key)) results.set(key, formula(...args));
-    return results.get(key)!;
+    let branch = results;
+    for (let i = 1; i < args.length; i++)
+      branch = (branch.get(args[i]) ?? branch.set(args[i], new Map()).get(args[i])) as Branch;
+    const known = branch.get(args[0]) as number | undefined;
+    if (known !== undefined) return known;
+    if (++count % 2 ** 16 === 0) results.clear();
+    return branch.set(args[0], formula(...args)).get(args[0]) as number;
   };
 }
 
 /** It sums 79 spectral lines for each distinct input. */
 export const gasDbPerKm = remembered(gasAttenuation);
 
-const rainK = (ghz: number, tiltDeg: number): number => rainCoefficients(ghz, tiltDeg).k;
-const rainAlpha = (ghz: number, tiltDeg: number): number => rainCoefficients(ghz, tiltDeg).alpha;
+const rainK = remembered((ghz, tiltDeg) => rainCoefficients(ghz, tiltDeg).k);
+const rainAlpha = remembered((ghz, tiltDeg) => rainCoefficients(ghz, tiltDeg).alpha);
 
 const gigahertz = (names: Names): Node => names.get('frequency').div(1e9);
 

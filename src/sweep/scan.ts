@@ -15,6 +15,9 @@ export type Observer = (interpreter: Interpreter, weight: number) => void;
 const SAMPLES = 2 ** 16;
 const BOX = 2 ** 15;
 const MOST_IN_MARGINAL = 2 ** 22;
+const MOST_IN_LINE = 2 ** 17;
+
+const lines = new WeakMap<Quantities, Interpreter[]>();
 
 /** One point from each of up to 65 536 equal stretches of the walk. A small grid gives all its points. */
 export function strata(grid: Grid): { starts: number[]; cursors: number[] } {
@@ -41,6 +44,10 @@ export class Scanner {
       await this.visit(nodes, grid.corners(), (interpreter) => observe(interpreter, 0));
       await this.visit(nodes, strata(grid).cursors, (interpreter) => observe(interpreter, grid.size / SAMPLES));
       return false;
+    }
+    if (effort === 1 && axesOfAll(nodes).length === 1 && relevant.size <= MOST_IN_LINE) {
+      observe(this.lineAlong(axesOfAll(nodes)[0]), grid.size / relevant.size);
+      return true;
     }
     const scratch = new Scratch(Math.min(2 ** 20, 16 * relevant.size));
     let previous: Interpreter | undefined;
@@ -92,6 +99,12 @@ export class Scanner {
       count = Math.max(count + weight * found, Math.sign(found));
     });
     return { count: Math.round(count), exact: false };
+  }
+
+  /** Several scans may ask for the budget of every case, which is then computed once. */
+  private lineAlong(axis: number): Interpreter {
+    const known = lines.get(this.quantities) ?? lines.set(this.quantities, []).get(this.quantities)!;
+    return (known[axis] ??= new Interpreter(this.grid.along([axis]).box(0, MOST_IN_LINE)));
   }
 
   /** The mean of a node at each combination of the axes, unless that is too much work. */

@@ -22,12 +22,25 @@ export interface ScenarioOptions {
 const entriesOf = (keys: ScenarioKeys = {}, origin: string): Entry[] =>
   Object.entries(keys).flatMap(([key, value]) => (value === undefined ? [] : [toEntry(key, value, origin)]));
 
+/** By their entries, scenarios as they were built. A caller may edit one, and building it again is slow with a table. */
+const originals = new WeakMap<Scenario['entries'], Scenario>();
+
+function remembered(scenario: Scenario): Scenario {
+  const { outage, keep, where } = scenario;
+  originals.set(scenario.entries, {
+    ...scenario,
+    ...structuredClone({ outage, ...(keep && { keep }) }),
+    where: [...where],
+  });
+  return scenario;
+}
+
 /** If it is refused under every reading of its table, the first refusal is the one to mend. */
 function build(file: string, name: string, opened: readonly Entry[], first?: unknown): Scenario {
   let entries = opened;
   try {
     entries = withCases(opened);
-    return buildScenario(file, name, entries);
+    return remembered(buildScenario(file, name, entries));
   } catch (error) {
     const refusal = first ?? explained(entries, error);
     const fewer = withoutGuesses(entries, error);
@@ -107,7 +120,10 @@ export async function readText(file: string): Promise<string> {
 
 /** A scenario that was spread and edited, as in `{ ...scenario, trials: 5000 }`, with the edits read and checked. */
 function withEdits(scenario: Scenario): Scenario {
-  const original: Record<string, unknown> = { ...buildScenario(scenario.file, scenario.name, scenario.entries) };
+  const { file, name, entries } = scenario;
+  const built = originals.get(entries) ?? buildScenario(file, name, entries);
+  const hasOwnName = entries.some(({ key }) => key === 'name');
+  const original: Record<string, unknown> = { ...built, ...(!hasOwnName && { name }) };
   const isEdit = ([key, value]: [string, unknown]): boolean =>
     key === 'where'
       ? [value].flat().some((item) => typeof item === 'string') || String(value) !== String(original.where)

@@ -1,6 +1,7 @@
 // Which key of a scenario each column of a table of cases holds.
 import { InputError } from '../../base/errors.js';
 import { listing, nearest, quoted, suggestion, within } from '../../base/wording.js';
+import { isLabel } from '../cases.js';
 import { type Entry, isMapping, variablesIn } from '../entry.js';
 import { ENDS, KEYS, type Parameter, RESERVED_KEYS, rivalOf, SEED, twinOf } from '../parameters.js';
 import { SETTINGS } from '../settings.js';
@@ -49,8 +50,6 @@ function termsOf(entries: readonly Entry[]): Term[] {
   }));
   return [...variables, ...parameters, { key: 'name' }, { key: 'case', headings: HEADINGS.case }];
 }
-
-export const isLabel = (key: string): boolean => key === 'case' || key === 'name';
 
 export class Assigner {
   private readonly vocabulary: Vocabulary;

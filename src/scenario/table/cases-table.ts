@@ -3,13 +3,14 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { InputError, messageOf } from '../../base/errors.js';
 import { listing, quoted, within } from '../../base/wording.js';
-import { looksLikeTotal, totalSlip } from '../cases.js';
+import { BLANK, caseListOf, type Coded, coded, firstFilled, itemAt, recordsOf } from '../case-list.js';
+import { isLabel, looksLikeTotal, totalSlip } from '../cases.js';
 import { type Entry, isMapping, type Nested } from '../entry.js';
 import { KEYS } from '../parameters.js';
 import { toEntry } from '../read/document.js';
 import { decode, normalizeSpace } from '../read/text.js';
 import { parseValue } from '../value.js';
-import { type Assigned, Assigner, isLabel } from './assignment.js';
+import { type Assigned, Assigner } from './assignment.js';
 import { type Table, tableOf } from './columns.js';
 import { openTable, readBytes } from './file.js';
 import { Notation } from './notation.js';
@@ -17,34 +18,33 @@ import { type Source } from './reading.js';
 import { blankWarning, describeReading, remarksOnIgnored, totalIn, unchosenDefault, valueWarnings } from './remarks.js';
 import { textOf } from './sheet.js';
 
-type Cases = Pick<Entry, 'raw' | 'table'>;
-type Case = Record<string, string>;
+type Cases = Pick<Entry, 'raw' | 'cases' | 'table'>;
 
-/** By key, a text or nothing for each row. Several columns of losses are added up. */
-function valuesOf({ rows }: Table, read: Assigned[], notation: Notation): Map<string, (string | undefined)[]> {
-  const values = new Map<string, (string | undefined)[]>();
-  const decibels = (text = '0'): number => parseValue(KEYS.get('losses')!, text);
-  for (const { key, unit, title, cells } of read) {
-    const earlier = values.get(key);
-    const isPart = read.filter((column) => column.key === key).length > 1;
-    const valueOf = (i: number): string | undefined => {
-      const cell = cells[i];
-      if (cell === undefined) return earlier?.[i];
-      if (isLabel(key)) return textOf(cell);
-      const text = notation.valueOf(cell, unit);
-      return isPart ? `${decibels(earlier?.[i]) + decibels(text)} dB` : text;
-    };
-    values.set(
-      key,
-      rows.map((row, i) =>
+/** The texts of each key that has any, in the order in which they first appear. Several columns of losses are added up. */
+function valuesOf({ rows }: Table, read: Assigned[], notation: Notation): Map<string, Coded<string>> {
+  const textsOf = <Item>({ key, unit, title, cells }: Assigned, convert: (text: string) => Item): Coded<Item> =>
+    coded(
+      rows.length,
+      (i) => cells[i],
+      (cell, i) =>
         within(
-          () => `row ${row}, column ${title}`,
-          () => valueOf(i),
+          () => `row ${rows[i]}, column ${title}`,
+          () => convert(isLabel(key) ? textOf(cell) : notation.valueOf(cell, unit)),
         ),
-      ),
     );
-  }
-  return values;
+  const sumOf = (columns: Assigned[]): Coded<string> => {
+    const parts = columns.map((column) => textsOf(column, (text) => parseValue(KEYS.get('losses')!, text)));
+    const totalAt = (i: number): number | undefined =>
+      parts.some(({ codes }) => codes[i] !== BLANK)
+        ? parts.reduce((sum, part) => sum + (itemAt(part, i) ?? 0), 0)
+        : undefined;
+    return coded(rows.length, totalAt, (total) => `${total} dB`);
+  };
+  const values = [...new Set(read.map(({ key }) => key))].map((key) => {
+    const columns = read.filter((column) => column.key === key);
+    return [key, columns.length > 1 ? sumOf(columns) : textsOf(columns[0], String)] as const;
+  });
+  return new Map(values.sort(([, a], [, b]) => firstFilled(a) - firstFilled(b)));
 }
 
 function fromTable(file: string, source: Source, assigner: Assigner, entries: readonly Entry[]): Cases {
@@ -59,14 +59,14 @@ function fromTable(file: string, source: Source, assigner: Assigner, entries: re
   if (rows.length === 0) throw new InputError('the table has a header and no case. Add a row for each');
   const notation = new Notation(table, valued);
   const values = valuesOf(table, read, notation);
-  const cases = rows.map((): Case => ({}));
-  for (const [key, texts] of values) texts.forEach((text, i) => text !== undefined && (cases[i][key] = text));
+  const cases = { length: rows.length, columns: new Map([...values].filter(([, { items }]) => items.length > 0)) };
 
   const headings = new Map(read.toReversed().map(({ key, heading }) => [key, heading]));
-  const blanks = [...values].flatMap(([key, texts]) => {
-    const usual = unchosenDefault(key, {}, entries);
-    const empty =
-      usual === undefined ? [] : rows.filter((_, i) => texts[i] === undefined && unchosenDefault(key, cases[i], []));
+  const blanks = [...values].flatMap(([key, { codes }]) => {
+    const usual = unchosenDefault(key, () => false, entries);
+    const takesIt = (i: number): boolean =>
+      codes[i] === BLANK && unchosenDefault(key, (own) => itemAt(values.get(own), i) !== undefined, []) !== undefined;
+    const empty = usual === undefined ? [] : rows.filter((_, i) => takesIt(i));
     const places = `row${empty.length > 1 ? 's' : ''} ${listing(empty.slice(0, 10).map(String), 10, empty.length)}`;
     return empty.length > 0 ? [blankWarning(`${places}, column ${quoted(headings.get(key)!)}`, key, usual!)] : [];
   });
@@ -79,11 +79,12 @@ function fromTable(file: string, source: Source, assigner: Assigner, entries: re
     ...valueWarnings(read, values, entries),
   ];
   // A scenario's own rule covers a label that says so.
-  if (total !== undefined && !looksLikeTotal(cases[total].case ?? cases[total].name ?? ''))
+  if (total !== undefined && !looksLikeTotal(itemAt(values.get('case') ?? values.get('name'), total) ?? ''))
     warnings.push(totalSlip(String(rows[total])));
   const notes = [...source.notes, describeReading(read), ...remarks.notes];
   return {
-    raw: cases,
+    raw: file,
+    cases,
     table: {
       file,
       rows,
@@ -105,14 +106,24 @@ function fromList(file: string, raw: Nested, entries: readonly Entry[], warnings
   const cases = raw.map((own, i) => {
     if (!Object.entries(own).some(isBlank)) return own;
     const filled = Object.fromEntries(Object.entries(own).filter((field) => !isBlank(field)));
-    for (const key of Object.keys(own).filter((name) => !(name in filled) && unchosenDefault(name, filled, entries)))
+    for (const key of Object.keys(own).filter(
+      (name) => !(name in filled) && unchosenDefault(name, (other) => other in filled, entries),
+    ))
       (blanks.get(key) ?? blanks.set(key, []).get(key)!).push(String(i + 1));
     return filled;
   });
   const own = [...blanks].map(([key, numbers]) =>
-    blankWarning(`cases: case ${listing(numbers)}, ${key}`, key, unchosenDefault(key, {}, entries)!),
+    blankWarning(
+      `cases: case ${listing(numbers)}, ${key}`,
+      key,
+      unchosenDefault(key, () => false, entries)!,
+    ),
   );
-  return { raw: cases, table: { file, notes: [], warnings: [...warnings, ...own] } };
+  return {
+    raw: '',
+    cases: caseListOf(cases, (_, text) => text),
+    table: { file, notes: [], warnings: [...warnings, ...own] },
+  };
 }
 
 /** It holds the list, or what `storedCases` gave. */
@@ -129,12 +140,15 @@ function fromJson(file: string, entries: readonly Entry[]): Cases {
 }
 
 /** For a file from which another process reads the same cases, and gives the same warnings. */
-export const storedCases = ({ raw, table }: Entry): object => ({ cases: raw, warnings: table?.warnings ?? [] });
+export const storedCases = ({ cases, table }: Entry): object => ({
+  cases: recordsOf(cases!.length, cases!.columns),
+  warnings: table?.warnings ?? [],
+});
 
 function opened(entry: Entry, entries: readonly Entry[], scenarioFile: string): Cases {
   const { raw, origin, table } = entry;
   if (table) return entry;
-  if (typeof raw !== 'string') return fromList(scenarioFile, raw, entries);
+  if (typeof raw !== 'string') return within(`${origin}: cases`, () => fromList(scenarioFile, raw, entries));
   if (raw.trim() === '') return entry;
   // A name from a flag may start at the working folder.
   const file = isAbsolute(raw) || (origin.startsWith('--') && existsSync(raw)) ? raw : join(dirname(scenarioFile), raw);

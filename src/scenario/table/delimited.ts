@@ -10,6 +10,11 @@ class OpenQuote extends InputError {}
 
 const SPACES = ' \t\f\u00a0\u2007\u2009\u202f\u200b\ufeff';
 
+const LINE_FEED = 10;
+const RETURN = 13;
+const APOSTROPHE = 39;
+const DELETE = 127;
+
 class Splitter {
   private at = 0;
   private row = 1;
@@ -26,8 +31,8 @@ class Splitter {
     while (this.at < this.text.length && sheet.rows.length < mostRows) {
       let width = 0;
       do {
-        const cell = this.cell();
-        if (cell && (/\w/.test(cell) || plain(cell))) putCell(sheet, this.row, width, cell);
+        const cell = this.simpleCell() ?? this.anyCell();
+        if (cell) putCell(sheet, this.row, width, cell);
         width++;
       } while (this.skip(this.delimiter));
       if (sheet.rows.at(-1) === this.row) sheet.widths.push(width);
@@ -48,10 +53,25 @@ class Splitter {
     this.row += this.skip('\n') ? 1 : returns;
   }
 
-  private cell(): string {
+  /** One of nothing but printable ASCII, without spaces or quotes, as most are. */
+  private simpleCell(): string | undefined {
+    const { text, at } = this;
+    const delimiter = this.delimiter.charCodeAt(0);
+    let end = at;
+    let code = text.charCodeAt(end);
+    while (code !== delimiter && code > APOSTROPHE && code < DELETE) code = text.charCodeAt(++end);
+    if (code !== delimiter && code !== LINE_FEED && code !== RETURN) return undefined;
+    this.at = end;
+    return text.slice(at, end);
+  }
+
+  private anyCell(): string {
+    const cell = this.unquoted();
+    return /\w/.test(cell) || plain(cell) ? cell : '';
+  }
+
+  private unquoted(): string {
     const { text, delimiter } = this;
-    const first = text[this.at];
-    if (first === delimiter || first === '\n' || first === '\r') return '';
     while (delimiter !== '\t' && SPACES.includes(text[this.at])) this.at++;
     if (!this.skip('"')) return tidy(this.rest());
     const inner = this.quoted();

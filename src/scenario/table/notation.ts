@@ -12,7 +12,7 @@ const SURELY_DECIMAL = {
 const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}([.,])\d{3}(?!\d)/;
 
 const textsIn = (columns: Column[]): string[] =>
-  [...new Set(columns.flatMap(({ cells }) => cells.filter((cell) => typeof cell === 'string')))].map(plainText);
+  columns.flatMap(({ cells }) => [...new Set(cells)].filter((cell) => typeof cell === 'string').map(plainText));
 
 export class Notation {
   private readonly decimalCommas: boolean;
@@ -23,7 +23,8 @@ export class Notation {
     private readonly table: Table,
     read: Column[],
   ) {
-    const texts = textsIn(read);
+    const hasComma = (cell?: Cell): boolean => typeof cell === 'string' && /[,，]/.test(cell);
+    const texts = read.some(({ cells }) => cells.some(hasComma)) ? textsIn(read) : [];
     const has = (pattern: RegExp): boolean => texts.some((text) => pattern.test(text));
     this.decimalCommas = has(SURELY_DECIMAL[',']) || (table.delimiter === ';' && has(/\d,\d/) && !has(/\d\.\d/));
   }

@@ -1,19 +1,25 @@
 // What the user should hear about a table of cases: how it was read, and what in it is probably a slip.
 import { listing } from '../../base/wording.js';
-import { looksLikeTotal } from '../cases.js';
+import { type Coded } from '../case-list.js';
+import { isLabel, looksLikeTotal } from '../cases.js';
 import { type Entry, variablesIn } from '../entry.js';
 import { defaultOf, KEYS, rivalOf, sourcesOf } from '../parameters.js';
 import { show } from '../bounds.js';
-import { type Assigned, type Ignored, isLabel } from './assignment.js';
+import { type Assigned, type Ignored } from './assignment.js';
 import { type Column, plainText, startsAsNumber } from './columns.js';
 import { squashed } from './vocabulary.js';
 
+const MOST_LOOKED_AT = 10_000;
 const GROUND = ['permittivity', 'conductivity', 'roughness'];
 
 /** The bare numbers of a column of hops in km or miles are all below the first, and mostly below the second. */
 const LIKE_KILOMETRES = { all: 200, most: 100 };
 
-const filledIn = ({ cells }: Column): string[] => cells.filter((cell) => cell !== undefined).map(plainText);
+const filledIn = ({ cells }: Column): string[] =>
+  cells
+    .filter((cell) => cell !== undefined)
+    .slice(0, MOST_LOOKED_AT)
+    .map(plainText);
 
 /** A number with any unit or currency, and no date or address. */
 const isNumber = (text: string): boolean => /^[-+<>~$€£]? ?[.,]?\d[\d.,' ]*(e[-+]?\d+)? ?[a-z%°$€£/]{0,8}$/i.test(text);
@@ -57,12 +63,16 @@ export function remarksOnIgnored(ignored: Ignored[]): { notes: string[]; warning
   return { notes: texts.length > 0 ? [`ignoring the ${columnsNamed(texts)}`] : [], warnings };
 }
 
-/** The value that a case takes for a blank, if nobody chose it. `own` is the case. */
-export function unchosenDefault(key: string, own: object, entries: readonly Entry[]): string | undefined {
+/** The value that a case takes for a blank, if nobody chose it. `sets` tells the case's own keys. */
+export function unchosenDefault(
+  key: string,
+  sets: (key: string) => boolean,
+  entries: readonly Entry[],
+): string | undefined {
   const parameter = KEYS.get(key);
   if (!parameter || defaultOf(parameter) === undefined || variablesIn(entries).has(key)) return undefined;
   const sources = [...sourcesOf(key), rivalOf(key) ?? key];
-  const isGiven = sources.some((source) => Object.hasOwn(own, source) || entries.some((entry) => entry.key === source));
+  const isGiven = sources.some((source) => sets(source) || entries.some((entry) => entry.key === source));
   return isGiven ? undefined : show(parameter, defaultOf(parameter)!);
 }
 
@@ -73,11 +83,11 @@ export const blankWarning = (places: string, key: string, value: string): string
 /** Those of numbers that the table alone makes suspect. */
 export function valueWarnings(
   read: Assigned[],
-  values: Map<string, (string | undefined)[]>,
+  values: Map<string, Coded<string>>,
   entries: readonly Entry[],
 ): string[] {
   const warnings: string[] = [];
-  const distances = (values.get('distance') ?? []).filter((text) => text !== undefined).map(Number);
+  const distances = (values.get('distance')?.items ?? []).map(Number);
   const isShort =
     distances.every((x) => x < LIKE_KILOMETRES.all) &&
     2 * distances.filter((x) => x < LIKE_KILOMETRES.most).length > distances.length;

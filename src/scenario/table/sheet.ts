@@ -48,7 +48,7 @@ export function textOf(cell: Cell = ''): string {
 
 /** Rows must come in order. Refuses a sheet as soon as it is past a limit. */
 export function putCell({ rows, columns }: Sheet, row: number, place: number, cell: Cell): void {
-  if (rows.at(-1) !== row) rows.push(row);
+  if (rows[rows.length - 1] !== row) rows.push(row);
   if (!columns.has(place)) columns.set(place, []);
   columns.get(place)![rows.length - 1] = cell;
   if (rows.length > LIMITS.cases + TOP_ROWS + 1)
