@@ -3,6 +3,8 @@ import { defineConfig } from 'vitest/config';
 
 const common = {
   tags: [{ name: 'slow' }],
+  // Files share their back ends, and so their compiled kernels.
+  isolate: false,
   testTimeout: 300_000,
   hookTimeout: 300_000,
   env: { XDG_CACHE_HOME: resolve('node_modules/.cache') },

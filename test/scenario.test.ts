@@ -8,6 +8,7 @@ import { sameScenario } from '../src/scenario/identity.js';
 import { resolveScenario, restoreScenario } from '../src/scenario/resolved.js';
 import { rowsOf } from './support/backends.js';
 import { LINK, workspace } from './support/cli.js';
+import { refusalOf } from './support/library.js';
 
 /** Through the built command, since the build can change how text is read. */
 async function column(text, name) {
@@ -155,7 +156,7 @@ describe('bad input names the file, the line, the key and the cause', () => {
       ['rows: 2', /^a.yaml:4: rows: 2 elements need a spacing/],
       ['rows: 17\ncols: 16\nspacing: 1', /272 ports.*limit is 256/],
       ['snr: 10', /^a.yaml:4: snr: .*power is given too \(a.yaml:3\)/],
-      ['radius: 1\nrx_gain: 3', /^a.yaml:5: rx_gain: a dish's gain/],
+      ['radius: 1 cm\nrx_gain: 50', /^a.yaml:5: rx_gain: .*efficiency/],
       ['k_factor: 0\nrice_model: additive', /additive model has no K = 0/],
       ['tx_rows: 2\nspacing: 1\nscheme: zf', /^a.yaml:6: scheme: zf cannot separate 2 streams/],
       ['availability: 95%', /from 99 % to 99.999 %/],
@@ -189,9 +190,7 @@ describe('bad input names the file, the line, the key and the cause', () => {
       ['trials: 1e10', /limit of 2,000,000,000/],
     ].map(([text, message]) => [text.slice(0, 50), text, message]),
   )('%s', async (_, text, message) => {
-    const { code, stderr } = await workspace({ 'a.yaml': LINK + text }).cli('run a.yaml --dry-run --backend cpu');
-    expect(code).toBe(2);
-    expect(stderr.replace(/^error: /, '')).toMatch(message);
+    expect(await refusalOf({ 'a.yaml': LINK + text })).toMatch(message);
   });
 
   test.each([

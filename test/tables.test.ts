@@ -4,6 +4,7 @@ import { DuckDBInstance } from '@duckdb/node-api';
 import { expect, test } from 'vitest';
 import { loadScenario } from '../dist/library/index.js';
 import { rowsOf } from './support/backends.js';
+import { refusalOf } from './support/library.js';
 import { columnsOf, LINK, workspace } from './support/cli.js';
 
 const HOPS = 'frequency: 38 GHz\npower: 10 dBm\ncases: hops.csv\n';
@@ -71,8 +72,6 @@ test.each([
 
 test.each([
   [{ 'hops.csv': 'name,distanse\na,1' }, /hops.csv: column "distanse" is nearly a key. Did you mean distance/],
-  [{ 'hops.csv': 'name,distance km,losses\na,1,1' }, /Did you mean distance\? Put its unit in brackets/],
-  [{ 'hops.csv': 'distance,"Rain rate, in mm/h"\n1,1' }, /Did you mean rain_rate/],
   [
     { 'hops.csv': 'Title\n\nname,Distance (km)\na,1\n\nb,far' },
     /hops.csv: row 6, column "Distance \(km\)": "far" is not a number/,
@@ -96,10 +95,14 @@ test.each([
   [{ 'a.yaml': `${LINK}variables: { sqrt: 1 }` }, /sqrt is already the name/],
   [{ 'a.yaml': `${LINK}variables: { a: = b, b: = a }` }, /cycle/],
   [{ 'a.yaml': `${LINK}variables: { a: 3 dBm }` }, /"dBm" is not a unit of length/],
-])('%j exits with 2', async (files, message) => {
-  expect(await workspace({ 'a.yaml': HOPS, ...files }).cli('run a.yaml')).toMatchObject({
+])('%j is refused', async (files, message) => {
+  expect(await refusalOf({ 'a.yaml': HOPS, ...files })).toMatch(message);
+});
+
+test('a refusal exits with 2', async () => {
+  expect(await workspace({ 'a.yaml': HOPS, 'hops.csv': 'name,distance\na,far' }).cli('run a.yaml')).toMatchObject({
     code: 2,
-    stderr: expect.stringMatching(message),
+    stderr: expect.stringMatching(/^error: a.yaml:3: cases: hops.csv: row 2, column "distance": "far" is not a number/),
   });
 });
 

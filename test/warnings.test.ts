@@ -11,7 +11,7 @@ const warningsOf = async (text, set = {}) =>
 test.each([
   ['rows: 2\nspacing: [50, 100, 150 cm]', /^spacing: the bare 50 is read as 50 m/],
   ['rows: 2\nspacing: 10 cm..50 cm step 5', /^spacing: the bare 5 is read as 5 m/],
-  ['k_factor: [0, 5, 10 dB]', /^k_factor: the bare 0 is read as a plain ratio/],
+  ['k_factor: [0, 5, 10 dB]', /^k_factor: the bare 5 is read as a plain ratio/],
   ['bandwidth: 2000', /^bandwidth: a bare 2000 is read as 2000 Hz/],
   ['rows: 2\nspacing: 150', /^spacing: a bare 150 is read as 150 m/],
   ['rows: 2\nspacing: 1\ntheta: 0.5236', /^theta: a bare 0.5236 is read as 0.5236 deg/],
@@ -43,6 +43,7 @@ test.each([
   'rows: 2\nspacing: 1,5 m\nradius: 0,3\nefficiency: 0,55',
   'rows: 2\nspacing: [1, 2 m]\nk_factor: [inf, 10 dB]\ntrials: 100',
   'obstacle_height: [0, 50 cm]',
+  'k_factor: [0, 5 dB]',
   'theta: 0\nscheme: equal\npolarization: vertical\ngases: false',
   'xpd: [10, 20]\nlosses: = xpd / 10',
   'k_factor: 1\noutage: 1%',

@@ -1,5 +1,5 @@
-// One suite runs over every back end. Each is opened once for a test file, so that kernels compile once.
-import { afterAll, describe } from 'vitest';
+// One suite runs over every back end. Each is opened once for a process of tests, so that kernels compile once.
+import { describe } from 'vitest';
 import { chooseBackend } from '../../src/backends/choose.js';
 import { findToolchain } from '../../src/backends/cpu/toolchain.js';
 import { defineScenario } from '../../src/index.js';
@@ -36,8 +36,6 @@ const choices = {
 };
 
 export const backends = Object.fromEntries(Object.entries(choices).map(([name, choice]) => [name, choice?.backend]));
-
-afterAll(() => Promise.all(Object.values(backends).map((backend) => backend?.close())));
 
 export function onBackends(names, suite) {
   for (const name of names) describe.skipIf(!backends[name])(`on ${name}`, () => suite(name));

@@ -1,42 +1,17 @@
 // The process that reads a workbook: its bytes on standard input, and its sheets on standard output.
 import { buffer } from 'node:stream/consumers';
 import { serialize } from 'node:v8';
-import Zip from 'adm-zip';
 import { type Cell as Detail, type CellValue, readXlsx, type Sheet as Worksheet } from 'hucre/xlsx';
 import { InputError, messageOf } from '../../base/errors.js';
-import { grouped, within } from '../../base/wording.js';
-import { LIMITS } from '../limits.js';
+import { within } from '../../base/wording.js';
 import { isUnit, plain, shift } from '../units.js';
 import { type Cell, emptySheet, putCell, type Sheet } from './sheet.js';
+import { checkedZip } from './workbook-zip.js';
 import { type Contents } from './workbook.js';
-
-const EMPTY_CELL = /<c r="\w+"(?: [st]="\w+")* ?(?:\/>|><\/c>)/g;
-const EMPTY_ROW = /<row r="\d+"[^<>]*(?:\/>|><\/row>)/g;
-const MOST_EMPTY_BYTES = 2 ** 20;
-
-/** Checks the size and each part's checksum. Cells that are only formatted are dropped, since each would cost memory. */
-function checked(bytes: Buffer): Buffer {
-  const zip = new Zip(bytes);
-  const parts = zip.getEntries();
-  if (parts.reduce((sum, { header }) => sum + header.size, 0) > LIMITS.unpackedBytes)
-    throw new InputError(`once unpacked, the workbook is over the limit of ${grouped(LIMITS.unpackedBytes)} bytes`);
-  if (parts.some(({ header }) => header.flags & 1)) throw new InputError('the workbook is encrypted');
-  if (!parts.some(({ entryName }) => /workbook\.xml$/.test(entryName)))
-    throw new InputError('this is a zip file, but no .xlsx workbook');
-  let changed = false;
-  for (const part of parts) {
-    const data = part.getData();
-    if (!/worksheets\/[^/]+\.xml$/.test(part.entryName)) continue;
-    const filled = data.toString('latin1').replace(EMPTY_CELL, '').replace(EMPTY_ROW, '');
-    if (data.length - filled.length < MOST_EMPTY_BYTES) continue;
-    part.setData(Buffer.from(filled, 'latin1'));
-    changed = true;
-  }
-  return changed ? zip.toBuffer() : bytes;
-}
 
 /** A number as its format shows it, if that makes it a percentage or gives it a unit. */
 function formatted(value: number, format = ''): Cell {
+  if (!format) return value;
   const [positive] = format.replace(/\[[^\]]*\]|[_*]./g, '').split(';');
   if (positive.replace(/"[^"]*"|\\./g, '').includes('%')) return { amount: shift(value, 2), unit: '%' };
   const unit = /[0#]((?:"[^"]*"|\\.| )+)$/.exec(positive)?.[1].replace(/["\\ ]/g, '');
@@ -57,7 +32,7 @@ function cellOf(value: CellValue | undefined, detail?: Detail): Cell | undefined
       fault: 'is a date. Format the cell as a number, and type it again',
     };
   if (typeof value === 'number') return formatted(value, detail?.style?.numFmt);
-  return plain(String(value)) ? String(value).trim() : undefined;
+  return /\w/.test(String(value)) || plain(String(value)) ? String(value).trim() : undefined;
 }
 
 function sheetOf({ name, rows, cells, merges = [] }: Worksheet): Sheet {
@@ -73,7 +48,7 @@ function sheetOf({ name, rows, cells, merges = [] }: Worksheet): Sheet {
   }
   rows.forEach((values, row) =>
     values.forEach((value, place) => {
-      const cell = cellOf(value, details.get(`${row},${place}`));
+      const cell = cellOf(value, details.size > 0 ? details.get(`${row},${place}`) : undefined);
       if (cell !== undefined) putCell(sheet, row + 1, place, cell);
     }),
   );
@@ -82,7 +57,7 @@ function sheetOf({ name, rows, cells, merges = [] }: Worksheet): Sheet {
 
 async function contentsOf(bytes: Buffer): Promise<Contents> {
   try {
-    const { sheets } = await readXlsx(checked(bytes), {
+    const { sheets } = await readXlsx(checkedZip(bytes), {
       readStyles: true,
       sheets: ({ hidden, veryHidden }) => !hidden && !veryHidden,
     });
