@@ -1,15 +1,17 @@
-// Rewrites the JSON Schema and the table in docs/scenarios.md from the parameter table. A test checks that they are fresh.
+// Rewrites the JSON Schema and the manual's tables of parameters and headings. A test checks that they are fresh.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
-const contents = `export * from './src/scenario/json-schema.ts'; export * from './src/scenario/parameters.ts'; export * from './src/scenario/bounds.ts';`;
+const contents = ['json-schema', 'parameters', 'bounds', 'table/headings']
+  .map((name) => `export * from './src/scenario/${name}.ts';`)
+  .join('');
 const { outputFiles } = await build({
   stdin: { contents, resolveDir: '.' },
   bundle: true,
   format: 'esm',
   write: false,
 });
-const { jsonSchema, PARAMETERS, describeRange, defaultOf, show } = await import(
+const { jsonSchema, HEADINGS, PARAMETERS, describeRange, defaultOf, show } = await import(
   `data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`
 );
 
@@ -19,16 +21,21 @@ const rows = PARAMETERS.map((parameter) => [
   parameter.default === undefined ? '' : show(parameter, defaultOf(parameter)),
   describeRange(parameter),
 ]);
-const table = [['Key', 'Meaning', 'Default', 'Allowed'], Array(4).fill('---'), ...rows]
-  .map((cells) => `| ${cells.join(' | ')} |\n`)
-  .join('');
+const headings = Object.entries(HEADINGS).map(([key, names]) => [`\`${key}\``, names.join(', ')]);
+
+const lineOf = (cells) => `| ${cells.join(' | ')} |\n`;
+
+/** The page, with these rows in the table that has this header. */
+function withRows(page, header, cells) {
+  const [before, after] = readFileSync(page, 'utf8').split(lineOf(header));
+  const table = [header, header.map(() => '---'), ...cells].map(lineOf).join('');
+  return before + table + after.replace(/^(\|.*\n)*/, '');
+}
 
 const files = {
   'scenarios/scenario.schema.json': `${JSON.stringify(jsonSchema(), null, 1)}\n`,
-  'docs/scenarios.md': readFileSync('docs/scenarios.md', 'utf8').replace(
-    /\| Key \| Meaning \| Default \| Allowed \|\n(\|.*\n)*/,
-    table,
-  ),
+  'docs/scenarios.md': withRows('docs/scenarios.md', ['Key', 'Meaning', 'Default', 'Allowed'], rows),
+  'docs/tables.md': withRows('docs/tables.md', ['Key', 'Headings'], headings),
 };
 for (const [path, text] of Object.entries(files)) {
   if (!process.argv.includes('--check')) writeFileSync(path, text);

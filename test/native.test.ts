@@ -2,6 +2,7 @@
 import { SLOW } from './support/slow.js';
 import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { cpuQuota } from '../src/backends/cpu/cores.js';
 import { findToolchain } from '../src/backends/cpu/toolchain.js';
 import { columnsOf, workspace } from './support/cli.js';
 
@@ -81,6 +82,7 @@ describe.skipIf(typeof toolchain === 'string')('with a compiler', () => {
     ['is missing', () => ({ CC: 'no-such-compiler' })],
     ['fails', () => ({ CC: 'false' })],
     ['makes nothing', () => ({ CC: 'true' })],
+    ['has no temporary folder', ({ path }) => ({ TMPDIR: path('missing') })],
     ['fails half-way', ({ compiler, path }) => compiler(`[ -e ${path('used')} ] && exit 1; touch ${path('used')}`)],
   ])('a compiler that %s costs one note', async (_, envOf) => {
     const space = withCache();
@@ -92,11 +94,43 @@ describe.skipIf(typeof toolchain === 'string')('with a compiler', () => {
     });
   });
 
-  test.skipIf(!process.env.CI)('Clang gives the bits that GCC does', async () => {
+  test('a cache that is deleted during a run changes nothing', SLOW, async () => {
+    const { run, compiler, path } = withCache();
+    const env = compiler(`rm -rf ${path('cache')}`);
+    expect(await run('--simd native', env)).toMatchObject({ device: expect.stringContaining('native AVX'), notes: [] });
+  });
+
+  test('neither a cache nor a compiler gives a note of each', async () => {
+    const { run, path } = withCache();
+    const { notes } = await run('--simd native', { XDG_CACHE_HOME: path('a.yaml'), CC: 'no-such-compiler' });
+    expect(notes).toEqual([expect.stringContaining('using WebAssembly'), expect.stringContaining('cannot be kept')]);
+  });
+
+  test('devices reports what really builds', SLOW, async () => {
+    const { json, compiler, path } = withCache();
+    const env = compiler(`[ -e ${path('used')} ] && exit 1; touch ${path('used')}`);
+    expect((await json('devices', { ...env, XDG_CACHE_HOME: path('cache') })).cpu.simd).toBe('wasm');
+  });
+
+  test.skipIf(!process.env.CI)('Clang and gcc 8 give the bits that GCC does', SLOW, async () => {
     const { run } = withCache();
     const results = [];
-    for (const CC of ['gcc', 'clang'])
+    for (const CC of ['gcc', 'clang', process.env.GCC_8])
       results.push(await run('--simd native --set cols=2 --set eigenvalues=true', { CC }));
-    expect(results[1]).toEqual({ ...results[0], notes: [] });
+    for (const result of results) expect(result).toEqual({ ...results[0], notes: [] });
   });
+});
+
+test("the least quota of a process's cgroup and those above it bounds its threads", () => {
+  const { path, folder } = workspace();
+  mkdirSync(path('job/step'), { recursive: true });
+  writeFileSync(path('job/cpu.max'), '250000 100000\n');
+  writeFileSync(path('job/step/cpu.max'), 'max 100000\n');
+  expect(cpuQuota('0::/job/step\n', `30 1 0:26 / ${folder} rw - cgroup2 cgroup2 rw\n`)).toBe(2.5);
+  expect(cpuQuota('0::/\n', `30 1 0:26 / ${folder} rw - cgroup2 cgroup2 rw\n`)).toBe(Infinity);
+
+  // A container of version 1 sees its own group as the root.
+  writeFileSync(path('cpu.cfs_quota_us'), '400000\n');
+  writeFileSync(path('cpu.cfs_period_us'), '100000\n');
+  expect(cpuQuota('4:cpu,cpuacct:/pod\n', `30 1 0:26 /pod ${folder} rw - cgroup cgroup rw,cpu,cpuacct\n`)).toBe(4);
 });

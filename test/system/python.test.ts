@@ -1,22 +1,18 @@
-// Files go both ways between us and Arrow C++. PYTHON names an interpreter that has pyarrow and pandas.
+// Files go both ways between us and Arrow C++.
 import { readFileSync, symlinkSync } from 'node:fs';
 import { delimiter } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { expect, test } from 'vitest';
 import { COMMAND, SWEEP, workspace } from '../support/cli.js';
 import { blocksOf } from '../support/manual.js';
+import { runPython } from '../support/python.js';
 
 function withPython(files) {
   const space = workspace(files);
   symlinkSync(COMMAND, space.path('mimo-sweep'));
-  async function python(program) {
-    const imports = 'import json, pandas as pd, pyarrow as pa, pyarrow.compute as pc, pyarrow.feather as feather\n';
-    const { code, stdout, stderr } = await space.exec(process.env.PYTHON ?? 'python3', ['-c', imports + program], {
-      PATH: space.folder + delimiter + process.env.PATH,
-    });
-    expect(code, stderr).toBe(0);
-    return stdout && JSON.parse(stdout);
-  }
+  const imports = 'import json, pandas as pd, pyarrow as pa, pyarrow.compute as pc, pyarrow.feather as feather\n';
+  const python = (program) =>
+    runPython(space, imports + program, { PATH: space.folder + delimiter + process.env.PATH });
   return { ...space, python };
 }
 

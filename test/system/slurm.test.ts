@@ -120,3 +120,25 @@ test('a job that has taken over a recorded number is left alone, and too many sh
     stderr: expect.stringContaining('MaxArraySize allows 1000'),
   });
 });
+
+test('a partition that demands a GPU takes the merge job too', async () => {
+  const { ok, table } = workspace({ 'a.yaml': SMALL });
+  const { stderr } = await ok('submit a.yaml --shards 2 --out a.arrow --partition gpu --gpus 1 --backend cpu --wait');
+  expect(stderr).toContain('the merge job asks for a GPU too');
+  expect(table('a.arrow').numRows).toBe(2);
+});
+
+test('shards that are submitted from inside a GPU job are judged by their own', async () => {
+  const { ok, path } = workspace({ 'a.yaml': SMALL });
+  const env = {
+    SLURM_JOB_ID: '99999',
+    SLURM_STEP_GPUS: '0',
+    SLURM_JOB_GPUS: '0',
+    CUDA_VISIBLE_DEVICES: '0',
+    SLURM_CPUS_PER_TASK: '2',
+  };
+  await ok('submit a.yaml --shards 1 --out a.arrow --wait', env);
+  const log = readFileSync(path('a.arrow.parts/shard-1.log'), 'utf8');
+  expect(log).toMatch(/, 1 WebAssembly SIMD thread\)/);
+  expect(log).not.toMatch(/warning: .*GPU/);
+});

@@ -1,0 +1,9 @@
+// PYTHON names an interpreter that has pyarrow, pandas and openpyxl.
+import { expect } from 'vitest';
+
+/** Runs a program in a workspace, and resolves to the JSON that it prints. */
+export async function runPython({ exec }, program, env = {}) {
+  const { code, stdout, stderr } = await exec(process.env.PYTHON ?? 'python3', ['-c', program], env);
+  expect(code, stderr).toBe(0);
+  return stdout && JSON.parse(stdout);
+}
