@@ -26,7 +26,8 @@ fn high(a: u32, b: u32) -> u32 {
   let lane = index % p.total;
   let r = index / p.total;
   if (r >= ${layout.rx}u) { return; }
-  let couplings = scatters[(p.firstScatter + lane / p.lanes) * ${SCATTER.size}u];
+  let pair = scatters[(p.firstScatter + lane / p.lanes) * ${SCATTER.size}u];
+  let couplings = select(pair, pair.yx, r % 2u == 1u);
   for (var t = 0u; t < ${layout.tx}u; t += 2u) {
     var c = vec4u(p.first + lane % p.lanes, r, t >> 1u, 0u);
     var key = vec2u(p.seed, 0u);
@@ -36,8 +37,8 @@ fn high(a: u32, b: u32) -> u32 {
     }
     let u = vec4f(c >> vec4u(9u));
     let at = ${drawOf(layout, 'lane', `r * ${layout.tx}u + t`)};
-    draws[at] = gaussian(u.x, u.y) * couplings[r % 2u];
-    if (t + 1u < ${layout.tx}u) { draws[at + ${layout.entryStride}u] = gaussian(u.z, u.w) * couplings[1u - r % 2u]; }
+    draws[at] = gaussian(u.x, u.y) * couplings.x;
+    if (t + 1u < ${layout.tx}u) { draws[at + ${layout.entryStride}u] = gaussian(u.z, u.w) * couplings.y; }
   }`,
   );
 

@@ -121,7 +121,7 @@ const SPILLING = `
     let high = lows[side + 2u * window + 1u];
     var found = vec3u(0u);
     ${overTail(`if (x > low && x < high) { spillPair(group, 4u * window + ${SPILL.inside}u, x); }
-        found += vec3u(vec3(x < low, x == low, x == high && x > low));`)}
+        found += vec3u(u32(x < low), u32(x == low), u32(x == high && x > low));`)}
     ${each(0, 3, (i) => `atomicAdd(&bins[4u * window + ${SPILL.below + i}u], found[${i}]);`)}
   }
   if (plan.doubtful > 0u) {

@@ -3,7 +3,7 @@ import { type Operation, type Real, times } from '../language/builder.js';
 import { type Index, type Int, plus, scaled } from '../language/indices.js';
 import { type VectorBuilder } from '../language/vector.js';
 import { hasDim, type Schedule } from './schedule.js';
-import { type Dims, type Fold, type Step, stepsBehind } from './trace.js';
+import { type Dims, type Fold, isFold, type Step, stepsBehind } from './trace.js';
 
 const MOST_DIMS = 32;
 
@@ -37,8 +37,6 @@ const FOLDS: Record<Fold, { operation: Operation; identity: number }> = {
   greatest: { operation: 'max', identity: -Infinity },
   sum: { operation: 'add', identity: 0 },
 };
-
-const isFold = ({ operation }: Step): boolean => operation in FOLDS;
 
 /** The values and the addresses that are at hand within one nest. */
 class Scope {

@@ -26,10 +26,12 @@ export interface Step {
   uses: Step[];
 }
 
+export const isFold = ({ operation }: Step): boolean => ['least', 'greatest', 'sum'].includes(operation);
+
 const MASKS = new Set<StepOperation>(['lt', 'le', 'both', 'either', 'not']);
 const COMMUTING = new Set<StepOperation>(['add', 'mul', 'both', 'either']);
 
-const SCALARS: Partial<Record<StepOperation, (a: number, b: number) => number>> = {
+export const SCALARS: Partial<Record<StepOperation, (a: number, b: number) => number>> = {
   add: (a, b) => a + b,
   sub: (a, b) => a - b,
   mul: (a, b) => a * b,

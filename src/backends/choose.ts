@@ -1,21 +1,23 @@
 // Opens the back end that was asked for, or picks one.
-import { InputError, messageOf } from '../base/errors.js';
+import { InputError } from '../base/errors.js';
 import { figures } from '../base/format.js';
 import { type Backend, BACKEND_NAMES, type BackendName } from './backend.js';
 import { Chain } from './chain.js';
 import { defaultThreads } from './cpu/cores.js';
 import { CpuBackend } from './cpu/index.js';
 import { type Simd, SIMD_CHOICES } from './cpu/toolchain.js';
-import { ANY_HARDWARE, remedyFor, slurmGpus } from './gpu/adapters.js';
-import { type Helpers } from './gpu/audit.js';
+import { ANY_HARDWARE } from './gpu/adapters.js';
+import { type Gpus } from './gpu/gpus.js';
 import { type GpuBackend } from './gpu/index.js';
+import { remedyFor } from './gpu/remedies.js';
+import { slurmGpus } from './gpu/slurm.js';
 import { race, type Sampler } from './race.js';
 import { ReferenceBackend } from './reference/index.js';
 
 export interface BackendOptions {
   /** The default is `auto`. */
   backend?: BackendName | 'auto';
-  /** The adapter for `gpu`: a number or a name that `devices` lists, or `hardware` for any but a software one. */
+  /** The device for `gpu`: `opencl`, `webgpu`, `hardware` for any but a software one, or a number or a name that `devices` lists. */
   device?: string | number;
   /** CPU threads. The default is every core, or what Slurm or a cgroup allows. */
   threads?: number;
@@ -41,15 +43,6 @@ export interface Choice {
 /** A GPU takes about this long to start, compile and pass its check. */
 export const GPU_START_SECONDS = 2;
 const MOST_THREADS = 1024;
-
-/** Why `auto` may not use this GPU, if it may not. `test` runs kernels on it, which checks them. */
-export async function objectionTo(gpu: GpuBackend, test: () => Promise<unknown>): Promise<string | undefined> {
-  if (gpu.adapter.software) return `the only WebGPU adapter is ${gpu.device}`;
-  return test().then(
-    () => undefined,
-    (error) => `the GPU failed its self-check: ${messageOf(error)}`,
-  );
-}
 
 /** What a sweep asks of a back end. Times are estimates for one CPU core. */
 export interface Workload {
@@ -109,17 +102,29 @@ async function openCpu(
   };
 }
 
-export async function openGpu(
-  cpu: CpuBackend,
-  device: string | number | undefined,
-  note: (text: string) => void,
-): Promise<GpuBackend> {
-  const helpers: Helpers = {
-    cpu: (job) => cpu.evaluate(job),
-    reference: (job) => cpu.pool.run('reference', job),
-    trials: (task) => cpu.pool.run('trials', task),
-  };
-  return (await import('./gpu/index.js')).GpuBackend.open(helpers, device?.toString(), note);
+function onGpu(onCpu: Choice, gpu: GpuBackend, recover: boolean, note: (text: string) => void): Choice {
+  const chain = new Chain(gpu, onCpu.backend, { note, recover, fits: (job) => gpu.fits(job) });
+  const deviceOf = (name: BackendName): string => (name === 'gpu' ? gpu.device : onCpu.deviceOf(name));
+  return { cpu: onCpu.cpu, gpu, backend: chain, deviceOf, hasLeftGpu: () => chain.failed };
+}
+
+/** Times the hardware of each API against the CPU, and leaves the fastest open if it beats that. */
+async function raced(gpus: Gpus, onCpu: Choice, workload: Workload, note: (text: string) => void): Promise<Choice> {
+  let best: { gpu: GpuBackend; ratio: number } | undefined;
+  for await (const gpu of gpus.each({ hardware: true })) {
+    let ratio = 0;
+    const contender = onGpu(onCpu, gpu, false, note).backend;
+    const time = async (): Promise<number> => (ratio = await race(contender, onCpu.backend, await workload.sampler!()));
+    if (!(await gpus.passes(gpu, time))) continue;
+    const slower = best && best.ratio >= ratio ? gpu : best?.gpu;
+    if (slower !== gpu) best = { gpu, ratio };
+    await slower?.close();
+  }
+  if (!best) return { ...onCpu, reason: gpus.objections };
+  const reason = `on this sweep's kernels the GPU had ${figures(best.ratio, 2)} times the CPU's speed`;
+  if (best.ratio > 1) return { ...onGpu(onCpu, best.gpu, true, note), reason };
+  await best.gpu.close();
+  return { ...onCpu, reason };
 }
 
 async function choose(
@@ -128,45 +133,30 @@ async function choose(
   workload: Workload,
   note: (text: string) => void,
 ): Promise<Choice> {
-  const { cpu } = onCpu;
-  const onGpu = (gpu: GpuBackend, recover: boolean): Choice => {
-    const chain = new Chain(gpu, onCpu.backend, { note, recover, fits: (job) => gpu.fits(job) });
-    const deviceOf = (name: BackendName): string => (name === 'gpu' ? gpu.device : onCpu.deviceOf(name));
-    return { cpu, gpu, backend: chain, deviceOf, hasLeftGpu: () => chain.failed };
-  };
   const insisting = backend === 'gpu' || device !== undefined;
   const resumes = insisting ? undefined : workload.resumes;
   if (resumes && resumes !== 'gpu') return { ...onCpu, reason: 'the unfinished run was on it' };
-  if (!insisting && !resumes && workload.fadingSeconds / cpu.threads < GPU_START_SECONDS)
+  if (!insisting && !resumes && workload.fadingSeconds / onCpu.cpu.threads < GPU_START_SECONDS)
     return { ...onCpu, reason: "the sweep has too few trials to repay a GPU's start-up" };
 
-  const gpu = await openGpu(cpu, device, note).catch((error) =>
-    error instanceof InputError ? Promise.reject(error) : messageOf(error),
-  );
-  const needsHardware = device === ANY_HARDWARE || (!insisting && !resumes && slurmGpus() !== undefined);
-  if (typeof gpu === 'string' || (needsHardware && gpu.adapter.software)) {
-    const reason = typeof gpu === 'string' ? gpu : `the only WebGPU adapter is ${gpu.device}`;
-    if (typeof gpu !== 'string') await gpu.close();
-    if (!insisting && !resumes && !needsHardware) return { ...onCpu, reason };
-    const need = resumes
-      ? 'the unfinished run was on gpu, but '
-      : needsHardware
-        ? 'this job asked for a GPU, but '
-        : '';
-    throw new Error(`${need}${reason}. ${remedyFor(reason)}`);
+  const gpus = await (await import('./gpu/gpus.js')).Gpus.find(onCpu.cpu, device?.toString(), note);
+  const hardware = device === ANY_HARDWARE || (!insisting && !resumes && slurmGpus() !== undefined);
+  const refusal = (): Error => {
+    const need = resumes ? 'the unfinished run was on gpu, but ' : hardware ? 'this job asked for a GPU, but ' : '';
+    return new Error(`${need}${gpus.objections}. ${remedyFor(gpus.objections)}`);
+  };
+  try {
+    if (!insisting && !resumes) {
+      const choice = await raced(gpus, onCpu, workload, note);
+      if (hardware && !gpus.hasOpened) throw refusal();
+      return choice;
+    }
+    for await (const gpu of gpus.each({ hardware }))
+      return { ...onGpu(onCpu, gpu, !insisting, note), reason: resumes && 'the unfinished run was on it' };
+    throw refusal();
+  } finally {
+    gpus.close();
   }
-  if (insisting) return onGpu(gpu, false);
-  if (resumes) return { ...onGpu(gpu, true), reason: 'the unfinished run was on it' };
-
-  let ratio = 0;
-  const objection = await objectionTo(
-    gpu,
-    async () => (ratio = await race(onGpu(gpu, false).backend, onCpu.backend, await workload.sampler!())),
-  );
-  const reason = objection ?? `on this sweep's kernels the GPU had ${figures(ratio, 2)} times the CPU's speed`;
-  if (!objection && ratio > 1) return { ...onGpu(gpu, true), reason };
-  await gpu.close();
-  return { ...onCpu, reason };
 }
 
 export async function chooseBackend(options: BackendOptions, workload: Workload = LITTLE_WORK): Promise<Choice> {

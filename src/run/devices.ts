@@ -1,24 +1,31 @@
 import { type Target } from '../../kernels/language/vector.js';
 import { type BackendName } from '../backends/backend.js';
-import {
-  type BackendOptions,
-  chooseBackend,
-  GPU_START_SECONDS,
-  LITTLE_WORK,
-  objectionTo,
-  openGpu,
-} from '../backends/choose.js';
+import { type BackendOptions, chooseBackend, GPU_START_SECONDS, LITTLE_WORK } from '../backends/choose.js';
 import { type CpuBackend } from '../backends/cpu/index.js';
-import { isReachable, remedyFor } from '../backends/gpu/adapters.js';
-import { isSoftware } from '../backends/gpu/protocol.js';
+import { isReachable, isSameCard } from '../backends/gpu/adapters.js';
+import { Gpus } from '../backends/gpu/gpus.js';
+import { type Inventory } from '../backends/gpu/inventory.js';
+import { remedyFor } from '../backends/gpu/remedies.js';
 import { ReferenceBackend } from '../backends/reference/index.js';
 import { sampleJob } from '../backends/samples.js';
-import { InputError, messageOf } from '../base/errors.js';
 
 export interface Devices {
   gpu: { available: true; device: string; software: boolean } | { available: false; reason: string; remedy: string };
-  /** Every WebGPU adapter. One is not `selectable` if Dawn cannot tell it from an earlier one. */
-  adapters: { index: number; name: string; api: string; software: boolean; selectable: boolean }[];
+  /** WebGPU's adapters, and then OpenCL's devices. */
+  adapters: {
+    index: number;
+    name: string;
+    /** `opencl`, or what WebGPU runs on, such as `vulkan`. */
+    api: string;
+    software: boolean;
+    /** It is not if it `lacks` something, or if Dawn cannot tell it from an earlier one. */
+    selectable: boolean;
+    lacks?: string;
+    /** The index of a card of the same name under the other API. */
+    sameCardAs?: number;
+  }[];
+  /** Why an API has no device. */
+  missing: { webgpu?: string; opencl?: string };
   cpu: {
     available: true;
     device: string;
@@ -31,27 +38,37 @@ export interface Devices {
   auto: { backend: BackendName; reason: string };
 }
 
-async function examineGpu(
+function adaptersIn({ listings }: Inventory): Devices['adapters'] {
+  return listings.map((listing, index) => {
+    const { name, api, software, lacks } = listing;
+    const twin = listings.slice(0, index).findIndex((other) => isSameCard(listing, other));
+    const selectable = !lacks && isReachable(listings, listing);
+    return { index, name, api, software, selectable, lacks, sameCardAs: twin < 0 ? undefined : twin };
+  });
+}
+
+async function examineGpus(
   cpu: CpuBackend,
   device?: string | number,
-): Promise<Pick<Devices, 'gpu' | 'adapters'> & { objection?: string }> {
-  const found = await openGpu(cpu, device, () => {}).catch((error) =>
-    error instanceof InputError ? Promise.reject(error) : messageOf(error),
-  );
-  if (typeof found === 'string')
-    return { gpu: { available: false, reason: found, remedy: remedyFor(found) }, adapters: [], objection: found };
+): Promise<Pick<Devices, 'gpu' | 'adapters' | 'missing'> & { objection?: string }> {
+  const gpus = await Gpus.find(cpu, device?.toString(), () => {}, true);
+  const found = { adapters: adaptersIn(gpus.inventory), missing: gpus.inventory.missing };
   const samples = [sampleJob(2, 1, { eigenvalues: false }), sampleJob(2, 2)];
-  const objection = await objectionTo(found, () => Promise.all(samples.map((job) => found.evaluate(job))));
-  await found.close();
-  const { listings } = found.connection;
-  const adapters = listings.map(({ name, api }, index) => ({
-    index,
-    name,
-    api,
-    software: isSoftware(name),
-    selectable: isReachable(listings, index),
-  }));
-  return { gpu: { available: true, device: found.device, software: found.adapter.software }, adapters, objection };
+  let first: Devices['gpu'] | undefined;
+  try {
+    for await (const gpu of gpus.each({ hardware: false })) {
+      const own = { available: true as const, device: gpu.device, software: gpu.adapter.software };
+      first ??= own;
+      if (await gpus.refusesSoftware(gpu)) continue;
+      if (!(await gpus.passes(gpu, () => Promise.all(samples.map((job) => gpu.evaluate(job)))))) continue;
+      await gpu.close();
+      return { ...found, gpu: own };
+    }
+  } finally {
+    gpus.close();
+  }
+  const reason = gpus.objections;
+  return { ...found, gpu: first ?? { available: false, reason, remedy: remedyFor(reason) }, objection: reason };
 }
 
 /** A compiler that builds one kernel may fail at another, so the kinds that differ in their instructions are tried. */
@@ -70,10 +87,9 @@ export async function devices({ device }: Pick<BackendOptions, 'device'> = {}): 
   const notes: string[] = [];
   const cpu = await provenCpu((text) => notes.push(text));
   const reason = notes.join('. ') || undefined;
-  const { gpu, adapters, objection } = await examineGpu(cpu, device).finally(() => cpu.close());
+  const { objection, ...gpus } = await examineGpus(cpu, device).finally(() => cpu.close());
   return {
-    gpu,
-    adapters,
+    ...gpus,
     cpu: { available: true, device: cpu.device, threads: cpu.threads, simd: cpu.targets[0], reason },
     reference: { available: true, device: new ReferenceBackend().device },
     auto: objection

@@ -2,6 +2,7 @@
 import { type Compile } from '../backends/cpu/program.js';
 import { type Allocate } from '../base/scratch.js';
 import { Interpreter } from '../graph/interpreter.js';
+import { type SearchDevice } from '../search/device-sieve.js';
 import { isSearchable } from '../search/scope.js';
 import { Search } from '../search/search.js';
 import { type Query } from '../select/query.js';
@@ -25,17 +26,22 @@ export class BatchDriver {
 
   private readonly search?: Search;
 
-  /** With `compile`, a search goes through kernels of its own. */
+  /** With `compile`, a search goes through kernels of its own, on the `device` if there is one. */
   constructor(
     private readonly task: Task,
     compile?: Compile,
+    device?: SearchDevice,
   ) {
     const { plan, query } = task;
-    if (compile && query && isSearchable(plan, query)) this.search = new Search(plan, query, compile);
+    if (compile && query && isSearchable(plan, query)) this.search = new Search(plan, query, compile, device);
   }
 
   /** What `allocate` gives is not used once the batch's trials have been read. */
-  async compute({ from, to }: Span, evaluate: Evaluate, allocate?: Allocate): Promise<PackedBatch> {
+  async compute(
+    { from, to }: Span,
+    evaluate: Evaluate,
+    allocate?: Allocate,
+  ): Promise<PackedBatch & { flooded?: boolean }> {
     const { plan, query } = this.task;
     const { scenario, grid, mask, keepTrials } = plan;
     const tile = grid.box(from, to - from);

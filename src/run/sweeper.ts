@@ -1,10 +1,11 @@
 // A plan with its back end open: what writing a file, streaming and comparing all start from.
+import { type Precision } from '../../kernels/language/vector.js';
 import { type BackendName, type Partials } from '../backends/backend.js';
 import { type BackendOptions, type Choice, chooseBackend } from '../backends/choose.js';
 import { drawSeconds } from '../backends/cost.js';
 import { hasFading } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { isSearchable, searchBatches } from '../search/scope.js';
+import { hasLargeReceiver, isSearchable, searchBatches } from '../search/scope.js';
 import { RowSelection } from '../select/selection.js';
 import { findingsOf } from '../select/findings.js';
 import { columnsOf, pack, type PackedBatch } from '../store/pack.js';
@@ -34,6 +35,8 @@ export interface TaskContext {
   /** Under `worst_over`: how many each design must have. */
   conditions?: number;
   backend: BackendName;
+  /** Of the GPU that sifts a search. */
+  precision?: Precision;
 }
 
 export type ThreadBatch = PackedBatch & { notes: string[] };
@@ -105,6 +108,7 @@ export class Sweeper {
       keepTrials,
       conditions: query?.worst?.conditions,
       backend: choice.backend.name,
+      precision: choice.gpu?.adapter.precision,
     };
   }
 
@@ -151,10 +155,9 @@ export class Sweeper {
     Object.assign(meter.done, done);
     const selection = task.query && new RowSelection(task.query);
     for (const rows of candidates.splice(0)) selection?.join(rows);
-    const { query } = task;
-    const { backend, cpu } = this.choice;
-    const searches = pace.onThreads && backend.name === 'cpu' && query && isSearchable(plan, query);
-    const batches = searches ? searchBatches(plan, query, span, cpu.threads) : plan.batches(span, pace.batchSeconds);
+    const { backend } = this.choice;
+    const searches = this.searchBatches(span, pace);
+    const batches = searches ?? plan.batches(span, pace.batchSeconds);
     const compute = async (batch: Batch): Promise<PackedBatch & { cursor: number }> => {
       const isForThread = searches || (pace.onThreads && (backend.name === 'reference' || this.isShort(batch)));
       return { ...(await (isForThread ? this.computeOnThread(batch) : this.computeHere(batch))), cursor: batch.to };
@@ -173,6 +176,15 @@ export class Sweeper {
 
   close(): Promise<void> {
     return this.choice.backend.close();
+  }
+
+  /** Those of a compiled search. A thread takes each, and on the GPU has the device sift it. */
+  private searchBatches(span: Span, { onThreads }: Pace): Generator<Batch> | undefined {
+    const { plan, query } = this.task;
+    const { backend, cpu, gpu } = this.choice;
+    if (!query || !isSearchable(plan, query)) return undefined;
+    if (!gpu) return onThreads && backend.name === 'cpu' ? searchBatches(plan, query, span, cpu.threads) : undefined;
+    return hasLargeReceiver(plan, 4) ? undefined : searchBatches(plan, query, span, 1, gpu.searchSeconds);
   }
 
   private tallyOf({ points, capped, dropped, evaluated }: PackedBatch, elapsed: number): Tally {
@@ -216,7 +228,8 @@ export class Sweeper {
   }
 
   private async computeOnThread(batch: Batch): Promise<PackedBatch> {
-    const { notes, ...packed } = await this.choice.cpu.pool.run<ThreadBatch>('batch', batch, this.context);
+    const { cpu, gpu } = this.choice;
+    const { notes, ...packed } = await cpu.pool.run<ThreadBatch>('batch', batch, this.context, gpu?.sift);
     notes.forEach(this.notes.add);
     return packed;
   }

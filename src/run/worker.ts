@@ -10,6 +10,7 @@ import { byReceiver, problemOf } from '../backends/job.js';
 import { ReferenceBackend } from '../backends/reference/index.js';
 import { Scratch } from '../base/scratch.js';
 import { buildScenario } from '../scenario/build.js';
+import { type SearchDevice } from '../search/device-sieve.js';
 import { keepPlace, queryOf } from '../select/query.js';
 import { Plan, type Span } from '../sweep/plan.js';
 import { Quantities } from '../sweep/quantities.js';
@@ -21,12 +22,13 @@ const drivers = new WeakMap<TaskContext, BatchDriver>();
 
 function driverFor(context: TaskContext, thread: Thread): BatchDriver {
   if (drivers.has(context)) return drivers.get(context)!;
-  const { source, survey, keepTrials, conditions } = context;
+  const { source, survey, keepTrials, conditions, backend, precision } = context;
   const scenario = buildScenario(source.file, source.name, source.entries);
   const quantities = new Quantities(scenario);
   const query = scenario.keep && queryOf(quantities, scenario.keep, keepPlace(scenario), conditions);
   const plan = new Plan(quantities, survey, keepTrials);
-  const driver = new BatchDriver({ plan, query }, context.backend === 'cpu' ? thread.withMachine : undefined);
+  const device = precision && { precision, sift: thread.ask as SearchDevice['sift'] };
+  const driver = new BatchDriver({ plan, query }, backend === 'reference' ? undefined : thread.withMachine, device);
   drivers.set(context, driver);
   return driver;
 }
@@ -45,7 +47,7 @@ function cpuOn(thread: Thread, note: (text: string) => void): Backend {
 async function batch(span: Span, thread: Thread): Promise<ThreadBatch> {
   const context = thread.context as TaskContext;
   const notes: string[] = [];
-  const backend = context.backend === 'cpu' ? cpuOn(thread, (text) => notes.push(text)) : new ReferenceBackend();
+  const backend = context.backend === 'reference' ? new ReferenceBackend() : cpuOn(thread, (text) => notes.push(text));
   // One job at a time, since they would take turns at the same memory.
   const alone = pLimit(1);
   const packed = await driverFor(context, thread).compute(
@@ -53,6 +55,7 @@ async function batch(span: Span, thread: Thread): Promise<ThreadBatch> {
     (job) => alone(() => backend.evaluate(job)),
     scratch.reuse(),
   );
+  if (packed.flooded) notes.push('some points are too close for the GPU to tell apart, so cpu sifts them');
   return { ...packed, trials: [...packed.trials], notes };
 }
 

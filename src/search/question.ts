@@ -1,6 +1,7 @@
 // A query in a trace, for boxes of one shape and one set of traits, and the sieves that answer it.
 import { type Real } from '../../kernels/language/builder.js';
 import { type Interval } from '../../kernels/math/capacity-bounds.js';
+import { type Ranking } from '../../kernels/nest/bars.js';
 import { dimsOf, hasDim, type Schedule, scheduleOf } from '../../kernels/nest/schedule.js';
 import { type Dims, type Step, type Trace } from '../../kernels/nest/trace.js';
 import { type Compile } from '../backends/cpu/program.js';
@@ -16,10 +17,11 @@ import { canBe } from '../scenario/lookup.js';
 import { type Query } from '../select/query.js';
 import { type Plan } from '../sweep/plan.js';
 import { strata } from '../sweep/scan.js';
-import { frontContest, type Key, topContest } from './bars.js';
 import { ChannelTrace } from './channel.js';
+import { type Key } from './contest.js';
+import { DeviceSieve, type SearchDevice } from './device-sieve.js';
 import { traitNodesOf, type Traits } from './scope.js';
-import { Sieve } from './sieve.js';
+import { CpuSieve, type Entrants, type Sieve } from './sieve.js';
 import { dimsAlong } from './tiles.js';
 
 /** What a front's cost is taken to span if it depends on the capacity. */
@@ -60,6 +62,7 @@ export class Question {
     readonly query: Query,
     readonly traits: Traits,
     private readonly tile: Tile,
+    private readonly device?: SearchDevice,
   ) {
     const { quantities, scenario, mask } = plan;
     const { score, cost, verdict, front, worst } = query;
@@ -137,13 +140,12 @@ export class Question {
       const mayEnter = trace.not(key.score.high.le(-Infinity));
       const cursor = this.cursorAlong(axes);
       if (isWhole) return this.ranking(dims, mayEnter, key, cursor);
-      const entrants = { dims, groupDims: dims, mayEnter, key, cursor };
-      return new Sieve(this.compile, this.lowering, this.schedule, entrants, topContest(trace, key, dims, 1));
+      return this.sieveOf({ dims, groupDims: dims, mayEnter, key, cursor }, { top: 1 });
     });
   }
 
-  /** Passes the rows of the `wanted` designs that may be their worst, and those that may fail a clause. */
-  get worstRows(): Sieve {
+  /** Passes the rows of the `wanted` designs that may be their worst, and those that may fail a clause. They are few, so the CPU sifts them. */
+  get worstRows(): CpuSieve {
     return this.once('worst rows', () => {
       const { trace, passes } = this;
       const { low, high } = negated(this.key.score);
@@ -156,7 +158,7 @@ export class Question {
       const groupDims = dimsOf(this.designDims);
       const mayEnter = trace.all(this.isWanted, this.isChosen);
       const entrants = { dims: this.allDims, groupDims, mayEnter, key, cursor: this.cursorAlong(this.plan.grid.walk) };
-      return new Sieve(this.compile, this.lowering, this.schedule, entrants, topContest(trace, key, groupDims, 1));
+      return new CpuSieve(this.compile, this.lowering, this.schedule, entrants, { top: 1 });
     });
   }
 
@@ -164,9 +166,9 @@ export class Question {
     return dimsOf([...this.tile.extents.keys()]);
   }
 
-  private once(name: string, make: () => Sieve): Sieve {
+  private once<Kind extends Sieve>(name: string, make: () => Kind): Kind {
     if (!this.sieves.has(name)) this.sieves.set(name, make());
-    return this.sieves.get(name)!;
+    return this.sieves.get(name) as Kind;
   }
 
   private cursorAlong(axes: number[]): Real {
@@ -215,11 +217,15 @@ export class Question {
   }
 
   private ranking(dims: Dims, mayEnter: Real, key: Key, cursor: Real): Sieve {
-    const { trace, lowering, query } = this;
-    const groupDims = lowering.dimsOf(query.per);
-    const contest = query.front
-      ? frontContest(trace, key, groupDims, costRangeOf(this.plan, query.cost))
-      : topContest(trace, key, groupDims, query.top);
-    return new Sieve(this.compile, lowering, this.schedule, { dims, groupDims, mayEnter, key, cursor }, contest);
+    const { plan, lowering, query } = this;
+    const ranking = query.front ? { costs: costRangeOf(plan, query.cost) } : { top: query.top };
+    return this.sieveOf({ dims, groupDims: lowering.dimsOf(query.per), mayEnter, key, cursor }, ranking);
+  }
+
+  private sieveOf(entrants: Entrants, ranking: Ranking): Sieve {
+    const { compile, device, lowering, schedule } = this;
+    return device
+      ? new DeviceSieve(device, lowering, schedule.extents, entrants, ranking)
+      : new CpuSieve(compile, lowering, schedule, entrants, ranking);
   }
 }

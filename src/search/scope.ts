@@ -81,25 +81,36 @@ export function byTraits(plan: Plan, box: Tile): { tile: Tile; traits: Traits }[
   });
 }
 
-/** A guess, for one core. Beyond four elements an end, a linear receiver takes each row on its own. */
-function pointSeconds({ survey, sharing, features }: Plan, { quantities }: Query): number {
-  const [rx, tx] = survey.shapes.at(-1) ?? [1, 1];
+/** Whether some linear receiver has so many ports that its rows may have to be computed one by one. */
+export function hasLargeReceiver({ survey, quantities }: Plan, ports: number): boolean {
   const [, scheme] = quantities.ranges.of(schemeOf(quantities));
-  if (isLinear(scheme) && Math.max(rx, tx) > 8) return survey.seconds / survey.points;
+  return isLinear(scheme) && Math.max(...survey.shapes.flat()) > ports;
+}
+
+/** A guess, for one core. Beyond four elements an end, a linear receiver takes each row on its own. */
+function pointSeconds(plan: Plan): number {
+  const { survey, sharing, features } = plan;
+  const [rx, tx] = survey.shapes.at(-1) ?? [1, 1];
+  if (hasLargeReceiver(plan, 8)) return survey.seconds / survey.points;
   const order = Math.min(rx, tx);
   const channel = rx * tx * ((features.shaded ? 8 : 2) + (order > 2 ? 4 + order : 0));
   return 1e-9 * (channel / sharing + 0.2 * order);
 }
 
 /** No result depends on these cuts. Under `worst_over` a batch holds all of a design's conditions, if it can. */
-export function* searchBatches(plan: Plan, query: Query, { from, to }: Span, threads: number): Generator<Batch> {
+export function* searchBatches(
+  plan: Plan,
+  query: Query,
+  { from, to }: Span,
+  threads: number,
+  seconds = BATCH.seconds,
+): Generator<Batch> {
   const { grid, survey } = plan;
-  const share = Math.min((to - from) / (BATCH.forEachThread * threads), BATCH.seconds / pointSeconds(plan, query));
+  const share = Math.min((to - from) / (BATCH.forEachThread * threads), seconds / pointSeconds(plan));
   const design = Math.max(1, ...(query.worst?.axes ?? []).map((axis) => grid.steps[axis] * grid.axes[axis].length));
   // A batch that lacks some conditions passes on a row for each of its designs, which is cheap only if they are few.
   const designs = design / grid.count(query.worst?.axes ?? []);
-  const isWhole =
-    design <= 2 * share || (designs > 2 ** 12 && design * pointSeconds(plan, query) <= 100 * BATCH.seconds);
+  const isWhole = design <= 2 * share || (designs > 2 ** 12 && design * pointSeconds(plan) <= 100 * BATCH.seconds);
   const limit = Math.max(Math.min(Math.max(BATCH.least, Math.ceil(share)), BATCH.most), isWhole ? design : 1);
   while (from < to) {
     // A small remainder would have another shape, and so need kernels of its own.

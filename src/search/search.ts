@@ -8,9 +8,10 @@ import { type Rows } from '../sweep/columns.js';
 import { type Evaluate } from '../sweep/compute.js';
 import { censusOf } from '../sweep/mask.js';
 import { type Plan } from '../sweep/plan.js';
-import { type Dropped, type Evaluated, noTrials } from '../sweep/tally.js';
+import { type Dropped, type Evaluated } from '../sweep/tally.js';
 import { FlagCounter } from './census.js';
 import { isTraceable } from './channel.js';
+import { Flood, type SearchDevice } from './device-sieve.js';
 import { Question } from './question.js';
 import { byTraits, isLegal, LEAST_POINTS, type Traits } from './scope.js';
 import { Settlement } from './settlement.js';
@@ -23,6 +24,8 @@ export interface Found {
   evaluated: Evaluated;
   seconds: number;
   candidates: Rows;
+  /** Whether the GPU had to leave the batch to the CPU. */
+  flooded?: boolean;
 }
 
 /** Flags for the points that only the rows' own path can judge, since it may have to refuse them. */
@@ -42,13 +45,24 @@ export class Search {
     private readonly plan: Plan,
     private readonly query: Query,
     private readonly compile: Compile,
+    private readonly device?: SearchDevice,
   ) {
     const { live, overlap, ground } = plan.mask;
     this.alarms = alarmsOf(plan, query);
     this.counter = new FlagCounter([...new Set([live, overlap, ground, ...this.alarms])], compile);
   }
 
+  /** `evaluate` is the CPU's, so that the rows that are kept do not depend on what sifted them. */
   async run(box: Tile, evaluate: Evaluate): Promise<Found> {
+    try {
+      return await this.runOn(this.device, box, evaluate);
+    } catch (error) {
+      if (!(error instanceof Flood)) throw error;
+      return { ...(await this.runOn(undefined, box, evaluate)), flooded: true };
+    }
+  }
+
+  private async runOn(device: SearchDevice | undefined, box: Tile, evaluate: Evaluate): Promise<Found> {
     const { plan, query } = this;
     const settlement = new Settlement(plan, query, evaluate);
     const counts = this.counter.count(box);
@@ -58,22 +72,23 @@ export class Search {
       for (const { tile, traits } of live > 0 ? byTraits(plan, box) : []) {
         if (!isLegal(traits)) continue;
         if (sizeOf(tile) < LEAST_POINTS.box || !isTraceable(plan, traits)) await settlement.addBox(tile);
-        else await siftBox(this.questionOf(traits, compacted(tile)), compacted(tile), settlement);
+        else await siftBox(this.questionOf(traits, compacted(tile), device), compacted(tile), settlement);
       }
     }
-    const { byReference, selection } = settlement;
+    const { cpu, reference } = settlement.evaluated;
+    const gpu = device ? Math.max(0, live - cpu - reference) : 0;
     return {
       points: live,
       dropped,
-      evaluated: { ...noTrials(), cpu: live - byReference, reference: byReference },
+      evaluated: { gpu, cpu: live - gpu - reference, reference },
       seconds: (plan.survey.seconds * live) / (plan.survey.points || 1),
-      candidates: selection.candidates(),
+      candidates: settlement.selection.candidates(),
     };
   }
 
-  private questionOf(traits: Traits, tile: Tile): Question {
-    const key = `${Object.values(traits)} ${shapeOf(tile)}`;
-    const make = (): Question => new Question(this.compile, this.plan, this.query, traits, tile);
+  private questionOf(traits: Traits, tile: Tile, device?: SearchDevice): Question {
+    const key = `${Object.values(traits)} ${shapeOf(tile)} ${device?.precision}`;
+    const make = (): Question => new Question(this.compile, this.plan, this.query, traits, tile, device);
     if (!this.questions.has(key)) this.questions.set(key, make());
     return this.questions.get(key)!;
   }

@@ -7,27 +7,34 @@ import { computeBox, computePoints, type Evaluate } from '../sweep/compute.js';
 import { type Computed } from '../sweep/computed.js';
 import { type Plan } from '../sweep/plan.js';
 import { Points } from '../sweep/points.js';
+import { noTrials } from '../sweep/tally.js';
 import { fitted, partsOf, sizeOf } from './tiles.js';
 
 /** The rows of one batch that have been computed, as far as they may still win. */
 export class Settlement {
   readonly selection: RowSelection;
-  /** The rows that needed more precision than the kernels have. */
-  byReference = 0;
+  /** The rows that were computed here, and the channels whose eigenvalues were. */
+  evaluated = noTrials();
 
   constructor(
     private readonly plan: Plan,
     private readonly query: Query,
-    readonly evaluate: Evaluate,
+    private readonly backend: Evaluate,
   ) {
     this.selection = new RowSelection(query);
   }
+
+  /** For a job that gives no rows. */
+  readonly evaluate: Evaluate = (job) => {
+    this.evaluated.cpu += job.snr.length;
+    return this.backend(job);
+  };
 
   async addBox(box: Tile): Promise<void> {
     const { plan } = this;
     const load = (extents: number[]): number => sizeOf({ ...box, extents }) / plan.mostPoints;
     for (const part of partsOf(box, fitted(box.extents, [...box.extents.keys()], load)!))
-      this.add(await computeBox(plan, new Interpreter(part), this.evaluate));
+      this.add(await computeBox(plan, new Interpreter(part), this.backend));
   }
 
   /** The cursors are in ascending order. */
@@ -36,12 +43,13 @@ export class Settlement {
     const step = Math.max(plan.mostPoints, 2 ** 12);
     for (let from = 0; from < cursors.length; from += step) {
       const points = Points.at(plan, cursors.subarray(from, from + step));
-      this.add(await computePoints(plan, points, this.evaluate), weights?.subarray(from, from + step));
+      this.add(await computePoints(plan, points, this.backend), weights?.subarray(from, from + step));
     }
   }
 
   private add(computed: Computed, weights?: Float64Array): void {
-    this.byReference += computed.evaluated.reference;
+    this.evaluated.cpu += computed.evaluated.cpu;
+    this.evaluated.reference += computed.evaluated.reference;
     this.selection.join(reduce(this.query, computed, { weights }));
   }
 }

@@ -1,5 +1,6 @@
 // A kernel that passes on the points of a tile that may win.
 import { type Real } from '../../kernels/language/builder.js';
+import { type Bars, FIELD, FIELDS, type Ranking } from '../../kernels/nest/bars.js';
 import { type Schedule } from '../../kernels/nest/schedule.js';
 import { type Dims, type Step } from '../../kernels/nest/trace.js';
 import { f64, TABLES } from '../backends/cpu/memory.js';
@@ -7,7 +8,7 @@ import { type Compile, Program, type Run } from '../backends/cpu/program.js';
 import { type Tile } from '../graph/field.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { type Lowering } from '../graph/lowering.js';
-import { type Bars, type Contest, FIELD, FIELDS, type Key } from './bars.js';
+import { type Contest, contestOf, type Key } from './contest.js';
 
 /** Survivors that cannot be ruled out are handed on once there are this many. */
 const MOST_HELD = 2 ** 18 - 2 ** 8;
@@ -20,6 +21,13 @@ export interface Entrants {
   mayEnter: Real;
   key: Key;
   cursor: Real;
+}
+
+export interface Sieve {
+  /** The share of its room that it needs for a tile with these extents. */
+  loadFor(extents: number[]): number;
+  /** Yields the survivors' cursors, in sorted pieces. */
+  sift(tile: Tile, given: Map<Step, Float64Array>): Iterable<Float64Array> | AsyncIterable<Float64Array>;
 }
 
 /** Fills the tables that come from the graph, and those that are `given`. */
@@ -90,8 +98,9 @@ class Survivors {
   }
 }
 
-export class Sieve {
+export class CpuSieve implements Sieve {
   private readonly program: Program;
+  private readonly contest: Contest;
   /** 0 in the lanes past the end of their dim. */
   private readonly isInside: Step;
   /** Where all points are one group, the bars hold for later tiles too. A thread takes those in the order of the walk. */
@@ -102,10 +111,12 @@ export class Sieve {
     private readonly lowering: Lowering,
     schedule: Schedule,
     private readonly entrants: Entrants,
-    private readonly contest: Contest,
+    ranking: Ranking,
   ) {
     const { trace } = lowering;
-    const { dims, mayEnter, key, cursor } = entrants;
+    const { dims, groupDims, mayEnter, key, cursor } = entrants;
+    const contest = contestOf(trace, key, groupDims, ranking);
+    this.contest = contest;
     const isInside = trace.input(1 << schedule.lane);
     const [first, second] = contest.tests;
     const tests = [trace.all(mayEnter, first), trace.all(trace.constant(0).lt(isInside), second)];
@@ -118,13 +129,11 @@ export class Sieve {
     );
   }
 
-  /** The share of the thread's room that it needs for a tile with these extents. */
   loadFor(extents: number[]): number {
     const groups = this.program.schedule.over(extents).tableSize(this.entrants.groupDims);
     return loadOf(this.program.sizeFor(extents) + this.contest.sizeFor(groups));
   }
 
-  /** Yields the survivors' cursors, in sorted pieces. */
   *sift(tile: Tile, given: Map<Step, Float64Array>): Generator<Float64Array> {
     const run = startOn(this.program, this.lowering, tile, given);
     const { lane, width } = run.schedule;

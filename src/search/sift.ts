@@ -43,7 +43,8 @@ class Sifting {
       this.fit(box, this.allDims, (extents) => this.loadOf(points, extents))!,
     )) {
       const mixed = shuffled(part);
-      for (const cursors of points.sift(mixed, await this.spectraOn(mixed))) await this.settlement.addPoints(cursors);
+      for await (const cursors of points.sift(mixed, await this.spectraOn(mixed)))
+        await this.settlement.addPoints(cursors);
     }
   }
 
@@ -65,7 +66,8 @@ class Sifting {
       if (conditions === 0) continue;
       const mixed = shuffled(withoutTies(part, idleConditions, 1));
       // The next sieve takes this one's room, so this one must finish first.
-      const pieces = [...sieve.sift(mixed, await this.spectraOn(mixed))];
+      const pieces: Float64Array[] = [];
+      for await (const designs of sieve.sift(mixed, await this.spectraOn(mixed))) pieces.push(designs);
       for (const designs of pieces) await this.worstRows(mixed, designs, worst.axes, conditions);
     }
   }

@@ -6,9 +6,13 @@ import { InputError, messageOf } from '../../base/errors.js';
 import { packagePath } from '../../base/package.js';
 import { MAILBOX_BYTES, type ThreadSetup, type FromThread, type ToThread } from './protocol.js';
 
+/** Answers the questions of the thread that has a request. */
+type Helper = (question: never) => Promise<unknown>;
+
 interface Ticket {
   request: ToThread;
   context?: unknown;
+  helper?: Helper;
   resolve(output: never): void;
   reject(error: Error): void;
 }
@@ -71,10 +75,10 @@ export class Pool {
   constructor(private readonly options: PoolOptions) {}
 
   /** A thread is sent each `context` once. */
-  run<Output>(kind: string, input: unknown, context?: unknown): Promise<Output> {
+  run<Output>(kind: string, input: unknown, context?: unknown, helper?: Helper): Promise<Output> {
     return new Promise((resolve, reject) => {
       if (this.failure) return reject(this.failure);
-      this.waiting.push({ request: { kind, input }, context, resolve, reject });
+      this.waiting.push({ request: { kind, input }, context, helper, resolve, reject });
       this.dispatch();
     });
   }
@@ -123,6 +127,7 @@ export class Pool {
       if (this.failure) return;
       if ('started' in message) return void (++this.started === this.options.size && delayOptimising());
       if ('source' in message) return void this.post(mailbox, this.options.build!(message.source, message.elsewhere));
+      if ('question' in message) return void this.reply(thread, message.question);
       if ('fallback' in message) return this.options.onFallback?.(message.fallback);
       const { resolve, reject } = thread.tickets.shift()!;
       if ('output' in message) resolve(message.output as never);
@@ -145,6 +150,14 @@ export class Pool {
     );
     this.threads.push(thread);
     return thread;
+  }
+
+  private async reply({ worker, tickets }: Member, question: unknown): Promise<void> {
+    const message = await tickets[0].helper!(question as never).then(
+      (reply) => ({ reply }),
+      (error) => ({ reply: undefined, failure: messageOf(error) }),
+    );
+    worker.postMessage(message satisfies ToThread);
   }
 
   private async post(mailbox: SharedArrayBuffer, built: Promise<string>): Promise<void> {

@@ -12,12 +12,15 @@ export type ToThread =
   | { setup: ThreadSetup; mailbox: SharedArrayBuffer }
   /** What the requests that follow have in common, such as a sweep's plan. */
   | { context: unknown }
-  | { kind: string; input: unknown };
+  | { kind: string; input: unknown }
+  /** To the thread's question. */
+  | { reply: unknown; failure?: string };
 
 export type FromThread =
   | { started: true }
   | { output: unknown }
   | { error: string; input: boolean }
+  | { question: unknown }
   | { source: string; elsewhere: boolean }
   /** Why the thread has gone over to WebAssembly. */
   | { fallback: string };

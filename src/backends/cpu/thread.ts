@@ -21,6 +21,8 @@ export interface Thread {
   /** Computes on this thread. */
   evaluateBlock(block: Block): BlockResult;
   withMachine<T>(use: (machine: Machine) => T): T;
+  /** Asks whoever sent the request, one question at a time. */
+  ask(question: unknown): Promise<unknown>;
 }
 
 export type Handlers = Record<string, (input: never, thread: Thread) => unknown>;
@@ -48,6 +50,13 @@ const builderOn =
     return path;
   };
 
+let asked: { resolve(reply: unknown): void; reject(error: Error): void };
+
+function ask(question: unknown): Promise<unknown> {
+  parentPort!.postMessage({ question } satisfies FromThread);
+  return new Promise((resolve, reject) => (asked = { resolve, reject }));
+}
+
 function threadFor({ target, unroll }: ThreadSetup, mailbox: SharedArrayBuffer): Thread {
   let machine: Machine | undefined;
   const open = ({ name }: Target): Machine =>
@@ -68,7 +77,7 @@ function threadFor({ target, unroll }: ThreadSetup, mailbox: SharedArrayBuffer):
     withMachine((own) =>
       block.job.fading ? evaluateFading(own, block) : { outcome: evaluateLineOfSight(own, block.job), windows: [] },
     );
-  return { evaluateBlock, withMachine };
+  return { evaluateBlock, withMachine, ask };
 }
 
 const OWN: Handlers = {
@@ -89,7 +98,7 @@ export function serve(more: Handlers): void {
   const handlers = { ...OWN, ...more };
   let thread: Thread | undefined;
   let queue = Promise.resolve();
-  const answer = async (message: ToThread): Promise<void> => {
+  const answer = async (message: Exclude<ToThread, { reply: unknown }>): Promise<void> => {
     if ('setup' in message) {
       thread = threadFor(message.setup, message.mailbox);
       return send({ started: true });
@@ -104,5 +113,9 @@ export function serve(more: Handlers): void {
       send({ error: messageOf(error), input: error instanceof InputError });
     }
   };
-  parentPort?.on('message', (message: ToThread) => (queue = queue.then(() => answer(message))));
+  parentPort?.on('message', (message: ToThread) => {
+    if (!('reply' in message)) queue = queue.then(() => answer(message));
+    else if (message.failure === undefined) asked.resolve(message.reply);
+    else asked.reject(new Error(message.failure));
+  });
 }

@@ -1,27 +1,12 @@
-// A WebGPU device, shared by gpu.js and by the kernels written in WGSL. Buffers and pipelines are made once.
-import * as gpujs from 'gpu.js';
-import { type Shader } from '../../../kernels/gpu/wgsl.js';
-import { hostClock } from './clock.js';
-import { type Adapter, isSoftware, type Traffic } from './protocol.js';
-import { Recorder, USAGE } from './recorder.js';
+// A device as the kernels' drivers see it, on either API. Buffers and kernels are made once, and all traffic is counted.
+import { GROUPS_IN_LINE, type Shader } from '../../../kernels/gpu/wgsl.js';
+import { type Api, type DeviceBuffer, type Dispatch, type KernelSource, roundUp } from './api.js';
+import { cpuSeconds, hostClock } from './clock.js';
+import { type ThreadKernel } from './gpujs.js';
+import { type Traffic } from './protocol.js';
 
-const MAP_READ = 1;
-const COMPUTE = 4;
-
-/** gpu.js exports these, but its types do not say so. */
-const { WebGPUContext, WebGPUBufferResult } = (gpujs as unknown as { default: unknown }).default as {
-  WebGPUContext: { acquire(): Promise<unknown> };
-  WebGPUBufferResult: new (settings: object) => object;
-};
-
-type ThreadKernel = ((...args: unknown[]) => Promise<{ buffer: GPUBuffer }>) & { setOutput(output: number[]): void };
-
-interface Pipeline {
-  shader: Shader;
-  pipeline: GPUComputePipeline;
-  bound: GPUBuffer[];
-  group?: GPUBindGroup;
-}
+/** The wait allows for a slow shader compiler. */
+const PATIENCE_MS = 120_000;
 
 export class Device {
   readonly traffic: Traffic = {
@@ -38,39 +23,16 @@ export class Device {
   compiled = 0;
   /** What the draws buffer holds, and the buffer of their Gram matrices. They last from one job to the next. */
   readonly resident = { draws: '', grams: '' };
-  private readonly gpu = new gpujs.GPU({ mode: 'webgpu' });
-  private readonly buffers = new Map<string, GPUBuffer>();
-  private readonly staging: GPUBuffer[] = [];
+  private readonly buffers = new Map<string, DeviceBuffer>();
+  private readonly kernels = new Map<string, { shader: Shader; dispatch: Dispatch }>();
   private readonly threadKernels = new Map<string, ThreadKernel>();
-  private readonly pipelines = new Map<string, Pipeline>();
-  private readonly recorder: Recorder;
+  private gpuJs?: Promise<(source: string) => ThreadKernel>;
   private busySince = 0;
 
-  private constructor(
-    readonly adapter: Adapter,
-    private readonly device: GPUDevice,
-    private readonly context: unknown,
-  ) {
-    this.recorder = new Recorder(device, this.traffic);
-  }
+  constructor(private readonly api: Api) {}
 
-  static async open(dawn: GPU, onFailure: (reason: string) => void): Promise<Device | undefined> {
-    const adapter = await dawn.requestAdapter({ powerPreference: 'high-performance' });
-    if (!adapter) return undefined;
-    const { info, limits } = adapter;
-    const workgroupBytes = limits.maxComputeWorkgroupStorageSize;
-    const device = await adapter.requestDevice({ requiredLimits: { maxComputeWorkgroupStorageSize: workgroupBytes } });
-    void device.lost.then(({ message }) => onFailure(`the GPU device was lost: ${message}`));
-
-    // gpu.js asks navigator.gpu for a device. It is handed this one, so that both kinds of kernel share buffers.
-    const gpu = { requestAdapter: async () => ({ limits, requestDevice: async () => device }) };
-    Object.defineProperty(globalThis, 'navigator', { value: { gpu }, configurable: true });
-    const context = await WebGPUContext.acquire();
-    device.onuncapturederror = ({ error }) => onFailure(`the GPU reported an error: ${error.message}`);
-
-    const name = [info.vendor, info.device, info.description && `(${info.description})`].filter(Boolean).join(' ');
-    const software = info.isFallbackAdapter || isSoftware(name);
-    return new Device({ name, software, workgroupBytes }, device, context);
+  get totals(): Traffic {
+    return { ...this.traffic, submissions: this.api.submissions, driverSeconds: cpuSeconds() };
   }
 
   /** The host's clock runs between `resume` and `pause`. */
@@ -89,71 +51,41 @@ export class Device {
     return result;
   }
 
-  /** A storage buffer of at least this many 32-bit words. It loses its contents if it has to grow. */
-  buffer(name: string, words = 0): GPUBuffer {
-    let buffer = this.buffers.get(name);
-    if (!buffer || buffer.size < 4 * words) {
-      if (buffer) this.flush();
-      buffer?.destroy();
-      buffer = this.device.createBuffer({
-        size: roundUp(4 * words),
-        usage: USAGE.storage | USAGE.copySource | USAGE.copyDestination,
-      });
-      this.buffers.set(name, buffer);
-    }
+  /** A buffer of at least this many 32-bit words. It loses its contents if it has to grow. */
+  buffer(name: string, words = 0): DeviceBuffer {
+    const known = this.buffers.get(name);
+    if (known && known.size >= 4 * words) return known;
+    known?.destroy();
+    const buffer = this.api.allocate(roundUp(4 * words));
+    this.buffers.set(name, buffer);
     return buffer;
   }
 
-  upload(name: string, data: Float32Array | Uint32Array | Int32Array): void {
-    // What was recorded before must not see the new contents.
-    this.flush();
-    this.device.queue.writeBuffer(this.buffer(name, data.length), 0, data as Float32Array<ArrayBuffer>);
+  upload(name: string, data: ArrayBufferView): void {
+    this.api.write(this.buffer(name, data.byteLength / 4), data);
     this.traffic.bytesUp += data.byteLength;
   }
 
-  /** The first words of each buffer, one after another. The copy is submitted at once, so later work may overwrite them. */
-  async read(...sources: [GPUBuffer, words: number][]): Promise<Float32Array> {
-    const bytes = 4 * sources.reduce((sum, [, words]) => sum + words, 0);
-    const free = this.staging.findIndex(({ size }) => size >= bytes);
-    const [staging] =
-      free >= 0
-        ? this.staging.splice(free, 1)
-        : [this.device.createBuffer({ size: roundUp(bytes), usage: USAGE.mapRead | USAGE.copyDestination })];
-    sources.reduce((at, [source, words]) => (this.recorder.copy(source, staging, at, 4 * words), at + 4 * words), 0);
-    this.flush();
-    this.traffic.bytesDown += bytes;
-    await inTime(staging.mapAsync(MAP_READ, 0, bytes));
-    const data = new Float32Array(staging.getMappedRange(0, bytes).slice(0));
-    staging.unmap();
-    if (this.staging.push(staging) > 8) this.staging.shift()!.destroy();
-    return data;
+  /** The first words of each buffer, one after another, as they are now. */
+  async read(...sources: [DeviceBuffer, words: number][]): Promise<Float32Array<ArrayBuffer>> {
+    const data = await inTime(this.api.read(sources.map(([buffer, words]) => [buffer, 4 * words])));
+    this.traffic.bytesDown += data.byteLength;
+    return new Float32Array(data);
   }
 
   /** Runs a gpu.js kernel, and returns the buffer that holds its output until it runs again. */
-  async runThreads(
-    key: string,
-    source: () => string,
-    output: number[],
-    buffers: GPUBuffer[],
-    numbers: number[],
-  ): Promise<GPUBuffer> {
-    const handles = buffers.map(
-      (buffer) => new WebGPUBufferResult({ buffer, output: [buffer.size / 4], context: this.context }),
-    );
-    this.recorder.admit(key);
-    this.traffic.bytesUp += 16 * (1 + buffers.length) + 4 * numbers.length;
+  async runThreads(key: string, source: () => string, ...args: Parameters<ThreadKernel>): Promise<DeviceBuffer> {
     const known = this.threadKernels.get(key);
-    known?.setOutput(output);
-    if (known) return (await known(...handles, ...numbers)).buffer;
+    if (known) return known(...args);
     return this.untimed(async () => {
-      const argumentTypes = [...buffers.map(() => 'WebGPUBuffer'), ...numbers.map(() => 'Float')];
-      const kernel = this.gpu.createKernel(
-        source() as never,
-        { output, argumentTypes, pipeline: true, dynamicOutput: true } as never,
-      ) as unknown as ThreadKernel;
+      const api = {
+        compile: (own: KernelSource) => this.compile(own),
+        allocate: (bytes: number) => this.api.allocate(bytes),
+      };
+      this.gpuJs ??= import('./gpujs.js').then(({ openGpuJs }) => openGpuJs(api));
+      const kernel = (await this.gpuJs)(source());
       this.threadKernels.set(key, kernel);
-      this.compiled++;
-      return (await kernel(...handles, ...numbers)).buffer;
+      return kernel(...args);
     });
   }
 
@@ -162,67 +94,43 @@ export class Device {
     key: string,
     source: () => Shader,
     values: Record<string, number>,
-    given: Record<string, GPUBuffer | undefined> = {},
+    given: Record<string, DeviceBuffer | undefined> = {},
   ): void {
-    const entry = this.pipelines.get(key) ?? this.compile(key, source());
-    const { shader, pipeline } = entry;
-    const buffers = Object.keys(shader.buffers).map((name) => given[name] ?? this.buffer(name));
-    if (buffers.some((buffer, i) => buffer !== entry.bound[i])) {
-      const entries = [this.recorder.binding, ...buffers.map((buffer) => ({ buffer }))].map((resource, binding) => ({
-        binding,
-        resource,
-      }));
-      entry.bound = buffers;
-      entry.group = this.device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries });
+    if (!this.kernels.has(key)) {
+      this.pause();
+      const shader = source();
+      this.kernels.set(key, { shader, dispatch: this.compile({ ...shader, writes: Object.values(shader.buffers) }) });
+      this.resume();
     }
+    const { shader, dispatch } = this.kernels.get(key)!;
     const groups = values.groups ?? Math.ceil(values.threads / shader.threads);
-    this.recorder.dispatch(
-      pipeline,
-      entry.group!,
-      groups,
-      shader.parameters.map((name) => (name === 'groups' ? groups : values[name])),
+    dispatch(
+      Uint32Array.from(shader.parameters, (name) => (name === 'groups' ? groups : values[name])),
+      Object.keys(shader.buffers).map((name) => given[name] ?? this.buffer(name)),
+      [Math.min(groups, GROUPS_IN_LINE), Math.ceil(groups / GROUPS_IN_LINE)],
     );
   }
 
-  flush(): void {
-    this.recorder.flush();
+  /** Resolves when the device has done all that it was given so far. */
+  idle(): Promise<void> {
+    return inTime(this.api.idle());
   }
 
-  /** Resolves when the device has done all that was recorded so far. */
-  async idle(): Promise<void> {
-    this.flush();
-    await inTime(this.device.queue.onSubmittedWorkDone());
-  }
-
-  private compile(key: string, shader: Shader): Pipeline {
-    const { device } = this;
-    this.pause();
-    const storage = Object.values(shader.buffers).map((written): GPUBufferBindingLayout => ({
-      type: written ? 'storage' : 'read-only-storage',
-    }));
-    const entries = [{ type: 'uniform' as const, hasDynamicOffset: true }, ...storage].map((buffer, binding) => ({
-      binding,
-      visibility: COMPUTE,
-      buffer,
-    }));
-    const layout = device.createPipelineLayout({ bindGroupLayouts: [device.createBindGroupLayout({ entries })] });
-    const pipeline = device.createComputePipeline({
-      layout,
-      compute: { module: device.createShaderModule({ code: shader.code }) },
-    });
-    this.pipelines.set(key, { shader, pipeline, bound: [] });
+  private compile(source: KernelSource): Dispatch {
+    const dispatch = this.api.compile(source);
     this.compiled++;
-    this.resume();
-    return this.pipelines.get(key)!;
+    return (parameters, buffers, groups) => {
+      this.traffic.dispatches++;
+      this.traffic.bytesUp += parameters.byteLength;
+      dispatch(parameters, buffers, groups);
+    };
   }
 }
 
-const roundUp = (bytes: number): number => 2 ** Math.ceil(Math.log2(Math.max(256, bytes)));
-
-/** A device that stops answering is an error, not a hang. The wait allows for a slow shader compiler. */
-function inTime(work: Promise<unknown>): Promise<unknown> {
+/** A device that stops answering is an error, not a hang. */
+function inTime<T>(work: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(new Error('the GPU stopped answering')), 120_000);
+    const timer = setTimeout(() => reject(new Error('the GPU stopped answering')), PATIENCE_MS);
     work.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }

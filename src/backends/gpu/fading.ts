@@ -7,6 +7,7 @@ import { CLOSED_FORM_WIDTH } from '../../../kernels/gpu/sources.js';
 import { ORIGIN_TRIALS, PIECE, pilot, sumTrials } from '../../../kernels/gpu/statistics.js';
 import { rowSeconds } from '../cost.js';
 import { scaleEigenvalues, strandsOf } from '../mixture.js';
+import { type DeviceBuffer } from './api.js';
 import { hostClock } from './clock.js';
 import { type Device } from './device.js';
 import { type Pacer } from './pacer.js';
@@ -155,7 +156,7 @@ export class FadingRun {
   }
 
   /** Records one group, and returns the item after it. */
-  private async reduce(firstItem: number, most: number, spill: GPUBuffer): Promise<number> {
+  private async reduce(firstItem: number, most: number, spill: DeviceBuffer): Promise<number> {
     const { device, stages, statistics, common } = this;
     const { closedForm, family } = stages.layout;
     const group = this.groupOf(firstItem, most);
@@ -180,7 +181,7 @@ export class FadingRun {
     const drawn = closedForm ? 32 * (common.count + common.runs * common.run) * Math.ceil(group.items / 32) : 0;
     device.traffic.deviceBytes += drawn + 8 * group.rows * (common.pieces * common.pieceSize + common.statisticsSize);
     if (this.request.job.keepTrials) {
-      const modes: [GPUBuffer, number][] = wantsModes
+      const modes: [DeviceBuffer, number][] = wantsModes
         ? [[spectra!, group.channels * group.lanes * stages.layout.spectrumSize]]
         : [];
       this.reads.push(
@@ -223,7 +224,7 @@ export class FadingRun {
     this.stages.run(directGram, { total, threads: total * slots.length * threads ** 2 });
   }
 
-  private factor(group: Group & { items: number; total: number }): GPUBuffer {
+  private factor(group: Group & { items: number; total: number }): DeviceBuffer {
     const { device, stages } = this;
     const { threads, slots, launch } = choleskyPlan(stages.layout);
     if (device.resident.grams !== device.resident.draws) {

@@ -4,19 +4,16 @@ import { rxPorts, txPorts } from '../../model/geometry.js';
 import { type Backend, BACKEND_NAMES, type Job, type Outcome, type Partials } from '../backend.js';
 import { type Block, type BlockResult, evaluateInBlocks, OUTAGE_CAPACITIES } from '../blocks.js';
 import { byReceiver, emptyOutcome, geometryRuns, placeRows, rowsWhere, selectRows, takeOutcome } from '../job.js';
-import { chooseAdapter } from './adapters.js';
 import { Auditor, checkWholeRow, type Helpers, selfCheckOf } from './audit.js';
-import { Connection } from './connection.js';
+import { type Connection } from './connection.js';
 import { familiesOf, fits } from './families.js';
 import { mendRow } from './mend.js';
-import { type Adapter, layoutFor, TARGET_SECONDS } from './protocol.js';
+import { type Adapter, API_TITLES, layoutFor, TARGET_SECONDS } from './protocol.js';
+import { type Sifted, type SiftRequest } from './sifting.js';
 import { statisticsSize } from './statistics.js';
 
 /** The blocks of one job that may be under way. */
 const WIDTH = 3;
-
-export const describeAdapter = ({ name, software }: Adapter): string =>
-  software ? `${name}, a software adapter` : name;
 
 export class GpuBackend implements Backend {
   readonly name = 'gpu';
@@ -25,16 +22,11 @@ export class GpuBackend implements Backend {
   /** For each set of kernels, its check against the reference. */
   private readonly selfChecks = new Map<string, Promise<void>>();
 
-  private constructor(
+  constructor(
     readonly connection: Connection,
     private readonly helpers: Helpers,
   ) {
     this.auditor = new Auditor(helpers);
-  }
-
-  /** Rejects, with the reason, if there is no adapter. */
-  static async open(helpers: Helpers, device: string | undefined, note: (text: string) => void): Promise<GpuBackend> {
-    return new GpuBackend(await Connection.open((listings) => chooseAdapter(listings, device, note)), helpers);
   }
 
   get adapter(): Adapter {
@@ -42,12 +34,20 @@ export class GpuBackend implements Backend {
   }
 
   get device(): string {
-    return describeAdapter(this.adapter);
+    const { api, name, software } = this.adapter;
+    return `${name} through ${API_TITLES[api]}${software ? ', a software adapter' : ''}`;
   }
 
   get batchSeconds(): number {
     return this.adapter.software ? Math.min(4, 0.4 * TARGET_SECONDS) : 4;
   }
+
+  /** The same for a batch of a search. */
+  get searchSeconds(): number {
+    return this.adapter.software ? 0.4 : 4;
+  }
+
+  readonly sift = (request: SiftRequest): Promise<Sifted> => this.connection.ask(request);
 
   fits(job: Job): boolean {
     return fits(job, this.adapter);
@@ -58,7 +58,7 @@ export class GpuBackend implements Backend {
   }
 
   async close(): Promise<void> {
-    this.connection.fail(new Error('the GPU back end was closed'));
+    this.connection.close();
   }
 
   private async evaluateAlike(job: Job, partials: Partials): Promise<Outcome> {

@@ -8,6 +8,7 @@ import { type Job } from '../backend.js';
 import { trialSeconds } from '../cost.js';
 import { emptyOutcome, keepOnlyTrial, rowChannels } from '../job.js';
 import { scaleEigenvalues, Tracer } from '../mixture.js';
+import { type DeviceBuffer } from './api.js';
 import { type Device } from './device.js';
 import { type Pacer } from './pacer.js';
 import { type Answer, type BlockRequest, layoutFor } from './protocol.js';
@@ -128,7 +129,7 @@ export async function submitLineOfSight(
     const spectra = family === 'linear' ? undefined : await stages.spectra(group);
     const result = spectra ? device.buffer('capacities', rows) : await stages.received(group);
     if (spectra) stages.run(capacities, { ...group, count: rows, threads: rows }, { spectra });
-    const modes: [GPUBuffer, number][] = job.eigenvalues ? [[spectra!, count * layout.spectrumSize]] : [];
+    const modes: [DeviceBuffer, number][] = job.eigenvalues ? [[spectra!, count * layout.spectrumSize]] : [];
     reads.push(device.read([result, rows], ...modes).then((floats) => place(group, floats)));
   };
   for (let firstRow = 0; firstRow < job.snr.length;) {

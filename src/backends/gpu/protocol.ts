@@ -1,18 +1,27 @@
 // What passes between a sweep and the process that drives the GPU.
 import { type Family, type Layout, layoutOf } from '../../../kernels/gpu/layout.js';
+import { type Precision } from '../../../kernels/language/vector.js';
 import { rxPorts, txPorts } from '../../model/geometry.js';
 import { type Job } from '../backend.js';
 import { type Block, type BlockResult } from '../blocks.js';
+import { type Sifted, type SiftRequest } from './sifting.js';
 
 /** What one submission should take. The benchmark raises it, to give a software adapter a fast GPU's dispatches. */
 export const TARGET_SECONDS = Number(process.env.MIMO_SWEEP_DISPATCH_SECONDS) || 0.05;
 
+export const API_TITLES = { webgpu: 'WebGPU', opencl: 'OpenCL' } as const;
+export type ApiName = keyof typeof API_TITLES;
+
+/** An open device. */
 export interface Adapter {
+  api: ApiName;
   name: string;
   /** It runs the real shaders on the CPU. Its times are not a GPU's. */
   software: boolean;
   /** Bounds the size of a channel under a linear receiver. */
   workgroupBytes: number;
+  /** The most that it has, which a search uses. */
+  precision: Precision;
 }
 
 /** Totals that hold on any device. */
@@ -33,7 +42,6 @@ export interface Traffic {
 
 /** Every row of the block takes the kernels of `family`. */
 export interface BlockRequest extends Block {
-  id: number;
   family: Family;
   /** A trial of the block whose capacity comes back for every row, to be checked. */
   auditedTrial: number;
@@ -46,19 +54,33 @@ export interface Answer extends BlockResult {
   doubtful: Map<number, number[]>;
 }
 
-/** An adapter as Dawn lists it. */
+/** A device as its API lists it. */
 export interface Listing {
   name: string;
+  /** `opencl`, or what Dawn reaches it through, such as `vulkan`. */
   api: string;
+  /** Among the devices of OpenCL, or of WebGPU. */
+  place: number;
+  software: boolean;
+  /** These three are OpenCL's: the number of its platform, whether it shares the host's memory, and what keeps it from use. */
+  vendor?: number;
+  integrated?: boolean;
+  lacks?: string;
 }
 
-/** The driver first lists the adapters, and is then told which to open. Without one it takes the fastest. */
-export type ToDriver = { open: Listing | null } | BlockRequest;
+export type Request = BlockRequest | SiftRequest;
+
+/** The driver first lists the devices, and is then told which to open. Without one it takes the fastest. */
+export type ToDriver = { open: Listing | null } | { id: number; request: Request };
 
 export type Reply =
-  { listings: Listing[] } | { adapter: Adapter } | { failure: string } | ({ id: number; traffic: Traffic } & Answer);
+  | { listings: Listing[] }
+  | { adapter: Adapter }
+  | { failure: string }
+  | { id: number; traffic: Traffic; answer: Answer | Sifted };
 
-export const isSoftware = (name: string): boolean => /swiftshader|llvmpipe|lavapipe|basic.render/i.test(name);
+export const isSoftware = (name: string): boolean =>
+  /swiftshader|llvmpipe|lavapipe|basic.render|oclgrind|^(cpu|pthread|basic)-/i.test(name);
 
 export const layoutFor = ({ shape, modem }: Job, family: Family): Layout =>
   layoutOf(rxPorts(shape), txPorts(shape), family, modem !== undefined);

@@ -5,7 +5,8 @@ import { type Device } from './device.js';
 import { FadingRun } from './fading.js';
 import { submitLineOfSight } from './line-of-sight.js';
 import { Pacer } from './pacer.js';
-import { type Answer, type BlockRequest } from './protocol.js';
+import { type Answer, type BlockRequest, type Request } from './protocol.js';
+import { sift, type Sifted } from './sifting.js';
 import { type Decoded } from './statistics.js';
 
 function rowsOf(request: BlockRequest, rows: number[]): BlockRequest {
@@ -34,7 +35,13 @@ export class RequestQueue {
     this.pacer = new Pacer(device);
   }
 
-  async answer(request: BlockRequest, whole = false): Promise<Answer> {
+  async serve(request: Request): Promise<Answer | Sifted> {
+    if ('program' in request) return this.submit(() => sift(this.device, this.pacer, request));
+    const answer = await this.answer(request);
+    return { ...answer, outcome: { ...answer.outcome, redone: new Float64Array() } };
+  }
+
+  private async answer(request: BlockRequest, whole = false): Promise<Answer> {
     const { job, count } = request;
     if (!job.fading) return (await this.submit(() => submitLineOfSight(this.device, this.pacer, request))).answer;
     const decoded = await this.inFlight(() => this.decode(request, whole));

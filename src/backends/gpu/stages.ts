@@ -4,6 +4,7 @@ import { type Layout, MOST_FLOATS } from '../../../kernels/gpu/layout.js';
 import { linearReceiver } from '../../../kernels/gpu/receivers.js';
 import * as threads from '../../../kernels/gpu/threads.js';
 import { type Shader } from '../../../kernels/gpu/wgsl.js';
+import { type DeviceBuffer } from './api.js';
 import { type Device } from './device.js';
 
 /** What one round of dispatches covers. With fading its lanes are `count` trials. Without, they are its channels, or its rows. */
@@ -32,13 +33,13 @@ export class Stages {
   run(
     kernel: (layout: Layout) => Shader,
     values: Record<string, number>,
-    given?: Record<string, GPUBuffer | undefined>,
+    given?: Record<string, DeviceBuffer | undefined>,
   ): void {
     this.device.run(`${kernel.name} ${this.key}`, () => kernel(this.layout), values, given);
   }
 
   /** Each channel's lie `lanes` apart. */
-  async spectra(group: Group): Promise<GPUBuffer> {
+  async spectra(group: Group): Promise<DeviceBuffer> {
     const { device, layout } = this;
     const { fading, channels } = group;
     if (layout.unrolled) return this.inThreads('spectrum', group, channels, Math.ceil(layout.spectrumSize / 4));
@@ -53,14 +54,14 @@ export class Stages {
   }
 
   /** The capacities under a linear receiver. Each row's lie `lanes` apart. */
-  async received(group: Group): Promise<GPUBuffer> {
+  async received(group: Group): Promise<DeviceBuffer> {
     if (this.layout.unrolled) return this.inThreads('linearReceiver', group, group.rows);
     const capacities = this.device.buffer('capacities', group.rows * group.lanes);
     this.run(linearReceiver, { ...group, groups: group.rows * group.count });
     return capacities;
   }
 
-  private inThreads(name: 'spectrum' | 'linearReceiver', group: Group, items: number, each = 1): Promise<GPUBuffer> {
+  private inThreads(name: 'spectrum' | 'linearReceiver', group: Group, items: number, each = 1): Promise<DeviceBuffer> {
     const { device, key, layout } = this;
     const [lanes, depth] = group.fading ? [group.lanes, items] : [padded(items), 1];
     const buffers = threads.THREAD_BUFFERS.map((buffer) => device.buffer(buffer));

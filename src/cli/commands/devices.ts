@@ -1,5 +1,14 @@
+import { type Devices } from '../../run/devices.js';
 import * as flags from '../options.js';
 import { print, printJson, table } from '../print.js';
+
+function describe({ name, api, software, selectable, lacks, sameCardAs }: Devices['adapters'][number]): string {
+  const remarks = [
+    lacks ? `which lacks ${lacks}` : selectable ? '' : 'which Dawn cannot tell from an earlier one',
+    sameCardAs === undefined ? '' : `the same card as ${sameCardAs}`,
+  ];
+  return [`${name} (${api}${software ? ', software' : ''})`, ...remarks].filter(Boolean).join(', ');
+}
 
 export const devicesCommand = flags.command(
   'devices',
@@ -7,14 +16,15 @@ export const devicesCommand = flags.command(
   (yargs) => yargs.options({ device: flags.device, json: flags.json }),
   async ({ device, json }) => {
     const found = await (await import('../../run/devices.js')).devices({ device });
-    const { gpu, adapters, cpu, reference, auto } = found;
+    const { gpu, adapters, missing, cpu, reference, auto } = found;
     if (json) return printJson(found);
     print(
       table([
         ['gpu', gpu.available ? gpu.device : `not available: ${gpu.reason}`],
-        ...adapters.map(({ index, name, api, software, selectable }) => [
-          `  --device ${index}`,
-          `${name} (${api}${software ? ', software' : ''})${selectable ? '' : ', which Dawn cannot tell from an earlier one'}`,
+        ...adapters.map((adapter) => [`  --device ${adapter.index}`, describe(adapter)]),
+        ...(gpu.available ? Object.entries(missing) : []).map(([api, reason]) => [
+          `  --device ${api}`,
+          `not available: ${reason}`,
         ]),
         [
           'cpu',

@@ -1,0 +1,229 @@
+// The kernels of a search: one fills the tables, one folds over the conditions, and one passes on what no bar beats.
+import { hasDim } from '../../nest/schedule.js';
+import { type Dims, type Step } from '../../nest/trace.js';
+import { type Shader, shader } from '../wgsl.js';
+import { type Arithmetic } from './arithmetic.js';
+import { dimsIn, dimsOfLoops, FIRST_START, type Loops, type Nest } from './nest.js';
+
+/** The steps of `select/ranking.ts`'s order, as bounds. */
+export interface KeySteps {
+  mayEnter: Step;
+  high: Step;
+  low: Step;
+  leastCost: Step;
+  mostCost: Step;
+  point: Step;
+}
+
+/** The numbers of a record, in the order of `FIELD`. */
+export const RECORD_SIZE = 5;
+export const MOST_RECORDS = 2 ** 19;
+/** Each sample has one in 2^this of the points of the next. */
+export const SAMPLE_BITS = 4;
+/** A front's bars follow the least cost, the greatest, and the steps to a unit of cost. */
+export const FIRST_BAR = 3;
+
+const FOLDS: Record<string, { name: string; identity: number }> = {
+  least: { name: 'minOf', identity: Infinity },
+  greatest: { name: 'maxOf', identity: -Infinity },
+};
+
+const extent = (dim: number): string => `header[${dim}]`;
+const product = (dims: number[]): string => ['1u', ...dims.map(extent)].join(' * ');
+
+/** Declares the index along each dim, from a row-major `place`. */
+const decoded = (place: string, dims: number[]): string =>
+  dims
+    .map((dim, i) => `let i${dim} = ${place} / (${product(dims.slice(i + 1))})${i > 0 ? ` % ${extent(dim)}` : ''};`)
+    .join('\n');
+
+/** Writes the steps of one kernel, each once. */
+class Writer {
+  private readonly names = new Map<Step, string>();
+
+  constructor(
+    private readonly nest: Nest,
+    private readonly arithmetic: Arithmetic,
+    private readonly dims: Dims,
+  ) {}
+
+  readonly textOf = (step: Step): string => this.names.get(step) ?? '';
+
+  /** Those that the roots need and that are not written yet, as far as they pass `test`. */
+  lines(roots: Step[], test = (_: Step): boolean => true): string {
+    const steps = this.nest.stepsFor(roots, this.dims).filter((step) => !this.names.has(step) && test(step));
+    return steps.map((step) => this.line(step)).join('\n');
+  }
+
+  /** `slot` picks one of several copies of the table. */
+  cellOf(step: Step, slot = '0u'): string {
+    const { tables, outline } = this.nest;
+    const i = tables.findIndex(({ columns }) => columns.includes(step));
+    const { dims, columns } = tables[i];
+    const place = dimsIn(dims, outline.order).reduce((outer, dim) => `(${outer} * e${dim} + i${dim})`, slot);
+    return `tables[start${i} + ${place} * ${columns.length}u + ${columns.indexOf(step)}u]`;
+  }
+
+  private line(step: Step): string {
+    const isStored = this.nest.isStored(step, this.dims);
+    const isLiteral = step.value !== undefined;
+    const number = isStored ? this.cellOf(step) : isLiteral ? this.arithmetic.literal(step.value!) : undefined;
+    const text = number ? (step.isMask ? `toMask(${number})` : number) : this.arithmetic.spell(step, this.textOf);
+    this.names.set(step, `s${this.names.size}`);
+    return `let ${this.textOf(step)} = ${text};`;
+  }
+}
+
+export class SearchKernels {
+  constructor(
+    private readonly nest: Nest,
+    private readonly arithmetic: Arithmetic,
+  ) {}
+
+  /** A thread for each place of the table `p.table`. That of the folds gathers its slots into the first. */
+  filling(): Shader {
+    const { nest } = this;
+    const branches = nest.tables.map(({ dims, columns }, i) => {
+      if (i < nest.inputs.length) return '';
+      const writer = new Writer(nest, this.arithmetic, dims);
+      const stored = (step: Step): string => (step.isMask ? `fromMask(${writer.textOf(step)})` : writer.textOf(step));
+      const gathered = (fold: Step): string =>
+        `${writer.cellOf(fold)} = ${FOLDS[fold.operation].name}(${writer.cellOf(fold)}, ${writer.cellOf(fold, 'slot')});`;
+      const body =
+        columns === nest.folds
+          ? `for (var slot = 1u; slot < p.slots; slot++) { ${columns.map(gathered).join('\n')} }`
+          : [writer.lines(columns), ...columns.map((step) => `${writer.cellOf(step)} = ${stored(step)};`)].join('\n');
+      return `if (p.table == ${i}u) {\n${decoded('at', dimsIn(dims, nest.outline.order))}\n${body}\n}`;
+    });
+    return this.shader(['table', 'slots'], {}, { tables: this.arithmetic.value }, branches.join('\n'));
+  }
+
+  /** The runs of a design take turns at its slots, so a dispatch must not hold more of them than there are slots. */
+  folding(): Shader {
+    const { nest, arithmetic } = this;
+    const loops = nest.outline.fold!;
+    const writer = new Writer(nest, arithmetic, dimsOfLoops(loops));
+    const operands = nest.folds.map((fold) => fold.operands[0]);
+    const eachFold = (line: (fold: Step, total: string) => string): string =>
+      nest.folds.map((fold, i) => line(fold, `total${i}`)).join('\n');
+    const body = `
+  ${this.placed(loops)}
+  let slot = part % p.slots;
+  ${eachFold((fold, total) => `var ${total} = select(${writer.cellOf(fold, 'slot')}, ${arithmetic.literal(FOLDS[fold.operation].identity)}, part < p.slots);`)}
+  ${this.along(
+    loops,
+    writer,
+    operands,
+    () => `${writer.lines(operands)}
+    ${eachFold((fold, total) => `${total} = ${FOLDS[fold.operation].name}(${total}, ${writer.textOf(fold.operands[0])});`)}`,
+  )}
+  ${eachFold((fold, total) => `${writer.cellOf(fold, 'slot')} = ${total};`)}`;
+    return this.shader(['length', 'slots'], {}, { tables: arithmetic.value }, body);
+  }
+
+  /**
+   * With `p.thinning`, it takes a sample that holds every thinner one. With `p.probes` it records whatever it meets. `places` has
+   * the number of records, and then each one's place in the order of the loops.
+   */
+  sifting(key: KeySteps, isFront: boolean): Shader {
+    const { nest, arithmetic } = this;
+    const { scalar, value } = arithmetic;
+    const loops = nest.outline.sieve;
+    const writer = new Writer(nest, arithmetic, dimsOfLoops(loops));
+    const { textOf } = writer;
+    const sampling = `for (var level = p.thinning; level > 0u; level--) { part = (part << ${SAMPLE_BITS}u) + (scrambled(part + level * 0x9e3779b9u) >> ${32 - SAMPLE_BITS}u); }`;
+    // A front's step is only a guess at the bar that may beat a point, since the costs themselves are compared.
+    const front = (): string => `${writer.lines([key.leastCost])}
+    let held = max(bars[0], min(lowest(${textOf(key.leastCost)}), bars[1]));
+    let bar = ${FIRST_BAR}u + 3u * (cell * p.steps + max(1u, min(u32((held - bars[0]) * bars[2] + 0.5), p.steps - 1u)));
+    let isBelow = high <= bars[bar - 3u] && bars[bar - 2u] < lowest(${textOf(key.leastCost)});`;
+    // An interval has no exact place in the order of points, and so breaks no tie.
+    const point = (): string => (arithmetic.size === 1 ? textOf(key.point) : '0.0');
+    const test = (): string => `${writer.lines([key.mayEnter, key.high])}
+    let enters = mayHold(${textOf(key.mayEnter)});
+    let high = highest(${textOf(key.high)});
+    ${isFront ? front() : 'let isBelow = high < score;'}
+    if ((isBelow || !enters) && p.probes == 0u) { continue; }
+    ${writer.lines([key.leastCost, key.point])}
+    let cost = lowest(${textOf(key.leastCost)});
+    if (${isFront ? 'bars[bar + 1u] <= cost && ' : ''}outranks(bar, high, cost, ${point()}) && p.probes == 0u) { continue; }
+    ${writer.lines([key.low, key.mostCost])}
+    let record = atomicAdd(&places[0], 1u);
+    if (record >= ${MOST_RECORDS}u) { break; }
+    atomicStore(&places[1u + record], (i${loops.run} * others + part % others) * cells + cell);
+    ${[
+      `select(lowest(${arithmetic.literal(-Infinity)}), high, enters)`,
+      `lowest(${textOf(key.low)})`,
+      'cost',
+      `highest(${textOf(key.mostCost)})`,
+      point(),
+    ]
+      .map((field, i) => `records[${RECORD_SIZE}u * record + ${i}u] = ${field};`)
+      .join('\n')}`;
+    const body = `
+  ${this.placed(loops, sampling)}
+  ${isFront ? '' : `let bar = ${FIRST_BAR}u + 3u * cell;\nlet score = bars[bar];`}
+  ${this.along(loops, writer, [key.mayEnter, key.high], test)}`;
+    const functions = `
+fn scrambled(x: u32) -> u32 { return ((x * 0x2c1b3c6du) ^ ((x * 0x2c1b3c6du) >> 15u)) * 0x297a2d39u; }
+fn outranks(bar: u32, score: ${scalar}, cost: ${scalar}, point: ${scalar}) -> bool {
+  let onCost = bars[bar + 1u] < cost || (bars[bar + 1u] <= cost && bars[bar + 2u] < point);
+  return score < bars[bar] || (score <= bars[bar] && onCost);
+}`;
+    const parameters = ['length', 'thinning', 'probes', 'steps'];
+    return this.shader(
+      parameters,
+      { tables: value, bars: scalar },
+      { places: 'atomic<u32>', records: scalar },
+      body,
+      functions,
+    );
+  }
+
+  /** Declares a thread's `cell`, its `part` among that cell's runs, and its indices. `sampling` may move the part. */
+  private placed({ run, others, cell }: Loops, sampling = ''): string {
+    return `
+  let cells = ${product(cell)};
+  let others = ${product(others)};
+  let cell = at % cells;
+  var part = at / cells;
+  ${sampling}
+  ${decoded('cell', cell)}
+  ${decoded('(part % others)', others)}
+  let begin = part / others * p.length;
+  let end = min(begin + p.length, ${extent(run)});`;
+  }
+
+  /** The loop over a run. What the roots need that does not change along it is computed before. */
+  private along({ run }: Loops, writer: Writer, roots: Step[], body: () => string): string {
+    return `${writer.lines(roots, ({ dims }) => !hasDim(dims, run))}
+  for (var i${run} = begin; i${run} < end; i${run}++) {
+    ${body()}
+  }`;
+  }
+
+  /** The threads are those from `p.first` on, `p.count` in all. */
+  private shader(
+    parameters: string[],
+    reads: Record<string, string>,
+    writes: Record<string, string>,
+    body: string,
+    functions = '',
+  ): Shader {
+    const { tables, outline } = this.nest;
+    return shader(
+      {
+        parameters: ['first', 'count', ...parameters],
+        reads: { header: 'u32', ...reads },
+        writes,
+        declarations: this.arithmetic.functions + functions,
+      },
+      `
+  if (index >= p.count) { return; }
+  let at = p.first + index;
+  ${outline.order.map((dim) => `let e${dim} = ${extent(dim)};`).join('\n')}
+  ${tables.map((_, i) => `let start${i} = header[${FIRST_START + i}];`).join('\n')}
+  ${body}`,
+    );
+  }
+}

@@ -1,0 +1,116 @@
+// WGSL's values, each with its type and its text in OpenCL C.
+
+export interface Type {
+  /** A scalar's name in C, or a structure's. */
+  name: string;
+  /** Above 1 for a vector. */
+  width: number;
+  isArray?: boolean;
+}
+
+export interface Value extends Type {
+  text: string;
+  /** Of a literal without a suffix, which takes the type of whatever it meets. */
+  literal?: number;
+  /** Of an array whose indices are to be held within it. */
+  lastIndex?: string;
+}
+
+export const SCALARS: Record<string, string> = { f32: 'float', f64: 'double', u32: 'uint', i32: 'int', bool: 'int' };
+
+export const scalar = (name: string, text: string): Value => ({ name, width: 1, text });
+
+export const nameOf = ({ name, width }: Type): string => (width > 1 ? `${name}${width}` : name);
+
+export const isReal = ({ name }: Type): boolean => name === 'float' || name === 'double';
+
+export function literalOf(name: string, x: number): Value {
+  const digits = isReal({ name, width: 1 }) ? Math.abs(x).toExponential() : String(Math.abs(x));
+  const text = digits + ({ float: 'f', uint: 'u' }[name] ?? '');
+  return scalar(name, x < 0 || Object.is(x, -0) ? `(-${text})` : text);
+}
+
+export const abstract = (name: string, literal: number): Value => ({ ...literalOf(name, literal), literal });
+
+/** The values, with each literal in the type that the others have. */
+export function agreed(values: Value[]): Value[] {
+  const { name } = values.find(({ literal }) => literal === undefined) ?? values.find(isReal) ?? values[0];
+  return values.map((value) => (value.literal === undefined ? value : literalOf(name, value.literal)));
+}
+
+export const componentsOf = ({ name, width, text }: Value): Value[] =>
+  [...'xyzw'].slice(0, width).map((letter) => scalar(name, width > 1 ? `${text}.${letter}` : text));
+
+/** C leaves a conversion out of range undefined, and WGSL saturates. */
+function converted(name: string, value: Value): string {
+  if (value.literal !== undefined) return literalOf(name, value.literal).text;
+  if (value.name === name) return value.text;
+  return isReal(value) && !isReal({ name, width: 1 }) ? `convert_${name}_sat(${value.text})` : `(${name})${value.text}`;
+}
+
+export function constructed(type: Type, parts: Value[]): Value {
+  const scalars = parts.flatMap((part) => (part.width > 1 ? componentsOf(part) : [part]));
+  const texts = scalars.map((value) => converted(type.name, value));
+  const all = texts.length === 1 ? Array(type.width).fill(texts[0]) : texts;
+  return { ...type, text: `${type.width > 1 ? `make_${nameOf(type)}` : ''}(${all.join(', ')})` };
+}
+
+const FOLDED: Record<string, (a: number, b: number) => number> = {
+  '+': (a, b) => a + b,
+  '-': (a, b) => a - b,
+  '*': (a, b) => a * b,
+};
+
+export function binary(operator: string, left: Value, right: Value): Value {
+  const isShift = operator === '<<' || operator === '>>';
+  const [a, b] = isShift ? [left, right] : agreed([left, right]);
+  if (left.literal !== undefined && right.literal !== undefined && operator in FOLDED)
+    return abstract(a.name, FOLDED[operator](left.literal, right.literal));
+  // In WGSL, a whole number over zero is that number.
+  const mayBeZero = '/%'.includes(operator) && b.name === 'uint' && !/^[1-9]\d*u$/.test(b.text);
+  const text = `(${a.text} ${operator} ${mayBeZero ? `max(${b.text}, 1u)` : b.text})`;
+  if (/^([<>]=?|[=!]=|&&|\|\|)$/.test(operator)) return scalar('int', text);
+  return { name: a.name, width: Math.max(a.width, b.width), text };
+}
+
+type Builtin = (...args: Value[]) => Value;
+
+/** It gives a value of its arguments' type. */
+const like =
+  (real: string, whole = real): Builtin =>
+  (...args) => {
+    const all = agreed(args);
+    const { name, width } = all[0];
+    return { name, width, text: `${isReal(all[0]) ? real : whole}(${all.map(({ text }) => text).join(', ')})` };
+  };
+
+export const BUILTINS: Record<string, Builtin> = {
+  abs: like('fabs', 'abs'),
+  min: like('fmin', 'min'),
+  max: like('fmax', 'max'),
+  round: like('rint'),
+  floor: like('floor'),
+  sqrt: like('sqrt'),
+  log2: like('log2'),
+  exp2: like('exp2'),
+  pow: like('pow'),
+  fma: like('fma'),
+  countLeadingZeros: like('clz'),
+  firstLeadingBit: (x) => scalar('uint', `(31u - clz(${x.text}))`),
+  frexp: (x) => scalar('Parts', `partsOf(${x.text})`),
+  dot: (x, y) =>
+    componentsOf(x)
+      .map((each, i) => binary('*', each, componentsOf(y)[i]))
+      .reduce((sum, term) => binary('+', sum, term)),
+  select(ifFalse, ifTrue, test) {
+    const [no, yes] = agreed([ifFalse, ifTrue]);
+    return { name: no.name, width: no.width, text: `(${test.text} ? ${yes.text} : ${no.text})` };
+  },
+  atomicAdd: (place, x) => scalar('uint', `atomic_add(&${place.text}, ${x.text})`),
+  atomicMax: (place, x) => scalar('uint', `atomic_max(&${place.text}, ${x.text})`),
+  atomicLoad: (place) => place,
+  atomicStore: (place, x) => scalar('void', `${place.text} = ${x.text}`),
+  workgroupBarrier: () => scalar('void', 'BARRIER()'),
+  // No kernel writes such a variable again, so the barrier that WGSL also has after the load is left out.
+  workgroupUniformLoad: (place) => ({ ...place, text: `(BARRIER(), ${place.text})` }),
+};

@@ -1,0 +1,100 @@
+// OpenCL's devices, through koffi.
+import type Koffi from 'koffi';
+import { messageOf } from '../../../base/errors.js';
+import { type Platform } from '../api.js';
+import { type Adapter, isSoftware, type Listing } from '../protocol.js';
+import { KOFFI_DID_NOT_LOAD, NO_DEVICE } from '../remedies.js';
+import { OpenCl } from './device.js';
+import { type Functions, functionsOf } from './functions.js';
+import { findPlatforms } from './vendors.js';
+
+const INFO = {
+  type: 0x1000,
+  workgroupThreads: 0x1004,
+  workgroupBytes: 0x1023,
+  hasCompiler: 0x1028,
+  name: 0x102b,
+  version: 0x102f,
+  extensions: 0x1030,
+  sharesMemory: 0x1035,
+  amdBoard: 0x4038,
+} as const;
+const TYPE = { cpu: 2, all: 0xffffffff } as const;
+const MOST_DEVICES = 64;
+/** What the kernels take for granted, as every WebGPU device has it. */
+const LEAST = { threads: 256, bytes: 2 ** 14 };
+/** A vendor's compiler runs on the stack that koffi gives it. */
+const STACK_BYTES = 2 ** 24;
+
+interface Found {
+  cl: Functions;
+  id: bigint;
+  adapter: Adapter;
+  listing: Omit<Listing, 'place'>;
+}
+
+function describe(cl: Functions, id: bigint, vendor: number): Found {
+  const info = (what: number): Buffer => {
+    const bytes = Buffer.alloc(2 ** 16);
+    cl.clGetDeviceInfo(id, what, bytes.length, bytes, null);
+    return bytes;
+  };
+  const number = (what: number): number => info(what).readUInt32LE();
+  const text = (what: number): string => info(what).toString().split('\0', 1)[0].trim();
+  const extensions = text(INFO.extensions);
+  // AMD's name is that of the chip, such as gfx90a.
+  const name = (extensions.includes('cl_amd_device_attribute_query') && text(INFO.amdBoard)) || text(INFO.name);
+  const software = (number(INFO.type) & TYPE.cpu) !== 0 || isSoftware(name);
+  const workgroupBytes = Math.min(number(INFO.workgroupBytes), 2 ** 16);
+  const lacks = [
+    /^OpenCL 1\.[01]/.test(text(INFO.version)) && 'OpenCL 1.2',
+    !number(INFO.hasCompiler) && 'a compiler',
+    number(INFO.workgroupThreads) < LEAST.threads && `workgroups of ${LEAST.threads} threads`,
+    workgroupBytes < LEAST.bytes && '16 KiB of workgroup memory',
+  ].find(Boolean) as string | undefined;
+  const precision = extensions.includes('cl_khr_fp64') ? 64 : 32;
+  return {
+    cl,
+    id,
+    adapter: { api: 'opencl', name, software, workgroupBytes, precision },
+    listing: { api: 'opencl', name, software, vendor, integrated: number(INFO.sharesMemory) !== 0, lacks },
+  };
+}
+
+/** A platform without a device answers with an error. */
+function devicesOf(cl: Functions, platform: bigint, vendor: number): Found[] {
+  const ids = new BigUint64Array(MOST_DEVICES);
+  const count = new Uint32Array(1);
+  try {
+    cl.clGetDeviceIDs(platform, TYPE.all, MOST_DEVICES, ids, count);
+  } catch {
+    return [];
+  }
+  return [...ids.subarray(0, count[0])].map((id) => describe(cl, id, vendor));
+}
+
+async function loadKoffi(): Promise<typeof Koffi> {
+  try {
+    const { default: koffi } = await import('koffi');
+    koffi.config({ ...koffi.config(), sync_stack_size: STACK_BYTES });
+    return koffi;
+  } catch (error) {
+    throw new Error(`${KOFFI_DID_NOT_LOAD}: ${messageOf(error)}`, { cause: error });
+  }
+}
+
+export async function loadOpenCl(): Promise<Platform> {
+  if (process.platform !== 'linux') throw new Error('OpenCL is used only on Linux');
+  const koffi = await loadKoffi();
+  const platforms = findPlatforms(koffi);
+  const found = platforms.flatMap((platform, vendor) => devicesOf(functionsOf(koffi, platform), platform, vendor));
+  if (found.length === 0)
+    throw new Error(`${NO_DEVICE}: ${platforms.length > 0 ? 'its drivers see none' : "no vendor's library loads"}`);
+  return {
+    listings: found.map(({ listing }, place) => ({ ...listing, place })),
+    async open(listing) {
+      const { cl, id, adapter } = found[listing?.place ?? 0];
+      return new OpenCl(adapter, cl, id);
+    },
+  };
+}

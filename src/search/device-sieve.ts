@@ -1,0 +1,149 @@
+// A sieve that runs on the GPU. The host fills its small tables, and checks a few of its keys in plain JavaScript.
+import { type Numbers } from '../../kernels/gpu/search/arithmetic.js';
+import { arithmeticOf, type SearchProgram, searchProgram } from '../../kernels/gpu/search/index.js';
+import { type KeySteps, MOST_RECORDS } from '../../kernels/gpu/search/kernels.js';
+import { countOf, dimsIn, Nest, NO_DIM, startsOf } from '../../kernels/gpu/search/nest.js';
+import { type Precision } from '../../kernels/language/vector.js';
+import { FIELD, FIELDS, type Ranking } from '../../kernels/nest/bars.js';
+import { evaluatorOf, type Lookup } from '../../kernels/nest/evaluate.js';
+import { type Step } from '../../kernels/nest/trace.js';
+import { wrongResults } from '../backends/gpu/protocol.js';
+import { type Sifted, type SiftRequest } from '../backends/gpu/sifting.js';
+import { stridesOf } from '../base/indices.js';
+import { type Tile } from '../graph/field.js';
+import { Interpreter } from '../graph/interpreter.js';
+import { type Lowering } from '../graph/lowering.js';
+import { type Entrants, type Sieve } from './sieve.js';
+
+export interface SearchDevice {
+  precision: Precision;
+  sift(request: SiftRequest): Promise<Sifted>;
+}
+
+/** Too many points were too close for the device to call, so the CPU must sift the batch. */
+export class Flood extends Error {}
+
+/** A tile's values in the device's tables, of eight bytes each, and its points, which a kernel counts in 32 bits. */
+const MOST = { values: 2 ** 23, points: 2 ** 31 };
+/** The records that a group may need for each row that it keeps. */
+const RECORDS_FOR_ROW = 64;
+/** Of the time since the first check. */
+const AUDIT_SHARE = 0.02;
+
+export class DeviceSieve implements Sieve {
+  private readonly key: KeySteps;
+  private readonly nest: Nest;
+  private readonly program: SearchProgram;
+  /** The dims of a record's place, outermost first. */
+  private readonly placeDims: number[];
+  private earlier?: Float64Array;
+  private auditAfter = 0;
+
+  constructor(
+    private readonly device: SearchDevice,
+    private readonly lowering: Lowering,
+    extents: number[],
+    private readonly entrants: Entrants,
+    private readonly ranking: Ranking,
+  ) {
+    const { mayEnter, key, dims, groupDims } = entrants;
+    const reals = { mayEnter, ...key.score, leastCost: key.cost.low, mostCost: key.cost.high, point: key.point };
+    const steps = Object.entries(reals).map(([name, x]) => [name, lowering.trace.stepOf(x)]);
+    this.key = Object.fromEntries(steps);
+    this.nest = new Nest(Object.values(this.key), dims, groupDims, extents);
+    this.program = searchProgram(this.nest, this.key, 'costs' in ranking, device.precision);
+    const { run, others, cell } = this.program.sieve;
+    this.placeDims = [run, ...others, ...cell].filter((dim) => dim !== NO_DIM);
+  }
+
+  loadFor(extents: number[]): number {
+    const { program, ranking } = this;
+    const groups = countOf(program.sieve.cell, extents);
+    const kept = 'top' in ranking ? ranking.top : RECORDS_FOR_ROW;
+    const records = Math.min(RECORDS_FOR_ROW * kept, MOST_RECORDS, countOf(this.placeDims, extents) / groups);
+    return Math.max(
+      startsOf(program, extents).at(-1)! / MOST.values,
+      countOf(program.order, extents) / MOST.points,
+      (groups * records) / MOST_RECORDS,
+    );
+  }
+
+  async *sift(tile: Tile, given: Map<Step, Float64Array>): AsyncGenerator<Float64Array> {
+    const { program, ranking, earlier, lowering, entrants } = this;
+    const { extents } = tile;
+    const lookup = this.lookupOn(tile, given);
+    const probe = Math.floor(Math.random() * countOf(this.placeDims, extents));
+    const inputs = this.inputsOf(extents, lookup);
+    const sifted = await this.device.sift({ program, extents, inputs, ranking, earlier, probe });
+    const { survivors, bars } = sifted;
+    if (!survivors) throw new Flood();
+    if (performance.now() >= this.auditAfter) this.audit(sifted, extents, lookup);
+    if (entrants.groupDims === 0) this.earlier = bars;
+    const cursorAt = evaluatorOf([lowering.trace.stepOf(entrants.cursor)], extents, lookup);
+    const cursors = new Float64Array(survivors.length / FIELDS);
+    yield cursors.map((_, i) => cursorAt(this.pointAt(survivors[i * FIELDS + FIELD.cursor], extents))[0]).sort();
+  }
+
+  private lookupOn(tile: Tile, given: Map<Step, Float64Array>): Lookup {
+    const interpreter = new Interpreter(tile);
+    const known = new Map<Step, { values: Float64Array; dims: number[]; strides: number[] }>();
+    return (input, point) => {
+      if (!known.has(input)) {
+        const values = given.get(input) ?? interpreter.field(this.lowering.tables.get(input)!).values;
+        const dims = dimsIn(input.dims, [...tile.extents.keys()]);
+        known.set(input, { values, dims, strides: stridesOf(dims.map((dim) => tile.extents[dim])) });
+      }
+      const { values, dims, strides } = known.get(input)!;
+      let place = 0;
+      for (let i = 0; i < dims.length; i++) place += point[dims[i]] * strides[i];
+      return values[place];
+    };
+  }
+
+  private inputsOf(extents: number[], lookup: Lookup): Numbers {
+    const { program, nest } = this;
+    const { size, numbers, encode } = arithmeticOf(program.precision);
+    const inputs = numbers(size * startsOf(program, extents)[program.inputs]);
+    const point = extents.map(() => 0);
+    let at = 0;
+    const write = (columns: Step[], [dim, ...inner]: number[]): void => {
+      for (let i = 0; i < (extents[dim] ?? 1); i++) {
+        if (dim !== undefined) point[dim] = i;
+        if (inner.length > 0) write(columns, inner);
+        else for (const column of columns) encode(lookup(column, point), inputs, size * at++);
+      }
+    };
+    for (const { dims, columns } of nest.inputs) write(columns, dimsIn(dims, program.order));
+    return inputs;
+  }
+
+  private pointAt(place: number, extents: number[]): number[] {
+    const point = extents.map(() => 0);
+    for (const dim of this.placeDims.toReversed()) {
+      point[dim] = place % extents[dim];
+      place = Math.floor(place / extents[dim]);
+    }
+    return point;
+  }
+
+  /** The device's bounds and the host's both hold the truth, so they must overlap. A survivor's may have set a bar. */
+  private audit({ survivors, probed, isProbeBeaten }: Sifted, extents: number[], lookup: Lookup): void {
+    const started = performance.now();
+    const { mayEnter, high, low, leastCost, mostCost } = this.key;
+    const keyAt = evaluatorOf([mayEnter, high, low, leastCost, mostCost], extents, lookup);
+    const chosen = FIELDS * Math.floor((Math.random() * survivors!.length) / FIELDS);
+    for (const record of [probed, survivors!.subarray(chosen, chosen + FIELDS)].filter(({ length }) => length > 0)) {
+      const [enters, ...own] = keyAt(this.pointAt(record[FIELD.cursor], extents));
+      const exceeds = (a: number, b: number): boolean =>
+        enters === 1 && a > b && !(a - b <= 1e-12 * Math.min(Math.abs(a), Math.abs(b)) && a - b < Infinity);
+      const isApart = [
+        [FIELD.low, FIELD.high],
+        [FIELD.leastCost, FIELD.mostCost],
+      ].some(([least, most]) => exceeds(record[least], own[most]) || exceeds(own[least], record[most]));
+      if (isApart) wrongResults(`a point's score is ${record[FIELD.high]}, and should be ${own[FIELD.high]}`);
+    }
+    const passed = survivors!.some((place, i) => i % FIELDS === FIELD.cursor && place === probed[FIELD.cursor]);
+    if (probed[FIELD.high] > -Infinity && !isProbeBeaten && !passed) wrongResults('it left out a point that may win');
+    this.auditAfter = started + (performance.now() - started) / AUDIT_SHARE;
+  }
+}
