@@ -2,23 +2,13 @@
 import { existsSync, mkdtempSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { here, installed, printTable, scratch, set, sweep, timed } from './measure.js';
+import { SHADER_CASES } from './shader-cases.js';
 
 const DRIVERS = '/usr/share/vulkan/icd.d';
 const driverFor = (name) =>
   (existsSync(DRIVERS) ? readdirSync(DRIVERS) : [])
     .filter((file) => file.startsWith(name))
     .map((file) => join(DRIVERS, file))[0];
-
-const EQUAL = ['scheme=equal', 'eigenvalues=false'];
-const CASES = {
-  'Equal power': [EQUAL, [2, 6, 9, 16, 25, 36, 44]],
-  'Eigenvalues and water-filling': [[], [2, 4, 6, 9, 36, 44]],
-  'No fading': [['k_factor=inf'], [2, 9]],
-  'Linear receivers': [
-    ['scheme=mmse', 'eigenvalues=false'],
-    [4, 6, 16, 36],
-  ],
-};
 
 function statistics(tool, keys, size) {
   const folder = mkdtempSync(join(scratch, 'spirv-'));
@@ -38,7 +28,7 @@ function statistics(tool, keys, size) {
     MESA_SHADER_CACHE_DISABLE: 'true',
     GALLIVM_PERF: 'nopt',
   };
-  sweep('quad', ['--backend', 'gpu', ...point], { env });
+  sweep('quad', ['--backend', 'gpu', '--device', 'webgpu', ...point], { env });
   const amd = { VK_ICD_FILENAMES: driverFor('radeon'), RADV_FORCE_FAMILY: 'navi21', RADV_DEBUG: 'shaderstats,nocache' };
   const { stdout, stderr } = timed(
     tool,
@@ -58,7 +48,7 @@ export function amd() {
   const tool = join(scratch, 'amd-stats');
   if (!driverFor('lvp') || !driverFor('radeon') || !installed('cc', here('amd-stats.c'), '-lvulkan', '-o', tool))
     return console.log('\nNo AMD figures: they need mesa-vulkan-drivers 25 or later, libvulkan-dev and a C compiler.');
-  const rows = Object.entries(CASES).map(([name, [keys, sizes]]) => {
+  const rows = Object.entries(SHADER_CASES).map(([name, [keys, sizes]]) => {
     const each = sizes.map((size) => statistics(tool, keys, size));
     const listed = (pick) => each.map(pick).join(', ');
     return [

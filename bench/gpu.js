@@ -64,7 +64,7 @@ function trustingCopy() {
       path,
       readFileSync(path, 'utf8')
         .replaceAll('throw new Error(`the GPU returned wrong', 'void (`the GPU returned wrong')
-        .replace(/getMappedRange\(.*?\.slice\(0\)\)/g, '$&.fill(0)'),
+        .replace(/getMappedRange\(.*?\.slice\(0\)/g, '$&; new Uint8Array(data).fill(0)'),
     );
   return join(root, 'dist/mimo-sweep.cjs');
 }

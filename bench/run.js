@@ -1,12 +1,14 @@
-// npm run bench [-- peers search scaling gpu]. docs/performance.md explains the method and holds the figures.
+// npm run bench [-- peers search scaling gpu opencl nvidia]. docs/performance.md explains the method and holds the figures.
 import { availableParallelism, cpus } from 'node:os';
 import { peers, scaling } from './cpu.js';
 import { gpu } from './gpu.js';
+import { gpuSearch } from './gpu-search.js';
+import { nvidia } from './nvidia.js';
 import { REPEATS } from './measure.js';
 import { search } from './search.js';
 
 console.log(
   `${cpus()[0].model.trim()}, ${availableParallelism()} cores, Node ${process.versions.node}. Medians of ${REPEATS} whole processes.`,
 );
-const parts = { peers, search, scaling, gpu };
+const parts = { peers, search, scaling, gpu, opencl: gpuSearch, nvidia };
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts)) await parts[name]();

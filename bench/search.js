@@ -3,7 +3,7 @@ import { installed, mb, medians, printTable, PYTHON, ratio, s, set, sweep } from
 import { checkSearch, numba } from './peers.js';
 
 /** The column that each one ranks by. */
-const SEARCHES = {
+export const SEARCHES = {
   search: 'capacity',
   robust: 'capacity',
   front: 'capacity',

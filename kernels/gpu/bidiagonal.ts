@@ -103,22 +103,25 @@ export function bidiagonal(layout: Layout): Shader {
     return `var h${a}_${b} = select(vec2f(0.0), ${value}, ${i} < ${length}u && ${v} < ${order}u);`;
   };
   // A register's name is fixed in the code, so there is a loop for each stretch of steps that start in the same ones.
-  const starts = times(order, (k) => k).filter((k) => k % down.threads === 0 || k % across.threads === 0);
-  const stretch = (from: number, i: number): string => {
+  const last = order - 1;
+  const starts = times(last, (k) => k).filter((k) => k % down.threads === 0 || k % across.threads === 0);
+  // The last step has no superdiagonal. It stands apart, so that no barrier is under an `if`.
+  const step = (from: number): string => {
     const rows = { ...down, place: 'r', first: Math.floor(from / down.threads) };
     const cols = { ...across, place: 'c', first: Math.floor(from / across.threads) };
     return `
-  for (var k = ${from}u; k < ${starts[i + 1] ?? order}u; k++) {
     var squared = 0.0;
     {${reflection(rows, cols, 'k', (a, b) => `h${a}_${b}`)}
     }
     let diagonal = squared;
     squared = 0.0;
-    if (k + 1u < ${order}u) {${reflection(cols, rows, 'k + 1u', (b, a) => `h${a}_${b}`)}
+    {${from < last ? reflection(cols, rows, 'k + 1u', (b, a) => `h${a}_${b}`) : ''}
     }
-    if (live && member == 0u && matrix < p.total) { bands[matrix * ${order}u + k] = vec2f(diagonal, squared); }
-  }`;
+    if (live && member == 0u && matrix < p.total) { bands[matrix * ${order}u + k] = vec2f(diagonal, squared); }`;
   };
+  const stretch = (from: number, i: number): string => `
+  for (var k = ${from}u; k < ${starts[i + 1] ?? last}u; k++) {${step(from)}
+  }`;
   return shader(
     {
       parameters: ['firstChannel', 'firstScatter', 'lanes', 'count', 'total'],
@@ -136,7 +139,9 @@ export function bidiagonal(layout: Layout): Shader {
   let lane = ${FIRST_LANE} + matrix % p.count;
   let direct = u32(channel.direct) * ${rx * tx}u;
   ${each(0, down.entries, (a) => each(0, across.entries, (b) => load(a, b)))}
-  ${starts.map(stretch).join('')}`,
+  ${starts.map(stretch).join('')}
+  let k = ${last}u;
+  ${step(last)}`,
   );
 }
 

@@ -53,9 +53,20 @@ function gramOf(layout: Layout, valueAt: (entry: string) => string): string {
   }`;
 }
 
+/**
+ * From one lane's W·Wᴴ to the next, and from one slot to the next. Lone threads lie side by side, so that they read together. A
+ * team does so anyway, and constant offsets spare it registers.
+ */
+function drawGramStrides({ threads, slots }: Plan): { lane: string; slot: string } {
+  return threads === 1
+    ? { lane: '1u', slot: 'p.total' }
+    : { lane: `${slots.length * threads ** 2}u`, slot: `${threads ** 2}u` };
+}
+
 /** W·Wᴴ, with one team for each lane. */
 export function drawGram(layout: Layout): Shader {
   const { threads, slots } = choleskyPlan(layout);
+  const strides = drawGramStrides(choleskyPlan(layout));
   return shader(
     { parameters: ['total'], reads: { draws: 'vec2f' }, writes: { drawGrams: 'vec2f' } },
     `
@@ -64,7 +75,7 @@ export function drawGram(layout: Layout): Shader {
   let r = index / ${threads}u % ${threads}u;
   let c = index % ${threads}u;
   ${gramOf(layout, (entry) => `draws[${drawOf(layout, 'lane', entry)}]`)}
-  ${slots.map(([a, b], slot) => `drawGrams[${slot * threads ** 2}u * p.total + index] = s${a}_${b};`).join('\n')}`,
+  ${slots.map(([a, b], slot) => `drawGrams[lane * ${strides.lane} + ${slot}u * ${strides.slot} + index % ${threads ** 2}u] = s${a}_${b};`).join('\n')}`,
   );
 }
 
@@ -104,6 +115,7 @@ export function logDeterminants(layout: Layout): Shader {
   const { threads, entries, slots, launch } = choleskyPlan(layout);
   const members = threads ** 2;
   const side = threads * entries;
+  const strides = drawGramStrides(choleskyPlan(layout));
   const alone = threads === 1;
   // The threads that hold a column pass it round. Two buffers take turns, so that one barrier a step is enough.
   const eliminate = (first: number): string => `
@@ -111,8 +123,7 @@ export function logDeterminants(layout: Layout): Shader {
       ${
         alone
           ? ''
-          : `turn = ${launch.teams * side}u - turn;
-      let line = turn + team * ${side}u;
+          : `let line = ((at * ${layout.order}u + ${first * threads}u + k) % 2u * ${launch.teams}u + team) * ${side}u;
       if (live && c == k) { ${each(first, entries, (a) => `column[line + ${a * threads}u + r] = g${a}_${first};`)} }
       workgroupBarrier();`
       }
@@ -152,12 +163,14 @@ export function logDeterminants(layout: Layout): Shader {
   let lane = ${FIRST_LANE} + min(trial, p.count - 1u);
   let direct = u32(channel.direct);
   ${gramOf(layout, (entry) => `(directs[direct * ${layout.rx * layout.tx}u + ${entry}] + draws[${drawOf(layout, 'lane', entry)}])`)}
-  var turn = 0u;
   for (var at = items[item]; at < items[item + 1u]; at++) {
     let row = rows[at];
     let own = channels[u32(row.channel)];
     let weights = row.gain * row.share * vec3f(own.a * (own.a - own.b), own.a * own.b, own.b * (own.b - own.a));
-    ${slots.map(([a, b], slot) => `var g${a}_${b} = weights.x * directGrams[(direct * ${slots.length}u + ${slot}u) * ${members}u + member] + weights.y * s${a}_${b} + weights.z * drawGrams[(${slot}u * p.total + lane) * ${members}u + member];`).join('\n')}
+    // Every row has the same of these. Told so, a compiler would hold both matrices in registers.
+    let ownDirect = u32(own.direct) * ${slots.length * members}u + member;
+    let ownDraw = ((u32(own.scatter) - p.firstScatter) * p.lanes + min(trial, p.count - 1u)) * ${strides.lane} + member;
+    ${slots.map(([a, b], slot) => `var g${a}_${b} = weights.x * directGrams[ownDirect + ${slot * members}u] + weights.y * s${a}_${b} + weights.z * drawGrams[ownDraw + ${slot}u * ${strides.slot}];`).join('\n')}
     var capacity = 0.0;
     ${each(0, entries, eliminate)}
     if (live && member == 0u && trial < p.count) { capacities[(at - p.firstRow) * p.lanes + trial] = select(0.0, capacity, capacity > 0.0 && row.gain > 0.0); }

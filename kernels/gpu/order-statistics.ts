@@ -83,11 +83,10 @@ const SELECTION = `
     if (p.windows == ${WINDOWS.given}u) { lows[i] = bounds[(p.firstRow + group) * p.ranks + i]; }
   }
   workgroupBarrier();
-  var side = 0u;
   for (var width = select(plan.width, 0u, p.windows == ${WINDOWS.given}u || p.ranks == 0u); width > 0u; width -= min(width, bits)) {
     let shift = width - min(width, bits);
     ${overTail(`for (var i = 0u; i < p.ranks; i++) {
-          let offset = x - lows[side + i];
+          let offset = x - lows[i];
           if (offset >> width == 0u && wanted[i] > 0u) {
             atomicAdd(&bins[(i << bits) + (offset >> shift)], 1u);
             break;
@@ -96,7 +95,7 @@ const SELECTION = `
     workgroupBarrier();
     for (var i = thread; i < p.ranks; i += ${THREADS}u) {
       var first = 0u;
-      while (first < i && (lows[side + first] != lows[side + i] || wanted[first] == 0u)) { first++; }
+      while (first < i && (lows[first] != lows[i] || wanted[first] == 0u)) { first++; }
       var bin = 0u;
       var rank = wanted[i];
       for (; rank > 0u && bin + 1u < 1u << bits; bin++) {
@@ -105,20 +104,22 @@ const SELECTION = `
         rank -= count;
       }
       left[i] = rank;
-      lows[${MOST_RANKS}u - side + i] = lows[side + i] + (bin << shift);
+      narrowed[i] = lows[i] + (bin << shift);
     }
-    side = ${MOST_RANKS}u - side;
     workgroupBarrier();
-    for (var i = thread; i < p.ranks; i += ${THREADS}u) { wanted[i] = left[i]; }
+    for (var i = thread; i < p.ranks; i += ${THREADS}u) {
+      wanted[i] = left[i];
+      lows[i] = narrowed[i];
+    }
     for (var bin = thread; bin < p.ranks << bits; bin += ${THREADS}u) { atomicStore(&bins[bin], 0u); }
     workgroupBarrier();
   }
-  for (var i = thread; i < p.ranks; i += ${THREADS}u) { statistics[own + p.statisticsSize - p.ranks + i] = lows[side + i]; }`;
+  for (var i = thread; i < p.ranks; i += ${THREADS}u) { statistics[own + p.statisticsSize - p.ranks + i] = lows[i]; }`;
 
 const SPILLING = `
   for (var window = 0u; 2u * window < p.ranks; window++) {
-    let low = lows[side + 2u * window];
-    let high = lows[side + 2u * window + 1u];
+    let low = lows[2u * window];
+    let high = lows[2u * window + 1u];
     var found = vec3u(0u);
     ${overTail(`if (x > low && x < high) { spillPair(group, 4u * window + ${SPILL.inside}u, x); }
         found += vec3u(u32(x < low), u32(x == low), u32(x == high && x > low));`)}
@@ -156,7 +157,8 @@ var<workgroup> outlook: Outlook;
 var<workgroup> sums: array<vec2f, ${THREADS}>;
 var<workgroup> totals: array<atomic<u32>, 5>;
 var<workgroup> bins: array<atomic<u32>, ${BINS}>;
-var<workgroup> lows: array<u32, ${2 * MOST_RANKS}>;
+var<workgroup> lows: array<u32, ${MOST_RANKS}>;
+var<workgroup> narrowed: array<u32, ${MOST_RANKS}>;
 var<workgroup> wanted: array<u32, ${MOST_RANKS}>;
 var<workgroup> left: array<u32, ${MOST_RANKS}>;
 

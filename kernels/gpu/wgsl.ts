@@ -36,7 +36,10 @@ interface Head {
   declarations?: string;
 }
 
-/** `body` knows its `group`, its `thread` in that, and its `index` among all threads. */
+/**
+ * `body` knows its `group`, its `thread` in that, and its `index` among all threads. PoCL miscompiles two legal things, which no
+ * kernel does: a barrier under an `if` in a loop, and a variable that all threads change alike between two barriers of a loop.
+ */
 export function shader(
   { parameters: own, reads = {}, writes, threads = 64, declarations = '' }: Head,
   body: string,

@@ -8,7 +8,7 @@ const CONSTRUCTORS = ['float', 'uint', 'int'].flatMap((scalar) =>
 );
 
 /** What does not depend on the language. WGSL starts workgroup memory at zero, and C does not. */
-export const COMMON_PRELUDE = `
+export const HELPERS = `
 #define CLEAR(words) for (uint i = THREAD_INDEX; i < sizeof(words) / 4; i += THREADS) ((LOCAL uint *)words)[i] = 0u
 typedef struct { float fract_; int exp_; } Parts;
 FUNCTION Parts partsOf(float x) { Parts parts; int exponent; parts.fract_ = frexp(x, &exponent); parts.exp_ = exponent; return parts; }
@@ -25,7 +25,7 @@ export const PRELUDE = `
 #define GLOBAL_ID (uint3)(get_global_id(0), get_global_id(1), get_global_id(2))
 #define THREAD_INDEX ((uint)get_local_id(0) + WIDTH * (uint)get_local_id(1))
 ${CONSTRUCTORS.join('\n')}
-${COMMON_PRELUDE}`;
+`;
 
 /** A search computes a user's arithmetic as JavaScript does, so nothing may be fused unasked. */
 export const DOUBLES = `

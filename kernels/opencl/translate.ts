@@ -1,6 +1,7 @@
 // Prints a WGSL kernel as OpenCL C 1.2, so that each kernel has one source. It knows what our kernels and gpu.js's use, and
 // refuses the rest. A general parser took about a second for each kernel.
 import { Expressions, textAs } from './expressions.js';
+import { HELPERS } from './prelude.js';
 import { Tokens } from './tokens.js';
 import { binary, nameOf, type Type, type Value } from './values.js';
 
@@ -50,7 +51,7 @@ class Translator {
       `#define GLOBALS ${globals.map(({ name }) => name).join(', ')}`,
       `#define GLOBAL_PARAMETERS ${globals.map(({ declaration }) => declaration).join(', ')}`,
     ];
-    return { text: [...this.structures, ...macros, ...this.functions].join('\n'), workgroup: this.workgroup };
+    return { text: [HELPERS, ...this.structures, ...macros, ...this.functions].join('\n'), workgroup: this.workgroup };
   }
 
   private attributes(): Record<string, string[]> {

@@ -1,8 +1,8 @@
 // A plan with its back end open: what writing a file, streaming and comparing all start from.
-import { type Precision } from '../../kernels/language/vector.js';
 import { type BackendName, type Partials } from '../backends/backend.js';
 import { type BackendOptions, type Choice, chooseBackend } from '../backends/choose.js';
 import { drawSeconds } from '../backends/cost.js';
+import { type Adapter } from '../backends/gpu/protocol.js';
 import { hasFading } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { hasLargeReceiver, isSearchable, searchBatches } from '../search/scope.js';
@@ -35,8 +35,8 @@ export interface TaskContext {
   /** Under `worst_over`: how many each design must have. */
   conditions?: number;
   backend: BackendName;
-  /** Of the GPU that sifts a search. */
-  precision?: Precision;
+  /** The GPU that sifts a search. */
+  adapter?: Adapter;
 }
 
 export type ThreadBatch = PackedBatch & { notes: string[] };
@@ -108,7 +108,7 @@ export class Sweeper {
       keepTrials,
       conditions: query?.worst?.conditions,
       backend: choice.backend.name,
-      precision: choice.gpu?.adapter.precision,
+      adapter: choice.gpu?.adapter,
     };
   }
 
@@ -184,7 +184,7 @@ export class Sweeper {
     const { backend, cpu, gpu } = this.choice;
     if (!query || !isSearchable(plan, query)) return undefined;
     if (!gpu) return onThreads && backend.name === 'cpu' ? searchBatches(plan, query, span, cpu.threads) : undefined;
-    return hasLargeReceiver(plan, 4) ? undefined : searchBatches(plan, query, span, 1, gpu.searchSeconds);
+    return hasLargeReceiver(plan) ? undefined : searchBatches(plan, query, span, 1, gpu.searchSeconds);
   }
 
   private tallyOf({ points, capped, dropped, evaluated }: PackedBatch, elapsed: number): Tally {

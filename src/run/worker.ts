@@ -22,12 +22,12 @@ const drivers = new WeakMap<TaskContext, BatchDriver>();
 
 function driverFor(context: TaskContext, thread: Thread): BatchDriver {
   if (drivers.has(context)) return drivers.get(context)!;
-  const { source, survey, keepTrials, conditions, backend, precision } = context;
+  const { source, survey, keepTrials, conditions, backend, adapter } = context;
   const scenario = buildScenario(source.file, source.name, source.entries);
   const quantities = new Quantities(scenario);
   const query = scenario.keep && queryOf(quantities, scenario.keep, keepPlace(scenario), conditions);
   const plan = new Plan(quantities, survey, keepTrials);
-  const device = precision && { precision, sift: thread.ask as SearchDevice['sift'] };
+  const device = adapter && { ...adapter, sift: thread.ask as SearchDevice['sift'] };
   const driver = new BatchDriver({ plan, query }, backend === 'reference' ? undefined : thread.withMachine, device);
   drivers.set(context, driver);
   return driver;

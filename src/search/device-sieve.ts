@@ -3,11 +3,10 @@ import { type Numbers } from '../../kernels/gpu/search/arithmetic.js';
 import { arithmeticOf, type SearchProgram, searchProgram } from '../../kernels/gpu/search/index.js';
 import { type KeySteps, MOST_RECORDS } from '../../kernels/gpu/search/kernels.js';
 import { countOf, dimsIn, Nest, NO_DIM, startsOf } from '../../kernels/gpu/search/nest.js';
-import { type Precision } from '../../kernels/language/vector.js';
 import { FIELD, FIELDS, type Ranking } from '../../kernels/nest/bars.js';
 import { evaluatorOf, type Lookup } from '../../kernels/nest/evaluate.js';
 import { type Step } from '../../kernels/nest/trace.js';
-import { wrongResults } from '../backends/gpu/protocol.js';
+import { type Adapter, wrongResults } from '../backends/gpu/protocol.js';
 import { type Sifted, type SiftRequest } from '../backends/gpu/sifting.js';
 import { stridesOf } from '../base/indices.js';
 import { type Tile } from '../graph/field.js';
@@ -15,16 +14,15 @@ import { Interpreter } from '../graph/interpreter.js';
 import { type Lowering } from '../graph/lowering.js';
 import { type Entrants, type Sieve } from './sieve.js';
 
-export interface SearchDevice {
-  precision: Precision;
+export interface SearchDevice extends Adapter {
   sift(request: SiftRequest): Promise<Sifted>;
 }
 
 /** Too many points were too close for the device to call, so the CPU must sift the batch. */
 export class Flood extends Error {}
 
-/** A tile's values in the device's tables, of eight bytes each, and its points, which a kernel counts in 32 bits. */
-const MOST = { values: 2 ** 23, points: 2 ** 31 };
+/** A kernel counts a tile's points in 32 bits. */
+const MOST_POINTS = 2 ** 31;
 /** The records that a group may need for each row that it keeps. */
 const RECORDS_FOR_ROW = 64;
 /** Of the time since the first check. */
@@ -62,8 +60,8 @@ export class DeviceSieve implements Sieve {
     const kept = 'top' in ranking ? ranking.top : RECORDS_FOR_ROW;
     const records = Math.min(RECORDS_FOR_ROW * kept, MOST_RECORDS, countOf(this.placeDims, extents) / groups);
     return Math.max(
-      startsOf(program, extents).at(-1)! / MOST.values,
-      countOf(program.order, extents) / MOST.points,
+      (8 * startsOf(program, extents).at(-1)!) / this.device.tableBytes,
+      countOf(program.order, extents) / MOST_POINTS,
       (groups * records) / MOST_RECORDS,
     );
   }

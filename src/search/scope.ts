@@ -6,7 +6,8 @@ import { Interpreter } from '../graph/interpreter.js';
 import { axesOfAll, type Node } from '../graph/node.js';
 import { type Counts, rxPorts, txPorts } from '../model/geometry.js';
 import { LIMITS } from '../scenario/limits.js';
-import { hasFading } from '../scenario/lookup.js';
+import { canBe, hasFading, hasGround } from '../scenario/lookup.js';
+import { codeOf } from '../scenario/parameters.js';
 import { type Query } from '../select/query.js';
 import { schemeOf } from '../sweep/jobs.js';
 import { type Batch, type Plan, type Span } from '../sweep/plan.js';
@@ -81,17 +82,18 @@ export function byTraits(plan: Plan, box: Tile): { tile: Tile; traits: Traits }[
   });
 }
 
-/** Whether some linear receiver has so many ports that its rows may have to be computed one by one. */
-export function hasLargeReceiver({ survey, quantities }: Plan, ports: number): boolean {
+/** Whether some linear receiver surely has more than four elements an end, so that its rows are computed one by one. */
+export function hasLargeReceiver({ survey, quantities, scenario }: Plan): boolean {
+  const ports = canBe(scenario, 'polarization', (code) => code === codeOf('dual')) && !hasGround(scenario) ? 8 : 4;
   const [, scheme] = quantities.ranges.of(schemeOf(quantities));
   return isLinear(scheme) && Math.max(...survey.shapes.flat()) > ports;
 }
 
-/** A guess, for one core. Beyond four elements an end, a linear receiver takes each row on its own. */
+/** A guess, for one core. */
 function pointSeconds(plan: Plan): number {
   const { survey, sharing, features } = plan;
   const [rx, tx] = survey.shapes.at(-1) ?? [1, 1];
-  if (hasLargeReceiver(plan, 8)) return survey.seconds / survey.points;
+  if (hasLargeReceiver(plan)) return survey.seconds / survey.points;
   const order = Math.min(rx, tx);
   const channel = rx * tx * ((features.shaded ? 8 : 2) + (order > 2 ? 4 + order : 0));
   return 1e-9 * (channel / sharing + 0.2 * order);

@@ -11,10 +11,14 @@ import { rowAt } from '../../src/store/row.js';
 import { summaryColumns, trialColumns } from '../../src/sweep/columns.js';
 import { Plan } from '../../src/sweep/plan.js';
 
-const gpu = await chooseBackend({ backend: 'gpu' }).catch((error) => {
-  if (process.env.CI) throw error;
-  console.warn(`\n*** SKIPPING THE GPU TESTS: ${error.message} ***\n`);
-});
+function onDevice(device) {
+  return chooseBackend({ backend: 'gpu', device }).catch((error) => {
+    if (process.env.CI) throw error;
+    console.warn(`\n*** SKIPPING THE TESTS ON ${device}: ${error.message} ***\n`);
+  });
+}
+
+const [gpu, opencl] = await Promise.all(['webgpu', 'opencl'].map(onDevice));
 
 /** Native targets are there as far as the machine has them. One that falls back fails its tests. */
 async function native(simd) {
@@ -33,6 +37,7 @@ const choices = {
   avx2: await native('avx2'),
   avx512: await native('avx512'),
   gpu,
+  opencl,
 };
 
 export const backends = Object.fromEntries(Object.entries(choices).map(([name, choice]) => [name, choice?.backend]));
@@ -42,7 +47,8 @@ export function onBackends(names, suite) {
 }
 
 export const CPUS = ['cpu', 'avx2', 'avx512'];
-export const FAST = [...CPUS, 'gpu'];
+export const GPUS = ['gpu', 'opencl'];
+export const FAST = [...CPUS, ...GPUS];
 export const ALL = ['reference', ...FAST];
 
 const rowsIn = (columns, body) => decodeRows(columns, Buffer.concat(encodeBatch(body)));

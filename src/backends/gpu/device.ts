@@ -25,6 +25,8 @@ export class Device {
   readonly resident = { draws: '', grams: '' };
   private readonly buffers = new Map<string, DeviceBuffer>();
   private readonly kernels = new Map<string, { shader: Shader; dispatch: Dispatch }>();
+  /** By their code, which several sizes of channel may share. */
+  private readonly dispatches = new Map<string, Dispatch>();
   private readonly threadKernels = new Map<string, ThreadKernel>();
   private gpuJs?: Promise<(source: string) => ThreadKernel>;
   private busySince = 0;
@@ -117,8 +119,11 @@ export class Device {
   }
 
   private compile(source: KernelSource): Dispatch {
-    const dispatch = this.api.compile(source);
-    this.compiled++;
+    if (!this.dispatches.has(source.code)) {
+      this.dispatches.set(source.code, this.api.compile(source));
+      this.compiled++;
+    }
+    const dispatch = this.dispatches.get(source.code)!;
     return (parameters, buffers, groups) => {
       this.traffic.dispatches++;
       this.traffic.bytesUp += parameters.byteLength;

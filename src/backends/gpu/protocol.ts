@@ -22,6 +22,8 @@ export interface Adapter {
   workgroupBytes: number;
   /** The most that it has, which a search uses. */
   precision: Precision;
+  /** The most that a search's tables may take. */
+  tableBytes: number;
 }
 
 /** Totals that hold on any device. */

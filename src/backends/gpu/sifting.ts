@@ -40,8 +40,9 @@ export interface Sifted {
   bars?: Float64Array;
 }
 
-/** The points that one thread takes. */
+/** The points that one thread takes as it sifts, and as it folds. */
 const RUN = 64;
+const FOLDED_RUN = 256;
 const MOST_STEPS = 2 ** 12;
 /** A guess at the seconds that a core takes for a point, in which the pacer counts. */
 const POINT_SECONDS = 1e-10;
@@ -108,9 +109,15 @@ class Sifting {
     this.device.upload('tables', inputs);
     for (let table = program.inputs; table < tables.length; table++) {
       const cells = countOf(dimsIn(tables[table].dims, order), extents);
-      const slots = fold && table === tables.length - 1 ? slotsOf(fold, extents, RUN) : 0;
+      const slots = fold && table === tables.length - 1 ? slotsOf(fold, extents, FOLDED_RUN) : 0;
       if (slots > 0)
-        await this.dispatch(folding!, 0, cells * partsOf(fold!, extents, RUN), { length: RUN, slots }, cells * slots);
+        await this.dispatch(
+          folding!,
+          0,
+          cells * partsOf(fold!, extents, FOLDED_RUN),
+          { length: FOLDED_RUN, slots },
+          cells * slots,
+        );
       if (slots !== 1) await this.dispatch(filling, 0, cells, { table, slots });
     }
   }

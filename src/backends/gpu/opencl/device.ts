@@ -1,5 +1,8 @@
 // An OpenCL device. Its one queue runs commands in order, and none of its calls blocks, since NVIDIA's would spin a core.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import { crc32 } from 'node:zlib';
 import { DOUBLES, PRELUDE } from '../../../../kernels/opencl/prelude.js';
 import { translate } from '../../../../kernels/opencl/translate.js';
 import { messageOf } from '../../../base/errors.js';
@@ -11,6 +14,9 @@ const READ_WRITE = 1;
 const BUILD_LOG = 0x1183;
 const EXECUTION_STATUS = 0x11d3;
 const NOT_BLOCKING = 0;
+
+/** A folder in which the benchmark wants each kernel's text. */
+const SAVED_KERNELS = process.env.MIMO_SWEEP_SAVE_KERNELS;
 
 interface Memory extends DeviceBuffer {
   handle: Handle;
@@ -37,6 +43,7 @@ export class OpenCl implements Api {
   compile({ code, overreaches }: KernelSource): Dispatch {
     const { cl, queue } = this;
     const { text, workgroup } = translate(code, overreaches);
+    if (SAVED_KERNELS) writeFileSync(join(SAVED_KERNELS, `${crc32(text)}.cl`), text);
     const kernel = cl.clCreateKernel(this.build((/\bf64\b/.test(code) ? DOUBLES : '') + PRELUDE + text), 'run');
     return (parameters, buffers, groups) => {
       const args = [

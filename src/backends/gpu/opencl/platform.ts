@@ -11,6 +11,7 @@ import { findPlatforms } from './vendors.js';
 const INFO = {
   type: 0x1000,
   workgroupThreads: 0x1004,
+  bufferBytes: 0x1010,
   workgroupBytes: 0x1023,
   hasCompiler: 0x1028,
   name: 0x102b,
@@ -23,6 +24,8 @@ const TYPE = { cpu: 2, all: 0xffffffff } as const;
 const MOST_DEVICES = 64;
 /** What the kernels take for granted, as every WebGPU device has it. */
 const LEAST = { threads: 256, bytes: 2 ** 14 };
+/** A software device takes the host's memory. */
+const TABLE_BYTES = { hardware: 2 ** 29, software: 2 ** 27 };
 /** A vendor's compiler runs on the stack that koffi gives it. */
 const STACK_BYTES = 2 ** 24;
 
@@ -53,10 +56,12 @@ function describe(cl: Functions, id: bigint, vendor: number): Found {
     workgroupBytes < LEAST.bytes && '16 KiB of workgroup memory',
   ].find(Boolean) as string | undefined;
   const precision = extensions.includes('cl_khr_fp64') ? 64 : 32;
+  const room = 2 ** Math.floor(Math.log2(Number(info(INFO.bufferBytes).readBigUInt64LE())));
+  const tableBytes = Math.min(room / 2, software ? TABLE_BYTES.software : TABLE_BYTES.hardware);
   return {
     cl,
     id,
-    adapter: { api: 'opencl', name, software, workgroupBytes, precision },
+    adapter: { api: 'opencl', name, software, workgroupBytes, precision, tableBytes },
     listing: { api: 'opencl', name, software, vendor, integrated: number(INFO.sharesMemory) !== 0, lacks },
   };
 }

@@ -5,6 +5,8 @@ import { Recorder, USAGE } from './recorder.js';
 
 const MAP_READ = 1;
 const COMPUTE = 4;
+/** What every device can bind. */
+const BINDING_BYTES = 2 ** 27;
 const MOST_STAGING = 8;
 
 interface Storage extends DeviceBuffer {
@@ -32,7 +34,10 @@ export class WebGpu implements Api {
     device.onuncapturederror = ({ error }) => onFailure(`the GPU reported an error: ${error.message}`);
     const name = [info.vendor, info.device, info.description && `(${info.description})`].filter(Boolean).join(' ');
     const software = info.isFallbackAdapter || isSoftware(name);
-    return new WebGpu({ api: 'webgpu', name, software, workgroupBytes, precision: 32 }, device);
+    return new WebGpu(
+      { api: 'webgpu', name, software, workgroupBytes, precision: 32, tableBytes: BINDING_BYTES },
+      device,
+    );
   }
 
   get submissions(): number {

@@ -1,0 +1,44 @@
+// What NVIDIA's compiler makes of the kernels. Their OpenCL C is compiled as CUDA, after a prelude of its own.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { here, printTable, scratch, set, sweep } from './measure.js';
+import { SHADER_CASES } from './shader-cases.js';
+
+const NVCC = process.env.NVCC ?? 'nvcc';
+
+/** The sweeps that between them use every kernel, each with its name and its size. */
+function* runs() {
+  for (const [name, [keys, sizes]] of Object.entries(SHADER_CASES))
+    for (const size of sizes) {
+      const point = ['distance=3 km', 'spacing=1 m', 'gain=0', 'k_factor=1', 'trials=8', 'cols=1', `rows=${size}`];
+      yield [name, size, 'quad', set(...point, ...keys)];
+    }
+  for (const workload of ['robust', 'front', 'tide']) yield [`Search: ${workload}`, 2, `large/${workload}`, []];
+}
+
+function statistics(file) {
+  writeFileSync(`${file}.cu`, readFileSync(here('cuda-prelude.h'), 'utf8') + readFileSync(file, 'utf8'));
+  const flags = ['-arch=sm_80', '-cubin', '-w', '--resource-usage', '-o', `${file}.cubin`, `${file}.cu`];
+  const { status, stderr, stdout } = spawnSync(NVCC, flags, { encoding: 'utf8' });
+  if (status !== 0) throw new Error(stderr);
+  const numberBefore = (words) => Number(new RegExp(`(\\d+) ${words}`).exec(stdout + stderr)[1]);
+  return { registers: numberBefore('registers'), spilt: numberBefore('bytes spill stores') };
+}
+
+export function nvidia() {
+  try {
+    execFileSync(NVCC, ['--version']);
+  } catch {
+    return console.log('\nnvcc was not found, so no registers are counted for NVIDIA. NVCC names it.');
+  }
+  const rows = [...runs()].map(([name, size, workload, flags], i) => {
+    const folder = join(scratch, `opencl-${i}`);
+    mkdirSync(folder);
+    sweep(workload, ['--backend', 'gpu', '--device', 'opencl', ...flags], { env: { MIMO_SWEEP_SAVE_KERNELS: folder } });
+    const all = readdirSync(folder).map((file) => statistics(join(folder, file)));
+    const most = (figure) => Math.max(...all.map((kernel) => kernel[figure]));
+    return [name, size, all.length, most('registers'), most('spilt')];
+  });
+  printTable('By nvcc for sm_80', ['Kernels', 'Ports an end', 'Count', 'Most registers', 'Bytes spilt'], rows);
+}
