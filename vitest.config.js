@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { defineConfig } from 'vitest/config';
 
 const common = {
-  tags: [{ name: 'slow' }],
+  tags: [{ name: 'slow' }, { name: 'long' }],
   // Files share their back ends, and so their compiled kernels.
   isolate: false,
   testTimeout: 300_000,

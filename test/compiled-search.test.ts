@@ -12,18 +12,8 @@ import { wasmLoader } from '../src/backends/cpu/wasm.js';
 import { WASM } from '../kernels/targets/wasm.js';
 import { backends, CPUS, onBackends, rowsOf } from './support/backends.js';
 import { columnsOf, until, workspace } from './support/cli.js';
-import { grids, keeps } from './support/searches.js';
+import { GRID, grids, keeps } from './support/searches.js';
 import { SLOW } from './support/slow.js';
-
-const GRID = {
-  frequency: '42 GHz',
-  power: 0,
-  rows: 2,
-  distance: '100..2100 step 50',
-  rain_rate: [0, 25],
-  spacing: '0.5..3.3 step 0.02',
-  radius: '5 cm..50 cm step 1.5 cm',
-};
 
 /** A back end that is given as an object gets every row. */
 async function expectAsRowByRow(keys, backend = 'cpu') {

@@ -3,6 +3,7 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { defineScenario, dryRun, loadScenario } from '../src/index.js';
+import { prepare } from '../src/run/run.js';
 import { KEYS, RESERVED_KEYS } from '../src/scenario/parameters.js';
 import { splitText } from '../src/scenario/table/delimited.js';
 import { rowsOf } from './support/backends.js';
@@ -14,8 +15,8 @@ const RADIO = 'frequency: 23 GHz\npower: 20 dBm\ndiameter: 60 cm\ncases: hops.cs
 
 async function read(table, scenario = RADIO) {
   const loaded = await loadScenario(workspace({ 'a.yaml': scenario, 'hops.csv': table }).path('a.yaml'));
-  const { warnings } = await dryRun(loaded, { backend: 'cpu' });
-  return { warnings, rows: await rowsOf(loaded) };
+  const { plan, warnings } = await prepare(loaded, {});
+  return { warnings, rows: await rowsOf(plan.scenario) };
 }
 
 test("a planner's power, bandwidth, availability and feeder loss all count, and the run says so", async () => {
@@ -49,7 +50,8 @@ test.each([
 ])('%j', async (table, row) => {
   const { rows, warnings } = await read(
     table,
-    'frequency: 23 GHz\ncases: hops.csv\n' + (/Power/.test(table) ? '' : 'power: 20'),
+    `frequency: 23 GHz\ncases: hops.csv\n${/Pol/.test(table) ? 'rain_rate: 9\n' : ''}` +
+      (/Power/.test(table) ? '' : 'power: 20'),
   );
   expect(rows).toMatchObject([row]);
   expect(warnings).toEqual([]);

@@ -4,12 +4,10 @@ import { tableFromIPC } from 'apache-arrow';
 import pl from 'nodejs-polars';
 import { expect, test, vi } from 'vitest';
 import { loadScenario, openResult, parseScenario, sweep } from '../src/index.js';
-import * as gases from '../src/model/gases.js';
+import { remembered } from '../src/graph/remembered.js';
 import { rowsOf } from './support/backends.js';
 import { columnsOf, COMMAND, LINK, SWEEP, workspace } from './support/cli.js';
 import { expectWithinPromise } from './support/promise.js';
-
-vi.mock('../src/model/gases.js', { spy: true });
 
 const plain = (table) =>
   table.toArray().map((row) => ({ ...row, point: Number(row.point), eigenvalues: [...row.eigenvalues] }));
@@ -207,15 +205,11 @@ test('the iterator gives record batches, and stops when aborted', async () => {
   expect(batches).toBe(2);
 });
 
-test('a gas loss is computed once for each distinct input', async () => {
-  gases.gasAttenuation.mockClear();
-  const rows = await rowsOf(
-    { frequency: [31e9, 61e9], distance: '1..300 step 1', power: '1..5 step 1', pressure: [901, 902], gases: true },
-    'cpu',
-    { batchSeconds: 1e-5 },
-  );
-  expect(rows).toHaveLength(6000);
-  expect(gases.gasAttenuation).toHaveBeenCalledTimes(4);
+test('a costly formula is computed once for each distinct input', () => {
+  const formula = vi.fn((a, b) => a - b);
+  const once = remembered(formula);
+  expect([once(1, 2), once(2, 1), once(1, 2), once(1, 3), once(2, 1)]).toEqual([-1, 1, -1, -2, 1]);
+  expect(formula).toHaveBeenCalledTimes(3);
 });
 
 test('files of format version 1 open whole, and hold what this release computes', async () => {

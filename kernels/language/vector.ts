@@ -29,7 +29,7 @@ export type VectorOperation =
   | 'top23';
 
 export interface Target {
-  name: 'wasm' | 'avx2' | 'avx512';
+  name: 'wasm' | 'avx2' | 'avx512' | 'neon';
   vectorBytes: number;
   registers: number;
 }

@@ -204,6 +204,7 @@ class Translator {
     const { tokens, expressions } = this;
     const name = tokens.take();
     const declared = tokens.skip(':') ? expressions.type() : undefined;
+    if (declared?.isArray) return `${nameOf(declared)} ${this.declare(name, declared)}[${declared.length}] = { 0 }`;
     tokens.expect('=');
     const value = expressions.read();
     const type = declared ?? value;

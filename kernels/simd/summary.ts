@@ -20,9 +20,9 @@ export function packingTable({ name, vectorBytes }: Target): Int32Array {
   const lanes = name === 'avx512' ? 0 : vectorBytes / 4;
   const table = new Int32Array(lanes << lanes);
   for (let mask = 0; mask < 1 << lanes; mask++) {
-    // WebAssembly's shuffle picks bytes.
+    // The shuffles of WebAssembly and NEON pick bytes.
     for (let lane = 0, at = mask * lanes; lane < lanes; lane++)
-      if (mask & (1 << lane)) table[at++] = name === 'wasm' ? 0x03020100 + lane * 0x04040404 : lane;
+      if (mask & (1 << lane)) table[at++] = name !== 'avx2' ? 0x03020100 + lane * 0x04040404 : lane;
   }
   return table;
 }

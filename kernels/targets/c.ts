@@ -1,9 +1,11 @@
-// Emits kernels as C for x86-64. Nothing but these texts and numbers reaches the source.
+// Emits kernels as C. Nothing but these texts and numbers reaches the source.
 import { Real } from '../language/builder.js';
 import { type Index, Int, type IntOperation, plus, scaled } from '../language/indices.js';
 import { type Source, type Target, VectorBuilder } from '../language/vector.js';
 import { log2Parabolas } from '../math/elementary.js';
-import { prelude, type Spelling, spellings } from './x86.js';
+import { type Dialect, type Spelling, vectorTypes } from './dialect.js';
+import { neon } from './neon.js';
+import { x86 } from './x86.js';
 
 const INTEGERS: Record<IntOperation, string> = {
   add: '$0 + $1',
@@ -18,9 +20,6 @@ const INTEGERS: Record<IntOperation, string> = {
   proportion: '$0 * $1 / $2',
   load: '*(int *)(memory + $0)',
 };
-
-/** Subnormal results become 0: they would cost QR two thirds of its time on Intel processors. */
-const FLUSH_TO_ZERO = 0x8000;
 
 type Value = Real | Index;
 
@@ -42,7 +41,8 @@ function piecesOf(template: string): string[] {
 export class CBuilder extends VectorBuilder<string> {
   readonly argument = new Int(this, 0);
   protected readonly fuses = true;
-  private readonly spellings = spellings(this.target, this.precision);
+  private readonly dialect: Dialect =
+    this.target.name === 'neon' ? neon(this.precision) : x86(this.target, this.precision);
   private readonly lines: string[] = [];
   private locals = 1;
 
@@ -55,17 +55,19 @@ export class CBuilder extends VectorBuilder<string> {
 
   finish(result: Index): string {
     this.leave(result);
-    return `${prelude(this.target, this.precision)}
+    const { prelude, modes } = this.dialect;
+    return `${vectorTypes(this.target, this.precision)}
+${prelude}
 int ${this.source.name}(char *memory, long i0) {
-unsigned mode = __builtin_ia32_stmxcsr();
-__builtin_ia32_ldmxcsr(mode | ${this.source.keepsSubnormals ? 0 : FLUSH_TO_ZERO});
+${modes.keep}
+${this.source.keepsSubnormals ? '' : modes.flush}
 ${this.lines.join('\n')}
 }
 `;
   }
 
   leave(result: Index): void {
-    this.lines.push('__builtin_ia32_ldmxcsr(mode);', `return ${this.text(result)};`);
+    this.lines.push(this.dialect.modes.restore, `return ${this.text(result)};`);
   }
 
   constant(x: number): Real {
@@ -75,7 +77,7 @@ ${this.lines.join('\n')}
   vector(operation: Spelling, ...operands: Value[]): Real {
     const at = (way: number): Value[] =>
       operation === 'load' ? [plus(operands[0] as Index, way * (operands[1] as number))] : operands;
-    return this.define((way) => this.spell(this.spellings[operation]!, at(way), way));
+    return this.define((way) => this.spell(this.dialect.spellings[operation]!, at(way), way));
   }
 
   int(operation: IntOperation, ...operands: Index[]): Int {
@@ -108,7 +110,7 @@ ${this.lines.join('\n')}
   }
 
   bitmask(mask: Real, way = 0): Int {
-    return this.defineInt(this.spell(this.spellings.bitmask!, [mask], way));
+    return this.defineInt(this.spell(this.dialect.spellings.bitmask!, [mask], way));
   }
 
   when(condition: Index, body: () => void): void {

@@ -21,7 +21,7 @@ export interface BackendOptions {
   device?: string | number;
   /** CPU threads. The default is every core, or what Slurm or a cgroup allows. */
   threads?: number;
-  /** The kernels of `cpu`: `native`, for the best of `avx2` and `avx512`, or `wasm`. The default, `auto`, goes native where that repays compiling. */
+  /** The kernels of `cpu`: `native`, for the best of `avx2`, `avx512` and `neon`, or `wasm`. The default, `auto`, goes native where that repays compiling. */
   simd?: Simd;
   /** Told, once each, what the user should know: why `auto` chose as it did, or that a back end handed work on. */
   onNote?(text: string): void;

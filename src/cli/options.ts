@@ -53,7 +53,7 @@ export const force = flag('Replace what is already there');
 export const quiet = flag('Print only errors and warnings');
 export const threads = whole('CPU threads; the default is every core');
 export const simd = option(
-  'The kernels of cpu: auto (the default), native, wasm, avx2 or avx512',
+  'The kernels of cpu: auto (the default), native, wasm, avx2, avx512 or neon',
   (name) => name as Simd,
 );
 export const backend = option(

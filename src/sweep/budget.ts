@@ -1,5 +1,6 @@
 // Wires the physics in model/ to the parameters. The terms sum to `snr`, and `link` prints them.
-import { type Formula, type Node } from '../graph/node.js';
+import { type Node } from '../graph/node.js';
+import { remembered } from '../graph/remembered.js';
 import { dishGainDb, fromDb, pathLossDb, thermalNoiseDbm, toDb } from '../model/budget.js';
 import { knifeEdgeLossDb } from '../model/diffraction.js';
 import { gasAttenuation } from '../model/gases.js';
@@ -14,22 +15,6 @@ export interface BudgetTerm {
   label: string;
   sign: 1 | -1;
   db: Node;
-}
-
-/** The graph spares repeats within a tile and between neighbours. This spares those further apart. */
-function remembered(formula: Formula): Formula {
-  type Branch = Map<number, Branch | number>;
-  const results: Branch = new Map();
-  let count = 0;
-  return (...args) => {
-    let branch = results;
-    for (let i = 1; i < args.length; i++)
-      branch = (branch.get(args[i]) ?? branch.set(args[i], new Map()).get(args[i])) as Branch;
-    const known = branch.get(args[0]) as number | undefined;
-    if (known !== undefined) return known;
-    if (++count % 2 ** 16 === 0) results.clear();
-    return branch.set(args[0], formula(...args)).get(args[0]) as number;
-  };
 }
 
 /** It sums 79 spectral lines for each distinct input. */

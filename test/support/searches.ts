@@ -4,6 +4,16 @@ import fc from 'fast-check';
 const range = (from, to, count) => ({ from, to, count });
 const oneOf = (...values) => fc.constantFrom(...values);
 
+export const GRID = {
+  frequency: '42 GHz',
+  power: 0,
+  rows: 2,
+  distance: '100..2100 step 50',
+  rain_rate: [0, 25],
+  spacing: '0.5..3.3 step 0.02',
+  radius: '5 cm..50 cm step 1.5 cm',
+};
+
 const ARRAYS = [
   { rows: 2 },
   { rows: 2 },

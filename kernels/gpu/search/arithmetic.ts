@@ -14,8 +14,10 @@ export interface Arithmetic {
    */
   functions: string;
   literal(x: number): string;
-  /** `textOf` names a step that has been computed. */
-  spell(step: Step, textOf: (step: Step) => string): string;
+  /** The function that computes a step, and its operands. `isAtHand` tells which further steps it may use. */
+  callOf(step: Step, isAtHand?: (step: Step) => boolean): [name: string, operands: Step[]];
+  /** A longer stretch of steps goes on a tape. */
+  mostWrittenOut: number;
   /** Writes a value's numbers. */
   encode(x: number, out: Numbers, at: number): void;
   /** Between the host's plain numbers and the device's, which need not reach infinity. */
@@ -25,5 +27,4 @@ export interface Arithmetic {
 }
 
 /** The suffix keeps it apart from WGSL's own function. */
-export const called = ({ operation, operands }: Step, textOf: (step: Step) => string): string =>
-  `${operation}Of(${operands.map(textOf).join(', ')})`;
+export const plainCall = ({ operation, operands }: Step): [string, Step[]] => [`${operation}Of`, operands];

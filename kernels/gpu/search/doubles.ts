@@ -1,6 +1,6 @@
 // A trace's steps in float64, with the very bits that the CPU gives its exact ones. Only OpenCL has this type.
 import { type Step } from '../../nest/trace.js';
-import { type Arithmetic, called } from './arithmetic.js';
+import { type Arithmetic, plainCall } from './arithmetic.js';
 
 const FUNCTIONS = `
 fn addOf(a: f64, b: f64) -> f64 { return a + b; }
@@ -38,13 +38,13 @@ export const DOUBLES: Arithmetic = {
     const [low, high] = new Uint32Array(Float64Array.of(x).buffer);
     return `bitcast<f64>(vec2u(${low}u, ${high}u))`;
   },
-  spell(step, textOf) {
+  callOf(step, isAtHand = () => false) {
     const { operation, operands, isExact } = step;
-    const place = operation === 'add' && !isExact ? operands.findIndex(isLooseProduct) : -1;
-    // A product that comes from a table has no factors at hand.
-    const factors = operands[place]?.operands.map(textOf);
-    return factors?.every(Boolean) ? `fma(${factors}, ${textOf(operands[1 - place])})` : called(step, textOf);
+    const fuses = (term: Step): boolean => isLooseProduct(term) && term.operands.every(isAtHand);
+    const place = operation === 'add' && !isExact ? operands.findIndex(fuses) : -1;
+    return place < 0 ? plainCall(step) : ['fma', [...operands[place].operands, operands[1 - place]]];
   },
+  mostWrittenOut: Infinity,
   encode: (x, out, at) => void (out[at] = x),
   toDevice: (x) => x,
   toHost: (x) => x,

@@ -12,6 +12,7 @@ export interface SearchProgram extends Outline {
   filling: Shader;
   folding?: Shader;
   sifting: Shader;
+  tape: Uint32Array;
 }
 
 export const arithmeticOf = (precision: Precision): Arithmetic => (precision === 64 ? DOUBLES : INTERVALS);
@@ -19,5 +20,7 @@ export const arithmeticOf = (precision: Precision): Arithmetic => (precision ===
 export function searchProgram(nest: Nest, key: KeySteps, isFront: boolean, precision: Precision): SearchProgram {
   const kernels = new SearchKernels(nest, arithmeticOf(precision));
   const folding = nest.outline.fold && kernels.folding();
-  return { ...nest.outline, precision, filling: kernels.filling(), folding, sifting: kernels.sifting(key, isFront) };
+  const filling = kernels.filling();
+  const sifting = kernels.sifting(key, isFront);
+  return { ...nest.outline, precision, filling, folding, sifting, tape: Uint32Array.from(kernels.tape.words) };
 }

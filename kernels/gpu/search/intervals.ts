@@ -1,6 +1,6 @@
 // A trace's steps in float32. Each value is an interval that holds what float64 would give, and each mask says whether it surely
 // holds and whether it may. So what float32 cannot tell is passed on, for the host to settle.
-import { type Arithmetic, called } from './arithmetic.js';
+import { type Arithmetic, plainCall } from './arithmetic.js';
 
 /** WGSL has no infinity and no NaN. An end past HUGE is unbounded, ±TOP is infinity, and ±WILD may be NaN too. */
 const HUGE = 2 ** 124;
@@ -90,11 +90,12 @@ export const INTERVALS: Arithmetic = {
   size: 2,
   functions: FUNCTIONS,
   literal: (x) => `vec2f(${intervalOf(x).map(text)})`,
-  spell(step, textOf) {
+  callOf(step) {
     const [a, b] = step.operands;
     const own = a === b && WITH_ITSELF[step.operation];
-    return own ? `${own}(${textOf(a)})` : called(step, textOf);
+    return own ? [own, [a]] : plainCall(step);
   },
+  mostWrittenOut: 40,
   encode: (x, out, at) => out.set(intervalOf(x), at),
   toDevice: (x) => Math.max(-WILD, Math.min(x, WILD)),
   toHost: (x) => (Math.abs(x) >= HUGE ? x * Infinity : x),

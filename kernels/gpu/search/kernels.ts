@@ -1,9 +1,11 @@
 // The kernels of a search: one fills the tables, one folds over the conditions, and one passes on what no bar beats.
 import { hasDim } from '../../nest/schedule.js';
-import { type Dims, type Step } from '../../nest/trace.js';
+import { type Step } from '../../nest/trace.js';
 import { type Shader, shader } from '../wgsl.js';
 import { type Arithmetic } from './arithmetic.js';
 import { dimsIn, dimsOfLoops, FIRST_START, type Loops, type Nest } from './nest.js';
+import { Tape } from './tape.js';
+import { Writer } from './writer.js';
 
 /** The steps of `select/ranking.ts`'s order, as bounds. */
 export interface KeySteps {
@@ -37,55 +39,22 @@ const decoded = (place: string, dims: number[]): string =>
     .map((dim, i) => `let i${dim} = ${place} / (${product(dims.slice(i + 1))})${i > 0 ? ` % ${extent(dim)}` : ''};`)
     .join('\n');
 
-/** Writes the steps of one kernel, each once. */
-class Writer {
-  private readonly names = new Map<Step, string>();
-
-  constructor(
-    private readonly nest: Nest,
-    private readonly arithmetic: Arithmetic,
-    private readonly dims: Dims,
-  ) {}
-
-  readonly textOf = (step: Step): string => this.names.get(step) ?? '';
-
-  /** Those that the roots need and that are not written yet, as far as they pass `test`. */
-  lines(roots: Step[], test = (_: Step): boolean => true): string {
-    const steps = this.nest.stepsFor(roots, this.dims).filter((step) => !this.names.has(step) && test(step));
-    return steps.map((step) => this.line(step)).join('\n');
-  }
-
-  /** `slot` picks one of several copies of the table. */
-  cellOf(step: Step, slot = '0u'): string {
-    const { tables, outline } = this.nest;
-    const i = tables.findIndex(({ columns }) => columns.includes(step));
-    const { dims, columns } = tables[i];
-    const place = dimsIn(dims, outline.order).reduce((outer, dim) => `(${outer} * e${dim} + i${dim})`, slot);
-    return `tables[start${i} + ${place} * ${columns.length}u + ${columns.indexOf(step)}u]`;
-  }
-
-  private line(step: Step): string {
-    const isStored = this.nest.isStored(step, this.dims);
-    const isLiteral = step.value !== undefined;
-    const number = isStored ? this.cellOf(step) : isLiteral ? this.arithmetic.literal(step.value!) : undefined;
-    const text = number ? (step.isMask ? `toMask(${number})` : number) : this.arithmetic.spell(step, this.textOf);
-    this.names.set(step, `s${this.names.size}`);
-    return `let ${this.textOf(step)} = ${text};`;
-  }
-}
-
 export class SearchKernels {
+  readonly tape: Tape;
+
   constructor(
     private readonly nest: Nest,
     private readonly arithmetic: Arithmetic,
-  ) {}
+  ) {
+    this.tape = new Tape(arithmetic);
+  }
 
   /** A thread for each place of the table `p.table`. That of the folds gathers its slots into the first. */
   filling(): Shader {
     const { nest } = this;
     const branches = nest.tables.map(({ dims, columns }, i) => {
       if (i < nest.inputs.length) return '';
-      const writer = new Writer(nest, this.arithmetic, dims);
+      const writer = new Writer(nest, this.arithmetic, this.tape, columns, dims);
       const stored = (step: Step): string => (step.isMask ? `fromMask(${writer.textOf(step)})` : writer.textOf(step));
       const gathered = (fold: Step): string =>
         `${writer.cellOf(fold)} = ${FOLDS[fold.operation].name}(${writer.cellOf(fold)}, ${writer.cellOf(fold, 'slot')});`;
@@ -102,8 +71,8 @@ export class SearchKernels {
   folding(): Shader {
     const { nest, arithmetic } = this;
     const loops = nest.outline.fold!;
-    const writer = new Writer(nest, arithmetic, dimsOfLoops(loops));
     const operands = nest.folds.map((fold) => fold.operands[0]);
+    const writer = new Writer(nest, arithmetic, this.tape, operands, dimsOfLoops(loops));
     const eachFold = (line: (fold: Step, total: string) => string): string =>
       nest.folds.map((fold, i) => line(fold, `total${i}`)).join('\n');
     const body = `
@@ -129,7 +98,7 @@ export class SearchKernels {
     const { nest, arithmetic } = this;
     const { scalar, value } = arithmetic;
     const loops = nest.outline.sieve;
-    const writer = new Writer(nest, arithmetic, dimsOfLoops(loops));
+    const writer = new Writer(nest, arithmetic, this.tape, Object.values(key), dimsOfLoops(loops));
     const { textOf } = writer;
     const sampling = `for (var level = p.thinning; level > 0u; level--) { part = (part << ${SAMPLE_BITS}u) + (scrambled(part + level * 0x9e3779b9u) >> ${32 - SAMPLE_BITS}u); }`;
     // A front's step is only a guess at the bar that may beat a point, since the costs themselves are compared.
@@ -214,9 +183,9 @@ fn outranks(bar: u32, score: ${scalar}, cost: ${scalar}, point: ${scalar}) -> bo
     return shader(
       {
         parameters: ['first', 'count', ...parameters],
-        reads: { header: 'u32', ...reads },
+        reads: { header: 'u32', tape: 'u32', ...reads },
         writes,
-        declarations: this.arithmetic.functions + functions,
+        declarations: [this.arithmetic.functions, this.tape.declarations, functions].join('\n'),
       },
       `
   if (index >= p.count) { return; }

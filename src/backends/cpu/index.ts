@@ -12,7 +12,7 @@ import { cacheNote, obstacleToCache } from './kernel-cache.js';
 import { Pool } from './pool.js';
 import { findToolchain, type Simd } from './toolchain.js';
 
-const TARGET_NAMES = { wasm: 'WebAssembly', avx2: 'native AVX2', avx512: 'native AVX-512' };
+const TARGET_NAMES = { wasm: 'WebAssembly', avx2: 'native AVX2', avx512: 'native AVX-512', neon: 'native NEON' };
 
 const TASK_SECONDS = 0.015;
 /** A task that is one of several blocks makes its own draws, so it needs more channels to repay them. */

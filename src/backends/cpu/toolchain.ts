@@ -2,10 +2,11 @@
 import { accessSync, closeSync, constants, existsSync, openSync, readSync, realpathSync, statSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
 import { type Target } from '../../../kernels/language/vector.js';
+import { NEON } from '../../../kernels/targets/neon.js';
 import { AVX2, AVX512 } from '../../../kernels/targets/x86.js';
 import { quoted } from '../../base/wording.js';
 
-export const SIMD_CHOICES = ['auto', 'native', 'wasm', 'avx2', 'avx512'] as const;
+export const SIMD_CHOICES = ['auto', 'native', 'wasm', 'avx2', 'avx512', 'neon'] as const;
 export type Simd = (typeof SIMD_CHOICES)[number];
 
 export interface Toolchain {
@@ -16,10 +17,20 @@ export interface Toolchain {
   identity: string;
 }
 
-const FEATURES = new Map([
+/** What each target needs beside its architecture, as /proc/cpuinfo and the compiler name it. The best comes first. */
+const FEATURES = new Map<Target, string[]>([
   [AVX512, ['avx512f', 'avx512dq', 'avx512vl', 'avx512bw', 'avx2', 'fma', 'popcnt']],
   [AVX2, ['avx2', 'fma', 'popcnt']],
+  [NEON, []],
 ]);
+
+const architectureOf = (target: Target): string => (target === NEON ? 'arm64' : 'x64');
+
+const NEEDS: Partial<Record<Simd, string>> = {
+  avx2: 'an x86-64 processor with AVX2',
+  avx512: 'an x86-64 processor with AVX-512',
+  neon: 'a 64-bit Arm processor',
+};
 
 /** Kernels fuse what they mean to, so that their bits do not depend on the compiler. They call no library. */
 const FLAGS = [
@@ -67,9 +78,10 @@ const located = (name: string): string | undefined =>
 /** Or why there is none. */
 export function findToolchain(simd: Simd): Toolchain | string {
   const { model, features } = processor();
-  const wanted = [...FEATURES].filter(([{ name }]) => !simd.startsWith('avx') || name === simd);
+  const runsHere = (target: Target): boolean => process.platform === 'linux' && process.arch === architectureOf(target);
+  const wanted = [...FEATURES].filter(([target]) => runsHere(target) && (!NEEDS[simd] || target.name === simd));
   const found = wanted.find(([, needed]) => needed.every((feature) => features.includes(feature)));
-  if (!found) return `native kernels need Linux on an x86-64 processor with ${simd === 'avx512' ? 'AVX-512' : 'AVX2'}`;
+  if (!found) return `native kernels need Linux on ${NEEDS[simd] ?? `${NEEDS.avx2} or ${NEEDS.neon}`}`;
   const given = process.env.CC?.trim();
   // CC may hold a launcher or flags, as in "ccache gcc".
   const [name, ...words] = !given

@@ -105,6 +105,7 @@ class Sifting {
     header.set(extents);
     header.set(starts, FIRST_START);
     this.device.upload('header', header);
+    this.device.upload('tape', program.tape);
     this.device.buffer('tables', 2 * starts.at(-1)!);
     this.device.upload('tables', inputs);
     for (let table = program.inputs; table < tables.length; table++) {

@@ -1,0 +1,46 @@
+// Searches that a GPU sifts: in float64 on OpenCL, and on intervals of float32 on WebGPU. They keep the very rows that the CPU does.
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { GPUS, onBackends, rowsOf } from './support/backends.js';
+import { GRID, grids, keeps } from './support/searches.js';
+import { LONG, SLOW } from './support/slow.js';
+
+const total = ({ evaluated }) => evaluated.gpu + evaluated.cpu + evaluated.reference;
+
+/** Resolves to the share of the points that the device computed. */
+async function expectAsOnCpu(keys, backend) {
+  const [rows, expected] = await Promise.all([rowsOf(keys, backend), rowsOf(keys, 'cpu')]);
+  expect([...rows], JSON.stringify(keys)).toEqual([...expected]);
+  expect(total(rows)).toBe(total(expected));
+  return rows.evaluated.gpu / total(rows);
+}
+
+onBackends(GPUS, (backend) => {
+  test('the best worst case is found on the device', async () => {
+    const keep = { worst_over: ['distance', 'rain_rate'] };
+    expect(await expectAsOnCpu({ ...GRID, keep }, backend)).toBeGreaterThan(0.99);
+  });
+
+  test.each([
+    { keep: { pareto: 'area', per: 'rain_rate' } },
+    // Many areas lie exactly on this limit, and float32 cannot tell on which side.
+    { keep: { per: 'distance', top: 3, where: 'spacing + radius <= distance / 500' } },
+    { keep: { by: 'area', ascending: true, where: 'capacity >= 20', per: 'distance' }, scheme: 'mmse' },
+  ])('and so is %j', SLOW, async (keys) => {
+    expect(await expectAsOnCpu({ ...GRID, ...keys }, backend)).toBeGreaterThan(0.99);
+  });
+
+  test('a grid full of ties keeps the same rows', SLOW, async () => {
+    const keys = { ...GRID, distance: '100..2100 step 2', stream_limit: 2, keep: { top: 2 } };
+    // Float32 cannot see that two scores are equal, so it must leave them to the CPU.
+    expect(await expectAsOnCpu(keys, backend)).toBeGreaterThanOrEqual(backend === 'opencl' ? 0.99 : 0);
+  });
+
+  test.for([1, 2, 3, 4, 5])('random searches keep the same rows, seed %i', LONG, async (seed) => {
+    const shares = [];
+    for (const [grid, keep] of fc.sample(fc.tuple(grids, keeps), { seed, numRuns: 6 }))
+      shares.push(await expectAsOnCpu({ ...grid, keep }, backend));
+    console.log(backend, shares.map((x) => x.toFixed(3)).join(' '));
+    expect(Math.max(...shares)).toBeGreaterThan(0.9);
+  });
+});
