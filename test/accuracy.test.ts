@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { evaluateInBlocks } from '../src/backends/blocks.js';
 import { chooseBackend, LITTLE_WORK } from '../src/backends/choose.js';
-import { backends, FAST, hasGpu, onBackends, rowsOf } from './support/backends.js';
+import { backends, FAST, hasGpu, GPUS, onBackends, rowsOf } from './support/backends.js';
 import { expectWithinPromise } from './support/promise.js';
 import { SLOW, slowIf } from './support/slow.js';
 
@@ -56,20 +56,22 @@ async function expectAgreement(keys, backend) {
 }
 
 onBackends(FAST, (backend) => {
-  test.each(Object.keys(SHAPES))('random %s links', slowIf(backend !== 'cpu'), async (name) => {
-    const [shape, numRuns] = SHAPES[name];
-    const counts = { own: 0, all: 0 };
-    const check = async (keys) => {
-      const { own, evaluated } = await expectAgreement({ ...keys, ...shape }, backend);
-      counts.own += own;
-      counts.all += evaluated.gpu + evaluated.cpu + evaluated.reference;
-    };
-    await fc.assert(fc.asyncProperty(links, check), { seed: 11, numRuns, endOnFailure: true });
-    // Handing everything on would keep the promise too.
-    expect(counts.own / counts.all).toBeGreaterThan(backend === 'gpu' ? 0.4 : 0.9);
-  });
+  for (const [name, [shape, numRuns]] of Object.entries(SHAPES)) {
+    const tier = longIf(backend !== 'cpu' && !['2×2', '4×4'].includes(name), slowIf(name !== '2×2'));
+    test(`random ${name} links`, tier, async () => {
+      const counts = { own: 0, all: 0 };
+      const check = async (keys) => {
+        const { own, evaluated } = await expectAgreement({ ...keys, ...shape }, backend);
+        counts.own += own;
+        counts.all += evaluated.gpu + evaluated.cpu + evaluated.reference;
+      };
+      await fc.assert(fc.asyncProperty(links, check), { seed: 11, numRuns, endOnFailure: true });
+      // Handing everything on would keep the promise too.
+      expect(counts.own / counts.all).toBeGreaterThan(GPUS.includes(backend) ? 0.4 : 0.9);
+    });
+  }
 
-  test('36×36 under every scheme, wholly on this back end', slowIf(backend === 'gpu'), async () => {
+  test('36×36 under every scheme, wholly on this back end', longIf(GPUS.includes(backend)), async () => {
     const keys = {
       ...link,
       snr: 20,
@@ -118,7 +120,7 @@ test
     [{ rows: 2, k_factor: 1e5, snr: 100, trials: 3000 }],
     [{ rows: 3, k_factor: 1000, snr: 90, scheme: 'zf', trials: 3000, outage: ['0.1%', '10%', '99.9%'] }],
     [{ rows: 2, k_factor: 3000, snr: 100, trials: 2 ** 19 + 3000 }],
-  ])('the GPU has single unsafe trials redone, and not their rows: %j', async (keys) => {
+  ])('the GPU has single unsafe trials redone, and not their rows: %j', SLOW, async (keys) => {
   const rows = await rowsOf({ ...link, spacing: 0.001, ...keys }, 'gpu');
   expectWithinPromise(rows, await rowsOf({ ...link, spacing: 0.001, ...keys }, 'cpu'));
   expect(rows.evaluated.cpu).toBeGreaterThan(0);
@@ -145,7 +147,7 @@ test.skipIf(!hasGpu)('the outages of the GPU are exactly the order statistics of
 
 test.skipIf(!hasGpu).each([7, 13, 44])(
   'the GPU serves %i ports an end itself, with and without eigenvalues',
-  SLOW,
+  LONG,
   async (rows) => {
     for (const eigenvalues of [false, true]) {
       const keys = {

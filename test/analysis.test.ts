@@ -137,7 +137,7 @@ test.each(['parquet', 'csv'])('DuckDB reads every value of an export to %s', asy
   expect(await cli(`export a.arrow --out a.${format}`)).toMatchObject({ code: 2 });
 });
 
-test('docs/thesis.md holds the figures that the run computes', SLOW, async () => {
+test('docs/thesis.md holds the figures that the run computes', LONG, async () => {
   const { findings, fadingGains } = await thesis({ out: workspace().folder });
   const page = readFileSync('docs/thesis.md', 'utf8');
   for (const cells of [...findings.map(Object.values), ...fadingGains])

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { loadScenario } from '../src/index.js';
-import { ALL, FAST, onBackends, rowsOf } from './support/backends.js';
+import { ALL, FAST, GPUS, onBackends, rowsOf } from './support/backends.js';
 import { slowIf } from './support/slow.js';
 
 const link = { frequency: '42 GHz', distance: '1 km' };
@@ -45,7 +45,7 @@ const arrays = fc.record({
 const property = (check) => fc.assert(fc.asyncProperty(arrays, check), { seed: 7, numRuns: 25 });
 
 onBackends(ALL, (backend) => {
-  test("Rayleigh capacity is Telatar's", slowIf(backend === 'gpu'), async () => {
+  test("Rayleigh capacity is Telatar's", longIf(GPUS.includes(backend)), async () => {
     const trials = backend === 'reference' ? 20_000 : 1_000_000;
     const rows = await rowsOf({ ...link, snr: 20, rows: [1, 2, 4], spacing: 1, k_factor: 0, trials }, backend);
     expect(rows).toHaveLength(3);
@@ -68,7 +68,7 @@ onBackends(ALL, (backend) => {
     }
   });
 
-  test('at the optimal spacing every scheme gives N·log2(1 + snr)', slowIf(backend === 'gpu'), async () => {
+  test('at the optimal spacing every scheme gives N·log2(1 + snr)', longIf(GPUS.includes(backend)), async () => {
     const keys = {
       ...link,
       snr: 30,
@@ -185,7 +185,7 @@ onBackends(ALL, (backend) => {
 });
 
 onBackends(FAST, (backend) => {
-  test('outages stay exact when the trials span several blocks', slowIf(backend === 'gpu'), async () => {
+  test('outages stay exact when the trials span several blocks', async () => {
     const trials = 1_200_000;
     const keys = {
       ...link,

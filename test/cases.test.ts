@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { loadScenario } from '../src/index.js';
-import { ALL, onBackends, rowsOf } from './support/backends.js';
+import { ALL, GPUS, onBackends, rowsOf } from './support/backends.js';
 import { expectWithinPromise } from './support/promise.js';
 import { slowIf } from './support/slow.js';
 
@@ -11,6 +11,7 @@ const cases = readdirSync(folder, { recursive: true })
   .filter((file) => file.endsWith('.yaml'))
   .map((file) => file.slice(0, -5));
 
+const QUICK = ['core/dish-los', 'core/dish-rice'];
 const HEAVY = ['core/patch-aperture', 'core/near-singular', 'core/small-arrays'];
 
 function expectedRows(name) {
@@ -29,15 +30,19 @@ function expectedRows(name) {
   return lines.map((cells) => Object.fromEntries(header.map((column, i) => [column, cell(column, cells[i])])));
 }
 
-onBackends(ALL, (backend) => {
-  for (const name of cases)
-    test(name, slowIf(HEAVY.includes(name) && ['gpu', 'reference'].includes(backend)), async () => {
-      const rows = await rowsOf(await loadScenario(`${folder}/${name}.yaml`), backend);
-      expectWithinPromise(rows, expectedRows(name), backend === 'reference' ? 1e-3 : 1);
+async function expectCase(name, backend) {
+  const rows = await rowsOf(await loadScenario(`${folder}/${name}.yaml`), backend);
+  expectWithinPromise(rows, expectedRows(name), backend === 'reference' ? 1e-3 : 1);
 
-      // The GPU has no float64, and hands on what float32 cannot serve.
-      const total = rows.reduce((sum, row) => sum + (row.trials ?? 1), 0);
-      const least = backend !== 'gpu' ? 1 : name.includes('near-singular') ? 0.4 : 0.95;
-      expect(rows.own / total).toBeGreaterThanOrEqual(least);
-    });
+  // A GPU computes these in float32, and hands on what that cannot serve.
+  const total = rows.reduce((sum, row) => sum + (row.trials ?? 1), 0);
+  const least = !GPUS.includes(backend) ? 1 : name.includes('near-singular') ? 0.4 : 0.95;
+  expect(rows.own / total).toBeGreaterThanOrEqual(least);
+}
+
+onBackends(ALL, (backend) => test.each(QUICK)('%s', (name) => expectCase(name, backend)), true);
+
+onBackends(ALL, (backend) => {
+  for (const name of cases.filter((each) => !QUICK.includes(each)))
+    test(name, longIf(HEAVY.includes(name) && ['gpu', 'reference'].includes(backend)), () => expectCase(name, backend));
 });

@@ -1,7 +1,7 @@
 // Rings, lists, beams, the ground, correlation and modems: against other programs' figures, and against each other.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ALL, FAST, onBackends, rowsOf } from './support/backends.js';
+import { ALL, FAST, GPUS, onBackends, rowsOf } from './support/backends.js';
 import { LINK, workspace } from './support/cli.js';
 import { expectWithinPromise } from './support/promise.js';
 import { SLOW, slowIf } from './support/slow.js';
@@ -175,7 +175,7 @@ onBackends(FAST, (backend) => {
     ['a grid and a ring', { tx_rows: 2, tx_cols: 2, rx_ring: 7 }, 30],
   ])(
     '%s keep the promise in deep nulls, off the beam and at a correlation of 1',
-    slowIf(backend !== 'cpu'),
+    longIf(backend !== 'cpu', SLOW),
     async (_, arrays, numRuns) => {
       let own = 0;
       let all = 0;
@@ -202,7 +202,7 @@ onBackends(FAST, (backend) => {
         numRuns,
         endOnFailure: true,
       });
-      expect(own / all).toBeGreaterThan(backend === 'gpu' ? 0.4 : 0.7);
+      expect(own / all).toBeGreaterThan(GPUS.includes(backend) ? 0.4 : 0.7);
     },
   );
 });

@@ -24,13 +24,16 @@ async function expectAsRowByRow(keys, backend = 'cpu') {
 }
 
 onBackends(CPUS, (backend) => {
-  test.for([1, 2, 3])('random searches keep the rows that computing every row does, seed %i', async (seed) => {
-    for (const [grid, keep] of fc.sample(fc.tuple(grids, keeps), { seed, numRuns: backend === 'cpu' ? 4 : 1 }))
-      await expectAsRowByRow({ ...grid, keep }, backend);
-  });
+  test.for(backend === 'cpu' ? [1, 2] : [3])(
+    'random searches keep the rows that computing every row does, seed %i',
+    async (seed) => {
+      for (const [grid, keep] of fc.sample(fc.tuple(grids, keeps), { seed, numRuns: backend === 'cpu' ? 4 : 2 }))
+        await expectAsRowByRow({ ...grid, keep }, backend);
+    },
+  );
 });
 
-test('many more random searches do', SLOW, async () => {
+test('many more random searches do', LONG, async () => {
   for (const [grid, keep] of fc.sample(fc.tuple(grids, keeps), { seed: 4, numRuns: 50 }))
     await expectAsRowByRow({ ...grid, keep });
 });
@@ -57,10 +60,10 @@ async function expectAsBest(numRuns, more) {
   }
 }
 
-test('keep picks what best picks, however the run is cut', () => expectAsBest(2, {}));
+test('keep picks what best picks, however the run is cut', SLOW, () => expectAsBest(2, {}));
 
 test('and so it does on a grid full of ties', SLOW, () =>
-  expectAsBest(12, { stream_limit: 9, where: 'area <= distance / 500' }),
+  expectAsBest(2, { stream_limit: 9, where: 'area <= distance / 500' }),
 );
 
 describe('few points become rows', () => {

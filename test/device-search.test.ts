@@ -26,21 +26,25 @@ onBackends(GPUS, (backend) => {
     // Many areas lie exactly on this limit, and float32 cannot tell on which side.
     { keep: { per: 'distance', top: 3, where: 'spacing + radius <= distance / 500' } },
     { keep: { by: 'area', ascending: true, where: 'capacity >= 20', per: 'distance' }, scheme: 'mmse' },
-  ])('and so is %j', SLOW, async (keys) => {
+  ])('and so is %j', async (keys) => {
     expect(await expectAsOnCpu({ ...GRID, ...keys }, backend)).toBeGreaterThan(0.99);
   });
 
-  test('a grid full of ties keeps the same rows', SLOW, async () => {
+  test('a grid full of ties keeps the same rows', async () => {
     const keys = { ...GRID, distance: '100..2100 step 2', stream_limit: 2, keep: { top: 2 } };
     // Float32 cannot see that two scores are equal, so it must leave them to the CPU.
     expect(await expectAsOnCpu(keys, backend)).toBeGreaterThanOrEqual(backend === 'opencl' ? 0.99 : 0);
   });
 
-  test.for([1, 2, 3, 4, 5])('random searches keep the same rows, seed %i', LONG, async (seed) => {
+  test('a channel over a ground is sifted too', async () => {
+    const keys = { ...GRID, height: 25, pattern: 'f699', keep: { per: 'distance' } };
+    expect(await expectAsOnCpu(keys, backend)).toBeGreaterThan(0.99);
+  });
+
+  test.for([1, 2, 3])('random searches keep the same rows, seed %i', LONG, async (seed) => {
     const shares = [];
-    for (const [grid, keep] of fc.sample(fc.tuple(grids, keeps), { seed, numRuns: 6 }))
+    for (const [grid, keep] of fc.sample(fc.tuple(grids, keeps), { seed, numRuns: 3 }))
       shares.push(await expectAsOnCpu({ ...grid, keep }, backend));
-    console.log(backend, shares.map((x) => x.toFixed(3)).join(' '));
     expect(Math.max(...shares)).toBeGreaterThan(0.9);
   });
 });

@@ -3,23 +3,24 @@ import { chmodSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { backends, hasGpu } from './support/backends.js';
 import { workspace } from './support/cli.js';
-import { faulty, LARGE, SMALL } from './support/gpu.js';
+import { faulty, LARGE, NO_OPENCL, SMALL } from './support/gpu.js';
 import { SLOW } from './support/slow.js';
 
 test.skipIf(process.platform !== 'linux')(
   'with no adapter, auto takes the CPU and --backend gpu says what to install',
   async () => {
     const { cli, ok } = workspace({ 'a.yaml': LARGE });
-    const none = { VK_ICD_FILENAMES: '/dev/null', VK_DRIVER_FILES: '/dev/null' };
-    expect((await ok('run a.yaml --threads 1 --dry-run', none)).stderr).toBe('using cpu: WebGPU found no adapter\n');
+    const reason = "WebGPU found no adapter, and OpenCL found no device: no vendor's library loads";
+    const none = { VK_ICD_FILENAMES: '/dev/null', VK_DRIVER_FILES: '/dev/null', ...NO_OPENCL };
+    expect((await ok('run a.yaml --threads 1 --dry-run', none)).stderr).toBe(`using cpu: ${reason}\n`);
     expect(await cli('run a.yaml --backend gpu', none)).toMatchObject({
       code: 1,
-      stderr: expect.stringMatching(/^error: WebGPU found no adapter. Install .*\n$/),
+      stderr: expect.stringMatching(new RegExp(`^error: ${reason}. Install .*\\n$`)),
     });
   },
 );
 
-describe.skipIf(!hasGpu)('with an adapter', () => {
+describe.skipIf(!hasGpu)('with an adapter', SLOW, () => {
   test('the self-check covers the family of kernels that the run uses', async () => {
     const { cli } = workspace({ 'a.yaml': 'snr: 20\nrows: 9\nk_factor: 0\ntrials: 10' });
     // The fault is far below what the check of single trials would notice.
@@ -29,7 +30,7 @@ describe.skipIf(!hasGpu)('with an adapter', () => {
     });
   });
 
-  test('devices lists every adapter, and --device picks one by number or name', SLOW, async () => {
+  test('devices lists every adapter, and --device picks one by number or name', async () => {
     const { json, ok, cli, path } = workspace({ 'a.yaml': SMALL });
     const env = { ...faulty('none', 0), GPU_ADAPTERS: 'Card A100;Radeon 7;Card A100', GPU_LOG: path('log') };
     expect((await json('devices', env)).adapters).toMatchObject([
@@ -95,11 +96,11 @@ describe.skipIf(!hasGpu)('with an adapter', () => {
 
   test('where Dawn cannot load, the error names the cause and its remedy', async () => {
     const { stderr } = await workspace({ 'a.yaml': SMALL }).cli('run a.yaml --backend gpu', faulty('glibc', 0));
-    expect(stderr).toMatch(/GLIBC_2.34' not found.*Run in a container/);
-    expect(stderr).not.toContain('driver');
+    expect(stderr).toMatch(/GLIBC_2.34' not found.*RHEL .* use OpenCL there/);
+    expect(stderr).not.toContain('Vulkan');
   });
 
-  test('compare shows the GPU kernels and the CPU agreeing on the dish study', SLOW, async () => {
+  test('compare shows the GPU kernels and the CPU agreeing on the dish study', LONG, async () => {
     const { sides, withinPromise, columns, points } = await workspace().json(
       'compare thesis/dish-fading --set trials=100',
     );
@@ -110,7 +111,7 @@ describe.skipIf(!hasGpu)('with an adapter', () => {
     expect(columns.find(({ column }) => column === 'capacity').max).toBeGreaterThan(0);
   });
 
-  test('what comes back grows with points, not with trials', SLOW, async () => {
+  test('what comes back grows with points, not with trials', async () => {
     const { json } = workspace({ 'a.yaml': SMALL });
     const few = await json('run a.yaml --backend gpu --set trials=100');
     const many = await json('run a.yaml --backend gpu --force --set trials=300000');

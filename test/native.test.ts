@@ -46,24 +46,28 @@ describe.skipIf(typeof toolchain === 'string')('with a compiler', () => {
     expect((await json('devices')).cpu.simd).toBe(toolchain.target.name);
   });
 
-  test("each kernel is compiled once, from none of the scenario's text, and again if its file is damaged", async () => {
-    const { run, cache, compiler, path } = withCache();
-    const env = compiler(
-      `echo "$@" >> ${path('calls')}; for x; do case $x in *.c) cat "$x" >> ${path('sources')};; esac; done`,
-    );
-    const calls = () => readFileSync(path('calls'), 'utf8').split('\n').length - 1;
-    const first = await run('--simd native', env);
-    expect(first).toMatchObject({ device: expect.stringContaining('native AVX'), notes: [] });
-    const files = readdirSync(cache).map((name) => `${cache}/${name}`);
-    expect(await run('--simd native', env)).toEqual(first);
-    expect(calls()).toBe(files.length);
-    for (const record of ['calls', 'sources']) expect(readFileSync(path(record), 'utf8')).not.toContain('touch');
+  test(
+    "each kernel is compiled once, from none of the scenario's text, and again if its file is damaged",
+    SLOW,
+    async () => {
+      const { run, cache, compiler, path } = withCache();
+      const env = compiler(
+        `echo "$@" >> ${path('calls')}; for x; do case $x in *.c) cat "$x" >> ${path('sources')};; esac; done`,
+      );
+      const calls = () => readFileSync(path('calls'), 'utf8').split('\n').length - 1;
+      const first = await run('--simd native', env);
+      expect(first).toMatchObject({ device: expect.stringContaining('native AVX'), notes: [] });
+      const files = readdirSync(cache).map((name) => `${cache}/${name}`);
+      expect(await run('--simd native', env)).toEqual(first);
+      expect(calls()).toBe(files.length);
+      for (const record of ['calls', 'sources']) expect(readFileSync(path(record), 'utf8')).not.toContain('touch');
 
-    truncateSync(files[0], statSync(files[0]).size >> 1);
-    writeFileSync(files[1], readFileSync(files[2]));
-    expect(await run('--simd native', env)).toEqual(first);
-    expect(calls()).toBe(files.length + 2);
-  });
+      truncateSync(files[0], statSync(files[0]).size >> 1);
+      writeFileSync(files[1], readFileSync(files[2]));
+      expect(await run('--simd native', env)).toEqual(first);
+      expect(calls()).toBe(files.length + 2);
+    },
+  );
 
   test('a cache that cannot be written costs one note, and one that is full is trimmed', SLOW, async () => {
     const { run, cache, path } = withCache();

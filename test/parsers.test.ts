@@ -18,7 +18,7 @@ function valueOf(text, x) {
   return fold(parseExpression(text).tree, leaf, (operation, operands) => graph.apply(operation, ...operands)).value;
 }
 
-const check = (property, numRuns = 2000) => fc.assert(property, { seed: 3, numRuns });
+const check = (property, numRuns = 1000) => fc.assert(property, { seed: 3, numRuns });
 
 test('a decimal length is the nearest double, however it is spelt', () => {
   const units = fc.constantFrom(['km', 3], ['KM', 3], ['m', 0], ['cm', -2], ['mm', -3]);

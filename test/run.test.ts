@@ -55,7 +55,7 @@ test('Polars reads the summary and the trials, and they agree', async () => {
   }
 });
 
-test('rows do not depend on threads, and come in the same order on every back end', async () => {
+test('rows do not depend on threads, and come in the same order on every back end', SLOW, async () => {
   const { ok, table } = workspace({ 'a.yaml': SWEEP });
   for (const threads of [1, 3]) await ok(`run a.yaml --set trials=30000 --threads ${threads} --out ${threads}.arrow`);
   expect(columnsOf(table('3.arrow'))).toEqual(columnsOf(table('1.arrow')));
@@ -84,7 +84,7 @@ test.each([
   expect(columnsOf(table('feather.arrow'))).toEqual(columnsOf(table('yaml.arrow')));
 });
 
-test('the name of an output decides its format', async () => {
+test('the name of an output decides its format', SLOW, async () => {
   const { ok, cli, path, folder } = workspace({ 'a.yaml': SWEEP });
   const args = 'run a.yaml --out a.parquet --trials-out t.parquet';
   await ok(args);
@@ -118,7 +118,7 @@ test.skipIf(process.platform !== 'linux')('a run works under ulimit -v', SLOW, a
   expect((await limited('run none.yaml')).code).toBe(2);
 });
 
-test('a finished result is up to date, or is kept until --force', async () => {
+test('a finished result is up to date, or is kept until --force', SLOW, async () => {
   const { cli, ok, json, path } = workspace({
     'a.yaml': LINK,
     'b.yaml': 'power: 1 mW\ndistance: 1000\nfrequency: 42e9\nlosses: 0',

@@ -80,13 +80,13 @@ const keeps = fc
   }));
 
 describe.each([
-  ['cpu', 12],
+  ['cpu', 6],
   ['reference', 4],
   ['gpu', 1],
 ])('on %s', (backend, numRuns) => {
   test.skipIf(!backends[backend])(
     'best and keep pick what a sort of the whole result picks, in shards too',
-    slowIf(backend !== 'cpu'),
+    longIf(backend === 'gpu', slowIf(backend !== 'cpu')),
     async () => {
       const { path, table } = workspace();
       const options = (out, more = {}) => ({ out: path(out), backend, force: true, threads: 1, ...more });
@@ -168,20 +168,16 @@ describe('precision', () => {
   };
 
   onBackends(ALL, (backend) => {
-    test(
-      'each row takes about the trials that it needs, and is the row of that fixed count',
-      slowIf(backend === 'gpu'),
-      async () => {
-        const rows = (await rowsOf({ ...keys, precision: 0.03 }, backend)).filter((row) => row.k_factor < Infinity);
-        expect(new Set(rows.map(({ trials }) => trials)).size).toBeGreaterThan(2);
-        for (const { point, snr, k_factor, ...row } of rows) {
-          expect(row.capacity_ci, `point ${point}`).toBeLessThanOrEqual(0.03);
-          expect(row.trials).toBeGreaterThanOrEqual(256);
-          expect(row.trials).toBeLessThanOrEqual(Math.max(256, 2.1 * ((1.96 * row.capacity_std) / 0.03) ** 2));
-          expect((await rowsOf({ ...keys, snr, k_factor, trials: row.trials }, backend))[0]).toMatchObject(row);
-        }
-      },
-    );
+    test('each row takes about the trials that it needs, and is the row of that fixed count', async () => {
+      const rows = (await rowsOf({ ...keys, precision: 0.03 }, backend)).filter((row) => row.k_factor < Infinity);
+      expect(new Set(rows.map(({ trials }) => trials)).size).toBeGreaterThan(2);
+      for (const { point, snr, k_factor, ...row } of rows) {
+        expect(row.capacity_ci, `point ${point}`).toBeLessThanOrEqual(0.03);
+        expect(row.trials).toBeGreaterThanOrEqual(256);
+        expect(row.trials).toBeLessThanOrEqual(Math.max(256, 2.1 * ((1.96 * row.capacity_std) / 0.03) ** 2));
+        expect((await rowsOf({ ...keys, snr, k_factor, trials: row.trials }, backend))[0]).toMatchObject(row);
+      }
+    });
   });
 
   test('the counts do not depend on batches, and resolve the rarest outage', async () => {

@@ -78,7 +78,7 @@ describe('every command warns', () => {
   const slip = /^warning: bandwidth: a bare 2000/m;
   const near = /^warning: distance: .* near field/m;
 
-  test('run does when quiet, dry or up to date, and the result keeps the warnings for best', async () => {
+  test('run does when quiet, dry or up to date, and the result keeps the warnings for best', SLOW, async () => {
     const { ok, table, json } = workspace(files);
     for (const more of ['--dry-run', '--out -', '--out a.arrow', '--out a.arrow']) {
       const { stderr } = await ok(`run a.yaml --quiet ${more}`);

@@ -10,6 +10,7 @@ import { encodeBatch } from '../../src/store/ipc.js';
 import { rowAt } from '../../src/store/row.js';
 import { summaryColumns, trialColumns } from '../../src/sweep/columns.js';
 import { Plan } from '../../src/sweep/plan.js';
+import { slowIf } from './slow.js';
 
 function onDevice(device) {
   return chooseBackend({ backend: 'gpu', device }).catch((error) => {
@@ -42,8 +43,12 @@ const choices = {
 
 export const backends = Object.fromEntries(Object.entries(choices).map(([name, choice]) => [name, choice?.backend]));
 
-export function onBackends(names, suite) {
-  for (const name of names) describe.skipIf(!backends[name])(`on ${name}`, () => suite(name));
+/** Those that compile for seconds are left to `npm run test:slow`, unless the suite `isQuick`. */
+export function onBackends(names, suite, isQuick = false) {
+  for (const name of names) {
+    const options = slowIf(!isQuick && name !== 'cpu' && name !== 'reference');
+    describe.skipIf(!backends[name])(`on ${name}`, options, () => suite(name));
+  }
 }
 
 export const CPUS = ['cpu', 'avx2', 'avx512'];

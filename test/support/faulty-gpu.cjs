@@ -27,7 +27,7 @@ if (isMainThread && SLOW_CPU) {
   };
 }
 
-if (process.argv[1]?.endsWith('driver.cjs')) {
+if (process.argv[1]?.endsWith('driver.cjs') && process.argv[2] === 'webgpu') {
   if (GPU_FAULT === 'glibc')
     process.dlopen = () => {
       throw new Error("/lib64/libc.so.6: version `GLIBC_2.34' not found");

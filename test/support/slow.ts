@@ -5,3 +5,5 @@ export const SLOW = { tags: ['slow'] };
 export const LONG = { tags: ['long'] };
 
 export const slowIf = (isSlow) => (isSlow ? SLOW : {});
+
+export const longIf = (isLong, otherwise = {}) => (isLong ? LONG : otherwise);

@@ -43,7 +43,7 @@ describe.skipIf(!hasGpu)('with an adapter', () => {
       expect(readFileSync(path('log'), 'utf8')).toMatch(new RegExp(`perturbed \\d{2,} ${kind}`));
   });
 
-  test("a fast GPU's dispatches stay within the limits, and take few submissions", async () => {
+  test("a fast GPU's dispatches stay within the limits, and take few submissions", LONG, async () => {
     const { json } = workspace({
       'many.yaml':
         'frequency: 42 GHz\nsnr: 20\ntx_rows: 1\nrx_rows: [2, 8]\nspacing: 0.1\ndistance: 1..70000 step 1\nk_factor: 1\ntrials: 2\noutage: []',
@@ -55,6 +55,7 @@ describe.skipIf(!hasGpu)('with an adapter', () => {
 
   test.skipIf(process.platform === 'win32')(
     'a long point resumes part-way, bit for bit, and auto stays on the GPU',
+    LONG,
     async () => {
       const { cli, ok, json, path, table } = workspace({ 'a.yaml': 'snr: 20\nrows: 2\nk_factor: 0\ntrials: 2e7' });
       const unbroken = json('run a.yaml --backend gpu --out whole.arrow');
@@ -70,7 +71,7 @@ describe.skipIf(!hasGpu)('with an adapter', () => {
     },
   );
 
-  test('bench prints a table of both back ends, checked against the reference', async () => {
+  test('bench prints a table of both back ends, checked against the reference', LONG, async () => {
     const { stdout } = await workspace().ok('bench');
     const rows = stdout
       .split('\n')
@@ -82,21 +83,22 @@ describe.skipIf(!hasGpu)('with an adapter', () => {
     expect(stdout.includes("these are not a GPU's times")).toBe(/software adapter/.test(backends.gpu.device));
   });
 
-  test.each(['zeros', 'lost', 'memory'])('auto goes on with the CPU after %s, and records it', async (fault) => {
-    const { cli, json, ok, path, table } = workspace({
-      'a.yaml': SMALL.replace('[0.5, 1]', '0.5..1 step 0.002').replace('[inf, 4]', '4\ntrials: 500000'),
+  for (const fault of ['zeros', 'lost', 'memory'])
+    test(`auto goes on with the CPU after ${fault}, and records it`, longIf(fault !== 'lost'), async () => {
+      const { cli, json, ok, path, table } = workspace({
+        'a.yaml': SMALL.replace('[0.5, 1]', '0.5..1 step 0.002').replace('[inf, 4]', '4\ntrials: 500000'),
+      });
+      // A run that was begun on the GPU stays on it under auto, until the fault strikes.
+      const begun = cli('run a.yaml --backend gpu --out a.arrow');
+      await until(
+        () => existsSync(path('a.arrow.journal')) && readFileSync(path('a.arrow.journal'), 'utf8').includes('cursor'),
+      );
+      begun.child.kill('SIGINT');
+      await begun;
+      const { evaluated } = await json('run a.yaml --out a.arrow', faulty(fault, 0));
+      expect(evaluated.cpu).toBeGreaterThan(0);
+      expect(table('a.arrow').schema.metadata.get('mimo_sweep.run')).toContain('going on with cpu');
+      await ok('run a.yaml --backend cpu --out cpu.arrow');
+      expect((await json('compare a.arrow cpu.arrow')).withinPromise).toBe(true);
     });
-    // A run that was begun on the GPU stays on it under auto, until the fault strikes.
-    const begun = cli('run a.yaml --backend gpu --out a.arrow');
-    await until(
-      () => existsSync(path('a.arrow.journal')) && readFileSync(path('a.arrow.journal'), 'utf8').includes('cursor'),
-    );
-    begun.child.kill('SIGINT');
-    await begun;
-    const { evaluated } = await json('run a.yaml --out a.arrow', faulty(fault, 0));
-    expect(evaluated.cpu).toBeGreaterThan(0);
-    expect(table('a.arrow').schema.metadata.get('mimo_sweep.run')).toContain('going on with cpu');
-    await ok('run a.yaml --backend cpu --out cpu.arrow');
-    expect((await json('compare a.arrow cpu.arrow')).withinPromise).toBe(true);
-  });
 });

@@ -38,7 +38,18 @@ const SOURCES = {
   'a git URL': () => `git+${pathToFileURL(process.cwd()).href}`,
 };
 
-test('a fresh clone, made as on Windows, packs', async () => {
+test('the checkout packs', async () => {
+  await project().call(
+    'sh',
+    '-c',
+    'cp -r "$0"/package.json "$0"/dist "$0"/scenarios "$0"/docs . && npm pkg delete scripts.prepare && npm pack --pack-destination "$1"',
+    process.cwd(),
+    shelf,
+  );
+  expect(readdirSync(shelf)).toEqual([expect.stringMatching(/^mimo-sweep-.*tgz$/)]);
+});
+
+test('a fresh clone, made as on Windows, packs', LONG, async () => {
   const { call, path } = project();
   await call('git', 'clone', '--config', 'core.autocrlf=true', process.cwd(), 'clone');
   expect(readFileSync(path('clone/docs/scenarios.md'), 'utf8')).not.toContain('\r');
@@ -47,7 +58,7 @@ test('a fresh clone, made as on Windows, packs', async () => {
   );
 });
 
-test.each(Object.keys(SOURCES))('globally from %s', async (source) => {
+test.each(Object.keys(SOURCES))('globally from %s', LONG, async (source) => {
   const { call, path } = project();
   await call('npm', 'install', '--global', '--prefix', path('global'), SOURCES[source]());
   expect(JSON.parse(await call(path('global/bin/mimo-sweep'), 'run', 'thesis/dish-fading', '--json')).points).toBe(
@@ -57,40 +68,41 @@ test.each(Object.keys(SOURCES))('globally from %s', async (source) => {
   expect(JSON.parse(onGpu).evaluated.gpu).toBe(445);
 });
 
-test.each(Object.keys(SOURCES))('from %s', async (source) => {
-  const { call, path, folder } = project();
-  await call('npm', 'install', SOURCES[source]());
-  expect(existsSync(path('node_modules/gl'))).toBe(false);
+for (const source of Object.keys(SOURCES))
+  test(`from ${source}`, longIf(source !== 'npm pack'), async () => {
+    const { call, path, folder } = project();
+    await call('npm', 'install', SOURCES[source]());
+    expect(existsSync(path('node_modules/gl'))).toBe(false);
 
-  const sweepOn = async (backend) =>
-    JSON.parse(
-      await call(
-        path('node_modules/.bin/mimo-sweep'),
-        'run',
-        'examples/first-sweep',
-        '--backend',
-        backend,
-        '--force',
-        '--json',
-      ),
+    const sweepOn = async (backend) =>
+      JSON.parse(
+        await call(
+          path('node_modules/.bin/mimo-sweep'),
+          'run',
+          'examples/first-sweep',
+          '--backend',
+          backend,
+          '--force',
+          '--json',
+        ),
+      );
+    expect((await sweepOn('cpu')).evaluated).toEqual({ gpu: 0, cpu: 219_219, reference: 0 });
+    expect((await sweepOn('gpu')).evaluated).toEqual({ gpu: 219_219, cpu: 0, reference: 0 });
+    await call(path('node_modules/.bin/mimo-sweep'), 'report', 'results/first-sweep.arrow');
+
+    writeFileSync(
+      path('tsconfig.json'),
+      JSON.stringify({
+        compilerOptions: { strict: true, module: 'nodenext', target: 'es2022', types: ['node'] },
+        files: ['program.ts'],
+      }),
     );
-  expect((await sweepOn('cpu')).evaluated).toEqual({ gpu: 0, cpu: 219_219, reference: 0 });
-  expect((await sweepOn('gpu')).evaluated).toEqual({ gpu: 219_219, cpu: 0, reference: 0 });
-  await call(path('node_modules/.bin/mimo-sweep'), 'report', 'results/first-sweep.arrow');
+    await call(process.execPath, resolve('node_modules/typescript/bin/tsc'), '-p', folder);
+    expect(await call(process.execPath, 'program.js')).toBe('2 1\n');
 
-  writeFileSync(
-    path('tsconfig.json'),
-    JSON.stringify({
-      compilerOptions: { strict: true, module: 'nodenext', target: 'es2022', types: ['node'] },
-      files: ['program.ts'],
-    }),
-  );
-  await call(process.execPath, resolve('node_modules/typescript/bin/tsc'), '-p', folder);
-  expect(await call(process.execPath, 'program.js')).toBe('2 1\n');
-
-  rmSync(path('node_modules/webgpu/dist'), { recursive: true });
-  expect((await sweepOn('auto')).evaluated.cpu).toBe(219_219);
-  expect(await call(path('node_modules/.bin/mimo-sweep'), 'devices')).toContain(
-    'Dawn (the webgpu package) did not load',
-  );
-});
+    rmSync(path('node_modules/webgpu/dist'), { recursive: true });
+    expect((await sweepOn('auto')).evaluated.cpu).toBe(219_219);
+    expect(await call(path('node_modules/.bin/mimo-sweep'), 'devices')).toContain(
+      'Dawn (the webgpu package) did not load',
+    );
+  });

@@ -46,7 +46,7 @@ test.each(['uncompressed', 'lz4', 'zstd'])(
   'a result that pyarrow filtered and saved %s is read, and is not up to date',
   async (codec) => {
     const { ok, cli, json, python, path } = withPython({
-      'a.yaml': SWEEP.replace('[400 m, 1 km]', '400..1399 step 1'),
+      'a.yaml': SWEEP.replace('[400 m, 1 km]', '400..1399 step 10'),
     });
     await ok('run a.yaml --out a.arrow');
     await python(

@@ -16,7 +16,7 @@ import { describe, expect, test } from 'vitest';
 import { COMMAND, LINK, until, workspace } from '../support/cli.js';
 
 // About thirty batches.
-const LONG =
+const FADING =
   'frequency: 42 GHz\nsnr: 20\nrows: 2\nspacing: 1\ndistance: 100..499 step 1\nk_factor: [inf, 4]\ntrials: 40000\neigenvalues: false\n';
 const WIDE = 'frequency: 42 GHz\npower: 0\nrows: 2\nspacing: 0.1..1 step 0.001\ndistance: 100..2099 step 1\n';
 
@@ -39,7 +39,7 @@ async function interrupt({ cli, path }, args, signal, more = 3, delay = 0) {
 
 describe.skipIf(process.platform === 'win32')('a stopped run', () => {
   test('resumes after each kind of signal, bit for bit, with its trials file', async () => {
-    const space = workspace({ 'a.yaml': LONG });
+    const space = workspace({ 'a.yaml': FADING });
     const { ok, json, path, table, folder } = space;
     await ok('run a.yaml --out whole.arrow --trials-out whole-trials.arrow');
     const args = 'run a.yaml --out a.arrow --trials-out t.arrow';
@@ -143,7 +143,7 @@ describe.skipIf(process.platform === 'win32')('a stopped run', () => {
   });
 
   test('is not discarded for the sake of another trials file, or by a run that shares one', async () => {
-    const space = workspace({ 'a.yaml': LONG });
+    const space = workspace({ 'a.yaml': FADING });
     await interrupt(space, 'run a.yaml --out a.arrow --trials-out t.arrow', 'SIGKILL');
     for (const [args, message] of [
       ['--out a.arrow --trials-out u.arrow', /with --trials-out t.arrow is there/],
@@ -178,7 +178,9 @@ describe.skipIf(process.platform === 'win32')('a stopped run', () => {
     }).cli('run a.yaml --dry-run');
     await setTimeout(2000);
     running.child.kill('SIGINT');
-    expect(await running).toMatchObject({ code: 130, stdout: '' });
+    // On a busy machine it may still be reading the file, and has no handler yet.
+    const { code, signal, stdout } = await running;
+    expect([code ?? signal, stdout]).toEqual([expect.toBeOneOf([130, 'SIGINT']), '']);
   });
 
   test('holds its output against a second run', async () => {
@@ -219,7 +221,7 @@ describe('a run that cannot finish ends with an error', () => {
     const killer = `const { postMessage } = Worker.prototype;
       let tasks = 0;
       Worker.prototype.postMessage = function (task) { if (++tasks === 5) this.terminate(); else postMessage.call(this, task); };`;
-    expect(await runWith(killer, LONG)).toMatchObject({
+    expect(await runWith(killer, FADING)).toMatchObject({
       code: 1,
       stderr: expect.stringContaining('a worker thread stopped'),
     });

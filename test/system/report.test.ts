@@ -107,7 +107,7 @@ test('a kept result of cases shows the design for each, with its labels as text'
   expect(await page.locator('img').count()).toBe(0);
 });
 
-test('twenty million rows go through run, best, report and export in under 400 MB each', async () => {
+test('twenty million rows go through run, best, report and export in under 400 MB each', LONG, async () => {
   const { ok, path } = workspace();
   const env = { NODE_OPTIONS: `--require ${JSON.stringify(join(process.cwd(), 'bench/usage.cjs'))}` };
   const commands = [

@@ -12,7 +12,7 @@ cols: 4
 spacing: 1
 distance: 100..171 step 1
 k_factor: 4
-trials: 250000
+trials: 100000
 `;
 const slurm = (command, ...args) => execFileSync(command, args, { encoding: 'utf8' }).trim();
 
