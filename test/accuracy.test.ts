@@ -5,7 +5,7 @@ import { evaluateInBlocks } from '../src/backends/blocks.js';
 import { chooseBackend, LITTLE_WORK } from '../src/backends/choose.js';
 import { backends, FAST, hasGpu, GPUS, onBackends, rowsOf } from './support/backends.js';
 import { expectWithinPromise } from './support/promise.js';
-import { SLOW, slowIf } from './support/slow.js';
+import { LONG, longIf, SLOW, slowIf } from './support/slow.js';
 
 const logUniform = (low, high) =>
   fc.noBias(fc.integer({ min: 0, max: 1e6 })).map((i) => low * (high / low) ** (i / 1e6));

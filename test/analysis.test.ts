@@ -4,7 +4,7 @@ import { tableFromArrays, tableToIPC } from 'apache-arrow';
 import { describe, expect, test } from 'vitest';
 import { best, loadScenario, run, thesis } from '../src/index.js';
 import { columnsOf, SWEEP, workspace } from './support/cli.js';
-import { SLOW } from './support/slow.js';
+import { LONG, SLOW } from './support/slow.js';
 
 describe('best', () => {
   async function dishes() {

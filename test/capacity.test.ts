@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { loadScenario } from '../src/index.js';
 import { ALL, FAST, GPUS, onBackends, rowsOf } from './support/backends.js';
-import { slowIf } from './support/slow.js';
+import { longIf } from './support/slow.js';
 
 const link = { frequency: '42 GHz', distance: '1 km' };
 const total = (values) => values.reduce((a, b) => a + b, 0);

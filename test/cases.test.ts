@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { loadScenario } from '../src/index.js';
 import { ALL, GPUS, onBackends, rowsOf } from './support/backends.js';
 import { expectWithinPromise } from './support/promise.js';
-import { slowIf } from './support/slow.js';
+import { longIf } from './support/slow.js';
 
 const folder = 'test/fixtures/cases';
 const cases = readdirSync(folder, { recursive: true })

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { ALL, FAST, GPUS, onBackends, rowsOf } from './support/backends.js';
 import { LINK, workspace } from './support/cli.js';
 import { expectWithinPromise } from './support/promise.js';
-import { SLOW, slowIf } from './support/slow.js';
+import { longIf, SLOW } from './support/slow.js';
 
 const C = 299_792_458;
 const SCHEMES = ['equal', 'waterfilling', 'mmse', 'zf'];

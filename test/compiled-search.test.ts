@@ -13,7 +13,7 @@ import { WASM } from '../kernels/targets/wasm.js';
 import { backends, CPUS, onBackends, rowsOf } from './support/backends.js';
 import { columnsOf, until, workspace } from './support/cli.js';
 import { GRID, grids, keeps } from './support/searches.js';
-import { SLOW } from './support/slow.js';
+import { LONG, SLOW } from './support/slow.js';
 
 /** A back end that is given as an object gets every row. */
 async function expectAsRowByRow(keys, backend = 'cpu') {

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { GPUS, onBackends, rowsOf } from './support/backends.js';
 import { GRID, grids, keeps } from './support/searches.js';
-import { LONG, SLOW } from './support/slow.js';
+import { LONG } from './support/slow.js';
 
 const total = ({ evaluated }) => evaluated.gpu + evaluated.cpu + evaluated.reference;
 

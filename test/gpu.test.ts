@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { backends, hasGpu } from './support/backends.js';
 import { workspace } from './support/cli.js';
 import { faulty, LARGE, NO_OPENCL, SMALL } from './support/gpu.js';
-import { SLOW } from './support/slow.js';
+import { LONG, SLOW } from './support/slow.js';
 
 test.skipIf(process.platform !== 'linux')(
   'with no adapter, auto takes the CPU and --backend gpu says what to install',

@@ -1,10 +1,10 @@
 // Native kernels through the built command: how they are chosen, and all that can go wrong with a compiler or a cache.
-import { SLOW } from './support/slow.js';
 import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { cpuQuota } from '../src/backends/cpu/cores.js';
 import { findToolchain } from '../src/backends/cpu/toolchain.js';
 import { columnsOf, workspace } from './support/cli.js';
+import { SLOW } from './support/slow.js';
 
 const SCENARIO =
   'name: "x; touch y #"\nfrequency: 42 GHz\nsnr: 20\nrows: 2\nspacing: 1\ndistance: [100, 200]\nk_factor: 4\n';

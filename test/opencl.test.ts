@@ -6,6 +6,7 @@ import { backends } from './support/backends.js';
 import { columnsOf, workspace } from './support/cli.js';
 import { faulty, faultyOpenCl, SMALL } from './support/gpu.js';
 import { GRID } from './support/searches.js';
+import { SLOW } from './support/slow.js';
 
 const SEARCH = JSON.stringify({ ...GRID, keep: { worst_over: ['distance', 'rain_rate'] } });
 

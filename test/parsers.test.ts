@@ -1,5 +1,4 @@
 // Seeded fuzzing of the quantity, range and expression parsers.
-import { SLOW } from './support/slow.js';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError, parseScenario } from '../src/index.js';
@@ -10,6 +9,7 @@ import { allows } from '../src/scenario/bounds.js';
 import { KEYS } from '../src/scenario/parameters.js';
 import { parseRange } from '../src/scenario/range.js';
 import { DIMENSIONS, parseQuantity } from '../src/scenario/units.js';
+import { SLOW } from './support/slow.js';
 
 /** With `x` for every name. */
 function valueOf(text, x) {

@@ -3,9 +3,9 @@ import { cpSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import * as library from '../dist/library/index.js';
 import { columnsOf, workspace } from './support/cli.js';
-import { SLOW, slowIf } from './support/slow.js';
 import { loadScenario } from '../src/index.js';
 import { Plan } from '../src/sweep/plan.js';
+import { SLOW, slowIf } from './support/slow.js';
 
 const releaseOf = (version) => JSON.parse(readFileSync(`test/fixtures/release-${version}.json`, 'utf8'));
 

@@ -1,4 +1,3 @@
-import { SLOW } from './support/slow.js';
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { tableFromIPC } from 'apache-arrow';
 import pl from 'nodejs-polars';
@@ -8,6 +7,7 @@ import { remembered } from '../src/graph/remembered.js';
 import { rowsOf } from './support/backends.js';
 import { columnsOf, COMMAND, LINK, SWEEP, workspace } from './support/cli.js';
 import { expectWithinPromise } from './support/promise.js';
+import { SLOW } from './support/slow.js';
 
 const plain = (table) =>
   table.toArray().map((row) => ({ ...row, point: Number(row.point), eigenvalues: [...row.eigenvalues] }));

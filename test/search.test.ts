@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { best, defineScenario, merge, openResult, run, sweep } from '../dist/library/index.js';
 import { ALL, backends, onBackends, rowsOf } from './support/backends.js';
 import { LINK, workspace } from './support/cli.js';
-import { slowIf } from './support/slow.js';
+import { longIf, slowIf } from './support/slow.js';
 
 const GRID = {
   frequency: '42 GHz',

@@ -1,10 +1,10 @@
-import { SLOW } from './support/slow.js';
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { defineScenario, loadScenario } from '../src/index.js';
 import { Plan } from '../src/sweep/plan.js';
 import { columnsOf, SWEEP, workspace } from './support/cli.js';
+import { SLOW } from './support/slow.js';
 
 test('parts in any order merge into the rows of a single run, trials too', SLOW, async () => {
   const { ok, cli, table, path } = workspace({ 'a.yaml': SWEEP });

@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { defineScenario, dryRun, loadScenario, parseScenario } from '../src/index.js';
 import { rowsOf } from './support/backends.js';
 import { LINK, workspace } from './support/cli.js';
+import { SLOW } from './support/slow.js';
 
 const warningsOf = async (text, set = {}) =>
   (await dryRun(parseScenario(LINK + text, { set }), { backend: 'cpu' })).warnings;

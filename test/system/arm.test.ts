@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { workspace } from '../support/cli.js';
 import { GRID } from '../support/searches.js';
+import { LONG } from '../support/slow.js';
 
 const LINK = 'frequency: 42 GHz\nspacing: 1\ndistance: [100, 200]\ntrials: 300\n';
 

@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { backends, hasGpu } from '../support/backends.js';
 import { columnsOf, until, workspace } from '../support/cli.js';
 import { faulty, LARGE, SMALL } from '../support/gpu.js';
+import { LONG, longIf } from '../support/slow.js';
 
 describe.skipIf(!hasGpu)('with an adapter', () => {
   test('auto takes it only if it is hardware, passes its check, and is timed faster on a sweep that repays it', async () => {

@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, expect, test } from 'vitest';
 import { workspace } from '../support/cli.js';
+import { LONG, longIf } from '../support/slow.js';
 
 const PROGRAM = `import { best, defineScenario, type Row, run, sweep } from 'mimo-sweep';
 const scenario = defineScenario({ frequency: '42 GHz', distance: [100, 200], snr: 0 });

@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { LINK, workspace } from '../support/cli.js';
+import { LONG } from '../support/slow.js';
 
 const executablePath =
   process.env.CHROMIUM ??
