@@ -69,13 +69,14 @@ test('a run that 0.1 left unfinished is resumed', async () => {
   expect((await json('compare stopped.arrow whole.arrow')).withinPromise).toBe(true);
 });
 
-test('files of format version 2 open, are up to date, merge and resume', async () => {
-  const { json, ok, table } = withFixtures('format-2');
+test.each([2, 3])('files of format version %i open, are up to date, merge and resume', SLOW, async (version) => {
+  const { json, ok, table } = withFixtures(`format-${version}`);
+  expect(table('kept.arrow').schema.metadata.get('mimo_sweep.format_version')).toBe(String(version));
   expect(await json('run sweep.yaml --out kept.arrow')).toMatchObject({ upToDate: true, kept: 2 });
   expect((await json('best kept.arrow --per cases')).map((row) => row.case)).toEqual(['near', 'far']);
   await ok('merge part-1.arrow part-2.arrow --out merged.arrow');
   expect(columnsOf(table('merged.arrow'))).toEqual(columnsOf(table('kept.arrow')));
-  expect((await json('run sweep.yaml --out stopped.arrow')).resumed).toBeGreaterThan(0);
+  expect((await json('run sweep.yaml --out stopped.arrow --backend cpu')).resumed).toBeGreaterThan(0);
   expect(await json('compare stopped.arrow kept.arrow')).toMatchObject({ withinPromise: true, unmatched: 0 });
 });
 
@@ -129,4 +130,13 @@ describe('what 0.2 misread', () => {
 test('a result in which 0.2 lost a variable of -inf opens', async () => {
   const { json } = withFixtures('release-0.2');
   expect((await json('best infinite.arrow')).map(({ least }) => least)).toEqual([15, -Infinity]);
+});
+
+test('a result for which 0.2 ignored a heading that is now read opens, but is not up to date', async () => {
+  const { cli, json } = withFixtures('release-0.2');
+  expect(await json('best heading.arrow')).toMatchObject([{ distance: 8000 }]);
+  expect(await cli('run heading.yaml --out heading.arrow')).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('--force'),
+  });
 });

@@ -1,8 +1,8 @@
 // A sieve that runs on the GPU. The host fills its small tables, and checks a few of its keys in plain JavaScript.
-import { type Numbers } from '../../kernels/gpu/search/arithmetic.js';
-import { arithmeticOf, type SearchProgram, searchProgram } from '../../kernels/gpu/search/index.js';
-import { type KeySteps, MOST_RECORDS } from '../../kernels/gpu/search/kernels.js';
-import { countOf, dimsIn, Nest, NO_DIM, startsOf } from '../../kernels/gpu/search/nest.js';
+import { type Numbers } from '../../kernels/gpu/sieve/arithmetic.js';
+import { arithmeticOf, type SearchProgram, searchProgram } from '../../kernels/gpu/sieve/index.js';
+import { type KeySteps, MOST_RECORDS } from '../../kernels/gpu/sieve/kernels.js';
+import { countOf, dimsIn, Nest, NO_DIM, startsOf } from '../../kernels/gpu/sieve/nest.js';
 import { FIELD, FIELDS, type Ranking } from '../../kernels/nest/bars.js';
 import { evaluatorOf, type Lookup } from '../../kernels/nest/evaluate.js';
 import { type Step } from '../../kernels/nest/trace.js';

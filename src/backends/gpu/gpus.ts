@@ -3,9 +3,9 @@ import { messageOf } from '../../base/errors.js';
 import { type CpuBackend } from '../cpu/index.js';
 import { type Candidate, isSameCard } from './adapters.js';
 import { type Helpers } from './audit.js';
-import { GpuBackend } from './index.js';
 import { Inventory } from './inventory.js';
 import { type ApiName, type Listing } from './protocol.js';
+import { GpuBackend } from './index.js';
 
 const KINDS: Record<ApiName, string> = { webgpu: 'WebGPU adapter', opencl: 'OpenCL device' };
 

@@ -1,8 +1,8 @@
 // One tile of a search, on the device. Ever larger samples of its points raise the bars, so that few pass when all are tested.
-import { type Arithmetic, type Numbers } from '../../../kernels/gpu/search/arithmetic.js';
-import { arithmeticOf, type SearchProgram } from '../../../kernels/gpu/search/index.js';
-import { FIRST_BAR, MOST_RECORDS, RECORD_SIZE, SAMPLE_BITS } from '../../../kernels/gpu/search/kernels.js';
-import { countOf, dimsIn, FIRST_START, type Loops, slotsOf, startsOf } from '../../../kernels/gpu/search/nest.js';
+import { type Arithmetic, type Numbers } from '../../../kernels/gpu/sieve/arithmetic.js';
+import { arithmeticOf, type SearchProgram } from '../../../kernels/gpu/sieve/index.js';
+import { FIRST_BAR, MOST_RECORDS, RECORD_SIZE, SAMPLE_BITS } from '../../../kernels/gpu/sieve/kernels.js';
+import { countOf, dimsIn, FIRST_START, type Loops, slotsOf, startsOf } from '../../../kernels/gpu/sieve/nest.js';
 import { type Shader } from '../../../kernels/gpu/wgsl.js';
 import {
   type Bars,

@@ -1,10 +1,10 @@
 // What the user should hear about a table of cases: how it was read, and what in it is probably a slip.
 import { listing } from '../../base/wording.js';
+import { show } from '../bounds.js';
 import { type Coded } from '../case-list.js';
 import { isLabel, looksLikeTotal } from '../cases.js';
 import { type Entry, variablesIn } from '../entry.js';
 import { defaultOf, KEYS, rivalOf, sourcesOf } from '../parameters.js';
-import { show } from '../bounds.js';
 import { type Assigned, type Ignored } from './assignment.js';
 import { type Column, plainText, startsAsNumber } from './columns.js';
 import { squashed } from './vocabulary.js';
