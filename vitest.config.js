@@ -12,8 +12,8 @@ const common = {
 
 export default defineConfig({
   test: {
-    // The tests spend much of their time waiting on processes, so even two cores can take two files at once.
-    maxWorkers: 2,
+    // The tests spend much of their time waiting on processes, so even two cores can take three files at once.
+    maxWorkers: 3,
     projects: [
       { test: { name: 'unit', include: ['test/*.test.ts'], ...common } },
       // These take minutes, or need Chromium, a running Slurm or the npm registry. .ci/run provides them.

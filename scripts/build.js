@@ -36,7 +36,7 @@ const bundles = await Promise.all([
   script('src/run/worker.ts', 'worker', { minifySyntax: true }),
   script('src/scenario/table/workbook-process.ts', 'workbook', { minify: true }),
   // Bundling gpu.js spares users its native WebGL build and a second, 85 MB copy of Dawn. It runs without either.
-  script('src/backends/gpu/driver.ts', 'driver', { external: ['webgpu', 'koffi', 'gl'] }),
+  script('src/backends/gpu/driver.ts', 'driver', { external: ['webgpu', 'gl'] }),
   build({
     ...common,
     entryPoints: ['src/report/page/main.ts'],

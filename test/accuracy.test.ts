@@ -57,7 +57,7 @@ async function expectAgreement(keys, backend) {
 
 onBackends(FAST, (backend) => {
   for (const [name, [shape, numRuns]] of Object.entries(SHAPES)) {
-    const tier = longIf(backend !== 'cpu' && !['2×2', '4×4'].includes(name), slowIf(name !== '2×2'));
+    const tier = longIf(backend !== 'cpu' && name !== (GPUS.includes(backend) ? '2×2' : '4×4'), slowIf(name !== '2×2'));
     test(`random ${name} links`, tier, async () => {
       const counts = { own: 0, all: 0 };
       const check = async (keys) => {
@@ -87,7 +87,7 @@ onBackends(FAST, (backend) => {
   });
 });
 
-test('256 ports an end, on the SIMD threads', SLOW, async () => {
+test('256 ports an end, on the SIMD threads', LONG, async () => {
   const keys = {
     ...link,
     snr: 10,

@@ -97,7 +97,7 @@ export const INTERVALS: Arithmetic = {
   },
   mostWrittenOut: 40,
   encode: (x, out, at) => out.set(intervalOf(x), at),
-  toDevice: (x) => Math.max(-WILD, Math.min(x, WILD)),
+  toDevice: (x) => Math.max(-TOP, Math.min(x, TOP)),
   toHost: (x) => (Math.abs(x) >= HUGE ? x * Infinity : x),
   numbers: (source) => new Float32Array(source as ArrayBuffer),
 };

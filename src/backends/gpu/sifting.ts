@@ -77,11 +77,13 @@ class Sifting {
     const points = partsOf(program.sieve, extents, 1);
     const wanted = 'top' in ranking ? ranking.top : 1;
     let { bars, shown } = this.freshBars();
+    let tested = bars;
     let records = new Float64Array();
     let passed = 0;
     for (let thinning = Math.max(0, Math.floor(Math.log2(points / wanted) / SAMPLE_BITS)); thinning >= 0; thinning--) {
       const length = thinning > 0 ? 1 : RUN;
       const parts = Math.ceil(partsOf(program.sieve, extents, length) / 2 ** (SAMPLE_BITS * thinning));
+      tested = bars;
       this.uploadBars(shown());
       ({ records, passed } = await this.record(0, parts * this.groups, { length, thinning, probes: 0 }));
       // The sample holds the points that raised the last bars, and none may count twice.
@@ -92,7 +94,7 @@ class Sifting {
     return {
       survivors: passed > MOST_RECORDS ? undefined : standing(records, bars),
       probed,
-      isProbeBeaten: bars.beats(probed, 0),
+      isProbeBeaten: tested.beats(probed, 0) || bars.beats(probed, 0),
       bars: this.groups === 1 ? bars.state : undefined,
     };
   }

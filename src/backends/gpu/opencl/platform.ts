@@ -1,4 +1,5 @@
 // OpenCL's devices, through koffi.
+import { createRequire } from 'node:module';
 import type Koffi from 'koffi';
 import { messageOf } from '../../../base/errors.js';
 import { type Platform } from '../api.js';
@@ -78,9 +79,9 @@ function devicesOf(cl: Functions, platform: bigint, vendor: number): Found[] {
   return [...ids.subarray(0, count[0])].map((id) => describe(cl, id, vendor));
 }
 
-async function loadKoffi(): Promise<typeof Koffi> {
+function loadKoffi(): typeof Koffi {
   try {
-    const { default: koffi } = await import('koffi');
+    const koffi: typeof Koffi = createRequire(import.meta.url)('koffi');
     koffi.config({ ...koffi.config(), sync_stack_size: STACK_BYTES });
     return koffi;
   } catch (error) {
@@ -90,7 +91,7 @@ async function loadKoffi(): Promise<typeof Koffi> {
 
 export async function loadOpenCl(): Promise<Platform> {
   if (process.platform !== 'linux') throw new Error('OpenCL is used only on Linux');
-  const koffi = await loadKoffi();
+  const koffi = loadKoffi();
   const platforms = findPlatforms(koffi);
   const found = platforms.flatMap((platform, vendor) => devicesOf(functionsOf(koffi, platform), platform, vendor));
   if (found.length === 0)
