@@ -5,6 +5,8 @@ import { join } from 'node:path';
 import { here, printTable, scratch, set, sweep } from './measure.js';
 import { SHADER_CASES } from './shader-cases.js';
 
+/** By a file's name, which is its text's checksum. */
+const seen = new Map();
 const NVCC = process.env.NVCC ?? 'nvcc';
 
 /** The sweeps that between them use every kernel, each with its name and its size. */
@@ -14,7 +16,8 @@ function* runs() {
       const point = ['distance=3 km', 'spacing=1 m', 'gain=0', 'k_factor=1', 'trials=8', 'cols=1', `rows=${size}`];
       yield [name, size, 'quad', set(...point, ...keys)];
     }
-  for (const workload of ['robust', 'front', 'tide']) yield [`Search: ${workload}`, 2, `large/${workload}`, []];
+  for (const workload of ['robust', 'front', 'tide'])
+    yield [`Search: ${workload}`, 2, `large/${workload}`, set('distance=1 km..2 km count 100')];
 }
 
 function statistics(file) {
@@ -36,7 +39,9 @@ export function nvidia() {
     const folder = join(scratch, `opencl-${i}`);
     mkdirSync(folder);
     sweep(workload, ['--backend', 'gpu', '--device', 'opencl', ...flags], { env: { MIMO_SWEEP_SAVE_KERNELS: folder } });
-    const all = readdirSync(folder).map((file) => statistics(join(folder, file)));
+    const all = readdirSync(folder).map(
+      (file) => seen.get(file) ?? seen.set(file, statistics(join(folder, file))).get(file),
+    );
     const most = (figure) => Math.max(...all.map((kernel) => kernel[figure]));
     return [name, size, all.length, most('registers'), most('spilt')];
   });

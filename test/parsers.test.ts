@@ -152,6 +152,6 @@ test('any text gives values in range or an InputError, and nothing else', SLOW, 
         expect(values.filter((x) => !allows(given.parameter, x))).toEqual([]);
       },
     ),
-    20_000,
+    4000,
   );
 });

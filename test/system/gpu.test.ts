@@ -11,7 +11,6 @@ describe.skipIf(!hasGpu)('with an adapter', () => {
     const { ok, json } = workspace({ 'large.yaml': LARGE, 'small.yaml': SMALL });
     const choice = async (file, env) => (await ok(`run ${file} --threads 1 --dry-run`, env)).stderr;
     const faster = await choice('large.yaml', { ...faulty('none', 0), SLOW_CPU: 100 });
-    const slower = await choice('large.yaml', faulty('none', 0));
     const broken = await choice('large.yaml', faulty('garbage', 0));
     const small = await choice('small.yaml', faulty('none', 0));
     expect(faster).toMatch(/^using gpu: on this sweep's kernels the GPU had [\d.]+ times/);
@@ -19,7 +18,11 @@ describe.skipIf(!hasGpu)('with an adapter', () => {
     expect(small).toMatch(/^using cpu: .*too few trials/);
     const { gpu, auto } = await json('devices');
     expect(auto.backend).toBe(gpu.software ? 'cpu' : 'gpu');
-    if (gpu.software) expect(slower).toMatch(/^using cpu: on this sweep's kernels the GPU had 0\./);
+  });
+
+  test.skipIf(!backends.gpu?.device.includes('software'))('auto leaves it if it is timed slower', LONG, async () => {
+    const { stderr } = await workspace({ 'a.yaml': LARGE }).ok('run a.yaml --threads 1 --dry-run', faulty('none', 0));
+    expect(stderr).toMatch(/^using cpu: on this sweep's kernels the GPU had 0\./);
   });
 
   test('every family keeps the promise with its shaders perturbed as far as WGSL allows', async () => {

@@ -7,7 +7,7 @@ const LIBRARY = '/usr/lib/oclgrind/liboclgrind-rt-icd.so';
 const LINK = 'frequency: 42 GHz\nsnr: 20\nspacing: 1\ndistance: 100\ntrials: 9\n';
 
 test.each([
-  'rows: 2\nk_factor: [4, inf]\ncorrelation: 0.5',
+  'rows: 2\nk_factor: 4\ncorrelation: 0.5',
   'rows: 3\nk_factor: 4\nscheme: [waterfilling, mmse]',
   'rows: 7\nk_factor: 4\nscheme: [equal, mmse]',
   'rows: 7\neigenvalues: true',

@@ -129,7 +129,7 @@ test('twenty million rows go through run, best, report and export in under 400 M
   expect(await chartIds(page)).toContain('pareto-front-of-all');
 });
 
-test("the thesis's report has every figure", async () => {
+test("the thesis's report has every figure", LONG, async () => {
   const { ok, path } = workspace();
   await ok('thesis');
   const page = await open(path('results/thesis/report.html'));
