@@ -4,8 +4,8 @@ import { drawOf, entryAt, FIRST_LANE, LARGEST_FRAGMENT, type Layout } from './la
 import { type Launch, launchOf, joinTeam, type Partition, partitionOf } from './teams.js';
 import { each, type Shader, shader } from './wgsl.js';
 
-/** Up to this order a thread holds the whole band in registers. */
-const LARGEST_HELD = 44;
+/** Up to this order a thread holds the whole band in registers. Beyond it, nvcc spills some. */
+const LARGEST_HELD = 26;
 
 interface Plan {
   down: Partition;

@@ -38,6 +38,9 @@ export const piecesOf = (count: number): number => Math.min(1024, Math.ceil(coun
 /** From 0 up to 4096. It goes by the bits, since WGSL may assume that no float is NaN. */
 const IS_SAFE = 'fn isSafe(capacity: f32) -> bool { return bitcast<u32>(capacity) < 0x45800000u; }';
 
+/** Summing is little of a large channel's work. With 64 threads, nvcc would spill in order to fit more warps. */
+const workgroupOf = ({ unrolled, family }: Layout): number => (!unrolled && family === 'spectrum' ? 32 : 64);
+
 const eachRow = ({ width }: Source, code: (i: number) => string): string =>
   each(0, width, (i) => `if (${i}u < size) {${code(i)}}`);
 const loadRows = ({ width }: Source): string =>
@@ -54,6 +57,7 @@ export function pilot(layout: Layout): Shader {
       parameters: [...SOURCE_PARAMETERS, 'statisticsSize', 'runs', 'run', 'auditedTrial', 'modes'],
       reads: { rows: 'Row', ...source.reads },
       writes: { statistics: 'f32' },
+      threads: workgroupOf(layout),
       declarations: `${IS_SAFE}\n${source.declarations}`,
     },
     `
@@ -122,6 +126,7 @@ export function sumTrials(layout: Layout): Shader {
       parameters: [...SOURCE_PARAMETERS, 'statisticsSize', 'count', 'pieces', 'pieceSize', 'pitch', 'modes'],
       reads: { rows: 'Row', statistics: 'f32', ...source.reads },
       writes: { pieces: 'u32', store: 'u32' },
+      threads: workgroupOf(layout),
       declarations: `${IS_SAFE}\n${source.declarations}`,
     },
     `
