@@ -39,7 +39,7 @@ export const piecesOf = (count: number): number => Math.min(1024, Math.ceil(coun
 const IS_SAFE = 'fn isSafe(capacity: f32) -> bool { return bitcast<u32>(capacity) < 0x45800000u; }';
 
 /** Summing is little of a large channel's work. With 64 threads, nvcc would spill in order to fit more warps. */
-const workgroupOf = ({ unrolled, family }: Layout): number => (!unrolled && family === 'spectrum' ? 32 : 64);
+const workgroupOf = ({ order, family }: Layout): number => (order > 4 && family === 'spectrum' ? 32 : 64);
 
 const eachRow = ({ width }: Source, code: (i: number) => string): string =>
   each(0, width, (i) => `if (${i}u < size) {${code(i)}}`);
