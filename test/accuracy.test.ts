@@ -57,7 +57,10 @@ async function expectAgreement(keys, backend) {
 
 onBackends(FAST, (backend) => {
   for (const [name, [shape, numRuns]] of Object.entries(SHAPES)) {
-    const tier = longIf(backend !== 'cpu' && name !== (GPUS.includes(backend) ? '2×2' : '4×4'), slowIf(name !== '2×2'));
+    const tier = longIf(
+      backend === 'gpu' || (backend !== 'cpu' && name !== (backend === 'opencl' ? '2×2' : '4×4')),
+      slowIf(name !== '2×2'),
+    );
     test(`random ${name} links`, tier, async () => {
       const counts = { own: 0, all: 0 };
       const check = async (keys) => {

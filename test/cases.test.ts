@@ -12,7 +12,7 @@ const cases = readdirSync(folder, { recursive: true })
   .map((file) => file.slice(0, -5));
 
 const QUICK = ['core/dish-los', 'core/dish-rice'];
-const HEAVY = ['core/patch-aperture', 'core/near-singular', 'core/small-arrays'];
+const HEAVY = ['core/patch-aperture', 'core/near-singular', 'core/small-arrays', 'core/side-limit'];
 
 function expectedRows(name) {
   const [header, ...lines] = readFileSync(`${folder}/${name}.csv`, 'utf8')
@@ -40,7 +40,7 @@ async function expectCase(name, backend) {
   expect(rows.own / total).toBeGreaterThanOrEqual(least);
 }
 
-onBackends(ALL, (backend) => test.each(QUICK)('%s', (name) => expectCase(name, backend)), true);
+onBackends(ALL, (backend) => test.each(QUICK)('%s', (name) => expectCase(name, backend)), { isQuick: true });
 
 onBackends(ALL, (backend) => {
   for (const name of cases.filter((each) => !QUICK.includes(each)))

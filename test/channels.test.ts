@@ -14,139 +14,157 @@ function expectEigenvalues({ eigenvalues }, expected) {
   expected.forEach((lambda, i) => expect(Math.abs(eigenvalues[i] - lambda)).toBeLessThan(2e-5 * expected[0]));
 }
 
-onBackends(ALL, (backend) => {
-  // The figures of the next two are outputs of quadriga-lib (Jaeckel), with spherical waves and isotropic elements.
-  test.each([
-    [4, 73.5e9, 1500, [0.8, 0.8], 0, [12.8403420654, 1.49302714937, 1.49302714937, 0.173603635902]],
-    [4, 38e9, 1000, [1, 1.5], 20, [7.30120871625, 3.88024941967, 3.88024548746, 0.938296376623]],
-    [8, 60e9, 3, [0.1, 0.15], 10, [15.0298797216, 8.84781912705, 8.82894137242, 8.06352104353, 7.9849285615]],
-  ])('rings of %i at %d Hz are those of quadriga-lib', async (ring, frequency, distance, radii, rx_turn, expected) => {
-    const [tx_spacing, rx_spacing] = radii.map((radius) => 2 * radius * Math.sin(Math.PI / ring));
-    expectEigenvalues(
-      (
-        await rowsOf(
-          { ring, frequency, distance, tx_spacing, rx_spacing, rx_turn, snr: 10, eigenvalues: true },
+onBackends(
+  ALL,
+  (backend) => {
+    // The figures of the next two are outputs of quadriga-lib (Jaeckel), with spherical waves and isotropic elements.
+    test.each([
+      [4, 73.5e9, 1500, [0.8, 0.8], 0, [12.8403420654, 1.49302714937, 1.49302714937, 0.173603635902]],
+      [4, 38e9, 1000, [1, 1.5], 20, [7.30120871625, 3.88024941967, 3.88024548746, 0.938296376623]],
+      [8, 60e9, 3, [0.1, 0.15], 10, [15.0298797216, 8.84781912705, 8.82894137242, 8.06352104353, 7.9849285615]],
+    ])(
+      'rings of %i at %d Hz are those of quadriga-lib',
+      async (ring, frequency, distance, radii, rx_turn, expected) => {
+        const [tx_spacing, rx_spacing] = radii.map((radius) => 2 * radius * Math.sin(Math.PI / ring));
+        expectEigenvalues(
+          (
+            await rowsOf(
+              { ring, frequency, distance, tx_spacing, rx_spacing, rx_turn, snr: 10, eigenvalues: true },
+              backend,
+            )
+          )[0],
+          expected,
+        );
+      },
+    );
+
+    test.each([
+      [18e9, 2000, 1, 4.081, [20, 25], 'vertical', [15, 3], [0.748780044809, 0.248617696578]],
+      [18e9, 2000, 1, 4.081, [20, 25], 'horizontal', [15, 3], [0.871232763626, 0.198164471341]],
+      [
+        38e9,
+        300,
+        2,
+        1.088,
+        [10, 12],
+        'vertical',
+        [17, 28],
+        [6.9754403072, 6.96293908793, 3.56096701305, 3.55977344389],
+      ],
+    ])(
+      'the ground at %d Hz is that of quadriga-lib',
+      async (frequency, level, cols, spacing, [tx_height, rx_height], polarization, [permittivity, loss], expected) => {
+        // Its distance is level and its arrays are plumb, where ours are square to the link.
+        const slant = {
+          distance: Math.hypot(level, rx_height - tx_height),
+          theta: degrees(Math.atan2(rx_height - tx_height, level)),
+        };
+        const ground = {
+          tx_height,
+          rx_height,
+          permittivity,
+          conductivity: loss * 2 * Math.PI * frequency * 8.8541878128e-12,
+        };
+        expectEigenvalues(
+          (
+            await rowsOf(
+              { frequency, ...slant, ...ground, rows: 2, cols, spacing, polarization, snr: 10, eigenvalues: true },
+              backend,
+            )
+          )[0],
+          expected,
+        );
+      },
+    );
+
+    // Outputs of the ITU-R F.699 antenna of SHARC.
+    test.each([
+      [18e9, 0.6, 38.4786854, 2, 25.50073515],
+      [38e9, 0.3, 38.94830732, 1, 35.33330728],
+      [38e9, 0.3, 38.94830732, 90, -5.800841484],
+      [38e9, 1.2, 50.98950714, 0.5, 36.52950702],
+      [38e9, 1.2, 50.98950714, 47, -9.802446448],
+    ])('the pattern at %d Hz of a dish of %d m is that of SHARC', async (frequency, diameter, most, angle, gain) => {
+      const efficiency = 10 ** (most / 10) / ((Math.PI * diameter * frequency) / C) ** 2;
+      const keys = {
+        frequency,
+        distance: 1e4,
+        snr: 10,
+        tx_diameter: diameter,
+        efficiency,
+        tx_pattern: 'f699',
+        tx_mispointing: angle,
+        eigenvalues: true,
+      };
+      expect(most + 10 * Math.log10((await rowsOf(keys, backend))[0].eigenvalues[0])).toBeCloseTo(gain, 4);
+    });
+
+    // The closed form for doubly correlated Rayleigh fading, after Shin, Win, Lee and Chiani.
+    test.each([
+      [2, 0.5, 0.7, 20, 10.11914314],
+      [2, 0.9, 0.9, 10, 4.043054878],
+      [4, 0.5, 0.7, 20, 18.78604273],
+      [4, 0.9, 0.9, 20, 12.56041595],
+    ])(
+      'correlated Rayleigh capacity of %i ports is the closed form',
+      async (rows, tx_correlation, rx_correlation, snr, exact) => {
+        const [{ capacity, capacity_ci }] = await rowsOf(
+          { rows, tx_correlation, rx_correlation, snr, k_factor: 0, trials: backend === 'reference' ? 3000 : 40_000 },
           backend,
-        )
-      )[0],
-      expected,
-    );
-  });
-
-  test.each([
-    [18e9, 2000, 1, 4.081, [20, 25], 'vertical', [15, 3], [0.748780044809, 0.248617696578]],
-    [18e9, 2000, 1, 4.081, [20, 25], 'horizontal', [15, 3], [0.871232763626, 0.198164471341]],
-    [38e9, 300, 2, 1.088, [10, 12], 'vertical', [17, 28], [6.9754403072, 6.96293908793, 3.56096701305, 3.55977344389]],
-  ])(
-    'the ground at %d Hz is that of quadriga-lib',
-    async (frequency, level, cols, spacing, [tx_height, rx_height], polarization, [permittivity, loss], expected) => {
-      // Its distance is level and its arrays are plumb, where ours are square to the link.
-      const slant = {
-        distance: Math.hypot(level, rx_height - tx_height),
-        theta: degrees(Math.atan2(rx_height - tx_height, level)),
-      };
-      const ground = {
-        tx_height,
-        rx_height,
-        permittivity,
-        conductivity: loss * 2 * Math.PI * frequency * 8.8541878128e-12,
-      };
-      expectEigenvalues(
-        (
-          await rowsOf(
-            { frequency, ...slant, ...ground, rows: 2, cols, spacing, polarization, snr: 10, eigenvalues: true },
-            backend,
-          )
-        )[0],
-        expected,
-      );
-    },
-  );
-
-  // Outputs of the ITU-R F.699 antenna of SHARC.
-  test.each([
-    [18e9, 0.6, 38.4786854, 2, 25.50073515],
-    [38e9, 0.3, 38.94830732, 1, 35.33330728],
-    [38e9, 0.3, 38.94830732, 90, -5.800841484],
-    [38e9, 1.2, 50.98950714, 0.5, 36.52950702],
-    [38e9, 1.2, 50.98950714, 47, -9.802446448],
-  ])('the pattern at %d Hz of a dish of %d m is that of SHARC', async (frequency, diameter, most, angle, gain) => {
-    const efficiency = 10 ** (most / 10) / ((Math.PI * diameter * frequency) / C) ** 2;
-    const keys = {
-      frequency,
-      distance: 1e4,
-      snr: 10,
-      tx_diameter: diameter,
-      efficiency,
-      tx_pattern: 'f699',
-      tx_mispointing: angle,
-      eigenvalues: true,
-    };
-    expect(most + 10 * Math.log10((await rowsOf(keys, backend))[0].eigenvalues[0])).toBeCloseTo(gain, 4);
-  });
-
-  // The closed form for doubly correlated Rayleigh fading, after Shin, Win, Lee and Chiani.
-  test.each([
-    [2, 0.5, 0.7, 20, 10.11914314],
-    [2, 0.9, 0.9, 10, 4.043054878],
-    [4, 0.5, 0.7, 20, 18.78604273],
-    [4, 0.9, 0.9, 20, 12.56041595],
-  ])(
-    'correlated Rayleigh capacity of %i ports is the closed form',
-    async (rows, tx_correlation, rx_correlation, snr, exact) => {
-      const [{ capacity, capacity_ci }] = await rowsOf(
-        { rows, tx_correlation, rx_correlation, snr, k_factor: 0, trials: backend === 'reference' ? 3000 : 40_000 },
-        backend,
-      );
-      expect(Math.abs(capacity - exact)).toBeLessThan(2 * capacity_ci);
-    },
-  );
-
-  const real = (min, max) => fc.noBias(fc.integer({ min: 0, max: 1000 })).map((i) => min + ((max - min) * i) / 1000);
-  const links = fc.record({
-    distance: real(50, 3000),
-    rx_theta: real(-30, 30),
-    tx_turn: real(-180, 180),
-    snr: real(0, 40),
-    spacing: real(0.2, 2),
-  });
-  const base = { frequency: 38e9, k_factor: ['inf', 5], trials: 20 };
-  const holds = (check) =>
-    fc.assert(
-      fc.asyncProperty(links, (keys) => check({ ...base, ...keys })),
-      { seed: 4, numRuns: 6 },
+        );
+        expect(Math.abs(capacity - exact)).toBeLessThan(2 * capacity_ci);
+      },
     );
 
-  test('positions that spell out a grid equal that grid', () =>
-    holds(async ({ spacing, ...keys }) => {
-      const positions = [0, 1].flatMap((i) => [0, 1].map((j) => [i * spacing, j * spacing]));
-      expectWithinPromise(
-        await rowsOf({ ...keys, positions }, backend),
-        await rowsOf({ ...keys, rows: 2, cols: 2, spacing }, 'reference'),
+    const real = (min, max) => fc.noBias(fc.integer({ min: 0, max: 1000 })).map((i) => min + ((max - min) * i) / 1000);
+    const links = fc.record({
+      distance: real(50, 3000),
+      rx_theta: real(-30, 30),
+      tx_turn: real(-180, 180),
+      snr: real(0, 40),
+      spacing: real(0.2, 2),
+    });
+    const base = { frequency: 38e9, k_factor: ['inf', 5], trials: 20 };
+    const holds = (check) =>
+      fc.assert(
+        fc.asyncProperty(links, (keys) => check({ ...base, ...keys })),
+        { seed: 4, numRuns: 6 },
       );
-    }));
 
-  test('very rough ground equals none', () =>
-    holds(async (keys) => {
-      expectWithinPromise(
-        await rowsOf({ ...keys, rows: 2, tx_height: 20, rx_height: 30, roughness: 10 }, backend),
-        await rowsOf({ ...keys, rows: 2 }, 'reference'),
-      );
-    }));
+    test('positions that spell out a grid equal that grid', () =>
+      holds(async ({ spacing, ...keys }) => {
+        const positions = [0, 1].flatMap((i) => [0, 1].map((j) => [i * spacing, j * spacing]));
+        expectWithinPromise(
+          await rowsOf({ ...keys, positions }, backend),
+          await rowsOf({ ...keys, rows: 2, cols: 2, spacing }, 'reference'),
+        );
+      }));
 
-  test('a limit or a gap never raises capacity, and no stream passes the limit', () =>
-    holds(async (keys) => {
-      const rows = await rowsOf(
-        { ...keys, rows: 2, scheme: SCHEMES, snr_gap: [0, 5], stream_limit: ['inf', '64-QAM'] },
-        backend,
-      );
-      const sorted = rows.toSorted((a, b) => a.point - b.point).map(({ capacity }) => capacity);
-      for (let i = 0; i < sorted.length; i += 4) {
-        const [free, limited, gapped, both] = sorted.slice(i, i + 4);
-        expect(Math.max(limited - free, gapped - free, both - limited, both - gapped, limited - 12)).toBeLessThan(1e-4);
-      }
-    }));
-});
+    test('very rough ground equals none', () =>
+      holds(async (keys) => {
+        expectWithinPromise(
+          await rowsOf({ ...keys, rows: 2, tx_height: 20, rx_height: 30, roughness: 10 }, backend),
+          await rowsOf({ ...keys, rows: 2 }, 'reference'),
+        );
+      }));
+
+    test('a limit or a gap never raises capacity, and no stream passes the limit', () =>
+      holds(async (keys) => {
+        const rows = await rowsOf(
+          { ...keys, rows: 2, scheme: SCHEMES, snr_gap: [0, 5], stream_limit: ['inf', '64-QAM'] },
+          backend,
+        );
+        const sorted = rows.toSorted((a, b) => a.point - b.point).map(({ capacity }) => capacity);
+        for (let i = 0; i < sorted.length; i += 4) {
+          const [free, limited, gapped, both] = sorted.slice(i, i + 4);
+          expect(Math.max(limited - free, gapped - free, both - limited, both - gapped, limited - 12)).toBeLessThan(
+            1e-4,
+          );
+        }
+      }));
+  },
+  { repeatsCases: true },
+);
 
 const pick = fc.constantFrom;
 /** A height at which the reflected ray is whole wavelengths longer, so that it all but cancels the direct one. */

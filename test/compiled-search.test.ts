@@ -62,7 +62,7 @@ async function expectAsBest(numRuns, more) {
 
 test('keep picks what best picks, however the run is cut', SLOW, () => expectAsBest(2, {}));
 
-test('and so it does on a grid full of ties', SLOW, () =>
+test('and so it does on a grid full of ties', LONG, () =>
   expectAsBest(2, { stream_limit: 9, where: 'area <= distance / 500' }),
 );
 

@@ -36,7 +36,7 @@ onBackends(GPUS, (backend) => {
     expect(await expectAsOnCpu(keys, backend)).toBeGreaterThanOrEqual(backend === 'opencl' ? 0.99 : 0);
   });
 
-  test('a channel over a ground is sifted too', async () => {
+  test('a channel over a ground is sifted too', LONG, async () => {
     const keys = { ...GRID, height: 25, pattern: 'f699', keep: { per: 'distance' } };
     expect(await expectAsOnCpu(keys, backend)).toBeGreaterThan(0.99);
   });

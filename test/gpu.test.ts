@@ -111,7 +111,7 @@ describe.skipIf(!hasGpu)('with an adapter', SLOW, () => {
     expect(columns.find(({ column }) => column === 'capacity').max).toBeGreaterThan(0);
   });
 
-  test('what comes back grows with points, not with trials', async () => {
+  test('what comes back grows with points, not with trials', LONG, async () => {
     const { json } = workspace({ 'a.yaml': SMALL });
     const few = await json('run a.yaml --backend gpu --set trials=100');
     const many = await json('run a.yaml --backend gpu --force --set trials=300000');

@@ -5,7 +5,7 @@ import * as library from '../dist/library/index.js';
 import { columnsOf, workspace } from './support/cli.js';
 import { loadScenario } from '../src/index.js';
 import { Plan } from '../src/sweep/plan.js';
-import { SLOW, slowIf } from './support/slow.js';
+import { longIf, SLOW, slowIf } from './support/slow.js';
 
 const releaseOf = (version) => JSON.parse(readFileSync(`test/fixtures/release-${version}.json`, 'utf8'));
 
@@ -45,7 +45,7 @@ describe.each([
       );
   });
 
-  test('its JSON keeps every field, with its type', SLOW, async () => {
+  test('its JSON keeps every field, with its type', longIf(version === '0.1', SLOW), async () => {
     const { json } = withFixtures(folder);
     for (const [command, fields] of Object.entries(released.json))
       expect(fieldsOf(await json(command)), command).toEqual(expect.arrayContaining(fields));

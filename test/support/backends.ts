@@ -10,7 +10,7 @@ import { encodeBatch } from '../../src/store/ipc.js';
 import { rowAt } from '../../src/store/row.js';
 import { summaryColumns, trialColumns } from '../../src/sweep/columns.js';
 import { Plan } from '../../src/sweep/plan.js';
-import { slowIf } from './slow.js';
+import { longIf, slowIf } from './slow.js';
 
 function onDevice(device) {
   return chooseBackend({ backend: 'gpu', device }).catch((error) => {
@@ -43,10 +43,13 @@ const choices = {
 
 export const backends = Object.fromEntries(Object.entries(choices).map(([name, choice]) => [name, choice?.backend]));
 
-/** Those that compile for seconds are left to `npm run test:slow`, unless the suite `isQuick`. */
-export function onBackends(names, suite, isQuick = false) {
+/**
+ * Those that compile for seconds are left to `npm run test:slow`, unless the suite `isQuick`. One that `repeatsCases` is left to
+ * `npm run test:long` on WebGPU, whose kernels are OpenCL's.
+ */
+export function onBackends(names, suite, { isQuick = false, repeatsCases = false } = {}) {
   for (const name of names) {
-    const options = slowIf(!isQuick && name !== 'cpu' && name !== 'reference');
+    const options = longIf(repeatsCases && name === 'gpu', slowIf(!isQuick && name !== 'cpu' && name !== 'reference'));
     describe.skipIf(!backends[name])(`on ${name}`, options, () => suite(name));
   }
 }

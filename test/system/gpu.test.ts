@@ -7,18 +7,22 @@ import { faulty, LARGE, SMALL } from '../support/gpu.js';
 import { LONG, longIf } from '../support/slow.js';
 
 describe.skipIf(!hasGpu)('with an adapter', () => {
-  test('auto takes it only if it is hardware, passes its check, and is timed faster on a sweep that repays it', async () => {
-    const { ok, json } = workspace({ 'large.yaml': LARGE, 'small.yaml': SMALL });
-    const choice = async (file, env) => (await ok(`run ${file} --threads 1 --dry-run`, env)).stderr;
-    const faster = await choice('large.yaml', { ...faulty('none', 0), SLOW_CPU: 100 });
-    const broken = await choice('large.yaml', faulty('garbage', 0));
-    const small = await choice('small.yaml', faulty('none', 0));
-    expect(faster).toMatch(/^using gpu: on this sweep's kernels the GPU had [\d.]+ times/);
-    expect(broken).toMatch(/^using cpu: the GPU failed its self-check/);
-    expect(small).toMatch(/^using cpu: .*too few trials/);
-    const { gpu, auto } = await json('devices');
-    expect(auto.backend).toBe(gpu.software ? 'cpu' : 'gpu');
-  });
+  test(
+    'auto takes it only if it is hardware, passes its check, and is timed faster on a sweep that repays it',
+    LONG,
+    async () => {
+      const { ok, json } = workspace({ 'large.yaml': LARGE, 'small.yaml': SMALL });
+      const choice = async (file, env) => (await ok(`run ${file} --threads 1 --dry-run`, env)).stderr;
+      const faster = await choice('large.yaml', { ...faulty('none', 0), SLOW_CPU: 100 });
+      const broken = await choice('large.yaml', faulty('garbage', 0));
+      const small = await choice('small.yaml', faulty('none', 0));
+      expect(faster).toMatch(/^using gpu: on this sweep's kernels the GPU had [\d.]+ times/);
+      expect(broken).toMatch(/^using cpu: the GPU failed its self-check/);
+      expect(small).toMatch(/^using cpu: .*too few trials/);
+      const { gpu, auto } = await json('devices');
+      expect(auto.backend).toBe(gpu.software ? 'cpu' : 'gpu');
+    },
+  );
 
   test.skipIf(!backends.gpu?.device.includes('software'))('auto leaves it if it is timed slower', LONG, async () => {
     const { stderr } = await workspace({ 'a.yaml': LARGE }).ok('run a.yaml --threads 1 --dry-run', faulty('none', 0));
