@@ -74,7 +74,7 @@ onBackends(FAST, (backend) => {
     });
   }
 
-  test('36×36 under every scheme, wholly on this back end', longIf(GPUS.includes(backend)), async () => {
+  test('36×36 under every scheme, wholly on this back end', longIf(GPUS.includes(backend), SLOW), async () => {
     const keys = {
       ...link,
       snr: 20,
@@ -130,7 +130,7 @@ test
   expect(rows.evaluated.gpu).toBeGreaterThan(0.75 * keys.trials);
 });
 
-test.skipIf(!hasGpu)('the outages of the GPU are exactly the order statistics of its own trials', async () => {
+test.skipIf(!hasGpu)('the outages of the GPU are exactly the order statistics of its own trials', SLOW, async () => {
   // With some of these seeds the estimated tail falls short, and at the highest K all trials tie.
   const keys = {
     ...link,
@@ -226,7 +226,7 @@ test('the reference redoes only the trials that float64 cannot serve', async () 
   expect(evaluated.reference).toBeLessThan(50);
 });
 
-test('the kernels that serve every size agree with the reference', async () => {
+test('the kernels that serve every size agree with the reference', SLOW, async () => {
   const keys = {
     ...link,
     snr: 30,

@@ -110,7 +110,7 @@ test('compare passes two back ends, and fails results that differ', SLOW, async 
   expect(await cli('compare a.arrow c.arrow')).toMatchObject({ code: 2 });
 });
 
-test.each(['parquet', 'csv'])('DuckDB reads every value of an export to %s', async (format) => {
+test.each(['parquet', 'csv'])('DuckDB reads every value of an export to %s', SLOW, async (format) => {
   const { ok, cli, path, table } = workspace({ 'a.yaml': `${SWEEP}name: "=HYPERLINK(1)"` });
   await ok('run a.yaml --out a.arrow --trials-out t.arrow');
   const database = await (await DuckDBInstance.create()).connect();

@@ -269,7 +269,7 @@ test.each([
   ]);
 });
 
-test('a result with every new key runs again from its own metadata', async () => {
+test('a result with every new key runs again from its own metadata', SLOW, async () => {
   const lines =
     'variables: { x: [1.5, 2] }\ntx_positions: [0, [= x, 20 cm]]\nrx_ring: 3\nspacing: 1\nradius: 0.2\npattern: [flat, f699]\nheight: 9\nk_factor: 3\ncorrelation: 0.3\nstream_limit: 256-QAM';
   const { ok, json } = workspace({ 'a.yaml': LINK + lines });

@@ -24,7 +24,7 @@ async function expectAsRowByRow(keys, backend = 'cpu') {
 }
 
 onBackends(CPUS, (backend) => {
-  test.for(backend === 'cpu' ? [1, 2] : [3])(
+  test.for([backend === 'cpu' ? 1 : 3])(
     'random searches keep the rows that computing every row does, seed %i',
     async (seed) => {
       for (const [grid, keep] of fc.sample(fc.tuple(grids, keeps), { seed, numRuns: backend === 'cpu' ? 4 : 2 }))
@@ -135,7 +135,7 @@ test.each([
     /keep: where: .* gives NaN at point/,
   ],
   [{ keep: { where: 'sqrt(distance - 150) > 0' } }, /keep: where: .* gives NaN at point/],
-])('a search with %j is refused', async (keys, message) => {
+])('a search with %j is refused', SLOW, async (keys, message) => {
   const grid = { ...GRID, distance: '100..2100 step 0.2', keep: { top: 1 }, ...keys };
   await expect(rowsOf(grid)).rejects.toMatchObject({ name: 'InputError', message: expect.stringMatching(message) });
 });

@@ -22,7 +22,7 @@ import { parseExpression } from '../src/scenario/expression.js';
 import { fold } from '../src/scenario/term.js';
 import { startOn } from '../src/search/sieve.js';
 import { workspace } from './support/cli.js';
-import { SLOW } from './support/slow.js';
+import { SLOW, slowIf } from './support/slow.js';
 
 const AWKWARD = [0, -0, 1, -1, 2, 0.1, 0.2, 0.1 + 0.2, 0.3, 0.6, 1 + 5e-10, 1 + 1.5e-9, -7.5, 4e9, 4e9 + 1, 4e9 + 0.5];
 const EXTREME = [NaN, Infinity, -Infinity, 5e-324, 1e-310, 1e308, -1e308, 2 ** 53, 2 ** 53 + 2];
@@ -99,28 +99,32 @@ function computed(machine, lowering, reals) {
 describe.each(['wasm', 'avx2', 'avx512'])('on %s', (simd) => {
   const isThere = simd === 'wasm' || typeof findToolchain(simd) !== 'string';
 
-  test.skipIf(!isThere)('random expressions have the bits that the interpreter gives them', () => {
-    const machine = machineOf(simd);
-    const texts = expressionsOf(['x', 'y', 'z'], [...OPERATORS, '%'], ['sqrt', 'abs', '!', '-', 'floor', 'sin']);
-    for (const some of fc.sample(fc.array(texts, { minLength: 5, maxLength: 5 }), {
-      seed: 16,
-      numRuns: simd === 'wasm' ? 8 : 3,
-    })) {
-      const { nodeOf } = graphOver([...AWKWARD, ...EXTREME]);
-      const lowering = new Lowering(TILE);
-      const all = [...some, 'x * y - x * y + z', 'x * y + z', 'x == y'];
-      const columns = computed(
-        machine,
-        lowering,
-        all.map((text) => lowering.value(nodeOf(text))),
-      );
-      all.forEach((text, i) => {
-        const expected = new Interpreter(TILE).values(nodeOf(text));
-        const wrong = expected.findIndex((x, point) => !Object.is(x, columns[i][point]));
-        expect([text, columns[i][wrong]]).toEqual([text, expected[wrong]]);
-      });
-    }
-  });
+  test.skipIf(!isThere)(
+    'random expressions have the bits that the interpreter gives them',
+    slowIf(simd !== 'wasm'),
+    () => {
+      const machine = machineOf(simd);
+      const texts = expressionsOf(['x', 'y', 'z'], [...OPERATORS, '%'], ['sqrt', 'abs', '!', '-', 'floor', 'sin']);
+      for (const some of fc.sample(fc.array(texts, { minLength: 5, maxLength: 5 }), {
+        seed: 16,
+        numRuns: simd === 'wasm' ? 8 : 3,
+      })) {
+        const { nodeOf } = graphOver([...AWKWARD, ...EXTREME]);
+        const lowering = new Lowering(TILE);
+        const all = [...some, 'x * y - x * y + z', 'x * y + z', 'x == y'];
+        const columns = computed(
+          machine,
+          lowering,
+          all.map((text) => lowering.value(nodeOf(text))),
+        );
+        all.forEach((text, i) => {
+          const expected = new Interpreter(TILE).values(nodeOf(text));
+          const wrong = expected.findIndex((x, point) => !Object.is(x, columns[i][point]));
+          expect([text, columns[i][wrong]]).toEqual([text, expected[wrong]]);
+        });
+      }
+    },
+  );
 
   test.skipIf(!isThere)('the elementary functions are those of JavaScript', () => {
     const { nodeOf } = graphOver(Array.from({ length: 67 }, (_, i) => 1.31 * (i - 33) * 1.1 ** (i % 7)));

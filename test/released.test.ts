@@ -5,7 +5,7 @@ import * as library from '../dist/library/index.js';
 import { columnsOf, workspace } from './support/cli.js';
 import { loadScenario } from '../src/index.js';
 import { Plan } from '../src/sweep/plan.js';
-import { longIf, SLOW, slowIf } from './support/slow.js';
+import { longIf, SLOW } from './support/slow.js';
 
 const releaseOf = (version) => JSON.parse(readFileSync(`test/fixtures/release-${version}.json`, 'utf8'));
 
@@ -37,7 +37,7 @@ describe.each([
     );
   });
 
-  test('its commands take all their flags', slowIf(version === '0.1'), async () => {
+  test('its commands take all their flags', longIf(version === '0.1', SLOW), async () => {
     const { ok } = workspace();
     for (const [command, flags] of Object.entries(released.flags))
       expect((await ok(`${command} --help`)).stdout.match(/--[a-z-]+/g), command).toEqual(

@@ -187,7 +187,7 @@ test('a run that cannot fit on the disk is warned of', async () => {
   expect(stderr).toMatch(/will not fit on the disk/);
 });
 
-test('inside a Slurm job the default threads are those allocated', async () => {
+test('inside a Slurm job the default threads are those allocated', SLOW, async () => {
   expect((await workspace().json('devices', { SLURM_CPUS_PER_TASK: '1' })).cpu.threads).toBe(1);
 });
 

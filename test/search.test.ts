@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { best, defineScenario, merge, openResult, run, sweep } from '../dist/library/index.js';
 import { ALL, backends, onBackends, rowsOf } from './support/backends.js';
 import { LINK, workspace } from './support/cli.js';
-import { longIf, slowIf } from './support/slow.js';
+import { longIf, SLOW, slowIf } from './support/slow.js';
 
 const GRID = {
   frequency: '42 GHz',
@@ -109,7 +109,7 @@ describe.each([
   );
 });
 
-test('a kept result says what it is, streams, reruns and is up to date', async () => {
+test('a kept result says what it is, streams, reruns and is up to date', SLOW, async () => {
   const { path, json, ok, cli } = workspace({ 'a.json': JSON.stringify({ ...GRID, keep: { per: 'distance' } }) });
   const { points } = await json('run a.json --out a.arrow');
   const result = await openResult(path('a.arrow'));

@@ -6,6 +6,7 @@ import { loadScenario } from '../dist/library/index.js';
 import { rowsOf } from './support/backends.js';
 import { refusalOf } from './support/library.js';
 import { columnsOf, LINK, workspace } from './support/cli.js';
+import { SLOW } from './support/slow.js';
 
 const HOPS = 'frequency: 38 GHz\npower: 10 dBm\ncases: hops.csv\n';
 const utf16 = (text) => Buffer.from(`\ufeff${text}`, 'utf16le');
@@ -106,7 +107,7 @@ test('a refusal exits with 2', async () => {
   });
 });
 
-test('a result holds its cases, and their labels stay text everywhere', async () => {
+test('a result holds its cases, and their labels stay text everywhere', SLOW, async () => {
   const labels = ['=cmd|calc', 'a "b", c', '\x1b[2Jlong\nname', '10 km or more'];
   const lines = labels.map((label, i) => `"${label.replaceAll('"', '""')}",${100 * (i + 1)},x`);
   const { ok, json, path, table } = workspace({

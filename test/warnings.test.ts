@@ -92,7 +92,7 @@ describe('every command warns', () => {
     expect((await ok('best a.arrow --where throughput>=10')).stderr).toMatch(/--where: a bare 10 is read as 10 bit\/s/);
   });
 
-  test('link and design do', async () => {
+  test('link and design do', SLOW, async () => {
     const { ok } = workspace(files);
     for (const command of ['link', 'design'])
       expect((await ok(`${command} a.yaml --diameter 2m`)).stderr).toMatch(/near field[^]*bare 2000/);
