@@ -22,7 +22,7 @@ export const scalar = (name: string, text: string): Value => ({ name, width: 1, 
 
 export const nameOf = ({ name, width }: Type): string => (width > 1 ? `${name}${width}` : name);
 
-export const isReal = ({ name }: Type): boolean => name === 'float' || name === 'double';
+const isReal = ({ name }: Type): boolean => name === 'float' || name === 'double';
 
 export function literalOf(name: string, x: number): Value {
   const digits = isReal({ name, width: 1 }) ? Math.abs(x).toExponential() : String(Math.abs(x));
@@ -33,7 +33,7 @@ export function literalOf(name: string, x: number): Value {
 export const abstract = (name: string, literal: number): Value => ({ ...literalOf(name, literal), literal });
 
 /** The values, with each literal in the type that the others have. */
-export function agreed(values: Value[]): Value[] {
+function agreed(values: Value[]): Value[] {
   const { name } = values.find(({ literal }) => literal === undefined) ?? values.find(isReal) ?? values[0];
   return values.map((value) => (value.literal === undefined ? value : literalOf(name, value.literal)));
 }

@@ -2,7 +2,7 @@
 import { type Numbers } from '../../kernels/gpu/sieve/arithmetic.js';
 import { arithmeticOf, type SearchProgram, searchProgram } from '../../kernels/gpu/sieve/index.js';
 import { type KeySteps, MOST_RECORDS } from '../../kernels/gpu/sieve/kernels.js';
-import { countOf, dimsIn, Nest, NO_DIM, startsOf } from '../../kernels/gpu/sieve/nest.js';
+import { countOf, dimsIn, Nest, orderOf, startsOf } from '../../kernels/gpu/sieve/nest.js';
 import { FIELD, FIELDS, type Ranking } from '../../kernels/nest/bars.js';
 import { evaluatorOf, type Lookup } from '../../kernels/nest/evaluate.js';
 import { type Step } from '../../kernels/nest/trace.js';
@@ -25,7 +25,7 @@ export class Flood extends Error {}
 const MOST_POINTS = 2 ** 31;
 /** The records that a group may need for each row that it keeps. */
 const RECORDS_FOR_ROW = 64;
-/** Of the time since the first check. */
+/** Of the time from one check to the next. */
 const AUDIT_SHARE = 0.02;
 
 export class DeviceSieve implements Sieve {
@@ -50,8 +50,7 @@ export class DeviceSieve implements Sieve {
     this.key = Object.fromEntries(steps);
     this.nest = new Nest(Object.values(this.key), dims, groupDims, extents);
     this.program = searchProgram(this.nest, this.key, 'costs' in ranking, device.precision);
-    const { run, others, cell } = this.program.sieve;
-    this.placeDims = [run, ...others, ...cell].filter((dim) => dim !== NO_DIM);
+    this.placeDims = orderOf(this.program.sieve);
   }
 
   loadFor(extents: number[]): number {

@@ -43,12 +43,16 @@ export const countOf = (dims: number[], extents: number[]): number =>
 
 export const dimsIn = (dims: Dims, order: number[]): number[] => order.filter((dim) => hasDim(dims, dim));
 
-export const slotsOf = ({ run, others, cell }: Loops, extents: number[], length: number): number =>
-  Math.min(
-    FOLDING.slots,
-    Math.ceil(FOLDING.threads / countOf(cell, extents)),
-    Math.ceil(countOf([run], extents) / length) * countOf(others, extents),
-  );
+/** Outermost first. */
+export const orderOf = ({ run, others, cell }: Loops): number[] =>
+  [run, ...others, ...cell].filter((dim) => dim !== NO_DIM);
+
+/** The runs of this length that one cell has. */
+export const runsOf = ({ run, others }: Loops, extents: number[], length: number): number =>
+  Math.ceil(countOf([run], extents) / length) * countOf(others, extents);
+
+export const slotsOf = (loops: Loops, extents: number[], length: number): number =>
+  Math.min(FOLDING.slots, Math.ceil(FOLDING.threads / countOf(loops.cell, extents)), runsOf(loops, extents, length));
 
 /** Where each table starts, counted in values, and then where the last ends. */
 export function startsOf({ order, tables, fold }: Outline, extents: number[]): number[] {
@@ -67,11 +71,9 @@ function tablesOf(steps: Step[]): Table[] {
 
 export class Nest {
   readonly inputs: Table[];
-  readonly stages: Table[];
   readonly folds: Step[];
   readonly tables: Table[];
   readonly outline: Outline;
-  private readonly order: number[];
   private readonly afterFold = new Set<Step>();
 
   /** `roots` are wanted at each point of `dims`. The extents are those of a typical tile, and the code serves any. */
@@ -87,10 +89,9 @@ export class Nest {
     this.folds = steps.filter(isFold);
     const folded = this.folds.map((fold) => fold.operands[0]);
     const foldDims = folded.reduce((all, step) => all | step.dims, dims);
-    const sieve = this.sweepOf(dims, groupDims);
-    const fold = this.folds.length > 0 ? this.sweepOf(foldDims, dims) : undefined;
-    const { run, others, cell } = fold ?? sieve;
-    this.order = [...new Set([run, ...others, ...cell, ...extents.keys()])].filter((dim) => dim !== NO_DIM);
+    const sieve = this.loopsOf(dims, groupDims);
+    const fold = this.folds.length > 0 ? this.loopsOf(foldDims, dims) : undefined;
+    const order = [...new Set([...orderOf(fold ?? sieve), ...extents.keys()])];
 
     const staged = new Set<Step>();
     const stage = (own: Step[], within: Dims): void => {
@@ -101,10 +102,9 @@ export class Nest {
     // A set visits what is added to it meanwhile.
     for (const step of staged) stage([step], step.dims);
     this.inputs = tablesOf(steps.filter(({ operation }) => operation === 'input'));
-    this.stages = tablesOf([...staged]);
-    this.tables = [...this.inputs, ...this.stages, ...(fold ? [{ dims, columns: this.folds }] : [])];
+    this.tables = [...this.inputs, ...tablesOf([...staged]), ...(fold ? [{ dims, columns: this.folds }] : [])];
     const tables = this.tables.map((table) => ({ dims: table.dims, width: table.columns.length }));
-    this.outline = { order: this.order, tables, inputs: this.inputs.length, fold, sieve };
+    this.outline = { order, tables, inputs: this.inputs.length, fold, sieve };
   }
 
   /** Whether a kernel over the dims `within` reads the step from a table. */
@@ -129,12 +129,11 @@ export class Nest {
   }
 
   /** A run is along the longest dim. The shortest is innermost, so that neighbouring threads share most of what they read. */
-  private sweepOf(dims: Dims, cellDims: Dims): Loops {
+  private loopsOf(dims: Dims, cellDims: Dims): Loops {
     const longestFirst = [...this.extents.keys()].sort((a, b) => this.extents[b] - this.extents[a]);
     const [run = NO_DIM, ...others] = dimsIn(dims & ~cellDims, longestFirst);
     return { run, others, cell: dimsIn(cellDims, longestFirst) };
   }
 }
 
-export const dimsOfLoops = ({ run, others, cell }: Loops): Dims =>
-  dimsOf([run, ...others, ...cell].filter((dim) => dim !== NO_DIM));
+export const dimsOfLoops = (loops: Loops): Dims => dimsOf(orderOf(loops));

@@ -1,7 +1,7 @@
 // Opens the devices that may serve a run, one after another, and remembers why each that did not was passed over.
 import { messageOf } from '../../base/errors.js';
 import { type CpuBackend } from '../cpu/index.js';
-import { type Candidate, isSameCard } from './adapters.js';
+import { apiOf, type Candidate, isSameCard } from './adapters.js';
 import { type Helpers } from './audit.js';
 import { Inventory } from './inventory.js';
 import { type ApiName, type Listing } from './protocol.js';
@@ -91,7 +91,7 @@ export class Gpus {
 
   /** The hardware that it may turn out to be. */
   private cardsOf({ listing }: Candidate): Listing[] {
-    const all = listing ? [listing] : this.inventory.listings.filter(({ api }) => api !== 'opencl');
+    const all = listing ? [listing] : this.inventory.listings.filter((each) => apiOf(each) === 'webgpu');
     return all.filter(({ software }) => !software);
   }
 

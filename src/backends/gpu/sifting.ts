@@ -2,7 +2,7 @@
 import { type Arithmetic, type Numbers } from '../../../kernels/gpu/sieve/arithmetic.js';
 import { arithmeticOf, type SearchProgram } from '../../../kernels/gpu/sieve/index.js';
 import { FIRST_BAR, MOST_RECORDS, RECORD_SIZE, SAMPLE_BITS } from '../../../kernels/gpu/sieve/kernels.js';
-import { countOf, dimsIn, FIRST_START, type Loops, slotsOf, startsOf } from '../../../kernels/gpu/sieve/nest.js';
+import { countOf, dimsIn, FIRST_START, runsOf, slotsOf, startsOf } from '../../../kernels/gpu/sieve/nest.js';
 import { type Shader } from '../../../kernels/gpu/wgsl.js';
 import {
   type Bars,
@@ -49,9 +49,6 @@ const POINT_SECONDS = 1e-10;
 /** The records that are read along with their count. */
 const USUAL_RECORDS = 2 ** 8;
 
-const partsOf = ({ run, others }: Loops, extents: number[], length: number): number =>
-  Math.ceil(countOf([run], extents) / length) * countOf(others, extents);
-
 class Sifting {
   private readonly arithmetic: Arithmetic;
   private readonly groups: number;
@@ -74,7 +71,7 @@ class Sifting {
   async run(): Promise<Sifted> {
     const { program, extents, ranking, probe } = this.request;
     await this.fill();
-    const points = partsOf(program.sieve, extents, 1);
+    const points = runsOf(program.sieve, extents, 1);
     const wanted = 'top' in ranking ? ranking.top : 1;
     let { bars, shown } = this.freshBars();
     let tested = bars;
@@ -82,7 +79,7 @@ class Sifting {
     let passed = 0;
     for (let thinning = Math.max(0, Math.floor(Math.log2(points / wanted) / SAMPLE_BITS)); thinning >= 0; thinning--) {
       const length = thinning > 0 ? 1 : RUN;
-      const parts = Math.ceil(partsOf(program.sieve, extents, length) / 2 ** (SAMPLE_BITS * thinning));
+      const parts = Math.ceil(runsOf(program.sieve, extents, length) / 2 ** (SAMPLE_BITS * thinning));
       tested = bars;
       this.uploadBars(shown());
       ({ records, passed } = await this.record(0, parts * this.groups, { length, thinning, probes: 0 }));
@@ -117,7 +114,7 @@ class Sifting {
         await this.dispatch(
           folding!,
           0,
-          cells * partsOf(fold!, extents, FOLDED_RUN),
+          cells * runsOf(fold!, extents, FOLDED_RUN),
           { length: FOLDED_RUN, slots },
           cells * slots,
         );

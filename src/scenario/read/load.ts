@@ -25,7 +25,7 @@ const entriesOf = (keys: ScenarioKeys = {}, origin: string): Entry[] =>
 /** By their entries, scenarios as they were built. A caller may edit one, and building it again is slow with a table. */
 const originals = new WeakMap<Scenario['entries'], Scenario>();
 
-function remembered(scenario: Scenario): Scenario {
+function withOriginalKept(scenario: Scenario): Scenario {
   const { outage, keep, where } = scenario;
   originals.set(scenario.entries, {
     ...scenario,
@@ -40,7 +40,7 @@ function build(file: string, name: string, opened: readonly Entry[], first?: unk
   let entries = opened;
   try {
     entries = withCases(opened);
-    return remembered(buildScenario(file, name, entries));
+    return withOriginalKept(buildScenario(file, name, entries));
   } catch (error) {
     const refusal = first ?? explained(entries, error);
     const fewer = withoutGuesses(entries, error);
