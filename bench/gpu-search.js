@@ -21,9 +21,8 @@ function beside(name) {
 
 /** Slopes between two sizes, so that start-up drops out. */
 function hostCost([name, tenfold]) {
-  const runs = [[], set(tenfold)].map((keys) =>
-    sweep(`large/${name}`, [...ON_OPENCL, ...keys], { env: LARGE_DISPATCHES }),
-  );
+  const run = (keys) => () => sweep(`large/${name}`, [...ON_OPENCL, ...keys], { env: LARGE_DISPATCHES });
+  const runs = medians([run([]), run(set(tenfold))]);
   const slope = (measure) => figure((measure(runs[1]) - measure(runs[0])) / (runs[1].points - runs[0].points));
   return [
     name,

@@ -2,7 +2,7 @@
 import { type Numbers } from '../../kernels/gpu/sieve/arithmetic.js';
 import { arithmeticOf, type SearchProgram, searchProgram } from '../../kernels/gpu/sieve/index.js';
 import { type KeySteps, MOST_RECORDS } from '../../kernels/gpu/sieve/kernels.js';
-import { countOf, dimsIn, Nest, orderOf, startsOf } from '../../kernels/gpu/sieve/nest.js';
+import { countOf, dimsIn, foldingThreads, Nest, orderOf, startsOf } from '../../kernels/gpu/sieve/nest.js';
 import { FIELD, FIELDS, type Ranking } from '../../kernels/nest/bars.js';
 import { evaluatorOf, type Lookup } from '../../kernels/nest/evaluate.js';
 import { type Step } from '../../kernels/nest/trace.js';
@@ -21,8 +21,8 @@ export interface SearchDevice extends Adapter {
 /** Too many points were too close for the device to call, so the CPU must sift the batch. */
 export class Flood extends Error {}
 
-/** A kernel counts a tile's points in 32 bits. */
-const MOST_POINTS = 2 ** 31;
+/** A kernel counts its threads, and the places of its records, in 32 bits. */
+const MOST_PLACES = 2 ** 31;
 /** The records that a group may need for each row that it keeps. */
 const RECORDS_FOR_ROW = 64;
 /** Of the time from one check to the next. */
@@ -60,7 +60,8 @@ export class DeviceSieve implements Sieve {
     const records = Math.min(RECORDS_FOR_ROW * kept, MOST_RECORDS, countOf(this.placeDims, extents) / groups);
     return Math.max(
       (8 * startsOf(program, extents).at(-1)!) / this.device.tableBytes,
-      countOf(program.order, extents) / MOST_POINTS,
+      countOf(this.placeDims, extents) / MOST_PLACES,
+      program.fold ? foldingThreads(program.fold, extents) / MOST_PLACES : 0,
       (groups * records) / MOST_RECORDS,
     );
   }

@@ -19,7 +19,7 @@ const MOST_TOP = 2 ** 16;
 /** Nodes are lowered by recursion. */
 const DEEPEST = 1000;
 /** A batch's points. It has many, since each settles its own winners, unless a stop would lose too much. */
-const BATCH = { least: 2 ** 18, most: 2 ** 30, seconds: 0.4, forEachThread: 6 };
+const BATCH = { least: 2 ** 18, seconds: 0.4, forEachThread: 6 };
 
 /** What the code of a search follows. */
 export type Traits = Counts & { scheme: number };
@@ -113,7 +113,7 @@ export function* searchBatches(
   // A batch that lacks some conditions passes on a row for each of its designs, which is cheap only if they are few.
   const designs = design / grid.count(query.worst?.axes ?? []);
   const isWhole = design <= 2 * share || (designs > 2 ** 12 && design * pointSeconds(plan) <= 100 * BATCH.seconds);
-  const limit = Math.max(Math.min(Math.max(BATCH.least, Math.ceil(share)), BATCH.most), isWhole ? design : 1);
+  const limit = Math.max(BATCH.least, Math.ceil(share), isWhole ? design : 1);
   while (from < to) {
     // A small remainder would have another shape, and so need kernels of its own.
     const size = grid.extentsAt(from, to - from < 1.3 * limit ? to - from : limit).reduce((a, b) => a * b, 1);

@@ -23,7 +23,8 @@ export interface Arithmetic {
   /** Between the host's plain numbers and the device's, which need not reach infinity. */
   toDevice(x: number): number;
   toHost(x: number): number;
-  numbers(source: number | ArrayBuffer): Numbers;
+  numbers(length: number): Numbers;
+  viewOf(buffer: ArrayBuffer, length: number): Numbers;
 }
 
 /** The suffix keeps it apart from WGSL's own function. */

@@ -48,5 +48,6 @@ export const DOUBLES: Arithmetic = {
   encode: (x, out, at) => void (out[at] = x),
   toDevice: (x) => x,
   toHost: (x) => x,
-  numbers: (source) => new Float64Array(source as ArrayBuffer),
+  numbers: (length) => new Float64Array(length),
+  viewOf: (buffer, length) => new Float64Array(buffer, 0, length),
 };

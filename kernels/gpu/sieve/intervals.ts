@@ -99,5 +99,6 @@ export const INTERVALS: Arithmetic = {
   encode: (x, out, at) => out.set(intervalOf(x), at),
   toDevice: (x) => Math.max(-TOP, Math.min(x, TOP)),
   toHost: (x) => (Math.abs(x) >= HUGE ? x * Infinity : x),
-  numbers: (source) => new Float32Array(source as ArrayBuffer),
+  numbers: (length) => new Float32Array(length),
+  viewOf: (buffer, length) => new Float32Array(buffer, 0, length),
 };

@@ -21,7 +21,7 @@ export interface KeySteps {
 export const RECORD_SIZE = 5;
 export const MOST_RECORDS = 2 ** 19;
 /** Each sample has one in 2^this of the points of the next. */
-export const SAMPLE_BITS = 4;
+export const SAMPLE_BITS = 3;
 /** A front's bars follow the least cost, the greatest, and the steps to a unit of cost. */
 export const FIRST_BAR = 3;
 
@@ -91,8 +91,9 @@ export class SearchKernels {
   }
 
   /**
-   * With `p.thinning`, it takes a sample that holds every thinner one. With `p.probes` it records whatever it meets. `places` has
-   * the number of records, and then each one's place in the order of the loops.
+   * With `p.thinning`, it takes a sample that holds every thinner one. A thread then takes `p.turns` points of that, and records
+   * only its best. With `p.probes` it records whatever it meets. `places` has the number of records, and then each one's place in
+   * the order of the loops.
    */
   sifting(key: KeySteps, isFront: boolean): Shader {
     const { nest, arithmetic } = this;
@@ -100,7 +101,8 @@ export class SearchKernels {
     const loops = nest.outline.sieve;
     const writer = new Writer(nest, arithmetic, this.tape, Object.values(key), dimsOfLoops(loops));
     const { textOf } = writer;
-    const sampling = `for (var level = p.thinning; level > 0u; level--) { part = (part << ${SAMPLE_BITS}u) + (scrambled(part + level * 0x9e3779b9u) >> ${32 - SAMPLE_BITS}u); }`;
+    const sampling = `part = part * p.turns + turn;
+  for (var level = p.thinning; level > 0u; level--) { part = (part << ${SAMPLE_BITS}u) + (scrambled(part + level * 0x9e3779b9u) >> ${32 - SAMPLE_BITS}u); }`;
     // A front's step is only a guess at the bar that may beat a point, since the costs themselves are compared.
     const front = (): string => `${writer.lines([key.leastCost])}
     let held = max(bars[0], min(lowest(${textOf(key.leastCost)}), bars[1]));
@@ -115,31 +117,34 @@ export class SearchKernels {
     if ((isBelow || !enters) && p.probes == 0u) { continue; }
     ${writer.lines([key.leastCost, key.point])}
     let cost = lowest(${textOf(key.leastCost)});
-    if (${isFront ? 'bars[bar + 1u] <= cost && ' : ''}outranks(bar, high, cost, ${point()}) && p.probes == 0u) { continue; }
+    if (${isFront ? 'bars[bar + 1u] <= cost && ' : ''}precedes(bars[bar], bars[bar + 1u], bars[bar + 2u], high, cost, ${point()}) && p.probes == 0u) { continue; }
     ${writer.lines([key.low, key.mostCost])}
-    let record = atomicAdd(&places[0], 1u);
-    if (record >= ${MOST_RECORDS}u) { break; }
+    let low = lowest(${textOf(key.low)});
+    let mostCost = highest(${textOf(key.mostCost)});
+    if (!isLeading) { record = atomicAdd(&places[0], 1u); }
+    if (record >= ${MOST_RECORDS}u) { return; }
+    let first = ${RECORD_SIZE}u * record;
+    if (isLeading && !precedes(low, mostCost, ${point()}, records[first + 1u], records[first + 3u], records[first + 4u])) { continue; }
+    isLeading = p.thinning > 0u;
     atomicStore(&places[1u + record], (i${loops.run} * others + part % others) * cells + cell);
-    ${[
-      `select(lowest(${arithmetic.literal(-Infinity)}), high, enters)`,
-      `lowest(${textOf(key.low)})`,
-      'cost',
-      `highest(${textOf(key.mostCost)})`,
-      point(),
-    ]
-      .map((field, i) => `records[${RECORD_SIZE}u * record + ${i}u] = ${field};`)
+    ${[`select(lowest(${arithmetic.literal(-Infinity)}), high, enters)`, 'low', 'cost', 'mostCost', point()]
+      .map((field, i) => `records[first + ${i}u] = ${field};`)
       .join('\n')}`;
     const body = `
+  var record = 0u;
+  var isLeading = false;
+  for (var turn = 0u; turn < p.turns; turn++) {
   ${this.placed(loops, sampling)}
   ${isFront ? '' : `let bar = ${FIRST_BAR}u + 3u * cell;\nlet score = bars[bar];`}
-  ${this.along(loops, writer, [key.mayEnter, key.high], test)}`;
+  ${this.along(loops, writer, [key.mayEnter, key.high], test)}
+  }`;
     const functions = `
 fn scrambled(x: u32) -> u32 { return ((x * 0x2c1b3c6du) ^ ((x * 0x2c1b3c6du) >> 15u)) * 0x297a2d39u; }
-fn outranks(bar: u32, score: ${scalar}, cost: ${scalar}, point: ${scalar}) -> bool {
-  let onCost = bars[bar + 1u] < cost || (bars[bar + 1u] <= cost && bars[bar + 2u] < point);
-  return score < bars[bar] || (score <= bars[bar] && onCost);
+fn precedes(${['score', 'cost', 'point', 'otherScore', 'otherCost', 'otherPoint'].map((name) => `${name}: ${scalar}`)}) -> bool {
+  let onCost = cost < otherCost || (cost <= otherCost && point < otherPoint);
+  return otherScore < score || (otherScore <= score && onCost);
 }`;
-    const parameters = ['length', 'thinning', 'probes', 'steps'];
+    const parameters = ['length', 'turns', 'thinning', 'probes', 'steps'];
     return this.shader(
       parameters,
       { tables: value, bars: scalar },

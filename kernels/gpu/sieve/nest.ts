@@ -32,6 +32,9 @@ export const NO_DIM = 31;
 /** The words of the header: each dim's extent, and then where each table starts. */
 export const FIRST_START = NO_DIM + 1;
 
+/** The points that one thread takes. */
+export const RUN = { sifting: 64, folding: 256 };
+
 /** A table is worth its traffic if each value is read this often. A large one must also spare this many steps. */
 const LEAST_READS = 4;
 const LARGE = { values: 2 ** 18, steps: 8 };
@@ -50,6 +53,9 @@ export const orderOf = ({ run, others, cell }: Loops): number[] =>
 /** The runs of this length that one cell has. */
 export const runsOf = ({ run, others }: Loops, extents: number[], length: number): number =>
   Math.ceil(countOf([run], extents) / length) * countOf(others, extents);
+
+export const foldingThreads = (fold: Loops, extents: number[]): number =>
+  countOf(fold.cell, extents) * runsOf(fold, extents, RUN.folding);
 
 export const slotsOf = (loops: Loops, extents: number[], length: number): number =>
   Math.min(FOLDING.slots, Math.ceil(FOLDING.threads / countOf(loops.cell, extents)), runsOf(loops, extents, length));

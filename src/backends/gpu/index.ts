@@ -8,7 +8,7 @@ import { Auditor, checkWholeRow, type Helpers, selfCheckOf } from './audit.js';
 import { type Connection } from './connection.js';
 import { familiesOf, fits } from './families.js';
 import { mendRow } from './mend.js';
-import { type Adapter, API_TITLES, layoutFor, TARGET_SECONDS } from './protocol.js';
+import { type Adapter, isSpared, API_TITLES, layoutFor, TARGET_SECONDS } from './protocol.js';
 import { type Sifted, type SiftRequest } from './sifting.js';
 import { statisticsSize } from './statistics.js';
 
@@ -44,7 +44,7 @@ export class GpuBackend implements Backend {
 
   /** The same for a batch of a search. */
   get searchSeconds(): number {
-    return this.adapter.software ? 0.4 : 4;
+    return isSpared(this.adapter.software) ? 0.4 : 4;
   }
 
   readonly sift = (request: SiftRequest): Promise<Sifted> => this.connection.ask(request);

@@ -9,6 +9,9 @@ import { type Sifted, type SiftRequest } from './sifting.js';
 /** What one submission should take. The benchmark raises it, to give a software adapter a fast GPU's dispatches. */
 export const TARGET_SECONDS = Number(process.env.MIMO_SWEEP_DISPATCH_SECONDS) || 0.05;
 
+/** A software adapter gets smaller batches and tables than a card, unless the benchmark wants a card's. */
+export const isSpared = (software: boolean): boolean => software && !process.env.MIMO_SWEEP_DISPATCH_SECONDS;
+
 export const API_TITLES = { webgpu: 'WebGPU', opencl: 'OpenCL' } as const;
 export type ApiName = keyof typeof API_TITLES;
 

@@ -6,7 +6,7 @@ import { FadingRun } from './fading.js';
 import { submitLineOfSight } from './line-of-sight.js';
 import { Pacer } from './pacer.js';
 import { type Answer, type BlockRequest, type Request } from './protocol.js';
-import { sift, type Sifted } from './sifting.js';
+import { sift, type Sifted, type SiftRequest } from './sifting.js';
 import { type Decoded } from './statistics.js';
 
 function rowsOf(request: BlockRequest, rows: number[]): BlockRequest {
@@ -30,15 +30,23 @@ export class RequestQueue {
   private readonly spills: string[] = [];
   private readonly inFlight = pLimit(4);
   private spillCount = 0;
+  /** While the host raises the bars of one tile of a search, the device works on the other. */
+  private readonly rooms = ['first', 'second'];
+  private readonly sifting = pLimit(this.rooms.length);
 
   constructor(private readonly device: Device) {
     this.pacer = new Pacer(device);
   }
 
   async serve(request: Request): Promise<Answer | Sifted> {
-    if ('program' in request) return this.submit(() => sift(this.device, this.pacer, request));
+    if ('program' in request) return this.sifting(() => this.sift(request));
     const answer = await this.answer(request);
     return { ...answer, outcome: { ...answer.outcome, redone: new Float64Array() } };
+  }
+
+  private sift(request: SiftRequest): Promise<Sifted> {
+    const room = this.rooms.pop()!;
+    return this.timed(() => sift(this.device, this.pacer, request, room)).finally(() => this.rooms.push(room));
   }
 
   private async answer(request: BlockRequest, whole = false): Promise<Answer> {
@@ -69,9 +77,11 @@ export class RequestQueue {
   }
 
   private submit<T>(record: () => Promise<T>): Promise<T> {
-    return this.alone(() => {
-      this.device.resume();
-      return record().finally(() => this.device.pause());
-    });
+    return this.alone(() => this.timed(record));
+  }
+
+  private timed<T>(work: () => Promise<T>): Promise<T> {
+    this.device.resume();
+    return work().finally(() => this.device.pause());
   }
 }

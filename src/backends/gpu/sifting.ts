@@ -1,8 +1,17 @@
-// One tile of a search, on the device. Ever larger samples of its points raise the bars, so that few pass when all are tested.
+// One tile of a search, on the device. Samples of its points raise the bars, so that few pass when all are tested.
 import { type Arithmetic, type Numbers } from '../../../kernels/gpu/sieve/arithmetic.js';
 import { arithmeticOf, type SearchProgram } from '../../../kernels/gpu/sieve/index.js';
 import { FIRST_BAR, MOST_RECORDS, RECORD_SIZE, SAMPLE_BITS } from '../../../kernels/gpu/sieve/kernels.js';
-import { countOf, dimsIn, FIRST_START, runsOf, slotsOf, startsOf } from '../../../kernels/gpu/sieve/nest.js';
+import {
+  countOf,
+  dimsIn,
+  FIRST_START,
+  foldingThreads,
+  RUN,
+  runsOf,
+  slotsOf,
+  startsOf,
+} from '../../../kernels/gpu/sieve/nest.js';
 import { type Shader } from '../../../kernels/gpu/wgsl.js';
 import {
   type Bars,
@@ -14,6 +23,7 @@ import {
   stepsFor,
   TopBars,
 } from '../../../kernels/nest/bars.js';
+import { type DeviceBuffer } from './api.js';
 import { type Device } from './device.js';
 import { type Pacer } from './pacer.js';
 import { wrongResults } from './protocol.js';
@@ -40,9 +50,18 @@ export interface Sifted {
   bars?: Float64Array;
 }
 
-/** The points that one thread takes as it sifts, and as it folds. */
-const RUN = 64;
-const FOLDED_RUN = 256;
+/** One pass over the points, as the sifting kernel's parameters. */
+type Round = Record<'length' | 'turns' | 'thinning', number>;
+
+/** As the kernel left them. The first of `places` counts all that passed, though there is room for only so many. */
+interface Recorded {
+  numbers: Numbers;
+  places: Uint32Array;
+}
+
+const ALL_POINTS: Round = { length: RUN.sifting, turns: 1, thinning: 0 };
+/** Fewer threads send fewer records, but a card needs many, and two winners should seldom share one. */
+const SAMPLING = { threads: 2 ** 15, threadsForRow: 4, leastTurns: 64, mostTurns: 2 ** 12 };
 const MOST_STEPS = 2 ** 12;
 /** A guess at the seconds that a core takes for a point, in which the pacer counts. */
 const POINT_SECONDS = 1e-10;
@@ -60,6 +79,7 @@ class Sifting {
     private readonly device: Device,
     private readonly pacer: Pacer,
     private readonly request: SiftRequest,
+    private readonly room: string,
   ) {
     const { program, extents, ranking } = request;
     this.arithmetic = arithmeticOf(program.precision);
@@ -69,31 +89,53 @@ class Sifting {
   }
 
   async run(): Promise<Sifted> {
-    const { program, extents, ranking, probe } = this.request;
+    const { program, extents, probe } = this.request;
     await this.fill();
-    const points = runsOf(program.sieve, extents, 1);
-    const wanted = 'top' in ranking ? ranking.top : 1;
     let { bars, shown } = this.freshBars();
     let tested = bars;
     let records = new Float64Array();
     let passed = 0;
-    for (let thinning = Math.max(0, Math.floor(Math.log2(points / wanted) / SAMPLE_BITS)); thinning >= 0; thinning--) {
-      const length = thinning > 0 ? 1 : RUN;
-      const parts = Math.ceil(runsOf(program.sieve, extents, length) / 2 ** (SAMPLE_BITS * thinning));
+    for (const round of [...this.samples(), ALL_POINTS]) {
+      const { length, turns, thinning } = round;
+      const parts = Math.ceil(runsOf(program.sieve, extents, length) / 2 ** (SAMPLE_BITS * thinning) / turns);
       tested = bars;
       this.uploadBars(shown());
-      ({ records, passed } = await this.record(0, parts * this.groups, { length, thinning, probes: 0 }));
+      const recorded = await this.record(0, parts * this.groups, { ...round, probes: 0 });
       // The sample holds the points that raised the last bars, and none may count twice.
       ({ bars, shown } = this.freshBars());
-      for (let at = 0; at < records.length; at += FIELDS) bars.raise(records, at);
+      records = this.decoded(recorded, bars);
+      [passed] = recorded.places;
     }
-    const probed = (await this.record(probe, 1, { length: 1, thinning: 0, probes: 1 })).records;
+    const probed = this.decoded(await this.record(probe, 1, { ...ALL_POINTS, length: 1, probes: 1 }));
     return {
       survivors: passed > MOST_RECORDS ? undefined : standing(records, bars),
       probed,
       isProbeBeaten: tested.beats(probed, 0) || bars.beats(probed, 0),
       bars: this.groups === 1 ? bars.state : undefined,
     };
+  }
+
+  /** A front has winners at every cost, so it takes ever larger samples. For a top, the best of each thread will do. */
+  private samples(): Round[] {
+    const { program, extents, ranking } = this.request;
+    const points = runsOf(program.sieve, extents, 1);
+    if ('costs' in ranking) {
+      const levels = Math.floor(Math.log2(points) / SAMPLE_BITS);
+      return Array.from({ length: levels }, (_, i) => ({ length: 1, turns: 1, thinning: levels - i }));
+    }
+    const sample = points / 2 ** SAMPLE_BITS;
+    if (sample < ranking.top) return [];
+    const affordable = Math.max(SAMPLING.leastTurns, (sample * this.groups) / SAMPLING.threads);
+    const turns = Math.min(affordable, SAMPLING.mostTurns, sample / (SAMPLING.threadsForRow * ranking.top));
+    return [{ length: 1, turns: Math.ceil(turns), thinning: 1 }];
+  }
+
+  private buffer(name: string, words?: number): DeviceBuffer {
+    return this.device.buffer(`${name} ${this.room}`, words);
+  }
+
+  private upload(name: string, data: ArrayBufferView): void {
+    this.device.upload(`${name} ${this.room}`, data);
   }
 
   private async fill(): Promise<void> {
@@ -103,21 +145,15 @@ class Sifting {
     const header = new Uint32Array(FIRST_START + starts.length).fill(1);
     header.set(extents);
     header.set(starts, FIRST_START);
-    this.device.upload('header', header);
-    this.device.upload('tape', program.tape);
-    this.device.buffer('tables', 2 * starts.at(-1)!);
-    this.device.upload('tables', inputs);
+    this.upload('header', header);
+    this.upload('tape', program.tape);
+    this.buffer('tables', 2 * starts.at(-1)!);
+    this.upload('tables', inputs);
     for (let table = program.inputs; table < tables.length; table++) {
       const cells = countOf(dimsIn(tables[table].dims, order), extents);
-      const slots = fold && table === tables.length - 1 ? slotsOf(fold, extents, FOLDED_RUN) : 0;
+      const slots = fold && table === tables.length - 1 ? slotsOf(fold, extents, RUN.folding) : 0;
       if (slots > 0)
-        await this.dispatch(
-          folding!,
-          0,
-          cells * runsOf(fold!, extents, FOLDED_RUN),
-          { length: FOLDED_RUN, slots },
-          cells * slots,
-        );
+        await this.dispatch(folding!, 0, foldingThreads(fold!, extents), { length: RUN.folding, slots }, cells * slots);
       if (slots !== 1) await this.dispatch(filling, 0, cells, { table, slots });
     }
   }
@@ -132,13 +168,14 @@ class Sifting {
   ): Promise<void> {
     const { device, pacer } = this;
     const kind = `${values.table} ${values.length} ${shader.code}`;
-    const work = (values.length ?? 1) * POINT_SECONDS;
+    const work = (values.length ?? 1) * (values.turns ?? 1) * POINT_SECONDS;
+    const buffers = Object.fromEntries(Object.keys(shader.buffers).map((name) => [name, this.buffer(name)]));
     for (const end = first + threads; first < end;) {
       const last = Math.min(end, first + Math.ceil(pacer.allowance(kind) / work));
       await pacer.submit(kind, (last - first) * work, () => {
         for (; first < last; first = Math.min(last, first + most)) {
           const count = Math.min(most, last - first);
-          device.run(shader.code, () => shader, { ...values, first, count, threads: count });
+          device.run(shader.code, () => shader, { ...values, first, count, threads: count }, buffers);
         }
       });
     }
@@ -153,8 +190,8 @@ class Sifting {
       return { bars, shown: () => bars.state };
     }
     const roots = [0, 1, 2].map(() => new Float64Array(groups));
-    const shown = (): Float64Array => new Float64Array(3 * groups).map((_, i) => roots[i % 3][Math.floor(i / 3)]);
-    return { bars: new TopBars(roots, ranking.top, earlier?.slice()), shown };
+    const bars = new TopBars(roots, ranking.top, earlier?.slice());
+    return { bars, shown: () => interleaved(roots) };
   }
 
   private uploadBars(shown: Float64Array): void {
@@ -162,55 +199,60 @@ class Sifting {
     const numbers = arithmetic.numbers(FIRST_BAR + shown.length);
     if ('costs' in request.ranking) numbers.set([...request.ranking.costs, this.scale].map(arithmetic.toDevice));
     for (let i = 0; i < shown.length; i++) numbers[FIRST_BAR + i] = arithmetic.toDevice(shown[i]);
-    this.device.upload('bars', numbers);
+    this.upload('bars', numbers);
   }
 
-  /** As many of the points that passed as there was room for. */
-  private async record(
-    first: number,
-    threads: number,
-    values: Record<string, number>,
-  ): Promise<{ records: Float64Array<ArrayBuffer>; passed: number }> {
+  private async record(first: number, threads: number, values: Record<string, number>): Promise<Recorded> {
     const { device, request } = this;
     const words = (RECORD_SIZE * request.program.precision) / 32;
-    const places = device.buffer('places', 1 + MOST_RECORDS);
-    const keys = device.buffer('records', words * MOST_RECORDS);
-    const read = async (count: number): Promise<{ numbers: Numbers; places: Uint32Array }> => {
+    const places = this.buffer('places', 1 + MOST_RECORDS);
+    const keys = this.buffer('records', words * MOST_RECORDS);
+    const read = async (count: number): Promise<Recorded> => {
       const { buffer } = await device.untimed(() => device.read([keys, words * count], [places, 1 + count]));
       return {
-        numbers: this.arithmetic.numbers(buffer.slice(0, 4 * words * count)),
+        numbers: this.arithmetic.viewOf(buffer, RECORD_SIZE * count),
         places: new Uint32Array(buffer, 4 * words * count),
       };
     };
-    device.upload('places', new Uint32Array(1));
+    this.upload('places', new Uint32Array(1));
     await this.dispatch(request.program.sifting, first, threads, { ...values, steps: this.steps });
     const usual = await read(values.probes || USUAL_RECORDS);
     const [passed] = usual.places;
     if (values.probes && (passed !== 1 || usual.places[1] !== first))
       wrongResults('it did not report the point that it was asked for');
-    const count = Math.min(passed, MOST_RECORDS);
-    return { records: this.decoded(count > USUAL_RECORDS ? await read(count) : usual, count), passed };
+    return passed > USUAL_RECORDS ? read(Math.min(passed, MOST_RECORDS)) : usual;
   }
 
-  private decoded(
-    { numbers, places }: { numbers: Numbers; places: Uint32Array },
-    count: number,
-  ): Float64Array<ArrayBuffer> {
+  /** Each record raises the `bars`, unless they beat it already. It is then left out. */
+  private decoded({ numbers, places }: Recorded, bars?: Bars): Float64Array<ArrayBuffer> {
     const { arithmetic, groups, steps, scale } = this;
     const { ranking } = this.request;
+    const count = Math.min(places[0], MOST_RECORDS);
     const least = 'costs' in ranking ? ranking.costs[0] : 0;
-    const stepOf = (cost: number): number => Math.min(steps - 1, Math.max(1, Math.round((cost - least) * scale) || 1));
+    const stepOf = (cost: number): number =>
+      steps === 1 ? 0 : Math.min(steps - 1, Math.max(1, Math.round((cost - least) * scale) || 1));
     const records = new Float64Array(FIELDS * count);
-    for (let i = 0, at = 0; i < count; i++, at += FIELDS) {
+    let at = 0;
+    for (let i = 0; i < count; i++) {
       for (let field = 0; field < RECORD_SIZE; field++)
         records[at + field] = arithmetic.toHost(numbers[RECORD_SIZE * i + field]);
       const start = (places[1 + i] % groups) * steps;
       records[at + FIELD.bar] = start + stepOf(records[at + FIELD.leastCost]);
       records[at + FIELD.ownBar] = start + stepOf(records[at + FIELD.mostCost]);
       records[at + FIELD.cursor] = places[1 + i];
+      if (bars?.beats(records, at)) continue;
+      bars?.raise(records, at);
+      at += FIELDS;
     }
-    return records;
+    return records.subarray(0, at);
   }
+}
+
+function interleaved(columns: Float64Array[]): Float64Array {
+  const numbers = new Float64Array(columns.length * columns[0].length);
+  for (const [place, column] of columns.entries())
+    for (let i = 0; i < column.length; i++) numbers[columns.length * i + place] = column[i];
+  return numbers;
 }
 
 function standing(records: Float64Array, bars: Bars): Float64Array {
@@ -223,5 +265,6 @@ function standing(records: Float64Array, bars: Bars): Float64Array {
   return records.slice(0, end);
 }
 
-export const sift = (device: Device, pacer: Pacer, request: SiftRequest): Promise<Sifted> =>
-  new Sifting(device, pacer, request).run();
+/** `room` names the buffers, which no other tile in flight may use. */
+export const sift = (device: Device, pacer: Pacer, request: SiftRequest, room: string): Promise<Sifted> =>
+  new Sifting(device, pacer, request, room).run();

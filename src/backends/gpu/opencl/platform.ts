@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import type Koffi from 'koffi';
 import { messageOf } from '../../../base/errors.js';
 import { type Platform } from '../api.js';
-import { type Adapter, isSoftware, type Listing } from '../protocol.js';
+import { type Adapter, isSoftware, isSpared, type Listing } from '../protocol.js';
 import { KOFFI_DID_NOT_LOAD, NO_DEVICE } from '../remedies.js';
 import { OpenCl } from './device.js';
 import { type Functions, functionsOf } from './functions.js';
@@ -58,7 +58,7 @@ function describe(cl: Functions, id: bigint, vendor: number): Found {
   ].find(Boolean) as string | undefined;
   const precision = extensions.includes('cl_khr_fp64') ? 64 : 32;
   const room = 2 ** Math.floor(Math.log2(Number(info(INFO.bufferBytes).readBigUInt64LE())));
-  const tableBytes = Math.min(room / 2, software ? TABLE_BYTES.software : TABLE_BYTES.hardware);
+  const tableBytes = Math.min(room / 2, isSpared(software) ? TABLE_BYTES.software : TABLE_BYTES.hardware);
   return {
     cl,
     id,
