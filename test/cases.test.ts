@@ -22,8 +22,8 @@ function expectedRows(name) {
   const cell = (column, text) =>
     column === 'eigenvalues'
       ? text.split(' ').map(Number)
-      : text === 'inf'
-        ? Infinity
+      : /^-?inf$/.test(text)
+        ? Number(text.replace('inf', 'Infinity'))
         : isNaN(text)
           ? text
           : Number(text);
@@ -36,6 +36,8 @@ async function expectCase(name, backend) {
 
   // A GPU computes these in float32, and hands on what that cannot serve.
   const total = rows.reduce((sum, row) => sum + (row.trials ?? 1), 0);
+  // A radio's modes need nothing of a GPU.
+  if (name === 'planning/modes' && GPUS.includes(backend)) return expect(rows.evaluated.cpu).toBe(total);
   const least = !GPUS.includes(backend) ? 1 : name.includes('near-singular') ? 0.4 : 0.95;
   expect(rows.own / total).toBeGreaterThanOrEqual(least);
 }

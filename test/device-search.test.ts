@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { GPUS, onBackends, rowsOf } from './support/backends.js';
-import { GRID, grids, keeps } from './support/searches.js';
+import { GRID, grids, keeps, planningSearches } from './support/searches.js';
 import { LONG } from './support/slow.js';
 
 const total = ({ evaluated }) => evaluated.gpu + evaluated.cpu + evaluated.reference;
@@ -28,6 +28,15 @@ onBackends(GPUS, (backend) => {
     { keep: { by: 'area', ascending: true, where: 'capacity >= 20', per: 'distance' }, scheme: 'mmse' },
   ])('and so is %j', async (keys) => {
     expect(await expectAsOnCpu({ ...GRID, ...keys }, backend)).toBeGreaterThan(0.99);
+  });
+
+  test('and so is the smallest design that is available enough', async () => {
+    const keep = { where: 'achieved_availability >= 99.99', by: 'area', ascending: true, per: 'distance' };
+    expect(await expectAsOnCpu({ ...GRID, required_throughput: '300 Mbit/s', keep }, backend)).toBeGreaterThan(0.99);
+  });
+
+  test('random searches on a margin keep the same rows', LONG, async () => {
+    for (const keys of fc.sample(planningSearches, { seed: 3, numRuns: 5 })) await expectAsOnCpu(keys, backend);
   });
 
   test('a grid full of ties keeps the same rows', async () => {

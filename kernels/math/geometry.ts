@@ -34,9 +34,11 @@ export const GEOMETRY = {
   roughness: 5,
   /** 1 if a single polarisation is horizontal. */
   horizontal: 6,
-  tx: 7,
-  rx: 24,
-  positions: 41,
+  /** What the earth's curve leaves of the reflected ray. */
+  divergence: 7,
+  tx: 8,
+  rx: 25,
+  positions: 42,
 } as const;
 
 /** Gives the number at a place of GEOMETRY. */
@@ -63,6 +65,7 @@ export function sceneOf(g: Geometry, { beams, ground }: Shading): Scene {
       rxHeight: g(GEOMETRY.rx + END.height),
       permittivity: permittivityOf(g(GEOMETRY.permittivity), g(GEOMETRY.conductivity), wavelength),
       roughness: g(GEOMETRY.roughness),
+      divergence: g(GEOMETRY.divergence),
     };
   }
   return scene;

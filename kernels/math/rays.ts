@@ -24,6 +24,7 @@ export interface Ground {
   /** With a positive imaginary part, which goes with exp(+jkℓ). */
   permittivity: Complex;
   roughness: Real;
+  divergence: Real;
 }
 
 export interface Scene {
@@ -123,7 +124,8 @@ function reflectedRay(scene: Scene, ground: Ground, from: Place, to: Place, offs
     .mul(perWavelength)
     .mul(4 * Math.PI)
     .mul(sine);
-  const amplitude = exp2(throughBeams(scene, sent, received).sub(rayleigh.square().mul(Math.LOG2E / 2)));
+  const level = throughBeams(scene, sent, received).sub(rayleigh.square().mul(Math.LOG2E / 2));
+  const amplitude = exp2(level).mul(ground.divergence);
   const delay = phasor(longer.mul(perWavelength));
   const { vertical, horizontal } = reflection(ground.permittivity, sine);
   return { vertical: vertical.mul(delay).scale(amplitude), horizontal: horizontal.mul(delay).scale(amplitude) };

@@ -9,6 +9,7 @@ pattern: f699
 permittivity: 38
 conductivity: 38 S/m
 roughness: 5 cm
+earth_factor: 4/3
 spacing: 1 m..9 m step 5 cm
 variables: { tide: -1.5 m..1.5 m step 5 cm }
 tx_height: = 20 m - tide

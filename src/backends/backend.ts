@@ -7,6 +7,13 @@ export type BackendName = (typeof BACKEND_NAMES)[number];
 export const SCHEME = { equal: 0, waterfilling: 1, mmse: 2, zf: 3 } as const;
 export const isLinear = (scheme: number): boolean => scheme >= SCHEME.mmse;
 
+/** What each row must reach: a capacity in bit/s/Hz, or a linear SINR on its weakest stream. */
+export interface Demands {
+  measure: 'capacity' | 'weakestSinr';
+  /** Each has a value for each row. */
+  targets: Float64Array[];
+}
+
 /** Channels of one shape, each with the rows that share its decomposition. No unit, antenna or weather gets here. */
 export interface Job {
   shape: Shape;
@@ -29,6 +36,8 @@ export interface Job {
   scheme: Uint8Array;
   /** For each row, if the scenario has a modem: the linear gap, and 2 to the power of the stream limit. */
   modem?: { gap: Float64Array; ceiling: Float64Array };
+  /** A job with these has no fading, and is asked for nothing but `required`. Its `snr` is not read. */
+  demands?: Demands;
 }
 
 /** Each array has a fixed number of values for each row, which is 0 where the job does not ask for them. */
@@ -41,6 +50,8 @@ export interface Outcome {
   outage: Float64Array;
   eigenvalues: Float64Array;
   dof: Float64Array;
+  /** For each of the demands' targets, the least snr that meets it, in dB. It is infinite if none does. */
+  required: Float64Array;
   trialCapacities: Float32Array;
   trialEigenvalues: Float32Array;
   /** An index into BACKEND_NAMES. */

@@ -13,10 +13,16 @@ export function trialSeconds(rx: number, tx: number, fading: boolean, sharing: n
 }
 
 /** The same for a job in which every row has a linear receiver, or none has. */
-export function rowSeconds({ shape, fading, scheme, snr, kFactor }: Job): number {
+export function rowSeconds({ shape, fading, scheme, snr, kFactor, demands }: Job): number {
+  if (demands)
+    return demandSeconds(rxPorts(shape), txPorts(shape), demands.targets.length, snr.length / kFactor.length);
   const sharing = isLinear(scheme[0]) ? 1 : snr.length / kFactor.length;
   return trialSeconds(rxPorts(shape), txPorts(shape), fading, sharing);
 }
+
+/** For a row's required snrs, which are found one channel at a time. */
+export const demandSeconds = (rx: number, tx: number, targets: number, sharing: number): number =>
+  1e-9 * ((5 * tx * tx * (rx + tx) + 300 * targets) / sharing + 30 * targets);
 
 /** What beams and the ground add to one channel. Under fading its rays are traced one at a time, and else in lanes. */
 export const raySeconds = (rx: number, tx: number, fading: boolean): number => (fading ? 6e-7 : 8e-8) * rx * tx;

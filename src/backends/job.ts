@@ -17,6 +17,7 @@ export function emptyOutcome(job: Job, by: BackendName): Outcome {
     outage: new Float64Array(statistics * job.outage.length),
     eigenvalues: new Float64Array(spectra),
     dof: new Float64Array(job.eigenvalues ? rows : 0),
+    required: new Float64Array(rows * (job.demands?.targets.length ?? 0)),
     trialCapacities: new Float32Array(rows * stored),
     trialEigenvalues: new Float32Array(spectra * stored),
     computedBy: new Uint8Array(rows).fill(BACKEND_NAMES.indexOf(by)),
@@ -63,6 +64,15 @@ export function countTrials({ trials }: Job, { computedBy, redone }: Outcome): n
   return counts;
 }
 
+const numbersOfRows = (
+  { snr, modem, demands }: Job,
+  take: (values: Float64Array) => Float64Array,
+): Pick<Job, 'snr' | 'modem' | 'demands'> => ({
+  snr: take(snr),
+  modem: modem && { gap: take(modem.gap), ceiling: take(modem.ceiling) },
+  demands: demands && { ...demands, targets: demands.targets.map(take) },
+});
+
 export function sliceChannels(job: Job, from: number, to: number): Job {
   if (to - from === job.kFactor.length) return job;
   const first = job.firstRow[from];
@@ -72,9 +82,8 @@ export function sliceChannels(job: Job, from: number, to: number): Job {
     geometry: job.geometry.map((column) => (column.length === 1 ? column : column.slice(from, to))),
     kFactor: job.kFactor.slice(from, to),
     firstRow: job.firstRow.slice(from, to + 1).map((row) => row - first),
-    snr: job.snr.slice(first, end),
     scheme: job.scheme.slice(first, end),
-    modem: job.modem && { gap: job.modem.gap.slice(first, end), ceiling: job.modem.ceiling.slice(first, end) },
+    ...numbersOfRows(job, (values) => values.slice(first, end)),
   };
 }
 
@@ -113,9 +122,8 @@ export function selectRows(job: Job, wanted: ArrayLike<number>): Job {
     geometry: job.geometry.map((column) => (column.length === 1 ? column : gather(column, channels))),
     kFactor: gather(job.kFactor, channels),
     firstRow,
-    snr: gather(job.snr, rows),
     scheme: gatherBytes(job.scheme, rows),
-    modem: job.modem && { gap: gather(job.modem.gap, rows), ceiling: gather(job.modem.ceiling, rows) },
+    ...numbersOfRows(job, (values) => gather(values, rows)),
   };
 }
 

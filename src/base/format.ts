@@ -24,6 +24,12 @@ export function unitFor(x: number, unit: string): [string, number] {
   return SCALES[unit]?.find(([, size]) => Math.abs(x) >= size) ?? [unit, 1];
 }
 
+/** An availability, with three digits of what it lacks. It never promises more than the link gives. */
+function roundedDown(percent: number): number {
+  const scale = 10 ** Math.min(11, 2 - Math.floor(Math.log10(100 - percent)));
+  return Math.min(100 * scale - 1, Math.floor(percent * scale + 1e-3)) / scale;
+}
+
 export function formatValue(value: number | string | boolean | number[], unit: string, digits = 6): string {
   if (Array.isArray(value))
     return `${value
@@ -34,6 +40,8 @@ export function formatValue(value: number | string | boolean | number[], unit: s
   if (unit === 'bit/s/Hz' && Number.isFinite(value))
     return `${Math.abs(value) >= 0.1 || value === 0 ? value.toFixed(2) : figures(value, 2)} ${unit}`;
   if (unit.startsWith('dB') && Number.isFinite(value)) return `${Number(value.toFixed(2))} ${unit}`;
+  if (unit === '%' && value > 99 && value < 100) return `${roundedDown(value)} %`;
+  if (unit === 'min') return `${value >= 1000 ? value.toFixed(0) : figures(value, 3)} ${unit}`;
   if (unit === '' && Number.isInteger(value)) return String(value);
   const [name, size] = unitFor(value, unit);
   return `${figures(value / size, unit === 'm²' || unit === 'bit/s' ? 4 : digits)} ${name}`.trim();

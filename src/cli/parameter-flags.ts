@@ -14,6 +14,8 @@ const SETTINGS = {
   positions: 'The elements of an end, as [u, …] or [[u, v], …]; also --tx-… and --rx-…',
   tx_positions: '',
   rx_positions: '',
+  modes: "A table of a radio's modes",
+  profile: 'A table of the ground along the path',
 };
 
 export function parameterFlags(yargs: Argv): Argv<{ scenario: string | undefined }> {

@@ -5,10 +5,9 @@ import { type BackendName } from '../backends/backend.js';
 import { type Simd } from '../backends/cpu/toolchain.js';
 import { ANY_HARDWARE } from '../backends/gpu/adapters.js';
 import { InputError, messageOf } from '../base/errors.js';
-import { entryOf } from '../scenario/lookup.js';
 import { writtenKeys } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { storedCases } from '../scenario/table/cases-table.js';
+import { storedTable } from '../scenario/table/named-tables.js';
 import { lock } from '../store/lock.js';
 import {
   discardParts,
@@ -24,15 +23,15 @@ import {
   arrayJob,
   asksForGpu,
   type BatchJob,
-  CASES_FILE,
   GPU_VARIABLES,
   mergeJob,
   type Resources,
   type Run,
   SCENARIO_FILE,
   shellWord,
+  TABLE_FILES,
 } from './scripts.js';
-import { cancel, type JobId, mostArrayTasks, queued, type Queued, sbatch, waitFor } from './slurm.js';
+import { cancel, type JobId, mostArrayTasks, type Queued, queued, sbatch, waitFor } from './slurm.js';
 
 export interface DispatchOptions extends Resources {
   backend?: BackendName | 'auto';
@@ -133,10 +132,13 @@ export class Dispatch {
       manifest = undefined;
     }
     // The tasks read this copy, so editing the scenario's file while they wait changes nothing.
-    // Cases go in a file of their own, because they can be far longer than a scenario may.
-    const cases = entryOf(scenario, 'cases');
-    if (cases) await writeJson(join(folder, CASES_FILE), storedCases(cases));
-    await writeJson(join(folder, SCENARIO_FILE), { ...writtenKeys(scenario), ...(cases && { cases: CASES_FILE }) });
+    // Each table goes in a file of its own, because it can be far longer than a scenario may.
+    const keys = writtenKeys(scenario);
+    for (const entry of scenario.entries.filter(({ key }) => TABLE_FILES.has(key))) {
+      keys[entry.key] = TABLE_FILES.get(entry.key)!;
+      await writeJson(join(folder, TABLE_FILES.get(entry.key)!), storedTable(entry));
+    }
+    await writeJson(join(folder, SCENARIO_FILE), keys);
     return { ...manifest, count, kinds: outputs.length, replaces: stampOf(outputs[0][1]) };
   }
 

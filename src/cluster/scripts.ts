@@ -4,6 +4,7 @@ import { InputError } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
 import { quoted } from '../base/wording.js';
 import { type Kind } from '../run/finished.js';
+import { TABLE_KEYS } from '../scenario/entry.js';
 
 export interface Resources {
   partition?: string;
@@ -46,7 +47,7 @@ export const shellWord = (text: string): string =>
 const TASK = '${SLURM_ARRAY_TASK_ID}';
 
 export const SCENARIO_FILE = 'scenario.json';
-export const CASES_FILE = 'cases.json';
+export const TABLE_FILES = new Map(['cases', ...TABLE_KEYS].map((key) => [key, `${key}.json`]));
 export const partName = (kind: string, index: number | string, count: number): string =>
   `${kind}-${index}-of-${count}.arrow`;
 

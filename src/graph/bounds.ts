@@ -1,4 +1,5 @@
-// Nodes that depend on the capacity, in the kernel language. A search knows that only within bounds, so these are intervals.
+// Nodes that depend on results, in the kernel language. A search knows the capacity only within bounds, and has logarithms and
+// powers of its own, so these are intervals.
 import { type Real } from '../../kernels/language/builder.js';
 import { type Interval, type Ratios } from '../../kernels/math/capacity-bounds.js';
 import { exp2 } from '../../kernels/math/elementary.js';
@@ -18,12 +19,24 @@ const LOGARITHMS: Record<string, number> = { log2: 1, log: Math.LN2, log10: Math
 const ROUNDINGS: Record<string, number[]> = { floor: [-1, 0.002], ceil: [-0.002, 1], round: [-0.502, 0.502] };
 const OTHERS = ['+', '-', '*', '/', '**', '?', 'min', 'max', 'abs', 'sqrt', 'exp'];
 
-/** Whether `Bounds` can follow the node. */
-export const isBoundable = (root: Node): boolean =>
+/** Where a search gets the results from. */
+export interface Results {
+  ratios(): Ratios;
+  /** A result other than the capacity, which has the very value that a row would. */
+  table(node: Node): Real;
+  /** The truth of a test, if there is a quicker way to it than by its operands. */
+  shortcut?(test: Node): Truth | undefined;
+}
+
+export const isCapacity = ({ column }: Node): boolean => column === 'capacity';
+
+/** Whether `Bounds` can follow the node. `hasTable` tells the results that it can be given. */
+export const isBoundable = (root: Node, hasTable: (node: Node) => boolean): boolean =>
   [...closureOf([root])].every(
     (node) =>
       !node.needsResults ||
-      node.column === 'capacity' ||
+      isCapacity(node) ||
+      hasTable(node) ||
       isTest(node) ||
       [...Object.keys(LOGARITHMS), ...Object.keys(ROUNDINGS), ...OTHERS].includes(node.operation),
   );
@@ -52,19 +65,27 @@ const loosened = ({ low, high }: Interval): Interval => ({
 export class Bounds {
   private readonly trace: Trace;
   private readonly known = new Map<Node, Interval>();
-  /** For each group of streams, 2 to the power of its capacity. */
-  private readonly products: Interval[] = [];
+  private readonly truths = new Map<Node, Truth>();
+  private grouped?: Interval[];
 
   constructor(
     private readonly lowering: Lowering,
     private readonly ranges: Ranges,
-    { low, high }: Ratios,
+    private readonly results: Results,
   ) {
     this.trace = lowering.trace;
+  }
+
+  /** For each group of streams, 2 to the power of its capacity. */
+  private get products(): Interval[] {
+    if (this.grouped) return this.grouped;
+    const { low, high } = this.results.ratios();
     const productOf = (ratios: Real[], from: number): Real =>
       ratios.slice(from, from + MOST_FACTORS).reduce((a, b) => a.mul(b));
+    this.grouped = [];
     for (let from = 0; from < low.length; from += MOST_FACTORS)
-      this.products.push({ low: productOf(low, from), high: productOf(high, from) });
+      this.grouped.push({ low: productOf(low, from), high: productOf(high, from) });
+    return this.grouped;
   }
 
   /** An end is NaN where it is not known. */
@@ -78,23 +99,31 @@ export class Bounds {
   rankOf(node: Node): Interval {
     const constant = node.operation === '*' ? node.operands.findIndex(({ value }) => Number.isFinite(value)) : -1;
     const factor = node.operands[constant]?.value;
-    if (node.needsResults && factor) {
+    // Any other product might round two exact values into one, and so make a tie.
+    if (node.needsResults && factor && (factor === -1 || isCapacity(node.operands[1 - constant]))) {
       const rank = this.rankOf(node.operands[1 - constant]);
       return factor > 0 ? rank : negated(rank);
     }
-    return node.column && this.products.length === 1 ? this.products[0] : this.of(node);
+    return isCapacity(node) && this.products.length === 1 ? this.products[0] : this.of(node);
   }
 
   /** Where it surely holds, and where it surely fails. */
   truth(node: Node): Truth {
-    const { trace } = this;
     if (!node.needsResults) return this.lowering.truth(node);
-    const logic = logicOf(
-      trace,
-      node,
-      (operand) => this.truth(operand),
-      (a, b) => this.exceeds(a, b),
-    );
+    if (!this.truths.has(node)) this.truths.set(node, this.findTruth(node));
+    return this.truths.get(node)!;
+  }
+
+  private findTruth(node: Node): Truth {
+    const { trace } = this;
+    const logic =
+      this.results.shortcut?.(node) ??
+      logicOf(
+        trace,
+        node,
+        (operand) => this.truth(operand),
+        (a, b) => this.exceeds(a, b),
+      );
     if (logic) return logic;
     const { low, high } = this.of(node);
     const zero = trace.constant(0);
@@ -124,8 +153,9 @@ export class Bounds {
   }
 
   /** What the capacity is multiplied by to give the node, if that is all and it is positive. */
-  private factorOfCapacity({ graph, operation, operands, column }: Node): Node | undefined {
-    if (column) return this.products.length === 1 ? graph.constant(1) : undefined;
+  private factorOfCapacity(node: Node): Node | undefined {
+    const { graph, operation, operands } = node;
+    if (isCapacity(node)) return this.products.length === 1 ? graph.constant(1) : undefined;
     if (operation !== '*' && operation !== '/') return undefined;
     const [own, other] = operation === '*' && operands[1].needsResults ? operands.toReversed() : operands;
     const [least, greatest] = this.ranges.of(other);
@@ -135,6 +165,7 @@ export class Bounds {
   private find(node: Node): Interval {
     const { trace } = this;
     const { operation, operands } = node;
+    if (node.column && !isCapacity(node)) return exactly(this.results.table(node));
     if (node.column) {
       const logarithms = this.products.map((product) => mapped(product, (x) => trace.log2(x)));
       return logarithms.reduce((a, b) => ({ low: a.low.add(b.low), high: a.high.add(b.high) }));

@@ -4,7 +4,7 @@ import { OPERATIONS } from './operations.js';
 export type Operand = Node | number;
 
 /** Any pure function, such as one of the model's. Only the interpreter can compute it. */
-export type Formula = (...args: number[]) => number;
+export type Formula = ((...args: number[]) => number) & { effort?: number };
 
 type Detail = Partial<Pick<Node, 'value' | 'formula' | 'column'>>;
 

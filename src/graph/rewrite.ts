@@ -1,5 +1,6 @@
 // The graph as it is where some nodes have known values.
 import { type Node } from './node.js';
+import { OPERATIONS } from './operations.js';
 
 /** What is left of a choice or of a logical operation, once the constants among its operands have had their say. */
 function decided(operation: string, [a, b, c]: Node[]): Node | undefined {
@@ -21,4 +22,30 @@ export function assuming(values: Map<Node, number>): (node: Node) => Node {
     return rewritten;
   };
   return rewrite;
+}
+
+/** A node as a plain function of one that it is made of, and of the `parameters`: the parts of it that need no results. */
+export function functionOf(
+  root: Node,
+  variable: Node,
+): { parameters: Node[]; at(x: number, values: number[]): number } {
+  const found = new Set([root]);
+  for (const node of found)
+    if (node !== variable && node.needsResults) for (const part of node.operands) found.add(part);
+  const parameters = [...found].filter((node) => !node.needsResults);
+  const derived = [...found].filter((node) => node.needsResults && node !== variable).sort((a, b) => a.id - b.id);
+  const order = [...parameters, variable, ...derived];
+  const steps = derived.map(({ operation, operands }) => ({
+    scalar: OPERATIONS.get(operation)!,
+    places: [0, 1, 2].map((i) => order.indexOf(operands[i] ?? operands[0])),
+  }));
+  const known = new Float64Array(order.length);
+  const at = (x: number, values: number[]): number => {
+    let end = values.length;
+    known.set(values);
+    known[end++] = x;
+    for (const { scalar, places } of steps) known[end++] = scalar(known[places[0]], known[places[1]], known[places[2]]);
+    return known[end - 1];
+  };
+  return { parameters, at };
 }

@@ -2,10 +2,19 @@
 import { InputError, messageOf } from '../base/errors.js';
 import { overlaps, type Vector } from '../model/geometry.js';
 import { candidateSpacings, type Line, type Solution } from '../model/orthogonal.js';
-import { dishEnds, hasGround, layoutAt, placeOf, sourceOf } from '../scenario/lookup.js';
+import {
+  dishEnds,
+  hasGround,
+  hasMargins,
+  hasModePowers,
+  hasSites,
+  layoutAt,
+  placeOf,
+  sourceOf,
+} from '../scenario/lookup.js';
 import { type End, ENDS } from '../scenario/parameters.js';
 import { checkedScenario } from '../scenario/read/load.js';
-import { type Scenario } from '../scenario/scenario.js';
+import { type Given, type Scenario } from '../scenario/scenario.js';
 import { featuresOf } from '../sweep/antennas.js';
 import { Plan } from '../sweep/plan.js';
 import { type Quantities } from '../sweep/quantities.js';
@@ -20,6 +29,8 @@ type Solved = { orthogonal: boolean; reason?: string } & (Arrangement | Partial<
 
 const MOST_ORDER = 25;
 
+const PLANNING_KEYS = ['required_throughput', 'geoclimatic_factor', 'latitude', 'longitude', 'altitude'];
+
 function linesOf(quantities: Quantities, end: End): Line[] {
   const directions = quantities.antennas.directions(end);
   return LINES.map((line, l) => ({
@@ -29,9 +40,25 @@ function linesOf(quantities: Quantities, end: End): Line[] {
   }));
 }
 
+/** A spacing goes by the channel's own capacity, at any distance. So the radio's modes and the terrain give only a power and a length. */
+function withoutPlanning(scenario: Scenario, onNote?: (text: string) => void): Scenario {
+  const { radio, terrain } = scenario;
+  if (!hasMargins(scenario) && !terrain && !hasSites(scenario)) return scenario;
+  const quantities = onlyLink(scenario);
+  const names = ['distance', ...(hasModePowers(scenario) && !scenario.given.has('snr') ? ['port_power'] : [])];
+  const { given } = withValues(scenario, Object.fromEntries(names.map((name) => [name, quantities.valueOf(name)])));
+  const dropped = [...PLANNING_KEYS, ...(terrain ? ['height', 'earth_factor'] : [])];
+  const isKept = ([, { parameter }]: [string, Given]): boolean =>
+    parameter.isVariable || !dropped.includes(parameter.name);
+  if (radio || terrain)
+    onNote?.("design goes by Shannon's capacity over a clear path, and leaves out the modes and the terrain");
+  const where = scenario.where.filter(({ expression }) => !terrain || !expression.names.includes('clearance'));
+  return { ...scenario, radio: undefined, terrain: undefined, where, given: new Map([...given].filter(isKept)) };
+}
+
 /** Finds the spacings that the scenario, which must have a single point, leaves out. */
 export async function design(input: Scenario, { onNote }: { onNote?(text: string): void } = {}): Promise<Design> {
-  const scenario = await checkedScenario(input);
+  const scenario = withoutPlanning(await checkedScenario(input), onNote);
   for (const key of ['frequency', 'distance'].filter((name) => !scenario.given.has(name)))
     throw new InputError(`${placeOf(scenario, key)}: is missing, and a spacing depends on it. Give it`);
   const quantities = onlyLink(scenario);

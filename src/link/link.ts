@@ -1,46 +1,33 @@
 // One link: its budget, its capacity, and what fade it can stand.
-import { type Backend, type Job, SCHEME } from '../backends/backend.js';
+import { type Backend, SCHEME } from '../backends/backend.js';
 import { InputError } from '../base/errors.js';
 import { within } from '../base/wording.js';
-import { fromDb } from '../model/budget.js';
+import { type Node } from '../graph/node.js';
 import { rxPorts, txPorts } from '../model/geometry.js';
-import { availabilityFactor, outageMinutes, RAIN_RANGE } from '../model/rain.js';
 import { bareSlip } from '../scenario/bare.js';
-import { tableNotes } from '../scenario/lookup.js';
-import { HIGHEST_SNR_DB } from '../scenario/parameters.js';
-import { checkedScenario, passing } from '../scenario/read/load.js';
+import { variablesIn } from '../scenario/entry.js';
+import { hasRequirement, hasSites, tableNotes } from '../scenario/lookup.js';
+import { toEntry } from '../scenario/read/document.js';
+import { checkedScenario, passing, withKeys } from '../scenario/read/load.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { DIMENSIONS, parseQuantity } from '../scenario/units.js';
-import { type Row } from '../store/row.js';
-import { budgetTerms, rainLoss001 } from '../sweep/budget.js';
-import { Plan } from '../sweep/plan.js';
+import { type Row, rowAt } from '../store/row.js';
+import { budgetTerms } from '../sweep/budget.js';
+import { summaryColumns } from '../sweep/columns.js';
+import { extrapolationWarnings } from '../sweep/extrapolation.js';
+import { type Plan } from '../sweep/plan.js';
 import { type Quantities } from '../sweep/quantities.js';
 import { type Evaluated } from '../sweep/tally.js';
 import { warn, warningsOf } from '../sweep/warnings.js';
-import { type Effect, effectsOf } from './effects.js';
-import { bisect, capacityOf, evaluatePoint, onlyLink, withCpu } from './point.js';
+import { type Change, type Effect, effectsOf } from './effects.js';
+import { capacityOf, computePoint, onlyLink, planOfPoint, withCpu } from './point.js';
+import { type ModeReport, modeReports, type Requirement, requirementOf, searchedMargin } from './requirement.js';
 
 export interface LinkOptions {
-  /** A required throughput, in bit/s or as text such as `10 Gbit/s`. */
+  /** A required throughput, in bit/s or as text such as `10 Gbit/s`. It is `required_throughput`, and works under fading too. */
   throughput?: number | string;
   /** Told each warning. */
   onNote?(text: string): void;
-}
-
-export interface Requirement {
-  /** In bit/s. */
-  throughput: number;
-  /** The snr that carries it, in dB. It is null, as the margins are, if no snr does. */
-  snr: number | null;
-  /** The fade that the link can stand without rain, in dB. */
-  fadeMargin: number | null;
-  /** What is left of that in the rain of the scenario's `availability`. */
-  marginInRain: number | null;
-  /** The percentage of a year in which rain leaves enough. It is null unless `status` is `within-range`. */
-  availability: number | null;
-  /** The rest of the year, in minutes. */
-  outageMinutes: number | null;
-  status: 'within-range' | 'above-range' | 'below-range' | 'no-rain' | 'unreachable';
 }
 
 export interface LinkReport {
@@ -65,6 +52,10 @@ export interface LinkReport {
   row: Row;
   evaluated: Evaluated;
   required?: Requirement;
+  /** With a radio's modes, the slowest first. */
+  modes?: ModeReport[];
+  /** Under a profile or with sites. The clearance is in first Fresnel radii. */
+  path?: { distance: number; clearance?: number; earthFactor?: number };
   warnings: string[];
 }
 
@@ -76,98 +67,95 @@ function parseThroughput(input: number | string): { amount: number; slip?: strin
   throw new InputError(`${input} is out of range. Give a rate above 0, such as 10 Gbit/s`);
 }
 
-async function requirementOf(
-  quantities: Quantities,
-  throughput: number,
-  job: Job,
-  backend: Backend,
-): Promise<Requirement> {
-  const actual = quantities.valueOf('snr');
-  const wanted = throughput / quantities.valueOf('bandwidth');
-  const power = job.fading ? job.snr[0] / fromDb(actual) || 1 : 1;
-  // A modem can carry exactly its limit, which rounding must not deny.
-  const carries = async (db: number): Promise<boolean> =>
-    (await capacityOf(backend, { ...job, snr: Float64Array.of(power * fromDb(db)) })) >=
-    wanted * (job.modem ? 1 - 1e-6 : 1);
-  let enough = 0;
-  while (enough <= HIGHEST_SNR_DB && !(await carries(enough))) enough += 20;
-  if (enough > HIGHEST_SNR_DB)
-    return {
-      throughput,
-      snr: null,
-      fadeMargin: null,
-      marginInRain: null,
-      availability: null,
-      outageMinutes: null,
-      status: 'unreachable',
-    };
+/** The scenario with the throughput as its key. One that fades, or that has taken a name for a variable, cannot have it. */
+function withRequirement(scenario: Scenario, throughput: number): Scenario {
+  try {
+    const entry = toEntry('required_throughput', `${throughput} bit/s`, '--throughput');
+    return variablesIn(scenario.entries).has(entry.key) ? scenario : withKeys(scenario, [entry]);
+  } catch (error) {
+    if (error instanceof InputError && !scenario.radio) return scenario;
+    throw error;
+  }
+}
 
-  const snr = await bisect(enough, enough > 0 ? enough - 20 : -150, 28, carries);
-  const rains = quantities.valueOf('rain_rate') > 0;
-  const fadeMargin = actual + (rains ? quantities.valueOf('rain_loss') : 0) - snr;
-  const margins = { throughput, snr, fadeMargin, marginInRain: actual - snr, availability: null, outageMinutes: null };
-  if (!rains) return { ...margins, status: 'no-rain' };
-  const ghz = quantities.valueOf('frequency') / 1e9;
-  const loss001 = quantities.valueOf(rainLoss001(quantities));
-  const survives = (availability: number): boolean => loss001 * availabilityFactor(ghz, availability) <= fadeMargin;
-  const [least, most] = RAIN_RANGE.availability;
-  if (!survives(least)) return { ...margins, status: 'below-range' };
-  if (survives(most)) return { ...margins, status: 'above-range' };
-  const availability = await bisect(least, most, 40, survives);
-  return { ...margins, availability, outageMinutes: outageMinutes(availability), status: 'within-range' };
+const singleAntenna: Change = (job) => ({
+  ...job,
+  shape: {
+    ...job.shape,
+    txLayout: 'grid',
+    rxLayout: 'grid',
+    txRows: 1,
+    txCols: 1,
+    rxRows: 1,
+    rxCols: 1,
+    polarizations: 1,
+  },
+  scheme: Uint8Array.of(SCHEME.equal),
+});
+
+export function budgetOf(quantities: Quantities, valueOf: (node: Node) => number): LinkReport['budget'] {
+  if (quantities.scenario.given.has('snr')) return [];
+  return budgetTerms(quantities).map(({ name, label, sign, db }) => ({ name, label, db: sign * valueOf(db) + 0 }));
+}
+
+function pathOf(quantities: Quantities): LinkReport['path'] {
+  const { scenario } = quantities;
+  const valueOf = (name: string): number => quantities.valueOf(quantities.own(name));
+  if (!scenario.terrain) return hasSites(scenario) ? { distance: valueOf('distance') } : undefined;
+  return { distance: valueOf('distance'), clearance: valueOf('clearance'), earthFactor: valueOf('earth_factor') };
+}
+
+/** `throughput` is one that the scenario could not take as its key. */
+async function reportOn(plan: Plan, backend: Backend, throughput?: number): Promise<LinkReport> {
+  const { scenario, quantities } = plan;
+  const computed = await computePoint(plan, (job) => backend.evaluate(job));
+  const rows = computed.all();
+  const row = rowAt(summaryColumns(scenario), rows, 0);
+  const { job } = computed.parts[0];
+  const { snr, area, dof, capacity } = row as Record<string, number>;
+  const capacityWith = async (change: Change): Promise<number> => {
+    if (!scenario.radio) return capacityOf(backend, change(job));
+    const changed = await computePoint(plan, (each) => backend.evaluate(change(each)));
+    return (changed.values(quantities.get('capacity'))[0] * txPorts(change(job).shape)) / txPorts(job.shape);
+  };
+  const effects = await effectsOf(job, capacityWith);
+  const single = await capacityWith(singleAntenna);
+  const required = hasRequirement(scenario)
+    ? requirementOf(quantities, quantities.valueOf('required_throughput'), row.fade_margin as number)
+    : throughput === undefined
+      ? undefined
+      : requirementOf(quantities, throughput, await searchedMargin(quantities, throughput, job, backend));
+  const noise = (): number => quantities.valueOf('thermal_noise') + quantities.valueOf('noise_figure');
+  return {
+    budget: budgetOf(quantities, (node) => quantities.valueOf(node)),
+    snr,
+    receivedLevel: scenario.given.has('snr') ? null : snr + noise() + effects.reduce((sum, { db }) => sum + db, 0),
+    ports: { tx: txPorts(job.shape), rx: rxPorts(job.shape) },
+    area,
+    eigenvalues: row.eigenvalues as number[],
+    dof,
+    capacity,
+    throughput: capacity * quantities.valueOf('bandwidth'),
+    singleAntenna: { capacity: single, gain: single > 0 ? capacity / single : null },
+    effects,
+    row,
+    evaluated: computed.evaluated,
+    required,
+    ...(scenario.radio && { modes: modeReports(quantities, computed) }),
+    ...(pathOf(quantities) && { path: pathOf(quantities) }),
+    warnings: extrapolationWarnings(quantities, rows),
+  };
 }
 
 /** The scenario must have a single point. */
-export async function link(input: Scenario, options: LinkOptions = {}): Promise<LinkReport> {
-  const plan = await passing(await checkedScenario(input), (each) => Plan.of(onlyLink(each).scenario));
-  const { scenario, quantities } = plan;
-  for (const text of tableNotes(scenario)) options.onNote?.(text);
-  const required =
-    options.throughput === undefined ? undefined : within('--throughput', () => parseThroughput(options.throughput!));
+export async function link(input: Scenario, { throughput, onNote }: LinkOptions = {}): Promise<LinkReport> {
+  const given = await checkedScenario(input);
+  const required = throughput === undefined ? undefined : within('--throughput', () => parseThroughput(throughput));
+  const asked = required ? withRequirement(given, required.amount) : given;
+  const plan = await passing(asked, (each) => planOfPoint(onlyLink(each).scenario));
+  for (const text of tableNotes(plan.scenario)) onNote?.(text);
   const slips = required?.slip ? [`--throughput: ${required.slip}`] : [];
-  const warnings = warn([...(await warningsOf(plan)).warnings, ...slips], options.onNote);
-  return withCpu(async (backend) => {
-    const { row, job, evaluated } = await evaluatePoint(scenario, backend);
-    const { snr, area, dof, capacity } = row as Record<string, number>;
-    const effects = await effectsOf(job, backend);
-    const shape = {
-      ...job.shape,
-      txLayout: 'grid' as const,
-      rxLayout: 'grid' as const,
-      txRows: 1,
-      txCols: 1,
-      rxRows: 1,
-      rxCols: 1,
-      polarizations: 1,
-    };
-    const single = await capacityOf(backend, { ...job, shape, scheme: Uint8Array.of(SCHEME.equal) });
-    return {
-      budget: scenario.given.has('snr')
-        ? []
-        : budgetTerms(quantities).map(({ name, label, sign, db }) => ({
-            name,
-            label,
-            db: sign * quantities.valueOf(db) + 0,
-          })),
-      snr,
-      receivedLevel: scenario.given.has('snr')
-        ? null
-        : snr +
-          quantities.valueOf('thermal_noise') +
-          quantities.valueOf('noise_figure') +
-          effects.reduce((sum, { db }) => sum + db, 0),
-      ports: { tx: txPorts(job.shape), rx: rxPorts(job.shape) },
-      area,
-      eigenvalues: row.eigenvalues as number[],
-      dof,
-      capacity,
-      throughput: capacity * quantities.valueOf('bandwidth'),
-      singleAntenna: { capacity: single, gain: single > 0 ? capacity / single : null },
-      effects,
-      row,
-      evaluated,
-      required: required === undefined ? undefined : await requirementOf(quantities, required.amount, job, backend),
-      warnings,
-    };
-  });
+  const warnings = warn([...(await warningsOf(plan)).warnings, ...slips], onNote);
+  const report = await withCpu((backend) => reportOn(plan, backend, required?.amount));
+  return { ...report, warnings: [...warnings, ...warn(report.warnings, onNote)] };
 }

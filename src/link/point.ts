@@ -7,10 +7,10 @@ import { axesOf, placeOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Row, rowAt } from '../store/row.js';
 import { summaryColumns } from '../sweep/columns.js';
-import { computeBox } from '../sweep/compute.js';
+import { computeBox, type Evaluate } from '../sweep/compute.js';
+import { type Computed } from '../sweep/computed.js';
 import { Plan } from '../sweep/plan.js';
 import { Quantities } from '../sweep/quantities.js';
-import { type Evaluated } from '../sweep/tally.js';
 
 /** The scenario's values, before any check of its point. */
 export function onlyLink(scenario: Scenario): Quantities {
@@ -23,18 +23,17 @@ export function onlyLink(scenario: Scenario): Quantities {
   return new Quantities(scenario);
 }
 
-export async function evaluatePoint(
-  scenario: Scenario,
-  backend: Backend,
-): Promise<{ row: Row; job: Job; evaluated: Evaluated }> {
-  const withEigenvalues = { ...scenario, eigenvalues: true, keep: undefined };
-  const plan = await Plan.of(withEigenvalues);
-  const computed = await computeBox(plan, new Interpreter(plan.grid.box(0, 1)), (job) => backend.evaluate(job));
-  return {
-    row: rowAt(summaryColumns(withEigenvalues), computed.all(), 0),
-    job: computed.parts[0].job,
-    evaluated: computed.evaluated,
-  };
+/** The plan of a link's row, which always has its eigenvalues. */
+export const planOfPoint = (scenario: Scenario): Promise<Plan> =>
+  Plan.of({ ...scenario, eigenvalues: true, keep: undefined });
+
+export const computePoint = (plan: Plan, evaluate: Evaluate): Promise<Computed> =>
+  computeBox(plan, new Interpreter(plan.grid.box(0, 1)), evaluate);
+
+export async function evaluatePoint(scenario: Scenario, backend: Backend): Promise<{ row: Row; job: Job }> {
+  const plan = await planOfPoint(scenario);
+  const computed = await computePoint(plan, (job) => backend.evaluate(job));
+  return { row: rowAt(summaryColumns(plan.scenario), computed.all(), 0), job: computed.parts[0].job };
 }
 
 export const capacityOf = async (backend: Backend, job: Job): Promise<number> =>

@@ -10,6 +10,12 @@ export const TRIAL_TOLERANCE = 0.01;
 
 export const eigenvalueTolerance = (largest: number): number => 2e-5 * largest;
 
+export const MARGIN_TOLERANCE_DB = 0.01;
+
+/** As shares of a downtime, and of a mean throughput. */
+export const DOWNTIME_TOLERANCE = 0.01;
+export const MEAN_THROUGHPUT_TOLERANCE = 0.001;
+
 /**
  * The rounding error that a kernel may risk in one trial. Errors average out of a mean only when there are
  * enough trials and enough scatter to make each trial's rounding differ.

@@ -2,6 +2,9 @@
 
 const BOLTZMANN = 1.380649e-23;
 
+/** Past the most, rounding decides a result. A required snr is looked for within these. */
+export const SNR_RANGE_DB = { least: -150, most: 200 };
+
 export const toDb = (ratio: number): number => 10 * Math.log10(ratio);
 export const fromDb = (db: number): number => 10 ** (db / 10);
 

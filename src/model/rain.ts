@@ -2,6 +2,12 @@
 
 export const RAIN_RANGE = { ghz: [1, 100], km: 60, availability: [99, 99.999] } as const;
 
+/** The rate of each zone of ITU-R P.837-1 that is exceeded for 0.01% of a year, in mm/h. */
+// prettier-ignore
+export const RAIN_ZONES: Record<string, number> = {
+  A: 8, B: 12, C: 15, D: 19, E: 22, F: 28, G: 30, H: 32, J: 35, K: 42, L: 60, M: 63, N: 95, P: 145, Q: 115,
+};
+
 /** A line plus Gaussians in log10 of the frequency. The constants are those of P.838-3, Tables 1 to 4. */
 interface Fit {
   a: number[];
@@ -63,14 +69,23 @@ export function rainLoss001Db(ghz: number, km: number, rate: number, k: number, 
   return (k * rate ** alpha * km) / Math.max(denominator, 0.4);
 }
 
+/** The loss exceeded for p% of a year is A0.01 times c1·p^−(c2 + c3·log10 p). */
+export function timeLawOf(ghz: number): Record<'c1' | 'c2' | 'c3', number> {
+  const c0 = 0.12 + 0.32 * Math.max(0, Math.log10(ghz / 10));
+  return {
+    c1: 0.07 ** c0 * 0.12 ** (1 - c0),
+    c2: 0.855 * c0 + 0.546 * (1 - c0),
+    c3: 0.139 * c0 + 0.043 * (1 - c0),
+  };
+}
+
 /** The loss exceeded for (100 − availability)% of a year, as a multiple of A0.01. */
 export function availabilityFactor(ghz: number, availability: number): number {
   const p = 100 - availability;
-  const c0 = 0.12 + 0.32 * Math.max(0, Math.log10(ghz / 10));
-  const c1 = 0.07 ** c0 * 0.12 ** (1 - c0);
-  const c2 = 0.855 * c0 + 0.546 * (1 - c0);
-  const c3 = 0.139 * c0 + 0.043 * (1 - c0);
+  const { c1, c2, c3 } = timeLawOf(ghz);
   return c1 * p ** -(c2 + c3 * Math.log10(p));
 }
 
-export const outageMinutes = (availability: number): number => (1 - availability / 100) * 365.25 * 24 * 60;
+export const YEAR_MINUTES = 365.25 * 24 * 60;
+
+export const outageMinutes = (availability: number): number => (1 - availability / 100) * YEAR_MINUTES;

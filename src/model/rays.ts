@@ -165,7 +165,7 @@ export class Rays {
     const beams =
       (sent ? sent.towards(x, y - 2 * hr * ny, z - 2 * hr * nz) : 1) *
       (received ? received.towards(x, y + 2 * ht * ny, -z - 2 * ht * nz) : 1);
-    const amplitude = beams * smoothness(g[GEOMETRY.roughness], sine, wavelength);
+    const amplitude = beams * smoothness(g[GEOMETRY.roughness], sine, wavelength) * g[GEOMETRY.divergence];
     fresnel(g[GEOMETRY.permittivity], lossOf(g[GEOMETRY.conductivity], wavelength), sine, reflection);
     bounce[0] = longer / wavelength;
     toPhasors(bounce);

@@ -1,6 +1,13 @@
 // Differences between two sets of the same rows, measured against the accuracy promise.
 import { InputError } from '../base/errors.js';
-import { eigenvalueTolerance, meanTolerance, TRIAL_TOLERANCE } from '../model/accuracy.js';
+import {
+  DOWNTIME_TOLERANCE,
+  eigenvalueTolerance,
+  MARGIN_TOLERANCE_DB,
+  MEAN_THROUGHPUT_TOLERANCE,
+  meanTolerance,
+  TRIAL_TOLERANCE,
+} from '../model/accuracy.js';
 import { type Row, rowAt } from '../store/row.js';
 import { type Column, type Rows } from '../sweep/columns.js';
 
@@ -25,7 +32,17 @@ export interface Cursor {
   at: number;
 }
 
+/** For the columns that are no capacity, by their own value. */
+const TOLERANCES = new Map<string, (x: number) => number>([
+  ['fade_margin', () => MARGIN_TOLERANCE_DB],
+  ['rain_downtime', (minutes) => DOWNTIME_TOLERANCE * minutes],
+  ['multipath_downtime', (minutes) => DOWNTIME_TOLERANCE * minutes],
+  ['achieved_availability', (percent) => DOWNTIME_TOLERANCE * (100 - percent) + 1e-12],
+  ['mean_throughput', (rate) => MEAN_THROUGHPUT_TOLERANCE * rate],
+]);
+
 function toleranceFor({ name }: Column, { values, offsets }: Rows): (row: number) => number {
+  if (TOLERANCES.has(name)) return (row) => TOLERANCES.get(name)!(values[name][row]);
   if (name === 'dof') return () => Infinity;
   if (name === 'eigenvalues') return (row) => eigenvalueTolerance(values.eigenvalues[offsets![row]]);
   if (!/^(capacity|outage)/.test(name))
@@ -55,7 +72,7 @@ export class Differences {
   get byColumn(): ColumnDifference[] {
     return this.columns.flatMap(({ name }, c) => {
       const { max, squares, count, ofPromise } = this.totals[c];
-      const shown = max > 0 || /^(capacity|outage|eigenvalues|dof|snr|area)/.test(name);
+      const shown = max > 0 || TOLERANCES.has(name) || /^(capacity|outage|eigenvalues|dof|snr|area)/.test(name);
       return shown
         ? [
             {

@@ -1,13 +1,16 @@
 // Entries to a checked Scenario.
 import { InputError } from '../base/errors.js';
-import { quoted, suggestion, within } from '../base/wording.js';
+import { quoted, suggestion } from '../base/wording.js';
 import { isReplaced, labelsOf, parseCases } from './cases.js';
-import { type Entry, isMapping, type Raw, variablesIn } from './entry.js';
+import { atEntry, type Entry, entryIn, isMapping, type Raw, TABLE_KEYS, variablesIn } from './entry.js';
 import { parseExpression } from './expression.js';
 import { parseForm } from './form.js';
 import { LIMITS } from './limits.js';
+import { MODES } from './modes.js';
 import { KEYS, type Parameter, RESERVED_KEYS, rivalOf, SEED, twinOf } from './parameters.js';
 import { parsePositions, POSITION_KEYS } from './positions.js';
+import { profilesIn } from './profiles.js';
+import { recordsIn } from './records.js';
 import { checkRules } from './rules.js';
 import { type Given, type Positions, type Scenario } from './scenario.js';
 import { defaultSettings, listOf, SETTINGS, type Settings } from './settings.js';
@@ -22,7 +25,7 @@ const RESERVED = [
   ...['where', 'variables', 'cases'],
 ];
 
-const ALL_KEYS = [...new Set([...KEYS.keys(), ...RESERVED, ...Object.keys(SETTINGS), 'columns'])];
+const ALL_KEYS = [...new Set([...KEYS.keys(), ...RESERVED, ...Object.keys(SETTINGS), ...TABLE_KEYS, 'columns'])];
 
 /** An override keeps the place of the key that it replaces, and an empty one removes the key. */
 export function merged(entries: readonly Entry[], overrides: Entry[]): Entry[] {
@@ -47,6 +50,8 @@ export function merged(entries: readonly Entry[], overrides: Entry[]): Entry[] {
       throw new InputError(`${origin}: ${key}: is given twice, first at ${byKey.get(key)!.origin}. Remove one`);
     const twin = KEYS.has(key) ? (twinOf(key) ?? rivalOf(key)) : undefined;
     if (twin && overriding && raw !== '' && !overrides.some((other) => other.key === twin)) byKey.delete(twin);
+    // New cases name files, which may have changed since the old ones were stored.
+    if (overriding && key === 'cases' && !overrides.some((other) => other.key === 'profiles')) byKey.delete('profiles');
     if (overriding && raw === '') byKey.delete(key);
     else byKey.set(key, entry);
   }
@@ -57,12 +62,11 @@ export function merged(entries: readonly Entry[], overrides: Entry[]): Entry[] {
 const parameterOf = ({ key, raw }: Entry): Parameter | undefined =>
   key === 'seed' && (typeof raw !== 'string' || plain(raw).includes('..')) ? SEED : KEYS.get(key);
 
-const at = <T>({ origin, key }: Entry, read: () => T): T => within(`${origin}: ${key}`, read);
-
-/** The entries must be merged, and hold any cases themselves. */
+/** The entries must be merged, and hold any tables themselves. */
 export function buildScenario(file: string, defaultName: string, entries: readonly Entry[]): Scenario {
-  const cases = entries.find(({ key }) => key === 'cases');
-  const scope = { labels: cases && at(cases, () => labelsOf(cases)), variables: variablesIn(entries) };
+  const cases = entryIn(entries, 'cases');
+  const modes = entryIn(entries, 'modes');
+  const scope = { labels: cases && atEntry(cases, () => labelsOf(cases)), variables: variablesIn(entries) };
   const settings: Partial<Settings> = {};
   const positions = new Map<string, Positions>();
   let where: Scenario['where'] = [];
@@ -70,7 +74,7 @@ export function buildScenario(file: string, defaultName: string, entries: readon
     const { key, origin } = entry;
     const parameter = parameterOf(entry);
     const raw = entry.raw as Raw;
-    if (parameter && scope.variables.has(key) && !RESERVED.includes(key))
+    if (ALL_KEYS.includes(key) && key !== 'columns' && scope.variables.has(key) && !RESERVED.includes(key))
       throw new InputError('a variable has this name too. Rename the variable');
     if (parameter) return [{ ...parseForm(key, parameter, raw, scope), key, parameter, origin, raw }];
     if (key === 'variables') return parseVariables(entry, RESERVED, scope);
@@ -81,8 +85,8 @@ export function buildScenario(file: string, defaultName: string, entries: readon
     return [];
   };
   const byKey = (all: Given[]): Map<string, Given> => new Map(all.map((given) => [given.key, given]));
-  const own = entries.map((entry) => at(entry, () => read(entry)));
-  const byCase = byKey(cases ? at(cases, () => parseCases(cases, byKey(own.flat()), settings.seed ?? 0)) : []);
+  const own = entries.map((entry) => atEntry(entry, () => read(entry)));
+  const byCase = byKey(cases ? atEntry(cases, () => parseCases(cases, byKey(own.flat()), settings.seed ?? 0)) : []);
   const serves = (given: Given): boolean => !byCase.has(given.key) && !isReplaced(given, byCase);
   const given = byKey(own.flatMap((some, i) => (entries[i] === cases ? [...byCase.values()] : some.filter(serves))));
 
@@ -94,6 +98,8 @@ export function buildScenario(file: string, defaultName: string, entries: readon
     given,
     positions,
     where,
+    radio: modes && atEntry(modes, () => MODES.read(recordsIn(modes.raw, MODES))),
+    terrain: profilesIn(entries),
   };
   checkRules(scenario);
   return scenario;

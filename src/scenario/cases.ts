@@ -35,7 +35,7 @@ export function labelsOf(entry: Entry): string[] {
 }
 
 /** The keys that a case can set, beside the scenario's variables. */
-export const CASE_KEYS = [...KEYS.keys(), 'seed'];
+export const CASE_KEYS = [...KEYS.keys(), 'seed', 'profile'];
 
 /** A label that a spreadsheet's last row has if it sums up the others. */
 export const looksLikeTotal = (label: string): boolean =>
@@ -47,6 +47,11 @@ export const totalSlip = (row: string): string =>
 /** A sheet may show a variable's plain number as a percentage. */
 export const cellDimension = ({ isVariable, dimension }: Parameter): Dimension =>
   isVariable && dimension === DIMENSIONS.none ? DIMENSIONS.fraction : dimension;
+
+export function placeOfCase({ table }: Entry, i: number, key: string): string {
+  const { file, rows, headings } = table ?? {};
+  return rows ? `${file}: row ${rows[i]}, column ${quoted(headings!.get(key) ?? key)}` : `case ${i + 1}: ${key}`;
+}
 
 class CaseReader {
   private readonly cases: CaseList;
@@ -61,7 +66,8 @@ class CaseReader {
 
   /** Those that any case sets, in the order in which they first appear. */
   keys(): string[] {
-    const columns = [...this.cases.columns].filter(([key]) => !isLabel(key));
+    const isProfile = (key: string): boolean => key === 'profile' && !this.given.has(key);
+    const columns = [...this.cases.columns].filter(([key]) => !isLabel(key) && !isProfile(key));
     for (const [key, column] of columns) this.checkKey(firstFilled(column), key);
     return columns.map(([key]) => key);
   }
@@ -112,8 +118,7 @@ class CaseReader {
   }
 
   private place(i: number, key: string): string {
-    const { file, rows, headings } = this.entry.table ?? {};
-    return rows ? `${file}: row ${rows[i]}, column ${quoted(headings!.get(key) ?? key)}` : `case ${i + 1}: ${key}`;
+    return placeOfCase(this.entry, i, key);
   }
 
   private checkKey(i: number, key: string): void {

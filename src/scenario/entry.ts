@@ -1,4 +1,5 @@
 // A key with its value as it was written, wherever it was read from.
+import { within } from '../base/wording.js';
 import { type CaseList } from './case-list.js';
 import { type Reading } from './table/reading.js';
 import { plain } from './units.js';
@@ -13,7 +14,7 @@ export interface Entry {
   raw: Nested;
   /** Of the key `cases`, once they are read. */
   cases?: CaseList;
-  /** Set for cases that came from a file, or that had blanks. */
+  /** Of a key that holds a table, once that is read. */
   table?: Reading;
   /** `file:line`, or a flag. */
   origin: string;
@@ -23,7 +24,16 @@ export const keyOf = (text: string): string => plain(text).toLowerCase().replace
 
 export const isMapping = (raw: Nested): raw is Record<string, Nested> => typeof raw === 'object' && !Array.isArray(raw);
 
+export const entryIn = (entries: readonly Entry[], key: string): Entry | undefined =>
+  entries.find((entry) => entry.key === key);
+
+/** Names the entry in any refusal. */
+export const atEntry = <T>({ origin, key }: Entry, read: () => T): T => within(`${origin}: ${key}`, read);
+
+/** Beside `cases`, those that hold tables. */
+export const TABLE_KEYS = ['modes', 'profile', 'profiles'];
+
 export function variablesIn(entries: readonly Entry[]): Set<string> {
-  const declared = entries.find(({ key }) => key === 'variables')?.raw ?? '';
+  const declared = entryIn(entries, 'variables')?.raw ?? '';
   return new Set(isMapping(declared) ? Object.keys(declared) : []);
 }

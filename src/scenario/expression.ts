@@ -1,7 +1,7 @@
 // Expressions over named numbers. jsep parses them into a tree of known operations, so a scenario can never run code.
 import jsep from 'jsep';
 import { InputError, messageOf } from '../base/errors.js';
-import { quoted, suggestion } from '../base/wording.js';
+import { listing, quoted, suggestion } from '../base/wording.js';
 import { COMPARISONS, FUNCTIONS, OPERATORS } from '../graph/operations.js';
 import { degreesGiven, takesRadians } from './angles.js';
 import { bareSlip } from './bare.js';
@@ -9,7 +9,7 @@ import { LIMITS } from './limits.js';
 import { type Context, liftLiterals, readLiteral } from './literals.js';
 import { codeOf, dimensionOf, WORDS } from './parameters.js';
 import { type Term } from './term.js';
-import { DIMENSIONS, type Dimension, plain } from './units.js';
+import { type Dimension, DIMENSIONS, plain } from './units.js';
 
 export interface Expression {
   text: string;
@@ -25,6 +25,8 @@ export interface Scope {
   labels?: readonly string[];
   /** Each wins over a key or a word of the same name. */
   variables?: ReadonlySet<string>;
+  /** Those of its radio, from none up to the fastest. */
+  modes?: readonly string[];
 }
 
 type Node = jsep.CoreExpression & { bracketed?: boolean };
@@ -210,10 +212,23 @@ const numberLabels = (text: string, labels: readonly string[]): string =>
     return `(${operator === '!=' ? '!' : ''}(${tests.join(' || ')}))`;
   });
 
+/** The same for `mode >= '64-QAM'`. */
+const numberModes = (text: string, modes: readonly string[]): string =>
+  text.replace(
+    /\bmode ?([=!]=|[<>]=?|[≤≥≠]) ?(?:(["'])(.*?)\2|none\b)/gi,
+    (_, operator: string, __, name = modes[0]) => {
+      const place = modes.findIndex((known) => plain(known) === name);
+      if (place >= 0) return `mode ${operator} ${place}`;
+      throw new InputError(
+        `there is no mode ${quoted(name)}. ${suggestion(name, modes, `There are ${listing(modes)}`)}`,
+      );
+    },
+  );
+
 /** `key` is the parameter whose value it gives, if it gives one. */
 export function parseExpression(
   input: string,
-  { labels, variables = new Set() }: Scope = {},
+  { labels, modes, variables = new Set() }: Scope = {},
   key?: string,
 ): Expression {
   if (input.length > LIMITS.expressionLength) {
@@ -222,7 +237,8 @@ export function parseExpression(
     );
   }
   const text = plain(input).replace(/^= ?/, '');
-  const { source, literals } = liftLiterals(labels ? numberLabels(text, labels) : text);
+  const numbered = labels ? numberLabels(text, labels) : text;
+  const { source, literals } = liftLiterals(modes ? numberModes(numbered, modes) : numbered);
   const root = syntaxTree(source, text);
   const translator = new Translator(literals, variables);
   const tree = translator.term(root, translator.contextOf(root, key));

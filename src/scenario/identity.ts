@@ -6,7 +6,7 @@ import { defaultOf, ENDS } from './parameters.js';
 import { type Given, type Scenario } from './scenario.js';
 
 function laterKeys(scenario: Scenario, spell: (expression: Expression) => unknown): unknown {
-  const { precision = 0, keep, given } = scenario;
+  const { precision = 0, keep, given, radio, terrain } = scenario;
   const labels = caseLabels(scenario);
   const clauses = keep?.where?.map((text) => spell(parseExpression(text, scopeOf(scenario))));
   const { by = 'capacity', ascending = false, top = 0, pareto = '', per = [], worst_over: worstOver = [] } = keep ?? {};
@@ -21,6 +21,9 @@ function laterKeys(scenario: Scenario, spell: (expression: Expression) => unknow
     ),
     labels ?? [],
     [...given.values()].map((entry) => entry.form === 'axis' && entry.byCase && entry.key).filter(Boolean),
+    radio ?? [],
+    terrain?.all.map(({ distance, elevation, clutter }) => [distance, elevation, clutter]) ?? [],
+    terrain?.ofCase ?? [],
   ];
 }
 

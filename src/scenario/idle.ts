@@ -9,6 +9,9 @@ import {
   entryOf,
   hasFading,
   hasGround,
+  hasHeights,
+  hasMultipath,
+  hasSites,
   layoutAt,
   lossesInUse,
   type LossKey,
@@ -56,7 +59,15 @@ const along =
           layoutAt(scenario, end)
         ];
 const onGround: Reason = (scenario, end) =>
-  hasGround(scenario) ? underRayleigh(scenario, end, true) : 'without a height';
+  hasGround(scenario)
+    ? underRayleigh(scenario, end, true)
+    : scenario.terrain
+      ? 'under a profile, where no reflected ray is traced'
+      : 'without a height';
+const onTerrain: Reason = (scenario, ...rest) => !scenario.terrain && onGround(scenario, ...rest);
+const withoutMultipath: Reason = (scenario) =>
+  !hasMultipath(scenario) &&
+  (sourceOf(scenario, 'geoclimatic_factor') ? 'without required_throughput or modes' : 'without geoclimatic_factor');
 const onArrays: Reason = (scenario, end, swept) =>
   isArray(scenario, end) ? underRayleigh(scenario, end, swept) : 'on a single element';
 const onPaths: Reason = (scenario, end, swept) =>
@@ -94,7 +105,7 @@ const REASONS: Record<string, Reason> = {
         : 'on a single line',
   polarization: (scenario, ...rest) =>
     !isDual(scenario) &&
-    !hasGround(scenario) &&
+    !hasHeights(scenario) &&
     without('rain_rate', 'rain_rate, unless it is dual')(scenario, ...rest),
   xpd: (scenario) => !isDual(scenario) && 'without polarization: dual',
   air_temperature: withoutGases,
@@ -106,12 +117,18 @@ const REASONS: Record<string, Reason> = {
   pattern: (scenario, end) => underRayleigh(scenario, end, true),
   mispointing: (scenario, end) =>
     hasBeam(scenario, end) ? underRayleigh(scenario, end, true) : 'without pattern: f699',
-  height: onGround,
+  height: onTerrain,
   permittivity: onGround,
   conductivity: onGround,
   roughness: onGround,
   correlation: (scenario, end, swept) =>
     withoutFading(scenario, end, swept) || (!isArray(scenario, end) && 'on a single element'),
+  geoclimatic_factor: withoutMultipath,
+  latitude: (scenario, ...rest) => !hasSites(scenario) && withoutMultipath(scenario, ...rest),
+  longitude: (scenario) => !hasSites(scenario) && 'without the latitude and the longitude of each end',
+  altitude: (scenario, ...rest) =>
+    scenario.terrain ? 'under a profile, where it is the ground plus height' : withoutMultipath(scenario, ...rest),
+  earth_factor: onTerrain,
 };
 
 /** The keys that the model reads. Every other key gives one of these its value. */
@@ -131,7 +148,9 @@ function reasonFor(scenario: Scenario, given: Given): string | undefined {
   if (ENDS.some((end) => layoutAt(scenario, end) === 'ring' && sourceOf(scenario, `${end}_spacing`) === given))
     return undefined;
   const shapesBeam = ['efficiency', 'gain'].includes(given.parameter.name) && beamEnds(scenario).length > 0;
-  if (given.parameter.budget && scenario.given.has('snr') && !shapesBeam) return 'because snr replaces the link budget';
+  const setsThresholds = given.parameter.name.startsWith('noise_') && scenario.radio;
+  if (given.parameter.budget && scenario.given.has('snr') && !shapesBeam && !setsThresholds)
+    return 'because snr replaces the link budget';
   const served = LEAVES.filter(([key]) => sourceOf(scenario, key) === given);
   if (served.length === 0) return 'because more specific keys win over it';
   const reasons = served.map(([key, { name }]) =>
@@ -179,6 +198,9 @@ export function idleKeys(scenario: Scenario): [key: string, reason: string][] {
     ...settings.map((key): [string, string] => [key, 'without a finite k_factor']),
     ...(entryOf(scenario, 'columns') && !cases?.table?.source
       ? [['columns', 'without a table of cases'] as [string, string]]
+      : []),
+    ...(entryOf(scenario, 'profiles') && !entryOf(scenario, 'profiles')!.table && !scenario.terrain?.ofCase
+      ? [['profiles', 'unless cases name them'] as [string, string]]
       : []),
     ...replaced.map((key): [string, string] => [key, 'because every case sets it']),
     ...unplaced.map(({ key }): [string, string] => [key, 'because more specific keys win over it']),

@@ -9,6 +9,7 @@ const oneOrMany = (item: object): object => ({ anyOf: [item, { type: 'array', it
 
 const text = { type: 'string' };
 const texts = oneOrMany(text);
+const table = { type: ['string', 'array', 'object'] };
 const positions = {
   type: 'array',
   description: 'The elements of an end, each at u or [u, v].',
@@ -24,7 +25,7 @@ function valueSchema(parameter: Parameter): object {
     minimum: min,
     exclusiveMinimum: above,
     maximum: max === Infinity ? undefined : max,
-    exclusiveMaximum: below,
+    exclusiveMaximum: below === Infinity ? undefined : below,
   };
   return { anyOf: [{ type: kind === 'count' ? 'integer' : 'number', ...bounds }, { type: 'string' }] };
 }
@@ -46,8 +47,12 @@ export function jsonSchema(): object {
     // Cases may hold the keys that are required.
     if: { required: ['cases'] },
     else: {
-      anyOf: [{ required: ['frequency', 'distance'] }, { required: ['snr', 'k_factor'] }],
-      oneOf: [{ required: ['power'] }, { required: ['port_power'] }, { required: ['snr'] }],
+      anyOf: [
+        ...['distance', 'profile', 'longitude', 'tx_longitude'].map((key) => ({ required: ['frequency', key] })),
+        { required: ['snr', 'k_factor'] },
+      ],
+      if: { not: { required: ['modes'] } },
+      then: { oneOf: [{ required: ['power'] }, { required: ['port_power'] }, { required: ['snr'] }] },
     },
     additionalProperties: false,
     properties: {
@@ -98,6 +103,9 @@ export function jsonSchema(): object {
         description: 'Headings of the table of cases, each with its key, or with ignore.',
         additionalProperties: text,
       },
+      modes: { ...table, description: "A radio's modes, each with its throughput, its threshold and any power." },
+      profile: { ...table, description: 'The ground along the path: distance, elevation and any clutter.' },
+      profiles: { ...table, description: 'Profiles that cases name, each with its name and a list for each column.' },
       ...Object.fromEntries(POSITION_KEYS.map((key) => [key, positions])),
       outage: { ...oneOrMany(scalar), description: 'Outage probabilities, as in [1%, 10%].' },
       eigenvalues: { type: 'boolean', default: false, description: 'Adds the columns eigenvalues and dof.' },

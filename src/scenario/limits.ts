@@ -7,6 +7,9 @@ export const LIMITS = {
   /** Cases times the keys that any of them sets. */
   caseCells: 2 ** 27,
   columns: 16_384,
+  modes: 64,
+  /** Of all a scenario's profiles together. */
+  profilePoints: 2e6,
   aliases: 100,
   nesting: 8,
   expressionLength: 2000,

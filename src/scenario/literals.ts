@@ -2,7 +2,7 @@
 import { InputError } from '../base/errors.js';
 import { figures } from '../base/format.js';
 import { quoted } from '../base/wording.js';
-import { type Dimension, DIMENSIONS, isProportional, parseQuantity, valueOf } from './units.js';
+import { type Dimension, DIMENSIONS, DOWNTIME, isProportional, parseQuantity, valueOf } from './units.js';
 
 /** Where a literal stands. */
 export interface Context {
@@ -13,7 +13,7 @@ export interface Context {
 }
 
 /** With nothing to go by, dB is a level and % a share. */
-const FALLBACKS = [DIMENSIONS.decibels, ...Object.values(DIMENSIONS)];
+const FALLBACKS = [DIMENSIONS.decibels, ...Object.values(DIMENSIONS), DOWNTIME];
 
 const symbols = [...new Set(FALLBACKS.flatMap(({ units }) => Object.keys(units)))]
   .filter((symbol) => symbol !== '%')

@@ -1,7 +1,8 @@
 // Questions about a scenario as a whole.
 import { type ArrayLayout } from '../model/geometry.js';
-import { type Entry, variablesIn } from './entry.js';
+import { type Entry, entryIn, variablesIn } from './entry.js';
 import { type Expression, type Scope } from './expression.js';
+import { NO_MODE } from './modes.js';
 import { codeOf, defaultOf, type End, ENDS, KEYS, rivalOf, sourcesOf } from './parameters.js';
 import { type Given, type Positions, type Scenario } from './scenario.js';
 
@@ -15,9 +16,50 @@ export const sourceOf = (scenario: Scenario, key: string): Given | undefined =>
 export const entryNamed = (scenario: Scenario, name: string): Given | undefined =>
   scenario.given.get(name) ?? sourceOf(scenario, name === 'wavelength' ? 'frequency' : name);
 
-/** Whether a name has a value other than by default: its own, or one that follows from its rival. */
+/** Whether a name has a value other than by default: its own, or one that follows from its rival, a table or the sites. */
 export const isGiven = (scenario: Scenario, name: string): boolean =>
-  Boolean(entryNamed(scenario, name) ?? sourceOf(scenario, rivalOf(name) ?? name));
+  Boolean(entryNamed(scenario, name) ?? sourceOf(scenario, rivalOf(name) ?? name)) || isImplied(scenario, name);
+
+function isImplied(scenario: Scenario, name: string): boolean {
+  if (name === 'power' || name === 'port_power') return hasModePowers(scenario);
+  if (name === 'distance' && hasSites(scenario)) return true;
+  return scenario.terrain !== undefined && ['distance', 'earth_factor', 'clearance'].includes(name);
+}
+
+export const hasModePowers = ({ radio }: Scenario): boolean => radio?.[0].power !== undefined;
+
+/** The entries of the transmitter's latitude and longitude, and then of the receiver's. */
+export const siteKeys = (scenario: Scenario): (Given | undefined)[] =>
+  ENDS.flatMap((end) => ['latitude', 'longitude'].map((name) => sourceOf(scenario, `${end}_${name}`)));
+
+/** Whether both ends have whole coordinates, which are not just one place for the two. */
+export function hasSites(scenario: Scenario): boolean {
+  const keys = siteKeys(scenario);
+  return !keys.includes(undefined) && new Set(keys).size > 2;
+}
+
+export const hasRequirement = (scenario: Scenario): boolean => sourceOf(scenario, 'required_throughput') !== undefined;
+
+/** Whether any column needs the snr at which the link just works. */
+export const hasMargins = (scenario: Scenario): boolean => hasRequirement(scenario) || scenario.radio !== undefined;
+
+export const hasMultipath = (scenario: Scenario): boolean =>
+  hasMargins(scenario) && sourceOf(scenario, 'geoclimatic_factor') !== undefined;
+
+export const hasRain = (scenario: Scenario): boolean => canBe(scenario, 'rain_rate', (rate) => rate > 0);
+
+/** The columns that a requirement and a radio add, in their order. */
+export const marginColumns = (scenario: Scenario): string[] => [
+  ...(scenario.radio ? ['mode', 'mean_throughput'] : []),
+  ...(hasRequirement(scenario)
+    ? [
+        'fade_margin',
+        ...(hasRain(scenario) ? ['rain_downtime'] : []),
+        ...(hasMultipath(scenario) ? ['multipath_downtime'] : []),
+        'achieved_availability',
+      ]
+    : []),
+];
 
 /** `file:line: key`, to begin a message. */
 export function placeOf(scenario: Scenario, key: string): string {
@@ -49,7 +91,13 @@ export const needsGeometry = (scenario: Scenario): boolean =>
   hasGround(scenario) ||
   beamEnds(scenario).length > 0;
 
-export const hasGround = (scenario: Scenario): boolean => ENDS.some((end) => sourceOf(scenario, `${end}_height`));
+export const hasHeights = (scenario: Scenario): boolean => ENDS.some((end) => sourceOf(scenario, `${end}_height`));
+
+/** Whether a ray is reflected off the ground. */
+export const hasGround = (scenario: Scenario): boolean => hasHeights(scenario) && !scenario.terrain;
+
+export const hasCurvedGround = (scenario: Scenario): boolean =>
+  hasGround(scenario) && canBe(scenario, 'earth_factor', Number.isFinite);
 
 export const beamEnds = (scenario: Scenario): End[] =>
   ENDS.filter((end) => canBe(scenario, `${end}_pattern`, (x) => x === codeOf('f699')));
@@ -65,9 +113,14 @@ export const layoutAt = (scenario: Scenario, end: End): ArrayLayout =>
 
 export const caseLabels = ({ given }: Scenario): readonly string[] | undefined => given.get('case')?.parameter.choices;
 
+/** By the numbers that `mode` holds. */
+export const modeNames = ({ radio }: Scenario): string[] | undefined =>
+  radio && [NO_MODE, ...radio.map(({ name }) => name)];
+
 export const scopeOf = (scenario: Scenario): Scope => ({
   labels: caseLabels(scenario),
   variables: variablesIn(scenario.entries),
+  modes: modeNames(scenario),
 });
 
 /** The expressions among the positions, each with its key's place. */
@@ -83,16 +136,22 @@ export const ratedEnds = (scenario: Scenario): End[] =>
   dishEnds(scenario).filter((end) => sourceOf(scenario, `${end}_gain`));
 
 /** Where an entry stands, setting or parameter, if the scenario has it. */
-export const entryOf = (scenario: Scenario, key: string): Entry | undefined =>
-  scenario.entries.find((entry) => entry.key === key);
+export const entryOf = (scenario: Scenario, key: string): Entry | undefined => entryIn(scenario.entries, key);
 
-/** The parameters that bring a loss, with the column of each. */
-export const LOSS_COLUMNS = { gases: 'gas_loss', rain_rate: 'rain_loss', obstacle_height: 'diffraction_loss' } as const;
+/** The keys that bring a loss, with the column of each. */
+export const LOSS_COLUMNS = {
+  gases: 'gas_loss',
+  rain_rate: 'rain_loss',
+  obstacle_height: 'diffraction_loss',
+  profile: 'diffraction_loss',
+} as const;
 export type LossKey = keyof typeof LOSS_COLUMNS;
 
 export const lossesInUse = (scenario: Scenario): LossKey[] =>
   (Object.keys(LOSS_COLUMNS) as LossKey[]).filter((key) =>
-    canBe(scenario, key, (x) => (key === 'obstacle_height' ? !Number.isNaN(x) : x > 0)),
+    key === 'profile'
+      ? scenario.terrain
+      : canBe(scenario, key, (x) => (key === 'obstacle_height' ? !Number.isNaN(x) : x > 0)),
   );
 
 export const axesOf = (scenario: Scenario): (Given & { form: 'axis' })[] =>
@@ -101,7 +160,7 @@ export const axesOf = (scenario: Scenario): (Given & { form: 'axis' })[] =>
 /** The files that it was read from. */
 export const inputsOf = ({ file, entries }: Scenario): string[] => [
   file,
-  ...entries.flatMap(({ table }) => table?.file ?? []),
+  ...entries.flatMap(({ table }) => (table ? [table.file, ...(table.others ?? [])] : [])),
 ];
 
 /** How its tables were read. */

@@ -1,7 +1,8 @@
 // The one table of parameters. Parsing, flags, the JSON Schema, Arrow fields and the reference page all read it.
+import { SNR_RANGE_DB } from '../model/budget.js';
 import { RAIN_RANGE } from '../model/rain.js';
 import { LIMITS } from './limits.js';
-import { DERIVED, type Dimension, DIMENSIONS } from './units.js';
+import { DERIVED, type Dimension, DIMENSIONS, LATER_DERIVED } from './units.js';
 
 export interface Parameter {
   name: string;
@@ -32,7 +33,7 @@ export interface Parameter {
 
 type Rest = Omit<Parameter, 'name' | 'help' | 'kind' | 'dimension'>;
 
-const real = (name: string, dimension: keyof typeof DIMENSIONS, help: string, rest: Rest): Parameter => ({
+export const real = (name: string, dimension: keyof typeof DIMENSIONS, help: string, rest: Rest): Parameter => ({
   name,
   help,
   kind: 'real',
@@ -56,19 +57,25 @@ const SPACING = { above: 0, max: 1e6, perEnd: true };
 const ANGLE = { min: -360, max: 360, perEnd: true };
 const [LEAST_AVAILABILITY, MOST_AVAILABILITY] = RAIN_RANGE.availability;
 
-export const HIGHEST_SNR_DB = 200;
-
 /** Those of format version 1, whose defaults a result file spells out. */
 export const FIRST_PARAMETERS: readonly Parameter[] = [
   real('frequency', 'frequency', 'Carrier frequency (required)', { min: 1e6, max: 1e15 }),
-  real('distance', 'length', 'Link length, between the reference points of the two ends (required)', {
-    above: 0,
-    max: 1e12,
+  real(
+    'distance',
+    'length',
+    'Link length, between the reference points of the two ends (required without sites or a profile)',
+    {
+      above: 0,
+      max: 1e12,
+    },
+  ),
+  real('power', 'power', 'Total transmit power (required unless port_power, modes or snr gives it)', {
+    min: -300,
+    max: 300,
   }),
-  real('power', 'power', 'Total transmit power (required unless port_power or snr is given)', { min: -300, max: 300 }),
   real('snr', 'decibels', 'Total transmit power over noise at one receive element; replaces the link budget', {
     min: -1000,
-    max: HIGHEST_SNR_DB,
+    max: SNR_RANGE_DB.most,
   }),
   real('bandwidth', 'frequency', 'Channel bandwidth', { min: 1, max: 1e13, default: 28e6 }),
   real('noise_figure', 'decibels', 'Receiver noise figure', { min: 0, max: 1000, default: 0, budget: true }),
@@ -132,11 +139,16 @@ export const FIRST_PARAMETERS: readonly Parameter[] = [
   real('air_temperature', 'temperature', 'Air temperature, for gases', { min: 150, max: 400, default: 288.15 }),
   real('pressure', 'pressure', 'Pressure of the dry air, for gases', { above: 0, max: 2000, default: 1013.25 }),
   real('water_vapour', 'density', 'Water vapour density, for gases', { min: 0, max: 200, default: 7.5 }),
-  real('rain_rate', 'rainRate', 'Rain rate exceeded for 0.01% of a year (ITU-R P.838 and P.530)', {
-    min: 0,
-    max: 1000,
-    default: 0,
-  }),
+  real(
+    'rain_rate',
+    'rainRate',
+    'Rain rate exceeded for 0.01% of a year, or a zone such as zone K (ITU-R P.838 and P.530)',
+    {
+      min: 0,
+      max: 1000,
+      default: 0,
+    },
+  ),
   real('availability', 'percent', 'Share of a year in which rain_loss is not exceeded', {
     min: LEAST_AVAILABILITY,
     max: MOST_AVAILABILITY,
@@ -169,7 +181,7 @@ export const RESERVED_PARAMETERS: readonly Parameter[] = [
     default: 0,
     perEnd: true,
   }),
-  real('height', 'length', 'Height over flat ground, which adds the reflected ray; both ends need one', {
+  real('height', 'length', 'Height over the ground; both ends need one. Without a profile it adds the reflected ray', {
     above: 0,
     max: 1e6,
     perEnd: true,
@@ -198,6 +210,35 @@ export const PARAMETERS: readonly Parameter[] = [
     max: 300,
     replaces: 'power',
   }),
+  real('required_throughput', 'throughput', 'What the link must carry; adds the fade margin and the availability', {
+    above: 0,
+    below: Infinity,
+  }),
+  real('geoclimatic_factor', 'none', 'K of ITU-R P.530, commonly 1e-5 to 5e-4; adds multipath fading', {
+    min: 0,
+    max: 1,
+  }),
+  real('latitude', 'latitude', "A site's latitude, for multipath and the distance", {
+    min: -90,
+    max: 90,
+    perEnd: true,
+  }),
+  real('longitude', 'longitude', "A site's longitude, for the distance", { min: -180, max: 360, perEnd: true }),
+  real('altitude', 'length', "An end's reference point above the sea, for multipath", {
+    min: -1000,
+    max: 1e5,
+    default: 0,
+    perEnd: true,
+  }),
+  real(
+    'earth_factor',
+    'quotient',
+    "The earth's effective radius over 6371 km; 4/3 under a profile, and otherwise inf",
+    {
+      min: 0.01,
+      max: Infinity,
+    },
+  ),
 ];
 
 /** A setting, unless it is swept. */
@@ -247,8 +288,10 @@ const SOURCES = new Map(
 /** The keys that can give `key` its value, strongest first. */
 export const sourcesOf = (key: string): string[] => SOURCES.get(key) ?? [key];
 
+const DERIVED_DIMENSIONS = new Map(Object.entries({ ...DERIVED, ...LATER_DERIVED }));
+
 export const dimensionOf = (name: string): Dimension | undefined =>
-  KEYS.get(name)?.dimension ?? (Object.hasOwn(DERIVED, name) ? DERIVED[name] : undefined);
+  KEYS.get(name)?.dimension ?? DERIVED_DIMENSIONS.get(name);
 
 /** Every value is held as a number. A choice is held as a code that no quantity will equal. */
 export const WORDS = PARAMETERS.flatMap((parameter) => parameter.choices ?? []);

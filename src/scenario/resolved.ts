@@ -5,6 +5,7 @@ import { buildScenario } from './build.js';
 import { caseListOf, type Coded, coded, recordsOf } from './case-list.js';
 import { type Nested } from './entry.js';
 import { caseLabels, dishEnds, ratedEnds } from './lookup.js';
+import { MODES } from './modes.js';
 import {
   decoded,
   defaultOf,
@@ -26,8 +27,8 @@ const written = ({ kind }: Parameter, x: number): string | number | boolean =>
 
 function write({ parameter }: Given, x: number): string | number | boolean {
   const { base } = parameter.dimension;
-  // A bare number of hertz below 1000 would be refused as a slip, and a variable has no unit but its values'.
-  const needsUnit = parameter.isVariable ? base !== '' : base === 'Hz' && x < 1000;
+  // A bare number of hertz or bits a second below 1000 would be refused as a slip, and a variable has no unit but its values'.
+  const needsUnit = parameter.isVariable ? base !== '' : ['Hz', 'bit/s'].includes(base) && x < 1000;
   return needsUnit ? `${x} ${base}` : written(parameter, x);
 }
 
@@ -51,19 +52,38 @@ function writtenCases(scenario: Scenario): ScenarioValue {
     ['case', { items: labels, codes: Int32Array.from(labels.keys()) }],
     ...keys.map((given) => [given.key, columnOf(given)] as const),
   ]);
+  const { all, ofCase } = scenario.terrain ?? {};
+  if (ofCase)
+    columns.set(
+      'profile',
+      coded(labels.length, (i) => all![ofCase[i]].name || undefined, String),
+    );
   return recordsOf(labels.length, columns);
 }
 
+function writtenTables({ radio, terrain }: Scenario): Record<string, ScenarioValue> {
+  const named = terrain?.all.filter(({ name }) => name !== '') ?? [];
+  const own = terrain?.all.find(({ name }) => name === '');
+  return {
+    ...(radio && { modes: MODES.write([...radio]) }),
+    ...(own && { profile: { distance: own.distance, elevation: own.elevation, clutter: own.clutter } }),
+    ...(named.length > 0 && { profiles: named.map((profile) => ({ ...profile })) }),
+  };
+}
+
 /** Whether release 0.1 could read the scenario. */
-export const hasOnlyFirstKeys = ({ given, positions, precision, keep }: Scenario): boolean =>
-  !precision &&
-  !keep &&
-  positions.size === 0 &&
-  [...given.values()].every(({ parameter }) => FIRST_PARAMETERS.includes(parameter));
+export const hasOnlyFirstKeys = (scenario: Scenario): boolean =>
+  hasOnlyReservedKeys(scenario) &&
+  !scenario.precision &&
+  !scenario.keep &&
+  scenario.positions.size === 0 &&
+  [...scenario.given.values()].every(({ parameter }) => FIRST_PARAMETERS.includes(parameter));
 
 /** Whether release 0.2 could. */
 export const hasOnlyReservedKeys = (scenario: Scenario): boolean =>
   ratedEnds(scenario).length === 0 &&
+  !scenario.radio &&
+  !scenario.terrain &&
   [...scenario.given.values()].every(
     (given) => !PARAMETERS.slice(RESERVED_PARAMETERS.length).includes(given.parameter),
   );
@@ -94,6 +114,7 @@ export function resolveScenario(scenario: Scenario): Record<string, ScenarioValu
   }
   return {
     ...keys,
+    ...writtenTables(scenario),
     trials,
     seed: keys.seed ?? seed,
     outage,

@@ -8,9 +8,15 @@ import {
   axesOf,
   beamEnds,
   canBe,
+  entryOf,
+  hasFading,
   hasGround,
+  hasModem,
+  hasModePowers,
+  hasMultipath,
   isGiven,
   lossesInUse,
+  marginColumns,
   needsGeometry,
   placeOf,
   positionFormulas,
@@ -27,7 +33,11 @@ function checkNames(scenario: Scenario, place: string, { names }: Expression, de
     throw new InputError(`${place}: it uses wavelength, and there is no frequency. Give one`);
   for (const name of names.filter((candidate) => !derived.includes(candidate) && !scenario.given.has(candidate))) {
     const parameter = KEYS.get(name);
-    if (name === 'area' || name === 'far_field')
+    if (['capacity', 'throughput', ...marginColumns(scenario)].includes(name))
+      throw new InputError(
+        `${place}: ${name} is a result, known only once a point is computed. Use it in keep's where`,
+      );
+    if (name === 'area' || name === 'far_field' || (name === 'clearance' && scenario.terrain))
       throw new InputError(`${place}: ${name} is known only once the parameters are. Use it in where`);
     if (!parameter) {
       throw new InputError(
@@ -71,6 +81,8 @@ function checkEnd(scenario: Scenario, end: End): void {
       `${end}_pattern`,
       `f699 is the pattern of a dish, and the ${end} end has none. Give radius, or set the pattern for the other end alone`,
     );
+  if (!at('height') && scenario.terrain)
+    throw refusal(scenario, 'profile', `a profile needs each end's height over its ground. Give ${end}_height`);
   if (!at('height') && hasGround(scenario))
     throw refusal(
       scenario,
@@ -79,17 +91,42 @@ function checkEnd(scenario: Scenario, end: End): void {
     );
 }
 
+function checkPlanning(scenario: Scenario): void {
+  const refuse = (key: string, problem: string): never => {
+    throw refusal(scenario, key, problem);
+  };
+  const { radio, terrain } = scenario;
+  const fading = hasFading(scenario) && sourceOf(scenario, 'k_factor')!;
+  for (const key of ['required_throughput', 'geoclimatic_factor', 'modes'])
+    if (fading && (sourceOf(scenario, key) ?? entryOf(scenario, key)))
+      refuse(
+        key,
+        `a fade margin needs a steady channel, and k_factor (${fading.origin}) describes multipath too. Remove one`,
+      );
+  if (hasMultipath(scenario) && !ENDS.some((end) => sourceOf(scenario, `${end}_latitude`)))
+    refuse('geoclimatic_factor', 'multipath needs a latitude. Give it, as in latitude: 52.1N');
+  const obstacle = terrain && sourceOf(scenario, 'obstacle_height');
+  if (obstacle) refuse('profile', `takes the place of obstacle_height (${obstacle.origin}). Remove one`);
+  const modem = radio && hasModem(scenario) && (sourceOf(scenario, 'stream_limit') ?? sourceOf(scenario, 'snr_gap'));
+  if (modem) refuse('modes', `they take the place of ${modem.key} (${modem.origin}). Remove one`);
+  const power = hasModePowers(scenario) && (sourceOf(scenario, 'power') ?? sourceOf(scenario, 'port_power'));
+  if (power) refuse('modes', `each has its own power, and ${power.key} is given too (${power.origin}). Remove one`);
+  for (const name of [...marginColumns(scenario), ...(terrain ? ['clearance'] : [])])
+    if (scenario.given.has(name)) refuse(name, 'this scenario has a column of that name. Rename the variable');
+}
+
 export function checkRules(scenario: Scenario): void {
   const { given, file } = scenario;
   const refuse = (key: string, problem: string): never => {
     throw refusal(scenario, key, problem);
   };
   for (const [key, example] of Object.entries(EXAMPLES))
-    if (!given.has(key) && needsGeometry(scenario)) refuse(key, `is missing. Give it, as in ${key}: ${example}`);
+    if (!isGiven(scenario, key) && needsGeometry(scenario))
+      refuse(key, `is missing. Give it, as in ${key}: ${example}`);
   const [power, other] = ['power', 'port_power'].flatMap((key) => sourceOf(scenario, key) ?? []);
   if (other && ![power, other].some((entry) => entry.form === 'axis' && entry.byCase))
     refuse(other.key, `takes the place of power, which is given too (${power.origin}). Remove one`);
-  if (!power && !given.has('snr'))
+  if (!isGiven(scenario, 'power') && !given.has('snr'))
     throw new InputError(`${file}: power: is missing. Give it, as in power: 20 dBm, or give snr instead`);
   if (given.has('snr')) {
     if (power) refuse('snr', `replaces the link budget, but ${power.key} is given too (${power.origin}). Remove one`);
@@ -100,6 +137,7 @@ export function checkRules(scenario: Scenario): void {
     const twin = KEYS.has(key) && given.get(twinOf(key) ?? '');
     if (twin) refuse(twin.key, `says the same as ${key} (${given.get(key)!.origin}). Remove one`);
   }
+  checkPlanning(scenario);
   for (const end of ENDS) checkEnd(scenario, end);
 
   for (const entry of given.values())
@@ -107,7 +145,13 @@ export function checkRules(scenario: Scenario): void {
   for (const { expression, place } of positionFormulas(scenario))
     checkNames(scenario, place, expression, ['wavelength']);
   for (const { expression, origin } of scenario.where)
-    checkNames(scenario, `${origin}: where`, expression, ['wavelength', 'area', 'far_field', 'snr']);
+    checkNames(scenario, `${origin}: where`, expression, [
+      'wavelength',
+      'area',
+      'far_field',
+      'snr',
+      ...(scenario.terrain ? ['clearance'] : []),
+    ]);
   formulasInOrder(scenario);
 
   const axes = axesOf(scenario).sort((a, b) => b.values.length - a.values.length);

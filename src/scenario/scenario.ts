@@ -1,7 +1,9 @@
 // What a checked scenario holds.
 import { type Entry, type Raw } from './entry.js';
 import { type Expression } from './expression.js';
+import { type Mode } from './modes.js';
 import { type Parameter } from './parameters.js';
+import { type Profiles } from './profiles.js';
 import { type RangeFields, type Values } from './range.js';
 import { type Settings } from './settings.js';
 
@@ -33,6 +35,10 @@ export interface Scenario extends Readonly<Settings> {
   readonly positions: ReadonlyMap<string, Positions>;
   /** @internal */
   readonly where: readonly { expression: Expression; origin: string }[];
+  /** @internal The slowest mode first. */
+  readonly radio?: readonly Mode[];
+  /** @internal */
+  readonly terrain?: Profiles;
 }
 
 type Scalar = string | number | boolean;

@@ -1,6 +1,7 @@
 // Units, and numbers as people type them.
 import { InputError } from '../base/errors.js';
 import { quoted } from '../base/wording.js';
+import { coordinate, quotient, rainZone } from './notations.js';
 
 /** A number times factor and 10^exponent, plus offset, then through `convert`, is in the dimension's base unit. */
 export interface Unit {
@@ -14,6 +15,8 @@ export interface Dimension {
   /** The unit of a bare number, and of the result column. */
   base: string;
   units: Record<string, Unit>;
+  /** Turns a notation of its own into a plain number. */
+  notation?(text: string): string | undefined;
 }
 
 const dimension = (base: string, units: Record<string, Unit> = {}): Dimension => ({
@@ -42,6 +45,8 @@ const AREAS = Object.fromEntries(
   ]),
 );
 
+const DEGREES = { '°': {}, degree: {}, degrees: {} };
+
 export const DIMENSIONS = {
   none: dimension(''),
   fraction: dimension('', { '%': { exponent: -2 } }),
@@ -58,14 +63,17 @@ export const DIMENSIONS = {
   decibels: dimension('dB'),
   gain: dimension('dBi', { dB: {}, dBd: { offset: 2.15 } }),
   temperature: dimension('K', { '°C': { offset: 273.15 } }),
-  angle: dimension('deg', { '°': {}, degree: {}, degrees: {}, rad: { convert: (x) => (x * 180) / Math.PI } }),
+  angle: dimension('deg', { ...DEGREES, rad: { convert: (x) => (x * 180) / Math.PI } }),
   pressure: dimension('hPa', { mbar: {}, kPa: { exponent: 1 }, Pa: { exponent: -2 } }),
   density: dimension('g/m³', { 'g/m3': {}, 'g/m^3': {} }),
-  rainRate: dimension('mm/h', { 'mm/hr': {} }),
+  rainRate: { ...dimension('mm/h', { 'mm/hr': {} }), notation: rainZone },
   throughput: dimension('bit/s', { ...rate('bit/s'), ...rate('bps') }),
   capacity: dimension('bit/s/Hz', { 'bps/Hz': {} }),
   modulation: dimension('bit/s/Hz', { 'bps/Hz': {}, '-QAM': QAM, QAM }),
   conductivity: dimension('S/m', { 'mS/m': { exponent: -3 } }),
+  quotient: { ...dimension(''), notation: quotient },
+  latitude: { ...dimension('deg', DEGREES), notation: coordinate('NS') },
+  longitude: { ...dimension('deg', DEGREES), notation: coordinate('EW') },
 } satisfies Record<string, Dimension>;
 
 /** Names that an expression may use beside the parameters. */
@@ -75,6 +83,18 @@ export const DERIVED: Record<string, Dimension> = {
   area: DIMENSIONS.area,
   throughput: DIMENSIONS.throughput,
   capacity: DIMENSIONS.capacity,
+};
+
+/** Only results have it, so no table's cell is read as one. */
+export const DOWNTIME = dimension('min', { minutes: {}, s: { convert: (x) => x / 60 }, h: { factor: 60 } });
+
+/** Those of later releases, which a variable's name wins over. */
+export const LATER_DERIVED: Record<string, Dimension> = {
+  mean_throughput: DIMENSIONS.throughput,
+  fade_margin: DIMENSIONS.decibels,
+  rain_downtime: DOWNTIME,
+  multipath_downtime: DOWNTIME,
+  achieved_availability: DIMENSIONS.percent,
 };
 
 /** Units as people write them out, in lower case and without spaces. */
@@ -191,7 +211,7 @@ function findUnit(symbol: string, of: Dimension): Unit {
 }
 
 /** Spaces may group the digits of one number, but only a group such as 000 proves it. */
-export const mayBeSeveral = (text: string): boolean => /^[-+\d., ]*\d \d/.test(text) && !/ 0\d/.test(text);
+export const mayBeSeveral = (text: string): boolean => /^[-+\d., ]*\d \d/.test(text) && !/ 0\d|[\d ][NSEW]$/.test(text);
 
 export const severalError = (text: string): InputError =>
   new InputError(
@@ -209,7 +229,8 @@ export function parseQuantity(input: string, of: Dimension): Quantity {
   // A table can hold a million of these, which need none of the care below.
   const [, digits, symbol] = /^(-?\d{1,20}(?:\.\d{1,20})?)(?: (\S+))?$/.exec(input) ?? [];
   if (digits && (!symbol || Object.hasOwn(of.units, symbol))) return quantityIn(of.units[symbol], Number(digits));
-  const text = plain(narrow(input));
+  const typed = plain(narrow(input));
+  const text = of.notation?.(typed) ?? typed;
   if (text.startsWith('='))
     throw new InputError(
       `${quoted(text)} is an expression, and only a value can stand here. Sweep one of your own under variables, and make this key a single expression of it`,

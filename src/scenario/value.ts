@@ -45,6 +45,10 @@ export function parseAmount(parameter: Parameter, text: string): Quantity {
       `a bare ${amount} means ${amount} Hz, which is too low to be meant. Add the unit, as in ${amount} ${unit}`,
     );
   }
+  if (parameter.dimension === DIMENSIONS.throughput && !parameter.isVariable && bare && amount > 0 && amount < 1000)
+    throw new InputError(
+      `a bare ${amount} means ${amount} bit/s. Add the unit, as in ${amount} ${amount < 30 ? 'G' : 'M'}bit/s`,
+    );
   if (Number.isNaN(valueOf(quantity)))
     throw new InputError(`${quoted(text)} is negative. Use a positive amount, or dBm`);
   return quantity;

@@ -15,26 +15,30 @@ import { MOST_CEILING } from '../../kernels/math/capacity.js';
 import { exp2 } from '../../kernels/math/elementary.js';
 import { type Geometry, placeOf, portEntries, sceneOf } from '../../kernels/math/geometry.js';
 import { entryOf, type Place } from '../../kernels/math/rays.js';
-import { type Step } from '../../kernels/nest/trace.js';
 import { isLinear, SCHEME } from '../backends/backend.js';
 import { type Lowering } from '../graph/lowering.js';
 import { type Node } from '../graph/node.js';
-import { END, GEOMETRY, latticeOf, modes, rxPorts, txPorts } from '../model/geometry.js';
+import { END, GEOMETRY, latticeOf, rxPorts, txPorts } from '../model/geometry.js';
 import { beamEnds, canBe, hasGround } from '../scenario/lookup.js';
 import { type End } from '../scenario/parameters.js';
-import { budgetTerms } from '../sweep/budget.js';
+import { budgetTerms, clearTerms } from '../sweep/budget.js';
 import { modemOf } from '../sweep/jobs.js';
 import { type Plan } from '../sweep/plan.js';
+import { type ResultTables } from './results.js';
 import { type Traits } from './scope.js';
 
 /** The longest side of an L whose minors are written out, and of one that has a closed form for its eigenvalues. */
 const LONGEST = { minors: 4, spectrum: 8 };
 
-/** Sums of the budget's terms, each along axes of its own. Their powers multiply, so that no point pays for one. */
-function levelsOf({ quantities, scenario }: Plan): Node[] {
-  if (scenario.given.has('snr')) return [quantities.get('snr')];
+/**
+ * Sums of the budget's terms, each along axes of its own. Their powers multiply, so that no point pays for one. A `fade` takes
+ * the place of the rain.
+ */
+function levelsOf({ quantities, scenario }: Plan, fade?: Node): Node[] {
+  const budget = fade ? clearTerms(quantities) : budgetTerms(quantities);
+  const own = scenario.given.has('snr') ? [{ sign: 1, db: quantities.get('snr') }] : budget;
+  const terms = [...own, ...(fade ? [{ sign: -1, db: fade }] : [])].sort((a, b) => b.db.axes.length - a.db.axes.length);
   const levels: Node[] = [];
-  const terms = budgetTerms(quantities).sort((a, b) => b.db.axes.length - a.db.axes.length);
   for (const { sign, db } of terms) {
     const home = levels.findIndex(({ axes }) => db.axes.every((axis) => axes.includes(axis)));
     if (home < 0) levels.push(db.mul(sign));
@@ -53,14 +57,14 @@ function sidesOf(plan: Plan, traits: Traits): { shorter: number; longer: number 
   return { shorter: Math.min(...sides), longer: Math.max(...sides) };
 }
 
-/** A linear receiver needs more of a large channel than its eigenvalues, and so is computed row by row. */
+/** A linear receiver needs more of a large channel than its eigenvalues, and so is computed row by row. Modes need no channel. */
 export const isTraceable = (plan: Plan, traits: Traits): boolean =>
-  !isLinear(traits.scheme) || sidesOf(plan, traits).longer <= LONGEST.minors;
+  plan.scenario.radio !== undefined || !isLinear(traits.scheme) || sidesOf(plan, traits).longer <= LONGEST.minors;
 
 export class ChannelTrace {
-  /** For a large channel: the tables that its eigenvalues must be put in, largest first. */
-  readonly spectrum: Step[] = [];
   private readonly geometry: Geometry;
+  private traced?: Channel;
+  private eigenvalues?: Real[];
 
   /** `rewrite` puts the traits into a node. */
   constructor(
@@ -68,37 +72,37 @@ export class ChannelTrace {
     private readonly traits: Traits,
     private readonly lowering: Lowering,
     private readonly rewrite: (node: Node) => Node,
+    private readonly tables: ResultTables,
   ) {
     const nodes = plan.quantities.antennas.geometry;
     this.geometry = (at) => this.valueOf(nodes[at]);
   }
 
-  ratios(): Ratios {
+  /** At the row's snr, or else at that without rain, less the `fade`. */
+  ratios(fade?: Node): Ratios {
     const { plan, traits, lowering } = this;
     const { shorter, longer } = sidesOf(plan, traits);
-    const link = this.link();
+    const link = this.link(fade);
     const pours = traits.scheme === SCHEME.waterfilling;
-    if (traits.scheme === SCHEME.mmse) return mmseRatios(this.channel(), link);
-    if (traits.scheme === SCHEME.zf) return zeroForcingRatios(this.channel(), link);
+    if (traits.scheme === SCHEME.mmse) return mmseRatios(this.channel, link);
+    if (traits.scheme === SCHEME.zf) return zeroForcingRatios(this.channel, link);
     if (shorter <= 2 && longer <= LONGEST.spectrum) {
-      const channel = this.channel();
+      const { channel } = this;
       if (longer <= 2 && !pours && !link.modem?.ceiling) return determinantRatios(channel, link);
       return spectralRatios(smallSpectrum(channel), channel.noise, link, pours);
     }
-    // The back end's own kernels find these, so QR is not compiled again for each scenario.
-    const eigenvalues = times(modes(traits), () => lowering.trace.input(lowering.dimsOf(plan.channelAxes)));
-    this.spectrum.push(...eigenvalues.map((lambda) => lowering.trace.stepOf(lambda)));
-    return spectralRatios(eigenvalues, lowering.trace.constant(0), link, pours);
+    this.eigenvalues ??= this.tables.eigenvalues();
+    return spectralRatios(this.eigenvalues, lowering.trace.constant(0), link, pours);
   }
 
   private valueOf(node: Node): Real {
     return this.lowering.value(this.rewrite(node));
   }
 
-  private link(): Link {
+  private link(fade?: Node): Link {
     const { plan, traits } = this;
     const { gap, ceiling } = modemOf(plan.quantities);
-    const [first, ...rest] = levelsOf(plan).map((db) => exp2(this.valueOf(db).mul(Math.log2(10) / 10)));
+    const [first, ...rest] = levelsOf(plan, fade).map((db) => exp2(this.valueOf(db).mul(Math.log2(10) / 10)));
     const hasLimit = canBe(plan.scenario, 'stream_limit', Number.isFinite);
     return {
       gain: (scale) => rest.reduce((a, b) => a.mul(b), first.mul(1 / txPorts(traits)).mul(scale ?? 1)),
@@ -123,7 +127,11 @@ export class ChannelTrace {
     );
   }
 
-  private channel(): Channel {
+  private get channel(): Channel {
+    return (this.traced ??= this.trace());
+  }
+
+  private trace(): Channel {
     const { plan, traits, geometry: g, lowering } = this;
     const scene = sceneOf(g, { beams: beamEnds(plan.scenario).length > 0, ground: hasGround(plan.scenario) });
     const ports = portsInL(plan, traits);

@@ -6,7 +6,7 @@ import { dimsOf, hasDim, type Schedule, scheduleOf } from '../../kernels/nest/sc
 import { type Dims, type Step, type Trace } from '../../kernels/nest/trace.js';
 import { type Compile } from '../backends/cpu/program.js';
 import { extremes } from '../base/arrays.js';
-import { Bounds, exactly, negated } from '../graph/bounds.js';
+import { Bounds, exactly, isCapacity, negated, type Results } from '../graph/bounds.js';
 import { type Tile } from '../graph/field.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { Lowering } from '../graph/lowering.js';
@@ -16,10 +16,13 @@ import { assuming } from '../graph/rewrite.js';
 import { canBe } from '../scenario/lookup.js';
 import { type Query } from '../select/query.js';
 import { type Plan } from '../sweep/plan.js';
+import { type Quantities } from '../sweep/quantities.js';
 import { strata } from '../sweep/scan.js';
 import { ChannelTrace } from './channel.js';
 import { type Key } from './contest.js';
 import { DeviceSieve, type SearchDevice } from './device-sieve.js';
+import { FadeTests } from './fades.js';
+import { ResultTables } from './results.js';
 import { traitNodesOf, type Traits } from './scope.js';
 import { CpuSieve, type Entrants, type Sieve } from './sieve.js';
 import { dimsAlong } from './tiles.js';
@@ -36,9 +39,29 @@ function costRangeOf({ quantities, grid }: Plan, cost: Node): Range {
   return finite.length > 0 ? extremes(finite) : USUAL_COSTS;
 }
 
+/** Whether it is the capacity or the throughput that a back end gives, or the negative of either. */
+function isRate(quantities: Quantities, node: Node): boolean {
+  if (node.operation === '*' && node.operands[1].value === -1) return isRate(quantities, node.operands[0]);
+  return isCapacity(quantities.get('capacity')) && (isCapacity(node) || node === quantities.get('throughput'));
+}
+
+function boundsOf(
+  { quantities, scenario }: Plan,
+  channel: ChannelTrace,
+  lowering: Lowering,
+  rewrite: (node: Node) => Node,
+  tables: ResultTables,
+): Bounds {
+  const table = (node: Node): Real => tables.requiredSnr(node);
+  const boundsIn = (fade?: Node, shortcut?: Results['shortcut']): Bounds =>
+    new Bounds(lowering, quantities.ranges, { ratios: () => channel.ratios(fade), table, shortcut });
+  if (scenario.radio) return boundsIn();
+  const fades = new FadeTests(quantities, lowering, rewrite, boundsIn);
+  return boundsIn(undefined, (test) => fades.truthOf(test));
+}
+
 export class Question {
-  /** The tables of a large channel's eigenvalues. */
-  readonly spectrum: Step[];
+  readonly tables: ResultTables;
   /** The dims along which nothing that is asked for changes, so that all their rows are tied. */
   readonly idleDims: number[];
   /** Under `worst_over`: the table that is 1 for the designs whose worst rows are wanted. */
@@ -73,11 +96,11 @@ export class Question {
     const rewrite = assuming(new Map(known));
     const lowering = new Lowering(tile);
     const { trace } = lowering;
-    const channel = new ChannelTrace(plan, traits, lowering, rewrite);
-    const bounds = new Bounds(lowering, quantities.ranges, channel.ratios());
+    const tables = new ResultTables(plan, traits, lowering);
+    const bounds = boundsOf(plan, new ChannelTrace(plan, traits, lowering, rewrite, tables), lowering, rewrite, tables);
     this.lowering = lowering;
     this.trace = trace;
-    this.spectrum = channel.spectrum;
+    this.tables = tables;
 
     const isLive = lowering.truth(rewrite(mask.live)).holds;
     const { holds, fails } = bounds.truth(rewrite(verdict));
@@ -88,7 +111,8 @@ export class Question {
       score: this.finite(score, bounds.rankOf(rewrite(score))),
       cost: front ? bounds.of(rewrite(cost)) : bounds.rankOf(rewrite(cost)),
       point: lowering.value(quantities.get('point')),
-      isOftenTied: score.needsResults && canBe(scenario, 'stream_limit', Number.isFinite),
+      isOftenTied:
+        score.needsResults && (canBe(scenario, 'stream_limit', Number.isFinite) || !isRate(quantities, score)),
     };
 
     const all = [...tile.extents.keys()];
@@ -180,11 +204,7 @@ export class Question {
   /** A score of −inf stands for a point that fails, and NaN would be lost in a fold. The capacity itself is neither. */
   private finite(score: Node, { low, high }: Interval): Interval {
     const { trace, plan } = this;
-    const isRate = (node: Node): boolean =>
-      node.column !== undefined ||
-      node === plan.quantities.get('throughput') ||
-      (node.operands[1]?.value === -1 && isRate(node.operands[0]));
-    if (isRate(score) || plan.quantities.ranges.of(score).every(Number.isFinite)) return { low, high };
+    if (isRate(plan.quantities, score) || plan.quantities.ranges.of(score).every(Number.isFinite)) return { low, high };
     const most = Number.MAX_VALUE;
     return { low: trace.constant(-most).max(low).min(most), high: trace.constant(most).min(high).max(-most) };
   }
@@ -203,10 +223,10 @@ export class Question {
       high: over('least', trace.select(this.mayPass, key.score.high, -Infinity)),
     };
     // Designs that surely tie have the same worst condition, and so the order of their first points, unless a condition moves what ties them.
-    const tying = this.query.score.needsResults
+    const tying = isRate(quantities, this.query.score)
       ? ['stream_limit', 'bandwidth'].map((name) => quantities.get(name))
       : [this.query.score];
-    const isOrdered = !tying.some((node) => moves(lowering.value(node)));
+    const isOrdered = !tying.some((node) => node.needsResults || moves(lowering.value(node)));
     const strides = axes.map((axis) => grid.axes[axis].stride);
     return {
       ...key,

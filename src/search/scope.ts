@@ -1,15 +1,17 @@
 // Which searches are compiled, and how their grids are cut.
 import { isLinear, SCHEME } from '../backends/backend.js';
+import { demandSeconds } from '../backends/cost.js';
 import { isBoundable } from '../graph/bounds.js';
 import { type Tile } from '../graph/field.js';
 import { Interpreter } from '../graph/interpreter.js';
-import { axesOfAll, type Node } from '../graph/node.js';
+import { axesOfAll, closureOf, type Node } from '../graph/node.js';
 import { type Counts, rxPorts, txPorts } from '../model/geometry.js';
 import { LIMITS } from '../scenario/limits.js';
 import { canBe, hasFading, hasGround } from '../scenario/lookup.js';
 import { codeOf } from '../scenario/parameters.js';
 import { type Query } from '../select/query.js';
 import { schemeOf } from '../sweep/jobs.js';
+import { isRequiredSnr } from '../sweep/margins.js';
 import { type Batch, type Plan, type Span } from '../sweep/plan.js';
 import { dimsAlong, narrowed } from './tiles.js';
 
@@ -43,7 +45,7 @@ export function isSearchable(plan: Plan, { score, cost, verdict, top, front }: Q
     [score, cost, verdict, mask.live, ...quantities.antennas.geometry, quantities.get('snr')].every(
       ({ depth }) => depth <= DEEPEST,
     ) &&
-    [score, cost, verdict].every(isBoundable)
+    [score, cost, verdict].every((node) => isBoundable(node, isRequiredSnr))
   );
 }
 
@@ -86,17 +88,19 @@ export function byTraits(plan: Plan, box: Tile): { tile: Tile; traits: Traits }[
 export function hasLargeReceiver({ survey, quantities, scenario }: Plan): boolean {
   const ports = canBe(scenario, 'polarization', (code) => code === codeOf('dual')) && !hasGround(scenario) ? 8 : 4;
   const [, scheme] = quantities.ranges.of(schemeOf(quantities));
-  return isLinear(scheme) && Math.max(...survey.shapes.flat()) > ports;
+  return !scenario.radio && isLinear(scheme) && Math.max(...survey.shapes.flat()) > ports;
 }
 
 /** A guess, for one core. */
-function pointSeconds(plan: Plan): number {
+function pointSeconds(plan: Plan, { score, cost }: Query): number {
   const { survey, sharing, features } = plan;
   const [rx, tx] = survey.shapes.at(-1) ?? [1, 1];
   if (hasLargeReceiver(plan)) return survey.seconds / survey.points;
   const order = Math.min(rx, tx);
   const channel = rx * tx * ((features.shaded ? 8 : 2) + (order > 2 ? 4 + order : 0));
-  return 1e-9 * (channel / sharing + 0.2 * order);
+  const targets = [...closureOf([score, cost])].filter(isRequiredSnr).length;
+  const demands = targets > 0 ? demandSeconds(rx, tx, targets, 1) : 0;
+  return (1e-9 * channel + demands / 4) / sharing + 0.2e-9 * order;
 }
 
 /** No result depends on these cuts. Under `worst_over` a batch holds all of a design's conditions, if it can. */
@@ -108,11 +112,12 @@ export function* searchBatches(
   seconds = BATCH.seconds,
 ): Generator<Batch> {
   const { grid, survey } = plan;
-  const share = Math.min((to - from) / (BATCH.forEachThread * threads), seconds / pointSeconds(plan));
+  const share = Math.min((to - from) / (BATCH.forEachThread * threads), seconds / pointSeconds(plan, query));
   const design = Math.max(1, ...(query.worst?.axes ?? []).map((axis) => grid.steps[axis] * grid.axes[axis].length));
   // A batch that lacks some conditions passes on a row for each of its designs, which is cheap only if they are few.
   const designs = design / grid.count(query.worst?.axes ?? []);
-  const isWhole = design <= 2 * share || (designs > 2 ** 12 && design * pointSeconds(plan) <= 100 * BATCH.seconds);
+  const isWhole =
+    design <= 2 * share || (designs > 2 ** 12 && design * pointSeconds(plan, query) <= 100 * BATCH.seconds);
   const limit = Math.max(BATCH.least, Math.ceil(share), isWhole ? design : 1);
   while (from < to) {
     // A small remainder would have another shape, and so need kernels of its own.

@@ -6,7 +6,7 @@ import { closureOf, type Node } from '../graph/node.js';
 import { type Query } from '../select/query.js';
 import { type Rows } from '../sweep/columns.js';
 import { type Evaluate } from '../sweep/compute.js';
-import { censusOf } from '../sweep/mask.js';
+import { censusOf, flagsOf } from '../sweep/mask.js';
 import { type Plan } from '../sweep/plan.js';
 import { type Dropped, type Evaluated } from '../sweep/tally.js';
 import { FlagCounter } from './census.js';
@@ -47,9 +47,8 @@ export class Search {
     private readonly compile: Compile,
     private readonly device?: SearchDevice,
   ) {
-    const { live, overlap, ground } = plan.mask;
     this.alarms = alarmsOf(plan, query);
-    this.counter = new FlagCounter([...new Set([live, overlap, ground, ...this.alarms])], compile);
+    this.counter = new FlagCounter([...new Set([...flagsOf(plan.mask), ...this.alarms])], compile);
   }
 
   /** `evaluate` is the CPU's, so that the rows that are kept do not depend on what sifted them. */

@@ -13,7 +13,7 @@ import { fitted, partsOf, sizeOf } from './tiles.js';
 /** The rows of one batch that have been computed, as far as they may still win. */
 export class Settlement {
   readonly selection: RowSelection;
-  /** The rows that were computed here, and the channels whose eigenvalues were. */
+  /** The rows that were computed here, and the channels whose eigenvalues or required snrs were. */
   evaluated = noTrials();
 
   constructor(

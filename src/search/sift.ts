@@ -1,4 +1,5 @@
 // Runs a question's sieves over a box, part by part, and hands what passes to be settled.
+import { countOf } from '../../kernels/gpu/sieve/nest.js';
 import { type Step } from '../../kernels/nest/trace.js';
 import { multiplesOf } from '../base/arrays.js';
 import { type Tile } from '../graph/field.js';
@@ -7,15 +8,8 @@ import { type WorstCase } from '../select/query.js';
 import { type Question } from './question.js';
 import { type Settlement } from './settlement.js';
 import { type Sieve } from './sieve.js';
-import { spectrumOf } from './spectrum.js';
 import { dimsAlong, fitted, narrowed, partsOf, shuffled } from './tiles.js';
 import { hullOf, weighed } from './worst.js';
-
-/** The eigenvalues that the back end is asked for at once. */
-const MOST_EIGENVALUES = 2 ** 19;
-
-const countAlong = (extents: number[], dims: number[]): number =>
-  dims.reduce((product, dim) => product * extents[dim], 1);
 
 /** Of rows that tie along a dim, only the first `count` can win. */
 const withoutTies = (tile: Tile, dims: number[], count: number): Tile =>
@@ -43,7 +37,7 @@ class Sifting {
       this.fit(box, this.allDims, (extents) => this.loadOf(points, extents))!,
     )) {
       const mixed = shuffled(part);
-      for await (const cursors of points.sift(mixed, await this.spectraOn(mixed)))
+      for await (const cursors of points.sift(mixed, await this.resultsOn(mixed)))
         await this.settlement.addPoints(cursors);
     }
   }
@@ -62,12 +56,12 @@ class Sifting {
     const idleConditions = idleDims.filter((dim) => !designDims.includes(dim));
     const box = wholeExtents ? withoutTies(this.box, idleDesigns, this.winners) : this.box;
     for (const part of partsOf(box, wholeExtents ?? this.fit(box, this.allDims, loadWith(sieve))!)) {
-      const conditions = new Interpreter(part).sum(worst.chosen) / countAlong(part.extents, designDims);
+      const conditions = new Interpreter(part).sum(worst.chosen) / countOf(designDims, part.extents);
       if (conditions === 0) continue;
       const mixed = shuffled(withoutTies(part, idleConditions, 1));
       // The next sieve takes this one's room, so this one must finish first.
       const pieces: Float64Array[] = [];
-      for await (const designs of sieve.sift(mixed, await this.spectraOn(mixed))) pieces.push(designs);
+      for await (const designs of sieve.sift(mixed, await this.resultsOn(mixed))) pieces.push(designs);
       for (const designs of pieces) await this.worstRows(mixed, designs, worst.axes, conditions);
     }
   }
@@ -76,13 +70,13 @@ class Sifting {
     const { plan, designDims, worstRows, wanted } = this.question;
     if (designs.length === 0) return;
     const { hull, marks } = hullOf(plan.grid, tile, designDims, designs);
-    const isSparse = countAlong(hull.extents, designDims) > 2 ** 12 * designs.length;
+    const isSparse = countOf(designDims, hull.extents) > 2 ** 12 * designs.length;
     if (designs.length > 1 && (isSparse || this.loadOf(worstRows, hull.extents) > 1)) {
       const middle = designs.length >> 1;
       await this.worstRows(tile, designs.subarray(0, middle), axes, conditions);
       return this.worstRows(tile, designs.subarray(middle), axes, conditions);
     }
-    const given = (await this.spectraOn(hull)).set(wanted, marks());
+    const given = (await this.resultsOn(hull)).set(wanted, marks());
     for (const { cursors, weights } of weighed(plan.grid, axes, conditions, worstRows.sift(hull, given)))
       await this.settlement.addPoints(cursors, weights);
   }
@@ -93,15 +87,11 @@ class Sifting {
   }
 
   private loadOf(sieve: Sieve, extents: number[]): number {
-    const { plan, spectrum } = this.question;
-    const eigenvalues = spectrum.length * countAlong(extents, dimsAlong(this.box, plan.channelAxes));
-    return Math.max(sieve.loadFor(extents), eigenvalues / MOST_EIGENVALUES);
+    return Math.max(sieve.loadFor(extents), this.question.tables.loadFor(this.box, extents));
   }
 
-  private async spectraOn(tile: Tile): Promise<Map<Step, Float64Array>> {
-    const { plan, traits, spectrum } = this.question;
-    const tables = spectrum.length > 0 ? await spectrumOf(plan, traits, tile, this.settlement.evaluate) : [];
-    return new Map(tables.map((values, mode) => [spectrum[mode], values]));
+  private resultsOn(tile: Tile): Promise<Map<Step, Float64Array>> {
+    return this.question.tables.on(tile, this.settlement.evaluate);
   }
 }
 

@@ -11,6 +11,7 @@ import { allWarnings } from '../store/provenance.js';
 import { openSummary, type ResultFile } from '../store/reader.js';
 import { type Row, rowAt, wholeRows } from '../store/row.js';
 import { type Column, outageColumn, type Rows, summaryColumns } from '../sweep/columns.js';
+import { extrapolationWarnings } from '../sweep/extrapolation.js';
 import { Quantities } from '../sweep/quantities.js';
 import { tableOf } from '../sweep/table.js';
 import { hasNearField, IN_NEAR_FIELD, keyWarnings, nearFieldWarning, outageWarning, warn } from '../sweep/warnings.js';
@@ -120,7 +121,9 @@ function answerWarnings(
   const used = [by, pareto, ...clauses.flatMap(({ expression }) => expression.names)];
   const warnings = [
     ...clauses.flatMap(({ expression }) => expressionSlips(scenario, expression).map((slip) => `--where: ${slip}`)),
-    ...warningsIn(file).filter((text) => text !== nearField),
+    // These count rows, and are made again for the answer.
+    ...warningsIn(file).filter((text) => text !== nearField && !text.startsWith('rain_downtime:')),
+    ...extrapolationWarnings(quantities, answer),
     ...scenario.outage.flatMap((q) => (used.includes(outageColumn(q)) ? outageWarning(q, scenario.trials) : [])),
   ];
   if (shard && (worst || scenario.keep))

@@ -29,6 +29,7 @@ const MET = new Set([
     'obstacle_position',
   ],
   ...['theta', 'phi', 'alpha', 'permittivity', 'conductivity', 'roughness'],
+  ...['required_throughput', 'geoclimatic_factor', 'latitude', 'longitude', 'altitude', 'earth_factor'],
 ]);
 
 export interface Roles {

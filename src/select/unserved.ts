@@ -26,7 +26,7 @@ export async function unservedWarnings(
     ...scenario.where.map(({ expression }) => quantities.expression(expression.tree)),
   ];
   // A test of the link, such as of its snr, is one that a group fails, even where no other axis moves it.
-  const outcomes = ['snr', 'area', 'far_field']
+  const outcomes = ['snr', 'area', 'far_field', ...(scenario.terrain ? ['clearance'] : [])]
     .map((name) => quantities.get(name))
     .filter(({ axes }) => axes.length > 0);
   const isOfInputs = (test: Node): boolean =>

@@ -9,7 +9,7 @@ import {
   Int32,
   Int64,
   List,
-  RecordBatch,
+  type RecordBatch,
   Schema,
   Utf8,
 } from 'apache-arrow';
@@ -52,13 +52,22 @@ function fromText(name: string, { values, valueOffsets, length }: Data): Float64
   );
 }
 
+function fromWords(words: readonly string[], { values, valueOffsets, length }: Data): Float64Array {
+  const bytes = Buffer.from(values.buffer, values.byteOffset, values.byteLength);
+  const numbers = new Map(words.map((word, i) => [Buffer.from(word).toString('latin1'), i]));
+  return new Float64Array(length).map(
+    (_, i) => numbers.get(bytes.toString('latin1', valueOffsets[i], valueOffsets[i + 1])) ?? NaN,
+  );
+}
+
 /** In a file that was `edited`, NaN is a missing value too. */
 export function toRows(columns: Column[], batch: RecordBatch, edited: boolean): Rows {
   const length = batch.numRows;
   const rows: Rows = { length, values: {} };
-  const read = ({ name, kind, cases }: Column, data: Data): Values => {
+  const read = ({ name, kind, cases, words }: Column, data: Data): Values => {
     if (kind === 'point') return fromInt64(data.values, length);
     if (kind === 'choice') return fromText(name, data);
+    if (words) return fromWords(words, data);
     if (cases)
       return (rows.values.point as Float64Array).map(
         (point) => 1 + (Math.floor(point / cases.stride) % cases.labels.length),

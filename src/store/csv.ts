@@ -1,4 +1,4 @@
-// A result as CSV. The labels of cases are the only text of the user's in it.
+// A result as CSV. The labels of cases and the names of modes are the only text of the user's in it.
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { figures } from '../base/format.js';

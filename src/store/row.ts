@@ -5,8 +5,8 @@ import { takeRows } from '../sweep/rows.js';
 
 export type Row = Record<string, number | string | boolean | number[]>;
 
-export const scalarOf = ({ kind, cases }: Column, x: number): string | number | boolean =>
-  cases ? cases.labels[x - 1] : decoded(kind, x);
+export const scalarOf = ({ kind, cases, words }: Column, x: number): string | number | boolean =>
+  cases?.labels[x - 1] ?? words?.[x] ?? decoded(kind, x);
 
 export function cellAt(column: Column, { values, offsets }: Rows, i: number): Row[string] {
   const own = values[column.name];

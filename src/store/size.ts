@@ -14,8 +14,10 @@ const WIDTHS = { point: 8, real: 8, real32: 4, count: 4, flag: 1 / 8, choice: 4,
 function rowBytes(columns: Column[]): number {
   const letters = (choices: readonly string[] = []): number => choices.join('').length / choices.length;
   return columns.reduce(
-    (sum, { name, kind, cases }) =>
-      sum + WIDTHS[kind] + (kind === 'choice' || cases ? letters(cases?.labels ?? KEYS.get(name)?.choices) : 0),
+    (sum, { name, kind, cases, words }) =>
+      sum +
+      WIDTHS[kind] +
+      (kind === 'choice' || kind === 'label' ? letters(cases?.labels ?? words ?? KEYS.get(name)?.choices) : 0),
     0,
   );
 }

@@ -10,8 +10,8 @@ import {
   ringRadius,
   sinDegrees,
 } from '../model/geometry.js';
-import { lowestRise } from '../model/ground.js';
-import { beamEnds, canBe, hasFading, hasGround, layoutAt, positionsOf } from '../scenario/lookup.js';
+import { divergence, lowestRise, radioHorizon, tangentHeight } from '../model/ground.js';
+import { beamEnds, canBe, hasCurvedGround, hasFading, hasGround, layoutAt, positionsOf } from '../scenario/lookup.js';
 import { codeOf, type End, ENDS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Names } from './names.js';
@@ -57,6 +57,7 @@ export class Antennas {
     const ground = [
       ...['permittivity', 'conductivity', 'roughness'].map((key) => names.get(key)),
       names.get('polarization').equals(codeOf('horizontal')),
+      this.divergence,
     ];
     const ends = ENDS.flatMap((end, i) => [
       ...LINES.map((line) => this.spacing(end, line)),
@@ -64,7 +65,7 @@ export class Antennas {
       ...this.angles(end),
       correlations[i],
       ...this.beam(end),
-      names.get(`${end}_height`),
+      hasGround(names.scenario) ? this.height(end) : zero,
     ]);
     return [
       names.get('distance'),
@@ -114,14 +115,36 @@ export class Antennas {
 
   /** 1 where one of an end's elements is at or below the ground. */
   buried(end: End): Node {
+    return this.lowestHeight(end).atMost(this.height(end).mul(1e-12));
+  }
+
+  /** 1 where a curved ground hides the ends from each other. */
+  get hidden(): Node {
     const { names } = this;
-    const slope = names.get('rx_height').sub(names.get('tx_height')).div(names.get('distance'));
+    if (!hasCurvedGround(names.scenario)) return this.zero;
+    return names.call(radioHorizon, 'tx_height', 'rx_height', 'earth_factor').atMost(names.get('distance'));
+  }
+
+  /** Over a curved ground, it is over the plane that touches the earth at the reflection. */
+  height(end: End): Node {
+    const { names } = this;
+    if (!hasCurvedGround(names.scenario)) return names.get(`${end}_height`);
+    const other = end === 'tx' ? 'rx' : 'tx';
+    return names.call(tangentHeight, 'distance', `${end}_height`, `${other}_height`, 'earth_factor');
+  }
+
+  /** Of an end's lowest element. An array stands square to the link, except on a profile, where it is plumb. */
+  lowestHeight(end: End): Node {
+    const { names } = this;
+    const slope = names.scenario.terrain
+      ? this.zero
+      : this.height('rx').sub(this.height('tx')).div(names.get('distance'));
     const upright = names.graph.apply('-', 1, slope.mul(slope)).apply('sqrt');
     const rises = this.directions(end).map(([, y, z], i) =>
       this.spacing(end, LINES[i]).mul(slope.mul(y).add(upright.mul(z))),
     );
-    const height = names.get(`${end}_height`);
-    return height.add(this.lowest(end, rises)).atMost(height.mul(1e-12));
+    // Most arrays rise from their reference point, and then no profile need be walked for each spacing.
+    return this.height(end).add(names.ranges.settled(this.lowest(end, rises)));
   }
 
   /** The aperture, the gain and the mispointing. With a flat pattern they do not change H. */
@@ -149,6 +172,12 @@ export class Antennas {
       n1.map((x, i) => turn.cos.mul(x).sub(turn.sin.mul(n2[i]))),
       n1.map((x, i) => turn.sin.mul(x).add(turn.cos.mul(n2[i]))),
     ];
+  }
+
+  private get divergence(): Node {
+    const { names } = this;
+    if (!hasCurvedGround(names.scenario)) return names.graph.constant(1);
+    return names.call(divergence, 'distance', this.height('tx'), this.height('rx'), 'earth_factor');
   }
 
   private get zero(): Node {

@@ -5,10 +5,14 @@ import { dishGainDb, fromDb, pathLossDb, thermalNoiseDbm, toDb } from '../model/
 import { knifeEdgeLossDb } from '../model/diffraction.js';
 import { gasAttenuation } from '../model/gases.js';
 import { availabilityFactor, rainCoefficients, rainLoss001Db } from '../model/rain.js';
-import { LOSS_COLUMNS, lossesInUse, type LossKey, sourceOf } from '../scenario/lookup.js';
+import { hasModePowers, hasRain, LOSS_COLUMNS, lossesInUse, type LossKey, sourceOf } from '../scenario/lookup.js';
 import { codeOf, type End, rivalOf } from '../scenario/parameters.js';
 import { type Antennas } from './antennas.js';
 import { type Names } from './names.js';
+import { type Path } from './path.js';
+
+/** The names, with the parts of the model that a budget draws on. */
+export type Link = Names & { antennas: Antennas; path: Path };
 
 export interface BudgetTerm {
   name: string;
@@ -18,12 +22,12 @@ export interface BudgetTerm {
 }
 
 /** It sums 79 spectral lines for each distinct input. */
-export const gasDbPerKm = remembered(gasAttenuation);
+const gasDbPerKm = remembered(gasAttenuation, 3000);
 
 const rainK = remembered((ghz, tiltDeg) => rainCoefficients(ghz, tiltDeg).k);
 const rainAlpha = remembered((ghz, tiltDeg) => rainCoefficients(ghz, tiltDeg).alpha);
 
-const gigahertz = (names: Names): Node => names.get('frequency').div(1e9);
+export const gigahertz = (names: Names): Node => names.get('frequency').div(1e9);
 
 function gasLoss(names: Names): Node {
   const perKm = names.call(gasDbPerKm, gigahertz(names), 'air_temperature', 'pressure', 'water_vapour');
@@ -44,10 +48,11 @@ const rainLoss = (names: Names): Node =>
 const diffractionLoss = (names: Names): Node =>
   names.call(knifeEdgeLossDb, 'obstacle_height', 'obstacle_position', 'distance', 'wavelength');
 
-const LOSSES: Record<LossKey, { label: string; db(names: Names): Node }> = {
+const LOSSES: Record<LossKey, { label: string; db(names: Link): Node }> = {
   gases: { label: 'Gases', db: gasLoss },
   rain_rate: { label: 'Rain', db: rainLoss },
   obstacle_height: { label: 'Diffraction', db: diffractionLoss },
+  profile: { label: 'Diffraction', db: (names) => names.path.lossDb },
 };
 
 export const dishGain = (names: Names, end: End): Node =>
@@ -60,8 +65,12 @@ export const dishEfficiency = (names: Names, end: End): Node =>
   names.call(efficiencyOf, `${end}_gain`, `${end}_radius`, 'wavelength');
 
 /** The total, or that of one port. Either follows from the other, and each case may give a different one. */
-export function powerOf(names: Names & { antennas: Antennas }, name: 'power' | 'port_power'): Node {
+export function powerOf(names: Link, name: 'power' | 'port_power'): Node {
   const [own, rival] = [name, rivalOf(name)!].map((key) => sourceOf(names.scenario, key));
+  if (hasModePowers(names.scenario)) {
+    const highest = names.graph.constant(Math.max(...names.scenario.radio!.map(({ power }) => power!)));
+    return name === 'power' ? highest.add(names.call(toDb, names.antennas.ports('tx'))) : highest;
+  }
   if (!rival) return own ? names.valuesOf(own) : names.graph.constant(0);
   const portsDb = names.call(toDb, names.antennas.ports('tx'));
   const other = names.valuesOf(rival);
@@ -72,7 +81,7 @@ export function powerOf(names: Names & { antennas: Antennas }, name: 'power' | '
   return isByCase ? value.isNaN().choose(derived, value) : other.isNaN().choose(value, derived);
 }
 
-export function budgetTerms(names: Names): BudgetTerm[] {
+export function budgetTerms(names: Link): BudgetTerm[] {
   const term = (sign: 1 | -1, name: string, label: string, db = names.get(name)): BudgetTerm => ({
     name,
     label,
@@ -91,8 +100,14 @@ export function budgetTerms(names: Names): BudgetTerm[] {
   ];
 }
 
-export const snrOf = (names: Names): Node =>
-  budgetTerms(names).reduce(
-    (total, { sign, db }) => (sign > 0 ? total.add(db) : total.sub(db)),
-    names.graph.constant(0),
-  );
+const totalOf = ({ graph }: Names, terms: BudgetTerm[]): Node =>
+  terms.reduce((total, { sign, db }) => (sign > 0 ? total.add(db) : total.sub(db)), graph.constant(0));
+
+export const snrOf = (names: Link): Node => totalOf(names, budgetTerms(names));
+
+export const clearTerms = (names: Link): BudgetTerm[] =>
+  budgetTerms(names).filter(({ name }) => name !== LOSS_COLUMNS.rain_rate);
+
+/** The snr without rain. */
+export const clearSnr = (names: Link): Node =>
+  hasRain(names.scenario) ? totalOf(names, clearTerms(names)) : names.get('snr');

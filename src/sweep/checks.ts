@@ -1,9 +1,11 @@
 // Rules that depend on a point's values. Only a live point can break one.
 import { InputError } from '../base/errors.js';
-import { figures } from '../base/format.js';
+import { figures, formatValue } from '../base/format.js';
 import { type Interpreter } from '../graph/interpreter.js';
 import { axesOfAll, type Node } from '../graph/node.js';
+import { SNR_RANGE_DB } from '../model/budget.js';
 import { GAS_RANGE_GHZ } from '../model/gases.js';
+import { MULTIPATH_RANGE } from '../model/multipath.js';
 import { firstSideLobeDb } from '../model/pattern.js';
 import { RAIN_RANGE } from '../model/rain.js';
 import { allows, describeRange, show } from '../scenario/bounds.js';
@@ -11,6 +13,8 @@ import { LIMITS } from '../scenario/limits.js';
 import {
   beamEnds,
   hasGround,
+  hasMultipath,
+  hasSites,
   layoutAt,
   lossesInUse,
   needsGeometry,
@@ -19,8 +23,10 @@ import {
   ratedEnds,
   sourceOf,
 } from '../scenario/lookup.js';
-import { codeOf, type End, ENDS, HIGHEST_SNR_DB, type Parameter } from '../scenario/parameters.js';
+import { codeOf, type End, ENDS, type Parameter, wordOf } from '../scenario/parameters.js';
 import { COORDINATE } from '../scenario/positions.js';
+import { LINEAR } from './cost.js';
+import { multipathOccurrence } from './downtime.js';
 import { type Mask } from './mask.js';
 import { type Quantities } from './quantities.js';
 
@@ -181,20 +187,67 @@ function* weatherChecks(quantities: Quantities): Iterable<Check> {
   };
 }
 
+function* pathChecks(quantities: Quantities): Iterable<Check> {
+  const { scenario, graph, path } = quantities;
+  const distance = quantities.get('distance');
+  const length = path.profileLength;
+  if (length && scenario.given.has('distance'))
+    yield {
+      key: 'distance',
+      broken: distance.sub(length).apply('abs').apply('>', length.mul(0.01)),
+      inputs: [distance, length],
+      problem: (own, profile) => `it is ${formatValue(own, 'm')}, and the profile is ${formatValue(profile, 'm')} long`,
+      remedy: "They must agree within 1%. Check the profile's units, or leave distance out",
+    };
+  if (!length && !scenario.given.has('distance') && hasSites(scenario))
+    yield {
+      key: 'rx_latitude',
+      broken: distance.below(1e-3),
+      inputs: [distance],
+      problem: () => 'the two sites are in one place',
+      remedy: 'Check their coordinates, or give distance',
+    };
+  if (hasMultipath(scenario))
+    yield {
+      key: 'geoclimatic_factor',
+      broken: graph.constant(MULTIPATH_RANGE.occurrence).atMost(multipathOccurrence(quantities)),
+      inputs: [multipathOccurrence(quantities)],
+      problem: (percent) => `the multipath occurrence p0 is ${figures(percent)}%`,
+      remedy: `ITU-R P.530 holds below ${MULTIPATH_RANGE.occurrence}%. Check the factor and the altitudes, shorten the path, ${OR_DROP}`,
+    };
+}
+
+function* radioChecks(quantities: Quantities): Iterable<Check> {
+  const { scenario, graph, antennas } = quantities;
+  if (!scenario.radio) return;
+  const scheme = quantities.get('scheme');
+  const isLinear = graph.any(LINEAR.map((code) => scheme.equals(code)));
+  yield {
+    key: 'modes',
+    broken: graph.all([graph.constant(1).below(antennas.ports('tx')), isLinear.isZero()]),
+    inputs: [antennas.ports('tx'), scheme],
+    problem: (ports, code) =>
+      `a mode needs each stream's SINR, which scheme ${wordOf(code)} does not give for ${ports} transmit ports`,
+    remedy: 'Give scheme: mmse or scheme: zf',
+  };
+}
+
 export function checksOf(quantities: Quantities, { verdict }: Mask): Check[] {
   const snr = quantities.get('snr');
   return [
     ...formulaChecks(quantities),
+    ...pathChecks(quantities),
+    ...radioChecks(quantities),
     ...dishChecks(quantities),
     ...ENDS.flatMap((end) => [...spacingChecks(quantities, end), ...arrayChecks(quantities, end)]),
     ...channelChecks(quantities),
     ...weatherChecks(quantities),
     {
       key: 'power',
-      broken: snr.atMost(HIGHEST_SNR_DB).isZero(),
+      broken: snr.atMost(SNR_RANGE_DB.most).isZero(),
       inputs: [snr],
       problem: (db) => `the link budget gives an snr of ${db.toFixed(1)} dB`,
-      remedy: `Past ${HIGHEST_SNR_DB} dB rounding decides the result. Check the units of power, distance and radius`,
+      remedy: `Past ${SNR_RANGE_DB.most} dB rounding decides the result. Check the units of power, distance and radius`,
     },
     {
       key: 'where',

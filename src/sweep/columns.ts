@@ -1,7 +1,16 @@
 // The columns of a result, and rows held column by column.
-import { canBe, hasFading, LOSS_COLUMNS, lossesInUse } from '../scenario/lookup.js';
+import {
+  canBe,
+  hasFading,
+  hasSites,
+  LOSS_COLUMNS,
+  lossesInUse,
+  marginColumns,
+  modeNames,
+  siteKeys,
+} from '../scenario/lookup.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
-import { shift } from '../scenario/units.js';
+import { LATER_DERIVED, shift } from '../scenario/units.js';
 import { gridOf } from './grid.js';
 
 export interface Column {
@@ -10,6 +19,8 @@ export interface Column {
   unit: string;
   /** For the label of a case, which is held as the case's number from 1. `stride` is what the next case adds to `point`. */
   cases?: { labels: readonly string[]; stride: number };
+  /** For any other label: the text of each number from 0. */
+  words?: readonly string[];
 }
 
 export interface Rows {
@@ -50,12 +61,21 @@ function columnOf(scenario: Scenario, { key: name, parameter }: Given): Column {
   return { name, kind: wide ? 'point' : kind, unit: dimension.base };
 }
 
+/** Whether a distance that follows from the profiles or the sites can differ between rows. */
+function hasImpliedDistances(scenario: Scenario): boolean {
+  if (scenario.given.has('distance')) return false;
+  if (scenario.terrain) return scenario.terrain.ofCase !== undefined;
+  return hasSites(scenario) && siteKeys(scenario).some((given) => given!.form !== 'constant');
+}
+
 /** The columns that describe a link, which are known before any channel is computed. */
 export function linkColumns(scenario: Scenario): Column[] {
   const varied = [...scenario.given.values()].filter(({ form }) => form !== 'constant');
   return [
     ...varied.map((given) => columnOf(scenario, given)),
+    ...(hasImpliedDistances(scenario) ? [real('distance', 'm')] : []),
     real('area', 'm²'),
+    ...(scenario.terrain ? [real('clearance', '')] : []),
     ...lossesInUse(scenario).map((key) => real(LOSS_COLUMNS[key], 'dB')),
     ...(varied.some(({ key }) => key === 'snr') ? [] : [real('snr', 'dB')]),
   ];
@@ -74,6 +94,12 @@ export function resultColumns(scenario: Scenario): Column[] {
     ];
     columns.push({ name: 'trials', kind: 'count', unit: '' }, ...statistics.map((name) => real(name, CAPACITY_UNIT)));
   }
+  for (const name of marginColumns(scenario))
+    columns.push(
+      name === 'mode'
+        ? { name, kind: 'label', unit: '', words: modeNames(scenario) }
+        : real(name, LATER_DERIVED[name].base),
+    );
   if (scenario.eigenvalues) columns.push({ name: 'eigenvalues', kind: 'list', unit: '' }, real('dof', ''));
   return columns;
 }

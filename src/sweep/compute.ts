@@ -1,9 +1,12 @@
 // From points to their rows, by way of a back end.
 import { type Job, type Outcome } from '../backends/backend.js';
+import { gather } from '../base/arrays.js';
 import { type Interpreter } from '../graph/interpreter.js';
+import { type Node } from '../graph/node.js';
+import { hasMargins } from '../scenario/lookup.js';
 import { enforce } from './checks.js';
 import { Computed } from './computed.js';
-import { type Finished, jobsOf, type PlacedJob } from './jobs.js';
+import { demandJob, type Finished, jobsOf, type PlacedJob } from './jobs.js';
 import { type Plan } from './plan.js';
 import { Points } from './points.js';
 import { evaluateToPrecision } from './precision.js';
@@ -12,7 +15,23 @@ export type Evaluate = (job: Job) => Promise<Outcome>;
 
 export async function computePoints(plan: Plan, points: Points, evaluate: Evaluate): Promise<Computed> {
   const { scenario, quantities } = plan;
+  const withRequired = async ({ job, rows }: PlacedJob): Promise<Outcome> => {
+    const perRow = (node: Node): Float64Array => (rows ? gather(points.perRow(node), rows) : points.perRow(node));
+    const { measure, demands } = quantities.margins;
+    const met = evaluate(
+      demandJob(
+        job,
+        measure,
+        demands.map(({ target }) => perRow(target)),
+      ),
+    );
+    // A radio's capacity follows from its modes.
+    if (scenario.radio && !job.eigenvalues) return met;
+    const [{ required }, outcome] = await Promise.all([met, evaluate(job)]);
+    return { ...outcome, required };
+  };
   const finish = async ({ job, rows }: PlacedJob): Promise<Finished[]> => {
+    if (hasMargins(scenario)) return [{ job, rows, outcome: await withRequired({ job, rows }) }];
     if (!scenario.precision || !job.fading) return [{ job, rows, outcome: await evaluate(job) }];
     const settled = await evaluateToPrecision(scenario, job, evaluate);
     return settled.map(({ places, ...part }) => ({ ...part, rows: rows ? places.map((i) => rows[i]) : places }));

@@ -133,6 +133,9 @@ export class Computed implements Table {
       case 'capacity_max':
         return ofTrials(({ max }) => max);
     }
+    const { demands } = this.quantities.margins;
+    const demand = demands.findIndex(({ required }) => required.column === name);
+    if (demand >= 0) return this.collect(({ outcome }) => strided(outcome.required, demand, demands.length));
     const i = outage.findIndex((q) => outageColumn(q) === name);
     return ofTrials((outcome) => strided(outcome.outage, i, outage.length));
   }

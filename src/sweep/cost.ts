@@ -1,6 +1,7 @@
 // The estimated cost of each point, in seconds of one core.
-import { raySeconds, trialSeconds } from '../backends/cost.js';
+import { demandSeconds, raySeconds, trialSeconds } from '../backends/cost.js';
 import { type Node } from '../graph/node.js';
+import { hasMargins } from '../scenario/lookup.js';
 import { codeOf } from '../scenario/parameters.js';
 import { featuresOf } from './antennas.js';
 import { likelyTrials } from './precision.js';
@@ -19,7 +20,12 @@ export function cuttingCost(quantities: Quantities, sharing: number): Node {
 /** It sizes batches and serves estimates, and may be improved. */
 export function estimatedCost(quantities: Quantities, sharing: number): Node {
   const { scenario, antennas } = quantities;
-  const cost = cuttingCost(quantities, sharing);
+  const targets = scenario.radio?.length ?? 1;
+  const meeting = (rx: number, tx: number): number => demandSeconds(rx, tx, targets, sharing);
+  const plain = cuttingCost(quantities, sharing);
+  const cost = hasMargins(scenario)
+    ? plain.add(quantities.call(meeting, antennas.ports('rx'), antennas.ports('tx')))
+    : plain;
   if (!featuresOf(scenario).shaded) return cost;
   const seconds = (rx: number, tx: number, k: number): number => raySeconds(rx, tx, k < Infinity) / sharing;
   return cost.add(quantities.call(seconds, antennas.ports('rx'), antennas.ports('tx'), 'k_factor'));

@@ -1,5 +1,5 @@
 // Points as jobs for a back end.
-import { type Job, type Outcome, SCHEME } from '../backends/backend.js';
+import { type Demands, type Job, type Outcome, SCHEME } from '../backends/backend.js';
 import { selectRows } from '../backends/job.js';
 import { indicesOf, repeatRuns, runsOf } from '../base/arrays.js';
 import { type Node } from '../graph/node.js';
@@ -35,6 +35,12 @@ export const modemOf = (quantities: Quantities): { gap: Node; ceiling: Node } =>
   ceiling: quantities.graph.apply('**', 2, quantities.get('stream_limit')),
 });
 
+/** A job's modem. `perRow` gives a node's value in each of its rows. */
+export function modemIn(quantities: Quantities, perRow: (node: Node) => Float64Array): Job['modem'] {
+  const { gap, ceiling } = modemOf(quantities);
+  return hasModem(quantities.scenario) ? { gap: perRow(gap), ceiling: perRow(ceiling) } : undefined;
+}
+
 /** Every row in one job, whose shape, seed and fading are still to be set. */
 function wholeJob({ quantities, scenario, keepTrials }: Plan, points: Points): Job {
   const { firstRow, length } = points;
@@ -42,7 +48,6 @@ function wholeJob({ quantities, scenario, keepTrials }: Plan, points: Points): J
   const power = channelPower(quantities);
   const snr = quantities.call(fromDb, 'snr');
   const scheme = schemeOf(quantities);
-  const { gap, ceiling } = modemOf(quantities);
   return {
     shape: {} as Shape,
     fading: false,
@@ -57,9 +62,17 @@ function wholeJob({ quantities, scenario, keepTrials }: Plan, points: Points): J
     snr: points.perRow(power.value === 1 ? snr : snr.mul(power)),
     scheme:
       scheme.value === undefined ? new Uint8Array(points.perRow(scheme)) : new Uint8Array(length).fill(scheme.value),
-    modem: hasModem(scenario) ? { gap: points.perRow(gap), ceiling: points.perRow(ceiling) } : undefined,
+    modem: modemIn(quantities, (node) => points.perRow(node)),
   };
 }
+
+/** The same rows, asked for their required snrs. */
+export const demandJob = (job: Job, measure: Demands['measure'], targets: Float64Array[]): Job => ({
+  ...job,
+  demands: { measure, targets },
+  eigenvalues: false,
+  keepTrials: false,
+});
 
 /** The indices of each distinct value. */
 function byValue(values: Float64Array, distinct: Set<number>): Int32Array[] {

@@ -1,11 +1,13 @@
 // What the parts of the model need in order to build their own nodes.
 import { type Formula, type Graph, type Node, type Operand } from '../graph/node.js';
+import { type Ranges } from '../graph/range.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
 import { type Term } from '../scenario/term.js';
 
 export interface Names {
   readonly scenario: Scenario;
   readonly graph: Graph;
+  readonly ranges: Ranges;
   /** What the name means in an expression, where a variable wins. */
   get(name: string): Node;
   /** What it means to the model. The two differ only for a name that is not reserved. */

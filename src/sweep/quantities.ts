@@ -16,7 +16,9 @@ import { Antennas } from './antennas.js';
 import { budgetTerms, dishEfficiency, dishGain, powerOf, snrOf } from './budget.js';
 import { resultColumns } from './columns.js';
 import { type Grid, gridOf } from './grid.js';
+import { Margins } from './margins.js';
 import { type Names } from './names.js';
+import { Path } from './path.js';
 
 /** Under Rayleigh fading these may be absent. Any value then serves that keeps the line of sight finite. */
 const STAND_INS: Record<string, number> = { frequency: SPEED_OF_LIGHT, distance: 1 };
@@ -28,6 +30,8 @@ export class Quantities implements Names {
   readonly graph = new Graph();
   readonly grid: Grid;
   readonly antennas = new Antennas(this);
+  readonly path = new Path(this, this.antennas);
+  readonly margins = new Margins(this);
   readonly ranges = new Ranges((node) => this.tabulate(node));
   /** What keeps the scenario from running. They are not thrown here, since a file of such a scenario still opens. */
   readonly refusals: InputError[] = [];
@@ -113,6 +117,8 @@ export class Quantities implements Names {
       const ratio = ratioOf(KEYS.get(name)!, given.parameter);
       return ratio === 1 ? this.own(given.key) : this.own(given.key).mul(ratio);
     }
+    const planned = this.path.implied(name) ?? this.margins.column(name);
+    if (planned) return planned;
     const dish = dishEnds(scenario).find((end) => name === `${end}_gain`);
     if (dish) return dishGain(this, dish);
     const rated = ratedEnds(scenario).find((end) => name === `${end}_efficiency`);

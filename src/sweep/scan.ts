@@ -5,7 +5,6 @@ import { scramble } from '../base/indices.js';
 import { Scratch } from '../base/scratch.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { axesOfAll, closureOf, type Node } from '../graph/node.js';
-import { gasDbPerKm } from './budget.js';
 import { type Grid } from './grid.js';
 import { type Quantities } from './quantities.js';
 
@@ -124,7 +123,7 @@ export class Scanner {
   /** The work for one point, where an ordinary scenario's is 1. It sizes tiles, so that none keeps a signal waiting. */
   private effortOf(nodes: Node[]): number {
     const large = [...closureOf(nodes)].filter(({ axes }) => this.grid.count(axes) > 2 ** 12);
-    const operations = large.reduce((sum, { formula }) => sum + (formula === gasDbPerKm ? 3000 : 1), 0);
+    const operations = large.reduce((sum, { formula }) => sum + (formula?.effort ?? 1), 0);
     return 2 ** Math.min(10, Math.ceil(Math.log2(Math.max(1, operations / 64))));
   }
 

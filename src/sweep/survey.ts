@@ -7,7 +7,7 @@ import { type Node, unionOf } from '../graph/node.js';
 import { entryNamed, placeOf, sourceOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Check, checksOf, enforce } from './checks.js';
-import { censusOf, type Mask } from './mask.js';
+import { censusOf, flagsOf, type Mask } from './mask.js';
 import { likelyTrials } from './precision.js';
 import { type Scanner } from './scan.js';
 import { addDropped, type Dropped } from './tally.js';
@@ -30,7 +30,11 @@ export interface Survey {
 
 const MOST_COUNTED = 2 ** 25;
 
-export function emptyGridError(scenario: Scenario, { overlap, where, ground }: Dropped): InputError {
+export function emptyGridError(scenario: Scenario, { overlap, where, ground, horizon }: Dropped): InputError {
+  if (horizon)
+    return new InputError(
+      `${placeOf(scenario, 'earth_factor')}: no point is left: ${grouped(horizon)} are past the horizon. Raise the ends, or shorten the path`,
+    );
   if (ground)
     return new InputError(
       `${placeOf(scenario, 'tx_height')}: no point is left: ${grouped(ground)} have an element at or below the ground. Raise the ends`,
@@ -84,7 +88,7 @@ export async function surveyGrid(scanner: Scanner, mask: Mask, cost: Node): Prom
   let dropped: Dropped = { overlap: 0, where: 0 };
   const shapes = new Set<number>();
   const traits = [antennas.ports('rx'), antennas.ports('tx'), quantities.get('k_factor'), cost];
-  const exact = await scanner.scan([mask.live, mask.overlap, mask.ground, ...traits], MOST_COUNTED, (tile, weight) => {
+  const exact = await scanner.scan([...flagsOf(mask), ...traits], MOST_COUNTED, (tile, weight) => {
     dropped = addDropped(dropped, censusOf(mask, tile.space.size, (flag) => tile.sum(flag)).dropped, weight);
     eachKind(tile, mask.live, traits, (count, [rx, tx, k, seconds]) => {
       const points = weight * count;

@@ -12,14 +12,23 @@ export interface Dropped {
   where: number;
   /** For an element at or below the ground. It is absent if there are none. */
   ground?: number;
+  /** For ends that a curved ground hides from each other. It is absent if there are none. */
+  horizon?: number;
 }
 
 export function addDropped(a: Dropped, b: Dropped, weight = 1): Dropped {
   const ground = (a.ground ?? 0) + weight * (b.ground ?? 0);
-  return { overlap: a.overlap + weight * b.overlap, where: a.where + weight * b.where, ...(ground > 0 && { ground }) };
+  const horizon = (a.horizon ?? 0) + weight * (b.horizon ?? 0);
+  return {
+    overlap: a.overlap + weight * b.overlap,
+    where: a.where + weight * b.where,
+    ...(ground > 0 && { ground }),
+    ...(horizon > 0 && { horizon }),
+  };
 }
 
-export const totalDropped = ({ overlap, where, ground = 0 }: Dropped): number => overlap + where + ground;
+export const totalDropped = ({ overlap, where, ground = 0, horizon = 0 }: Dropped): number =>
+  overlap + where + ground + horizon;
 
 export interface Tally {
   points: number;
@@ -85,9 +94,10 @@ export const describeTrials = (evaluated: Evaluated): string =>
     .map((name) => `${grouped(evaluated[name])} on ${name}`)
     .join(', ') || 'none';
 
-export function describeDropped({ overlap, where, ground }: Dropped): string {
+export function describeDropped({ overlap, where, ground, horizon }: Dropped): string {
   const reasons = [
     overlap > 0 && `${grouped(overlap)} dropped for overlapping dishes`,
+    horizon && `${grouped(horizon)} dropped past the horizon`,
     ground && `${grouped(ground)} dropped for an element under the ground`,
     where > 0 && `${grouped(where)} dropped by where`,
   ].filter(Boolean);

@@ -26,7 +26,8 @@ export function* trialRows(summary: Rows, parts: Finished[], power?: Float64Arra
       const start = i * job.trials + trial;
       const n = modes(job.shape);
       values.point.fill(summary.values.point[row], out, out + count);
-      values.capacity.set(outcome.trialCapacities.subarray(start, start + count), out);
+      if (job.fading) values.capacity.set(outcome.trialCapacities.subarray(start, start + count), out);
+      else values.capacity[out] = summary.values.capacity[row];
       for (let j = 0; j < count; j++) values.trial[out + j] = trial + j;
       for (let j = 0; power && j < count; j++) offsets[out + j + 1] = offsets[out + j] + n;
       for (let j = 0; power && j < count * n; j++)

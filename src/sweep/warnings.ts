@@ -2,8 +2,10 @@
 // that the user is after. Each warning starts with its key.
 import { figures } from '../base/format.js';
 import { grouped } from '../base/wording.js';
+import { type Node } from '../graph/node.js';
 import { PROMISED_SNR_DB } from '../model/accuracy.js';
-import { radioHorizon } from '../model/ground.js';
+import { curveTurn, radioHorizon } from '../model/ground.js';
+import { MULTIPATH_RANGE } from '../model/multipath.js';
 import { type Expression } from '../scenario/expression.js';
 import { idleKeys } from '../scenario/idle.js';
 import {
@@ -14,6 +16,7 @@ import {
   entryOf,
   hasFading,
   hasGround,
+  hasMultipath,
   positionFormulas,
   ratedEnds,
   sourceOf,
@@ -35,6 +38,10 @@ export interface Warnings {
 }
 
 const MOST_WARNINGS = 12;
+/** In degrees. */
+const MOST_TURN = 45;
+/** Tables round their lengths and their coordinates. */
+const SITE_TOLERANCE = 0.05;
 
 export function outageWarning(outage: number, trials: number): string[] {
   const needed = trialsToResolve(outage);
@@ -85,6 +92,12 @@ export function keyWarnings(scenario: Scenario): string[] {
     );
   if (given.get('losses')?.form === 'constant' && is('losses', (db) => db < 0))
     warnings.push('losses: a negative loss is a gain. Write a loss as a positive number');
+  if (
+    hasMultipath(scenario) &&
+    sourceOf(scenario, 'geoclimatic_factor')!.form !== 'formula' &&
+    canBe(scenario, 'geoclimatic_factor', (k) => k > 0.01)
+  )
+    warnings.push('geoclimatic_factor: real values span 1e-5 to 5e-4. The K that bends the earth is earth_factor');
   for (const q of hasFading(scenario) && entryOf(scenario, 'outage') ? outage : []) {
     if (q > 0.9)
       warnings.push(
@@ -95,19 +108,55 @@ export function keyWarnings(scenario: Scenario): string[] {
   return warnings;
 }
 
-/** Names the hops, or else the distances and heights, at which an earth of 4/3 its radius is in the way. */
-async function horizonWarnings({ scenario, quantities, mask }: Plan, scanner: Scanner): Promise<string[]> {
-  if (!hasGround(scenario)) return [];
+/** Names the hops, or else the values, at which a live point has the flag. It is undefined if none has. */
+async function subjectWith(flag: Node, { quantities, mask }: Plan, scanner: Scanner): Promise<string | undefined> {
+  if (quantities.ranges.settled(flag).value === 0) return undefined;
+  const hops = flag.axes.filter((axis) => axis === quantities.axisOf('case'));
+  const axes = hops.length > 0 ? hops : flag.axes;
+  const { places } = await placesWith(scanner, quantities.graph.all([flag, mask.live]), axes);
+  if (places.size === 0) return undefined;
+  return axes.length > 0 ? `at ${namesOf(quantities, axes, [...places])} ` : '';
+}
+
+/** Of a ground that is taken as flat only because nothing says otherwise. */
+async function curveWarnings(plan: Plan, scanner: Scanner): Promise<string[]> {
+  const { scenario, quantities, mask } = plan;
+  if (!hasGround(scenario) || sourceOf(scenario, 'earth_factor')) return [];
   const hidden = quantities.call(radioHorizon, 'tx_height', 'rx_height').below(quantities.get('distance'));
-  if (quantities.ranges.settled(hidden).value === 0) return [];
-  const hops = hidden.axes.filter((axis) => axis === quantities.axisOf('case'));
-  const axes = hops.length > 0 ? hops : hidden.axes;
-  const { places } = await placesWith(scanner, quantities.graph.all([hidden, mask.live]), axes);
-  if (places.size === 0) return [];
-  const subject = axes.length > 0 ? `at ${namesOf(quantities, axes, [...places])} the link` : 'the link';
-  return [
-    `distance: ${subject} is past the horizon of an earth of 4/3 its radius, and is computed as if the ground were flat. Raise the masts`,
-  ];
+  const where = await subjectWith(hidden, plan, scanner);
+  const turn = quantities.call(curveTurn, 'distance', 'tx_height', 'rx_height', 'wavelength');
+  const isTurned = quantities.graph.all([hidden.isZero(), quantities.graph.constant(MOST_TURN).below(turn)]);
+  const warnings: string[] = [];
+  if (where !== undefined)
+    warnings.push(
+      `distance: ${where}the link is past the horizon of an earth of 4/3 its radius, and is computed as if the ground were flat. Raise the masts`,
+    );
+  if ((await scanner.countBoth(isTurned, mask.live)).count > 0)
+    warnings.push(
+      `earth_factor: the ground is taken as flat, and an earth of 4/3 its radius would turn the reflected ray by over ${MOST_TURN}°. Give earth_factor: 4/3, or inf to keep it flat`,
+    );
+  return warnings;
+}
+
+async function pathWarnings(plan: Plan, scanner: Scanner): Promise<string[]> {
+  const { scenario, quantities } = plan;
+  const { graph, path } = quantities;
+  const warnings: string[] = [];
+  const distance = quantities.get('distance');
+  const apart = path.siteDistance;
+  const differs =
+    apart && apart !== distance && apart.sub(distance).apply('abs').apply('>', distance.mul(SITE_TOLERANCE));
+  const where = differs ? await subjectWith(differs, plan, scanner) : undefined;
+  if (where !== undefined)
+    warnings.push(
+      `distance: ${where}it differs by over ${100 * SITE_TOLERANCE}% from that between the sites, and wins. Check the coordinates`,
+    );
+  const isHigh = graph.constant(MULTIPATH_RANGE.mostGhz * 1e9).below(quantities.get('frequency'));
+  if (hasMultipath(scenario) && (await scanner.countBoth(isHigh, plan.mask.live)).count > 0)
+    warnings.push(
+      `frequency: the multipath law of ITU-R P.530 holds up to ${MULTIPATH_RANGE.mostGhz} GHz, and is extrapolated above`,
+    );
+  return warnings;
 }
 
 /** A case whose every point is dropped would just be missing. Under `keep`'s `per`, the kept rows tell. */
@@ -145,7 +194,7 @@ export async function pointWarnings(plan: Plan, signal?: AbortSignal): Promise<W
   };
   const loud = await subject({ operation: '>', operands: ['snr', PROMISED_SNR_DB] });
   const warnings = loud ? [`snr: ${loud} above ${PROMISED_SNR_DB} dB, where the accuracy promise ends`] : [];
-  warnings.push(...(await horizonWarnings(plan, scanner)), ...(await lostCaseWarnings(plan, scanner)));
+  for (const find of [curveWarnings, pathWarnings, lostCaseWarnings]) warnings.push(...(await find(plan, scanner)));
   const near = hasNearField(scenario) && (await subject(IN_NEAR_FIELD));
   if (near) return { warnings: [nearFieldWarning(near), ...warnings], nearField: nearFieldWarning(near) };
   if (dishEnds(scenario).length === 2 || scenario.given.has('snr')) return { warnings };

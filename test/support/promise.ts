@@ -5,6 +5,11 @@ function promised(name, expected) {
   if (/^capacity(_std|_ci)?$/.test(name)) return 0.001 + 1e-5 * expected.capacity;
   if (/^(capacity_m|outage)/.test(name)) return expected.trials > 1 ? 0.01 : 0.001 + 1e-5 * expected.capacity;
   if (name === 'eigenvalues') return 2e-5 * expected.eigenvalues[0];
+  if (name === 'fade_margin') return 0.01;
+  if (name.endsWith('_downtime')) return 0.01 * expected[name];
+  // The cases' files have twelve digits.
+  if (name === 'achieved_availability') return 0.01 * (100 - expected[name]) + 1e-7;
+  if (name === 'mean_throughput') return 0.001 * expected[name];
 }
 
 /** `share` tightens the promise. What is no capacity must match to nine digits. */

@@ -108,3 +108,37 @@ export const grids = fc
   }));
 
 export const keeps = keepsOver(AXES);
+
+export const RADIO = [
+  { mode: 'QPSK', throughput: '44 Mbit/s', threshold: '-86 dBm' },
+  { mode: '64-QAM', throughput: '134 Mbit/s', threshold: '-73 dBm' },
+  { mode: '1024-QAM', throughput: '224 Mbit/s', threshold: '-60 dBm' },
+];
+
+const PLANNING_KEEPS = [
+  { where: 'achieved_availability >= 99.99%', by: 'area', ascending: true, per: 'distance' },
+  { where: '5 min > rain_downtime && fade_margin < 30', by: 'area', ascending: true, per: 'rain_rate', top: 3 },
+  { where: 'fade_margin >= 12', by: 'area', ascending: true, worst_over: ['distance', 'rain_rate'] },
+  { where: 'achieved_availability < 99.9 || rain_downtime + multipath_downtime < 3', per: 'distance' },
+  { by: 'achieved_availability', per: 'distance' },
+  { by: 'fade_margin', pareto: 'area' },
+  { by: 'multipath_downtime', ascending: true, worst_over: 'distance', top: 4 },
+  { where: 'achieved_availability >= 0', by: 'fade_margin', ascending: true, top: 5 },
+];
+
+/** With a requirement, which some designs meet only at their limit and some never. */
+export const planningSearches = fc
+  .record({
+    grid: grids,
+    keep: oneOf(...PLANNING_KEEPS),
+    required_throughput: oneOf('100 Mbit/s', '224 Mbit/s', ['50 Mbit/s', '448 Mbit/s']),
+    hasModes: oneOf(false, false, true),
+  })
+  .map(({ grid, hasModes, ...keys }) => ({
+    ...grid,
+    ...keys,
+    distance: { ...grid.distance, to: 9000 },
+    geoclimatic_factor: 2e-4,
+    latitude: 50,
+    ...(hasModes && { modes: RADIO, scheme: 'mmse', snr_gap: undefined, stream_limit: undefined }),
+  }));

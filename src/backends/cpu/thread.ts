@@ -8,11 +8,12 @@ import { InputError, messageOf } from '../../base/errors.js';
 import { type Job } from '../backend.js';
 import { type Block, type BlockResult } from '../blocks.js';
 import { ReferenceBackend } from '../reference/index.js';
+import { meetDemands } from './demands.js';
 import { evaluateFading } from './fading.js';
 import { evaluateLineOfSight } from './line-of-sight.js';
 import { Machine } from './machine.js';
 import { type Build, NativeFailure, nativeLoader } from './native.js';
-import { type ThreadSetup, type FromThread, type ToThread } from './protocol.js';
+import { type FromThread, type ThreadSetup, type ToThread } from './protocol.js';
 import { evaluateSingleTrials, type SingleTrials } from './single-trials.js';
 import { wasmLoader } from './wasm.js';
 
@@ -73,10 +74,14 @@ function threadFor({ target, unroll }: ThreadSetup, mailbox: SharedArrayBuffer):
       return use(machine);
     }
   };
-  const evaluateBlock = (block: Block): BlockResult =>
-    withMachine((own) =>
-      block.job.fading ? evaluateFading(own, block) : { outcome: evaluateLineOfSight(own, block.job), windows: [] },
-    );
+  const evaluateBlock = (block: Block): BlockResult => {
+    const { job } = block;
+    if (job.fading) return withMachine((own) => evaluateFading(own, block));
+    return {
+      outcome: job.demands ? meetDemands(job) : withMachine((own) => evaluateLineOfSight(own, job)),
+      windows: [],
+    };
+  };
   return { evaluateBlock, withMachine, ask };
 }
 

@@ -1,10 +1,10 @@
 // One trial of one channel in plain float64: the definition of the right answer. It shares nothing with kernels/.
 import { directWeight, draw, scatterWeight } from '../../model/fading.js';
 import { coupling, END, GEOMETRY, rxPorts, txPorts } from '../../model/geometry.js';
+import { type ComplexVector, orthogonalize, squaredLength, squaredSingularValues } from '../../model/svd.js';
 import { type Job, SCHEME } from '../backend.js';
 import { geometryOf, modemAt } from '../job.js';
 import { lineOfSight } from './line-of-sight.js';
-import { type ComplexVector, orthogonalize, squaredLength, squaredSingularValues } from './svd.js';
 
 const total = (values: number[]): number => values.reduce((a, b) => a + b, 0);
 
@@ -91,12 +91,16 @@ export class Realization {
   }
 
   /** Of one of the job's rows. */
-  capacity(job: Job, row: number): number {
-    const snr = job.snr[row];
+  capacity(job: Job, row: number, snr = job.snr[row]): number {
     const { gap, ceiling } = modemAt(job, row);
     return total(
       this.sinrs(snr, job.scheme[row], gap, ceiling).map((sinr) => Math.log2(Math.min(ceiling, 1 + sinr / gap))),
     );
+  }
+
+  weakestSinr(job: Job, row: number, snr: number): number {
+    const sinrs = this.sinrs(snr, job.scheme[row], 1, Infinity);
+    return sinrs.length > 0 ? Math.min(...sinrs) : 0;
   }
 
   degreesOfFreedom(snr: number): number {

@@ -1,3 +1,4 @@
+import { fromDb, SNR_RANGE_DB } from '../../model/budget.js';
 import { modes } from '../../model/geometry.js';
 import { outageRank } from '../../model/statistics.js';
 import { type Backend, type Job, type Outcome } from '../backend.js';
@@ -13,7 +14,10 @@ export class ReferenceBackend implements Backend {
 
   async evaluate(job: Job): Promise<Outcome> {
     const outcome = emptyOutcome(job, this.name);
-    for (let channel = 0; channel < job.kFactor.length; channel++) this.evaluateChannel(job, channel, outcome);
+    for (let channel = 0; channel < job.kFactor.length; channel++) {
+      if (job.demands) meetDemands(job, channel, outcome);
+      else this.evaluateChannel(job, channel, outcome);
+    }
     return outcome;
   }
 
@@ -36,6 +40,25 @@ export class ReferenceBackend implements Backend {
       });
     }
     capacities.forEach((values, i) => summarize(job, values, first + i, outcome));
+  }
+}
+
+/** By plain bisection, in dB. */
+function meetDemands(job: Job, index: number, outcome: Outcome): void {
+  const { measure, targets } = job.demands!;
+  const h = new Channel(job, index).trial(0);
+  for (let row = job.firstRow[index]; row < job.firstRow[index + 1]; row++) {
+    for (const [i, target] of targets.entries()) {
+      const meets = (db: number): boolean => h[measure](job, row, fromDb(db)) >= target[row];
+      let short = SNR_RANGE_DB.least;
+      let enough = SNR_RANGE_DB.most;
+      while (enough - short > 1e-8) {
+        const middle = (short + enough) / 2;
+        if (meets(middle)) enough = middle;
+        else short = middle;
+      }
+      outcome.required[row * targets.length + i] = meets(enough) ? enough : Infinity;
+    }
   }
 }
 

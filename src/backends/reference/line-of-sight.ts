@@ -65,7 +65,7 @@ function reflection(g: Float64Array, sine: number, horizontal: boolean): Phasor 
   const q = polar(Math.sqrt(Math.hypot(real, epsilon[1])), Math.atan2(epsilon[1], real) / 2);
   const w = product(horizontal ? [1, 0] : epsilon, [sine, 0]);
   const rough = Math.exp(-(((4 * Math.PI * g[GEOMETRY.roughness] * sine) / wavelength) ** 2) / 2);
-  return product(quotient(sum(w, q, -1) as Phasor, sum(w, q) as Phasor), [rough, 0]);
+  return product(quotient(sum(w, q, -1) as Phasor, sum(w, q) as Phasor), [rough * g[GEOMETRY.divergence], 0]);
 }
 
 /** As (re, im) pairs, row by row, and before the cross-polar scaling. */

@@ -1,50 +1,84 @@
+import { InputError } from '../../base/errors.js';
 import { figures, formatValue } from '../../base/format.js';
-import { type LinkReport, type Requirement } from '../../link/link.js';
+import { grouped } from '../../base/wording.js';
+import { type LinkReport } from '../../link/link.js';
+import { type ModeReport, type Requirement } from '../../link/requirement.js';
 import { outageMinutes, RAIN_RANGE } from '../../model/rain.js';
 import * as flags from '../options.js';
 import { keysOf, parameterFlags, scenarioOf } from '../parameter-flags.js';
-import { note, print, printJson, table } from '../print.js';
+import { note, oneLine, print, printJson, table } from '../print.js';
 
 const decibels = (db: number): string => `${db.toFixed(2)} dB`;
 
 const signed = (x: number): string => `${x < 0 ? '−' : '+'}${Math.abs(x).toFixed(2)}`;
 
-const minutes = (availability: number): string => `${figures(outageMinutes(availability), 3)} minutes a year`;
+const minutes = (count: number): string => `${count >= 1000 ? grouped(count) : figures(count, 3)} minutes a year`;
 
-function requirementLines({
-  throughput,
-  snr,
-  fadeMargin,
-  marginInRain,
-  availability,
-  status,
-}: Requirement): string[][] {
+const percent = (availability: number, isLowerBound: boolean): string =>
+  `${isLowerBound ? 'at least ' : ''}${formatValue(availability, '%').replace(' ', '')}`;
+
+function countedIn({ rain, multipath }: Requirement['downtime']): string {
+  if (rain === undefined) return 'This counts multipath fading alone, and no rain';
+  return multipath === undefined
+    ? 'This counts rain alone, and no multipath fading'
+    : 'This counts rain and multipath fading';
+}
+
+function availabilityLines({ status, downtime, achievedAvailability, isLowerBound }: Requirement): string[][] {
+  if (status === 'no-rain') return [['Availability', 'give --rain-rate or --geoclimatic-factor to find it']];
+  const { rain, multipath } = downtime;
+  const [least, most] = RAIN_RANGE.availability;
+  const atMost = isLowerBound ? 'at most ' : '';
+  const out = `out for ${atMost}${minutes(outageMinutes(achievedAvailability))}`;
+  const beyond =
+    status === 'within-range' || achievedAvailability === 0
+      ? ''
+      : `, outside the range of ITU-R P.530 (${least}% to ${most}%)`;
+  const causes = [
+    ['Rain downtime', `${atMost}${minutes(rain!)}`],
+    ['Multipath downtime', minutes(multipath!)],
+  ];
+  return [
+    ...(rain !== undefined && multipath !== undefined ? causes : []),
+    [
+      'Availability',
+      `${percent(achievedAvailability, isLowerBound)} of a year, so ${out}${beyond}. ${countedIn(downtime)}, one way`,
+    ],
+  ];
+}
+
+function requirementLines(requirement: Requirement): string[][] {
+  const { throughput, snr, fadeMargin, marginInRain, downtime } = requirement;
   const required = ['Required', formatValue(throughput, 'bit/s')];
   if (snr === null) return [required, ['Fade margin', 'none: no snr carries this throughput on this array and modem']];
-  const [least, most] = RAIN_RANGE.availability;
-  const outside = `outside the range of ITU-R P.530 (${least}% to ${most}%)`;
-  const verdicts: Partial<Record<Requirement['status'], string>> = {
-    // Rounded down, so that it never promises more than the link gives.
-    'within-range': `${(Math.floor(availability! * 1e4) / 1e4).toFixed(4)}% of a year, so out for ${minutes(availability!)}`,
-    'above-range': `better than ${most}% (out for under ${minutes(most)}), ${outside}`,
-    'below-range': `worse than ${least}% (out for over ${minutes(least)}), ${outside}`,
-    'no-rain': 'give --rain-rate to find it',
-  };
-  const rest =
-    fadeMargin! < 0
-      ? ': the link falls short even without rain'
-      : status === 'no-rain'
-        ? ''
-        : ` without rain, ${decibels(marginInRain!)} left in the rain above`;
+  const inRain = downtime.rain === undefined ? '' : ` without rain, ${decibels(marginInRain!)} left in the rain above`;
   return [
     required,
     ['Required snr', decibels(snr)],
-    ['Fade margin', decibels(fadeMargin!) + rest],
-    [
-      'Availability',
-      verdicts[status]! + (status === 'no-rain' ? '' : '. This counts rain alone, and no multipath fading'),
-    ],
+    ['Fade margin', decibels(fadeMargin!) + (fadeMargin! < 0 ? ': the link falls short even without rain' : inRain)],
+    ...availabilityLines(requirement),
   ];
+}
+
+function modeTable(modes: ModeReport[]): string {
+  const lines = modes
+    .toReversed()
+    .map(({ name, throughput, fadeMargin, availability, share, isLowerBound }) => [
+      oneLine(name),
+      formatValue(throughput, 'bit/s'),
+      fadeMargin === null ? 'none' : decibels(fadeMargin),
+      percent(availability, isLowerBound),
+      share > 99 ? percent(share, false) : `${figures(share, 3)}%`,
+    ]);
+  return table(
+    [['Mode', 'Throughput', 'Fade margin', 'Availability', 'Share of the year'], ...lines],
+    (column) => column > 0,
+  );
+}
+
+function pathLines({ distance, clearance, earthFactor }: NonNullable<LinkReport['path']>): string[][] {
+  const room = `${figures(clearance!, 3)} of the first Fresnel radius, at an earth factor of ${figures(earthFactor!, 3)}`;
+  return [['Distance', formatValue(distance, 'm')], ...(clearance === undefined ? [] : [['Clearance', room]])];
 }
 
 function printLink({
@@ -61,6 +95,8 @@ function printLink({
   effects,
   row,
   required,
+  modes,
+  path,
 }: LinkReport): void {
   const lines = budget.map(({ name, label, db }) => {
     const [sign, amount] = name === 'power' ? [' ', db] : name.endsWith('gain') ? ['+', db] : ['−', 0 - db];
@@ -74,6 +110,7 @@ function printLink({
   const fading = (row.trials as number) > 1;
   const outages = Object.keys(row).filter((name) => fading && name.startsWith('outage_'));
   const results = [
+    ...(path ? pathLines(path) : []),
     ...(receivedLevel === null ? [] : [['Received level', `${receivedLevel.toFixed(2)} dBm at each element`]]),
     ...effects.map(({ name, db, capacity: change }) => [
       name === 'pattern' ? 'Pattern' : 'Ground',
@@ -88,7 +125,8 @@ function printLink({
         (fading ? ` ± ${figures(row.capacity_ci as number, 2)}, the mean of ${row.trials} trials` : ''),
     ],
     ...outages.map((name) => [name, formatValue(row[name], 'bit/s/Hz')]),
-    ['Throughput', formatValue(throughput, 'bit/s')],
+    ['Throughput', formatValue(throughput, 'bit/s') + (modes ? `, in mode ${oneLine(String(row.mode))}` : '')],
+    ...(modes ? [['Mean throughput', `${formatValue(row.mean_throughput, 'bit/s')} over a year`]] : []),
     [
       'Single antenna',
       formatValue(singleAntenna.capacity, 'bit/s/Hz') +
@@ -99,6 +137,7 @@ function printLink({
     table([...lines, ['=', 'snr', snr.toFixed(2), 'dB']], (column) => column === 2),
     '',
     table([...results, ...(required ? [[''], ...requirementLines(required)] : [])]),
+    ...(modes ? ['', modeTable(modes)] : []),
   );
 }
 
@@ -107,15 +146,17 @@ export const linkCommand = flags.command(
   "One link's budget, eigenvalues and capacity",
   (yargs) =>
     parameterFlags(yargs).options({
-      throughput: {
-        ...flags.text('A required throughput, such as 10Gbit/s: adds the fade margin and the availability'),
-        alias: 'required-throughput',
-      },
+      throughput: flags.text('Another spelling of --required-throughput, such as 10Gbit/s'),
       json: flags.json,
     }),
   async (args) => {
     const { link } = await import('../../link/link.js');
-    const scenario = await scenarioOf(args.scenario, keysOf(args));
-    (args.json ? printJson : printLink)(await link(scenario, { throughput: args.throughput, onNote: note }));
+    // As an option it works under fading too, where the key is refused.
+    const { required_throughput: spelt, ...rest }: Record<string, unknown> = args;
+    if (spelt !== undefined && args.throughput !== undefined)
+      throw new InputError('--throughput and --required-throughput say the same. Give one');
+    const scenario = await scenarioOf(args.scenario, keysOf(rest));
+    const throughput = args.throughput ?? (spelt as string | undefined);
+    (args.json ? printJson : printLink)(await link(scenario, { throughput, onNote: note }));
   },
 );

@@ -11,6 +11,7 @@ import { LIMITS } from '../limits.js';
 import { type Scenario, type ScenarioKeys } from '../scenario.js';
 import { withCases, withFileOpen } from '../table/cases-table.js';
 import { explained, withoutGuesses } from '../table/guesses.js';
+import { withCaseProfiles, withTablesOpen } from '../table/named-tables.js';
 import { checkSize, readEntries, toEntry } from './document.js';
 import { decode } from './text.js';
 
@@ -40,7 +41,7 @@ function build(file: string, name: string, opened: readonly Entry[], first?: unk
   let entries = opened;
   try {
     entries = withCases(opened);
-    return withOriginalKept(buildScenario(file, name, entries));
+    return withOriginalKept(buildScenario(file, name, withCaseProfiles(entries, file)));
   } catch (error) {
     const refusal = first ?? explained(entries, error);
     const fewer = withoutGuesses(entries, error);
@@ -67,7 +68,7 @@ export async function passing<T>(
 }
 
 const assemble = (file: string, name: string, written: readonly Entry[], overrides: Entry[]): Scenario =>
-  build(file, name, withFileOpen(merged(written, overrides), file));
+  build(file, name, withTablesOpen(withFileOpen(merged(written, overrides), file), file));
 
 /** The scenario with some keys replaced. */
 export const withKeys = (scenario: Scenario, overrides: Entry[]): Scenario =>

@@ -48,7 +48,8 @@ function termsOf(entries: readonly Entry[]): Term[] {
     dimension: parameter.kind === 'real' || parameter.kind === 'count' ? parameter.dimension : undefined,
     headings: headingsOf(key, parameter),
   }));
-  return [...variables, ...parameters, { key: 'name' }, { key: 'case', headings: HEADINGS.case }];
+  const texts = ['profile', 'name', 'case'].map((key) => ({ key, headings: HEADINGS[key] }));
+  return [...variables, ...parameters, ...texts];
 }
 
 export class Assigner {
@@ -75,6 +76,11 @@ export class Assigner {
 
   readonly holdsNumbers = (heading: string): boolean =>
     Boolean(this.vocabulary.terms.get(this.meaningOf(heading)?.key ?? '')?.dimension);
+
+  /** Whether its cells are names, to be taken as they stand. */
+  holdsText(key: string): boolean {
+    return isLabel(key) || (key === 'profile' && !this.variables.has(key));
+  }
 
   /** `declined` has the guesses to leave out, with the reasons. */
   assign(columns: Column[], declined: ReadonlyMap<string, string>): { read: Assigned[]; ignored: Ignored[] } {

@@ -1,18 +1,16 @@
 // A table or a list of cases, as the list that a scenario holds.
-import { existsSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join } from 'node:path';
-import { InputError, messageOf } from '../../base/errors.js';
+import { basename } from 'node:path';
+import { InputError } from '../../base/errors.js';
 import { listing, quoted, within } from '../../base/wording.js';
-import { BLANK, caseListOf, type Coded, coded, firstFilled, itemAt, recordsOf } from '../case-list.js';
+import { BLANK, caseListOf, type Coded, coded, firstFilled, itemAt } from '../case-list.js';
 import { isLabel, looksLikeTotal, totalSlip } from '../cases.js';
 import { type Entry, isMapping, type Nested } from '../entry.js';
 import { KEYS } from '../parameters.js';
 import { toEntry } from '../read/document.js';
-import { decode, normalizeSpace } from '../read/text.js';
 import { parseValue } from '../value.js';
 import { type Assigned, Assigner } from './assignment.js';
 import { type Table, tableOf } from './columns.js';
-import { openTable, readBytes } from './file.js';
+import { fileNamedBy, isJson, openTable, readJson } from './file.js';
 import { Notation } from './notation.js';
 import { type Source } from './reading.js';
 import { blankWarning, describeReading, remarksOnIgnored, totalIn, unchosenDefault, valueWarnings } from './remarks.js';
@@ -21,7 +19,12 @@ import { textOf } from './sheet.js';
 type Cases = Pick<Entry, 'raw' | 'cases' | 'table'>;
 
 /** The texts of each key that has any, in the order in which they first appear. Several columns of losses are added up. */
-function valuesOf({ rows }: Table, read: Assigned[], notation: Notation): Map<string, Coded<string>> {
+function valuesOf(
+  { rows }: Table,
+  read: Assigned[],
+  notation: Notation,
+  valued: Assigned[],
+): Map<string, Coded<string>> {
   const textsOf = <Item>({ key, unit, title, cells }: Assigned, convert: (text: string) => Item): Coded<Item> =>
     coded(
       rows.length,
@@ -29,7 +32,7 @@ function valuesOf({ rows }: Table, read: Assigned[], notation: Notation): Map<st
       (cell, i) =>
         within(
           () => `row ${rows[i]}, column ${title}`,
-          () => convert(isLabel(key) ? textOf(cell) : notation.valueOf(cell, unit)),
+          () => convert(valued.some((column) => column.key === key) ? notation.valueOf(cell, unit) : textOf(cell)),
         ),
     );
   const sumOf = (columns: Assigned[]): Coded<string> => {
@@ -51,14 +54,14 @@ function fromTable(file: string, source: Source, assigner: Assigner, entries: re
   const { table, declined } = source;
   const { rows } = table;
   const { read, ignored } = assigner.assign(table.columns, declined);
-  const valued = read.filter(({ key }) => !isLabel(key));
-  if (valued.length === 0)
+  const valued = read.filter(({ key }) => !assigner.holdsText(key));
+  if (read.every(({ key }) => isLabel(key)))
     throw new InputError(
       'no column is a scenario key. Start with a header such as case,distance (km),rain_rate, or say under columns what each heading is',
     );
   if (rows.length === 0) throw new InputError('the table has a header and no case. Add a row for each');
   const notation = new Notation(table, valued);
-  const values = valuesOf(table, read, notation);
+  const values = valuesOf(table, read, notation, valued);
   const cases = { length: rows.length, columns: new Map([...values].filter(([, { items }]) => items.length > 0)) };
 
   const headings = new Map(read.toReversed().map(({ key, heading }) => [key, heading]));
@@ -70,7 +73,7 @@ function fromTable(file: string, source: Source, assigner: Assigner, entries: re
     const places = `row${empty.length > 1 ? 's' : ''} ${listing(empty.slice(0, 10).map(String), 10, empty.length)}`;
     return empty.length > 0 ? [blankWarning(`${places}, column ${quoted(headings.get(key)!)}`, key, usual!)] : [];
   });
-  const remarks = remarksOnIgnored(ignored);
+  const remarks = remarksOnIgnored(ignored, 'Under columns, give each heading its key, or write ignore');
   const total = totalIn(table.columns, read, rows.length);
   const warnings = [
     ...remarks.warnings,
@@ -126,33 +129,18 @@ function fromList(file: string, raw: Nested, entries: readonly Entry[], warnings
   };
 }
 
-/** It holds the list, or what `storedCases` gave. */
 function fromJson(file: string, entries: readonly Entry[]): Cases {
-  const text = normalizeSpace(decode(readBytes(file), 'Give a list of cases in JSON'));
-  let json;
-  try {
-    json = JSON.parse(text);
-  } catch (error) {
-    throw new InputError(`${messageOf(error).split('\n')[0]}. Give a list of cases in JSON`);
-  }
-  const warnings = Array.isArray(json?.warnings) ? json.warnings.map(String) : [];
-  return fromList(file, toEntry('cases', json?.cases ?? json, file).raw, entries, warnings);
+  const { content, warnings } = readJson(file, 'cases');
+  return fromList(file, toEntry('cases', content, file).raw, entries, warnings);
 }
-
-/** For a file from which another process reads the same cases, and gives the same warnings. */
-export const storedCases = ({ cases, table }: Entry): object => ({
-  cases: recordsOf(cases!.length, cases!.columns),
-  warnings: table?.warnings ?? [],
-});
 
 function opened(entry: Entry, entries: readonly Entry[], scenarioFile: string): Cases {
   const { raw, origin, table } = entry;
   if (table) return entry;
   if (typeof raw !== 'string') return within(`${origin}: cases`, () => fromList(scenarioFile, raw, entries));
   if (raw.trim() === '') return entry;
-  // A name from a flag may start at the working folder.
-  const file = isAbsolute(raw) || (origin.startsWith('--') && existsSync(raw)) ? raw : join(dirname(scenarioFile), raw);
-  if (/\.json$/i.test(file)) return within(placeOfTable(entry, file), () => fromJson(file, entries));
+  const file = fileNamedBy(entry, scenarioFile);
+  if (isJson(file)) return within(placeOfTable(entry, file), () => fromJson(file, entries));
   const assigner = new Assigner(entries);
   return within(placeOfTable(entry, file), () => {
     const found = openTable(file, assigner.weigh);

@@ -1,9 +1,11 @@
 // A table's file to its sheet, with the row of its header.
-import { readFileSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
 import { errorCodeOf, InputError, messageOf } from '../../base/errors.js';
 import { grouped, quoted } from '../../base/wording.js';
+import { type Entry } from '../entry.js';
 import { LIMITS } from '../limits.js';
-import { decode, unicodeOf } from '../read/text.js';
+import { decode, normalizeSpace, unicodeOf } from '../read/text.js';
 import { splitText, splitTop } from './delimited.js';
 import { type Sheet, TOP_ROWS } from './sheet.js';
 import { isZip, readWorkbook, refuseCompound } from './workbook.js';
@@ -69,4 +71,25 @@ export function openTable(file: string, weigh: Weigh): TableFile {
   const isMisnamed = /\.xls[xm]$/i.test(file) && (bytes.length === 0 || unicodeOf(bytes) === undefined);
   if (isMisnamed) throw new InputError('the workbook is damaged. Save it again as .xlsx, or save the sheet as CSV');
   return fromText(bytes, weigh);
+}
+
+export const pathFrom = (neighbour: string, name: string): string =>
+  isAbsolute(name) ? name : join(dirname(neighbour), name);
+
+/** A name from a flag may start at the working folder. */
+export const fileNamedBy = ({ raw, origin }: Entry, scenarioFile: string): string =>
+  origin.startsWith('--') && existsSync(raw as string) ? (raw as string) : pathFrom(scenarioFile, raw as string);
+
+export const isJson = (file: string): boolean => /\.json$/i.test(file);
+
+/** The file holds the key's value, alone or under the key with the warnings of an earlier reading. */
+export function readJson(file: string, key: string): { content: unknown; warnings: string[] } {
+  const remedy = `Give the ${key} as JSON`;
+  const text = normalizeSpace(decode(readBytes(file), remedy));
+  try {
+    const json = JSON.parse(text);
+    return { content: json?.[key] ?? json, warnings: Array.isArray(json?.warnings) ? json.warnings.map(String) : [] };
+  } catch (error) {
+    throw new InputError(`${messageOf(error).split('\n')[0]}. ${remedy}`);
+  }
 }

@@ -29,11 +29,18 @@ export const HEADINGS: Record<string, string[]> = {
   height: ['Antenna height', 'Ant height', 'Mast height', 'Height AGL', 'Antenna height AGL'],
   polarization: ['Polarisation', 'Pol'],
   xpd: ['Antenna XPD', 'Cross-polar discrimination'],
-  rain_rate: ['Rain', 'Rainfall', 'Rainfall rate', 'Rain intensity', 'R0.01', 'Rain rate 0.01%'],
+  rain_rate: ['Rain', 'Rainfall', 'Rainfall rate', 'Rain intensity', 'R0.01', 'Rain rate 0.01%', 'Rain zone'],
   availability: ['Avail', 'Target availability', 'Required availability', 'Availability target', 'Annual availability'],
   stream_limit: ['Modulation', 'Max modulation', 'Highest modulation'],
   water_vapour: ['Water vapor', 'Water vapour density', 'Water vapor density'],
   air_temperature: ['Ambient temperature'],
+  required_throughput: ['Required capacity', 'Required rate', 'Target throughput', 'Target capacity'],
+  geoclimatic_factor: ['Geoclimatic K', 'Geoclimatic factor K'],
+  latitude: ['Lat'],
+  longitude: ['Lon', 'Long', 'Lng'],
+  altitude: ['Antenna altitude', 'Height AMSL', 'Antenna height AMSL'],
+  earth_factor: ['Earth radius factor', 'Effective earth radius factor'],
+  profile: ['Path profile', 'Terrain profile', 'Profile file'],
 };
 
 /** Before or after the heading of a key that each end has, as in `Site A antenna gain`. */

@@ -1,8 +1,10 @@
-// How the cases of a scenario were read from their file.
+// How a table of a scenario was read from its file.
 import { type Table } from './columns.js';
 
 export interface Reading {
   file: string;
+  /** The further files, where each case names its own. */
+  others?: string[];
   /** For a sheet: the row of each case, and the heading of each key. */
   rows?: number[];
   headings?: Map<string, string>;

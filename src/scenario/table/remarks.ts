@@ -10,7 +10,7 @@ import { type Column, plainText, startsAsNumber } from './columns.js';
 import { squashed } from './vocabulary.js';
 
 const MOST_LOOKED_AT = 10_000;
-const GROUND = ['permittivity', 'conductivity', 'roughness'];
+const GROUND = ['permittivity', 'conductivity', 'roughness', 'profile'];
 
 /** The bare numbers of a column of hops in km or miles are all below the first, and mostly below the second. */
 const LIKE_KILOMETRES = { all: 200, most: 100 };
@@ -49,17 +49,14 @@ export function describeReading(read: Assigned[]): string {
 }
 
 /** A column of text is only noted, unless its heading is known. */
-export function remarksOnIgnored(ignored: Ignored[]): { notes: string[]; warnings: string[] } {
+export function remarksOnIgnored(ignored: Ignored[], remedy: string): { notes: string[]; warnings: string[] } {
   const filled = ignored.filter(({ heading, cells }) => heading || cells.length > 0);
   const declined = filled.filter(({ reason }) => reason && !reason.endsWith('the label'));
   const rest = filled.filter((column) => !declined.includes(column));
   const numeric = new Set(rest.filter((column) => !column.reason && holdsNumbers(column)));
   const texts = rest.filter((column) => !numeric.has(column));
   const warnings = declined.slice(0, 20).map(({ title, reason }) => `the column ${title} is ignored: ${reason}`);
-  if (numeric.size > 0)
-    warnings.push(
-      `the numbers in the ${columnsNamed([...numeric])} are ignored. Under columns, give each heading its key, or write ignore`,
-    );
+  if (numeric.size > 0) warnings.push(`the numbers in the ${columnsNamed([...numeric])} are ignored. ${remedy}`);
   return { notes: texts.length > 0 ? [`ignoring the ${columnsNamed(texts)}`] : [], warnings };
 }
 
