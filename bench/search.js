@@ -45,6 +45,25 @@ export function search() {
     ['Search', 'Numba', 'Ours', 'Faster, warm', 'Cold', 'In WebAssembly', 'Peak memory'],
     Object.entries(SEARCHES).map(againstNumba),
   );
+  const planning = [
+    ['network'],
+    ['available'],
+    ['available', 'keep={ by: fade_margin, per: [distance, rain_rate] }'],
+  ].map(
+    ([name, ...keys]) =>
+      () =>
+        sweep(`large/${name}`, set(...keys)),
+  );
+  for (const run of planning) run();
+  const [network, available, ranked] = medians(planning);
+  printTable(
+    'Availability on the grid of network:',
+    ['Question', 'Time against network', 'Peak memory'],
+    [
+      ['available', ratio(available, network), mb(available)],
+      ['Ranked by `fade_margin`', ratio(ranked, network), mb(ranked)],
+    ],
+  );
   const runs = [[], ...VARIANTS].map((keys) => () => sweep('large/search', set(...keys)));
   for (const run of runs) run();
   const [plain, ...others] = medians(runs);

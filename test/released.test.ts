@@ -80,6 +80,13 @@ test.each([2, 3])('files of format version %i open, are up to date, merge and re
   expect(await json('compare stopped.arrow kept.arrow')).toMatchObject({ withinPromise: true, unmatched: 0 });
 });
 
+test('a file of format version 3 with modes and profiles runs again to the same rows', async () => {
+  const { json } = withFixtures('format-3');
+  expect(await json('best planning.arrow --per cases')).toMatchObject([{ case: 'own' }, { mode: '4096-QAM' }]);
+  await json('run planning.arrow --out again.arrow');
+  expect(await json('compare again.arrow planning.arrow')).toMatchObject({ withinPromise: true, sameScenario: true });
+});
+
 test.each(['area', 'rounding'])('a result whose %s 0.1 misread still opens, but is not up to date', async (name) => {
   const { cli, json } = withFixtures();
   expect(await json(`best ${name}.arrow`)).not.toHaveLength(0);

@@ -5,7 +5,7 @@ import { isLabel } from '../cases.js';
 import { type Entry, isMapping, variablesIn } from '../entry.js';
 import { ENDS, KEYS, type Parameter, RESERVED_KEYS, rivalOf, SEED, twinOf } from '../parameters.js';
 import { SETTINGS } from '../settings.js';
-import { DIMENSIONS, isUnit, symbolIn } from '../units.js';
+import { type Dimension, DIMENSIONS, isUnit, symbolIn } from '../units.js';
 import { dimensionIn } from '../variables.js';
 import { type Column, plainText, startsAsNumber } from './columns.js';
 import { END_WORDS, HEADINGS } from './headings.js';
@@ -74,8 +74,8 @@ export class Assigner {
     return key === undefined ? 0 : isLabel(key) ? 1 / 64 : 1;
   };
 
-  readonly holdsNumbers = (heading: string): boolean =>
-    Boolean(this.vocabulary.terms.get(this.meaningOf(heading)?.key ?? '')?.dimension);
+  readonly dimensionUnder = (heading: string): Dimension | undefined =>
+    this.vocabulary.terms.get(this.meaningOf(heading)?.key ?? '')?.dimension;
 
   /** Whether its cells are names, to be taken as they stand. */
   holdsText(key: string): boolean {
@@ -189,7 +189,7 @@ export class Assigner {
       near &&
       key.length > 4 &&
       !near.startsWith(key) &&
-      hasNumbers === this.holdsNumbers(near) &&
+      hasNumbers === Boolean(this.dimensionUnder(near)) &&
       this.vocabulary.fits({ key: near, unit });
     if (isTypo) throw new InputError(`column ${title} is nearly a key. Did you mean ${near}? ${orIgnore}`);
   }

@@ -144,7 +144,7 @@ function opened(entry: Entry, entries: readonly Entry[], scenarioFile: string): 
   const assigner = new Assigner(entries);
   return within(placeOfTable(entry, file), () => {
     const found = openTable(file, assigner.weigh);
-    const source = { table: tableOf(found, assigner.holdsNumbers), notes: found.notes, declined: new Map() };
+    const source = { table: tableOf(found, assigner.dimensionUnder), notes: found.notes, declined: new Map() };
     return { raw, table: { file, source, notes: [], warnings: [] } };
   });
 }

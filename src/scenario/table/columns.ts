@@ -1,7 +1,7 @@
 // The columns under a sheet's header, with their units and their numbers as plain text.
 import { InputError } from '../../base/errors.js';
 import { quoted } from '../../base/wording.js';
-import { isUnit, narrow, plain } from '../units.js';
+import { type Dimension, isUnit, narrow, plain } from '../units.js';
 import { type TableFile } from './file.js';
 import { type Cell, lettersOf, textOf } from './sheet.js';
 import { bareUnit } from './vocabulary.js';
@@ -31,8 +31,20 @@ export const plainText = (cell?: Cell): string => {
 
 export const startsAsNumber = (text: string): boolean => /^[-+]?[.,]?\d/.test(text);
 
-/** `holdsNumbers` tells by its heading whether a column should. Only those can tell a row of units from a case. */
-export function tableOf({ sheet, header }: TableFile, holdsNumbers: (heading: string) => boolean): Table {
+/** The rain zone K is a value, and no unit. */
+function isValue(text: string, { notation }: Dimension): boolean {
+  try {
+    return startsAsNumber(text) || notation?.(text) !== undefined;
+  } catch {
+    return false;
+  }
+}
+
+/** `dimensionUnder` knows the headings of columns of numbers. Only those can tell a row of units from a case. */
+export function tableOf(
+  { sheet, header }: TableFile,
+  dimensionUnder: (heading: string) => Dimension | undefined,
+): Table {
   const { rows, widths, delimiter } = sheet;
   const all = [...sheet.columns].sort(([a], [b]) => a - b);
   const beyond = all.filter(([place]) => place >= (widths[header] ?? Infinity));
@@ -47,8 +59,12 @@ export function tableOf({ sheet, header }: TableFile, holdsNumbers: (heading: st
   // A heading that is merged over both rows stands in both.
   const under = (cells: (Cell | undefined)[]): string =>
     cells[header + 1] === cells[header] ? '' : bareUnit(plainText(cells[header + 1]));
-  const units = all.filter(([, cells]) => holdsNumbers(textOf(cells[header]))).map(([, cells]) => under(cells));
-  const hasUnits = units.some(isUnit) && !units.some(startsAsNumber);
+  const units = all.flatMap(([, cells]) => {
+    const dimension = dimensionUnder(textOf(cells[header]));
+    return dimension ? [{ text: under(cells), dimension }] : [];
+  });
+  const hasUnits =
+    units.some(({ text }) => isUnit(text)) && !units.some(({ text, dimension }) => isValue(text, dimension));
   const first = header + (hasUnits ? 2 : 1);
   const columns = all.map(([place, cells]): Column => {
     const heading = textOf(cells[header]);

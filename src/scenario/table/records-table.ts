@@ -37,7 +37,7 @@ export function readRecords<Content>(file: string, { fields, header }: TableKind
   );
   const termOf = (heading: string): Term | undefined => vocabulary.terms.get(vocabulary.meaningOf(heading)?.key ?? '');
   const found = openTable(file, (heading) => Number(termOf(heading) !== undefined));
-  const table = tableOf(found, (heading) => termOf(heading)?.dimension !== undefined);
+  const table = tableOf(found, (heading) => termOf(heading)?.dimension);
   const read = assign(table.columns, vocabulary);
   const lacking = fields.find(({ key, isOptional }) => !isOptional && !read.some((column) => column.key === key));
   if (lacking) throw new InputError(`no column gives the ${lacking.key}. Start with a header such as ${header}`);
