@@ -144,7 +144,7 @@ describe('a row that is missing or wrong is named', () => {
   });
 
   test.each([
-    ['57 km', []],
+    ['57 km', [expect.stringContaining('would turn the reflected ray')]],
     ['58 km', [expect.stringContaining('past the horizon')]],
   ])('a hop of %s between masts of 49 m, whose horizon is at 57.7 km', async (distance, warnings) => {
     expect((await dryRun(defineScenario({ frequency: 2.3e9, power: 30, height: 49, distance }))).warnings).toEqual(

@@ -82,7 +82,7 @@ test.each([2, 3])('files of format version %i open, are up to date, merge and re
 
 test('a file of format version 3 with modes and profiles runs again to the same rows', async () => {
   const { json } = withFixtures('format-3');
-  expect(await json('best planning.arrow --per cases')).toMatchObject([{ case: 'own' }, { mode: '4096-QAM' }]);
+  expect(await json('best planning.arrow --per cases')).toMatchObject([{ case: 'own' }, { mode: '1024-QAM' }]);
   await json('run planning.arrow --out again.arrow');
   expect(await json('compare again.arrow planning.arrow')).toMatchObject({ withinPromise: true, sameScenario: true });
 });

@@ -113,3 +113,14 @@ export function extremes(values: Float64Array): [number, number] {
   }
   return [least, greatest];
 }
+
+/** The first index at which a test holds that then keeps holding, or else `length`. */
+export function firstWhere(length: number, holds: (i: number) => boolean): number {
+  let low = 0;
+  for (let high = length; low < high;) {
+    const middle = (low + high) >> 1;
+    if (holds(middle)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}

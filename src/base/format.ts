@@ -20,7 +20,7 @@ export const figures = (x: number, digits = 4): string =>
 
 /** The unit, and its size, in which `x` reads best. */
 export function unitFor(x: number, unit: string): [string, number] {
-  if (unit === 'bit/s') return ['Gbit/s', 1e9];
+  if (unit === 'bit/s') return Math.abs(x) >= 1e9 ? ['Gbit/s', 1e9] : ['Mbit/s', 1e6];
   return SCALES[unit]?.find(([, size]) => Math.abs(x) >= size) ?? [unit, 1];
 }
 
@@ -51,3 +51,9 @@ export function formatCount(n: number): string {
   const step = Math.min(4, Math.floor(Math.log10(Math.max(1, n)) / 3));
   return `${figures(n / 1000 ** step, 3)}${['', ' thousand', ' million', ' billion', ' trillion'][step]}`;
 }
+
+/** What a column says where the rain law is held at its turning point. */
+export const RAIN_BOUNDS = new Map([
+  ['achieved_availability', 'at least'],
+  ['rain_downtime', 'at most'],
+]);

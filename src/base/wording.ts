@@ -53,3 +53,7 @@ export function suggestion(word: string, known: readonly string[], otherwise: st
   const name = nearest(word, known);
   return name === undefined ? otherwise : `Did you mean ${name}?`;
 }
+
+/** As one word of a command line. */
+export const shellWord = (text: string): string =>
+  /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;

@@ -19,7 +19,7 @@ export const expanded = (paths: string[]): string[] =>
     return matches.length > 0 ? matches.sort().map((entry) => join(folder, entry)) : [path];
   });
 
-async function isResult(path: string): Promise<boolean> {
+export async function isResult(path: string): Promise<boolean> {
   if (extname(path) === '.arrow') return true;
   // A pipe can be read only once.
   if (!existsSync(path) || !statSync(path).isFile()) return false;

@@ -46,7 +46,10 @@ export function parameterFlags(yargs: Argv): Argv<{ scenario: string | undefined
       ...(key.includes('_') && { alias: key }),
     });
   yargs.option('set', set);
-  return yargs.positional('scenario', { type: 'string', describe: 'A scenario whose keys the flags replace' });
+  return yargs.positional('scenario', {
+    type: 'string',
+    describe: 'A scenario or a result, whose keys the flags replace',
+  });
 }
 
 export const keysOf = (args: Record<string, unknown>): Record<string, string> => ({

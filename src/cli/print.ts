@@ -2,7 +2,9 @@
 import { formatValue } from '../base/format.js';
 import { KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { type Answer } from '../select/answer.js';
 import { type Row } from '../store/row.js';
+import { type Column } from '../sweep/columns.js';
 
 /** A file's name or a scenario's description must not drive the terminal. */
 const harmless = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, '?');
@@ -35,6 +37,17 @@ export function table(rows: string[][], right: (column: number) => boolean = () 
         .trimEnd(),
     )
     .join('\n');
+}
+
+/** The unit of capacities is too long for each cell, and has a line of its own. */
+export function answerTable(answer: Answer, columns: Column[]): string {
+  const units = columns.map(({ unit }) => (unit === 'bit/s/Hz' ? unit : ''));
+  const cells = columns.map((column, c) =>
+    answer.cellsOf(column).map((cell) => oneLine(units[c] ? cell.replace(` ${units[c]}`, '') : cell)),
+  );
+  const lines = Array.from({ length: answer.rows.length }, (_, i) => cells.map((column) => column[i]));
+  const header = [columns.map(({ name }) => oneLine(name)), ...(units.some(Boolean) ? [units] : [])];
+  return table([...header, ...lines], (c) => columns[c].kind !== 'label');
 }
 
 /** The swept parameters of a row and its snr, such as `distance 1 km, radius 35 cm, snr 54 dB`. A scenario adds its variables' units. */

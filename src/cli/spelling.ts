@@ -12,7 +12,17 @@ interface Declared {
 
 const canonical = (flag: string): string => flag.replace(/(?<=[a-z])[A-Z]/g, '-$&').toLowerCase();
 
-/** yargs takes the value of an unknown flag for further flags, and a lone dash for an empty name. */
+/** yargs drops a lone dash from a list of names. */
+function takeStandardInput(command: string, yargs: Argv<unknown>): void {
+  if (command !== 'run') throw new InputError(`${command} cannot read standard input. Give the path of a file`);
+  yargs.middleware((args) => {
+    const scenarios = args.scenarios as string[];
+    if (scenarios.includes('-')) throw new InputError('standard input holds one scenario. Give - once');
+    scenarios.unshift('-');
+  });
+}
+
+/** yargs takes the value of an unknown flag for further flags. */
 export function checkFlags<T>(command: string, yargs: Argv<T>): Argv<T> {
   const { key, alias, narg } = (yargs as unknown as { getOptions(): Declared }).getOptions();
   const spellings = (name: string): string[] => [name, ...(alias[name] ?? [])];
@@ -22,7 +32,7 @@ export function checkFlags<T>(command: string, yargs: Argv<T>): Argv<T> {
     .flatMap(spellings);
   const args = process.argv.slice(3);
   for (let i = 0; i < args.length && args[i] !== '--' && !args.includes('--help'); i++) {
-    if (args[i] === '-') throw new InputError(`${command} cannot read standard input. Give the path of a file`);
+    if (args[i] === '-') takeStandardInput(command, yargs);
     if (/^[–—−]/.test(args[i]) && known.includes(args[i].replace(/^[–—−-]+|=.*/g, '')))
       throw new InputError(`${quoted(args[i])} starts with a typographic dash. Type two hyphens`);
     const [, typed, value] = /^--([^=]+)(=.*)?$/s.exec(args[i]) ?? [];

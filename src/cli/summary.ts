@@ -1,58 +1,101 @@
 // What is printed when a result file is finished.
+import { multiplesOf } from '../base/arrays.js';
 import { formatValue } from '../base/format.js';
-import { grouped } from '../base/wording.js';
-import { shellWord } from '../cluster/scripts.js';
+import { grouped, shellWord } from '../base/wording.js';
 import { type RunResult } from '../run/outcome.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { Answer } from '../select/answer.js';
 import { plainRows } from '../select/best.js';
 import { robustSelection } from '../select/robust.js';
 import { rolesOf } from '../select/roles.js';
 import { formatOf } from '../store/export.js';
+import { describeKeep } from '../store/facts.js';
 import { ResultFile } from '../store/reader.js';
 import { type Row } from '../store/row.js';
-import { describeDropped, describeTrials } from '../sweep/tally.js';
-import { describePoint } from './print.js';
+import { POINT } from '../sweep/columns.js';
+import { describeDropped, describeReuse, describeTrials } from '../sweep/tally.js';
+import { answerTable, describePoint, oneLine } from './print.js';
 import { formatDuration } from './progress.js';
 
 /** A larger result is not read again just for its summary. */
 const MOST_ROWS = 5e6;
+const MOST_SHOWN = 20;
+/** A table's further columns of text would make the lines too long. */
+const MOST_TEXTS = 2;
 
 const capacityOf = (row: Row): string => formatValue(row.capacity, 'bit/s/Hz');
 
+/** `advice` comes after the counts, and takes the place of the best row if there is a `keep`. */
 export function summaryOf(result: RunResult, scenario?: Scenario, advice: string[] = []): string {
-  const { out, trialsOut, upToDate, points, kept, droppedBy, seconds, evaluated, backend, device, best } = result;
-  if (upToDate) return `${out} is up to date (computed on ${backend || 'nothing'}). Add --force to compute it again`;
+  const { out, trialsOut, upToDate, points, kept, droppedBy, seconds, evaluated, reused, backend, device, best } =
+    result;
+  const state = `${out} is up to date (computed on ${backend || 'nothing'}). Add --force to compute it again`;
+  if (upToDate) return [state, ...advice].join('\n');
   return [
     `${grouped(points)} point${points === 1 ? '' : 's'}${describeDropped(droppedBy)} in ${formatDuration(seconds)}`,
     `Trials  ${describeTrials(evaluated)}${device && ` (${device})`}`,
-    kept !== undefined && `Kept    ${grouped(kept)} row${kept === 1 ? '' : 's'}`,
-    best && `Best    ${capacityOf(best)}${describePoint(best, scenario).replace(/^./, ' at $&')}`,
-    ...advice,
+    reused && `Reused  ${describeReuse(reused)}`,
+    kept === undefined && best && `Best    ${capacityOf(best)}${describePoint(best, scenario).replace(/^./, ' at $&')}`,
+    ...(kept !== undefined && advice.length === 0 ? [`Kept    ${grouped(kept)} row${kept === 1 ? '' : 's'}`] : advice),
     out !== '-' && `Wrote   ${[out, trialsOut].filter(Boolean).join(' and ')}`,
   ]
     .filter(Boolean)
     .join('\n');
 }
 
+/** `source` is what `link` can be given in the place of a result that it cannot read, if anything. */
+function budgetLines({ out }: RunResult, point: number, source?: string): string[] {
+  const words = out !== '-' && formatOf(out) === 'arrow' ? shellWord(out) : source;
+  return words === undefined ? [] : [`Budget  mimo-sweep link ${words} --point ${point}`];
+}
+
+/** What `keep` chose, with the way to the rest and to a row's budget. */
+export function keptLines(result: RunResult, answer: Answer, source?: string): string[] {
+  const { out } = result;
+  const { length } = answer.rows;
+  const heading = `Kept    ${grouped(length)} row${length === 1 ? '' : 's'}: ${oneLine(describeKeep(answer.query.keep))}`;
+  if (length === 0) return [heading];
+  const shown = answer.only(multiplesOf(1, Math.min(length, MOST_SHOWN)));
+  const columns = shown.brief.filter((column) => shown.texts.indexOf(column) < MOST_TEXTS);
+  const workbook = shellWord(`${out.replace(/\.arrow$/, '')}.xlsx`);
+  const way =
+    out !== '-' && formatOf(out) === 'arrow'
+      ? `: mimo-sweep export ${shellWord(out)} --out ${workbook}`
+      : ' in the result';
+  return [
+    heading,
+    `\n${answerTable(shown, [...columns, POINT])}\n`,
+    ...(length > MOST_SHOWN ? [`Rest    ${grouped(length - MOST_SHOWN)} more${way}`] : []),
+    ...budgetLines(result, shown.rows.values.point[0], source),
+  ];
+}
+
 /** The best row has the kindest conditions, which nobody gets to choose. These lines give the design to build. */
 export async function adviceOn(
-  { out, points, upToDate }: RunResult,
+  result: RunResult,
   scenario: Scenario,
   signal: AbortSignal,
+  source?: string,
 ): Promise<string[]> {
+  const { out, points, upToDate, best } = result;
   const { conditions, designs } = rolesOf(scenario);
-  if (upToDate || scenario.keep || formatOf(out) !== 'arrow' || conditions.length === 0 || designs.length === 0)
-    return [];
+  if (upToDate || scenario.keep) return [];
+  const ofBest = best ? budgetLines(result, best.point as number, source) : [];
+  if (formatOf(out) !== 'arrow' || conditions.length === 0 || designs.length === 0) return ofBest;
   const file = await ResultFile.open(out);
   if (file.provenance.shard) return [];
   const names = conditions.map((name) => (name === 'case' ? 'cases' : name));
   const command = (flag: string): string => `mimo-sweep best ${shellWord(out)} ${flag} ${names.join()}`;
   const each = `Each    ${command('--per')}`;
   const selection = points <= MOST_ROWS ? await robustSelection(file, 1, signal) : undefined;
-  if (!selection) return [`Robust  ${command('--worst-over')}`, each];
+  if (!selection) return [`Robust  ${command('--worst-over')}`, each, ...ofBest];
   for await (const rows of file.rows(signal)) selection.add(rows);
-  const [row] = plainRows(selection.query.quantities, selection.answer());
-  if (!row) return [`Robust  no design has a row at every ${conditions.join(' and ')}`, each];
+  const [row] = plainRows(new Answer(selection.query, selection.answer()));
+  if (!row) return [`Robust  no design has a row at every ${conditions.join(' and ')}`, each, ...ofBest];
   const worst = `at least ${capacityOf(row)} at every ${conditions.join(' and ')} (worst at ${describePoint(row, scenario, conditions)})`;
-  return [`Robust  ${describePoint(row, scenario, designs)}: ${worst}`, each];
+  return [
+    `Robust  ${describePoint(row, scenario, designs)}: ${worst}`,
+    each,
+    ...budgetLines(result, row.point as number),
+  ];
 }

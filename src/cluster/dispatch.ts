@@ -5,6 +5,7 @@ import { type BackendName } from '../backends/backend.js';
 import { type Simd } from '../backends/cpu/toolchain.js';
 import { ANY_HARDWARE } from '../backends/gpu/adapters.js';
 import { InputError, messageOf } from '../base/errors.js';
+import { shellWord } from '../base/wording.js';
 import { writtenKeys } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { storedTable } from '../scenario/table/named-tables.js';
@@ -28,7 +29,6 @@ import {
   type Resources,
   type Run,
   SCENARIO_FILE,
-  shellWord,
   TABLE_FILES,
 } from './scripts.js';
 import { cancel, type JobId, mostArrayTasks, type Queued, queued, sbatch, waitFor } from './slurm.js';

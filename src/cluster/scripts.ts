@@ -2,7 +2,7 @@
 // directive, which sbatch would split and expand in its own way.
 import { InputError } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
-import { quoted } from '../base/wording.js';
+import { quoted, shellWord } from '../base/wording.js';
 import { type Kind } from '../run/finished.js';
 import { TABLE_KEYS } from '../scenario/entry.js';
 
@@ -40,9 +40,6 @@ function memory(megabytes: number | undefined, extra: string[], variables: RegEx
     extra.some((arg) => SETS_MEMORY.test(arg)) || Object.keys(process.env).some((name) => variables.test(name));
   return megabytes === undefined || given ? [] : [`--mem-per-cpu=${Math.ceil(megabytes)}M`];
 }
-
-export const shellWord = (text: string): string =>
-  /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 
 const TASK = '${SLURM_ARRAY_TASK_ID}';
 

@@ -1,4 +1,5 @@
 // One link: its budget, its capacity, and what fade it can stand.
+import { isDeepStrictEqual } from 'node:util';
 import { type Backend, SCHEME } from '../backends/backend.js';
 import { InputError } from '../base/errors.js';
 import { within } from '../base/wording.js';
@@ -7,6 +8,7 @@ import { rxPorts, txPorts } from '../model/geometry.js';
 import { bareSlip } from '../scenario/bare.js';
 import { variablesIn } from '../scenario/entry.js';
 import { hasRequirement, hasSites, tableNotes } from '../scenario/lookup.js';
+import { pinned, placesOf } from '../scenario/pinned.js';
 import { toEntry } from '../scenario/read/document.js';
 import { checkedScenario, passing, withKeys } from '../scenario/read/load.js';
 import { type Scenario } from '../scenario/scenario.js';
@@ -26,6 +28,10 @@ import { type ModeReport, modeReports, type Requirement, requirementOf, searched
 export interface LinkOptions {
   /** A required throughput, in bit/s or as text such as `10 Gbit/s`. It is `required_throughput`, and works under fading too. */
   throughput?: number | string;
+  /** Takes this point of a sweep, as its result's column `point` counts. */
+  point?: number;
+  /** @internal The sweep whose points are meant, if some of its keys have since been replaced. */
+  sweep?: Scenario;
   /** Told each warning. */
   onNote?(text: string): void;
 }
@@ -147,15 +153,37 @@ async function reportOn(plan: Plan, backend: Backend, throughput?: number): Prom
   };
 }
 
-/** The scenario must have a single point. */
-export async function link(input: Scenario, { throughput, onNote }: LinkOptions = {}): Promise<LinkReport> {
+/** The scenario at a point of the sweep, along each axis that it still has from that. */
+function atPoint(scenario: Scenario, sweep: Scenario, point: number): Scenario {
+  const places = within('--point', () => placesOf(sweep, point));
+  const isUnchanged = ([key]: [string, number]): boolean => {
+    const [own, old] = [scenario, sweep].map(({ given }) => given.get(key));
+    return (
+      own?.form === 'axis' &&
+      old?.form === 'axis' &&
+      own.values.length === old.values.length &&
+      isDeepStrictEqual(own.raw, old.raw)
+    );
+  };
+  return pinned(scenario, new Map([...places].filter(isUnchanged)));
+}
+
+/** The scenario must have a single point, unless one is named. */
+export async function link(
+  input: Scenario,
+  { throughput, point, sweep, onNote }: LinkOptions = {},
+): Promise<LinkReport> {
   const given = await checkedScenario(input);
   const required = throughput === undefined ? undefined : within('--throughput', () => parseThroughput(throughput));
   const asked = required ? withRequirement(given, required.amount) : given;
-  const plan = await passing(asked, (each) => planOfPoint(onlyLink(each).scenario));
+  const { plan, whole } = await passing(asked, async (each) => {
+    const single = point === undefined ? each : atPoint(each, sweep ?? given, point);
+    return { plan: await planOfPoint(onlyLink(single).scenario), whole: each };
+  });
   for (const text of tableNotes(plan.scenario)) onNote?.(text);
   const slips = required?.slip ? [`--throughput: ${required.slip}`] : [];
-  const warnings = warn([...(await warningsOf(plan)).warnings, ...slips], onNote);
+  const warnings = warn([...(await warningsOf(plan, undefined, whole)).warnings, ...slips], onNote);
   const report = await withCpu((backend) => reportOn(plan, backend, required?.amount));
-  return { ...report, warnings: [...warnings, ...warn(report.warnings, onNote)] };
+  const row = { ...report.row, point: point ?? 0 };
+  return { ...report, row, warnings: [...warnings, ...warn(report.warnings, onNote)] };
 }

@@ -17,7 +17,7 @@ export function onlyLink(scenario: Scenario): Quantities {
   const axes = axesOf(scenario);
   for (const { key, values } of axes.filter((axis) => axis.values.length > 1)) {
     throw new InputError(
-      `${placeOf(scenario, key === 'case' ? 'cases' : key)}: it has ${values.length} values, and this takes one link. Give one value, or sweep with "run"`,
+      `${placeOf(scenario, key === 'case' ? 'cases' : key)}: it has ${values.length} values, and this takes one link. Give one value, or sweep with "run". "link --point" takes one of a sweep's points`,
     );
   }
   return new Quantities(scenario);

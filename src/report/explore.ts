@@ -1,137 +1,206 @@
-// Reads a result, batch by batch, into what its part of the page needs.
+// Reads a result into what its part of the page needs: once for its answer and its size, and then for the rows that fit.
+import { basename } from 'node:path';
 import { multiplesOf } from '../base/arrays.js';
-import { figures, formatValue } from '../base/format.js';
-import { grouped } from '../base/wording.js';
-import { axesOf } from '../scenario/lookup.js';
-import { type Given, type Scenario } from '../scenario/scenario.js';
-import { isVariable } from '../scenario/variables.js';
-import { plainRows, selectionOf, THROUGHPUT, warningsIn } from '../select/best.js';
-import { robustSelection } from '../select/robust.js';
+import { grouped, shellWord } from '../base/wording.js';
+import { Answer, isIdleIn } from '../select/answer.js';
+import { selectionOf, warningsIn } from '../select/best.js';
 import { rolesOf } from '../select/roles.js';
+import { type RowSelection } from '../select/selection.js';
+import { factsOf, scenarioLines } from '../store/facts.js';
 import { type ResultFile } from '../store/reader.js';
-import { type Row, rowAt, scalarOf, wholeRows } from '../store/row.js';
-import { type Column, type Rows, summaryColumns } from '../sweep/columns.js';
+import { wholeRows } from '../store/row.js';
+import { type Rows } from '../sweep/columns.js';
+import { extrapolationWarnings } from '../sweep/extrapolation.js';
+import { type Quantities } from '../sweep/quantities.js';
 import { takeRows } from '../sweep/rows.js';
-import { tableOf } from '../sweep/table.js';
-import { factsOf, keptText, scenarioText } from './facts.js';
-import { type Axis, type Explorer } from './page/content.js';
+import { acrossConditions } from './across.js';
+import { sizeOnPage } from './html.js';
+import { type Axis, type Explorer, type FrontPoint, type Outline, type Verdict } from './page/content.js';
+import { Collector, contentsOf, outlinesOf, pageValue } from './series.js';
 import { Spans } from './spans.js';
 import { describeThinning, Thinning } from './thinning.js';
+import { Candidates } from './verdict.js';
 
-/** Six digits, a point, an exponent at worst, and a comma. */
-const BYTES_PER_NUMBER = 12;
-const MOST_ROWS = 150_000;
 const MOST_FRONT = 500;
+/** The rows by which their size on the page is judged. */
+const SAMPLE_ROWS = 2000;
+/** The leading designs whose values every thinned grid keeps. */
+const MOST_ANCHORS = 3;
 
-const rounded = (x: number): number => Number(x.toPrecision(6));
+export class Exploration {
+  /** What the page takes whatever is thinned, and for each row of the grid. */
+  private readonly bytes: { fixed: number; row: number };
+  private readonly quantities: Quantities;
+  private readonly contents: ReturnType<typeof contentsOf>;
+  private readonly verdict: Verdict;
+  private readonly listed: Answer;
+  private readonly outlines: Outline[];
 
-/** The rows of a kept result that are listed. */
-const MOST_LISTED = 100;
-
-function axisOf(scenario: Scenario, given: Given & { form: 'axis' }, indices: number[], anchor: number): Axis {
-  const { key, parameter, values } = given;
-  const column = summaryColumns(scenario).find(({ name }) => name === key)!;
-  const shown = (x: number): number | string => {
-    const value = Math.abs(x) === Infinity ? figures(x) : scalarOf(column, x);
-    return typeof value === 'boolean' ? String(value) : value;
-  };
-  const condition = (scenario.keep ? (scenario.keep.per ?? []) : rolesOf(scenario).conditions).includes(key);
-  return {
-    name: key,
-    unit: parameter.dimension.base,
-    values: indices.map((i) => shown(values.at(i))),
-    design: !condition && Boolean(scenario.keep || parameter.perEnd || isVariable(given)),
-    condition,
-    pinned: Math.max(0, indices.indexOf(anchor)),
-  };
-}
-
-function measuresOf({ columns, provenance: { scenario } }: ResultFile): Column[] {
-  const results = columns.filter(
-    ({ name, kind }) => kind === 'real' && !scenario.given.has(name) && !/^(capacity|snr|conditions)$/.test(name),
-  );
-  const snr = columns.filter(({ name }) => name === 'snr' && !axesOf(scenario).some(({ key }) => key === name));
-  return [columns.find(({ name }) => name === 'capacity')!, THROUGHPUT, ...results, ...snr];
-}
-
-/** The page's data takes at most about `bytes`. */
-export async function explore(file: ResultFile, bytes: number, signal?: AbortSignal): Promise<Explorer> {
-  const { scenario } = file.provenance;
-  const given = axesOf(scenario);
-  const measures = measuresOf(file);
-  const top = await selectionOf(file, {});
-  const pareto = await selectionOf(file, { pareto: 'area' });
-  const robust = await robustSelection(file, 10, signal);
-  const thinning = new Thinning(given.map(({ values }) => values.length));
-  let first: Rows | undefined;
-  for await (const batch of file.rows(signal)) {
-    const rows = wholeRows(batch);
-    for (const selection of [top, pareto, robust]) selection?.add(rows);
-    thinning.see(rows.values.point);
-    first ??= takeRows(rows, multiplesOf(1, Math.min(MOST_LISTED, rows.length)));
+  private constructor(
+    private readonly file: ResultFile,
+    private readonly candidates: Candidates,
+    private readonly front: RowSelection,
+    private readonly top: RowSelection,
+    private readonly thinning: Thinning,
+    sample: Rows,
+  ) {
+    ({ verdict: this.verdict, listed: this.listed } = candidates.verdict());
+    this.quantities = this.listed.query.quantities;
+    this.contents = contentsOf(this.listed);
+    this.outlines = outlinesOf(file.provenance.scenario);
+    const { grid } = this.quantities;
+    const dense = this.contents.sources.filter(
+      ({ node }) => node.needsResults || grid.count(node.axes) > thinning.rows / 20,
+    );
+    const collector = new Collector(
+      this.quantities,
+      dense,
+      grid.axes.map(() => []),
+      0,
+    );
+    collector.add(sample);
+    const row =
+      (sizeOnPage(collector.series) + sample.length * (String(grid.size).length + 1)) / Math.max(1, sample.length);
+    this.bytes = { fixed: sizeOnPage([this.verdict, this.outlines]) + row * this.listed.rows.length, row };
   }
-  const [best, front] = [scenario.keep && first ? first : top.answer(), pareto.answer()].map((rows) =>
-    plainRows(top.query.quantities, rows),
-  );
-  const anchor = (best[0]?.point as number) ?? 0;
-  const { shown, strides, cellOf } = thinning.toAbout(
-    Math.max(1, Math.min(MOST_ROWS, bytes / BYTES_PER_NUMBER / (measures.length + 2))),
-    anchor,
-  );
 
-  const parameters = file.columns.filter(({ name }) => scenario.given.has(name) && name !== 'snr');
-  const describe = (row: Row, columns = parameters): string =>
-    columns.map(({ name, unit }) => `${name} ${formatValue(row[name], unit)}`).join(', ');
-  const designs = parameters.filter(({ name }) => rolesOf(scenario).designs.includes(name));
-  const leaders = robust ? [robust.answer(), takeRows(top.answer(), best.length > 0 ? [0] : [])] : [];
-  const spans = robust && new Spans(robust.query, leaders, (rows) => describe(rowAt(designs, rows, 0), designs));
+  static async of(file: ResultFile, signal?: AbortSignal): Promise<Exploration> {
+    const candidates = await Candidates.of(file, signal);
+    const front = await selectionOf(file, { pareto: 'area' });
+    const top = await selectionOf(file, { top: 1 });
+    const thinning = new Thinning(top.query.quantities.grid.axes);
+    let sample: Rows = { length: 0, values: {} };
+    for await (const batch of file.rows(signal)) {
+      const rows = wholeRows(batch);
+      for (const selection of [candidates, front, top]) selection.add(rows);
+      thinning.see(rows.values.point);
+      if (sample.length < Math.min(SAMPLE_ROWS, rows.length))
+        sample = takeRows(
+          rows,
+          multiplesOf(
+            Math.ceil(rows.length / SAMPLE_ROWS),
+            Math.floor(rows.length / Math.ceil(rows.length / SAMPLE_ROWS)),
+          ),
+        );
+    }
+    return new Exploration(file, candidates, front, top, thinning, sample);
+  }
 
-  const cells: number[] = [];
-  const columns = Object.fromEntries(measures.map(({ name }) => [name, [] as number[]]));
-  const { quantities } = top.query;
-  for await (const batch of file.rows(signal)) {
-    const rows = wholeRows(batch);
-    const table = tableOf(quantities, rows);
-    const points = rows.values.point;
-    const values = measures.map(({ name }) => table.values(quantities.get(name)));
-    spans?.see(rows);
-    for (let i = 0; i < table.length; i++) {
-      const cell = cellOf(points[i]);
-      if (cell < 0) continue;
-      cells.push(cell);
-      measures.forEach(({ name }, m) => columns[name].push(rounded(values[m][i])));
+  /** About the bytes that it would take with every row. */
+  get need(): number {
+    return this.bytes.fixed + this.bytes.row * this.thinning.rows;
+  }
+
+  /** Its data takes at most `bytes`, unless the answer alone takes more. */
+  async within(bytes: number, signal?: AbortSignal): Promise<Explorer> {
+    const across = await acrossConditions(this.file, this.listed, signal);
+    for (let rows = Math.max(1, (bytes - this.bytes.fixed) / this.bytes.row); ; rows *= 0.7) {
+      const explorer = await this.withRows(rows, across, signal);
+      if (rows < SAMPLE_ROWS || sizeOnPage(explorer) <= bytes) return explorer;
     }
   }
 
-  const listed = [...parameters, ...file.columns.filter(({ name }) => /^(area|snr|capacity)$/.test(name)), THROUGHPUT];
-  const how = given.map(({ key }, a) => `${describeThinning(strides[a])} of ${key}`).join(', ');
-  const thinned = cells.length < thinning.rows;
-  return {
-    kind: 'explorer',
-    title: scenario.name,
-    description: scenario.description,
-    warnings: warningsIn(file),
-    facts: factsOf(file),
-    scenario: scenarioText(file),
-    thinning: thinned
-      ? `Thinned from ${grouped(thinning.rows)} rows to ${grouped(cells.length)}, on a coarser grid through the best row: ${how}. The best rows, the worst cases and the Pareto front of the whole file use every row.`
-      : undefined,
-    kept: keptText(file),
-    axes: given.map((axis, a) => axisOf(scenario, axis, shown[a], thinning.indexOn(a, anchor))),
-    cells,
-    columns,
-    measures: measures.map(({ name, unit }) => ({ name, unit })),
-    best: {
-      header: listed.map(({ name }) => name),
-      rows: best.map((row) => listed.map(({ name, unit }) => formatValue(row[name], unit))),
-    },
-    spans: spans?.all ?? [],
-    front: front
-      .filter((_, i) => thinned && (front.length - 1 - i) % Math.ceil(front.length / MOST_FRONT) === 0)
-      .map((row) => ({
-        area: rounded(row.area as number),
-        capacity: rounded(row.capacity as number),
-        design: describe(row),
-      })),
-  };
+  private async withRows(most: number, across: Rows, signal?: AbortSignal): Promise<Explorer> {
+    const { file, quantities, thinning, verdict, listed } = this;
+    const { scenario } = file.provenance;
+    const { sources, ...contents } = this.contents;
+    const listedPoints = new Set(listed.rows.values.point ?? []);
+    const thinned = thinning.toAbout(most, [...listedPoints].slice(0, MOST_ANCHORS));
+    const others = [...listedPoints, ...(across.values.point ?? [])];
+    const steps = thinned.shown.map((own, axis) =>
+      [...new Set([...own, ...others.map((point) => thinning.stepOn(axis, point))])].sort((a, b) => a - b),
+    );
+    const collector = new Collector(quantities, sources, steps, thinned.rows);
+    const spans = this.spans();
+    for await (const batch of file.rows(signal)) {
+      const rows = wholeRows(batch);
+      const { point } = rows.values;
+      spans?.see(rows);
+      collector.add(
+        takeRows(
+          rows,
+          multiplesOf(1, rows.length).filter((i) => listedPoints.has(point[i]) || thinned.has(point[i])),
+        ),
+      );
+    }
+    const shown = collector.points.length;
+    collector.add(across);
+    const how = quantities.grid.axes
+      .map(({ key }, axis) => `${describeThinning(thinned.strides[axis])} of ${key}`)
+      .join(', ');
+    const isThinned = shown < thinning.rows;
+    return {
+      kind: 'explorer',
+      title: scenario.name,
+      file: shellWord(basename(file.path)),
+      verdict,
+      warnings: [
+        ...new Set([...warningsIn(file), ...(scenario.keep ? [] : extrapolationWarnings(quantities, listed.chosen))]),
+      ],
+      facts: [['File', basename(file.path)], ...factsOf(file.provenance)],
+      scenario: scenarioLines(scenario)
+        .map(([key, value]) => `${key}: ${value}`)
+        .join('\n'),
+      thinning: isThinned
+        ? `Thinned from ${grouped(thinning.rows)} rows to ${grouped(shown)}, on a coarser grid through the answer: ${how}. The answer, the worst cases and the Pareto front of the whole file use every row.`
+        : undefined,
+      isKept: scenario.keep !== undefined,
+      recomputed: across.length,
+      axes: steps.map((own, axis) => this.axisOf(axis, own, thinned.shown[axis])),
+      points: collector.points,
+      series: collector.series,
+      ...contents,
+      outlines: this.outlines,
+      spans: spans?.all ?? [],
+      front: isThinned && !scenario.keep ? this.wholeFront() : [],
+    };
+  }
+
+  private axisOf(axis: number, steps: number[], shown: number[]): Axis {
+    const { scenario, grid } = this.quantities;
+    const { key, stride, length, at } = grid.axes[axis];
+    const column = this.listed.columns.find(({ name }) => name === key)!;
+    const { per = [], worst_over: worstOver = [] } = scenario.keep ?? { per: rolesOf(scenario).conditions };
+    const isShown = new Set(shown);
+    return {
+      name: key,
+      unit: column.unit,
+      stride,
+      length,
+      steps,
+      values: steps.map((step) => pageValue(at(step), column, 10)!),
+      offered: steps.flatMap((step, place) => (isShown.has(step) ? [place] : [])),
+      role: [...per, ...worstOver].includes(key) ? 'condition' : 'design',
+    };
+  }
+
+  /** A text for each row, of its values along these axes. */
+  private describe(rows: Rows, axes: string[]): string[] {
+    const answer = new Answer(this.top.query, rows);
+    const columns = answer.columns.filter(({ name }) => axes.includes(name));
+    const idle = columns.map(({ name }) => answer.values(isIdleIn(answer.query.quantities, name)));
+    const cells = columns.map((column) => answer.cellsOf(column));
+    return Array.from({ length: rows.length }, (_, i) =>
+      columns.flatMap(({ name }, c) => (idle[c][i] ? [] : [`${name} ${cells[c][i]}`])).join(', '),
+    );
+  }
+
+  private spans(): Spans | undefined {
+    const { robust } = this.candidates;
+    const { designs } = rolesOf(this.file.provenance.scenario);
+    if (!robust || designs.length === 0) return undefined;
+    return new Spans(robust.query, [robust.answer(), this.top.answer()], (rows) => this.describe(rows, designs)[0]);
+  }
+
+  private wholeFront(): FrontPoint[] {
+    const all = this.front.answer();
+    const step = Math.ceil(all.length / MOST_FRONT);
+    const rows = takeRows(
+      all,
+      multiplesOf(1, all.length).filter((i) => (all.length - 1 - i) % step === 0),
+    );
+    const { area, capacity } = rows.values;
+    const axes = this.quantities.grid.axes.map(({ key }) => key);
+    return this.describe(rows, axes).map((design, i) => ({ x: area[i], y: capacity[i], design }));
+  }
 }

@@ -15,6 +15,10 @@ export async function checkOutput(out: string, inputs: string[], force = false):
     throw alreadyThere(out);
 }
 
+const asJson = (data: unknown): string => JSON.stringify(data).replaceAll('<', '\\u003c');
+
+export const sizeOnPage = (data: unknown): number => Buffer.byteLength(asJson(data));
+
 export async function writePage(out: string, content: Content): Promise<void> {
   const [script, style] = await Promise.all(
     ['js', 'css'].map((kind) => readFile(packagePath(`dist/page.${kind}`), 'utf8')),
@@ -25,7 +29,7 @@ export async function writePage(out: string, content: Content): Promise<void> {
 <style>${style}</style>
 <body>
 <noscript>The charts need JavaScript.</noscript>
-<script type="application/json" id="content">${JSON.stringify(content).replaceAll('<', '\\u003c')}</script>
+<script type="application/json" id="content">${asJson(content)}</script>
 <script>${script}</script>
 </body>
 </html>

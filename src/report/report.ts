@@ -1,7 +1,8 @@
 import { InputError } from '../base/errors.js';
+import { listing } from '../base/wording.js';
 import { openSummary, type ResultFile } from '../store/reader.js';
-import { explore } from './explore.js';
-import { checkOutput, writePage } from './html.js';
+import { Exploration } from './explore.js';
+import { checkOutput, sizeOnPage, writePage } from './html.js';
 import { type Explorer } from './page/content.js';
 
 export interface ReportOptions {
@@ -19,7 +20,21 @@ export interface ReportResult {
 }
 
 /** Shared by all the results. With the chart library, the page stays under 10 MB. */
-const DATA_BYTES = 8e6;
+const DATA_BYTES = 8.8e6;
+
+/** What a small result does not need goes to the larger ones. */
+async function sectionsOf(files: ResultFile[], signal?: AbortSignal): Promise<Explorer[]> {
+  const explorations: Exploration[] = [];
+  for (const file of files) explorations.push(await Exploration.of(file, signal));
+  const sections: Explorer[] = [];
+  let left = DATA_BYTES;
+  for (const [done, exploration] of explorations.toSorted((a, b) => a.need - b.need).entries()) {
+    const section = await exploration.within(left / (files.length - done), signal);
+    sections[explorations.indexOf(exploration)] = section;
+    left -= sizeOnPage(section);
+  }
+  return sections;
+}
 
 /** Writes one self-contained page for the given summary files. */
 export async function report(
@@ -32,8 +47,7 @@ export async function report(
   for (const path of paths) files.push(await openSummary(path));
   out ??= `${paths[0].replace(/\.arrow$/, '')}.html`;
   await checkOutput(out, paths, force);
-  const sections: Explorer[] = [];
-  for (const file of files) sections.push(await explore(file, DATA_BYTES / files.length, signal));
-  await writePage(out, { title: 'MIMO capacity report', sections });
+  const sections = await sectionsOf(files, signal);
+  await writePage(out, { title: listing(sections.map(({ title }) => title)), sections });
   return { out, thinned: sections.flatMap(({ thinning }) => thinning ?? []) };
 }

@@ -6,8 +6,11 @@ import { BACKEND_NAMES, type BackendName } from '../backends/backend.js';
 import { InputError } from '../base/errors.js';
 import { sameScenario } from '../scenario/identity.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { rankingsOf } from '../scenario/settings.js';
 import { ResultFile } from '../store/reader.js';
-import { type Evaluated, computersOf, totalTrials } from '../sweep/tally.js';
+import { withExtras } from '../store/source.js';
+import { type Rows } from '../sweep/columns.js';
+import { computersOf, type Evaluated, totalTrials } from '../sweep/tally.js';
 import { type ColumnDifference, differencesOf, type Worst } from './differences.js';
 import { run } from './run.js';
 import { type SweepOptions } from './sweeper.js';
@@ -61,12 +64,13 @@ export async function compareFiles(
   const shared = a.columns.filter(({ name }) => b.columns.some((column) => column.name === name));
   const { keep, precision } = a.provenance.scenario;
   const same = sameScenario(a.provenance.scenario, b.provenance.scenario);
-  const decisive =
-    same && (keep || precision) ? (shared.find(({ name }) => name === keep?.by)?.name ?? 'capacity') : undefined;
+  const decisive = same && (keep || precision) ? rankingsOf(keep)[0] : undefined;
+  const ranking = decisive && !shared.some(({ name }) => name === decisive) ? [a, b].map(withExtras) : undefined;
   const { byColumn, worst, unmatched, withinPromise } = await differencesOf(
-    shared,
-    [a.rows(signal), b.rows(signal)],
+    ranking ? [...shared, { name: decisive!, kind: 'real', unit: '' }] : shared,
+    (ranking ?? [a, b]).map((source) => source.rows(signal) as AsyncGenerator<Rows>),
     decisive,
+    Boolean(ranking),
   );
   const sides: [Side, Side] = [sideOf(a), sideOf(b)];
   const [x, y] = sides.map(({ trialsPerSecond }) => trialsPerSecond);

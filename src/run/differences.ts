@@ -51,6 +51,11 @@ function toleranceFor({ name }: Column, { values, offsets }: Rows): (row: number
   return oneTrial ? () => TRIAL_TOLERANCE : (row) => meanTolerance(values.capacity[row]);
 }
 
+const shareOfCapacity =
+  ({ name }: Column, { values }: Rows) =>
+  (row: number): number =>
+    Math.abs(values[name][row]) * Math.min(1, meanTolerance(values.capacity[row]) / values.capacity[row]);
+
 export class Differences {
   worst?: Worst;
   /** The rows in which the two sides chose differently. */
@@ -64,6 +69,8 @@ export class Differences {
   constructor(
     private readonly columns: Column[],
     private readonly decisive?: string,
+    /** That column is no result's own, and may be off by as great a share as the capacity. */
+    private readonly isDerived = false,
   ) {
     this.totals = columns.map(() => ({ max: 0, squares: 0, count: 0, ofPromise: 0 }));
   }
@@ -98,7 +105,10 @@ export class Differences {
     this.columns.forEach((column, c) => {
       const total = this.totals[c];
       const [x, y] = [a, b].map(({ rows }) => rows.values[column.name]);
-      const tolerance = toleranceFor(column, b.rows);
+      const tolerance =
+        this.isDerived && column.name === this.decisive
+          ? shareOfCapacity(column, b.rows)
+          : toleranceFor(column, b.rows);
       const start = ({ rows, at }: Cursor, i: number): number =>
         column.name === 'eigenvalues' ? rows.offsets![at + i] : at + i;
       for (let i = 0; i < length; i++) {
@@ -140,8 +150,9 @@ export async function differencesOf(
   columns: Column[],
   sides: AsyncGenerator<Rows>[],
   decisive?: string,
+  isDerived?: boolean,
 ): Promise<Differences> {
-  const differences = new Differences(columns, decisive);
+  const differences = new Differences(columns, decisive, isDerived);
   const cursors: Cursor[] = sides.map(() => ({ rows: { length: 0, values: {} }, at: 0 }));
   const left = ({ rows, at }: Cursor): number => rows.length - at;
   try {

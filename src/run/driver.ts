@@ -11,13 +11,24 @@ import { type Body, pack, type PackedBatch } from '../store/pack.js';
 import { bestOf } from '../store/row.js';
 import { summaryColumns, trialColumns } from '../sweep/columns.js';
 import { computeBox, type Evaluate } from '../sweep/compute.js';
+import { type Computed } from '../sweep/computed.js';
 import { censusOf } from '../sweep/mask.js';
 import { type Plan, type Span } from '../sweep/plan.js';
+import { type Table } from '../sweep/table.js';
+import { type Reused } from '../sweep/tally.js';
+
+/** Gives the rows of a box, computing only those that an earlier result lacks. */
+export interface Recall {
+  computeBox(box: Interpreter, evaluate: Evaluate): Promise<BoxRows & { reused: Reused }>;
+}
+
+export type BoxRows = Table & Pick<Computed, 'all' | 'trials' | 'evaluated' | 'capped'> & { reused?: Reused };
 
 /** A plan, with the query of its `keep` if it has one. */
 export interface Task {
   plan: Plan;
   query?: Query;
+  reuse?: Recall;
 }
 
 export class BatchDriver {
@@ -42,16 +53,16 @@ export class BatchDriver {
     evaluate: Evaluate,
     allocate?: Allocate,
   ): Promise<PackedBatch & { flooded?: boolean }> {
-    const { plan, query } = this.task;
+    const { plan, query, reuse } = this.task;
     const { scenario, grid, mask, keepTrials } = plan;
     const tile = grid.box(from, to - from);
     if (this.search) return { ...(await this.search.run(tile, evaluate)), capped: 0, trials: [] };
     const box = new Interpreter(tile, { previous: this.previous, allocate });
     this.previous = box;
-    const computed = await computeBox(plan, box, evaluate);
+    const computed: BoxRows = await (reuse?.computeBox(box, evaluate) ?? computeBox(plan, box, evaluate));
     const { live: points, dropped } = censusOf(mask, box.space.size, (flag) => box.sum(flag));
-    const { evaluated, capped } = computed;
-    const totals = { points, dropped, evaluated, capped, seconds: plan.secondsOf(box) };
+    const { evaluated, capped, reused } = computed;
+    const totals = { points, dropped, evaluated, capped, reused, seconds: plan.secondsOf(box) };
     if (query) return { ...totals, candidates: reduce(query, computed), trials: [] };
     if (points === 0) return { ...totals, trials: [] };
 

@@ -1,8 +1,10 @@
 // Whether a finished file already holds what a run would compute.
+import { isDeepStrictEqual } from 'node:util';
 import { type InputError } from '../base/errors.js';
 import { sameScenario } from '../scenario/identity.js';
+import { caseTexts } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { formatOf } from '../store/export.js';
+import { formatOf, isOpaque } from '../store/export.js';
 import { alreadyThere } from '../store/files.js';
 import { fromMetadata, type Provenance } from '../store/provenance.js';
 import { ResultFile } from '../store/reader.js';
@@ -11,7 +13,7 @@ import { misreadBy, servesFor, wasMisread } from './misread.js';
 
 export type Kind = Provenance['kind'];
 
-/** What the file says of itself, if it is as mimo-sweep wrote it. A CSV file says nothing. */
+/** What the file says of itself, if it is as mimo-sweep wrote it. A CSV file or a workbook says nothing. */
 async function provenanceAt(path: string): Promise<Provenance | undefined> {
   const file = await ResultFile.open(path).catch(() => undefined);
   if (file || formatOf(path) !== 'parquet') return file?.original ? file.provenance : undefined;
@@ -20,6 +22,11 @@ async function provenanceAt(path: string): Promise<Provenance | undefined> {
     .then(({ metadata, original }) => (original ? fromMetadata(metadata, path) : undefined))
     .catch(() => undefined);
 }
+
+/** A file from before a table's texts were stored has none, and its rows are still right. */
+const hasOtherTexts = (stored: Scenario, scenario: Scenario): boolean =>
+  [stored, scenario].every((each) => caseTexts(each).length > 0) &&
+  !isDeepStrictEqual(caseTexts(stored), caseTexts(scenario));
 
 /** What the finished file at `path` says of itself, if it holds this scenario and shard. */
 export async function holding(
@@ -31,7 +38,11 @@ export async function holding(
   const provenance = await provenanceAt(path);
   if (provenance?.kind !== kind) return undefined;
   const sameShard = provenance.shard?.index === shard?.index && provenance.shard?.count === shard?.count;
-  return sameShard && (await servesFor(provenance.scenario, provenance.version, scenario)) ? provenance : undefined;
+  return sameShard &&
+    !hasOtherTexts(provenance.scenario, scenario) &&
+    (await servesFor(provenance.scenario, provenance.version, scenario))
+    ? provenance
+    : undefined;
 }
 
 /** The error for a file that is in a result's way. */
@@ -40,8 +51,8 @@ export async function inTheWay(path: string, scenario: Scenario): Promise<InputE
   if (!file)
     return alreadyThere(
       path,
-      formatOf(path) === 'csv'
-        ? 'it exists, and CSV does not say what it holds'
+      isOpaque(path)
+        ? `it exists, and ${formatOf(path) === 'csv' ? 'CSV' : 'a workbook'} does not say what it holds`
         : 'it holds a different scenario, or is no whole result',
     );
   if (!file.original) return alreadyThere(path, 'another program saved it, and may have filtered it');

@@ -5,6 +5,7 @@ import { InputError } from '../base/errors.js';
 import { isOlder } from '../base/version.js';
 import { sameScenario } from '../scenario/identity.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { Answer } from '../select/answer.js';
 import { findingsOf } from '../select/findings.js';
 import { keptQuery } from '../select/query.js';
 import { RowSelection } from '../select/selection.js';
@@ -30,6 +31,8 @@ export interface MergeOptions {
   signal?: AbortSignal;
   /** Told each warning that only the whole result can give. */
   onNote?(text: string): void;
+  /** @internal Told what `keep` chose. */
+  onAnswer?(answer: Answer): void;
 }
 
 function inOrder(parts: ResultFile[]): ResultFile[] {
@@ -74,17 +77,19 @@ function inOrder(parts: ResultFile[]): ResultFile[] {
 async function finishSelection(
   scenario: Scenario,
   parts: ResultFile[],
-  signal?: AbortSignal,
+  { signal, onAnswer }: MergeOptions,
 ): Promise<{ kept?: Rows; findings?: string[] }> {
   const query = await keptQuery(new Quantities(scenario), signal);
   if (!query) return {};
   const selection = new RowSelection(query);
   for (const part of parts) for await (const rows of part.rows(signal)) selection.join(rows);
   const kept = selection.answer();
+  onAnswer?.(new Answer(query, kept));
   return { kept, findings: await findingsOf(query, kept, signal) };
 }
 
-export async function merge(paths: string[], { out, force = false, signal, onNote }: MergeOptions): Promise<RunResult> {
+export async function merge(paths: string[], options: MergeOptions): Promise<RunResult> {
+  const { out, force = false, signal, onNote } = options;
   const started = performance.now();
   if (!Array.isArray(paths) || paths.length === 0)
     throw new InputError('there is nothing to merge. Give the parts of a sharded run');
@@ -106,7 +111,7 @@ export async function merge(paths: string[], { out, force = false, signal, onNot
   }
   const tally = parts.reduce((sum, part) => addTallies(sum, part.provenance), emptyTally());
   const columns = columnsOf(kind, scenario);
-  const { kept, findings } = await finishSelection(scenario, parts, signal);
+  const { kept, findings } = await finishSelection(scenario, parts, options);
   Object.assign(tally, { kept: kept?.length, findings });
   const schema = schemaOf(columns, toMetadata({ kind, scenario, version, warnings, nearField, ...tally }));
   const join = async (path: string): Promise<void> => {

@@ -4,7 +4,15 @@ import { type Traffic } from '../backends/gpu/protocol.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Row } from '../store/row.js';
 import { type Shard } from '../sweep/plan.js';
-import { type Evaluated, noTrials, type Dropped, totalDropped, computersOf, type Tally } from '../sweep/tally.js';
+import {
+  computersOf,
+  type Dropped,
+  type Evaluated,
+  noTrials,
+  type Reused,
+  type Tally,
+  totalDropped,
+} from '../sweep/tally.js';
 import { closingWarnings } from '../sweep/warnings.js';
 
 export interface RunResult {
@@ -25,6 +33,8 @@ export interface RunResult {
   seconds: number;
   /** The trials that each back end computed in this call. */
   evaluated: Evaluated;
+  /** With `reuse`: the rows that came from the earlier result. */
+  reused?: Reused;
   /** What computed the file's rows, such as `cpu` or `gpu+cpu`. */
   backend: string;
   device: string;
@@ -55,6 +65,7 @@ export function resultOf(scenario: Scenario, out: string, tally: Tally, rest: Pa
     dropped: totalDropped(dropped),
     droppedBy: dropped,
     resumed: 0,
+    ...(tally.reused && { reused: tally.reused }),
   };
   return {
     name: scenario.name,

@@ -6,19 +6,21 @@ import { grouped } from '../base/wording.js';
 import { inputsOf, tableNotes } from '../scenario/lookup.js';
 import { checkedScenario, passing } from '../scenario/read/load.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { expressionSlips } from '../scenario/slips.js';
-import { keptQuery } from '../select/query.js';
+import { Answer } from '../select/answer.js';
+import { keptQuery, querySlips } from '../select/query.js';
 import { Checkpoint } from '../store/checkpoint.js';
-import { formatOf } from '../store/export.js';
+import { checkRoom, formatOf, isOpaque } from '../store/export.js';
 import { alreadyThere, isDiskFull, isTaken, sameFile } from '../store/files.js';
 import { LockLost } from '../store/lock.js';
 import { type Provenance } from '../store/provenance.js';
+import { ResultFile } from '../store/reader.js';
 import { bestOf, better, type Row } from '../store/row.js';
-import { diskWarnings, expectedBytes } from '../store/size.js';
+import { diskWarnings, expectedBytes, mostKept } from '../store/size.js';
 import { type Rows, summaryColumns } from '../sweep/columns.js';
 import { Plan, type Span } from '../sweep/plan.js';
+import { joinRows } from '../sweep/rows.js';
 import { emptyGridError } from '../sweep/survey.js';
-import { type Evaluated, addTallies, emptyTally, type Tally } from '../sweep/tally.js';
+import { addTallies, emptyTally, type Evaluated, type Tally } from '../sweep/tally.js';
 import { closingWarnings, warn, type Warnings, warningsOf } from '../sweep/warnings.js';
 import { type Task } from './driver.js';
 import { holding, inTheWay } from './finished.js';
@@ -44,7 +46,7 @@ async function finished(
   const [hasOut, hasTrials] = [out, trialsOut].map((path) => path !== undefined && isTaken(path, inputsOf(scenario)));
   if (force) return undefined;
   // A run that stopped between its two conversions goes on.
-  const converting = hasTrials && !hasOut && existsSync(`${trialsOut}.partial`) && formatOf(trialsOut) === 'csv';
+  const converting = hasTrials && !hasOut && existsSync(`${trialsOut}.partial`) && isOpaque(trialsOut);
   if (hasTrials && !converting && !(await holding(trialsOut, 'trials', scenario, shard)))
     throw await inTheWay(trialsOut, scenario);
   if (!hasOut) return undefined;
@@ -55,23 +57,42 @@ async function finished(
   return provenance;
 }
 
+function checkSheets({ scenario, survey }: Plan, { out, trialsOut, shard }: RunOptions): void {
+  const share = 1 / (shard?.count ?? 1);
+  const rows = Math.min(share * survey.points, mostKept(scenario));
+  if (out) checkRoom(out, Math.round(rows), 'Keep fewer with keep');
+  if (trialsOut) checkRoom(trialsOut, Math.round(share * survey.trials), 'Take fewer trials');
+}
+
+/** Tells the listener what a finished file has kept. */
+async function recallAnswer(out: string, { query }: Task, { shard, signal, onAnswer }: RunOptions): Promise<void> {
+  if (!query || !onAnswer || shard || formatOf(out) !== 'arrow') return;
+  const batches: Rows[] = [];
+  for await (const rows of (await ResultFile.open(out)).rows(signal)) batches.push(rows);
+  onAnswer(new Answer(query, joinRows(batches)));
+}
+
 export interface Prepared extends Task, Warnings {
   span: Span;
 }
 
 /** Checks all that can be checked of a scenario, and warns of the rest. */
-export async function prepare(input: Scenario, { trialsOut, shard, signal, onNote }: RunOptions): Promise<Prepared> {
+export async function prepare(input: Scenario, options: RunOptions): Promise<Prepared> {
+  const { trialsOut, shard, signal, onNote } = options;
   const keepTrials = trialsOut !== undefined;
   const plan = await passing(await checkedScenario(input), (each) => Plan.of(each, { keepTrials, signal }));
   const { scenario } = plan;
   const query = await keptQuery(plan.quantities, signal);
+  checkSheets(plan, options);
   for (const text of tableNotes(scenario)) onNote?.(text);
-  const slips = (query?.clauses ?? []).flatMap(({ expression }) =>
-    expressionSlips(scenario, expression).map((slip) => `keep: ${slip}`),
-  );
+  const slips = query ? querySlips(query, () => 'keep') : [];
   const span = await plan.spanOf(shard, signal);
   const { warnings, nearField } = await warningsOf(plan, signal);
-  return { plan, query, span, warnings: warn([...warnings, ...slips], onNote), nearField };
+  const reuse =
+    options.reuse === undefined
+      ? undefined
+      : await (await import('./reuse/index.js')).openReuse(options.reuse, { plan, query }, options);
+  return { plan, query, reuse, span, warnings: warn([...warnings, ...slips], onNote), nearField };
 }
 
 function pathsOf(
@@ -88,7 +109,8 @@ function pathsOf(
 
 export async function run(input: Scenario, options: RunOptions = {}): Promise<RunResult> {
   const started = performance.now();
-  const { plan, query, span, warnings, nearField } = await prepare(input, options);
+  const task = await prepare(input, options);
+  const { plan, span, warnings, nearField } = task;
   const { scenario } = plan;
   const paths = pathsOf(scenario, options);
   const [out, trialsOut] = paths;
@@ -103,6 +125,7 @@ export async function run(input: Scenario, options: RunOptions = {}): Promise<Ru
   };
 
   let existing = await finished(scenario, paths, options);
+  if (existing) await recallAnswer(out, task, options);
   if (existing) return done(existing, { upToDate: true });
   const checkpoint = new Checkpoint(
     plan,
@@ -112,7 +135,7 @@ export async function run(input: Scenario, options: RunOptions = {}): Promise<Ru
     options.shard && { ...options.shard, ...span },
   );
   const claimant = { scenario, paths, span, shard: options.shard };
-  const sweeper = await Sweeper.open({ plan, query }, options, checkpoint.stash, await earlierBackend(claimant));
+  const sweeper = await Sweeper.open(task, options, checkpoint.stash, await earlierBackend(claimant));
   try {
     await checkpoint.lock();
     // Another run may have finished while this one was starting.

@@ -26,9 +26,10 @@ async function* pieces(
   options: SweepOptions,
   onOpen?: (sweeper: Sweeper) => void,
 ): AsyncGenerator<Piece> {
-  const { plan, query, span, warnings } = await prepare(input, options);
+  const task = await prepare(input, options);
+  const { plan, query, span, warnings } = task;
   const { scenario } = plan;
-  const sweeper = await Sweeper.open({ plan, query }, options);
+  const sweeper = await Sweeper.open(task, options);
   onOpen?.(sweeper);
   try {
     const { backend } = sweeper.choice;
@@ -49,6 +50,7 @@ async function* pieces(
       tally = addTallies(tally, step.tally);
       best = better(best, step.best);
       const evaluated = new Map([[metadataKey('evaluated'), JSON.stringify(query ? tally.evaluated : step.evaluated)]]);
+      if (step.reused) evaluated.set(metadataKey('reused'), JSON.stringify(query ? tally.reused : step.reused));
       yield piece(step.summary ? encodeBatch(step.summary, evaluated) : []);
     }
     if (!options.shard && tally.points === 0) throw emptyGridError(scenario, tally.dropped);

@@ -6,6 +6,7 @@ import { type Adapter } from '../backends/gpu/protocol.js';
 import { hasFading } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { hasLargeReceiver, isSearchable, searchBatches } from '../search/scope.js';
+import { Answer } from '../select/answer.js';
 import { findingsOf } from '../select/findings.js';
 import { RowSelection } from '../select/selection.js';
 import { columnsOf, pack, type PackedBatch } from '../store/pack.js';
@@ -25,6 +26,10 @@ export interface SweepOptions extends BackendOptions {
   shard?: Shard;
   signal?: AbortSignal;
   onProgress?(progress: Progress): void;
+  /** The path of an earlier result, whose rows need not be computed again. */
+  reuse?: string;
+  /** @internal Told what `keep` chose. */
+  onAnswer?(answer: Answer): void;
 }
 
 /** @internal What a thread needs to make the same task. */
@@ -139,7 +144,8 @@ export class Sweeper {
     const { batchSeconds, batchesInFlight } = backend;
     // One point's trials would fill the memory several times over.
     const isHuge = this.plan.keepTrials && this.plan.scenario.trials > 2 ** 22;
-    const onThreads = backend.name !== 'gpu' && !isHuge;
+    // Only this thread reads an earlier result.
+    const onThreads = backend.name !== 'gpu' && !isHuge && !this.task.reuse;
     if (backend.name !== 'cpu') return { batchSeconds, batchesInFlight: isHuge ? 1 : batchesInFlight, onThreads };
     const share = Math.max(0.01, Math.min(0.25, this.meter.totalSeconds / 32));
     return {
@@ -187,7 +193,7 @@ export class Sweeper {
     return hasLargeReceiver(plan) ? undefined : searchBatches(plan, query, span, 1, gpu.searchSeconds);
   }
 
-  private tallyOf({ points, capped, dropped, evaluated }: PackedBatch, elapsed: number): Tally {
+  private tallyOf({ points, capped, dropped, evaluated, reused }: PackedBatch, elapsed: number): Tally {
     const { deviceOf, hasLeftGpu } = this.choice;
     const devices = backendsOf(evaluated).map(deviceOf);
     return {
@@ -195,6 +201,7 @@ export class Sweeper {
       capped,
       dropped,
       evaluated,
+      reused,
       elapsed,
       devices,
       notes: [...this.notes.texts],
@@ -204,9 +211,10 @@ export class Sweeper {
 
   /** A shard holds all that may still win, for `merge` to finish. */
   private async lastStep(step: Step, selection: RowSelection): Promise<Step> {
-    const { shard, signal } = this.options;
+    const { shard, signal, onAnswer } = this.options;
     const { scenario } = this.plan;
     const rows = shard ? selection.candidates() : selection.answer();
+    if (!shard) onAnswer?.(new Answer(selection.query, rows));
     return {
       ...step,
       summary: rows.length > 0 ? pack(columnsOf('summary', scenario, shard), rows) : undefined,

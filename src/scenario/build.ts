@@ -81,7 +81,8 @@ export function buildScenario(file: string, defaultName: string, entries: readon
     if (POSITION_KEYS.includes(key)) positions.set(key, parsePositions(entry, scope));
     else if (key === 'where')
       where = listOf(raw, LIMITS.clauses).map((text) => ({ expression: parseExpression(text, scope), origin }));
-    else if (Object.hasOwn(SETTINGS, key)) Object.assign(settings, { [key]: SETTINGS[key as keyof Settings](raw) });
+    else if (Object.hasOwn(SETTINGS, key))
+      Object.assign(settings, { [key]: SETTINGS[key as keyof Settings](raw, scope.variables) });
     return [];
   };
   const byKey = (all: Given[]): Map<string, Given> => new Map(all.map((given) => [given.key, given]));

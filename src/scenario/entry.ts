@@ -9,11 +9,18 @@ export type Raw = string | string[] | Record<string, string>;
 /** Only the keys that `depthOf` names may hold more than a Raw. */
 export type Nested = string | Nested[] | { [key: string]: Nested };
 
+/** A column of a table of cases that only describes them, as a site's name does. */
+export interface CaseText {
+  heading: string;
+  cells: string[];
+}
+
 export interface Entry {
   key: string;
   raw: Nested;
   /** Of the key `cases`, once they are read. */
   cases?: CaseList;
+  texts?: CaseText[];
   /** Of a key that holds a table, once that is read. */
   table?: Reading;
   /** `file:line`, or a flag. */

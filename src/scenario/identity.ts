@@ -4,15 +4,17 @@ import { type Expression, parseExpression } from './expression.js';
 import { caseLabels, positionsOf, scopeOf } from './lookup.js';
 import { defaultOf, ENDS } from './parameters.js';
 import { type Given, type Scenario } from './scenario.js';
+import { rankingsOf } from './settings.js';
 
 function laterKeys(scenario: Scenario, spell: (expression: Expression) => unknown): unknown {
   const { precision = 0, keep, given, radio, terrain } = scenario;
   const labels = caseLabels(scenario);
-  const clauses = keep?.where?.map((text) => spell(parseExpression(text, scopeOf(scenario))));
-  const { by = 'capacity', ascending = false, top = 0, pareto = '', per = [], worst_over: worstOver = [] } = keep ?? {};
+  const spelt = (text: string): unknown => spell(parseExpression(text, scopeOf(scenario)));
+  const clauses = keep?.where?.map(spelt);
+  const { ascending = false, top = 0, per = [], worst_over: worstOver = [] } = keep ?? {};
   return [
     precision,
-    keep ? [clauses ?? [], by, ascending, top, pareto, per.toSorted(), worstOver.toSorted()] : [],
+    keep ? [clauses ?? [], rankingsOf(keep).map(spelt), ascending, top, per.toSorted(), worstOver.toSorted()] : [],
     ENDS.map(
       (end) =>
         positionsOf(scenario, end)

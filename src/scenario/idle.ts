@@ -22,6 +22,7 @@ import {
 } from './lookup.js';
 import { codeOf, defaultOf, type End, ENDS, KEYS, PARAMETERS } from './parameters.js';
 import { type Given, type Scenario } from './scenario.js';
+import { rankingsOf } from './settings.js';
 import { DIMENSIONS } from './units.js';
 import { isVariable } from './variables.js';
 
@@ -179,7 +180,8 @@ export function idleKeys(scenario: Scenario): [key: string, reason: string][] {
     }
   };
   for (const { expression } of [...scenario.where, ...positionFormulas(scenario)]) use(expression);
-  for (const text of scenario.keep?.where ?? []) use(parseExpression(text, scopeOf(scenario)));
+  for (const text of [...(scenario.keep?.where ?? []), ...rankingsOf(scenario.keep)])
+    use(parseExpression(text, scopeOf(scenario)));
   for (const entry of given) if (entry.form === 'formula' && !idle.get(entry.key)) use(entry.expression);
   const settings = ['trials', 'seed', 'outage', 'precision'].filter(
     (key) => !hasFading(scenario) && !idle.has(key) && entryOf(scenario, key)?.raw.length,

@@ -1,6 +1,6 @@
 // Questions about a scenario as a whole.
 import { type ArrayLayout } from '../model/geometry.js';
-import { type Entry, entryIn, variablesIn } from './entry.js';
+import { type CaseText, type Entry, entryIn, variablesIn } from './entry.js';
 import { type Expression, type Scope } from './expression.js';
 import { NO_MODE } from './modes.js';
 import { codeOf, defaultOf, type End, ENDS, KEYS, rivalOf, sourcesOf } from './parameters.js';
@@ -137,6 +137,8 @@ export const ratedEnds = (scenario: Scenario): End[] =>
 
 /** Where an entry stands, setting or parameter, if the scenario has it. */
 export const entryOf = (scenario: Scenario, key: string): Entry | undefined => entryIn(scenario.entries, key);
+
+export const caseTexts = (scenario: Scenario): CaseText[] => entryOf(scenario, 'cases')?.texts ?? [];
 
 /** The keys that bring a loss, with the column of each. */
 export const LOSS_COLUMNS = {

@@ -4,7 +4,7 @@ import { grouped, quoted } from '../base/wording.js';
 import { bareSlip } from './bare.js';
 import { LIMITS } from './limits.js';
 import { KEYS, real } from './parameters.js';
-import { type Field, hasColumn, isBare, numbersIn, type Records, type TableKind } from './records.js';
+import { hasColumn, isBare, numbersIn, type Records, type TableField, type TableKind } from './records.js';
 import { HEADINGS } from './table/headings.js';
 
 /** For one stream in bit/s, and for one port in dBm. */
@@ -21,23 +21,23 @@ export const NO_MODE = 'none';
 /** No receiver needs this many dBm, and every mode needs more dB of snr. */
 const LIKE_AN_SNR = -10;
 
-const NAME: Field = {
+const NAME: TableField = {
   key: 'mode',
   headings: ['Name', 'Mode name', 'Modulation', 'Modulation mode', 'ACM', 'ACM profile', 'Profile', 'MCS'],
 };
-const THROUGHPUT: Field = {
+const THROUGHPUT: TableField = {
   key: 'throughput',
   parameter: real('throughput', 'throughput', '', { above: 0, below: Infinity }),
   headings: ['Capacity', 'Rate', 'Data rate', 'Bit rate', 'Net throughput', 'Ethernet throughput'],
 };
-const THRESHOLD: Field = {
+const THRESHOLD: TableField = {
   key: 'threshold',
   parameter: real('threshold', 'power', '', { min: -300, max: 300 }),
   headings: ['Sensitivity', 'RSL', 'Min RSL', 'RSL threshold'].concat(
     ['Rx', 'Receiver', 'Receive'].flatMap((word) => [`${word} threshold`, `${word} sensitivity`]),
   ),
 };
-const POWER: Field = {
+const POWER: TableField = {
   key: 'power',
   parameter: KEYS.get('port_power'),
   headings: ['Port power', 'Max power', 'Maximum power', ...HEADINGS.port_power],

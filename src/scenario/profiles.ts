@@ -7,7 +7,7 @@ import { BLANK, type Coded } from './case-list.js';
 import { placeOfCase } from './cases.js';
 import { atEntry, type Entry, entryIn, isMapping, type Nested, variablesIn } from './entry.js';
 import { real } from './parameters.js';
-import { type Field, isBare, numbersIn, type Records, recordsIn, type TableKind } from './records.js';
+import { isBare, numbersIn, type Records, recordsIn, type TableField, type TableKind } from './records.js';
 
 export interface NamedProfile extends Profile {
   name: string;
@@ -23,12 +23,12 @@ export interface Profiles {
 /** Bare distances that end below this were more likely km or miles. */
 const LIKE_KILOMETRES = 200;
 
-const DISTANCE: Field = {
+const DISTANCE: TableField = {
   key: 'distance',
   parameter: real('distance', 'length', '', { min: 0, max: 1e7 }),
   headings: ['d', 'x', 'Dist', 'Range', 'Chainage', 'Path distance', 'Distance from A', 'Distance from Tx'],
 };
-const ELEVATION: Field = {
+const ELEVATION: TableField = {
   key: 'elevation',
   // Height models mark a void with −32768 or −9999.
   parameter: real('elevation', 'length', '', { min: -500, max: 9000 }),
@@ -36,7 +36,7 @@ const ELEVATION: Field = {
     ['Ground', 'Terrain'].flatMap((word) => [word, `${word} elevation`, `${word} height`, `${word} level`]),
   ),
 };
-const CLUTTER: Field = {
+const CLUTTER: TableField = {
   key: 'clutter',
   parameter: real('clutter', 'length', '', { min: 0, max: 1000 }),
   headings: ['Trees'].concat(

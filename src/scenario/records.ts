@@ -5,7 +5,7 @@ import { isMapping, type Nested } from './entry.js';
 import { type Parameter } from './parameters.js';
 import { parseValue } from './value.js';
 
-export interface Field {
+export interface TableField {
   key: string;
   /** Without one, it holds words. */
   parameter?: Parameter;
@@ -24,7 +24,7 @@ export interface Records {
 
 /** A kind of table. `read` checks its rows, and `write` gives them as a scenario holds them. */
 export interface TableKind<Content> {
-  fields: Field[];
+  fields: TableField[];
   /** A header, and the same written in a scenario. */
   header: string;
   example: string;
@@ -64,7 +64,7 @@ export const hasColumn = ({ columns }: Records, key: string): boolean =>
   columns.get(key)?.some((cell) => cell !== undefined) ?? false;
 
 /** A hole is refused, unless there is a `blank` to fill it. `remedy` says what else to do about it. */
-export function numbersIn(records: Records, { key, parameter }: Field, remedy: string, blank?: number): number[] {
+export function numbersIn(records: Records, { key, parameter }: TableField, remedy: string, blank?: number): number[] {
   const cells = records.columns.get(key) ?? [];
   const numberAt = (i: number): number => {
     if (cells[i] !== undefined) return parseValue(parameter!, cells[i]);

@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { figures } from '../base/format.js';
 import { buildScenario } from './build.js';
 import { caseListOf, type Coded, coded, recordsOf } from './case-list.js';
-import { type Nested } from './entry.js';
+import { type CaseText, type Nested } from './entry.js';
 import { caseLabels, dishEnds, ratedEnds } from './lookup.js';
 import { MODES } from './modes.js';
 import {
@@ -125,19 +125,19 @@ export function resolveScenario(scenario: Scenario): Record<string, ScenarioValu
   };
 }
 
-const texts = new WeakMap<Scenario, string>();
+const resolvedTexts = new WeakMap<Scenario, string>();
 
 /** As JSON. A run writes it several times, and a table's can have tens of megabytes. */
 export function resolvedText(scenario: Scenario): string {
-  if (!texts.has(scenario)) texts.set(scenario, JSON.stringify(resolveScenario(scenario)));
-  return texts.get(scenario)!;
+  if (!resolvedTexts.has(scenario)) resolvedTexts.set(scenario, JSON.stringify(resolveScenario(scenario)));
+  return resolvedTexts.get(scenario)!;
 }
 
 /**
  * The scenario that was resolved, without the defaults that were written out: those would win over a later `--set`,
  * as `rx_rows: 1` does over `rows`. They are the keys at the end that have their defaults, in the table's order.
  */
-export function restoreScenario(resolved: Record<string, ScenarioValue>, origin: string): Scenario {
+export function restoreScenario(resolved: Record<string, ScenarioValue>, origin: string, texts?: CaseText[]): Scenario {
   const keys = Object.keys(resolved).filter((key) => KEYS.has(key));
   const place = (key: string): number => PARAMETERS.indexOf(KEYS.get(key)!);
   const isDefault = (key: string): boolean => {
@@ -167,7 +167,7 @@ export function restoreScenario(resolved: Record<string, ScenarioValue>, origin:
     .filter(([key, value]) => !keys.slice(given).includes(key) && !isDeepStrictEqual(value, usual[key]))
     .map(([key, value]) =>
       key === 'cases'
-        ? { key, origin, raw: '', cases: caseListOf(value as Record<string, unknown>[], textOf) }
+        ? { key, origin, raw: '', texts, cases: caseListOf(value as Record<string, unknown>[], textOf) }
         : { key, origin, raw: textOf(key, value) },
     );
   return buildScenario(origin, 'scenario', entries);

@@ -3,8 +3,10 @@ import { InputError } from '../base/errors.js';
 import { grouped, quoted, suggestion, within } from '../base/wording.js';
 import { isMapping, keyOf, type Nested, type Raw } from './entry.js';
 import { LIMITS } from './limits.js';
-import { DIMENSIONS, parseQuantity } from './units.js';
+import { KEYS } from './parameters.js';
+import { DIMENSIONS, parseQuantity, plain } from './units.js';
 import { parseFlag } from './value.js';
+import { isResultName } from './variables.js';
 
 /** Which rows a sweep keeps. The keys are the flags of `best`. */
 export interface Keep {
@@ -16,6 +18,10 @@ export interface Keep {
   per?: string[];
   worst_over?: string[];
 }
+
+/** The expressions that it ranks by. */
+export const rankingsOf = ({ by = 'capacity', pareto }: Keep = {}): string[] =>
+  pareto === undefined ? [by] : [by, pareto];
 
 export const defaultTop = (per: string[]): number => (per.length > 0 ? 1 : 10);
 
@@ -93,33 +99,40 @@ export const axisNames = (names: string | readonly string[] = []): string[] => [
   ),
 ];
 
-const KEEP: { [Key in keyof Keep]-?: (raw: Raw) => Keep[Key] } = {
+/** A name may be written with spaces or dashes, as a key may. Anything else is an expression. */
+export function rankingOf(text: string, variables: ReadonlySet<string>): string {
+  const name = keyOf(text);
+  const isKnown = KEYS.has(name) || variables.has(name) || isResultName(name);
+  return isKnown || /^\w+$/.test(text) ? name : plain(text).replace(/^= ?/, '');
+}
+
+const KEEP: { [Key in keyof Keep]-?: (raw: Raw, variables: ReadonlySet<string>) => Keep[Key] } = {
   where: (raw) => listOf(raw, LIMITS.clauses),
-  by: (raw) => keyOf(single(raw)),
+  by: (raw, variables) => rankingOf(single(raw), variables),
   ascending: (raw) => parseFlag(single(raw)),
   top: (raw) => wholeNumber(raw, 1, LIMITS.kept),
-  pareto: (raw) => keyOf(single(raw)),
+  pareto: (raw, variables) => rankingOf(single(raw), variables),
   per: (raw) => axisNames(listOf(raw, LIMITS.clauses)),
   worst_over: (raw) => axisNames(listOf(raw, LIMITS.clauses)),
 };
 
-function keep(raw: Nested): Keep {
+function keep(raw: Nested, variables: ReadonlySet<string>): Keep {
   const names = Object.keys(KEEP) as (keyof Keep)[];
   if (!isMapping(raw))
     throw new InputError('this takes the flags of best as keys. Write it like { top: 1, per: distance }');
   for (const name of Object.keys(raw).filter((key) => !Object.hasOwn(KEEP, key))) {
     const hint =
       raw[name] === ''
-        ? 'Put a list in brackets, as in per: [distance, k_factor]'
+        ? 'Put a list in brackets, as in per: [distance, k_factor], and an expression with a comma in quotes'
         : suggestion(name, names, `It takes ${names.join(', ')}`);
     throw new InputError(`there is no ${quoted(name)} under keep. ${hint}`);
   }
   return Object.fromEntries(
-    names.flatMap((name) => (name in raw ? [[name, within(name, () => KEEP[name](raw[name] as Raw))]] : [])),
+    names.flatMap((name) => (name in raw ? [[name, within(name, () => KEEP[name](raw[name] as Raw, variables))]] : [])),
   );
 }
 
-export const SETTINGS: { [Key in keyof Settings]-?: (raw: Raw) => Settings[Key] } = {
+export const SETTINGS: { [Key in keyof Settings]-?: (raw: Raw, variables: ReadonlySet<string>) => Settings[Key] } = {
   name: single,
   description: single,
   trials: (raw) => wholeNumber(raw, 1, LIMITS.trials),

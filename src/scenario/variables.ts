@@ -4,7 +4,7 @@ import { quoted, within } from '../base/wording.js';
 import { type Entry, isMapping, type Nested, type Raw } from './entry.js';
 import { type Scope } from './expression.js';
 import { isExpression, parseForm } from './form.js';
-import { type Parameter, RESERVED_PARAMETERS } from './parameters.js';
+import { dimensionOf, type Parameter, RESERVED_PARAMETERS } from './parameters.js';
 import { type Given } from './scenario.js';
 import { DERIVED, type Dimension, DIMENSIONS, narrow, plain, symbolIn } from './units.js';
 
@@ -18,6 +18,8 @@ const FIRST_FUNCTIONS = ['sqrt', 'abs', 'min', 'max', 'log10', 'round', 'floor',
 const RESERVED_WORDS = RESERVED_PARAMETERS.flatMap(({ choices = [] }) => choices);
 
 const KINDS = [DIMENSIONS.length, DIMENSIONS.frequency, DIMENSIONS.throughput];
+
+export const isResultName = (name: string): boolean => TAKEN.test(name) || dimensionOf(name) !== undefined;
 
 function checkName(name: string, keys: string[]): void {
   if (!/^[a-z][a-z0-9_]*$/.test(name) || name.length > 60)

@@ -29,8 +29,12 @@ export interface Found {
 }
 
 /** Flags for the points that only the rows' own path can judge, since it may have to refuse them. */
-function alarmsOf({ checks, mask, quantities }: Plan, { worst, verdict }: Query): Node[] {
-  const inputs = [verdict, ...[...closureOf([verdict])].flatMap((node) => (node.needsResults ? node.operands : []))];
+function alarmsOf({ checks, mask, quantities }: Plan, { worst, verdict, score }: Query): Node[] {
+  const inputs = [
+    verdict,
+    score,
+    ...[...closureOf([verdict, score])].flatMap((node) => (node.needsResults ? node.operands : [])),
+  ];
   const undecided = worst ? inputs.filter((node) => !node.needsResults).map((node) => node.isNaN()) : [];
   const flags = [...checks.map(({ broken }) => broken), ...undecided].map((flag) => quantities.ranges.settled(flag));
   return flags.map((flag) => quantities.graph.all([flag, mask.live]));

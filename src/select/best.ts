@@ -5,41 +5,47 @@ import { InputError } from '../base/errors.js';
 import { isOlder } from '../base/version.js';
 import { grouped } from '../base/wording.js';
 import { type Node } from '../graph/node.js';
-import { axisNames, type Keep } from '../scenario/settings.js';
-import { expressionSlips } from '../scenario/slips.js';
-import { allWarnings } from '../store/provenance.js';
+import { variablesIn } from '../scenario/entry.js';
+import { axisNames, type Keep, rankingOf } from '../scenario/settings.js';
+import { checkRoom, formatOf, writerFor } from '../store/export.js';
+import { describeKeep } from '../store/facts.js';
+import { alreadyThere, isTaken, writeWhole } from '../store/files.js';
+import { allWarnings, toMetadata } from '../store/provenance.js';
 import { openSummary, type ResultFile } from '../store/reader.js';
 import { type Row, rowAt, wholeRows } from '../store/row.js';
-import { type Column, outageColumn, type Rows, summaryColumns } from '../sweep/columns.js';
+import { outageColumn, type Rows, summaryColumns } from '../sweep/columns.js';
 import { extrapolationWarnings } from '../sweep/extrapolation.js';
 import { Quantities } from '../sweep/quantities.js';
 import { tableOf } from '../sweep/table.js';
 import { hasNearField, IN_NEAR_FIELD, keyWarnings, nearFieldWarning, outageWarning, warn } from '../sweep/warnings.js';
-import { conjunctsOf, flagPlace, keepPlace, openQuery, type Query, queryOf } from './query.js';
+import { Answer } from './answer.js';
+import { conjunctsOf, flagPlace, keepPlace, keptQuery, openQuery, type Query, queryOf, querySlips } from './query.js';
 import { RowSelection } from './selection.js';
 import { unservedWarnings } from './unserved.js';
 
 export interface BestOptions {
   /** Conditions on columns, on the scenario's constants, and on `throughput` in bit/s. */
   where?: string | string[];
-  /** The column to rank by, highest first. The default is `capacity`. */
+  /** The column or the expression to rank by, highest first. The default is `capacity`. */
   by?: string;
   /** Rank lowest first. */
   ascending?: boolean;
   /** The default is 10, or 1 with `per`, or the whole of a Pareto front. */
   top?: number;
-  /** Give the rows that no other beats both on `by` and on less of this column, in the order of this column. */
+  /** Give the rows that no other beats both on `by` and on less of this column or expression, in its order. */
   pareto?: string;
   /** Select separately for each combination of these axes. `cases` stands for its axis. */
   per?: string | string[];
   /** Rows that agree on every other axis are one design, which its worst row stands for. */
   worstOver?: string | string[];
+  /** A file for the chosen rows: `.xlsx`, `.csv`, `.parquet` or `.arrow`. With no other option, a kept result gives all its rows. */
+  out?: string;
+  /** Replace that file. */
+  force?: boolean;
   signal?: AbortSignal;
   /** Told each warning that bears on the answer. */
   onNote?(text: string): void;
 }
-
-export const THROUGHPUT: Column = { name: 'throughput', kind: 'real', unit: 'bit/s' };
 
 /** Whether a design's worst row tells if every one of its rows passes the test. */
 function isSettledByWorstRow(test: Node, { quantities, score }: Query, isFixed: (node: Node) => boolean): boolean {
@@ -76,10 +82,10 @@ export async function selectionOf(file: ResultFile, options: BestOptions): Promi
   const quantities = new Quantities(scenario);
   const keep: Keep = {
     where: [where].flat(),
-    by: by?.toLowerCase(),
+    by: by && rankingOf(by, variablesIn(scenario.entries)),
     ascending,
     top,
-    pareto: pareto?.toLowerCase(),
+    pareto: pareto && rankingOf(pareto, variablesIn(scenario.entries)),
     per: axisNames(per),
     worst_over: axisNames(worstOver ?? (options as Keep).worst_over),
   };
@@ -92,11 +98,16 @@ export async function selectionOf(file: ResultFile, options: BestOptions): Promi
   );
 }
 
-/** Each row has its columns, and `throughput` in bit/s. */
-export function plainRows(quantities: Quantities, rows: Rows): Row[] {
-  const columns = summaryColumns(quantities.scenario);
-  const rates = tableOf(quantities, rows).values(quantities.get(THROUGHPUT.name));
-  return Array.from(rates, (rate, i) => ({ ...rowAt(columns, rows, i), throughput: rate }));
+/** All the rows of a kept result, in keep's order. Each has passed already, and stands for its design. */
+export const keptSelection = (query: Query): RowSelection =>
+  new RowSelection({ ...query, clauses: [], worst: undefined });
+
+/** A workbook of a kept result that had only ten of its hops would lose the others. */
+async function selectionFor(file: ResultFile, options: BestOptions): Promise<RowSelection> {
+  const { where, by, ascending, top, pareto, per, worstOver, out, signal } = options;
+  const asksNothing = [where, by, ascending || undefined, top, pareto, per, worstOver].every((x) => x === undefined);
+  const kept = asksNothing && out !== undefined && (await keptQuery(new Quantities(file.provenance.scenario), signal));
+  return kept ? keptSelection(kept) : selectionOf(file, options);
 }
 
 /** What the run warned of. For a file that does not say, it is what the scenario deserves. */
@@ -111,16 +122,12 @@ export function warningsIn({ provenance, original, path }: ResultFile): string[]
       ];
 }
 
-function answerWarnings(
-  file: ResultFile,
-  { by, pareto }: BestOptions,
-  { clauses, quantities, worst }: Query,
-  answer: Rows,
-): string[] {
+function answerWarnings(file: ResultFile, query: Query, answer: Rows): string[] {
+  const { clauses, rankings, quantities, worst } = query;
   const { scenario, shard, nearField } = file.provenance;
-  const used = [by, pareto, ...clauses.flatMap(({ expression }) => expression.names)];
+  const used = [...rankings, ...clauses.map(({ expression }) => expression)].flatMap(({ names }) => names);
   const warnings = [
-    ...clauses.flatMap(({ expression }) => expressionSlips(scenario, expression).map((slip) => `--where: ${slip}`)),
+    ...querySlips(query, flagPlace),
     // These count rows, and are made again for the answer.
     ...warningsIn(file).filter((text) => text !== nearField && !text.startsWith('rain_downtime:')),
     ...extrapolationWarnings(quantities, answer),
@@ -142,18 +149,50 @@ function answerWarnings(
   return [...new Set(warnings)];
 }
 
-/** Each row has its columns, and `throughput` in bit/s. */
-export async function best(path: string, options: BestOptions = {}): Promise<Row[]> {
+function checkOut(out: string, input: string, force = false): void {
+  if (formatOf(out) === 'arrow' && !/\.(arrow|feather|ipc)$/i.test(out))
+    throw new InputError(`--out: the format of ${out} is not known. End its name in .xlsx, .csv, .parquet or .arrow`);
+  if (isTaken(out, [input]) && !force) throw alreadyThere(out);
+}
+
+async function writeAnswer(file: ResultFile, answer: Answer, warnings: string[], options: BestOptions): Promise<void> {
+  const { out, force = false, signal } = options;
+  const { columns, rows, query } = answer;
+  checkRoom(out!, rows.length, 'Choose fewer with --top');
+  const notes = [...file.provenance.notes, `"best" chose ${describeKeep(query.keep)}, from ${basename(file.path)}`];
+  const provenance = { ...file.provenance, warnings, notes, findings: undefined, capped: undefined, shard: undefined };
+  const schema = { metadata: toMetadata(provenance) };
+  const source = { columns, provenance, schema, original: false, rows: () => (rows.length > 0 ? [rows] : []) };
+  const write = await writerFor(out!);
+  await writeWhole(out!, force, (temporary) => write(source, temporary, signal));
+}
+
+export async function answerOf(path: string, options: BestOptions): Promise<Answer> {
+  const { out, force, signal, onNote } = options;
   const file = await openSummary(path);
   const { scenario, points, kept, shard } = file.provenance;
-  const selection = await selectionOf(file, options);
-  for await (const rows of file.rows(options.signal)) selection.add(wholeRows(rows));
-  const answer = selection.answer();
-  if (scenario.keep)
-    options.onNote?.(`selecting among the ${grouped(kept!)} rows that keep chose of ${grouped(points)}`);
+  if (out !== undefined) checkOut(out, file.path, force);
+  const selection = await selectionFor(file, options);
+  const { query } = selection;
+  for await (const rows of file.rows(signal)) selection.add(wholeRows(rows));
+  const rows = selection.answer();
+  if (scenario.keep) onNote?.(`selecting among the ${grouped(kept!)} rows that keep chose of ${grouped(points)}`);
   // What keep left out was not lost by this selection.
-  const isWhole = !shard && (!scenario.keep || selection.query.clauses.length > 0);
-  const unserved = isWhole ? await unservedWarnings(selection.query, answer, '--per', options.signal) : [];
-  warn([...answerWarnings(file, options, selection.query, answer), ...unserved], options.onNote);
-  return plainRows(selection.query.quantities, answer);
+  const isWhole = !shard && (!scenario.keep || query.clauses.length > 0);
+  const unserved = isWhole ? await unservedWarnings(query, rows, '--per', signal) : [];
+  const warnings = warn([...answerWarnings(file, query, rows), ...unserved], onNote);
+  const answer = new Answer(query, rows);
+  if (out !== undefined) await writeAnswer(file, answer, warnings, options);
+  return answer;
 }
+
+/** A result's columns come first, in the file's order. */
+export function plainRows({ query, columns, texts, rows }: Answer): Row[] {
+  const own = summaryColumns(query.quantities.scenario);
+  const added = columns.filter((column) => !texts.includes(column) && !own.some(({ name }) => name === column.name));
+  return Array.from({ length: rows.length }, (_, i) => rowAt([...own, ...added], rows, i));
+}
+
+/** Each row has its columns, `throughput` in bit/s, and the value of an expression that ranked it, under its text. */
+export const best = async (path: string, options: BestOptions = {}): Promise<Row[]> =>
+  plainRows(await answerOf(path, options));

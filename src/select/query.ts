@@ -3,10 +3,11 @@ import { InputError } from '../base/errors.js';
 import { quoted, suggestion, within } from '../base/wording.js';
 import { type Node } from '../graph/node.js';
 import { type Expression, parseExpression } from '../scenario/expression.js';
-import { entryNamed, isGiven, placeOf, scopeOf } from '../scenario/lookup.js';
+import { entryNamed, hasMultipath, hasRain, hasRequirement, isGiven, placeOf, scopeOf } from '../scenario/lookup.js';
 import { ENDS, KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { defaultTop, type Keep } from '../scenario/settings.js';
+import { defaultTop, type Keep, rankingsOf } from '../scenario/settings.js';
+import { expressionSlips } from '../scenario/slips.js';
 import { summaryColumns } from '../sweep/columns.js';
 import { type Quantities } from '../sweep/quantities.js';
 import { Scanner } from '../sweep/scan.js';
@@ -31,6 +32,10 @@ export interface Query {
   quantities: Quantities;
   /** To begin a message about one of its keys. */
   place(key: keyof Keep): string;
+  /** As it was asked. */
+  keep: Keep;
+  /** That of `by`, and then that of any `pareto`. */
+  rankings: Expression[];
   clauses: Clause[];
   /** Of the clauses in their order, so that one can rule out the points at which the next gives NaN. */
   verdict: Node;
@@ -52,7 +57,7 @@ export const keepPlace =
     `${placeOf(scenario, 'keep')}: ${key}`;
 
 /** A user can filter and rank by a result's columns, by its scenario's values, and by what follows from those. */
-function nodeOf(quantities: Quantities, name: string): Node {
+function checkName(quantities: Quantities, name: string): void {
   const { scenario } = quantities;
   const columns = [...summaryColumns(scenario).map((column) => column.name), 'throughput'];
   if (name === 'eigenvalues' && scenario.eigenvalues)
@@ -65,10 +70,8 @@ function nodeOf(quantities: Quantities, name: string): Node {
     if (KEYS.get(key)?.default === undefined)
       throw new InputError(`there is no column ${quoted(key)}. ${hints.join(' ')}`);
   }
-  const node = quantities.get(name);
-  if (KEYS.get(name)?.perEnd && Number.isNaN(node.value))
+  if (KEYS.get(name)?.perEnd && Number.isNaN(quantities.get(name).value))
     throw new InputError(`${name} differs between the ends. Write tx_${name} or rx_${name}`);
-  return node;
 }
 
 function axisOf(quantities: Quantities, name: string): number {
@@ -122,7 +125,7 @@ function worstCaseOf(quantities: Quantities, axes: number[], clauses: Clause[], 
 
 /** `conditions` is their count under `worst_over`, if it is known. */
 export function queryOf(quantities: Quantities, keep: Keep, place: Query['place'], conditions = NaN): Query {
-  const { where = [], by = 'capacity', ascending, top, pareto, per = [], worst_over: worstOver = [] } = keep;
+  const { where = [], ascending, top, pareto, per = [], worst_over: worstOver = [] } = keep;
   if (top !== undefined && !(Number.isInteger(top) && top >= 1))
     throw new InputError(`${place('top')}: ${top} is out of range. Give a whole number from 1`);
   const axesOf = (key: 'per' | 'worst_over'): number[] =>
@@ -132,23 +135,29 @@ export function queryOf(quantities: Quantities, keep: Keep, place: Query['place'
   const both = per.find((name) => worstOver.includes(name));
   if (both) throw new InputError(`${place('per')}: ${both} is also an axis to take the worst over. Remove it from one`);
 
-  const score = within(place('by'), () => nodeOf(quantities, by));
+  const parsed = (key: keyof Keep, text: string): Expression =>
+    within(place(key), () => {
+      const expression = parseExpression(text, scopeOf(quantities.scenario));
+      for (const name of expression.names) checkName(quantities, name);
+      return expression;
+    });
+  const rankings = rankingsOf(keep).map((text, i) => parsed(i === 0 ? 'by' : 'pareto', text));
+  const [score, against] = rankings.map(({ tree }) => quantities.expression(tree));
   // Without a front, capacity breaks ties, and the footprint breaks ties of capacity.
-  const cost = within(place('pareto'), () => nodeOf(quantities, pareto ?? (by === 'capacity' ? 'area' : 'capacity')));
-  const clauseOf = (text: string): Clause => {
-    const expression = parseExpression(text, scopeOf(quantities.scenario));
-    for (const name of expression.names) nodeOf(quantities, name);
-    return { expression, verdict: quantities.expression(expression.tree) };
-  };
-  const clauses = where.map((text) => within(place('where'), () => clauseOf(text)));
+  const tieBreaker = rankings[0].tree === 'capacity' ? quantities.get('area') : quantities.get('capacity').mul(-1);
+  const clauses = where
+    .map((text) => parsed('where', text))
+    .map((expression) => ({ expression, verdict: quantities.expression(expression.tree) }));
   const [first = quantities.graph.constant(1), ...rest] = clauses.map(({ verdict }) => verdict);
   return {
     quantities,
     place,
+    keep,
+    rankings,
     clauses,
     verdict: rest.reduce((earlier, next) => earlier.choose(next, 0), first),
     score: ascending ? score.mul(-1) : score,
-    cost: pareto || by === 'capacity' ? cost : cost.mul(-1),
+    cost: against ?? tieBreaker,
     front: pareto !== undefined,
     top: top ?? (pareto ? Infinity : defaultTop(per)),
     per: groupAxes,
@@ -156,7 +165,24 @@ export function queryOf(quantities: Quantities, keep: Keep, place: Query['place'
   };
 }
 
-/** The same, with the conditions counted. */
+/** Where it is probably not what was meant. `prefixOf` begins the warning about a key. */
+export function querySlips({ quantities, clauses, rankings }: Query, prefixOf: (key: keyof Keep) => string): string[] {
+  const { scenario } = quantities;
+  const countsNothing = hasRequirement(scenario) && !hasRain(scenario) && !hasMultipath(scenario);
+  const slipsIn = (key: keyof Keep, expression: Expression): string[] =>
+    [
+      ...expressionSlips(scenario, expression),
+      ...(countsNothing && expression.names.includes('achieved_availability')
+        ? ['achieved_availability is 100% wherever there is a margin. Give rain_rate or geoclimatic_factor']
+        : []),
+    ].map((slip) => `${prefixOf(key)}: ${slip}`);
+  return [
+    ...clauses.flatMap(({ expression }) => slipsIn('where', expression)),
+    ...rankings.flatMap((expression, i) => slipsIn(i === 0 ? 'by' : 'pareto', expression)),
+  ];
+}
+
+/** A query with its conditions counted. */
 export async function openQuery(
   quantities: Quantities,
   keep: Keep,

@@ -8,19 +8,22 @@ import { type RowSelection } from './selection.js';
 /** Each design that lacks a condition yet takes a row of memory. */
 const MOST_DESIGNS = 2 ** 18;
 
-/** It is undefined unless the file has every row of a sweep over both conditions and designs, and not too many of those. */
+/**
+ * It is undefined unless the file has every row of a sweep over conditions, and not too many designs. `per` names the conditions
+ * in each of which there is a design of its own.
+ */
 export async function robustSelection(
   file: ResultFile,
   top: number,
   signal?: AbortSignal,
+  per: string[] = [],
 ): Promise<RowSelection | undefined> {
   const { scenario, shard } = file.provenance;
-  const { conditions, designs } = rolesOf(scenario);
+  const worstOver = rolesOf(scenario).conditions.filter((name) => !per.includes(name));
   const count = axesOf(scenario).reduce(
-    (product, { key, values }) => product * (designs.includes(key) ? values.length : 1),
+    (product, { key, values }) => product * (worstOver.includes(key) ? 1 : values.length),
     1,
   );
-  if (scenario.keep || shard || conditions.length === 0 || designs.length === 0 || count > MOST_DESIGNS)
-    return undefined;
-  return selectionOf(file, { worstOver: conditions, top, signal });
+  if (scenario.keep || shard || worstOver.length === 0 || count > MOST_DESIGNS) return undefined;
+  return selectionOf(file, { worstOver, per, top, signal });
 }

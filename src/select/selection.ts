@@ -28,6 +28,18 @@ function refuseUndecided({ quantities, clauses, place }: Query, table: Table, ro
   );
 }
 
+/** A NaN has no place in an order, so a row that takes part may not have one. */
+function refuseUnranked({ rankings, place }: Query, { scores, costs, point }: Merits, passes: Passes): void {
+  for (const [i, values] of [scores, costs].slice(0, rankings.length).entries()) {
+    if (!values.includes(NaN)) continue;
+    const row = values.findIndex((x, at) => Number.isNaN(x) && passes?.[at] !== 0);
+    if (row < 0) continue;
+    throw new InputError(
+      `${place(i === 0 ? 'by' : 'pareto')}: ${rankings[i].text} gives NaN at point ${point(row)}. Rule such points out with where`,
+    );
+  }
+}
+
 /** Each design's worst row among those that pass, and how many conditions they stand for. A row that fails leaves it short. */
 function worstRows(
   { slots, count }: Slots,
@@ -92,6 +104,7 @@ export function reduce(query: Query, table: Table, { weights, final = false }: R
   const { clauses, verdict, worst } = query;
   const merits = meritsOf(query, table);
   const passes = clauses.length > 0 ? table.values(verdict) : undefined;
+  refuseUnranked(query, merits, passes);
   if (!worst) {
     const winners = ranked(query, table, merits, passes, final);
     const undecided = final && passes ? winners.find((row) => Number.isNaN(passes[row])) : undefined;

@@ -1,5 +1,5 @@
 // Numbers the groups or the designs that some rows belong to.
-import { extremes } from '../base/arrays.js';
+import { extremes, firstWhere } from '../base/arrays.js';
 
 /** For each row, the rank of its place among the `count` that occur. */
 export interface Slots {
@@ -20,15 +20,7 @@ function byTable(places: Float64Array, least: number, greatest: number): Slots {
 function bySorting(places: Float64Array): Slots {
   const distinct = places.toSorted().filter((place, i, sorted) => place !== sorted[i - 1]);
   const slots = new Int32Array(places.length);
-  for (let i = 0; i < places.length; i++) {
-    let low = 0;
-    for (let high = distinct.length - 1; low < high;) {
-      const middle = (low + high) >> 1;
-      if (distinct[middle] < places[i]) low = middle + 1;
-      else high = middle;
-    }
-    slots[i] = low;
-  }
+  for (let i = 0; i < places.length; i++) slots[i] = firstWhere(distinct.length, (at) => distinct[at] >= places[i]);
   return { slots, count: distinct.length };
 }
 

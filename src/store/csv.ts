@@ -1,10 +1,10 @@
-// A result as CSV. The labels of cases and the names of modes are the only text of the user's in it.
+// A result as CSV.
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { figures } from '../base/format.js';
 import { type Column, type Rows } from '../sweep/columns.js';
-import { type ResultFile } from './reader.js';
 import { cellAt } from './row.js';
+import { type RowSource } from './source.js';
 
 const LINES_AT_ONCE = 1024;
 
@@ -36,10 +36,10 @@ function cells(column: Column, rows: Rows): (i: number) => string {
   return (i) => asFloat(values[i]);
 }
 
-export async function writeCsv(file: ResultFile, path: string, signal?: AbortSignal): Promise<number> {
+export async function writeCsv(file: RowSource, path: string, signal?: AbortSignal): Promise<number> {
   let count = 0;
   async function* lines(): AsyncGenerator<string> {
-    yield `${file.columns.map(({ name }) => name).join()}\n`;
+    yield `${file.columns.map(({ name }) => asText(name)).join()}\n`;
     for await (const rows of file.rows(signal)) {
       const [first, ...rest] = file.columns.map((column) => cells(column, rows));
       for (let i = 0; i < rows.length;) {

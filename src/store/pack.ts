@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Column, type Rows, summaryColumns, trialColumns, unfinishedColumns } from '../sweep/columns.js';
 import { type Shard } from '../sweep/plan.js';
-import { type Dropped, type Evaluated } from '../sweep/tally.js';
+import { type Dropped, type Evaluated, type Reused } from '../sweep/tally.js';
 import { type Provenance } from './provenance.js';
 import { type Row, scalarOf } from './row.js';
 
@@ -33,6 +33,7 @@ export interface PackedBatch {
   best?: Row;
   dropped: Dropped;
   evaluated: Evaluated;
+  reused?: Reused;
   /** Its estimated cost, for a progress bar. */
   seconds: number;
 }

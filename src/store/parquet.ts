@@ -3,8 +3,8 @@ import { fileWriter, ParquetWriter } from 'hyparquet-writer';
 import { type Column, type Rows } from '../sweep/columns.js';
 import { toInt64 } from './pack.js';
 import { metadataKey } from './provenance.js';
-import { type ResultFile } from './reader.js';
 import { cellAt } from './row.js';
+import { type RowSource } from './source.js';
 
 type Element = ConstructorParameters<typeof ParquetWriter>[0]['schema'][number];
 
@@ -55,7 +55,7 @@ function joined(column: Column, group: Rows[], length: number): unknown[] | Floa
   return column.kind === 'point' ? toInt64(values) : values;
 }
 
-export async function writeParquet(file: ResultFile, path: string, signal?: AbortSignal): Promise<number> {
+export async function writeParquet(file: RowSource, path: string, signal?: AbortSignal): Promise<number> {
   const { columns } = file;
   const units = JSON.stringify(Object.fromEntries(columns.map(({ name, unit }) => [name, unit])));
   const writer = new ParquetWriter({

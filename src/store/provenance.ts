@@ -2,6 +2,7 @@
 import { InputError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import { isOlder } from '../base/version.js';
+import { caseTexts } from '../scenario/lookup.js';
 import { hasOnlyFirstKeys, hasOnlyReservedKeys, resolvedText, restoreScenario } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Shard, type Span } from '../sweep/plan.js';
@@ -54,12 +55,15 @@ export function toMetadata(provenance: Provenance): Map<string, string> {
     evaluated,
     elapsed,
     notes,
+    reused,
   } = provenance;
   const entries = {
     format_version: String(formatVersionOf(scenario)),
     kind,
     version,
     scenario: resolvedText(scenario),
+    ...(caseTexts(scenario).length > 0 && { case_texts: JSON.stringify(caseTexts(scenario)) }),
+    ...(reused && { reused: JSON.stringify(reused) }),
     warnings: JSON.stringify(allWarnings(provenance)),
     ...computersOf(provenance),
     evaluated: JSON.stringify(evaluated),
@@ -96,7 +100,7 @@ export function fromMetadata(metadata: Map<string, string>, path: string): Prove
   const warnings = (JSON.parse(get('warnings') || '[]') as string[]).filter((text) => !closing.includes(text));
   return {
     kind: get('kind') as Provenance['kind'],
-    scenario: restoreScenario(JSON.parse(get('scenario')), path),
+    scenario: restoreScenario(JSON.parse(get('scenario')), path, JSON.parse(get('case_texts') || '[]')),
     version: get('version'),
     warnings,
     // Before 0.3, only its words told it apart.
@@ -111,5 +115,6 @@ export function fromMetadata(metadata: Map<string, string>, path: string): Prove
     elapsed: seconds,
     notes,
     shard,
+    ...(get('reused') && { reused: JSON.parse(get('reused')) }),
   };
 }

@@ -107,6 +107,27 @@ export class ResultFile {
     }
   }
 
+  /** The rows that the run wrote. */
+  private get written(): number {
+    const { kind, points, kept, evaluated } = this.provenance;
+    return kind === 'summary' ? (kept ?? points) : totalTrials(evaluated);
+  }
+
+  async count(signal?: AbortSignal): Promise<number> {
+    if (this.original) return this.written;
+    let rows = 0;
+    for await (const { batch } of this.messages(signal)) rows += batch.numRows;
+    return rows;
+  }
+
+  /** Those of one record batch. */
+  async rowsAt(place: number): Promise<Rows> {
+    const { offset, length } = this.blocks[place];
+    const file = await open(this.path);
+    const bytes = await readAt(file, offset, length).finally(() => file.close());
+    return toRows(this.columns, this.decode(bytes, length), !this.original);
+  }
+
   async *rows(signal?: AbortSignal): AsyncGenerator<Rows> {
     for await (const { batch } of this.messages(signal)) yield toRows(this.columns, batch, !this.original);
   }
@@ -123,9 +144,7 @@ export class ResultFile {
         rows += batch.numRows;
         if (batch.numRows > 0) yield { batch, bytes };
       }
-      const { kind, points, kept, evaluated } = this.provenance;
-      if (this.original && rows !== (kind === 'summary' ? (kept ?? points) : totalTrials(evaluated)))
-        throw damaged(this.path);
+      if (this.original && rows !== this.written) throw damaged(this.path);
     } finally {
       await file.close();
     }

@@ -25,7 +25,7 @@ function rowBytes(columns: Column[]): number {
 /** A front's length is not known beforehand, and is taken as this. */
 const FRONT_ROWS = 1000;
 
-function mostKept(scenario: Scenario): number {
+export function mostKept(scenario: Scenario): number {
   if (!scenario.keep) return Infinity;
   const { per = [], top, pareto } = scenario.keep;
   const groups = axesOf(scenario).reduce(

@@ -14,6 +14,11 @@ import { type Path } from './path.js';
 /** The names, with the parts of the model that a budget draws on. */
 export type Link = Names & { antennas: Antennas; path: Path };
 
+export function budgetUnitOf(name: string): string {
+  if (name === 'power' || name === 'thermal_noise') return 'dBm';
+  return name.endsWith('gain') ? 'dBi' : 'dB';
+}
+
 export interface BudgetTerm {
   name: string;
   label: string;

@@ -30,6 +30,30 @@ export function addDropped(a: Dropped, b: Dropped, weight = 1): Dropped {
 export const totalDropped = ({ overlap, where, ground = 0, horizon = 0 }: Dropped): number =>
   overlap + where + ground + horizon;
 
+/** The rows that came from an earlier result, and what computed that. */
+export interface Reused {
+  file: string;
+  rows: number;
+  backend: string;
+  device: string;
+}
+
+const joinedOnce = (a: string, b: string, separator: string): string =>
+  distinct([a, b].flatMap((text) => text.split(separator)).filter(Boolean)).join(separator);
+
+function addReused(a?: Reused, b?: Reused): Reused | undefined {
+  if (!a || !b) return a ?? b;
+  return {
+    file: joinedOnce(a.file, b.file, ', '),
+    rows: a.rows + b.rows,
+    backend: joinedOnce(a.backend, b.backend, '+'),
+    device: joinedOnce(a.device, b.device, '; '),
+  };
+}
+
+export const describeReuse = ({ rows, file, backend }: Reused): string =>
+  `${grouped(rows)} row${rows === 1 ? '' : 's'} of ${file}${rows > 0 ? `, computed on ${backend}` : ''}`;
+
 export interface Tally {
   points: number;
   /** Under `keep`: the rows in the file. */
@@ -39,7 +63,9 @@ export interface Tally {
   /** The warnings that only the kept rows could give. */
   findings?: string[];
   dropped: Dropped;
+  /** The rows that were reused are not among these. */
   evaluated: Evaluated;
+  reused?: Reused;
   /** Wall-clock time, summed over the runs and shards that took part. */
   elapsed: number;
   /** Those that computed anything. */
@@ -72,6 +98,7 @@ export function addTallies(a: Tally, b: Tally): Tally {
     findings: b.findings ?? a.findings,
     dropped: addDropped(a.dropped, b.dropped),
     evaluated: addEvaluated(a.evaluated, b.evaluated),
+    reused: addReused(a.reused, b.reused),
     elapsed: a.elapsed + b.elapsed,
     devices: distinct([...a.devices, ...b.devices]),
     notes: distinct([...a.notes, ...b.notes]),
@@ -84,10 +111,14 @@ export const backendsOf = (evaluated: Evaluated): BackendName[] => BACKEND_NAMES
 export const totalTrials = ({ gpu, cpu, reference }: Evaluated): number => gpu + cpu + reference;
 
 /** What really computed the rows, such as `gpu+cpu`, and on what. */
-export const computersOf = ({ evaluated, devices }: Tally): { backend: string; device: string } => ({
-  backend: backendsOf(evaluated).join('+'),
-  device: devices.join('; '),
-});
+export function computersOf({ evaluated, devices, reused }: Tally): { backend: string; device: string } {
+  const earlier = reused?.rows ? reused : undefined;
+  const hasComputed = (name: BackendName): boolean => evaluated[name] > 0 || Boolean(earlier?.backend.includes(name));
+  return {
+    backend: BACKEND_NAMES.filter(hasComputed).join('+'),
+    device: earlier ? joinedOnce(devices.join('; '), earlier.device, '; ') : devices.join('; '),
+  };
+}
 
 export const describeTrials = (evaluated: Evaluated): string =>
   backendsOf(evaluated)

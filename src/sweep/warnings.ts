@@ -205,9 +205,10 @@ export async function pointWarnings(plan: Plan, signal?: AbortSignal): Promise<W
   return { warnings };
 }
 
-export async function warningsOf(plan: Plan, signal?: AbortSignal): Promise<Warnings> {
+/** If the plan is of a part of a scenario, the keys are judged in the `whole`. */
+export async function warningsOf(plan: Plan, signal?: AbortSignal, whole = plan.scenario): Promise<Warnings> {
   const { warnings: ofPoints, nearField } = await pointWarnings(plan, signal);
-  const all = [...new Set([...ofPoints, ...keyWarnings(plan.scenario)])];
+  const all = [...new Set([...ofPoints, ...keyWarnings(whole)])];
   const rest = all.length > MOST_WARNINGS ? [`there are ${all.length - MOST_WARNINGS} more`] : [];
   const ofTables = plan.scenario.entries.flatMap(({ table }) => table?.warnings ?? []);
   return { warnings: [...ofTables, ...all.slice(0, MOST_WARNINGS), ...rest], nearField };

@@ -5,10 +5,10 @@ import { note, printJson } from '../print.js';
 
 export const exportCommand = flags.command(
   'export <result>',
-  'Write a result as Parquet or CSV',
+  'Write a result as Parquet, CSV or a workbook',
   (yargs) =>
     yargs.positional('result', { type: 'string', demandOption: true }).options({
-      out: { ...flags.text('A file ending in .parquet or .csv'), demandOption: true },
+      out: { ...flags.text('A file ending in .parquet, .csv or .xlsx'), demandOption: true },
       force: flags.force,
       json: flags.json,
     }),

@@ -4,9 +4,11 @@ import { grouped } from '../../base/wording.js';
 import { type LinkReport } from '../../link/link.js';
 import { type ModeReport, type Requirement } from '../../link/requirement.js';
 import { outageMinutes, RAIN_RANGE } from '../../model/rain.js';
+import { budgetUnitOf } from '../../sweep/budget.js';
+import { isResult, scenarioAt } from '../inputs.js';
 import * as flags from '../options.js';
 import { keysOf, parameterFlags, scenarioOf } from '../parameter-flags.js';
-import { note, oneLine, print, printJson, table } from '../print.js';
+import { describePoint, note, oneLine, print, printJson, table } from '../print.js';
 
 const decibels = (db: number): string => `${db.toFixed(2)} dB`;
 
@@ -100,12 +102,7 @@ function printLink({
 }: LinkReport): void {
   const lines = budget.map(({ name, label, db }) => {
     const [sign, amount] = name === 'power' ? [' ', db] : name.endsWith('gain') ? ['+', db] : ['−', 0 - db];
-    return [
-      sign,
-      label,
-      amount.toFixed(2),
-      name === 'power' || name === 'thermal_noise' ? 'dBm' : name.endsWith('gain') ? 'dBi' : 'dB',
-    ];
+    return [sign, label, amount.toFixed(2), budgetUnitOf(name)];
   });
   const fading = (row.trials as number) > 1;
   const outages = Object.keys(row).filter((name) => fading && name.startsWith('outage_'));
@@ -147,6 +144,7 @@ export const linkCommand = flags.command(
   (yargs) =>
     parameterFlags(yargs).options({
       throughput: flags.text('Another spelling of --required-throughput, such as 10Gbit/s'),
+      point: flags.whole('The row of a result, or the point of a sweep, with this value in the column point'),
       json: flags.json,
     }),
   async (args) => {
@@ -157,6 +155,13 @@ export const linkCommand = flags.command(
       throw new InputError('--throughput and --required-throughput say the same. Give one');
     const scenario = await scenarioOf(args.scenario, keysOf(rest));
     const throughput = args.throughput ?? (spelt as string | undefined);
-    (args.json ? printJson : printLink)(await link(scenario, { throughput, onNote: note }));
+    const { point, scenario: path } = args;
+    // A result's points keep their numbers, whatever a flag replaces.
+    const sweep =
+      point !== undefined && path !== undefined && (await isResult(path)) ? await scenarioAt(path, {}) : undefined;
+    const report = await link(scenario, { throughput, point, sweep, onNote: note });
+    if (args.json) return printJson(report);
+    if (point !== undefined) print(`Point ${point}: ${describePoint(report.row, scenario)}`, '');
+    printLink(report);
   },
 );

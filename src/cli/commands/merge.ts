@@ -1,9 +1,10 @@
 import { grouped } from '../../base/wording.js';
+import { type Answer } from '../../select/answer.js';
 import { expanded } from '../inputs.js';
 import { interruption } from '../interrupt.js';
 import * as flags from '../options.js';
 import { note, printJson } from '../print.js';
-import { summaryOf } from '../summary.js';
+import { keptLines, summaryOf } from '../summary.js';
 
 export const mergeCommand = flags.command(
   'merge <parts..>',
@@ -18,15 +19,13 @@ export const mergeCommand = flags.command(
         json: flags.json,
       }),
   async ({ parts, out, force, quiet, json }) => {
-    const result = await (
-      await import('../../run/merge.js')
-    ).merge(expanded(parts), { out, force, signal: interruption(), onNote: note });
-    if (json) printJson(result);
-    else if (!quiet)
-      note(
-        result.upToDate
-          ? summaryOf(result)
-          : `Merged ${grouped(result.points)} points into ${out}${result.kept === undefined ? '' : `, which keeps ${grouped(result.kept)}`}`,
-      );
+    const { merge } = await import('../../run/merge.js');
+    let answer: Answer | undefined;
+    const onAnswer = (kept: Answer): void => void (answer = kept);
+    const result = await merge(expanded(parts), { out, force, signal: interruption(), onNote: note, onAnswer });
+    if (json) return printJson(result);
+    if (quiet) return;
+    const merged = `Merged ${grouped(result.points)} points into ${out}`;
+    note(result.upToDate ? summaryOf(result) : [merged, ...(answer ? keptLines(result, answer) : [])].join('\n'));
   },
 );

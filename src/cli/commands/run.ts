@@ -1,7 +1,8 @@
 import { startEarly } from '../../backends/cpu/pool.js';
 import { InputError } from '../../base/errors.js';
-import { grouped } from '../../base/wording.js';
+import { grouped, shellWord } from '../../base/wording.js';
 import { type DryRun } from '../../run/dry-run.js';
+import { type Answer } from '../../select/answer.js';
 import { gridOf } from '../../sweep/grid.js';
 import { type Shard } from '../../sweep/plan.js';
 import { describeDropped } from '../../sweep/tally.js';
@@ -10,7 +11,7 @@ import { interruption } from '../interrupt.js';
 import * as flags from '../options.js';
 import { note, notes, print, printJson, table } from '../print.js';
 import { progressPrinter } from '../progress.js';
-import { adviceOn, summaryOf } from '../summary.js';
+import { adviceOn, keptLines, summaryOf } from '../summary.js';
 
 function parseShard(text: string): Shard {
   const [, index, count] = /^(\d+)\/(\d+)$/.exec(text) ?? [];
@@ -48,13 +49,15 @@ export const runCommand = flags.command(
         type: 'string',
         array: true,
         demandOption: true,
-        describe: 'Scenario files, bundled names such as examples/first-sweep, or results to rerun',
+        describe:
+          'Scenario files, bundled names such as examples/first-sweep, results to rerun, or - for standard input',
       })
       .options({
         out: flags.text(
-          'The result file (.arrow, .parquet or .csv), or - for an Arrow stream; the default is results/NAME.arrow',
+          'The result file (.arrow, .parquet, .csv or .xlsx), or - for an Arrow stream; the default is results/NAME.arrow',
         ),
         'trials-out': flags.trialsOut,
+        reuse: flags.text('An earlier result, whose rows need not be computed again'),
         backend: flags.backend,
         device: flags.device,
         threads: flags.threads,
@@ -70,6 +73,7 @@ export const runCommand = flags.command(
     scenarios: patterns,
     out,
     trialsOut,
+    reuse,
     backend,
     device,
     threads,
@@ -102,10 +106,17 @@ export const runCommand = flags.command(
     // A fault in the last scenario should not wait for the first to finish.
     if (scenarios.length > 1) for (const scenario of scenarios) await prepare(scenario, { signal });
 
-    for (const scenario of scenarios) {
+    for (const [i, scenario] of scenarios.entries()) {
+      const source =
+        paths[i] === '-'
+          ? undefined
+          : [paths[i], ...(set ?? []).flatMap((text) => ['--set', text])].map(shellWord).join(' ');
+      let answer: Answer | undefined;
       const options = {
         out,
         trialsOut,
+        reuse,
+        onAnswer: quiet || json ? undefined : (kept: Answer) => void (answer = kept),
         backend,
         device,
         threads,
@@ -120,12 +131,21 @@ export const runCommand = flags.command(
         await (json ? printJson : printPlan)(await (await import('../../run/dry-run.js')).dryRun(scenario, options));
       } else if (out === '-') {
         const result = await (await import('../../run/stream.js')).runToStream(scenario, process.stdout, options);
-        if (json || !quiet) note(json ? JSON.stringify(result) : summaryOf(result, scenario));
+        if (json || !quiet)
+          note(
+            json ? JSON.stringify(result) : summaryOf(result, scenario, answer && keptLines(result, answer, source)),
+          );
       } else {
         const result = await run(scenario, options);
         if (json) printJson(result);
         if (!quiet && (!json || result.upToDate))
-          note(summaryOf(result, scenario, await adviceOn(result, scenario, signal)));
+          note(
+            summaryOf(
+              result,
+              scenario,
+              answer ? keptLines(result, answer, source) : await adviceOn(result, scenario, signal, source),
+            ),
+          );
       }
     }
   },

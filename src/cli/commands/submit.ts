@@ -1,3 +1,4 @@
+import { shellWord } from '../../base/wording.js';
 import { scenarioAt } from '../inputs.js';
 import { interruption } from '../interrupt.js';
 import * as flags from '../options.js';
@@ -26,10 +27,7 @@ export const submitCommand = flags.command(
       json: flags.json,
     }),
   async ({ scenario, set, json, ...options }) => {
-    const [{ submit }, { shellWord }] = await Promise.all([
-      import('../../cluster/submit.js'),
-      import('../../cluster/scripts.js'),
-    ]);
+    const { submit } = await import('../../cluster/submit.js');
     const submission = await submit(await scenarioAt(scenario, flags.overridesOf(set)), {
       ...options,
       signal: interruption(),

@@ -26,15 +26,30 @@ export interface Quantity {
   unit: string;
 }
 
+/** JSON has no infinity, so that is the text `inf`. */
+export type Value = number | string;
+
 export interface Axis extends Quantity {
-  /** JSON has no infinity, so it is the text `inf`. */
-  values: (number | string)[];
-  /** It describes the array, not the conditions in which the array works. */
-  design: boolean;
-  /** The planner meets it, and does not choose it. In a kept result it is an axis of `per`. */
-  condition: boolean;
-  /** Its value in the best row. */
-  pinned: number;
+  /** What one step along it adds to a point, and how many steps the whole sweep has. */
+  stride: number;
+  length: number;
+  /** The steps that some row of the page has, and the value at each. */
+  steps: number[];
+  values: Value[];
+  /** The places among those that the page's whole grid has. The others are only those of listed rows. */
+  offered: number[];
+  /** The planner meets a condition, and chooses a design. */
+  role: 'condition' | 'design';
+}
+
+/** A value for each row, or else for each combination of the places along `axes`, the last fastest. */
+export interface Series {
+  values: (Value | null)[];
+  axes?: number[];
+}
+
+export interface Measure extends Quantity {
+  best: 'highest' | 'lowest';
 }
 
 /** A design's least and greatest capacity over all conditions. */
@@ -44,27 +59,88 @@ export interface CapacitySpan {
   best: number;
 }
 
-/** One result, to explore. Its rows are held by column. */
+export interface FrontPoint {
+  x: number;
+  y: number;
+  design: string;
+}
+
+/** A row of the answer. Without a `point`, it is a case that has no design. */
+export interface Listed {
+  point?: number;
+  /** The rows of one group are neighbours, and the best comes first. */
+  group: number;
+  cells: string[];
+}
+
+/** The answer of a result. */
+export interface Verdict {
+  question: string;
+  /** It is empty if the table says it all. */
+  lead: string[];
+  /** Whether each group is a hop, so that the table comes first. */
+  isOfHops: boolean;
+  /** The axes whose combinations are the groups. */
+  per: number[];
+  header: string[];
+  listed: Listed[];
+  /** Says that some rows are not listed. */
+  rest?: string;
+  /** The measure that tells most about the answer. */
+  measure: string;
+  /** Under `pareto`: the two measures of the front. */
+  front?: string[];
+}
+
+/** The ground and the clutter's top along a path, in metres. */
+export interface Outline {
+  distance: number[];
+  ground: number[];
+  top: number[];
+}
+
+/** The series that draw a row's path over its outline. They have names that no column can have. */
+export const PATH = {
+  outline: '(outline)',
+  txHeight: '(tx height)',
+  rxHeight: '(rx height)',
+  wavelength: '(wavelength)',
+  earthFactor: '(earth factor)',
+} as const;
+
+/** It is 1 where the rain law is held at its turning point. */
+export const HELD = '(held)';
+
+/** It is 1 where no two elements have this spacing. */
+export const idleSeries = (name: string): string => `(idle ${name})`;
+
+/** One result, to explore. */
 export interface Explorer {
   kind: 'explorer';
   title: string;
-  description: string;
+  /** Its file's name, as a shell takes it. */
+  file: string;
+  verdict: Verdict;
   warnings: string[];
   facts: string[][];
   scenario: string;
   thinning?: string;
-  /** Says which rows `keep` chose. Only those are here, so there is no grid to slice. */
-  kept?: string;
+  /** Only the rows that `keep` chose are here, so there is no grid to slice. */
+  isKept: boolean;
+  /** Whether the kept design was computed again in each condition. Those rows come last. */
+  recomputed: number;
   axes: Axis[];
-  /** Each row's place in the grid of `axes`, the last fastest. */
-  cells: number[];
-  columns: Record<string, number[]>;
-  /** The columns that can be plotted. */
-  measures: Quantity[];
+  points: number[];
+  series: Record<string, Series>;
+  /** The series that can be plotted. */
+  measures: Measure[];
+  /** Those that describe a row beside its axes, and the lines of its budget. */
+  details: Quantity[];
+  budget: (Quantity & { label: string; sign: number })[];
+  outlines: Outline[];
   /** From every row of the file, thinned or not. */
-  best: Table;
   spans: CapacitySpan[];
-  front: { area: number; capacity: number; design: string }[];
+  front: FrontPoint[];
 }
 
 export interface Content {

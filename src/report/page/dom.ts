@@ -8,13 +8,20 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
 ): HTMLElementTagNameMap[Tag] {
   const node = document.createElement(tag);
   if (className) node.className = className;
-  node.append(...children);
+  for (const child of children) node.append(child);
+  return node;
+}
+
+export function button(label: string, onClick: () => void, key = label): HTMLButtonElement {
+  const node = element('button', '', label);
+  node.dataset.key = key;
+  node.addEventListener('click', onClick);
   return node;
 }
 
 export function tableOf({ header, rows }: Table, className = ''): HTMLElement {
   const line = (cells: string[], tag: 'th' | 'td'): HTMLElement =>
-    element('tr', '', ...cells.map((cell) => element(tag, '', cell)));
+    element('tr', '', ...cells.map((cell) => element(tag, '', element('div', '', cell))));
   const head = header.length > 0 ? [element('thead', '', line(header, 'th'))] : [];
   return element(
     'div',
@@ -23,11 +30,22 @@ export function tableOf({ header, rows }: Table, className = ''): HTMLElement {
   );
 }
 
-/** A labelled menu. `onChange` is given the index of the choice. */
-export function menu(label: string, choices: string[], chosen: number, onChange: (index: number) => void): HTMLElement {
+export const folded = (summary: string, ...children: Node[]): HTMLElement =>
+  element('details', '', element('summary', '', summary), ...children);
+
+/** A labelled menu. `show` and `onChange` deal in the index of a choice. */
+export function menu(
+  label: string,
+  choices: string[],
+  onChange: (index: number) => void,
+): { node: HTMLElement; show(index: number): void } {
   const select = element('select', '', ...choices.map((choice) => element('option', '', choice)));
   select.setAttribute('aria-label', label);
-  select.selectedIndex = chosen;
+  // A browser would otherwise put an old choice back by itself.
+  select.autocomplete = 'off';
   select.addEventListener('change', () => onChange(select.selectedIndex));
-  return element('label', '', element('span', '', label), select);
+  return {
+    node: element('label', '', element('span', '', label), select),
+    show: (index) => void (select.selectedIndex = index),
+  };
 }

@@ -1,90 +1,68 @@
-// One result, with menus to choose the axes and to pin the other parameters.
+// One result: its question, its answer and its warnings, and then all that a reader may want to look into.
+import { Address, live } from './address.js';
+import { budgetPanel } from './budget.js';
 import { Charts } from './charts.js';
+import { Choices } from './choices.js';
 import { type Explorer } from './content.js';
-import { element, menu, tableOf } from './dom.js';
-import { labelOf } from './slices.js';
+import { ALL_CHARTS, controls } from './controls.js';
+import { element, folded, tableOf } from './dom.js';
+import { answerTable } from './listing.js';
+import { Slices } from './slices.js';
 
-const MOST_CURVES = 16;
+const MOST_WARNINGS = 2;
 
-function controls(data: Explorer, charts: Charts): HTMLElement {
-  const { axes, measures } = data;
-  const { swept, pins, choices } = charts;
-  const control = (label: string, options: string[], chosen: number, choose: (index: number) => void): HTMLElement =>
-    menu(label, options, chosen, (index) => {
-      choose(index);
-      charts.draw();
-    });
-  const names = (list: number[]): string[] => list.map((a) => axes[a].name);
-  const few = swept.filter((a) => axes[a].values.length <= MOST_CURVES);
-  const plots = [
-    control(
-      'Plot',
-      measures.map(({ name }) => name),
-      0,
-      (i) => (choices.measure = i),
-    ),
+function warningsOf({ warnings }: Explorer): HTMLElement[] {
+  const notices = warnings.map((text) => element('p', 'notice warning', `Warning: ${text}`));
+  if (notices.length <= MOST_WARNINGS + 1) return notices;
+  return [
+    ...notices.slice(0, MOST_WARNINGS),
+    folded(`${notices.length - MOST_WARNINGS} more warnings`, ...notices.slice(MOST_WARNINGS)),
   ];
-  const conditions = swept.filter((a) => axes[a].condition);
-  if (conditions.length > 1)
-    plots.push(
-      control(
-        'Best design against',
-        names(conditions),
-        conditions.indexOf(choices.condition!),
-        (i) => (choices.condition = conditions[i]),
-      ),
-    );
-  const pinnable = data.kept ? conditions : swept;
-  if (swept.length > 1 && !data.kept) {
-    plots.push(
-      control(
-        'One curve for each',
-        ['nothing', ...names(few)],
-        few.indexOf(choices.series!) + 1,
-        (i) => (choices.series = few[i - 1]),
-      ),
-      ...(['x', 'y'] as const).map((side) =>
-        control(`Heat map ${side}`, names(swept), swept.indexOf(choices[side]), (i) => (choices[side] = swept[i])),
-      ),
-    );
-  }
-  const pin = (a: number): HTMLElement =>
-    control(
-      axes[a].name,
-      ['best of all', ...axes[a].values.map((_, i) => labelOf(axes[a], i))],
-      pins[a] + 1,
-      (i) => (pins[a] = i - 1),
-    );
-  return element(
-    'div',
-    'controls',
-    element('fieldset', '', element('legend', '', 'Axes'), ...plots),
-    ...(swept.length > 1 && pinnable.length > 0
-      ? [element('fieldset', '', element('legend', '', 'Pinned'), ...pinnable.map(pin))]
-      : []),
-  );
 }
 
-export function explorer(data: Explorer): HTMLElement {
-  const charts = new Charts(data);
-  charts.draw();
-  return element(
-    'section',
-    '',
-    element('h2', '', data.title),
-    ...(data.description === data.title ? [] : [element('p', '', data.description)]),
-    ...data.warnings.map((text) => element('p', 'notice warning', `Warning: ${text}`)),
-    ...[data.kept, data.thinning].flatMap((text) => (text ? [element('p', 'notice', text)] : [])),
-    controls(data, charts),
-    charts.node,
-    element(
-      'h3',
-      '',
-      data.kept ? `The first ${data.best.rows.length} rows that were kept` : 'Best rows of the whole file',
-    ),
-    tableOf(data.best, 'numbers'),
+function chosenCharts(choices: Choices, charts: Charts): HTMLElement {
+  const { address } = choices;
+  const inputs = (): unknown => [
+    choices.pins,
+    choices.measure,
+    choices.series,
+    choices.condition,
+    choices.map,
+    address.get('more'),
+  ];
+  const draw = (): HTMLElement[] => {
+    // A change of what is plotted must show somewhere.
+    const usual = charts.shown.length === 0 && address.get('plot') ? ALL_CHARTS : '';
+    const asked = charts.further.filter(({ key }) => [key, ALL_CHARTS].includes(address.get('more') ?? usual));
+    return [...asked, ...charts.shown].map((offer) => offer.draw());
+  };
+  return live('figures', inputs, draw);
+}
+
+/** `prefix` keeps its choices apart from those of the page's other results. */
+export function explorer(data: Explorer, prefix: string): HTMLElement[] {
+  const { verdict, thinning, facts, scenario } = data;
+  const { question, lead, isOfHops, listed, per } = verdict;
+  const choices = new Choices(new Slices(data), new Address(prefix));
+  const charts = new Charts(choices);
+  const budget = budgetPanel(choices);
+  const table = listed.length > 1 || isOfHops ? [answerTable(choices, budget.reveal)] : [];
+  const hasCharts = charts.shown.length + charts.further.length > 0;
+  const [sentence, ...rest] = lead;
+  return [
+    ...(question ? [element('p', 'question', question)] : []),
+    ...(sentence ? [element('p', 'lead', element('strong', '', sentence), ...rest.map((text) => ` ${text}`))] : []),
+    ...warningsOf(data),
+    element('div', 'first', ...charts.first()),
+    ...(isOfHops || table.length === 0
+      ? []
+      : [element('h3', '', per.length > 0 ? 'The designs that were kept' : 'The leading designs')]),
+    ...table,
+    ...(listed.some(({ point }) => point !== undefined) ? [budget.node] : []),
+    ...(hasCharts ? [element('h3', '', 'Charts'), controls(choices, charts), chosenCharts(choices, charts)] : []),
+    ...(thinning ? [element('p', 'notice', thinning)] : []),
     element('h3', '', 'Scenario and device'),
-    tableOf({ header: [], rows: data.facts }),
-    element('pre', '', data.scenario),
-  );
+    tableOf({ header: [], rows: facts }),
+    element('pre', '', scenario),
+  ];
 }

@@ -1,16 +1,21 @@
-// The explorer's charts.
+// The charts' specifications. A mark that can be read has its words in `text`.
 import { type TopLevelSpec } from 'vega-lite';
-import { type Axis, type CapacitySpan, type Explorer, type Quantity } from './content.js';
+import { figures, formatValue } from '../../base/format.js';
+import { type Axis, type CapacitySpan, type FrontPoint, type Quantity, type Value } from './content.js';
 import { labelOf, scaleOf, type Slices } from './slices.js';
 
 export interface Plot {
-  data: Explorer;
   slices: Slices;
   measure: Quantity;
   rows: number[];
 }
 
-const isNumeric = ({ values }: Axis): boolean => values.length > 3 && values.every((x) => typeof x === 'number');
+/** More marks than this would only slow the page down. */
+const MOST_MARKS = 5000;
+const LONGEST_LABEL = 24;
+const tooltip = { field: 'text' };
+
+const isNumeric = ({ length, values }: Axis): boolean => length > 3 && values.every((x) => typeof x === 'number');
 
 /** Values in geometric progression are drawn on a log scale. */
 function isGeometric({ values }: Axis): boolean {
@@ -19,226 +24,251 @@ function isGeometric({ values }: Axis): boolean {
   return decades >= 1 && Math.abs(Math.log10(x[1] / x[0])) * (x.length - 1) < 1.5 * decades;
 }
 
-const labels = (axis: Axis): string[] => axis.values.map((_, i) => labelOf(axis, i));
-
-/** The labels of cases are long, and each one matters. */
-const labelling = ({ name, values }: Axis): object =>
-  name === 'case' ? { labelAngle: -40, labelOverlap: values.length > 24 } : { labelAngle: 0 };
-
-function measured({ data, slices, measure, rows }: Plot): {
-  title: string;
-  base(row: number): { y: number; point: string };
-  tooltip: object[];
-} {
-  const values = data.columns[measure.name];
-  const { title, size } = scaleOf(
-    measure,
-    rows.map((row) => values[row]),
+/** A long label loses its middle, and gains a number if it would then read as another does. */
+function shortened(labels: string[]): string[] {
+  const half = LONGEST_LABEL / 2;
+  const short = labels.map((text) =>
+    text.length > LONGEST_LABEL ? `${text.slice(0, half)}…${text.slice(1 - half)}` : text,
   );
-  const all = data.axes.map((_, a) => a);
+  const isShared = new Set(short).size < short.length;
+  return isShared ? short.map((text, i) => `${i + 1}. ${text}`) : short;
+}
+
+const labelsOf = (axis: Axis): string[] => shortened(axis.values.map((_, i) => labelOf(axis, i)));
+
+/** An axis of the sweep as one of a chart: its encoding, and where each row lies on it. */
+function channelOf({ data, places }: Slices, a: number, field: string): { encoding: object; at(row: number): Value } {
+  const axis = data.axes[a];
+  if (!isNumeric(axis)) {
+    const labels = labelsOf(axis);
+    const isCase = axis.name === 'case';
+    const encoding = {
+      field,
+      type: 'ordinal',
+      title: isCase ? null : axis.name,
+      scale: { domain: labels },
+      axis: { labelAngle: 0, labelOverlap: !isCase, labelLimit: 200 },
+    };
+    return { encoding, at: (row) => labels[places[a][row]] };
+  }
+  const { title, size } = scaleOf(axis, axis.values);
+  const isWhole = size === 1 && axis.values.every(Number.isInteger);
+  const scale = { nice: false, padding: 8, ...(isGeometric(axis) ? { type: 'log' } : { zero: false }) };
   return {
+    encoding: { field, type: 'quantitative', title, scale, axis: isWhole ? { tickMinStep: 1 } : {} },
+    at: (row) => (axis.values[places[a][row]] as number) / size,
+  };
+}
+
+/** The names of cases are long, and each one matters, so they go down the side. */
+function placed(across: Axis, along: object, measured: object): object {
+  return across.name === 'case'
+    ? { height: 20 * across.values.length, encoding: { y: along, x: measured } }
+    : { encoding: { x: along, y: measured } };
+}
+
+function textOf({ slices, measure }: Plot, row: number): string {
+  const swept = [...slices.data.axes.keys()].filter((a) => slices.data.axes[a].length > 1);
+  return `${measure.name} ${slices.text(measure, row)}\n${slices.describe(row, swept)}`;
+}
+
+/** Infinite values have no place on a scale. */
+function measured(plot: Plot): { title: string; size: number; rows: number[] } {
+  const { slices, measure } = plot;
+  const rows = plot.rows.filter((row) => Number.isFinite(slices.number(measure.name, row)));
+  return {
+    ...scaleOf(
+      measure,
+      rows.map((row) => slices.value(measure.name, row)),
+    ),
+    rows,
+  };
+}
+
+/** Gives the ends of a row's confidence interval, if the measure has one. */
+export function bandOf({ slices, measure: { name } }: Plot): ((row: number) => number[]) | undefined {
+  const { series } = slices.data;
+  if (name === 'capacity' && 'capacity_ci' in series)
+    return (row) => [-1, 1].map((sign) => slices.number(name, row) + sign * slices.number('capacity_ci', row));
+  return `${name}_low` in series
+    ? (row) => ['low', 'high'].map((end) => slices.number(`${name}_${end}`, row))
+    : undefined;
+}
+
+function colourOf(title: string, domain: string[]): object {
+  const isMany = domain.length > 7;
+  return {
+    field: 'series',
+    type: isMany ? 'ordinal' : 'nominal',
     title,
-    base: (row) => ({ y: values[row] / size, point: slices.describe(row, all) }),
-    tooltip: [{ field: 'y', title, format: '.5~g' }, { field: 'point' }],
+    scale: { domain, ...(isMany && { scheme: 'viridis' }) },
   };
 }
 
 /** The measure against axis `x`, with one curve for each value of axis `series`. */
 export function curves(plot: Plot, x: number, series?: number): TopLevelSpec {
-  const {
-    data: { axes, columns },
-    slices: { indices },
-    measure,
-    rows,
-  } = plot;
-  const axis = axes[x];
-  const { title, base, tooltip } = measured(plot);
-  const numeric = isNumeric(axis);
-  const along = scaleOf(axis, axis.values);
-  const ci = measure.name === 'capacity' ? columns.capacity_ci : undefined;
-  const values = rows.map((row) => ({
-    ...base(row),
-    x: numeric ? (axis.values[indices[x][row]] as number) / along.size : labelOf(axis, indices[x][row]),
-    series: series === undefined ? '' : labelOf(axes[series], indices[series][row]),
-    ci: ci?.[row] ?? 0,
-  }));
-  const whole = axis.values.every(Number.isInteger) && along.size === 1;
-  const horizontal = numeric
-    ? {
-        type: 'quantitative',
-        title: along.title,
-        scale: { nice: false, padding: 8, ...(isGeometric(axis) ? { type: 'log' } : { zero: false }) },
-        axis: whole ? { tickMinStep: 1, format: 'd' } : {},
-      }
-    : {
-        type: 'ordinal',
-        title: axis.name,
-        scale: { domain: labels(axis) },
-        axis: labelling(axis),
-      };
-  const scale = series !== undefined && {
-    domain: labels(axes[series]),
-    ...(axes[series].values.length > 7 && { scheme: 'viridis' }),
+  const { slices, measure } = plot;
+  const { axes } = slices.data;
+  const { title, size, rows } = measured(plot);
+  const along = channelOf(slices, x, 'x');
+  const labels = series === undefined ? [] : labelsOf(axes[series]);
+  const band = bandOf(plot);
+  const every = Math.ceil(rows.length / MOST_MARKS);
+  const values = rows.map((row, i) => {
+    const [low, high] = band?.(row).map((end) => (Number.isFinite(end) ? end / size : null)) ?? [];
+    const y = slices.number(measure.name, row) / size;
+    return {
+      x: along.at(row),
+      y,
+      low,
+      high,
+      series: labels[slices.places[series!]?.[row]],
+      text: i % every === 0 && textOf(plot, row),
+    };
+  });
+  const y = { field: 'y', type: 'quantitative', title, scale: { zero: false } };
+  const isCase = axes[x].name === 'case';
+  const dots = {
+    transform: [{ filter: 'datum.text' }],
+    mark: { type: 'circle', size: 30, opacity: axes[x].values.length <= 30 || isCase ? 1 : 0 },
+    encoding: { tooltip },
   };
-  const color = scale && {
-    field: 'series',
-    type: axes[series].values.length > 7 ? 'ordinal' : 'nominal',
-    title: axes[series].name,
-    scale,
-  };
-  const y = { type: 'quantitative', title, scale: { zero: false } };
-  const band = {
-    transform: [
-      { calculate: 'datum.y - datum.ci', as: 'low' },
-      { calculate: 'datum.y + datum.ci', as: 'high' },
-    ],
+  const area = {
     mark: { type: 'area', opacity: 0.25 },
     encoding: { y: { ...y, field: 'low' }, y2: { field: 'high' } },
   };
-  const dots = { type: 'circle', size: 26, opacity: axis.values.length <= 30 || axis.name === 'case' ? 1 : 0 };
-  // Cases have no order for a line to follow.
-  const marks = (axis.name === 'case' ? [dots] : ['line', ...(values.length <= 5000 ? [dots] : [])]).map((mark) => ({
-    mark,
-    encoding: { y: { ...y, field: 'y' }, ...(mark === dots && { tooltip }) },
-  }));
+  const frame = placed(axes[x], along.encoding, y) as { encoding: object };
   return {
-    width: 400,
+    ...frame,
     data: { values },
-    encoding: { x: { field: 'x', ...horizontal }, ...(color && { color }) },
-    layer: ci && axis.name !== 'case' ? [band, ...marks] : marks,
+    encoding: { ...frame.encoding, ...(series !== undefined && { color: colourOf(axes[series].name, labels) }) },
+    // Cases have no order for a line to follow.
+    layer: isCase ? [dots] : [...(band ? [area] : []), { mark: 'line' }, dots],
   } as TopLevelSpec;
 }
 
 /** The value of the axis `design` in each row, against the axis `x`. */
 export function choiceChart(plot: Plot, x: number, design: number): TopLevelSpec {
-  const {
-    data: { axes },
-    slices: { indices },
-    rows,
-  } = plot;
-  const { base, tooltip } = measured(plot);
-  const channel = (a: number, field: string): { encoding: object; at(row: number): number | string } => {
-    const axis = axes[a];
-    const { title, size } = scaleOf(axes[a], axes[a].values);
-    if (!isNumeric(axis)) {
-      const encoding = {
-        field,
-        type: 'ordinal',
-        title: axis.name,
-        scale: { domain: labels(axis), reverse: a === design },
-        axis: labelling(axis),
-      };
-      return { encoding, at: (row) => labelOf(axis, indices[a][row]) };
-    }
-    return {
-      encoding: { field, type: 'quantitative', title, scale: { zero: false, nice: false, padding: 8 } },
-      at: (row) => (axis.values[indices[a][row]] as number) / size,
-    };
-  };
-  const across = channel(x, 'condition');
-  const up = channel(design, 'choice');
+  const { slices } = plot;
+  const { axes } = slices.data;
+  const rows = plot.rows.filter((row) => !slices.isIdle(axes[design].name, row));
+  const across = channelOf(slices, x, 'condition');
+  const up = channelOf(slices, design, 'choice');
+  const mark = { type: 'circle', size: rows.length > 200 ? 8 : 40, opacity: 1 };
   return {
-    width: 400,
     height: 270,
-    data: { values: rows.map((row) => ({ ...base(row), condition: across.at(row), choice: up.at(row) })) },
-    mark: { type: 'circle', size: rows.length > 200 ? 8 : 40, opacity: 1 },
-    encoding: { x: across.encoding, y: up.encoding, tooltip },
+    ...placed(axes[x], across.encoding, up.encoding),
+    data: { values: rows.map((row) => ({ condition: across.at(row), choice: up.at(row), text: textOf(plot, row) })) },
+    layer: [{ mark, encoding: { tooltip } }],
   } as TopLevelSpec;
 }
 
 export function spanChart(spans: CapacitySpan[]): TopLevelSpec {
   const x = { type: 'quantitative', title: 'capacity (bit/s/Hz)', scale: { zero: false } };
+  const ends = spans.flatMap(({ design, ...span }) =>
+    (['worst', 'best'] as const).map((end) => ({
+      design,
+      end,
+      capacity: span[end],
+      text: `${end} ${formatValue(span[end], 'bit/s/Hz')}\n${design}`,
+    })),
+  );
+  const lines = Math.max(...spans.map(({ design }) => design.split(', ').length));
+  const axis = {
+    labelExpr: "split(datum.label, ', ')",
+    labelOffset: -6 * (lines - 1),
+    labelFontSize: 11,
+    labelOverlap: false,
+  };
+  const color = { field: 'end', type: 'nominal', title: null, scale: { domain: ['best', 'worst'] } };
   return {
-    width: 260,
-    height: { step: 24 },
-    data: { values: spans },
-    encoding: { y: { field: 'design', type: 'ordinal', sort: null, title: null, axis: { labelLimit: 280 } } },
+    height: (12 * lines + 8) * spans.length,
+    encoding: { y: { field: 'design', type: 'ordinal', sort: null, title: null, axis } },
     layer: [
       {
+        data: { values: spans },
         mark: { type: 'rule', color: '#b5b5b5', size: 2 },
         encoding: { x: { ...x, field: 'worst' }, x2: { field: 'best' } },
       },
       {
-        transform: [{ fold: ['worst', 'best'], as: ['case', 'capacity'] }],
+        data: { values: ends },
         mark: { type: 'circle', size: 70, opacity: 1 },
-        encoding: {
-          x: { ...x, field: 'capacity' },
-          color: {
-            field: 'case',
-            type: 'nominal',
-            title: null,
-            scale: { domain: ['best', 'worst'] },
-            legend: { orient: 'top' },
-          },
-          tooltip: [{ field: 'design' }, { field: 'case' }, { field: 'capacity', format: '.5~g' }],
-        },
+        encoding: { x: { ...x, field: 'capacity' }, color, tooltip },
       },
     ],
   } as TopLevelSpec;
 }
 
 export function heatMap(plot: Plot, x: number, y: number): TopLevelSpec {
-  const {
-    data: { axes },
-    slices: { indices },
-    rows,
-  } = plot;
-  const { title, base, tooltip } = measured(plot);
-  const side = (a: number, field: string): object => {
-    const { values } = axes[a];
-    const { title: name, size } = scaleOf(axes[a], values);
-    const texts = values.map((value) =>
-      typeof value === 'number' ? String(Number((value / size).toPrecision(5))) : value,
+  const { slices, measure } = plot;
+  const { axes } = slices.data;
+  const { title, size, rows: all } = measured(plot);
+  const [onX, onY] = [x, y].map((a) => new Set(axes[a].offered));
+  const rows = all.filter((row) => onX.has(slices.places[x][row]) && onY.has(slices.places[y][row]));
+  const side = (a: number, field: string, count: number): object => {
+    const { values, offered } = axes[a];
+    const scale = scaleOf(axes[a], values);
+    const texts = shortened(
+      values.map((value) => (typeof value === 'number' ? figures(value / scale.size, 5) : value)),
     );
-    const ticks = texts.map((_, i) => i).filter((i) => i % Math.ceil(texts.length / (field === 'a' ? 9 : 14)) === 0);
-    const domain = texts.map((_, i) => i);
+    const ticks = offered.filter((_, i) => i % Math.ceil(offered.length / count) === 0);
     // JSON leaves Unicode's line separators raw, and Vega's expressions end a string at them.
     const labelExpr = `${JSON.stringify(texts).replace(/[\u2028\u2029]/g, ' ')}[datum.value]`;
     return {
       field,
       type: 'ordinal',
-      title: name,
-      scale: { domain, reverse: field === 'b' },
+      title: scale.title,
+      scale: { domain: offered, reverse: field === 'b' },
       axis: { values: ticks, labelExpr, labelAngle: 0 },
     };
   };
-  const color = {
-    field: 'y',
-    type: 'quantitative',
-    title,
-    scale: { scheme: 'viridis' },
-    legend: { titleOrient: 'right', gradientLength: 270 },
-  };
+  const legend = { format: '.9~g', gradientLength: 220, tickCount: 4 };
+  const color = { field: 'y', type: 'quantitative', title, scale: { scheme: 'viridis' }, legend };
+  const cellOf = (row: number): object => ({
+    a: slices.places[x][row],
+    b: slices.places[y][row],
+    y: slices.number(measure.name, row) / size,
+    text: textOf(plot, row),
+  });
   return {
-    width: 420,
     height: 270,
-    data: { values: rows.map((row) => ({ ...base(row), a: indices[x][row], b: indices[y][row] })) },
-    mark: 'rect',
-    encoding: { x: side(x, 'a'), y: side(y, 'b'), color, tooltip },
+    data: { values: rows.map(cellOf) },
+    mark: { type: 'rect', aria: false },
+    encoding: { x: side(x, 'a', 9), y: side(y, 'b', 14), color, tooltip },
   } as TopLevelSpec;
 }
 
-export function paretoChart(front: Explorer['front'], others: Explorer['front']): TopLevelSpec {
-  const tooltip = [
-    { field: 'capacity', title: 'capacity (bit/s/Hz)' },
-    { field: 'area', title: 'area (m²)' },
-    { field: 'design' },
-  ];
+/** `sides` are the cost and the merit. */
+export function paretoChart(sides: Quantity[], front: FrontPoint[], beaten: FrontPoint[]): TopLevelSpec {
+  const [x, y] = (['x', 'y'] as const).map((side, i) =>
+    scaleOf(
+      sides[i],
+      front.map((point) => point[side]),
+    ),
+  );
+  const dataOf = (points: FrontPoint[]): object => ({
+    values: points
+      .filter((point) => Number.isFinite(point.x + point.y))
+      .map((point) => ({
+        x: point.x / x.size,
+        y: point.y / y.size,
+        text: `${sides[1].name} ${formatValue(point.y, sides[1].unit)}, ${sides[0].name} ${formatValue(point.x, sides[0].unit)}\n${point.design}`,
+      })),
+  });
   return {
-    width: 420,
     encoding: {
-      x: { field: 'area', type: 'quantitative', title: 'area (m²)' },
-      y: { field: 'capacity', type: 'quantitative', title: 'capacity (bit/s/Hz)', scale: { zero: false } },
+      x: { field: 'x', type: 'quantitative', title: x.title },
+      y: { field: 'y', type: 'quantitative', title: y.title, scale: { zero: false } },
     },
     layer: [
       {
-        data: { values: others },
+        data: dataOf(beaten),
         mark: { type: 'circle', color: '#b5b5b5', size: 18, opacity: 0.8 },
         encoding: { tooltip },
       },
-      { data: { values: front }, mark: { type: 'line', interpolate: 'step-after' } },
+      { data: dataOf(front), mark: { type: 'line', interpolate: 'step-after' } },
       {
-        data: { values: front },
+        data: dataOf(front),
         mark: { type: 'circle', size: front.length > 80 ? 10 : 34, opacity: 1 },
         encoding: { tooltip },
       },

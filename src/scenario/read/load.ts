@@ -1,6 +1,7 @@
 // The ways to make a Scenario.
 import { createReadStream } from 'node:fs';
 import { parse } from 'node:path';
+import { type Readable } from 'node:stream';
 import { isDeepStrictEqual } from 'node:util';
 import { errorCodeOf, InputError, messageOf } from '../../base/errors.js';
 import { pathOf } from '../../base/paths.js';
@@ -103,20 +104,28 @@ export async function loadScenario(path: string | URL, { set }: ScenarioOptions 
   return readScenario(pathOf(path, 'a scenario'), entriesOf(set, '--set'));
 }
 
-export const readScenario = async (file: string, overrides: Entry[]): Promise<Scenario> =>
-  assemble(file, parse(file).name, readEntries(await readText(file), file), overrides);
+/** `-` is standard input. */
+export async function readScenario(path: string, overrides: Entry[]): Promise<Scenario> {
+  const file = path === '-' ? 'stdin' : path;
+  const text = await readText(file, path === '-' ? process.stdin : createReadStream(path));
+  return assemble(file, parse(file).name, readEntries(text, file), overrides);
+}
 
-export async function readText(file: string): Promise<string> {
+async function readText(file: string, stream: Readable): Promise<string> {
   const chunks: Buffer[] = [];
+  let size = 0;
   try {
-    for await (const chunk of createReadStream(file, { end: LIMITS.fileBytes })) chunks.push(chunk);
+    for await (const chunk of stream) {
+      chunks.push(chunk);
+      size += chunk.length;
+      if (size > LIMITS.fileBytes) break;
+    }
   } catch (error) {
     throw new InputError(
       `${file}: ${errorCodeOf(error) === 'ENOENT' ? 'there is no such file' : messageOf(error)}. Give the path of a scenario`,
     );
   }
-  const bytes = Buffer.concat(chunks);
-  return within(file, () => (checkSize(bytes.length), decode(bytes)));
+  return within(file, () => (checkSize(size), decode(Buffer.concat(chunks))));
 }
 
 /** A scenario that was spread and edited, as in `{ ...scenario, trials: 5000 }`, with the edits read and checked. */

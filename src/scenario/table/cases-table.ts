@@ -4,7 +4,7 @@ import { InputError } from '../../base/errors.js';
 import { listing, quoted, within } from '../../base/wording.js';
 import { BLANK, caseListOf, type Coded, coded, firstFilled, itemAt } from '../case-list.js';
 import { isLabel, looksLikeTotal, totalSlip } from '../cases.js';
-import { type Entry, isMapping, type Nested } from '../entry.js';
+import { type CaseText, type Entry, isMapping, type Nested } from '../entry.js';
 import { KEYS } from '../parameters.js';
 import { toEntry } from '../read/document.js';
 import { parseValue } from '../value.js';
@@ -13,10 +13,20 @@ import { type Table, tableOf } from './columns.js';
 import { fileNamedBy, isJson, openTable, readJson } from './file.js';
 import { Notation } from './notation.js';
 import { type Source } from './reading.js';
-import { blankWarning, describeReading, remarksOnIgnored, totalIn, unchosenDefault, valueWarnings } from './remarks.js';
+import {
+  blankWarning,
+  columnsNamed,
+  describeReading,
+  describesCases,
+  ignoring,
+  remarksOnIgnored,
+  totalIn,
+  unchosenDefault,
+  valueWarnings,
+} from './remarks.js';
 import { textOf } from './sheet.js';
 
-type Cases = Pick<Entry, 'raw' | 'cases' | 'table'>;
+type Cases = Pick<Entry, 'raw' | 'cases' | 'texts' | 'table'>;
 
 /** The texts of each key that has any, in the order in which they first appear. Several columns of losses are added up. */
 function valuesOf(
@@ -84,10 +94,17 @@ function fromTable(file: string, source: Source, assigner: Assigner, entries: re
   // A scenario's own rule covers a label that says so.
   if (total !== undefined && !looksLikeTotal(itemAt(values.get('case') ?? values.get('name'), total) ?? ''))
     warnings.push(totalSlip(String(rows[total])));
-  const notes = [...source.notes, describeReading(read), ...remarks.notes];
+  const shown = remarks.texts.filter(describesCases);
+  const notes = [
+    ...source.notes,
+    describeReading(read),
+    ...(shown.length > 0 ? [`keeping the ${columnsNamed(shown)} as text`] : []),
+    ...ignoring(remarks.texts.filter((column) => !shown.includes(column))),
+  ];
   return {
     raw: file,
     cases,
+    texts: shown.map(({ heading, cells }) => ({ heading, cells: rows.map((_, i) => textOf(cells[i])) })),
     table: {
       file,
       rows,
@@ -129,9 +146,14 @@ function fromList(file: string, raw: Nested, entries: readonly Entry[], warnings
   };
 }
 
+const caseTextsIn = (stored: unknown): CaseText[] =>
+  (Array.isArray(stored) ? stored : [])
+    .filter((text) => Array.isArray(text?.cells))
+    .map(({ heading, cells }) => ({ heading: String(heading), cells: cells.map(String) }));
+
 function fromJson(file: string, entries: readonly Entry[]): Cases {
-  const { content, warnings } = readJson(file, 'cases');
-  return fromList(file, toEntry('cases', content, file).raw, entries, warnings);
+  const { content, warnings, texts } = readJson(file, 'cases');
+  return { ...fromList(file, toEntry('cases', content, file).raw, entries, warnings), texts: caseTextsIn(texts) };
 }
 
 function opened(entry: Entry, entries: readonly Entry[], scenarioFile: string): Cases {

@@ -61,10 +61,10 @@ export function tableOf(
     cells[header + 1] === cells[header] ? '' : bareUnit(plainText(cells[header + 1]));
   const units = all.flatMap(([, cells]) => {
     const dimension = dimensionUnder(textOf(cells[header]));
-    return dimension ? [{ text: under(cells), dimension }] : [];
+    return dimension ? [{ text: under(cells), dimension, isDash: /^[-—]+$/.test(plainText(cells[header + 1])) }] : [];
   });
-  const hasUnits =
-    units.some(({ text }) => isUnit(text)) && !units.some(({ text, dimension }) => isValue(text, dimension));
+  const saysUnits = units.some(({ text }) => isUnit(text)) || (units.length > 1 && units.every(({ isDash }) => isDash));
+  const hasUnits = saysUnits && !units.some(({ text, dimension }) => isValue(text, dimension));
   const first = header + (hasUnits ? 2 : 1);
   const columns = all.map(([place, cells]): Column => {
     const heading = textOf(cells[header]);

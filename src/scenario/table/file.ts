@@ -83,12 +83,13 @@ export const fileNamedBy = ({ raw, origin }: Entry, scenarioFile: string): strin
 export const isJson = (file: string): boolean => /\.json$/i.test(file);
 
 /** The file holds the key's value, alone or under the key with the warnings of an earlier reading. */
-export function readJson(file: string, key: string): { content: unknown; warnings: string[] } {
+export function readJson(file: string, key: string): { content: unknown; warnings: string[]; texts: unknown } {
   const remedy = `Give the ${key} as JSON`;
   const text = normalizeSpace(decode(readBytes(file), remedy));
   try {
     const json = JSON.parse(text);
-    return { content: json?.[key] ?? json, warnings: Array.isArray(json?.warnings) ? json.warnings.map(String) : [] };
+    const warnings = Array.isArray(json?.warnings) ? json.warnings.map(String) : [];
+    return { content: json?.[key] ?? json, warnings, texts: json?.texts };
   } catch (error) {
     throw new InputError(`${messageOf(error).split('\n')[0]}. ${remedy}`);
   }

@@ -62,8 +62,9 @@ export const withTablesOpen = (entries: Entry[], scenarioFile: string): Entry[] 
   );
 
 /** For a file from which another process reads the same table, and gives the same warnings. */
-export const storedTable = ({ key, raw, cases, table }: Entry): object => ({
+export const storedTable = ({ key, raw, cases, texts, table }: Entry): object => ({
   [key]: cases ? recordsOf(cases.length, cases.columns) : raw,
+  texts,
   warnings: table?.warnings ?? [],
 });
 

@@ -6,7 +6,7 @@ import { type Assigned } from './assignment.js';
 import { type Column, tableOf } from './columns.js';
 import { openTable } from './file.js';
 import { Notation } from './notation.js';
-import { describeReading, remarksOnIgnored } from './remarks.js';
+import { describeReading, ignoring, remarksOnIgnored } from './remarks.js';
 import { textOf } from './sheet.js';
 import { spelledKey, type Term, Vocabulary } from './vocabulary.js';
 
@@ -70,7 +70,7 @@ export function readRecords<Content>(file: string, { fields, header }: TableKind
   );
   return {
     records: { length, columns: new Map(read.map((column) => [column.key, textsOf(column)])), place },
-    notes: [...found.notes, describeReading(read), ...remarks.notes],
+    notes: [...found.notes, describeReading(read), ...ignoring(remarks.texts)],
     warnings: [
       ...remarks.warnings,
       ...numeric.flatMap((column) => notation.doubtsOf(column)),

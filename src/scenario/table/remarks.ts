@@ -33,7 +33,7 @@ function holdsNumbers(column: Column): boolean {
   return texts.length > 0 && 2 * texts.filter(isNumber).length >= texts.length && !countsRows(column, texts);
 }
 
-const columnsNamed = (columns: Column[]): string =>
+export const columnsNamed = (columns: Column[]): string =>
   `column${columns.length > 1 ? 's' : ''} ${listing(
     columns.map(({ title }) => title),
     20,
@@ -48,8 +48,8 @@ export function describeReading(read: Assigned[]): string {
   return `reading ${listing(phrases, 100)}`;
 }
 
-/** A column of text is only noted, unless its heading is known. */
-export function remarksOnIgnored(ignored: Ignored[], remedy: string): { notes: string[]; warnings: string[] } {
+/** A column of text deserves no warning, unless its heading is known. */
+export function remarksOnIgnored(ignored: Ignored[], remedy: string): { texts: Column[]; warnings: string[] } {
   const filled = ignored.filter(({ heading, cells }) => heading || cells.length > 0);
   const declined = filled.filter(({ reason }) => reason && !reason.endsWith('the label'));
   const rest = filled.filter((column) => !declined.includes(column));
@@ -57,8 +57,15 @@ export function remarksOnIgnored(ignored: Ignored[], remedy: string): { notes: s
   const texts = rest.filter((column) => !numeric.has(column));
   const warnings = declined.slice(0, 20).map(({ title, reason }) => `the column ${title} is ignored: ${reason}`);
   if (numeric.size > 0) warnings.push(`the numbers in the ${columnsNamed([...numeric])} are ignored. ${remedy}`);
-  return { notes: texts.length > 0 ? [`ignoring the ${columnsNamed(texts)}`] : [], warnings };
+  return { texts, warnings };
 }
+
+export const ignoring = (columns: Column[]): string[] =>
+  columns.length > 0 ? [`ignoring the ${columnsNamed(columns)}`] : [];
+
+/** Whether a column of text is worth showing beside a case's design. */
+export const describesCases = (column: Column): boolean =>
+  column.heading !== '' && filledIn(column).length > 0 && !countsRows(column, filledIn(column));
 
 /** The value that a case takes for a blank, if nobody chose it. `sets` tells the case's own keys. */
 export function unchosenDefault(

@@ -1,0 +1,98 @@
+// Reads a chart's values out: that of the mark nearest to a pointer or a finger, or the one that the arrow keys lead to.
+import { element } from './dom.js';
+
+/** Its place is in pixels from the picture's corner. */
+interface Mark {
+  x: number;
+  y: number;
+  text: string;
+}
+
+/** Vega hangs each mark's item on its element. */
+type Drawn = Element & { __data__?: { tooltip?: string | Record<string, unknown> } };
+
+const GAP = 14;
+
+/** From left to right, and downwards where they are level. */
+function marksIn(picture: HTMLElement): Mark[] {
+  const origin = picture.getBoundingClientRect();
+  return [...picture.querySelectorAll<Drawn>('.role-mark > path')]
+    .flatMap((node) => {
+      const tooltip = node.__data__?.tooltip;
+      if (!tooltip) return [];
+      const { left, top, width, height } = node.getBoundingClientRect();
+      const text =
+        typeof tooltip === 'string'
+          ? tooltip
+          : Object.entries(tooltip)
+              .map(([name, value]) => `${name}: ${value}`)
+              .join('\n');
+      return [{ x: Math.round(100 * (left + width / 2 - origin.left)) / 100, y: top + height / 2 - origin.top, text }];
+    })
+    .sort((a, b) => a.x - b.x || a.y - b.y);
+}
+
+function closestTo(marks: Mark[], x: number, y: number): Mark | undefined {
+  const distanceTo = (mark: Mark): number => Math.hypot(mark.x - x, mark.y - y);
+  return marks.reduce((best, mark) => (distanceTo(mark) < distanceTo(best) ? mark : best), marks[0]);
+}
+
+/** Up and down go through every mark. Left and right keep to about the same height. */
+function stepped(marks: Mark[], from: Mark | undefined, key: string): Mark | undefined {
+  if (key === 'Home' || key === 'End') return marks.at(key === 'Home' ? 0 : -1);
+  if (!key.startsWith('Arrow')) return undefined;
+  if (!from) return marks[0];
+  if (key === 'ArrowUp' || key === 'ArrowDown')
+    return marks[marks.indexOf(from) + (key === 'ArrowUp' ? -1 : 1)] ?? from;
+  const next = key === 'ArrowLeft' ? marks.findLast(({ x }) => x < from.x) : marks.find(({ x }) => x > from.x);
+  return next
+    ? closestTo(
+        marks.filter(({ x }) => x === next.x),
+        next.x,
+        from.y,
+      )
+    : from;
+}
+
+/** Adds the readout to `frame`, which holds the picture. Returns what to call when the picture has been drawn anew. */
+export function addReadout(frame: HTMLElement, picture: HTMLElement): () => void {
+  const ring = element('div', 'ring');
+  const box = element('div', 'readout');
+  let marks: Mark[] | undefined;
+  let shown: Mark | undefined;
+  const show = (mark?: Mark): void => {
+    shown = mark;
+    ring.hidden = box.hidden = !mark;
+    if (!mark) return;
+    box.textContent = mark.text;
+    box.style.left = '0';
+    const isRoomAbove = mark.y - GAP - box.offsetHeight >= Math.max(0, -frame.getBoundingClientRect().top);
+    const left = Math.max(0, Math.min(mark.x - box.offsetWidth / 2, frame.clientWidth - box.offsetWidth));
+    Object.assign(ring.style, { left: `${mark.x}px`, top: `${mark.y}px` });
+    Object.assign(box.style, {
+      left: `${left}px`,
+      top: `${isRoomAbove ? mark.y - GAP - box.offsetHeight : mark.y + GAP}px`,
+    });
+  };
+  const point = ({ clientX, clientY }: PointerEvent): void => {
+    const { left, top } = picture.getBoundingClientRect();
+    show(closestTo((marks ??= marksIn(picture)), clientX - left, clientY - top));
+  };
+  frame.addEventListener('pointermove', point);
+  frame.addEventListener('pointerdown', point);
+  // A finger leaves as soon as it is lifted, and what it tapped should stay.
+  frame.addEventListener('pointerleave', ({ pointerType }) => pointerType === 'mouse' && show());
+  frame.addEventListener('blur', () => show());
+  frame.addEventListener('keydown', (event) => {
+    const mark = stepped((marks ??= marksIn(picture)), shown, event.key);
+    if (mark) event.preventDefault();
+    if (mark || event.key === 'Escape') show(mark);
+  });
+  box.role = 'status';
+  frame.tabIndex = 0;
+  frame.append(ring, box);
+  return () => {
+    marks = undefined;
+    show();
+  };
+}

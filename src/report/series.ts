@@ -1,0 +1,148 @@
+// The numbers that a page holds for its rows. Each is kept along its own axes where that is shorter.
+import { firstWhere } from '../base/arrays.js';
+import { figures } from '../base/format.js';
+import { type Node } from '../graph/node.js';
+import { Terrain } from '../model/terrain.js';
+import { marginColumns } from '../scenario/lookup.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { rankingsOf } from '../scenario/settings.js';
+import { type Answer, isIdleIn } from '../select/answer.js';
+import { scalarOf } from '../store/row.js';
+import { budgetTerms, budgetUnitOf } from '../sweep/budget.js';
+import { type Column, type Rows } from '../sweep/columns.js';
+import { isRainHeld } from '../sweep/downtime.js';
+import { digitsOf } from '../sweep/grid.js';
+import { type Quantities } from '../sweep/quantities.js';
+import { tableOf } from '../sweep/table.js';
+import { type Explorer, HELD, idleSeries, type Outline, PATH, type Series, type Value } from './page/content.js';
+
+export interface Source {
+  name: string;
+  node: Node;
+  /** That of a column which holds words. */
+  column?: Column;
+  digits?: number;
+}
+
+/** These are better when they are lower. */
+const COSTS = /^(area|condition_number|capacity_(std|ci)|.*_(loss|downtime))$/;
+/** The points of all outlines together, and of one. */
+const OUTLINE_POINTS = { all: 50_000, least: 24, most: 600 };
+
+/** What the page can show of each row. */
+export function contentsOf({
+  query,
+  columns,
+  extras,
+}: Answer): Pick<Explorer, 'measures' | 'details' | 'budget'> & { sources: Source[] } {
+  const { quantities, keep } = query;
+  const { scenario, graph, antennas, path } = quantities;
+  const shown = columns.filter(({ name, kind }) => !['point', 'list'].includes(kind) && quantities.axisOf(name) < 0);
+  const terms = scenario.given.has('snr') ? [] : budgetTerms(quantities);
+  const [by, pareto] = rankingsOf(keep);
+  const isMeasure = ({ name, kind }: Column): boolean =>
+    [by, pareto].includes(name) ||
+    (kind === 'real' && !scenario.given.has(name) && !/^outage.*_(low|high)$/.test(name));
+  const isCost = (name: string): boolean =>
+    name === by ? keep.ascending === true : name === pareto || COSTS.test(name);
+  const rank = ({ name }: Column): number => ['throughput', 'capacity'].indexOf(name);
+  const geometry = scenario.terrain && {
+    [PATH.outline]: path.profile,
+    [PATH.txHeight]: antennas.lowestHeight('tx'),
+    [PATH.rxHeight]: antennas.lowestHeight('rx'),
+    [PATH.wavelength]: quantities.get('wavelength'),
+    [PATH.earthFactor]: quantities.own('earth_factor'),
+  };
+  const idle = [...scenario.given.keys()].map((name) => ({ name: idleSeries(name), node: isIdleIn(quantities, name) }));
+  const hasDowntime = marginColumns(scenario).includes('rain_downtime');
+  const held = hasDowntime ? isRainHeld(quantities, quantities.own('fade_margin')) : graph.constant(0);
+  return {
+    measures: columns
+      .filter(isMeasure)
+      .sort((a, b) => rank(b) - rank(a))
+      .map(({ name, unit }) => ({ name, unit, best: isCost(name) ? 'lowest' : 'highest' })),
+    details: shown.map(({ name, unit }) => ({ name, unit })),
+    budget: terms.map(({ name, label, sign }) => ({ name: `(${name})`, unit: budgetUnitOf(name), label, sign })),
+    sources: [
+      // An availability's news is in its last digits.
+      ...shown.map((column) => ({
+        name: column.name,
+        node: extras.nodeOf(column.name),
+        column,
+        digits: column.unit === '%' ? 12 : 6,
+      })),
+      ...terms.map(({ name, db }) => ({ name: `(${name})`, node: db })),
+      ...Object.entries(geometry ?? {}).map(([name, node]) => ({ name, node })),
+      ...[...idle, { name: HELD, node: held }].filter(({ node }) => node.value !== 0),
+    ],
+  };
+}
+
+export function pageValue(x: number, column?: Column, digits = 6): Value | null {
+  if (Number.isNaN(x)) return null;
+  const value = column ? scalarOf(column, x) : x;
+  if (typeof value !== 'number') return String(value);
+  if (!Number.isFinite(value)) return figures(value);
+  return Number.isSafeInteger(value) && value < 1e10 && column?.unit !== 'bit/s'
+    ? value
+    : Number(value.toPrecision(digits));
+}
+
+/** Gathers the series of the rows that it is given. */
+export class Collector {
+  readonly points: number[] = [];
+  readonly series: Record<string, Series>;
+
+  /** `steps` has, for each axis, the steps that those rows can have, and `rows` is about how many they are. */
+  constructor(
+    private readonly quantities: Quantities,
+    private readonly sources: Source[],
+    private readonly steps: number[][],
+    rows: number,
+  ) {
+    const seriesOf = ({ node }: Source): Series => {
+      const size = node.axes.reduce((product, axis) => product * steps[axis].length, 1);
+      return size < rows && !node.needsResults
+        ? { axes: [...node.axes], values: new Array(size).fill(null) }
+        : { values: [] };
+    };
+    this.series = Object.fromEntries(sources.map((source) => [source.name, seriesOf(source)]));
+  }
+
+  add(rows: Rows): void {
+    if (rows.length === 0) return;
+    const { quantities, steps } = this;
+    const table = tableOf(quantities, rows);
+    const places = quantities.grid.axes.map(({ stride, length }, axis) =>
+      digitsOf(rows.values.point, stride, length).map((step) =>
+        firstWhere(steps[axis].length, (i) => steps[axis][i] >= step),
+      ),
+    );
+    for (const point of rows.values.point) this.points.push(point);
+    for (const { name, node, column, digits } of this.sources) {
+      const { axes, values } = this.series[name];
+      for (const [row, x] of table.values(node).entries()) {
+        const place = axes?.reduce((outer, axis) => outer * steps[axis].length + places[axis][row], 0) ?? values.length;
+        values[place] ??= pageValue(x, column, digits);
+      }
+    }
+  }
+}
+
+/** A long profile keeps the highest point of each stretch, and both its ends. */
+export function outlinesOf({ terrain }: Scenario): Outline[] {
+  const { all, least, most } = OUTLINE_POINTS;
+  const count = Math.max(least, Math.min(most, Math.floor(all / (terrain?.all.length ?? 1))));
+  return (terrain?.all ?? []).map((profile) => {
+    const { tops } = new Terrain(profile);
+    const last = tops.length - 1;
+    const stretch = Math.ceil(last / count);
+    const kept = [0];
+    for (let first = 1; first < last; first += stretch) {
+      const own = tops.slice(first, Math.min(last, first + stretch));
+      kept.push(first + own.indexOf(Math.max(...own)));
+    }
+    const along = (values: number[]): number[] => [...kept, last].map((i) => Number(values[i].toFixed(1)));
+    return { distance: along(profile.distance), ground: along(profile.elevation), top: along(tops) };
+  });
+}

@@ -1,0 +1,181 @@
+// What a report says first: the question that a result was asked, and the rows that answer it.
+import { extremes, gather, indicesOf, multiplesOf } from '../base/arrays.js';
+import { formatValue } from '../base/format.js';
+import { grouped, listing } from '../base/wording.js';
+import { Interpreter } from '../graph/interpreter.js';
+import { caseLabels } from '../scenario/lookup.js';
+import { rankingsOf } from '../scenario/settings.js';
+import { Answer, isIdleIn } from '../select/answer.js';
+import { keptSelection, selectionOf } from '../select/best.js';
+import { keptQuery, type Query } from '../select/query.js';
+import { robustSelection } from '../select/robust.js';
+import { rolesOf } from '../select/roles.js';
+import { type RowSelection } from '../select/selection.js';
+import { describeKeep } from '../store/facts.js';
+import { type ResultFile } from '../store/reader.js';
+import { type Rows } from '../sweep/columns.js';
+import { Quantities } from '../sweep/quantities.js';
+import { type Listed, type Verdict } from './page/content.js';
+
+/** The rows of an answer that are listed. */
+const MOST_LISTED = 10_000;
+/** The combinations of conditions that are looked at to say which a design covers. */
+const MOST_COVERED = 2 ** 20;
+
+/** The selections that a result's rows must be shown, from which its answer follows. */
+export class Candidates {
+  private constructor(
+    private readonly file: ResultFile,
+    /** The query that the answer is read by, and those that may give its rows, the most telling first. */
+    private readonly choices: { query: Query; selection: RowSelection }[],
+    readonly robust?: RowSelection,
+  ) {}
+
+  static async of(file: ResultFile, signal?: AbortSignal): Promise<Candidates> {
+    const { scenario } = file.provenance;
+    if (scenario.keep) {
+      const query = (await keptQuery(new Quantities(scenario), signal))!;
+      return new Candidates(file, [{ query, selection: keptSelection(query) }]);
+    }
+    const per = rolesOf(scenario).conditions.filter((name) => name === 'case');
+    const robust = await robustSelection(file, 10, signal);
+    const selections = [
+      per.length > 0 ? await robustSelection(file, 1, signal, per) : robust,
+      await selectionOf(file, { per, signal }),
+    ];
+    const choices = selections.flatMap((selection) => (selection ? [{ query: selection.query, selection }] : []));
+    return new Candidates(file, choices, robust);
+  }
+
+  add(rows: Rows): void {
+    for (const selection of new Set([this.robust, ...this.choices.map((choice) => choice.selection)]))
+      selection?.add(rows);
+  }
+
+  answer(): Answer {
+    const answers = this.choices.map(({ query, selection }) => new Answer(query, selection.answer()));
+    return answers.find(({ rows }) => rows.length > 0) ?? answers[0];
+  }
+
+  /** `listed` has the rows that the verdict lists. */
+  verdict(): { verdict: Verdict; listed: Answer } {
+    const { scenario } = this.file.provenance;
+    const whole = this.answer();
+    const { query } = whole;
+    const listed = whole.only(mostTelling(whole));
+    const isOfHops = query.per.includes(query.quantities.axisOf('case'));
+    const robust = isOfHops && this.robust && new Answer(this.robust.query, this.robust.answer());
+    const unlisted = whole.rows.length - listed.rows.length;
+    const verdict = {
+      question: questionOf(this.file, query),
+      lead: robust && robust.rows.length > 0 ? [`One design for all: ${leadOf(robust).join(' ')}`] : leadOf(whole),
+      isOfHops,
+      per: query.per,
+      header: listed.brief.map(({ name }) => name),
+      listed: [...listedRows(listed), ...(isOfHops && unlisted === 0 ? unservedRows(listed) : [])],
+      rest:
+        unlisted > 0
+          ? `${grouped(unlisted)} more rows are not listed. "mimo-sweep export" writes every row.`
+          : undefined,
+      measure: scenario.keep ? measureOf(listed) : 'capacity',
+      front: query.front ? rankingsOf(query.keep) : undefined,
+    };
+    return { verdict, listed };
+  }
+}
+
+const groupsOf = (answer: Answer): Float64Array => answer.values(answer.query.quantities.placeAlong(answer.query.per));
+
+/** Every group's first row comes before any runner-up. A single front is thinned evenly. */
+function mostTelling(answer: Answer): Int32Array {
+  const groups = groupsOf(answer);
+  const all = multiplesOf(1, groups.length);
+  if (all.length <= MOST_LISTED) return all;
+  const { front, per } = answer.query;
+  if (front && per.length === 0) return all.filter((i) => i % Math.ceil(all.length / MOST_LISTED) === 0);
+  return all.filter((i) => per.length === 0 || groups[i] !== groups[i - 1]).slice(0, MOST_LISTED);
+}
+
+function listedRows(answer: Answer): Listed[] {
+  const columns = answer.brief.map((column) => answer.cellsOf(column));
+  return Array.from(groupsOf(answer), (group, i) => ({
+    point: answer.rows.values.point[i],
+    group,
+    cells: columns.map((cells) => cells[i]),
+  }));
+}
+
+/** A hop that has no design would otherwise just be missing. */
+function unservedRows(answer: Answer): Listed[] {
+  const { per, quantities } = answer.query;
+  const served = new Set(groupsOf(answer));
+  if (per.length > 1) return [];
+  const cellsOf = (label: string, group: number): string[] =>
+    answer.brief.map((column, c) => {
+      if (c === 0) return label;
+      if (answer.texts.includes(column)) return column.words![group];
+      return c === answer.texts.length + 1 ? 'no design' : '';
+    });
+  return caseLabels(quantities.scenario)!
+    .flatMap((label, group) => (served.has(group) ? [] : [{ group, cells: cellsOf(label, group) }]))
+    .slice(0, MOST_LISTED);
+}
+
+function questionOf({ provenance }: ResultFile, { keep }: Query): string {
+  const { scenario, points } = provenance;
+  const own = scenario.description === scenario.name ? '' : scenario.description.replace(/[^.?!]$/, '$&.');
+  const asked = points > 1 ? `Of ${grouped(points)} points, this is ${describeKeep(keep)}.` : '';
+  return [own, asked].filter(Boolean).join(' ');
+}
+
+/** As in "distance (500 m to 2 km)". */
+function coveredBy({ quantities, worst }: Query): string[] {
+  const { grid, scenario } = quantities;
+  const conditions = new Interpreter(grid.along(worst!.axes).box(0, MOST_COVERED));
+  const chosen = indicesOf(conditions.values(worst!.chosen), 1);
+  return worst!.axes.map((axis) => {
+    const { key } = grid.axes[axis];
+    const { kind, dimension } = scenario.given.get(key)!.parameter;
+    if (!['real', 'count'].includes(kind) || conditions.space.size < grid.count(worst!.axes)) return key;
+    const ends = extremes(gather(conditions.values(quantities.get(key)), chosen));
+    return `${key} (${ends.map((x) => formatValue(x, dimension.base, 4)).join(' to ')})`;
+  });
+}
+
+/** The first row, in a sentence or two. */
+function leadOf(answer: Answer): string[] {
+  const { query, designAxes, brief, rows } = answer;
+  const { worst, per, front, quantities, rankings } = query;
+  if (rows.length === 0) return ['No design meets the conditions.'];
+  if (per.length > 0) return [];
+  if (front) return [`${grouped(rows.length)} designs lie on the front, which no other beats on both counts.`];
+  const first = answer.only([0]);
+  const conditions = worst?.axes.map((axis) => quantities.grid.axes[axis].key) ?? [];
+  const describe = (isWanted: (name: string) => boolean): string =>
+    brief
+      .filter(({ name }) => isWanted(name) && first.values(isIdleIn(quantities, name))[0] === 0)
+      .map((column) => `${column.name} ${first.cellsOf(column)[0]}`)
+      .join(', ');
+  const design = describe((name) => designAxes.includes(name));
+  const merits = describe((name) => !designAxes.includes(name) && !conditions.includes(name));
+  const subject = design ? `${design}: ` : '';
+  if (!worst) return [`${subject}${merits}.`];
+  const covered = `at every ${listing(coveredBy(query))}`;
+  const at = describe((name) => conditions.includes(name));
+  if (rankings[0].tree !== 'capacity' || query.keep.ascending)
+    return [`${subject}holds up ${covered}.`, `At ${at} it has ${merits}.`];
+  const [capacity, throughput] = ['capacity', 'throughput'].map(
+    (name) => first.cellsOf(brief.find((column) => column.name === name)!)[0],
+  );
+  return [`${subject}at least ${capacity} ${covered}.`, `Its worst is at ${at}, with ${throughput}.`];
+}
+
+/** What ranked the rows, unless the conditions do not move that. Then it is what the clauses test. */
+function measureOf(answer: Answer): string {
+  const { quantities, worst, keep, clauses } = answer.query;
+  const [by] = rankingsOf(keep);
+  if (!worst || answer.query.score.axes.some((axis) => worst.axes.includes(axis))) return by;
+  const isMoved = (name: string): boolean =>
+    !quantities.scenario.given.has(name) && quantities.get(name).axes.some((axis) => worst.axes.includes(axis));
+  return clauses.flatMap(({ expression }) => expression.names).find(isMoved) ?? 'capacity';
+}

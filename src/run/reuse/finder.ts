@@ -1,0 +1,90 @@
+// Finds rows of a result by their cursors. It holds a few record batches, and one number for each of the others.
+import pLimit from 'p-limit';
+import { extremes, firstWhere, gather, multiplesOf } from '../../base/arrays.js';
+import { type ResultFile } from '../../store/reader.js';
+import { type Rows } from '../../sweep/columns.js';
+import { digitsOf } from '../../sweep/grid.js';
+import { type Walk } from '../../sweep/plan.js';
+import { joinRows, takeRows } from '../../sweep/rows.js';
+
+interface Batch {
+  rows: Rows;
+  /** In ascending order, and the row that has each. */
+  cursors: Float64Array;
+  order?: Int32Array;
+}
+
+const HELD_BATCHES = 4;
+
+/** The place of the first value that is not below `x`. */
+const firstFrom = (sorted: ArrayLike<number>, x: number): number => firstWhere(sorted.length, (i) => sorted[i] >= x);
+
+export class RowFinder {
+  /** The greatest cursor of each batch. A run writes its batches in the order of the walk, and what it keeps as one. */
+  private readonly ends: number[] = [];
+  private readonly held = new Map<number, Batch>();
+  /** Several boxes that looked at once would push each other's batches out. */
+  private readonly alone = pLimit(1);
+
+  private constructor(
+    private readonly file: ResultFile,
+    private readonly walk: Walk,
+  ) {}
+
+  static async of(file: ResultFile, walk: Walk, signal?: AbortSignal): Promise<RowFinder> {
+    const finder = new RowFinder(file, walk);
+    for await (const { values } of file.rows(signal)) {
+      const points = file.provenance.scenario.keep ? values.point : values.point.subarray(-1);
+      finder.ends.push(extremes(finder.cursorsOf(points))[1]);
+    }
+    return finder;
+  }
+
+  /** The rows that the file has of these cursors, and the place of each among them. */
+  take(cursors: Float64Array): Promise<{ rows: Rows; places: Int32Array }> {
+    return this.alone(async () => {
+      const wanted = new Map<number, number[]>();
+      for (let place = 0; place < cursors.length; place++) {
+        const batch = firstFrom(this.ends, cursors[place]);
+        if (cursors[place] < 0 || batch === this.ends.length) continue;
+        (wanted.get(batch) ?? wanted.set(batch, []).get(batch)!).push(place);
+      }
+      const pieces: Rows[] = [];
+      const found: number[] = [];
+      for (const [number, places] of wanted) {
+        const batch = await this.batchAt(number);
+        const rows: number[] = [];
+        for (const place of places) {
+          const at = firstFrom(batch.cursors, cursors[place]);
+          if (batch.cursors[at] !== cursors[place]) continue;
+          rows.push(batch.order?.[at] ?? at);
+          found.push(place);
+        }
+        pieces.push(takeRows(batch.rows, rows));
+      }
+      return { rows: joinRows(pieces), places: Int32Array.from(found) };
+    });
+  }
+
+  private cursorsOf(points: ArrayLike<number>): Float64Array {
+    const { axes, steps } = this.walk.grid;
+    const cursors = new Float64Array(points.length);
+    for (const [axis, { stride, length }] of axes.entries()) {
+      const indices = digitsOf(points, stride, length);
+      for (let i = 0; i < cursors.length; i++) cursors[i] += indices[i] * steps[axis];
+    }
+    return cursors;
+  }
+
+  private async batchAt(number: number): Promise<Batch> {
+    const { held } = this;
+    if (held.has(number)) return held.get(number)!;
+    if (held.size === HELD_BATCHES) held.delete(held.keys().next().value!);
+    const rows = await this.file.rowsAt(number);
+    const cursors = this.cursorsOf(rows.values.point);
+    const order =
+      this.file.provenance.scenario.keep && multiplesOf(1, rows.length).sort((a, b) => cursors[a] - cursors[b]);
+    held.set(number, { rows, cursors: order ? gather(cursors, order) : cursors, order });
+    return held.get(number)!;
+  }
+}

@@ -1,0 +1,99 @@
+// Widens a finished sweep: a point takes its results from an earlier file, if all that decides them is equal there.
+import { basename } from 'node:path';
+import { gather, indicesOf } from '../../base/arrays.js';
+import { grouped } from '../../base/wording.js';
+import { type Interpreter } from '../../graph/interpreter.js';
+import { isSearchable } from '../../search/scope.js';
+import { openSummary, type ResultFile } from '../../store/reader.js';
+import { enforce } from '../../sweep/checks.js';
+import { linkColumns, POINT } from '../../sweep/columns.js';
+import { computePoints, type Evaluate } from '../../sweep/compute.js';
+import { type Plan, Walk } from '../../sweep/plan.js';
+import { Points } from '../../sweep/points.js';
+import { Quantities } from '../../sweep/quantities.js';
+import { joinRows, takeRows } from '../../sweep/rows.js';
+import { tableOf } from '../../sweep/table.js';
+import { computersOf, noTrials, type Reused } from '../../sweep/tally.js';
+import { warn } from '../../sweep/warnings.js';
+import { type BoxRows, type Recall, type Task } from '../driver.js';
+import { misreadBy, wasMisread } from '../misread.js';
+import { type SweepOptions } from '../sweeper.js';
+import { RowFinder } from './finder.js';
+import { Match } from './match.js';
+
+/** Why no row of the file can serve this run, if that is plain beforehand. */
+async function obstacleIn(file: ResultFile, { plan, query }: Task, backend?: string): Promise<string | undefined> {
+  const { scenario, version } = file.provenance;
+  if (!file.original) return 'it is not a result as a run wrote it, so its numbers may have been changed';
+  if (await wasMisread(scenario, version)) return misreadBy(version);
+  if (plan.keepTrials) return 'it does not hold the trials that --trials-out needs';
+  if (query && backend !== 'reference' && isSearchable(plan, query))
+    return 'this search is compiled, which is quicker than reading rows';
+  return undefined;
+}
+
+class Reuse implements Recall {
+  private readonly source: Omit<Reused, 'rows'>;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly match: Match,
+    private readonly finder: RowFinder,
+    file: ResultFile,
+  ) {
+    this.source = { file: basename(file.path), ...computersOf(file.provenance) };
+  }
+
+  async computeBox(box: Interpreter, evaluate: Evaluate): Promise<BoxRows & { reused: Reused }> {
+    const { plan, match } = this;
+    const { quantities, scenario, grid } = plan;
+    for (const check of plan.checks) enforce(quantities, plan.mask, check, box);
+    const live = indicesOf(box.values(plan.mask.live), 1);
+    const cursors = gather(box.values(quantities.placeAlong(grid.walk)), live);
+    const { rows: old, places } = await this.finder.take(gather(match.oldCursorsIn(box), live));
+    const isOld = new Float64Array(live.length);
+    for (const place of places) isOld[place] = 1;
+    const lacking = indicesOf(isOld, 0);
+    const fresh =
+      lacking.length > 0 ? await computePoints(plan, Points.at(plan, gather(cursors, lacking)), evaluate) : undefined;
+
+    const known = match.asNew(old);
+    for (const { name } of [POINT, ...linkColumns(scenario)])
+      known.values[name] = box.space.pick(
+        box.field(quantities.get(name)),
+        places.map((place) => live[place]),
+      );
+    const order = new Int32Array(live.length);
+    places.forEach((place, i) => (order[place] = i));
+    lacking.forEach((place, i) => (order[place] = places.length + i));
+    const rows = takeRows(joinRows([known, ...(fresh ? [fresh.all()] : [])]), order);
+    const { precision = Infinity } = scenario;
+    return {
+      ...tableOf(quantities, rows),
+      all: () => rows,
+      trials: () => [],
+      evaluated: fresh?.evaluated ?? noTrials(),
+      capped: rows.values.capacity_ci?.filter((ci) => ci > precision).length ?? 0,
+      reused: { ...this.source, rows: places.length },
+    };
+  }
+}
+
+/** It is undefined if no row can serve, and the listener is told why. */
+export async function openReuse(
+  path: string,
+  task: Task,
+  { backend, signal, onNote }: SweepOptions,
+): Promise<Recall | undefined> {
+  const file = await openSummary(path);
+  const { scenario, kept } = file.provenance;
+  const old = new Walk(new Quantities(scenario));
+  const match = new Match(old, task.plan);
+  const obstacle = (await obstacleIn(file, task, backend)) ?? match.obstacle;
+  const say = (text: string): void => void warn([`--reuse: ${path}: ${text}`], onNote);
+  if (obstacle) return void say(`no row is reused, since ${obstacle}`);
+  if (match.fadingObstacle) say(`no row with fading is reused, since ${match.fadingObstacle}`);
+  if (scenario.keep)
+    say(`it holds only the ${grouped(kept!)} rows that keep chose, so every other point is computed again`);
+  return new Reuse(task.plan, match, await RowFinder.of(file, old, signal), file);
+}
