@@ -16,6 +16,7 @@ const VARIANTS = [
   ['where=area <= distance / 200'],
   ['keep={ per: spacing, top: 5 }'],
   ['keep={ pareto: area }'],
+  ['keep={ per: distance, by: throughput / (2000 + 900 * area) }'],
   ['keep={ per: distance, where: capacity / area > 20 }'],
   ['keep={ worst_over: [distance, spacing] }'],
   ['scheme=waterfilling'],

@@ -114,7 +114,7 @@ test('a result holds its cases, and their labels stay text everywhere', SLOW, as
     'a.yaml': `${HOPS}losses: [0, 1]`,
     'hops.csv': `name,distance,Notes\n${lines.join('\n')}`,
   });
-  expect((await ok('run a.yaml --out a.arrow')).stderr).toContain('hops.csv: ignoring the column "Notes"');
+  expect((await ok('run a.yaml --out a.arrow')).stderr).toContain('hops.csv: keeping the column "Notes" as text');
   expect((await json('run a.yaml --out a.arrow')).upToDate).toBe(true);
   rmSync(path('hops.csv'));
   await ok('run a.arrow --out b.arrow');

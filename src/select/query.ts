@@ -178,7 +178,12 @@ export function querySlips({ quantities, clauses, rankings }: Query, prefixOf: (
     ].map((slip) => `${prefixOf(key)}: ${slip}`);
   return [
     ...clauses.flatMap(({ expression }) => slipsIn('where', expression)),
-    ...rankings.flatMap((expression, i) => slipsIn(i === 0 ? 'by' : 'pareto', expression)),
+    ...rankings.flatMap((expression, i) => {
+      const key = i === 0 ? 'by' : 'pareto';
+      const isCondition = /^([<>=!]=?|&&|\|\|)$/.test(quantities.expression(expression.tree).operation);
+      const mistaken = `${prefixOf(key)}: ${expression.text} is a condition, so it ranks by 1 or 0. A filter goes in where`;
+      return [...slipsIn(key, expression), ...(isCondition ? [mistaken] : [])];
+    }),
   ];
 }
 

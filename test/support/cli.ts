@@ -16,12 +16,13 @@ export function workspace(files = {}) {
   for (const [name, content] of Object.entries(files)) writeFileSync(path(name), content);
 
   /** Resolves when the process ends. Until then it can be reached as `.child`. */
-  function exec(program, args, env = {}) {
+  function exec(program, args, env = {}, input = undefined) {
     const child = spawn(program, args, {
       cwd: folder,
       env: { ...process.env, ...env },
-      stdio: ['ignore', 'pipe', 'pipe'],
+      stdio: [input === undefined ? 'ignore' : 'pipe', 'pipe', 'pipe'],
     });
+    child.stdin?.end(input);
     const out = [];
     const err = [];
     child.stdout.on('data', (chunk) => out.push(chunk));
@@ -34,8 +35,8 @@ export function workspace(files = {}) {
     );
     return Object.assign(ended, { child });
   }
-  const cli = (args, env = {}) =>
-    exec(process.execPath, [COMMAND, ...(Array.isArray(args) ? args : args.split(' '))], env);
+  const cli = (args, env = {}, input = undefined) =>
+    exec(process.execPath, [COMMAND, ...(Array.isArray(args) ? args : args.split(' '))], env, input);
   async function ok(args, env = {}) {
     const result = await cli(args, env);
     if (result.code !== 0) throw new Error(`"${args}" ended with ${result.code ?? result.signal}: ${result.stderr}`);

@@ -65,6 +65,8 @@ const RANKINGS = [
   { ascending: true },
   { pareto: 'area' },
   { pareto: 'radius' },
+  { by: 'throughput / (1 + area)' },
+  { by: 'capacity - 4 * radius', pareto: 'area + spacing' },
   { by: 'area', ascending: true, pareto: 'distance' },
 ];
 

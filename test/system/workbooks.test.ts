@@ -94,3 +94,49 @@ test('a workbook that is damaged, encrypted or too large once unpacked is refuse
   );
   await space.expectRefusal(/once unpacked, the workbook is over the limit/);
 });
+
+test('a workbook of designs has units, numbers and text as they were, in openpyxl and after LibreOffice', async () => {
+  const space = await withWorkbook(`sheet['A4'] = '=Alder'; sheet['A4'].data_type = 's'
+sheet['G3'] = 'Site A'; sheet['G4'] = '<Mill> & _x000D_ "Co"'; sheet['G5'] = '+007'`);
+  await space.ok('run a.yaml --set diameter=[30cm,60cm] --out a.arrow');
+  const designs = await space.json('best a.arrow --per cases --out hops.xlsx --force');
+  const read = () =>
+    runPython(
+      space,
+      `import json, openpyxl
+from openpyxl.utils.escape import unescape
+first, second = openpyxl.load_workbook('hops.xlsx').worksheets
+header, *rows = [[unescape(x) if isinstance(x, str) else x for x in row] for row in first.values]
+print(json.dumps({'frozen': first.freeze_panes, 'rows': [dict(zip(header, row)) for row in rows],
+                  'types': [first['A2'].data_type], 'about': dict(second.values)}))`,
+    );
+  const expected = {
+    types: ['s'],
+    rows: [
+      { Case: '=Alder', 'Site A': expect.stringMatching(/^<Mill> & .* "Co"$/s), 'Distance (km)': 1.5 },
+      { Case: '7', 'Site A': '+007', 'Distance (km)': 2.125 },
+    ].map((row, i) => ({ ...row, 'Throughput (Mbit/s)': expect.closeTo(designs[i].throughput / 1e6, 9) })),
+    about: { frequency: '23 GHz', 'Back end': 'cpu', Device: expect.stringContaining('threads') },
+  };
+  // Without a window, LibreOffice saves no frozen rows.
+  expect(await read()).toMatchObject({ ...expected, frozen: 'A2' });
+  await space.convert('xlsx');
+  expect(await read()).toMatchObject(expected);
+});
+
+test("workbooks give a path's profile and a radio's modes", async () => {
+  const space = workspace({
+    'a.yaml':
+      'frequency: 23 GHz\npower: 20 dBm\ndiameter: 60 cm\nheight: 30 m\nprofile: path.xlsx\nmodes: radio.xlsx\nrain_rate: 30\n',
+  });
+  await runPython(
+    space,
+    `import openpyxl
+for name, rows in [('path', [['Distance (km)', 'Elevation (m)'], [0, 100], [2, 110], [5, 100]]),
+                   ('radio', [['Mode', 'Throughput (Mbit/s)', 'Threshold (dBm)'], ['QPSK', 44, -86], ['64-QAM', 134, -73]])]:
+    book = openpyxl.Workbook()
+    for row in rows: book.active.append(row)
+    book.save(name + '.xlsx')`,
+  );
+  expect(await space.json('link a.yaml')).toMatchObject({ path: { distance: 5000 }, throughput: 134e6 });
+});

@@ -28,7 +28,11 @@ const isNumber = (text: string): boolean => /^[-+<>~$€£]? ?[.,]?\d[\d.,' ]*(e
 const countsRows = ({ heading }: Column, texts: string[]): boolean =>
   /^(|no|nr|n|sno|row|index|item|unnamed0)$/.test(squashed(heading)) && texts.every((text) => /^\d+$/.test(text));
 
+/** Sites and hops are often named by numbers. */
+const holdsNames = ({ heading }: Column): boolean => /\b(id|name|code)\b|^(site|station)\W*\w?$/i.test(heading);
+
 function holdsNumbers(column: Column): boolean {
+  if (holdsNames(column)) return false;
   const texts = filledIn(column).filter((text) => !/^(-+|n\/?a|tb[cd]|\?)$/i.test(text));
   return texts.length > 0 && 2 * texts.filter(isNumber).length >= texts.length && !countsRows(column, texts);
 }
