@@ -29,6 +29,7 @@ export { compareBackends, compareFiles, type CompareOptions, type Comparison } f
 export { type Design, design } from './link/design.js';
 export { type Devices, devices } from './run/devices.js';
 export { link, type LinkOptions, type LinkReport } from './link/link.js';
+export { type ChannelMatrix, channelMatrix, type MatrixOptions } from './link/matrix.js';
 export { report, type ReportOptions, type ReportResult } from './report/report.js';
 export { thesis, type ThesisOptions, type ThesisResult } from './report/thesis/thesis.js';
 

@@ -21,6 +21,10 @@ export const END = {
   mispointing: 15,
   /** It is 0 without a ground. */
   height: 16,
+  /** 1 if the reference point is the middle of the box round the (u, v). */
+  centred: 17,
+  /** Where u = v = 0 lies. It follows from that, and at the receiver from the offsets. */
+  corner: 18,
 } as const;
 
 /** It ends with the (u, v) of each element of an end that is a list, the transmitter's first. */
@@ -36,23 +40,32 @@ export const GEOMETRY = {
   horizontal: 6,
   /** What the earth's curve leaves of the reflected ray. */
   divergence: 7,
-  tx: 8,
-  rx: 25,
-  positions: 42,
+  /** A ray of length ℓ is scaled by (R/ℓ) to this power. It is 0 with equal amplitudes. */
+  falloff: 8,
+  lateralOffset: 9,
+  verticalOffset: 10,
+  tx: 11,
+  rx: 32,
+  positions: 53,
 } as const;
 
 /** Gives the number at a place of GEOMETRY. */
 export type Geometry = (at: number) => Real;
 
+/** What the falloff can be: only 0, either 0 or 1, or anything. */
+export type Spreading = 'none' | 'freeSpace' | 'any';
+
 /** What a link may have beside its direct rays. */
 export interface Shading {
   beams: boolean;
   ground: boolean;
+  spreading: Spreading;
 }
 
-export function sceneOf(g: Geometry, { beams, ground }: Shading): Scene {
+export function sceneOf(g: Geometry, { beams, ground, spreading }: Shading): Scene {
   const wavelength = g(GEOMETRY.wavelength);
   const scene: Scene = { distance: g(GEOMETRY.distance), perWavelength: wavelength.inverse() };
+  if (spreading !== 'none') scene.spreading = { falloff: g(GEOMETRY.falloff), isFreeSpace: spreading === 'freeSpace' };
   if (beams) {
     const [tx, rx] = [GEOMETRY.tx, GEOMETRY.rx].map((end) =>
       beamOf(g(end + END.aperture), g(end + END.gainDb), g(end + END.mispointing)),
@@ -72,10 +85,11 @@ export function sceneOf(g: Geometry, { beams, ground }: Shading): Scene {
 }
 
 /** Of the element at (u, v), in spacings, of the end whose numbers start at `end`. */
-export function placeOf(g: Geometry, end: number, u: Real, v: Real): Place {
+export function placeOf(g: Geometry, end: number, u: Real, v: Real, isDisplaced: boolean): Place {
   const down = u.mul(g(end + END.rowSpacing));
   const across = v.mul(g(end + END.colSpacing));
-  return times(3, (axis) => down.mul(g(end + END.row + axis)).add(across.mul(g(end + END.col + axis))));
+  const place = times(3, (axis) => down.mul(g(end + END.row + axis)).add(across.mul(g(end + END.col + axis))));
+  return isDisplaced ? place.map((x, axis) => x.add(g(end + END.corner + axis))) : place;
 }
 
 /** The entries between the ports of two elements, by receive port and then by transmit port. */

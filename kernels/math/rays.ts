@@ -32,6 +32,7 @@ export interface Scene {
   perWavelength: Real;
   beams?: { tx: Beam; rx: Beam };
   ground?: Ground;
+  spreading?: { falloff: Real; isFreeSpace: boolean };
 }
 
 /** An entry of L for a vertical transmit port, and for a horizontal one. Only the ground tells them apart. */
@@ -87,6 +88,13 @@ function throughBeams({ beams, distance }: Scene, sent: Place, received: Place):
 /** A path's length less the distance, in a form that does not cancel. `q` is the difference of their squares. */
 const excess = (q: Real, distance: Real): Real => q.div(distance.square().add(q).abs().sqrt().add(distance));
 
+/** The amplitude of a ray, against one as long as the link. */
+function spreadOver({ spreading, distance }: Scene, squaredLength: Real): Real {
+  const { falloff, isFreeSpace } = spreading!;
+  const ratio = distance.div(squaredLength.sqrt());
+  return isFreeSpace ? ratio.k.select(falloff.lt(0.5), 1, ratio) : exp2(ratio.k.log2(ratio.min(1e100)).mul(falloff));
+}
+
 /** Fresnel's coefficients. `sine` is that of the grazing angle. */
 function reflection(permittivity: Complex, sine: Real): Entry {
   const real = permittivity.re.sub(1).add(sine.square());
@@ -125,7 +133,8 @@ function reflectedRay(scene: Scene, ground: Ground, from: Place, to: Place, offs
     .mul(4 * Math.PI)
     .mul(sine);
   const level = throughBeams(scene, sent, received).sub(rayleigh.square().mul(Math.LOG2E / 2));
-  const amplitude = exp2(level).mul(ground.divergence);
+  const unspread = exp2(level).mul(ground.divergence);
+  const amplitude = scene.spreading ? unspread.mul(spreadOver(scene, distance.add(longer).square())) : unspread;
   const delay = phasor(longer.mul(perWavelength));
   const { vertical, horizontal } = reflection(ground.permittivity, sine);
   return { vertical: vertical.mul(delay).scale(amplitude), horizontal: horizontal.mul(delay).scale(amplitude) };
@@ -133,13 +142,14 @@ function reflectedRay(scene: Scene, ground: Ground, from: Place, to: Place, offs
 
 /** Each place is measured from its own end's reference point. */
 export function entryOf(scene: Scene, from: Place, to: Place): Entry {
-  const { distance, perWavelength, beams, ground } = scene;
+  const { distance, perWavelength, beams, ground, spreading } = scene;
   const offset = to.map((coordinate, axis) => coordinate.sub(from[axis]));
   const [x, y, z] = offset;
   const q = x.square().add(y.square()).add(z.square()).add(distance.mul(2).mul(y));
   const delay = phasor(excess(q, distance).mul(perWavelength));
   const forward = y.add(distance);
-  const direct = beams ? delay.scale(exp2(throughBeams(scene, [x, forward, z], [x, forward, z.neg()]))) : delay;
+  const beamed = beams ? delay.scale(exp2(throughBeams(scene, [x, forward, z], [x, forward, z.neg()]))) : delay;
+  const direct = spreading ? beamed.scale(spreadOver(scene, x.square().add(forward.square()).add(z.square()))) : beamed;
   if (!ground) return { vertical: direct, horizontal: direct };
   const { vertical, horizontal } = reflectedRay(scene, ground, from, to, offset, q);
   return { vertical: direct.add(vertical), horizontal: direct.add(horizontal) };

@@ -1,8 +1,9 @@
 // What follows from the `eigenvalues` planes. One decomposition serves every snr and scheme.
 import { type Real, times } from '../language/builder.js';
 import { type Int, plus } from '../language/indices.js';
-import * as formula from '../math/capacity.js';
 import { type ModemTerms } from '../math/capacity.js';
+import * as formula from '../math/capacity.js';
+import { conditionNumberDb, effectiveDof } from '../math/metrics.js';
 import { type Frame } from './frame.js';
 import { type Kernel, kernel } from './kernel.js';
 
@@ -40,4 +41,6 @@ export const fromEigenvalues = {
     formula.waterfilling(spectrum, gain.mul(k.vector('fromInt', arena.tx)), modem),
   ),
   freedom: fromSpectrum('degreesOfFreedom', 'freedom', formula.degreesOfFreedom),
+  conditionNumber: fromSpectrum('conditionNumber', 'freedom', (spectrum, { k }) => conditionNumberDb(k, spectrum)),
+  effectiveDof: fromSpectrum('effectiveDof', 'freedom', (spectrum, { k }) => effectiveDof(k, spectrum)),
 };

@@ -7,7 +7,7 @@ import { entryOf, type Place } from '../math/rays.js';
 import { type Cells, type Frame } from './frame.js';
 import { type Kernel, kernel } from './kernel.js';
 
-export type RayOptions = Shading & { dual: boolean };
+export type RayOptions = Shading & { dual: boolean; displaced: boolean };
 
 /**
  * The numbers of the geometries are planes that lie `apart` from `start` on. So are each end's (u, v), element by element,
@@ -42,7 +42,7 @@ function emitRays(options: RayOptions, frame: Frame, parameters: Record<(typeof 
     const eachElement = (end: number, places: Int, count: Int, body: (port: Index, place: Place) => void): void =>
       k.loop(0, count, 1, (element) => {
         const pair = planesFrom(places).from(scaled(element, 2));
-        body(scaled(element, polarizations), placeOf(g, end, pair.get(0), pair.get(1)));
+        body(scaled(element, polarizations), placeOf(g, end, pair.get(0), pair.get(1), options.displaced));
       });
     eachElement(GEOMETRY.rx, rxPlaces, rxCount, (r, to) =>
       eachElement(GEOMETRY.tx, txPlaces, txCount, (t, from) =>
@@ -51,15 +51,17 @@ function emitRays(options: RayOptions, frame: Frame, parameters: Record<(typeof 
         ),
       ),
     );
-    if (options.beams || options.ground) frame.planes('freedom', v).set(0, normalize(frame, l, polarizations));
+    if (options.beams || options.ground || options.spreading !== 'none')
+      frame.planes('freedom', v).set(0, normalize(frame, l, polarizations));
   });
 }
 
 const kernels = new Map<string, RaysKernel>();
 
-/** Puts each L in the place of the scatter. With beams or a ground, the `freedom` plane gets the power that was taken out of it. */
+/** Puts each L in the place of the scatter. If its moduli differ, the `freedom` plane gets the power that was taken out of it. */
 export function rays(options: RayOptions): RaysKernel {
-  const name = `rays${options.beams ? 'Beams' : ''}${options.ground ? 'Ground' : ''}${options.dual ? 'Dual' : ''}`;
+  const { spreading, ...flags } = options;
+  const name = ['rays', spreading, ...Object.entries(flags).flatMap(([flag, isOn]) => (isOn ? [flag] : []))].join('_');
   const head = { follows: 'nothing' as const, ints: [...INTS] };
   if (!kernels.has(name))
     kernels.set(

@@ -38,6 +38,8 @@ export interface Job {
   modem?: { gap: Float64Array; ceiling: Float64Array };
   /** A job with these has no fading, and is asked for nothing but `required`. Its `snr` is not read. */
   demands?: Demands;
+  /** A job with this is asked for nothing but `metrics`, which no snr changes. */
+  metrics?: boolean;
 }
 
 /** Each array has a fixed number of values for each row, which is 0 where the job does not ask for them. */
@@ -52,6 +54,8 @@ export interface Outcome {
   dof: Float64Array;
   /** For each of the demands' targets, the least snr that meets it, in dB. It is infinite if none does. */
   required: Float64Array;
+  /** The mean condition number in dB, and the mean effective degrees of freedom. */
+  metrics: Float64Array;
   trialCapacities: Float32Array;
   trialEigenvalues: Float32Array;
   /** An index into BACKEND_NAMES. */

@@ -143,7 +143,7 @@ function merge(job: Job, whole: Outcome, part: Outcome, first: number, count: nu
     }
   });
   part.redone.forEach((count, i) => (whole.redone[i] += count));
-  for (const name of ['capacity', 'eigenvalues', 'dof'] as const) {
+  for (const name of ['capacity', 'eigenvalues', 'dof', 'metrics'] as const) {
     part[name].forEach((mean, i) => (whole[name][i] += (mean - whole[name][i]) * share));
   }
 }

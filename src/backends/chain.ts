@@ -38,8 +38,10 @@ export class Chain implements Backend {
       next,
       options: { note, fits },
     } = this;
-    if (job.demands && first.name === 'gpu') {
-      note(`fade margins and modes need float64, so ${next.name} finds them`);
+    if ((job.demands || job.metrics) && first.name === 'gpu') {
+      note(
+        `${job.metrics ? 'condition_number and effective_dof' : 'fade margins and modes'} need float64, so ${next.name} finds them`,
+      );
       return next.evaluate(job, partials);
     }
     const outcome = this.failed ? undefined : await first.evaluate(job, partials).catch((error) => this.survive(error));

@@ -18,6 +18,7 @@ export function emptyOutcome(job: Job, by: BackendName): Outcome {
     eigenvalues: new Float64Array(spectra),
     dof: new Float64Array(job.eigenvalues ? rows : 0),
     required: new Float64Array(rows * (job.demands?.targets.length ?? 0)),
+    metrics: new Float64Array(job.metrics ? 2 * rows : 0),
     trialCapacities: new Float32Array(rows * stored),
     trialEigenvalues: new Float32Array(spectra * stored),
     computedBy: new Uint8Array(rows).fill(BACKEND_NAMES.indexOf(by)),

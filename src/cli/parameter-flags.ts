@@ -10,6 +10,7 @@ const SETTINGS = {
   trials: 'Trials, with a finite k_factor',
   seed: 'Seed of the random draws',
   outage: 'Outage probabilities',
+  metrics: 'Any of condition_number, effective_dof and outage_ci, as A,B',
   precision: 'A target for the confidence interval, in bit/s/Hz',
   positions: 'The elements of an end, as [u, …] or [[u, v], …]; also --tx-… and --rx-…',
   tx_positions: '',

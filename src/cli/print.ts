@@ -1,5 +1,7 @@
 // Results go to standard output, and everything else to standard error.
 import { formatValue } from '../base/format.js';
+import { canBeAbsent } from '../scenario/cases.js';
+import { formatterOf } from '../scenario/decibels.js';
 import { KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Answer } from '../select/answer.js';
@@ -55,8 +57,15 @@ export function describePoint(row: Row, scenario?: Scenario, names?: string[]): 
   const all = Object.keys(row);
   const unitOf = (name: string): string =>
     (scenario?.given.get(name)?.parameter ?? KEYS.get(name))?.dimension.base ?? '';
+  const isAbsent = (name: string): boolean => {
+    const parameter = scenario?.given.get(name)?.parameter;
+    return row[name] === 0 && parameter !== undefined && canBeAbsent(parameter);
+  };
+  const textOf = (name: string): string =>
+    scenario ? formatterOf(scenario, name, unitOf(name))(row[name]) : formatValue(row[name], unitOf(name));
   return (names ?? all.filter((name, i) => name === 'snr' || (i > 0 && i < all.indexOf('area'))))
-    .map((name) => `${name} ${oneLine(formatValue(row[name], unitOf(name)))}`)
+    .filter((name) => !isAbsent(name))
+    .map((name) => `${name} ${oneLine(textOf(name))}`)
     .join(', ');
 }
 

@@ -45,7 +45,7 @@ export function checkFlags<T>(command: string, yargs: Argv<T>): Argv<T> {
     const scenarioKey = flag.replaceAll('-', '_');
     const remedy =
       known.includes('set') &&
-      (KEYS.has(scenarioKey) || ['trials', 'seed', 'outage', 'where', 'eigenvalues'].includes(flag))
+      (KEYS.has(scenarioKey) || ['trials', 'seed', 'outage', 'where', 'eigenvalues', 'metrics'].includes(flag))
         ? `Write --set ${scenarioKey}=VALUE`
         : suggestion(
             `--${flag}`,

@@ -22,8 +22,8 @@ const OTHERS = ['+', '-', '*', '/', '**', '?', 'min', 'max', 'abs', 'sqrt', 'exp
 /** Where a search gets the results from. */
 export interface Results {
   ratios(): Ratios;
-  /** A result other than the capacity, which has the very value that a row would. */
-  table(node: Node): Real;
+  /** A result other than the capacity. */
+  table(node: Node): Interval;
   /** The truth of a test, if there is a quicker way to it than by its operands. */
   shortcut?(test: Node): Truth | undefined;
 }
@@ -165,7 +165,7 @@ export class Bounds {
   private find(node: Node): Interval {
     const { trace } = this;
     const { operation, operands } = node;
-    if (node.column && !isCapacity(node)) return exactly(this.results.table(node));
+    if (node.column && !isCapacity(node)) return this.results.table(node);
     if (node.column) {
       const logarithms = this.products.map((product) => mapped(product, (x) => trace.log2(x)));
       return logarithms.reduce((a, b) => ({ low: a.low.add(b.low), high: a.high.add(b.high) }));

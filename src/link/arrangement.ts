@@ -1,12 +1,13 @@
-// Arrays at chosen spacings, by the exact model, and how far spacing and distance may stray.
+// Arrays at chosen spacings, and how far spacing and distance may stray.
 import { type Backend, SCHEME } from '../backends/backend.js';
 import { modemAt } from '../backends/job.js';
 import { InputError } from '../base/errors.js';
 import { fromDb } from '../model/budget.js';
 import { txPorts } from '../model/geometry.js';
-import { layoutAt } from '../scenario/lookup.js';
 import { ENDS, KEYS } from '../scenario/parameters.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
+import { canHave } from '../scenario/shapes.js';
+import { LINES } from '../sweep/layouts.js';
 import { type Quantities } from '../sweep/quantities.js';
 import { bisect, evaluatePoint, onlyLink } from './point.js';
 
@@ -31,7 +32,7 @@ export interface Arrangement {
   beta: number[][];
   area: number;
   snr: number;
-  /** By the exact spherical model, without fading. */
+  /** With spherical wavefronts, and without fading. */
   capacity: number;
   eigenvalues: number[];
   /** What equal eigenvalues would give. */
@@ -40,7 +41,6 @@ export interface Arrangement {
   distanceRange: Interval;
 }
 
-export const LINES = ['row', 'col'] as const;
 const KEPT_SHARE = 0.95;
 
 export function withValues(scenario: Scenario, values: Record<string, number>): Scenario {
@@ -76,7 +76,7 @@ export function variantOf(quantities: Quantities, spacings: Spacings, stretch = 
   const entries = ENDS.flatMap((end, e) =>
     spacings[e].flatMap(({ value, found }, l) =>
       found
-        ? [[layoutAt(scenario, end) === 'ring' ? `${end}_spacing` : `${end}_${LINES[l]}_spacing`, stretch * value]]
+        ? [[canHave(scenario, end, 'ring') ? `${end}_spacing` : `${end}_${LINES[l]}_spacing`, stretch * value]]
         : [],
     ),
   );

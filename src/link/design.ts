@@ -1,31 +1,32 @@
-// The optimal spacing for a link, checked against the exact spherical model.
+// The orthogonal spacing for a link, checked with spherical wavefronts, and the best one.
+import { type Backend } from '../backends/backend.js';
 import { InputError, messageOf } from '../base/errors.js';
 import { overlaps, type Vector } from '../model/geometry.js';
 import { candidateSpacings, type Line, type Solution } from '../model/orthogonal.js';
-import {
-  dishEnds,
-  hasGround,
-  hasMargins,
-  hasModePowers,
-  hasSites,
-  layoutAt,
-  placeOf,
-  sourceOf,
-} from '../scenario/lookup.js';
-import { type End, ENDS } from '../scenario/parameters.js';
+import { dishEnds, hasGround, hasMargins, hasModePowers, hasSites, placeOf, sourceOf } from '../scenario/lookup.js';
+import { codeOf, type End, ENDS } from '../scenario/parameters.js';
 import { checkedScenario } from '../scenario/read/load.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
+import { layoutsAt } from '../scenario/shapes.js';
 import { featuresOf } from '../sweep/antennas.js';
+import { LINES } from '../sweep/layouts.js';
 import { Plan } from '../sweep/plan.js';
 import { type Quantities } from '../sweep/quantities.js';
-import { keyWarnings, pointWarnings, warn } from '../sweep/warnings.js';
-import { arrange, type Arrangement, LINES, withValues } from './arrangement.js';
+import { Scanner } from '../sweep/scan.js';
+import { keyWarnings, pointWarnings, spreadWarnings, warn } from '../sweep/warnings.js';
+import { arrange, type Arrangement, type Spacings, variantOf, withValues } from './arrangement.js';
+import { type BestSpacing, bestSpacing } from './best-spacing.js';
 import { onlyLink, withCpu } from './point.js';
 import { bestRingSpacings } from './rings.js';
 
 /** Without an orthogonal design, `reason` says why, and any arrangement meets only some of the conditions. */
 export type Design = Solved & { warnings: string[] };
-type Solved = { orthogonal: boolean; reason?: string } & (Arrangement | Partial<Record<keyof Arrangement, undefined>>);
+type Solved = {
+  orthogonal: boolean;
+  reason?: string;
+  /** The spacings that carry most at this snr and scheme, if any were left to find. */
+  best?: BestSpacing;
+} & (Arrangement | Partial<Record<keyof Arrangement, undefined>>);
 
 const MOST_ORDER = 25;
 
@@ -62,7 +63,7 @@ export async function design(input: Scenario, { onNote }: { onNote?(text: string
   for (const key of ['frequency', 'distance'].filter((name) => !scenario.given.has(name)))
     throw new InputError(`${placeOf(scenario, key)}: is missing, and a spacing depends on it. Give it`);
   const quantities = onlyLink(scenario);
-  const layouts = ENDS.map((end) => layoutAt(scenario, end));
+  const layouts = ENDS.map((end) => layoutsAt(scenario, end)[0]);
   if (layouts.includes('list')) {
     const { origin, key } = [...scenario.positions.values()][0];
     throw new InputError(
@@ -79,14 +80,27 @@ export async function design(input: Scenario, { onNote }: { onNote?(text: string
       ([, { parameter }]) => parameter.name !== 'height',
     ),
   );
-  const spaced = await Plan.of({ ...scenario, given, where: [] });
+  const spaced = await Plan.of(withValues({ ...scenario, given, where: [] }, { amplitudes: codeOf('equal') }));
   const warnings = warn([...(await pointWarnings(spaced)).warnings, ...keyWarnings(scenario)], onNote);
   const solved = await (layouts[0] === 'ring' ? solveRings : solveGrids)(quantities).catch((error) => {
     if (hasGround(scenario) && /below the ground/.test(messageOf(error)))
       return none('the spacing that gives one puts an element under the ground');
     throw error;
   });
-  return { ...solved, warnings };
+  const spread = solved.tx ? await spreadWarningsOf(scenario, solved) : [];
+  return { ...solved, warnings: [...warnings, ...warn(spread, onNote)] };
+}
+
+/** At the spacings that were found. */
+async function spreadWarningsOf(scenario: Scenario, arrangement: Arrangement): Promise<string[]> {
+  const spacings = ENDS.map((end) =>
+    LINES.map((line) => arrangement[end][`${line}Spacing`]).map((value) => ({
+      value: value ?? 0,
+      found: value !== null,
+    })),
+  );
+  const plan = await Plan.of(variantOf(onlyLink(scenario), spacings));
+  return spreadWarnings(plan, new Scanner(plan.quantities));
 }
 
 const dishesApart = (scenario: Scenario): [string, number][] =>
@@ -96,10 +110,20 @@ const dishesApart = (scenario: Scenario): [string, number][] =>
 
 const none = (why: string): Solved => ({ orthogonal: false, reason: `No orthogonal design exists: ${why}.` });
 
+async function arrangeWithBest(
+  quantities: Quantities,
+  spacings: Spacings,
+  beta: number[][],
+  backend: Backend,
+): Promise<Arrangement & Pick<Solved, 'best'>> {
+  const arrangement = await arrange(quantities, spacings, beta, backend);
+  return { ...arrangement, best: await bestSpacing(quantities, spacings, backend) };
+}
+
 async function solveRings(quantities: Quantities): Promise<Solved> {
   const arrangement = await withCpu(async (backend) => {
     const spacings = await bestRingSpacings(quantities, backend);
-    return spacings && arrange(quantities, spacings, [], backend);
+    return spacings && arrangeWithBest(quantities, spacings, [], backend);
   });
   if (!arrangement) return none('every spacing that was tried overlaps the dishes, or breaks another condition');
   const { eigenvalues } = arrangement;
@@ -137,7 +161,7 @@ async function solveGrids(quantities: Quantities): Promise<Solved> {
   const spacings = ends.map((lines, e) =>
     lines.map(({ count, spacing }, l) => ({ value: chosen.spacings[e][l], found: count > 1 && spacing === undefined })),
   );
-  const arrangement = await withCpu((backend) => arrange(quantities, spacings, chosen.beta, backend));
+  const arrangement = await withCpu((backend) => arrangeWithBest(quantities, spacings, chosen.beta, backend));
   const reason =
     'No orthogonal design exists for these element counts, angles and given spacings. This is the smallest that meets some of the conditions.';
   if (!chosen.orthogonal) return { orthogonal: false, reason, ...arrangement };

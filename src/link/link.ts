@@ -1,18 +1,23 @@
 // One link: its budget, its capacity, and what fade it can stand.
 import { isDeepStrictEqual } from 'node:util';
-import { type Backend, SCHEME } from '../backends/backend.js';
+import { times } from '../../kernels/language/builder.js';
+import { type Backend, type Job, type Outcome, SCHEME } from '../backends/backend.js';
+import { modemAt } from '../backends/job.js';
+import { poured } from '../backends/reference/channel.js';
 import { InputError } from '../base/errors.js';
 import { within } from '../base/wording.js';
 import { type Node } from '../graph/node.js';
-import { rxPorts, txPorts } from '../model/geometry.js';
+import { LAYOUT, modes, rxPorts, txPorts } from '../model/geometry.js';
 import { bareSlip } from '../scenario/bare.js';
 import { variablesIn } from '../scenario/entry.js';
-import { hasRequirement, hasSites, tableNotes } from '../scenario/lookup.js';
+import { hasRequirement, hasSites, inputsOf, tableNotes } from '../scenario/lookup.js';
 import { pinned, placesOf } from '../scenario/pinned.js';
 import { toEntry } from '../scenario/read/document.js';
 import { checkedScenario, passing, withKeys } from '../scenario/read/load.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { DIMENSIONS, parseQuantity } from '../scenario/units.js';
+import { alreadyThere, isTaken } from '../store/files.js';
+import { writeMatrix } from '../store/matrix.js';
 import { type Row, rowAt } from '../store/row.js';
 import { budgetTerms } from '../sweep/budget.js';
 import { summaryColumns } from '../sweep/columns.js';
@@ -22,6 +27,7 @@ import { type Quantities } from '../sweep/quantities.js';
 import { type Evaluated } from '../sweep/tally.js';
 import { warn, warningsOf } from '../sweep/warnings.js';
 import { type Change, type Effect, effectsOf } from './effects.js';
+import { matrixOf } from './matrix.js';
 import { capacityOf, computePoint, onlyLink, planOfPoint, withCpu } from './point.js';
 import { type ModeReport, modeReports, type Requirement, requirementOf, searchedMargin } from './requirement.js';
 
@@ -32,6 +38,12 @@ export interface LinkOptions {
   point?: number;
   /** @internal The sweep whose points are meant, if some of its keys have since been replaced. */
   sweep?: Scenario;
+  /** Writes H to this file: `.csv`, `.npy` or `.mat`. */
+  matrix?: string;
+  /** The trial whose H that is. */
+  trial?: number;
+  /** Replace that file. */
+  force?: boolean;
   /** Told each warning. */
   onNote?(text: string): void;
 }
@@ -46,6 +58,8 @@ export interface LinkReport {
   area: number;
   eigenvalues: number[];
   dof: number;
+  /** Under water-filling, the streams that get power. With fading it is a mean over the first trials. */
+  streams?: number;
   /** In bit/s/Hz, and a mean under fading. */
   capacity: number;
   /** In bit/s. */
@@ -88,8 +102,8 @@ const singleAntenna: Change = (job) => ({
   ...job,
   shape: {
     ...job.shape,
-    txLayout: 'grid',
-    rxLayout: 'grid',
+    txLayout: LAYOUT.grid,
+    rxLayout: LAYOUT.grid,
     txRows: 1,
     txCols: 1,
     rxRows: 1,
@@ -98,6 +112,22 @@ const singleAntenna: Change = (job) => ({
   },
   scheme: Uint8Array.of(SCHEME.equal),
 });
+
+/** The eigenvalues of this many trials, and no more numbers than the second, tell how many streams get power. */
+const POURED = { trials: 10_000, numbers: 2 ** 16 };
+
+async function pouredStreams(job: Job, outcome: Outcome, backend: Backend): Promise<number> {
+  const width = modes(job.shape);
+  const trials = Math.min(job.trials, POURED.trials, POURED.numbers / width) | 0;
+  const some = { ...job, trials, outage: [], keepTrials: true };
+  const spectra = job.fading ? (await backend.evaluate(some)).trialEigenvalues : outcome.eigenvalues;
+  const { gap, ceiling } = modemAt(job, 0);
+  const counts = times(trials, (trial) => {
+    const eigenvalues = [...spectra.subarray(trial * width, (trial + 1) * width)].filter((lambda) => lambda > 0);
+    return poured(eigenvalues, job.snr[0], gap, ceiling).filter((sinr) => sinr > 0).length;
+  });
+  return counts.reduce((a, b) => a + b) / trials;
+}
 
 export function budgetOf(quantities: Quantities, valueOf: (node: Node) => number): LinkReport['budget'] {
   if (quantities.scenario.given.has('snr')) return [];
@@ -140,6 +170,9 @@ async function reportOn(plan: Plan, backend: Backend, throughput?: number): Prom
     area,
     eigenvalues: row.eigenvalues as number[],
     dof,
+    ...(job.scheme[0] === SCHEME.waterfilling && {
+      streams: await pouredStreams(job, computed.parts[0].outcome, backend),
+    }),
     capacity,
     throughput: capacity * quantities.valueOf('bandwidth'),
     singleAntenna: { capacity: single, gain: single > 0 ? capacity / single : null },
@@ -171,9 +204,13 @@ function atPoint(scenario: Scenario, sweep: Scenario, point: number): Scenario {
 /** The scenario must have a single point, unless one is named. */
 export async function link(
   input: Scenario,
-  { throughput, point, sweep, onNote }: LinkOptions = {},
+  { throughput, point, sweep, matrix, trial, force = false, onNote }: LinkOptions = {},
 ): Promise<LinkReport> {
   const given = await checkedScenario(input);
+  if (trial !== undefined && matrix === undefined)
+    throw new InputError(
+      '--trial: it chooses the H that --matrix writes. Add --matrix FILE, or did you mean --trials?',
+    );
   const required = throughput === undefined ? undefined : within('--throughput', () => parseThroughput(throughput));
   const asked = required ? withRequirement(given, required.amount) : given;
   const { plan, whole } = await passing(asked, async (each) => {
@@ -184,6 +221,10 @@ export async function link(
   const slips = required?.slip ? [`--throughput: ${required.slip}`] : [];
   const warnings = warn([...(await warningsOf(plan, undefined, whole)).warnings, ...slips], onNote);
   const report = await withCpu((backend) => reportOn(plan, backend, required?.amount));
+  if (matrix !== undefined) {
+    if (isTaken(matrix, inputsOf(given)) && !force) throw alreadyThere(matrix);
+    await writeMatrix(matrix, matrixOf(plan, trial), force);
+  }
   const row = { ...report.row, point: point ?? 0 };
   return { ...report, row, warnings: [...warnings, ...warn(report.warnings, onNote)] };
 }

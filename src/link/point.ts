@@ -1,6 +1,6 @@
 // A scenario of one point, as `link` and `design` need it.
 import { type Backend, type Job } from '../backends/backend.js';
-import { chooseBackend } from '../backends/choose.js';
+import { type Choice, chooseBackend } from '../backends/choose.js';
 import { InputError } from '../base/errors.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { axesOf, placeOf } from '../scenario/lookup.js';
@@ -39,9 +39,15 @@ export async function evaluatePoint(scenario: Scenario, backend: Backend): Promi
 export const capacityOf = async (backend: Backend, job: Job): Promise<number> =>
   (await backend.evaluate({ ...job, eigenvalues: false, outage: [] })).capacity[0];
 
+/** Its thread takes far longer to start than a link to compute. It keeps no process alive, and ends itself when idle. */
+let shared: Promise<Choice> | undefined;
+
 export async function withCpu<T>(use: (backend: Backend) => Promise<T>): Promise<T> {
-  const { backend } = await chooseBackend({ backend: 'cpu' });
-  return use(backend).finally(() => backend.close());
+  const own = (shared ??= chooseBackend({ backend: 'cpu' }));
+  const { backend, cpu } = await own;
+  return use(backend).finally(() => {
+    if (cpu.pool.hasFailed && shared === own) shared = undefined;
+  });
 }
 
 /** The edge of where `holds` is true, between a place where it is and one where it is not. It stays on the true side. */

@@ -1,13 +1,12 @@
 // The best spacing for two rings. Only rings of up to four elements have an orthogonal one, so it is searched for.
 import { times } from '../../kernels/language/builder.js';
 import { type Backend } from '../backends/backend.js';
-import { InputError } from '../base/errors.js';
 import { ringRadius } from '../model/geometry.js';
 import { sourceOf } from '../scenario/lookup.js';
 import { ENDS } from '../scenario/parameters.js';
 import { type Quantities } from '../sweep/quantities.js';
 import { type Spacings, variantOf, withValues } from './arrangement.js';
-import { bisect, evaluatePoint } from './point.js';
+import { capacityIfLegal, peaksOf } from './peaks.js';
 
 /** The search runs over x = 2π·ρ_tx·ρ_rx/(λR), which alone shapes the channel between two broadside rings. */
 const STEP = 0.02;
@@ -32,10 +31,7 @@ export async function bestRingSpacings(quantities: Quantities, backend: Backend)
 
   // A modem's limit would flatten the peak, so the search goes by Shannon's capacity.
   const capacityAt = (x: number): Promise<number> =>
-    evaluatePoint(withValues(variantOf(quantities, spacingsAt(x)), { stream_limit: Infinity }), backend).then(
-      ({ row }) => row.capacity as number,
-      (error) => (error instanceof InputError ? -Infinity : Promise.reject(error)),
-    );
+    capacityIfLegal(withValues(variantOf(quantities, spacingsAt(x)), { stream_limit: Infinity }), backend);
   // It starts where the dishes touch, and covers the first few peaks.
   const touching = ENDS.map((end, e) => given[e] ?? 2 * quantities.valueOf(`${end}_radius`));
   const least = (given.some(Boolean) ? touching[0] * touching[1] : Math.max(...touching) ** 2) / unit;
@@ -43,22 +39,7 @@ export async function bestRingSpacings(quantities: Quantities, backend: Backend)
   const step = STEP * Math.max(1, most / 4);
   const samples = 160;
   const xs = times(samples, (i) => Math.max(least, step) + i * step);
-  const capacities = await Promise.all(xs.map(capacityAt));
-
-  const refined = async (i: number): Promise<{ x: number; capacity: number }> => {
-    const rises = async (x: number): Promise<boolean> => (await capacityAt(x * (1 + 1e-6))) > (await capacityAt(x));
-    const x = await bisect(xs[Math.max(0, i - 1)], xs[i] + step, 20, rises);
-    const capacity = await capacityAt(x);
-    return capacity >= capacities[i] ? { x, capacity } : { x: xs[i], capacity: capacities[i] };
-  };
-  const tops = capacities.flatMap((capacity, i) =>
-    capacity >= 0.98 * Math.max(...capacities) &&
-    capacity > (capacities[i - 1] ?? -Infinity) &&
-    capacity >= (capacities[i + 1] ?? -Infinity)
-      ? [i]
-      : [],
-  );
-  const peaks = await Promise.all(tops.map(refined));
+  const peaks = await peaksOf(capacityAt, xs, step);
   const best = peaks.find(({ capacity }) => capacity >= AS_GOOD * Math.max(...peaks.map((peak) => peak.capacity)));
   return best && spacingsAt(best.x);
 }

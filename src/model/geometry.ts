@@ -1,5 +1,7 @@
 // Arrays of antennas. y is the link axis and z is up.
 
+import { GEOMETRY, type Spreading } from '../../kernels/math/geometry.js';
+
 export { END, GEOMETRY } from '../../kernels/math/geometry.js';
 
 export const SPEED_OF_LIGHT = 299_792_458;
@@ -7,10 +9,13 @@ export const SPEED_OF_LIGHT = 299_792_458;
 export type Vector = [x: number, y: number, z: number];
 
 /** A ring and a list count as one column of elements. */
-export type ArrayLayout = 'grid' | 'ring' | 'list';
+export const LAYOUT = { grid: 0, ring: 1, list: 2 } as const;
+export type ArrayLayout = keyof typeof LAYOUT;
 
-/** The element counts of both ends, and how their ports are polarised. */
+/** The LAYOUT and the element counts of both ends, and how their ports are polarised. */
 export interface Counts {
+  txLayout: number;
+  rxLayout: number;
   txRows: number;
   txCols: number;
   rxRows: number;
@@ -21,19 +26,32 @@ export interface Counts {
 
 /** What a scenario's channels may have. It is the same for all of them, so no cut of a sweep changes the kernels that serve one. */
 export interface Features {
-  txLayout: ArrayLayout;
-  rxLayout: ArrayLayout;
-  /** A beam or the ground changes the moduli of L. */
+  /** A beam, the ground or the spreading changes the moduli of L. */
   shaded: boolean;
+  spreading: Spreading;
+  /** An end's u = v = 0 is not where the link's axis ends. */
+  displaced: boolean;
   correlated: boolean;
 }
 
 export type Shape = Counts & Features;
 
-export const PLAIN: Features = { txLayout: 'grid', rxLayout: 'grid', shaded: false, correlated: false };
+export const PLAIN: Features = { shaded: false, spreading: 'none', displaced: false, correlated: false };
 
-export const isPlain = ({ txLayout, rxLayout, shaded }: Features): boolean =>
-  txLayout === 'grid' && rxLayout === 'grid' && !shaded;
+export const isPlain = ({ txLayout, rxLayout, shaded, displaced }: Shape): boolean =>
+  txLayout === LAYOUT.grid && rxLayout === LAYOUT.grid && !shaded && !displaced;
+
+/** The numbers of a geometry that arrays with these counts have. `all` has room for the longest list of each end. */
+export function fitted<T>(all: T[], txRoom: number, { txLayout, txRows, rxLayout, rxRows }: Counts): T[] {
+  const listed = (start: number, layout: number, rows: number): T[] =>
+    layout === LAYOUT.list ? all.slice(start, start + 2 * rows) : [];
+  const { positions } = GEOMETRY;
+  return [
+    ...all.slice(0, positions),
+    ...listed(positions, txLayout, txRows),
+    ...listed(positions + txRoom, rxLayout, rxRows),
+  ];
+}
 
 export const txPorts = (shape: Counts): number => shape.txRows * shape.txCols * shape.polarizations;
 export const rxPorts = (shape: Counts): number => shape.rxRows * shape.rxCols * shape.polarizations;
@@ -46,11 +64,11 @@ export const cosDegrees = (angle: number): number => sinDegrees(angle + 90);
 export const ringRadius = (count: number, spacing: number): number => spacing / (2 * Math.sin(Math.PI / count));
 
 /** The (u, v) of each element in turn, in spacings. */
-export function latticeOf(layout: 'grid' | 'ring', rows: number, cols: number): Float64Array {
+export function latticeOf(layout: number, rows: number, cols: number): Float64Array {
   const places = new Float64Array(2 * rows * cols);
   for (let e = 0; e < rows * cols; e++) {
-    places[2 * e] = layout === 'ring' ? ringRadius(rows, sinDegrees((360 * e) / rows)) : Math.floor(e / cols);
-    places[2 * e + 1] = layout === 'ring' ? ringRadius(rows, cosDegrees((360 * e) / rows)) : e % cols;
+    places[2 * e] = layout === LAYOUT.ring ? ringRadius(rows, sinDegrees((360 * e) / rows)) : Math.floor(e / cols);
+    places[2 * e + 1] = layout === LAYOUT.ring ? ringRadius(rows, cosDegrees((360 * e) / rows)) : e % cols;
   }
   return places;
 }
@@ -63,6 +81,19 @@ export function closest(places: number[]): number {
       least = Math.min(least, (places[a] - places[b]) ** 2 + (places[a + 1] - places[b + 1]) ** 2);
   return Math.sqrt(least);
 }
+
+/** The greatest. */
+export function farthest(places: number[]): number {
+  let most = 0;
+  for (let a = 2; a < places.length; a += 2)
+    for (let b = 0; b < a; b += 2)
+      most = Math.max(most, (places[a] - places[b]) ** 2 + (places[a + 1] - places[b + 1]) ** 2);
+  return Math.sqrt(most);
+}
+
+/** The longest chord between two elements of a ring. */
+export const ringSpan = (count: number, spacing: number): number =>
+  2 * ringRadius(count, spacing) * Math.sin((Math.PI * Math.floor(count / 2)) / count);
 
 /** Touching dishes are allowed. */
 export const overlaps = (count: number, spacing: number, radius: number): boolean =>

@@ -1,5 +1,5 @@
 // L, the channel without its scatter (2.2): the direct ray between each pair of elements, and the one off the ground.
-import { type ArrayLayout, coupling, END, GEOMETRY, latticeOf, type Shape, txPorts } from './geometry.js';
+import { coupling, END, GEOMETRY, latticeOf, LAYOUT, type Shape, txPorts } from './geometry.js';
 import { fresnel, groundNormal, lossOf, smoothness } from './ground.js';
 import { Beam } from './pattern.js';
 
@@ -29,6 +29,10 @@ function toPhasors(values: Float64Array): void {
 
 /** A path's length less the distance, in a form that does not cancel. `q` is the difference of their squares. */
 const excess = (q: number, distance: number): number => q / (Math.sqrt(Math.abs(distance * distance + q)) + distance);
+
+/** The amplitude of a ray, against one as long as the link. */
+const spreadOver = (g: Float64Array, length: number): number =>
+  g[GEOMETRY.falloff] === 0 ? 1 : (g[GEOMETRY.distance] / length) ** g[GEOMETRY.falloff];
 
 /** The commonest case, in a loop of its own: one port an element, flat patterns and no ground. */
 function directRays(
@@ -60,7 +64,7 @@ class Antennas {
 
   /** `start` and `listed` are where a geometry has this end's numbers, and its positions. */
   constructor(
-    layout: ArrayLayout,
+    layout: number,
     rows: number,
     cols: number,
     private readonly start: number,
@@ -68,19 +72,20 @@ class Antennas {
   ) {
     this.count = rows * cols;
     this.places = new Float64Array(3 * this.count);
-    if (layout !== 'list') this.lattice = latticeOf(layout, rows, cols);
+    if (layout !== LAYOUT.list) this.lattice = latticeOf(layout, rows, cols);
   }
 
   place(g: Float64Array): void {
     const { start, lattice, listed, places } = this;
     const row = start + END.row;
     const col = start + END.col;
+    const corner = start + END.corner;
     for (let e = 0; e < this.count; e++) {
       const u = lattice ? lattice[2 * e] * g[start + END.rowSpacing] : g[listed + 2 * e];
       const v = lattice ? lattice[2 * e + 1] * g[start + END.colSpacing] : g[listed + 2 * e + 1];
-      places[3 * e] = u * g[row] + v * g[col];
-      places[3 * e + 1] = u * g[row + 1] + v * g[col + 1];
-      places[3 * e + 2] = u * g[row + 2] + v * g[col + 2];
+      places[3 * e] = u * g[row] + v * g[col] + g[corner];
+      places[3 * e + 1] = u * g[row + 1] + v * g[col + 1] + g[corner + 1];
+      places[3 * e + 2] = u * g[row + 2] + v * g[col + 2] + g[corner + 2];
     }
   }
 
@@ -112,7 +117,7 @@ export class Rays {
       rxRows,
       rxCols,
       GEOMETRY.rx,
-      GEOMETRY.positions + (txLayout === 'list' ? 2 * txRows : 0),
+      GEOMETRY.positions + (txLayout === LAYOUT.list ? 2 * txRows : 0),
     );
     this.width = txPorts(shape);
   }
@@ -144,13 +149,33 @@ export class Rays {
     }
   }
 
-  /** Puts the beams on the direct ray, and adds the reflected one. The receiver looks along −y, so its rays are mirrored. */
+  /** Of the shortest direct ray, and of the longest. */
+  lengths(g: Float64Array): [number, number] {
+    const { tx, rx } = this;
+    tx.place(g);
+    rx.place(g);
+    let least = Infinity;
+    let most = 0;
+    for (let r = 0; r < rx.places.length; r += 3) {
+      for (let t = 0; t < tx.places.length; t += 3) {
+        const x = rx.places[r] - tx.places[t];
+        const y = rx.places[r + 1] - tx.places[t + 1] + g[GEOMETRY.distance];
+        const z = rx.places[r + 2] - tx.places[t + 2];
+        least = Math.min(least, x * x + y * y + z * z);
+        most = Math.max(most, x * x + y * y + z * z);
+      }
+    }
+    return [Math.sqrt(least), Math.sqrt(most)];
+  }
+
+  /** Puts the beams and the spreading on the direct ray, and adds the reflected one. The receiver looks along −y, so its rays are mirrored. */
   private shade(g: Float64Array, r: number, t: number, x: number, y: number, z: number, q: number): void {
     const { tx, rx, pair, reflection, bounce } = this;
     const sent = tx.beam;
     const received = rx.beam;
     const direct = (sent ? sent.towards(x, y, z) : 1) * (received ? received.towards(x, y, -z) : 1);
-    for (let i = 0; i < 4; i++) pair[i] *= direct;
+    const level = direct * spreadOver(g, Math.sqrt(x * x + y * y + z * z));
+    for (let i = 0; i < 4; i++) pair[i] *= level;
     if (g[GEOMETRY.tx + END.height] === 0) return;
 
     const distance = g[GEOMETRY.distance];
@@ -165,7 +190,8 @@ export class Rays {
     const beams =
       (sent ? sent.towards(x, y - 2 * hr * ny, z - 2 * hr * nz) : 1) *
       (received ? received.towards(x, y + 2 * ht * ny, -z - 2 * ht * nz) : 1);
-    const amplitude = beams * smoothness(g[GEOMETRY.roughness], sine, wavelength) * g[GEOMETRY.divergence];
+    const unspread = beams * smoothness(g[GEOMETRY.roughness], sine, wavelength) * g[GEOMETRY.divergence];
+    const amplitude = unspread * spreadOver(g, distance + longer);
     fresnel(g[GEOMETRY.permittivity], lossOf(g[GEOMETRY.conductivity], wavelength), sine, reflection);
     bounce[0] = longer / wavelength;
     toPhasors(bounce);

@@ -14,3 +14,9 @@ export const standardDeviation = (sum: number, squares: number, n: number): numb
 
 /** Half the width of the mean's 95% confidence interval. */
 export const confidence = (std: number, trials: number): number => (1.96 * std) / Math.sqrt(trials);
+
+/** The ranks between which an outage capacity lies with 95% confidence, whatever the distribution. They may not exist. */
+export function outageInterval(probability: number, trials: number): [number, number] {
+  const reach = 1.96 * Math.sqrt(trials * probability * (1 - probability));
+  return [Math.floor(trials * probability - reach), Math.ceil(trials * probability + reach) + 1];
+}

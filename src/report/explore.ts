@@ -16,7 +16,7 @@ import { takeRows } from '../sweep/rows.js';
 import { acrossConditions } from './across.js';
 import { sizeOnPage } from './html.js';
 import { type Axis, type Explorer, type FrontPoint, type Outline, type Verdict } from './page/content.js';
-import { Collector, contentsOf, outlinesOf, pageValue } from './series.js';
+import { Collector, contentsOf, outlinesOf, valuesAlong } from './series.js';
 import { Spans } from './spans.js';
 import { describeThinning, Thinning } from './thinning.js';
 import { Candidates } from './verdict.js';
@@ -158,17 +158,16 @@ export class Exploration {
 
   private axisOf(axis: number, steps: number[], shown: number[]): Axis {
     const { scenario, grid } = this.quantities;
-    const { key, stride, length, at } = grid.axes[axis];
+    const { key, stride, length } = grid.axes[axis];
     const column = this.listed.columns.find(({ name }) => name === key)!;
     const { per = [], worst_over: worstOver = [] } = scenario.keep ?? { per: rolesOf(scenario).conditions };
     const isShown = new Set(shown);
     return {
       name: key,
-      unit: column.unit,
+      ...valuesAlong(scenario, grid.axes[axis], column, steps),
       stride,
       length,
       steps,
-      values: steps.map((step) => pageValue(at(step), column, 10)!),
       offered: steps.flatMap((step, place) => (isShown.has(step) ? [place] : [])),
       role: [...per, ...worstOver].includes(key) ? 'condition' : 'design',
     };

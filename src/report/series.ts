@@ -1,17 +1,20 @@
 // The numbers that a page holds for its rows. Each is kept along its own axes where that is shorter.
-import { firstWhere } from '../base/arrays.js';
-import { figures } from '../base/format.js';
+import { firstWhere, multiplesOf } from '../base/arrays.js';
+import { figures, formatValue } from '../base/format.js';
 import { type Node } from '../graph/node.js';
 import { Terrain } from '../model/terrain.js';
+import { decibelsOf } from '../scenario/decibels.js';
 import { marginColumns } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { rankingsOf } from '../scenario/settings.js';
+import { eigenvalueName } from '../scenario/term.js';
 import { type Answer, isIdleIn } from '../select/answer.js';
+import { mostEigenvalues } from '../select/query.js';
 import { scalarOf } from '../store/row.js';
 import { budgetTerms, budgetUnitOf } from '../sweep/budget.js';
 import { type Column, type Rows } from '../sweep/columns.js';
 import { isRainHeld } from '../sweep/downtime.js';
-import { digitsOf } from '../sweep/grid.js';
+import { type Axis, digitsOf } from '../sweep/grid.js';
 import { type Quantities } from '../sweep/quantities.js';
 import { tableOf } from '../sweep/table.js';
 import { type Explorer, HELD, idleSeries, type Outline, PATH, type Series, type Value } from './page/content.js';
@@ -26,6 +29,7 @@ export interface Source {
 
 /** These are better when they are lower. */
 const COSTS = /^(area|condition_number|capacity_(std|ci)|.*_(loss|downtime))$/;
+const MOST_EIGENVALUES = 16;
 /** The points of all outlines together, and of one. */
 const OUTLINE_POINTS = { all: 50_000, least: 24, most: 600 };
 
@@ -34,7 +38,7 @@ export function contentsOf({
   query,
   columns,
   extras,
-}: Answer): Pick<Explorer, 'measures' | 'details' | 'budget'> & { sources: Source[] } {
+}: Answer): Pick<Explorer, 'measures' | 'eigenvalues' | 'details' | 'budget'> & { sources: Source[] } {
   const { quantities, keep } = query;
   const { scenario, graph, antennas, path } = quantities;
   const shown = columns.filter(({ name, kind }) => !['point', 'list'].includes(kind) && quantities.axisOf(name) < 0);
@@ -54,13 +58,20 @@ export function contentsOf({
     [PATH.earthFactor]: quantities.own('earth_factor'),
   };
   const idle = [...scenario.given.keys()].map((name) => ({ name: idleSeries(name), node: isIdleIn(quantities, name) }));
+  const spectrum = multiplesOf(1, scenario.eigenvalues ? Math.min(MOST_EIGENVALUES, mostEigenvalues(quantities)) : 0);
+  const eigenvalues = Array.from(spectrum, eigenvalueName);
+  const plotted = columns
+    .filter((column) => isMeasure(column) && !eigenvalues.includes(column.name))
+    .sort((a, b) => rank(b) - rank(a));
   const hasDowntime = marginColumns(scenario).includes('rain_downtime');
   const held = hasDowntime ? isRainHeld(quantities, quantities.own('fade_margin')) : graph.constant(0);
   return {
-    measures: columns
-      .filter(isMeasure)
-      .sort((a, b) => rank(b) - rank(a))
-      .map(({ name, unit }) => ({ name, unit, best: isCost(name) ? 'lowest' : 'highest' })),
+    measures: [...plotted, ...eigenvalues.map((name) => ({ name, unit: '' }))].map(({ name, unit }) => ({
+      name,
+      unit,
+      best: isCost(name) ? 'lowest' : 'highest',
+    })),
+    eigenvalues,
     details: shown.map(({ name, unit }) => ({ name, unit })),
     budget: terms.map(({ name, label, sign }) => ({ name: `(${name})`, unit: budgetUnitOf(name), label, sign })),
     sources: [
@@ -71,6 +82,9 @@ export function contentsOf({
         column,
         digits: column.unit === '%' ? 12 : 6,
       })),
+      ...eigenvalues
+        .filter((name) => !shown.some((column) => column.name === name))
+        .map((name) => ({ name, node: quantities.get(name) })),
       ...terms.map(({ name, db }) => ({ name: `(${name})`, node: db })),
       ...Object.entries(geometry ?? {}).map(([name, node]) => ({ name, node })),
       ...[...idle, { name: HELD, node: held }].filter(({ node }) => node.value !== 0),
@@ -86,6 +100,23 @@ export function pageValue(x: number, column?: Column, digits = 6): Value | null 
   return Number.isSafeInteger(value) && value < 1e10 && column?.unit !== 'bit/s'
     ? value
     : Number(value.toPrecision(digits));
+}
+
+/** As they were written, which may be in dB or in wavelengths. Values of several units become texts. */
+export function valuesAlong(
+  scenario: Scenario,
+  { key, at, inWavelengths }: Axis,
+  column: Column,
+  steps: number[],
+): { unit: string; values: Value[] } {
+  const inDecibels = decibelsOf(scenario, key);
+  const written = steps.map((step): [number, string] => {
+    const db = inDecibels(at(step));
+    return db === undefined ? [at(step), inWavelengths?.(step) ? 'λ' : column.unit] : [db, 'dB'];
+  });
+  const [unit = column.unit, other] = new Set(written.filter(([x]) => Number.isFinite(x)).map(([, own]) => own));
+  if (other === undefined) return { unit, values: written.map(([x]) => pageValue(x, column, 10)!) };
+  return { unit: '', values: written.map(([x, own]) => formatValue(x, own)) };
 }
 
 /** Gathers the series of the rows that it is given. */

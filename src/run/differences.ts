@@ -1,7 +1,9 @@
 // Differences between two sets of the same rows, measured against the accuracy promise.
 import { InputError } from '../base/errors.js';
 import {
+  CONDITION_TOLERANCE_DB,
   DOWNTIME_TOLERANCE,
+  EFFECTIVE_DOF_TOLERANCE,
   eigenvalueTolerance,
   MARGIN_TOLERANCE_DB,
   MEAN_THROUGHPUT_TOLERANCE,
@@ -34,6 +36,8 @@ export interface Cursor {
 
 /** For the columns that are no capacity, by their own value. */
 const TOLERANCES = new Map<string, (x: number) => number>([
+  ['condition_number', () => CONDITION_TOLERANCE_DB],
+  ['effective_dof', (dof) => EFFECTIVE_DOF_TOLERANCE * dof],
   ['fade_margin', () => MARGIN_TOLERANCE_DB],
   ['rain_downtime', (minutes) => DOWNTIME_TOLERANCE * minutes],
   ['multipath_downtime', (minutes) => DOWNTIME_TOLERANCE * minutes],

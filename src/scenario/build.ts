@@ -8,7 +8,7 @@ import { parseForm } from './form.js';
 import { LIMITS } from './limits.js';
 import { MODES } from './modes.js';
 import { KEYS, type Parameter, RESERVED_KEYS, rivalOf, SEED, twinOf } from './parameters.js';
-import { parsePositions, POSITION_KEYS } from './positions.js';
+import { parseCasePositions, parsePositions, POSITION_KEYS, positionsKey } from './positions.js';
 import { profilesIn } from './profiles.js';
 import { recordsIn } from './records.js';
 import { checkRules } from './rules.js';
@@ -88,6 +88,8 @@ export function buildScenario(file: string, defaultName: string, entries: readon
   const byKey = (all: Given[]): Map<string, Given> => new Map(all.map((given) => [given.key, given]));
   const own = entries.map((entry) => atEntry(entry, () => read(entry)));
   const byCase = byKey(cases ? atEntry(cases, () => parseCases(cases, byKey(own.flat()), settings.seed ?? 0)) : []);
+  for (const list of cases ? atEntry(cases, () => parseCasePositions(cases, scope)) : [])
+    positions.set(positionsKey(list.key, list.ofCase), list);
   const serves = (given: Given): boolean => !byCase.has(given.key) && !isReplaced(given, byCase);
   const given = byKey(own.flatMap((some, i) => (entries[i] === cases ? [...byCase.values()] : some.filter(serves))));
 

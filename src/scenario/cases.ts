@@ -7,9 +7,11 @@ import { listed } from './form.js';
 import { LIMITS } from './limits.js';
 import { canGive } from './lookup.js';
 import { defaultOf, KEYS, type Parameter, ratioOf, rivalOf, SEED, sourcesOf } from './parameters.js';
+import { POSITION_KEYS } from './positions.js';
 import { type Given } from './scenario.js';
 import { type Dimension, DIMENSIONS } from './units.js';
 import { parseValue } from './value.js';
+import { isInWavelengths, parameterFor } from './wavelengths.js';
 
 const EXAMPLE = '[{ case: low, frequency: 18 GHz }, { case: high, frequency: 80 GHz }]';
 
@@ -53,6 +55,22 @@ export function placeOfCase({ table }: Entry, i: number, key: string): string {
   return rows ? `${file}: row ${rows[i]}, column ${quoted(headings!.get(key) ?? key)}` : `case ${i + 1}: ${key}`;
 }
 
+/** A case of another shape has 0 for such a key. */
+export const canBeAbsent = ({ name, isVariable }: Parameter): boolean =>
+  !isVariable && (name === 'ring' || name.endsWith('spacing'));
+
+interface Value {
+  amount: number;
+  inWavelengths: boolean;
+}
+
+function singleValueOf(given: Given): Value | undefined {
+  if (given.form === 'constant') return { amount: given.value, inWavelengths: false };
+  return given.form === 'formula' && given.wavelengths !== undefined
+    ? { amount: given.wavelengths, inWavelengths: true }
+    : undefined;
+}
+
 class CaseReader {
   private readonly cases: CaseList;
 
@@ -67,7 +85,9 @@ class CaseReader {
   /** Those that any case sets, in the order in which they first appear. */
   keys(): string[] {
     const isProfile = (key: string): boolean => key === 'profile' && !this.given.has(key);
-    const columns = [...this.cases.columns].filter(([key]) => !isLabel(key) && !isProfile(key));
+    const columns = [...this.cases.columns].filter(
+      ([key]) => !isLabel(key) && !isProfile(key) && !POSITION_KEYS.includes(key),
+    );
     for (const [key, column] of columns) this.checkKey(firstFilled(column), key);
     return columns.map(([key]) => key);
   }
@@ -83,29 +103,38 @@ class CaseReader {
       shared: this.given.get(source),
       column: this.parsed(source),
     }));
+    const inWavelengths = new Uint8Array(length);
     const valueOf = (i: number): number => {
       const hasRival = itemAt(rivals, i) !== undefined;
       if (hasRival && own.codes[i] !== BLANK)
         throw new InputError(`${this.place(i, key)}: the case gives ${rival} too. Remove one`);
       if (hasRival) return NaN;
       for (const { ratio, shared, column } of sources) {
-        const value = itemAt(column, i);
-        if (value !== undefined) return ratio * value;
-        if (shared?.form === 'constant') return ratio * shared.value;
+        const value = itemAt(column, i) ?? (shared && singleValueOf(shared));
+        inWavelengths[i] = Number(value?.inWavelengths);
+        if (value) return ratio * value.amount;
         if (shared) return this.refuseMissing(i, key);
       }
       if (rival && this.given.has(rival)) return NaN;
+      if (this.mixesShapes && canBeAbsent(parameter)) return 0;
       return (key === 'seed' ? this.seed : defaultOf(parameter)) ?? this.refuseMissing(i, key);
     };
     return {
       form: 'axis',
       byCase: true,
-      values: listed(new Float64Array(length).map((_, i) => valueOf(i))),
+      values: listed(
+        new Float64Array(length).map((_, i) => valueOf(i)),
+        inWavelengths,
+      ),
       key,
       parameter,
       origin: this.entry.origin,
       raw: own.items as string[],
     };
+  }
+
+  private get mixesShapes(): boolean {
+    return [...this.cases.columns.keys()].some((key) => /^([tr]x_)?(ring|positions)$/.test(key));
   }
 
   private parameterOf(key: string): Parameter | undefined {
@@ -128,21 +157,24 @@ class CaseReader {
       throw new InputError(`case ${i + 1}: ${quoted(key)} is not a key that a case can set. ${hint}`);
     }
     for (const shared of [key, this.rivalOf(key) ?? key].map((name) => this.given.get(name)))
-      if (shared && shared.form !== 'constant')
+      if (shared && !singleValueOf(shared))
         throw new InputError(
           `${this.place(i, key)}: the scenario varies ${shared.key} too (${shared.origin}). Remove one, or give the scenario a single value`,
         );
   }
 
-  private parsed(key: string): Coded<number> | undefined {
+  private parsed(key: string): Coded<Value> | undefined {
     const column = this.cases.columns.get(key);
     if (!column) return undefined;
     const own = this.parameterOf(key)!;
     const parameter = { ...own, dimension: cellDimension(own) };
-    const parse = (text: unknown): number => {
+    const parse = (text: unknown): Value => {
       if (typeof text !== 'string' || /^\s*=|\.\./.test(text))
         throw new InputError('a case gives each key one plain value. Sweep or compute it outside cases');
-      return parseValue(parameter, text);
+      return {
+        amount: parseValue(parameterFor(parameter, text), text),
+        inWavelengths: isInWavelengths(parameter, text),
+      };
     };
     const items = column.items.map((text, code) =>
       within(

@@ -8,8 +8,9 @@ import { bareSlip } from './bare.js';
 import { LIMITS } from './limits.js';
 import { type Context, liftLiterals, readLiteral } from './literals.js';
 import { codeOf, dimensionOf, WORDS } from './parameters.js';
-import { type Term } from './term.js';
-import { type Dimension, DIMENSIONS, plain } from './units.js';
+import { eigenvalueName, type Term } from './term.js';
+import { type Dimension, DIMENSIONS, plain, symbolIn } from './units.js';
+import { WAVELENGTHS } from './wavelengths.js';
 
 export interface Expression {
   text: string;
@@ -39,6 +40,9 @@ const CONSTANTS = new Map([
 ]);
 
 const SIGNS: Record<string, string> = { '∞': 'inf', '≤': '<=', '≥': '>=', '≠': '!=', '×': '*', and: '&&', or: '||' };
+
+const NOT_ARITHMETIC =
+  'this is not one arithmetic expression. Look for a missing operator, a decimal comma, or an unknown unit';
 
 interface Parser {
   parse(): Node;
@@ -126,10 +130,10 @@ class Translator {
         );
       case 'CallExpression':
         return this.call(node, context, inner);
+      case 'MemberExpression':
+        return this.eigenvalue(node);
       default:
-        throw new InputError(
-          'this is not one arithmetic expression. Look for a missing operator, a decimal comma, or an unknown unit',
-        );
+        throw new InputError(NOT_ARITHMETIC);
     }
   }
 
@@ -148,6 +152,13 @@ class Translator {
     if (CONSTANTS.has(name) && !this.variables.has(name)) return CONSTANTS.get(name)!;
     this.names.add(name);
     return name;
+  }
+
+  private eigenvalue({ object, property, computed }: jsep.MemberExpression): Term {
+    if (!computed || object.name !== 'eigenvalues') throw new InputError(NOT_ARITHMETIC);
+    if (property.type !== 'Literal' || !Number.isSafeInteger(property.value))
+      throw new InputError('eigenvalues takes a whole number in its brackets. Write eigenvalues[0] for the largest');
+    return this.name(eigenvalueName(property.value as number));
   }
 
   /** `context` is that of the call's value, which only min and max share with their arguments. */
@@ -192,9 +203,11 @@ class Translator {
     return typeof name === 'string' && /^\$\d+$/.test(name) ? this.literals[Number(name.slice(1))] : undefined;
   }
 
-  private literal(node: jsep.Expression, sign: string, context: Context): number | undefined {
+  private literal(node: jsep.Expression, sign: string, context: Context): Term | undefined {
     const text = this.textOf(node);
     if (text === undefined) return undefined;
+    const [number, unit] = text.split(' ');
+    if (symbolIn(WAVELENGTHS, unit)) return apply('*', Number(sign + number), this.name('wavelength'));
     const { value, slip } = readLiteral(sign + text, context);
     if (slip) this.slips.push(slip);
     return value;

@@ -1,10 +1,20 @@
 // Whether two scenarios give the same rows, however they are spelt or named.
 import { createHash } from 'node:crypto';
 import { type Expression, parseExpression } from './expression.js';
-import { caseLabels, positionsOf, scopeOf } from './lookup.js';
+import { caseLabels, scopeOf } from './lookup.js';
 import { defaultOf, ENDS } from './parameters.js';
 import { type Given, type Scenario } from './scenario.js';
 import { rankingsOf } from './settings.js';
+import { listsAt } from './shapes.js';
+
+/** Which of an axis's values are in wavelengths. A range's first answers for all. */
+function wavelengthsIn(given: Given): unknown[] {
+  if (given.form !== 'axis' || !given.values.inWavelengths) return [];
+  return [
+    given.key,
+    Array.from({ length: given.range ? 1 : given.values.length }, (_, i) => given.values.inWavelengths!(i)),
+  ];
+}
 
 function laterKeys(scenario: Scenario, spell: (expression: Expression) => unknown): unknown {
   const { precision = 0, keep, given, radio, terrain } = scenario;
@@ -15,17 +25,19 @@ function laterKeys(scenario: Scenario, spell: (expression: Expression) => unknow
   return [
     precision,
     keep ? [clauses ?? [], rankingsOf(keep).map(spelt), ascending, top, per.toSorted(), worstOver.toSorted()] : [],
-    ENDS.map(
-      (end) =>
-        positionsOf(scenario, end)
-          ?.elements.flat()
-          .map((x) => (typeof x === 'number' ? x : spell(x))) ?? [],
+    ENDS.map((end) =>
+      listsAt(scenario, end).map(({ elements, ofCase = 0 }) => [
+        ofCase,
+        ...elements.flat().map((x) => (typeof x === 'number' ? x : spell(x))),
+      ]),
     ),
     labels ?? [],
     [...given.values()].map((entry) => entry.form === 'axis' && entry.byCase && entry.key).filter(Boolean),
     radio ?? [],
     terrain?.all.map(({ distance, elevation, clutter }) => [distance, elevation, clutter]) ?? [],
     terrain?.ofCase ?? [],
+    scenario.metrics ?? [],
+    [...given.values()].flatMap(wavelengthsIn),
   ];
 }
 

@@ -7,22 +7,22 @@ import {
   dishEnds,
   entryNamed,
   entryOf,
+  hasExactAmplitudes,
   hasFading,
   hasGround,
   hasHeights,
   hasMultipath,
   hasSites,
-  layoutAt,
   lossesInUse,
   type LossKey,
   positionFormulas,
-  positionsOf,
   scopeOf,
   sourceOf,
 } from './lookup.js';
 import { codeOf, defaultOf, type End, ENDS, KEYS, PARAMETERS } from './parameters.js';
 import { type Given, type Scenario } from './scenario.js';
 import { rankingsOf } from './settings.js';
+import { canHave, layoutsAt, listsAt } from './shapes.js';
 import { DIMENSIONS } from './units.js';
 import { isVariable } from './variables.js';
 
@@ -32,15 +32,15 @@ type Reason = (scenario: Scenario, end: End, swept: boolean) => string | false |
 const several = (scenario: Scenario, key: string): boolean => canBe(scenario, key, (n) => n > 1);
 const isDual = (scenario: Scenario): boolean => canBe(scenario, 'polarization', (x) => x === codeOf('dual'));
 const isArray = (scenario: Scenario, end: End): boolean =>
-  layoutAt(scenario, end) === 'ring' ||
-  (positionsOf(scenario, end)?.elements.length ?? 0) > 1 ||
+  canHave(scenario, end, 'ring') ||
+  listsAt(scenario, end).some(({ elements }) => elements.length > 1) ||
   ['rows', 'cols'].some((line) => several(scenario, `${end}_${line}`));
 const hasBeam = (scenario: Scenario, end: End): boolean => beamEnds(scenario).includes(end);
 /** Whether an end reaches out along n2. */
 const isWide = (scenario: Scenario, end: End): boolean =>
-  layoutAt(scenario, end) === 'ring' ||
+  canHave(scenario, end, 'ring') ||
   several(scenario, `${end}_cols`) ||
-  Boolean(positionsOf(scenario, end)?.elements.some(([, v]) => v !== 0)) ||
+  listsAt(scenario, end).some(({ elements }) => elements.some(([, v]) => v !== 0)) ||
   (isArray(scenario, end) && canBe(scenario, `${end}_turn`, (x) => x !== 0));
 
 const without =
@@ -57,7 +57,7 @@ const along =
     several(scenario, `${end}_${line}`)
       ? underRayleigh(scenario, end, swept)
       : { grid: `with ${line}: 1`, ring: 'on a ring, which takes spacing', list: 'beside positions' }[
-          layoutAt(scenario, end)
+          layoutsAt(scenario, end)[0]
         ];
 const onGround: Reason = (scenario, end) =>
   hasGround(scenario)
@@ -76,6 +76,7 @@ const onPaths: Reason = (scenario, end, swept) =>
   scenario.given.has('snr') &&
   (hasGround(scenario) ||
   beamEnds(scenario).length > 0 ||
+  hasExactAmplitudes(scenario) ||
   ENDS.every((each) => isArray(scenario, each)) ||
   hasFading(scenario)
     ? underRayleigh(scenario, end, swept)
@@ -101,7 +102,7 @@ const REASONS: Record<string, Reason> = {
   alpha: (scenario, end, swept) =>
     isWide(scenario, end)
       ? underRayleigh(scenario, end, swept)
-      : layoutAt(scenario, end) === 'grid'
+      : canHave(scenario, end, 'grid')
         ? 'with cols: 1'
         : 'on a single line',
   polarization: (scenario, ...rest) =>
@@ -130,6 +131,13 @@ const REASONS: Record<string, Reason> = {
   altitude: (scenario, ...rest) =>
     scenario.terrain ? 'under a profile, where it is the ground plus height' : withoutMultipath(scenario, ...rest),
   earth_factor: onTerrain,
+  amplitudes: (scenario, end) => underRayleigh(scenario, end, true),
+  origin: (scenario, end) =>
+    layoutsAt(scenario, end).every((layout) => layout === 'ring')
+      ? 'on a ring, which is centred already'
+      : onArrays(scenario, end, true),
+  lateral_offset: (scenario, end) => underRayleigh(scenario, end, true),
+  vertical_offset: (scenario, end) => underRayleigh(scenario, end, true),
 };
 
 /** The keys that the model reads. Every other key gives one of these its value. */
@@ -146,11 +154,12 @@ function reasonFor(scenario: Scenario, given: Given): string | undefined {
     return given.form === 'formula' || (given.form === 'axis' && given.byCase)
       ? undefined
       : 'because no expression uses it';
-  if (ENDS.some((end) => layoutAt(scenario, end) === 'ring' && sourceOf(scenario, `${end}_spacing`) === given))
+  if (ENDS.some((end) => canHave(scenario, end, 'ring') && sourceOf(scenario, `${end}_spacing`) === given))
     return undefined;
   const shapesBeam = ['efficiency', 'gain'].includes(given.parameter.name) && beamEnds(scenario).length > 0;
   const setsThresholds = given.parameter.name.startsWith('noise_') && scenario.radio;
-  if (given.parameter.budget && scenario.given.has('snr') && !shapesBeam && !setsThresholds)
+  const spreads = given.key === 'path_loss_exponent' && hasExactAmplitudes(scenario);
+  if (given.parameter.budget && scenario.given.has('snr') && !shapesBeam && !setsThresholds && !spreads)
     return 'because snr replaces the link budget';
   const served = LEAVES.filter(([key]) => sourceOf(scenario, key) === given);
   if (served.length === 0) return 'because more specific keys win over it';
@@ -191,12 +200,15 @@ export function idleKeys(scenario: Scenario): [key: string, reason: string][] {
     ? setByEveryCase(cases).filter((key) => CASE_KEYS.includes(key) && entryOf(scenario, key))
     : [];
   const unplaced = [...scenario.positions.values()].filter((own) =>
-    ENDS.every((end) => positionsOf(scenario, end) !== own),
+    ENDS.every((end) => !listsAt(scenario, end).includes(own)),
   );
   return [
     ...given.flatMap((entry): [string, string][] =>
       idle.get(entry.key) && !statesTheUsual(entry) ? [[entry.key, idle.get(entry.key)!]] : [],
     ),
+    ...(scenario.metrics?.includes('outage_ci') && !hasFading(scenario)
+      ? [['metrics', 'on outage_ci without a finite k_factor'] as [string, string]]
+      : []),
     ...settings.map((key): [string, string] => [key, 'without a finite k_factor']),
     ...(entryOf(scenario, 'columns') && !cases?.table?.source
       ? [['columns', 'without a table of cases'] as [string, string]]

@@ -1,6 +1,7 @@
 // The JSON Schema for editors, made from the parameter table.
 import { describeRange } from './bounds.js';
 import { LIMITS } from './limits.js';
+import { METRICS } from './metrics.js';
 import { KEYS, type Parameter, SEED } from './parameters.js';
 import { POSITION_KEYS } from './positions.js';
 
@@ -19,7 +20,7 @@ const positions = {
 
 function valueSchema(parameter: Parameter): object {
   const { kind, choices, min, max, above, below } = parameter;
-  if (kind === 'choice') return { enum: choices };
+  if (kind === 'choice') return { enum: choices!.includes('centre') ? [...choices!, 'center'] : choices };
   if (kind === 'flag') return { type: 'boolean' };
   const bounds = {
     minimum: min,
@@ -94,7 +95,11 @@ export function jsonSchema(): object {
           {
             type: 'array',
             minItems: 1,
-            items: { type: 'object', additionalProperties: { type: ['number', 'string', 'boolean', 'null'] } },
+            items: {
+              type: 'object',
+              properties: Object.fromEntries(POSITION_KEYS.map((key) => [key, positions])),
+              additionalProperties: { type: ['number', 'string', 'boolean', 'null'] },
+            },
           },
         ],
       },
@@ -109,6 +114,7 @@ export function jsonSchema(): object {
       ...Object.fromEntries(POSITION_KEYS.map((key) => [key, positions])),
       outage: { ...oneOrMany(scalar), description: 'Outage probabilities, as in [1%, 10%].' },
       eigenvalues: { type: 'boolean', default: false, description: 'Adds the columns eigenvalues and dof.' },
+      metrics: { ...oneOrMany({ enum: METRICS }), description: 'Adds columns.' },
       where: { ...oneOrMany({ type: 'string' }), description: 'Conditions that a point must meet to be kept.' },
       ...Object.fromEntries([...KEYS].map(([key, parameter]) => [key, parameterSchema(parameter)])),
     },

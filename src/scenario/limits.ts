@@ -8,6 +8,8 @@ export const LIMITS = {
   caseCells: 2 ** 27,
   columns: 16_384,
   modes: 64,
+  /** Cases with positions of their own. */
+  lists: 1000,
   /** Of all a scenario's profiles together. */
   profilePoints: 2e6,
   aliases: 100,

@@ -3,6 +3,7 @@ import { InputError } from '../base/errors.js';
 import { figures } from '../base/format.js';
 import { quoted } from '../base/wording.js';
 import { type Dimension, DIMENSIONS, DOWNTIME, isProportional, parseQuantity, valueOf } from './units.js';
+import { WAVELENGTHS } from './wavelengths.js';
 
 /** Where a literal stands. */
 export interface Context {
@@ -15,7 +16,7 @@ export interface Context {
 /** With nothing to go by, dB is a level and % a share. */
 const FALLBACKS = [DIMENSIONS.decibels, ...Object.values(DIMENSIONS), DOWNTIME];
 
-const symbols = [...new Set(FALLBACKS.flatMap(({ units }) => Object.keys(units)))]
+const symbols = [...new Set([...FALLBACKS, WAVELENGTHS].flatMap(({ units }) => Object.keys(units)))]
   .filter((symbol) => symbol !== '%')
   .sort((a, b) => b.length - a.length)
   .map((symbol) => symbol.replace('^', '\\^').replace('²', String.raw`(?: ?(?:\^|\*\*) ?2|[²2])`));

@@ -1,10 +1,9 @@
 // Questions about a scenario as a whole.
-import { type ArrayLayout } from '../model/geometry.js';
 import { type CaseText, type Entry, entryIn, variablesIn } from './entry.js';
 import { type Expression, type Scope } from './expression.js';
 import { NO_MODE } from './modes.js';
 import { codeOf, defaultOf, type End, ENDS, KEYS, rivalOf, sourcesOf } from './parameters.js';
-import { type Given, type Positions, type Scenario } from './scenario.js';
+import { type Given, type Scenario } from './scenario.js';
 
 /** The entry that gives a parameter its value, if any does. A variable of the same name does not. */
 export const sourceOf = (scenario: Scenario, key: string): Given | undefined =>
@@ -105,11 +104,17 @@ export const beamEnds = (scenario: Scenario): End[] =>
 export const hasModem = (scenario: Scenario): boolean =>
   canBe(scenario, 'snr_gap', (db) => db > 0) || canBe(scenario, 'stream_limit', Number.isFinite);
 
-export const positionsOf = ({ positions }: Scenario, end: End): Positions | undefined =>
-  positions.get(`${end}_positions`) ?? positions.get('positions');
+export const hasExactAmplitudes = (scenario: Scenario): boolean =>
+  canBe(scenario, 'amplitudes', (x) => x === codeOf('exact'));
 
-export const layoutAt = (scenario: Scenario, end: End): ArrayLayout =>
-  positionsOf(scenario, end) ? 'list' : sourceOf(scenario, `${end}_ring`) ? 'ring' : 'grid';
+export const centredEnds = (scenario: Scenario): End[] =>
+  ENDS.filter((end) => canBe(scenario, `${end}_origin`, (x) => x === codeOf('centre')));
+
+export const hasOffset = (scenario: Scenario, key: 'lateral_offset' | 'vertical_offset'): boolean =>
+  canBe(scenario, key, (x) => x !== 0);
+
+export const isDisplaced = (scenario: Scenario): boolean =>
+  centredEnds(scenario).length > 0 || hasOffset(scenario, 'lateral_offset') || hasOffset(scenario, 'vertical_offset');
 
 export const caseLabels = ({ given }: Scenario): readonly string[] | undefined => given.get('case')?.parameter.choices;
 

@@ -54,6 +54,7 @@ const flag = (name: string, help: string): Parameter => ({
 });
 
 const SPACING = { above: 0, max: 1e6, perEnd: true };
+const OFFSET = { min: -1e6, max: 1e6, default: 0 };
 const ANGLE = { min: -360, max: 360, perEnd: true };
 const [LEAST_AVAILABILITY, MOST_AVAILABILITY] = RAIN_RANGE.availability;
 
@@ -239,6 +240,16 @@ export const PARAMETERS: readonly Parameter[] = [
       max: Infinity,
     },
   ),
+  choice('amplitudes', 'exact scales each ray by its own length, which matters at short range', ['equal', 'exact']),
+  {
+    ...choice('origin', "An end's reference point, about which it tilts: its first element or its middle", [
+      'corner',
+      'centre',
+    ]),
+    perEnd: true,
+  },
+  real('lateral_offset', 'length', 'Moves the receiver sideways, off the link axis', OFFSET),
+  real('vertical_offset', 'length', 'Moves the receiver up, off the link axis', OFFSET),
 ];
 
 /** A setting, unless it is swept. */

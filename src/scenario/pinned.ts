@@ -21,7 +21,7 @@ export function pinned(scenario: Scenario, places: ReadonlyMap<string, number>):
   const pin = (given: Given): Given => {
     const place = given.form === 'axis' ? places.get(given.byCase ? 'case' : given.key) : undefined;
     return given.form === 'axis' && place !== undefined
-      ? { ...given, values: listed([given.values.at(place)]) }
+      ? { ...given, values: listed([given.values.at(place)], [Number(given.values.inWavelengths?.(place))]) }
       : given;
   };
   return { ...scenario, given: new Map([...scenario.given].map(([key, given]) => [key, pin(given)])) };

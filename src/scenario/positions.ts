@@ -1,6 +1,7 @@
 // Arrays given element by element.
 import { InputError } from '../base/errors.js';
 import { within } from '../base/wording.js';
+import { BLANK } from './case-list.js';
 import { type Entry } from './entry.js';
 import { type Expression, parseExpression, type Scope } from './expression.js';
 import { isExpression } from './form.js';
@@ -9,8 +10,11 @@ import { type Parameter } from './parameters.js';
 import { type Positions } from './scenario.js';
 import { DIMENSIONS } from './units.js';
 import { parseValue } from './value.js';
+import { isInWavelengths } from './wavelengths.js';
 
 export const POSITION_KEYS = ['positions', 'tx_positions', 'rx_positions'];
+
+export const positionsKey = (key: string, ofCase?: number): string => (ofCase ? `${key} of case ${ofCase}` : key);
 
 export const COORDINATE: Parameter = {
   name: 'positions',
@@ -29,7 +33,9 @@ export function parsePositions({ key, raw, origin }: Entry, scope: Scope): Posit
   if (raw.length > LIMITS.ports)
     throw new InputError(`there are ${raw.length} elements, and the limit is ${LIMITS.ports}. Use fewer`);
   const coordinate = (text: string): number | Expression =>
-    isExpression(text) ? parseExpression(text, scope, 'spacing') : parseValue(COORDINATE, text);
+    isExpression(text) || isInWavelengths(COORDINATE, text)
+      ? parseExpression(text, scope, 'spacing')
+      : parseValue(COORDINATE, text);
   const elements = raw.map((item, i) =>
     within(`element ${i + 1}`, () => {
       const pair = typeof item === 'string' ? [item, '0'] : item;
@@ -45,4 +51,21 @@ export function parsePositions({ key, raw, origin }: Entry, scope: Scope): Posit
       `elements ${places.indexOf(places[second]) + 1} and ${second + 1} are in one place. Move or remove one`,
     );
   return { key, origin, elements };
+}
+
+/** The lists that cases give. */
+export function parseCasePositions(entry: Entry, scope: Scope): Positions[] {
+  return POSITION_KEYS.flatMap((key) => {
+    const { items = [], codes = [] } = entry.cases?.columns.get(key) ?? {};
+    const cases = Array.from(codes).flatMap((code, i) => (code === BLANK ? [] : [i + 1]));
+    if (cases.length > LIMITS.lists)
+      throw new InputError(
+        `${cases.length} cases give ${key}, and the limit is ${LIMITS.lists}. Sweep them with variables`,
+      );
+    return cases.map((ofCase) => {
+      const raw = items[codes[ofCase - 1]] as Entry['raw'];
+      const origin = `${entry.origin}: case ${ofCase}`;
+      return { ...within(`case ${ofCase}: ${key}`, () => parsePositions({ key, raw, origin }, scope)), ofCase };
+    });
+  });
 }

@@ -9,6 +9,8 @@ import { checked, parseAmount } from './value.js';
 export interface Values {
   length: number;
   at(i: number): number;
+  /** Only an axis with a length in wavelengths has it. */
+  inWavelengths?(i: number): boolean;
 }
 
 export type RangeFields = Partial<Record<(typeof FIELDS)[number], string>>;

@@ -3,8 +3,10 @@ import { isDeepStrictEqual } from 'node:util';
 import { figures } from '../base/format.js';
 import { buildScenario } from './build.js';
 import { caseListOf, type Coded, coded, recordsOf } from './case-list.js';
+import { canBeAbsent } from './cases.js';
 import { type CaseText, type Nested } from './entry.js';
-import { caseLabels, dishEnds, ratedEnds } from './lookup.js';
+import { parseExpression } from './expression.js';
+import { caseLabels, dishEnds, positionFormulas, ratedEnds, scopeOf } from './lookup.js';
 import { MODES } from './modes.js';
 import {
   decoded,
@@ -17,9 +19,12 @@ import {
   PARAMETERS,
   RESERVED_PARAMETERS,
 } from './parameters.js';
-import { POSITION_KEYS } from './positions.js';
-import { type Given, type Scenario, type ScenarioValue } from './scenario.js';
-import { defaultSettings } from './settings.js';
+import { POSITION_KEYS, positionsKey } from './positions.js';
+import { type Given, type Positions, type Scenario, type ScenarioValue } from './scenario.js';
+import { defaultSettings, rankingsOf } from './settings.js';
+import { shapedCases } from './shapes.js';
+import { eigenvalueIn } from './term.js';
+import { LATER_DERIVED } from './units.js';
 import { isVariable } from './variables.js';
 
 const written = ({ kind }: Parameter, x: number): string | number | boolean =>
@@ -32,26 +37,40 @@ function write({ parameter }: Given, x: number): string | number | boolean {
   return needsUnit ? `${x} ${base}` : written(parameter, x);
 }
 
+/** The value at a place along an axis. */
+const writeAt = (given: Given & { form: 'axis' }, i: number): string | number | boolean =>
+  given.values.inWavelengths?.(i) ? `${given.values.at(i)} lambda` : write(given, given.values.at(i));
+
 function writtenForm(given: Given): ScenarioValue {
   if (given.form === 'constant') return write(given, given.value);
-  if (given.form === 'formula') return `= ${given.expression.text}`;
-  if (given.byCase) return write(given, given.values.at(0));
-  return given.range ?? Array.from({ length: given.values.length }, (_, i) => write(given, given.values.at(i)));
+  if (given.form === 'formula')
+    return given.wavelengths === undefined ? `= ${given.expression.text}` : `${given.wavelengths} lambda`;
+  if (given.byCase) return writeAt(given, 0);
+  return given.range ?? Array.from({ length: given.values.length }, (_, i) => writeAt(given, i));
 }
+
+const writtenList = ({ elements }: Positions): ScenarioValue =>
+  elements.map((pair) => pair.map((x) => (typeof x === 'number' ? x : `= ${x.text}`)));
 
 function writtenCases(scenario: Scenario): ScenarioValue {
   const keys = [...scenario.given.values()].filter((given) => given.form === 'axis').filter(({ byCase }) => byCase);
   const labels = caseLabels(scenario)!;
-  const columnOf = (given: (typeof keys)[number]): Coded<ScenarioValue> =>
-    coded(
+  const columnOf = (given: (typeof keys)[number]): Coded<ScenarioValue> => {
+    const isAbsent = (x: number): boolean => Number.isNaN(x) || (x === 0 && canBeAbsent(given.parameter));
+    return coded(
       labels.length,
-      (i) => (Number.isNaN(given.values.at(i)) ? undefined : given.values.at(i)),
-      (x) => write(given, x),
+      (i) => (isAbsent(given.values.at(i)) ? undefined : writeAt(given, i)),
+      (value) => value,
     );
+  };
   const columns = new Map([
     ['case', { items: labels, codes: Int32Array.from(labels.keys()) }],
     ...keys.map((given) => [given.key, columnOf(given)] as const),
   ]);
+  for (const key of POSITION_KEYS) {
+    const lists = coded(labels.length, (i) => scenario.positions.get(positionsKey(key, i + 1)), writtenList);
+    if (lists.items.length > 0) columns.set(key, lists);
+  }
   const { all, ofCase } = scenario.terrain ?? {};
   if (ofCase)
     columns.set(
@@ -79,13 +98,35 @@ export const hasOnlyFirstKeys = (scenario: Scenario): boolean =>
   scenario.positions.size === 0 &&
   [...scenario.given.values()].every(({ parameter }) => FIRST_PARAMETERS.includes(parameter));
 
+/** Whether its expressions, or what it ranks by, have what release 0.2 could not read. */
+function hasLaterSyntax(scenario: Scenario): boolean {
+  const { given, where, keep } = scenario;
+  const rankings = rankingsOf(keep).map((text) => parseExpression(text, scopeOf(scenario)));
+  const expressions = [
+    ...[...given.values()].flatMap((entry) => (entry.form === 'formula' ? [entry.expression] : [])),
+    ...[...where, ...positionFormulas(scenario)].map(({ expression }) => expression),
+    ...(keep?.where ?? []).map((text) => parseExpression(text, scopeOf(scenario))),
+    ...rankings,
+  ];
+  const isLater = (name: string): boolean => (name in LATER_DERIVED && !given.has(name)) || eigenvalueIn(name) >= 0;
+  return (
+    rankings.some(({ tree }) => typeof tree !== 'string') ||
+    expressions.some(({ text, names }) => names.some(isLater) || /[\d.] ?(λ|lambda)/i.test(text))
+  );
+}
+
 /** Whether release 0.2 could. */
 export const hasOnlyReservedKeys = (scenario: Scenario): boolean =>
   ratedEnds(scenario).length === 0 &&
   !scenario.radio &&
   !scenario.terrain &&
+  !scenario.metrics &&
+  ENDS.every((end) => shapedCases(scenario, end).length === 0) &&
+  !hasLaterSyntax(scenario) &&
   [...scenario.given.values()].every(
-    (given) => !PARAMETERS.slice(RESERVED_PARAMETERS.length).includes(given.parameter),
+    (given) =>
+      !PARAMETERS.slice(RESERVED_PARAMETERS.length).includes(given.parameter) &&
+      !(given.form === 'axis' && given.values.inWavelengths),
   );
 
 export function resolveScenario(scenario: Scenario): Record<string, ScenarioValue> {
@@ -99,8 +140,7 @@ export function resolveScenario(scenario: Scenario): Record<string, ScenarioValu
     else if (!byCase) Object.assign(keys, isVariable(entry) ? { variables } : { [entry.key]: writtenForm(entry) });
   }
   if (Object.keys(variables).length > 0) keys.variables = variables;
-  for (const { key, elements } of scenario.positions.values())
-    keys[key] = elements.map((pair) => pair.map((x) => (typeof x === 'number' ? x : `= ${x.text}`)));
+  for (const list of scenario.positions.values()) if (!list.ofCase) keys[list.key] = writtenList(list);
   // What follows from other keys at an end has no default there.
   const derived: Record<string, End[]> = { gain: dishEnds(scenario), efficiency: ratedEnds(scenario) };
   for (const parameter of FIRST_PARAMETERS) {
@@ -120,6 +160,7 @@ export function resolveScenario(scenario: Scenario): Record<string, ScenarioValu
     outage,
     eigenvalues,
     where: where.map(({ expression }) => expression.text),
+    ...(scenario.metrics && { metrics: scenario.metrics }),
     ...(precision && { precision }),
     ...(keep && { keep: { ...keep } }),
   };
@@ -133,11 +174,21 @@ export function resolvedText(scenario: Scenario): string {
   return resolvedTexts.get(scenario)!;
 }
 
+/** What a result holds beside its scenario, since it changes no number. */
+export interface Remarks {
+  texts?: CaseText[];
+  decibels?: Record<number, string>;
+}
+
 /**
  * The scenario that was resolved, without the defaults that were written out: those would win over a later `--set`,
  * as `rx_rows: 1` does over `rows`. They are the keys at the end that have their defaults, in the table's order.
  */
-export function restoreScenario(resolved: Record<string, ScenarioValue>, origin: string, texts?: CaseText[]): Scenario {
+export function restoreScenario(
+  resolved: Record<string, ScenarioValue>,
+  origin: string,
+  { texts, decibels = {} }: Remarks = {},
+): Scenario {
   const keys = Object.keys(resolved).filter((key) => KEYS.has(key));
   const place = (key: string): number => PARAMETERS.indexOf(KEYS.get(key)!);
   const isDefault = (key: string): boolean => {
@@ -162,7 +213,7 @@ export function restoreScenario(resolved: Record<string, ScenarioValue>, origin:
     where: [],
   };
   const variables = new Set(Object.keys(resolved.variables ?? {}));
-  const textOf = (key: string, value: unknown): Nested => rawOf(key, value, variables);
+  const textOf = (key: string, value: unknown): Nested => rawOf(key, value, variables, decibels);
   const entries = Object.entries(resolved)
     .filter(([key, value]) => !keys.slice(given).includes(key) && !isDeepStrictEqual(value, usual[key]))
     .map(([key, value]) =>
@@ -174,13 +225,16 @@ export function restoreScenario(resolved: Record<string, ScenarioValue>, origin:
 }
 
 /** With its unit, a stored number is never taken for a slip. */
-function rawOf(key: string, value: unknown, variables: Set<string>): Nested {
+function rawOf(key: string, value: unknown, variables: Set<string>, decibels: Record<number, string>): Nested {
   // Release 0.2 left −inf to JSON, which has no such number.
   if (value === null) return '-inf';
-  if (Array.isArray(value)) return value.map((item) => rawOf(key, item, variables));
+  if (Array.isArray(value)) return value.map((item) => rawOf(key, item, variables, decibels));
   if (typeof value === 'object')
-    return Object.fromEntries(Object.entries(value!).map(([inner, x]) => [inner, rawOf(inner, x, variables)]));
+    return Object.fromEntries(
+      Object.entries(value!).map(([inner, x]) => [inner, rawOf(inner, x, variables, decibels)]),
+    );
   if (variables.has(key)) return String(value);
+  if (key === 'k_factor' && typeof value === 'number' && value in decibels) return String(decibels[value]);
   const unit = POSITION_KEYS.includes(key) ? 'm' : (KEYS.get(key)?.dimension.base ?? '');
   return typeof value === 'number' ? `${value} ${unit}`.trim() : String(value);
 }

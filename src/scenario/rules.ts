@@ -11,33 +11,45 @@ import {
   entryOf,
   hasFading,
   hasGround,
+  hasHeights,
   hasModem,
   hasModePowers,
   hasMultipath,
+  hasOffset,
   isGiven,
   lossesInUse,
   marginColumns,
   needsGeometry,
   placeOf,
   positionFormulas,
-  positionsOf,
   sourceOf,
 } from './lookup.js';
+import { hasIntervals, metricColumns } from './metrics.js';
 import { type End, ENDS, KEYS, twinOf } from './parameters.js';
 import { type Given, type Scenario } from './scenario.js';
+import { canCaseGive, positionsOf, shapedCases } from './shapes.js';
+import { eigenvalueIn } from './term.js';
+
+const APART = 'Remove one, or set them for different ends';
 
 const EXAMPLES = { frequency: '42 GHz', distance: '1 km' };
 
+const OF_ARRAYS = ['area', 'far_field', 'aperture', 'rayleigh_distance'];
+
 function checkNames(scenario: Scenario, place: string, { names }: Expression, derived: string[]): void {
-  if (names.includes('wavelength') && !scenario.given.has('frequency'))
-    throw new InputError(`${place}: it uses wavelength, and there is no frequency. Give one`);
+  const needy = names.find((name) => ['wavelength', 'rayleigh_distance'].includes(name) && !scenario.given.has(name));
+  if (needy && !scenario.given.has('frequency'))
+    throw new InputError(`${place}: it uses ${needy}, and there is no frequency. Give one`);
   for (const name of names.filter((candidate) => !derived.includes(candidate) && !scenario.given.has(candidate))) {
     const parameter = KEYS.get(name);
-    if (['capacity', 'throughput', ...marginColumns(scenario)].includes(name))
+    if (
+      ['capacity', 'throughput', ...marginColumns(scenario), ...metricColumns(scenario)].includes(name) ||
+      eigenvalueIn(name) >= 0
+    )
       throw new InputError(
         `${place}: ${name} is a result, known only once a point is computed. Use it in keep's where`,
       );
-    if (name === 'area' || name === 'far_field' || (name === 'clearance' && scenario.terrain))
+    if (OF_ARRAYS.includes(name) || (name === 'clearance' && scenario.terrain))
       throw new InputError(`${place}: ${name} is known only once the parameters are. Use it in where`);
     if (!parameter) {
       throw new InputError(
@@ -55,17 +67,31 @@ function checkNames(scenario: Scenario, place: string, { names }: Expression, de
 const refusal = (scenario: Scenario, key: string, problem: string): InputError =>
   new InputError(`${placeOf(scenario, key)}: ${problem}`);
 
+function checkShape(scenario: Scenario, end: End): void {
+  const cases = shapedCases(scenario, end);
+  for (const [place, ofCase] of (cases.length > 0 ? cases : [undefined]).entries()) {
+    const withSeveral = (name: string): Given[] => {
+      const key = `${end}_${name}`;
+      const has = ofCase ? canCaseGive(scenario, key, place, (n) => n > 1) : canBe(scenario, key, (n) => n > 1);
+      return has ? [sourceOf(scenario, key)!] : [];
+    };
+    const [grid] = ['rows', 'cols'].flatMap(withSeveral);
+    const [first, second] = [positionsOf(scenario, end, ofCase), ...withSeveral('ring'), grid].filter(
+      (entry) => entry !== undefined,
+    );
+    if (!second) continue;
+    const remedy = ofCase
+      ? `In case ${ofCase} it has both. Give each case its own shape, and the scenario none`
+      : APART;
+    throw new InputError(
+      `${first.origin}: ${first.key}: an end is a grid, a ring or a list, and ${second.key} is given too (${second.origin}). ${remedy}`,
+    );
+  }
+}
+
 function checkEnd(scenario: Scenario, end: End): void {
   const at = (name: string): Given | undefined => sourceOf(scenario, `${end}_${name}`);
-  const grid = ['rows', 'cols'].flatMap((name) => (canBe(scenario, `${end}_${name}`, (n) => n > 1) ? [at(name)] : []));
-  const [first, second] = [positionsOf(scenario, end), at('ring'), grid[0]].filter((entry) => entry !== undefined);
-  const apart = 'Remove one, or set them for different ends';
-  if (second)
-    throw refusal(
-      scenario,
-      first.key,
-      `an end is a grid, a ring or a list, and ${second.key} is given too (${second.origin}). ${apart}`,
-    );
+  checkShape(scenario, end);
   const radius = at('radius');
   const gain = at('gain');
   const efficiency = at('efficiency');
@@ -73,7 +99,7 @@ function checkEnd(scenario: Scenario, end: End): void {
     throw refusal(
       scenario,
       gain.key,
-      `a dish's gain follows from its ${radius.key} (${radius.origin}) and its ${efficiency.key} (${efficiency.origin}). ${apart}`,
+      `a dish's gain follows from its ${radius.key} (${radius.origin}) and its ${efficiency.key} (${efficiency.origin}). ${APART}`,
     );
   if (!radius && beamEnds(scenario).includes(end))
     throw refusal(
@@ -111,8 +137,6 @@ function checkPlanning(scenario: Scenario): void {
   if (modem) refuse('modes', `they take the place of ${modem.key} (${modem.origin}). Remove one`);
   const power = hasModePowers(scenario) && (sourceOf(scenario, 'power') ?? sourceOf(scenario, 'port_power'));
   if (power) refuse('modes', `each has its own power, and ${power.key} is given too (${power.origin}). Remove one`);
-  for (const name of [...marginColumns(scenario), ...(terrain ? ['clearance'] : [])])
-    if (scenario.given.has(name)) refuse(name, 'this scenario has a column of that name. Rename the variable');
 }
 
 export function checkRules(scenario: Scenario): void {
@@ -138,6 +162,19 @@ export function checkRules(scenario: Scenario): void {
     if (twin) refuse(twin.key, `says the same as ${key} (${given.get(key)!.origin}). Remove one`);
   }
   checkPlanning(scenario);
+  for (const name of [
+    ...marginColumns(scenario),
+    ...metricColumns(scenario),
+    ...(scenario.terrain ? ['clearance'] : []),
+  ])
+    if (given.has(name)) refuse(name, 'this scenario has a column of that name. Rename the variable');
+  if (hasIntervals(scenario) && 3 * scenario.outage.length > LIMITS.outages)
+    refuse('metrics', `outage_ci takes up to ${Math.floor(LIMITS.outages / 3)} outages. List fewer`);
+  if (hasOffset(scenario, 'vertical_offset') && hasHeights(scenario))
+    refuse('vertical_offset', 'the heights say how high each end is. Remove it, and change rx_height');
+  for (const entry of given.values())
+    if (entry.form === 'axis' && entry.values.inWavelengths && !given.has('frequency'))
+      refuse(entry.key, 'it is in wavelengths, and there is no frequency. Give one');
   for (const end of ENDS) checkEnd(scenario, end);
 
   for (const entry of given.values())
@@ -147,8 +184,7 @@ export function checkRules(scenario: Scenario): void {
   for (const { expression, origin } of scenario.where)
     checkNames(scenario, `${origin}: where`, expression, [
       'wavelength',
-      'area',
-      'far_field',
+      ...OF_ARRAYS,
       'snr',
       ...(scenario.terrain ? ['clearance'] : []),
     ]);

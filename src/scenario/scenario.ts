@@ -11,7 +11,8 @@ export type Form =
   | { form: 'constant'; value: number }
   /** With `byCase` it is no axis of its own, and has a value for each case: NaN where the case has its rival. */
   | { form: 'axis'; values: Values; range?: RangeFields; byCase?: boolean }
-  | { form: 'formula'; expression: Expression };
+  /** One length in wavelengths is a formula too. */
+  | { form: 'formula'; expression: Expression; wavelengths?: number };
 
 /** A parameter, a variable, a swept seed or the number of the case, as the scenario gives it. */
 export type Given = Form & { key: string; parameter: Parameter; origin: string; raw: Raw };
@@ -21,6 +22,8 @@ export interface Positions {
   key: string;
   origin: string;
   elements: (number | Expression)[][];
+  /** The number of the case that gives it, from 1, unless the scenario does. */
+  ofCase?: number;
 }
 
 /** A checked scenario. Make one with `loadScenario`, `parseScenario` or `defineScenario`. */
@@ -31,7 +34,7 @@ export interface Scenario extends Readonly<Settings> {
   readonly entries: readonly Entry[];
   /** @internal In the file's order. */
   readonly given: ReadonlyMap<string, Given>;
-  /** @internal By their keys. */
+  /** @internal By their keys, and those of cases by `positionsKey`. */
   readonly positions: ReadonlyMap<string, Positions>;
   /** @internal */
   readonly where: readonly { expression: Expression; origin: string }[];

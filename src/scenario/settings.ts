@@ -1,8 +1,9 @@
 // The keys of a scenario that are not parameters, and so cannot be swept.
 import { InputError } from '../base/errors.js';
-import { grouped, quoted, suggestion, within } from '../base/wording.js';
+import { grouped, listing, quoted, suggestion, within } from '../base/wording.js';
 import { isMapping, keyOf, type Nested, type Raw } from './entry.js';
 import { LIMITS } from './limits.js';
+import { METRICS } from './metrics.js';
 import { KEYS } from './parameters.js';
 import { DIMENSIONS, parseQuantity, plain } from './units.js';
 import { parseFlag } from './value.js';
@@ -34,6 +35,8 @@ export interface Settings {
   /** Outage probabilities, as fractions. */
   outage: number[];
   eigenvalues: boolean;
+  /** Any of `condition_number`, `effective_dof` and `outage_ci`. */
+  metrics?: string[];
   /** A target for `capacity_ci`, in bit/s/Hz. */
   precision?: number;
   keep?: Keep;
@@ -85,6 +88,17 @@ function precision(raw: Raw): number {
   throw new InputError(
     `${amount} is out of range. Give the half-width of a confidence interval in bit/s/Hz, such as 0.01`,
   );
+}
+
+function metrics(raw: Raw): string[] | undefined {
+  const names = listOf(raw, LIMITS.clauses)
+    .flatMap((text) => text.split(','))
+    .map(keyOf);
+  for (const name of names.filter((each) => !METRICS.includes(each)))
+    throw new InputError(
+      `there is no metric ${quoted(name)}. ${suggestion(name, METRICS, `There are ${listing(METRICS)}`)}`,
+    );
+  return names.length > 0 ? METRICS.filter((name) => names.includes(name)) : undefined;
 }
 
 /** Axes as people list them: `distance,k_factor`, or one an item. */
@@ -139,6 +153,7 @@ export const SETTINGS: { [Key in keyof Settings]-?: (raw: Raw, variables: Readon
   seed: (raw) => wholeNumber(raw, 0, 2 ** 32 - 1),
   outage: (raw) => [...new Set(listOf(raw, LIMITS.outages).map(probability))],
   eigenvalues: (raw) => parseFlag(single(raw)),
+  metrics,
   precision,
   keep,
 };

@@ -104,6 +104,7 @@ export function slipsOf(scenario: Scenario, given: Given): string[] {
   }
   const range = given.form === 'axis' ? given.range : undefined;
   const slips = [given.form === 'axis' && !range && !given.byCase ? repeatSlip(given, given.values) : undefined];
+  if (given.form === 'axis' && given.values.inWavelengths) return [];
   if (parameter.kind === 'real' || parameter.kind === 'count') {
     const texts = range ? [range.from!, range.to!] : [raw as string | string[]].flat();
     const quantities = texts.map((text) => quantityOf(text, cellDimension(parameter)));

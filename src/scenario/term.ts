@@ -15,3 +15,9 @@ export function fold<T>(
     tree.operands.map((operand) => fold(operand, leaf, combine)),
   );
 }
+
+/** The name of one eigenvalue, counted from 0. */
+export const eigenvalueName = (index: number): string => `eigenvalues[${index}]`;
+
+/** The eigenvalue that a name stands for, or −1. */
+export const eigenvalueIn = (name: string): number => Number(/^eigenvalues\[(\d+)\]$/.exec(name)?.[1] ?? -1);

@@ -95,6 +95,10 @@ export const LATER_DERIVED: Record<string, Dimension> = {
   rain_downtime: DOWNTIME,
   multipath_downtime: DOWNTIME,
   achieved_availability: DIMENSIONS.percent,
+  aperture: DIMENSIONS.length,
+  rayleigh_distance: DIMENSIONS.length,
+  condition_number: DIMENSIONS.decibels,
+  effective_dof: DIMENSIONS.none,
 };
 
 /** Units as people write them out, in lower case and without spaces. */

@@ -7,6 +7,7 @@ import { type Dimension, DIMENSIONS, narrow, parseQuantity, plain, type Quantity
 
 const SPELLINGS: [RegExp, string][] = [
   [/^normalised$/, 'normalized'],
+  [/^cent(er|ered|red)$/, 'centre'],
   [/^water-filling$/, 'waterfilling'],
   [/^(v|vert|vv)\.?(.?pol)?$/, 'vertical'],
   [/^(h|hor|horiz|hh)\.?(.?pol)?$/, 'horizontal'],

@@ -7,6 +7,7 @@ import { isExpression, parseForm } from './form.js';
 import { dimensionOf, type Parameter, RESERVED_PARAMETERS } from './parameters.js';
 import { type Given } from './scenario.js';
 import { DERIVED, type Dimension, DIMENSIONS, narrow, plain, symbolIn } from './units.js';
+import { WAVELENGTHS } from './wavelengths.js';
 
 /** The names that results, the budget and expressions already use. */
 const TAKEN =
@@ -32,12 +33,13 @@ function checkName(name: string, keys: string[]): void {
 
 function firstUnitIn(raw: Nested): string | undefined {
   const text = isExpression(raw) ? '' : (typeof raw === 'string' ? [raw] : Object.values(raw)).join(' ');
-  return /[\d.] ?(?!e[+-]?\d|step|count|log|linear|inf)([a-z°%][\w/]*)/i.exec(plain(narrow(text)))?.[1];
+  return /[\d.] ?(?!e[+-]?\d|step|count|log|linear|inf)([a-z°%λ][\w/]*)/i.exec(plain(narrow(text)))?.[1];
 }
 
 /** By the first unit among its values, if a variable can have that. */
 export function dimensionIn(raw: Nested): Dimension | undefined {
   const unit = firstUnitIn(raw);
+  if (unit && symbolIn(WAVELENGTHS, unit)) return DIMENSIONS.length;
   return unit ? KINDS.find((dimension) => symbolIn(dimension, unit)) : DIMENSIONS.none;
 }
 

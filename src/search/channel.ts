@@ -1,6 +1,6 @@
 // A scenario's channel in a trace, and from it the bounds on the capacity.
 import { type Real, sum, times } from '../../kernels/language/builder.js';
-import { type Complex } from '../../kernels/language/complex.js';
+import { type Complex, squaredLength } from '../../kernels/language/complex.js';
 import {
   type Channel,
   determinantRatios,
@@ -18,7 +18,7 @@ import { entryOf, type Place } from '../../kernels/math/rays.js';
 import { isLinear, SCHEME } from '../backends/backend.js';
 import { type Lowering } from '../graph/lowering.js';
 import { type Node } from '../graph/node.js';
-import { END, GEOMETRY, latticeOf, rxPorts, txPorts } from '../model/geometry.js';
+import { END, GEOMETRY, latticeOf, LAYOUT, rxPorts, txPorts } from '../model/geometry.js';
 import { beamEnds, canBe, hasGround } from '../scenario/lookup.js';
 import { type End } from '../scenario/parameters.js';
 import { budgetTerms, clearTerms } from '../sweep/budget.js';
@@ -64,7 +64,6 @@ export const isTraceable = (plan: Plan, traits: Traits): boolean =>
 export class ChannelTrace {
   private readonly geometry: Geometry;
   private traced?: Channel;
-  private eigenvalues?: Real[];
 
   /** `rewrite` puts the traits into a node. */
   constructor(
@@ -91,8 +90,7 @@ export class ChannelTrace {
       if (longer <= 2 && !pours && !link.modem?.ceiling) return determinantRatios(channel, link);
       return spectralRatios(smallSpectrum(channel), channel.noise, link, pours);
     }
-    this.eigenvalues ??= this.tables.eigenvalues();
-    return spectralRatios(this.eigenvalues, lowering.trace.constant(0), link, pours);
+    return spectralRatios(this.tables.eigenvalues(), lowering.trace.constant(0), link, pours);
   }
 
   private valueOf(node: Node): Real {
@@ -117,13 +115,16 @@ export class ChannelTrace {
 
   private placesAt(end: End): Place[] {
     const { plan, traits, lowering } = this;
-    const layout = plan.features[`${end}Layout`];
+    const layout = traits[`${end}Layout`];
     const coordinates =
-      layout === 'list'
-        ? plan.quantities.antennas.positions(end).map((node) => this.valueOf(node))
+      layout === LAYOUT.list
+        ? plan.quantities.antennas.layouts
+            .positions(end)
+            .slice(0, 2 * traits[`${end}Rows`])
+            .map((node) => this.valueOf(node))
         : Array.from(latticeOf(layout, traits[`${end}Rows`], traits[`${end}Cols`]), (x) => lowering.trace.constant(x));
     return times(coordinates.length / 2, (e) =>
-      placeOf(this.geometry, GEOMETRY[end], coordinates[2 * e], coordinates[2 * e + 1]),
+      placeOf(this.geometry, GEOMETRY[end], coordinates[2 * e], coordinates[2 * e + 1], plan.features.displaced),
     );
   }
 
@@ -133,7 +134,12 @@ export class ChannelTrace {
 
   private trace(): Channel {
     const { plan, traits, geometry: g, lowering } = this;
-    const scene = sceneOf(g, { beams: beamEnds(plan.scenario).length > 0, ground: hasGround(plan.scenario) });
+    const { spreading } = plan.features;
+    const scene = sceneOf(g, {
+      beams: beamEnds(plan.scenario).length > 0,
+      ground: hasGround(plan.scenario),
+      spreading,
+    });
     const ports = portsInL(plan, traits);
     const [sources, sinks] = (['tx', 'rx'] as const).map((end) => this.placesAt(end));
     const columns = sources.flatMap((from) => {
@@ -155,6 +161,9 @@ export class ChannelTrace {
       .mul(scene.perWavelength)
       .add(sum(apertures))
       .add(10);
-    return { columns, splits, noise: turns.mul(1e-14 * Math.sqrt(rxPorts(traits) * txPorts(traits))) };
+    const size = Math.sqrt(rxPorts(traits) * txPorts(traits));
+    // A short ray is the stronger, and its length has lost the more digits.
+    const scale = spreading === 'none' ? size : sum(columns.map(squaredLength)).max(size);
+    return { columns, splits, noise: turns.mul(1e-14).mul(scale) };
   }
 }

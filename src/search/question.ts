@@ -52,7 +52,7 @@ function boundsOf(
   rewrite: (node: Node) => Node,
   tables: ResultTables,
 ): Bounds {
-  const table = (node: Node): Real => tables.requiredSnr(node);
+  const table = (node: Node): Interval => tables.boundsOf(node);
   const boundsIn = (fade?: Node, shortcut?: Results['shortcut']): Bounds =>
     new Bounds(lowering, quantities.ranges, { ratios: () => channel.ratios(fade), table, shortcut });
   if (scenario.radio) return boundsIn();

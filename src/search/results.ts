@@ -1,24 +1,31 @@
-// What a search asks of the back end, as tables over a tile: the eigenvalues of large channels, and the required snrs.
+// What a search asks of the back end, as tables over a tile: eigenvalues, metrics and the required snrs.
 import { countOf } from '../../kernels/gpu/sieve/nest.js';
 import { type Real, times } from '../../kernels/language/builder.js';
+import { type Interval } from '../../kernels/math/capacity-bounds.js';
 import { type Step } from '../../kernels/nest/trace.js';
 import { type Job, type Outcome, SCHEME } from '../backends/backend.js';
 import { gather, indicesOf, multiplesOf, spreadInto, strided } from '../base/arrays.js';
+import { exactly } from '../graph/bounds.js';
 import { type Tile } from '../graph/field.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { type Lowering } from '../graph/lowering.js';
 import { type Node, unionOf } from '../graph/node.js';
 import { modes } from '../model/geometry.js';
+import { SPECTRAL_METRICS } from '../scenario/metrics.js';
+import { eigenvalueIn } from '../scenario/term.js';
 import { conjunctsOf } from '../select/query.js';
 import { type Evaluate } from '../sweep/compute.js';
 import { demandJob, modemIn } from '../sweep/jobs.js';
-import { type Demand } from '../sweep/margins.js';
+import { type Demand, isRequiredSnr } from '../sweep/margins.js';
+import { metricsJob } from '../sweep/metrics.js';
 import { type Plan } from '../sweep/plan.js';
 import { type Traits } from './scope.js';
 import { dimsAlong } from './tiles.js';
 
 /** The values that the back end is asked for at once. */
 const MOST_VALUES = 2 ** 19;
+/** As a share of the largest. */
+const EIGENVALUE_DOUBT = 1e-9;
 
 /** A channel that all its points drop may have an illegal geometry, and is left out. */
 function isWorthTracing({ quantities, mask, channelAxes }: Plan): Node {
@@ -41,6 +48,8 @@ export class ResultTables {
   /** The demands that the trace has used so far, in the order of their inputs. */
   private readonly demands: Demand[] = [];
   private required?: Request;
+  private spectrum?: Real[];
+  private metrics?: Real[];
 
   constructor(
     private readonly plan: Plan,
@@ -50,17 +59,31 @@ export class ResultTables {
 
   /** Largest first. The back end's own kernels find them, so QR is not compiled again for each scenario. */
   eigenvalues(): Real[] {
-    const request: Request = {
-      axes: this.plan.channelAxes,
-      inputs: [],
-      ask: (job) => ({ ...job, eigenvalues: true }),
-      answer: ({ eigenvalues }) => eigenvalues,
-    };
-    this.requests.push(request);
-    return times(modes(this.traits), () => this.inputOf(request));
+    const ask = (job: Job): Job => ({ ...job, eigenvalues: true });
+    return (this.spectrum ??= this.ofChannels(modes(this.traits), ask, ({ eigenvalues }) => eigenvalues));
   }
 
-  requiredSnr(node: Node): Real {
+  /** A table has the very value that a row would, but for an eigenvalue, which at a high snr the reference gives. */
+  boundsOf(node: Node): Interval {
+    if (isRequiredSnr(node)) return exactly(this.requiredSnr(node));
+    const index = eigenvalueIn(node.column!);
+    if (index < 0) {
+      this.metrics ??= this.ofChannels(SPECTRAL_METRICS.length, metricsJob, ({ metrics }) => metrics);
+      return exactly(this.metrics[SPECTRAL_METRICS.indexOf(node.column!)]);
+    }
+    if (index >= modes(this.traits)) return exactly(this.lowering.trace.constant(NaN));
+    const eigenvalues = this.eigenvalues();
+    const doubt = eigenvalues[0].mul(EIGENVALUE_DOUBT);
+    return { low: eigenvalues[index].sub(doubt), high: eigenvalues[index].add(doubt) };
+  }
+
+  private ofChannels(count: number, ask: (job: Job) => Job, answer: Request['answer']): Real[] {
+    const request: Request = { axes: this.plan.channelAxes, inputs: [], ask, answer };
+    this.requests.push(request);
+    return times(count, () => this.inputOf(request));
+  }
+
+  private requiredSnr(node: Node): Real {
     const { plan, traits, demands } = this;
     const { quantities, channelAxes } = plan;
     if (!this.required) {
@@ -129,9 +152,11 @@ export class ResultTables {
       outage: [],
       eigenvalues: false,
       keepTrials: false,
-      geometry: plan.quantities.antennas.geometry.map((node) =>
-        node.value === undefined ? gather(along(node, channelDims), channels) : Float64Array.of(node.value),
-      ),
+      geometry: plan.quantities.antennas
+        .fitted(plan.quantities.antennas.geometry, traits)
+        .map((node) =>
+          node.value === undefined ? gather(along(node, channelDims), channels) : Float64Array.of(node.value),
+        ),
       kFactor: new Float64Array(channels.length).fill(Infinity),
       firstRow: multiplesOf(space.count(dims) / space.count(channelDims), channels.length + 1),
       snr: new Float64Array(rows.length),

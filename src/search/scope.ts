@@ -8,7 +8,9 @@ import { axesOfAll, closureOf, type Node } from '../graph/node.js';
 import { type Counts, rxPorts, txPorts } from '../model/geometry.js';
 import { LIMITS } from '../scenario/limits.js';
 import { canBe, hasFading, hasGround } from '../scenario/lookup.js';
+import { SPECTRAL_METRICS } from '../scenario/metrics.js';
 import { codeOf } from '../scenario/parameters.js';
+import { eigenvalueIn } from '../scenario/term.js';
 import { type Query } from '../select/query.js';
 import { schemeOf } from '../sweep/jobs.js';
 import { isRequiredSnr } from '../sweep/margins.js';
@@ -35,6 +37,9 @@ export const traitNodesOf = ({ quantities }: Plan): Record<keyof Traits, Node> =
 const entangled = (plan: Plan): number[] =>
   axesOfAll(Object.values(traitNodesOf(plan)).filter(({ axes }) => axes.length > 1));
 
+const hasTable = (node: Node): boolean =>
+  isRequiredSnr(node) || SPECTRAL_METRICS.includes(node.column!) || eigenvalueIn(node.column ?? '') >= 0;
+
 export function isSearchable(plan: Plan, { score, cost, verdict, top, front }: Query): boolean {
   const { scenario, grid, mask, quantities } = plan;
   return (
@@ -45,7 +50,7 @@ export function isSearchable(plan: Plan, { score, cost, verdict, top, front }: Q
     [score, cost, verdict, mask.live, ...quantities.antennas.geometry, quantities.get('snr')].every(
       ({ depth }) => depth <= DEEPEST,
     ) &&
-    [score, cost, verdict].every((node) => isBoundable(node, isRequiredSnr))
+    [score, cost, verdict].every((node) => isBoundable(node, hasTable))
   );
 }
 
@@ -92,7 +97,7 @@ export function hasLargeReceiver({ survey, quantities, scenario }: Plan): boolea
 }
 
 /** A guess, for one core. */
-function pointSeconds(plan: Plan, { score, cost }: Query): number {
+function pointSeconds(plan: Plan, { score, cost, verdict }: Query): number {
   const { survey, sharing, features } = plan;
   const [rx, tx] = survey.shapes.at(-1) ?? [1, 1];
   if (hasLargeReceiver(plan)) return survey.seconds / survey.points;
@@ -100,7 +105,10 @@ function pointSeconds(plan: Plan, { score, cost }: Query): number {
   const channel = rx * tx * ((features.shaded ? 8 : 2) + (order > 2 ? 4 + order : 0));
   const targets = [...closureOf([score, cost])].filter(isRequiredSnr).length;
   const demands = targets > 0 ? demandSeconds(rx, tx, targets, 1) : 0;
-  return (1e-9 * channel + demands / 4) / sharing + 0.2e-9 * order;
+  const tables = [...closureOf([score, cost, verdict])].some((node) => hasTable(node) && !isRequiredSnr(node))
+    ? 2e-8 * rx * tx
+    : 0;
+  return (1e-9 * channel + demands / 4 + tables) / sharing + 0.2e-9 * order;
 }
 
 /** No result depends on these cuts. Under `worst_over` a batch holds all of a design's conditions, if it can. */

@@ -1,8 +1,11 @@
 // The rows that a query chose, as a person reads them.
-import { formatValue, RAIN_BOUNDS } from '../base/format.js';
+import { RAIN_BOUNDS } from '../base/format.js';
 import { type Node } from '../graph/node.js';
+import { canBeAbsent } from '../scenario/cases.js';
+import { formatterOf } from '../scenario/decibels.js';
 import { ENDS } from '../scenario/parameters.js';
 import { rankingsOf } from '../scenario/settings.js';
+import { shapedCases } from '../scenario/shapes.js';
 import { cellAt } from '../store/row.js';
 import { Extras, THROUGHPUT } from '../store/source.js';
 import { type Column, type Rows } from '../sweep/columns.js';
@@ -76,18 +79,22 @@ export class Answer {
     const { quantities } = this.query;
     const isIdle = this.values(isIdleIn(quantities, column.name));
     const bound = RAIN_BOUNDS.get(column.name);
+    const format = formatterOf(quantities.scenario, column.name, column.unit);
     const held = bound ? reachOf(quantities, this.chosen)?.held : undefined;
     return Array.from(isIdle, (idle, i) =>
-      idle ? NO_VALUE : `${held?.[i] ? `${bound} ` : ''}${formatValue(cellAt(column, this.rows, i), column.unit)}`,
+      idle ? NO_VALUE : `${held?.[i] ? `${bound} ` : ''}${format(cellAt(column, this.rows, i))}`,
     );
   }
 }
 
-/** 1 in the rows where the column is a spacing that no two elements have. */
-export function isIdleIn({ scenario, graph, antennas }: Quantities, name: string): Node {
+/** 1 in the rows where the column is a spacing that no two elements have, or belongs to another shape. */
+export function isIdleIn(quantities: Quantities, name: string): Node {
+  const { scenario, graph, antennas } = quantities;
   const parameter = scenario.given.get(name)?.parameter;
-  if (!parameter?.name.endsWith('spacing') || parameter.isVariable || scenario.positions.size > 0)
-    return graph.constant(0);
+  if (!parameter || parameter.isVariable) return graph.constant(0);
+  const isAbsent = canBeAbsent(parameter) && ENDS.some((end) => shapedCases(scenario, end).length > 0);
+  if (isAbsent) return quantities.get(name).isZero();
+  if (!parameter.name.endsWith('spacing') || scenario.positions.size > 0) return graph.constant(0);
   const { polarizations } = antennas.counts;
   const ends = ENDS.filter((end) => name === parameter.name || name.startsWith(end));
   return graph.all(ends.map((end) => antennas.ports(end).equals(polarizations)));

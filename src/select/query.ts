@@ -1,16 +1,20 @@
 // What `best` and `keep` ask for, as nodes of a scenario's graph.
 import { InputError } from '../base/errors.js';
 import { quoted, suggestion, within } from '../base/wording.js';
+import { Interpreter } from '../graph/interpreter.js';
 import { type Node } from '../graph/node.js';
 import { type Expression, parseExpression } from '../scenario/expression.js';
+import { LIMITS } from '../scenario/limits.js';
 import { entryNamed, hasMultipath, hasRain, hasRequirement, isGiven, placeOf, scopeOf } from '../scenario/lookup.js';
+import { hasIntervals, METRICS } from '../scenario/metrics.js';
 import { ENDS, KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { defaultTop, type Keep, rankingsOf } from '../scenario/settings.js';
 import { expressionSlips } from '../scenario/slips.js';
+import { eigenvalueIn } from '../scenario/term.js';
 import { summaryColumns } from '../sweep/columns.js';
 import { type Quantities } from '../sweep/quantities.js';
-import { Scanner } from '../sweep/scan.js';
+import { Scanner, strata } from '../sweep/scan.js';
 
 /** One text of `where`. */
 export interface Clause {
@@ -61,8 +65,13 @@ function checkName(quantities: Quantities, name: string): void {
   const { scenario } = quantities;
   const columns = [...summaryColumns(scenario).map((column) => column.name), 'throughput'];
   if (name === 'eigenvalues' && scenario.eigenvalues)
-    throw new InputError('eigenvalues is a list, which has no order. Use dof or another column');
-  const key = name === 'wavelength' || name === 'far_field' ? 'frequency' : name;
+    throw new InputError('eigenvalues is a list, which has no order. Name one, as in eigenvalues[0]');
+  if (eigenvalueIn(name) >= 0) return checkEigenvalue(quantities, name);
+  if (scenario.given.has(name) || name === 'aperture') return checkEnds(quantities, name);
+  const metric = /^outage_.*pct_(low|high)$/.test(name) && !hasIntervals(scenario) ? 'outage_ci' : name;
+  if (METRICS.includes(metric) && name !== 'outage_ci' && !columns.includes(name))
+    throw new InputError(`there is no column ${name}. Add metrics: [${metric}] to the scenario, and run it`);
+  const key = ['wavelength', 'far_field', 'rayleigh_distance'].includes(name) ? 'frequency' : name;
   if (!columns.includes(key) && !isGiven(scenario, key) && key !== 'seed') {
     if (ENDS.some((end) => scenario.given.has(`${end}_${key}`)))
       throw new InputError(`${key} is set for each end. Write tx_${key} or rx_${key}`);
@@ -70,8 +79,24 @@ function checkName(quantities: Quantities, name: string): void {
     if (KEYS.get(key)?.default === undefined)
       throw new InputError(`there is no column ${quoted(key)}. ${hints.join(' ')}`);
   }
+  checkEnds(quantities, name);
+}
+
+function checkEnds(quantities: Quantities, name: string): void {
   if (KEYS.get(name)?.perEnd && Number.isNaN(quantities.get(name).value))
     throw new InputError(`${name} differs between the ends. Write tx_${name} or rx_${name}`);
+}
+
+/** The most eigenvalues that a point can have. */
+export const mostEigenvalues = ({ antennas, ranges }: Quantities): number =>
+  Math.min(LIMITS.ports, ranges.of(antennas.ports('tx').apply('min', antennas.ports('rx')))[1] || Infinity);
+
+function checkEigenvalue(quantities: Quantities, name: string): void {
+  if (!quantities.scenario.eigenvalues)
+    throw new InputError(`${name} needs the eigenvalues. Add eigenvalues: true to the scenario, and run it`);
+  const count = mostEigenvalues(quantities);
+  if (eigenvalueIn(name) >= count)
+    throw new InputError(`there is no ${name}. They count from 0, so use an index up to ${count - 1}`);
 }
 
 function axisOf(quantities: Quantities, name: string): number {
@@ -165,6 +190,14 @@ export function queryOf(quantities: Quantities, keep: Keep, place: Query['place'
   };
 }
 
+function hasBareLine(quantities: Quantities): boolean {
+  const { grid, graph, antennas, ranges } = quantities;
+  const isBare = ranges.settled(graph.all([antennas.area.isZero(), antennas.aperture.isZero().isZero()]));
+  if (isBare.value !== undefined) return isBare.value === 1;
+  const own = grid.along(isBare.axes);
+  return new Interpreter(own.scattered(strata(own).cursors)).values(isBare).includes(1);
+}
+
 /** Where it is probably not what was meant. `prefixOf` begins the warning about a key. */
 export function querySlips({ quantities, clauses, rankings }: Query, prefixOf: (key: keyof Keep) => string): string[] {
   const { scenario } = quantities;
@@ -172,6 +205,9 @@ export function querySlips({ quantities, clauses, rankings }: Query, prefixOf: (
   const slipsIn = (key: keyof Keep, expression: Expression): string[] =>
     [
       ...expressionSlips(scenario, expression),
+      ...(expression.names.includes('area') && hasBareLine(quantities)
+        ? ['a line of point elements has an area of 0, however long it is. Use aperture, or give the elements a radius']
+        : []),
       ...(countsNothing && expression.names.includes('achieved_availability')
         ? ['achieved_availability is 100% wherever there is a margin. Give rain_rate or geoclimatic_factor']
         : []),

@@ -1,6 +1,8 @@
 // The one selection behind `best`, `keep` and reports. `reduce` leaves the rows of a table that may still win. What it
 // leaves of several tables can be joined and reduced again, in any order, so threads, resumed runs and shards all agree.
 import { InputError } from '../base/errors.js';
+import { type Expression } from '../scenario/expression.js';
+import { eigenvalueIn } from '../scenario/term.js';
 import { CONDITIONS, type Rows } from '../sweep/columns.js';
 import { joinRows } from '../sweep/rows.js';
 import { type Table, tableOf } from '../sweep/table.js';
@@ -20,11 +22,14 @@ function meritsOf({ quantities, score, cost }: Query, table: Table): Merits {
   };
 }
 
+const causeIn = ({ names }: Expression): string =>
+  names.some((name) => eigenvalueIn(name) >= 0) ? ', as an index past its last eigenvalue does' : '';
+
 function refuseUndecided({ quantities, clauses, place }: Query, table: Table, row: number): never {
   const { expression } = clauses.find(({ verdict }) => Number.isNaN(table.values(verdict)[row]))!;
   const point = table.values(quantities.get('point'))[row];
   throw new InputError(
-    `${place('where')}: ${expression.text} gives NaN at point ${point}. Rule such points out with an earlier condition`,
+    `${place('where')}: ${expression.text} gives NaN at point ${point}${causeIn(expression)}. Rule such points out with an earlier condition`,
   );
 }
 
@@ -35,7 +40,7 @@ function refuseUnranked({ rankings, place }: Query, { scores, costs, point }: Me
     const row = values.findIndex((x, at) => Number.isNaN(x) && passes?.[at] !== 0);
     if (row < 0) continue;
     throw new InputError(
-      `${place(i === 0 ? 'by' : 'pareto')}: ${rankings[i].text} gives NaN at point ${point(row)}. Rule such points out with where`,
+      `${place(i === 0 ? 'by' : 'pareto')}: ${rankings[i].text} gives NaN at point ${point(row)}${causeIn(rankings[i])}. Rule such points out with where`,
     );
   }
 }

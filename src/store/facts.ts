@@ -1,6 +1,7 @@
 // What a report and a workbook say of a result's scenario and of its run.
 import { figures, formatValue, unitFor } from '../base/format.js';
 import { grouped, listing } from '../base/wording.js';
+import { decibelTexts } from '../scenario/decibels.js';
 import { caseLabels } from '../scenario/lookup.js';
 import { KEYS } from '../scenario/parameters.js';
 import { POSITION_KEYS } from '../scenario/positions.js';
@@ -82,5 +83,7 @@ export function scenarioLines(scenario: Scenario): string[][] {
     if (given.parameter.isVariable && given.form === 'axis' && given.byCase)
       Object.assign(keys.variables!, { [given.key]: 'by case' });
   }
+  const texts = decibelTexts(scenario);
+  if (Array.isArray(keys.k_factor)) keys.k_factor = keys.k_factor.map((x) => texts[x] ?? x);
   return Object.entries(keys).map(([key, value]) => [key, tables.get(key) ?? describeValue(value, unitOf(key))]);
 }

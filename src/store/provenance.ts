@@ -2,6 +2,7 @@
 import { InputError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import { isOlder } from '../base/version.js';
+import { decibelTexts } from '../scenario/decibels.js';
 import { caseTexts } from '../scenario/lookup.js';
 import { hasOnlyFirstKeys, hasOnlyReservedKeys, resolvedText, restoreScenario } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
@@ -41,6 +42,7 @@ export const allWarnings = (provenance: Provenance): string[] => [
 ];
 
 export function toMetadata(provenance: Provenance): Map<string, string> {
+  const decibels = decibelTexts(provenance.scenario);
   const {
     kind,
     scenario,
@@ -63,6 +65,7 @@ export function toMetadata(provenance: Provenance): Map<string, string> {
     version,
     scenario: resolvedText(scenario),
     ...(caseTexts(scenario).length > 0 && { case_texts: JSON.stringify(caseTexts(scenario)) }),
+    ...(Object.keys(decibels).length > 0 && { decibels: JSON.stringify(decibels) }),
     ...(reused && { reused: JSON.stringify(reused) }),
     warnings: JSON.stringify(allWarnings(provenance)),
     ...computersOf(provenance),
@@ -100,7 +103,10 @@ export function fromMetadata(metadata: Map<string, string>, path: string): Prove
   const warnings = (JSON.parse(get('warnings') || '[]') as string[]).filter((text) => !closing.includes(text));
   return {
     kind: get('kind') as Provenance['kind'],
-    scenario: restoreScenario(JSON.parse(get('scenario')), path, JSON.parse(get('case_texts') || '[]')),
+    scenario: restoreScenario(JSON.parse(get('scenario')), path, {
+      texts: JSON.parse(get('case_texts') || '[]'),
+      decibels: JSON.parse(get('decibels') || '{}'),
+    }),
     version: get('version'),
     warnings,
     // Before 0.3, only its words told it apart.

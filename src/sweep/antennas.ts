@@ -1,46 +1,52 @@
 // The nodes that describe the two arrays: their size, their footprint, and the numbers of a geometry.
+import { type Spreading } from '../../kernels/math/geometry.js';
 import { type Node } from '../graph/node.js';
+import { cosDegrees, type Counts, type Features, fitted, LAYOUT, leakage, sinDegrees } from '../model/geometry.js';
+import { divergence, radioHorizon, tangentHeight } from '../model/ground.js';
 import {
-  closest,
-  cosDegrees,
-  type Counts,
-  type Features,
-  latticeOf,
-  leakage,
-  ringRadius,
-  sinDegrees,
-} from '../model/geometry.js';
-import { divergence, lowestRise, radioHorizon, tangentHeight } from '../model/ground.js';
-import { beamEnds, canBe, hasCurvedGround, hasFading, hasGround, layoutAt, positionsOf } from '../scenario/lookup.js';
+  beamEnds,
+  canBe,
+  centredEnds,
+  hasCurvedGround,
+  hasExactAmplitudes,
+  hasFading,
+  hasGround,
+  isDisplaced,
+} from '../scenario/lookup.js';
 import { codeOf, type End, ENDS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { Layouts, LINES } from './layouts.js';
 import { type Names } from './names.js';
 
-const LINES = ['row', 'col'] as const;
-type Line = (typeof LINES)[number];
+function spreadingOf(scenario: Scenario): Spreading {
+  if (!hasExactAmplitudes(scenario)) return 'none';
+  return canBe(scenario, 'path_loss_exponent', (n) => n !== 2) ? 'any' : 'freeSpace';
+}
 
 export const featuresOf = (scenario: Scenario): Features => ({
-  txLayout: layoutAt(scenario, 'tx'),
-  rxLayout: layoutAt(scenario, 'rx'),
-  shaded: hasGround(scenario) || beamEnds(scenario).length > 0,
+  shaded: hasGround(scenario) || beamEnds(scenario).length > 0 || hasExactAmplitudes(scenario),
+  spreading: spreadingOf(scenario),
+  displaced: isDisplaced(scenario),
   correlated: hasFading(scenario) && ENDS.some((end) => canBe(scenario, `${end}_correlation`, (rho) => rho > 0)),
 });
 
-const closestOf = (...places: number[]): number => closest(places);
-const spreadOf = (...places: number[]): number => Math.max(...places) - Math.min(...places);
-const lowestOfList = (du: number, dv: number, ...places: number[]): number => lowestRise(places, du, dv);
-const lowestOfRing = (du: number, dv: number, count: number): number => lowestRise(latticeOf('ring', count, 1), du, dv);
-
 export class Antennas {
-  constructor(private readonly names: Names) {}
+  readonly layouts: Layouts;
+  private numbers?: Node[];
+
+  constructor(private readonly names: Names) {
+    this.layouts = new Layouts(names);
+  }
 
   get counts(): Record<keyof Counts, Node> {
-    const [txRows, txCols, rxRows, rxCols] = ENDS.flatMap((end) => LINES.map((line) => this.count(end, line)));
-    return { txRows, txCols, rxRows, rxCols, polarizations: this.whenDual(() => 2, 1) };
+    const { layouts } = this;
+    const [txRows, txCols, rxRows, rxCols] = ENDS.flatMap((end) => LINES.map((line) => layouts.count(end, line)));
+    const [txLayout, rxLayout] = ENDS.map((end) => layouts.layout(end));
+    return { txRows, txCols, rxRows, rxCols, polarizations: this.whenDual(() => 2, 1), txLayout, rxLayout };
   }
 
   ports(end: End): Node {
-    return this.count(end, 'row').mul(this.count(end, 'col')).mul(this.counts.polarizations);
+    return this.layouts.count(end, 'row').mul(this.layouts.count(end, 'col')).mul(this.counts.polarizations);
   }
 
   /** What changes the scatter: the leakage, and each end's correlation. */
@@ -50,31 +56,14 @@ export class Antennas {
     return [this.whenDual(() => names.call(leakage, 'xpd'), 0), ...correlations];
   }
 
-  /** In the order of GEOMETRY. */
+  /** In the order of GEOMETRY, with room for the longest lists. */
   get geometry(): Node[] {
-    const { names, zero } = this;
-    const [leaking, ...correlations] = this.scatter;
-    const ground = [
-      ...['permittivity', 'conductivity', 'roughness'].map((key) => names.get(key)),
-      names.get('polarization').equals(codeOf('horizontal')),
-      this.divergence,
-    ];
-    const ends = ENDS.flatMap((end, i) => [
-      ...LINES.map((line) => this.spacing(end, line)),
-      ...this.directions(end).flat(),
-      ...this.angles(end),
-      correlations[i],
-      ...this.beam(end),
-      hasGround(names.scenario) ? this.height(end) : zero,
-    ]);
-    return [
-      names.get('distance'),
-      names.get('wavelength'),
-      leaking,
-      ...(hasGround(names.scenario) ? ground : ground.map(() => zero)),
-      ...ends,
-      ...ENDS.flatMap((end) => this.positions(end)),
-    ];
+    return (this.numbers ??= this.listGeometry());
+  }
+
+  /** Of what stands for the numbers of `geometry`, those that arrays with these counts have. */
+  fitted<T>(all: T[], counts: Counts): T[] {
+    return fitted(all, this.layouts.positions('tx').length, counts);
   }
 
   /** That of the larger end. */
@@ -83,32 +72,39 @@ export class Antennas {
     return tx === rx ? tx : tx.apply('max', rx);
   }
 
-  /** The u and v of each element in turn, if the end is a list. */
-  positions(end: End): Node[] {
-    const coordinates = positionsOf(this.names.scenario, end)?.elements.flat() ?? [];
-    return coordinates.map((x) => this.names.expression(typeof x === 'number' ? x : x.tree));
+  /** The greatest distance across either end. */
+  get aperture(): Node {
+    const [tx, rx] = ENDS.map((end) => this.layouts.span(end).add(this.names.get(`${end}_radius`).mul(2)));
+    return tx === rx ? tx : tx.apply('max', rx);
   }
 
-  /** The least distance between two elements of a list. */
-  closest(end: End): Node {
-    return this.names.call(closestOf, ...this.positions(end));
+  /** Along x and along z. */
+  get offsets(): Node[] {
+    return ['lateral_offset', 'vertical_offset'].map((key) => this.names.own(key));
+  }
+
+  /** The power of a ray's length that its amplitude falls with. */
+  get falloff(): Node {
+    const { names } = this;
+    if (!hasExactAmplitudes(names.scenario)) return this.zero;
+    return names.own('amplitudes').equals(codeOf('exact')).choose(names.get('path_loss_exponent').mul(0.5), 0);
   }
 
   /** An end's height and its width. */
   sides(end: End): Node[] {
-    return LINES.map((line) => this.reach(end, line).add(this.names.get(`${end}_radius`).mul(2)));
+    return LINES.map((line) => this.layouts.reach(end, line).add(this.names.get(`${end}_radius`).mul(2)));
   }
 
   /** 1 where some of an end's dishes overlap. Touching is allowed. */
   overlaps(end: End): Node {
-    const { names } = this;
-    const listed = layoutAt(names.scenario, end) === 'list';
+    const { names, layouts, zero } = this;
+    const isListed = layouts.layout(end).equals(LAYOUT.list);
     const diameter = names.get(`${end}_radius`).mul(2);
     const flags = LINES.map((line) => {
-      const gap = listed ? this.closest(end) : this.spacing(end, line);
+      const gap = layouts.gap(end, line);
       // A grid without a spacing, and a NaN, are left for the checks to refuse.
-      const isGiven = listed ? this.zero.atMost(gap) : this.zero.below(gap);
-      return names.graph.all([this.hasSeveral(end, line), isGiven, gap.apply('<', diameter).equals(1)]);
+      const isGiven = names.graph.any([zero.below(gap), names.graph.all([isListed, gap.isZero()])]);
+      return names.graph.all([layouts.hasSeveral(end, line), isGiven, gap.apply('<', diameter).equals(1)]);
     });
     return names.graph.any(flags);
   }
@@ -140,14 +136,17 @@ export class Antennas {
       ? this.zero
       : this.height('rx').sub(this.height('tx')).div(names.get('distance'));
     const upright = names.graph.apply('-', 1, slope.mul(slope)).apply('sqrt');
-    const rises = this.directions(end).map(([, y, z], i) =>
-      this.spacing(end, LINES[i]).mul(slope.mul(y).add(upright.mul(z))),
+    const riseOf = ([, y, z]: Node[]): Node => slope.mul(y).add(upright.mul(z));
+    const rises = this.directions(end).map((direction, i) =>
+      this.layouts.spacing(end, LINES[i]).mul(riseOf(direction)),
     );
+    const lowest = this.layouts.lowest(end, rises);
+    const isCentred = centredEnds(names.scenario).includes(end);
     // Most arrays rise from their reference point, and then no profile need be walked for each spacing.
-    return this.height(end).add(names.ranges.settled(this.lowest(end, rises)));
+    return this.height(end).add(names.ranges.settled(isCentred ? lowest.add(riseOf(this.corner(end))) : lowest));
   }
 
-  /** The aperture, the gain and the mispointing. With a flat pattern they do not change H. */
+  /** The diameter in wavelengths, the gain and the mispointing. With a flat pattern they do not change H. */
   beam(end: End): Node[] {
     const { names, zero } = this;
     if (!beamEnds(names.scenario).includes(end)) return [zero, zero, zero];
@@ -184,48 +183,53 @@ export class Antennas {
     return this.names.graph.constant(0);
   }
 
-  private count(end: End, line: Line): Node {
-    const { scenario, graph } = this.names;
-    const layout = layoutAt(scenario, end);
-    if (layout === 'grid') return this.names.get(`${end}_${line}s`);
-    if (line === 'col') return graph.constant(1);
-    if (layout === 'ring') return this.names.get(`${end}_ring`);
-    return graph.constant(positionsOf(scenario, end)!.elements.length);
+  private listGeometry(): Node[] {
+    const { names, layouts, zero } = this;
+    const [leaking, ...correlations] = this.scatter;
+    const ground = [
+      ...['permittivity', 'conductivity', 'roughness'].map((key) => names.get(key)),
+      names.get('polarization').equals(codeOf('horizontal')),
+      this.divergence,
+    ];
+    const ends = ENDS.flatMap((end, i) => [
+      ...LINES.map((line) => layouts.spacing(end, line)),
+      ...this.directions(end).flat(),
+      ...this.angles(end),
+      correlations[i],
+      ...this.beam(end),
+      hasGround(names.scenario) ? this.height(end) : zero,
+      this.isCentred(end),
+      ...this.corner(end),
+    ]);
+    return [
+      names.get('distance'),
+      names.get('wavelength'),
+      leaking,
+      ...(hasGround(names.scenario) ? ground : ground.map(() => zero)),
+      this.falloff,
+      ...this.offsets,
+      ...ends,
+      ...ENDS.flatMap((end) => layouts.positions(end)),
+    ];
   }
 
-  private hasSeveral(end: End, line: Line): Node {
-    return this.names.graph.constant(1).below(this.count(end, line));
+  private isCentred(end: End): Node {
+    return this.names.own(`${end}_origin`).equals(codeOf('centre'));
   }
 
-  private spacing(end: End, line: Line): Node {
-    const { names } = this;
-    const layout = layoutAt(names.scenario, end);
-    if (layout === 'list') return names.graph.constant(1);
-    return names.get(layout === 'ring' ? `${end}_spacing` : `${end}_${line}_spacing`);
+  /** Where u = v = 0 lies, from the end of the link's axis. */
+  private corner(end: End): Node[] {
+    const { zero } = this;
+    const [lateral, vertical] = end === 'rx' ? this.offsets : [zero, zero];
+    const offset = [lateral, zero, vertical];
+    if (!centredEnds(this.names.scenario).includes(end)) return offset;
+    const [u, v] = LINES.map((line) => this.isCentred(end).choose(this.layouts.middle(end, line), 0));
+    const [down, across] = this.directions(end);
+    return offset.map((x, axis) => x.sub(u.mul(down[axis]).add(v.mul(across[axis]))));
   }
 
   private angles(end: End): Node[] {
     return ['theta', 'phi', 'alpha', 'turn'].map((angle) => this.names.get(`${end}_${angle}`));
-  }
-
-  /** From the first element's centre to the last one's. */
-  private reach(end: End, line: Line): Node {
-    const { names } = this;
-    const layout = layoutAt(names.scenario, end);
-    if (layout === 'ring') return names.call(ringRadius, `${end}_ring`, `${end}_spacing`).mul(2);
-    if (layout === 'list') return names.call(spreadOf, ...this.positions(end).filter((_, i) => LINES[i % 2] === line));
-    // The choice shows that the spacing is idle where a line has one element.
-    return this.hasSeveral(end, line).choose(this.count(end, line).sub(1).mul(this.spacing(end, line)), 0);
-  }
-
-  /** How far an end's lowest element lies above its reference point, from what a step along u and along v rises. */
-  private lowest(end: End, rises: Node[]): Node {
-    const { names } = this;
-    const layout = layoutAt(names.scenario, end);
-    if (layout === 'ring') return names.call(lowestOfRing, ...rises, `${end}_ring`);
-    if (layout === 'list') return names.call(lowestOfList, ...rises, ...this.positions(end));
-    const [rows, cols] = LINES.map((line, i) => this.count(end, line).sub(1).mul(rises[i]).apply('min', 0));
-    return rows.add(cols);
   }
 
   /** Polarisation changes the size of H only in a scenario that can be dual. */

@@ -5,29 +5,33 @@ import { type Interpreter } from '../graph/interpreter.js';
 import { axesOfAll, type Node } from '../graph/node.js';
 import { SNR_RANGE_DB } from '../model/budget.js';
 import { GAS_RANGE_GHZ } from '../model/gases.js';
+import { LAYOUT } from '../model/geometry.js';
 import { MULTIPATH_RANGE } from '../model/multipath.js';
 import { firstSideLobeDb } from '../model/pattern.js';
 import { RAIN_RANGE } from '../model/rain.js';
 import { allows, describeRange, show } from '../scenario/bounds.js';
+import { canBeAbsent } from '../scenario/cases.js';
 import { LIMITS } from '../scenario/limits.js';
 import {
   beamEnds,
+  hasExactAmplitudes,
   hasGround,
   hasMultipath,
   hasSites,
-  layoutAt,
   lossesInUse,
   needsGeometry,
   placeOf,
-  positionsOf,
   ratedEnds,
   sourceOf,
 } from '../scenario/lookup.js';
 import { codeOf, type End, ENDS, type Parameter, wordOf } from '../scenario/parameters.js';
 import { COORDINATE } from '../scenario/positions.js';
+import { canHave, listsAt, shapedCases } from '../scenario/shapes.js';
 import { LINEAR } from './cost.js';
 import { multipathOccurrence } from './downtime.js';
+import { LINES } from './layouts.js';
 import { type Mask } from './mask.js';
+import { hasNoLength } from './near-field.js';
 import { type Quantities } from './quantities.js';
 
 export interface Check {
@@ -43,8 +47,6 @@ export interface Check {
 
 const OR_DROP = 'or drop such points with where';
 
-const farthest = (...places: number[]): number => Math.max(...places.map(Math.abs));
-
 function isOutside(parameter: Parameter, x: Node): Node {
   const { graph } = x;
   const { kind, min, max, above, below } = parameter;
@@ -55,11 +57,13 @@ function isOutside(parameter: Parameter, x: Node): Node {
 }
 
 function* formulaChecks(quantities: Quantities): Iterable<Check> {
-  for (const { key, parameter, form } of quantities.scenario.given.values()) {
-    if (form !== 'formula') continue;
+  for (const given of quantities.scenario.given.values()) {
+    const { key, parameter } = given;
+    if (given.form !== 'formula' && !(given.form === 'axis' && given.values.inWavelengths)) continue;
+    const isPresent = given.form === 'axis' && canBeAbsent(parameter) ? [quantities.get(key).isZero().isZero()] : [];
     yield {
       key,
-      broken: isOutside(parameter, quantities.get(key)),
+      broken: quantities.graph.all([isOutside(parameter, quantities.get(key)), ...isPresent]),
       inputs: [quantities.get(key)],
       problem: (x) => `the expression gives ${show(parameter, x)}`,
       remedy: `It must be ${describeRange(parameter)}. Change the expression, ${OR_DROP}`,
@@ -70,27 +74,35 @@ function* formulaChecks(quantities: Quantities): Iterable<Check> {
 function* spacingChecks(quantities: Quantities, end: End): Iterable<Check> {
   const { scenario, graph } = quantities;
   if (!needsGeometry(scenario)) return;
-  const lacking = (key: string, remedy: string): Check => ({
-    key,
-    broken: graph.constant(1).below(quantities.get(key)),
-    inputs: [quantities.get(key)],
-    problem: (count) => `${count} elements need a spacing`,
-    remedy: `${remedy}, as in spacing: 1 m`,
-  });
-  for (const line of ['row', 'col'])
-    if (!sourceOf(scenario, `${end}_${line}_spacing`))
-      yield lacking(`${end}_${line}s`, `Give spacing or ${line}_spacing`);
-  if (layoutAt(scenario, end) === 'ring' && !sourceOf(scenario, `${end}_spacing`))
-    yield lacking(`${end}_ring`, 'Give spacing, the chord between neighbours');
+  const { layouts } = quantities.antennas;
+  function* lacking(layout: 'grid' | 'ring', key: string, spacing: string, remedy: string): Iterable<Check> {
+    const isSpaced = sourceOf(scenario, spacing) && shapedCases(scenario, end).length === 0;
+    if (isSpaced || !canHave(scenario, end, layout)) return;
+    const count = quantities.get(key);
+    yield {
+      key,
+      broken: graph.all([
+        layouts.layout(end).equals(LAYOUT[layout]),
+        graph.constant(1).below(count),
+        quantities.get(spacing).isZero(),
+      ]),
+      inputs: [count],
+      problem: (elements) => `${elements} elements need a spacing`,
+      remedy: `${remedy}, as in spacing: 1 m`,
+    };
+  }
+  for (const line of LINES)
+    yield* lacking('grid', `${end}_${line}s`, `${end}_${line}_spacing`, `Give spacing or ${line}_spacing`);
+  yield* lacking('ring', `${end}_ring`, `${end}_spacing`, 'Give spacing, the chord between neighbours');
 }
 
 function* arrayChecks({ scenario, graph, antennas }: Quantities, end: End): Iterable<Check> {
-  const positions = positionsOf(scenario, end);
+  const [positions] = listsAt(scenario, end);
   if (positions) {
     const { key } = positions;
     const remedy = `Change the expression, ${OR_DROP}`;
-    const reach = graph.call(farthest, ...antennas.positions(end));
-    const gap = antennas.closest(end);
+    const reach = antennas.layouts.largest(end);
+    const gap = antennas.layouts.closest(end);
     const problem = (x: number): string => `an expression gives ${show(COORDINATE, x)}`;
     yield { key, broken: isOutside(COORDINATE, reach), inputs: [reach], problem, remedy };
     yield { key, broken: gap.below(1e-9), inputs: [gap], problem: () => 'two elements are in one place', remedy };
@@ -140,6 +152,16 @@ function* channelChecks(quantities: Quantities): Iterable<Check> {
       inputs: [rise, quantities.get('distance')],
       problem: (metres, distance) => `the heights differ by ${figures(metres)} m on a link of ${figures(distance)} m`,
       remedy: `The distance is the slant range, and must be the longer. Check the units, ${OR_DROP}`,
+    };
+  }
+  if (hasExactAmplitudes(scenario)) {
+    const broken = hasNoLength(quantities);
+    yield {
+      key: 'amplitudes',
+      broken,
+      inputs: [broken],
+      problem: () => 'a transmit and a receive element are in one place, where an exact amplitude is infinite',
+      remedy: `Lengthen the distance or tilt the arrays less, ${OR_DROP}`,
     };
   }
   const [k, model, scheme] = ['k_factor', 'rice_model', 'scheme'].map((key) => quantities.get(key));

@@ -9,8 +9,9 @@ import {
   modeNames,
   siteKeys,
 } from '../scenario/lookup.js';
+import { intervalColumns, outageColumn, spectralColumns } from '../scenario/metrics.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
-import { LATER_DERIVED, shift } from '../scenario/units.js';
+import { LATER_DERIVED } from '../scenario/units.js';
 import { gridOf } from './grid.js';
 
 export interface Column {
@@ -37,16 +38,6 @@ export const CAPACITY_UNIT = 'bit/s/Hz';
 
 export const POINT: Column = { name: 'point', kind: 'point', unit: '' };
 const real = (name: string, unit: string): Column => ({ name, kind: 'real', unit });
-
-/** 0.005 gives outage_0_5pct. */
-export function outageColumn(probability: number): string {
-  const [mantissa, exponent] = shift(probability, 2).toExponential().split('e');
-  const percent =
-    Number(exponent) < 0
-      ? `0.${'0'.repeat(-Number(exponent) - 1)}${mantissa.replace('.', '')}`
-      : String(shift(probability, 2));
-  return `outage_${percent.replace('.', '_')}pct`;
-}
 
 function columnOf(scenario: Scenario, { key: name, parameter }: Given): Column {
   const { kind, dimension, choices } = parameter;
@@ -91,6 +82,7 @@ export function resultColumns(scenario: Scenario): Column[] {
       'capacity_min',
       'capacity_max',
       ...scenario.outage.map(outageColumn),
+      ...intervalColumns(scenario),
     ];
     columns.push({ name: 'trials', kind: 'count', unit: '' }, ...statistics.map((name) => real(name, CAPACITY_UNIT)));
   }
@@ -100,6 +92,7 @@ export function resultColumns(scenario: Scenario): Column[] {
         ? { name, kind: 'label', unit: '', words: modeNames(scenario) }
         : real(name, LATER_DERIVED[name].base),
     );
+  for (const name of spectralColumns(scenario)) columns.push(real(name, LATER_DERIVED[name].base));
   if (scenario.eigenvalues) columns.push({ name: 'eigenvalues', kind: 'list', unit: '' }, real('dof', ''));
   return columns;
 }

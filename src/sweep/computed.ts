@@ -5,12 +5,14 @@ import { multiplesOf, runningTotals, spreadInto, strided } from '../base/arrays.
 import { Interpreter } from '../graph/interpreter.js';
 import { type Node } from '../graph/node.js';
 import { modes } from '../model/geometry.js';
-import { confidence } from '../model/statistics.js';
-import { linkColumns, outageColumn, POINT, resultColumns, type Rows } from './columns.js';
+import { confidence, outageInterval } from '../model/statistics.js';
+import { intervalColumns, outageColumn, SPECTRAL_METRICS } from '../scenario/metrics.js';
+import { eigenvalueIn } from '../scenario/term.js';
+import { linkColumns, POINT, resultColumns, type Rows } from './columns.js';
 import { channelPower, type Finished } from './jobs.js';
 import { type Points } from './points.js';
 import { type Quantities } from './quantities.js';
-import { takeRows } from './rows.js';
+import { eigenvaluesAt, takeRows } from './rows.js';
 import { type Table } from './table.js';
 import { type Evaluated, noTrials } from './tally.js';
 import { trialRows } from './trial-rows.js';
@@ -100,10 +102,16 @@ export class Computed implements Table {
     for (const { name, kind } of resultColumns(quantities.scenario))
       if (kind !== 'list') rows.values[name] = this.column(name);
     if (!quantities.scenario.eigenvalues) return rows;
+    const { offsets, values } = this.eigenvalues();
+    return { length, offsets, values: { ...rows.values, ...values } };
+  }
+
+  private eigenvalues(): Rows {
+    const { quantities, length } = this;
     const offsets = runningTotals(this.collect(({ job }) => new Float64Array(job.snr.length).fill(modes(job.shape))));
     const eigenvalues = new Float64Array(offsets[length]);
     for (const part of this.parts) placeLists(eigenvalues, offsets, part, this.values(channelPower(quantities)));
-    return { length, offsets, values: { ...rows.values, eigenvalues } };
+    return { length, offsets, values: { eigenvalues } };
   }
 
   private collect(pick: (part: Finished) => Float64Array): Float64Array {
@@ -115,7 +123,6 @@ export class Computed implements Table {
 
   /** A row without fading has one trial, which is its own minimum, maximum and outage. */
   private result(name: string): Float64Array {
-    const { outage } = this.quantities.scenario;
     const ofTrials = (pick: (outcome: Outcome) => Float64Array): Float64Array =>
       this.collect(({ job, outcome }) => (job.fading ? pick(outcome) : outcome.capacity));
     switch (name) {
@@ -133,10 +140,23 @@ export class Computed implements Table {
       case 'capacity_max':
         return ofTrials(({ max }) => max);
     }
+    const metric = SPECTRAL_METRICS.indexOf(name);
+    if (metric >= 0) return this.collect(({ outcome }) => strided(outcome.metrics, metric, SPECTRAL_METRICS.length));
+    if (eigenvalueIn(name) >= 0) return eigenvaluesAt(this.eigenvalues(), eigenvalueIn(name));
     const { demands } = this.quantities.margins;
     const demand = demands.findIndex(({ required }) => required.column === name);
     if (demand >= 0) return this.collect(({ outcome }) => strided(outcome.required, demand, demands.length));
-    const i = outage.findIndex((q) => outageColumn(q) === name);
-    return ofTrials((outcome) => strided(outcome.outage, i, outage.length));
+    return this.collect((part) => this.outageOf(part, name));
+  }
+
+  /** An outage, or an end of its interval. */
+  private outageOf({ job, outcome }: Finished, name: string): Float64Array {
+    if (!job.fading) return outcome.capacity;
+    const { scenario } = this.quantities;
+    const names = [...scenario.outage.map(outageColumn), ...intervalColumns(scenario)];
+    const values = strided(outcome.outage, names.indexOf(name), names.length);
+    const ranks = scenario.outage.flatMap((q) => outageInterval(q, job.trials));
+    const rank = ranks[names.indexOf(name) - scenario.outage.length] ?? 1;
+    return rank < 1 ? values.fill(0) : rank > job.trials ? values.fill(Infinity) : values;
   }
 }

@@ -2,6 +2,7 @@
 import { demandSeconds, raySeconds, trialSeconds } from '../backends/cost.js';
 import { type Node } from '../graph/node.js';
 import { hasMargins } from '../scenario/lookup.js';
+import { spectralColumns } from '../scenario/metrics.js';
 import { codeOf } from '../scenario/parameters.js';
 import { featuresOf } from './antennas.js';
 import { likelyTrials } from './precision.js';
@@ -22,7 +23,8 @@ export function estimatedCost(quantities: Quantities, sharing: number): Node {
   const { scenario, antennas } = quantities;
   const targets = scenario.radio?.length ?? 1;
   const meeting = (rx: number, tx: number): number => demandSeconds(rx, tx, targets, sharing);
-  const plain = cuttingCost(quantities, sharing);
+  const capacities = cuttingCost(quantities, sharing);
+  const plain = spectralColumns(scenario).length > 0 ? capacities.mul(3) : capacities;
   const cost = hasMargins(scenario)
     ? plain.add(quantities.call(meeting, antennas.ports('rx'), antennas.ports('tx')))
     : plain;

@@ -83,8 +83,16 @@ function byValue(values: Float64Array, distinct: Set<number>): Int32Array[] {
 }
 
 /** A number for each channel, which is the same for those that have the same counts, fading and seed. */
-function kindsOf(points: Points, traits: Node[], seed: Node): Float64Array {
-  const shapes = points.perChannel(traits.reduce((kind, trait) => kind.mul(LIMITS.ports + 1).add(trait)));
+function kindsOf(
+  points: Points,
+  { txLayout, rxLayout, ...counts }: Record<keyof Counts, Node>,
+  fades: Node,
+  seed: Node,
+): Float64Array {
+  const few = txLayout.mul(3).add(rxLayout).mul(2).add(fades);
+  const shapes = points.perChannel(
+    Object.values(counts).reduce((kind, count) => kind.mul(LIMITS.ports + 1).add(count), few),
+  );
   if (points.isUniform(seed)) return shapes;
   const kinds = new Map<string, number>();
   return points.perChannel(seed).map((value, channel) => {
@@ -106,10 +114,11 @@ export function jobsOf(plan: Plan, points: Points): PlacedJob[] {
     const own = Object.fromEntries(Object.entries(counts).map(([name, node]) => [name, valueOf(node)]));
     const fading = valueOf(fades) === 1;
     const shape = { ...(own as unknown as Counts), ...features };
-    return { ...job, shape, fading, trials: fading ? scenario.trials : 1, seed: valueOf(seed) };
+    const geometry = quantities.antennas.fitted(job.geometry, shape);
+    return { ...job, shape, geometry, fading, trials: fading ? scenario.trials : 1, seed: valueOf(seed) };
   };
   const whole = wholeJob(plan, points);
-  const kinds = kindsOf(points, [...Object.values(counts), fades], seed);
+  const kinds = kindsOf(points, counts, fades, seed);
   const distinct = new Set(kinds);
   if (distinct.size === 1) return [{ job: ofKind(whole, 0) }];
   return byValue(repeatRuns(kinds, points.firstRow), distinct).map((rows) => ({

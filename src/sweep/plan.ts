@@ -7,6 +7,7 @@ import { Interpreter } from '../graph/interpreter.js';
 import { axesOfAll, type Node } from '../graph/node.js';
 import { type Features } from '../model/geometry.js';
 import { canBe, hasFading, placeOf } from '../scenario/lookup.js';
+import { intervalColumns } from '../scenario/metrics.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { featuresOf } from './antennas.js';
 import { type Check, checksOf } from './checks.js';
@@ -105,10 +106,9 @@ export class Plan extends Walk {
     const trials = !hasFading(scenario) ? 1 : keepTrials ? scenario.trials : typicalTrials(scenario);
     const width = scenario.eigenvalues ? 1 + Math.max(1, ...survey.shapes.map((shape) => Math.min(...shape))) : 1;
     // The windows around many outages together hold most of a row's trials.
+    const ranks = scenario.outage.length + intervalColumns(scenario).length;
     const windowed =
-      scenario.outage.length > 4
-        ? Math.floor(MOST_IN_WINDOWS / Math.min(trials, 30 * scenario.outage.length * Math.sqrt(trials)))
-        : Infinity;
+      ranks > 4 ? Math.floor(MOST_IN_WINDOWS / Math.min(trials, 30 * ranks * Math.sqrt(trials))) : Infinity;
     const fitting = Math.max(
       1,
       Math.min(MOST_ROWS, Math.floor(MOST_VALUES / width / (keepTrials ? trials : 1)), windowed),

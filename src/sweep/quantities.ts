@@ -11,7 +11,7 @@ import { formulasInOrder } from '../scenario/formulas.js';
 import { dishEnds, placeOf, ratedEnds, sourceOf } from '../scenario/lookup.js';
 import { defaultOf, type End, ENDS, KEYS, ratioOf } from '../scenario/parameters.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
-import { fold, type Term } from '../scenario/term.js';
+import { eigenvalueIn, fold, type Term } from '../scenario/term.js';
 import { Antennas } from './antennas.js';
 import { budgetTerms, dishEfficiency, dishGain, powerOf, snrOf } from './budget.js';
 import { resultColumns } from './columns.js';
@@ -60,8 +60,14 @@ export class Quantities implements Names {
   valuesOf(given: Given): Node {
     const { graph } = this;
     if (given.form === 'constant') return graph.constant(given.value);
-    if (given.form === 'axis')
-      return graph.call(given.values.at, graph.index(this.axisOf(given.byCase ? 'case' : given.key)));
+    if (given.form === 'axis') {
+      const { at, inWavelengths } = given.values;
+      const place = graph.index(this.axisOf(given.byCase ? 'case' : given.key));
+      if (!inWavelengths) return graph.call(at, place);
+      return graph
+        .call(at, place)
+        .mul(graph.call((i) => Number(inWavelengths(i)), place).choose(this.own('wavelength'), 1));
+    }
     const node = this.expression(given.expression.tree);
     return given.parameter.kind === 'count' ? graph.call(snapped, node) : node;
   }
@@ -132,6 +138,10 @@ export class Quantities implements Names {
         return graph.apply('/', SPEED_OF_LIGHT, this.get('frequency'));
       case 'area':
         return this.antennas.area;
+      case 'aperture':
+        return this.antennas.aperture;
+      case 'rayleigh_distance':
+        return this.own('aperture').mul(this.own('aperture')).mul(2).div(this.own('wavelength'));
       case 'far_field':
         return this.call(farField, 'tx_radius', 'rx_radius', 'wavelength');
       case 'snr':
@@ -144,7 +154,8 @@ export class Quantities implements Names {
         return this.ofBothEnds(name, ratedEnds(scenario));
     }
     if (KEYS.has(name)) return graph.constant(defaultOf(KEYS.get(name)!) ?? STAND_INS[name] ?? 0);
-    if (resultColumns(scenario).some((column) => column.name === name)) return graph.result(name, grid.walk);
+    if (eigenvalueIn(name) >= 0 || resultColumns(scenario).some((column) => column.name === name))
+      return graph.result(name, grid.walk);
     return budgetTerms(this).find((term) => term.name === name)!.db;
   }
 

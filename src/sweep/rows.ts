@@ -37,3 +37,10 @@ export function joinRows(all: Rows[]): Rows {
     for (let i = 0; i < length; i++, row++) ends[row + 1] = ends[row] + offsets![i + 1] - offsets![i];
   return joined;
 }
+
+/** Each row's eigenvalue with this index, or NaN if it has fewer. */
+export function eigenvaluesAt({ length, values, offsets }: Rows, index: number): Float64Array {
+  return new Float64Array(length).map((_, row) =>
+    offsets![row] + index < offsets![row + 1] ? values.eigenvalues[offsets![row] + index] : NaN,
+  );
+}

@@ -5,6 +5,7 @@ import { grouped } from '../base/wording.js';
 import { type Interpreter } from '../graph/interpreter.js';
 import { type Node, unionOf } from '../graph/node.js';
 import { entryNamed, placeOf, sourceOf } from '../scenario/lookup.js';
+import { POSITION_KEYS } from '../scenario/positions.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Check, checksOf, enforce } from './checks.js';
 import { censusOf, flagsOf, type Mask } from './mask.js';
@@ -52,7 +53,7 @@ async function prove(scanner: Scanner, mask: Mask, check: Check): Promise<boolea
   const { scenario } = quantities;
   // The ends of the axes do not answer for what an expression gives between them.
   const erratic =
-    check.key === 'where' || scenario.positions.has(check.key) || entryNamed(scenario, check.key)?.form === 'formula';
+    check.key === 'where' || POSITION_KEYS.includes(check.key) || entryNamed(scenario, check.key)?.form === 'formula';
   const { found, exact } = await scanner.find(check.broken, erratic ? MOST_COUNTED : 2 ** 20);
   if (!found) return exact;
   return scanner.scan([check.broken, mask.live], MOST_COUNTED, (tile) => enforce(quantities, mask, check, tile));

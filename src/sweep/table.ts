@@ -1,10 +1,11 @@
 // Rows of which the graph can be asked, whether they come from a file or have just been computed.
 import { Interpreter } from '../graph/interpreter.js';
 import { type Node } from '../graph/node.js';
+import { eigenvalueIn } from '../scenario/term.js';
 import { type Rows } from './columns.js';
 import { digitsOf } from './grid.js';
 import { type Quantities } from './quantities.js';
-import { takeRows } from './rows.js';
+import { eigenvaluesAt, takeRows } from './rows.js';
 
 export interface Table {
   length: number;
@@ -19,6 +20,7 @@ export function tableOf(quantities: Quantities, rows: Rows): Table {
   const names = Object.keys(rows.values).filter((name) => name !== 'eigenvalues' && name !== 'conditions');
   const columns = new Map(names.map((name) => [quantities.get(name), rows.values[name]]));
   const stored = (node: Node): ArrayLike<number> | undefined => {
+    if (eigenvalueIn(node.column ?? '') >= 0) return eigenvaluesAt(rows, eigenvalueIn(node.column!));
     if (node.operation !== 'index') return columns.get(node);
     const { stride, length } = quantities.grid.axes[node.axes[0]];
     return digitsOf(rows.values.point, stride, length);

@@ -17,6 +17,7 @@ import {
   hasFading,
   hasGround,
   hasMultipath,
+  needsGeometry,
   positionFormulas,
   ratedEnds,
   sourceOf,
@@ -25,6 +26,7 @@ import { type Scenario } from '../scenario/scenario.js';
 import { expressionSlips, slipsOf } from '../scenario/slips.js';
 import { type Term } from '../scenario/term.js';
 import { shift } from '../scenario/units.js';
+import { isUnevenlySpread, MOST_SPREAD_DB } from './near-field.js';
 import { namesOf, placesWith } from './places.js';
 import { type Plan } from './plan.js';
 import { LEAST_TAIL, trialsToResolve } from './precision.js';
@@ -159,6 +161,16 @@ async function pathWarnings(plan: Plan, scanner: Scanner): Promise<string[]> {
   return warnings;
 }
 
+export async function spreadWarnings({ scenario, quantities, mask }: Plan, scanner: Scanner): Promise<string[]> {
+  if (sourceOf(scenario, 'amplitudes') || !needsGeometry(scenario)) return [];
+  const { found } = await scanner.find(quantities.graph.all([isUnevenlySpread(quantities), mask.live]), 0);
+  return found
+    ? [
+        `amplitudes: every ray is given the same amplitude, and at this short range some differ by over ${MOST_SPREAD_DB} dB. Give amplitudes: exact, or equal to keep that`,
+      ]
+    : [];
+}
+
 /** A case whose every point is dropped would just be missing. Under `keep`'s `per`, the kept rows tell. */
 async function lostCaseWarnings({ scenario, quantities, mask, survey }: Plan, scanner: Scanner): Promise<string[]> {
   const axis = quantities.axisOf('case');
@@ -194,7 +206,8 @@ export async function pointWarnings(plan: Plan, signal?: AbortSignal): Promise<W
   };
   const loud = await subject({ operation: '>', operands: ['snr', PROMISED_SNR_DB] });
   const warnings = loud ? [`snr: ${loud} above ${PROMISED_SNR_DB} dB, where the accuracy promise ends`] : [];
-  for (const find of [curveWarnings, pathWarnings, lostCaseWarnings]) warnings.push(...(await find(plan, scanner)));
+  for (const find of [spreadWarnings, curveWarnings, pathWarnings, lostCaseWarnings])
+    warnings.push(...(await find(plan, scanner)));
   const near = hasNearField(scenario) && (await subject(IN_NEAR_FIELD));
   if (near) return { warnings: [nearFieldWarning(near), ...warnings], nearField: nearFieldWarning(near) };
   if (dishEnds(scenario).length === 2 || scenario.given.has('snr')) return { warnings };

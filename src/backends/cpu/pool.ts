@@ -4,7 +4,7 @@ import { Worker } from 'node:worker_threads';
 import { addressSpace, NO_GUARD_PAGES, reservesGuardPages } from '../../base/address-space.js';
 import { InputError, messageOf } from '../../base/errors.js';
 import { packagePath } from '../../base/package.js';
-import { MAILBOX_BYTES, type ThreadSetup, type FromThread, type ToThread } from './protocol.js';
+import { type FromThread, MAILBOX_BYTES, type ThreadSetup, type ToThread } from './protocol.js';
 
 /** Answers the questions of the thread that has a request. */
 type Helper = (question: never) => Promise<unknown>;
@@ -73,6 +73,10 @@ export class Pool {
   private readonly idle = setTimeout(() => this.retire(), IDLE_MS).unref();
 
   constructor(private readonly options: PoolOptions) {}
+
+  get hasFailed(): boolean {
+    return this.failure !== undefined;
+  }
 
   /** A thread is sent each `context` once. */
   run<Output>(kind: string, input: unknown, context?: unknown, helper?: Helper): Promise<Output> {

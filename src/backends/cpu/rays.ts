@@ -1,7 +1,7 @@
 // Hands a job's geometries to the kernel that traces their rays.
-import { TRIAL_STEP, COMMON } from '../../../kernels/simd/arena.js';
+import { COMMON, TRIAL_STEP } from '../../../kernels/simd/arena.js';
 import { rays, type RaysKernel } from '../../../kernels/simd/line-of-sight.js';
-import { END, GEOMETRY, latticeOf } from '../../model/geometry.js';
+import { END, GEOMETRY, latticeOf, LAYOUT } from '../../model/geometry.js';
 import { type Job } from '../backend.js';
 import { type Engine } from './engine.js';
 import { f64 } from './memory.js';
@@ -13,7 +13,8 @@ const ROOM = (COMMON.scratch - COMMON.buffers) / 8;
 function placesOf({ shape, geometry }: Job, end: 'tx' | 'rx'): Float64Array[] {
   const layout = shape[`${end}Layout`];
   const rows = shape[`${end}Rows`];
-  if (layout !== 'list') return Array.from(latticeOf(layout, rows, shape[`${end}Cols`]), (x) => Float64Array.of(x));
+  if (layout !== LAYOUT.list)
+    return Array.from(latticeOf(layout, rows, shape[`${end}Cols`]), (x) => Float64Array.of(x));
   return end === 'tx' ? geometry.slice(GEOMETRY.positions, GEOMETRY.positions + 2 * rows) : geometry.slice(-2 * rows);
 }
 
@@ -36,13 +37,14 @@ export class RayLanes {
     lanes: number,
   ) {
     const { shape, geometry } = job;
+    const { spreading, displaced } = shape;
     const has = (number: number): boolean =>
       [GEOMETRY.tx, GEOMETRY.rx].some((end) => geometry[end + number].some((x) => x !== 0));
     const ground = shape.shaded && has(END.height);
     // Flat patterns give the same bits with the beams' code as without it.
-    const beams = shape.shaded && (!ground || has(END.aperture));
+    const beams = shape.shaded && ((!ground && spreading === 'none') || has(END.aperture));
     this.isShaded = shape.shaded;
-    this.kernel = rays({ beams, ground, dual: shape.polarizations === 2 });
+    this.kernel = rays({ beams, ground, spreading, displaced, dual: shape.polarizations === 2 });
     this.txCount = shape.txRows * shape.txCols;
     this.rxCount = shape.rxRows * shape.rxCols;
     this.columns = [...geometry.slice(0, GEOMETRY.positions), ...placesOf(job, 'tx'), ...placesOf(job, 'rx')];

@@ -12,6 +12,7 @@ import { meetDemands } from './demands.js';
 import { evaluateFading } from './fading.js';
 import { evaluateLineOfSight } from './line-of-sight.js';
 import { Machine } from './machine.js';
+import { evaluateMetrics } from './metrics.js';
 import { type Build, NativeFailure, nativeLoader } from './native.js';
 import { type FromThread, type ThreadSetup, type ToThread } from './protocol.js';
 import { evaluateSingleTrials, type SingleTrials } from './single-trials.js';
@@ -76,6 +77,7 @@ function threadFor({ target, unroll }: ThreadSetup, mailbox: SharedArrayBuffer):
   };
   const evaluateBlock = (block: Block): BlockResult => {
     const { job } = block;
+    if (job.metrics) return { outcome: withMachine((own) => evaluateMetrics(own, block)), windows: [] };
     if (job.fading) return withMachine((own) => evaluateFading(own, block));
     return {
       outcome: job.demands ? meetDemands(job) : withMachine((own) => evaluateLineOfSight(own, job)),

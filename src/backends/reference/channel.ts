@@ -77,7 +77,8 @@ export class Realization {
   private svd?: ComplexVector[];
 
   constructor(
-    private readonly h: Float64Array,
+    /** As (re, im) pairs, row by row. */
+    readonly h: Float64Array,
     private readonly rx: number,
     private readonly tx: number,
   ) {}
@@ -153,7 +154,7 @@ export class Realization {
 }
 
 /** Each mode's SINR under water-filling. While the strongest mode overflows, it takes its fill and the others share the rest. */
-function poured(eigenvalues: number[], power: number, gap: number, ceiling: number): number[] {
+export function poured(eigenvalues: number[], power: number, gap: number, ceiling: number): number[] {
   if (eigenvalues.length === 0) return [];
   const floors = eigenvalues.map((lambda) => gap / lambda);
   const levelOf = (used: number): number => (power + total(floors.slice(0, used))) / used;

@@ -1,5 +1,6 @@
 import { fromDb, SNR_RANGE_DB } from '../../model/budget.js';
 import { modes } from '../../model/geometry.js';
+import { conditionNumberDb, effectiveDof } from '../../model/metrics.js';
 import { outageRank } from '../../model/statistics.js';
 import { type Backend, type Job, type Outcome } from '../backend.js';
 import { emptyOutcome } from '../job.js';
@@ -16,6 +17,7 @@ export class ReferenceBackend implements Backend {
     const outcome = emptyOutcome(job, this.name);
     for (let channel = 0; channel < job.kFactor.length; channel++) {
       if (job.demands) meetDemands(job, channel, outcome);
+      else if (job.metrics) findMetrics(job, channel, outcome);
       else this.evaluateChannel(job, channel, outcome);
     }
     return outcome;
@@ -41,6 +43,16 @@ export class ReferenceBackend implements Backend {
     }
     capacities.forEach((values, i) => summarize(job, values, first + i, outcome));
   }
+}
+
+function findMetrics(job: Job, index: number, { metrics }: Outcome): void {
+  const channel = new Channel(job, index);
+  for (let trial = 0; trial < job.trials; trial++) {
+    const { eigenvalues } = channel.trial(trial);
+    metrics[2 * index] += conditionNumberDb(eigenvalues);
+    metrics[2 * index + 1] += effectiveDof(eigenvalues);
+  }
+  for (const at of [2 * index, 2 * index + 1]) metrics[at] /= job.trials;
 }
 
 /** By plain bisection, in dB. */

@@ -1,5 +1,5 @@
 // L, straight from the equations of the model page. It starts from the angles, and shares no code with model/rays.ts.
-import { END, GEOMETRY, type Shape } from '../../model/geometry.js';
+import { END, GEOMETRY, LAYOUT, type Shape } from '../../model/geometry.js';
 
 type Point = number[];
 type Phasor = [re: number, im: number];
@@ -29,15 +29,20 @@ function elementsOf(shape: Shape, g: Float64Array, end: 'tx' | 'rx'): Point[] {
   const cols = shape[`${end}Cols`];
   const own = (name: keyof typeof END): number => g[GEOMETRY[end] + END[name]];
   const listed = end === 'tx' ? GEOMETRY.positions : g.length - 2 * rows;
-  return Array.from({ length: rows * cols }, (_, e) => {
-    const [u, v] =
-      layout === 'list'
-        ? [g[listed + 2 * e], g[listed + 2 * e + 1]]
-        : layout === 'ring'
-          ? polar(own('rowSpacing') / (2 * Math.sin(Math.PI / rows)), (2 * Math.PI * e) / rows).reverse()
-          : [Math.floor(e / cols) * own('rowSpacing'), (e % cols) * own('colSpacing')];
+  const flat = Array.from({ length: rows * cols }, (_, e): Point => {
+    if (layout === LAYOUT.list) return [g[listed + 2 * e], g[listed + 2 * e + 1]];
+    if (layout === LAYOUT.ring)
+      return polar(own('rowSpacing') / (2 * Math.sin(Math.PI / rows)), (2 * Math.PI * e) / rows).reverse();
+    return [Math.floor(e / cols) * own('rowSpacing'), (e % cols) * own('colSpacing')];
+  });
+  const middleOf = (values: number[]): number => (Math.min(...values) + Math.max(...values)) / 2;
+  const isMoved = own('centred') === 1 && layout !== LAYOUT.ring;
+  const origin = [0, 1].map((i) => (isMoved ? middleOf(flat.map((place) => place[i])) : 0));
+  const offset = end === 'rx' ? [g[GEOMETRY.lateralOffset], 0, g[GEOMETRY.verticalOffset]] : [0, 0, 0];
+  return flat.map((place) => {
+    const [u, v] = sum(place, origin, -1);
     const turned = rotated([0, -v, u], 0, -own('turn'));
-    return rotated(rotated(rotated(turned, 2, own('alpha')), 1, own('theta')), 2, own('phi'));
+    return sum(rotated(rotated(rotated(turned, 2, own('alpha')), 1, own('theta')), 2, own('phi')), offset);
   });
 }
 
@@ -78,8 +83,9 @@ export function lineOfSight(shape: Shape, g: Float64Array): Float64Array {
   const normal = [0, slope, Math.sqrt(1 - slope ** 2)];
   /** The ray along axis + offset. ℓ − R is taken as (ℓ² − R²)/(ℓ + R). */
   const ray = (offset: Point, amplitude: number): Phasor => {
-    const turns = dot(offset, sum(offset, axis, 2)) / (length(sum(axis, offset)) + distance) / wavelength;
-    return polar(amplitude, 2 * Math.PI * (turns % 1));
+    const own = length(sum(axis, offset));
+    const turns = dot(offset, sum(offset, axis, 2)) / (own + distance) / wavelength;
+    return polar(amplitude * (distance / own) ** g[GEOMETRY.falloff], 2 * Math.PI * (turns % 1));
   };
   const entry = (t: Point, r: Point, horizontal: boolean): Phasor => {
     const offset = sum(r, t, -1);

@@ -1,6 +1,7 @@
 import { figures, formatValue } from '../../base/format.js';
-import { type Interval } from '../../link/arrangement.js';
+import { type Arrangement, type Interval } from '../../link/arrangement.js';
 import { type Design } from '../../link/design.js';
+import { ENDS } from '../../scenario/parameters.js';
 import * as flags from '../options.js';
 import { keysOf, parameterFlags, scenarioOf } from '../parameter-flags.js';
 import { note, print, printJson, table } from '../print.js';
@@ -14,9 +15,34 @@ function interval([low, high]: Interval): string {
   return high === null ? `from ${metres(low)}` : `${metres(low)} to ${metres(high)}`;
 }
 
+/** The best design is shown if it gains this share. */
+const LEAST_GAIN = 0.005;
+
+const spacingKey = ({ beta }: Design, end: string, line: string): string =>
+  beta!.length > 0 ? `${end}_${line}_spacing` : `${end}_spacing`;
+
+function printBest(design: Design): void {
+  const { best, capacity, idealCapacity } = design as Design & Arrangement;
+  const gain = best ? best.capacity / capacity - 1 : 0;
+  if (best && gain > LEAST_GAIN) {
+    const spacings = ENDS.flatMap((end) =>
+      (['row', 'col'] as const).flatMap((line) => {
+        const spacing = best[end][`${line}Spacing`];
+        return spacing === null ? [] : [[spacingKey(design, end, line), metres(spacing)]];
+      }),
+    );
+    const carries = `${formatValue(best.capacity, 'bit/s/Hz')}, which is ${figures(100 * gain, 3)}% more`;
+    const lines = [...spacings, ['Eigenvalues', formatValue(best.eigenvalues, '')], ['Capacity', carries]];
+    print('', 'The best design at this snr and scheme:', table(lines));
+  }
+  if (Math.max(capacity, best?.capacity ?? 0) > (1 + LEAST_GAIN) * idealCapacity)
+    print('', 'A low snr favours fewer streams, so unequal eigenvalues carry more than equal ones.');
+}
+
 function printDesign(design: Design): void {
   if (design.reason) print(design.reason);
   if (!design.tx) return;
+  if (design.orthogonal) print('The orthogonal design:');
   const ends = (['tx', 'rx'] as const).flatMap((end) => {
     const array = design[end];
     const spacings = (['row', 'col'] as const).flatMap((line) => {
@@ -26,7 +52,7 @@ function printDesign(design: Design): void {
         ? []
         : [
             [
-              design.beta.length > 0 ? `${end}_${line}_spacing` : `${end}_spacing`,
+              spacingKey(design, end, line),
               `${metres(spacing)} (${range ? `95% of the capacity: ${interval(range)}` : 'given'})`,
             ],
           ];
@@ -40,6 +66,7 @@ function printDesign(design: Design): void {
     ];
   });
   const { beta, capacity, idealCapacity, snr, eigenvalues, distanceRange } = design;
+  const share = Number(figures((100 * capacity) / idealCapacity || 0, 5));
   const betas = beta.flatMap((row, i) => row.map((x, j) => `β${i + 1}${j + 1} = ${Number(x.toFixed(3))}`));
   print(
     table([
@@ -48,20 +75,21 @@ function printDesign(design: Design): void {
       ['Eigenvalues', formatValue(eigenvalues, '')],
       [
         'Capacity',
-        `${formatValue(capacity, 'bit/s/Hz')} by the exact spherical model, at an snr of ${formatValue(snr, 'dB')}`,
+        `${formatValue(capacity, 'bit/s/Hz')} with spherical wavefronts, at an snr of ${formatValue(snr, 'dB')}`,
       ],
       [
-        'Ideal capacity',
-        `${formatValue(idealCapacity, 'bit/s/Hz')} with equal eigenvalues, of which this is ${figures((100 * capacity) / idealCapacity || 0, 5)}%`,
+        'Equal eigenvalues',
+        `${formatValue(idealCapacity, 'bit/s/Hz')}${share <= 100 ? `, of which this is ${figures(share, 5)}%` : ''}`,
       ],
       ['Distance', `95% of the capacity: ${interval(distanceRange)}`],
     ]),
   );
+  printBest(design);
 }
 
 export const designCommand = flags.command(
   'design [scenario]',
-  "The optimal spacing for a link, or one end's given the other's",
+  "The orthogonal spacing for a link and the best one, or one end's given the other's",
   (yargs) => parameterFlags(yargs).options({ json: flags.json }),
   async (args) => {
     const keys = keysOf(args);

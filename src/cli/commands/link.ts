@@ -83,6 +83,14 @@ function pathLines({ distance, clearance, earthFactor }: NonNullable<LinkReport[
   return [['Distance', formatValue(distance, 'm')], ...(clearance === undefined ? [] : [['Clearance', room]])];
 }
 
+const MOST_EIGENVALUES = 8;
+
+function describeEigenvalues(eigenvalues: number[]): string {
+  const texts = eigenvalues.map((lambda) => figures(lambda));
+  if (texts.length <= MOST_EIGENVALUES) return texts.join(' ');
+  return `${texts.slice(0, MOST_EIGENVALUES - 2).join(' ')} … ${texts.at(-1)} (--json has all ${texts.length})`;
+}
+
 function printLink({
   budget,
   snr,
@@ -91,6 +99,7 @@ function printLink({
   area,
   eigenvalues,
   dof,
+  streams,
   capacity,
   throughput,
   singleAntenna,
@@ -105,7 +114,15 @@ function printLink({
     return [sign, label, amount.toFixed(2), budgetUnitOf(name)];
   });
   const fading = (row.trials as number) > 1;
-  const outages = Object.keys(row).filter((name) => fading && name.startsWith('outage_'));
+  const outages = Object.keys(row).filter((name) => fading && /^outage_.*pct$/.test(name));
+  const outageOf = (name: string): string => {
+    const ends = ['low', 'high'].flatMap((end) =>
+      `${name}_${end}` in row ? [figures(row[`${name}_${end}`] as number)] : [],
+    );
+    return (
+      formatValue(row[name], 'bit/s/Hz') + (ends.length > 0 ? `, from ${ends.join(' to ')} with 95% confidence` : '')
+    );
+  };
   const results = [
     ...(path ? pathLines(path) : []),
     ...(receivedLevel === null ? [] : [['Received level', `${receivedLevel.toFixed(2)} dBm at each element`]]),
@@ -114,14 +131,19 @@ function printLink({
       `${signed(db)} dB on the rays, ${signed(change)} bit/s/Hz`,
     ]),
     ['Channel', `${ports.rx}×${ports.tx}, footprint ${formatValue(area, 'm²')}`],
-    ['Eigenvalues', eigenvalues.map((lambda) => figures(lambda)).join(' ')],
-    ['Degrees of freedom', figures(dof)],
+    ['Eigenvalues', describeEigenvalues(eigenvalues)],
+    ...('condition_number' in row ? [['Condition number', formatValue(row.condition_number, 'dB')]] : []),
+    ...('effective_dof' in row ? [['Effective DoF', formatValue(row.effective_dof, '', 4)]] : []),
+    [
+      'Degrees of freedom',
+      figures(dof) + (streams === undefined ? '' : ` at equal power, and water-filling uses ${figures(streams)}`),
+    ],
     [
       'Capacity',
       formatValue(capacity, 'bit/s/Hz') +
         (fading ? ` ± ${figures(row.capacity_ci as number, 2)}, the mean of ${row.trials} trials` : ''),
     ],
-    ...outages.map((name) => [name, formatValue(row[name], 'bit/s/Hz')]),
+    ...outages.map((name) => [name, outageOf(name)]),
     ['Throughput', formatValue(throughput, 'bit/s') + (modes ? `, in mode ${oneLine(String(row.mode))}` : '')],
     ...(modes ? [['Mean throughput', `${formatValue(row.mean_throughput, 'bit/s')} over a year`]] : []),
     [
@@ -145,6 +167,9 @@ export const linkCommand = flags.command(
     parameterFlags(yargs).options({
       throughput: flags.text('Another spelling of --required-throughput, such as 10Gbit/s'),
       point: flags.whole('The row of a result, or the point of a sweep, with this value in the column point'),
+      matrix: flags.text('Write H to this file: .csv, .npy or .mat'),
+      trial: flags.whole('The trial whose H that is, from 0'),
+      force: flags.force,
       json: flags.json,
     }),
   async (args) => {
@@ -155,11 +180,12 @@ export const linkCommand = flags.command(
       throw new InputError('--throughput and --required-throughput say the same. Give one');
     const scenario = await scenarioOf(args.scenario, keysOf(rest));
     const throughput = args.throughput ?? (spelt as string | undefined);
-    const { point, scenario: path } = args;
+    const { point, matrix, trial, force, scenario: path } = args;
     // A result's points keep their numbers, whatever a flag replaces.
     const sweep =
       point !== undefined && path !== undefined && (await isResult(path)) ? await scenarioAt(path, {}) : undefined;
-    const report = await link(scenario, { throughput, point, sweep, onNote: note });
+    const report = await link(scenario, { throughput, point, sweep, matrix, trial, force, onNote: note });
+    if (matrix !== undefined) note(`Wrote H to ${matrix}`);
     if (args.json) return printJson(report);
     if (point !== undefined) print(`Point ${point}: ${describePoint(report.row, scenario)}`, '');
     printLink(report);

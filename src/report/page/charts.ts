@@ -6,7 +6,7 @@ import { type Choices } from './choices.js';
 import { type Explorer, type Figure, type FrontPoint, type Measure, type Quantity } from './content.js';
 import { folded, tableOf } from './dom.js';
 import { FREE, labelOf, type Pins, type Slices } from './slices.js';
-import { bandOf, choiceChart, curves, heatMap, paretoChart, type Plot, spanChart } from './specs.js';
+import { bandOf, choiceChart, curves, eigenvalueCurves, heatMap, paretoChart, type Plot, spanChart } from './specs.js';
 
 const MOST_DOTS = 2000;
 const MOST_SHOWN = 4;
@@ -72,8 +72,13 @@ export class Charts {
       tells,
       draw,
     });
+    const spectrum = (a: number, i: number): Offer =>
+      offer(`eigenvalues-by-${data.axes[a].name}`, `eigenvalues against ${data.axes[a].name}`, i === 0, () =>
+        this.eigenvalues(a),
+      );
     const offers = [
       ...[...designs, ...conditions].map(curve),
+      ...(data.eigenvalues.length > 1 ? [...designs, ...conditions].map(spectrum) : []),
       ...(swept.length > 1 ? [offer('heat-map', 'heat map', true, () => this.heatMap())] : []),
       ...(designs.length > 0 ? [offer('pareto-front', 'Pareto front', this.hasFootprints(), () => this.front())] : []),
       ...(data.spans.length > 0 ? [offer('worst-beside-best', 'worst beside best', true, () => this.spans())] : []),
@@ -147,6 +152,13 @@ export class Charts {
     const band = bandOf(plot) ? ' Bands are 95% confidence intervals.' : '';
     const caption = `${measure.name} against ${this.data.axes[x].name}${this.held(pins, free, measure)}.${band}${note}`;
     return this.figure(id, caption, curves(plot, x, free[1]));
+  }
+
+  private eigenvalues(x: number): HTMLElement {
+    const { pins, measure } = this.choices;
+    const { axes, eigenvalues } = this.data;
+    const caption = `The ${eigenvalues.length} largest eigenvalues against ${axes[x].name}${this.held(pins, [x], measure)}.`;
+    return this.figure(`eigenvalues-by-${axes[x].name}`, caption, eigenvalueCurves(this.plot(pins, [x], measure), x));
   }
 
   private heatMap(): HTMLElement {

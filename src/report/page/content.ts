@@ -134,6 +134,8 @@ export interface Explorer {
   series: Record<string, Series>;
   /** The series that can be plotted. */
   measures: Measure[];
+  /** The names of those that are single eigenvalues, largest first. */
+  eigenvalues: string[];
   /** Those that describe a row beside its axes, and the lines of its budget. */
   details: Quantity[];
   budget: (Quantity & { label: string; sign: number })[];

@@ -61,7 +61,7 @@ function channelOf({ data, places }: Slices, a: number, field: string): { encodi
 }
 
 /** The names of cases are long, and each one matters, so they go down the side. */
-function placed(across: Axis, along: object, measured: object): object {
+function placed(across: Axis, along: object, measured: object): { height?: number; encoding: object } {
   return across.name === 'case'
     ? { height: 20 * across.values.length, encoding: { y: along, x: measured } }
     : { encoding: { x: along, y: measured } };
@@ -105,6 +105,16 @@ function colourOf(title: string, domain: string[]): object {
   };
 }
 
+/** Cases have no order for a line to follow. */
+function linesAlong({ name, values }: Axis): object[] {
+  const dots = {
+    transform: [{ filter: 'datum.text' }],
+    mark: { type: 'circle', size: 30, opacity: values.length <= 30 || name === 'case' ? 1 : 0 },
+    encoding: { tooltip },
+  };
+  return name === 'case' ? [dots] : [{ mark: 'line' }, dots];
+}
+
 /** The measure against axis `x`, with one curve for each value of axis `series`. */
 export function curves(plot: Plot, x: number, series?: number): TopLevelSpec {
   const { slices, measure } = plot;
@@ -128,22 +138,48 @@ export function curves(plot: Plot, x: number, series?: number): TopLevelSpec {
   });
   const y = { field: 'y', type: 'quantitative', title, scale: { zero: false } };
   const isCase = axes[x].name === 'case';
-  const dots = {
-    transform: [{ filter: 'datum.text' }],
-    mark: { type: 'circle', size: 30, opacity: axes[x].values.length <= 30 || isCase ? 1 : 0 },
-    encoding: { tooltip },
-  };
   const area = {
     mark: { type: 'area', opacity: 0.25 },
     encoding: { y: { ...y, field: 'low' }, y2: { field: 'high' } },
   };
-  const frame = placed(axes[x], along.encoding, y) as { encoding: object };
+  const frame = placed(axes[x], along.encoding, y);
   return {
     ...frame,
     data: { values },
     encoding: { ...frame.encoding, ...(series !== undefined && { color: colourOf(axes[series].name, labels) }) },
-    // Cases have no order for a line to follow.
-    layer: isCase ? [dots] : [...(band ? [area] : []), { mark: 'line' }, dots],
+    layer: [...(band && !isCase ? [area] : []), ...linesAlong(axes[x])],
+  } as TopLevelSpec;
+}
+
+/** A curve for each eigenvalue, against axis `x`. */
+export function eigenvalueCurves(plot: Plot, x: number): TopLevelSpec {
+  const { slices, rows } = plot;
+  const { axes, eigenvalues } = slices.data;
+  const along = channelOf(slices, x, 'x');
+  const every = Math.ceil((rows.length * eigenvalues.length) / MOST_MARKS);
+  const values = eigenvalues.flatMap((name, index) =>
+    rows
+      .filter((row) => slices.value(name, row) !== null)
+      .map((row, i) => ({
+        x: along.at(row),
+        y: slices.number(name, row),
+        series: String(index),
+        text: i % every === 0 && textOf({ ...plot, measure: { name, unit: '' } }, row),
+      })),
+  );
+  const frame = placed(axes[x], along.encoding, { field: 'y', type: 'quantitative', title: 'eigenvalue' });
+  const color = {
+    ...colourOf(
+      'index',
+      eigenvalues.map((_, index) => String(index)),
+    ),
+    legend: { columns: 8 },
+  };
+  return {
+    ...frame,
+    data: { values },
+    encoding: { ...frame.encoding, color },
+    layer: linesAlong(axes[x]),
   } as TopLevelSpec;
 }
 

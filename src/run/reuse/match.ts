@@ -5,7 +5,7 @@ import { listing } from '../../base/wording.js';
 import { type Field } from '../../graph/field.js';
 import { Interpreter } from '../../graph/interpreter.js';
 import { type Formula, type Node, unionOf } from '../../graph/node.js';
-import { caseLabels, hasFading, hasMargins, layoutAt, marginColumns } from '../../scenario/lookup.js';
+import { caseLabels, hasFading, hasMargins, marginColumns } from '../../scenario/lookup.js';
 import { ENDS, KEYS, rivalOf } from '../../scenario/parameters.js';
 import { resultColumns, type Rows } from '../../sweep/columns.js';
 import { type Axis } from '../../sweep/grid.js';
@@ -116,7 +116,10 @@ export class Match {
     const lacking = this.lacking().filter((name) => !isStatistic(name));
     if (lacking.length > 0) return `it lacks ${listing(lacking)}`;
     const [oldInputs, ownInputs] = [old, own].map(inputsOf);
-    const isShapedAlike = ENDS.every((end) => layoutAt(old.scenario, end) === layoutAt(own.scenario, end));
+    const isShapedAlike = ENDS.every(
+      (end) =>
+        new Set([old, own].map(({ quantities }) => quantities.antennas.layouts.positions(end).length)).size === 1,
+    );
     const extra = old.quantities.margins.demands.length - own.quantities.margins.demands.length;
     // A requirement that has gone changed no capacity.
     const dropped = !hasMargins(own.scenario) ? extra : 0;
@@ -142,7 +145,13 @@ export class Match {
   /** This scenario's value for a key of the old one, if it has one. */
   private valueFor(key: string): Node | undefined {
     const { quantities, scenario } = this.own;
-    return scenario.given.has(key) || KEYS.has(key) || key === 'seed' ? quantities.get(key) : undefined;
+    const given = scenario.given.get(key);
+    // An axis holds a length in wavelengths as their number.
+    if (given?.form === 'axis')
+      return quantities.valuesOf({ ...given, values: { ...given.values, inWavelengths: undefined } });
+    if (given?.form === 'formula' && given.wavelengths !== undefined)
+      return quantities.graph.constant(given.wavelengths);
+    return given || KEYS.has(key) || key === 'seed' ? quantities.get(key) : undefined;
   }
 
   private placeAlong(axis: Axis): Node {
@@ -169,7 +178,7 @@ export class Match {
     return own.quantities.graph.call(
       find,
       labels ? own.quantities.get('case') : 0,
-      ...keys.map(({ key }) => own.quantities.own(key)),
+      ...keys.map(({ key }) => this.valueFor(key)!),
     );
   }
 }

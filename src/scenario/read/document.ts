@@ -20,7 +20,13 @@ import { normalizeSpace, withoutWrapping } from './text.js';
 
 /** How many lists or maps may stand around a key's Raws. */
 const depthOf = (key: string): number =>
-  key === 'cases' || key === 'profiles' ? 2 : /^(variables|keep|modes|profile|([tr]x_)?positions)$/.test(key) ? 1 : 0;
+  key === 'cases'
+    ? 3
+    : key === 'profiles'
+      ? 2
+      : /^(variables|keep|modes|profile|([tr]x_)?positions)$/.test(key)
+        ? 1
+        : 0;
 
 export function checkSize(bytes: number): void {
   if (bytes > LIMITS.fileBytes)

@@ -28,10 +28,10 @@ const entriesOf = (keys: ScenarioKeys = {}, origin: string): Entry[] =>
 const originals = new WeakMap<Scenario['entries'], Scenario>();
 
 function withOriginalKept(scenario: Scenario): Scenario {
-  const { outage, keep, where } = scenario;
+  const { outage, metrics, keep, where } = scenario;
   originals.set(scenario.entries, {
     ...scenario,
-    ...structuredClone({ outage, ...(keep && { keep }) }),
+    ...structuredClone({ outage, ...(metrics && { metrics }), ...(keep && { keep }) }),
     where: [...where],
   });
   return scenario;

@@ -90,7 +90,7 @@ export class Assigner {
     const rank = ({ heading }: Column): number => (this.settledFor(heading) ? 0 : this.isSure(heading) ? 1 : 2);
     for (const column of columns.toSorted((a, b) => rank(a) - rank(b))) {
       const meaning = this.meaningOf(column.heading);
-      if (!meaning) {
+      if (!meaning || (rank(column) === 2 && namesPlaces(meaning, column))) {
         if (rank(column) === 0) continue;
         if (ignored.length < MOST_SPELL_CHECKED) this.checkSpelling(column);
         ignored.push(column);
@@ -179,7 +179,7 @@ export class Assigner {
     const { unit } = splitHeading(heading);
     const orIgnore = `Otherwise write columns: { ${splitHeading(heading).name}: ${IGNORE} }`;
     const hasNumbers = startsAsNumber(plainText(cells.find((cell) => cell !== undefined)));
-    if (Object.hasOwn(SETTINGS, key) && key !== 'description' && hasNumbers && !unit)
+    if (Object.hasOwn(SETTINGS, key) && !['description', 'metrics'].includes(key) && hasNumbers && !unit)
       throw new InputError(`column ${title}: ${key} cannot differ between cases. Give it in the scenario. ${orIgnore}`);
     const near = nearest(
       key,
@@ -194,6 +194,10 @@ export class Assigner {
     if (isTypo) throw new InputError(`column ${title} is nearly a key. Did you mean ${near}? ${orIgnore}`);
   }
 }
+
+/** A planner's Origin is a site. */
+const namesPlaces = ({ key }: Meaning, { cells }: Column): boolean =>
+  KEYS.get(key)?.name === 'origin' && !cells.some((cell) => /^(corner|cent(re|er))$/i.test(plainText(cell)));
 
 /** The other keys that say what this one does. */
 const alternativesTo = (key: string): string[] =>

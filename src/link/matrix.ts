@@ -1,0 +1,58 @@
+// H itself, for one point and one trial.
+import { times } from '../../kernels/language/builder.js';
+import { Channel } from '../backends/reference/channel.js';
+import { InputError } from '../base/errors.js';
+import { grouped, within } from '../base/wording.js';
+import { rxPorts, txPorts } from '../model/geometry.js';
+import { pinned, placesOf } from '../scenario/pinned.js';
+import { checkedScenario } from '../scenario/read/load.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { channelPower, jobsOf } from '../sweep/jobs.js';
+import { type Plan } from '../sweep/plan.js';
+import { Points } from '../sweep/points.js';
+import { onlyLink, planOfPoint } from './point.js';
+
+export interface MatrixOptions {
+  /** Takes this point of a sweep, as its result's column `point` counts. */
+  point?: number;
+  /** Under fading, from 0. The default is 0. */
+  trial?: number;
+}
+
+/** With equal power, the capacity is the sum of log2(1 + 10^(snr/10)·σ²/M) over its singular values, for M transmit ports. */
+export interface ChannelMatrix {
+  /** The real and the imaginary parts, by receive port and then by transmit port. */
+  re: number[][];
+  im: number[][];
+  /** In dB. */
+  snr: number;
+}
+
+/** Of a plan's only point. */
+export function matrixOf(plan: Plan, trial = 0): ChannelMatrix {
+  const { quantities } = plan;
+  const [{ job }] = jobsOf(plan, Points.at(plan, Float64Array.of(0)));
+  if (!Number.isInteger(trial) || trial < 0 || trial >= job.trials)
+    throw new InputError(
+      `--trial: there is no trial ${trial}. ${job.fading ? `Give one from 0 to ${grouped(job.trials - 1)}, or raise trials` : 'Without fading there is only trial 0'}`,
+    );
+  const { h } = new Channel(job, 0).trial(trial);
+  const scale = Math.sqrt(quantities.valueOf(channelPower(quantities)));
+  const width = txPorts(job.shape);
+  const partAt = (offset: number): number[][] =>
+    times(rxPorts(job.shape), (r) => times(width, (t) => scale * h[2 * (r * width + t) + offset]));
+  return { re: partAt(0), im: partAt(1), snr: quantities.valueOf('snr') };
+}
+
+/** In float64. The scenario must have a single point, unless one is named. */
+export async function channelMatrix(input: Scenario, { point, trial }: MatrixOptions = {}): Promise<ChannelMatrix> {
+  const scenario = await checkedScenario(input);
+  const single =
+    point === undefined
+      ? scenario
+      : pinned(
+          scenario,
+          within('--point', () => placesOf(scenario, point)),
+        );
+  return matrixOf(await planOfPoint(onlyLink(single).scenario), trial);
+}
