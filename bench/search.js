@@ -19,6 +19,7 @@ const VARIANTS = [
   ['keep={ per: distance, by: throughput / (2000 + 900 * area) }'],
   ['keep={ per: distance, where: capacity / area > 20 }'],
   ['keep={ worst_over: [distance, spacing] }'],
+  ['amplitudes=exact'],
   ['scheme=waterfilling'],
   ['scheme=mmse'],
   ['stream_limit=8'],

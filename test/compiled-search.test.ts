@@ -12,7 +12,7 @@ import { wasmLoader } from '../src/backends/cpu/wasm.js';
 import { WASM } from '../kernels/targets/wasm.js';
 import { backends, CPUS, onBackends, rowsOf } from './support/backends.js';
 import { columnsOf, until, workspace } from './support/cli.js';
-import { GRID, grids, keeps, planningSearches } from './support/searches.js';
+import { GRID, grids, keeps, planningSearches, shortSearches } from './support/searches.js';
 import { LONG, SLOW } from './support/slow.js';
 
 /** A back end that is given as an object gets every row. */
@@ -37,7 +37,12 @@ test('searches on a margin or an availability do too', async () => {
   for (const keys of fc.sample(planningSearches, { seed: 1, numRuns: 2 })) await expectAsRowByRow(keys);
 });
 
+test('and so do searches at short range', async () => {
+  for (const keys of fc.sample(shortSearches, { seed: 1, numRuns: 2 })) await expectAsRowByRow(keys);
+});
+
 test('many more of those do', LONG, async () => {
+  for (const keys of fc.sample(shortSearches, { seed: 2, numRuns: 30 })) await expectAsRowByRow(keys);
   for (const keys of fc.sample(planningSearches, { seed: 2, numRuns: 40 })) await expectAsRowByRow(keys);
 });
 

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { GPUS, onBackends, rowsOf } from './support/backends.js';
-import { GRID, grids, keeps, planningSearches } from './support/searches.js';
+import { GRID, grids, keeps, planningSearches, shortSearches } from './support/searches.js';
 import { LONG } from './support/slow.js';
 
 const total = ({ evaluated }) => evaluated.gpu + evaluated.cpu + evaluated.reference;
@@ -37,6 +37,10 @@ onBackends(GPUS, (backend) => {
 
   test('random searches on a margin keep the same rows', LONG, async () => {
     for (const keys of fc.sample(planningSearches, { seed: 3, numRuns: 5 })) await expectAsOnCpu(keys, backend);
+  });
+
+  test('and so do those at short range', LONG, async () => {
+    for (const keys of fc.sample(shortSearches, { seed: 3, numRuns: 4 })) await expectAsOnCpu(keys, backend);
   });
 
   test('a grid full of ties keeps the same rows', async () => {

@@ -39,11 +39,19 @@ export async function evaluatePoint(scenario: Scenario, backend: Backend): Promi
 export const capacityOf = async (backend: Backend, job: Job): Promise<number> =>
   (await backend.evaluate({ ...job, eigenvalues: false, outage: [] })).capacity[0];
 
-/** Its thread takes far longer to start than a link to compute. It keeps no process alive, and ends itself when idle. */
-let shared: Promise<Choice> | undefined;
+/** It is kept between calls. Its threads keep no process alive, and end when they are idle. */
+let shared: Promise<Pick<Choice, 'backend' | 'cpu'>> | undefined;
+
+async function openShared(): Promise<Pick<Choice, 'backend' | 'cpu'>> {
+  const [{ backend, cpu }, { inlineBefore }] = await Promise.all([
+    chooseBackend({ backend: 'cpu' }),
+    import('../backends/cpu/inline.js'),
+  ]);
+  return { backend: inlineBefore(backend), cpu };
+}
 
 export async function withCpu<T>(use: (backend: Backend) => Promise<T>): Promise<T> {
-  const own = (shared ??= chooseBackend({ backend: 'cpu' }));
+  const own = (shared ??= openShared());
   const { backend, cpu } = await own;
   return use(backend).finally(() => {
     if (cpu.pool.hasFailed && shared === own) shared = undefined;

@@ -1,8 +1,8 @@
 // What a report says first: the question that a result was asked, and the rows that answer it.
 import { extremes, gather, indicesOf, multiplesOf } from '../base/arrays.js';
-import { formatValue } from '../base/format.js';
 import { grouped, listing } from '../base/wording.js';
 import { Interpreter } from '../graph/interpreter.js';
+import { formatterOf } from '../scenario/decibels.js';
 import { caseLabels } from '../scenario/lookup.js';
 import { rankingsOf } from '../scenario/settings.js';
 import { Answer, isIdleIn } from '../select/answer.js';
@@ -138,7 +138,7 @@ function coveredBy({ quantities, worst }: Query): string[] {
     const { kind, dimension } = scenario.given.get(key)!.parameter;
     if (!['real', 'count'].includes(kind) || conditions.space.size < grid.count(worst!.axes)) return key;
     const ends = extremes(gather(conditions.values(quantities.get(key)), chosen));
-    return `${key} (${ends.map((x) => formatValue(x, dimension.base, 4)).join(' to ')})`;
+    return `${key} (${ends.map((x) => formatterOf(scenario, key, dimension.base, 4)(x)).join(' to ')})`;
   });
 }
 

@@ -29,10 +29,11 @@ export function formatterOf(
   scenario: Scenario,
   name: string,
   unit: string,
+  digits?: number,
 ): (value: Parameters<typeof formatValue>[0]) => string {
   const inDecibels = decibelsOf(scenario, name);
   return (value) => {
     const db = typeof value === 'number' ? inDecibels(value) : undefined;
-    return db === undefined ? formatValue(value, unit) : formatValue(db, 'dB');
+    return db === undefined ? formatValue(value, unit, digits) : formatValue(db, 'dB');
   };
 }

@@ -189,7 +189,7 @@ export function idleKeys(scenario: Scenario): [key: string, reason: string][] {
     }
   };
   for (const { expression } of [...scenario.where, ...positionFormulas(scenario)]) use(expression);
-  for (const text of [...(scenario.keep?.where ?? []), ...rankingsOf(scenario.keep)])
+  for (const text of scenario.keep ? [...(scenario.keep.where ?? []), ...rankingsOf(scenario.keep)] : [])
     use(parseExpression(text, scopeOf(scenario)));
   for (const entry of given) if (entry.form === 'formula' && !idle.get(entry.key)) use(entry.expression);
   const settings = ['trials', 'seed', 'outage', 'precision'].filter(

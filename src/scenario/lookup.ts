@@ -6,10 +6,13 @@ import { codeOf, defaultOf, type End, ENDS, KEYS, rivalOf, sourcesOf } from './p
 import { type Given, type Scenario } from './scenario.js';
 
 /** The entry that gives a parameter its value, if any does. A variable of the same name does not. */
-export const sourceOf = (scenario: Scenario, key: string): Given | undefined =>
-  sourcesOf(key)
-    .map((source) => scenario.given.get(source))
-    .find((given) => given && !given.parameter.isVariable);
+export function sourceOf({ given }: Scenario, key: string): Given | undefined {
+  for (const source of sourcesOf(key)) {
+    const own = given.get(source);
+    if (own && !own.parameter.isVariable) return own;
+  }
+  return undefined;
+}
 
 /** The entry that a name in an expression stands for, if any. */
 export const entryNamed = (scenario: Scenario, name: string): Given | undefined =>

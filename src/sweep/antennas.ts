@@ -33,16 +33,20 @@ export const featuresOf = (scenario: Scenario): Features => ({
 export class Antennas {
   readonly layouts: Layouts;
   private numbers?: Node[];
+  private counted?: Record<keyof Counts, Node>;
+  private readonly directed = new Map<End, Node[][]>();
 
   constructor(private readonly names: Names) {
     this.layouts = new Layouts(names);
   }
 
   get counts(): Record<keyof Counts, Node> {
+    if (this.counted) return this.counted;
     const { layouts } = this;
     const [txRows, txCols, rxRows, rxCols] = ENDS.flatMap((end) => LINES.map((line) => layouts.count(end, line)));
     const [txLayout, rxLayout] = ENDS.map((end) => layouts.layout(end));
-    return { txRows, txCols, rxRows, rxCols, polarizations: this.whenDual(() => 2, 1), txLayout, rxLayout };
+    const polarizations = this.whenDual(() => 2, 1);
+    return (this.counted = { txRows, txCols, rxRows, rxCols, polarizations, txLayout, rxLayout });
   }
 
   ports(end: End): Node {
@@ -157,6 +161,11 @@ export class Antennas {
 
   /** The unit vectors along which u and v run: n1 (2.3) and n2 (2.6), turned within their plane. */
   directions(end: End): Node[][] {
+    if (!this.directed.has(end)) this.directed.set(end, this.turned(end));
+    return this.directed.get(end)!;
+  }
+
+  private turned(end: End): Node[][] {
     const [theta, phi, alpha, turn] = this.angles(end).map((angle) => ({
       sin: this.names.call(sinDegrees, angle),
       cos: this.names.call(cosDegrees, angle),

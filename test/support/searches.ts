@@ -111,6 +111,39 @@ export const grids = fc
 
 export const keeps = keepsOver(AXES);
 
+const SHORT_KEEPS = [
+  { per: 'distance' },
+  { pareto: 'aperture', where: 'distance < rayleigh_distance' },
+  { by: 'condition_number', ascending: true, worst_over: 'distance' },
+  { where: 'condition_number < 12 && effective_dof > 1.2', per: 'distance', top: 2 },
+  { by: 'eigenvalues[1] / eigenvalues[0]', where: 'eigenvalues[0] > 2', top: 5 },
+];
+
+/** At 140 GHz, where amplitudes differ. */
+export const shortSearches = fc
+  .record({
+    array: oneOf(
+      { rows: 2 },
+      { rows: 3, origin: 'centre', rx_theta: 40 },
+      { rows: 2, height: 0.2, lateral_offset: '9 lambda' },
+      { origin: 'centre', cases: [{ rows: 2 }, { ring: 3 }, { positions: [0, '= spacing', '= 3 * spacing'] }] },
+    ),
+    keep: oneOf(...SHORT_KEEPS),
+    scheme: oneOf('equal', 'waterfilling', 'mmse'),
+    path_loss_exponent: oneOf(2, 2, 2.7),
+  })
+  .map(({ array, ...keys }) => ({
+    frequency: '140 GHz',
+    amplitudes: 'exact',
+    distance: range(0.1, 0.6, 40),
+    spacing: '1 λ..15 λ count 200',
+    snr: range(0, 30, 35),
+    eigenvalues: true,
+    metrics: ['condition_number', 'effective_dof'],
+    ...array,
+    ...keys,
+  }));
+
 export const RADIO = [
   { mode: 'QPSK', throughput: '44 Mbit/s', threshold: '-86 dBm' },
   { mode: '64-QAM', throughput: '134 Mbit/s', threshold: '-73 dBm' },

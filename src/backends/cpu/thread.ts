@@ -8,11 +8,8 @@ import { InputError, messageOf } from '../../base/errors.js';
 import { type Job } from '../backend.js';
 import { type Block, type BlockResult } from '../blocks.js';
 import { ReferenceBackend } from '../reference/index.js';
-import { meetDemands } from './demands.js';
-import { evaluateFading } from './fading.js';
-import { evaluateLineOfSight } from './line-of-sight.js';
+import { evaluateBlock } from './block.js';
 import { Machine } from './machine.js';
-import { evaluateMetrics } from './metrics.js';
 import { type Build, NativeFailure, nativeLoader } from './native.js';
 import { type FromThread, type ThreadSetup, type ToThread } from './protocol.js';
 import { evaluateSingleTrials, type SingleTrials } from './single-trials.js';
@@ -75,16 +72,7 @@ function threadFor({ target, unroll }: ThreadSetup, mailbox: SharedArrayBuffer):
       return use(machine);
     }
   };
-  const evaluateBlock = (block: Block): BlockResult => {
-    const { job } = block;
-    if (job.metrics) return { outcome: withMachine((own) => evaluateMetrics(own, block)), windows: [] };
-    if (job.fading) return withMachine((own) => evaluateFading(own, block));
-    return {
-      outcome: job.demands ? meetDemands(job) : withMachine((own) => evaluateLineOfSight(own, job)),
-      windows: [],
-    };
-  };
-  return { evaluateBlock, withMachine, ask };
+  return { evaluateBlock: (block) => evaluateBlock(withMachine, block), withMachine, ask };
 }
 
 const OWN: Handlers = {
