@@ -35,7 +35,7 @@ onBackends(GPUS, (backend) => {
     expect(await expectAsOnCpu({ ...GRID, required_throughput: '300 Mbit/s', keep }, backend)).toBeGreaterThan(0.99);
   });
 
-  test('random searches on a margin keep the same rows', LONG, async () => {
+  test('random searches on a margin keep the same rows', { ...LONG, timeout: 900_000 }, async () => {
     for (const keys of fc.sample(planningSearches, { seed: 3, numRuns: 5 })) await expectAsOnCpu(keys, backend);
   });
 

@@ -64,7 +64,8 @@ export class Candidates {
     const { query } = whole;
     const listed = whole.only(mostTelling(whole));
     const isOfHops = query.per.includes(query.quantities.axisOf('case'));
-    const robust = isOfHops && this.robust && new Answer(this.robust.query, this.robust.answer());
+    const hasDesigns = whole.designAxes.length > 0;
+    const robust = isOfHops && hasDesigns && this.robust && new Answer(this.robust.query, this.robust.answer());
     const unlisted = whole.rows.length - listed.rows.length;
     const verdict = {
       question: questionOf(this.file, query),

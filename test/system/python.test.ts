@@ -31,6 +31,16 @@ test("the manual's pandas and SQL snippets give the rows", async () => {
   ]);
 });
 
+test('NumPy reads H in one line, and its singular values give the capacity', async () => {
+  const { json, python } = withPython();
+  const flags = '--frequency 140GHz --distance 20cm --snr 20 --tx-rows 2 --rx-ring 5 --spacing 1cm --amplitudes exact';
+  const [{ capacity }] = await Promise.all(['csv', 'npy'].map((format) => json(`link ${flags} --matrix h.${format}`)));
+  const program = `import numpy as np
+both = [np.loadtxt("h.csv", complex, delimiter=",", ndmin=2), np.load("h.npy")]
+print([float(np.log2(1 + 100 / h.shape[1] * np.linalg.svd(h)[1] ** 2).sum()) for h in both])`;
+  expect(await python(program)).toEqual([expect.closeTo(capacity, 9), expect.closeTo(capacity, 9)]);
+});
+
 test('pyarrow validates every kind of file, and reads the same values from each', async () => {
   const { ok, python } = withPython({ 'a.yaml': SWEEP });
   await ok('run a.yaml --out a.arrow --trials-out t.arrow');

@@ -205,6 +205,17 @@ test('each of 130 hops with long names can be found, and a name stays in view on
   await expectOnScreen(page, page.locator('.listing tbody th'));
 });
 
+test("a report plots the eigenvalues and an outage's interval, with K and lengths as they were written", async () => {
+  const text = `${LINK}rows: 3\nspacing: 100 λ..300 λ step 20 λ\nk_factor: [5 dB, 25 dB]\neigenvalues: true\nmetrics: outage_ci`;
+  const { page } = await reportOf('a.yaml', {}, { 'a.yaml': text });
+  expect(await chartIn(page, 'eigenvalues-by-spacing').locator('.mark-line path').count()).toBe(3);
+  await menuIn(page, 'Plot').selectOption('outage_1pct');
+  await drawn(page);
+  const chart = chartIn(page, 'outage_1pct-by-spacing');
+  expect(await chart.locator('.mark-area path').count()).toBe(2);
+  expect(await chart.textContent()).toMatch(/spacing \(λ\).*5 dB.*25 dB/);
+});
+
 test('a path with a profile is drawn with its Fresnel zone, and print leaves the menus out', async () => {
   const { page } = await reportOf('examples/ridge');
   expect(await chartIds(page)).toEqual(['answer', 'path-profile']);

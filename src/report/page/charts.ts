@@ -57,12 +57,13 @@ export class Charts {
     const { choices, data } = this;
     const { designs, conditions, swept } = choices;
     const isOnFirstScreen = (a: number): boolean => !data.verdict.isOfHops && a === [...conditions, ...designs][0];
+    const leading =
+      designs.length > 0 ? designs.slice(0, 2) : conditions.filter((a) => data.axes[a].name !== 'case').slice(0, 1);
     const isLong = (a: number): boolean => data.axes[a].values.length > 3;
     const curve = (a: number): Offer => ({
       key: `by-${data.axes[a].name}`,
       title: `against ${data.axes[a].name}`,
-      tells:
-        !isOnFirstScreen(a) && designs.slice(0, 2).includes(a) && (isLong(a) || a === designs[0]) && this.varies(a),
+      tells: !isOnFirstScreen(a) && leading.includes(a) && (isLong(a) || a === designs[0]) && this.varies(a),
       draw: () =>
         this.curve(`${choices.measure.name}-by-${data.axes[a].name}`, choices.pins, choices.measure, a, choices.series),
     });

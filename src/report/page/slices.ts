@@ -61,7 +61,7 @@ export class Slices {
   text({ name, unit }: Quantity, row: number): string {
     const value = this.value(name, row) ?? '';
     const bound = this.value(HELD, row) === 1 ? RAIN_BOUNDS.get(name) : undefined;
-    return `${bound ? `${bound} ` : ''}${formatValue(/^-?inf$/.test(String(value)) && unit ? numberOf(value) : value, unit, 5)}`;
+    return `${bound ? `${bound} ` : ''}${formatValue(value, unit, 5)}`;
   }
 
   isIdle(name: string, row: number): boolean {
