@@ -4,6 +4,7 @@ import { type Compile } from '../backends/cpu/program.js';
 import { type Tile } from '../graph/field.js';
 import { closureOf, type Node } from '../graph/node.js';
 import { type Query } from '../select/query.js';
+import { alarmOf } from '../sweep/checks.js';
 import { type Rows } from '../sweep/columns.js';
 import { type Evaluate } from '../sweep/compute.js';
 import { censusOf, flagsOf } from '../sweep/mask.js';
@@ -36,7 +37,7 @@ function alarmsOf({ checks, mask, quantities }: Plan, { worst, verdict, score }:
     ...[...closureOf([verdict, score])].flatMap((node) => (node.needsResults ? node.operands : [])),
   ];
   const undecided = worst ? inputs.filter((node) => !node.needsResults).map((node) => node.isNaN()) : [];
-  const flags = [...checks.map(({ broken }) => broken), ...undecided].map((flag) => quantities.ranges.settled(flag));
+  const flags = [...checks.map(alarmOf), ...undecided].map((flag) => quantities.ranges.settled(flag));
   return flags.map((flag) => quantities.graph.all([flag, mask.live]));
 }
 

@@ -31,7 +31,7 @@ import { LINEAR } from './cost.js';
 import { multipathOccurrence } from './downtime.js';
 import { LINES } from './layouts.js';
 import { type Mask } from './mask.js';
-import { hasNoLength } from './near-field.js';
+import { emptyRays } from './near-field.js';
 import { type Quantities } from './quantities.js';
 
 export interface Check {
@@ -39,11 +39,15 @@ export interface Check {
   key: string;
   /** 1 where a point breaks it, whether it is live or not. */
   broken: Node;
+  /** Where that takes long to compute: a quick flag that is 1 at least wherever that is. */
+  suspect?: Node;
   /** The values that `problem` is given. */
   inputs: Node[];
   problem(...values: number[]): string;
   remedy: string;
 }
+
+export const alarmOf = ({ suspect, broken }: Check): Node => suspect ?? broken;
 
 const OR_DROP = 'or drop such points with where';
 
@@ -155,10 +159,11 @@ function* channelChecks(quantities: Quantities): Iterable<Check> {
     };
   }
   if (hasExactAmplitudes(scenario)) {
-    const broken = hasNoLength(quantities);
+    const { suspect, flag: broken } = emptyRays(quantities);
     yield {
       key: 'amplitudes',
       broken,
+      suspect,
       inputs: [broken],
       problem: () => 'a transmit and a receive element are in one place, where an exact amplitude is infinite',
       remedy: `Lengthen the distance or tilt the arrays less, ${OR_DROP}`,
@@ -285,7 +290,7 @@ export function checksOf(quantities: Quantities, { verdict }: Mask): Check[] {
 export function enforce(quantities: Quantities, { live }: Mask, check: Check, interpreter: Interpreter): void {
   const { scenario, graph, grid } = quantities;
   const { key, broken, inputs, problem, remedy } = check;
-  if (!interpreter.field(broken).values.includes(1)) return;
+  if (!interpreter.field(alarmOf(check)).values.includes(1)) return;
   const place = interpreter.values(graph.all([broken, live])).indexOf(1);
   if (place < 0) return;
   const valueOf = (node: Node): number => interpreter.space.pick(interpreter.field(node), Int32Array.of(place))[0];

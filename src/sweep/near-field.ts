@@ -27,14 +27,20 @@ function extentsOf({ antennas }: Quantities): { depth: Node; width: Node } {
   };
 }
 
-/** 1 where `isPossible` is, and the shortest and the longest ray, over the link's length, pass the test. */
+/** `flag` takes long to compute, and is 1 only where `suspect` is, which does not. */
+export interface Finding {
+  suspect: Node;
+  flag: Node;
+}
+
+/** Where `isPossible` is 1, and the shortest and the longest ray, over the link's length, pass the test. */
 function whereRays(
   quantities: Quantities,
   isPossible: Node,
   test: (least: number, most: number, exponent: number) => boolean,
-): Node {
+): Finding {
   const { antennas, graph, ranges } = quantities;
-  if (ranges.settled(isPossible).value === 0) return graph.constant(0);
+  if (ranges.settled(isPossible).value === 0) return { suspect: graph.constant(0), flag: graph.constant(0) };
   const names = Object.keys(antennas.counts);
   const tracers = new Map<string, Rays>();
   const measure = (possible: number, exponent: number, ...numbers: number[]): number => {
@@ -54,18 +60,18 @@ function whereRays(
     return Number(test(least / g[GEOMETRY.distance], most / g[GEOMETRY.distance], exponent));
   };
   const inputs = [isPossible, 'path_loss_exponent', ...Object.values(antennas.counts), ...antennas.geometry];
-  return quantities.call(Object.assign(measure, { effort: 2000 }), ...inputs);
+  return { suspect: isPossible, flag: quantities.call(Object.assign(measure, { effort: 2000 }), ...inputs) };
 }
 
-/** 1 where a ray has exact amplitudes and no length. */
-export function hasNoLength(quantities: Quantities): Node {
+/** Where a ray has an exact amplitude and no length. */
+export function emptyRays(quantities: Quantities): Finding {
   const { graph, antennas } = quantities;
   const isDeep = quantities.get('distance').mul(0.999).atMost(extentsOf(quantities).depth);
   return whereRays(quantities, graph.all([antennas.falloff.isZero().isZero(), isDeep]), (least) => least < 1e-9);
 }
 
-/** 1 where exact amplitudes would change a direct ray by over MOST_SPREAD_DB. */
-export function isUnevenlySpread(quantities: Quantities): Node {
+/** Where exact amplitudes would change a direct ray by over MOST_SPREAD_DB. */
+export function unevenRays(quantities: Quantities): Finding {
   const { graph } = quantities;
   const distance = quantities.get('distance');
   const { depth, width } = extentsOf(quantities);

@@ -7,7 +7,7 @@ import { type Node, unionOf } from '../graph/node.js';
 import { entryNamed, placeOf, sourceOf } from '../scenario/lookup.js';
 import { POSITION_KEYS } from '../scenario/positions.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { type Check, checksOf, enforce } from './checks.js';
+import { alarmOf, type Check, checksOf, enforce } from './checks.js';
 import { censusOf, flagsOf, type Mask } from './mask.js';
 import { likelyTrials } from './precision.js';
 import { type Scanner } from './scan.js';
@@ -54,7 +54,7 @@ async function prove(scanner: Scanner, mask: Mask, check: Check): Promise<boolea
   // The ends of the axes do not answer for what an expression gives between them.
   const erratic =
     check.key === 'where' || POSITION_KEYS.includes(check.key) || entryNamed(scenario, check.key)?.form === 'formula';
-  const { found, exact } = await scanner.find(check.broken, erratic ? MOST_COUNTED : 2 ** 20);
+  const { found, exact } = await scanner.find(alarmOf(check), erratic ? MOST_COUNTED : 2 ** 20);
   if (!found) return exact;
   return scanner.scan([check.broken, mask.live], MOST_COUNTED, (tile) => enforce(quantities, mask, check, tile));
 }

@@ -26,7 +26,7 @@ import { type Scenario } from '../scenario/scenario.js';
 import { expressionSlips, slipsOf } from '../scenario/slips.js';
 import { type Term } from '../scenario/term.js';
 import { shift } from '../scenario/units.js';
-import { isUnevenlySpread, MOST_SPREAD_DB } from './near-field.js';
+import { MOST_SPREAD_DB, unevenRays } from './near-field.js';
 import { namesOf, placesWith } from './places.js';
 import { type Plan } from './plan.js';
 import { LEAST_TAIL, trialsToResolve } from './precision.js';
@@ -163,8 +163,10 @@ async function pathWarnings(plan: Plan, scanner: Scanner): Promise<string[]> {
 
 export async function spreadWarnings({ scenario, quantities, mask }: Plan, scanner: Scanner): Promise<string[]> {
   if (sourceOf(scenario, 'amplitudes') || !needsGeometry(scenario)) return [];
-  const { found } = await scanner.find(quantities.graph.all([isUnevenlySpread(quantities), mask.live]), 0);
-  return found
+  const { suspect, flag } = unevenRays(quantities);
+  const isFound = async (node: Node): Promise<boolean> =>
+    (await scanner.find(quantities.graph.all([node, mask.live]), 0)).found;
+  return (await isFound(suspect)) && (await isFound(flag))
     ? [
         `amplitudes: every ray is given the same amplitude, and at this short range some differ by over ${MOST_SPREAD_DB} dB. Give amplitudes: exact, or equal to keep that`,
       ]
