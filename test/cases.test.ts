@@ -44,7 +44,12 @@ async function expectCase(name, backend) {
 
 onBackends(ALL, (backend) => test.each(QUICK)('%s', (name) => expectCase(name, backend)), { isQuick: true });
 
+/** WebGPU's kernels are OpenCL's, and AVX-512's have the text of AVX2's. */
+const isRepeat = (name, backend) =>
+  (backend === 'gpu' && !/^(planning|tables)|tilted|sea/.test(name)) ||
+  (['reference', 'avx512'].includes(backend) && HEAVY.includes(name));
+
 onBackends(ALL, (backend) => {
   for (const name of cases.filter((each) => !QUICK.includes(each)))
-    test(name, longIf(HEAVY.includes(name) && ['gpu', 'reference'].includes(backend)), () => expectCase(name, backend));
+    test(name, longIf(isRepeat(name, backend)), () => expectCase(name, backend));
 });

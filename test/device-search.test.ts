@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { GPUS, onBackends, rowsOf } from './support/backends.js';
 import { GRID, grids, keeps, planningSearches, shortSearches } from './support/searches.js';
-import { LONG } from './support/slow.js';
+import { LONG, longIf } from './support/slow.js';
 
 const total = ({ evaluated }) => evaluated.gpu + evaluated.cpu + evaluated.reference;
 
@@ -26,11 +26,11 @@ onBackends(GPUS, (backend) => {
     // Many areas lie exactly on this limit, and float32 cannot tell on which side.
     { keep: { per: 'distance', top: 3, where: 'spacing + radius <= distance / 500' } },
     { keep: { by: 'area', ascending: true, where: 'capacity >= 20', per: 'distance' }, scheme: 'mmse' },
-  ])('and so is %j', async (keys) => {
+  ])('and so is %j', longIf(backend === 'gpu'), async (keys) => {
     expect(await expectAsOnCpu({ ...GRID, ...keys }, backend)).toBeGreaterThan(0.99);
   });
 
-  test('and so is the smallest design that is available enough', async () => {
+  test('and so is the smallest design that is available enough', longIf(backend === 'gpu'), async () => {
     const keep = { where: 'achieved_availability >= 99.99', by: 'area', ascending: true, per: 'distance' };
     expect(await expectAsOnCpu({ ...GRID, required_throughput: '300 Mbit/s', keep }, backend)).toBeGreaterThan(0.99);
   });

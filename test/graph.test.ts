@@ -157,7 +157,8 @@ test('the bounds on an expression of the capacity hold its value, and no verdict
     const { nodeOf, ranges } = graphOver([0.3, 1, 2, 2.5, 12, 12 + 1e-8, 24, 0.1 + 0.2, 7]);
     const lowering = new Lowering(TILE);
     const ratio = lowering.value(nodeOf('2 ** z'));
-    const bounds = new Bounds(lowering, ranges, { low: [ratio.mul(1 - 1e-9)], high: [ratio.mul(1 + 1e-9)] });
+    const ratios = () => ({ low: [ratio.mul(1 - 1e-9)], high: [ratio.mul(1 + 1e-9)] });
+    const bounds = new Bounds(lowering, ranges, { ratios });
     const { low, high } = bounds.of(nodeOf(text));
     const flags = Object.values(bounds.truth(nodeOf(text))).map((mask) => lowering.trace.select(mask, 1, 0));
     const [lows, highs, holds, fails] = computed(machine, lowering, [low, high, ...flags]);

@@ -6,6 +6,7 @@ import { best, channelMatrix, defineScenario, design, link, loadScenario, run } 
 import { ALL, onBackends, rowsOf } from './support/backends.js';
 import { columnsOf, workspace } from './support/cli.js';
 import { refusalOf } from './support/library.js';
+import { longIf } from './support/slow.js';
 
 const WAVELENGTH = 299_792_458 / 140e9;
 const AT_140 = { frequency: 140e9, snr: 20 };
@@ -119,25 +120,29 @@ onBackends(
       }
     });
 
-    test("cases of mixed shapes have the means and the intervals of their trials' matrices", async () => {
-      const scenario = defineScenario(MIXED);
-      const rows = await rowsOf(MIXED, backend);
-      expect(rows).toHaveLength(8);
-      for (const row of rows) {
-        const matrices = await Promise.all(
-          range(row.trials).map((trial) => channelMatrix(scenario, { point: row.point, trial })),
-        );
-        const trials = matrices.map((h) => figuresOf(h));
-        const meanOf = (name) => [name, total(trials.map((trial) => trial[name])) / trials.length];
-        expectFigures(row, Object.fromEntries(['capacity', ...METRICS].map(meanOf)));
-        // With n·q = 8 and s = 4.96, the ranks are 3 and 14.
-        const sorted = trials.map(({ capacity }) => capacity).sort((a, b) => a - b);
-        const [low, high] = row.trials > 1 ? [sorted[2], sorted[13]] : [sorted[0], sorted[0]];
-        expect(Math.max(Math.abs(row.outage_20pct_low - low), Math.abs(row.outage_20pct_high - high))).toBeLessThan(
-          0.01,
-        );
-      }
-    });
+    test(
+      "cases of mixed shapes have the means and the intervals of their trials' matrices",
+      longIf(backend.startsWith('avx')),
+      async () => {
+        const scenario = defineScenario(MIXED);
+        const rows = await rowsOf(MIXED, backend);
+        expect(rows).toHaveLength(8);
+        for (const row of rows) {
+          const matrices = await Promise.all(
+            range(row.trials).map((trial) => channelMatrix(scenario, { point: row.point, trial })),
+          );
+          const trials = matrices.map((h) => figuresOf(h));
+          const meanOf = (name) => [name, total(trials.map((trial) => trial[name])) / trials.length];
+          expectFigures(row, Object.fromEntries(['capacity', ...METRICS].map(meanOf)));
+          // With n·q = 8 and s = 4.96, the ranks are 3 and 14.
+          const sorted = trials.map(({ capacity }) => capacity).sort((a, b) => a - b);
+          const [low, high] = row.trials > 1 ? [sorted[2], sorted[13]] : [sorted[0], sorted[0]];
+          expect(Math.max(Math.abs(row.outage_20pct_low - low), Math.abs(row.outage_20pct_high - high))).toBeLessThan(
+            0.01,
+          );
+        }
+      },
+    );
   },
   { repeatsCases: true },
 );

@@ -4,9 +4,10 @@ import { isDeepStrictEqual } from 'node:util';
 import { tableToIPC } from 'apache-arrow';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { defineScenario, run } from '../dist/library/index.js';
+import { defineScenario, dryRun, run } from '../dist/library/index.js';
 import { columnsOf, workspace } from './support/cli.js';
 import { RADIO } from './support/searches.js';
+import { LONG } from './support/slow.js';
 
 const OLD = {
   frequency: 42e9,
@@ -70,7 +71,7 @@ test('the axes may come in another order, and a hop is known by its values and n
   expect((await widen(hops(500, 1000), hops(700, 500))).reused).toBe(10);
 });
 
-test('any change of the scenario leaves the rows as a fresh run has them', async () => {
+async function expectAnyChangeToHold(numRuns) {
   const steady = { k_factor: 'inf', rain_rate: 30, required_throughput: '300 Mbit/s' };
   const changes = fc.subarray(
     [
@@ -94,23 +95,20 @@ test('any change of the scenario leaves the rows as a fresh run has them', async
   );
   const space = workspace();
   const keysOf = (...lists) => Object.assign({ ...OLD }, ...lists.flat());
-  const isLegal = (keys) => run(defineScenario(keys), { out: space.path('a.arrow'), force: true, threads: 1 });
+  const isLegal = async (keys) => Boolean(await dryRun(defineScenario(keys), { backend: 'cpu' }));
   let reused = 0;
   const property = fc.asyncProperty(changes, changes, changes, async (both, before, after) => {
     const pair = [keysOf(both, before), keysOf(both, after)];
-    for (const keys of pair)
-      fc.pre(
-        Boolean(
-          await Promise.resolve(keys)
-            .then(isLegal)
-            .catch(() => false),
-        ),
-      );
+    for (const keys of pair) fc.pre(await isLegal(keys).catch(() => false));
     reused += (await widen(...pair, space)).reused;
   });
-  await fc.assert(property, { seed: 1, numRuns: Number(process.env.RUNS ?? 12) });
-  expect(reused).toBeGreaterThan(50);
-});
+  await fc.assert(property, { seed: 1, numRuns });
+  expect(reused).toBeGreaterThan(2 * numRuns);
+}
+
+test('any change of the scenario leaves the rows as a fresh run has them', () => expectAnyChangeToHold(4));
+
+test('and so do many more', LONG, () => expectAnyChangeToHold(150));
 
 test('a kept file gives only its own rows, and one that another program saved gives none', async () => {
   const kept = await widen({ ...OLD, keep: { top: 3 } }, OLD);

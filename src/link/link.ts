@@ -36,8 +36,6 @@ export interface LinkOptions {
   throughput?: number | string;
   /** Takes this point of a sweep, as its result's column `point` counts. */
   point?: number;
-  /** @internal The sweep whose points are meant, if some of its keys have since been replaced. */
-  sweep?: Scenario;
   /** Writes H to this file: `.csv`, `.npy` or `.mat`. */
   matrix?: string;
   /** The trial whose H that is. */
@@ -202,10 +200,11 @@ function atPoint(scenario: Scenario, sweep: Scenario, point: number): Scenario {
 }
 
 /** The scenario must have a single point, unless one is named. */
-export async function link(
-  input: Scenario,
-  { throughput, point, sweep, matrix, trial, force = false, onNote }: LinkOptions = {},
-): Promise<LinkReport> {
+export const link = (scenario: Scenario, options: LinkOptions = {}): Promise<LinkReport> => linkIn(scenario, options);
+
+/** `sweep` is the one whose points are meant, if some of its keys have since been replaced. */
+export async function linkIn(input: Scenario, options: LinkOptions, sweep?: Scenario): Promise<LinkReport> {
+  const { throughput, point, matrix, trial, force = false, onNote } = options;
   const given = await checkedScenario(input);
   if (trial !== undefined && matrix === undefined)
     throw new InputError(

@@ -89,7 +89,7 @@ test('a tap reads the nearest value on screen, and the targets suit a finger', a
   const [lowest] = boxes.sort((a, b) => b.y - a.y);
   await page.touchscreen.tap(lowest.x + 12, lowest.y + 12);
   const readout = chartIn(page, 'answer').locator('.readout');
-  expect(await readout.textContent()).toMatch(/^capacity 40.42 bit.*distance 2 km.*k_factor 10$/s);
+  expect(await readout.textContent()).toMatch(/^capacity 40.42 bit.*distance 2 km.*k_factor 10 dB$/s);
   await expectOnScreen(page, readout);
   const heights = await page.$$eval('select, button', (all) => all.map((node) => node.offsetHeight).filter(Boolean));
   expect(Math.min(...heights)).toBeGreaterThanOrEqual(44);

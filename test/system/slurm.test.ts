@@ -28,6 +28,9 @@ test('a killed task is run again alone, a requeued one resumes, and the merge gi
     out,
     '--backend',
     'cpu',
+    // Native kernels could end a shard before it is stopped.
+    '--simd',
+    'wasm',
     '--cpus',
     '1',
     '--time',
@@ -63,8 +66,8 @@ test('a killed task is run again alone, a requeued one resumes, and the merge gi
 
   const log = readFileSync(path(`${out}.parts/shard-2.log`), 'utf8');
   expect(log.match(/resuming after/g)).toHaveLength(2);
-  expect(log).toMatch(/, 1 (WebAssembly|native \S+) SIMD thread\)/);
-  await ok('run a.yaml --backend cpu --out whole.arrow');
+  expect(log).toMatch(/, 1 WebAssembly SIMD thread\)/);
+  await ok('run a.yaml --backend cpu --simd wasm --out whole.arrow');
   expect(columnsOf(table(out))).toEqual(columnsOf(table('whole.arrow')));
   expect((await json(args)).status).toBe('up-to-date');
   expect(readdirSync(folder, { recursive: true }).filter((name) => /(^|\/)(name|path)$/.test(name))).toEqual([]);

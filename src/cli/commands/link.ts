@@ -173,7 +173,7 @@ export const linkCommand = flags.command(
       json: flags.json,
     }),
   async (args) => {
-    const { link } = await import('../../link/link.js');
+    const { linkIn } = await import('../../link/link.js');
     // As an option it works under fading too, where the key is refused.
     const { required_throughput: spelt, ...rest }: Record<string, unknown> = args;
     if (spelt !== undefined && args.throughput !== undefined)
@@ -184,7 +184,7 @@ export const linkCommand = flags.command(
     // A result's points keep their numbers, whatever a flag replaces.
     const sweep =
       point !== undefined && path !== undefined && (await isResult(path)) ? await scenarioAt(path, {}) : undefined;
-    const report = await link(scenario, { throughput, point, sweep, matrix, trial, force, onNote: note });
+    const report = await linkIn(scenario, { throughput, point, matrix, trial, force, onNote: note }, sweep);
     if (matrix !== undefined) note(`Wrote H to ${matrix}`);
     if (args.json) return printJson(report);
     if (point !== undefined) print(`Point ${point}: ${describePoint(report.row, scenario)}`, '');
