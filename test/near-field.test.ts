@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { best, channelMatrix, defineScenario, design, link, loadScenario, run } from '../dist/library/index.js';
+import { best, channelMatrix, defineScenario, design, link, loadScenario, merge, run } from '../dist/library/index.js';
 import { ALL, onBackends, rowsOf } from './support/backends.js';
 import { columnsOf, workspace } from './support/cli.js';
 import { refusalOf } from './support/library.js';
@@ -157,6 +157,20 @@ test('each case of a mix is what it would be alone', async () => {
       alone.map(({ capacity, area }) => [capacity, area]),
     );
   }
+});
+
+test('a mix is up to date once it has run, and its shards merge into the same rows', async () => {
+  const { path, table } = workspace();
+  const scenario = defineScenario({
+    ...MIXED,
+    spacing: 0.01,
+    cases: [{ rows: 2 }, { ring: 3, spacing: '5 λ' }, ...MIXED.cases],
+  });
+  await run(scenario, { out: path('a.arrow') });
+  expect((await run(scenario, { out: path('a.arrow') })).upToDate).toBe(true);
+  for (const index of [1, 2]) await run(scenario, { out: path(`${index}.arrow`), shard: { index, count: 2 } });
+  await merge([path('1.arrow'), path('2.arrow')], { out: path('merged.arrow') });
+  expect(columnsOf(table('merged.arrow'))).toEqual(columnsOf(table('a.arrow')));
 });
 
 test('the reflected ray falls with its own length too', async () => {

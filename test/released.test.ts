@@ -87,6 +87,16 @@ test('a file of format version 3 with modes and profiles runs again to the same 
   expect(await json('compare again.arrow planning.arrow')).toMatchObject({ withinPromise: true, sameScenario: true });
 });
 
+test('and so does one with mixed shapes, wavelengths and metrics', async () => {
+  const { json } = withFixtures('format-3');
+  await json('run short.arrow --out again.arrow');
+  expect(await json('compare again.arrow short.arrow')).toMatchObject({
+    points: 12,
+    withinPromise: true,
+    sameScenario: true,
+  });
+});
+
 test.each(['area', 'rounding'])('a result whose %s 0.1 misread still opens, but is not up to date', async (name) => {
   const { cli, json } = withFixtures();
   expect(await json(`best ${name}.arrow`)).not.toHaveLength(0);

@@ -1,6 +1,6 @@
 // Results go to standard output, and everything else to standard error.
 import { formatValue } from '../base/format.js';
-import { canBeAbsent } from '../scenario/cases.js';
+import { isAbsent } from '../scenario/cases.js';
 import { formatterOf } from '../scenario/decibels.js';
 import { KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
@@ -57,14 +57,14 @@ export function describePoint(row: Row, scenario?: Scenario, names?: string[]): 
   const all = Object.keys(row);
   const unitOf = (name: string): string =>
     (scenario?.given.get(name)?.parameter ?? KEYS.get(name))?.dimension.base ?? '';
-  const isAbsent = (name: string): boolean => {
-    const parameter = scenario?.given.get(name)?.parameter;
-    return row[name] === 0 && parameter !== undefined && canBeAbsent(parameter);
+  const isShown = (name: string): boolean => {
+    const parameter = scenario ? scenario.given.get(name)?.parameter : KEYS.get(name);
+    return !parameter || !isAbsent(parameter, row[name] as number);
   };
   const textOf = (name: string): string =>
     scenario ? formatterOf(scenario, name, unitOf(name))(row[name]) : formatValue(row[name], unitOf(name));
   return (names ?? all.filter((name, i) => name === 'snr' || (i > 0 && i < all.indexOf('area'))))
-    .filter((name) => !isAbsent(name))
+    .filter(isShown)
     .map((name) => `${name} ${oneLine(textOf(name))}`)
     .join(', ');
 }

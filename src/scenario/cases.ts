@@ -59,6 +59,16 @@ export function placeOfCase({ table }: Entry, i: number, key: string): string {
 export const canBeAbsent = ({ name, isVariable }: Parameter): boolean =>
   !isVariable && (name === 'ring' || name.endsWith('spacing'));
 
+/** Whether a case has no such value, since it has the key's rival or another shape. */
+export const isAbsent = (parameter: Parameter, x: number): boolean =>
+  Number.isNaN(x) || (x === 0 && canBeAbsent(parameter));
+
+function firstPresent({ parameter, values }: Given & { form: 'axis' }): number {
+  let i = 0;
+  while (i < values.length && isAbsent(parameter, values.at(i))) i++;
+  return i;
+}
+
 interface Value {
   amount: number;
   inWavelengths: boolean;
@@ -92,7 +102,7 @@ class CaseReader {
     return columns.map(([key]) => key);
   }
 
-  givenOf(key: string): Given {
+  givenOf(key: string): Given & { form: 'axis' } {
     const { length, columns } = this.cases;
     const parameter = this.parameterOf(key)!;
     const rival = this.rivalOf(key);
@@ -203,7 +213,11 @@ export function parseCases(entry: Entry, given: ReadonlyMap<string, Given>, seed
   const values = { length: labels.length, at: (i: number) => i + 1 };
   return [
     { form: 'axis', values, key: 'case', parameter, origin: entry.origin, raw: labels },
-    ...reader.keys().map((key) => reader.givenOf(key)),
+    // A result's scenario leaves absent values out, and must give the columns in the same order.
+    ...reader
+      .keys()
+      .map((key) => reader.givenOf(key))
+      .sort((a, b) => firstPresent(a) - firstPresent(b)),
   ];
 }
 

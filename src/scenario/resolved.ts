@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { figures } from '../base/format.js';
 import { buildScenario } from './build.js';
 import { caseListOf, type Coded, coded, recordsOf } from './case-list.js';
-import { canBeAbsent } from './cases.js';
+import { isAbsent } from './cases.js';
 import { type CaseText, type Nested } from './entry.js';
 import { parseExpression } from './expression.js';
 import { caseLabels, dishEnds, positionFormulas, ratedEnds, scopeOf } from './lookup.js';
@@ -55,14 +55,12 @@ const writtenList = ({ elements }: Positions): ScenarioValue =>
 function writtenCases(scenario: Scenario): ScenarioValue {
   const keys = [...scenario.given.values()].filter((given) => given.form === 'axis').filter(({ byCase }) => byCase);
   const labels = caseLabels(scenario)!;
-  const columnOf = (given: (typeof keys)[number]): Coded<ScenarioValue> => {
-    const isAbsent = (x: number): boolean => Number.isNaN(x) || (x === 0 && canBeAbsent(given.parameter));
-    return coded(
+  const columnOf = (given: (typeof keys)[number]): Coded<ScenarioValue> =>
+    coded(
       labels.length,
-      (i) => (isAbsent(given.values.at(i)) ? undefined : writeAt(given, i)),
+      (i) => (isAbsent(given.parameter, given.values.at(i)) ? undefined : writeAt(given, i)),
       (value) => value,
     );
-  };
   const columns = new Map([
     ['case', { items: labels, codes: Int32Array.from(labels.keys()) }],
     ...keys.map((given) => [given.key, columnOf(given)] as const),

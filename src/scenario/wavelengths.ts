@@ -1,11 +1,11 @@
 // Lengths in wavelengths, as in `0.5 lambda`. They are held as that number, and follow the frequency in the graph.
 import { type Parameter } from './parameters.js';
-import { type Dimension, DIMENSIONS, plain } from './units.js';
+import { type Dimension, DIMENSIONS, narrow, plain } from './units.js';
 
 export const WAVELENGTHS: Dimension = { base: 'λ', units: { λ: {}, lambda: {} } };
 
 export const isInWavelengths = ({ dimension }: Parameter, text: string): boolean =>
-  dimension === DIMENSIONS.length && /[\d.] ?(λ|lambda)(?![a-z])/i.test(plain(text));
+  dimension === DIMENSIONS.length && /[\d.] ?(λ|lambda)(?![a-z])/i.test(plain(narrow(text)));
 
 /** What these texts are read as. The bounds in metres wait until the wavelength is known. */
 export function parameterFor(parameter: Parameter, ...texts: string[]): Parameter {
