@@ -44,10 +44,11 @@ async function expectCase(name, backend) {
 
 onBackends(ALL, (backend) => test.each(QUICK)('%s', (name) => expectCase(name, backend)), { isQuick: true });
 
-/** WebGPU's kernels are OpenCL's, and AVX-512's have the text of AVX2's. */
-const isRepeat = (name, backend) =>
-  (backend === 'gpu' && !/^(planning|tables)|tilted|sea/.test(name)) ||
-  (['reference', 'avx512'].includes(backend) && HEAVY.includes(name));
+/** WebGPU's kernels are OpenCL's, and the native ones have the text of WebAssembly's. */
+function isRepeat(name, backend) {
+  if (backend === 'gpu' || backend.startsWith('avx')) return !/^(planning|tables)|tilted|sea/.test(name);
+  return backend !== 'cpu' && HEAVY.includes(name) && !(backend === 'opencl' && name === 'core/near-singular');
+}
 
 onBackends(ALL, (backend) => {
   for (const name of cases.filter((each) => !QUICK.includes(each)))

@@ -43,7 +43,7 @@ onBackends(GPUS, (backend) => {
     for (const keys of fc.sample(shortSearches, { seed: 3, numRuns: 4 })) await expectAsOnCpu(keys, backend);
   });
 
-  test('a grid full of ties keeps the same rows', async () => {
+  test('a grid full of ties keeps the same rows', longIf(backend === 'gpu'), async () => {
     const keys = { ...GRID, distance: '100..2100 step 2', stream_limit: 2, keep: { top: 2 } };
     // Float32 cannot see that two scores are equal, so it must leave them to the CPU.
     expect(await expectAsOnCpu(keys, backend)).toBeGreaterThanOrEqual(backend === 'opencl' ? 0.99 : 0);

@@ -109,43 +109,39 @@ const MIXED = {
   ],
 };
 
-onBackends(
-  ALL,
-  (backend) => {
-    test('amplitudes, origins and offsets give the figures of an SVD in float64', async () => {
-      for (const keys of [LINES, { ...LINES, path_loss_exponent: [2, 3.1], spacing: 0.01 }]) {
-        const rows = await rowsOf(keys, backend);
-        expect(rows.own).toBeGreaterThan(0);
-        for (const row of rows) expectFigures(row, figuresOf(channelOfLines({ ...keys, ...row })));
-      }
-    });
+onBackends(ALL, (backend) => {
+  test('amplitudes, origins and offsets give the figures of an SVD in float64', longIf(backend === 'gpu'), async () => {
+    for (const keys of [LINES, { ...LINES, path_loss_exponent: [2, 3.1], spacing: 0.01 }]) {
+      const rows = await rowsOf(keys, backend);
+      expect(rows.own).toBeGreaterThan(0);
+      for (const row of rows) expectFigures(row, figuresOf(channelOfLines({ ...keys, ...row })));
+    }
+  });
 
-    test(
-      "cases of mixed shapes have the means and the intervals of their trials' matrices",
-      longIf(backend.startsWith('avx')),
-      async () => {
-        const scenario = defineScenario(MIXED);
-        const rows = await rowsOf(MIXED, backend);
-        expect(rows).toHaveLength(8);
-        for (const row of rows) {
-          const matrices = await Promise.all(
-            range(row.trials).map((trial) => channelMatrix(scenario, { point: row.point, trial })),
-          );
-          const trials = matrices.map((h) => figuresOf(h));
-          const meanOf = (name) => [name, total(trials.map((trial) => trial[name])) / trials.length];
-          expectFigures(row, Object.fromEntries(['capacity', ...METRICS].map(meanOf)));
-          // With n·q = 8 and s = 4.96, the ranks are 3 and 14.
-          const sorted = trials.map(({ capacity }) => capacity).sort((a, b) => a - b);
-          const [low, high] = row.trials > 1 ? [sorted[2], sorted[13]] : [sorted[0], sorted[0]];
-          expect(Math.max(Math.abs(row.outage_20pct_low - low), Math.abs(row.outage_20pct_high - high))).toBeLessThan(
-            0.01,
-          );
-        }
-      },
-    );
-  },
-  { repeatsCases: true },
-);
+  test(
+    "cases of mixed shapes have the means and the intervals of their trials' matrices",
+    longIf(/^(gpu|avx)/.test(backend)),
+    async () => {
+      const scenario = defineScenario(MIXED);
+      const rows = await rowsOf(MIXED, backend);
+      expect(rows).toHaveLength(8);
+      for (const row of rows) {
+        const matrices = await Promise.all(
+          range(row.trials).map((trial) => channelMatrix(scenario, { point: row.point, trial })),
+        );
+        const trials = matrices.map((h) => figuresOf(h));
+        const meanOf = (name) => [name, total(trials.map((trial) => trial[name])) / trials.length];
+        expectFigures(row, Object.fromEntries(['capacity', ...METRICS].map(meanOf)));
+        // With n·q = 8 and s = 4.96, the ranks are 3 and 14.
+        const sorted = trials.map(({ capacity }) => capacity).sort((a, b) => a - b);
+        const [low, high] = row.trials > 1 ? [sorted[2], sorted[13]] : [sorted[0], sorted[0]];
+        expect(Math.max(Math.abs(row.outage_20pct_low - low), Math.abs(row.outage_20pct_high - high))).toBeLessThan(
+          0.01,
+        );
+      }
+    },
+  );
+});
 
 test('each case of a mix is what it would be alone', async () => {
   const { cases, ...keys } = MIXED;

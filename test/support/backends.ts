@@ -45,11 +45,14 @@ export const backends = Object.fromEntries(Object.entries(choices).map(([name, c
 
 /**
  * Those that compile for seconds are left to `npm run test:slow`, unless the suite `isQuick`. One that `repeatsCases` is left to
- * `npm run test:long` on WebGPU, whose kernels are OpenCL's.
+ * `npm run test:long` on WebGPU and on native kernels, which have the text of OpenCL's and of WebAssembly's.
  */
 export function onBackends(names, suite, { isQuick = false, repeatsCases = false } = {}) {
   for (const name of names) {
-    const options = longIf(repeatsCases && name === 'gpu', slowIf(!isQuick && name !== 'cpu' && name !== 'reference'));
+    const options = longIf(
+      repeatsCases && /^(gpu|avx)/.test(name),
+      slowIf(!isQuick && name !== 'cpu' && name !== 'reference'),
+    );
     describe.skipIf(!backends[name])(`on ${name}`, options, () => suite(name));
   }
 }
