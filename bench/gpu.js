@@ -5,7 +5,7 @@ import { buildSync } from 'esbuild';
 import { amd } from './amd.js';
 import { BASELINE, COMMAND, here, medians, printTable, s, scratch, set, sweep, timed, trialsOf } from './measure.js';
 
-const ON_GPU = ['--backend', 'gpu'];
+const ON_GPU = ['--backend', 'gpu', '--device', 'webgpu'];
 const figure = (x) => Number(x.toPrecision(2));
 /** Otherwise pacing would cut the work into thousands of tiny dispatches that no GPU would see. */
 const LARGE_DISPATCHES = { MIMO_SWEEP_DISPATCH_SECONDS: 20 };
@@ -63,8 +63,8 @@ function trustingCopy() {
     writeFileSync(
       path,
       readFileSync(path, 'utf8')
-        .replaceAll('throw new Error(`the GPU returned wrong', 'void (`the GPU returned wrong')
-        .replace(/getMappedRange\(.*?\.slice\(0\)/g, '$&; new Uint8Array(data).fill(0)'),
+        .replace(/throw new Error(?=\([`"]the GPU returned wrong)/g, 'void ')
+        .replace(/const data = staging\.getMappedRange.*;/g, '$& new Uint8Array(data).fill(0);'),
     );
   return join(root, 'dist/mimo-sweep.cjs');
 }
