@@ -1,7 +1,6 @@
 // Arrays at chosen spacings, and how far spacing and distance may stray.
 import { type Backend, SCHEME } from '../backends/backend.js';
 import { modemAt } from '../backends/job.js';
-import { InputError } from '../base/errors.js';
 import { fromDb } from '../model/budget.js';
 import { txPorts } from '../model/geometry.js';
 import { ENDS, KEYS } from '../scenario/parameters.js';
@@ -9,6 +8,7 @@ import { type Given, type Scenario } from '../scenario/scenario.js';
 import { canHave } from '../scenario/shapes.js';
 import { LINES } from '../sweep/layouts.js';
 import { type Quantities } from '../sweep/quantities.js';
+import { capacityIfLegal } from './peaks.js';
 import { bisect, evaluatePoint, onlyLink } from './point.js';
 
 /** An end is null where no limit was found within a factor of 1000. */
@@ -97,11 +97,8 @@ export async function arrange(
   const { row, job } = await evaluatePoint(chosen, backend);
   const { capacity, snr, area } = row as Record<string, number>;
   // Overlapping dishes, or a path too long for the rain model, end a range too.
-  const keeps = (stretch: number, reach: number): Promise<boolean> =>
-    evaluatePoint(variantOf(quantities, spacings, stretch, reach), backend).then(
-      (point) => (point.row.capacity as number) >= KEPT_SHARE * capacity,
-      (error) => (error instanceof InputError ? false : Promise.reject(error)),
-    );
+  const keeps = async (stretch: number, reach: number): Promise<boolean> =>
+    (await capacityIfLegal(variantOf(quantities, spacings, stretch, reach), backend)) >= KEPT_SHARE * capacity;
   const stretches = spacings.flat().some(({ found }) => found)
     ? await factorRange((factor) => keeps(factor, 1))
     : undefined;

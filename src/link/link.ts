@@ -6,7 +6,6 @@ import { modemAt } from '../backends/job.js';
 import { poured } from '../backends/reference/channel.js';
 import { InputError } from '../base/errors.js';
 import { within } from '../base/wording.js';
-import { type Node } from '../graph/node.js';
 import { LAYOUT, modes, rxPorts, txPorts } from '../model/geometry.js';
 import { bareSlip } from '../scenario/bare.js';
 import { variablesIn } from '../scenario/entry.js';
@@ -127,9 +126,13 @@ async function pouredStreams(job: Job, outcome: Outcome, backend: Backend): Prom
   return counts.reduce((a, b) => a + b) / trials;
 }
 
-export function budgetOf(quantities: Quantities, valueOf: (node: Node) => number): LinkReport['budget'] {
+function budgetOf(quantities: Quantities): LinkReport['budget'] {
   if (quantities.scenario.given.has('snr')) return [];
-  return budgetTerms(quantities).map(({ name, label, sign, db }) => ({ name, label, db: sign * valueOf(db) + 0 }));
+  return budgetTerms(quantities).map(({ name, label, sign, db }) => ({
+    name,
+    label,
+    db: sign * quantities.valueOf(db) + 0,
+  }));
 }
 
 function pathOf(quantities: Quantities): LinkReport['path'] {
@@ -159,9 +162,10 @@ async function reportOn(plan: Plan, backend: Backend, throughput?: number): Prom
     : throughput === undefined
       ? undefined
       : requirementOf(quantities, throughput, await searchedMargin(quantities, throughput, job, backend));
+  const path = pathOf(quantities);
   const noise = (): number => quantities.valueOf('thermal_noise') + quantities.valueOf('noise_figure');
   return {
-    budget: budgetOf(quantities, (node) => quantities.valueOf(node)),
+    budget: budgetOf(quantities),
     snr,
     receivedLevel: scenario.given.has('snr') ? null : snr + noise() + effects.reduce((sum, { db }) => sum + db, 0),
     ports: { tx: txPorts(job.shape), rx: rxPorts(job.shape) },
@@ -179,7 +183,7 @@ async function reportOn(plan: Plan, backend: Backend, throughput?: number): Prom
     evaluated: computed.evaluated,
     required,
     ...(scenario.radio && { modes: modeReports(quantities, computed) }),
-    ...(pathOf(quantities) && { path: pathOf(quantities) }),
+    ...(path && { path }),
     warnings: extrapolationWarnings(quantities, rows),
   };
 }

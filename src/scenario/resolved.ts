@@ -26,6 +26,7 @@ import { shapedCases } from './shapes.js';
 import { eigenvalueIn } from './term.js';
 import { LATER_DERIVED } from './units.js';
 import { isVariable } from './variables.js';
+import { mentionsWavelengths } from './wavelengths.js';
 
 const written = ({ kind }: Parameter, x: number): string | number | boolean =>
   Math.abs(x) === Infinity ? figures(x) : decoded(kind, x);
@@ -109,7 +110,7 @@ function hasLaterSyntax(scenario: Scenario): boolean {
   const isLater = (name: string): boolean => (name in LATER_DERIVED && !given.has(name)) || eigenvalueIn(name) >= 0;
   return (
     rankings.some(({ tree }) => typeof tree !== 'string') ||
-    expressions.some(({ text, names }) => names.some(isLater) || /[\d.] ?(λ|lambda)/i.test(text))
+    expressions.some(({ text, names }) => names.some(isLater) || mentionsWavelengths(text))
   );
 }
 

@@ -27,7 +27,7 @@ import {
 import { hasIntervals, metricColumns } from './metrics.js';
 import { type End, ENDS, KEYS, twinOf } from './parameters.js';
 import { type Given, type Scenario } from './scenario.js';
-import { canCaseGive, positionsOf, shapedCases } from './shapes.js';
+import { canCaseGive, casesOrAll, positionsOf } from './shapes.js';
 import { eigenvalueIn } from './term.js';
 
 const APART = 'Remove one, or set them for different ends';
@@ -68,8 +68,7 @@ const refusal = (scenario: Scenario, key: string, problem: string): InputError =
   new InputError(`${placeOf(scenario, key)}: ${problem}`);
 
 function checkShape(scenario: Scenario, end: End): void {
-  const cases = shapedCases(scenario, end);
-  for (const [place, ofCase] of (cases.length > 0 ? cases : [undefined]).entries()) {
+  for (const [place, ofCase] of casesOrAll(scenario, end).entries()) {
     const withSeveral = (name: string): Given[] => {
       const key = `${end}_${name}`;
       const has = ofCase ? canCaseGive(scenario, key, place, (n) => n > 1) : canBe(scenario, key, (n) => n > 1);

@@ -21,6 +21,12 @@ export function shapedCases(scenario: Scenario, end: End): number[] {
   return Array.from({ length: cases.values.length }, (_, i) => cases.values.at(i));
 }
 
+/** Those, or else one undefined, which stands for the whole scenario. */
+export function casesOrAll(scenario: Scenario, end: End): (number | undefined)[] {
+  const cases = shapedCases(scenario, end);
+  return cases.length > 0 ? cases : [undefined];
+}
+
 /** Whether any point of the case at this place can have a value of `key` that passes `test`. */
 export function canCaseGive(scenario: Scenario, key: string, place: number, test: (x: number) => boolean): boolean {
   const given = sourceOf(scenario, key);
@@ -30,8 +36,7 @@ export function canCaseGive(scenario: Scenario, key: string, place: number, test
 
 /** One for each case if they may differ, and otherwise a single one. */
 export function layoutsAt(scenario: Scenario, end: End): ArrayLayout[] {
-  const cases = shapedCases(scenario, end);
-  return (cases.length > 0 ? cases : [undefined]).map((ofCase, place) => {
+  return casesOrAll(scenario, end).map((ofCase, place) => {
     if (positionsOf(scenario, end, ofCase)) return 'list';
     return canCaseGive(scenario, `${end}_ring`, place, (count) => count !== 0) ? 'ring' : 'grid';
   });
@@ -42,7 +47,6 @@ export const canHave = (scenario: Scenario, end: End, layout: ArrayLayout): bool
 
 /** Every list that the end has at some point. */
 export function listsAt(scenario: Scenario, end: End): Positions[] {
-  const cases = shapedCases(scenario, end);
-  const lists = (cases.length > 0 ? cases : [undefined]).map((ofCase) => positionsOf(scenario, end, ofCase));
+  const lists = casesOrAll(scenario, end).map((ofCase) => positionsOf(scenario, end, ofCase));
   return [...new Set(lists)].filter((list) => list !== undefined);
 }

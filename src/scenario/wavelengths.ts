@@ -4,8 +4,10 @@ import { type Dimension, DIMENSIONS, narrow, plain } from './units.js';
 
 export const WAVELENGTHS: Dimension = { base: 'λ', units: { λ: {}, lambda: {} } };
 
+export const mentionsWavelengths = (text: string): boolean => /[\d.] ?(λ|lambda)(?![a-z])/i.test(plain(narrow(text)));
+
 export const isInWavelengths = ({ dimension }: Parameter, text: string): boolean =>
-  dimension === DIMENSIONS.length && /[\d.] ?(λ|lambda)(?![a-z])/i.test(plain(narrow(text)));
+  dimension === DIMENSIONS.length && mentionsWavelengths(text);
 
 /** What these texts are read as. The bounds in metres wait until the wavelength is known. */
 export function parameterFor(parameter: Parameter, ...texts: string[]): Parameter {

@@ -1,8 +1,9 @@
 // The charts' specifications. A mark that can be read has its words in `text`.
 import { type TopLevelSpec } from 'vega-lite';
 import { figures, formatValue } from '../../base/format.js';
-import { type Axis, type CapacitySpan, type FrontPoint, type Quantity, type Value } from './content.js';
-import { labelOf, scaleOf, type Slices } from './slices.js';
+import { channelOf, labelsOf, placed, shortened } from './axes.js';
+import { type Axis, type CapacitySpan, type FrontPoint, type Quantity } from './content.js';
+import { scaleOf, type Slices } from './slices.js';
 
 export interface Plot {
   slices: Slices;
@@ -12,60 +13,7 @@ export interface Plot {
 
 /** More marks than this would only slow the page down. */
 const MOST_MARKS = 5000;
-const LONGEST_LABEL = 24;
 const tooltip = { field: 'text' };
-
-const isNumeric = ({ length, values }: Axis): boolean => length > 3 && values.every((x) => typeof x === 'number');
-
-/** Values in geometric progression are drawn on a log scale. */
-function isGeometric({ values }: Axis): boolean {
-  const x = values as number[];
-  const decades = Math.abs(Math.log10(x[x.length - 1] / x[0]));
-  return decades >= 1 && Math.abs(Math.log10(x[1] / x[0])) * (x.length - 1) < 1.5 * decades;
-}
-
-/** A long label loses its middle, and gains a number if it would then read as another does. */
-function shortened(labels: string[]): string[] {
-  const half = LONGEST_LABEL / 2;
-  const short = labels.map((text) =>
-    text.length > LONGEST_LABEL ? `${text.slice(0, half)}…${text.slice(1 - half)}` : text,
-  );
-  const isShared = new Set(short).size < short.length;
-  return isShared ? short.map((text, i) => `${i + 1}. ${text}`) : short;
-}
-
-const labelsOf = (axis: Axis): string[] => shortened(axis.values.map((_, i) => labelOf(axis, i)));
-
-/** An axis of the sweep as one of a chart: its encoding, and where each row lies on it. */
-function channelOf({ data, places }: Slices, a: number, field: string): { encoding: object; at(row: number): Value } {
-  const axis = data.axes[a];
-  if (!isNumeric(axis)) {
-    const labels = labelsOf(axis);
-    const isCase = axis.name === 'case';
-    const encoding = {
-      field,
-      type: 'ordinal',
-      title: isCase ? null : axis.name,
-      scale: { domain: labels },
-      axis: { labelAngle: 0, labelOverlap: !isCase, labelLimit: 200 },
-    };
-    return { encoding, at: (row) => labels[places[a][row]] };
-  }
-  const { title, size } = scaleOf(axis, axis.values);
-  const isWhole = size === 1 && axis.values.every(Number.isInteger);
-  const scale = { nice: false, padding: 8, ...(isGeometric(axis) ? { type: 'log' } : { zero: false }) };
-  return {
-    encoding: { field, type: 'quantitative', title, scale, axis: isWhole ? { tickMinStep: 1 } : {} },
-    at: (row) => (axis.values[places[a][row]] as number) / size,
-  };
-}
-
-/** The names of cases are long, and each one matters, so they go down the side. */
-function placed(across: Axis, along: object, measured: object): { height?: number; encoding: object } {
-  return across.name === 'case'
-    ? { height: 20 * across.values.length, encoding: { y: along, x: measured } }
-    : { encoding: { x: along, y: measured } };
-}
 
 function textOf({ slices, measure }: Plot, row: number): string {
   const swept = [...slices.data.axes.keys()].filter((a) => slices.data.axes[a].length > 1);
