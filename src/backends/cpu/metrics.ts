@@ -1,4 +1,4 @@
-// A thread's part of a job that asks for metrics. Float32 loses the smallest eigenvalue past about 25 dB, so these take float64 lanes.
+// A thread's part of a job that asks for metrics. Float32 loses the smallest eigenvalue of an ill-conditioned channel, so these take float64 lanes.
 import { multiplesOf, sumOf } from '../../base/arrays.js';
 import { errorLimit } from '../../model/accuracy.js';
 import { modes } from '../../model/geometry.js';
