@@ -11,12 +11,12 @@ rmSync('dist', { recursive: true, force: true });
 
 const common = { bundle: true, metafile: true, logLevel: 'warning', legalComments: 'none' };
 const node = { ...common, platform: 'node', target: 'node20' };
-const script = (entry, name, options) =>
+const script = (entry, name, { define, ...options }) =>
   build({
     ...node,
     entryPoints: [entry],
     outfile: `dist/${name}.cjs`,
-    define: { 'import.meta.url': 'moduleUrl' },
+    define: { 'import.meta.url': 'moduleUrl', ...define },
     banner: { js: `'use strict'; const moduleUrl = require('node:url').pathToFileURL(__filename).href;` },
     ...options,
   });
@@ -34,7 +34,8 @@ const bundles = await Promise.all([
   build({ ...node, entryPoints: ['src/run/thread-launcher.ts'], outfile: 'dist/thread.cjs' }),
   script('src/cli/main.ts', 'cli', { alias: { 'string-width': './src/cli/string-width.ts' }, minify: true }),
   script('src/run/worker.ts', 'worker', { minifySyntax: true }),
-  script('src/scenario/table/workbook-process.ts', 'workbook', { minify: true }),
+  // hucre only asks whether Response exists. That would load Node's HTTP client, whose WebAssembly reserves 10 GB.
+  script('src/scenario/table/workbook-process.ts', 'workbook', { minify: true, define: { Response: 'Object' } }),
   // Bundling gpu.js spares users its native WebGL build and a second, 85 MB copy of Dawn. It runs without either.
   script('src/backends/gpu/driver.ts', 'driver', { external: ['webgpu', 'gl'] }),
   build({

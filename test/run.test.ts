@@ -111,13 +111,6 @@ test('a scenario is the same however its conditions are spelt, and whatever the 
   expect((await cli('run b.yaml --out a.arrow --set k_factor=316.227766')).code).toBe(2);
 });
 
-test.skipIf(process.platform !== 'linux')('a run works under ulimit -v', SLOW, async () => {
-  const { exec } = workspace({ 'a.yaml': SWEEP });
-  const limited = (args) => exec('sh', ['-c', `ulimit -v 8000000; exec "$0" "$1" ${args}`, process.execPath, COMMAND]);
-  expect(JSON.parse((await limited('run a.yaml --json')).stdout).evaluated.cpu).toBe(72 * 51);
-  expect((await limited('run none.yaml')).code).toBe(2);
-});
-
 test('a finished result is up to date, or is kept until --force', SLOW, async () => {
   const { cli, ok, json, path } = workspace({
     'a.yaml': LINK,

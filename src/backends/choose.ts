@@ -3,7 +3,7 @@ import { InputError } from '../base/errors.js';
 import { figures } from '../base/format.js';
 import { type Backend, BACKEND_NAMES, type BackendName } from './backend.js';
 import { Chain } from './chain.js';
-import { defaultThreads } from './cpu/cores.js';
+import { defaultThreads, threadsThatFit } from './cpu/cores.js';
 import { CpuBackend } from './cpu/index.js';
 import { type Simd, SIMD_CHOICES } from './cpu/toolchain.js';
 import { ANY_HARDWARE } from './gpu/adapters.js';
@@ -85,7 +85,7 @@ async function openCpu(
   const small = backend === 'reference' || (simd === 'auto' && seconds < NATIVE_SECONDS * sizes);
   const unroll = sizes <= 8 || seconds >= UNROLL_SECONDS * sizes;
   const cpu = await CpuBackend.open({
-    threads: backend === 'reference' ? 1 : threads,
+    threads: backend === 'reference' ? 1 : threadsThatFit(threads, note),
     simd: small ? 'wasm' : simd,
     unroll,
     note,

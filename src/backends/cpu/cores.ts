@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { dirname, join, relative } from 'node:path';
-import { addressSpace } from '../../base/address-space.js';
+import { addressSpace, reservesGuardPages } from '../../base/address-space.js';
 
 function textAt(path: string): string {
   try {
@@ -36,10 +36,18 @@ export function cpuQuota(groups = textAt('/proc/self/cgroup'), mounts = textAt('
 /** Every core that this process may use, and no more than Slurm or a cgroup's quota gives it. */
 export function defaultThreads(): number {
   const allocated = Number(process.env.SLURM_CPUS_PER_TASK ?? process.env.SLURM_CPUS_ON_NODE);
-  return Math.min(
-    availableParallelism(),
-    Math.ceil(cpuQuota()),
-    allocated >= 1 ? allocated : Infinity,
-    Math.max(1, Math.floor((addressSpace() - 1.5e9) / 4e8)),
-  );
+  return Math.min(availableParallelism(), Math.ceil(cpuQuota()), allocated >= 1 ? allocated : Infinity);
+}
+
+/** The address space that the main thread takes, and each worker with its heap, in bytes. */
+const RESERVED = { main: 1.5e9, worker: 6e8, guardPages: 1.1e10 };
+
+/** As many of the wanted threads as fit under `ulimit -v`. V8 aborts the process if one more does not. */
+export function threadsThatFit(wanted: number, note: (text: string) => void): number {
+  const limit = addressSpace();
+  const worker = RESERVED.worker + (reservesGuardPages() ? RESERVED.guardPages : 0);
+  const threads = Math.max(1, Math.floor((limit - RESERVED.main) / worker));
+  if (threads >= wanted) return wanted;
+  note(`using ${threads} of ${wanted} threads, since ulimit -v leaves room for no more. Raise it to use them all`);
+  return threads;
 }

@@ -13,7 +13,10 @@ export const ARENAS = {
 /** The tables of a search, which stay while its survivors are computed in the arenas. */
 export const TABLES = { start: ARENAS.spare + 2 * ARENA_BYTES, bytes: 32 * 2 ** 20 } as const;
 
-export const memory = new WebAssembly.Memory({ initial: (TABLES.start + TABLES.bytes) / 2 ** 16 });
+const PAGES = (TABLES.start + TABLES.bytes) / 2 ** 16;
+
+/** Without a maximum V8 reserves 4 GB to grow into, all of which counts under `ulimit -v`. */
+export const memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
 
 export const f32 = new Float32Array(memory.buffer);
 export const f64 = new Float64Array(memory.buffer);
