@@ -24,6 +24,7 @@ const fieldsOf = (value, path = '') =>
 describe.each([
   ['0.1', 'format-1'],
   ['0.2', 'format-2'],
+  ['0.3', 'format-3'],
 ])('release %s', (version, folder) => {
   const released = releaseOf(version);
 
@@ -106,8 +107,8 @@ test.each(['area', 'rounding'])('a result whose %s 0.1 misread still opens, but 
   });
 });
 
-test('the walk and the cuts of shards are those of 0.2', async () => {
-  for (const [file, released] of Object.entries(releaseOf('0.2').cuts)) {
+test.for(['0.2', '0.3'])('the walk and the cuts of shards are those of %s', async (version) => {
+  for (const [file, released] of Object.entries(releaseOf(version).cuts)) {
     const plan = await Plan.of(await loadScenario(`test/fixtures/${file}`));
     const spans = await Promise.all([1, 2, 3, 4].map((index) => plan.spanOf({ index, count: 5 })));
     const walk = plan.grid.walk.map((axis) => plan.grid.axes[axis].key);
@@ -115,15 +116,38 @@ test('the walk and the cuts of shards are those of 0.2', async () => {
   }
 });
 
-test('a search by 0.2 is up to date, resumes, and merges with shards of this release', SLOW, async () => {
-  const { json, ok, table } = withFixtures('release-0.2');
-  expect((await json('run search.yaml --out search.arrow')).upToDate).toBe(true);
-  expect((await json('run search.yaml --out search-stopped.arrow')).resumed).toBeGreaterThan(0);
-  for (const index of [1, 3]) await ok(`run search.yaml --shard ${index}/3 --out search-${index}.arrow`);
-  await ok('merge search-1.arrow search-2.arrow search-3.arrow --out merged.arrow');
-  for (const name of ['merged', 'search-stopped']) {
-    expect(columnsOf(table(`${name}.arrow`)).point).toEqual(columnsOf(table('search.arrow')).point);
-    expect(await json(`compare ${name}.arrow search.arrow`)).toMatchObject({ withinPromise: true, unmatched: 0 });
+test.for([
+  ['0.2', 'search'],
+  ['0.3', 'search'],
+  ['0.3', 'fading'],
+])('what %s wrote of a %s is up to date, resumes, and merges with our shards', SLOW, async ([version, name]) => {
+  const { json, ok, table } = withFixtures(`release-${version}`);
+  expect((await json(`run ${name}.yaml --out ${name}.arrow`)).upToDate).toBe(true);
+  expect((await json(`run ${name}.yaml --out ${name}-stopped.arrow`)).resumed).toBeGreaterThan(0);
+  for (const index of [1, 3]) await ok(`run ${name}.yaml --shard ${index}/3 --out ${name}-${index}.arrow`);
+  await ok(`merge ${name}-1.arrow ${name}-2.arrow ${name}-3.arrow --out merged.arrow`);
+  for (const result of ['merged.arrow', `${name}-stopped.arrow`]) {
+    expect(columnsOf(table(result)).point).toEqual(columnsOf(table(`${name}.arrow`)).point);
+    const { withinPromise, unmatched = 0 } = await json(`compare ${result} ${name}.arrow`);
+    expect({ withinPromise, unmatched }).toEqual({ withinPromise: true, unmatched: 0 });
+  }
+});
+
+/** A float32 trial may round the other way. All else is float64, whose last digits differ between processors. */
+const allowedMove = (name, row) => (row.trials > 1 && /^(capacity|outage|eigen|dof)/.test(name) ? 1e-5 : 1e-6);
+
+test.for(['plain', 'blocks', 'rays', 'margins'])('the rows of %s are those that 0.3 computed', async (name) => {
+  const { ok, table } = withFixtures('release-0.3');
+  await ok(`run ${name}.yaml --out again.arrow --backend cpu --simd wasm`);
+  const [released, again] = [`${name}.arrow`, 'again.arrow'].map((file) => table(file).toArray());
+  const cellsOf = (cell) => [...(cell.toArray?.() ?? [cell])];
+  expect(again).toHaveLength(released.length);
+  for (const [i, row] of released.entries()) {
+    for (const [column, cell] of Object.entries(row.toJSON())) {
+      const isNear = (x, y) => x === y || Math.abs(x - y) < allowedMove(column, row) * (/downtime/.test(column) ? x : 1);
+      const own = cellsOf(again[i][column]);
+      expect(own.map((x, at) => (isNear(cellsOf(cell)[at], x) ? cellsOf(cell)[at] : x)), `${column} of row ${i}`).toEqual(cellsOf(cell));
+    }
   }
 });
 
