@@ -7,7 +7,7 @@ export type { Scenario, ScenarioKeys, ScenarioValue } from './scenario/scenario.
 
 export type { Keep } from './scenario/settings.js';
 
-export type { BackendName } from './backends/backend.js';
+export type { BackendName } from './backends/result.js';
 export type { Simd } from './backends/cpu/toolchain.js';
 export type { Evaluated } from './sweep/tally.js';
 export type { Progress } from './sweep/meter.js';

@@ -1,9 +1,9 @@
 // The accuracy promise, where it is hardest to keep: ill-conditioned channels, high snr, odd geometry, large sizes.
+import { REFERENCE } from '../src/backends/reference/index.js';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { evaluateInBlocks } from '../src/backends/blocks.js';
 import { chooseBackend, LITTLE_WORK } from '../src/backends/choose.js';
-import { backends, FAST, hasGpu, GPUS, onBackends, rowsOf } from './support/backends.js';
+import { FAST, hasGpu, GPUS, onBackends, rowsOf } from './support/backends.js';
 import { expectWithinPromise } from './support/promise.js';
 import { LONG, longIf, SLOW, slowIf } from './support/slow.js';
 
@@ -180,11 +180,9 @@ test('a window that misses its outage capacity is widened until it holds it', as
   };
   const { pool } = (await chooseBackend({ backend: 'cpu' })).cpu;
   let pilots = 0;
-  const run = (task) => ((pilots += Number(task.first === 0)), pool.run('block', task));
-  const [narrow] = await rowsOf(keys, {
-    ...backends.cpu,
-    evaluate: (job) => evaluateInBlocks(job, 'cpu', { size: 256, width: 2, run }, 0.001),
-  });
+  const run = (block) => ((pilots += Number(block.trials.first === 0)), pool.run('fadingBlock', block));
+  const evaluate = (request) => fadingInBlocks(request, 'cpu', { size: 256, width: 2, run }, 0.001);
+  const [narrow] = await rowsOf(keys, { ...REFERENCE, name: 'cpu', evaluate });
   await pool.close();
   expect(pilots).toBeGreaterThan(1);
   expect(narrow.outage_30pct).toBe((await rowsOf(keys))[0].outage_30pct);
@@ -201,8 +199,12 @@ test('outages are exact over many rounds of narrowing windows, also where trials
     outage: ['0.001%', '1%', '1.1%', '50%', '99.9%'],
   };
   const { pool } = (await chooseBackend({ backend: 'cpu' })).cpu;
-  const runner = { size: 96, width: 4, run: (block) => pool.run('block', block) };
-  const rows = await rowsOf(keys, { ...backends.cpu, evaluate: (job) => evaluateInBlocks(job, 'cpu', runner) });
+  const runner = { size: 96, width: 4, run: (block) => pool.run('fadingBlock', block) };
+  const rows = await rowsOf(keys, {
+    ...REFERENCE,
+    name: 'cpu',
+    evaluate: (request) => fadingInBlocks(request, 'cpu', runner),
+  });
   await pool.close();
   const outages = (all) => all.map((row) => Object.entries(row).filter(([name]) => name.startsWith('outage')));
   expect(outages(rows)).toEqual(outages(await rowsOf(keys)));

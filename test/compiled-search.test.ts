@@ -1,4 +1,6 @@
 // Searches that go through kernels of their own. The oracle is `best` on the whole result, or the rows' own path.
+import { Dispatcher } from '../src/backends/dispatch.js';
+import { rowCount } from '../src/backends/request.js';
 import { existsSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -96,9 +98,9 @@ describe('few points become rows', () => {
     const plan = await Plan.of(defineHere({ ...GRID, ...keys }));
     const search = new Search(plan, await keptQuery(plan.quantities), (build) => build(machine));
     let rows = 0;
-    const { candidates } = await search.run(plan.grid.box(0, plan.grid.size), (job) => {
-      rows += job.snr.length;
-      return backends.cpu.evaluate(job);
+    const { candidates } = await search.run(plan.grid.box(0, plan.grid.size), (request) => {
+      rows += rowCount(request);
+      return new Dispatcher([backends.cpu, backends.reference]).evaluate(request);
     });
     expect(candidates.length).toBe(kept);
     expect(rows).toBeLessThanOrEqual(3 * kept);

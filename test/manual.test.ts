@@ -4,7 +4,7 @@ import { delimiter } from 'node:path';
 import { expect, test } from 'vitest';
 import { COMMAND, workspace } from './support/cli.js';
 import { blocksOf } from './support/manual.js';
-import { LONG, SLOW } from './support/slow.js';
+import { SLOW } from './support/slow.js';
 
 const pages = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)];
 /** These take a minute, and have tests of their own. */

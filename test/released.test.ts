@@ -144,9 +144,13 @@ test.for(['plain', 'blocks', 'rays', 'margins'])('the rows of %s are those that 
   expect(again).toHaveLength(released.length);
   for (const [i, row] of released.entries()) {
     for (const [column, cell] of Object.entries(row.toJSON())) {
-      const isNear = (x, y) => x === y || Math.abs(x - y) < allowedMove(column, row) * (/downtime/.test(column) ? x : 1);
+      const isNear = (x, y) =>
+        x === y || Math.abs(x - y) < allowedMove(column, row) * (/downtime/.test(column) ? x : 1);
       const own = cellsOf(again[i][column]);
-      expect(own.map((x, at) => (isNear(cellsOf(cell)[at], x) ? cellsOf(cell)[at] : x)), `${column} of row ${i}`).toEqual(cellsOf(cell));
+      expect(
+        own.map((x, at) => (isNear(cellsOf(cell)[at], x) ? cellsOf(cell)[at] : x)),
+        `${column} of row ${i}`,
+      ).toEqual(cellsOf(cell));
     }
   }
 });

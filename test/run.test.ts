@@ -5,7 +5,7 @@ import { expect, test, vi } from 'vitest';
 import { loadScenario, openResult, parseScenario, sweep } from '../src/index.js';
 import { remembered } from '../src/graph/remembered.js';
 import { rowsOf } from './support/backends.js';
-import { columnsOf, COMMAND, LINK, SWEEP, workspace } from './support/cli.js';
+import { columnsOf, LINK, SWEEP, workspace } from './support/cli.js';
 import { expectWithinPromise } from './support/promise.js';
 import { SLOW } from './support/slow.js';
 

@@ -1,4 +1,4 @@
-// Linear receivers from H itself, for a device without float64.
+// Linear receivers without a Gram matrix, which would lose the weakest modes: from H itself, or from its modes.
 import { type Real, sum, times } from '../language/builder.js';
 import { Complex, dot, squaredLength } from '../language/complex.js';
 import { type ModemTerms, streamCapacity } from './capacity.js';
@@ -42,4 +42,23 @@ export function receiverCapacity(
   const relative = shake.add(shake.square().mul(4));
   const streams = inverses.map((inverse) => streamCapacity(inverse, gain, zeroForcing, modem));
   return { capacity: sum(streams), error: sum(streams.map((stream) => streamError(stream, relative, zeroForcing))) };
+}
+
+/** Goes through a channel's modes, each with its eigenvalue and the share of one stream that lies in it. */
+export type StreamModes = (body: (lambda: Real, share: Real) => void) => void;
+
+/** One stream's SINR. Under MMSE, 1/(1 + SINR) is a mean over the modes, and under zero forcing 1/SINR is. */
+export function sinrFromModes(eachMode: StreamModes, gain: Real, zeroForcing: Real): Real {
+  const { k } = gain;
+  const isMmse = zeroForcing.lt(0.5);
+  const noise = k.select(isMmse, 1, 1e-300);
+  const error = k.variable(0);
+  // The signal has a sum of its own, since one less the error would cancel at a low snr.
+  const signal = k.variable(0);
+  eachMode((lambda, share) => {
+    const left = share.div(lambda.mul(gain).add(noise));
+    error.set(error.add(left));
+    signal.set(signal.add(left.mul(lambda)));
+  });
+  return k.select(isMmse, signal.mul(gain), 1).div(error);
 }

@@ -11,7 +11,7 @@ export const PLANE_STEP = 64;
 export const ARENA_BYTES = 27 * 2 ** 20;
 /** The rows that one call of `logDeterminants` can serve. */
 export const MOST_DETERMINANTS = 8;
-/** The rows of a job. */
+/** The most rows of a request. */
 export const MOST_ROWS = 2 ** 16;
 /** Two for each outage. */
 export const MOST_RANKS = 128;
@@ -36,6 +36,9 @@ function stacked<Name extends string>(start: number, sizes: Record<Name, number>
 /** Room for the largest block's capacities, which is that of a 1×1 channel. */
 const SELECTION_BYTES = ARENA_BYTES / 8;
 
+/** Enough for one vector of the largest arrays. */
+export const INPUT_BYTES = ARENA_BYTES / 4;
+
 export const COMMON = stacked(0, {
   /** For each mask, the shuffle that moves its lanes to the front. */
   packing: 2 ** 13,
@@ -51,6 +54,9 @@ export const COMMON = stacked(0, {
   gains: 4 * MOST_ROWS,
   tail: SELECTION_BYTES,
   buffers: 2 * SELECTION_BYTES,
+  /** The inputs of the kernel that traces rays, and of that which finds required snrs. */
+  geometries: INPUT_BYTES,
+  demands: INPUT_BYTES,
   /** What a kernel needs for one vector of the largest matrices. */
   scratch: 2 ** 24,
   records: 4 * MOST_ROWS * (RECORD.ranked + MOST_RANKS),
@@ -88,7 +94,7 @@ export const HEADER = [
   'gains',
   'unsafe',
   'capacities',
-  'freedom',
+  'metric',
   'invariants',
   'eigenvalues',
   'couplings',
@@ -125,7 +131,8 @@ export function arenaOf(
     gains: modem ? 3 : 1,
     unsafe: 1,
     capacities: closedForm ? 1 : MOST_DETERMINANTS,
-    freedom: 1,
+    // The degrees of freedom, or one of the spectral metrics.
+    metric: 1,
     invariants: closedForm ? 2 : 0,
     // One more holds zeros, so that eigenvalues can be taken in pairs.
     eigenvalues: order + 1,

@@ -13,7 +13,7 @@ export type RayOptions = Shading & { dual: boolean; displaced: boolean };
  * The numbers of the geometries are planes that lie `apart` from `start` on. So are each end's (u, v), element by element,
  * from its `Places` on.
  */
-const INTS = ['start', 'apart', 'txPlaces', 'txCount', 'rxPlaces', 'rxCount'] as const;
+const INTS = ['start', 'apart', 'txPlaces', 'txCount', 'rxPlaces', 'rxCount', 'powers'] as const;
 
 export type RaysKernel = Kernel<(typeof INTS)[number], never>;
 
@@ -30,7 +30,7 @@ function normalize({ k, arena }: Frame, l: Cells<Complex>, polarizations: number
 }
 
 function emitRays(options: RayOptions, frame: Frame, parameters: Record<(typeof INTS)[number], Int>): void {
-  const { start, apart, txPlaces, txCount, rxPlaces, rxCount } = parameters;
+  const { start, apart, txPlaces, txCount, rxPlaces, rxCount, powers } = parameters;
   const { k, arena } = frame;
   const polarizations = options.dual ? 2 : 1;
   frame.eachVector((v) => {
@@ -52,13 +52,13 @@ function emitRays(options: RayOptions, frame: Frame, parameters: Record<(typeof 
       ),
     );
     if (options.beams || options.ground || options.spreading !== 'none')
-      frame.planes('freedom', v).set(0, normalize(frame, l, polarizations));
+      planesFrom(powers).set(0, normalize(frame, l, polarizations));
   });
 }
 
 const kernels = new Map<string, RaysKernel>();
 
-/** Puts each L in the place of the scatter. If its moduli differ, the `freedom` plane gets the power that was taken out of it. */
+/** Puts each L in the place of the scatter. If its moduli differ, the plane at `powers` gets the power that was taken out of it. */
 export function rays(options: RayOptions): RaysKernel {
   const { spreading, ...flags } = options;
   const name = ['rays', spreading, ...Object.entries(flags).flatMap(([flag, isOn]) => (isOn ? [flag] : []))].join('_');

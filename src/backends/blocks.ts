@@ -1,149 +1,128 @@
-// Jobs with more trials than a back end can hold at once. The first block brackets each outage capacity, and every
-// block returns only the capacities in those windows. The windows narrow as the trials add up, so what is kept grows
-// only as the root of their number.
-import { outageRank } from '../model/statistics.js';
-import { type BackendName, type Job, type Outcome } from './backend.js';
-import { emptyOutcome, rowsWhere } from './job.js';
-import {
-  absorbWindow,
-  disjoint,
-  holderOf,
-  type Interval,
-  narrowed,
-  type OutageWindow,
-  sortWindow,
-  valueAt,
-} from './windows.js';
+// Requests with more trials than a back end can hold at once are cut into blocks, whose statistics are merged.
+import { pMapIterable } from 'p-map';
+import { type Fading, type FadingRequest, type Trials, rowCount, type MetricsRequest } from './request.js';
+import { type Attempt, type FadingResult, type BackendName, emptyResult } from './result.js';
+import { rowsWhere, unionOfRows } from './split.js';
+import { mergeMoments, mergeMeans } from './statistics/moments.js';
+import { type OrderQuery, OrderStatistics } from './statistics/order-statistics.js';
+import { type RankWindow } from './statistics/windows.js';
 
-/** What a block returns of its outages. A job of several blocks needs windows, which can be joined. */
-export type OutageRequest =
-  | { kind: 'capacities' }
-  /** Windows that span so many standard errors round each outage of this block. */
-  | { kind: 'brackets'; standardErrors: number }
-  /** Windows with each row's given ends. */
-  | { kind: 'windows'; intervals: Interval[][] };
-
-export const OUTAGE_CAPACITIES: OutageRequest = { kind: 'capacities' };
-
-/** One block of a job's trials. Every row has a linear receiver, or none has. */
-export interface Block {
-  job: Job;
-  first: number;
-  count: number;
-  outages: OutageRequest;
+/** Some of a request's trials. Every row has a linear receiver, or none has. */
+export interface Block<Request extends Fading = FadingRequest> {
+  request: Request;
+  trials: Trials;
 }
 
-export interface BlockResult {
-  outcome: Outcome;
-  /** For each row. */
-  windows: OutageWindow[][];
+export interface FadingBlock extends Block {
+  order: OrderQuery;
 }
 
-export interface BlockRunner {
+export interface BlockAttempt extends Attempt<'fading'> {
+  /** Each row's windows, if the block was asked for any. */
+  windows: RankWindow[][];
+}
+
+export interface BlockRunner<Input, Output> {
   /** The trials in a block, and the blocks that may be in hand at once. */
   size: number;
   width: number;
-  run(block: Block): Promise<BlockResult>;
+  run(block: Input): Promise<Output>;
 }
 
 /** The trials of each round, as a multiple of all before it. Windows narrow between rounds. */
 const GROWTH = 32;
 
-/** The ranks among `count` trials between which an outage capacity of many more is sure to lie. */
-export function bracketRanks(outage: number, count: number, standardErrors: number): Interval {
-  const rank = outageRank(outage, count);
-  const reach = Math.ceil(standardErrors * (Math.sqrt(count * outage * (1 - outage)) + 1.5));
-  return [rank - reach, rank + reach];
+export const wholeBlock = (request: FadingRequest): FadingBlock => ({
+  request,
+  trials: request.trials,
+  order: { kind: 'values' },
+});
+
+/** The blocks of a range, from its trial `from` up to its trial `to`. */
+function* blocksOf({ seed, first }: Trials, from: number, to: number, size: number): Generator<Trials> {
+  for (let start = from; start < to; start += size)
+    yield { seed, first: first + start, count: Math.min(size, to - start) };
 }
 
-/** At the default of 6 standard errors, about one window in a billion misses. The job then runs again with wider ones. */
-export async function evaluateInBlocks(
-  job: Job,
+/** Copies the trials of each row of `part` behind the `before` that `whole` has of its `total`. */
+function appendTrials(whole: Float32Array, part: Float32Array, rows: number, before: number, total: number): void {
+  const length = part.length / rows;
+  const width = whole.length / rows / total;
+  for (let row = 0; length > 0 && row < rows; row++)
+    whole.set(part.subarray(row * length, (row + 1) * length), (row * total + before) * width);
+}
+
+/** Adds a block of `count` trials to the `before` that `whole` has of its `total`. */
+function mergeBlock(whole: FadingResult, part: FadingResult, before: number, count: number, total: number): void {
+  const rows = whole.count.length;
+  mergeMoments(whole, part);
+  mergeMeans(whole.eigenvalues, part.eigenvalues, count / (before + count));
+  mergeMeans(whole.dof, part.dof, count / (before + count));
+  appendTrials(whole.trialCapacities, part.trialCapacities, rows, before, total);
+  appendTrials(whole.trialEigenvalues, part.trialEigenvalues, rows, before, total);
+  for (let row = 0; row < rows; row++) {
+    whole.onCpu[row] += part.onCpu[row];
+    whole.onReference[row] += part.onReference[row];
+  }
+}
+
+/** At the default of 6 standard errors, about one window in a billion misses. The request then runs again with wider ones. */
+export async function fadingInBlocks(
+  request: FadingRequest,
   by: BackendName,
-  runner: BlockRunner,
+  runner: BlockRunner<FadingBlock, BlockAttempt>,
   standardErrors = 6,
-): Promise<Outcome> {
+): Promise<Attempt<'fading'>> {
   const { size, width, run } = runner;
-  if (job.trials <= size) return (await run({ job, first: 0, count: job.trials, outages: OUTAGE_CAPACITIES })).outcome;
-  const outcome = emptyOutcome(job, by);
-  const pilot = await run({ job, first: 0, count: size, outages: { kind: 'brackets', standardErrors } });
-  outcome.min.fill(Infinity);
-  merge(job, outcome, pilot.outcome, 0, size);
-  const served = (): number[] => rowsWhere(job, (row) => !Number.isNaN(outcome.capacity[row]));
-  const retry = (): Promise<Outcome> => evaluateInBlocks(job, by, runner, 4 * standardErrors);
-  const windows = Array.from(job.snr, (_, row) => pilot.windows[row] ?? []);
+  const { ranks, trials } = request;
+  if (trials.count <= size) return run(wholeBlock(request));
 
-  for (let done = size; done < job.trials && served().length > 0;) {
-    const end = Math.min(job.trials, done * (1 + GROWTH));
-    const intervals = windows.map((own) => own.map(({ low, high }): Interval => [low, high]));
-    // Merged in order, so that the sums do not depend on which block ends first.
-    for (let next = done, pending: Promise<BlockResult>[] = []; done < end; done = Math.min(end, done + size)) {
-      for (; next < end && pending.length < width; next += size) {
-        pending.push(
-          run({ job, first: next, count: Math.min(size, end - next), outages: { kind: 'windows', intervals } }),
-        );
-        // A failure is reported when its turn comes.
-        pending.at(-1)!.catch(() => {});
-      }
-      const part = await pending.shift()!;
-      merge(job, outcome, part.outcome, done, Math.min(size, end - done));
-      part.windows.forEach((own, row) => own.forEach((window, i) => absorbWindow(windows[row][i], window)));
+  const result = emptyResult(request, by);
+  const statistics = new OrderStatistics(ranks, trials.count, standardErrors);
+  const deferred = new Set<number>();
+  const servedRows = (): number[] => rowsWhere(request, (row) => !deferred.has(row));
+  const retry = (): Promise<Attempt<'fading'>> => fadingInBlocks(request, by, runner, 4 * standardErrors);
+
+  for (let done = 0; done < trials.count && deferred.size < rowCount(request);) {
+    const end = done === 0 ? size : Math.min(trials.count, done * (1 + GROWTH));
+    const order = done === 0 ? statistics.bracketsFor(size) : statistics.windowsFor(rowCount(request));
+    const isNarrowing = done > 0 && end < trials.count;
+    const blocks = blocksOf(trials, done, end, size);
+    // Blocks are merged in order, so that the sums do not depend on which ends first.
+    for await (const part of pMapIterable(blocks, (own) => run({ request, trials: own, order }), {
+      concurrency: width,
+    })) {
+      const count = Math.min(size, end - done);
+      mergeBlock(result, part.result, done, count, trials.count);
+      statistics.merge(part.windows, count);
+      for (const row of part.deferred) deferred.add(row);
+      done += count;
     }
-    for (const row of done < job.trials ? served() : []) {
-      const narrower = narrow(windows[row], job.outage, done, standardErrors);
-      if (!narrower) return retry();
-      windows[row] = narrower;
-    }
+    if (isNarrowing && !servedRows().every((row) => statistics.narrow(row))) return retry();
   }
 
-  outcome.std = outcome.std.map((spread) => Math.sqrt(spread / (job.trials - 1)));
-  const ranks = job.outage.map((q) => outageRank(q, job.trials));
-  for (const row of served()) {
-    if (ranks.length > 8) windows[row].forEach(sortWindow);
-    for (const [i, rank] of ranks.entries()) {
-      const window = holderOf(windows[row], rank);
-      if (!window) return retry();
-      outcome.outage[row * ranks.length + i] = valueAt(window, rank);
-    }
-    windows[row] = [];
+  for (const row of servedRows()) {
+    const values = statistics.finish(row);
+    if (!values) return retry();
+    result.orderStatistics.set(values, row * ranks.length);
   }
-  return outcome;
+  return { result, deferred: rowsWhere(request, (row) => deferred.has(row)) };
 }
 
-function narrow(
-  windows: OutageWindow[],
-  outages: number[],
-  count: number,
-  standardErrors: number,
-): OutageWindow[] | undefined {
-  const holders = outages.map((q) => holderOf(windows, outageRank(q, count)));
-  if (holders.includes(undefined)) return undefined;
-  return windows.flatMap((window) => {
-    const own = outages.filter((_, i) => holders[i] === window);
-    const intervals = own.map(
-      (q) => bracketRanks(q, count, standardErrors).map((rank) => valueAt(window, rank)) as Interval,
-    );
-    return disjoint(intervals).map((interval) => narrowed(window, interval));
-  });
-}
-
-/** Adds `count` trials to the `first` already in `whole`, whose `std` holds the sum of squared deviations meanwhile. */
-function merge(job: Job, whole: Outcome, part: Outcome, first: number, count: number): void {
-  const share = count / (first + count);
-  part.capacity.forEach((mean, row) => {
-    whole.std[row] += part.std[row] ** 2 * (count - 1) + (mean - whole.capacity[row]) ** 2 * first * share;
-    whole.min[row] = Math.min(whole.min[row], part.min[row]);
-    whole.max[row] = Math.max(whole.max[row], part.max[row]);
-    for (const name of ['trialCapacities', 'trialEigenvalues'] as const) {
-      const width = part[name].length / part.capacity.length / count;
-      whole[name].set(
-        part[name].subarray(row * count * width, (row + 1) * count * width),
-        (row * job.trials + first) * width,
-      );
-    }
-  });
-  part.redone.forEach((count, i) => (whole.redone[i] += count));
-  for (const name of ['capacity', 'eigenvalues', 'dof', 'metrics'] as const) {
-    part[name].forEach((mean, i) => (whole[name][i] += (mean - whole[name][i]) * share));
+export async function metricsInBlocks(
+  request: MetricsRequest,
+  by: BackendName,
+  { size, width, run }: BlockRunner<Block<MetricsRequest>, Attempt<'metrics'>>,
+): Promise<Attempt<'metrics'>> {
+  const whole: Attempt<'metrics'> = { result: emptyResult(request, by), deferred: [] };
+  const blocks = blocksOf(request.trials, 0, request.trials.count, size);
+  let done = 0;
+  for await (const part of pMapIterable(blocks, (trials) => run({ request, trials }), { concurrency: width })) {
+    const count = Math.min(size, request.trials.count - done);
+    done += count;
+    mergeMeans(whole.result.conditionNumber, part.result.conditionNumber, count / done);
+    mergeMeans(whole.result.effectiveDof, part.result.effectiveDof, count / done);
+    whole.deferred = unionOfRows(whole.deferred, part.deferred);
   }
+  return whole;
 }

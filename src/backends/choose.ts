@@ -1,18 +1,16 @@
 // Opens the back end that was asked for, or picks one.
 import { InputError } from '../base/errors.js';
 import { figures } from '../base/format.js';
-import { type Backend, BACKEND_NAMES, type BackendName } from './backend.js';
-import { Chain } from './chain.js';
 import { defaultThreads, threadsThatFit } from './cpu/cores.js';
 import { CpuBackend } from './cpu/index.js';
 import { type Simd, SIMD_CHOICES } from './cpu/toolchain.js';
+import { Dispatcher } from './dispatch.js';
 import { ANY_HARDWARE } from './gpu/adapters.js';
 import { type Gpus } from './gpu/gpus.js';
 import { type GpuBackend } from './gpu/index.js';
-import { remedyFor } from './gpu/remedies.js';
 import { slurmGpus } from './gpu/slurm.js';
 import { race, type Sampler } from './race.js';
-import { ReferenceBackend } from './reference/index.js';
+import { type BackendName, BACKEND_NAMES } from './result.js';
 
 export interface BackendOptions {
   /** The default is `auto`. */
@@ -28,16 +26,12 @@ export interface BackendOptions {
 }
 
 export interface Choice {
-  backend: Backend;
+  dispatcher: Dispatcher;
   /** Its threads also serve the reference, and whole batches. */
   cpu: CpuBackend;
-  /** Of the chosen back end or of one behind it. */
-  deviceOf(name: BackendName): string;
   /** Why `auto` chose it. */
   reason?: string;
   gpu?: GpuBackend;
-  /** Whether the GPU has failed, and the CPU taken over. */
-  hasLeftGpu?(): boolean;
 }
 
 /** A GPU takes about this long to start, compile and pass its check. */
@@ -90,22 +84,12 @@ async function openCpu(
     unroll,
     note,
   });
-  const reference: Backend = {
-    ...new ReferenceBackend(),
-    evaluate: (job) => cpu.pool.run('reference', job),
-    close: () => cpu.close(),
-  };
-  return {
-    cpu,
-    backend: backend === 'reference' ? reference : new Chain(cpu, reference, { note }),
-    deviceOf: (name) => (name === 'cpu' ? cpu : reference).device,
-  };
+  const backends = backend === 'reference' ? [cpu.reference] : [cpu, cpu.reference];
+  return { cpu, dispatcher: new Dispatcher(backends, { note }) };
 }
 
-function onGpu(onCpu: Choice, gpu: GpuBackend, recover: boolean, note: (text: string) => void): Choice {
-  const chain = new Chain(gpu, onCpu.backend, { note, recover, fits: (job) => gpu.fits(job) });
-  const deviceOf = (name: BackendName): string => (name === 'gpu' ? gpu.device : onCpu.deviceOf(name));
-  return { cpu: onCpu.cpu, gpu, backend: chain, deviceOf, hasLeftGpu: () => chain.failed };
+function onGpu({ cpu, dispatcher }: Choice, gpu: GpuBackend, recover: boolean, note: (text: string) => void): Choice {
+  return { cpu, gpu, dispatcher: new Dispatcher([gpu, ...dispatcher.backends], { note, recover }) };
 }
 
 /** Times the hardware of each API against the CPU, and leaves the fastest open if it beats that. */
@@ -113,8 +97,9 @@ async function raced(gpus: Gpus, onCpu: Choice, workload: Workload, note: (text:
   let best: { gpu: GpuBackend; ratio: number } | undefined;
   for await (const gpu of gpus.each({ hardware: true })) {
     let ratio = 0;
-    const contender = onGpu(onCpu, gpu, false, note).backend;
-    const time = async (): Promise<number> => (ratio = await race(contender, onCpu.backend, await workload.sampler!()));
+    const contender = onGpu(onCpu, gpu, false, note).dispatcher;
+    const time = async (): Promise<number> =>
+      (ratio = await race(contender.evaluate, onCpu.dispatcher.evaluate, await workload.sampler!()));
     if (!(await gpus.passes(gpu, time))) continue;
     const slower = best && best.ratio >= ratio ? gpu : best?.gpu;
     if (slower !== gpu) best = { gpu, ratio };
@@ -143,7 +128,7 @@ async function choose(
   const hardware = device === ANY_HARDWARE || (!insisting && !resumes && slurmGpus() !== undefined);
   const refusal = (): Error => {
     const need = resumes ? 'the unfinished run was on gpu, but ' : hardware ? 'this job asked for a GPU, but ' : '';
-    return new Error(`${need}${gpus.objections}. ${remedyFor(gpus.objections)}`);
+    return new Error(`${need}${gpus.objections}. ${gpus.remedy}`);
   };
   try {
     if (!insisting && !resumes) {

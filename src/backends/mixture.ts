@@ -1,45 +1,8 @@
 // A channel as the kernels take it: H = √power·(a·L + b·scatter), with L and the scatter each of mean power 1 and
 // a² + b² = 1. Their error bounds rest on that, so they hold in a deep null between two rays as well.
 import { directWeight, scatterWeight } from '../model/fading.js';
-import { coupling, END, GEOMETRY, rxPorts, type Shape, txPorts } from '../model/geometry.js';
-import { Rays } from '../model/rays.js';
-import { type Job, type Outcome } from './backend.js';
-import { geometryOf } from './job.js';
-
-/** Builds the L of a job's channels, one after another. */
-export class Tracer {
-  /** The last that was traced, as (re, im) pairs, row by row. */
-  readonly direct: Float64Array;
-  readonly geometry: Float64Array;
-  private readonly rays: Rays;
-  private readonly varying: number[];
-
-  constructor(private readonly job: Job) {
-    this.direct = new Float64Array(2 * rxPorts(job.shape) * txPorts(job.shape));
-    this.geometry = geometryOf(job, 0);
-    this.rays = new Rays(job.shape);
-    this.varying = job.geometry.flatMap(({ length }, i) => (length > 1 ? [i] : []));
-  }
-
-  /** Loads a channel's numbers into `geometry`. */
-  seek(channel: number): void {
-    const { geometry, varying, job } = this;
-    for (let i = 0; i < varying.length; i++) geometry[varying[i]] = job.geometry[varying[i]][channel];
-  }
-
-  /** Returns the amplitude that was taken out of L. */
-  trace(channel: number): number {
-    const { direct, job } = this;
-    this.seek(channel);
-    this.rays.trace(this.geometry, direct);
-    if (!job.shape.shaded) return 1;
-    let energy = 0;
-    for (let i = 0; i < direct.length; i++) energy += direct[i] * direct[i];
-    const amplitude = Math.sqrt((2 * job.shape.polarizations * energy) / direct.length) || 1;
-    for (let i = 0; i < direct.length; i++) direct[i] /= amplitude;
-    return amplitude;
-  }
-}
+import { coupling, END, GEOMETRY, type Shape } from '../model/geometry.js';
+import { type Channels, numberOf } from './request.js';
 
 export interface Weights {
   a: number;
@@ -62,12 +25,15 @@ export interface Scatter {
   rx: number;
 }
 
-export const scatterOf = (shape: Shape, g: Float64Array): Scatter => ({
-  copolar: coupling(g[GEOMETRY.leakage], 0, 0, shape),
-  crosspolar: coupling(g[GEOMETRY.leakage], 0, 1, shape),
-  tx: g[GEOMETRY.tx + END.correlation],
-  rx: g[GEOMETRY.rx + END.correlation],
-});
+export function scatterOf(channels: Channels, channel: number): Scatter {
+  const leakage = numberOf(channels, channel, GEOMETRY.leakage);
+  return {
+    copolar: coupling(leakage, 0, 0, channels.shape),
+    crosspolar: coupling(leakage, 0, 1, channels.shape),
+    tx: numberOf(channels, channel, GEOMETRY.tx + END.correlation),
+    rx: numberOf(channels, channel, GEOMETRY.rx + END.correlation),
+  };
+}
 
 export const sameScatter = (a: Scatter, b?: Scatter): boolean =>
   a.copolar === b?.copolar && a.crosspolar === b.crosspolar && a.tx === b.tx && a.rx === b.rx;
@@ -112,11 +78,11 @@ export function spreadOf(strands: Strand[], scatter: Scatter): Spread {
   return { weakest, swing: 16 * (1 / independent - 1 / entries) };
 }
 
-/** Back from H of mean power 1. `powers` has a value for each row. */
-export function scaleEigenvalues({ eigenvalues, trialEigenvalues }: Outcome, powers: Float64Array): void {
-  for (const values of [eigenvalues, trialEigenvalues]) {
-    const width = values.length / powers.length;
-    for (let row = 0, i = 0; i < values.length; row++)
-      for (const end = i + width; i < end; i++) values[i] *= powers[row];
-  }
+/** Scales eigenvalues back from an H of mean power 1. `powers` has a value for each row. */
+export function scaleEigenvalues(values: Float64Array | Float32Array, powers: Float64Array): void {
+  const width = values.length / powers.length;
+  for (let row = 0, i = 0; i < values.length; row++) for (const end = i + width; i < end; i++) values[i] *= powers[row];
 }
+
+/** The snr of one transmit port. Far below any noise it is 0, which spares the kernels subnormal numbers. */
+export const portGain = (snr: number, ports: number): number => (snr < 1e-15 * ports ? 0 : snr / ports);

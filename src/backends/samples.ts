@@ -1,7 +1,7 @@
-// Small jobs by which a back end is tried.
+// Small requests by which a back end is tried.
 import { END, GEOMETRY } from '../../kernels/math/geometry.js';
 import { LAYOUT, PLAIN } from '../model/geometry.js';
-import { type Job, SCHEME } from './backend.js';
+import { type Links, SCHEME, type FadingRequest } from './request.js';
 
 const UPRIGHT = {
   [END.rowSpacing]: 1,
@@ -22,7 +22,7 @@ function sampleGeometry(): Float64Array[] {
 }
 
 /** An upright array of `rows` by `cols` at each end, 1 m apart, over 1 km at 42 GHz, with two values of the snr. */
-export const sampleJob = (rows: number, cols: number, more: Partial<Job> = {}): Job => ({
+export const sampleLinks = (rows: number, cols: number): Links => ({
   shape: {
     txRows: rows,
     txCols: cols,
@@ -33,16 +33,18 @@ export const sampleJob = (rows: number, cols: number, more: Partial<Job> = {}): 
     rxLayout: LAYOUT.grid,
     ...PLAIN,
   },
-  fading: true,
-  trials: 100,
-  seed: 1,
-  outage: [0.1],
-  eigenvalues: true,
-  keepTrials: true,
   geometry: sampleGeometry(),
-  kFactor: Float64Array.of(4),
   firstRow: Int32Array.of(0, 2),
   snr: Float64Array.of(1e4, 10),
   scheme: Uint8Array.of(SCHEME.equal, SCHEME.waterfilling),
-  ...more,
+});
+
+export const sampleFading = (links: Links, eigenvalues: boolean): FadingRequest => ({
+  ...links,
+  kind: 'fading',
+  kFactor: Float64Array.of(4),
+  trials: { seed: 1, first: 0, count: 100 },
+  ranks: [10],
+  eigenvalues,
+  keepTrials: true,
 });

@@ -7,3 +7,17 @@ export const messageOf = (error: unknown): string => (error instanceof Error ? e
 
 /** The `code` of a system error, such as ENOENT. */
 export const errorCodeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
+
+/** An error on its way between threads, where a structured clone would lose its class. */
+export interface SentError {
+  message: string;
+  isInput: boolean;
+}
+
+export const toSent = (error: unknown): SentError => ({
+  message: messageOf(error),
+  isInput: error instanceof InputError,
+});
+
+export const fromSent = ({ message, isInput }: SentError): Error =>
+  isInput ? new InputError(message) : new Error(message);

@@ -1,9 +1,9 @@
 // Brings Slurm's queue in line with a run: every unfinished shard gets one task, and one merge job waits for them all.
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type BackendName } from '../backends/backend.js';
 import { type Simd } from '../backends/cpu/toolchain.js';
 import { ANY_HARDWARE } from '../backends/gpu/adapters.js';
+import { type BackendName } from '../backends/result.js';
 import { InputError, messageOf } from '../base/errors.js';
 import { shellWord } from '../base/wording.js';
 import { writtenKeys } from '../scenario/resolved.js';

@@ -6,7 +6,7 @@ import { exp2 } from '../../kernels/math/elementary.js';
 import { type Trace } from '../../kernels/nest/trace.js';
 import { isSquare, isTest, logicOf, type Lowering, type Truth } from './lowering.js';
 import { closureOf, type Node } from './node.js';
-import { TOLERANCE } from './operations.js';
+import { TOLERANCE, type Operator } from './operations.js';
 import { type Ranges } from './range.js';
 
 /** A product of more ratios could overflow. */
@@ -17,7 +17,7 @@ const ROUNDING = 1e-13;
 const LOGARITHMS: Record<string, number> = { log2: 1, log: Math.LN2, log10: Math.log10(2) };
 /** How far below and above its operand each can lie. */
 const ROUNDINGS: Record<string, number[]> = { floor: [-1, 0.002], ceil: [-0.002, 1], round: [-0.502, 0.502] };
-const OTHERS = ['+', '-', '*', '/', '**', '?', 'min', 'max', 'abs', 'sqrt', 'exp'];
+const OTHERS: Operator[] = ['+', '-', '*', '/', '**', '?', 'min', 'max', 'abs', 'sqrt', 'exp'];
 
 /** Where a search gets the results from. */
 export interface Results {
@@ -28,7 +28,7 @@ export interface Results {
   shortcut?(test: Node): Truth | undefined;
 }
 
-export const isCapacity = ({ column }: Node): boolean => column === 'capacity';
+export const isCapacity = ({ result }: Node): boolean => result?.kind === 'capacity';
 
 /** Whether `Bounds` can follow the node. `hasTable` tells the results that it can be given. */
 export const isBoundable = (root: Node, hasTable: (node: Node) => boolean): boolean =>
@@ -165,8 +165,8 @@ export class Bounds {
   private find(node: Node): Interval {
     const { trace } = this;
     const { operation, operands } = node;
-    if (node.column && !isCapacity(node)) return this.results.table(node);
-    if (node.column) {
+    if (node.result && !isCapacity(node)) return this.results.table(node);
+    if (node.result) {
       const logarithms = this.products.map((product) => mapped(product, (x) => trace.log2(x)));
       return logarithms.reduce((a, b) => ({ low: a.low.add(b.low), high: a.high.add(b.high) }));
     }

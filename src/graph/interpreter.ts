@@ -62,18 +62,18 @@ export class Interpreter {
     return field;
   }
 
-  private compute({ operation, operands, axes, value, formula, column }: Node): Field {
+  private compute({ operation, operands, axes, value, formula, result }: Node): Field {
     const { space } = this;
     if (operation === 'constant') return { dims: [], values: Float64Array.of(value!) };
     if (operation === 'index') return this.tile.indices[axes[0]];
-    if (operation === 'result') throw new Error(`${column} has not been computed`);
+    if (operation === 'result') throw new Error(`${result!.kind} has not been computed`);
     const fields = operands.map((operand) => this.intermediate(operand));
     const dims = unionOf(fields.map((field) => field.dims));
     const inputs = fields.map((field) => (field.values.length === 1 ? field.values : space.expand(field, dims)));
     // A node along every axis moves with the box, so the next cannot take it over.
     const isPassing = axes.length === this.tile.indices.length;
     const values = isPassing ? space.allocate(space.count(dims)) : new Float64Array(space.count(dims));
-    if (formula) callEach(formula, inputs, values);
+    if (operation === 'call') callEach(formula!, inputs, values);
     else operate(operation, inputs, values);
     return { dims, values };
   }

@@ -1,5 +1,7 @@
 // The operations, applied to whole arrays.
 import { compare, COMPARISONS, OPERATIONS, type Scalar, TOLERANCE } from './operations.js';
+import { type Operator } from './operations.js';
+import { isComparison } from './operations.js';
 
 type Values = Float64Array;
 
@@ -7,7 +9,7 @@ type Values = Float64Array;
 type Loop = (out: Values, a: Values, p: number, b: Values, q: number) => void;
 
 /** The commonest operations have loops of their own, since a call for each value costs ten times as much. */
-const LOOPS: Record<string, Loop> = {
+const LOOPS: Partial<Record<Operator, Loop>> = {
   '+': (out, a, p, b, q) => {
     for (let i = 0; i < out.length; i++) out[i] = a[i & p] + b[i & q];
   },
@@ -56,10 +58,10 @@ function applyEach(out: Values, a: Values, b: Values, c: Values, scalar: Scalar)
 }
 
 /** An operand of one value stands for any length. */
-export function operate(operation: string, [a, b = a, c = a]: Values[], out: Values): void {
-  if (operation in LOOPS) LOOPS[operation](out, a, maskOf(a), b, maskOf(b));
-  else if (COMPARISONS.has(operation)) compareEach(out, a, maskOf(a), b, maskOf(b), COMPARISONS.get(operation)!);
-  else applyEach(out, a, b, c, OPERATIONS.get(operation)!);
+export function operate(operation: Operator, [a, b = a, c = a]: Values[], out: Values): void {
+  if (LOOPS[operation]) LOOPS[operation](out, a, maskOf(a), b, maskOf(b));
+  else if (isComparison(operation)) compareEach(out, a, maskOf(a), b, maskOf(b), COMPARISONS[operation]);
+  else applyEach(out, a, b, c, OPERATIONS[operation]);
 }
 
 /** The same for any function. */

@@ -4,8 +4,8 @@ import { type Real } from '../../kernels/language/builder.js';
 import { dimsOf } from '../../kernels/nest/schedule.js';
 import { type Step, Trace } from '../../kernels/nest/trace.js';
 import { type Tile } from './field.js';
-import { type Node } from './node.js';
-import { COMPARISONS, TOLERANCE } from './operations.js';
+import { type Node, type NodeKind } from './node.js';
+import { TOLERANCE, isComparison } from './operations.js';
 
 /** Two masks. Where neither is set, the verdict is NaN or in doubt. */
 export interface Truth {
@@ -17,10 +17,9 @@ export interface Truth {
 const MOST_TABULATED = 2 ** 12;
 
 const ARITHMETIC = { '+': 'add', '-': 'sub', '*': 'mul', '/': 'div', sqrt: 'sqrt', abs: 'abs' } as const;
-const TESTS = new Set([...COMPARISONS.keys(), '&&', '||', '!', 'below', 'atMost', 'equals']);
+const OTHER_TESTS = new Set<NodeKind>(['&&', '||', '!', 'below', 'atMost', 'equals']);
 
-export const isTest = ({ operation }: Node): boolean => TESTS.has(operation);
-
+export const isTest = ({ operation }: Node): boolean => isComparison(operation) || OTHER_TESTS.has(operation);
 export const isSquare = ({ operation, operands }: Node): boolean => operation === '**' && operands[1].value === 2;
 
 const negation = ({ holds, fails }: Truth): Truth => ({ holds: fails, fails: holds });

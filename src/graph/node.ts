@@ -1,22 +1,29 @@
 // The expression graph. Every quantity of a sweep is one node, which knows the axes that it depends on.
 import { OPERATIONS } from './operations.js';
+import { type Operator } from './operations.js';
+import { type ResultKey } from './result-key.js';
 
 export type Operand = Node | number;
 
 /** Any pure function, such as one of the model's. Only the interpreter can compute it. */
 export type Formula = ((...args: number[]) => number) & { effort?: number };
 
-type Detail = Partial<Pick<Node, 'value' | 'formula' | 'column'>>;
+/** A node applies an operator to its operands, calls a formula on them, or has none. */
+export type NodeKind = Operator | 'call' | 'constant' | 'index' | 'result';
+
+export const isOperator = (kind: NodeKind): kind is Operator => Object.hasOwn(OPERATIONS, kind);
+
+type Detail = Partial<Pick<Node, 'value' | 'formula' | 'result'>>;
 
 export const unionOf = (sets: (readonly number[])[]): number[] => [...new Set(sets.flat())].sort((a, b) => a - b);
 
 export class Node {
-  /** Of a `constant`. */
+  /** The number of a `constant` node. */
   readonly value?: number;
-  /** Of a `call`. */
+  /** The function of a `call` node. */
   readonly formula?: Formula;
-  /** Of a `result`. */
-  readonly column?: string;
+  /** What a `result` node stands for. */
+  readonly result?: ResultKey;
   /** Whether it depends on something that only a back end can give, such as the capacity. */
   readonly needsResults: boolean;
   /** The longest chain of operands under it. */
@@ -24,24 +31,23 @@ export class Node {
   /** How many nodes and names refer to it. The interpreter holds on to the values of one that is shared. */
   uses = 0;
 
-  /** `operation` is one of OPERATIONS, or else `constant`, `index`, `call` or `result`. */
   constructor(
     readonly graph: Graph,
     readonly id: number,
-    readonly operation: string,
+    readonly operation: NodeKind,
     readonly operands: readonly Node[],
     readonly axes: readonly number[],
     detail: Detail,
   ) {
     this.value = detail.value;
     this.formula = detail.formula;
-    this.column = detail.column;
+    this.result = detail.result;
     this.needsResults = operation === 'result' || operands.some((operand) => operand.needsResults);
     this.depth = operands.reduce((deepest, { depth }) => Math.max(deepest, depth + 1), 0);
     for (const operand of operands) operand.uses++;
   }
 
-  apply(operation: string, ...others: Operand[]): Node {
+  apply(operation: Operator, ...others: Operand[]): Node {
     return this.graph.apply(operation, this, ...others);
   }
   add(x: Operand): Node {
@@ -91,12 +97,12 @@ export class Graph {
     return this.node(`index ${axis}`, 'index', [], [axis]);
   }
 
-  result(column: string, axes: number[]): Node {
-    return this.node(`result ${column}`, 'result', [], axes, { column });
+  result(result: ResultKey, axes: number[]): Node {
+    return this.node(JSON.stringify(result), 'result', [], axes, { result });
   }
 
-  apply(operation: string, ...operands: Operand[]): Node {
-    return this.derived(operation, operation, operands, OPERATIONS.get(operation)!);
+  apply(operation: Operator, ...operands: Operand[]): Node {
+    return this.derived(operation, operation, operands, OPERATIONS[operation]);
   }
 
   call(formula: Formula, ...operands: Operand[]): Node {
@@ -117,7 +123,7 @@ export class Graph {
     return rest.reduce((a, b) => a.apply('||', b), first);
   }
 
-  private derived(name: string, operation: string, inputs: Operand[], formula: Formula): Node {
+  private derived(name: string, operation: NodeKind, inputs: Operand[], formula: Formula): Node {
     const operands = inputs.map((x) => (typeof x === 'number' ? this.constant(x) : x));
     if (operands.every(({ value }) => value !== undefined))
       return this.constant(formula(...operands.map(({ value }) => value!)));
@@ -126,7 +132,7 @@ export class Graph {
     return this.nodes.get(key) ?? this.node(key, operation, operands, axesOfAll(operands), detail);
   }
 
-  private node(key: string, operation: string, operands: Node[], axes: number[], detail: Detail = {}): Node {
+  private node(key: string, operation: NodeKind, operands: Node[], axes: number[], detail: Detail = {}): Node {
     if (!this.nodes.has(key)) this.nodes.set(key, new Node(this, this.nodes.size, operation, operands, axes, detail));
     return this.nodes.get(key)!;
   }

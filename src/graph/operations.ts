@@ -32,14 +32,14 @@ const truth = (x: number): number => Math.abs(Math.sign(x));
 export type Scalar = (a: number, b: number, c: number) => number;
 
 /** The verdicts for less, equal and greater. */
-export const COMPARISONS = new Map<string, [number, number, number]>([
-  ['==', [0, 1, 0]],
-  ['!=', [1, 0, 1]],
-  ['<', [1, 0, 0]],
-  ['<=', [1, 1, 0]],
-  ['>', [0, 0, 1]],
-  ['>=', [0, 1, 1]],
-]);
+export const COMPARISONS = {
+  '==': [0, 1, 0],
+  '!=': [1, 0, 1],
+  '<': [1, 0, 0],
+  '<=': [1, 1, 0],
+  '>': [0, 0, 1],
+  '>=': [0, 1, 1],
+} satisfies Record<string, [number, number, number]>;
 
 export function compare(a: number, b: number, less: number, equal: number, greater: number): number {
   if (nearlyEqual(a, b)) return equal;
@@ -47,49 +47,68 @@ export function compare(a: number, b: number, less: number, equal: number, great
   return a > b ? greater : NaN;
 }
 
+export type ComparisonSign = keyof typeof COMPARISONS;
+export const isComparison = (name: string): name is ComparisonSign => Object.hasOwn(COMPARISONS, name);
+
+const comparing =
+  (sign: ComparisonSign): Scalar =>
+  (a, b) =>
+    compare(a, b, ...COMPARISONS[sign]);
+
 /** Those that an expression can call. Angles are in radians. */
-export const FUNCTIONS = new Map<string, Scalar>([
-  ['sqrt', Math.sqrt],
-  ['abs', Math.abs],
+export const FUNCTIONS = {
+  sqrt: Math.sqrt,
+  abs: Math.abs,
   // Unlike Math.min, these make nothing of the sign of a zero, so that a kernel can do the same.
-  ['min', (a, b) => (b < a || Number.isNaN(b) ? b : a)],
-  ['max', (a, b) => (b > a || Number.isNaN(b) ? b : a)],
-  ['round', (x) => Math.round(snapped(2 * x) / 2)],
-  ['floor', (x) => Math.floor(snapped(x))],
-  ['ceil', (x) => Math.ceil(snapped(x))],
-  ['exp', Math.exp],
-  ['log', Math.log],
-  ['log2', Math.log2],
-  ['log10', Math.log10],
-  ['sin', Math.sin],
-  ['cos', Math.cos],
-  ['tan', Math.tan],
-  ['asin', Math.asin],
-  ['acos', Math.acos],
-  ['atan', Math.atan],
-  ['atan2', Math.atan2],
-]);
+  min: (a, b) => (b < a || Number.isNaN(b) ? b : a),
+  max: (a, b) => (b > a || Number.isNaN(b) ? b : a),
+  round: (x) => Math.round(snapped(2 * x) / 2),
+  floor: (x) => Math.floor(snapped(x)),
+  ceil: (x) => Math.ceil(snapped(x)),
+  exp: Math.exp,
+  log: Math.log,
+  log2: Math.log2,
+  log10: Math.log10,
+  sin: Math.sin,
+  cos: Math.cos,
+  tan: Math.tan,
+  asin: Math.asin,
+  acos: Math.acos,
+  atan: Math.atan,
+  atan2: Math.atan2,
+} satisfies Record<string, Scalar>;
 
 /** Those that an expression can write. */
-export const OPERATORS = new Map<string, Scalar>([
-  ['+', (a, b) => a + b],
-  ['-', (a, b) => a - b],
-  ['*', (a, b) => a * b],
-  ['/', (a, b) => a / b],
-  ['%', remainder],
-  ['**', (a, b) => (b === 2 ? a * a : a ** b)],
-  ['&&', (a, b) => (a === 0 || b === 0 ? 0 : truth(a) * truth(b))],
-  ['||', (a, b) => (truth(a) === 1 || truth(b) === 1 ? 1 : truth(a) + truth(b))],
-  ['!', (x) => 1 - truth(x)],
-  ['?', (test, yes, no) => (Number.isNaN(test) ? NaN : test ? yes : no)],
-  ...[...COMPARISONS].map(([sign, verdicts]): [string, Scalar] => [sign, (a, b) => compare(a, b, ...verdicts)]),
-]);
+export const OPERATORS = {
+  '+': (a, b) => a + b,
+  '-': (a, b) => a - b,
+  '*': (a, b) => a * b,
+  '/': (a, b) => a / b,
+  '%': remainder,
+  '**': (a, b) => (b === 2 ? a * a : a ** b),
+  '&&': (a, b) => (a === 0 || b === 0 ? 0 : truth(a) * truth(b)),
+  '||': (a, b) => (truth(a) === 1 || truth(b) === 1 ? 1 : truth(a) + truth(b)),
+  '!': (x) => 1 - truth(x),
+  '?': (test, yes, no) => (Number.isNaN(test) ? NaN : test ? yes : no),
+  '==': comparing('=='),
+  '!=': comparing('!='),
+  '<': comparing('<'),
+  '<=': comparing('<='),
+  '>': comparing('>'),
+  '>=': comparing('>='),
+} satisfies Record<string, Scalar>;
 
 /** The model's own tests. They have no tolerance, and never give NaN. */
-const EXACT_TESTS = new Map<string, Scalar>([
-  ['below', (a, b) => Number(a < b)],
-  ['atMost', (a, b) => Number(a <= b)],
-  ['equals', (a, b) => Number(a === b)],
-]);
+const EXACT_TESTS = {
+  below: (a, b) => Number(a < b),
+  atMost: (a, b) => Number(a <= b),
+  equals: (a, b) => Number(a === b),
+} satisfies Record<string, Scalar>;
 
-export const OPERATIONS = new Map([...FUNCTIONS, ...OPERATORS, ...EXACT_TESTS]);
+export type Operator = keyof typeof FUNCTIONS | keyof typeof OPERATORS | keyof typeof EXACT_TESTS;
+
+/** The one table of operators. */
+export const OPERATIONS: Record<Operator, Scalar> = { ...FUNCTIONS, ...OPERATORS, ...EXACT_TESTS };
+
+export const isFunction = (name: string): name is keyof typeof FUNCTIONS => Object.hasOwn(FUNCTIONS, name);
+export const isWrittenOperator = (name: string): name is keyof typeof OPERATORS => Object.hasOwn(OPERATORS, name);

@@ -1,9 +1,10 @@
 // The graph as it is where some nodes have known values.
 import { type Node } from './node.js';
-import { OPERATIONS } from './operations.js';
+import { isOperator } from './node.js';
+import { OPERATIONS, type Operator } from './operations.js';
 
 /** What is left of a choice or of a logical operation, once the constants among its operands have had their say. */
-function decided(operation: string, [a, b, c]: Node[]): Node | undefined {
+function decided(operation: Operator, [a, b, c]: Node[]): Node | undefined {
   if (operation === '?' && a.value !== undefined && !Number.isNaN(a.value)) return a.value ? b : c;
   return operation === '&&' ? [a, b].find(({ value }) => value === 0) : undefined;
 }
@@ -15,9 +16,9 @@ export function assuming(values: Map<Node, number>): (node: Node) => Node {
     if (known.has(node) || node.operands.length === 0) return known.get(node) ?? node;
     const { graph, operation, formula } = node;
     const operands = node.operands.map(rewrite);
-    const rewritten =
-      decided(operation, operands) ??
-      (formula ? graph.call(formula, ...operands) : graph.apply(operation, ...operands));
+    const rewritten = isOperator(operation)
+      ? (decided(operation, operands) ?? graph.apply(operation, ...operands))
+      : graph.call(formula!, ...operands);
     known.set(node, rewritten);
     return rewritten;
   };
@@ -36,7 +37,7 @@ export function functionOf(
   const derived = [...found].filter((node) => node.needsResults && node !== variable).sort((a, b) => a.id - b.id);
   const order = [...parameters, variable, ...derived];
   const steps = derived.map(({ operation, operands }) => ({
-    scalar: OPERATIONS.get(operation)!,
+    scalar: OPERATIONS[operation as Operator],
     places: [0, 1, 2].map((i) => order.indexOf(operands[i] ?? operands[0])),
   }));
   const known = new Float64Array(order.length);

@@ -1,6 +1,6 @@
 // Arrays at chosen spacings, and how far spacing and distance may stray.
-import { type Backend, SCHEME } from '../backends/backend.js';
-import { modemAt } from '../backends/job.js';
+import { type Evaluate } from '../backends/backend.js';
+import { modemAt, SCHEME } from '../backends/request.js';
 import { fromDb } from '../model/budget.js';
 import { txPorts } from '../model/geometry.js';
 import { ENDS, KEYS } from '../scenario/parameters.js';
@@ -91,14 +91,14 @@ export async function arrange(
   quantities: Quantities,
   spacings: Spacings,
   beta: number[][],
-  backend: Backend,
+  evaluate: Evaluate,
 ): Promise<Arrangement> {
   const chosen = variantOf(quantities, spacings);
-  const { row, job } = await evaluatePoint(chosen, backend);
+  const { row, request } = await evaluatePoint(chosen, evaluate);
   const { capacity, snr, area } = row as Record<string, number>;
   // Overlapping dishes, or a path too long for the rain model, end a range too.
   const keeps = async (stretch: number, reach: number): Promise<boolean> =>
-    (await capacityIfLegal(variantOf(quantities, spacings, stretch, reach), backend)) >= KEPT_SHARE * capacity;
+    (await capacityIfLegal(variantOf(quantities, spacings, stretch, reach), evaluate)) >= KEPT_SHARE * capacity;
   const stretches = spacings.flat().some(({ found }) => found)
     ? await factorRange((factor) => keeps(factor, 1))
     : undefined;
@@ -115,8 +115,8 @@ export async function arrange(
   });
   const eigenvalues = row.eigenvalues as number[];
   const mean = eigenvalues.reduce((a, b) => a + b) / eigenvalues.length;
-  const streams = job.scheme[0] === SCHEME.waterfilling ? eigenvalues.length : txPorts(job.shape);
-  const { gap, ceiling } = modemAt(job, 0);
+  const streams = request.scheme[0] === SCHEME.waterfilling ? eigenvalues.length : txPorts(request.shape);
+  const { gap, ceiling } = modemAt(request, 0);
   const idealCapacity = eigenvalues.length * Math.log2(Math.min(ceiling, 1 + ((fromDb(snr) / streams) * mean) / gap));
   return {
     tx,

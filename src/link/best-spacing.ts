@@ -1,6 +1,6 @@
 // The spacing that carries most at a link's own snr and scheme. The orthogonal one does so only at a high snr and a long range.
 import { times } from '../../kernels/language/builder.js';
-import { type Backend } from '../backends/backend.js';
+import { type Evaluate } from '../backends/backend.js';
 import { ENDS } from '../scenario/parameters.js';
 import { type Quantities } from '../sweep/quantities.js';
 import { type Spacings, variantOf } from './arrangement.js';
@@ -30,7 +30,7 @@ const MOST_PEAKS = 3;
 export async function bestSpacing(
   quantities: Quantities,
   spacings: Spacings,
-  backend: Backend,
+  evaluate: Evaluate,
 ): Promise<BestSpacing | undefined> {
   const leastStretches = ENDS.flatMap((end, e) => {
     const shortest = Math.max(quantities.valueOf('wavelength') / 2, 2 * quantities.valueOf(`${end}_radius`));
@@ -42,7 +42,7 @@ export async function bestSpacing(
   const samples = ports > 64 ? SAMPLES.large : SAMPLES.small;
   const step = (MOST_STRETCH - least) / samples;
   const capacityAt = (stretch: number): Promise<number> =>
-    capacityIfLegal(variantOf(quantities, spacings, stretch), backend);
+    capacityIfLegal(variantOf(quantities, spacings, stretch), evaluate);
   const peaks = await peaksOf(
     capacityAt,
     times(samples, (i) => least + i * step),
@@ -54,7 +54,7 @@ export async function bestSpacing(
   const candidates = [{ x: 1, capacity: await capacityAt(1) }, ...peaks];
   const highest = Math.max(...candidates.map(({ capacity }) => capacity));
   const { x: stretch } = candidates.find(({ capacity }) => capacity >= highest * (1 - 1e-6))!;
-  const { row } = await evaluatePoint(variantOf(quantities, spacings, stretch), backend);
+  const { row } = await evaluatePoint(variantOf(quantities, spacings, stretch), evaluate);
   const [tx, rx] = spacings.map((lines): BestEnd => {
     const [rowSpacing, colSpacing] = lines.map(({ value, found }) => (found ? stretch * value : value || null));
     return { rowSpacing, colSpacing };

@@ -1,5 +1,5 @@
 // The orthogonal spacing for a link, checked with spherical wavefronts, and the best one.
-import { type Backend } from '../backends/backend.js';
+import { type Evaluate } from '../backends/backend.js';
 import { InputError, messageOf } from '../base/errors.js';
 import { overlaps, type Vector } from '../model/geometry.js';
 import { candidateSpacings, type Line, type Solution } from '../model/orthogonal.js';
@@ -114,16 +114,16 @@ async function arrangeWithBest(
   quantities: Quantities,
   spacings: Spacings,
   beta: number[][],
-  backend: Backend,
+  evaluate: Evaluate,
 ): Promise<Arrangement & Pick<Solved, 'best'>> {
-  const arrangement = await arrange(quantities, spacings, beta, backend);
-  return { ...arrangement, best: await bestSpacing(quantities, spacings, backend) };
+  const arrangement = await arrange(quantities, spacings, beta, evaluate);
+  return { ...arrangement, best: await bestSpacing(quantities, spacings, evaluate) };
 }
 
 async function solveRings(quantities: Quantities): Promise<Solved> {
-  const arrangement = await withCpu(async (backend) => {
-    const spacings = await bestRingSpacings(quantities, backend);
-    return spacings && arrangeWithBest(quantities, spacings, [], backend);
+  const arrangement = await withCpu(async (evaluate) => {
+    const spacings = await bestRingSpacings(quantities, evaluate);
+    return spacings && arrangeWithBest(quantities, spacings, [], evaluate);
   });
   if (!arrangement) return none('every spacing that was tried overlaps the dishes, or breaks another condition');
   const { eigenvalues } = arrangement;
@@ -161,7 +161,7 @@ async function solveGrids(quantities: Quantities): Promise<Solved> {
   const spacings = ends.map((lines, e) =>
     lines.map(({ count, spacing }, l) => ({ value: chosen.spacings[e][l], found: count > 1 && spacing === undefined })),
   );
-  const arrangement = await withCpu((backend) => arrangeWithBest(quantities, spacings, chosen.beta, backend));
+  const arrangement = await withCpu((evaluate) => arrangeWithBest(quantities, spacings, chosen.beta, evaluate));
   const reason =
     'No orthogonal design exists for these element counts, angles and given spacings. This is the smallest that meets some of the conditions.';
   if (!chosen.orthogonal) return { orthogonal: false, reason, ...arrangement };

@@ -1,9 +1,9 @@
 // One link: its budget, its capacity, and what fade it can stand.
 import { isDeepStrictEqual } from 'node:util';
 import { times } from '../../kernels/language/builder.js';
-import { type Backend, type Job, type Outcome, SCHEME } from '../backends/backend.js';
-import { modemAt } from '../backends/job.js';
-import { poured } from '../backends/reference/channel.js';
+import { type Evaluate } from '../backends/backend.js';
+import { waterfillingSinrs } from '../backends/reference/channel.js';
+import { modemAt, hasReceivers, SCHEME, trialCount } from '../backends/request.js';
 import { InputError } from '../base/errors.js';
 import { within } from '../base/wording.js';
 import { LAYOUT, modes, rxPorts, txPorts } from '../model/geometry.js';
@@ -21,6 +21,7 @@ import { type Row, rowAt } from '../store/row.js';
 import { budgetTerms } from '../sweep/budget.js';
 import { summaryColumns } from '../sweep/columns.js';
 import { extrapolationWarnings } from '../sweep/extrapolation.js';
+import { type Part, capacitiesOf } from '../sweep/part.js';
 import { type Plan } from '../sweep/plan.js';
 import { type Quantities } from '../sweep/quantities.js';
 import { type Evaluated } from '../sweep/tally.js';
@@ -95,33 +96,38 @@ function withRequirement(scenario: Scenario, throughput: number): Scenario {
   }
 }
 
-const singleAntenna: Change = (job) => ({
-  ...job,
-  shape: {
-    ...job.shape,
-    txLayout: LAYOUT.grid,
-    rxLayout: LAYOUT.grid,
-    txRows: 1,
-    txCols: 1,
-    rxRows: 1,
-    rxCols: 1,
-    polarizations: 1,
-  },
-  scheme: Uint8Array.of(SCHEME.equal),
+const ONE_PORT = {
+  txLayout: LAYOUT.grid,
+  rxLayout: LAYOUT.grid,
+  txRows: 1,
+  txCols: 1,
+  rxRows: 1,
+  rxCols: 1,
+  polarizations: 1,
+};
+
+const singleAntenna: Change = (request) => ({
+  ...request,
+  shape: { ...request.shape, ...ONE_PORT },
+  ...(hasReceivers(request) && { scheme: Uint8Array.of(SCHEME.equal) }),
 });
 
 /** The eigenvalues of this many trials, and no more numbers than the second, tell how many streams get power. */
 const POURED = { trials: 10_000, numbers: 2 ** 16 };
 
-async function pouredStreams(job: Job, outcome: Outcome, backend: Backend): Promise<number> {
-  const width = modes(job.shape);
-  const trials = Math.min(job.trials, POURED.trials, POURED.numbers / width) | 0;
-  const some = { ...job, trials, outage: [], keepTrials: true };
-  const spectra = job.fading ? (await backend.evaluate(some)).trialEigenvalues : outcome.eigenvalues;
-  const { gap, ceiling } = modemAt(job, 0);
+async function pouredStreams(part: Part, evaluate: Evaluate): Promise<number> {
+  const { request } = part;
+  const width = modes(request.shape);
+  const trials = Math.min(trialCount(request), POURED.trials, POURED.numbers / width) | 0;
+  const spectra =
+    request.kind === 'fading'
+      ? (await evaluate({ ...request, trials: { ...request.trials, count: trials }, ranks: [], keepTrials: true }))
+          .trialEigenvalues
+      : capacitiesOf(part).eigenvalues;
+  const { gap, ceiling } = modemAt(request, 0);
   const counts = times(trials, (trial) => {
     const eigenvalues = [...spectra.subarray(trial * width, (trial + 1) * width)].filter((lambda) => lambda > 0);
-    return poured(eigenvalues, job.snr[0], gap, ceiling).filter((sinr) => sinr > 0).length;
+    return waterfillingSinrs(eigenvalues, request.snr[0], gap, ceiling).filter((sinr) => sinr > 0).length;
   });
   return counts.reduce((a, b) => a + b) / trials;
 }
@@ -143,37 +149,37 @@ function pathOf(quantities: Quantities): LinkReport['path'] {
 }
 
 /** `throughput` is one that the scenario could not take as its key. */
-async function reportOn(plan: Plan, backend: Backend, throughput?: number): Promise<LinkReport> {
+async function reportOn(plan: Plan, evaluate: Evaluate, throughput?: number): Promise<LinkReport> {
   const { scenario, quantities } = plan;
-  const computed = await computePoint(plan, (job) => backend.evaluate(job));
+  const computed = await computePoint(plan, evaluate);
   const rows = computed.all();
   const row = rowAt(summaryColumns(scenario), rows, 0);
-  const { job } = computed.parts[0];
+  const { request } = computed.parts[0];
   const { snr, area, dof, capacity } = row as Record<string, number>;
   const capacityWith = async (change: Change): Promise<number> => {
-    if (!scenario.radio) return capacityOf(backend, change(job));
-    const changed = await computePoint(plan, (each) => backend.evaluate(change(each)));
-    return (changed.values(quantities.get('capacity'))[0] * txPorts(change(job).shape)) / txPorts(job.shape);
+    if (!scenario.radio) return capacityOf(evaluate, change(request));
+    const changed = await computePoint(plan, (each) => evaluate(change(each)));
+    return (changed.values(quantities.get('capacity'))[0] * txPorts(change(request).shape)) / txPorts(request.shape);
   };
-  const effects = await effectsOf(job, capacityWith);
+  const effects = await effectsOf(request, evaluate, capacityWith);
   const single = await capacityWith(singleAntenna);
   const required = hasRequirement(scenario)
     ? requirementOf(quantities, quantities.valueOf('required_throughput'), row.fade_margin as number)
     : throughput === undefined
       ? undefined
-      : requirementOf(quantities, throughput, await searchedMargin(quantities, throughput, job, backend));
+      : requirementOf(quantities, throughput, await searchedMargin(quantities, throughput, request, evaluate));
   const path = pathOf(quantities);
   const noise = (): number => quantities.valueOf('thermal_noise') + quantities.valueOf('noise_figure');
   return {
     budget: budgetOf(quantities),
     snr,
     receivedLevel: scenario.given.has('snr') ? null : snr + noise() + effects.reduce((sum, { db }) => sum + db, 0),
-    ports: { tx: txPorts(job.shape), rx: rxPorts(job.shape) },
+    ports: { tx: txPorts(request.shape), rx: rxPorts(request.shape) },
     area,
     eigenvalues: row.eigenvalues as number[],
     dof,
-    ...(job.scheme[0] === SCHEME.waterfilling && {
-      streams: await pouredStreams(job, computed.parts[0].outcome, backend),
+    ...(request.scheme[0] === SCHEME.waterfilling && {
+      streams: await pouredStreams(computed.parts[0], evaluate),
     }),
     capacity,
     throughput: capacity * quantities.valueOf('bandwidth'),
@@ -223,7 +229,7 @@ export async function linkIn(input: Scenario, options: LinkOptions, sweep?: Scen
   for (const text of tableNotes(plan.scenario)) onNote?.(text);
   const slips = required?.slip ? [`--throughput: ${required.slip}`] : [];
   const warnings = warn([...(await warningsOf(plan, undefined, whole)).warnings, ...slips], onNote);
-  const report = await withCpu((backend) => reportOn(plan, backend, required?.amount));
+  const report = await withCpu((evaluate) => reportOn(plan, evaluate, required?.amount));
   if (matrix !== undefined) {
     if (isTaken(matrix, inputsOf(given)) && !force) throw alreadyThere(matrix);
     await writeMatrix(matrix, matrixOf(plan, trial), force);

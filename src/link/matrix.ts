@@ -1,15 +1,16 @@
 // H itself, for one point and one trial.
 import { times } from '../../kernels/language/builder.js';
-import { Channel } from '../backends/reference/channel.js';
+import { ExactChannel } from '../backends/reference/channel.js';
+import { trialCount, isFading } from '../backends/request.js';
 import { InputError } from '../base/errors.js';
 import { grouped, within } from '../base/wording.js';
 import { rxPorts, txPorts } from '../model/geometry.js';
 import { pinned, placesOf } from '../scenario/pinned.js';
 import { checkedScenario } from '../scenario/read/load.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { channelPower, jobsOf } from '../sweep/jobs.js';
 import { type Plan } from '../sweep/plan.js';
 import { Points } from '../sweep/points.js';
+import { channelPower, requestsOf } from '../sweep/requests.js';
 import { onlyLink, planOfPoint } from './point.js';
 
 export interface MatrixOptions {
@@ -31,16 +32,16 @@ export interface ChannelMatrix {
 /** Of a plan's only point. */
 export function matrixOf(plan: Plan, trial = 0): ChannelMatrix {
   const { quantities } = plan;
-  const [{ job }] = jobsOf(plan, Points.at(plan, Float64Array.of(0)));
-  if (!Number.isInteger(trial) || trial < 0 || trial >= job.trials)
+  const [{ request }] = requestsOf(plan, Points.at(plan, Float64Array.of(0)));
+  if (!Number.isInteger(trial) || trial < 0 || trial >= trialCount(request))
     throw new InputError(
-      `--trial: there is no trial ${trial}. ${job.fading ? `Give one from 0 to ${grouped(job.trials - 1)}, or raise trials` : 'Without fading there is only trial 0'}`,
+      `--trial: there is no trial ${trial}. ${isFading(request) ? `Give one from 0 to ${grouped(trialCount(request) - 1)}, or raise trials` : 'Without fading there is only trial 0'}`,
     );
-  const { h } = new Channel(job, 0).trial(trial);
+  const { h } = new ExactChannel(request, 0).trial(trial);
   const scale = Math.sqrt(quantities.valueOf(channelPower(quantities)));
-  const width = txPorts(job.shape);
+  const width = txPorts(request.shape);
   const partAt = (offset: number): number[][] =>
-    times(rxPorts(job.shape), (r) => times(width, (t) => scale * h[2 * (r * width + t) + offset]));
+    times(rxPorts(request.shape), (r) => times(width, (t) => scale * h[2 * (r * width + t) + offset]));
   return { re: partAt(0), im: partAt(1), snr: quantities.valueOf('snr') };
 }
 

@@ -1,5 +1,5 @@
 // The peaks of a capacity along one number, such as a spacing.
-import { type Backend } from '../backends/backend.js';
+import { type Evaluate } from '../backends/backend.js';
 import { InputError } from '../base/errors.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { bisect, evaluatePoint } from './point.js';
@@ -13,8 +13,8 @@ export interface Peak {
 const NEAR_TOP = 0.98;
 
 /** It is −inf where the link is not legal, as with overlapping dishes. */
-export const capacityIfLegal = (scenario: Scenario, backend: Backend): Promise<number> =>
-  evaluatePoint(scenario, backend).then(
+export const capacityIfLegal = (scenario: Scenario, evaluate: Evaluate): Promise<number> =>
+  evaluatePoint(scenario, evaluate).then(
     ({ row }) => row.capacity as number,
     (error) => (error instanceof InputError ? -Infinity : Promise.reject(error)),
   );

@@ -1,13 +1,15 @@
 // A scenario of one point, as `link` and `design` need it.
-import { type Backend, type Job } from '../backends/backend.js';
-import { type Choice, chooseBackend } from '../backends/choose.js';
+import { type Evaluate } from '../backends/backend.js';
+import { chooseBackend } from '../backends/choose.js';
+import { type Pool } from '../backends/cpu/pool.js';
+import { type CapacityRequest } from '../backends/request.js';
 import { InputError } from '../base/errors.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { axesOf, placeOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Row, rowAt } from '../store/row.js';
 import { summaryColumns } from '../sweep/columns.js';
-import { computeBox, type Evaluate } from '../sweep/compute.js';
+import { computeBox } from '../sweep/compute.js';
 import { type Computed } from '../sweep/computed.js';
 import { Plan } from '../sweep/plan.js';
 import { Quantities } from '../sweep/quantities.js';
@@ -30,31 +32,42 @@ export const planOfPoint = (scenario: Scenario): Promise<Plan> =>
 export const computePoint = (plan: Plan, evaluate: Evaluate): Promise<Computed> =>
   computeBox(plan, new Interpreter(plan.grid.box(0, 1)), evaluate);
 
-export async function evaluatePoint(scenario: Scenario, backend: Backend): Promise<{ row: Row; job: Job }> {
+export async function evaluatePoint(
+  scenario: Scenario,
+  evaluate: Evaluate,
+): Promise<{ row: Row; request: CapacityRequest }> {
   const plan = await planOfPoint(scenario);
-  const computed = await computePoint(plan, (job) => backend.evaluate(job));
-  return { row: rowAt(summaryColumns(plan.scenario), computed.all(), 0), job: computed.parts[0].job };
+  const computed = await computePoint(plan, evaluate);
+  return { row: rowAt(summaryColumns(plan.scenario), computed.all(), 0), request: computed.parts[0].request };
 }
 
-export const capacityOf = async (backend: Backend, job: Job): Promise<number> =>
-  (await backend.evaluate({ ...job, eigenvalues: false, outage: [] })).capacity[0];
+/** The capacity of a request's first row, or its mean under fading. */
+export async function capacityOf(evaluate: Evaluate, request: CapacityRequest): Promise<number> {
+  if (request.kind === 'fading') return (await evaluate({ ...request, eigenvalues: false, ranks: [] })).mean[0];
+  return (await evaluate({ ...request, eigenvalues: false })).capacity[0];
+}
+
+interface SharedCpu {
+  evaluate: Evaluate;
+  pool: Pool;
+}
 
 /** It is kept between calls. Its threads keep no process alive, and end when they are idle. */
-let shared: Promise<Pick<Choice, 'backend' | 'cpu'>> | undefined;
+let shared: Promise<SharedCpu> | undefined;
 
-async function openShared(): Promise<Pick<Choice, 'backend' | 'cpu'>> {
-  const [{ backend, cpu }, { inlineBefore }] = await Promise.all([
+async function openShared(): Promise<SharedCpu> {
+  const [{ dispatcher, cpu }, { inlineBefore }] = await Promise.all([
     chooseBackend({ backend: 'cpu' }),
     import('../backends/cpu/inline.js'),
   ]);
-  return { backend: inlineBefore(backend), cpu };
+  return { evaluate: inlineBefore(dispatcher.evaluate), pool: cpu.pool };
 }
 
-export async function withCpu<T>(use: (backend: Backend) => Promise<T>): Promise<T> {
+export async function withCpu<T>(use: (evaluate: Evaluate) => Promise<T>): Promise<T> {
   const own = (shared ??= openShared());
-  const { backend, cpu } = await own;
-  return use(backend).finally(() => {
-    if (cpu.pool.hasFailed && shared === own) shared = undefined;
+  const { evaluate, pool } = await own;
+  return use(evaluate).finally(() => {
+    if (pool.hasFailed && shared === own) shared = undefined;
   });
 }
 

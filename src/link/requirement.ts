@@ -1,5 +1,6 @@
 // What fade one link can stand, and for how much of a year that is enough.
-import { type Backend, type Job } from '../backends/backend.js';
+import { type Evaluate } from '../backends/backend.js';
+import { type CapacityRequest, isFading } from '../backends/request.js';
 import { type Node } from '../graph/node.js';
 import { fromDb, SNR_RANGE_DB } from '../model/budget.js';
 import { outageMinutes, RAIN_RANGE } from '../model/rain.js';
@@ -49,15 +50,15 @@ export interface ModeReport {
 export async function searchedMargin(
   quantities: Quantities,
   throughput: number,
-  job: Job,
-  backend: Backend,
+  request: CapacityRequest,
+  evaluate: Evaluate,
 ): Promise<number> {
   const wanted = throughput / quantities.valueOf('bandwidth');
-  const power = job.fading ? job.snr[0] / fromDb(quantities.valueOf('snr')) || 1 : 1;
+  const power = isFading(request) ? request.snr[0] / fromDb(quantities.valueOf('snr')) || 1 : 1;
   // A modem can carry exactly its limit, which rounding must not deny.
   const carries = async (db: number): Promise<boolean> =>
-    (await capacityOf(backend, { ...job, snr: Float64Array.of(power * fromDb(db)) })) >=
-    wanted * (job.modem ? 1 - 1e-6 : 1);
+    (await capacityOf(evaluate, { ...request, snr: Float64Array.of(power * fromDb(db)) })) >=
+    wanted * (request.modem ? 1 - 1e-6 : 1);
   let enough = 0;
   while (enough <= SNR_RANGE_DB.most && !(await carries(enough))) enough += 20;
   if (enough > SNR_RANGE_DB.most) return -Infinity;

@@ -1,6 +1,6 @@
 // The best spacing for two rings. Only rings of up to four elements have an orthogonal one, so it is searched for.
 import { times } from '../../kernels/language/builder.js';
-import { type Backend } from '../backends/backend.js';
+import { type Evaluate } from '../backends/backend.js';
 import { ringRadius } from '../model/geometry.js';
 import { sourceOf } from '../scenario/lookup.js';
 import { ENDS } from '../scenario/parameters.js';
@@ -14,7 +14,7 @@ const STEP = 0.02;
 const AS_GOOD = 0.999;
 
 /** It is undefined if no spacing is legal. */
-export async function bestRingSpacings(quantities: Quantities, backend: Backend): Promise<Spacings | undefined> {
+export async function bestRingSpacings(quantities: Quantities, evaluate: Evaluate): Promise<Spacings | undefined> {
   const { scenario } = quantities;
   const counts = ENDS.map((end) => quantities.valueOf(`${end}_ring`));
   const given = ENDS.map((end) => sourceOf(scenario, `${end}_spacing`) && quantities.valueOf(`${end}_spacing`));
@@ -31,7 +31,7 @@ export async function bestRingSpacings(quantities: Quantities, backend: Backend)
 
   // A modem's limit would flatten the peak, so the search goes by Shannon's capacity.
   const capacityAt = (x: number): Promise<number> =>
-    capacityIfLegal(withValues(variantOf(quantities, spacingsAt(x)), { stream_limit: Infinity }), backend);
+    capacityIfLegal(withValues(variantOf(quantities, spacingsAt(x)), { stream_limit: Infinity }), evaluate);
   // It starts where the dishes touch, and covers the first few peaks.
   const touching = ENDS.map((end, e) => given[e] ?? 2 * quantities.valueOf(`${end}_radius`));
   const least = (given.some(Boolean) ? touching[0] * touching[1] : Math.max(...touching) ** 2) / unit;

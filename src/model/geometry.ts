@@ -38,9 +38,6 @@ export type Shape = Counts & Features;
 
 export const PLAIN: Features = { shaded: false, spreading: 'none', displaced: false, correlated: false };
 
-export const isPlain = ({ txLayout, rxLayout, shaded, displaced }: Shape): boolean =>
-  txLayout === LAYOUT.grid && rxLayout === LAYOUT.grid && !shaded && !displaced;
-
 /** The numbers of a geometry that arrays with these counts have. `all` has room for the longest list of each end. */
 export function fitted<T>(all: T[], txRoom: number, { txLayout, txRows, rxLayout, rxRows }: Counts): T[] {
   const listed = (start: number, layout: number, rows: number): T[] =>

@@ -1,37 +1,4 @@
 // The reflection off the ground.
-import { SPEED_OF_LIGHT } from './geometry.js';
-
-const VACUUM_PERMITTIVITY = 8.8541878128e-12;
-
-/** The y and z of the ground's normal. Its x is 0. */
-export function groundNormal(txHeight: number, rxHeight: number, distance: number): [y: number, z: number] {
-  const slope = (rxHeight - txHeight) / distance;
-  return [slope, Math.sqrt(1 - slope * slope)];
-}
-
-/** The imaginary part of ε. It is positive, which goes with exp(+jkℓ). */
-export const lossOf = (conductivity: number, wavelength: number): number =>
-  (conductivity * wavelength) / (2 * Math.PI * SPEED_OF_LIGHT * VACUUM_PERMITTIVITY);
-
-/** What a rough surface leaves of the reflection (Ament). `sine` is that of the grazing angle. */
-export function smoothness(roughness: number, sine: number, wavelength: number): number {
-  const g = (4 * Math.PI * roughness * sine) / wavelength;
-  return g === 0 ? 1 : Math.exp(-0.5 * g * g);
-}
-
-/** Writes Fresnel's coefficients as (re, im): the vertical one, then the horizontal. */
-export function fresnel(permittivity: number, loss: number, sine: number, out: Float64Array): void {
-  const real = permittivity - 1 + sine * sine;
-  const qRe = Math.sqrt((Math.sqrt(real * real + loss * loss) + real) / 2);
-  const qIm = loss / (2 * qRe);
-  for (let at = 0; at < 4; at += 2) {
-    const re = at === 0 ? permittivity * sine : sine;
-    const im = at === 0 ? loss * sine : 0;
-    const norm = (re + qRe) * (re + qRe) + (im + qIm) * (im + qIm);
-    out[at] = ((re - qRe) * (re + qRe) + (im - qIm) * (im + qIm)) / norm;
-    out[at + 1] = (2 * (im * qRe - re * qIm)) / norm;
-  }
-}
 
 /** How far the lowest of the (u, v) lies above the reference point. `du` and `dv` are what a step along u and v rises. */
 export function lowestRise(places: ArrayLike<number>, du: number, dv: number): number {

@@ -8,10 +8,6 @@ export function outageRank(probability: number, trials: number): number {
   return Number((BigInt(digits) * BigInt(trials) + denominator - 1n) / denominator);
 }
 
-/** The standard deviation with n − 1, from the sums of the values' offsets from any origin and of their squares. */
-export const standardDeviation = (sum: number, squares: number, n: number): number =>
-  n < 2 ? 0 : Math.sqrt(Math.max(0, squares - (sum * sum) / n) / (n - 1));
-
 /** Half the width of the mean's 95% confidence interval. */
 export const confidence = (std: number, trials: number): number => (1.96 * std) / Math.sqrt(trials);
 

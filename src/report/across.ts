@@ -39,7 +39,5 @@ export async function acrossConditions(file: ResultFile, { query, rows }: Answer
     .values(plan.quantities.placeAlong(grid.walk))
     .filter((_, i) => isChosen[i] && live[i] && points[i] !== point);
   if (cursors.length === 0) return none;
-  return withCpu(async (backend) =>
-    (await computePoints(plan, Points.at(plan, cursors), (job) => backend.evaluate(job))).all(),
-  );
+  return withCpu(async (evaluate) => (await computePoints(plan, Points.at(plan, cursors), evaluate)).all());
 }

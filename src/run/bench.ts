@@ -1,6 +1,6 @@
 // A user's GPU against their CPU, in under a minute on any device.
-import { type BackendName } from '../backends/backend.js';
 import { type Choice, chooseBackend, LITTLE_WORK } from '../backends/choose.js';
+import { type BackendName } from '../backends/result.js';
 import { InputError, messageOf } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import { defineScenario } from '../scenario/read/load.js';
@@ -75,7 +75,7 @@ async function measure(
     let own = 0;
     let total = 0;
     for await (const { evaluated } of stepsOf(plan, choice)) {
-      own = own + evaluated[choice.backend.name];
+      own = own + evaluated[choice.dispatcher.chosen.name];
       total = total + totalTrials(evaluated);
     }
     const seconds = (performance.now() - started) / 1000;
@@ -101,7 +101,7 @@ export async function bench({
   const reference = await open('reference');
   const gpu = await open('gpu').catch(async (error) => {
     if (!(error instanceof InputError)) return void onNote?.(`only the CPU is measured: ${messageOf(error)}`);
-    await Promise.all([cpu.backend.close(), reference.backend.close()]);
+    await Promise.all([cpu.dispatcher.close(), reference.dispatcher.close()]);
     throw error;
   });
   try {
@@ -114,13 +114,13 @@ export async function bench({
     const withinPromise = cases.every((entry) => entry.cpu.ofPromise <= 1 && (entry.gpu?.ofPromise ?? 0) <= 1);
     return {
       version: VERSION,
-      cpu: cpu.backend.device,
-      gpu: gpu?.backend.device ?? null,
+      cpu: cpu.dispatcher.chosen.device,
+      gpu: gpu?.dispatcher.chosen.device ?? null,
       software: gpu?.gpu?.adapter.software ?? false,
       cases,
       withinPromise,
     };
   } finally {
-    await Promise.all([cpu, gpu, reference].map((choice) => choice?.backend.close()));
+    await Promise.all([cpu, gpu, reference].map((choice) => choice?.dispatcher.close()));
   }
 }

@@ -2,7 +2,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { BACKEND_NAMES, type BackendName } from '../backends/backend.js';
+import { type BackendName, BACKEND_NAMES } from '../backends/result.js';
 import { InputError } from '../base/errors.js';
 import { sameScenario } from '../scenario/identity.js';
 import { type Scenario } from '../scenario/scenario.js';

@@ -1,13 +1,12 @@
 import { type Target } from '../../kernels/language/vector.js';
-import { type BackendName } from '../backends/backend.js';
 import { type BackendOptions, chooseBackend, GPU_START_SECONDS, LITTLE_WORK } from '../backends/choose.js';
 import { type CpuBackend } from '../backends/cpu/index.js';
 import { isReachable, isSameCard } from '../backends/gpu/adapters.js';
 import { Gpus } from '../backends/gpu/gpus.js';
 import { type Inventory } from '../backends/gpu/inventory.js';
-import { remedyFor } from '../backends/gpu/remedies.js';
-import { ReferenceBackend } from '../backends/reference/index.js';
-import { sampleJob } from '../backends/samples.js';
+import { REFERENCE } from '../backends/reference/index.js';
+import { type BackendName } from '../backends/result.js';
+import { sampleFading, sampleLinks } from '../backends/samples.js';
 
 export interface Devices {
   gpu: { available: true; device: string; software: boolean } | { available: false; reason: string; remedy: string };
@@ -52,15 +51,18 @@ async function examineGpus(
   device?: string | number,
 ): Promise<Pick<Devices, 'gpu' | 'adapters' | 'missing'> & { objection?: string }> {
   const gpus = await Gpus.find(cpu, device?.toString(), () => {}, true);
-  const found = { adapters: adaptersIn(gpus.inventory), missing: gpus.inventory.missing };
-  const samples = [sampleJob(2, 1, { eigenvalues: false }), sampleJob(2, 2)];
+  const found = {
+    adapters: adaptersIn(gpus.inventory),
+    missing: Object.fromEntries(Object.entries(gpus.inventory.missing).map(([api, { reason }]) => [api, reason])),
+  };
+  const samples = [sampleFading(sampleLinks(2, 1), false), sampleFading(sampleLinks(2, 2), true)];
   let first: Devices['gpu'] | undefined;
   try {
     for await (const gpu of gpus.each({ hardware: false })) {
       const own = { available: true as const, device: gpu.device, software: gpu.adapter.software };
       first ??= own;
       if (await gpus.refusesSoftware(gpu)) continue;
-      if (!(await gpus.passes(gpu, () => Promise.all(samples.map((job) => gpu.evaluate(job)))))) continue;
+      if (!(await gpus.passes(gpu, () => Promise.all(samples.map((request) => gpu.evaluate(request)))))) continue;
       await gpu.close();
       return { ...found, gpu: own };
     }
@@ -68,16 +70,18 @@ async function examineGpus(
     gpus.close();
   }
   const reason = gpus.objections;
-  return { ...found, gpu: first ?? { available: false, reason, remedy: remedyFor(reason) }, objection: reason };
+  return { ...found, gpu: first ?? { available: false, reason, remedy: gpus.remedy }, objection: reason };
 }
 
 /** A compiler that builds one kernel may fail at another, so the kinds that differ in their instructions are tried. */
 async function provenCpu(onNote: (text: string) => void): Promise<CpuBackend> {
   const { cpu } = await chooseBackend({ backend: 'cpu', onNote }, { ...LITTLE_WORK, seconds: Infinity });
   if (cpu.targets[0] === 'wasm') return cpu;
-  await Promise.all(
-    [sampleJob(2, 1, { eigenvalues: false }), sampleJob(2, 1, { fading: false })].map((job) => cpu.evaluate(job)),
-  );
+  const links = sampleLinks(2, 1);
+  await Promise.all([
+    cpu.evaluate(sampleFading(links, false)),
+    cpu.evaluate({ ...links, kind: 'lineOfSight', eigenvalues: true }),
+  ]);
   if (cpu.targets.length === 1) return cpu;
   await cpu.close();
   return (await chooseBackend({ backend: 'cpu', simd: 'wasm' })).cpu;
@@ -91,7 +95,7 @@ export async function devices({ device }: Pick<BackendOptions, 'device'> = {}): 
   return {
     ...gpus,
     cpu: { available: true, device: cpu.device, threads: cpu.threads, simd: cpu.targets[0], reason },
-    reference: { available: true, device: new ReferenceBackend().device },
+    reference: { available: true, device: REFERENCE.device },
     auto: objection
       ? { backend: 'cpu', reason: objection }
       : {

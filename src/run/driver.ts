@@ -1,5 +1,6 @@
 // The one way from a batch to what is written, on whichever thread.
-import { type Compile } from '../backends/cpu/program.js';
+import { type Evaluate } from '../backends/backend.js';
+import { type WithMachine } from '../backends/cpu/machine.js';
 import { type Allocate } from '../base/scratch.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { type SearchDevice } from '../search/device-sieve.js';
@@ -10,7 +11,7 @@ import { reduce } from '../select/selection.js';
 import { type Body, pack, type PackedBatch } from '../store/pack.js';
 import { bestOf } from '../store/row.js';
 import { summaryColumns, trialColumns } from '../sweep/columns.js';
-import { computeBox, type Evaluate } from '../sweep/compute.js';
+import { computeBox } from '../sweep/compute.js';
 import { type Computed } from '../sweep/computed.js';
 import { censusOf } from '../sweep/mask.js';
 import { type Plan, type Span } from '../sweep/plan.js';
@@ -40,7 +41,7 @@ export class BatchDriver {
   /** With `compile`, a search goes through kernels of its own, on the `device` if there is one. */
   constructor(
     private readonly task: Task,
-    compile?: Compile,
+    compile?: WithMachine,
     device?: SearchDevice,
   ) {
     const { plan, query } = task;

@@ -1,4 +1,4 @@
-import { type BackendName } from '../backends/backend.js';
+import { type BackendName } from '../backends/result.js';
 import { axesOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { diskWarnings, expectedBytes } from '../store/size.js';
@@ -58,8 +58,8 @@ export async function dryRun(input: Scenario, options: RunOptions = {}): Promise
     matrices: shapes.map((shape) => shape.join('×')),
     bytes,
     trialsBytes: trialsOut === undefined ? undefined : trialsBytes,
-    backend: sweeper.choice.backend.name,
-    device: sweeper.choice.backend.device,
+    backend: sweeper.backend.name,
+    device: sweeper.backend.device,
     warnings,
   };
 }

@@ -25,7 +25,7 @@ const OPERATIONS_OF_0_2 = new Map<string, Formula>([
   ['floor', (x) => Math.floor(wasSnapped(x))],
   ['ceil', (x) => Math.ceil(wasSnapped(x))],
   ['round', (x) => Math.round(wasSnapped(2 * x) / 2)],
-  ...[...COMPARISONS].map(([sign, [less, equal, greater]]): [string, Formula] => [
+  ...Object.entries(COMPARISONS).map(([sign, [less, equal, greater]]): [string, Formula] => [
     sign,
     (a, b) => (wasEqual(a, b) ? equal : a < b ? less : a > b ? greater : NaN),
   ]),

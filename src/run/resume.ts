@@ -1,7 +1,7 @@
 // Whether a run may go on with one that was stopped.
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { type BackendName } from '../backends/backend.js';
+import { type BackendName } from '../backends/result.js';
 import { InputError } from '../base/errors.js';
 import { isOlder } from '../base/version.js';
 import { fingerprint, sameScenario } from '../scenario/identity.js';

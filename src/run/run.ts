@@ -1,6 +1,6 @@
 // Runs a scenario into result files. The same call goes on with a run that was stopped.
 import { existsSync } from 'node:fs';
-import { BACKEND_NAMES } from '../backends/backend.js';
+import { BACKEND_NAMES } from '../backends/result.js';
 import { InputError, messageOf } from '../base/errors.js';
 import { grouped } from '../base/wording.js';
 import { inputsOf, tableNotes } from '../scenario/lookup.js';
@@ -176,7 +176,7 @@ async function compute(
   let tally = emptyTally();
   let best: Row | undefined;
   const see = (rows: Rows): void => void (best = better(best, bestOf(columns, rows)));
-  if (!(await canResume(claimant, force))) await checkpoint.begin(sweeper.choice.backend.name);
+  if (!(await canResume(claimant, force))) await checkpoint.begin(sweeper.backend.name);
   else if (await checkpoint.resume(see, signal))
     onNote?.('the unfinished file has a torn batch, which will be computed again');
   const {

@@ -32,7 +32,7 @@ async function* pieces(
   const sweeper = await Sweeper.open(task, options);
   onOpen?.(sweeper);
   try {
-    const { backend } = sweeper.choice;
+    const { backend } = sweeper;
     const columns = columnsOf('summary', scenario, options.shard);
     const metadata = toMetadata(
       provenanceOf('summary', scenario, { warnings }, { ...emptyTally(), devices: [backend.device] }),

@@ -1,8 +1,9 @@
 // A plan with its back end open: what writing a file, streaming and comparing all start from.
-import { type BackendName, type Partials } from '../backends/backend.js';
+import { type Backend, type BlockCache } from '../backends/backend.js';
 import { type BackendOptions, type Choice, chooseBackend } from '../backends/choose.js';
 import { drawSeconds } from '../backends/cost.js';
 import { type Adapter } from '../backends/gpu/protocol.js';
+import { type BackendName } from '../backends/result.js';
 import { hasFading } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { hasLargeReceiver, isSearchable, searchBatches } from '../search/scope.js';
@@ -19,7 +20,7 @@ import { typicalTrials } from '../sweep/precision.js';
 import { inOrder } from '../sweep/runner.js';
 import { samplerOf } from '../sweep/sample.js';
 import { type Survey } from '../sweep/survey.js';
-import { backendsOf, type Tally } from '../sweep/tally.js';
+import { type Tally } from '../sweep/tally.js';
 import { BatchDriver, type Task } from './driver.js';
 
 export interface SweepOptions extends BackendOptions {
@@ -60,7 +61,7 @@ export interface Pace {
   /** The work in one batch, in estimated seconds of one CPU core. */
   batchSeconds: number;
   batchesInFlight: number;
-  /** Whether a thread may take a whole batch. Otherwise each job goes to the back end. */
+  /** Whether a thread may take a whole batch. Otherwise each request goes to the back end. */
   onThreads: boolean;
 }
 
@@ -112,7 +113,7 @@ export class Sweeper {
       survey,
       keepTrials,
       conditions: query?.worst?.conditions,
-      backend: choice.backend.name,
+      backend: choice.dispatcher.chosen.name,
       adapter: choice.gpu?.adapter,
     };
   }
@@ -133,14 +134,20 @@ export class Sweeper {
     };
     const notes = new Notes(options.onNote);
     const choice = await chooseBackend({ ...options, onNote: notes.add }, workload);
-    if (choice.reason) options.onNote?.(`using ${choice.backend.name}: ${choice.reason}`);
+    if (choice.reason) options.onNote?.(`using ${choice.dispatcher.chosen.name}: ${choice.reason}`);
     return new Sweeper(task, choice, options, stash, notes);
+  }
+
+  /** The back end that was chosen. */
+  get backend(): Backend {
+    return this.choice.dispatcher.chosen;
   }
 
   /** On the CPU, batches do not depend on the threads. They are enough to share out, and each repays its own draws. */
   get pace(): Pace {
     const { drawing } = this;
-    const { backend, cpu } = this.choice;
+    const { cpu } = this.choice;
+    const { backend } = this;
     const { batchSeconds, batchesInFlight } = backend;
     // One point's trials would fill the memory several times over.
     const isHuge = this.plan.keepTrials && this.plan.scenario.trials > 2 ** 22;
@@ -161,7 +168,7 @@ export class Sweeper {
     Object.assign(meter.done, done);
     const selection = task.query && new RowSelection(task.query);
     for (const rows of candidates.splice(0)) selection?.join(rows);
-    const { backend } = this.choice;
+    const { backend } = this;
     const searches = this.searchBatches(span, pace);
     const batches = searches ?? plan.batches(span, pace.batchSeconds);
     const compute = async (batch: Batch): Promise<PackedBatch & { cursor: number }> => {
@@ -181,21 +188,22 @@ export class Sweeper {
   }
 
   close(): Promise<void> {
-    return this.choice.backend.close();
+    return this.choice.dispatcher.close();
   }
 
   /** Those of a compiled search. A thread takes each, and on the GPU has the device sift it. */
   private searchBatches(span: Span, { onThreads }: Pace): Generator<Batch> | undefined {
     const { plan, query } = this.task;
-    const { backend, cpu, gpu } = this.choice;
+    const { cpu, gpu } = this.choice;
     if (!query || !isSearchable(plan, query)) return undefined;
-    if (!gpu) return onThreads && backend.name === 'cpu' ? searchBatches(plan, query, span, cpu.threads) : undefined;
+    if (!gpu)
+      return onThreads && this.backend.name === 'cpu' ? searchBatches(plan, query, span, cpu.threads) : undefined;
     return hasLargeReceiver(plan) ? undefined : searchBatches(plan, query, span, 1, gpu.searchSeconds);
   }
 
   private tallyOf({ points, capped, dropped, evaluated, reused }: PackedBatch, elapsed: number): Tally {
-    const { deviceOf, hasLeftGpu } = this.choice;
-    const devices = backendsOf(evaluated).map(deviceOf);
+    const { backends, hasFailed } = this.choice.dispatcher;
+    const devices = backends.filter(({ name }) => evaluated[name] > 0).map(({ device }) => device);
     return {
       points,
       capped,
@@ -205,7 +213,7 @@ export class Sweeper {
       elapsed,
       devices,
       notes: [...this.notes.texts],
-      leftGpu: hasLeftGpu?.(),
+      leftGpu: hasFailed,
     };
   }
 
@@ -232,7 +240,7 @@ export class Sweeper {
   }
 
   private computeHere(batch: Batch): Promise<PackedBatch> {
-    return this.driver.compute(batch, (job) => this.choice.backend.evaluate(job, this.partials));
+    return this.driver.compute(batch, (request) => this.choice.dispatcher.evaluate(request, this.blockCache));
   }
 
   private async computeOnThread(batch: Batch): Promise<PackedBatch> {
@@ -242,11 +250,11 @@ export class Sweeper {
     return packed;
   }
 
-  private readonly partials: Partials = async ({ key, by, job, trials }, compute) => {
+  private readonly blockCache: BlockCache = async ({ key, by, request, trials }, compute) => {
     const recalled = this.stash?.recall(key) as Awaited<ReturnType<typeof compute>> | undefined;
     const result = recalled ?? (await compute());
     if (!recalled) this.stash?.store(key, result);
-    this.meter.addBlock(job, trials, recalled ? by : undefined);
+    this.meter.addBlock(request, trials, recalled ? by : undefined);
     return result;
   };
 }

@@ -1,13 +1,10 @@
 // A worker thread. Beside the CPU back end's own requests it takes whole batches, from their box to their checksum, so
 // that the main thread does no work for each row.
 import pLimit from 'p-limit';
-import { arenaOf } from '../../kernels/simd/arena.js';
-import { type Backend, type Job, type Outcome } from '../backends/backend.js';
-import { type Block, type BlockResult, evaluateInBlocks } from '../backends/blocks.js';
-import { Chain } from '../backends/chain.js';
+import { onOneThread } from '../backends/cpu/plan.js';
 import { serve, type Thread } from '../backends/cpu/thread.js';
-import { byReceiver, problemOf } from '../backends/job.js';
-import { ReferenceBackend } from '../backends/reference/index.js';
+import { Dispatcher } from '../backends/dispatch.js';
+import { REFERENCE } from '../backends/reference/index.js';
 import { Scratch } from '../base/scratch.js';
 import { buildScenario } from '../scenario/build.js';
 import { type SearchDevice } from '../search/device-sieve.js';
@@ -33,26 +30,16 @@ function driverFor(context: TaskContext, thread: Thread): BatchDriver {
   return driver;
 }
 
-/** This thread's kernels, with the reference behind them. */
-function cpuOn(thread: Thread, note: (text: string) => void): Backend {
-  const reference = new ReferenceBackend();
-  const run = async (block: Block): Promise<BlockResult> => thread.evaluateBlock(block);
-  const evaluate = (job: Job): Promise<Outcome> =>
-    byReceiver(job, 'cpu', (part) =>
-      evaluateInBlocks(part, 'cpu', { size: arenaOf(problemOf(part)).block, width: 1, run }),
-    );
-  return new Chain({ ...reference, name: 'cpu', evaluate, close: reference.close }, reference, { note });
-}
-
 async function batch(span: Span, thread: Thread): Promise<ThreadBatch> {
   const context = thread.context as TaskContext;
   const notes: string[] = [];
-  const backend = context.backend === 'reference' ? new ReferenceBackend() : cpuOn(thread, (text) => notes.push(text));
-  // One job at a time, since they would take turns at the same memory.
+  const backends = context.backend === 'reference' ? [REFERENCE] : [onOneThread(thread.run), REFERENCE];
+  const dispatcher = new Dispatcher(backends, { note: (text) => notes.push(text) });
+  // One request at a time, since they would take turns at the same memory.
   const alone = pLimit(1);
   const packed = await driverFor(context, thread).compute(
     span,
-    (job) => alone(() => backend.evaluate(job)),
+    (request) => alone(() => dispatcher.evaluate(request)),
     scratch.reuse(),
   );
   if (packed.flooded) notes.push('some points are too close for the GPU to tell apart, so cpu sifts them');

@@ -2,7 +2,7 @@
 import jsep from 'jsep';
 import { InputError, messageOf } from '../base/errors.js';
 import { listing, quoted, suggestion } from '../base/wording.js';
-import { COMPARISONS, FUNCTIONS, OPERATORS } from '../graph/operations.js';
+import { FUNCTIONS, type Operator, isFunction, isWrittenOperator, isComparison } from '../graph/operations.js';
 import { degreesGiven, takesRadians } from './angles.js';
 import { bareSlip } from './bare.js';
 import { LIMITS } from './limits.js';
@@ -81,7 +81,7 @@ function syntaxTree(lifted: string, text: string): Node {
 }
 
 const unbracketed = (node: jsep.Expression, type: string): boolean => node.type === type && !node.bracketed;
-const apply = (operation: string, ...operands: Term[]): Term => ({ operation, operands });
+const apply = (operation: Operator, ...operands: Term[]): Term => ({ operation, operands });
 
 class Translator {
   readonly names = new Set<string>();
@@ -164,11 +164,11 @@ class Translator {
   /** `context` is that of the call's value, which only min and max share with their arguments. */
   private call({ callee, arguments: inputs }: jsep.CallExpression, context: Context, inner: Context): Term {
     const name = callee.type === 'Identifier' ? (callee.name as string) : '';
-    if (!FUNCTIONS.has(name))
-      throw new InputError(`${quoted(name)} is not a function. There are ${[...FUNCTIONS.keys()].join(', ')}`);
+    if (!isFunction(name))
+      throw new InputError(`${quoted(name)} is not a function. There are ${Object.keys(FUNCTIONS).join(', ')}`);
     const isExtreme = name === 'min' || name === 'max';
     const args = inputs.map((input) => this.term(input, isExtreme ? context : inner));
-    const count = FUNCTIONS.get(name)!.length;
+    const count = FUNCTIONS[name].length;
     if (isExtreme ? args.length < count : args.length !== count) {
       const wanted = isExtreme ? 'two or more arguments' : ['one argument', 'two arguments'][count - 1];
       throw new InputError(`${name} takes ${wanted}. Check its commas`);
@@ -181,7 +181,7 @@ class Translator {
 
   private binary(node: jsep.BinaryExpression, context: Context): Term {
     const { operator, left, right } = node;
-    if (!OPERATORS.has(operator))
+    if (!isWrittenOperator(operator))
       throw new InputError(
         `${operator} is not an operator here. Use ** for a power, && and || for logic, and == to compare`,
       );
@@ -189,9 +189,9 @@ class Translator {
       return this.term({ ...left, argument: { ...node, left: left.argument } } as jsep.Expression, context);
     if (operator === '**' && this.textOf(left) && !left.bracketed)
       this.slips.push(`the power after ${this.textOf(left)} applies to the number too. Add brackets if you mean that`);
-    if (!COMPARISONS.has(operator)) return apply(operator, this.term(left, context), this.term(right, context));
+    if (!isComparison(operator)) return apply(operator, this.term(left, context), this.term(right, context));
 
-    if ([left, right].some((side) => unbracketed(side, 'BinaryExpression') && COMPARISONS.has(side.operator as string)))
+    if ([left, right].some((side) => unbracketed(side, 'BinaryExpression') && isComparison(side.operator as string)))
       throw new InputError('comparisons do not chain. Write a < b && b < c');
     if (unbracketed(left, 'UnaryExpression') && left.operator === '!')
       this.slips.push(`! applies before ${operator}. Write !(a ${operator} b) to negate the comparison`);

@@ -1,13 +1,14 @@
 // An expression as a tree.
+import { type Operator } from '../graph/operations.js';
 
 /** A string is a name. */
-export type Term = number | string | { operation: string; operands: Term[] };
+export type Term = number | string | { operation: Operator; operands: Term[] };
 
 /** Evaluates a tree from its leaves up. */
 export function fold<T>(
   tree: Term,
   leaf: (term: number | string) => T,
-  combine: (operation: string, operands: T[]) => T,
+  combine: (operation: Operator, operands: T[]) => T,
 ): T {
   if (typeof tree !== 'object') return leaf(tree);
   return combine(

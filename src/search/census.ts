@@ -1,8 +1,8 @@
 // Counts flags over a box: those of the mask, and those of the checks that the survey could not prove.
 import { dimsOf, hasDim, scheduleOf } from '../../kernels/nest/schedule.js';
 import { type Step } from '../../kernels/nest/trace.js';
-import { type Machine } from '../backends/cpu/machine.js';
-import { type Compile, Program } from '../backends/cpu/program.js';
+import { type Machine, type WithMachine } from '../backends/cpu/machine.js';
+import { Program } from '../backends/cpu/program.js';
 import { sumOf } from '../base/arrays.js';
 import { type Tile } from '../graph/field.js';
 import { Interpreter } from '../graph/interpreter.js';
@@ -54,7 +54,7 @@ export class FlagCounter {
 
   constructor(
     private readonly flags: Node[],
-    private readonly compile: Compile,
+    private readonly compile: WithMachine,
   ) {}
 
   /** How many points of the box have each flag. */

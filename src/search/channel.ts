@@ -15,15 +15,15 @@ import { MOST_CEILING } from '../../kernels/math/capacity.js';
 import { exp2 } from '../../kernels/math/elementary.js';
 import { type Geometry, placeOf, portEntries, sceneOf } from '../../kernels/math/geometry.js';
 import { entryOf, type Place } from '../../kernels/math/rays.js';
-import { isLinear, SCHEME } from '../backends/backend.js';
+import { isLinear, SCHEME } from '../backends/request.js';
 import { type Lowering } from '../graph/lowering.js';
 import { type Node } from '../graph/node.js';
 import { END, GEOMETRY, latticeOf, LAYOUT, rxPorts, txPorts } from '../model/geometry.js';
 import { beamEnds, canBe, hasGround } from '../scenario/lookup.js';
 import { type End } from '../scenario/parameters.js';
 import { budgetTerms, clearTerms } from '../sweep/budget.js';
-import { modemOf } from '../sweep/jobs.js';
 import { type Plan } from '../sweep/plan.js';
+import { modemOf } from '../sweep/requests.js';
 import { type ResultTables } from './results.js';
 import { type Traits } from './scope.js';
 

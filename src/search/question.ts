@@ -4,7 +4,7 @@ import { type Interval } from '../../kernels/math/capacity-bounds.js';
 import { type Ranking } from '../../kernels/nest/bars.js';
 import { dimsOf, hasDim, type Schedule, scheduleOf } from '../../kernels/nest/schedule.js';
 import { type Dims, type Step, type Trace } from '../../kernels/nest/trace.js';
-import { type Compile } from '../backends/cpu/program.js';
+import { type WithMachine } from '../backends/cpu/machine.js';
 import { extremes } from '../base/arrays.js';
 import { Bounds, exactly, isCapacity, negated, type Results } from '../graph/bounds.js';
 import { type Tile } from '../graph/field.js';
@@ -80,7 +80,7 @@ export class Question {
   private readonly sieves = new Map<string, Sieve>();
 
   constructor(
-    private readonly compile: Compile,
+    private readonly compile: WithMachine,
     readonly plan: Plan,
     readonly query: Query,
     readonly traits: Traits,

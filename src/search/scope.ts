@@ -1,6 +1,6 @@
 // Which searches are compiled, and how their grids are cut.
-import { isLinear, SCHEME } from '../backends/backend.js';
 import { demandSeconds } from '../backends/cost.js';
+import { SCHEME, isLinear } from '../backends/request.js';
 import { isBoundable } from '../graph/bounds.js';
 import { type Tile } from '../graph/field.js';
 import { Interpreter } from '../graph/interpreter.js';
@@ -8,13 +8,12 @@ import { axesOfAll, closureOf, type Node } from '../graph/node.js';
 import { type Counts, rxPorts, txPorts } from '../model/geometry.js';
 import { LIMITS } from '../scenario/limits.js';
 import { canBe, hasFading, hasGround } from '../scenario/lookup.js';
-import { SPECTRAL_METRICS } from '../scenario/metrics.js';
 import { codeOf } from '../scenario/parameters.js';
-import { eigenvalueIn } from '../scenario/term.js';
 import { type Query } from '../select/query.js';
-import { schemeOf } from '../sweep/jobs.js';
 import { isRequiredSnr } from '../sweep/margins.js';
 import { type Batch, type Plan, type Span } from '../sweep/plan.js';
+import { schemeOf } from '../sweep/requests.js';
+import { hasTable } from './results.js';
 import { dimsAlong, narrowed } from './tiles.js';
 
 /** A smaller grid is computed row by row before its kernels would be ready, and a smaller box before their tables would. */
@@ -36,9 +35,6 @@ export const traitNodesOf = ({ quantities }: Plan): Record<keyof Traits, Node> =
 /** The axes of the traits that have several, whose steps are searched one by one. */
 const entangled = (plan: Plan): number[] =>
   axesOfAll(Object.values(traitNodesOf(plan)).filter(({ axes }) => axes.length > 1));
-
-const hasTable = (node: Node): boolean =>
-  isRequiredSnr(node) || SPECTRAL_METRICS.includes(node.column!) || eigenvalueIn(node.column ?? '') >= 0;
 
 export function isSearchable(plan: Plan, { score, cost, verdict, top, front }: Query): boolean {
   const { scenario, grid, mask, quantities } = plan;

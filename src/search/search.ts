@@ -1,12 +1,12 @@
 // One batch of a search. Kernels sift its points, and the few that may win are then computed and ranked as any rows are.
 // So `keep` holds what `best` would pick, to the last bit, and a kernel need only never lose a winner.
-import { type Compile } from '../backends/cpu/program.js';
+import { type Evaluate } from '../backends/backend.js';
+import { type WithMachine } from '../backends/cpu/machine.js';
 import { type Tile } from '../graph/field.js';
 import { closureOf, type Node } from '../graph/node.js';
 import { type Query } from '../select/query.js';
 import { alarmOf } from '../sweep/checks.js';
 import { type Rows } from '../sweep/columns.js';
-import { type Evaluate } from '../sweep/compute.js';
 import { censusOf, flagsOf } from '../sweep/mask.js';
 import { type Plan } from '../sweep/plan.js';
 import { type Dropped, type Evaluated } from '../sweep/tally.js';
@@ -49,7 +49,7 @@ export class Search {
   constructor(
     private readonly plan: Plan,
     private readonly query: Query,
-    private readonly compile: Compile,
+    private readonly compile: WithMachine,
     private readonly device?: SearchDevice,
   ) {
     this.alarms = alarmsOf(plan, query);

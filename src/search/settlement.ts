@@ -1,9 +1,11 @@
 // The points that the kernels pass on are computed and ranked as any rows are.
+import { type Evaluate } from '../backends/backend.js';
+import { rowCount } from '../backends/request.js';
 import { type Tile } from '../graph/field.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { type Query } from '../select/query.js';
 import { reduce, RowSelection } from '../select/selection.js';
-import { computeBox, computePoints, type Evaluate } from '../sweep/compute.js';
+import { computeBox, computePoints } from '../sweep/compute.js';
 import { type Computed } from '../sweep/computed.js';
 import { type Plan } from '../sweep/plan.js';
 import { Points } from '../sweep/points.js';
@@ -24,10 +26,10 @@ export class Settlement {
     this.selection = new RowSelection(query);
   }
 
-  /** For a job that gives no rows. */
-  readonly evaluate: Evaluate = (job) => {
-    this.evaluated.cpu += job.snr.length;
-    return this.backend(job);
+  /** Evaluates a request that gives no rows. */
+  readonly evaluate: Evaluate = (request) => {
+    this.evaluated.cpu += rowCount(request);
+    return this.backend(request);
   };
 
   async addBox(box: Tile): Promise<void> {

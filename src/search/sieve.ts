@@ -3,8 +3,9 @@ import { type Real } from '../../kernels/language/builder.js';
 import { type Bars, FIELD, FIELDS, type Ranking } from '../../kernels/nest/bars.js';
 import { type Schedule } from '../../kernels/nest/schedule.js';
 import { type Dims, type Step } from '../../kernels/nest/trace.js';
+import { type WithMachine } from '../backends/cpu/machine.js';
 import { f64, TABLES } from '../backends/cpu/memory.js';
-import { type Compile, Program, type Run } from '../backends/cpu/program.js';
+import { Program, type Run } from '../backends/cpu/program.js';
 import { type Tile } from '../graph/field.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { type Lowering } from '../graph/lowering.js';
@@ -107,7 +108,7 @@ export class CpuSieve implements Sieve {
   private earlier?: Float64Array;
 
   constructor(
-    compile: Compile,
+    compile: WithMachine,
     private readonly lowering: Lowering,
     schedule: Schedule,
     private readonly entrants: Entrants,

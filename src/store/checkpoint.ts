@@ -5,7 +5,7 @@ import { rename } from 'node:fs/promises';
 import { dirname, relative } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { type Schema } from 'apache-arrow';
-import { type BackendName } from '../backends/backend.js';
+import { type BackendName } from '../backends/result.js';
 import { VERSION } from '../base/package.js';
 import { resolvedText } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';

@@ -1,5 +1,5 @@
 // What the journal of an unfinished run holds.
-import { type BackendName } from '../backends/backend.js';
+import { type BackendName } from '../backends/result.js';
 import { multiplesOf } from '../base/arrays.js';
 import { type ScenarioValue } from '../scenario/scenario.js';
 import { type Column, type Rows } from '../sweep/columns.js';

@@ -1,4 +1,5 @@
 // The columns of a result, and rows held column by column.
+import { type ResultKey } from '../graph/result-key.js';
 import {
   canBe,
   hasFading,
@@ -11,6 +12,7 @@ import {
 } from '../scenario/lookup.js';
 import { intervalColumns, outageColumn, spectralColumns } from '../scenario/metrics.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
+import { eigenvalueIn } from '../scenario/term.js';
 import { LATER_DERIVED } from '../scenario/units.js';
 import { gridOf } from './grid.js';
 
@@ -118,4 +120,26 @@ export function trialColumns(scenario: Scenario): Column[] {
     { name: 'capacity', kind: 'real32', unit: CAPACITY_UNIT },
   ];
   return scenario.eigenvalues ? [...columns, { name: 'eigenvalues', kind: 'list32', unit: '' }] : columns;
+}
+
+const RESULT_KEYS: Record<string, ResultKey> = {
+  capacity: { kind: 'capacity' },
+  trials: { kind: 'trials' },
+  capacity_std: { kind: 'deviation' },
+  capacity_ci: { kind: 'confidence' },
+  capacity_min: { kind: 'min' },
+  capacity_max: { kind: 'max' },
+  dof: { kind: 'dof' },
+  condition_number: { kind: 'conditionNumber' },
+  effective_dof: { kind: 'effectiveDof' },
+};
+
+/** What a back end gives for one of the result's columns, or for a single eigenvalue. */
+export function resultKeyOf(scenario: Scenario, name: string): ResultKey {
+  if (eigenvalueIn(name) >= 0) return { kind: 'eigenvalue', index: eigenvalueIn(name) };
+  const outage = scenario.outage.map(outageColumn).indexOf(name);
+  if (outage >= 0) return { kind: 'outage', index: outage };
+  const end = intervalColumns(scenario).indexOf(name);
+  if (end >= 0) return { kind: end % 2 === 0 ? 'outageLow' : 'outageHigh', index: end >> 1 };
+  return RESULT_KEYS[name];
 }

@@ -1,51 +1,63 @@
 // From points to their rows, by way of a back end.
-import { type Job, type Outcome } from '../backends/backend.js';
+import { type Evaluate } from '../backends/backend.js';
+import { type RequiredSnrResult } from '../backends/result.js';
 import { gather } from '../base/arrays.js';
 import { type Interpreter } from '../graph/interpreter.js';
-import { type Node } from '../graph/node.js';
 import { hasMargins } from '../scenario/lookup.js';
-import { hasIntervals, spectralColumns } from '../scenario/metrics.js';
+import { spectralColumns } from '../scenario/metrics.js';
 import { enforce } from './checks.js';
 import { Computed } from './computed.js';
-import { demandJob, type Finished, jobsOf, type PlacedJob } from './jobs.js';
-import { metricsJob, metricsOfRows, withIntervals } from './metrics.js';
+import { metricsOf } from './metrics.js';
+import { type Part } from './part.js';
 import { type Plan } from './plan.js';
 import { Points } from './points.js';
 import { evaluateToPrecision } from './precision.js';
+import { type PlacedRequest, requestsOf } from './requests.js';
 
-export type Evaluate = (job: Job) => Promise<Outcome>;
+function requiredSnrsOf(
+  { quantities }: Plan,
+  points: Points,
+  placed: PlacedRequest,
+  evaluate: Evaluate,
+): Promise<RequiredSnrResult> {
+  const { shape, geometry, firstRow, scheme, modem } = placed.request;
+  const { measure, demands } = quantities.margins;
+  const targets = demands.map(({ target }) =>
+    placed.rows ? gather(points.perRow(target), placed.rows) : points.perRow(target),
+  );
+  return evaluate({ kind: 'requiredSnr', shape, geometry, firstRow, scheme, modem, measure, targets });
+}
+
+/** One part, or under `precision` one for each count of trials. */
+async function partsOf(plan: Plan, points: Points, placed: PlacedRequest, evaluate: Evaluate): Promise<Part[]> {
+  const { scenario } = plan;
+  const { request, rows } = placed;
+  if (request.kind === 'lineOfSight') {
+    // A radio's capacity follows from its modes.
+    const needsCapacity = !scenario.radio || request.eigenvalues;
+    const [requiredSnr, lineOfSight] = await Promise.all([
+      hasMargins(scenario) ? requiredSnrsOf(plan, points, placed, evaluate) : undefined,
+      needsCapacity ? evaluate(request) : undefined,
+    ]);
+    return [{ request, rows, results: { lineOfSight, requiredSnr } }];
+  }
+  if (!scenario.precision) return [{ request, rows, results: { fading: await evaluate(request) } }];
+  const settled = await evaluateToPrecision(scenario, request, evaluate);
+  return settled.map((own) => ({
+    request: own.request,
+    rows: rows ? own.rows.map((i) => rows[i]) : own.rows,
+    results: { fading: own.result },
+  }));
+}
 
 export async function computePoints(plan: Plan, points: Points, evaluate: Evaluate): Promise<Computed> {
-  const { scenario, quantities } = plan;
-  const withRequired = async ({ job, rows }: PlacedJob): Promise<Outcome> => {
-    const perRow = (node: Node): Float64Array => (rows ? gather(points.perRow(node), rows) : points.perRow(node));
-    const { measure, demands } = quantities.margins;
-    const met = evaluate(
-      demandJob(
-        job,
-        measure,
-        demands.map(({ target }) => perRow(target)),
-      ),
+  const requests = requestsOf(plan, points);
+  const parts = (await Promise.all(requests.map((placed) => partsOf(plan, points, placed, evaluate)))).flat();
+  if (spectralColumns(plan.scenario).length > 0)
+    await Promise.all(
+      parts.map(async ({ request, results }) => (results.metrics = await metricsOf(request, evaluate))),
     );
-    // A radio's capacity follows from its modes.
-    if (scenario.radio && !job.eigenvalues) return met;
-    const [{ required }, outcome] = await Promise.all([met, evaluate(job)]);
-    return { ...outcome, required };
-  };
-  const withOutages: Evaluate = (job) => evaluate(hasIntervals(scenario) && job.fading ? withIntervals(job) : job);
-  const finish = async ({ job, rows }: PlacedJob): Promise<Finished[]> => {
-    if (hasMargins(scenario)) return [{ job, rows, outcome: await withRequired({ job, rows }) }];
-    if (!scenario.precision || !job.fading) return [{ job, rows, outcome: await withOutages(job) }];
-    const settled = await evaluateToPrecision(scenario, job, withOutages);
-    return settled.map(({ places, ...part }) => ({ ...part, rows: rows ? places.map((i) => rows[i]) : places }));
-  };
-  const withMetrics = async (part: Finished): Promise<Finished> => {
-    const metrics = metricsOfRows(part.job, await evaluate(metricsJob(part.job)));
-    return { ...part, outcome: { ...part.outcome, metrics } };
-  };
-  const finished = (await Promise.all(jobsOf(plan, points).map(finish))).flat();
-  const parts = spectralColumns(scenario).length > 0 ? await Promise.all(finished.map(withMetrics)) : finished;
-  return new Computed(quantities, points, parts);
+  return new Computed(plan.quantities, points, parts);
 }
 
 /** Checks the live points of a box, and computes them. */

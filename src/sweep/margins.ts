@@ -1,6 +1,6 @@
 // The nodes of a requirement and of a radio's modes. All follow from the least snr at which a channel meets a demand, which a
 // back end finds.
-import { type Demands } from '../backends/backend.js';
+import { type RequiredSnrRequest } from '../backends/request.js';
 import { axesOfAll, type Node, type Operand } from '../graph/node.js';
 import { TOLERANCE } from '../graph/operations.js';
 import { fromDb } from '../model/budget.js';
@@ -14,9 +14,7 @@ export interface Demand {
   required: Node;
 }
 
-const REQUIRED_SNR = 'required snr';
-
-export const isRequiredSnr = ({ column }: Node): boolean => column?.startsWith(REQUIRED_SNR) ?? false;
+export const isRequiredSnr = ({ result }: Node): boolean => result?.kind === 'requiredSnr';
 
 /** A modem can carry exactly its limit, which rounding must not deny. */
 const FORGIVEN = 1 - 4 * TOLERANCE;
@@ -26,7 +24,7 @@ export class Margins {
 
   constructor(private readonly link: Link) {}
 
-  get measure(): Demands['measure'] {
+  get measure(): RequiredSnrRequest['measure'] {
     return this.link.scenario.radio ? 'weakestSinr' : 'capacity';
   }
 
@@ -38,7 +36,7 @@ export class Margins {
       const { counts, geometry } = link.antennas;
       const modem = ['scheme', 'snr_gap', 'stream_limit'].map((name) => link.get(name));
       const axes = axesOfAll([...Object.values(counts), ...geometry, ...modem, target]);
-      return { target, required: link.graph.result(`${REQUIRED_SNR} ${i}`, axes) };
+      return { target, required: link.graph.result({ kind: 'requiredSnr', index: i }, axes) };
     }));
   }
 

@@ -1,6 +1,7 @@
 // How far a sweep has come, by its finished batches and by the blocks of trials that are done in those to follow.
-import { type BackendName, type Job } from '../backends/backend.js';
 import { rowSeconds } from '../backends/cost.js';
+import { type BackendRequest, rowCount } from '../backends/request.js';
+import { type BackendName } from '../backends/result.js';
 import { type Evaluated, noTrials, totalTrials } from './tally.js';
 
 export interface Progress {
@@ -23,10 +24,10 @@ export class Meter {
     private readonly onProgress?: (progress: Progress) => void,
   ) {}
 
-  addBlock(job: Job, count: number, recalledFrom?: BackendName): void {
-    const trials = count * job.snr.length;
+  addBlock(request: BackendRequest, count: number, recalledFrom?: BackendName): void {
+    const trials = count * rowCount(request);
     this.ahead.trials += trials;
-    this.ahead.seconds += trials * rowSeconds(job);
+    this.ahead.seconds += trials * rowSeconds(request);
     if (recalledFrom) this.recalled[recalledFrom] += trials;
     else this.report();
   }

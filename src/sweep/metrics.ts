@@ -1,32 +1,29 @@
-// What the metrics ask of a back end.
-import { type Job, type Outcome } from '../backends/backend.js';
-import { rowChannels, selectRows } from '../backends/job.js';
-import { outageInterval } from '../model/statistics.js';
+// The spectral metrics of a request's rows. No snr changes them, so they are asked for once a channel.
+import { type Evaluate } from '../backends/backend.js';
+import { type Channels, isFading } from '../backends/request.js';
+import { type MetricsResult } from '../backends/result.js';
+import { channelsOf, rowChannels } from '../backends/split.js';
+import { gather, gatherBytes } from '../base/arrays.js';
+import { modes } from '../model/geometry.js';
+import { conditionNumberDb, effectiveDof } from '../model/metrics.js';
 
-/** The ranks of the intervals' ends follow the outages, each as a probability that gives it. One that does not exist has a stand-in. */
-export function withIntervals(job: Job): Job {
-  const { outage, trials } = job;
-  const ranks = outage.flatMap((q) => outageInterval(q, trials));
-  return { ...job, outage: [...outage, ...ranks.map((rank) => (Math.max(1, Math.min(trials, rank)) - 0.5) / trials)] };
+async function metricsWithoutFading(channels: Channels, evaluate: Evaluate): Promise<MetricsResult> {
+  const { eigenvalues, computedBy } = await evaluate({ ...channels, kind: 'eigenvalues' });
+  const width = modes(channels.shape);
+  const each = (metric: (spectrum: Float64Array) => number): Float64Array =>
+    new Float64Array(computedBy.length).map((_, i) => metric(eigenvalues.subarray(i * width, (i + 1) * width)));
+  return { conditionNumber: each(conditionNumberDb), effectiveDof: each(effectiveDof), computedBy };
 }
 
-/** One row for each of the job's channels. */
-export function metricsJob(job: Job): Job {
-  const { length } = job.kFactor;
+export async function metricsOf(request: Channels, evaluate: Evaluate): Promise<MetricsResult> {
+  const channels = channelsOf(request);
+  const { conditionNumber, effectiveDof, computedBy } = isFading(request)
+    ? await evaluate({ ...channels, kind: 'metrics', kFactor: request.kFactor, trials: request.trials })
+    : await metricsWithoutFading(channels, evaluate);
+  const channelOf = rowChannels(request);
   return {
-    ...selectRows(job, job.firstRow.subarray(0, -1)),
-    metrics: true,
-    snr: new Float64Array(length),
-    scheme: new Uint8Array(length),
-    modem: undefined,
-    outage: [],
-    eigenvalues: false,
-    keepTrials: false,
+    conditionNumber: gather(conditionNumber, channelOf),
+    effectiveDof: gather(effectiveDof, channelOf),
+    computedBy: gatherBytes(computedBy, channelOf),
   };
-}
-
-/** From the outcome of `metricsJob`, those of the job's own rows. */
-export function metricsOfRows(job: Job, { metrics }: Outcome): Float64Array {
-  const channels = rowChannels(job);
-  return new Float64Array(2 * channels.length).map((_, i) => metrics[2 * channels[i >> 1] + (i & 1)]);
 }

@@ -1,8 +1,8 @@
 // How far the direct rays' lengths stray from the link's. Bounds rule that out for most links, so that no ray is measured.
 import { GEOMETRY } from '../../kernels/math/geometry.js';
 import { type Node } from '../graph/node.js';
-import { type Counts, PLAIN, rxPorts, txPorts } from '../model/geometry.js';
-import { Rays } from '../model/rays.js';
+import { type Counts, rxPorts, txPorts } from '../model/geometry.js';
+import { rayLengths } from '../model/ray-lengths.js';
 import { LIMITS } from '../scenario/limits.js';
 import { ENDS } from '../scenario/parameters.js';
 import { LINES } from './layouts.js';
@@ -42,7 +42,6 @@ function whereRays(
   const { antennas, graph, ranges } = quantities;
   if (ranges.settled(isPossible).value === 0) return { suspect: graph.constant(0), flag: graph.constant(0) };
   const names = Object.keys(antennas.counts);
-  const tracers = new Map<string, Rays>();
   const measure = (possible: number, exponent: number, ...numbers: number[]): number => {
     const own = numbers.splice(0, names.length);
     const counts = Object.fromEntries(names.map((name, i) => [name, own[i]])) as unknown as Counts;
@@ -54,9 +53,8 @@ function whereRays(
       Math.max(txPorts(counts), rxPorts(counts)) > LIMITS.ports
     )
       return 0;
-    if (!tracers.has(String(own))) tracers.set(String(own), new Rays({ ...counts, ...PLAIN }));
     const g = Float64Array.from(antennas.fitted(numbers, counts));
-    const [least, most] = tracers.get(String(own))!.lengths(g);
+    const [least, most] = rayLengths(counts, g);
     return Number(test(least / g[GEOMETRY.distance], most / g[GEOMETRY.distance], exponent));
   };
   const inputs = [isPossible, 'path_loss_exponent', ...Object.values(antennas.counts), ...antennas.geometry];

@@ -1,7 +1,6 @@
 // The order of the walk, and how it is cut into batches and shards. Both are released behaviour: the order is that of
 // a file's rows, and a journal or a shard from an earlier release must still fit.
 import { MOST_ROWS } from '../../kernels/simd/arena.js';
-import { trialSeconds } from '../backends/cost.js';
 import { InputError } from '../base/errors.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { axesOfAll, type Node } from '../graph/node.js';
@@ -11,7 +10,7 @@ import { intervalColumns } from '../scenario/metrics.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { featuresOf } from './antennas.js';
 import { type Check, checksOf } from './checks.js';
-import { cuttingCost, estimatedCost, LINEAR } from './cost.js';
+import { cuttingCost, estimatedCost, LINEAR, frozenTrialSeconds } from './cost.js';
 import { Grid } from './grid.js';
 import { type Mask, maskOf } from './mask.js';
 import { checkTrialsFit } from './memory.js';
@@ -174,7 +173,7 @@ export class Plan extends Walk {
 /** The most that one trial of a row can cost when it shares no decomposition, as a linear receiver's does not. */
 function unsharedSeconds(scenario: Scenario, { shapes }: Survey): number {
   if (!canBe(scenario, 'scheme', (scheme) => LINEAR.includes(scheme))) return 0;
-  return shapes.reduce((most, [rx, tx]) => Math.max(most, trialSeconds(rx, tx, hasFading(scenario), 1)), 0);
+  return shapes.reduce((most, [rx, tx]) => Math.max(most, frozenTrialSeconds(rx, tx, hasFading(scenario), 1)), 0);
 }
 
 /**

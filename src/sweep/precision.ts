@@ -1,11 +1,15 @@
 // Gives each row the trials that its confidence target needs. A short pilot tells roughly how many, and the row is then
 // computed afresh with that many, so that it is exactly what a fixed count would give.
-import { type Job, type Outcome } from '../backends/backend.js';
-import { selectRows, takeOutcome } from '../backends/job.js';
+import { type Evaluate } from '../backends/backend.js';
+import { type FadingRequest } from '../backends/request.js';
+import { type FadingResult } from '../backends/result.js';
+import { selectRows, takeResult } from '../backends/split.js';
+import { deviationOf } from '../backends/statistics/moments.js';
 import { snapped } from '../graph/operations.js';
 import { scatterWeight } from '../model/fading.js';
 import { confidence } from '../model/statistics.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { withTrials } from './requests.js';
 
 /** An order statistic among fewer trials than this is little more than the sample's extreme. */
 export const LEAST_TAIL = 10;
@@ -40,18 +44,18 @@ export function likelyTrials(scenario: Scenario, k: number): number {
 
 export const typicalTrials = (scenario: Scenario): number => likelyTrials(scenario, 4);
 
-/** A job of the rows that take one count, and its outcome. `places` are those rows in the job that was asked for. */
+/** The request of the rows that take one count, and its result. `rows` are those in the request that was asked for. */
 export interface Settled {
-  job: Job;
-  outcome: Outcome;
-  places: Int32Array;
+  request: FadingRequest;
+  result: FadingResult;
+  rows: Int32Array;
 }
 
 /** It depends on nothing but each row's own deviations, so no cut of the sweep changes a count. */
 export async function evaluateToPrecision(
   scenario: Scenario,
-  whole: Job,
-  evaluate: (job: Job) => Promise<Outcome>,
+  whole: FadingRequest,
+  evaluate: Evaluate,
 ): Promise<Settled[]> {
   const most = scenario.trials;
   const least = leastTrials(scenario);
@@ -63,15 +67,15 @@ export async function evaluateToPrecision(
     const trials = Math.min(...waiting.keys());
     const rows = Int32Array.from(waiting.get(trials)!).sort();
     waiting.delete(trials);
-    const job = { ...selectRows(whole, rows), trials };
-    const outcome = await evaluate(trials < least ? { ...job, outage: [], keepTrials: false } : job);
+    const request = withTrials(scenario, selectRows(whole, rows), trials);
+    const result = await evaluate(trials < least ? { ...request, ranks: [], keepTrials: false } : request);
     const done: number[] = [];
     for (let i = 0; i < rows.length; i++) {
-      if (trials === most || (trials >= least && confidence(outcome.std[i], trials) <= precision)) {
+      if (trials === most || (trials >= least && confidence(deviationOf(result, i), trials) <= precision)) {
         done.push(i);
         continue;
       }
-      const wanted = Math.max(trials + 1, MARGIN * needed(outcome.std[i], precision));
+      const wanted = Math.max(trials + 1, MARGIN * needed(deviationOf(result, i), precision));
       const leaps = wanted > LEAP * trials && wanted / 12 > least && wanted < 4 * most;
       const next = Math.min(most, stepAbove(leaps ? Math.min(wanted, most) / 12 : wanted, least));
       const count = next > trials ? next : Math.min(most, stepAbove(wanted, least));
@@ -79,9 +83,9 @@ export async function evaluateToPrecision(
     }
     if (done.length > 0)
       settled.push({
-        job: selectRows(job, done),
-        outcome: takeOutcome(outcome, done),
-        places: Int32Array.from(done, (i) => rows[i]),
+        request: selectRows(request, done),
+        result: takeResult(result, done),
+        rows: Int32Array.from(done, (i) => rows[i]),
       });
   }
   return settled;

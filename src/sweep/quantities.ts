@@ -14,7 +14,7 @@ import { type Given, type Scenario } from '../scenario/scenario.js';
 import { eigenvalueIn, fold, type Term } from '../scenario/term.js';
 import { Antennas } from './antennas.js';
 import { budgetTerms, dishEfficiency, dishGain, powerOf, snrOf } from './budget.js';
-import { resultColumns } from './columns.js';
+import { resultColumns, resultKeyOf } from './columns.js';
 import { type Grid, gridOf } from './grid.js';
 import { Margins } from './margins.js';
 import { type Names } from './names.js';
@@ -155,7 +155,7 @@ export class Quantities implements Names {
     }
     if (KEYS.has(name)) return graph.constant(defaultOf(KEYS.get(name)!) ?? STAND_INS[name] ?? 0);
     if (eigenvalueIn(name) >= 0 || resultColumns(scenario).some((column) => column.name === name))
-      return graph.result(name, grid.walk);
+      return graph.result(resultKeyOf(scenario, name), grid.walk);
     return budgetTerms(this).find((term) => term.name === name)!.db;
   }
 

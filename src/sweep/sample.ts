@@ -1,10 +1,10 @@
-// Jobs that stand for a whole sweep, for a timing.
+// Requests that stand for a whole sweep, for a timing.
 import { type Sampler } from '../backends/race.js';
 import { Interpreter } from '../graph/interpreter.js';
-import { jobsOf } from './jobs.js';
 import { type Plan } from './plan.js';
 import { Points } from './points.js';
 import { likelyTrials } from './precision.js';
+import { requestsOf, withTrials } from './requests.js';
 
 const PLACES = 4;
 
@@ -20,10 +20,10 @@ export async function samplerOf(plan: Plan, signal?: AbortSignal): Promise<Sampl
       const points = Points.inBox(plan, new Interpreter(grid.box(from, batch.to - from)));
       // A single channel can be far more work than was asked for.
       const share = Math.min(1, (1.5 * seconds) / PLACES / batch.seconds);
-      return jobsOf(plan, points).map(({ job }) => ({
-        ...job,
-        keepTrials: false,
-        trials: Math.ceil(share * likelyTrials(scenario, job.kFactor[0])),
-      }));
+      return requestsOf(plan, points).map(({ request }) => {
+        if (request.kind === 'lineOfSight') return request;
+        const count = Math.ceil(share * likelyTrials(scenario, request.kFactor[0]));
+        return { ...withTrials(scenario, request, count), keepTrials: false };
+      });
     });
 }

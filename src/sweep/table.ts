@@ -1,7 +1,6 @@
 // Rows of which the graph can be asked, whether they come from a file or have just been computed.
 import { Interpreter } from '../graph/interpreter.js';
 import { type Node } from '../graph/node.js';
-import { eigenvalueIn } from '../scenario/term.js';
 import { type Rows } from './columns.js';
 import { digitsOf } from './grid.js';
 import { type Quantities } from './quantities.js';
@@ -20,7 +19,7 @@ export function tableOf(quantities: Quantities, rows: Rows): Table {
   const names = Object.keys(rows.values).filter((name) => name !== 'eigenvalues' && name !== 'conditions');
   const columns = new Map(names.map((name) => [quantities.get(name), rows.values[name]]));
   const stored = (node: Node): ArrayLike<number> | undefined => {
-    if (eigenvalueIn(node.column ?? '') >= 0) return eigenvaluesAt(rows, eigenvalueIn(node.column!));
+    if (node.result?.kind === 'eigenvalue') return eigenvaluesAt(rows, node.result.index);
     if (node.operation !== 'index') return columns.get(node);
     const { stride, length } = quantities.grid.axes[node.axes[0]];
     return digitsOf(rows.values.point, stride, length);

@@ -1,5 +1,5 @@
 // Running totals of a sweep. They are plain data, so that a journal can hold them.
-import { BACKEND_NAMES, type BackendName } from '../backends/backend.js';
+import { type BackendName, BACKEND_NAMES } from '../backends/result.js';
 import { grouped } from '../base/wording.js';
 
 /** The trials that each back end computed. */

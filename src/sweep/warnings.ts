@@ -213,7 +213,7 @@ export async function pointWarnings(plan: Plan, signal?: AbortSignal): Promise<W
   const near = hasNearField(scenario) && (await subject(IN_NEAR_FIELD));
   if (near) return { warnings: [nearFieldWarning(near), ...warnings], nearField: nearFieldWarning(near) };
   if (dishEnds(scenario).length === 2 || scenario.given.has('snr')) return { warnings };
-  const gains = { operation: '+', operands: ['tx_gain', 'rx_gain'] };
+  const gains: Term = { operation: '+', operands: ['tx_gain', 'rx_gain'] };
   const gaining = await subject({ operation: '>', operands: [gains, 'path_loss'] });
   if (gaining)
     warnings.unshift(`distance: ${gaining} so near that more is received than sent. Check the distance and the gain`);

@@ -1,4 +1,5 @@
 // One suite runs over every back end. Each is opened once for a process of tests, so that kernels compile once.
+import { Dispatcher } from '../../src/backends/dispatch.js';
 import { describe } from 'vitest';
 import { chooseBackend } from '../../src/backends/choose.js';
 import { findToolchain } from '../../src/backends/cpu/toolchain.js';
@@ -41,7 +42,9 @@ const choices = {
   opencl,
 };
 
-export const backends = Object.fromEntries(Object.entries(choices).map(([name, choice]) => [name, choice?.backend]));
+export const backends = Object.fromEntries(
+  Object.entries(choices).map(([name, choice]) => [name, choice?.dispatcher.chosen]),
+);
 
 /**
  * Those that compile for seconds are left to `npm run test:slow`, unless the suite `isQuick`. One that `repeatsCases` is left to
@@ -70,7 +73,10 @@ const rowsIn = (columns, body) => decodeRows(columns, Buffer.concat(encodeBatch(
  */
 export async function rowsOf(input, backend = 'cpu', { keepTrials = false, batchSeconds = undefined } = {}) {
   const plan = await Plan.of(input.given ? input : defineScenario(input), { keepTrials });
-  const choice = choices[backend] ?? { ...choices.cpu, backend };
+  const choice = choices[backend] ?? {
+    ...choices.cpu,
+    dispatcher: new Dispatcher([backend, choices.reference.dispatcher.chosen]),
+  };
   const sweeper = new Sweeper({ plan, query: await keptQuery(plan.quantities) }, choice);
   const pace = {
     ...sweeper.pace,
@@ -90,7 +96,7 @@ export async function rowsOf(input, backend = 'cpu', { keepTrials = false, batch
   const capacities = Float32Array.from(trials.flatMap(({ values }) => [...values.capacity]));
   return Object.defineProperties(rows, {
     evaluated: { value: evaluated },
-    own: { value: evaluated[choice.backend.name] },
+    own: { value: evaluated[sweeper.backend.name] },
     trials: { value: trials },
     capacities: { value: capacities },
   });

@@ -21,7 +21,7 @@ if (isMainThread && SLOW_CPU) {
     return emit.call(this, event, ...rest);
   };
   Worker.prototype.postMessage = function (message) {
-    if (message.kind === 'block' && ++sinceAnswer > 4 && left-- > 0)
+    if (message.a?.[0] === 'fadingBlock' && ++sinceAnswer > 4 && left-- > 0)
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000);
     postMessage.call(this, message);
   };

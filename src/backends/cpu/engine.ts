@@ -13,9 +13,9 @@ import { argumentAt, type Kernel, MOST_WAYS } from '../../../kernels/simd/kernel
 import { qr } from '../../../kernels/simd/qr.js';
 import { linearReceiver, wideReceiver } from '../../../kernels/simd/receivers.js';
 import { tridiagonal } from '../../../kernels/simd/tridiagonal.js';
-import { SCHEME } from '../backend.js';
-import { type Modem } from '../job.js';
+import { rxPorts, txPorts } from '../../model/geometry.js';
 import { sameScatter, type Scatter, type Strand } from '../mixture.js';
+import { type Channels, hasReceivers, isLinear, isFading, SCHEME, type Modem } from '../request.js';
 import { type Code, type Machine } from './machine.js';
 import { placeGram, placeMatrix } from './matrices.js';
 import { f32, f64, i32 } from './memory.js';
@@ -32,18 +32,28 @@ export interface Mixture {
 /** One for every lane, or else what the `gains` plane holds. */
 export type Gain = number | 'lanes';
 
-type Planes = 'gains' | 'capacities' | 'freedom' | 'invariants' | 'eigenvalues';
+type Planes = 'gains' | 'capacities' | 'metric' | 'invariants' | 'eigenvalues';
 type Arguments<Name extends string> = Record<NoInfer<Name>, number>;
 
 const [COUNT, VECTORS, GAIN_MASK] = (['count', 'vectors', 'gainMask'] as const).map((name) => HEADER.indexOf(name));
 
+/** Every row of the request has a linear receiver, or none has. */
+export const problemOf = (request: Channels): Problem => ({
+  rx: rxPorts(request.shape),
+  tx: txPorts(request.shape),
+  linear: hasReceivers(request) && isLinear(request.scheme[0]),
+  shaped: isFading(request) && (request.shape.polarizations > 1 || request.shape.correlated),
+  modem: hasReceivers(request) && request.modem !== undefined,
+});
+
 export class Engine {
   readonly arena: Arena;
   readonly numbers: Float32Array | Float64Array;
+  /** The lanes of one vector. */
+  readonly lanes: number;
   count = 0;
   private readonly header: Int32Array;
   private readonly width: number;
-  private readonly lanes: number;
   private readonly roundoff: number;
   private readonly code = new Map<Kernel, Code>();
   /** What the arena holds now, so that it is not computed again. */
@@ -103,14 +113,30 @@ export class Engine {
   spreadMatrices(sources: Int32Array): void {
     const { lanes, numbers, arena } = this;
     const size = 2 * arena.rx * arena.tx;
-    const startOf = (lane: number): number =>
-      arena.scatter / this.width + Math.floor(lane / lanes) * lanes * size + (lane % lanes);
     this.resize(sources.length);
     for (let lane = sources.length - 1; sources[lane] < lane; lane--) {
-      const from = startOf(sources[lane]);
-      const to = startOf(lane);
+      const from = this.matrixStart(sources[lane]);
+      const to = this.matrixStart(lane);
       for (let i = 0; i < size * lanes; i += lanes) numbers[to + i] = numbers[from + i];
     }
+  }
+
+  /** The matrix of each lane in turn, as (re, im) pairs, row by row. */
+  readMatrices(): Float64Array {
+    const { lanes, numbers, count } = this;
+    const { rx, tx, rowStep, colStep } = this.arena;
+    const matrices = new Float64Array(2 * rx * tx * count);
+    for (let lane = 0, to = 0; lane < count; lane++) {
+      const start = this.matrixStart(lane);
+      for (let r = 0; r < rx; r++) {
+        for (let t = 0; t < tx; t++) {
+          const from = start + 2 * lanes * (r * rowStep + t * colStep);
+          matrices[to++] = numbers[from];
+          matrices[to++] = numbers[from + lanes];
+        }
+      }
+    }
+    return matrices;
   }
 
   /** Fills the `eigenvalues` planes. Like the next two, it returns the lanes that may be over the limit at this gain. */
@@ -149,7 +175,7 @@ export class Engine {
     this.call(logDeterminants, { rows: rows.length });
   }
 
-  /** Fills the first plane of `capacities`, or `freedom`, from the eigenvalues. */
+  /** Fills the first plane of `capacities`, or `metric`, from the eigenvalues. */
   fromEigenvalues(what: keyof typeof fromEigenvalues, gain: Gain): void {
     this.setGain(gain);
     this.call(fromEigenvalues[what], {});
@@ -179,6 +205,12 @@ export class Engine {
       this.numbers[shares + i] = 1 / gap;
       this.numbers[ceilings + i] = Math.min(ceiling, MOST_CEILING[this.precision]);
     }
+  }
+
+  /** Where a lane's matrix starts in `numbers`. Its numbers lie a vector apart. */
+  private matrixStart(lane: number): number {
+    const { lanes, arena } = this;
+    return arena.scatter / this.width + (lane - (lane % lanes)) * 2 * arena.rx * arena.tx + (lane % lanes);
   }
 
   private setGain(gain: Gain): void {

@@ -1,37 +1,27 @@
-// A thread's part of a fading job: capacities for one block of trials, reduced row by row.
+// A thread's part of a fading request: capacities for one block of trials, reduced row by row.
 import { type Precision } from '../../../kernels/language/vector.js';
 import { MOST_DETERMINANTS } from '../../../kernels/simd/arena.js';
 import { errorLimit } from '../../model/accuracy.js';
-import { isLinear, type Job, SCHEME } from '../backend.js';
-import { type Block, type BlockResult } from '../blocks.js';
-import { FLOAT32_SNR_LIMIT, geometryRuns, modemAt, portGain, problemOf } from '../job.js';
-import { scaleEigenvalues, scatterOf, spreadOf, type Strand, strandsOf, Tracer, weightsOf } from '../mixture.js';
-import { type Determinant, Ladder, type FadingChannel } from './ladder.js';
+import { type FadingBlock, type BlockAttempt } from '../blocks.js';
+import { tracedRuns, type GeometryRun } from '../channels.js';
+import { scaleEigenvalues, spreadOf, type Strand, strandsOf, weightsOf, portGain } from '../mixture.js';
+import { modemAt, type FadingRequest, rowCount, SCHEME, isLinear } from '../request.js';
+import { problemOf } from './engine.js';
 import { type Machine } from './machine.js';
+import { type Determinant, type PrecisionFallback, type FadingChannel } from './precision-fallback.js';
 import { Reducer } from './reducer.js';
+import { type Workspace } from './workspace.js';
 
 /** Past this many values of the snr, one set of eigenvalues is cheaper than a determinant for each. */
 const FEW_SNRS = 4;
 
-/** The last block is held, because the next one most often needs the same draws. */
-let last: { key: string; machine: Machine; ladder: Ladder } | undefined;
+/** Above this linear snr, a product of two capacity factors can overflow float32. */
+const FLOAT32_SNR_LIMIT = 1e15;
 
-function ladderFor(machine: Machine, { job, first, count }: Block): Ladder {
-  const problem = problemOf(job);
-  const trials = { seed: job.seed, first, count };
-  const key = JSON.stringify([problem, trials]);
-  if (last?.key === key && last.machine === machine) return last.ladder;
-  // If drawing fails, the arena no longer holds what the last ladder left.
-  last = undefined;
-  last = { key, machine, ladder: new Ladder(machine, problem, trials) };
-  return last.ladder;
-}
-
-class FadingBlock {
-  private readonly job: Job;
-  private readonly tracer: Tracer;
+class BlockEvaluation {
+  private readonly request: FadingRequest;
   private readonly strands: Strand[];
-  /** For each row. One that float32 cannot serve has a gain of 0, and is handed on. */
+  /** Each row's gain. One that float32 cannot serve has 0, and is deferred. */
   private readonly gains: Float64Array;
   private readonly powers: Float64Array;
   private readonly reducer: Reducer;
@@ -40,69 +30,69 @@ class FadingBlock {
   private precision: Precision = 32;
 
   constructor(
-    private readonly ladder: Ladder,
-    block: Block,
+    private readonly machine: Machine,
+    private readonly engines: PrecisionFallback,
+    block: FadingBlock,
   ) {
-    const job = (this.job = block.job);
-    this.tracer = new Tracer(job);
-    this.strands = strandsOf(job.shape);
-    this.gains = new Float64Array(job.snr.length);
-    this.powers = new Float64Array(job.snr.length);
-    this.reducer = new Reducer(block, ladder.single);
+    this.request = block.request;
+    this.strands = strandsOf(block.request.shape);
+    this.gains = new Float64Array(rowCount(block.request));
+    this.powers = new Float64Array(rowCount(block.request));
+    this.reducer = new Reducer(block, engines.single);
   }
 
-  evaluate(): BlockResult {
-    const starts = geometryRuns(this.job);
-    for (let i = 1; i < starts.length; i++) this.evaluateGeometry(starts[i - 1], starts[i]);
-    const result = this.reducer.finish();
-    if (this.job.shape.shaded) scaleEigenvalues(result.outcome, this.powers);
-    return result;
+  evaluate(): BlockAttempt {
+    const { request, powers } = this;
+    for (const run of tracedRuns(this.machine, request)) this.evaluateGeometry(run);
+    const attempt = this.reducer.finish();
+    if (!request.shape.shaded) return attempt;
+    scaleEigenvalues(attempt.result.eigenvalues, powers);
+    scaleEigenvalues(attempt.result.trialEigenvalues, powers);
+    return attempt;
   }
 
-  private evaluateGeometry(first: number, end: number): void {
-    const { job, tracer, strands } = this;
-    const amplitude = tracer.trace(first);
-    const direct = tracer.direct.slice();
-    const scatter = scatterOf(job.shape, tracer.geometry);
+  private evaluateGeometry({ matrix: direct, amplitude, scatter, first, end }: GeometryRun): void {
+    const { request, strands } = this;
     const { weakest, swing } = spreadOf(strands, scatter);
     for (let channel = first; channel < end; channel++) {
-      const { a, b, power } = weightsOf(job.kFactor[channel], amplitude);
+      const { a, b, power } = weightsOf(request.kFactor[channel], amplitude);
       const faded = {
         h: { direct, scatter, strands, a, b },
         power,
-        limit: errorLimit(job.trials, b * weakest),
-        job,
+        limit: errorLimit(request.trials.count, b * weakest),
+        request,
         channel,
       };
-      this.evaluateChannel(faded, job.firstRow[channel], job.firstRow[channel + 1], 1 + swing * b * b);
+      this.evaluateChannel(faded, request.firstRow[channel], request.firstRow[channel + 1], 1 + swing * b * b);
     }
     this.flush();
   }
 
   /** A trial's power may be `peak` times what the bound of a determinant assumes. */
   private evaluateChannel(faded: FadingChannel, first: number, end: number, peak: number): void {
-    const { job, ladder, reducer, gains } = this;
-    const { tx, closedForm } = ladder.single.arena;
+    const { request, engines, reducer, gains } = this;
+    const { tx, closedForm } = engines.single.arena;
     let steepest = 0;
-    let byMode = job.eigenvalues;
+    let byMode = request.eigenvalues;
     for (let row = first; row < end; row++) {
-      const pours = job.scheme[row] === SCHEME.waterfilling;
+      const pours = request.scheme[row] === SCHEME.waterfilling;
       this.powers[row] = faded.power;
-      gains[row] = job.snr[row] <= FLOAT32_SNR_LIMIT ? portGain(job.snr[row] * faded.power, tx) : 0;
+      if (request.snr[row] <= FLOAT32_SNR_LIMIT) gains[row] = portGain(request.snr[row] * faded.power, tx);
+      else reducer.defer(row);
       steepest = Math.max(steepest, this.usefulGain(row) * (pours ? tx : 1));
-      byMode ||= pours || modemAt(job, row).ceiling < Infinity;
+      byMode ||= pours || modemAt(request, row).ceiling < Infinity;
     }
-    if (isLinear(job.scheme[first])) {
+    if (isLinear(request.scheme[first])) {
       for (let row = first; row < end; row++) {
-        reducer.redone(row, row + 1, ladder.linearReceiver(faded, gains[row], row));
+        reducer.countRecomputed(row, row + 1, engines.linearReceiver(faded, gains[row], row));
         reducer.fromPlane(row, 0);
       }
     } else if (byMode || (!closedForm && end - first > FEW_SNRS)) {
-      reducer.redone(first, end, ladder.spectrum(faded, steepest));
-      if (job.eigenvalues) reducer.eigenvalues(first, end);
+      reducer.countRecomputed(first, end, engines.spectrum(faded, steepest));
+      if (request.eigenvalues) reducer.eigenvalues(first, end);
       for (let row = first; row < end; row++) this.fromSpectrum(row);
     } else if (closedForm) {
-      reducer.redone(first, end, ladder.invariants(faded, steepest));
+      reducer.countRecomputed(first, end, engines.invariants(faded, steepest));
       for (let row = first; row < end; row++) reducer.setGain(row, this.usefulGain(row));
       reducer.fromInvariants(first, end);
     } else {
@@ -112,23 +102,23 @@ class FadingBlock {
 
   /** With ideal decoding, a gap acts as less power. */
   private usefulGain(row: number): number {
-    return this.gains[row] / modemAt(this.job, row).gap;
+    return this.gains[row] / modemAt(this.request, row).gap;
   }
 
   private fromSpectrum(row: number): void {
-    const { job, ladder, reducer, gains } = this;
-    if (job.modem) ladder.single.setModem(modemAt(job, row));
-    ladder.single.fromEigenvalues(job.scheme[row] === SCHEME.equal ? 'equal' : 'waterfilling', gains[row]);
+    const { request, engines, reducer, gains } = this;
+    if (request.modem) engines.single.setModem(modemAt(request, row));
+    engines.single.fromEigenvalues(request.scheme[row] === SCHEME.equal ? 'equal' : 'waterfilling', gains[row]);
     reducer.fromPlane(row, 0);
-    if (!job.eigenvalues) return;
-    ladder.single.fromEigenvalues('freedom', gains[row]);
-    reducer.freedom(row);
+    if (!request.eigenvalues) return;
+    engines.single.fromEigenvalues('dof', gains[row]);
+    reducer.dof(row);
   }
 
   private awaitDeterminant({ h, limit }: FadingChannel, row: number, peak: number): void {
     const gain = this.usefulGain(row);
-    const precision = this.ladder.precisionFor(gain * peak, limit);
-    if (!precision) return;
+    const precision = this.engines.precisionFor(gain * peak, limit);
+    if (!precision) return this.reducer.defer(row);
     if (precision !== this.precision || this.waiting.length === MOST_DETERMINANTS) this.flush();
     this.precision = precision;
     this.waiting.push({ h, gain, row });
@@ -136,10 +126,12 @@ class FadingBlock {
 
   private flush(): void {
     if (this.waiting.length === 0) return;
-    this.ladder.logDeterminants(this.waiting, this.precision);
+    this.engines.logDeterminants(this.waiting, this.precision);
     this.waiting.splice(0).forEach(({ row }, plane) => this.reducer.fromPlane(row, plane));
   }
 }
 
-export const evaluateFading = (machine: Machine, block: Block): BlockResult =>
-  new FadingBlock(ladderFor(machine, block), block).evaluate();
+export function evaluateFading(workspace: Workspace, block: FadingBlock): BlockAttempt {
+  const drawn = workspace.drawn(problemOf(block.request), block.trials);
+  return new BlockEvaluation(workspace.machine, drawn, block).evaluate();
+}

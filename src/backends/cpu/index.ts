@@ -1,14 +1,26 @@
-// The CPU back end: cuts jobs into tasks for the SIMD kernels on worker threads.
+// The CPU back end: cuts requests into tasks for the SIMD kernels on worker threads.
 import { cpus } from 'node:os';
 import { type Target } from '../../../kernels/language/vector.js';
-import { arenaOf } from '../../../kernels/simd/arena.js';
 import { WASM } from '../../../kernels/targets/wasm.js';
-import { type Backend, type Job, type Outcome, type Partials } from '../backend.js';
-import { type Block, type BlockResult, evaluateInBlocks } from '../blocks.js';
+import { type Backend, NO_CACHE, type BlockCache } from '../backend.js';
+import { type Block } from '../blocks.js';
 import { rowSeconds } from '../cost.js';
-import { byReceiver, emptyOutcome, geometryRuns, placeRows, problemOf, sliceChannels } from '../job.js';
+import { REFERENCE } from '../reference/index.js';
+import {
+  geometryRuns,
+  type RequestKind,
+  type RequestOf,
+  trialCount,
+  type FadingRequest,
+  type MetricsRequest,
+  type BackendRequest,
+  channelCount,
+} from '../request.js';
+import { type Attempt, emptyResult } from '../result.js';
+import { byReceiver, sliceChannels, placeAttempt } from '../split.js';
 import { Compiler } from './compiler.js';
 import { cacheNote, obstacleToCache } from './kernel-cache.js';
+import { type RunTask, blockSizeOf, evaluateByTasks } from './plan.js';
 import { Pool } from './pool.js';
 import { findToolchain, type Simd } from './toolchain.js';
 
@@ -76,9 +88,20 @@ export class CpuBackend implements Backend {
     return `${this.model}, ${threads} ${this.targets.map((name) => TARGET_NAMES[name]).join(' and ')} SIMD thread${threads === 1 ? '' : 's'}`;
   }
 
-  evaluate(job: Job, partials?: Partials): Promise<Outcome> {
-    return byReceiver(job, this.name, (part) => this.spread(part, partials));
+  /** The reference back end, on this one's threads. */
+  get reference(): Backend {
+    return { ...REFERENCE, evaluate: (request) => this.pool.run('reference', request), close: () => this.close() };
   }
+
+  supports(): boolean {
+    return true;
+  }
+
+  evaluate<Kind extends RequestKind>(request: RequestOf<Kind>, cache = NO_CACHE): Promise<Attempt<Kind>> {
+    return byReceiver<Kind>(request, this.name, (part) => this.spread<Kind>(part, cache));
+  }
+
+  readonly run: RunTask = (name, input) => this.pool.run(name, input);
 
   async close(): Promise<void> {
     await this.pool.close();
@@ -95,37 +118,42 @@ export class CpuBackend implements Backend {
     this.noted.add(kind);
   }
 
-  private async spread(job: Job, partials: Partials = (_, compute) => compute()): Promise<Outcome> {
-    const size = arenaOf(problemOf(job)).block;
-    const { threads, unroll } = this.options;
-    const compute = (block: Block): Promise<BlockResult> => this.pool.run('block', block);
-    const run = (block: Block): Promise<BlockResult> =>
-      job.trials <= size
-        ? compute(block)
-        : partials({ key: [block, this.targets, unroll], by: this.name, job: block.job, trials: block.count }, () =>
-            compute(block),
-          );
-
-    const cuts = cutChannels(job, Math.min(size, job.trials), job.trials > size ? BLOCK_TASK_SECONDS : TASK_SECONDS);
-    const evaluate = (part: Job): Promise<Outcome> =>
-      evaluateInBlocks(part, this.name, { size, width: Math.ceil((2 * threads + 2) / (cuts.length - 1)), run });
-    if (cuts.length === 2) return evaluate(job);
-    const outcome = emptyOutcome(job, this.name);
-    const fill = async (to: number, i: number): Promise<void> =>
-      placeRows(outcome, await evaluate(sliceChannels(job, cuts[i], to)), job.firstRow[cuts[i]]);
+  /** Shares the request's channels out among the threads. */
+  private async spread<Kind extends RequestKind>(request: RequestOf<Kind>, cache: BlockCache): Promise<Attempt<Kind>> {
+    const size = blockSizeOf(request);
+    const trials = trialCount(request);
+    const isLong = trials > size;
+    const cuts = cutChannels(request, Math.min(size, trials), isLong ? BLOCK_TASK_SECONDS : TASK_SECONDS);
+    const width = Math.ceil((2 * this.threads + 2) / (cuts.length - 1));
+    const run = isLong ? this.through(cache) : this.run;
+    if (cuts.length === 2) return evaluateByTasks<Kind>(request, run, width);
+    const whole: Attempt<Kind> = { result: emptyResult<Kind>(request, this.name), deferred: [] };
+    const fill = async (to: number, i: number): Promise<void> => {
+      const part = await evaluateByTasks<Kind>(sliceChannels(request, cuts[i], to), run, width);
+      placeAttempt(whole, part, request.firstRow[cuts[i]]);
+    };
     await Promise.all(cuts.slice(1).map(fill));
-    return outcome;
+    return whole;
+  }
+
+  /** Runs the tasks of a long request, all of which are blocks, unless the cache has them. */
+  private through(cache: BlockCache): RunTask {
+    return (name, input) => {
+      const { request, trials } = input as Block<FadingRequest | MetricsRequest>;
+      const key = [input, this.targets, this.options.unroll];
+      return cache({ key, by: this.name, request, trials: trials.count }, () => this.run(name, input));
+    };
   }
 }
 
 /** Cuts about every `seconds` of work, and only where the geometry changes, unless one geometry is far too much. */
-function cutChannels(job: Job, trials: number, seconds: number): number[] {
-  const channels = job.kFactor.length;
-  const rows = seconds / (trials * rowSeconds(job));
+function cutChannels(request: BackendRequest, trials: number, seconds: number): number[] {
+  const channels = channelCount(request);
+  const rows = seconds / (trials * rowSeconds(request));
   const cuts = [0];
-  const starts = new Set(geometryRuns(job));
+  const starts = new Set(geometryRuns(request));
   for (let channel = 1; channel < channels; channel++) {
-    const taken = job.firstRow[channel] - job.firstRow[cuts[cuts.length - 1]];
+    const taken = request.firstRow[channel] - request.firstRow[cuts[cuts.length - 1]];
     if (taken >= 8 * rows || (taken >= rows && starts.has(channel))) cuts.push(channel);
   }
   return [...cuts, channels];

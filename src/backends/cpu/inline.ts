@@ -1,35 +1,26 @@
-// The CPU's kernels on the calling thread, for jobs that take less time than a message to a worker.
-import { arenaOf } from '../../../kernels/simd/arena.js';
+// The CPU's kernels on the calling thread, for requests that take less time than a message to a worker.
 import { WASM } from '../../../kernels/targets/wasm.js';
-import { type Backend, type Job, type Outcome } from '../backend.js';
-import { OUTAGE_CAPACITIES } from '../blocks.js';
-import { rowSeconds } from '../cost.js';
-import { byReceiver, problemOf } from '../job.js';
-import { evaluateBlock } from './block.js';
+import { type Evaluate } from '../backend.js';
+import { requestSeconds } from '../cost.js';
+import { trialCount } from '../request.js';
 import { Machine } from './machine.js';
+import { onOneThread, blockSizeOf } from './plan.js';
+import { TASKS } from './tasks.js';
 import { wasmLoader } from './wasm.js';
+import { Workspace } from './workspace.js';
 
-/** No longer job holds up the caller's other work. */
-const MOST_SECONDS = 0.001;
+/** A longer request would hold up the caller's other work. */
+const MAX_SECONDS = 0.001;
 
-/** `threads` takes the longer jobs, and those that need more precision. */
-export function inlineBefore(threads: Backend): Backend {
-  const machine = new Machine(WASM, wasmLoader(), true);
-  const compute = async (job: Job): Promise<Outcome> =>
-    evaluateBlock((use) => use(machine), { job, first: 0, count: job.trials, outages: OUTAGE_CAPACITIES }).outcome;
-  const isShort = (job: Job): boolean =>
-    job.snr.length * job.trials * rowSeconds(job) <= MOST_SECONDS &&
-    (!job.fading || job.trials <= arenaOf(problemOf(job)).block);
-  const { name, device, batchSeconds, batchesInFlight } = threads;
-  return {
-    name,
-    device,
-    batchSeconds,
-    batchesInFlight,
-    async evaluate(job) {
-      const outcome = isShort(job) ? await byReceiver(job, 'cpu', compute) : undefined;
-      return outcome && !outcome.capacity.includes(NaN) ? outcome : threads.evaluate(job);
-    },
-    close: () => threads.close(),
+/** There is only one, since the kernels of a thread share its memory. */
+const workspace = new Workspace(new Machine(WASM, wasmLoader(), true));
+const here = onOneThread(async (name, input) => TASKS[name](workspace, input));
+
+/** `onThreads` takes the longer requests, and those that need more precision. */
+export function inlineBefore(onThreads: Evaluate): Evaluate {
+  return async (request) => {
+    const isShort = requestSeconds(request) <= MAX_SECONDS && trialCount(request) <= blockSizeOf(request);
+    const attempt = isShort ? await here.evaluate(request) : undefined;
+    return attempt?.deferred.length === 0 ? attempt.result : onThreads(request);
   };
 }

@@ -1,25 +1,27 @@
-// A worker's part of a job without fading. Each lane takes a different point. The time goes into the geometry,
+// A thread's part of a request without fading. Each lane takes a different point. The time goes into the geometry,
 // not the decomposition, so these run in float64 lanes at no real cost.
 import { times } from '../../../kernels/language/builder.js';
 import { hasByte } from '../../base/arrays.js';
 import { errorLimit } from '../../model/accuracy.js';
 import { txPorts } from '../../model/geometry.js';
-import { isLinear, type Job, type Outcome, SCHEME } from '../backend.js';
+import { portGain } from '../mixture.js';
 import {
-  emptyOutcome,
-  keepOnlyTrial,
   modemAt,
-  placeRows,
-  portGain,
-  problemOf,
-  rowChannels,
-  selectRows,
-  unshared,
-} from '../job.js';
-import { Engine, type Mixture } from './engine.js';
+  type Channels,
+  rowCount,
+  type LineOfSightRequest,
+  SCHEME,
+  channelCount,
+  isLinear,
+  type Links,
+  type EigenvaluesRequest,
+} from '../request.js';
+import { type LineOfSightResult, emptyResult, type Attempt } from '../result.js';
+import { unshared, selectRows, placeAttempt, rowChannels } from '../split.js';
+import { Engine, type Mixture, problemOf } from './engine.js';
 import { type Machine } from './machine.js';
 import { ARENAS } from './memory.js';
-import { RayLanes } from './rays.js';
+import { Tracer } from './tracer.js';
 
 const ERROR_LIMIT = errorLimit(1, 0);
 /** Few enough lanes to stay in the cache. */
@@ -34,118 +36,133 @@ const WHOLE: Mixture = {
   b: 1,
 };
 
-class Sight {
+/** An engine whose lanes take channels, and the tracer that fills them. */
+function lanesFor(machine: Machine, request: Channels): { engine: Engine; tracer: Tracer } {
+  const engine = new Engine(machine, problemOf(request), 64, ARENAS.spare, false, MOST_LANES);
+  const lanes = Math.min(MOST_LANES, engine.arena.block, rowCount(request));
+  return { engine, tracer: new Tracer(engine, request, lanes) };
+}
+
+/** The eigenvalues in the engine's lanes, mode by mode, with the power that the tracer took out put back. */
+const spectraIn = (engine: Engine, { powers }: Tracer): Float64Array[] =>
+  times(engine.arena.order, (mode) => product(engine.plane('eigenvalues', mode) as Float64Array, powers));
+
+/** Writes the values of one mode, from row `first` on, into rows of `order` eigenvalues. */
+function interleave(out: Float64Array, values: ArrayLike<number>, first: number, mode: number, order: number): void {
+  for (let i = 0; i < values.length; i++) out[(first + i) * order + mode] = values[i];
+}
+
+class LineOfSight {
   private readonly engine: Engine;
-  private readonly rays: RayLanes;
-  private readonly outcome: Outcome;
+  private readonly tracer: Tracer;
+  private readonly result: LineOfSightResult;
+  private readonly deferred: number[] = [];
   private readonly schemes: number[];
-  private readonly size: number;
   /** The rows of channels that are unsafe at the highest of their snrs, and may be safe at their own. */
   private readonly suspects: number[] = [];
 
   constructor(
     private readonly machine: Machine,
-    private readonly job: Job,
+    private readonly request: LineOfSightRequest,
   ) {
-    this.engine = new Engine(machine, problemOf(job), 64, ARENAS.spare, false, MOST_LANES);
-    this.rays = new RayLanes(this.engine, job, Math.min(MOST_LANES, this.engine.arena.block));
-    this.outcome = emptyOutcome(job, 'cpu');
-    this.schemes = Object.values(SCHEME).filter((scheme) => hasByte(job.scheme, scheme));
-    this.size = this.rays.most;
+    ({ engine: this.engine, tracer: this.tracer } = lanesFor(machine, request));
+    this.result = emptyResult(request, 'cpu');
+    this.schemes = Object.values(SCHEME).filter((scheme) => hasByte(request.scheme, scheme));
   }
 
-  evaluate(): Outcome {
-    const { job, size } = this;
-    if (isLinear(job.scheme[0])) this.receive();
-    else
-      for (let first = 0; first < job.kFactor.length; first += size)
-        this.decompose(first, Math.min(job.kFactor.length, first + size));
-    keepOnlyTrial(job, this.outcome);
-    if (this.suspects.length > 0) this.judgeAlone(this.suspects);
-    return this.outcome;
-  }
-
-  /** A row's bits then depend on no other row, so a search that computes only some gives what a whole sweep does. */
-  private judgeAlone(rows: number[]): void {
-    placeRows(this.outcome, new Sight(this.machine, unshared(selectRows(this.job, rows))).evaluate(), rows);
+  evaluate(): Attempt<'lineOfSight'> {
+    const { request, suspects } = this;
+    const { lanes } = this.tracer;
+    const channels = channelCount(request);
+    if (isLinear(request.scheme[0])) this.receive();
+    else for (let first = 0; first < channels; first += lanes) this.decompose(first, Math.min(channels, first + lanes));
+    const attempt = { result: this.result, deferred: this.deferred.sort((a, b) => a - b) };
+    if (suspects.length === 0) return attempt;
+    // Each is judged alone, so that a row's bits depend on no other row. A search computes only some, and must agree with a sweep.
+    const alone = new LineOfSight(this.machine, unshared(selectRows(request, suspects)));
+    placeAttempt(attempt, alone.evaluate(), suspects);
+    return attempt;
   }
 
   /** Takes the rows from `first` on out of the lanes, which `compute` fills for one scheme. */
   private collect(first: number, compute: (scheme: number) => void): void {
-    const { job, engine, schemes, outcome } = this;
+    const { request, engine, schemes, result } = this;
     const capacities = engine.plane('capacities');
-    for (let lane = 0; job.modem && lane < capacities.length; lane++) engine.setModem(modemAt(job, first + lane), lane);
+    for (let lane = 0; request.modem && lane < capacities.length; lane++)
+      engine.setModem(modemAt(request, first + lane), lane);
     for (const scheme of schemes) {
       compute(scheme);
-      if (scheme === schemes[0]) outcome.capacity.set(capacities, first);
+      if (scheme === schemes[0]) result.capacity.set(capacities, first);
       else
         for (let lane = 0; lane < capacities.length; lane++)
-          if (job.scheme[first + lane] === scheme) outcome.capacity[first + lane] = capacities[lane];
+          if (request.scheme[first + lane] === scheme) result.capacity[first + lane] = capacities[lane];
     }
   }
 
   /** Linear receivers share nothing between rows. */
   private receive(): void {
-    const { job, engine, size } = this;
-    const channelOf = rowChannels(job);
+    const { request, engine } = this;
+    const size = this.tracer.lanes;
+    const channelOf = rowChannels(request);
     for (let first = 0; first < channelOf.length; first += size) {
       const channels = channelOf.subarray(first, first + size);
       const sources = channels.map((channel) => channel - channels[0]);
-      this.rays.trace(channels[0], channels.at(-1)! + 1);
+      this.tracer.trace(channels[0], channels.at(-1)! + 1);
       engine.spreadMatrices(sources);
       const gains = engine.plane('gains');
       for (let lane = 0; lane < gains.length; lane++)
-        gains[lane] = portGain(job.snr[first + lane] * this.rays.powers[sources[lane]], engine.arena.tx);
+        gains[lane] = portGain(request.snr[first + lane] * this.tracer.powers[sources[lane]], engine.arena.tx);
       this.collect(first, (scheme) => {
         for (const lane of engine.linearReceiver(WHOLE, 'lanes', scheme, ERROR_LIMIT))
-          engine.plane('capacities')[lane] = NaN;
+          if (request.scheme[first + lane] === scheme) this.deferred.push(first + lane);
       });
     }
   }
 
   /** Finds the eigenvalues of these channels, and from them their rows. */
   private decompose(first: number, end: number): void {
-    const { job, engine, outcome, size } = this;
-    const starts = job.firstRow.subarray(first, end + 1);
-    this.rays.trace(first, end);
-    steepestGains(job, starts, this.rays.powers, engine.plane('gains') as Float64Array);
+    const { request, engine } = this;
+    const size = this.tracer.lanes;
+    const starts = request.firstRow.subarray(first, end + 1);
+    this.tracer.trace(first, end);
+    steepestGains(request, starts, this.tracer.powers, engine.plane('gains') as Float64Array);
     const unsafe = engine.spectrum(WHOLE, 'lanes', ERROR_LIMIT);
-    const spectra = times(engine.arena.order, (mode) =>
-      product(engine.plane('eigenvalues', mode) as Float64Array, this.rays.powers),
-    );
-
-    for (let row = starts[0], channel = 0; row < job.firstRow[end]; row += size) {
-      engine.resize(Math.min(size, job.firstRow[end] - row));
+    const spectra = spectraIn(engine, this.tracer);
+    for (let row = starts[0], channel = 0; row < request.firstRow[end]; row += size) {
+      engine.resize(Math.min(size, request.firstRow[end] - row));
       while (starts[channel + 1] <= row) channel++;
-      portGains(job.snr, row, engine.arena.tx, engine.plane('gains') as Float64Array);
+      portGains(request.snr, row, engine.arena.tx, engine.plane('gains') as Float64Array);
       spectra.forEach((values, mode) =>
         repeatInto(engine.plane('eigenvalues', mode) as Float64Array, values, starts, channel, row),
       );
       this.collect(row, (scheme) =>
         engine.fromEigenvalues(scheme === SCHEME.equal ? 'equal' : 'waterfilling', 'lanes'),
       );
-      if (job.eigenvalues) this.addEigenvalues(row);
+      if (request.eigenvalues) this.addEigenvalues(row);
     }
     for (const lane of unsafe) {
-      if (starts[lane + 1] - starts[lane] === 1) outcome.capacity[starts[lane]] = NaN;
+      if (starts[lane + 1] - starts[lane] === 1) this.deferred.push(starts[lane]);
       else for (let row = starts[lane]; row < starts[lane + 1]; row++) this.suspects.push(row);
     }
   }
 
   private addEigenvalues(first: number): void {
-    const { engine, outcome } = this;
+    const { engine, result } = this;
     const { order } = engine.arena;
-    engine.fromEigenvalues('freedom', 'lanes');
-    outcome.dof.set(engine.plane('freedom'), first);
-    for (let mode = 0; mode < order; mode++) {
-      const plane = engine.plane('eigenvalues', mode);
-      for (let lane = 0; lane < plane.length; lane++) outcome.eigenvalues[(first + lane) * order + mode] = plane[lane];
-    }
+    engine.fromEigenvalues('dof', 'lanes');
+    result.dof.set(engine.plane('metric'), first);
+    for (let mode = 0; mode < order; mode++)
+      interleave(result.eigenvalues, engine.plane('eigenvalues', mode), first, mode, order);
   }
 }
 
 /** For each channel, the most that any of its rows multiplies an eigenvalue by. */
-function steepestGains({ snr, scheme, shape }: Job, starts: Int32Array, powers: Float64Array, out: Float64Array): void {
+function steepestGains(
+  { snr, scheme, shape }: Links,
+  starts: Int32Array,
+  powers: Float64Array,
+  out: Float64Array,
+): void {
   const share = 1 / txPorts(shape);
   for (let lane = 0; lane < out.length; lane++) {
     let most = 0;
@@ -175,4 +192,21 @@ function repeatInto(out: Float64Array, values: Float64Array, starts: Int32Array,
   }
 }
 
-export const evaluateLineOfSight = (machine: Machine, job: Job): Outcome => new Sight(machine, job).evaluate();
+export const evaluateLineOfSight = (machine: Machine, request: LineOfSightRequest): Attempt<'lineOfSight'> =>
+  new LineOfSight(machine, request).evaluate();
+
+/** A channel on which QR does not converge is deferred. */
+export function evaluateEigenvalues(machine: Machine, request: EigenvaluesRequest): Attempt<'eigenvalues'> {
+  const { engine, tracer } = lanesFor(machine, request);
+  const result = emptyResult(request, 'cpu');
+  const deferred: number[] = [];
+  const channels = channelCount(request);
+  for (let first = 0; first < channels; first += tracer.lanes) {
+    tracer.trace(first, Math.min(channels, first + tracer.lanes));
+    for (const lane of engine.spectrum(WHOLE, 0, ERROR_LIMIT)) deferred.push(first + lane);
+    spectraIn(engine, tracer).forEach((values, mode) =>
+      interleave(result.eigenvalues, values, first, mode, engine.arena.order),
+    );
+  }
+  return { result, deferred };
+}

@@ -33,3 +33,6 @@ export class Machine {
     return this.loaded.get(key)!;
   }
 }
+
+/** Runs `use` on this thread's machine, and again in WebAssembly if no native code can be had. */
+export type WithMachine = <T>(use: (machine: Machine) => T) => T;

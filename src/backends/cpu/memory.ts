@@ -8,10 +8,12 @@ export const ARENAS = {
   double: FIRST + ARENA_BYTES,
   /** Float64 work that must not evict a block's draws. */
   spare: FIRST + 3 * ARENA_BYTES,
+  /** Rays that are traced for the host, while the other arenas are in use. */
+  rays: FIRST + 5 * ARENA_BYTES,
 } as const;
 
 /** The tables of a search, which stay while its survivors are computed in the arenas. */
-export const TABLES = { start: ARENAS.spare + 2 * ARENA_BYTES, bytes: 32 * 2 ** 20 } as const;
+export const TABLES = { start: ARENAS.rays + 2 * ARENA_BYTES, bytes: 32 * 2 ** 20 } as const;
 
 const PAGES = (TABLES.start + TABLES.bytes) / 2 ** 16;
 

@@ -1,16 +1,18 @@
 // Worker threads that take tasks in order. A thread that dies fails every task, so that a run never hangs.
 import { setFlagsFromString } from 'node:v8';
 import { Worker } from 'node:worker_threads';
+import { type BirpcReturn, createBirpc } from 'birpc';
 import { addressSpace, NO_GUARD_PAGES, reservesGuardPages } from '../../base/address-space.js';
-import { InputError, messageOf } from '../../base/errors.js';
+import { messageOf, fromSent } from '../../base/errors.js';
 import { packagePath } from '../../base/package.js';
-import { type FromThread, MAILBOX_BYTES, type ThreadSetup, type ToThread } from './protocol.js';
+import { MAILBOX_BYTES, type ThreadSetup, type ThreadFunctions, type PoolFunctions } from './protocol.js';
 
-/** Answers the questions of the thread that has a request. */
+/** Answers the questions of the thread that has a task. */
 type Helper = (question: never) => Promise<unknown>;
 
 interface Ticket {
-  request: ToThread;
+  name: string;
+  input: unknown;
   context?: unknown;
   helper?: Helper;
   resolve(output: never): void;
@@ -19,8 +21,10 @@ interface Ticket {
 
 interface Member {
   worker: Worker;
+  remote: BirpcReturn<ThreadFunctions, PoolFunctions>;
+  /** The task that it is on, and any that it holds for next. */
   tickets: Ticket[];
-  /** The last that it was sent. */
+  /** The last context that it was sent. */
   context?: unknown;
 }
 
@@ -65,6 +69,9 @@ function delayOptimising(): void {
   if (isCommand && process.versions.node.startsWith('20.')) setFlagsFromString('--interrupt-budget=1000000');
 }
 
+const limitHint = (): string =>
+  addressSpace() < Infinity && reservesGuardPages() ? `. Under ulimit -v, start Node with ${NO_GUARD_PAGES}` : '';
+
 export class Pool {
   private readonly threads: Member[] = [];
   private readonly waiting: Ticket[] = [];
@@ -79,10 +86,10 @@ export class Pool {
   }
 
   /** A thread is sent each `context` once. */
-  run<Output>(kind: string, input: unknown, context?: unknown, helper?: Helper): Promise<Output> {
+  run<Output>(name: string, input: unknown, context?: unknown, helper?: Helper): Promise<Output> {
     return new Promise((resolve, reject) => {
       if (this.failure) return reject(this.failure);
-      this.waiting.push({ request: { kind, input }, context, helper, resolve, reject });
+      this.waiting.push({ name, input, context, helper, resolve, reject });
       this.dispatch();
     });
   }
@@ -106,15 +113,25 @@ export class Pool {
           ? this.spawn()
           : this.threads.find(({ tickets }) => tickets.length < DEPTH));
       if (!thread) return;
-      const ticket = this.waiting.shift()!;
-      thread.tickets.push(ticket);
-      thread.worker.ref();
-      if (ticket.context !== undefined && ticket.context !== thread.context) {
-        thread.context = ticket.context;
-        thread.worker.postMessage({ context: ticket.context } satisfies ToThread);
-      }
-      thread.worker.postMessage(ticket.request);
+      void this.send(thread, this.waiting.shift()!);
     }
+  }
+
+  private async send(thread: Member, ticket: Ticket): Promise<void> {
+    const { name, input, context, resolve, reject } = ticket;
+    thread.tickets.push(ticket);
+    thread.worker.ref();
+    if (context !== undefined && context !== thread.context) {
+      thread.context = context;
+      void thread.remote.share(context);
+    }
+    await thread.remote.run(name, input).then(resolve as (output: unknown) => void, (sent) => reject(fromSent(sent)));
+    // A late result must not let go of a thread that is being stopped, or the process ends before `close` does.
+    if (this.failure) return;
+    thread.tickets.splice(thread.tickets.indexOf(ticket), 1);
+    if (thread.tickets.length === 0) thread.worker.unref();
+    this.idle.refresh();
+    this.dispatch();
   }
 
   private retire(): void {
@@ -123,45 +140,33 @@ export class Pool {
   }
 
   private spawn(): Member {
-    const thread: Member = { worker: standby.shift() ?? startWorker(), tickets: [] };
+    const worker = standby.shift() ?? startWorker();
+    const tickets: Ticket[] = [];
     const mailbox = new SharedArrayBuffer(MAILBOX_BYTES);
-    thread.worker.postMessage({ setup: this.options.setup, mailbox } satisfies ToThread);
-    thread.worker.on('message', (message: FromThread) => {
-      // A late result must not let go of a thread that is being stopped, or the process ends before `close` does.
-      if (this.failure) return;
-      if ('started' in message) return void (++this.started === this.options.size && delayOptimising());
-      if ('source' in message) return void this.post(mailbox, this.options.build!(message.source, message.elsewhere));
-      if ('question' in message) return void this.reply(thread, message.question);
-      if ('fallback' in message) return this.options.onFallback?.(message.fallback);
-      const { resolve, reject } = thread.tickets.shift()!;
-      if ('output' in message) resolve(message.output as never);
-      else reject(new (message.input ? InputError : Error)(message.error));
-      if (thread.tickets.length === 0) thread.worker.unref();
-      this.idle.refresh();
-      this.dispatch();
+    const functions: PoolFunctions = {
+      build: (source, elsewhere) => void this.post(mailbox, this.options.build!(source, elsewhere)),
+      fallBack: (reason) => void (this.failure ?? this.options.onFallback?.(reason)),
+      ask: (question) => tickets[0].helper!(question as never),
+    };
+    const remote = createBirpc<ThreadFunctions, PoolFunctions>(functions, {
+      post: (message) => worker.postMessage(message),
+      on: (receive) => void worker.on('message', receive),
+      eventNames: ['share'],
+      timeout: -1,
     });
-    thread.worker.on('error', (error) =>
-      this.fail(
-        new Error(
-          `a worker thread failed: ${error.message}${addressSpace() < Infinity && reservesGuardPages() ? `. Under ulimit -v, start Node with ${NO_GUARD_PAGES}` : ''}`,
-          { cause: error },
-        ),
-      ),
+    const thread = { worker, remote, tickets };
+    void remote.start(this.options.setup, mailbox).then(() => {
+      this.started++;
+      if (this.started === this.options.size) delayOptimising();
+    });
+    worker.on('error', (error) =>
+      this.fail(new Error(`a worker thread failed: ${error.message}${limitHint()}`, { cause: error })),
     );
-    thread.worker.on(
-      'exit',
-      (code) => this.threads.includes(thread) && this.fail(new Error(`a worker thread stopped with code ${code}`)),
-    );
+    worker.on('exit', (code) => {
+      if (this.threads.includes(thread)) this.fail(new Error(`a worker thread stopped with code ${code}`));
+    });
     this.threads.push(thread);
     return thread;
-  }
-
-  private async reply({ worker, tickets }: Member, question: unknown): Promise<void> {
-    const message = await tickets[0].helper!(question as never).then(
-      (reply) => ({ reply }),
-      (error) => ({ reply: undefined, failure: messageOf(error) }),
-    );
-    worker.postMessage(message satisfies ToThread);
   }
 
   private async post(mailbox: SharedArrayBuffer, built: Promise<string>): Promise<void> {

@@ -6,9 +6,6 @@ import { stridesOf } from '../../base/indices.js';
 import { type Code, type Machine } from './machine.js';
 import { f64, i32, TABLES } from './memory.js';
 
-/** Runs `build` on this thread's machine, and again in WebAssembly if no native code can be had. */
-export type Compile = <T>(build: (machine: Machine) => T) => T;
-
 /** What a program gives: tables that the host then reads, or the records of a sink. */
 export type Output = { tables: Step[] } | { sink: Sink };
 

@@ -3,19 +3,24 @@ import { type Family } from '../../../kernels/gpu/layout.js';
 import { times } from '../../../kernels/language/builder.js';
 import { eigenvalueTolerance, meanTolerance, TRIAL_TOLERANCE } from '../../model/accuracy.js';
 import { rxPorts, txPorts } from '../../model/geometry.js';
-import { type Job, type Outcome, SCHEME } from '../backend.js';
-import { type Block } from '../blocks.js';
+import { outageRank } from '../../model/statistics.js';
+import { type Backend } from '../backend.js';
 import { drawSeconds, rowSeconds, trialSeconds } from '../cost.js';
-import { type Redone, type SingleTrials } from '../cpu/single-trials.js';
-import { selectRows, takeOutcome } from '../job.js';
-import { type Answer, wrongResults } from './protocol.js';
+import { type SingleTrials, type Recomputed } from '../cpu/single-trials.js';
+import { type CapacityRequest, SCHEME, type LineOfSightRequest, type FadingRequest, rowCount } from '../request.js';
+import { type Results, type Attempt } from '../result.js';
+import { takeResult, selectRows, unionOfRows } from '../split.js';
+import { deviationOf, deviationsOf } from '../statistics/moments.js';
+import { wrongResults, type DeviceBlock, type DeviceAttempt } from './protocol.js';
 
 /** What the GPU back end asks of the others. They compute on worker threads. */
 export interface Helpers {
-  cpu(job: Job): Promise<Outcome>;
-  reference(job: Job): Promise<Outcome>;
-  trials(task: SingleTrials): Promise<Redone[]>;
+  cpu: Backend;
+  reference: Backend;
+  recompute(task: SingleTrials): Promise<Recomputed[]>;
 }
+
+export type CapacityKind = CapacityRequest['kind'];
 
 /** The share of the run's time that one core may spend on whole rows, and what it has at the start. */
 const SHARE = 0.02;
@@ -28,63 +33,86 @@ function expectNear(what: string, actual: number, expected: number, tolerance: n
 }
 
 /** Cheap enough for every row: the statistics must at least be consistent with each other. */
-function checkOrder({ job, outages: request }: Block, { outcome, auditedCapacities, doubtful }: Answer): void {
-  const { min, max, capacity, std, outage } = outcome;
-  const outages = request.kind === 'capacities' ? job.outage.length : 0;
+function checkOrder({ request, order }: DeviceBlock, attempt: DeviceAttempt): void {
+  const { result, auditedCapacities, doubtful } = attempt;
+  const { min, max, mean, orderStatistics } = result;
+  const ranks = order.kind === 'values' ? request.ranks.length : 0;
+  const deferred = new Set(attempt.deferred);
   let consistent = true;
-  for (let row = 0; row < capacity.length; row++) {
+  for (let row = 0; row < mean.length; row++) {
     const reach = (max[row] - min[row]) / 2;
     const middle = min[row] + reach;
     const slack = reach + meanTolerance(max[row]);
-    let inside = Math.abs(capacity[row] - middle) <= slack && std[row] <= 2 * slack;
+    let inside = Math.abs(mean[row] - middle) <= slack && deviationOf(result, row) <= 2 * slack;
     inside &&= Math.abs(auditedCapacities[row] - middle) <= slack || doubtful.has(row);
-    for (let i = row * outages; i < (row + 1) * outages; i++) inside &&= Math.abs(outage[i] - middle) <= slack;
-    consistent &&= inside || Number.isNaN(capacity[row]);
+    for (let i = row * ranks; i < (row + 1) * ranks; i++) inside &&= Math.abs(orderStatistics[i] - middle) <= slack;
+    consistent &&= inside || deferred.has(row);
   }
   if (!consistent) wrongResults('statistics that contradict each other');
 }
 
-/** Every figure of a row against `truth`, which has that row alone and may be `leeway` promises away. */
-export function checkWholeRow(outcome: Outcome, row: number, truth: Outcome, leeway: number): void {
-  if (Number.isNaN(outcome.capacity[row] + truth.capacity[0])) return;
-  const mean = meanTolerance(truth.capacity[0]);
-  const tolerances = {
-    capacity: mean,
-    std: mean,
-    min: TRIAL_TOLERANCE,
-    max: TRIAL_TOLERANCE,
-    outage: TRIAL_TOLERANCE,
-    trialCapacities: TRIAL_TOLERANCE,
-    eigenvalues: eigenvalueTolerance(truth.eigenvalues[0]),
-  };
-  for (const name of Object.keys(tolerances) as (keyof typeof tolerances)[])
-    truth[name].forEach((expected, i) =>
-      expectNear(name, outcome[name][row * truth[name].length + i], expected, leeway * tolerances[name]),
-    );
+/** The figures of a result's only row, each with the promise that holds for it. */
+function figuresOf(result: Results[CapacityKind]): [name: string, values: ArrayLike<number>, tolerance: number][] {
+  const eigenvalues = eigenvalueTolerance(result.eigenvalues[0]);
+  if ('capacity' in result)
+    return [
+      ['capacity', result.capacity, meanTolerance(result.capacity[0])],
+      ['eigenvalues', result.eigenvalues, eigenvalues],
+    ];
+  return [
+    ['capacity', result.mean, meanTolerance(result.mean[0])],
+    ['std', deviationsOf(result), meanTolerance(result.mean[0])],
+    ['min', result.min, TRIAL_TOLERANCE],
+    ['max', result.max, TRIAL_TOLERANCE],
+    ['outage', result.orderStatistics, TRIAL_TOLERANCE],
+    ['a trial', result.trialCapacities, TRIAL_TOLERANCE],
+    ['eigenvalues', result.eigenvalues, eigenvalues],
+  ];
 }
 
-/** A job that goes through the same kernels, is well conditioned, and is small enough for the reference. */
-export function selfCheckOf(job: Job, family: Family): Job {
-  const rx = rxPorts(job.shape);
-  const tx = txPorts(job.shape);
+/** Holds every figure of these rows against `truth`, which has those rows alone and may be `leeway` promises away. */
+export function checkRows(
+  attempt: Attempt<CapacityKind>,
+  rows: number[],
+  truth: Attempt<CapacityKind>,
+  leeway: number,
+): void {
+  for (const [i, row] of rows.entries()) {
+    if (attempt.deferred.includes(row) || truth.deferred.includes(i)) continue;
+    const actual = figuresOf(takeResult(attempt.result, [row]));
+    figuresOf(takeResult(truth.result, [i])).forEach(([name, expected, tolerance], figure) => {
+      for (let j = 0; j < expected.length; j++) expectNear(name, actual[figure][1][j], expected[j], leeway * tolerance);
+    });
+  }
+}
+
+/** A request of two rows that goes through the same kernels, is well conditioned, and is small enough for the reference. */
+export function selfCheckOf(request: CapacityRequest, family: Family): CapacityRequest {
+  const rx = rxPorts(request.shape);
+  const tx = txPorts(request.shape);
   const schemes = {
     determinant: [SCHEME.equal, SCHEME.equal],
     spectrum: [SCHEME.equal, SCHEME.waterfilling],
     linear: [SCHEME.mmse, rx < tx ? SCHEME.mmse : SCHEME.zf],
   };
-  return {
-    ...selectRows(job, [0]),
-    trials: job.fading ? Math.max(3, Math.min(800, Math.floor(8000 / (rx * tx * Math.min(rx, tx))))) : 1,
-    outage: [0.01, 0.1],
-    keepTrials: false,
-    kFactor: Float64Array.of(job.fading ? 2 : Infinity),
+  const small = {
+    ...selectRows(request, [0]),
     firstRow: Int32Array.of(0, 2),
     snr: Float64Array.of(100, 10),
     scheme: Uint8Array.from(schemes[family]),
-    modem: job.modem && {
+    modem: request.modem && {
       gap: Float64Array.of(2, 2),
       ceiling: new Float64Array(2).fill(family === 'determinant' ? Infinity : 4),
     },
+  };
+  if (small.kind === 'lineOfSight') return small;
+  const count = Math.max(3, Math.min(800, Math.floor(8000 / (rx * tx * Math.min(rx, tx)))));
+  return {
+    ...small,
+    kFactor: Float64Array.of(2),
+    trials: { ...small.trials, count },
+    ranks: [0.01, 0.1].map((outage) => outageRank(outage, count)),
+    keepTrials: false,
   };
 }
 
@@ -94,41 +122,45 @@ export class Auditor {
 
   constructor(private readonly helpers: Helpers) {}
 
-  /** Every row's order, and one trial of a few, chosen at random. */
-  async checkAnswer(block: Block, auditedTrial: number, answer: Answer): Promise<void> {
-    const { job, first } = block;
-    const { outcome, auditedCapacities } = answer;
-    if (job.fading) checkOrder(block, answer);
-    const samples = Math.min(AUDITED_ROWS.most, Math.ceil(AUDITED_ROWS.seconds / rowSeconds(job)));
-    const picked = [
-      outcome.capacity.findLastIndex((x) => !Number.isNaN(x)),
-      ...times(samples, () => Math.floor(Math.random() * job.snr.length)),
-    ];
-    const rows = [...new Set(picked)]
-      .filter(
-        (row) => row >= 0 && !Number.isNaN(outcome.capacity[row]) && !answer.doubtful.get(row)?.includes(auditedTrial),
-      )
-      .sort((a, b) => a - b);
+  /** Checks every row's order, and one trial of a few rows. */
+  async checkBlock(block: DeviceBlock, attempt: DeviceAttempt): Promise<void> {
+    const { request, trials, auditedTrial } = block;
+    checkOrder(block, attempt);
+    const rows = sampledRows(request, attempt.deferred).filter(
+      (row) => !attempt.doubtful.get(row)?.includes(auditedTrial),
+    );
     if (rows.length === 0) return;
-    const sample = selectRows(job, rows);
-    if (!job.fading) {
-      const truth = await this.helpers.cpu(sample);
-      return rows.forEach((row, i) => checkWholeRow(outcome, row, takeOutcome(truth, [i]), 1));
-    }
-    const redone = await this.helpers.trials({ job: sample, trials: rows.map(() => [first + auditedTrial]) });
+    const task = { request: selectRows(request, rows), trials: rows.map(() => [trials.first + auditedTrial]) };
+    const truth = await this.helpers.recompute(task);
     rows.forEach((row, i) =>
-      expectNear('a capacity', auditedCapacities[row], redone[i].capacities[0], TRIAL_TOLERANCE),
+      expectNear('a capacity', attempt.auditedCapacities[row], truth[i].capacities[0], TRIAL_TOLERANCE),
     );
   }
 
-  /** One whole row, if there is time for it. The CPU's kernels have the same promise, so the two may differ by twice that. */
-  async checkOutcome(job: Job, outcome: Outcome): Promise<void> {
-    const rx = rxPorts(job.shape);
-    const tx = txPorts(job.shape);
-    const seconds = 0.001 + job.trials * (trialSeconds(rx, tx, true, 1) + drawSeconds(rx, tx));
-    if (!job.fading || this.spent + seconds > (SHARE * (performance.now() - this.started)) / 1000) return;
-    this.spent += seconds;
-    const row = Math.floor(Math.random() * job.snr.length);
-    checkWholeRow(outcome, row, await this.helpers.cpu(selectRows(job, [row])), 2);
+  /** Checks a few whole rows. */
+  async checkLineOfSight(request: LineOfSightRequest, attempt: Attempt<'lineOfSight'>): Promise<void> {
+    const rows = sampledRows(request, attempt.deferred);
+    if (rows.length > 0) checkRows(attempt, rows, await this.helpers.cpu.evaluate(selectRows(request, rows)), 1);
   }
+
+  /** Checks one whole row, if there is time for it. The CPU's kernels have the same promise, so the two may differ by twice that. */
+  async checkFading(request: FadingRequest, attempt: Attempt<'fading'>): Promise<void> {
+    const rx = rxPorts(request.shape);
+    const tx = txPorts(request.shape);
+    const seconds = 0.001 + request.trials.count * (trialSeconds(rx, tx, true, 1) + drawSeconds(rx, tx));
+    if (this.spent + seconds > (SHARE * (performance.now() - this.started)) / 1000) return;
+    this.spent += seconds;
+    const rows = [Math.floor(Math.random() * rowCount(request))];
+    checkRows(attempt, rows, await this.helpers.cpu.evaluate(selectRows(request, rows)), 2);
+  }
+}
+
+/** The last row that the GPU served and a few more, chosen at random, in ascending order. */
+function sampledRows(request: CapacityRequest, deferred: number[]): number[] {
+  const skipped = new Set(deferred);
+  let last = rowCount(request) - 1;
+  while (skipped.has(last)) last--;
+  const samples = Math.min(AUDITED_ROWS.most, Math.ceil(AUDITED_ROWS.seconds / rowSeconds(request)));
+  const picked = times(samples, () => Math.floor(Math.random() * rowCount(request)));
+  return unionOfRows([last], picked).filter((row) => row >= 0 && !skipped.has(row));
 }

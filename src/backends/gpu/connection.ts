@@ -1,17 +1,22 @@
 // The sweep's side of a process that drives the GPU.
 import { type ChildProcess, fork } from 'node:child_process';
+import { type BirpcReturn, createBirpc } from 'birpc';
+import { type Family } from '../../../kernels/gpu/layout.js';
 import { packagePath } from '../../base/package.js';
+import { type LineOfSightRequest } from '../request.js';
+import { type Attempt } from '../result.js';
 import {
   type Adapter,
-  type Answer,
   type ApiName,
-  type BlockRequest,
   type Listing,
-  type Reply,
-  type Request,
-  type ToDriver,
   type Traffic,
+  type DriverFunctions,
+  type HostFunctions,
+  type DeviceBlock,
+  type DeviceAttempt,
+  type Metered,
 } from './protocol.js';
+import { GpuError, type Obstacle } from './remedies.js';
 import { type Sifted, type SiftRequest } from './sifting.js';
 
 const START_MS = 30_000;
@@ -21,15 +26,15 @@ const KEEP_PAGES = { MALLOC_MMAP_THRESHOLD_: String(2 ** 25), MALLOC_TRIM_THRESH
 /** The driver's garbage is a few large arrays. With room to grow, V8 frees them without a full collection for each job. */
 const CHEAP_COLLECTION = ['--initial-old-space-size=256', '--single-threaded-gc'];
 
-/** The number under which a reply is awaited that comes before any request. */
-const STARTING = 0;
+/** The driver's process ended or hung, and gave no reason of its own. */
+export class DriverStopped extends Error {}
 
 export class Connection {
   adapter!: Adapter;
   traffic?: Traffic;
   private readonly driver: ChildProcess;
-  private readonly waiting = new Map<number, { resolve(reply: never): void; reject(error: Error): void }>();
-  private requests = STARTING;
+  private readonly remote: BirpcReturn<DriverFunctions, HostFunctions>;
+  private pendingCalls = 0;
   private failure?: Error;
 
   constructor(api: ApiName) {
@@ -42,68 +47,76 @@ export class Connection {
     });
     this.driver.on('error', (error) => this.fail(error));
     this.driver.on('exit', (code, signal) =>
-      this.fail(new Error(`the GPU driver stopped with ${signal ?? `code ${code}`}`)),
+      this.fail(new DriverStopped(`the GPU driver stopped with ${signal ?? `code ${code}`}`)),
     );
-    this.driver.on('message', (reply: Reply) => this.receive(reply));
+    const functions: HostFunctions = { fail: (obstacle) => this.fail(new GpuError(obstacle)) };
+    this.remote = createBirpc<DriverFunctions, HostFunctions>(functions, {
+      // A message that cannot be sent is reported by the driver's exit.
+      post: (message) => void this.driver.send(message, () => {}),
+      on: (receive) => void this.driver.on('message', receive),
+      timeout: -1,
+    });
   }
 
-  /** It is to be called at once. It rejects, with the reason, if the API cannot be had. */
-  async list(): Promise<Listing[]> {
-    return (await this.started<{ listings: Listing[] }>()).listings;
+  /** It rejects, with the reason, if the API cannot be had. */
+  list(): Promise<Listing[]> {
+    return this.starting(() => this.remote.list());
   }
 
   async open(listing: Listing | null): Promise<void> {
-    this.send({ open: listing });
-    this.adapter = (await this.started<{ adapter: Adapter }>()).adapter;
+    this.adapter = await this.starting(() => this.remote.open(listing));
   }
 
-  ask(request: BlockRequest): Promise<Answer>;
-  ask(request: SiftRequest): Promise<Sifted>;
-  async ask(request: Request): Promise<unknown> {
-    const id = ++this.requests;
-    this.send({ id, request });
-    return (await this.replyTo<{ answer: unknown }>(id)).answer;
+  fading(block: DeviceBlock): Promise<DeviceAttempt> {
+    return this.metered(() => this.remote.fading(block));
   }
 
-  fail(error: Error): void {
-    this.failure ??= error;
-    this.driver.kill('SIGKILL');
-    for (const { reject } of this.waiting.values()) reject(this.failure);
-    this.waiting.clear();
+  lineOfSight(request: LineOfSightRequest, family: Family): Promise<Attempt<'lineOfSight'>> {
+    return this.metered(() => this.remote.lineOfSight(request, family));
+  }
+
+  sift(request: SiftRequest): Promise<Sifted> {
+    return this.metered(() => this.remote.sift(request));
   }
 
   close(): void {
     this.fail(new Error('the GPU back end was closed'));
   }
 
-  private send(message: ToDriver): void {
-    this.driver.send(message, () => {});
+  private fail(error: Error): void {
+    this.failure ??= error;
+    this.driver.kill('SIGKILL');
+    this.remote.$rejectPendingCalls(({ reject }) => reject(this.failure));
   }
 
-  private started<T>(): Promise<T> {
-    const timer = setTimeout(() => this.fail(new Error('the GPU driver did not start')), START_MS);
-    return this.replyTo<T>(STARTING).finally(() => clearTimeout(timer));
+  private starting<T>(call: () => Promise<T>): Promise<T> {
+    const timer = setTimeout(() => this.fail(new DriverStopped('the GPU driver did not start')), START_MS);
+    return this.calling(call).finally(() => clearTimeout(timer));
   }
 
-  private replyTo<T>(id: number): Promise<T> {
-    return new Promise((resolve, reject) => {
-      if (this.failure) return reject(this.failure);
-      this.waiting.set(id, { resolve, reject });
-      this.hold();
-    });
+  private async metered<T>(call: () => Promise<Metered<T>>): Promise<T> {
+    const { answer, traffic } = await this.calling(call);
+    this.traffic = traffic;
+    return answer;
   }
 
-  private receive(reply: Reply): void {
-    if ('failure' in reply) return this.fail(new Error(reply.failure));
-    const id = 'id' in reply ? reply.id : STARTING;
-    if ('traffic' in reply) this.traffic = reply.traffic;
-    this.waiting.get(id)?.resolve(reply as never);
-    this.waiting.delete(id);
-    this.hold();
+  /** After one call has failed the device cannot be trusted, so all fail. */
+  private async calling<T>(call: () => Promise<T>): Promise<T> {
+    if (this.failure) throw this.failure;
+    this.countCalls(1);
+    try {
+      return await call();
+    } catch (rejection) {
+      this.fail(rejection instanceof Error ? rejection : new GpuError(rejection as Obstacle));
+      throw this.failure;
+    } finally {
+      this.countCalls(-1);
+    }
   }
 
   /** An idle driver does not keep a program alive that has stopped reading its sweep. */
-  private hold(): void {
-    for (const handle of [this.driver, this.driver.channel]) handle?.[this.waiting.size > 0 ? 'ref' : 'unref']();
+  private countCalls(change: number): void {
+    this.pendingCalls += change;
+    for (const handle of [this.driver, this.driver.channel]) handle?.[this.pendingCalls > 0 ? 'ref' : 'unref']();
   }
 }

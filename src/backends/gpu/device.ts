@@ -105,9 +105,13 @@ export class Device {
       this.resume();
     }
     const { shader, dispatch } = this.kernels.get(key)!;
-    const groups = values.groups ?? Math.ceil(values.threads / shader.threads);
+    const valueOf = (name: string): number => {
+      if (values[name] === undefined) throw new Error(`a kernel was given no ${name}`);
+      return values[name];
+    };
+    const groups = values.groups ?? Math.ceil(valueOf('threads') / shader.threads);
     dispatch(
-      Uint32Array.from(shader.parameters, (name) => (name === 'groups' ? groups : values[name])),
+      Uint32Array.from(shader.parameters, (name) => (name === 'groups' ? groups : valueOf(name))),
       Object.keys(shader.buffers).map((name) => given[name] ?? this.buffer(name)),
       [Math.min(groups, GROUPS_IN_LINE), Math.ceil(groups / GROUPS_IN_LINE)],
     );

@@ -1,37 +1,64 @@
 // The process that drives the GPU, through the API that its argument names. Apart from the sweep's, a driver can crash or print
 // warnings without harm, and gpu.js can have the global `navigator` that it needs.
-import { once } from 'node:events';
-import { messageOf } from '../../base/errors.js';
+import { createBirpc } from 'birpc';
+import { type Platform } from './api.js';
 import { Device } from './device.js';
 import { loadOpenCl } from './opencl/platform.js';
-import { type ApiName, type Listing, type Reply, type Request } from './protocol.js';
+import { type Metered, type Listing, type Adapter, type DriverFunctions, type HostFunctions } from './protocol.js';
 import { RequestQueue } from './queue.js';
+import { type Obstacle, obstacleOf } from './remedies.js';
 import { loadWebGpu } from './webgpu/platform.js';
 
-const send = (reply: Reply): void => void process.send?.(reply);
-const fail = (error: unknown): void => send({ failure: messageOf(error).split('\n')[0] });
+let platform: Platform;
+let device: Device;
+let queue: RequestQueue;
 
-// Ctrl-C reaches this process too. The sweep decides when it ends, and it never outlives the sweep.
-const ignoreSignals = (): void => {
-  for (const signal of ['SIGINT', 'SIGTERM']) process.removeAllListeners(signal).on(signal, () => {});
-};
-process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
-process.on('uncaughtException', fail);
-
-async function serve(name: ApiName): Promise<void> {
-  ignoreSignals();
-  const platform = await (name === 'opencl' ? loadOpenCl() : loadWebGpu());
-  send({ listings: platform.listings });
-  const [{ open }] = (await once(process, 'message')) as [{ open: Listing | null }];
-  const api = await platform.open(open, fail);
-  // A vendor's compiler may have put handlers of its own in place.
-  ignoreSignals();
-  const device = new Device(api);
-  const queue = new RequestQueue(device);
-  process.on('message', ({ id, request }: { id: number; request: Request }) => {
-    queue.serve(request).then((answer) => send({ id, answer, traffic: device.totals }), fail);
-  });
-  send({ adapter: api.adapter });
+/** A vendor's message can run to many lines. */
+function briefly(error: unknown): Obstacle {
+  const { reason, remedy } = obstacleOf(error);
+  return { reason: reason.split('\n')[0], remedy };
 }
 
-serve(process.argv[2] as ApiName).catch(fail);
+const fail = (error: unknown): void => void host.fail(briefly(error));
+const reported = <T>(work: Promise<T>): Promise<T> => work.catch((error) => Promise.reject(briefly(error)));
+const metered = <T>(work: Promise<T>): Promise<Metered<T>> =>
+  reported(work.then((answer) => ({ answer, traffic: device.totals })));
+
+/** Ctrl-C reaches this process too. The sweep decides when it ends. */
+function ignoreSignals(): void {
+  for (const signal of ['SIGINT', 'SIGTERM']) process.removeAllListeners(signal).on(signal, () => {});
+}
+
+async function list(): Promise<Listing[]> {
+  platform = await (process.argv[2] === 'opencl' ? loadOpenCl() : loadWebGpu());
+  return platform.listings;
+}
+
+async function open(listing: Listing | null): Promise<Adapter> {
+  const api = await platform.open(listing, fail);
+  // A vendor's compiler may have put handlers of its own in place.
+  ignoreSignals();
+  device = new Device(api);
+  queue = new RequestQueue(device);
+  return api.adapter;
+}
+
+const functions: DriverFunctions = {
+  list: () => reported(list()),
+  open: (listing) => reported(open(listing)),
+  fading: (block) => metered(queue.fading(block)),
+  lineOfSight: (request, family) => metered(queue.lineOfSight(request, family)),
+  sift: (request) => metered(queue.sift(request)),
+};
+
+const host = createBirpc<HostFunctions, DriverFunctions>(functions, {
+  post: (message) => void process.send?.(message),
+  on: (receive) => void process.on('message', receive),
+  eventNames: ['fail'],
+  timeout: -1,
+});
+
+ignoreSignals();
+process.on('uncaughtException', fail);
+// The driver never outlives the sweep.
+process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));

@@ -1,4 +1,4 @@
-// Submits one block of a fading job: draws, capacities, sums and outages, all on the device.
+// Submits one block of a fading request: draws, capacities, sums and outages, all on the device.
 import { CHOLESKY_ROWS, choleskyPlan, directGram, drawGram, logDeterminants } from '../../../kernels/gpu/cholesky.js';
 import { correlate, draws, SCATTER } from '../../../kernels/gpu/draws.js';
 import { CHANNEL, CHANNEL_SIZE, CUTOFF, MOST_FLOATS, ROW, ROW_SIZE } from '../../../kernels/gpu/layout.js';
@@ -6,12 +6,13 @@ import { orderStatistics, SPILL, WINDOWS } from '../../../kernels/gpu/order-stat
 import { CLOSED_FORM_WIDTH } from '../../../kernels/gpu/sources.js';
 import { ORIGIN_TRIALS, PIECE, pilot, sumTrials } from '../../../kernels/gpu/statistics.js';
 import { rowSeconds } from '../cost.js';
+import { type Machine } from '../cpu/machine.js';
 import { scaleEigenvalues, strandsOf } from '../mixture.js';
 import { type DeviceBuffer } from './api.js';
 import { hostClock } from './clock.js';
 import { type Device } from './device.js';
 import { type Pacer } from './pacer.js';
-import { type BlockRequest, layoutFor } from './protocol.js';
+import { layoutFor, type DeviceBlock } from './protocol.js';
 import { type Group, MOST_ITEMS, padded, Stages } from './stages.js';
 import { type Decoded, StatisticsReader } from './statistics.js';
 import { fadingTables, type FadingTables, itemsOf, scatterTable } from './tables.js';
@@ -30,22 +31,29 @@ export class FadingRun {
   private readonly common: Record<string, number> & Pick<Group, 'count' | 'lanes' | 'fading'>;
   private readonly reads: Promise<void>[] = [];
 
-  /** With `whole`, every capacity is stored, and not only an estimated tail. */
+  /** With `storesAll`, every capacity is stored, and not only an estimated tail. */
   constructor(
     private readonly device: Device,
     private readonly pacer: Pacer,
-    private readonly request: BlockRequest,
-    whole: boolean,
+    machine: Machine,
+    private readonly block: DeviceBlock,
+    storesAll: boolean,
   ) {
-    const { job, family, count, auditedTrial, outages } = request;
-    const layout = layoutFor(job, family);
+    const { request, family, auditedTrial, order } = block;
+    const { count } = block.trials;
+    const layout = layoutFor(request, family);
     this.stages = new Stages(device, layout);
-    this.tables = fadingTables(job);
-    this.statistics = new StatisticsReader(request);
+    this.tables = fadingTables(machine, request);
+    this.statistics = new StatisticsReader(block);
     const { size: statisticsSize, modes, ranks, highest, pieces, pitch } = this.statistics;
     const run = Math.min(8, Math.floor((RUN_SHARE * count) / highest));
     const estimates =
-      !whole && !job.keepTrials && outages.kind !== 'windows' && highest > 0 && run > 1 && count >= 4 * RUNS * run;
+      !storesAll &&
+      !request.keepTrials &&
+      order.kind !== 'windows' &&
+      highest > 0 &&
+      run > 1 &&
+      count >= 4 * RUNS * run;
     this.common = {
       count,
       lanes: padded(count),
@@ -58,31 +66,32 @@ export class FadingRun {
       pitch,
       ranks: ranks.length,
       pieceSize: PIECE.modes + (modes && modes + 1),
-      windows: { capacities: WINDOWS.whereNeeded, brackets: WINDOWS.byRank, windows: WINDOWS.given }[outages.kind],
+      windows: { values: WINDOWS.whereNeeded, brackets: WINDOWS.byRank, windows: WINDOWS.given }[order.kind],
       ...(estimates ? { runs: RUNS, run } : { runs: 1, run: Math.min(count, ORIGIN_TRIALS) }),
     };
-    const usual = estimates ? CUTOFF.estimated : highest > 0 || job.keepTrials ? CUTOFF.everything : CUTOFF.nothing;
-    for (let row = 0; row < job.snr.length; row++) {
+    const usual = estimates ? CUTOFF.estimated : highest > 0 || request.keepTrials ? CUTOFF.everything : CUTOFF.nothing;
+    for (let row = 0; row < request.snr.length; row++) {
       const reach =
-        outages.kind === 'windows' && !job.keepTrials
-          ? Math.max(CUTOFF.nothing, ...outages.intervals[row].map(([, high]) => high))
+        order.kind === 'windows' && !request.keepTrials
+          ? Math.max(CUTOFF.nothing, ...order.ends[row].map(([, high]) => high))
           : usual;
       this.tables.rows[row * ROW_SIZE + ROW.cutoff] = Math.min(reach, CUTOFF.everything);
     }
     this.items = layout.closedForm
-      ? itemsOf(job.firstRow, CLOSED_FORM_WIDTH)
+      ? itemsOf(request.firstRow, CLOSED_FORM_WIDTH)
       : family === 'determinant'
         ? itemsOf(
-            this.tables.geometries.map((channel) => job.firstRow[channel]),
+            this.tables.geometries.map((channel) => request.firstRow[channel]),
             CHOLESKY_ROWS,
           )
-        : itemsOf(job.firstRow, family === 'linear' ? 1 : Math.floor(MOST_FLOATS / 2 / this.common.lanes));
+        : itemsOf(request.firstRow, family === 'linear' ? 1 : Math.floor(MOST_FLOATS / 2 / this.common.lanes));
   }
 
-  /** Resolves once all is submitted, so that the next job can follow while this one's answer is awaited. */
+  /** Resolves once all is submitted, so that the next request can follow while this one's answer is awaited. */
   async submit(spill: string): Promise<{ decoded: Promise<Decoded | undefined> }> {
-    const { device, pacer, stages, tables, statistics, items, request } = this;
-    const { job, count, family } = request;
+    const { device, pacer, stages, tables, statistics, items, block } = this;
+    const { request, family } = block;
+    const { count } = block.trials;
     for (const name of ['directs', 'channels', 'rows'] as const) device.upload(name, tables[name]);
     device.upload('scatters', scatterTable(tables.scatters));
     device.upload('items', items);
@@ -90,11 +99,11 @@ export class FadingRun {
     device.upload('bounds', statistics.bounds());
     device.buffer(spill, 2 * (SPILL.room + 1));
     device.upload(spill, new Uint32Array(1));
-    const words = job.snr.length * statistics.size;
+    const words = request.snr.length * statistics.size;
     device.buffer('statistics', words);
     if (family === 'determinant' && !stages.layout.closedForm) this.formDirectGrams();
 
-    const itemWork = (count * rowSeconds(job) * job.snr.length) / (items.length - 1);
+    const itemWork = (count * rowSeconds(request) * request.snr.length) / (items.length - 1);
     for (let item = 0; item + 1 < items.length;) {
       const end = Math.min(items.length - 1, item + Math.ceil(pacer.allowance(stages.key) / itemWork));
       await pacer.submit(stages.key, (end - item) * itemWork, async () => {
@@ -109,7 +118,9 @@ export class FadingRun {
       const started = hostClock();
       const decoded = statistics.decode(floats, spilt);
       device.traffic.deviceBytes += 4 * statistics.moved;
-      if (job.shape.shaded) scaleEigenvalues(decoded.outcome, tables.powers);
+      const { eigenvalues, trialEigenvalues } = decoded.attempt.result;
+      if (request.shape.shaded)
+        for (const values of [eigenvalues, trialEigenvalues]) scaleEigenvalues(values, tables.powers);
       device.traffic.hostSeconds += hostClock() - started;
       return decoded;
     };
@@ -162,7 +173,7 @@ export class FadingRun {
     const group = this.groupOf(firstItem, most);
     const total = group.scatters * group.lanes;
     this.draw({ ...group, total });
-    const wantsModes = this.request.job.keepTrials && statistics.modes > 0;
+    const wantsModes = this.block.request.keepTrials && statistics.modes > 0;
     const spectra = family === 'spectrum' && (!closedForm || wantsModes) ? await stages.spectra(group) : undefined;
     const capacities =
       family === 'linear'
@@ -180,7 +191,7 @@ export class FadingRun {
     // A wave of 32 items reads a trial's 32 bytes of draws once.
     const drawn = closedForm ? 32 * (common.count + common.runs * common.run) * Math.ceil(group.items / 32) : 0;
     device.traffic.deviceBytes += drawn + 8 * group.rows * (common.pieces * common.pieceSize + common.statisticsSize);
-    if (this.request.job.keepTrials) {
+    if (this.block.request.keepTrials) {
       const modes: [DeviceBuffer, number][] = wantsModes
         ? [[spectra!, group.channels * group.lanes * stages.layout.spectrumSize]]
         : [];
@@ -194,19 +205,15 @@ export class FadingRun {
   }
 
   private draw(group: Group & { scatters: number; total: number }): void {
-    const {
-      device,
-      stages,
-      tables,
-      request: { job, first },
-    } = this;
+    const { device, stages, tables } = this;
+    const { seed, first } = this.block.trials;
     const { rx, tx } = stages.layout;
-    const strands = strandsOf(job.shape);
+    const strands = strandsOf(this.block.request.shape);
     const scatters = tables.scatters.slice(group.firstScatter, group.firstScatter + group.scatters);
-    const wanted = JSON.stringify([rx, tx, job.seed, first, group.lanes, strands, scatters]);
+    const wanted = JSON.stringify([rx, tx, seed, first, group.lanes, strands, scatters]);
     if (device.resident.draws === wanted) return;
     Object.assign(device.resident, { draws: wanted, grams: '' });
-    stages.run(draws, { ...group, first, seed: job.seed, threads: group.total * rx });
+    stages.run(draws, { ...group, first, seed, threads: group.total * rx });
     for (const { end, step, length } of strands)
       stages.run(correlate, {
         ...group,

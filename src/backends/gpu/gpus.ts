@@ -5,13 +5,14 @@ import { apiOf, type Candidate, isSameCard } from './adapters.js';
 import { type Helpers } from './audit.js';
 import { Inventory } from './inventory.js';
 import { type ApiName, type Listing } from './protocol.js';
+import { type Obstacle, remedyFor, obstacleOf } from './remedies.js';
 import { GpuBackend } from './index.js';
 
 const KINDS: Record<ApiName, string> = { webgpu: 'WebGPU adapter', opencl: 'OpenCL device' };
 
 export class Gpus {
   hasOpened = false;
-  private readonly reasons: Partial<Record<ApiName, string>>;
+  private readonly obstacles: Partial<Record<ApiName, Obstacle>>;
   private readonly candidates: Candidate[];
   /** The cards that have been opened, and have not failed. */
   private served: Listing[] = [];
@@ -22,7 +23,7 @@ export class Gpus {
     device: string | undefined,
     private readonly note: (text: string) => void,
   ) {
-    this.reasons = { ...inventory.missing };
+    this.obstacles = { ...inventory.missing };
     this.candidates = inventory.candidates(device);
   }
 
@@ -33,11 +34,7 @@ export class Gpus {
     note: (text: string) => void,
     listsAll = false,
   ): Promise<Gpus> {
-    const helpers: Helpers = {
-      cpu: (job) => cpu.evaluate(job),
-      reference: (job) => cpu.pool.run('reference', job),
-      trials: (task) => cpu.pool.run('trials', task),
-    };
+    const helpers: Helpers = { cpu, reference: cpu.reference, recompute: (task) => cpu.run('singleTrials', task) };
     const inventory = await Inventory.take(listsAll ? undefined : device);
     try {
       return new Gpus(inventory, helpers, device, note);
@@ -49,7 +46,11 @@ export class Gpus {
 
   /** Why none has served. */
   get objections(): string {
-    return [this.reasons.webgpu, this.reasons.opencl].filter(Boolean).join(', and ');
+    return this.allObstacles.map(({ reason }) => reason).join(', and ');
+  }
+
+  get remedy(): string {
+    return remedyFor(this.allObstacles);
   }
 
   /** A card that has served through one API is not opened through the other. */
@@ -69,7 +70,8 @@ export class Gpus {
   /** Whether it is a software device, which is then closed. */
   async refusesSoftware(gpu: GpuBackend): Promise<boolean> {
     const { api, name, software } = gpu.adapter;
-    if (software) await this.dismiss(gpu, `the only ${KINDS[api]} is ${name}, a software adapter`);
+    if (software)
+      await this.dismiss(gpu, { reason: `the only ${KINDS[api]} is ${name}, a software adapter`, remedy: api });
     return software;
   }
 
@@ -80,13 +82,17 @@ export class Gpus {
       return true;
     } catch (error) {
       this.served = [];
-      await this.dismiss(gpu, `the GPU failed its self-check: ${messageOf(error)}`);
+      await this.dismiss(gpu, { reason: `the GPU failed its self-check: ${messageOf(error)}` });
       return false;
     }
   }
 
   close(): void {
     this.inventory.close();
+  }
+
+  private get allObstacles(): Obstacle[] {
+    return [this.obstacles.webgpu, this.obstacles.opencl].filter((obstacle) => obstacle !== undefined);
   }
 
   /** The hardware that it may turn out to be. */
@@ -99,13 +105,13 @@ export class Gpus {
     try {
       return new GpuBackend(await this.inventory.open(candidate), this.helpers);
     } catch (error) {
-      this.reasons[candidate.api] = messageOf(error);
+      this.obstacles[candidate.api] = obstacleOf(error);
       return undefined;
     }
   }
 
-  private dismiss(gpu: GpuBackend, reason: string): Promise<void> {
-    this.reasons[gpu.adapter.api] = reason;
+  private dismiss(gpu: GpuBackend, obstacle: Obstacle): Promise<void> {
+    this.obstacles[gpu.adapter.api] = obstacle;
     return gpu.close();
   }
 }

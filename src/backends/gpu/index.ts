@@ -1,18 +1,29 @@
-// The GPU back end: hands blocks of trials to the driver process, mends their unsafe trials, and audits what comes back.
+// The GPU back end: hands blocks of trials to the driver process, recomputes their unsafe trials, and audits what comes back.
 import { type Family, MOST_FLOATS } from '../../../kernels/gpu/layout.js';
 import { rxPorts, txPorts } from '../../model/geometry.js';
-import { type Backend, BACKEND_NAMES, type Job, type Outcome, type Partials } from '../backend.js';
-import { type Block, type BlockResult, evaluateInBlocks, OUTAGE_CAPACITIES } from '../blocks.js';
-import { byReceiver, emptyOutcome, geometryRuns, placeRows, rowsWhere, selectRows, takeOutcome } from '../job.js';
-import { Auditor, checkWholeRow, type Helpers, selfCheckOf } from './audit.js';
+import { type Backend, NO_CACHE, type BlockCache } from '../backend.js';
+import { type FadingBlock, type BlockAttempt, fadingInBlocks, wholeBlock } from '../blocks.js';
+import {
+  geometryRuns,
+  type BackendRequest,
+  type CapacityRequest,
+  type RequestKind,
+  type RequestOf,
+  rowCount,
+  type LineOfSightRequest,
+  channelCount,
+} from '../request.js';
+import { type Attempt, emptyResult } from '../result.js';
+import { byReceiver, selectRows, rowsWhere, placeAttempt } from '../split.js';
+import { Auditor, type Helpers, selfCheckOf, type CapacityKind, checkRows } from './audit.js';
 import { type Connection } from './connection.js';
-import { familiesOf, fits } from './families.js';
-import { mendRow } from './mend.js';
+import { familiesOf, fits, type RowGroup } from './families.js';
 import { type Adapter, isSpared, API_TITLES, layoutFor, TARGET_SECONDS } from './protocol.js';
+import { recomputeDoubtful } from './recompute.js';
 import { type Sifted, type SiftRequest } from './sifting.js';
 import { statisticsSize } from './statistics.js';
 
-/** The blocks of one job that may be under way. */
+/** The blocks of one request that may be under way. */
 const WIDTH = 3;
 
 export class GpuBackend implements Backend {
@@ -47,98 +58,112 @@ export class GpuBackend implements Backend {
     return isSpared(this.adapter.software) ? 0.4 : 4;
   }
 
-  readonly sift = (request: SiftRequest): Promise<Sifted> => this.connection.ask(request);
+  readonly sift = (request: SiftRequest): Promise<Sifted> => this.connection.sift(request);
 
-  fits(job: Job): boolean {
-    return fits(job, this.adapter);
+  /** All but capacities need float64. */
+  supports(request: BackendRequest): request is CapacityRequest {
+    return request.kind === 'fading' || request.kind === 'lineOfSight';
   }
 
-  evaluate(job: Job, partials: Partials = (_, compute) => compute()): Promise<Outcome> {
-    return byReceiver(job, this.name, (part) => this.evaluateAlike(part, partials));
+  obstacleTo(request: BackendRequest): string | undefined {
+    if (!this.supports(request) || fits(request, this.adapter)) return undefined;
+    return `${rxPorts(request.shape)}×${txPorts(request.shape)} channels are too large for this GPU's workgroups`;
+  }
+
+  evaluate<Kind extends RequestKind>(request: RequestOf<Kind>, cache = NO_CACHE): Promise<Attempt<Kind>> {
+    if (!this.supports(request)) throw new Error(`the GPU has no kernels for ${request.kind}`);
+    const attempt = byReceiver<CapacityKind>(request, this.name, (part) => this.evaluateAlike(part, cache));
+    return attempt as Promise<Attempt<Kind>>;
   }
 
   async close(): Promise<void> {
     this.connection.close();
   }
 
-  private async evaluateAlike(job: Job, partials: Partials): Promise<Outcome> {
-    const channels = job.kFactor.length;
-    const rows = job.snr.length;
-    const numbers = 2 * rxPorts(job.shape) * txPorts(job.shape);
-    const tooLarge = (matrices: number): boolean =>
-      channels > 1 && Math.max(numbers * matrices, rows * statisticsSize(job)) > MOST_FLOATS / 2;
-    const middle = job.firstRow[channels >> 1];
-    const parts: { family?: Family; rows?: number[] }[] = !this.fits(job)
-      ? []
-      : tooLarge(channels) && (!job.fading || tooLarge(geometryRuns(job).length))
-        ? [{ rows: rowsWhere(job, (row) => row < middle) }, { rows: rowsWhere(job, (row) => row >= middle) }]
-        : familiesOf(job);
-    const outcomes = await Promise.all(
-      parts.map(({ family, rows: own }) => {
-        const part = own ? selectRows(job, own) : job;
-        return family ? this.evaluateFamily(part, family, partials) : this.evaluateAlike(part, partials);
+  /** Every row has a linear receiver, or none has. */
+  private async evaluateAlike(request: CapacityRequest, cache: BlockCache): Promise<Attempt<CapacityKind>> {
+    const parts = fits(request, this.adapter) ? (halvesOf(request) ?? familiesOf(request)) : [];
+    const attempts = await Promise.all(
+      parts.map(({ family, rows }) => {
+        const part = rows ? selectRows(request, rows) : request;
+        return family ? this.evaluateFamily(part, family, cache) : this.evaluateAlike(part, cache);
       }),
     );
-    if (parts.length === 1 && !parts[0].rows) return outcomes[0];
-    const outcome = emptyOutcome(job, this.name);
-    outcome.capacity.fill(NaN);
-    parts.forEach(({ rows: own }, i) => placeRows(outcome, outcomes[i], own!));
-    return outcome;
+    if (parts.length === 1 && !parts[0].rows) return attempts[0];
+    const isServed = new Uint8Array(rowCount(request));
+    for (const { rows } of parts) for (const row of rows!) isServed[row] = 1;
+    const deferred = rowsWhere(request, (row) => !isServed[row]);
+    const whole = { result: emptyResult<CapacityKind>(request, this.name), deferred };
+    parts.forEach(({ rows }, i) => placeAttempt<CapacityKind>(whole, attempts[i], rows!));
+    return whole;
   }
 
-  private async evaluateFamily(job: Job, family: Family, partials: Partials): Promise<Outcome> {
-    const { block: size } = layoutFor(job, family);
-    const run = (block: Block): Promise<BlockResult> =>
-      job.trials <= size
-        ? this.compute(block, family)
-        : partials({ key: [block, this.device], by: this.name, job, trials: block.count }, () =>
-            this.compute(block, family),
-          );
-    await this.selfCheck(job, family);
-    const outcome = await evaluateInBlocks(job, this.name, { size, width: WIDTH, run });
-    await this.auditor.checkOutcome(job, outcome);
-    return outcome;
+  private async evaluateFamily(
+    request: CapacityRequest,
+    family: Family,
+    cache: BlockCache,
+  ): Promise<Attempt<CapacityKind>> {
+    await this.selfCheck(request, family);
+    if (request.kind === 'lineOfSight') return this.computeLineOfSight(request, family);
+    const { block: size } = layoutFor(request, family);
+    const blockCache = request.trials.count > size ? cache : NO_CACHE;
+    const run = (block: FadingBlock): Promise<BlockAttempt> => {
+      const label = { key: [block, this.device], by: this.name, request, trials: block.trials.count } as const;
+      return blockCache(label, () => this.computeBlock(block, family));
+    };
+    const attempt = await fadingInBlocks(request, this.name, { size, width: WIDTH, run });
+    await this.auditor.checkFading(request, attempt);
+    return attempt;
   }
 
-  /** The self-check, once for each family of kernels at each size. */
-  private selfCheck(job: Job, family: Family): Promise<void> {
+  /** Holds the GPU against the reference, once for each family of kernels at each size. */
+  private selfCheck(request: CapacityRequest, family: Family): Promise<void> {
+    const { kind, shape, eigenvalues, modem } = request;
     const key = JSON.stringify([
-      rxPorts(job.shape),
-      txPorts(job.shape),
-      job.shape.correlated,
-      job.fading,
-      job.eigenvalues,
-      Boolean(job.modem),
+      rxPorts(shape),
+      txPorts(shape),
+      shape.correlated,
+      kind,
+      eigenvalues,
+      Boolean(modem),
       family,
     ]);
-    const check = async (small: Job): Promise<void> => {
-      const [{ outcome }, truth] = await Promise.all([
-        this.compute({ job: small, first: 0, count: small.trials, outages: OUTAGE_CAPACITIES }, family),
-        this.helpers.reference(small),
+    const check = async (small: CapacityRequest): Promise<void> => {
+      const [attempt, truth] = await Promise.all([
+        small.kind === 'fading' ? this.computeBlock(wholeBlock(small), family) : this.computeLineOfSight(small, family),
+        this.helpers.reference.evaluate<CapacityKind>(small),
       ]);
-      for (const row of [0, 1]) checkWholeRow(outcome, row, takeOutcome(truth, [row]), 1);
+      checkRows(attempt, [0, 1], truth, 1);
     };
-    if (!this.selfChecks.has(key)) this.selfChecks.set(key, check(selfCheckOf(job, family)));
+    if (!this.selfChecks.has(key)) this.selfChecks.set(key, check(selfCheckOf(request, family)));
     return this.selfChecks.get(key)!;
   }
 
-  private async compute(block: Block, family: Family): Promise<BlockResult> {
-    const auditedTrial = Math.floor(Math.random() * block.count);
-    const answer = await this.connection.ask({ ...block, family, auditedTrial });
-    answer.outcome.redone = new Float64Array(answer.outcome.std.length * BACKEND_NAMES.length);
-    const doubtful = [...answer.doubtful].sort(([a], [b]) => a - b);
-    if (doubtful.length > 0) {
-      const job = selectRows(
-        block.job,
-        doubtful.map(([row]) => row),
-      );
-      const redone = await this.helpers.trials({
-        job,
-        trials: doubtful.map(([, places]) => places.map((place) => block.first + place)),
-      });
-      doubtful.forEach(([row, places], i) => mendRow(block, answer, row, places, redone[i]));
-    }
-    await this.auditor.checkAnswer(block, auditedTrial, answer);
-    return { outcome: answer.outcome, windows: answer.windows };
+  private async computeLineOfSight(request: LineOfSightRequest, family: Family): Promise<Attempt<'lineOfSight'>> {
+    const attempt = await this.connection.lineOfSight(request, family);
+    await this.auditor.checkLineOfSight(request, attempt);
+    return attempt;
   }
+
+  private async computeBlock(own: FadingBlock, family: Family): Promise<BlockAttempt> {
+    const block = { ...own, family, auditedTrial: Math.floor(Math.random() * own.trials.count) };
+    const attempt = await this.connection.fading(block);
+    await recomputeDoubtful(block, attempt, this.helpers);
+    await this.auditor.checkBlock(block, attempt);
+    const { result, deferred, windows } = attempt;
+    return { result, deferred, windows };
+  }
+}
+
+/** Two halves, cut between channels, if the whole would not fit the device's buffers. */
+function halvesOf(request: CapacityRequest): RowGroup[] | undefined {
+  const channels = channelCount(request);
+  const numbers = 2 * rxPorts(request.shape) * txPorts(request.shape);
+  const isTooLarge = (matrices: number): boolean =>
+    Math.max(numbers * matrices, rowCount(request) * statisticsSize(request)) > MOST_FLOATS / 2;
+  if (channels === 1 || !isTooLarge(channels)) return undefined;
+  // Under fading, the channels of one geometry share their L.
+  if (request.kind === 'fading' && !isTooLarge(geometryRuns(request).length)) return undefined;
+  const middle = request.firstRow[channels >> 1];
+  return [{ rows: rowsWhere(request, (row) => row < middle) }, { rows: rowsWhere(request, (row) => row >= middle) }];
 }

@@ -1,15 +1,15 @@
 // The devices of both APIs. Each API has a driver process of its own, so that one whose library crashes does not hide the other.
 import { messageOf } from '../../base/errors.js';
 import { apiOf, type Candidate, candidatesAmong } from './adapters.js';
-import { Connection } from './connection.js';
+import { Connection, DriverStopped } from './connection.js';
 import { API_TITLES, type ApiName, type Listing } from './protocol.js';
-import { NO_ADAPTER, NO_DEVICE } from './remedies.js';
+import { NO_ADAPTER, type Obstacle, noOpenClDevice, obstacleOf } from './remedies.js';
 
 export class Inventory {
   /** WebGPU's come first, and so keep their numbers. */
   listings: Listing[] = [];
   /** Why an API has no device to offer. */
-  readonly missing: Partial<Record<ApiName, string>> = {};
+  readonly missing: Partial<Record<ApiName, Obstacle>> = {};
   /** The drivers that have listed their devices, and have opened none. */
   private readonly waiting = new Map<ApiName, Connection>();
 
@@ -48,11 +48,15 @@ export class Inventory {
       const listings = await connection.list();
       this.waiting.set(api, connection);
       if (listings.length === 0) this.missing[api] = NO_ADAPTER;
-      else if (listings.every(({ lacks }) => lacks)) this.missing[api] = `${NO_DEVICE} that has ${listings[0].lacks}`;
+      else if (listings.every(({ lacks }) => lacks))
+        this.missing[api] = noOpenClDevice(` that has ${listings[0].lacks}`);
       return listings;
     } catch (error) {
-      const reason = messageOf(error);
-      this.missing[api] = reason.startsWith('the GPU driver') ? `${API_TITLES[api]} failed: ${reason}` : reason;
+      const stopped: Obstacle = {
+        reason: `${API_TITLES[api]} failed: ${messageOf(error)}`,
+        remedy: api === 'webgpu' ? api : undefined,
+      };
+      this.missing[api] = error instanceof DriverStopped ? stopped : obstacleOf(error);
       return [];
     }
   }

@@ -2,8 +2,10 @@
 import { type Family, type Layout, layoutOf } from '../../../kernels/gpu/layout.js';
 import { type Precision } from '../../../kernels/language/vector.js';
 import { rxPorts, txPorts } from '../../model/geometry.js';
-import { type Job } from '../backend.js';
-import { type Block, type BlockResult } from '../blocks.js';
+import { type FadingBlock, type BlockAttempt } from '../blocks.js';
+import { type LineOfSightRequest, type Receivers } from '../request.js';
+import { type Attempt } from '../result.js';
+import { type Obstacle } from './remedies.js';
 import { type Sifted, type SiftRequest } from './sifting.js';
 
 /** What one submission should take. The benchmark raises it, to give a software adapter a fast GPU's dispatches. */
@@ -46,16 +48,16 @@ export interface Traffic {
 }
 
 /** Every row of the block takes the kernels of `family`. */
-export interface BlockRequest extends Block {
+export interface DeviceBlock extends FadingBlock {
   family: Family;
-  /** A trial of the block whose capacity comes back for every row, to be checked. */
+  /** The index in the block of a trial whose capacity comes back for every row, to be checked. */
   auditedTrial: number;
 }
 
-/** A row's statistics leave out its unsafe trials. Such a row has windows even in a job of one block. */
-export interface Answer extends BlockResult {
+/** A row's statistics leave out its unsafe trials. Such a row has windows even in a request of one block. */
+export interface DeviceAttempt extends BlockAttempt {
   auditedCapacities: Float32Array;
-  /** The rows that have unsafe trials, each with their places in the block. */
+  /** The rows that have unsafe trials, each with their indices in the block. */
   doubtful: Map<number, number[]>;
 }
 
@@ -73,21 +75,31 @@ export interface Listing {
   lacks?: string;
 }
 
-export type Request = BlockRequest | SiftRequest;
+/** An answer of the device, with the totals so far. */
+export interface Metered<Answer> {
+  answer: Answer;
+  traffic: Traffic;
+}
 
-/** The driver first lists the devices, and is then told which to open. Without one it takes the fastest. */
-export type ToDriver = { open: Listing | null } | { id: number; request: Request };
+/** The driver first lists the devices, and is then told which to open. Each function rejects with an `Obstacle`. */
+export interface DriverFunctions {
+  list(): Promise<Listing[]>;
+  /** Without a listing it takes the fastest. */
+  open(listing: Listing | null): Promise<Adapter>;
+  fading(block: DeviceBlock): Promise<Metered<DeviceAttempt>>;
+  lineOfSight(request: LineOfSightRequest, family: Family): Promise<Metered<Attempt<'lineOfSight'>>>;
+  sift(request: SiftRequest): Promise<Metered<Sifted>>;
+}
 
-export type Reply =
-  | { listings: Listing[] }
-  | { adapter: Adapter }
-  | { failure: string }
-  | { id: number; traffic: Traffic; answer: Answer | Sifted };
+export interface HostFunctions {
+  /** Reports a failure that belongs to no call, such as a lost device. */
+  fail(failure: Obstacle): void;
+}
 
 export const isSoftware = (name: string): boolean =>
   /swiftshader|llvmpipe|lavapipe|basic.render|oclgrind|^(cpu|pthread|basic)-/i.test(name);
 
-export const layoutFor = ({ shape, modem }: Job, family: Family): Layout =>
+export const layoutFor = ({ shape, modem }: Receivers, family: Family): Layout =>
   layoutOf(rxPorts(shape), txPorts(shape), family, modem !== undefined);
 
 export const wrongResults = (what: string): void => {

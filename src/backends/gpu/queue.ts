@@ -1,23 +1,29 @@
 // The driver's requests. They are submitted one after another, and each is awaited while the next is submitted.
 import pLimit from 'p-limit';
-import { emptyOutcome, placeRows, rowsWhere, selectRows } from '../job.js';
+import { type Family } from '../../../kernels/gpu/layout.js';
+import { WASM } from '../../../kernels/targets/wasm.js';
+import { Machine } from '../cpu/machine.js';
+import { wasmLoader } from '../cpu/wasm.js';
+import { type LineOfSightRequest, channelCount } from '../request.js';
+import { type Attempt } from '../result.js';
+import { selectRows, placeAttempt, rowsWhere } from '../split.js';
 import { type Device } from './device.js';
 import { FadingRun } from './fading.js';
 import { submitLineOfSight } from './line-of-sight.js';
 import { Pacer } from './pacer.js';
-import { type Answer, type BlockRequest, type Request } from './protocol.js';
+import { type DeviceBlock, type DeviceAttempt, wrongResults } from './protocol.js';
 import { sift, type Sifted, type SiftRequest } from './sifting.js';
-import { type Decoded } from './statistics.js';
+import { type Decoded, emptyAttempt } from './statistics.js';
 
-function rowsOf(request: BlockRequest, rows: number[]): BlockRequest {
-  const { job, outages } = request;
-  const part = { ...request, job: selectRows(job, rows) };
-  if (outages.kind !== 'windows') return part;
-  return { ...part, outages: { kind: 'windows', intervals: rows.map((row) => outages.intervals[row]) } };
+function rowsOf(block: DeviceBlock, rows: number[]): DeviceBlock {
+  const { request, order } = block;
+  const part = { ...block, request: selectRows(request, rows) };
+  if (order.kind !== 'windows') return part;
+  return { ...part, order: { kind: 'windows', ends: rows.map((row) => order.ends[row]) } };
 }
 
-function placeAnswer(whole: Answer, part: Answer, rows: number[]): void {
-  placeRows(whole.outcome, part.outcome, rows);
+function placeBlock(whole: DeviceAttempt, part: DeviceAttempt, rows: number[]): void {
+  placeAttempt(whole, part, rows);
   rows.forEach((row, i) => (whole.auditedCapacities[row] = part.auditedCapacities[i]));
   part.windows.forEach((own, i) => (whole.windows[rows[i]] = own));
   for (const [i, trials] of part.doubtful) whole.doubtful.set(rows[i], trials);
@@ -25,6 +31,8 @@ function placeAnswer(whole: Answer, part: Answer, rows: number[]): void {
 
 export class RequestQueue {
   private readonly pacer: Pacer;
+  /** It traces rays. */
+  private readonly machine = new Machine(WASM, wasmLoader(), false);
   private readonly alone = pLimit(1);
   /** A request's spill is read after the next has started, so each has a buffer of its own. */
   private readonly spills: string[] = [];
@@ -38,41 +46,42 @@ export class RequestQueue {
     this.pacer = new Pacer(device);
   }
 
-  async serve(request: Request): Promise<Answer | Sifted> {
-    if ('program' in request) return this.sifting(() => this.sift(request));
-    const answer = await this.answer(request);
-    return { ...answer, outcome: { ...answer.outcome, redone: new Float64Array() } };
+  sift(request: SiftRequest): Promise<Sifted> {
+    return this.sifting(() => {
+      const room = this.rooms.pop()!;
+      return this.timed(() => sift(this.device, this.pacer, request, room)).finally(() => this.rooms.push(room));
+    });
   }
 
-  private sift(request: SiftRequest): Promise<Sifted> {
-    const room = this.rooms.pop()!;
-    return this.timed(() => sift(this.device, this.pacer, request, room)).finally(() => this.rooms.push(room));
+  async lineOfSight(request: LineOfSightRequest, family: Family): Promise<Attempt<'lineOfSight'>> {
+    const { device, pacer, machine } = this;
+    const { attempt } = await this.submit(() => submitLineOfSight(device, pacer, machine, request, family));
+    return attempt;
   }
 
-  private async answer(request: BlockRequest, whole = false): Promise<Answer> {
-    const { job, count } = request;
-    if (!job.fading) return (await this.submit(() => submitLineOfSight(this.device, this.pacer, request))).answer;
-    const decoded = await this.inFlight(() => this.decode(request, whole));
-    if (decoded && decoded.short.length === 0) return decoded;
-
-    // Either some tails fell short, or the spill overflowed. Then each half is tried alone, cut between channels if it can be.
-    const rows = rowsWhere(job, () => true);
-    const middle = job.firstRow[job.kFactor.length >> 1] || rows.length >> 1;
-    if (!decoded && middle === 0) throw new Error('the GPU returned wrong results: more values than it had trials');
-    const answer = decoded ?? {
-      outcome: emptyOutcome({ ...job, trials: count }, 'gpu'),
-      windows: [],
-      auditedCapacities: new Float32Array(rows.length),
-      doubtful: new Map(),
-    };
-    for (const part of decoded ? [decoded.short] : [rows.slice(0, middle), rows.slice(middle)])
-      placeAnswer(answer, await this.answer(rowsOf(request, part), whole || decoded !== undefined), part);
-    return answer;
+  /** With `storesAll`, every capacity is stored, and not only an estimated tail. */
+  async fading(block: DeviceBlock, storesAll = false): Promise<DeviceAttempt> {
+    const { request } = block;
+    const decoded = await this.inFlight(() => this.decode(block, storesAll));
+    if (decoded) {
+      const { attempt, short } = decoded;
+      if (short.length > 0) placeBlock(attempt, await this.fading(rowsOf(block, short), true), short);
+      return attempt;
+    }
+    // The spill overflowed, so each half is tried alone, cut between channels if it can be.
+    const rows = rowsWhere(request, () => true);
+    const middle = request.firstRow[channelCount(request) >> 1] || rows.length >> 1;
+    if (middle === 0) wrongResults('more values than it had trials');
+    const attempt = emptyAttempt(block);
+    for (const half of [rows.slice(0, middle), rows.slice(middle)])
+      placeBlock(attempt, await this.fading(rowsOf(block, half), storesAll), half);
+    return attempt;
   }
 
-  private async decode(request: BlockRequest, whole: boolean): Promise<Decoded | undefined> {
+  private async decode(block: DeviceBlock, storesAll: boolean): Promise<Decoded | undefined> {
+    const { device, pacer, machine } = this;
     const spill = this.spills.pop() ?? `spill ${this.spillCount++}`;
-    const { decoded } = await this.submit(() => new FadingRun(this.device, this.pacer, request, whole).submit(spill));
+    const { decoded } = await this.submit(() => new FadingRun(device, pacer, machine, block, storesAll).submit(spill));
     return decoded.finally(() => this.spills.push(spill));
   }
 

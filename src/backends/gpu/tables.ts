@@ -1,16 +1,17 @@
-// A job as the tables that the kernels read.
+// A request as the tables that the kernels read.
 import { CHANNEL, CHANNEL_SIZE, ROW, ROW_SIZE } from '../../../kernels/gpu/layout.js';
 import { MOST_CEILING } from '../../../kernels/math/capacity.js';
 import { errorLimit } from '../../model/accuracy.js';
-import { txPorts } from '../../model/geometry.js';
-import { type Job } from '../backend.js';
-import { geometryRuns, portGain } from '../job.js';
-import { sameScatter, type Scatter, scatterOf, spreadOf, strandsOf, Tracer, weightsOf } from '../mixture.js';
+import { txPorts, rxPorts } from '../../model/geometry.js';
+import { tracedRuns } from '../channels.js';
+import { type Machine } from '../cpu/machine.js';
+import { sameScatter, type Scatter, spreadOf, strandsOf, weightsOf, portGain } from '../mixture.js';
+import { geometryRuns, type Links, type FadingRequest } from '../request.js';
 
 /** Fills one channel's rows of the row table. `power` is what was taken out of its H. */
-export function fillRows(table: Float32Array, job: Job, channel: number, power: number, limit: number): void {
-  const { snr, scheme, modem, firstRow } = job;
-  const ports = txPorts(job.shape);
+export function fillRows(table: Float32Array, request: Links, channel: number, power: number, limit: number): void {
+  const { snr, scheme, modem, firstRow } = request;
+  const ports = txPorts(request.shape);
   for (let row = firstRow[channel], at = row * ROW_SIZE; row < firstRow[channel + 1]; row++, at += ROW_SIZE) {
     table[at + ROW.channel] = channel;
     table[at + ROW.gain] = portGain(snr[row] * power, ports);
@@ -33,34 +34,30 @@ export interface FadingTables {
   powers: Float64Array;
 }
 
-export function fadingTables(job: Job): FadingTables {
-  const tracer = new Tracer(job);
-  const geometries = geometryRuns(job);
-  const strands = strandsOf(job.shape);
-  const directs = new Float32Array((geometries.length - 1) * tracer.direct.length);
-  const channels = new Float32Array(job.kFactor.length * CHANNEL_SIZE);
-  const rows = new Float32Array(job.snr.length * ROW_SIZE);
+export function fadingTables(machine: Machine, request: FadingRequest): FadingTables {
+  const geometries = geometryRuns(request);
+  const strands = strandsOf(request.shape);
+  const size = 2 * rxPorts(request.shape) * txPorts(request.shape);
+  const directs = new Float32Array((geometries.length - 1) * size);
+  const channels = new Float32Array(request.kFactor.length * CHANNEL_SIZE);
+  const rows = new Float32Array(request.snr.length * ROW_SIZE);
   const scatters: Scatter[] = [];
-  const powers = new Float64Array(job.snr.length);
-  for (let g = 0; g + 1 < geometries.length; g++) {
-    const amplitude = tracer.trace(geometries[g]);
-    directs.set(tracer.direct, g * tracer.direct.length);
-    const scatter = scatterOf(job.shape, tracer.geometry);
+  const powers = new Float64Array(request.snr.length);
+  let geometry = 0;
+  for (const { matrix, amplitude, scatter, first, end } of tracedRuns(machine, request)) {
+    directs.set(matrix, geometry * size);
     if (!sameScatter(scatter, scatters.at(-1))) scatters.push(scatter);
     const { weakest } = spreadOf(strands, scatter);
-    for (
-      let channel = geometries[g], at = channel * CHANNEL_SIZE;
-      channel < geometries[g + 1];
-      channel++, at += CHANNEL_SIZE
-    ) {
-      const { a, b, power } = weightsOf(job.kFactor[channel], amplitude);
-      channels[at + CHANNEL.direct] = g;
+    for (let channel = first, at = first * CHANNEL_SIZE; channel < end; channel++, at += CHANNEL_SIZE) {
+      const { a, b, power } = weightsOf(request.kFactor[channel], amplitude);
+      channels[at + CHANNEL.direct] = geometry;
       channels[at + CHANNEL.scatter] = scatters.length - 1;
       channels[at + CHANNEL.a] = a;
       channels[at + CHANNEL.b] = b;
-      fillRows(rows, job, channel, power, errorLimit(job.trials, b * weakest));
-      if (job.shape.shaded) powers.fill(power, job.firstRow[channel], job.firstRow[channel + 1]);
+      fillRows(rows, request, channel, power, errorLimit(request.trials.count, b * weakest));
+      if (request.shape.shaded) powers.fill(power, request.firstRow[channel], request.firstRow[channel + 1]);
     }
+    geometry++;
   }
   return { directs, channels, rows, scatters, geometries, powers };
 }

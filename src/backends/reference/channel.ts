@@ -1,9 +1,8 @@
 // One trial of one channel in plain float64: the definition of the right answer. It shares nothing with kernels/.
 import { directWeight, draw, scatterWeight } from '../../model/fading.js';
-import { coupling, END, GEOMETRY, rxPorts, txPorts } from '../../model/geometry.js';
+import { coupling, END, GEOMETRY, rxPorts, txPorts, type Shape } from '../../model/geometry.js';
 import { type ComplexVector, orthogonalize, squaredLength, squaredSingularValues } from '../../model/svd.js';
-import { type Job, SCHEME } from '../backend.js';
-import { geometryOf, modemAt } from '../job.js';
+import { type Channels, geometryOf, isFading, type Receivers, modemAt, SCHEME } from '../request.js';
 import { lineOfSight } from './line-of-sight.js';
 
 const total = (values: number[]): number => values.reduce((a, b) => a + b, 0);
@@ -30,7 +29,7 @@ function timesThenTransposed(factor: number[][], matrix: Float64Array): Float64A
   return out;
 }
 
-export class Channel {
+export class ExactChannel {
   private readonly rx: number;
   private readonly tx: number;
   private readonly direct: Float64Array;
@@ -38,17 +37,22 @@ export class Channel {
   /** A and B of A·W·Bᵀ. */
   private readonly factors: number[][][];
 
-  constructor(
-    private readonly job: Job,
-    private readonly index: number,
-  ) {
-    const { shape } = job;
-    const g = geometryOf(job, index);
+  private readonly shape: Shape;
+  private readonly kFactor: number;
+  /** It is undefined without fading. */
+  private readonly seed?: number;
+
+  constructor(request: Channels, index: number) {
+    const { shape } = request;
+    const g = geometryOf(request, index);
+    this.shape = shape;
+    this.kFactor = isFading(request) ? request.kFactor[index] : Infinity;
+    this.seed = isFading(request) ? request.trials.seed : undefined;
     this.rx = rxPorts(shape);
     this.tx = txPorts(shape);
     this.direct = lineOfSight(shape, g);
     this.leakage = g[GEOMETRY.leakage];
-    this.factors = (shape.correlated && job.fading ? (['rx', 'tx'] as const) : []).map((end) =>
+    this.factors = (shape.correlated && isFading(request) ? (['rx', 'tx'] as const) : []).map((end) =>
       correlationFactor(
         shape[`${end}Rows`],
         shape[`${end}Cols`],
@@ -59,15 +63,14 @@ export class Channel {
   }
 
   trial(trial: number): Realization {
-    const { job, rx, tx, direct } = this;
-    const k = job.kFactor[this.index];
+    const { rx, tx, direct, seed, kFactor: k } = this;
     let w: Float64Array = new Float64Array(direct.length);
-    for (let r = 0; r < rx && job.fading; r++)
-      for (let t = 0; t < tx; t++) w.set(draw(job.seed, trial, r, t), 2 * (r * tx + t));
+    for (let r = 0; r < rx && seed !== undefined; r++)
+      for (let t = 0; t < tx; t++) w.set(draw(seed, trial, r, t), 2 * (r * tx + t));
     for (const factor of this.factors) w = timesThenTransposed(factor, w);
     const entry = (x: number, i: number): number =>
       (directWeight(k) * x + scatterWeight(k) * w[i]) *
-      coupling(this.leakage, Math.floor(i / 2 / tx), (i >> 1) % tx, job.shape);
+      coupling(this.leakage, Math.floor(i / 2 / tx), (i >> 1) % tx, this.shape);
     return new Realization(direct.map(entry), rx, tx);
   }
 }
@@ -91,16 +94,15 @@ export class Realization {
     ));
   }
 
-  /** Of one of the job's rows. */
-  capacity(job: Job, row: number, snr = job.snr[row]): number {
-    const { gap, ceiling } = modemAt(job, row);
-    return total(
-      this.sinrs(snr, job.scheme[row], gap, ceiling).map((sinr) => Math.log2(Math.min(ceiling, 1 + sinr / gap))),
-    );
+  /** The capacity of one of the rows, at a linear snr. */
+  capacity(receivers: Receivers, row: number, snr: number): number {
+    const { gap, ceiling } = modemAt(receivers, row);
+    const sinrs = this.sinrs(snr, receivers.scheme[row], gap, ceiling);
+    return total(sinrs.map((sinr) => Math.log2(Math.min(ceiling, 1 + sinr / gap))));
   }
 
-  weakestSinr(job: Job, row: number, snr: number): number {
-    const sinrs = this.sinrs(snr, job.scheme[row], 1, Infinity);
+  weakestSinr({ scheme }: Receivers, row: number, snr: number): number {
+    const sinrs = this.sinrs(snr, scheme[row], 1, Infinity);
     return sinrs.length > 0 ? Math.min(...sinrs) : 0;
   }
 
@@ -115,7 +117,7 @@ export class Realization {
       case SCHEME.equal:
         return this.eigenvalues.map((lambda) => gain * lambda);
       case SCHEME.waterfilling:
-        return poured(
+        return waterfillingSinrs(
           this.eigenvalues.filter((lambda) => lambda > 0),
           snr,
           gap,
@@ -154,7 +156,7 @@ export class Realization {
 }
 
 /** Each mode's SINR under water-filling. While the strongest mode overflows, it takes its fill and the others share the rest. */
-export function poured(eigenvalues: number[], power: number, gap: number, ceiling: number): number[] {
+export function waterfillingSinrs(eigenvalues: number[], power: number, gap: number, ceiling: number): number[] {
   if (eigenvalues.length === 0) return [];
   const floors = eigenvalues.map((lambda) => gap / lambda);
   const levelOf = (used: number): number => (power + total(floors.slice(0, used))) / used;
@@ -166,5 +168,8 @@ export function poured(eigenvalues: number[], power: number, gap: number, ceilin
       ),
   );
   if (!(level > ceiling * floors[0])) return floors.map((floor, i) => Math.max(0, level - floor) * eigenvalues[i]);
-  return [(ceiling - 1) * gap, ...poured(eigenvalues.slice(1), power - (ceiling - 1) * floors[0], gap, ceiling)];
+  return [
+    (ceiling - 1) * gap,
+    ...waterfillingSinrs(eigenvalues.slice(1), power - (ceiling - 1) * floors[0], gap, ceiling),
+  ];
 }

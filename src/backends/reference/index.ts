@@ -1,67 +1,88 @@
+// The reference back end: plain float64 on the calling thread. It keeps every trial's capacity, and sorts them.
+import { times } from '../../../kernels/language/builder.js';
 import { fromDb, SNR_RANGE_DB } from '../../model/budget.js';
 import { modes } from '../../model/geometry.js';
 import { conditionNumberDb, effectiveDof } from '../../model/metrics.js';
-import { outageRank } from '../../model/statistics.js';
-import { type Backend, type Job, type Outcome } from '../backend.js';
-import { emptyOutcome } from '../job.js';
-import { Channel } from './channel.js';
+import { type Backend } from '../backend.js';
+import {
+  type RequestKind,
+  type RequestOf,
+  type Channels,
+  type LineOfSightRequest,
+  type FadingRequest,
+  type RequiredSnrRequest,
+  type EigenvaluesRequest,
+  type MetricsRequest,
+  channelCount,
+} from '../request.js';
+import {
+  type Results,
+  type LineOfSightResult,
+  type FadingResult,
+  type RequiredSnrResult,
+  type EigenvaluesResult,
+  type MetricsResult,
+  type Attempt,
+  emptyResult,
+} from '../result.js';
+import { ExactChannel } from './channel.js';
 
-/** Plain float64 on the calling thread. It keeps every trial's capacity, and sorts them. */
-export class ReferenceBackend implements Backend {
-  readonly name = 'reference';
-  readonly device = 'float64 on one thread';
-  readonly batchSeconds = 0.002;
-  readonly batchesInFlight = 1;
+/** Fills the rows of one channel. */
+type Solver<Kind extends RequestKind> = (request: RequestOf<Kind>, channel: number, result: Results[Kind]) => void;
 
-  async evaluate(job: Job): Promise<Outcome> {
-    const outcome = emptyOutcome(job, this.name);
-    for (let channel = 0; channel < job.kFactor.length; channel++) {
-      if (job.demands) meetDemands(job, channel, outcome);
-      else if (job.metrics) findMetrics(job, channel, outcome);
-      else this.evaluateChannel(job, channel, outcome);
-    }
-    return outcome;
-  }
+const rowsOfChannel = ({ firstRow }: Channels, channel: number): number[] =>
+  times(firstRow[channel + 1] - firstRow[channel], (i) => firstRow[channel] + i);
 
-  async close(): Promise<void> {}
-
-  private evaluateChannel(job: Job, index: number, outcome: Outcome): void {
-    const channel = new Channel(job, index);
-    const n = modes(job.shape);
-    const first = job.firstRow[index];
-    const capacities = Array.from({ length: job.firstRow[index + 1] - first }, () => new Float64Array(job.trials));
-    for (let trial = 0; trial < job.trials; trial++) {
-      const h = channel.trial(trial);
-      capacities.forEach((values, i) => {
-        const row = first + i;
-        values[trial] = h.capacity(job, row);
-        if (!job.eigenvalues) return;
-        outcome.dof[row] += h.degreesOfFreedom(job.snr[row]);
-        h.eigenvalues.forEach((lambda, mode) => (outcome.eigenvalues[row * n + mode] += lambda / job.trials));
-        if (job.keepTrials) outcome.trialEigenvalues.set(h.eigenvalues, (row * job.trials + trial) * n);
-      });
-    }
-    capacities.forEach((values, i) => summarize(job, values, first + i, outcome));
+function lineOfSight(request: LineOfSightRequest, channel: number, result: LineOfSightResult): void {
+  const h = new ExactChannel(request, channel).trial(0);
+  for (const row of rowsOfChannel(request, channel)) {
+    result.capacity[row] = h.capacity(request, row, request.snr[row]);
+    if (!request.eigenvalues) continue;
+    result.dof[row] = h.degreesOfFreedom(request.snr[row]);
+    result.eigenvalues.set(h.eigenvalues, row * modes(request.shape));
   }
 }
 
-function findMetrics(job: Job, index: number, { metrics }: Outcome): void {
-  const channel = new Channel(job, index);
-  for (let trial = 0; trial < job.trials; trial++) {
-    const { eigenvalues } = channel.trial(trial);
-    metrics[2 * index] += conditionNumberDb(eigenvalues);
-    metrics[2 * index + 1] += effectiveDof(eigenvalues);
+function fading(request: FadingRequest, channel: number, result: FadingResult): void {
+  const { first, count } = request.trials;
+  const exact = new ExactChannel(request, channel);
+  const width = modes(request.shape);
+  const rows = rowsOfChannel(request, channel);
+  const capacities = rows.map(() => new Float64Array(count));
+  for (let trial = 0; trial < count; trial++) {
+    const h = exact.trial(first + trial);
+    rows.forEach((row, i) => {
+      capacities[i][trial] = h.capacity(request, row, request.snr[row]);
+      if (!request.eigenvalues) return;
+      result.dof[row] += h.degreesOfFreedom(request.snr[row]);
+      h.eigenvalues.forEach((lambda, mode) => (result.eigenvalues[row * width + mode] += lambda / count));
+      if (request.keepTrials) result.trialEigenvalues.set(h.eigenvalues, (row * count + trial) * width);
+    });
   }
-  for (const at of [2 * index, 2 * index + 1]) metrics[at] /= job.trials;
+  rows.forEach((row, i) => summarize(request, capacities[i], row, result));
 }
 
-/** By plain bisection, in dB. */
-function meetDemands(job: Job, index: number, outcome: Outcome): void {
-  const { measure, targets } = job.demands!;
-  const h = new Channel(job, index).trial(0);
-  for (let row = job.firstRow[index]; row < job.firstRow[index + 1]; row++) {
+function summarize(request: FadingRequest, capacities: Float64Array, row: number, result: FadingResult): void {
+  const count = capacities.length;
+  const mean = capacities.reduce((sum, x) => sum + x, 0) / count;
+  result.count[row] = count;
+  result.mean[row] = mean;
+  result.squares[row] = capacities.reduce((sum, x) => sum + (x - mean) ** 2, 0);
+  if (request.eigenvalues) result.dof[row] /= count;
+  if (request.keepTrials) result.trialCapacities.set(capacities, row * count);
+  capacities.sort();
+  result.min[row] = capacities[0];
+  result.max[row] = capacities[count - 1];
+  request.ranks.forEach((rank, i) => (result.orderStatistics[row * request.ranks.length + i] = capacities[rank - 1]));
+}
+
+/** Finds each by plain bisection, in dB. */
+function requiredSnr(request: RequiredSnrRequest, channel: number, result: RequiredSnrResult): void {
+  const { measure, targets } = request;
+  const h = new ExactChannel(request, channel).trial(0);
+  for (const row of rowsOfChannel(request, channel)) {
     for (const [i, target] of targets.entries()) {
-      const meets = (db: number): boolean => h[measure](job, row, fromDb(db)) >= target[row];
+      const meets = (db: number): boolean => h[measure](request, row, fromDb(db)) >= target[row];
       let short = SNR_RANGE_DB.least;
       let enough = SNR_RANGE_DB.most;
       while (enough - short > 1e-8) {
@@ -69,21 +90,40 @@ function meetDemands(job: Job, index: number, outcome: Outcome): void {
         if (meets(middle)) enough = middle;
         else short = middle;
       }
-      outcome.required[row * targets.length + i] = meets(enough) ? enough : Infinity;
+      result.requiredSnr[row * targets.length + i] = meets(enough) ? enough : Infinity;
     }
   }
 }
 
-function summarize(job: Job, values: Float64Array, row: number, outcome: Outcome): void {
-  const n = values.length;
-  const mean = values.reduce((sum, x) => sum + x, 0) / n;
-  outcome.capacity[row] = mean;
-  if (job.eigenvalues) outcome.dof[row] /= n;
-  if (job.keepTrials) outcome.trialCapacities.set(values, row * n);
-  if (!job.fading) return;
-  outcome.std[row] = n > 1 ? Math.sqrt(values.reduce((sum, x) => sum + (x - mean) ** 2, 0) / (n - 1)) : 0;
-  values.sort();
-  outcome.min[row] = values[0];
-  outcome.max[row] = values[n - 1];
-  job.outage.forEach((q, i) => (outcome.outage[row * job.outage.length + i] = values[outageRank(q, n) - 1]));
+function eigenvalues(request: EigenvaluesRequest, channel: number, result: EigenvaluesResult): void {
+  result.eigenvalues.set(new ExactChannel(request, channel).trial(0).eigenvalues, channel * modes(request.shape));
 }
+
+function metrics(request: MetricsRequest, channel: number, result: MetricsResult): void {
+  const { first, count } = request.trials;
+  const exact = new ExactChannel(request, channel);
+  for (let trial = first; trial < first + count; trial++) {
+    const spectrum = exact.trial(trial).eigenvalues;
+    result.conditionNumber[channel] += conditionNumberDb(spectrum);
+    result.effectiveDof[channel] += effectiveDof(spectrum);
+  }
+  result.conditionNumber[channel] /= count;
+  result.effectiveDof[channel] /= count;
+}
+
+const SOLVERS: { [Kind in RequestKind]: Solver<Kind> } = { lineOfSight, fading, requiredSnr, eigenvalues, metrics };
+
+export const REFERENCE: Backend = {
+  name: 'reference',
+  device: 'float64 on one thread',
+  batchSeconds: 0.002,
+  batchesInFlight: 1,
+  supports: () => true,
+  async evaluate<Kind extends RequestKind>(request: RequestOf<Kind>): Promise<Attempt<Kind>> {
+    const kind: Kind = request.kind;
+    const result = emptyResult<Kind>(request, 'reference');
+    for (let channel = 0; channel < channelCount(request); channel++) SOLVERS[kind](request, channel, result);
+    return { result, deferred: [] };
+  },
+  async close() {},
+};

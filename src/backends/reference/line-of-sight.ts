@@ -1,4 +1,4 @@
-// L, straight from the equations of the model page. It starts from the angles, and shares no code with model/rays.ts.
+// L, straight from the equations of the model page. It starts from the angles, and shares no code with the kernels.
 import { END, GEOMETRY, LAYOUT, type Shape } from '../../model/geometry.js';
 
 type Point = number[];

@@ -1,4 +1,4 @@
-import { type BackendName } from '../../backends/backend.js';
+import { type BackendName } from '../../backends/result.js';
 import { InputError } from '../../base/errors.js';
 import { figures, formatCount } from '../../base/format.js';
 import { grouped } from '../../base/wording.js';

@@ -1,5 +1,6 @@
 // Widens a finished sweep: a point takes its results from an earlier file, if all that decides them is equal there.
 import { basename } from 'node:path';
+import { type Evaluate } from '../../backends/backend.js';
 import { gather, indicesOf } from '../../base/arrays.js';
 import { grouped } from '../../base/wording.js';
 import { type Interpreter } from '../../graph/interpreter.js';
@@ -7,7 +8,7 @@ import { isSearchable } from '../../search/scope.js';
 import { openSummary, type ResultFile } from '../../store/reader.js';
 import { enforce } from '../../sweep/checks.js';
 import { linkColumns, POINT } from '../../sweep/columns.js';
-import { computePoints, type Evaluate } from '../../sweep/compute.js';
+import { computePoints } from '../../sweep/compute.js';
 import { type Plan, Walk } from '../../sweep/plan.js';
 import { Points } from '../../sweep/points.js';
 import { Quantities } from '../../sweep/quantities.js';

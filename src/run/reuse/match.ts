@@ -1,5 +1,6 @@
 // Which point of an earlier scenario gives the same results as a point of this one. Names only suggest a candidate. What decides
 // is that both graphs give it the same channel, snr and modem, and the same inputs to every column that follows from results.
+import { isDeepStrictEqual } from 'node:util';
 import { firstWhere } from '../../base/arrays.js';
 import { listing } from '../../base/wording.js';
 import { type Field } from '../../graph/field.js';
@@ -9,8 +10,8 @@ import { caseLabels, hasFading, hasMargins, marginColumns } from '../../scenario
 import { ENDS, KEYS, rivalOf } from '../../scenario/parameters.js';
 import { resultColumns, type Rows } from '../../sweep/columns.js';
 import { type Axis } from '../../sweep/grid.js';
-import { channelPower } from '../../sweep/jobs.js';
 import { type Walk } from '../../sweep/plan.js';
+import { channelPower } from '../../sweep/requests.js';
 
 const NONE = -1;
 
@@ -32,7 +33,7 @@ function pairUp(old: Node, own: Node, pairs: Map<string, Node[]>, seen = new Set
   if (seen.has(key)) return true;
   seen.add(key);
   if (!old.needsResults && !own.needsResults) return Boolean(pairs.set(key, [old, own]));
-  const isAlike = old.operation === own.operation && old.column === own.column;
+  const isAlike = old.operation === own.operation && isDeepStrictEqual(old.result, own.result);
   return isAlike && old.operands.every((operand, i) => pairUp(operand, own.operands[i], pairs, seen));
 }
 

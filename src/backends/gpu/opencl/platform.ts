@@ -4,7 +4,7 @@ import type Koffi from 'koffi';
 import { messageOf } from '../../../base/errors.js';
 import { type Platform } from '../api.js';
 import { type Adapter, isSoftware, isSpared, type Listing } from '../protocol.js';
-import { KOFFI_DID_NOT_LOAD, NO_DEVICE } from '../remedies.js';
+import { GpuError, noOpenClDevice } from '../remedies.js';
 import { OpenCl } from './device.js';
 import { type Functions, functionsOf } from './functions.js';
 import { findPlatforms } from './vendors.js';
@@ -85,7 +85,8 @@ function loadKoffi(): typeof Koffi {
     koffi.config({ ...koffi.config(), sync_stack_size: STACK_BYTES });
     return koffi;
   } catch (error) {
-    throw new Error(`${KOFFI_DID_NOT_LOAD}: ${messageOf(error)}`, { cause: error });
+    const reason = `koffi, which reaches OpenCL, did not load: ${messageOf(error)}`;
+    throw new GpuError({ reason, remedy: 'noKoffi' }, { cause: error });
   }
 }
 
@@ -95,7 +96,7 @@ export async function loadOpenCl(): Promise<Platform> {
   const platforms = findPlatforms(koffi);
   const found = platforms.flatMap((platform, vendor) => devicesOf(functionsOf(koffi, platform), platform, vendor));
   if (found.length === 0)
-    throw new Error(`${NO_DEVICE}: ${platforms.length > 0 ? 'its drivers see none' : "no vendor's library loads"}`);
+    throw new GpuError(noOpenClDevice(platforms.length > 0 ? ': its drivers see none' : ": no vendor's library loads"));
   return {
     listings: found.map(({ listing }, place) => ({ ...listing, place })),
     async open(listing) {

@@ -1,11 +1,18 @@
 // WebGPU's adapters, through Dawn.
 import { messageOf } from '../../../base/errors.js';
+import { errorCodeOf } from '../../../base/errors.js';
 import { type Platform } from '../api.js';
 import { isSoftware, type Listing } from '../protocol.js';
-import { DAWN_DID_NOT_LOAD, NO_ADAPTER } from '../remedies.js';
+import { NO_ADAPTER, type RemedyCode, GpuError } from '../remedies.js';
 import { WebGpu } from './device.js';
 
 type Create = (flags: string[]) => GPU;
+
+/** The system's loader tells what is missing only in its message. */
+function remedyForDawn(error: unknown): RemedyCode {
+  if (/GLIBC|CXXABI|ld-linux|Error relocating/.test(messageOf(error))) return 'oldGlibc';
+  return errorCodeOf(error)?.endsWith('MODULE_NOT_FOUND') ? 'noDawn' : 'brokenDawn';
+}
 
 async function loadDawn(): Promise<Create> {
   // Dawn polls the device through the global setImmediate, which would keep a core busy for as long as the GPU works.
@@ -16,7 +23,8 @@ async function loadDawn(): Promise<Create> {
     const { instances } = Object.assign(globalThis, globals, { instances: [] as GPU[] });
     return (flags) => instances[instances.push(create(flags)) - 1];
   } catch (error) {
-    throw new Error(`${DAWN_DID_NOT_LOAD}: ${messageOf(error)}`, { cause: error });
+    const reason = `Dawn (the webgpu package) did not load: ${messageOf(error)}`;
+    throw new GpuError({ reason, remedy: remedyForDawn(error) }, { cause: error });
   }
 }
 
@@ -37,7 +45,7 @@ export async function loadWebGpu(): Promise<Platform> {
     async open(listing, onFailure) {
       const dawn = create(listing ? [`backend=${listing.api}`, `adapter=${listing.name}`] : []);
       const adapter = await dawn.requestAdapter({ powerPreference: 'high-performance' });
-      if (!adapter) throw new Error(NO_ADAPTER);
+      if (!adapter) throw new GpuError(NO_ADAPTER);
       return WebGpu.open(adapter, onFailure);
     },
   };

@@ -4,26 +4,25 @@ import { type Precision } from '../../../kernels/language/vector.js';
 import { logDeterminantError } from '../../../kernels/math/rounding.js';
 import { type Problem } from '../../../kernels/simd/arena.js';
 import { multiplesOf } from '../../base/arrays.js';
-import { type Job } from '../backend.js';
-import { modemAt } from '../job.js';
-import { Channel, type Realization } from '../reference/channel.js';
+import { type Realization, ExactChannel } from '../reference/channel.js';
+import { type FadingRequest, type Trials, modemAt } from '../request.js';
 import { Engine, type Mixture } from './engine.js';
 import { type Machine } from './machine.js';
 import { ARENAS, f32, f64 } from './memory.js';
 
-/** A channel of a job, as the kernels take it and as the reference does. */
+/** A channel of a request, as the kernels take it and as the reference does. */
 export interface FadingChannel {
   h: Mixture;
   /** What was taken out of H, and put into the gains. */
   power: number;
   limit: number;
-  job: Job;
+  request: FadingRequest;
   channel: number;
-  reference?: Channel;
+  reference?: ExactChannel;
 }
 
 const exactly = (faded: FadingChannel, trial: number): Realization =>
-  (faded.reference ??= new Channel(faded.job, faded.channel)).trial(trial);
+  (faded.reference ??= new ExactChannel(faded.request, faded.channel)).trial(trial);
 const exactSpectrum = (faded: FadingChannel, trial: number): number[] =>
   exactly(faded, trial).eigenvalues.map((lambda) => lambda / faded.power);
 const sumAndProduct = ([x, y]: number[]): number[] => [x + y, x * y];
@@ -33,7 +32,7 @@ export interface Determinant {
   gain: number;
 }
 
-export class Ladder {
+export class PrecisionFallback {
   readonly single: Engine;
   private double?: Engine;
   private spare?: Engine;
@@ -41,7 +40,7 @@ export class Ladder {
   constructor(
     private readonly machine: Machine,
     private readonly problem: Problem,
-    private readonly block: { seed: number; first: number; count: number },
+    private readonly block: Trials,
   ) {
     this.single = this.drawn(32, ARENAS.single);
   }
@@ -51,7 +50,7 @@ export class Ladder {
     const unsafe = this.single.spectrum(faded.h, gain, faded.limit);
     return (
       unsafe.length &&
-      this.climb(
+      this.recompute(
         'eigenvalues',
         this.single.arena.order,
         unsafe,
@@ -65,7 +64,7 @@ export class Ladder {
     const unsafe = this.single.invariants(faded.h, gain, faded.limit);
     return (
       unsafe.length &&
-      this.climb(
+      this.recompute(
         'invariants',
         2,
         unsafe,
@@ -77,13 +76,15 @@ export class Ladder {
 
   linearReceiver(faded: FadingChannel, gain: number, row: number): number {
     const compute = (engine: Engine): number[] => {
-      engine.setModem(modemAt(faded.job, row));
-      return engine.linearReceiver(faded.h, gain, faded.job.scheme[row], faded.limit);
+      engine.setModem(modemAt(faded.request, row));
+      return engine.linearReceiver(faded.h, gain, faded.request.scheme[row], faded.limit);
     };
     const unsafe = compute(this.single);
     return (
       unsafe.length &&
-      this.climb('capacities', 1, unsafe, compute, (trial) => [exactly(faded, trial).capacity(faded.job, row)])
+      this.recompute('capacities', 1, unsafe, compute, (trial) => [
+        exactly(faded, trial).capacity(faded.request, row, faded.request.snr[row]),
+      ])
     );
   }
 
@@ -101,7 +102,7 @@ export class Ladder {
       rows.forEach((_, i) => this.single.plane('capacities', i).set(engine.plane('capacities', i)));
   }
 
-  private climb(
+  private recompute(
     region: 'eigenvalues' | 'invariants' | 'capacities',
     planes: number,
     unsafe: number[],

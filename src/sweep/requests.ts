@@ -1,25 +1,33 @@
-// Points as jobs for a back end.
-import { type Demands, type Job, type Outcome, SCHEME } from '../backends/backend.js';
-import { selectRows } from '../backends/job.js';
-import { indicesOf, repeatRuns, runsOf } from '../base/arrays.js';
+// Points as requests for a back end.
+import {
+  type CapacityRequest,
+  SCHEME,
+  type Receivers,
+  type Links,
+  type Fading,
+  type FadingRequest,
+} from '../backends/request.js';
+import { selectRows } from '../backends/split.js';
+import { indicesOf, repeatRuns } from '../base/arrays.js';
 import { type Node } from '../graph/node.js';
 import { fromDb } from '../model/budget.js';
 import { additivePower } from '../model/fading.js';
-import { type Counts, type Shape } from '../model/geometry.js';
+import { type Counts } from '../model/geometry.js';
+import { outageInterval, outageRank } from '../model/statistics.js';
 import { LIMITS } from '../scenario/limits.js';
 import { hasModem } from '../scenario/lookup.js';
+import { hasIntervals } from '../scenario/metrics.js';
 import { codeOf, wordOf } from '../scenario/parameters.js';
+import { type Scenario } from '../scenario/scenario.js';
 import { type Plan } from './plan.js';
 import { type Points } from './points.js';
 import { type Quantities } from './quantities.js';
 
-export interface PlacedJob {
-  job: Job;
-  /** The batch's row for each of the job's, unless they are the same. */
+export interface PlacedRequest {
+  request: CapacityRequest;
+  /** The batch's row for each of the request's, unless they are the same. */
   rows?: Int32Array;
 }
-
-export type Finished = PlacedJob & { outcome: Outcome };
 
 const schemeOfCode = (code: number): number => SCHEME[wordOf(code) as keyof typeof SCHEME];
 
@@ -35,27 +43,20 @@ export const modemOf = (quantities: Quantities): { gap: Node; ceiling: Node } =>
   ceiling: quantities.graph.apply('**', 2, quantities.get('stream_limit')),
 });
 
-/** A job's modem. `perRow` gives a node's value in each of its rows. */
-export function modemIn(quantities: Quantities, perRow: (node: Node) => Float64Array): Job['modem'] {
+/** A request's modem. `perRow` gives a node's value in each of its rows. */
+export function modemIn(quantities: Quantities, perRow: (node: Node) => Float64Array): Receivers['modem'] {
   const { gap, ceiling } = modemOf(quantities);
   return hasModem(quantities.scenario) ? { gap: perRow(gap), ceiling: perRow(ceiling) } : undefined;
 }
 
-/** Every row in one job, whose shape, seed and fading are still to be set. */
-function wholeJob({ quantities, scenario, keepTrials }: Plan, points: Points): Job {
+/** Every row of a batch, whatever its shape. */
+function linksOf({ quantities }: Plan, points: Points): Omit<Links, 'shape'> & Pick<Fading, 'kFactor'> {
   const { firstRow, length } = points;
   const kFactor = points.perChannel(quantities.get('k_factor'));
   const power = channelPower(quantities);
   const snr = quantities.call(fromDb, 'snr');
   const scheme = schemeOf(quantities);
   return {
-    shape: {} as Shape,
-    fading: false,
-    trials: 1,
-    seed: 0,
-    outage: scenario.outage,
-    eigenvalues: scenario.eigenvalues,
-    keepTrials,
     geometry: quantities.antennas.geometry.map((node) => points.perChannel(node)),
     kFactor: kFactor.length > 1 ? kFactor : new Float64Array(firstRow.length - 1).fill(kFactor[0]),
     firstRow,
@@ -66,12 +67,23 @@ function wholeJob({ quantities, scenario, keepTrials }: Plan, points: Points): J
   };
 }
 
-/** The same rows, asked for their required snrs. */
-export const demandJob = (job: Job, measure: Demands['measure'], targets: Float64Array[]): Job => ({
-  ...job,
-  demands: { measure, targets },
-  eigenvalues: false,
-  keepTrials: false,
+/**
+ * The ranks of a scenario's outages among so many trials, and then those of their intervals' ends. An end that lies outside the
+ * trials has the nearest as a stand-in.
+ */
+export function ranksOf(scenario: Scenario, trials: number): number[] {
+  const ends = hasIntervals(scenario) ? scenario.outage.flatMap((q) => outageInterval(q, trials)) : [];
+  return [
+    ...scenario.outage.map((q) => outageRank(q, trials)),
+    ...ends.map((rank) => Math.max(1, Math.min(trials, rank))),
+  ];
+}
+
+/** The request with another count of trials. */
+export const withTrials = (scenario: Scenario, request: FadingRequest, count: number): FadingRequest => ({
+  ...request,
+  trials: { ...request.trials, count },
+  ranks: ranksOf(scenario, count),
 });
 
 /** The indices of each distinct value. */
@@ -102,27 +114,37 @@ function kindsOf(
   });
 }
 
-/** One job for each shape and seed with fading, and one for each without. */
-export function jobsOf(plan: Plan, points: Points): PlacedJob[] {
+/** One request for each shape and seed with fading, and one for each without. */
+export function requestsOf(plan: Plan, points: Points): PlacedRequest[] {
   if (points.length === 0) return [];
-  const { quantities, scenario, features } = plan;
+  const { quantities, scenario, features, keepTrials } = plan;
+  const { eigenvalues } = scenario;
   const { counts } = quantities.antennas;
   const fades = quantities.get('k_factor').below(Infinity);
   const seed = quantities.get('seed');
-  const ofKind = (job: Job, channel: number): Job => {
-    const valueOf = (node: Node): number => points.pick(node, points.firstRow.subarray(channel, channel + 1))[0];
+  const whole = linksOf(plan, points);
+
+  const requestOf = (rows?: Int32Array): CapacityRequest => {
+    const valueOf = (node: Node): number => points.pick(node, Int32Array.of(rows?.[0] ?? 0))[0];
     const own = Object.fromEntries(Object.entries(counts).map(([name, node]) => [name, valueOf(node)]));
-    const fading = valueOf(fades) === 1;
     const shape = { ...(own as unknown as Counts), ...features };
-    const geometry = quantities.antennas.fitted(job.geometry, shape);
-    return { ...job, shape, geometry, fading, trials: fading ? scenario.trials : 1, seed: valueOf(seed) };
+    const all = { ...whole, shape, geometry: quantities.antennas.fitted(whole.geometry, shape) };
+    const { kFactor, ...links } = rows ? selectRows(all, rows) : all;
+    if (valueOf(fades) === 0) return { ...links, kind: 'lineOfSight', eigenvalues };
+    const trials = { seed: valueOf(seed), first: 0, count: scenario.trials };
+    return {
+      ...links,
+      kind: 'fading',
+      kFactor,
+      trials,
+      ranks: ranksOf(scenario, trials.count),
+      eigenvalues,
+      keepTrials,
+    };
   };
-  const whole = wholeJob(plan, points);
+
   const kinds = kindsOf(points, counts, fades, seed);
   const distinct = new Set(kinds);
-  if (distinct.size === 1) return [{ job: ofKind(whole, 0) }];
-  return byValue(repeatRuns(kinds, points.firstRow), distinct).map((rows) => ({
-    job: ofKind(selectRows(whole, rows), runsOf(rows.subarray(0, 1), points.firstRow).runs[0]),
-    rows,
-  }));
+  if (distinct.size === 1) return [{ request: requestOf() }];
+  return byValue(repeatRuns(kinds, points.firstRow), distinct).map((rows) => ({ request: requestOf(rows), rows }));
 }

@@ -1,16 +1,16 @@
-// Hands a job's geometries to the kernel that traces their rays.
+// Hands a request's geometries to the kernel that traces their rays.
 import { COMMON, TRIAL_STEP } from '../../../kernels/simd/arena.js';
+import { INPUT_BYTES } from '../../../kernels/simd/arena.js';
 import { rays, type RaysKernel } from '../../../kernels/simd/line-of-sight.js';
 import { END, GEOMETRY, latticeOf, LAYOUT } from '../../model/geometry.js';
-import { type Job } from '../backend.js';
+import { type Channels } from '../request.js';
 import { type Engine } from './engine.js';
 import { f64 } from './memory.js';
 
-/** The buffers for order statistics are free without fading, and hold the inputs. */
-const ROOM = (COMMON.scratch - COMMON.buffers) / 8;
+type Geometries = Pick<Channels, 'shape' | 'geometry'>;
 
 /** The (u, v) of an end's elements, as columns like those of the geometry. */
-function placesOf({ shape, geometry }: Job, end: 'tx' | 'rx'): Float64Array[] {
+function placesOf({ shape, geometry }: Geometries, end: 'tx' | 'rx'): Float64Array[] {
   const layout = shape[`${end}Layout`];
   const rows = shape[`${end}Rows`];
   if (layout !== LAYOUT.list)
@@ -18,9 +18,9 @@ function placesOf({ shape, geometry }: Job, end: 'tx' | 'rx'): Float64Array[] {
   return end === 'tx' ? geometry.slice(GEOMETRY.positions, GEOMETRY.positions + 2 * rows) : geometry.slice(-2 * rows);
 }
 
-export class RayLanes {
+export class Tracer {
   /** The channels that one call can trace. */
-  readonly most: number;
+  readonly lanes: number;
   /** For each lane: the power that was taken out of its L. */
   readonly powers: Float64Array;
   private readonly kernel: RaysKernel;
@@ -33,10 +33,10 @@ export class RayLanes {
 
   constructor(
     private readonly engine: Engine,
-    job: Job,
+    channels: Geometries,
     lanes: number,
   ) {
-    const { shape, geometry } = job;
+    const { shape, geometry } = channels;
     const { spreading, displaced } = shape;
     const has = (number: number): boolean =>
       [GEOMETRY.tx, GEOMETRY.rx].some((end) => geometry[end + number].some((x) => x !== 0));
@@ -47,11 +47,12 @@ export class RayLanes {
     this.kernel = rays({ beams, ground, spreading, displaced, dual: shape.polarizations === 2 });
     this.txCount = shape.txRows * shape.txCols;
     this.rxCount = shape.rxRows * shape.rxCols;
-    this.columns = [...geometry.slice(0, GEOMETRY.positions), ...placesOf(job, 'tx'), ...placesOf(job, 'rx')];
-    this.most = Math.min(lanes, (Math.floor(ROOM / this.columns.length / TRIAL_STEP) - 1) * TRIAL_STEP);
-    const used = Math.min(this.most, job.kFactor.length);
-    this.apart = Math.ceil(used / TRIAL_STEP) * TRIAL_STEP + 8;
-    this.powers = new Float64Array(this.most).fill(1);
+    this.columns = [...geometry.slice(0, GEOMETRY.positions), ...placesOf(channels, 'tx'), ...placesOf(channels, 'rx')];
+    // One more plane takes the powers.
+    const room = INPUT_BYTES / 8 / (this.columns.length + 1);
+    this.lanes = Math.min(lanes, (Math.floor(room / TRIAL_STEP) - 1) * TRIAL_STEP);
+    this.apart = Math.ceil(this.lanes / TRIAL_STEP) * TRIAL_STEP + 8;
+    this.powers = new Float64Array(this.lanes).fill(1);
     this.columns.forEach((column, plane) => {
       if (column.length === 1) f64.fill(column[0], this.start(plane), this.start(plane + 1));
     });
@@ -60,22 +61,24 @@ export class RayLanes {
   /** Fills the engine's lanes with the L of these channels. */
   trace(first: number, end: number): void {
     const { engine, txCount, rxCount } = this;
+    const powers = this.start(this.columns.length);
     engine.resize(end - first);
     this.columns.forEach((column, plane) => {
       if (column.length > 1) f64.set(column.subarray(first, end), this.start(plane));
     });
     engine.call(this.kernel, {
-      start: COMMON.buffers,
+      start: COMMON.geometries,
       apart: 8 * this.apart,
       txPlaces: 8 * this.start(GEOMETRY.positions),
       rxPlaces: 8 * this.start(GEOMETRY.positions + 2 * txCount),
       txCount,
       rxCount,
+      powers: 8 * powers,
     });
-    if (this.isShaded) this.powers.set(engine.plane('freedom'));
+    if (this.isShaded) this.powers.set(f64.subarray(powers, powers + end - first));
   }
 
   private start(plane: number): number {
-    return COMMON.buffers / 8 + plane * this.apart;
+    return COMMON.geometries / 8 + plane * this.apart;
   }
 }

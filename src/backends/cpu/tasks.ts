@@ -1,0 +1,37 @@
+// The tasks that one thread computes without a pause.
+import { type FadingBlock, type BlockAttempt, type Block } from '../blocks.js';
+import {
+  type LineOfSightRequest,
+  type EigenvaluesRequest,
+  type RequiredSnrRequest,
+  type MetricsRequest,
+} from '../request.js';
+import { type Attempt } from '../result.js';
+import { evaluateFading } from './fading.js';
+import { evaluateLineOfSight, evaluateEigenvalues } from './line-of-sight.js';
+import { evaluateMetrics } from './metrics.js';
+import { evaluateRequiredSnr } from './required-snr.js';
+import { type SingleTrials, type Recomputed, evaluateSingleTrials } from './single-trials.js';
+import { type Workspace } from './workspace.js';
+
+interface TaskTypes {
+  lineOfSight: [LineOfSightRequest, Attempt<'lineOfSight'>];
+  eigenvalues: [EigenvaluesRequest, Attempt<'eigenvalues'>];
+  requiredSnr: [RequiredSnrRequest, Attempt<'requiredSnr'>];
+  fadingBlock: [FadingBlock, BlockAttempt];
+  metricsBlock: [Block<MetricsRequest>, Attempt<'metrics'>];
+  singleTrials: [SingleTrials, Recomputed[]];
+}
+
+export type TaskName = keyof TaskTypes;
+export type TaskInput<Name extends TaskName> = TaskTypes[Name][0];
+export type TaskOutput<Name extends TaskName> = TaskTypes[Name][1];
+
+export const TASKS: { [Name in TaskName]: (workspace: Workspace, input: TaskInput<Name>) => TaskOutput<Name> } = {
+  lineOfSight: ({ machine }, request) => evaluateLineOfSight(machine, request),
+  eigenvalues: ({ machine }, request) => evaluateEigenvalues(machine, request),
+  requiredSnr: ({ machine }, request) => evaluateRequiredSnr(machine, request),
+  fadingBlock: evaluateFading,
+  metricsBlock: ({ machine }, block) => evaluateMetrics(machine, block),
+  singleTrials: ({ machine }, task) => evaluateSingleTrials(machine, task),
+};
