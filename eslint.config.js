@@ -13,6 +13,7 @@ const layers = [
   'search',
   'select',
   'store',
+  'compat',
   'sweep',
   'backends',
   'scenario',

@@ -1,5 +1,5 @@
 // The public library. Whatever is exported here keeps working in every later release.
-export { InputError } from './base/errors.js';
+export { InputError, type InputErrorCode } from './base/errors.js';
 
 export { defineScenario, loadScenario, parseScenario } from './scenario/read/load.js';
 export type { ScenarioOptions } from './scenario/read/load.js';

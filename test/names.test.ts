@@ -1,10 +1,10 @@
 // A name means one thing, in a formula, in `where`, in `keep` and in `best`.
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { isOlder } from '../src/base/version.js';
 import { best, defineScenario, dryRun, merge, run } from '../src/index.js';
 import { rowsOf } from './support/backends.js';
 import { workspace } from './support/cli.js';
+import { isOlder } from '../src/compat/version.js';
 
 const LINK = { frequency: '38 GHz', distance: '1 km', snr: 20 };
 const HOP = { frequency: '38 GHz', power: 15, rows: 2, diameter: '30 cm', distance: [1000, 2000], spacing: [1, 2, 3] };

@@ -1,5 +1,6 @@
 // The bars of a search, as the host holds them. A kernel tests a point's best case against them, and the host raises them to the
 // worst cases of the points that pass. So whatever is left out is surely beaten, however a back end rounds.
+import { precedes } from './order.js';
 
 /** The numbers of a survivor. `bar` is the one that it had to beat, and `ownBar` the first that it may raise. */
 export const FIELD = { high: 0, low: 1, leastCost: 2, mostCost: 3, point: 4, bar: 5, ownBar: 6, cursor: 7 } as const;
@@ -14,14 +15,18 @@ export interface Bars {
 }
 
 const isBefore = (score: number, cost: number, point: number, bars: Float64Array, at: number): boolean =>
-  score > bars[at] || (score === bars[at] && (cost < bars[at + 1] || (cost === bars[at + 1] && point < bars[at + 2])));
+  precedes(score, cost, point, bars[at], bars[at + 1], bars[at + 2]);
 
 /** Whether the bar at `bar` comes before a survivor's best case. A NaN is never beaten. */
 const outranks = (bars: Float64Array, bar: number, own: Float64Array, at: number): boolean =>
-  bars[bar] > own[at + FIELD.high] ||
-  (bars[bar] === own[at + FIELD.high] &&
-    (bars[bar + 1] < own[at + FIELD.leastCost] ||
-      (bars[bar + 1] === own[at + FIELD.leastCost] && bars[bar + 2] < own[at + FIELD.point])));
+  precedes(
+    bars[bar],
+    bars[bar + 1],
+    bars[bar + 2],
+    own[at + FIELD.high],
+    own[at + FIELD.leastCost],
+    own[at + FIELD.point],
+  );
 
 /** Bars that every key comes before. */
 export function clear(bars: Float64Array): Float64Array {

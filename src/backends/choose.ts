@@ -60,14 +60,18 @@ const UNROLL_SECONDS = 0.02;
 
 export function checkBackendOptions({ backend = 'auto', device, threads = 1, simd = 'auto' }: BackendOptions): void {
   if (device !== undefined && (backend === 'cpu' || backend === 'reference'))
-    throw new InputError(`--device: it names a GPU, and the back end is ${backend}. Remove one`);
+    throw new InputError(`--device: it names a GPU, and the back end is ${backend}. Remove one`, { code: 'conflict' });
   if (!SIMD_CHOICES.includes(simd))
-    throw new InputError(`--simd: there is no target "${simd}". Use ${SIMD_CHOICES.join(', ')}`);
+    throw new InputError(`--simd: there is no target "${simd}". Use ${SIMD_CHOICES.join(', ')}`, { code: 'unknown' });
   if (backend !== 'auto' && !BACKEND_NAMES.includes(backend)) {
-    throw new InputError(`--backend: there is no back end "${backend}". Use auto, ${BACKEND_NAMES.join(', ')}`);
+    throw new InputError(`--backend: there is no back end "${backend}". Use auto, ${BACKEND_NAMES.join(', ')}`, {
+      code: 'unknown',
+    });
   }
   if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS) {
-    throw new InputError(`--threads: ${threads} is out of range. Give a whole number from 1 to ${MOST_THREADS}`);
+    throw new InputError(`--threads: ${threads} is out of range. Give a whole number from 1 to ${MOST_THREADS}`, {
+      code: 'out-of-range',
+    });
   }
 }
 

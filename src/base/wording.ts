@@ -1,5 +1,5 @@
 // Pieces of error messages.
-import { InputError } from './errors.js';
+import editDistance from 'damerau-levenshtein';
 
 export const grouped = (n: number): string =>
   n < 1e21 ? n.toFixed(0).replace(/\B(?=(\d{3})+$)/g, ',') : n.toPrecision(3);
@@ -13,28 +13,11 @@ export function listing(items: readonly string[], most = 10, count = items.lengt
   return shown.length > 1 ? `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}` : shown.join('');
 }
 
-/** Says where a fault lies, by putting `place` before the message of any InputError that `action` throws. */
-export function within<T>(place: string | (() => string), action: () => T): T {
-  try {
-    return action();
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    throw new InputError(`${typeof place === 'string' ? place : place()}: ${error.message}`);
-  }
-}
+const WARNING = 'warning: ';
 
-/** Insertions, deletions, changes and swaps of neighbours. */
-function editDistance(a: string, b: string): number {
-  const d = Array.from({ length: a.length + 1 }, (_, i) => Array.from({ length: b.length + 1 }, (_, j) => i + j));
-  for (let i = 1; i <= a.length; i++) {
-    for (let j = 1; j <= b.length; j++) {
-      const swapped = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
-      const changed = d[i - 1][j - 1] + Number(a[i - 1] !== b[j - 1]);
-      d[i][j] = Math.min(d[i - 1][j] + 1, d[i][j - 1] + 1, changed, swapped ? d[i - 2][j - 2] + 1 : Infinity);
-    }
-  }
-  return d[a.length][b.length];
-}
+/** A listener for notes is promised that a warning starts with this word. */
+export const asWarning = (text: string): string => WARNING + text;
+export const isWarning = (note: string): boolean => note.startsWith(WARNING);
 
 /** The known word that was most likely meant, if any was. */
 export function nearest(word: string, known: readonly string[]): string | undefined {
@@ -42,7 +25,7 @@ export function nearest(word: string, known: readonly string[]): string | undefi
   const most = Math.max(1.5, typed.length / 3);
   const distanceTo = (name: string): number => {
     if (typed.length >= 3 && name.startsWith(typed)) return 1.5;
-    return Math.abs(name.length - typed.length) > most ? Infinity : editDistance(typed, name);
+    return Math.abs(name.length - typed.length) > most ? Infinity : editDistance(typed, name).steps;
   };
   const close = known.map((name) => ({ name, distance: distanceTo(name) })).filter(({ distance }) => distance <= most);
   return close.sort((a, b) => a.distance - b.distance)[0]?.name;

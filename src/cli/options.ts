@@ -28,7 +28,9 @@ export interface ValueOption<T> {
 export function option<T>(describe: string, parse: (text: string) => T): ValueOption<T> {
   const coerce = (value: string | string[]): T => {
     if (Array.isArray(value))
-      throw new InputError(`a flag is given twice, as "${value[0]}" and "${value[1]}". Give it once`);
+      throw new InputError(`a flag is given twice, as "${value[0]}" and "${value[1]}". Give it once`, {
+        code: 'conflict',
+      });
     return parse(value);
   };
   return { describe, nargs: 1, string: true, coerce };

@@ -1,5 +1,6 @@
 // Results go to standard output, and everything else to standard error.
 import { formatValue } from '../base/format.js';
+import { isWarning } from '../base/wording.js';
 import { isAbsent } from '../scenario/cases.js';
 import { formatterOf } from '../scenario/decibels.js';
 import { KEYS } from '../scenario/parameters.js';
@@ -73,5 +74,5 @@ export function describePoint(row: Row, scenario?: Scenario, names?: string[]): 
 export const notes =
   (quiet = false) =>
   (text: string): void => {
-    if (!quiet || text.startsWith('warning: ')) note(text);
+    if (!quiet || isWarning(text)) note(text);
   };

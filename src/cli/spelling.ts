@@ -1,4 +1,5 @@
 // Arguments that yargs would refuse for the wrong reason, or misread.
+import { parseArgs } from 'node:util';
 import { type Argv } from 'yargs';
 import { InputError } from '../base/errors.js';
 import { quoted, suggestion } from '../base/wording.js';
@@ -22,37 +23,38 @@ function takeStandardInput(command: string, yargs: Argv<unknown>): void {
   });
 }
 
-/** yargs takes the value of an unknown flag for further flags. */
+function unknownFlag(command: string, typed: string, known: string[]): InputError {
+  const flag = canonical(typed);
+  const key = flag.replaceAll('-', '_');
+  const isScenarioKey = KEYS.has(key) || ['trials', 'seed', 'outage', 'where', 'eigenvalues', 'metrics'].includes(flag);
+  const flags = known.filter((name) => !name.includes('_')).map((name) => `--${name}`);
+  const remedy =
+    isScenarioKey && known.includes('set')
+      ? `Write --set ${key}=VALUE`
+      : suggestion(`--${flag}`, flags, `See "mimo-sweep ${command} --help"`);
+  return new InputError(`Unknown argument: --${typed} is not a flag of ${command}`, { code: 'unknown', remedy });
+}
+
+/** yargs takes the value of an unknown flag for further flags, and keeps no arguments as they were typed. Node's tokens do. */
 export function checkFlags<T>(command: string, yargs: Argv<T>): Argv<T> {
+  const args = process.argv.slice(3);
+  if (args.includes('--help')) return yargs;
   const { key, alias, narg } = (yargs as unknown as { getOptions(): Declared }).getOptions();
   const spellings = (name: string): string[] => [name, ...(alias[name] ?? [])];
   const known = Object.keys(key).flatMap(spellings);
-  const valued = Object.keys(narg)
-    .filter((name) => narg[name])
-    .flatMap(spellings);
-  const args = process.argv.slice(3);
-  for (let i = 0; i < args.length && args[i] !== '--' && !args.includes('--help'); i++) {
-    if (args[i] === '-') takeStandardInput(command, yargs);
-    if (/^[–—−]/.test(args[i]) && known.includes(args[i].replace(/^[–—−-]+|=.*/g, '')))
-      throw new InputError(`${quoted(args[i])} starts with a typographic dash. Type two hyphens`);
-    const [, typed, value] = /^--([^=]+)(=.*)?$/s.exec(args[i]) ?? [];
-    if (!typed) continue;
-    const flag = canonical(typed);
-    if (known.includes(flag) || known.includes(flag.replace(/^no-/, ''))) {
-      if (!value && valued.includes(flag)) i++;
-      continue;
-    }
-    const scenarioKey = flag.replaceAll('-', '_');
-    const remedy =
-      known.includes('set') &&
-      (KEYS.has(scenarioKey) || ['trials', 'seed', 'outage', 'where', 'eigenvalues', 'metrics'].includes(flag))
-        ? `Write --set ${scenarioKey}=VALUE`
-        : suggestion(
-            `--${flag}`,
-            known.filter((name) => !name.includes('_')).map((name) => `--${name}`),
-            `See "mimo-sweep ${command} --help"`,
-          );
-    throw new InputError(`Unknown argument: --${typed} is not a flag of ${command}. ${remedy}`);
+  const valued = Object.keys(narg).flatMap((name) => (narg[name] ? spellings(name) : []));
+  const typedNames = args.map((arg) => arg.slice(2)).filter((name) => valued.includes(canonical(name)));
+  const options = Object.fromEntries(typedNames.map((name) => [name, { type: 'string' as const }]));
+
+  for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
+    if (token.kind === 'option-terminator') break;
+    if (token.kind === 'option') {
+      const flag = canonical(token.name);
+      const isKnown = known.includes(flag) || known.includes(flag.replace(/^no-/, ''));
+      if (!isKnown && token.rawName.startsWith('--')) throw unknownFlag(command, token.name, known);
+    } else if (token.value === '-') takeStandardInput(command, yargs);
+    else if (/^[–—−]/.test(token.value) && known.includes(token.value.replace(/^[–—−-]+|=.*/g, '')))
+      throw new InputError(`${quoted(token.value)} starts with a typographic dash. Type two hyphens`);
   }
   return yargs;
 }

@@ -62,7 +62,9 @@ function runOf(plan: Plan, options: SubmitOptions): Run {
 
 function checkOptions({ shards, backend, device, simd, sbatch = [], out, trialsOut }: SubmitOptions): void {
   if (!Number.isInteger(shards) || shards < 1 || shards > MOST_SHARDS)
-    throw new InputError(`--shards: ${shards} is out of range. Give a whole number from 1 to ${MOST_SHARDS}`);
+    throw new InputError(`--shards: ${shards} is out of range. Give a whole number from 1 to ${MOST_SHARDS}`, {
+      code: 'out-of-range',
+    });
   checkBackendOptions({ backend, device, simd });
   for (const option of sbatch.filter((text) => !text.startsWith('-')))
     throw new InputError(`--sbatch: "${option}" is not an option. Write each like --sbatch=--mem=4G`);

@@ -1,7 +1,5 @@
 // The operations, applied to whole arrays.
-import { compare, COMPARISONS, OPERATIONS, type Scalar, TOLERANCE } from './operations.js';
-import { type Operator } from './operations.js';
-import { isComparison } from './operations.js';
+import { compare, COMPARISONS, isComparison, OPERATIONS, type Operator, type Scalar, TOLERANCE } from './operations.js';
 
 type Values = Float64Array;
 

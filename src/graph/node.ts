@@ -1,6 +1,5 @@
 // The expression graph. Every quantity of a sweep is one node, which knows the axes that it depends on.
-import { OPERATIONS } from './operations.js';
-import { type Operator } from './operations.js';
+import { OPERATIONS, type Operator } from './operations.js';
 import { type ResultKey } from './result-key.js';
 
 export type Operand = Node | number;

@@ -1,6 +1,5 @@
 // The graph as it is where some nodes have known values.
-import { type Node } from './node.js';
-import { isOperator } from './node.js';
+import { isOperator, type Node } from './node.js';
 import { OPERATIONS, type Operator } from './operations.js';
 
 /** What is left of a choice or of a logical operation, once the constants among its operands have had their say. */
@@ -49,4 +48,13 @@ export function functionOf(
     return known[end - 1];
   };
   return { parameters, at };
+}
+
+/** The parts of a verdict that must all hold, however they were joined. */
+export function conjunctsOf(verdict: Node): Node[] {
+  const { operation, operands } = verdict;
+  if (operation === '&&') return operands.flatMap(conjunctsOf);
+  const negated = operation === '!' ? operands[0] : undefined;
+  if (negated?.operation === '||') return negated.operands.flatMap((operand) => conjunctsOf(operand.apply('!')));
+  return negated?.operation === '!' ? conjunctsOf(negated.operands[0]) : [verdict];
 }

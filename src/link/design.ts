@@ -1,9 +1,9 @@
 // The orthogonal spacing for a link, checked with spherical wavefronts, and the best one.
 import { type Evaluate } from '../backends/backend.js';
-import { InputError, messageOf } from '../base/errors.js';
+import { InputError } from '../base/errors.js';
 import { overlaps, type Vector } from '../model/geometry.js';
 import { candidateSpacings, type Line, type Solution } from '../model/orthogonal.js';
-import { dishEnds, hasGround, hasMargins, hasModePowers, hasSites, placeOf, sourceOf } from '../scenario/lookup.js';
+import { dishEnds, hasGround, hasMargins, hasModePowers, hasSites, locationOf, sourceOf } from '../scenario/lookup.js';
 import { codeOf, type End, ENDS } from '../scenario/parameters.js';
 import { checkedScenario } from '../scenario/read/load.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
@@ -61,7 +61,10 @@ function withoutPlanning(scenario: Scenario, onNote?: (text: string) => void): S
 export async function design(input: Scenario, { onNote }: { onNote?(text: string): void } = {}): Promise<Design> {
   const scenario = withoutPlanning(await checkedScenario(input), onNote);
   for (const key of ['frequency', 'distance'].filter((name) => !scenario.given.has(name)))
-    throw new InputError(`${placeOf(scenario, key)}: is missing, and a spacing depends on it. Give it`);
+    throw new InputError('is missing, and a spacing depends on it. Give it', {
+      ...locationOf(scenario, key),
+      code: 'missing',
+    });
   const quantities = onlyLink(scenario);
   const layouts = ENDS.map((end) => layoutsAt(scenario, end)[0]);
   if (layouts.includes('list')) {
@@ -72,7 +75,8 @@ export async function design(input: Scenario, { onNote }: { onNote?(text: string
   }
   if (layouts[0] !== layouts[1])
     throw new InputError(
-      `${placeOf(scenario, `${ENDS[layouts.indexOf('ring')]}_ring`)}: design solves two grids or two rings, and cannot solve one of each. Sweep the spacings with "run", and ask "best"`,
+      'design solves two grids or two rings, and cannot solve one of each. Sweep the spacings with "run", and ask "best"',
+      locationOf(scenario, `${ENDS[layouts.indexOf('ring')]}_ring`),
     );
   // Spacings that were given may be too short for the dishes or too long for the masts, which is an answer and no error.
   const given = new Map(
@@ -83,7 +87,7 @@ export async function design(input: Scenario, { onNote }: { onNote?(text: string
   const spaced = await Plan.of(withValues({ ...scenario, given, where: [] }, { amplitudes: codeOf('equal') }));
   const warnings = warn([...(await pointWarnings(spaced)).warnings, ...keyWarnings(scenario)], onNote);
   const solved = await (layouts[0] === 'ring' ? solveRings : solveGrids)(quantities).catch((error) => {
-    if (hasGround(scenario) && /below the ground/.test(messageOf(error)))
+    if (hasGround(scenario) && error instanceof InputError && error.code === 'below-ground')
       return none('the spacing that gives one puts an element under the ground');
     throw error;
   });

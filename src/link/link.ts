@@ -4,8 +4,7 @@ import { times } from '../../kernels/language/builder.js';
 import { type Evaluate } from '../backends/backend.js';
 import { waterfillingSinrs } from '../backends/reference/channel.js';
 import { modemAt, hasReceivers, SCHEME, trialCount } from '../backends/request.js';
-import { InputError } from '../base/errors.js';
-import { within } from '../base/wording.js';
+import { InputError, within } from '../base/errors.js';
 import { LAYOUT, modes, rxPorts, txPorts } from '../model/geometry.js';
 import { bareSlip } from '../scenario/bare.js';
 import { variablesIn } from '../scenario/entry.js';
@@ -82,7 +81,7 @@ function parseThroughput(input: number | string): { amount: number; slip?: strin
   if (bare && typeof input === 'string' && amount > 0 && amount < 1000)
     throw new InputError(`a bare ${amount} means ${amount} bit/s. Add the unit, as in ${amount} Gbit/s`);
   if (amount > 0 && amount < Infinity) return { amount, slip: bare ? bareSlip('throughput', [amount]) : undefined };
-  throw new InputError(`${input} is out of range. Give a rate above 0, such as 10 Gbit/s`);
+  throw new InputError(`${input} is out of range. Give a rate above 0, such as 10 Gbit/s`, { code: 'out-of-range' });
 }
 
 /** The scenario with the throughput as its key. One that fades, or that has taken a name for a variable, cannot have it. */

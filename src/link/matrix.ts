@@ -2,8 +2,8 @@
 import { times } from '../../kernels/language/builder.js';
 import { ExactChannel } from '../backends/reference/channel.js';
 import { trialCount, isFading } from '../backends/request.js';
-import { InputError } from '../base/errors.js';
-import { grouped, within } from '../base/wording.js';
+import { InputError, within } from '../base/errors.js';
+import { grouped } from '../base/wording.js';
 import { rxPorts, txPorts } from '../model/geometry.js';
 import { pinned, placesOf } from '../scenario/pinned.js';
 import { checkedScenario } from '../scenario/read/load.js';

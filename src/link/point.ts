@@ -5,7 +5,7 @@ import { type Pool } from '../backends/cpu/pool.js';
 import { type CapacityRequest } from '../backends/request.js';
 import { InputError } from '../base/errors.js';
 import { Interpreter } from '../graph/interpreter.js';
-import { axesOf, placeOf } from '../scenario/lookup.js';
+import { axesOf, locationOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Row, rowAt } from '../store/row.js';
 import { summaryColumns } from '../sweep/columns.js';
@@ -19,7 +19,8 @@ export function onlyLink(scenario: Scenario): Quantities {
   const axes = axesOf(scenario);
   for (const { key, values } of axes.filter((axis) => axis.values.length > 1)) {
     throw new InputError(
-      `${placeOf(scenario, key === 'case' ? 'cases' : key)}: it has ${values.length} values, and this takes one link. Give one value, or sweep with "run". "link --point" takes one of a sweep's points`,
+      `it has ${values.length} values, and this takes one link. Give one value, or sweep with "run". "link --point" takes one of a sweep's points`,
+      locationOf(scenario, key === 'case' ? 'cases' : key),
     );
   }
   return new Quantities(scenario);

@@ -1,7 +1,7 @@
 // A kept result has only a design's worst row. Its other conditions are computed again, if that is quick.
+import { wasMisread } from '../compat/misread.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { withCpu } from '../link/point.js';
-import { wasMisread } from '../run/misread.js';
 import { placesOf } from '../scenario/pinned.js';
 import { type Answer } from '../select/answer.js';
 import { type ResultFile } from '../store/reader.js';
@@ -17,22 +17,22 @@ const MOST_SECONDS = 2;
 /** The first row's design in each chosen condition, but for that row's own. */
 export async function acrossConditions(file: ResultFile, { query, rows }: Answer, signal?: AbortSignal): Promise<Rows> {
   const { scenario, version } = file.provenance;
-  const { worst, per, front, quantities } = query;
+  const { aggregate, per, front, quantities } = query;
   const none = { length: 0, values: {} };
-  if (!scenario.keep || !worst || per.length > 0 || front || rows.length === 0) return none;
-  if (quantities.grid.count(worst.axes) > MOST_CONDITIONS || (await wasMisread(scenario, version))) return none;
+  if (!scenario.keep || !aggregate || per.length > 0 || front || rows.length === 0) return none;
+  if (quantities.grid.count(aggregate.axes) > MOST_CONDITIONS || (await wasMisread(scenario, version))) return none;
   const plan = await Plan.of(scenario, { signal });
   const { grid, survey, mask } = plan;
-  if ((survey.seconds / survey.points) * grid.count(worst.axes) > MOST_SECONDS) return none;
+  if ((survey.seconds / survey.points) * grid.count(aggregate.axes) > MOST_SECONDS) return none;
 
   const [point] = rows.values.point;
   const places = [...placesOf(scenario, point).values()];
-  const whole = grid.along(worst.axes).box(0, MOST_CONDITIONS);
+  const whole = grid.along(aggregate.axes).box(0, MOST_CONDITIONS);
   const indices = whole.indices.map((index, axis) =>
-    worst.axes.includes(axis) ? index : { ...index, values: Float64Array.of(places[axis]) },
+    aggregate.axes.includes(axis) ? index : { ...index, values: Float64Array.of(places[axis]) },
   );
   const box = new Interpreter({ ...whole, indices });
-  const isChosen = box.values(worst.chosen);
+  const isChosen = box.values(aggregate.chosen);
   const points = box.values(plan.quantities.get('point'));
   const live = box.values(mask.live);
   const cursors = box

@@ -2,6 +2,7 @@
 import { basename } from 'node:path';
 import { multiplesOf } from '../base/arrays.js';
 import { grouped, shellWord } from '../base/wording.js';
+import { conditionKeys } from '../scenario/settings.js';
 import { Answer, isIdleIn } from '../select/answer.js';
 import { selectionOf, warningsIn } from '../select/best.js';
 import { rolesOf } from '../select/roles.js';
@@ -160,7 +161,7 @@ export class Exploration {
     const { scenario, grid } = this.quantities;
     const { key, stride, length } = grid.axes[axis];
     const column = this.listed.columns.find(({ name }) => name === key)!;
-    const { per = [], worst_over: worstOver = [] } = scenario.keep ?? { per: rolesOf(scenario).conditions };
+    const { per = [] } = scenario.keep ?? { per: rolesOf(scenario).conditions };
     const isShown = new Set(shown);
     return {
       name: key,
@@ -169,7 +170,7 @@ export class Exploration {
       length,
       steps,
       offered: steps.flatMap((step, place) => (isShown.has(step) ? [place] : [])),
-      role: [...per, ...worstOver].includes(key) ? 'condition' : 'design',
+      role: [...per, ...conditionKeys(scenario.keep)].includes(key) ? 'condition' : 'design',
     };
   }
 

@@ -32,11 +32,11 @@ export class Spans {
 
   /** Those that have a row in every condition. */
   get all(): CapacitySpan[] {
-    const needed = this.query.worst!.conditions;
+    const needed = this.query.aggregate!.conditions;
     return [...this.found.values()].flatMap(({ conditions, ...span }) => (conditions === needed ? [span] : []));
   }
 
   private designsOf(rows: Rows): Float64Array {
-    return tableOf(this.query.quantities, rows).values(this.query.worst!.design);
+    return tableOf(this.query.quantities, rows).values(this.query.aggregate!.design);
   }
 }

@@ -130,14 +130,14 @@ function questionOf({ provenance }: ResultFile, { keep }: Query): string {
 }
 
 /** As in "distance (500 m to 2 km)". */
-function coveredBy({ quantities, worst }: Query): string[] {
+function coveredBy({ quantities, aggregate }: Query): string[] {
   const { grid, scenario } = quantities;
-  const conditions = new Interpreter(grid.along(worst!.axes).box(0, MOST_COVERED));
-  const chosen = indicesOf(conditions.values(worst!.chosen), 1);
-  return worst!.axes.map((axis) => {
+  const conditions = new Interpreter(grid.along(aggregate!.axes).box(0, MOST_COVERED));
+  const chosen = indicesOf(conditions.values(aggregate!.chosen), 1);
+  return aggregate!.axes.map((axis) => {
     const { key } = grid.axes[axis];
     const { kind, dimension } = scenario.given.get(key)!.parameter;
-    if (!['real', 'count'].includes(kind) || conditions.space.size < grid.count(worst!.axes)) return key;
+    if (!['real', 'count'].includes(kind) || conditions.space.size < grid.count(aggregate!.axes)) return key;
     const ends = extremes(gather(conditions.values(quantities.get(key)), chosen));
     return `${key} (${ends.map((x) => formatterOf(scenario, key, dimension.base, 4)(x)).join(' to ')})`;
   });
@@ -146,12 +146,12 @@ function coveredBy({ quantities, worst }: Query): string[] {
 /** The first row, in a sentence or two. */
 function leadOf(answer: Answer): string[] {
   const { query, designAxes, brief, rows } = answer;
-  const { worst, per, front, quantities, rankings } = query;
+  const { aggregate, per, front, quantities, rankings } = query;
   if (rows.length === 0) return ['No design meets the conditions.'];
   if (per.length > 0) return [];
   if (front) return [`${grouped(rows.length)} designs lie on the front, which no other beats on both counts.`];
   const first = answer.only([0]);
-  const conditions = worst?.axes.map((axis) => quantities.grid.axes[axis].key) ?? [];
+  const conditions = aggregate?.axes.map((axis) => quantities.grid.axes[axis].key) ?? [];
   const describe = (isWanted: (name: string) => boolean): string =>
     brief
       .filter(({ name }) => isWanted(name) && first.values(isIdleIn(quantities, name))[0] === 0)
@@ -160,7 +160,7 @@ function leadOf(answer: Answer): string[] {
   const design = describe((name) => designAxes.includes(name));
   const merits = describe((name) => !designAxes.includes(name) && !conditions.includes(name));
   const subject = design ? `${design}: ` : '';
-  if (!worst) return [`${subject}${merits}.`];
+  if (!aggregate) return [`${subject}${merits}.`];
   const covered = `at every ${listing(coveredBy(query))}`;
   const at = describe((name) => conditions.includes(name));
   if (rankings[0].tree !== 'capacity' || query.keep.ascending)
@@ -173,10 +173,10 @@ function leadOf(answer: Answer): string[] {
 
 /** What ranked the rows, unless the conditions do not move that. Then it is what the clauses test. */
 function measureOf(answer: Answer): string {
-  const { quantities, worst, keep, clauses } = answer.query;
+  const { quantities, aggregate, keep, clauses } = answer.query;
   const [by] = rankingsOf(keep);
-  if (!worst || answer.query.score.axes.some((axis) => worst.axes.includes(axis))) return by;
+  if (!aggregate || answer.query.score.axes.some((axis) => aggregate.axes.includes(axis))) return by;
   const isMoved = (name: string): boolean =>
-    !quantities.scenario.given.has(name) && quantities.get(name).axes.some((axis) => worst.axes.includes(axis));
+    !quantities.scenario.given.has(name) && quantities.get(name).axes.some((axis) => aggregate.axes.includes(axis));
   return clauses.flatMap(({ expression }) => expression.names).find(isMoved) ?? 'capacity';
 }

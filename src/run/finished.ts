@@ -1,6 +1,7 @@
 // Whether a finished file already holds what a run would compute.
 import { isDeepStrictEqual } from 'node:util';
 import { type InputError } from '../base/errors.js';
+import { misreadBy, servesFor, wasMisread } from '../compat/misread.js';
 import { sameScenario } from '../scenario/identity.js';
 import { caseTexts } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
@@ -9,7 +10,6 @@ import { alreadyThere } from '../store/files.js';
 import { fromMetadata, type Provenance } from '../store/provenance.js';
 import { ResultFile } from '../store/reader.js';
 import { type Shard } from '../sweep/plan.js';
-import { misreadBy, servesFor, wasMisread } from './misread.js';
 
 export type Kind = Provenance['kind'];
 

@@ -2,11 +2,12 @@
 // has a selection to finish.
 import { rmSync } from 'node:fs';
 import { InputError } from '../base/errors.js';
-import { isOlder } from '../base/version.js';
+import { misreadBy, wasMisread } from '../compat/misread.js';
+import { isOlder } from '../compat/version.js';
 import { sameScenario } from '../scenario/identity.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { Answer } from '../select/answer.js';
-import { findingsOf } from '../select/findings.js';
+import { type Findings, findingsOf } from '../select/findings.js';
 import { keptQuery } from '../select/query.js';
 import { RowSelection } from '../select/selection.js';
 import { schemaOf } from '../store/arrow.js';
@@ -22,7 +23,6 @@ import { Quantities } from '../sweep/quantities.js';
 import { addTallies, emptyTally } from '../sweep/tally.js';
 import { closingWarnings, warn } from '../sweep/warnings.js';
 import { holding, inTheWay } from './finished.js';
-import { misreadBy, wasMisread } from './misread.js';
 import { resultOf, type RunResult } from './outcome.js';
 
 export interface MergeOptions {
@@ -78,14 +78,14 @@ async function finishSelection(
   scenario: Scenario,
   parts: ResultFile[],
   { signal, onAnswer }: MergeOptions,
-): Promise<{ kept?: Rows; findings?: string[] }> {
+): Promise<{ kept?: Rows } & Findings> {
   const query = await keptQuery(new Quantities(scenario), signal);
   if (!query) return {};
   const selection = new RowSelection(query);
   for (const part of parts) for await (const rows of part.rows(signal)) selection.join(rows);
   const kept = selection.answer();
   onAnswer?.(new Answer(query, kept));
-  return { kept, findings: await findingsOf(query, kept, signal) };
+  return { kept, ...(await findingsOf(query, kept, signal)) };
 }
 
 export async function merge(paths: string[], options: MergeOptions): Promise<RunResult> {
@@ -111,8 +111,8 @@ export async function merge(paths: string[], options: MergeOptions): Promise<Run
   }
   const tally = parts.reduce((sum, part) => addTallies(sum, part.provenance), emptyTally());
   const columns = columnsOf(kind, scenario);
-  const { kept, findings } = await finishSelection(scenario, parts, options);
-  Object.assign(tally, { kept: kept?.length, findings });
+  const { kept, ...findings } = await finishSelection(scenario, parts, options);
+  Object.assign(tally, { kept: kept?.length, ...findings });
   const schema = schemaOf(columns, toMetadata({ kind, scenario, version, warnings, nearField, ...tally }));
   const join = async (path: string): Promise<void> => {
     const writer = await ArrowWriter.open(path, headerBytesFor(schema));

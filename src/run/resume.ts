@@ -3,8 +3,11 @@ import { existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { type BackendName } from '../backends/result.js';
 import { InputError } from '../base/errors.js';
-import { isOlder } from '../base/version.js';
-import { fingerprint, sameScenario } from '../scenario/identity.js';
+import { fingerprint } from '../compat/fingerprint.js';
+import { saysGpuWasLeft } from '../compat/messages.js';
+import { wasMisread } from '../compat/misread.js';
+import { isOlder } from '../compat/version.js';
+import { sameScenario } from '../scenario/identity.js';
 import { restoreScenario } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { formatOf } from '../store/export.js';
@@ -15,7 +18,6 @@ import { journalOf, type Opening, type State } from '../store/unfinished.js';
 import { type Shard, type Span } from '../sweep/plan.js';
 import { backendsOf, emptyTally } from '../sweep/tally.js';
 import { holding } from './finished.js';
-import { wasMisread } from './misread.js';
 
 /** The run that wants the files. `paths` has the summary file, then the trials file if there is one. */
 export interface Claimant {
@@ -85,8 +87,7 @@ export async function earlierBackend(claimant: Claimant): Promise<BackendName | 
   const [first, ...entries] = readLines(journalOf(claimant.paths));
   const { tally = emptyTally() } = (entries.at(-1)?.record ?? {}) as Partial<State>;
   const { backend, version = '0.1.0' } = first.record as Opening;
-  // Before 0.3, only a note said so.
-  const saysSo = isOlder(version, '0.3.0') && tally.notes.some((text) => text.includes('going on with'));
+  const saysSo = isOlder(version, '0.3.0') && saysGpuWasLeft(tally.notes);
   if (tally.leftGpu || saysSo) return 'cpu';
   return backend ?? backendsOf(tally.evaluated)[0];
 }

@@ -1,7 +1,7 @@
 // Runs a scenario into result files. The same call goes on with a run that was stopped.
 import { existsSync } from 'node:fs';
 import { BACKEND_NAMES } from '../backends/result.js';
-import { InputError, messageOf } from '../base/errors.js';
+import { InputError, messageOf, withSentence } from '../base/errors.js';
 import { grouped } from '../base/wording.js';
 import { inputsOf, tableNotes } from '../scenario/lookup.js';
 import { checkedScenario, passing } from '../scenario/read/load.js';
@@ -205,8 +205,9 @@ async function compute(
     if (!checkpoint.hasWork) await checkpoint.discard();
     // The same scenario would fail at the same point, so what is finished is made readable.
     else if (error instanceof InputError && !scenario.keep)
-      throw new InputError(
-        `${error.message}. The ${grouped(checkpoint.state.tally.points)} points before it are in ${await checkpoint.seal()}`,
+      throw withSentence(
+        error,
+        `The ${grouped(checkpoint.state.tally.points)} points before it are in ${await checkpoint.seal()}`,
       );
     throw error;
   }

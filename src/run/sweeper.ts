@@ -38,7 +38,7 @@ export interface TaskContext {
   source: Pick<Scenario, 'file' | 'name' | 'entries'>;
   survey: Survey;
   keepTrials: boolean;
-  /** Under `worst_over`: how many each design must have. */
+  /** Under an aggregate: how many each design must have. */
   conditions?: number;
   backend: BackendName;
   /** The GPU that sifts a search. */
@@ -112,7 +112,7 @@ export class Sweeper {
       },
       survey,
       keepTrials,
-      conditions: query?.worst?.conditions,
+      conditions: query?.aggregate?.conditions,
       backend: choice.dispatcher.chosen.name,
       adapter: choice.gpu?.adapter,
     };
@@ -230,7 +230,7 @@ export class Sweeper {
       tally: {
         ...step.tally,
         kept: rows.length,
-        findings: shard ? undefined : await findingsOf(selection.query, rows, signal),
+        ...(!shard && (await findingsOf(selection.query, rows, signal))),
       },
     };
   }

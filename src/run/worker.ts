@@ -8,7 +8,7 @@ import { REFERENCE } from '../backends/reference/index.js';
 import { Scratch } from '../base/scratch.js';
 import { buildScenario } from '../scenario/build.js';
 import { type SearchDevice } from '../search/device-sieve.js';
-import { keepPlace, queryOf } from '../select/query.js';
+import { keepLocation, queryOf } from '../select/query.js';
 import { Plan, type Span } from '../sweep/plan.js';
 import { Quantities } from '../sweep/quantities.js';
 import { BatchDriver } from './driver.js';
@@ -22,7 +22,7 @@ function driverFor(context: TaskContext, thread: Thread): BatchDriver {
   const { source, survey, keepTrials, conditions, backend, adapter } = context;
   const scenario = buildScenario(source.file, source.name, source.entries);
   const quantities = new Quantities(scenario);
-  const query = scenario.keep && queryOf(quantities, scenario.keep, keepPlace(scenario), conditions);
+  const query = scenario.keep && queryOf(quantities, scenario.keep, keepLocation(scenario), conditions);
   const plan = new Plan(quantities, survey, keepTrials);
   const device = adapter && { ...adapter, sift: thread.ask as SearchDevice['sift'] };
   const driver = new BatchDriver({ plan, query }, backend === 'reference' ? undefined : thread.withMachine, device);

@@ -2,7 +2,16 @@
 import { InputError } from '../base/errors.js';
 import { quoted, suggestion } from '../base/wording.js';
 import { isReplaced, labelsOf, parseCases } from './cases.js';
-import { atEntry, type Entry, entryIn, isMapping, type Raw, TABLE_KEYS, variablesIn } from './entry.js';
+import {
+  atEntry,
+  type Entry,
+  entryIn,
+  isMapping,
+  locationOfEntry,
+  type Raw,
+  TABLE_KEYS,
+  variablesIn,
+} from './entry.js';
 import { parseExpression } from './expression.js';
 import { parseForm } from './form.js';
 import { LIMITS } from './limits.js';
@@ -43,11 +52,15 @@ export function merged(entries: readonly Entry[], overrides: Entry[]): Entry[] {
     }
     if (!ALL_KEYS.includes(key)) {
       throw new InputError(
-        `${origin}: ${quoted(key)} is not a scenario key. ${suggestion(key, [...ALL_KEYS, ...Object.keys(declared)], /^(\/\/|%|;)/.test(key) ? 'Start a comment with #' : 'Run "mimo-sweep link --help" for the list')}`,
+        `${quoted(key)} is not a scenario key. ${suggestion(key, [...ALL_KEYS, ...Object.keys(declared)], /^(\/\/|%|;)/.test(key) ? 'Start a comment with #' : 'Run "mimo-sweep link --help" for the list')}`,
+        { path: [origin], keys: [key], code: 'unknown' },
       );
     }
     if (byKey.has(key) && !overriding)
-      throw new InputError(`${origin}: ${key}: is given twice, first at ${byKey.get(key)!.origin}. Remove one`);
+      throw new InputError(`is given twice, first at ${byKey.get(key)!.origin}. Remove one`, {
+        ...locationOfEntry(entry),
+        code: 'conflict',
+      });
     const twin = KEYS.has(key) ? (twinOf(key) ?? rivalOf(key)) : undefined;
     if (twin && overriding && raw !== '' && !overrides.some((other) => other.key === twin)) byKey.delete(twin);
     // New cases name files, which may have changed since the old ones were stored.

@@ -1,6 +1,6 @@
 // Cases: one axis whose steps set several keys together.
-import { InputError } from '../base/errors.js';
-import { grouped, quoted, suggestion, within } from '../base/wording.js';
+import { InputError, type Location, within } from '../base/errors.js';
+import { grouped, quoted, suggestion } from '../base/wording.js';
 import { BLANK, type CaseList, type Coded, firstFilled, itemAt } from './case-list.js';
 import { type Entry } from './entry.js';
 import { listed } from './form.js';
@@ -21,6 +21,7 @@ function casesIn({ cases }: Entry): CaseList {
   if (cases.length > LIMITS.cases)
     throw new InputError(
       `there are ${grouped(cases.length)} cases, and the limit is ${grouped(LIMITS.cases)}. Split them`,
+      { code: 'over-limit' },
     );
   return cases;
 }
@@ -50,9 +51,17 @@ export const totalSlip = (row: string): string =>
 export const cellDimension = ({ isVariable, dimension }: Parameter): Dimension =>
   isVariable && dimension === DIMENSIONS.none ? DIMENSIONS.fraction : dimension;
 
-export function placeOfCase({ table }: Entry, i: number, key: string): string {
-  const { file, rows, headings } = table ?? {};
-  return rows ? `${file}: row ${rows[i]}, column ${quoted(headings!.get(key) ?? key)}` : `case ${i + 1}: ${key}`;
+/** The row of the case with this index in its table, or else its number from 1. */
+export const rowOfCase = ({ table }: Entry, i: number): number => table?.rows?.[i] ?? i + 1;
+
+/** Where a case gives a key. The `related` keys have a part in the fault too. */
+export function locationOfCase(entry: Entry, i: number, key: string, ...related: string[]): Location {
+  const { file, rows, headings } = entry.table ?? {};
+  const row = rowOfCase(entry, i);
+  const keys = [key, ...related];
+  if (!rows) return { path: [`case ${row}`, key], keys, row };
+  const heading = headings!.get(key) ?? key;
+  return { path: [file!, `row ${row}, column ${quoted(heading)}`], keys, row, heading };
 }
 
 /** A case of another shape has 0 for such a key. */
@@ -117,7 +126,10 @@ class CaseReader {
     const valueOf = (i: number): number => {
       const hasRival = itemAt(rivals, i) !== undefined;
       if (hasRival && own.codes[i] !== BLANK)
-        throw new InputError(`${this.place(i, key)}: the case gives ${rival} too. Remove one`);
+        throw new InputError(`the case gives ${rival} too. Remove one`, {
+          ...this.location(i, key, rival!),
+          code: 'conflict',
+        });
       if (hasRival) return NaN;
       for (const { ratio, shared, column } of sources) {
         const value = itemAt(column, i) ?? (shared && singleValueOf(shared));
@@ -156,20 +168,25 @@ class CaseReader {
     return rival && [key, rival].every((name) => !this.parameterOf(name)!.isVariable) ? rival : undefined;
   }
 
-  private place(i: number, key: string): string {
-    return placeOfCase(this.entry, i, key);
+  private location(i: number, key: string, ...related: string[]): Location {
+    return locationOfCase(this.entry, i, key, ...related);
   }
 
   private checkKey(i: number, key: string): void {
     if (!this.parameterOf(key)) {
       const known = [...CASE_KEYS, ...this.given.keys(), 'case'];
       const hint = suggestion(key, known, 'Use a parameter, seed, or a name declared under variables');
-      throw new InputError(`case ${i + 1}: ${quoted(key)} is not a key that a case can set. ${hint}`);
+      throw new InputError(`${quoted(key)} is not a key that a case can set. ${hint}`, {
+        path: [`case ${i + 1}`],
+        row: rowOfCase(this.entry, i),
+        code: 'unknown',
+      });
     }
     for (const shared of [key, this.rivalOf(key) ?? key].map((name) => this.given.get(name)))
       if (shared && !singleValueOf(shared))
         throw new InputError(
-          `${this.place(i, key)}: the scenario varies ${shared.key} too (${shared.origin}). Remove one, or give the scenario a single value`,
+          `the scenario varies ${shared.key} too (${shared.origin}). Remove one, or give the scenario a single value`,
+          { ...this.location(i, key), code: 'conflict' },
         );
   }
 
@@ -188,7 +205,7 @@ class CaseReader {
     };
     const items = column.items.map((text, code) =>
       within(
-        () => this.place(column.codes.indexOf(code), key),
+        () => this.location(column.codes.indexOf(code), key),
         () => parse(text),
       ),
     );
@@ -196,9 +213,10 @@ class CaseReader {
   }
 
   private refuseMissing(i: number, key: string): never {
-    throw new InputError(
-      `${this.place(i, key)}: is missing, and other cases give it. Give it here, or give the scenario a single ${key}`,
-    );
+    throw new InputError(`is missing, and other cases give it. Give it here, or give the scenario a single ${key}`, {
+      ...this.location(i, key),
+      code: 'missing',
+    });
   }
 }
 

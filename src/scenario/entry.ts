@@ -1,5 +1,5 @@
 // A key with its value as it was written, wherever it was read from.
-import { within } from '../base/wording.js';
+import { type Location, within } from '../base/errors.js';
 import { type CaseList } from './case-list.js';
 import { type Reading } from './table/reading.js';
 import { plain } from './units.js';
@@ -34,8 +34,13 @@ export const isMapping = (raw: Nested): raw is Record<string, Nested> => typeof 
 export const entryIn = (entries: readonly Entry[], key: string): Entry | undefined =>
   entries.find((entry) => entry.key === key);
 
+export const locationOfEntry = ({ origin, key }: Pick<Entry, 'origin' | 'key'>): Location => ({
+  path: [origin, key],
+  keys: [key],
+});
+
 /** Names the entry in any refusal. */
-export const atEntry = <T>({ origin, key }: Entry, read: () => T): T => within(`${origin}: ${key}`, read);
+export const atEntry = <T>(entry: Entry, read: () => T): T => within(locationOfEntry(entry), read);
 
 /** Beside `cases`, those that hold tables. */
 export const TABLE_KEYS = ['modes', 'profile', 'profiles'];

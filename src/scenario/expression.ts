@@ -106,6 +106,7 @@ class Translator {
         if (Number.isNaN(value))
           throw new InputError(
             `${node.raw} is not a known choice. ${suggestion(String(node.value), WORDS, `There are ${WORDS.join(', ')}`)}`,
+            { code: 'unknown' },
           );
         const slip = context.subject && bareSlip(context.subject.name, [value]);
         if (slip) this.slips.push(slip);
@@ -118,7 +119,9 @@ class Translator {
         if (node.operator === '+') return this.term(node.argument, context);
         if (node.operator === '-')
           return this.literal(node.argument, '-', context) ?? apply('*', -1, this.term(node.argument, inner));
-        throw new InputError(`${node.operator} is not an operator here. Use ! to negate a condition`);
+        throw new InputError(`${node.operator} is not an operator here. Use ! to negate a condition`, {
+          code: 'unknown',
+        });
       case 'BinaryExpression':
         return this.binary(node, inner);
       case 'ConditionalExpression':
@@ -165,7 +168,9 @@ class Translator {
   private call({ callee, arguments: inputs }: jsep.CallExpression, context: Context, inner: Context): Term {
     const name = callee.type === 'Identifier' ? (callee.name as string) : '';
     if (!isFunction(name))
-      throw new InputError(`${quoted(name)} is not a function. There are ${Object.keys(FUNCTIONS).join(', ')}`);
+      throw new InputError(`${quoted(name)} is not a function. There are ${Object.keys(FUNCTIONS).join(', ')}`, {
+        code: 'unknown',
+      });
     const isExtreme = name === 'min' || name === 'max';
     const args = inputs.map((input) => this.term(input, isExtreme ? context : inner));
     const count = FUNCTIONS[name].length;
@@ -184,6 +189,7 @@ class Translator {
     if (!isWrittenOperator(operator))
       throw new InputError(
         `${operator} is not an operator here. Use ** for a power, && and || for logic, and == to compare`,
+        { code: 'unknown' },
       );
     if (operator === '**' && unbracketed(left, 'UnaryExpression'))
       return this.term({ ...left, argument: { ...node, left: left.argument } } as jsep.Expression, context);
@@ -221,6 +227,7 @@ const numberLabels = (text: string, labels: readonly string[]): string =>
     if (tests.length === 0)
       throw new InputError(
         `there is no case ${quoted(label)}. ${suggestion(label, labels.slice(0, 1000), 'Check its label')}`,
+        { code: 'unknown' },
       );
     return `(${operator === '!=' ? '!' : ''}(${tests.join(' || ')}))`;
   });
@@ -234,6 +241,7 @@ const numberModes = (text: string, modes: readonly string[]): string =>
       if (place >= 0) return `mode ${operator} ${place}`;
       throw new InputError(
         `there is no mode ${quoted(name)}. ${suggestion(name, modes, `There are ${listing(modes)}`)}`,
+        { code: 'unknown' },
       );
     },
   );
@@ -247,6 +255,7 @@ export function parseExpression(
   if (input.length > LIMITS.expressionLength) {
     throw new InputError(
       `the expression has ${input.length} characters, and the limit is ${LIMITS.expressionLength}. Shorten it`,
+      { code: 'over-limit' },
     );
   }
   const text = plain(input).replace(/^= ?/, '');

@@ -31,7 +31,7 @@ export function parseForm(key: string, parameter: Parameter, raw: Raw, scope: Sc
     };
   }
   if (typeof raw === 'string' && plain(raw) === '')
-    throw new InputError('there is no value. Give one, or remove the key');
+    throw new InputError('there is no value. Give one, or remove the key', { code: 'missing' });
   if (isExpression(raw)) return { form: 'formula', expression: parseExpression(raw as string, scope, key) };
   const own = parameterFor(parameter, ...(typeof raw === 'string' ? [raw] : Object.values(raw)));
   const range = typeof raw === 'string' ? rangeFields(raw, own) : raw;

@@ -1,6 +1,6 @@
 // The order in which a scenario's formulas can be computed.
 import { InputError } from '../base/errors.js';
-import { entryNamed, placeOf } from './lookup.js';
+import { entryNamed, locationOf } from './lookup.js';
 import { type Given, type Scenario } from './scenario.js';
 
 export type FormulaGiven = Given & { form: 'formula' };
@@ -11,7 +11,8 @@ function refuseCycle(scenario: Scenario, cycle: Given[]): never {
   const keys = cycle.map(({ key }) => key);
   const shown = [...keys.slice(0, MOST_SHOWN), ...(keys.length > MOST_SHOWN ? ['…'] : []), keys[0]];
   throw new InputError(
-    `${placeOf(scenario, keys[0])}: the expressions form a cycle (${shown.join(' -> ')}). Give one of them a value`,
+    `the expressions form a cycle (${shown.join(' -> ')}). Give one of them a value`,
+    locationOf(scenario, keys[0]),
   );
 }
 

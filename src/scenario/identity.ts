@@ -1,5 +1,4 @@
 // Whether two scenarios give the same rows, however they are spelt or named.
-import { createHash } from 'node:crypto';
 import { type Expression, parseExpression } from './expression.js';
 import { caseLabels, scopeOf } from './lookup.js';
 import { defaultOf, ENDS } from './parameters.js';
@@ -42,7 +41,7 @@ function laterKeys(scenario: Scenario, spell: (expression: Expression) => unknow
 }
 
 /** Defaults are left out, so a release that adds a parameter still knows an older file's scenario. */
-function identityOf(scenario: Scenario, spell: (expression: Expression) => unknown): Identity {
+export function identityOf(scenario: Scenario, spell: (expression: Expression) => unknown): Identity {
   const { trials, seed, outage, eigenvalues, where } = scenario;
   const given = [...scenario.given.values()];
   const isDefault = ({ key, parameter }: Given, value: number): boolean =>
@@ -96,15 +95,3 @@ export const sameScenario = (a: Scenario, b: Scenario): boolean =>
     identityOf(a, ({ tree }) => tree),
     identityOf(b, ({ tree }) => tree),
   );
-
-/** All that the journals of release 0.1 hold of their scenario. */
-export function fingerprint(scenario: Scenario): string {
-  const { constants, formulas, axes, rest } = identityOf(scenario, ({ text }) => text);
-  const identity = [
-    constants.map((pair) => pair.join(' ')).sort(),
-    formulas,
-    axes.map(([key, length, samples]) => [key, length, samples.join()]),
-    ...rest,
-  ];
-  return createHash('sha256').update(JSON.stringify(identity)).digest('hex');
-}

@@ -1,5 +1,6 @@
 // Questions about a scenario as a whole.
-import { type CaseText, type Entry, entryIn, variablesIn } from './entry.js';
+import { type Location } from '../base/errors.js';
+import { type CaseText, type Entry, entryIn, locationOfEntry, variablesIn } from './entry.js';
 import { type Expression, type Scope } from './expression.js';
 import { NO_MODE } from './modes.js';
 import { codeOf, defaultOf, type End, ENDS, KEYS, rivalOf, sourcesOf } from './parameters.js';
@@ -63,10 +64,11 @@ export const marginColumns = (scenario: Scenario): string[] => [
     : []),
 ];
 
-/** `file:line: key`, to begin a message. */
-export function placeOf(scenario: Scenario, key: string): string {
+/** Where a key's value was given, or else the file that lacks it. The `related` keys have a part in the fault too. */
+export function locationOf(scenario: Scenario, key: string, ...related: string[]): Location {
   const given = entryNamed(scenario, key) ?? sourceOf(scenario, rivalOf(key) ?? key) ?? entryOf(scenario, key);
-  return given ? `${given.origin}: ${given.key}` : `${scenario.file}: ${key}`;
+  const own = given ?? { origin: scenario.file, key };
+  return { ...locationOfEntry(own), keys: [...new Set([own.key, ...related])] };
 }
 
 /** Whether any point can have a value of `key` that passes `test`. An expression might give anything. */
@@ -132,9 +134,11 @@ export const scopeOf = (scenario: Scenario): Scope => ({
 });
 
 /** The expressions among the positions, each with its key's place. */
-export const positionFormulas = ({ positions }: Scenario): { expression: Expression; place: string }[] =>
+export const positionFormulas = ({ positions }: Scenario): { expression: Expression; location: Location }[] =>
   [...positions.values()].flatMap(({ key, origin, elements }) =>
-    elements.flat().flatMap((x) => (typeof x === 'number' ? [] : [{ expression: x, place: `${origin}: ${key}` }])),
+    elements
+      .flat()
+      .flatMap((x) => (typeof x === 'number' ? [] : [{ expression: x, location: locationOfEntry({ origin, key }) }])),
   );
 
 export const dishEnds = (scenario: Scenario): End[] => ENDS.filter((end) => sourceOf(scenario, `${end}_radius`));

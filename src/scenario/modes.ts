@@ -47,7 +47,7 @@ const POWER: TableField = {
 function namesIn(records: Records): string[] {
   const names = Array.from({ length: records.length }, (_, i) => records.columns.get(NAME.key)?.[i] ?? '');
   for (const [i, name] of names.entries()) {
-    const refusal = (problem: string): InputError => new InputError(`${records.place(i, NAME.key)}: ${problem}`);
+    const refusal = (problem: string): InputError => new InputError(problem, records.location(i, NAME.key));
     if (name === '') throw refusal("the mode's name is missing. Fill it in, or remove the row");
     if (name.toLowerCase() === NO_MODE) throw refusal(`${NO_MODE} stands for no mode at all. Choose another name`);
     if (names.indexOf(name) < i)
@@ -58,10 +58,11 @@ function namesIn(records: Records): string[] {
 
 /** The slowest comes first. */
 function readModes(records: Records): Mode[] {
-  if (records.length === 0) throw new InputError('there is no mode. Add a row for each');
+  if (records.length === 0) throw new InputError('there is no mode. Add a row for each', { code: 'unknown' });
   if (records.length > LIMITS.modes)
     throw new InputError(
       `there are ${grouped(records.length)} modes, and the limit is ${LIMITS.modes}. Keep those of one radio`,
+      { code: 'over-limit' },
     );
   const names = namesIn(records);
   const throughputs = numbersIn(records, THROUGHPUT, 'remove the row');
@@ -70,7 +71,8 @@ function readModes(records: Records): Mode[] {
   const odd = thresholds.findIndex((dbm, i) => dbm > LIKE_AN_SNR && isBare(records.columns.get(THRESHOLD.key)![i]));
   if (odd >= 0)
     throw new InputError(
-      `${records.place(odd, THRESHOLD.key)}: a bare ${thresholds[odd]} looks like an snr, and a threshold is a received level. Give it in dBm, as in -76.5 dBm`,
+      `a bare ${thresholds[odd]} looks like an snr, and a threshold is a received level. Give it in dBm, as in -76.5 dBm`,
+      records.location(odd, THRESHOLD.key),
     );
   return names
     .map((name, i) => ({ name, throughput: throughputs[i], threshold: thresholds[i], power: powers[i] }))

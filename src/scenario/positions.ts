@@ -1,7 +1,7 @@
 // Arrays given element by element.
-import { InputError } from '../base/errors.js';
-import { within } from '../base/wording.js';
+import { InputError, within } from '../base/errors.js';
 import { BLANK } from './case-list.js';
+import { locationOfCase } from './cases.js';
 import { type Entry } from './entry.js';
 import { type Expression, parseExpression, type Scope } from './expression.js';
 import { isExpression } from './form.js';
@@ -31,7 +31,9 @@ export function parsePositions({ key, raw, origin }: Entry, scope: Scope): Posit
       'this takes a list of elements, and cannot be swept. Write it like [0, 1.2 m, = middle] or [[0, 0], [1 m, 2 m]]',
     );
   if (raw.length > LIMITS.ports)
-    throw new InputError(`there are ${raw.length} elements, and the limit is ${LIMITS.ports}. Use fewer`);
+    throw new InputError(`there are ${raw.length} elements, and the limit is ${LIMITS.ports}. Use fewer`, {
+      code: 'over-limit',
+    });
   const coordinate = (text: string): number | Expression =>
     isExpression(text) || isInWavelengths(COORDINATE, text)
       ? parseExpression(text, scope, 'spacing')
@@ -61,11 +63,15 @@ export function parseCasePositions(entry: Entry, scope: Scope): Positions[] {
     if (cases.length > LIMITS.lists)
       throw new InputError(
         `${cases.length} cases give ${key}, and the limit is ${LIMITS.lists}. Sweep them with variables`,
+        { code: 'over-limit' },
       );
     return cases.map((ofCase) => {
       const raw = items[codes[ofCase - 1]] as Entry['raw'];
       const origin = `${entry.origin}: case ${ofCase}`;
-      return { ...within(`case ${ofCase}: ${key}`, () => parsePositions({ key, raw, origin }, scope)), ofCase };
+      return {
+        ...within(locationOfCase(entry, ofCase - 1, key), () => parsePositions({ key, raw, origin }, scope)),
+        ofCase,
+      };
     });
   });
 }

@@ -1,10 +1,10 @@
 // The ground along a path. A scenario has one profile, or each case names its own.
-import { InputError } from '../base/errors.js';
+import { InputError, within } from '../base/errors.js';
 import { figures, formatValue } from '../base/format.js';
-import { quoted, within } from '../base/wording.js';
+import { quoted } from '../base/wording.js';
 import { type Profile } from '../model/terrain.js';
 import { BLANK, type Coded } from './case-list.js';
-import { placeOfCase } from './cases.js';
+import { locationOfCase } from './cases.js';
 import { atEntry, type Entry, entryIn, isMapping, type Nested, variablesIn } from './entry.js';
 import { real } from './parameters.js';
 import { isBare, numbersIn, type Records, recordsIn, type TableField, type TableKind } from './records.js';
@@ -55,7 +55,8 @@ function readProfile(records: Records): Profile {
   const back = distance.findIndex((x, i) => i > 0 && x <= distance[i - 1]);
   if (back > 0)
     throw new InputError(
-      `${records.place(back, DISTANCE.key)}: ${formatValue(distance[back], 'm')} does not rise from the ${formatValue(distance[back - 1], 'm')} before it. Give each point once, by its distance from the transmitter`,
+      `${formatValue(distance[back], 'm')} does not rise from the ${formatValue(distance[back - 1], 'm')} before it. Give each point once, by its distance from the transmitter`,
+      records.location(back, DISTANCE.key),
     );
   if (records.length < 3)
     throw new InputError('a profile needs both ends and a point between them. Add a row for each');
@@ -112,9 +113,12 @@ export function profilesIn(entries: readonly Entry[]): Profiles | undefined {
   if (!names) return shared && { all: [shared] };
   const blank = names.codes.indexOf(BLANK);
   if (blank >= 0 && !shared)
-    throw new InputError(
-      `${cases!.origin}: cases: ${placeOfCase(cases!, blank, 'profile')}: is missing, and other cases give it. Give it here, or give the scenario a profile`,
-    );
+    atEntry(cases!, () => {
+      throw new InputError('is missing, and other cases give it. Give it here, or give the scenario a profile', {
+        ...locationOfCase(cases!, blank, 'profile'),
+        code: 'missing',
+      });
+    });
   const all = atEntry(listed!, () => {
     const known = namedProfiles(listed!.raw);
     return (names.items as string[]).map((name) => within(quoted(name), () => read(name, known.get(name)!)));

@@ -1,6 +1,6 @@
 // Ranges, which include their end and are never held in memory. Decimal values stay decimal.
-import { InputError } from '../base/errors.js';
-import { grouped, quoted, suggestion, within } from '../base/wording.js';
+import { InputError, within } from '../base/errors.js';
+import { grouped, quoted, suggestion } from '../base/wording.js';
 import { LIMITS } from './limits.js';
 import { type Parameter } from './parameters.js';
 import { type Dimension, DIMENSIONS, parseQuantity, plain, type Quantity, shift, valueOf } from './units.js';
@@ -34,6 +34,7 @@ export function rangeFields(input: string, parameter: Parameter): RangeFields | 
   ) {
     throw new InputError(
       `${quoted(text)} is ambiguous: the unit of its end does not apply to its start. Give each its unit`,
+      { code: 'ambiguous' },
     );
   }
   return { from, to, ...(by && { [by.toLowerCase()]: size }), ...(log && { scale: 'log' }) };
@@ -96,9 +97,10 @@ function spaced(
 ): Values {
   const log = plain(scale).toLowerCase() === 'log';
   if (!log && plain(scale).toLowerCase() !== 'linear')
-    throw new InputError(`${quoted(scale)} is not a scale. Write log or linear`);
+    throw new InputError(`${quoted(scale)} is not a scale. Write log or linear`, { code: 'unknown' });
   if (count !== undefined) {
-    if (step !== undefined) throw new InputError('a range has a step or a count, not both. Remove one');
+    if (step !== undefined)
+      throw new InputError('a range has a step or a count, not both. Remove one', { code: 'conflict' });
     const length = within('count', () => parseQuantity(count, DIMENSIONS.none).amount);
     if (!Number.isInteger(length) || length < 1)
       throw new InputError(`the count is ${length}. It must be a whole number from 1`);
@@ -106,7 +108,7 @@ function spaced(
   }
   if (log) throw new InputError('a log scale needs a count. Give count in place of step');
   if (step === undefined && parameter.kind !== 'count')
-    throw new InputError('the range has no step. Add a step or a count');
+    throw new InputError('the range has no step. Add a step or a count', { code: 'missing' });
   const stride = within('step', () => parseStep(step ?? '1', parameter.dimension));
   if (stride.unit.convert !== from.unit.convert)
     throw new InputError('the step is on another scale than the ends. Give all three the same unit');
@@ -137,6 +139,7 @@ export function parseRange(parameter: Parameter, fields: RangeFields): Values {
   if (!(length <= LIMITS.axisLength)) {
     throw new InputError(
       `the range has ${grouped(length)} values, and the limit is ${grouped(LIMITS.axisLength)}. Use a larger step`,
+      { code: 'over-limit' },
     );
   }
   const { convert } = from.unit;

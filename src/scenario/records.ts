@@ -1,6 +1,6 @@
 // The rows of a small table whose columns are fixed, such as a profile, whether a file or the scenario holds it.
-import { InputError } from '../base/errors.js';
-import { listing, quoted, within } from '../base/wording.js';
+import { InputError, type Location, within } from '../base/errors.js';
+import { listing, quoted } from '../base/wording.js';
 import { isMapping, type Nested } from './entry.js';
 import { type Parameter } from './parameters.js';
 import { parseValue } from './value.js';
@@ -18,8 +18,8 @@ export interface Records {
   length: number;
   /** A text or a hole for each row. */
   columns: Map<string, (string | undefined)[]>;
-  /** To begin a message about a cell. */
-  place(i: number, key: string): string;
+  /** Where a cell is. */
+  location(i: number, key: string): Location;
 }
 
 /** A kind of table. `read` checks its rows, and `write` gives them as a scenario holds them. */
@@ -57,7 +57,7 @@ export function recordsIn<Content>(raw: Nested, { fields, example }: TableKind<C
     );
   }
   const length = Math.max(0, ...[...columns.values()].map((cells) => cells.length));
-  return { length, columns, place: (i, key) => `row ${i + 1}: ${key}` };
+  return { length, columns, location: (i, key) => ({ path: [`row ${i + 1}`, key], row: i + 1 }) };
 }
 
 export const hasColumn = ({ columns }: Records, key: string): boolean =>
@@ -68,12 +68,13 @@ export function numbersIn(records: Records, { key, parameter }: TableField, reme
   const cells = records.columns.get(key) ?? [];
   const numberAt = (i: number): number => {
     if (cells[i] !== undefined) return parseValue(parameter!, cells[i]);
-    if (blank === undefined) throw new InputError(`the ${key} is missing. Fill it in, or ${remedy}`);
+    if (blank === undefined)
+      throw new InputError(`the ${key} is missing. Fill it in, or ${remedy}`, { code: 'missing' });
     return blank;
   };
   return Array.from({ length: records.length }, (_, i) =>
     within(
-      () => records.place(i, key),
+      () => records.location(i, key),
       () => numberAt(i),
     ),
   );

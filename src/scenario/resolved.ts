@@ -5,8 +5,7 @@ import { buildScenario } from './build.js';
 import { caseListOf, type Coded, coded, recordsOf } from './case-list.js';
 import { isAbsent } from './cases.js';
 import { type CaseText, type Nested } from './entry.js';
-import { parseExpression } from './expression.js';
-import { caseLabels, dishEnds, positionFormulas, ratedEnds, scopeOf } from './lookup.js';
+import { caseLabels, dishEnds, ratedEnds } from './lookup.js';
 import { MODES } from './modes.js';
 import {
   decoded,
@@ -17,16 +16,11 @@ import {
   KEYS,
   type Parameter,
   PARAMETERS,
-  RESERVED_PARAMETERS,
 } from './parameters.js';
 import { POSITION_KEYS, positionsKey } from './positions.js';
 import { type Given, type Positions, type Scenario, type ScenarioValue } from './scenario.js';
-import { defaultSettings, rankingsOf } from './settings.js';
-import { shapedCases } from './shapes.js';
-import { eigenvalueIn } from './term.js';
-import { LATER_DERIVED } from './units.js';
+import { defaultSettings } from './settings.js';
 import { isVariable } from './variables.js';
-import { mentionsWavelengths } from './wavelengths.js';
 
 const written = ({ kind }: Parameter, x: number): string | number | boolean =>
   Math.abs(x) === Infinity ? figures(x) : decoded(kind, x);
@@ -88,45 +82,6 @@ function writtenTables({ radio, terrain }: Scenario): Record<string, ScenarioVal
     ...(named.length > 0 && { profiles: named.map((profile) => ({ ...profile })) }),
   };
 }
-
-/** Whether release 0.1 could read the scenario. */
-export const hasOnlyFirstKeys = (scenario: Scenario): boolean =>
-  hasOnlyReservedKeys(scenario) &&
-  !scenario.precision &&
-  !scenario.keep &&
-  scenario.positions.size === 0 &&
-  [...scenario.given.values()].every(({ parameter }) => FIRST_PARAMETERS.includes(parameter));
-
-/** Whether its expressions, or what it ranks by, have what release 0.2 could not read. */
-function hasLaterSyntax(scenario: Scenario): boolean {
-  const { given, where, keep } = scenario;
-  const rankings = rankingsOf(keep).map((text) => parseExpression(text, scopeOf(scenario)));
-  const expressions = [
-    ...[...given.values()].flatMap((entry) => (entry.form === 'formula' ? [entry.expression] : [])),
-    ...[...where, ...positionFormulas(scenario)].map(({ expression }) => expression),
-    ...(keep?.where ?? []).map((text) => parseExpression(text, scopeOf(scenario))),
-    ...rankings,
-  ];
-  const isLater = (name: string): boolean => (name in LATER_DERIVED && !given.has(name)) || eigenvalueIn(name) >= 0;
-  return (
-    rankings.some(({ tree }) => typeof tree !== 'string') ||
-    expressions.some(({ text, names }) => names.some(isLater) || mentionsWavelengths(text))
-  );
-}
-
-/** Whether release 0.2 could. */
-export const hasOnlyReservedKeys = (scenario: Scenario): boolean =>
-  ratedEnds(scenario).length === 0 &&
-  !scenario.radio &&
-  !scenario.terrain &&
-  !scenario.metrics &&
-  ENDS.every((end) => shapedCases(scenario, end).length === 0) &&
-  !hasLaterSyntax(scenario) &&
-  [...scenario.given.values()].every(
-    (given) =>
-      !PARAMETERS.slice(RESERVED_PARAMETERS.length).includes(given.parameter) &&
-      !(given.form === 'axis' && given.values.inWavelengths),
-  );
 
 export function resolveScenario(scenario: Scenario): Record<string, ScenarioValue> {
   const { name, description, trials, seed, outage, eigenvalues, precision, keep, given, where } = scenario;

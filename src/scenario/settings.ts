@@ -1,6 +1,6 @@
 // The keys of a scenario that are not parameters, and so cannot be swept.
-import { InputError } from '../base/errors.js';
-import { grouped, listing, quoted, suggestion, within } from '../base/wording.js';
+import { InputError, within } from '../base/errors.js';
+import { grouped, listing, quoted, suggestion } from '../base/wording.js';
 import { isMapping, keyOf, type Nested, type Raw } from './entry.js';
 import { LIMITS } from './limits.js';
 import { METRICS } from './metrics.js';
@@ -23,6 +23,9 @@ export interface Keep {
 /** The expressions that it ranks by. */
 export const rankingsOf = ({ by = 'capacity', pareto }: Keep = {}): string[] =>
   pareto === undefined ? [by] : [by, pareto];
+
+/** The axes that it aggregates over. Each combination of them is a condition that a design must meet. */
+export const conditionKeys = ({ worst_over: keys = [] }: Keep = {}): string[] => keys;
 
 export const defaultTop = (per: string[]): number => (per.length > 0 ? 1 : 10);
 
@@ -62,17 +65,22 @@ export function listOf(raw: Raw, limit: number): string[] {
   if (typeof raw === 'string') return [raw];
   if (!Array.isArray(raw)) throw new InputError('this takes a value or a list, not a range. Write a list in brackets');
   if (raw.length > limit)
-    throw new InputError(`the list has ${grouped(raw.length)} entries, and the limit is ${limit}. Shorten it`);
+    throw new InputError(`the list has ${grouped(raw.length)} entries, and the limit is ${limit}. Shorten it`, {
+      code: 'over-limit',
+    });
   return raw;
 }
 
 function wholeNumber(raw: Raw, min: number, max: number): number {
   const { amount } = parseQuantity(single(raw), DIMENSIONS.none);
   if (/^\s*[1-9]\d{0,2}\.000\s*$/.test(single(raw)))
-    throw new InputError(`${quoted(single(raw))} is ambiguous: the point may mark thousands. Write digits only`);
+    throw new InputError(`${quoted(single(raw))} is ambiguous: the point may mark thousands. Write digits only`, {
+      code: 'ambiguous',
+    });
   if (Number.isInteger(amount) && amount >= min && amount <= max) return amount;
   throw new InputError(
     `${amount} is out of range. It must be a whole number from ${min} to the limit of ${grouped(max)}`,
+    { code: 'over-limit' },
   );
 }
 
@@ -87,6 +95,7 @@ function precision(raw: Raw): number {
   if (amount > 0 && amount < Infinity) return amount;
   throw new InputError(
     `${amount} is out of range. Give the half-width of a confidence interval in bit/s/Hz, such as 0.01`,
+    { code: 'out-of-range' },
   );
 }
 
@@ -97,6 +106,7 @@ function metrics(raw: Raw): string[] | undefined {
   for (const name of names.filter((each) => !METRICS.includes(each)))
     throw new InputError(
       `there is no metric ${quoted(name)}. ${suggestion(name, METRICS, `There are ${listing(METRICS)}`)}`,
+      { code: 'unknown' },
     );
   return names.length > 0 ? METRICS.filter((name) => names.includes(name)) : undefined;
 }
@@ -139,7 +149,7 @@ function keep(raw: Nested, variables: ReadonlySet<string>): Keep {
       raw[name] === ''
         ? 'Put a list in brackets, as in per: [distance, k_factor], and an expression with a comma in quotes'
         : suggestion(name, names, `It takes ${names.join(', ')}`);
-    throw new InputError(`there is no ${quoted(name)} under keep. ${hint}`);
+    throw new InputError(`there is no ${quoted(name)} under keep. ${hint}`, { code: 'unknown' });
   }
   return Object.fromEntries(
     names.flatMap((name) => (name in raw ? [[name, within(name, () => KEEP[name](raw[name] as Raw, variables))]] : [])),

@@ -184,7 +184,9 @@ function parseNumber(text: string): number {
   const digits = /^[+-]?\d{1,3}( \d{3})+([.,]\d+)?$/.test(text) ? text.replaceAll(' ', '') : text;
   if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(digits)) {
     const readings = `${digits.replace(',', '')} or ${digits.replace(',', '.')}`;
-    throw new InputError(`${quoted(text)} is ambiguous: the comma may mark thousands or decimals. Write ${readings}`);
+    throw new InputError(`${quoted(text)} is ambiguous: the comma may mark thousands or decimals. Write ${readings}`, {
+      code: 'ambiguous',
+    });
   }
   if (!/^[+-]?(\d+([.,]\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(digits) || digits.endsWith(',')) {
     const hint = text.includes(',')
@@ -203,15 +205,17 @@ function findUnit(symbol: string, of: Dimension): Unit {
   if (symbols.includes(OTHER_PREFIX[symbol])) {
     throw new InputError(
       `the unit ${quoted(symbol)} is ambiguous: M is mega and m is milli. Write ${OTHER_PREFIX[symbol]} if you mean that`,
+      { code: 'ambiguous' },
     );
   }
   if (of === DIMENSIONS.throughput && /^[kmgtKMGT]?B(ps|[/_]?s)/.test(symbol))
     throw new InputError(`the unit ${quoted(symbol)} counts bytes. Give the rate in bits, as in Mbit/s`);
-  if (/^(.*\/\/|.*[%;].)/.test(symbol)) throw new InputError(`${quoted(symbol)} is not a unit. Start a comment with #`);
+  if (/^(.*\/\/|.*[%;].)/.test(symbol))
+    throw new InputError(`${quoted(symbol)} is not a unit. Start a comment with #`, { code: 'unknown' });
   const match = symbolIn(of, symbol);
   if (match) return units[match];
   const remedy = symbols.length > 0 ? `Use ${symbols.join(', ')} or a bare number` : 'Write a bare number';
-  throw new InputError(`${quoted(symbol)} is not a unit of this quantity. ${remedy}`);
+  throw new InputError(`${quoted(symbol)} is not a unit of this quantity. ${remedy}`, { code: 'unknown' });
 }
 
 /** Spaces may group the digits of one number, but only a group such as 000 proves it. */
@@ -220,6 +224,7 @@ export const mayBeSeveral = (text: string): boolean => /^[-+\d., ]*\d \d/.test(t
 export const severalError = (text: string): InputError =>
   new InputError(
     `${quoted(text)} is ambiguous: it may be one number or several. Leave the spaces out, or write a list like [1, 2, 3]`,
+    { code: 'ambiguous' },
   );
 
 function quantityIn(unit: Unit | undefined, written: number): Quantity {

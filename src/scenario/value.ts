@@ -34,7 +34,9 @@ export function parseFlag(text: string): boolean {
 
 export function checked(parameter: Parameter, x: number): number {
   if (allows(parameter, x)) return x;
-  throw new InputError(`${show(parameter, x)} is out of range. It must be ${describeRange(parameter)}`);
+  throw new InputError(`${show(parameter, x)} is out of range. It must be ${describeRange(parameter)}`, {
+    code: 'out-of-range',
+  });
 }
 
 export function parseAmount(parameter: Parameter, text: string): Quantity {

@@ -1,6 +1,6 @@
 // Names of the user's own, which are axes and columns as parameters are.
-import { InputError } from '../base/errors.js';
-import { quoted, within } from '../base/wording.js';
+import { InputError, within } from '../base/errors.js';
+import { quoted } from '../base/wording.js';
 import { type Entry, isMapping, type Nested, type Raw } from './entry.js';
 import { type Scope } from './expression.js';
 import { isExpression, parseForm } from './form.js';
@@ -49,11 +49,12 @@ export function parseVariables({ raw: all, origin }: Entry, keys: string[], scop
     throw new InputError('this takes names with their values. Write it like { wavelengths: [0.5, 1, 2] }');
   return Object.entries(all as Record<string, Raw>).map(([key, raw]) => {
     checkName(key, keys);
-    return within(key, () => {
+    return within({ path: [key], keys: [key] }, () => {
       const dimension = dimensionIn(raw);
       if (!dimension)
         throw new InputError(
           `${quoted(firstUnitIn(raw)!)} is not a unit of length, frequency or throughput. Write a bare number`,
+          { code: 'unknown' },
         );
       const parameter: Parameter = {
         name: key,

@@ -2,11 +2,12 @@
 import { type Real } from '../../kernels/language/builder.js';
 import { type Interval } from '../../kernels/math/capacity-bounds.js';
 import { type Bars, clear, FrontBars, type Ranking, stepsFor, TopBars } from '../../kernels/nest/bars.js';
+import { type Spelling, precedesIn, bucketIn, bucketScale } from '../../kernels/nest/order.js';
 import { type Dims, type Step, type Trace } from '../../kernels/nest/trace.js';
 import { f64 } from '../backends/cpu/memory.js';
 import { type Run } from '../backends/cpu/program.js';
 
-/** The order of `select/ranking.ts`: the higher score, then the lower cost, and then the lower point. */
+/** Bounds on what a point is ranked by. */
 export interface Key {
   score: Interval;
   cost: Interval;
@@ -26,11 +27,17 @@ export interface Contest {
   start(run: Run, earlier?: Float64Array): Bars;
 }
 
+const spellingOf = (trace: Trace): Spelling<Real> => ({
+  constant: (x) => trace.constant(x),
+  apply: (operation, a, b) => trace.apply(operation, a, b),
+  round: (x) => x.round(),
+  all: (a, b) => trace.all(a, b),
+  any: (a, b) => trace.any(a, b),
+});
+
 /** Whether the bar comes before a point's best case. A NaN is never beaten. */
-function outranked(trace: Trace, { score, cost, point }: Key, bar: Real[]): Real {
-  const onCost = trace.any(bar[1].lt(cost.low), trace.all(bar[1].le(cost.low), bar[2].lt(point)));
-  return trace.any(score.high.lt(bar[0]), trace.all(score.high.le(bar[0]), onCost));
-}
+const outranked = (trace: Trace, { score, cost, point }: Key, bar: Real[]): Real =>
+  precedesIn(spellingOf(trace), [bar[0], bar[1], bar[2]], [score.high, cost.low, point]);
 
 /** An input whose every cell holds its own place, which so numbers the groups. */
 function groupsIn(trace: Trace, dims: Dims): { group: Real; number(run: Run): number } {
@@ -71,12 +78,10 @@ function topContest(trace: Trace, key: Key, groupDims: Dims, top: number): Conte
 const MOST_STEPS = 2 ** 14;
 
 /** Each group's Pareto front. The steps divide `range`, and a cost outside it only lets more points through. */
-function frontContest(trace: Trace, key: Key, groupDims: Dims, [least, greatest]: readonly number[]): Contest {
+function frontContest(trace: Trace, key: Key, groupDims: Dims, range: readonly number[]): Contest {
   const { group, number } = groupsIn(trace, groupDims);
   const [origin, scale, steps, start] = [0, 1, 2, 3].map(() => trace.input(0));
-  // Step 0 stays empty, as the one before the first. A NaN falls on the first.
-  const barAt = (cost: Real): Real =>
-    trace.constant(1).max(cost.sub(origin).mul(scale).round()).min(steps.sub(1)).add(group.mul(steps));
+  const barAt = (cost: Real): Real => bucketIn(spellingOf(trace), cost, origin, scale, steps).add(group.mul(steps));
   const bar = barAt(key.cost.low);
   const numberAt = (offset: number): Real => trace.gather(bar.mul(3).add(start.add(offset)));
   const own = [0, 1, 2].map(numberAt);
@@ -92,7 +97,7 @@ function frontContest(trace: Trace, key: Key, groupDims: Dims, [least, greatest]
       const groups = number(run);
       const count = stepsFor(groups, MOST_STEPS);
       const { free } = run.layout;
-      const values = [least, (count - 1) / (greatest - least || 1), count, free];
+      const values = [range[0], bucketScale(range, count), count, free];
       [origin, scale, steps, start].forEach((input, i) => run.view(trace.stepOf(input)).fill(values[i]));
       const bars = clear(f64.subarray(free, free + 3 * groups * count));
       if (earlier) bars.set(earlier);

@@ -14,6 +14,7 @@ import { type Node } from '../graph/node.js';
 import { type Range } from '../graph/range.js';
 import { assuming } from '../graph/rewrite.js';
 import { canBe } from '../scenario/lookup.js';
+import { type ScoreFold, FOLD_IDENTITIES } from '../select/aggregate.js';
 import { type Query } from '../select/query.js';
 import { type Plan } from '../sweep/plan.js';
 import { type Quantities } from '../sweep/quantities.js';
@@ -64,7 +65,7 @@ export class Question {
   readonly tables: ResultTables;
   /** The dims along which nothing that is asked for changes, so that all their rows are tied. */
   readonly idleDims: number[];
-  /** Under `worst_over`: the table that is 1 for the designs whose worst rows are wanted. */
+  /** Under an aggregate: the table that is 1 for the designs whose worst rows are wanted. */
   readonly wanted: Step;
   readonly designDims: number[];
 
@@ -88,7 +89,7 @@ export class Question {
     private readonly device?: SearchDevice,
   ) {
     const { quantities, scenario, mask } = plan;
-    const { score, cost, verdict, front, worst } = query;
+    const { score, cost, verdict, front, aggregate } = query;
     const known = Object.entries(traitNodesOf(plan)).map(([name, node]): [Node, number] => [
       node,
       traits[name as keyof Traits],
@@ -106,7 +107,7 @@ export class Question {
     const { holds, fails } = bounds.truth(rewrite(verdict));
     this.mayPass = trace.all(isLive, trace.not(fails));
     this.passes = trace.all(isLive, holds);
-    this.isChosen = worst ? lowering.truth(worst.chosen).holds : trace.mask(true);
+    this.isChosen = aggregate ? lowering.truth(aggregate.chosen).holds : trace.mask(true);
     this.key = {
       score: this.finite(score, bounds.rankOf(rewrite(score))),
       cost: front ? bounds.of(rewrite(cost)) : bounds.rankOf(rewrite(cost)),
@@ -116,7 +117,7 @@ export class Question {
     };
 
     const all = [...tile.extents.keys()];
-    const conditionDims = dimsAlong(tile, worst?.axes ?? []).filter((dim) => dim > 0);
+    const conditionDims = dimsAlong(tile, aggregate?.axes ?? []).filter((dim) => dim > 0);
     const asked = [
       this.mayPass,
       this.passes,
@@ -131,14 +132,14 @@ export class Question {
     this.wanted = trace.stepOf(wanted);
     this.isWanted = trace.constant(0).lt(wanted);
 
-    const roots = [this.mayPass, this.key.score.high, ...(worst ? [this.passes, this.key.score.low] : [])];
+    const roots = [this.mayPass, this.key.score.high, ...(aggregate ? [this.passes, this.key.score.low] : [])];
     const extents = tile.extents.map((extent, dim) => (this.idleDims.includes(dim) ? 1 : extent));
     this.schedule = scheduleOf(
       roots.map((x) => trace.stepOf(x)),
       extents,
       this.designDims,
       compile(({ target }) => target),
-      front && !worst ? lowering.dimsOf([...cost.axes, ...query.per]) : 0,
+      front && !aggregate ? lowering.dimsOf([...cost.axes, ...query.per]) : 0,
     );
   }
 
@@ -158,7 +159,7 @@ export class Question {
   designs(isWhole: boolean): Sieve {
     return this.once(`designs ${isWhole}`, () => {
       const { trace, plan, query } = this;
-      const axes = plan.quantities.grid.walk.filter((axis) => !query.worst!.axes.includes(axis));
+      const axes = plan.quantities.grid.walk.filter((axis) => !query.aggregate!.axes.includes(axis));
       const dims = dimsOf(this.designDims);
       const key = this.keyOfDesign(axes);
       const mayEnter = trace.not(key.score.high.le(-Infinity));
@@ -213,14 +214,15 @@ export class Question {
     const { trace, lowering, key, isChosen } = this;
     const { quantities, grid } = this.plan;
     const dims = dimsOf(this.designDims);
+    const { fold } = this.query.aggregate!.reduction;
     const moves = (x: Real): boolean => (trace.stepOf(x).dims & ~dims) !== 0;
-    const over = (fold: 'least' | 'greatest', x: Real): Real => {
-      const counted = trace.select(isChosen, x, fold === 'least' ? Infinity : -Infinity);
-      return moves(x) ? trace.fold(fold, counted, dims) : x;
+    const over = (kind: ScoreFold, x: Real): Real => {
+      const counted = trace.select(isChosen, x, FOLD_IDENTITIES[kind]);
+      return moves(x) ? trace.fold(kind, counted, dims) : x;
     };
     const score = {
-      low: over('least', trace.select(this.passes, key.score.low, -Infinity)),
-      high: over('least', trace.select(this.mayPass, key.score.high, -Infinity)),
+      low: over(fold, trace.select(this.passes, key.score.low, -Infinity)),
+      high: over(fold, trace.select(this.mayPass, key.score.high, -Infinity)),
     };
     // Designs that surely tie have the same worst condition, and so the order of their first points, unless a condition moves what ties them.
     const tying = isRate(quantities, this.query.score)

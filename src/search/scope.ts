@@ -107,7 +107,7 @@ function pointSeconds(plan: Plan, { score, cost, verdict }: Query): number {
   return (1e-9 * channel + demands / 4 + tables) / sharing + 0.2e-9 * order;
 }
 
-/** No result depends on these cuts. Under `worst_over` a batch holds all of a design's conditions, if it can. */
+/** No result depends on these cuts. Under an aggregate a batch holds all of a design's conditions, if it can. */
 export function* searchBatches(
   plan: Plan,
   query: Query,
@@ -117,9 +117,9 @@ export function* searchBatches(
 ): Generator<Batch> {
   const { grid, survey } = plan;
   const share = Math.min((to - from) / (BATCH.forEachThread * threads), seconds / pointSeconds(plan, query));
-  const design = Math.max(1, ...(query.worst?.axes ?? []).map((axis) => grid.steps[axis] * grid.axes[axis].length));
+  const design = Math.max(1, ...(query.aggregate?.axes ?? []).map((axis) => grid.steps[axis] * grid.axes[axis].length));
   // A batch that lacks some conditions passes on a row for each of its designs, which is cheap only if they are few.
-  const designs = design / grid.count(query.worst?.axes ?? []);
+  const designs = design / grid.count(query.aggregate?.axes ?? []);
   const isWhole =
     design <= 2 * share || (designs > 2 ** 12 && design * pointSeconds(plan, query) <= 100 * BATCH.seconds);
   const limit = Math.max(BATCH.least, Math.ceil(share), isWhole ? design : 1);

@@ -30,13 +30,13 @@ export interface Found {
 }
 
 /** Flags for the points that only the rows' own path can judge, since it may have to refuse them. */
-function alarmsOf({ checks, mask, quantities }: Plan, { worst, verdict, score }: Query): Node[] {
+function alarmsOf({ checks, mask, quantities }: Plan, { aggregate, verdict, score }: Query): Node[] {
   const inputs = [
     verdict,
     score,
     ...[...closureOf([verdict, score])].flatMap((node) => (node.needsResults ? node.operands : [])),
   ];
-  const undecided = worst ? inputs.filter((node) => !node.needsResults).map((node) => node.isNaN()) : [];
+  const undecided = aggregate ? inputs.filter((node) => !node.needsResults).map((node) => node.isNaN()) : [];
   const flags = [...checks.map(alarmOf), ...undecided].map((flag) => quantities.ranges.settled(flag));
   return flags.map((flag) => quantities.graph.all([flag, mask.live]));
 }

@@ -4,7 +4,7 @@ import { type Step } from '../../kernels/nest/trace.js';
 import { multiplesOf } from '../base/arrays.js';
 import { type Tile } from '../graph/field.js';
 import { Interpreter } from '../graph/interpreter.js';
-import { type WorstCase } from '../select/query.js';
+import { type Aggregate } from '../select/aggregate.js';
 import { type Question } from './question.js';
 import { type Settlement } from './settlement.js';
 import { type Sieve } from './sieve.js';
@@ -42,27 +42,27 @@ class Sifting {
     }
   }
 
-  async designs(worst: WorstCase): Promise<void> {
+  async designs(aggregate: Aggregate): Promise<void> {
     const { question } = this;
     const { plan, designDims, idleDims, worstRows } = question;
     const loadWith = (sieve: Sieve) => (extents: number[]) => {
       const oneDesign = extents.map((extent, dim) => (designDims.includes(dim) ? 1 : extent));
       return Math.max(this.loadOf(sieve, extents), this.loadOf(worstRows, oneDesign));
     };
-    const hasAll = worst.axes.every((axis) => this.box.indices[axis].values.length === plan.grid.axes[axis].length);
+    const hasAll = aggregate.axes.every((axis) => this.box.indices[axis].values.length === plan.grid.axes[axis].length);
     const wholeExtents = hasAll ? this.fit(this.box, designDims, loadWith(question.designs(true))) : undefined;
     const sieve = question.designs(wholeExtents !== undefined);
     const idleDesigns = idleDims.filter((dim) => designDims.includes(dim));
     const idleConditions = idleDims.filter((dim) => !designDims.includes(dim));
     const box = wholeExtents ? withoutTies(this.box, idleDesigns, this.winners) : this.box;
     for (const part of partsOf(box, wholeExtents ?? this.fit(box, this.allDims, loadWith(sieve))!)) {
-      const conditions = new Interpreter(part).sum(worst.chosen) / countOf(designDims, part.extents);
+      const conditions = new Interpreter(part).sum(aggregate.chosen) / countOf(designDims, part.extents);
       if (conditions === 0) continue;
       const mixed = shuffled(withoutTies(part, idleConditions, 1));
       // The next sieve takes this one's room, so this one must finish first.
       const pieces: Float64Array[] = [];
       for await (const designs of sieve.sift(mixed, await this.resultsOn(mixed))) pieces.push(designs);
-      for (const designs of pieces) await this.worstRows(mixed, designs, worst.axes, conditions);
+      for (const designs of pieces) await this.worstRows(mixed, designs, aggregate.axes, conditions);
     }
   }
 
@@ -97,5 +97,5 @@ class Sifting {
 
 export function siftBox(question: Question, box: Tile, settlement: Settlement): Promise<void> {
   const sifting = new Sifting(question, box, settlement);
-  return question.query.worst ? sifting.designs(question.query.worst) : sifting.points();
+  return question.query.aggregate ? sifting.designs(question.query.aggregate) : sifting.points();
 }

@@ -37,15 +37,15 @@ export class Answer {
 
   /** The axes that the query chooses along. */
   get designAxes(): string[] {
-    const { quantities, per, worst } = this.query;
+    const { quantities, per, aggregate } = this.query;
     const isChosen = ({ length }: Axis, axis: number): boolean =>
-      length > 1 && !per.includes(axis) && !worst?.axes.includes(axis);
+      length > 1 && !per.includes(axis) && !aggregate?.axes.includes(axis);
     return quantities.grid.axes.filter(isChosen).map(({ key }) => key);
   }
 
   /** The few columns that tell the story: the group, the design, its worst condition, what ranked it, and what it carries. */
   get brief(): Column[] {
-    const { quantities, per, worst, keep, clauses } = this.query;
+    const { quantities, per, aggregate, keep, clauses } = this.query;
     const { scenario, grid } = quantities;
     const keysOf = (axes: number[] = []): string[] => axes.map((axis) => grid.axes[axis].key);
     const tested = clauses.flatMap(({ expression }) => expression.names);
@@ -53,7 +53,7 @@ export class Answer {
       ...keysOf(per),
       ...(keysOf(per).includes('case') ? this.extras.texts.map(({ name }) => name) : []),
       ...this.designAxes,
-      ...keysOf(worst?.axes),
+      ...keysOf(aggregate?.axes),
       ...rankingsOf(keep),
       ...tested.filter((name) => name !== THROUGHPUT.name && !scenario.given.has(name)),
       ...(scenario.radio ? ['mode'] : []),

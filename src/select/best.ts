@@ -2,9 +2,10 @@
 import { basename } from 'node:path';
 import { sumOf } from '../base/arrays.js';
 import { InputError } from '../base/errors.js';
-import { isOlder } from '../base/version.js';
 import { grouped } from '../base/wording.js';
+import { isOlder } from '../compat/version.js';
 import { type Node } from '../graph/node.js';
+import { conjunctsOf } from '../graph/rewrite.js';
 import { variablesIn } from '../scenario/entry.js';
 import { outageColumn } from '../scenario/metrics.js';
 import { axisNames, type Keep, rankingOf } from '../scenario/settings.js';
@@ -20,7 +21,7 @@ import { Quantities } from '../sweep/quantities.js';
 import { tableOf } from '../sweep/table.js';
 import { hasNearField, IN_NEAR_FIELD, keyWarnings, nearFieldWarning, outageWarning, warn } from '../sweep/warnings.js';
 import { Answer } from './answer.js';
-import { conjunctsOf, flagPlace, keepPlace, keptQuery, openQuery, type Query, queryOf, querySlips } from './query.js';
+import { flagLocation, flagOf, keepLocation, keptQuery, openQuery, type Query, queryOf, querySlips } from './query.js';
 import { RowSelection } from './selection.js';
 import { unservedWarnings } from './unserved.js';
 
@@ -62,9 +63,10 @@ function isSettledByWorstRow(test: Node, { quantities, score }: Query, isFixed: 
 
 /** Why a file with only the rows that `kept` chose cannot give the worst cases that are `asked` for, if it cannot. */
 function obstacleTo(asked: Query, kept: Query): string | undefined {
-  const { quantities, score, worst } = kept;
-  if (!worst || String(asked.worst!.axes) !== String(worst.axes)) return 'Put worst_over under keep';
-  const isFixed = (node: Node): boolean => !node.needsResults && !node.axes.some((axis) => worst.axes.includes(axis));
+  const { quantities, score, aggregate } = kept;
+  if (!aggregate || String(asked.aggregate!.axes) !== String(aggregate.axes)) return 'Put worst_over under keep';
+  const isFixed = (node: Node): boolean =>
+    !node.needsResults && !node.axes.some((axis) => aggregate.axes.includes(axis));
   const rates = isFixed(quantities.get('bandwidth'))
     ? ['capacity', 'throughput'].map((name) => quantities.get(name))
     : [];
@@ -90,10 +92,10 @@ export async function selectionOf(file: ResultFile, options: BestOptions): Promi
     per: axisNames(per),
     worst_over: axisNames(worstOver ?? (options as Keep).worst_over),
   };
-  const query = await openQuery(quantities, keep, flagPlace, signal);
-  if (!scenario.keep || !query.worst) return new RowSelection(query);
-  const obstacle = obstacleTo(query, queryOf(quantities, scenario.keep, keepPlace(scenario)));
-  if (!obstacle) return new RowSelection({ ...query, worst: undefined });
+  const query = await openQuery(quantities, keep, flagLocation, signal);
+  if (!scenario.keep || !query.aggregate) return new RowSelection(query);
+  const obstacle = obstacleTo(query, queryOf(quantities, scenario.keep, keepLocation(scenario)));
+  if (!obstacle) return new RowSelection({ ...query, aggregate: undefined });
   throw new InputError(
     `--worst-over: ${file.path} holds only the rows that keep chose, so the other conditions of each design are gone. ${obstacle}, and run it again`,
   );
@@ -101,7 +103,7 @@ export async function selectionOf(file: ResultFile, options: BestOptions): Promi
 
 /** All the rows of a kept result, in keep's order. Each has passed already, and stands for its design. */
 export const keptSelection = (query: Query): RowSelection =>
-  new RowSelection({ ...query, clauses: [], worst: undefined });
+  new RowSelection({ ...query, clauses: [], aggregate: undefined });
 
 /** A workbook of a kept result that had only ten of its hops would lose the others. */
 async function selectionFor(file: ResultFile, options: BestOptions): Promise<RowSelection> {
@@ -124,17 +126,17 @@ export function warningsIn({ provenance, original, path }: ResultFile): string[]
 }
 
 function answerWarnings(file: ResultFile, query: Query, answer: Rows): string[] {
-  const { clauses, rankings, quantities, worst } = query;
-  const { scenario, shard, nearField } = file.provenance;
+  const { clauses, rankings, quantities, aggregate } = query;
+  const { scenario, shard, nearField, extrapolations } = file.provenance;
   const used = [...rankings, ...clauses.map(({ expression }) => expression)].flatMap(({ names }) => names);
   const warnings = [
-    ...querySlips(query, flagPlace),
+    ...querySlips(query, flagOf),
     // These count rows, and are made again for the answer.
-    ...warningsIn(file).filter((text) => text !== nearField && !text.startsWith('rain_downtime:')),
+    ...warningsIn(file).filter((text) => text !== nearField && !extrapolations?.includes(text)),
     ...extrapolationWarnings(quantities, answer),
     ...scenario.outage.flatMap((q) => (used.includes(outageColumn(q)) ? outageWarning(q, scenario.trials) : [])),
   ];
-  if (shard && (worst || scenario.keep))
+  if (shard && (aggregate || scenario.keep))
     warnings.push(
       `${basename(file.path)}: this is one part of a run, so a design may lack conditions. Merge the parts first`,
     );
@@ -161,7 +163,15 @@ async function writeAnswer(file: ResultFile, answer: Answer, warnings: string[],
   const { columns, rows, query } = answer;
   checkRoom(out!, rows.length, 'Choose fewer with --top');
   const notes = [...file.provenance.notes, `"best" chose ${describeKeep(query.keep)}, from ${basename(file.path)}`];
-  const provenance = { ...file.provenance, warnings, notes, findings: undefined, capped: undefined, shard: undefined };
+  const provenance = {
+    ...file.provenance,
+    warnings,
+    notes,
+    findings: undefined,
+    extrapolations: extrapolationWarnings(query.quantities, answer.chosen),
+    capped: undefined,
+    shard: undefined,
+  };
   const schema = { metadata: toMetadata(provenance) };
   const source = { columns, provenance, schema, original: false, rows: () => (rows.length > 0 ? [rows] : []) };
   const write = await writerFor(out!);

@@ -1,11 +1,16 @@
 // What only the rows that `keep` chose can warn of.
 import { type Rows } from '../sweep/columns.js';
 import { extrapolationWarnings } from '../sweep/extrapolation.js';
+import { type Tally } from '../sweep/tally.js';
 import { type Query } from './query.js';
 import { unservedWarnings } from './unserved.js';
 
-export async function findingsOf(query: Query, kept: Rows, signal?: AbortSignal): Promise<string[]> {
+export type Findings = Pick<Tally, 'findings' | 'extrapolations'>;
+
+export async function findingsOf(query: Query, kept: Rows, signal?: AbortSignal): Promise<Findings> {
   const unserved = await unservedWarnings(query, kept, 'keep', signal);
-  if (kept.length === 0) return ['keep: no row meets its conditions, so the result is empty', ...unserved];
-  return [...unserved, ...extrapolationWarnings(query.quantities, kept)];
+  if (kept.length === 0)
+    return { findings: ['keep: no row meets its conditions, so the result is empty', ...unserved] };
+  const extrapolations = extrapolationWarnings(query.quantities, kept);
+  return { findings: [...unserved, ...extrapolations], extrapolations };
 }

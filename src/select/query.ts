@@ -1,20 +1,21 @@
 // What `best` and `keep` ask for, as nodes of a scenario's graph.
-import { InputError } from '../base/errors.js';
-import { quoted, suggestion, within } from '../base/wording.js';
+import { InputError, type Location, within } from '../base/errors.js';
+import { quoted, suggestion } from '../base/wording.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { type Node } from '../graph/node.js';
 import { type Expression, parseExpression } from '../scenario/expression.js';
 import { LIMITS } from '../scenario/limits.js';
-import { entryNamed, hasMultipath, hasRain, hasRequirement, isGiven, placeOf, scopeOf } from '../scenario/lookup.js';
+import { entryNamed, hasMultipath, hasRain, hasRequirement, isGiven, locationOf, scopeOf } from '../scenario/lookup.js';
 import { hasIntervals, METRICS } from '../scenario/metrics.js';
 import { ENDS, KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { defaultTop, type Keep, rankingsOf } from '../scenario/settings.js';
+import { conditionKeys, defaultTop, type Keep, rankingsOf } from '../scenario/settings.js';
 import { expressionSlips } from '../scenario/slips.js';
 import { eigenvalueIn } from '../scenario/term.js';
 import { summaryColumns } from '../sweep/columns.js';
 import { type Quantities } from '../sweep/quantities.js';
 import { Scanner, strata } from '../sweep/scan.js';
+import { type Aggregate, aggregateOf, countChosen } from './aggregate.js';
 
 /** One text of `where`. */
 export interface Clause {
@@ -22,20 +23,10 @@ export interface Clause {
   verdict: Node;
 }
 
-/** Under `worst_over`. A condition is one combination of its axes, and a design one of all the others. */
-export interface WorstCase {
-  axes: number[];
-  design: Node;
-  /** 1 for the conditions that count. */
-  chosen: Node;
-  /** How many they are, which is how many rows a design needs. */
-  conditions: number;
-}
-
 export interface Query {
   quantities: Quantities;
-  /** To begin a message about one of its keys. */
-  place(key: keyof Keep): string;
+  /** Where one of its keys was given. */
+  location(key: keyof Keep): Location;
   /** As it was asked. */
   keep: Keep;
   /** That of `by`, and then that of any `pareto`. */
@@ -50,15 +41,18 @@ export interface Query {
   top: number;
   /** The axes of `per`, each combination of which is a group. */
   per: number[];
-  worst?: WorstCase;
+  aggregate?: Aggregate;
 }
 
-export const flagPlace = (key: keyof Keep): string => `--${key.replace('_', '-')}`;
+export const flagOf = (key: keyof Keep): string => `--${key.replace('_', '-')}`;
+export const flagLocation = (key: keyof Keep): Location => ({ path: [flagOf(key)] });
 
-export const keepPlace =
+export const keepLocation =
   (scenario: Scenario) =>
-  (key: keyof Keep): string =>
-    `${placeOf(scenario, 'keep')}: ${key}`;
+  (key: keyof Keep): Location => {
+    const { path, keys } = locationOf(scenario, 'keep');
+    return { path: [...path!, key], keys };
+  };
 
 /** A user can filter and rank by a result's columns, by its scenario's values, and by what follows from those. */
 function checkName(quantities: Quantities, name: string): void {
@@ -70,14 +64,16 @@ function checkName(quantities: Quantities, name: string): void {
   if (scenario.given.has(name) || name === 'aperture') return checkEnds(quantities, name);
   const metric = /^outage_.*pct_(low|high)$/.test(name) && !hasIntervals(scenario) ? 'outage_ci' : name;
   if (METRICS.includes(metric) && name !== 'outage_ci' && !columns.includes(name))
-    throw new InputError(`there is no column ${name}. Add metrics: [${metric}] to the scenario, and run it`);
+    throw new InputError(`there is no column ${name}. Add metrics: [${metric}] to the scenario, and run it`, {
+      code: 'unknown',
+    });
   const key = ['wavelength', 'far_field', 'rayleigh_distance'].includes(name) ? 'frequency' : name;
   if (!columns.includes(key) && !isGiven(scenario, key) && key !== 'seed') {
     if (ENDS.some((end) => scenario.given.has(`${end}_${key}`)))
       throw new InputError(`${key} is set for each end. Write tx_${key} or rx_${key}`);
     const hints = [suggestion(key, columns, ''), `The columns are ${columns.join(', ')}`].filter(Boolean);
     if (KEYS.get(key)?.default === undefined)
-      throw new InputError(`there is no column ${quoted(key)}. ${hints.join(' ')}`);
+      throw new InputError(`there is no column ${quoted(key)}. ${hints.join(' ')}`, { code: 'unknown' });
   }
   checkEnds(quantities, name);
 }
@@ -108,60 +104,32 @@ function axisOf(quantities: Quantities, name: string): number {
   const otherwise = given ? 'It has one value.' : suggestion(name, names, '');
   const hint = behind.length > 0 ? `It follows ${behind.join(' and ')}: name that.` : otherwise;
   const list = names.length > 0 ? `The axes are ${names.join(', ')}` : 'The sweep has none';
-  throw new InputError(`${quoted(name)} is not an axis. ${[hint, list].filter(Boolean).join(' ')}`);
+  throw new InputError(`${quoted(name)} is not an axis. ${[hint, list].filter(Boolean).join(' ')}`, {
+    code: 'unknown',
+  });
 }
 
-/** The parts of a verdict that must all hold, however they were joined. */
-export function conjunctsOf(verdict: Node): Node[] {
-  const { operation, operands } = verdict;
-  if (operation === '&&') return operands.flatMap(conjunctsOf);
-  const negated = operation === '!' ? operands[0] : undefined;
-  if (negated?.operation === '||') return negated.operands.flatMap((operand) => conjunctsOf(operand.apply('!')));
-  return negated?.operation === '!' ? conjunctsOf(negated.operands[0]) : [verdict];
-}
-
-/** A test that only these axes move chooses among their conditions. Any other is one that a design must pass in each. */
-export function chosenBy(quantities: Quantities, tests: Node[], axes: number[]): Node {
-  const choosers = tests.filter((test) => !test.needsResults && test.axes.every((axis) => axes.includes(axis)));
-  return quantities.graph.all(choosers.map((test) => test.apply('!').isZero()));
-}
-
-/** How many combinations of the axes are chosen. */
-export async function countChosen(scanner: Scanner, chosen: Node, axes: number[]): Promise<number> {
-  const { grid } = scanner;
-  let points = 0;
-  await scanner.scan([chosen], Infinity, (tile, weight) => (points += weight * tile.sum(chosen)));
-  return Math.round((points / grid.size) * grid.count(axes));
-}
-
-function worstCaseOf(quantities: Quantities, axes: number[], clauses: Clause[], conditions: number): WorstCase {
-  const { scenario, grid } = quantities;
-  const verdicts = [
-    ...clauses.map(({ verdict }) => verdict),
-    ...scenario.where.map(({ expression }) => quantities.expression(expression.tree)),
-  ];
-  return {
-    axes,
-    design: quantities.placeAlong(grid.walk.filter((axis) => !axes.includes(axis))),
-    chosen: chosenBy(quantities, verdicts.flatMap(conjunctsOf), axes),
-    conditions,
-  };
-}
-
-/** `conditions` is their count under `worst_over`, if it is known. */
-export function queryOf(quantities: Quantities, keep: Keep, place: Query['place'], conditions = NaN): Query {
-  const { where = [], ascending, top, pareto, per = [], worst_over: worstOver = [] } = keep;
+/** `conditions` is the count of those under an aggregate, if it is known. */
+export function queryOf(quantities: Quantities, keep: Keep, location: Query['location'], conditions = NaN): Query {
+  const { where = [], ascending, top, pareto, per = [] } = keep;
   if (top !== undefined && !(Number.isInteger(top) && top >= 1))
-    throw new InputError(`${place('top')}: ${top} is out of range. Give a whole number from 1`);
+    throw new InputError(`${top} is out of range. Give a whole number from 1`, {
+      ...location('top'),
+      code: 'out-of-range',
+    });
   const axesOf = (key: 'per' | 'worst_over'): number[] =>
-    within(place(key), () => (keep[key] ?? []).map((name) => axisOf(quantities, name))).sort((a, b) => a - b);
+    within(location(key), () => (keep[key] ?? []).map((name) => axisOf(quantities, name))).sort((a, b) => a - b);
   const groupAxes = axesOf('per');
-  const worstAxes = axesOf('worst_over');
-  const both = per.find((name) => worstOver.includes(name));
-  if (both) throw new InputError(`${place('per')}: ${both} is also an axis to take the worst over. Remove it from one`);
+  const conditionAxes = axesOf('worst_over');
+  const both = per.find((name) => conditionKeys(keep).includes(name));
+  if (both)
+    throw new InputError(`${both} is also an axis to take the worst over. Remove it from one`, {
+      ...location('per'),
+      code: 'conflict',
+    });
 
   const parsed = (key: keyof Keep, text: string): Expression =>
-    within(place(key), () => {
+    within(location(key), () => {
       const expression = parseExpression(text, scopeOf(quantities.scenario));
       for (const name of expression.names) checkName(quantities, name);
       return expression;
@@ -173,10 +141,11 @@ export function queryOf(quantities: Quantities, keep: Keep, place: Query['place'
   const clauses = where
     .map((text) => parsed('where', text))
     .map((expression) => ({ expression, verdict: quantities.expression(expression.tree) }));
-  const [first = quantities.graph.constant(1), ...rest] = clauses.map(({ verdict }) => verdict);
+  const verdicts = clauses.map(({ verdict }) => verdict);
+  const [first = quantities.graph.constant(1), ...rest] = verdicts;
   return {
     quantities,
-    place,
+    location,
     keep,
     rankings,
     clauses,
@@ -186,7 +155,7 @@ export function queryOf(quantities: Quantities, keep: Keep, place: Query['place'
     front: pareto !== undefined,
     top: top ?? (pareto ? Infinity : defaultTop(per)),
     per: groupAxes,
-    worst: worstAxes.length > 0 ? worstCaseOf(quantities, worstAxes, clauses, conditions) : undefined,
+    aggregate: conditionAxes.length > 0 ? aggregateOf(quantities, conditionAxes, verdicts, conditions) : undefined,
   };
 }
 
@@ -227,17 +196,17 @@ export function querySlips({ quantities, clauses, rankings }: Query, prefixOf: (
 export async function openQuery(
   quantities: Quantities,
   keep: Keep,
-  place: Query['place'],
+  location: Query['location'],
   signal?: AbortSignal,
 ): Promise<Query> {
-  const query = queryOf(quantities, keep, place);
-  if (!query.worst) return query;
-  const conditions = await countChosen(new Scanner(quantities, signal), query.worst.chosen, query.worst.axes);
-  return { ...query, worst: { ...query.worst, conditions } };
+  const query = queryOf(quantities, keep, location);
+  if (!query.aggregate) return query;
+  const conditions = await countChosen(new Scanner(quantities, signal), query.aggregate.chosen, query.aggregate.axes);
+  return { ...query, aggregate: { ...query.aggregate, conditions } };
 }
 
 /** That of the scenario's `keep`, if it has one. */
 export async function keptQuery(quantities: Quantities, signal?: AbortSignal): Promise<Query | undefined> {
   const { scenario } = quantities;
-  return scenario.keep && openQuery(quantities, scenario.keep, keepPlace(scenario), signal);
+  return scenario.keep && openQuery(quantities, scenario.keep, keepLocation(scenario), signal);
 }

@@ -1,4 +1,5 @@
 // Rankings that take rows by their numbers, and keep only those that may end up in the answer.
+import { compareMerits } from '../../kernels/nest/order.js';
 
 /** What rows are ranked by. */
 export interface Merits {
@@ -10,15 +11,13 @@ export interface Merits {
   point(row: number): number;
 }
 
-/** Unlike a difference, this is never NaN for two infinities. */
-const order = (a: number, b: number): number => (a > b ? 1 : a < b ? -1 : 0);
-
-/** Negative if row `a` has the higher score, or else the lower cost, or else the lower point. */
+/** Negative if row `a` ranks before row `b`. */
 export const byScore = ({ scores, costs, point }: Merits, a: number, b: number): number =>
-  order(scores[b], scores[a]) || order(costs[a], costs[b]) || point(a) - point(b);
+  compareMerits(scores[a], costs[a], scores[b], costs[b]) || point(a) - point(b);
 
-const byCost = ({ scores, costs, point }: Merits, a: number, b: number): number =>
-  order(costs[a], costs[b]) || order(scores[b], scores[a]) || point(a) - point(b);
+/** The order along a front: the cheapest first, and among equals that of the ranking. */
+const byCost = (merits: Merits, a: number, b: number): number =>
+  merits.costs[a] - merits.costs[b] || byScore(merits, a, b);
 
 export abstract class Ranking {
   /** A row with a lower score is of no use. */

@@ -6,6 +6,7 @@ import { eigenvalueIn } from '../scenario/term.js';
 import { CONDITIONS, type Rows } from '../sweep/columns.js';
 import { joinRows } from '../sweep/rows.js';
 import { type Table, tableOf } from '../sweep/table.js';
+import { reduceDesigns } from './aggregate.js';
 import { type Query } from './query.js';
 import { byScore, type Merits, ParetoFront, type Ranking, Top } from './ranking.js';
 import { type Slots, slotsOf } from './slots.js';
@@ -25,44 +26,26 @@ function meritsOf({ quantities, score, cost }: Query, table: Table): Merits {
 const causeIn = ({ names }: Expression): string =>
   names.some((name) => eigenvalueIn(name) >= 0) ? ', as an index past its last eigenvalue does' : '';
 
-function refuseUndecided({ quantities, clauses, place }: Query, table: Table, row: number): never {
+function refuseUndecided({ quantities, clauses, location }: Query, table: Table, row: number): never {
   const { expression } = clauses.find(({ verdict }) => Number.isNaN(table.values(verdict)[row]))!;
   const point = table.values(quantities.get('point'))[row];
   throw new InputError(
-    `${place('where')}: ${expression.text} gives NaN at point ${point}${causeIn(expression)}. Rule such points out with an earlier condition`,
+    `${expression.text} gives NaN at point ${point}${causeIn(expression)}. Rule such points out with an earlier condition`,
+    location('where'),
   );
 }
 
 /** A NaN has no place in an order, so a row that takes part may not have one. */
-function refuseUnranked({ rankings, place }: Query, { scores, costs, point }: Merits, passes: Passes): void {
+function refuseUnranked({ rankings, location }: Query, { scores, costs, point }: Merits, passes: Passes): void {
   for (const [i, values] of [scores, costs].slice(0, rankings.length).entries()) {
     if (!values.includes(NaN)) continue;
     const row = values.findIndex((x, at) => Number.isNaN(x) && passes?.[at] !== 0);
     if (row < 0) continue;
     throw new InputError(
-      `${place(i === 0 ? 'by' : 'pareto')}: ${rankings[i].text} gives NaN at point ${point(row)}${causeIn(rankings[i])}. Rule such points out with where`,
+      `${rankings[i].text} gives NaN at point ${point(row)}${causeIn(rankings[i])}. Rule such points out with where`,
+      location(i === 0 ? 'by' : 'pareto'),
     );
   }
-}
-
-/** Each design's worst row among those that pass, and how many conditions they stand for. A row that fails leaves it short. */
-function worstRows(
-  { slots, count }: Slots,
-  { scores, point }: Merits,
-  passes: Passes,
-  weights?: Float64Array,
-): { rows: Int32Array; counts: Float64Array } {
-  const rows = new Int32Array(count).fill(-1);
-  const counts = new Float64Array(count);
-  for (let i = 0; i < slots.length; i++) {
-    if (passes && passes[i] === 0) continue;
-    const slot = slots[i];
-    const worst = rows[slot];
-    counts[slot] += weights ? weights[i] : 1;
-    if (worst < 0 || scores[i] < scores[worst] || (scores[i] === scores[worst] && point(i) < point(worst)))
-      rows[slot] = i;
-  }
-  return { rows, counts };
 }
 
 /** The best row of each slot that has any. It is the commonest ranking, and needs no object for each group. */
@@ -96,21 +79,21 @@ function ranked(query: Query, table: Table, merits: Merits, passes: Passes, fina
   return new Int32Array(rankings.flatMap(({ rows }) => (final ? rows.slice(0, top) : rows)));
 }
 
-export interface Reduction {
-  /** Under `worst_over`: how many conditions each row stands for, unless that is one. */
+export interface ReduceOptions {
+  /** Under an aggregate: how many conditions each row stands for, unless that is one. */
   weights?: Float64Array;
   /** No more rows will come. */
   final?: boolean;
 }
 
 /** A row for which a clause gives NaN takes part, and is refused if it ends up in the answer. No cut of a run changes that. */
-export function reduce(query: Query, table: Table, { weights, final = false }: Reduction = {}): Rows {
+export function reduce(query: Query, table: Table, { weights, final = false }: ReduceOptions = {}): Rows {
   if (table.length === 0) return { length: 0, values: {} };
-  const { clauses, verdict, worst } = query;
+  const { clauses, verdict, aggregate } = query;
   const merits = meritsOf(query, table);
   const passes = clauses.length > 0 ? table.values(verdict) : undefined;
   refuseUnranked(query, merits, passes);
-  if (!worst) {
+  if (!aggregate) {
     const winners = ranked(query, table, merits, passes, final);
     const undecided = final && passes ? winners.find((row) => Number.isNaN(passes[row])) : undefined;
     return undecided === undefined ? table.take(winners) : refuseUndecided(query, table, undecided);
@@ -118,22 +101,22 @@ export function reduce(query: Query, table: Table, { weights, final = false }: R
 
   // Any of a design's rows can decide whether it counts, so here every NaN is refused.
   if (passes?.includes(NaN)) refuseUndecided(query, table, passes.findIndex(Number.isNaN));
-  const { rows, counts } = worstRows(slotsOf(table.values(worst.design)), merits, passes, weights);
+  const { rows, counts } = reduceDesigns(aggregate, table, merits, passes, weights);
   const complete = new Float64Array(table.length);
   const open: number[] = [];
   rows.forEach((row, slot) => {
-    if (row >= 0 && counts[slot] >= worst.conditions) complete[row] = 1;
+    if (row >= 0 && counts[slot] >= aggregate.conditions) complete[row] = 1;
     else if (row >= 0) open.push(slot);
   });
   const winners = complete.includes(1) ? ranked(query, table, merits, complete, final) : new Int32Array();
   if (final) return table.take(winners);
   const taken = table.take(new Int32Array([...winners, ...open.map((slot) => rows[slot])]));
-  const conditions = [...Array.from(winners, () => worst.conditions), ...open.map((slot) => counts[slot])];
+  const conditions = [...Array.from(winners, () => aggregate.conditions), ...open.map((slot) => counts[slot])];
   taken.values[CONDITIONS.name] = new Float64Array(conditions);
   return taken;
 }
 
-/** Its memory grows with the rows kept, and under `worst_over` with the designs that still lack a condition. */
+/** Its memory grows with the rows kept, and under an aggregate with the designs that still lack a condition. */
 export class RowSelection {
   private pieces: Rows[] = [];
   private held = 0;

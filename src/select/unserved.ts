@@ -1,10 +1,12 @@
 // The groups of a selection that have no row in its answer, which would otherwise just be missing.
 import { closureOf, type Node } from '../graph/node.js';
+import { conjunctsOf } from '../graph/rewrite.js';
 import { type Rows } from '../sweep/columns.js';
 import { namesOf } from '../sweep/places.js';
 import { Scanner } from '../sweep/scan.js';
 import { tableOf } from '../sweep/table.js';
-import { chosenBy, conjunctsOf, type Query } from './query.js';
+import { chosenBy } from './aggregate.js';
+import { type Query } from './query.js';
 
 const MOST_GROUPS = 2 ** 26;
 

@@ -46,7 +46,11 @@ export function isTaken(path: string, inputs: string[]): boolean {
 }
 
 export const alreadyThere = (path: string, what = 'it already exists'): InputError =>
-  new InputError(`${path}: ${what}. Add --force to replace it, or give another name`);
+  new InputError(what, {
+    path: [path],
+    code: 'file-exists',
+    remedy: 'Add --force to replace it, or give another name',
+  });
 
 export async function makeFolderFor(path: string): Promise<void> {
   await mkdir(dirname(path), { recursive: true }).catch((error) => {

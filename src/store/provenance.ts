@@ -1,20 +1,18 @@
 // What a result file says about itself, in its schema's metadata.
 import { InputError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
-import { isOlder } from '../base/version.js';
+import { formatVersionOf } from '../compat/format-version.js';
+import { nearFieldIn, extrapolationsIn } from '../compat/messages.js';
+import { isOlder } from '../compat/version.js';
 import { decibelTexts } from '../scenario/decibels.js';
 import { caseTexts } from '../scenario/lookup.js';
-import { hasOnlyFirstKeys, hasOnlyReservedKeys, resolvedText, restoreScenario } from '../scenario/resolved.js';
+import { resolvedText, restoreScenario } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Shard, type Span } from '../sweep/plan.js';
 import { computersOf, type Tally } from '../sweep/tally.js';
 import { closingWarnings, type Warnings } from '../sweep/warnings.js';
 
 export const FORMAT_VERSION = 3;
-
-/** The lowest that can hold the scenario, so that an earlier release opens every file that it can understand. */
-export const formatVersionOf = (scenario: Scenario): number =>
-  hasOnlyFirstKeys(scenario) ? 1 : hasOnlyReservedKeys(scenario) ? 2 : 3;
 
 export interface Provenance extends Tally, Warnings {
   kind: 'summary' | 'trials';
@@ -76,6 +74,7 @@ export function toMetadata(provenance: Provenance): Map<string, string> {
       kept: scenario.keep && (kept ?? 0),
       capped,
       findings: findings?.length ? findings : undefined,
+      extrapolations: provenance.extrapolations?.length ? provenance.extrapolations : undefined,
       dropped,
       notes,
       nearField,
@@ -98,9 +97,11 @@ export function fromMetadata(metadata: Map<string, string>, path: string): Prove
       `${path}: its format version ${format} is newer than the ${FORMAT_VERSION} that this release reads. Upgrade mimo-sweep`,
     );
   }
-  const { points, kept, capped, findings, dropped, notes, nearField, shard, seconds = 0 } = JSON.parse(get('run'));
-  const closing = closingWarnings({ capped, points, findings });
-  const warnings = (JSON.parse(get('warnings') || '[]') as string[]).filter((text) => !closing.includes(text));
+  const run = JSON.parse(get('run'));
+  const { points, kept, capped, findings, dropped, notes, nearField, shard, seconds = 0 } = run;
+  // The closing warnings come last, and are made again from the tally.
+  const stored: string[] = JSON.parse(get('warnings') || '[]');
+  const warnings = stored.slice(0, Math.max(0, stored.length - closingWarnings({ capped, points, findings }).length));
   return {
     kind: get('kind') as Provenance['kind'],
     scenario: restoreScenario(JSON.parse(get('scenario')), path, {
@@ -109,14 +110,14 @@ export function fromMetadata(metadata: Map<string, string>, path: string): Prove
     }),
     version: get('version'),
     warnings,
-    // Before 0.3, only its words told it apart.
-    nearField: isOlder(get('version'), '0.3.0') ? warnings.find((text) => text.includes('near field')) : nearField,
+    nearField: isOlder(get('version'), '0.3.0') ? nearFieldIn(warnings) : nearField,
     evaluated: JSON.parse(get('evaluated')),
     devices: get('device').split('; ').filter(Boolean),
     points,
     kept,
     capped,
     findings,
+    extrapolations: run.extrapolations ?? (isOlder(get('version'), '0.4.0') ? extrapolationsIn(findings) : undefined),
     dropped,
     elapsed: seconds,
     notes,

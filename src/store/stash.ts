@@ -11,6 +11,8 @@ const WRITE_MS = 2000;
 const MOST_BYTES = 2 ** 29;
 
 interface Line {
+  /** The release that computed it. Those before 0.4 did not say. */
+  version?: string;
   key: string;
   /** Since the block before. */
   seconds: number;
@@ -20,7 +22,7 @@ interface Line {
 /** The format of `serialize` changes with V8, and a block's bits may too. */
 const keyOf = (key: unknown): string =>
   createHash('sha256')
-    .update(JSON.stringify([VERSION, process.versions.v8, key]))
+    .update(JSON.stringify([process.versions.v8, key]))
     .digest('base64');
 
 export class Stash {
@@ -44,7 +46,8 @@ export class Stash {
 
   /** Reads what a stopped run left, and returns the seconds that it took. */
   load(): number {
-    const lines = readLines(this.path);
+    // Another release's blocks have another form, and are computed again.
+    const lines = readLines(this.path).filter(({ record }) => (record as Line).version === VERSION);
     const records = lines.map(({ record }) => record as Line);
     for (const { key, result } of records) this.results.set(key, result);
     this.bytes = lines.at(-1)?.end ?? 0;
@@ -70,7 +73,12 @@ export class Stash {
     for (const block of this.unwritten.splice(0)) {
       if (this.bytes >= MOST_BYTES) break;
       const text = block.result.toString('base64');
-      appendLine(this.path, { key: keyOf(block.key), seconds: block.seconds, result: text } satisfies Line);
+      appendLine(this.path, {
+        version: VERSION,
+        key: keyOf(block.key),
+        seconds: block.seconds,
+        result: text,
+      } satisfies Line);
       this.bytes += text.length;
     }
     this.lastWrite = performance.now();

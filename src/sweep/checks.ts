@@ -10,17 +10,18 @@ import { MULTIPATH_RANGE } from '../model/multipath.js';
 import { firstSideLobeDb } from '../model/pattern.js';
 import { RAIN_RANGE } from '../model/rain.js';
 import { allows, describeRange, show } from '../scenario/bounds.js';
-import { canBeAbsent } from '../scenario/cases.js';
+import { canBeAbsent, rowOfCase } from '../scenario/cases.js';
 import { LIMITS } from '../scenario/limits.js';
 import {
   beamEnds,
+  entryOf,
   hasExactAmplitudes,
   hasGround,
   hasMultipath,
   hasSites,
+  locationOf,
   lossesInUse,
   needsGeometry,
-  placeOf,
   ratedEnds,
   sourceOf,
 } from '../scenario/lookup.js';
@@ -37,6 +38,8 @@ import { type Quantities } from './quantities.js';
 export interface Check {
   /** The key that the message names. */
   key: string;
+  /** The other keys that have a part in it, the likeliest first. */
+  related?: string[];
   /** 1 where a point breaks it, whether it is live or not. */
   broken: Node;
   /** Where that takes long to compute: a quick flag that is 1 at least wherever that is. */
@@ -91,6 +94,8 @@ function* spacingChecks(quantities: Quantities, end: End): Iterable<Check> {
         quantities.get(spacing).isZero(),
       ]),
       inputs: [count],
+      related: [spacing],
+
       problem: (elements) => `${elements} elements need a spacing`,
       remedy: `${remedy}, as in spacing: 1 m`,
     };
@@ -118,6 +123,8 @@ function* arrayChecks({ scenario, graph, antennas }: Quantities, end: End): Iter
       key: `${end}_pattern`,
       broken: gain.atMost(sideLobe),
       inputs: [gain, sideLobe],
+      related: ['gain', 'efficiency', 'radius'],
+
       problem: (peakDb, sideDb) =>
         `a gain of ${peakDb.toFixed(1)} dBi is not above the first side lobe of ITU-R F.699, ${sideDb.toFixed(1)} dBi`,
       remedy: `Raise the efficiency or the radius, ${OR_DROP}`,
@@ -139,6 +146,7 @@ function* dishChecks(quantities: Quantities): Iterable<Check> {
       key: `${end}_gain`,
       broken: quantities.graph.constant(1 + 1e-12).below(inputs[1]),
       inputs,
+      related: ['efficiency', 'frequency'],
       problem: (db, share) =>
         `a dish of this size would need an efficiency of ${figures(share)} for ${figures(db)} dBi`,
       remedy: `No efficiency is above 1. Check the gain, the size and the frequency, ${OR_DROP}`,
@@ -154,6 +162,8 @@ function* channelChecks(quantities: Quantities): Iterable<Check> {
       key: 'rx_height',
       broken: quantities.get('distance').atMost(rise),
       inputs: [rise, quantities.get('distance')],
+      related: ['distance'],
+
       problem: (metres, distance) => `the heights differ by ${figures(metres)} m on a link of ${figures(distance)} m`,
       remedy: `The distance is the slant range, and must be the longer. Check the units, ${OR_DROP}`,
     };
@@ -165,6 +175,8 @@ function* channelChecks(quantities: Quantities): Iterable<Check> {
       broken,
       suspect,
       inputs: [broken],
+      related: ['distance'],
+
       problem: () => 'a transmit and a receive element are in one place, where an exact amplitude is infinite',
       remedy: `Lengthen the distance or tilt the arrays less, ${OR_DROP}`,
     };
@@ -174,6 +186,8 @@ function* channelChecks(quantities: Quantities): Iterable<Check> {
     key: 'k_factor',
     broken: graph.all([model.equals(codeOf('additive')), k.below(1e-12)]),
     inputs: [k, model],
+    related: ['rice_model'],
+
     problem: (factor) => `the additive model has no K = ${factor}`,
     remedy: `It needs K above 0 (1e-12 or more). Use rice_model: normalized, ${OR_DROP}`,
   };
@@ -198,6 +212,8 @@ function* weatherChecks(quantities: Quantities): Iterable<Check> {
       graph.any([frequency.below(low * 1e9), graph.constant(high * 1e9).below(frequency)]),
     ]),
     inputs: [frequency, quantities.get(key)],
+    related: ['frequency'],
+
     problem: (hertz) => `a frequency of ${hertz / 1e9} GHz is outside the range of ${method}`,
     remedy: `It holds from ${low} to ${high} GHz. Change the frequency, ${OR_DROP}`,
   });
@@ -209,6 +225,8 @@ function* weatherChecks(quantities: Quantities): Iterable<Check> {
     key: 'rain_rate',
     broken: graph.all([isOn('rain_rate'), graph.constant(RAIN_RANGE.km * 1000).below(distance)]),
     inputs: [distance, quantities.get('rain_rate')],
+    related: ['distance'],
+
     problem: (metres) => `a distance of ${metres / 1000} km is outside the range of ITU-R P.530`,
     remedy: `It holds up to ${RAIN_RANGE.km} km. Shorten the path, ${OR_DROP}`,
   };
@@ -223,6 +241,8 @@ function* pathChecks(quantities: Quantities): Iterable<Check> {
       key: 'distance',
       broken: distance.sub(length).apply('abs').apply('>', length.mul(0.01)),
       inputs: [distance, length],
+      related: ['profile'],
+
       problem: (own, profile) => `it is ${formatValue(own, 'm')}, and the profile is ${formatValue(profile, 'm')} long`,
       remedy: "They must agree within 1%. Check the profile's units, or leave distance out",
     };
@@ -231,6 +251,8 @@ function* pathChecks(quantities: Quantities): Iterable<Check> {
       key: 'rx_latitude',
       broken: distance.below(1e-3),
       inputs: [distance],
+      related: ['distance'],
+
       problem: () => 'the two sites are in one place',
       remedy: 'Check their coordinates, or give distance',
     };
@@ -253,6 +275,8 @@ function* radioChecks(quantities: Quantities): Iterable<Check> {
     key: 'modes',
     broken: graph.all([graph.constant(1).below(antennas.ports('tx')), isLinear.isZero()]),
     inputs: [antennas.ports('tx'), scheme],
+    related: ['scheme'],
+
     problem: (ports, code) =>
       `a mode needs each stream's SINR, which scheme ${wordOf(code)} does not give for ${ports} transmit ports`,
     remedy: 'Give scheme: mmse or scheme: zf',
@@ -273,6 +297,8 @@ export function checksOf(quantities: Quantities, { verdict }: Mask): Check[] {
       key: 'power',
       broken: snr.atMost(SNR_RANGE_DB.most).isZero(),
       inputs: [snr],
+      related: ['snr', 'distance', 'radius'],
+
       problem: (db) => `the link budget gives an snr of ${db.toFixed(1)} dB`,
       remedy: `Past ${SNR_RANGE_DB.most} dB rounding decides the result. Check the units of power, distance and radius`,
     },
@@ -289,15 +315,23 @@ export function checksOf(quantities: Quantities, { verdict }: Mask): Check[] {
 /** Throws for the first live point of the tile that breaks the check. */
 export function enforce(quantities: Quantities, { live }: Mask, check: Check, interpreter: Interpreter): void {
   const { scenario, graph, grid } = quantities;
-  const { key, broken, inputs, problem, remedy } = check;
+  const { key, related = [], broken, inputs, problem, remedy } = check;
   if (!interpreter.field(alarmOf(check)).values.includes(1)) return;
   const place = interpreter.values(graph.all([broken, live])).indexOf(1);
   if (place < 0) return;
   const valueOf = (node: Node): number => interpreter.space.pick(interpreter.field(node), Int32Array.of(place))[0];
-  const point = axesOfAll(inputs)
+  const axes = axesOfAll(inputs)
     .sort((a, b) => interpreter.tile.indices[a].dims[0] - interpreter.tile.indices[b].dims[0])
-    .map((axis) => scenario.given.get(grid.axes[axis].key)!)
-    .map((given) => `${given.key} = ${show(given.parameter, valueOf(quantities.get(given.key)))}`);
+    .map((axis) => scenario.given.get(grid.axes[axis].key)!);
+  const point = axes.map((given) => `${given.key} = ${show(given.parameter, valueOf(quantities.get(given.key)))}`);
   const where = point.length > 0 ? ` at ${point.join(', ')}` : '';
-  throw new InputError(`${placeOf(scenario, key)}: ${problem(...inputs.map(valueOf))}${where}. ${remedy}`);
+  const axisKeys = axes.map((given) => (given.key === 'case' ? 'cases' : given.key));
+  throw new InputError(`${problem(...inputs.map(valueOf))}${where}`, {
+    ...locationOf(scenario, key, ...related, ...axisKeys),
+    code: 'illegal-point',
+    row: axisKeys.includes('cases')
+      ? rowOfCase(entryOf(scenario, 'cases')!, valueOf(quantities.get('case')) - 1)
+      : undefined,
+    remedy,
+  });
 }

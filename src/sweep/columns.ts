@@ -12,6 +12,7 @@ import {
 } from '../scenario/lookup.js';
 import { intervalColumns, outageColumn, spectralColumns } from '../scenario/metrics.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
+import { conditionKeys } from '../scenario/settings.js';
 import { eigenvalueIn } from '../scenario/term.js';
 import { LATER_DERIVED } from '../scenario/units.js';
 import { gridOf } from './grid.js';
@@ -105,12 +106,12 @@ export const summaryColumns = (scenario: Scenario): Column[] => [
   ...resultColumns(scenario),
 ];
 
-/** Under `worst_over`, how many of its design's conditions a row stands for. Only an unfinished selection has it. */
+/** Under an aggregate, how many of its design's conditions a row stands for. Only an unfinished selection has it. */
 export const CONDITIONS: Column = real('conditions', '');
 
 export const unfinishedColumns = (scenario: Scenario): Column[] => [
   ...summaryColumns(scenario),
-  ...(scenario.keep?.worst_over?.length ? [CONDITIONS] : []),
+  ...(conditionKeys(scenario.keep).length > 0 ? [CONDITIONS] : []),
 ];
 
 export function trialColumns(scenario: Scenario): Column[] {

@@ -2,7 +2,7 @@
 import { totalmem } from 'node:os';
 import { InputError } from '../base/errors.js';
 import { grouped } from '../base/wording.js';
-import { hasFading, placeOf } from '../scenario/lookup.js';
+import { hasFading, locationOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Survey } from './survey.js';
 
@@ -20,6 +20,7 @@ export function checkTrialsFit(scenario: Scenario, survey: Survey): void {
   const bytes = trialBytes(scenario, survey);
   if (bytes <= room) return;
   throw new InputError(
-    `${placeOf(scenario, 'trials')}: a trials file holds each point's trials in memory, and there is room for ${grouped(Math.floor((scenario.trials * room) / bytes))}. Use fewer trials, or leave --trials-out out`,
+    `a trials file holds each point's trials in memory, and there is room for ${grouped(Math.floor((scenario.trials * room) / bytes))}. Use fewer trials, or leave --trials-out out`,
+    { ...locationOf(scenario, 'trials'), code: 'over-limit' },
   );
 }

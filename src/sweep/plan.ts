@@ -5,9 +5,10 @@ import { InputError } from '../base/errors.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { axesOfAll, type Node } from '../graph/node.js';
 import { type Features } from '../model/geometry.js';
-import { canBe, hasFading, placeOf } from '../scenario/lookup.js';
+import { canBe, hasFading, locationOf } from '../scenario/lookup.js';
 import { intervalColumns } from '../scenario/metrics.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { conditionKeys } from '../scenario/settings.js';
 import { featuresOf } from './antennas.js';
 import { type Check, checksOf } from './checks.js';
 import { cuttingCost, estimatedCost, LINEAR, frozenTrialSeconds } from './cost.js';
@@ -86,7 +87,8 @@ export class Plan extends Walk {
     const survey = await surveyGrid(new Scanner(quantities, signal, grid), mask, cost);
     if (keepTrials && scenario.keep)
       throw new InputError(
-        `${placeOf(scenario, 'keep')}: a trials file needs every row. Leave --trials-out out, or run the kept designs on their own`,
+        'a trials file needs every row. Leave --trials-out out, or run the kept designs on their own',
+        locationOf(scenario, 'keep'),
       );
     if (keepTrials) checkTrialsFit(scenario, survey);
     return new Plan(quantities, survey, keepTrials);
@@ -177,13 +179,12 @@ function unsharedSeconds(scenario: Scenario, { shapes }: Survey): number {
 }
 
 /**
- * Slowest first: axes that change the size of H or its scatter, then its geometry, then its fading. Under `worst_over`
+ * Slowest first: axes that change the size of H or its scatter, then its geometry, then its fading. Under an aggregate
  * the geometry's conditions come after its other axes, so that a design's rows are close together.
  */
 function channelAxesOf(quantities: Quantities): number[] {
   const { scenario, grid, antennas } = quantities;
-  const isCondition = (axis: number): number =>
-    Number(scenario.keep?.worst_over?.includes(grid.axes[axis].key) ?? false);
+  const isCondition = (axis: number): number => Number(conditionKeys(scenario.keep).includes(grid.axes[axis].key));
   const axes = [
     ...quantities.get('seed').axes,
     ...axesOfAll([...Object.values(antennas.counts), ...antennas.scatter]),

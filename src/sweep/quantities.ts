@@ -8,7 +8,7 @@ import { Ranges } from '../graph/range.js';
 import { farField } from '../model/budget.js';
 import { SPEED_OF_LIGHT } from '../model/geometry.js';
 import { formulasInOrder } from '../scenario/formulas.js';
-import { dishEnds, placeOf, ratedEnds, sourceOf } from '../scenario/lookup.js';
+import { dishEnds, locationOf, ratedEnds, sourceOf } from '../scenario/lookup.js';
 import { defaultOf, type End, ENDS, KEYS, ratioOf } from '../scenario/parameters.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
 import { eigenvalueIn, fold, type Term } from '../scenario/term.js';
@@ -104,7 +104,7 @@ export class Quantities implements Names {
     if (known.has(name)) return known.get(name)!;
     if (this.pending.includes(name)) {
       const cycle = [...this.pending.slice(this.pending.indexOf(name)), name];
-      return this.refuse(`the expressions form a cycle (${cycle.join(' -> ')}). Give one of them a value`);
+      return this.refuse(`the expressions form a cycle (${cycle.join(' -> ')}). Give one of them a value`, cycle);
     }
     this.pending.push(name);
     const node = make();
@@ -163,13 +163,15 @@ export class Quantities implements Names {
   private ofBothEnds(name: string, derived: End[]): Node {
     if (derived.length < 2) return this.graph.constant(defaultOf(KEYS.get(name)!)!);
     const [tx, rx] = ENDS.map((end) => this.get(`${end}_${name}`));
-    return tx === rx ? tx : this.refuse(`${name} differs between the ends. Write tx_${name} or rx_${name}`);
+    return tx === rx ? tx : this.refuse(`${name} differs between the ends. Write tx_${name} or rx_${name}`, [name]);
   }
 
-  private refuse(problem: string): Node {
+  private refuse(problem: string, related: string[]): Node {
     const { scenario } = this;
     const key = this.pending.findLast((name) => scenario.given.get(name)?.form === 'formula');
-    this.refusals.push(new InputError(`${key ? placeOf(scenario, key) : scenario.file}: ${problem}`));
+    this.refusals.push(
+      new InputError(problem, key ? locationOf(scenario, key, ...related) : { path: [scenario.file], keys: related }),
+    );
     return this.graph.constant(NaN);
   }
 

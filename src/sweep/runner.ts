@@ -1,6 +1,7 @@
 // Batches are computed side by side, and handed over in order.
 import { setImmediate } from 'node:timers/promises';
 import pLimit from 'p-limit';
+import { pMapIterable } from 'p-map';
 
 function unlessAborted<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
   return new Promise((resolve, reject) => {
@@ -10,40 +11,34 @@ function unlessAborted<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
   });
 }
 
-/** A batch holds its slot until it has been consumed, so a slow writer holds the computing back. */
+/** Starts no batch until the one before has been consumed. */
+async function* oneByOne<Input, Output>(
+  batches: Iterable<Input>,
+  compute: (batch: Input) => Promise<Output>,
+): AsyncGenerator<Output> {
+  for (const batch of batches) yield compute(batch);
+}
+
+/** No more than `inFlight` batches are computed or waiting, so a slow writer holds the computing back. */
 export async function* inOrder<Input, Output>(
-  batches: Iterator<Input>,
+  batches: Iterable<Input>,
   inFlight: number,
   compute: (batch: Input) => Promise<Output>,
   signal?: AbortSignal,
 ): AsyncGenerator<Output> {
-  const limit = pLimit(inFlight);
-  const queue: { output: Promise<Output>; release(): void }[] = [];
-  const admit = (batch: Input): Promise<void> =>
-    new Promise((admitted, failed) => {
-      const hold = (): Promise<void> =>
-        new Promise((release) => {
-          const output = compute(batch);
-          // A failure is reported when its turn comes.
-          output.catch(() => {});
-          queue.push({ output, release });
-          admitted();
-        });
-      limit(hold).catch(failed);
-    });
-
-  while (true) {
-    // Signals get through here even when every point of a batch is dropped and nothing is awaited.
-    await setImmediate();
-    signal?.throwIfAborted();
-    while (limit.activeCount < limit.concurrency) {
-      const { done, value } = batches.next();
-      if (done) break;
-      await admit(value);
+  const all = inFlight > 1 ? pMapIterable(batches, compute, { concurrency: inFlight }) : oneByOne(batches, compute);
+  const outputs = all[Symbol.asyncIterator]();
+  try {
+    while (true) {
+      // Signals get through here even when every point of a batch is dropped and nothing is awaited.
+      await setImmediate();
+      signal?.throwIfAborted();
+      const { done, value } = await unlessAborted(outputs.next(), signal);
+      if (done) return;
+      yield value;
     }
-    const next = queue.shift();
-    if (!next) return;
-    yield await unlessAborted(next.output, signal);
-    next.release();
+  } finally {
+    // This is not awaited, since it would wait for the batch in hand.
+    void outputs.return?.(undefined);
   }
 }

@@ -1,10 +1,10 @@
 // What a grid holds, found before anything is computed.
 import { addAt } from '../base/arrays.js';
-import { InputError } from '../base/errors.js';
+import { InputError, type InputErrorCode, type Location } from '../base/errors.js';
 import { grouped } from '../base/wording.js';
 import { type Interpreter } from '../graph/interpreter.js';
 import { type Node, unionOf } from '../graph/node.js';
-import { entryNamed, placeOf, sourceOf } from '../scenario/lookup.js';
+import { entryNamed, locationOf, sourceOf } from '../scenario/lookup.js';
 import { POSITION_KEYS } from '../scenario/positions.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { alarmOf, type Check, checksOf, enforce } from './checks.js';
@@ -32,18 +32,30 @@ export interface Survey {
 const MOST_COUNTED = 2 ** 25;
 
 export function emptyGridError(scenario: Scenario, { overlap, where, ground, horizon }: Dropped): InputError {
+  const refusal = (code: InputErrorCode, location: Location, cause: string, remedy: string): InputError =>
+    new InputError(`no point is left: ${cause}`, { ...location, code, remedy });
   if (horizon)
-    return new InputError(
-      `${placeOf(scenario, 'earth_factor')}: no point is left: ${grouped(horizon)} are past the horizon. Raise the ends, or shorten the path`,
+    return refusal(
+      'no-points',
+      locationOf(scenario, 'earth_factor'),
+      `${grouped(horizon)} are past the horizon`,
+      'Raise the ends, or shorten the path',
     );
   if (ground)
-    return new InputError(
-      `${placeOf(scenario, 'tx_height')}: no point is left: ${grouped(ground)} have an element at or below the ground. Raise the ends`,
+    return refusal(
+      'below-ground',
+      locationOf(scenario, 'tx_height'),
+      `${grouped(ground)} have an element at or below the ground`,
+      'Raise the ends',
     );
+  const cause = `${grouped(where)} fail where and ${grouped(overlap)} have overlapping dishes`;
+  if (where > 0) return refusal('no-points', locationOf(scenario, 'where'), cause, 'Loosen the conditions');
   const radius = sourceOf(scenario, 'tx_radius') ? 'tx_radius' : 'rx_radius';
-  const remedy = where > 0 ? 'Loosen the conditions' : 'Make the spacing at least twice the radius';
-  return new InputError(
-    `${placeOf(scenario, where > 0 ? 'where' : radius)}: no point is left: ${grouped(where)} fail where and ${grouped(overlap)} have overlapping dishes. ${remedy}`,
+  return refusal(
+    'no-points',
+    locationOf(scenario, radius, 'spacing'),
+    cause,
+    'Make the spacing at least twice the radius',
   );
 }
 

@@ -62,6 +62,8 @@ export interface Tally {
   capped?: number;
   /** The warnings that only the kept rows could give. */
   findings?: string[];
+  /** Those among them that count the rows whose rain law is extrapolated. A selection counts its own rows in their place. */
+  extrapolations?: string[];
   dropped: Dropped;
   /** The rows that were reused are not among these. */
   evaluated: Evaluated;
@@ -96,6 +98,7 @@ export function addTallies(a: Tally, b: Tally): Tally {
     kept: b.kept ?? a.kept,
     capped: (a.capped ?? 0) + (b.capped ?? 0) || undefined,
     findings: b.findings ?? a.findings,
+    extrapolations: b.extrapolations ?? a.extrapolations,
     dropped: addDropped(a.dropped, b.dropped),
     evaluated: addEvaluated(a.evaluated, b.evaluated),
     reused: addReused(a.reused, b.reused),

@@ -1,7 +1,7 @@
 // The one place that decides what deserves a warning: input that is legal, but whose result is probably not the answer
 // that the user is after. Each warning starts with its key.
 import { figures } from '../base/format.js';
-import { grouped } from '../base/wording.js';
+import { asWarning, grouped } from '../base/wording.js';
 import { type Node } from '../graph/node.js';
 import { PROMISED_SNR_DB } from '../model/accuracy.js';
 import { curveTurn, radioHorizon } from '../model/ground.js';
@@ -244,6 +244,6 @@ export const closingWarnings = (tally: Pick<Tally, 'capped' | 'points' | 'findin
 
 /** Passes warnings to a listener for notes, and returns them. */
 export function warn(warnings: string[], onNote?: (text: string) => void): string[] {
-  for (const warning of warnings) onNote?.(`warning: ${warning}`);
+  for (const warning of warnings) onNote?.(asWarning(warning));
   return warnings;
 }

@@ -1,4 +1,5 @@
 // The kernels of a search: one fills the tables, one folds over the conditions, and one passes on what no bar beats.
+import { type Spelling, bucketIn, precedesIn } from '../../nest/order.js';
 import { hasDim } from '../../nest/schedule.js';
 import { type Step } from '../../nest/trace.js';
 import { type Shader, shader } from '../wgsl.js';
@@ -7,7 +8,7 @@ import { dimsIn, dimsOfLoops, FIRST_START, type Loops, type Nest } from './nest.
 import { Tape } from './tape.js';
 import { Writer } from './writer.js';
 
-/** The steps of `select/ranking.ts`'s order, as bounds. */
+/** The steps that give bounds on what a point is ranked by. */
 export interface KeySteps {
   mayEnter: Step;
   high: Step;
@@ -28,6 +29,16 @@ export const FIRST_BAR = 3;
 const FOLDS: Record<string, { name: string; identity: number }> = {
   least: { name: 'minOf', identity: Infinity },
   greatest: { name: 'maxOf', identity: -Infinity },
+};
+
+const SIGNS: Record<string, string> = { lt: '<', le: '<=', sub: '-', mul: '*' };
+
+const IN_WGSL: Spelling<string> = {
+  constant: (x) => x.toFixed(1),
+  apply: (operation, a, b) => (operation in SIGNS ? `(${a} ${SIGNS[operation]} ${b})` : `${operation}(${a}, ${b})`),
+  round: (x) => `round(${x})`,
+  all: (a, b) => `(${a} && ${b})`,
+  any: (a, b) => `(${a} || ${b})`,
 };
 
 const extent = (dim: number): string => `header[${dim}]`;
@@ -106,7 +117,7 @@ export class SearchKernels {
     // A front's step is only a guess at the bar that may beat a point, since the costs themselves are compared.
     const front = (): string => `${writer.lines([key.leastCost])}
     let held = max(bars[0], min(lowest(${textOf(key.leastCost)}), bars[1]));
-    let bar = ${FIRST_BAR}u + 3u * (cell * p.steps + max(1u, min(u32((held - bars[0]) * bars[2] + 0.5), p.steps - 1u)));
+    let bar = ${FIRST_BAR}u + 3u * (cell * p.steps + u32(${bucketIn(IN_WGSL, 'held', 'bars[0]', 'bars[2]', `${scalar}(p.steps)`)}));
     let isBelow = high <= bars[bar - 3u] && bars[bar - 2u] < lowest(${textOf(key.leastCost)});`;
     // An interval has no exact place in the order of points, and so breaks no tie.
     const point = (): string => (arithmetic.size === 1 ? textOf(key.point) : '0.0');
@@ -141,8 +152,7 @@ export class SearchKernels {
     const functions = `
 fn scrambled(x: u32) -> u32 { return ((x * 0x2c1b3c6du) ^ ((x * 0x2c1b3c6du) >> 15u)) * 0x297a2d39u; }
 fn precedes(${['score', 'cost', 'point', 'otherScore', 'otherCost', 'otherPoint'].map((name) => `${name}: ${scalar}`)}) -> bool {
-  let onCost = cost < otherCost || (cost <= otherCost && point < otherPoint);
-  return otherScore < score || (otherScore <= score && onCost);
+  return ${precedesIn(IN_WGSL, ['score', 'cost', 'point'], ['otherScore', 'otherCost', 'otherPoint'])};
 }`;
     const parameters = ['length', 'turns', 'thinning', 'probes', 'steps'];
     return this.shader(

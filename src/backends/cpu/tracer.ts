@@ -1,6 +1,5 @@
 // Hands a request's geometries to the kernel that traces their rays.
-import { COMMON, TRIAL_STEP } from '../../../kernels/simd/arena.js';
-import { INPUT_BYTES } from '../../../kernels/simd/arena.js';
+import { COMMON, INPUT_BYTES, TRIAL_STEP } from '../../../kernels/simd/arena.js';
 import { rays, type RaysKernel } from '../../../kernels/simd/line-of-sight.js';
 import { END, GEOMETRY, latticeOf, LAYOUT } from '../../model/geometry.js';
 import { type Channels } from '../request.js';

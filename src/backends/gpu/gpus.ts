@@ -1,5 +1,6 @@
 // Opens the devices that may serve a run, one after another, and remembers why each that did not was passed over.
 import { messageOf } from '../../base/errors.js';
+import { asWarning } from '../../base/wording.js';
 import { type CpuBackend } from '../cpu/index.js';
 import { apiOf, type Candidate, isSameCard } from './adapters.js';
 import { type Helpers } from './audit.js';
@@ -60,7 +61,7 @@ export class Gpus {
       if (cards.length > 0 && cards.every((card) => this.served.some((other) => isSameCard(card, other)))) continue;
       const gpu = await this.open(candidate);
       if (!gpu || (hardware && (await this.refusesSoftware(gpu)))) continue;
-      if (candidate.doubt) this.note(`warning: ${candidate.doubt}`);
+      if (candidate.doubt) this.note(asWarning(candidate.doubt));
       this.hasOpened = true;
       this.served = cards;
       yield gpu;

@@ -1,6 +1,5 @@
 // Submits a request without fading.
-import { CHANNEL, CHANNEL_SIZE, ROW, ROW_SIZE } from '../../../kernels/gpu/layout.js';
-import { type Family } from '../../../kernels/gpu/layout.js';
+import { CHANNEL, CHANNEL_SIZE, type Family, ROW, ROW_SIZE } from '../../../kernels/gpu/layout.js';
 import { givenMatrices } from '../../../kernels/gpu/line-of-sight.js';
 import { capacities } from '../../../kernels/gpu/sources.js';
 import { multiplesOf } from '../../base/arrays.js';

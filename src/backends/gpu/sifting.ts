@@ -23,6 +23,7 @@ import {
   stepsFor,
   TopBars,
 } from '../../../kernels/nest/bars.js';
+import { bucketScale, bucketOf } from '../../../kernels/nest/order.js';
 import { type DeviceBuffer } from './api.js';
 import { type Device } from './device.js';
 import { type Pacer } from './pacer.js';
@@ -85,7 +86,7 @@ class Sifting {
     this.arithmetic = arithmeticOf(program.precision);
     this.groups = countOf(program.sieve.cell, extents);
     this.steps = 'top' in ranking ? 1 : stepsFor(this.groups, MOST_STEPS);
-    if ('costs' in ranking) this.scale = (this.steps - 1) / (ranking.costs[1] - ranking.costs[0] || 1);
+    if ('costs' in ranking) this.scale = bucketScale(ranking.costs, this.steps);
   }
 
   async run(): Promise<Sifted> {
@@ -229,8 +230,7 @@ class Sifting {
     const { ranking } = this.request;
     const count = Math.min(places[0], MOST_RECORDS);
     const least = 'costs' in ranking ? ranking.costs[0] : 0;
-    const stepOf = (cost: number): number =>
-      steps === 1 ? 0 : Math.min(steps - 1, Math.max(1, Math.round((cost - least) * scale) || 1));
+    const stepOf = (cost: number): number => bucketOf(cost, least, scale, steps);
     const records = new Float64Array(FIELDS * count);
     let at = 0;
     for (let i = 0; i < count; i++) {

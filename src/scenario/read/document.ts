@@ -11,9 +11,9 @@ import {
   visit,
   type YAMLSeq,
 } from 'yaml';
-import { InputError } from '../../base/errors.js';
-import { grouped, quoted, within } from '../../base/wording.js';
-import { type Entry, keyOf, type Nested } from '../entry.js';
+import { InputError, within } from '../../base/errors.js';
+import { grouped, quoted } from '../../base/wording.js';
+import { type Entry, keyOf, locationOfEntry, type Nested } from '../entry.js';
 import { LIMITS } from '../limits.js';
 import { mayBeSeveral, severalError } from '../units.js';
 import { normalizeSpace, withoutWrapping } from './text.js';
@@ -32,6 +32,7 @@ export function checkSize(bytes: number): void {
   if (bytes > LIMITS.fileBytes)
     throw new InputError(
       `the scenario is over the limit of ${grouped(LIMITS.fileBytes)} bytes. Use ranges in place of long lists, and a table for many cases`,
+      { code: 'over-limit' },
     );
 }
 
@@ -46,6 +47,7 @@ function checkLimits(text: string): void {
   if (deep || new RegExp(`^ *([-?] +){${LIMITS.nesting + 1}}`, 'm').test(text)) {
     throw new InputError(
       `the nesting is deeper than the limit of ${LIMITS.nesting}. A scenario is flat: keys with values, lists or ranges`,
+      { code: 'over-limit' },
     );
   }
 }
@@ -77,6 +79,7 @@ class Reader {
     if (aliases > LIMITS.aliases)
       throw new InputError(
         `${place(1)}: there are ${aliases} aliases, and the limit is ${LIMITS.aliases}. Write the values out`,
+        { code: 'over-limit' },
       );
     const fault = this.fault();
     if (!fault) return;
@@ -94,7 +97,11 @@ class Reader {
     return root.items.map(({ key, value }) => {
       const origin = this.origin((key as Node | null)?.range?.[0] ?? 0);
       const name = within(origin, () => keyOf(this.scalar(key)));
-      return { key: name, origin, raw: within(`${origin}: ${name}`, () => this.raw(depthOf(name), value)) };
+      return {
+        key: name,
+        origin,
+        raw: within(locationOfEntry({ origin, key: name }), () => this.raw(depthOf(name), value)),
+      };
     });
   }
 
@@ -114,8 +121,9 @@ class Reader {
       if (value === null && /^\d/.test(name))
         throw new InputError(
           'inside braces a comma separates fields, so a decimal comma is ambiguous. Use a decimal point',
+          { code: 'ambiguous' },
         );
-      if (fields.has(name)) throw new InputError(`${quoted(name)} is given twice. Remove one`);
+      if (fields.has(name)) throw new InputError(`${quoted(name)} is given twice. Remove one`, { code: 'conflict' });
       fields.set(name, inner(value));
     }
     return Object.fromEntries(fields);
@@ -172,6 +180,7 @@ class Reader {
     const { left, right } = doubtful;
     throw new InputError(
       `${quoted(`${left},${right}`)} is ambiguous in a list: the comma may be a decimal comma or separate two values. Write ${left}.${right} or "${left}, ${right}"`,
+      { code: 'ambiguous' },
     );
   }
 }
@@ -204,10 +213,12 @@ export function toEntry(key: string, value: unknown, origin: string): Entry {
     const text = scalarText(value ?? '');
     if (['name', 'description'].includes(keyOf(key))) return text;
     if (/^\s*[+-]?\d+,\d+\s*$/.test(text))
-      throw new InputError(`${quoted(text)} is ambiguous. Use a decimal point, or put a list in brackets: [1, 2]`);
+      throw new InputError(`${quoted(text)} is ambiguous. Use a decimal point, or put a list in brackets: [1, 2]`, {
+        code: 'ambiguous',
+      });
     if (!/^\s*[[{]/.test(text)) return text;
     checkLimits(text);
     return new Reader(normalizeSpace(text), () => 'its value').raw(depth);
   };
-  return { key: keyOf(key), origin, raw: within(`${origin}: ${key}`, read) };
+  return { key: keyOf(key), origin, raw: within({ path: [origin, key], keys: [keyOf(key)] }, read) };
 }

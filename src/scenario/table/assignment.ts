@@ -1,8 +1,8 @@
 // Which key of a scenario each column of a table of cases holds.
 import { InputError } from '../../base/errors.js';
-import { listing, nearest, quoted, suggestion, within } from '../../base/wording.js';
+import { listing, nearest, quoted, suggestion } from '../../base/wording.js';
 import { isLabel } from '../cases.js';
-import { type Entry, isMapping, variablesIn } from '../entry.js';
+import { atEntry, type Entry, isMapping, variablesIn } from '../entry.js';
 import { ENDS, KEYS, type Parameter, RESERVED_KEYS, rivalOf, SEED, twinOf } from '../parameters.js';
 import { SETTINGS } from '../settings.js';
 import { type Dimension, DIMENSIONS, isUnit, symbolIn } from '../units.js';
@@ -20,6 +20,8 @@ export interface Assigned extends Column, Meaning {
 /** One that is not. Without a `reason`, its heading is unknown. */
 export interface Ignored extends Column {
   reason?: string;
+  /** It holds labels, as another column does. That is no loss, and it stays as text. */
+  isSpareLabel?: boolean;
 }
 
 const IGNORE = 'ignore';
@@ -65,7 +67,7 @@ export class Assigner {
     this.variables = variablesIn(entries);
     this.sure = new Set([...RESERVED_KEYS, ...this.variables, 'seed', 'case', 'name']);
     const columns = entries.find(({ key }) => key === 'columns');
-    if (columns) within(`${columns.origin}: columns`, () => this.settle(columns));
+    if (columns) atEntry(columns, () => this.settle(columns));
   }
 
   /** A label alone makes no header. */
@@ -98,7 +100,8 @@ export class Assigner {
       }
       const assigned = { ...column, ...meaning, unit: meaning.unit || column.unit, guessed: rank(column) === 2 };
       const reason = declined.get(column.heading) ?? this.obstacleTo(assigned, column.unit, read);
-      if (reason) ignored.push({ ...column, reason });
+      if (reason)
+        ignored.push({ ...column, reason, isSpareLabel: isLabel(meaning.key) && !declined.has(column.heading) });
       else read.push(assigned);
     }
     const places = new Map(columns.map(({ cells }, i) => [cells, i]));
@@ -117,6 +120,7 @@ export class Assigner {
       if (key !== IGNORE && !known.includes(key))
         throw new InputError(
           `${quoted(target)} is not a key that a case can set. ${suggestion(key, [...known, IGNORE], 'Use a parameter, case, ignore, or a name declared under variables')}`,
+          { code: 'unknown' },
         );
       const meaning = key === IGNORE ? undefined : { key, unit: splitHeading(target).unit };
       this.settled.set(squashed(heading), { heading, meaning });
@@ -167,10 +171,18 @@ export class Assigner {
     const other = read.find((each) => alike.includes(each.key) && !adds(each));
     if (other && (guessed || (this.settledFor(other.heading) && !this.settledFor(column.heading))))
       return `${other.title} gives ${isLabel(key) ? 'the label' : other.key}`;
-    if (other) throw new InputError(`columns ${other.title} and ${title} are the same key. Remove one`);
+    if (other)
+      throw new InputError(`columns ${other.title} and ${title} are the same key. Remove one`, {
+        keys: [key],
+        code: 'conflict',
+      });
     if (guessed && !this.vocabulary.fits(column)) return `${quoted(unit)} is not a unit of ${key}`;
     if (!dimension || !rowUnit || symbolIn(dimension, rowUnit) === symbolIn(dimension, unit)) return undefined;
-    throw new InputError(`column ${title}: the row of units gives it ${quoted(rowUnit)}. Remove one of the two units`);
+    throw new InputError(`column ${title}: the row of units gives it ${quoted(rowUnit)}. Remove one of the two units`, {
+      keys: [key],
+      heading: column.heading,
+      code: 'conflict',
+    });
   }
 
   /** Refuses a heading that was surely meant for a key. */

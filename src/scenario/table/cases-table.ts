@@ -1,10 +1,10 @@
 // A table or a list of cases, as the list that a scenario holds.
 import { basename } from 'node:path';
-import { InputError } from '../../base/errors.js';
-import { listing, quoted, within } from '../../base/wording.js';
+import { InputError, type Location, within } from '../../base/errors.js';
+import { listing, quoted } from '../../base/wording.js';
 import { BLANK, caseListOf, type Coded, coded, firstFilled, itemAt } from '../case-list.js';
 import { isLabel, looksLikeTotal, totalSlip } from '../cases.js';
-import { type CaseText, type Entry, isMapping, type Nested } from '../entry.js';
+import { atEntry, type CaseText, type Entry, isMapping, type Nested } from '../entry.js';
 import { KEYS } from '../parameters.js';
 import { toEntry } from '../read/document.js';
 import { parseValue } from '../value.js';
@@ -35,13 +35,16 @@ function valuesOf(
   notation: Notation,
   valued: Assigned[],
 ): Map<string, Coded<string>> {
-  const textsOf = <Item>({ key, unit, title, cells }: Assigned, convert: (text: string) => Item): Coded<Item> =>
+  const textsOf = <Item>(
+    { key, unit, title, heading, cells }: Assigned,
+    convert: (text: string) => Item,
+  ): Coded<Item> =>
     coded(
       rows.length,
       (i) => cells[i],
       (cell, i) =>
         within(
-          () => `row ${rows[i]}, column ${title}`,
+          () => ({ path: [`row ${rows[i]}, column ${title}`], keys: [key], row: rows[i], heading }),
           () => convert(valued.some((column) => column.key === key) ? notation.valueOf(cell, unit) : textOf(cell)),
         ),
     );
@@ -157,21 +160,24 @@ function fromJson(file: string, entries: readonly Entry[]): Cases {
 }
 
 function opened(entry: Entry, entries: readonly Entry[], scenarioFile: string): Cases {
-  const { raw, origin, table } = entry;
+  const { raw, table } = entry;
   if (table) return entry;
-  if (typeof raw !== 'string') return within(`${origin}: cases`, () => fromList(scenarioFile, raw, entries));
+  if (typeof raw !== 'string') return atEntry(entry, () => fromList(scenarioFile, raw, entries));
   if (raw.trim() === '') return entry;
   const file = fileNamedBy(entry, scenarioFile);
-  if (isJson(file)) return within(placeOfTable(entry, file), () => fromJson(file, entries));
+  if (isJson(file)) return within(locationOfTable(entry, file), () => fromJson(file, entries));
   const assigner = new Assigner(entries);
-  return within(placeOfTable(entry, file), () => {
+  return within(locationOfTable(entry, file), () => {
     const found = openTable(file, assigner.weigh);
     const source = { table: tableOf(found, assigner.dimensionUnder), notes: found.notes, declined: new Map() };
     return { raw, table: { file, source, notes: [], warnings: [] } };
   });
 }
 
-export const placeOfTable = ({ origin }: Entry, file: string): string => `${origin}: cases: ${file}`;
+export const locationOfTable = ({ origin }: Entry, file: string): Location => ({
+  path: [origin, 'cases', file],
+  keys: ['cases'],
+});
 
 /** The entries, with any file of cases read into memory. */
 export const withFileOpen = (entries: Entry[], scenarioFile: string): Entry[] =>
@@ -183,5 +189,5 @@ export const withCases = (entries: readonly Entry[]): Entry[] =>
     const { file, source } = entry.table ?? {};
     if (!source) return entry;
     const assigner = new Assigner(entries);
-    return { ...entry, ...within(placeOfTable(entry, file!), () => fromTable(file!, source, assigner, entries)) };
+    return { ...entry, ...within(locationOfTable(entry, file!), () => fromTable(file!, source, assigner, entries)) };
   });

@@ -54,6 +54,7 @@ export function tableOf(
   if (overlong < Infinity)
     throw new InputError(
       `row ${rows[overlong]} has more cells than the header. Put quotes around a decimal comma, or a name with a comma`,
+      { row: rows[overlong] },
     );
 
   // A heading that is merged over both rows stands in both.

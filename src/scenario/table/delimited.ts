@@ -84,7 +84,8 @@ class Splitter {
     const start = this.at;
     do {
       this.at = this.text.indexOf('"', this.at) + 1;
-      if (this.at === 0) throw new OpenQuote(`row ${this.row}: a quote is never closed. Close it, or remove it`);
+      if (this.at === 0)
+        throw new OpenQuote(`row ${this.row}: a quote is never closed. Close it, or remove it`, { row: this.row });
     } while (this.skip('"'));
     return this.text.slice(start, this.at - 1).replaceAll('""', '"');
   }

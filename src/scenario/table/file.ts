@@ -33,7 +33,9 @@ export function readBytes(file: string): Buffer {
         : `${messageOf(error)}. Give the path of a table`,
     );
   }
-  throw new InputError(`the table is over the limit of ${grouped(LIMITS.tableBytes)} bytes. Split it`);
+  throw new InputError(`the table is over the limit of ${grouped(LIMITS.tableBytes)} bytes. Split it`, {
+    code: 'over-limit',
+  });
 }
 
 /** The first of the top rows that has the most known headings. */

@@ -1,22 +1,29 @@
 // A guess at a heading must not get a scenario refused that runs without it. So after a refusal the scenario is tried
 // again with that column ignored.
-import { InputError } from '../../base/errors.js';
-import { quoted } from '../../base/wording.js';
-import { labelsOf } from '../cases.js';
+import { InputError, type Location, withSentence } from '../../base/errors.js';
 import { type Entry } from '../entry.js';
 import { KEYS } from '../parameters.js';
 import { type Assigned, Assigner } from './assignment.js';
-import { placeOfTable } from './cases-table.js';
+import { locationOfTable } from './cases-table.js';
 
-/** The columns that the message names first, by their heading or else by their key. It is all of them if it names none. */
-function suspectsIn(message: string, guesses: Assigned[]): Assigned[] {
-  const placeOf = ({ title, key }: Assigned): number => {
-    if (message.includes(`column ${title}`)) return 0;
-    const place = message.search(new RegExp(`\\b([tr]x_)?${KEYS.get(key)?.name ?? key}\\b`));
-    return place < 0 ? Infinity : 1 + place;
+/** The column that the error names, or else those of the likeliest of its keys. It is all of them if it names none. */
+function suspectsOf({ keys, options }: InputError, guesses: Assigned[]): Assigned[] {
+  const nameOf = (key: string): string => KEYS.get(key)?.name ?? key;
+  const rankOf = ({ heading, key }: Assigned): number => {
+    if (heading === options.heading) return -1;
+    const rank = keys.map(nameOf).indexOf(nameOf(key));
+    return rank < 0 ? Infinity : rank;
   };
-  const first = Math.min(...guesses.map(placeOf));
-  return guesses.filter((column) => placeOf(column) === first);
+  const first = Math.min(...guesses.map(rankOf));
+  return guesses.filter((column) => rankOf(column) === first);
+}
+
+/** The error's message, without the start of its path that only leads to the table. */
+function reasonIn({ problem, options }: InputError, table: Location): string {
+  const path = options.path ?? [];
+  const isInTable = table.path!.every((part, i) => part === path[i]);
+  const skipped = isInTable ? table.path!.length : Number(path[0] === table.path![0]);
+  return new InputError(problem, { ...options, path: path.slice(skipped) }).message;
 }
 
 /** The entries without the guesses that may have caused the error. It is undefined if none is left. */
@@ -29,10 +36,8 @@ export function withoutGuesses(entries: readonly Entry[], error: unknown): Entry
     ({ guessed }) => guessed,
   );
   if (guesses.length === 0) return undefined;
-  const reason = explained(entries, error)
-    .message.replace(`${placeOfTable(entry, file)}: `, '')
-    .replace(`${entry.origin}: `, '');
-  const more = suspectsIn(reason, guesses).map(({ heading }) => [heading, reason] as const);
+  const reason = reasonIn(explained(entries, error), locationOfTable(entry, file));
+  const more = suspectsOf(error, guesses).map(({ heading }) => [heading, reason] as const);
   const again = {
     ...entry,
     table: { ...entry.table!, source: { ...source!, declined: new Map([...declined, ...more]) } },
@@ -55,7 +60,7 @@ export function explained<Failure>(entries: readonly Entry[], error: Failure): F
   const entry = entries.find(({ table }) => table?.total !== undefined);
   if (!entry || !(error instanceof InputError)) return error;
   const { rows, total } = entry.table!;
-  const names = [`row ${rows![total!]},`, `case = ${quoted(labelsOf(entry)[total!])}`];
-  if (!names.some((name) => error.message.includes(name))) return error;
-  return new InputError(`${error.message}. Row ${rows![total!]} looks like a total of the others: if it is, remove it`);
+  const row = rows![total!];
+  if (error.row !== row || !error.keys.includes('cases')) return error;
+  return withSentence(error, `Row ${row} looks like a total of the others: if it is, remove it`);
 }

@@ -1,10 +1,10 @@
 // Reads the modes and the profiles that a scenario names into its entries, which then need no file.
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
-import { InputError } from '../../base/errors.js';
-import { grouped, within } from '../../base/wording.js';
+import { InputError, within } from '../../base/errors.js';
+import { grouped } from '../../base/wording.js';
 import { recordsOf } from '../case-list.js';
-import { placeOfCase } from '../cases.js';
+import { locationOfCase } from '../cases.js';
 import { atEntry, type Entry, entryIn, type Nested, TABLE_KEYS } from '../entry.js';
 import { LIMITS } from '../limits.js';
 import { MODES } from '../modes.js';
@@ -87,14 +87,17 @@ export function withCaseProfiles(entries: readonly Entry[], scenarioFile: string
     if (points > LIMITS.profilePoints)
       throw new InputError(
         `the profiles have more points than the limit of ${grouped(LIMITS.profilePoints)}. Split the cases`,
+        { code: 'over-limit' },
       );
     known.set(name, raw);
     readings.push(table!);
   };
   for (const [code, name] of names.items.entries())
-    within(
-      () => `${cases.origin}: cases: ${placeOfCase(cases, names.codes.indexOf(code), 'profile')}`,
-      () => load(name),
+    atEntry(cases, () =>
+      within(
+        () => locationOfCase(cases, names.codes.indexOf(code), 'profile'),
+        () => load(name),
+      ),
     );
   if (readings.length === 0) return entries;
 

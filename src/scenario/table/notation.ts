@@ -55,6 +55,7 @@ export class Notation {
     if (MAYBE_THOUSANDS.exec(text)?.[1] === '.')
       throw new InputError(
         `${quoted(text)} is ambiguous among decimal commas: the point may mark thousands. Leave it out`,
+        { code: 'ambiguous' },
       );
     return text.replace(/(?<=\d),(?=\d)/, '.');
   }

@@ -1,6 +1,6 @@
 // A file of a table whose columns are fixed. It is read as a table of cases is.
-import { InputError } from '../../base/errors.js';
-import { listing, quoted, within } from '../../base/wording.js';
+import { InputError, type Location, within } from '../../base/errors.js';
+import { listing, quoted } from '../../base/wording.js';
 import { type Records, type TableKind } from '../records.js';
 import { type Assigned } from './assignment.js';
 import { type Column, tableOf } from './columns.js';
@@ -25,7 +25,10 @@ function assign(columns: Column[], vocabulary: Vocabulary): Assigned[] {
   });
   const chosen = (key: string): Assigned => {
     const [own, twin] = known.filter((column) => column.key === key && !column.guessed);
-    if (twin) throw new InputError(`columns ${own.title} and ${twin.title} both give the ${key}. Remove one`);
+    if (twin)
+      throw new InputError(`columns ${own.title} and ${twin.title} both give the ${key}. Remove one`, {
+        code: 'conflict',
+      });
     return own ?? known.find((column) => column.key === key)!;
   };
   return known.filter((column) => column === chosen(column.key));
@@ -45,17 +48,21 @@ export function readRecords<Content>(file: string, { fields, header }: TableKind
   for (const { key, unit, title } of numeric.filter((column) => !vocabulary.fits(column)))
     throw new InputError(
       `row ${found.sheet.rows[found.header]}, column ${title}: ${quoted(unit)} is not a unit of the ${key}. Use ${Object.keys(vocabulary.terms.get(key)!.dimension!.units).join(', ')}`,
+      { code: 'unknown' },
     );
 
   const notation = new Notation(table, numeric);
   const titles = new Map(read.map(({ key, title }) => [key, title]));
   // A footnote under the table has nothing in the columns of numbers.
   const length = 1 + Math.max(...numeric.map(({ cells }) => cells.findLastIndex((cell) => cell !== undefined)));
-  const place = (i: number, key: string): string => `row ${table.rows[i]}, column ${titles.get(key)}`;
+  const location = (i: number, key: string): Location => ({
+    path: [`row ${table.rows[i]}, column ${titles.get(key)}`],
+    row: table.rows[i],
+  });
   const textsOf = (column: Assigned): (string | undefined)[] =>
     column.cells.slice(0, length).map((cell, i) =>
       within(
-        () => place(i, column.key),
+        () => location(i, column.key),
         () => (numeric.includes(column) ? notation.valueOf(cell!, column.unit) : textOf(cell)),
       ),
     );
@@ -69,7 +76,7 @@ export function readRecords<Content>(file: string, { fields, header }: TableKind
       .map((cell) => quoted(textOf(cell))),
   );
   return {
-    records: { length, columns: new Map(read.map((column) => [column.key, textsOf(column)])), place },
+    records: { length, columns: new Map(read.map((column) => [column.key, textsOf(column)])), location },
     notes: [...found.notes, describeReading(read), ...ignoring(remarks.texts)],
     warnings: [
       ...remarks.warnings,

@@ -55,7 +55,7 @@ export function describeReading(read: Assigned[]): string {
 /** A column of text deserves no warning, unless its heading is known. */
 export function remarksOnIgnored(ignored: Ignored[], remedy: string): { texts: Column[]; warnings: string[] } {
   const filled = ignored.filter(({ heading, cells }) => heading || cells.length > 0);
-  const declined = filled.filter(({ reason }) => reason && !reason.endsWith('the label'));
+  const declined = filled.filter(({ reason, isSpareLabel }) => reason && !isSpareLabel);
   const rest = filled.filter((column) => !declined.includes(column));
   const numeric = new Set(rest.filter((column) => !column.reason && holdsNumbers(column)));
   const texts = rest.filter((column) => !numeric.has(column));

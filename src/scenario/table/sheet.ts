@@ -52,11 +52,15 @@ export function putCell({ rows, columns }: Sheet, row: number, place: number, ce
   if (!columns.has(place)) columns.set(place, []);
   columns.get(place)![rows.length - 1] = cell;
   if (rows.length > LIMITS.cases + TOP_ROWS + 1)
-    throw new InputError(`there are more rows than the limit of ${grouped(LIMITS.cases)}. Split the table`);
+    throw new InputError(`there are more rows than the limit of ${grouped(LIMITS.cases)}`, {
+      remedy: 'Split the table',
+      code: 'over-limit',
+    });
   if (columns.size > LIMITS.columns)
-    throw new InputError(
-      `more columns hold something than the limit of ${grouped(LIMITS.columns)}. Keep one case to a row, and remove the other columns`,
-    );
+    throw new InputError(`more columns hold something than the limit of ${grouped(LIMITS.columns)}`, {
+      remedy: 'Keep one case to a row, and remove the other columns',
+      code: 'over-limit',
+    });
 }
 
 /** A, B, … AA, as a spreadsheet names a column. */

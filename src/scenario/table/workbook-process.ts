@@ -2,8 +2,7 @@
 import { buffer } from 'node:stream/consumers';
 import { serialize } from 'node:v8';
 import { type Cell as Detail, type CellValue, readXlsx, type Sheet as Worksheet } from 'hucre/xlsx';
-import { InputError, messageOf } from '../../base/errors.js';
-import { within } from '../../base/wording.js';
+import { InputError, messageOf, within } from '../../base/errors.js';
 import { isUnit, plain, shift } from '../units.js';
 import { type Cell, emptySheet, putCell, type Sheet } from './sheet.js';
 import { checkedZip } from './workbook-zip.js';
@@ -63,9 +62,13 @@ async function contentsOf(bytes: Buffer): Promise<Contents> {
     });
     return { sheets: sheets.map((sheet) => within(`sheet "${sheet.name}"`, () => sheetOf(sheet))) };
   } catch (error) {
+    // A workbook has a remedy of its own.
+    if (error instanceof InputError)
+      return { refusal: [...(error.options.path ?? []), error.problem].join(': '), code: error.code };
     const [cause] = messageOf(error).split(/\. |\n/);
-    const isLimit = error instanceof InputError || /limit/.test(cause);
-    return { refusal: isLimit ? cause : `the workbook is damaged (${cause.slice(0, 100)})` };
+    // The reader's own limits show only in its message.
+    if (/limit/.test(cause)) return { refusal: cause, code: 'over-limit' };
+    return { refusal: `the workbook is damaged (${cause.slice(0, 100)})`, code: 'invalid' };
   }
 }
 

@@ -36,7 +36,9 @@ export function checkedZip(bytes: Buffer): Buffer {
   const zip = new Zip(bytes);
   const parts = zip.getEntries();
   if (parts.reduce((sum, { header }) => sum + header.size, 0) > LIMITS.unpackedBytes)
-    throw new InputError(`once unpacked, the workbook is over the limit of ${grouped(LIMITS.unpackedBytes)} bytes`);
+    throw new InputError(`once unpacked, the workbook is over the limit of ${grouped(LIMITS.unpackedBytes)} bytes`, {
+      code: 'over-limit',
+    });
   if (parts.some(({ header }) => header.flags & 1)) throw new InputError('the workbook is encrypted');
   if (!parts.some(({ entryName }) => /workbook\.xml$/.test(entryName)))
     throw new InputError('this is a zip file, but no .xlsx workbook');

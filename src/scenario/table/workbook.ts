@@ -1,12 +1,12 @@
 // Reads a workbook in a process of its own, whose memory and time can be capped whatever the file holds.
 import { spawnSync } from 'node:child_process';
 import { deserialize } from 'node:v8';
-import { errorCodeOf, InputError } from '../../base/errors.js';
+import { errorCodeOf, InputError, type InputErrorCode } from '../../base/errors.js';
 import { packagePath } from '../../base/package.js';
 import { type Sheet } from './sheet.js';
 
 /** The visible sheets in their order, or why the workbook is refused. */
-export type Contents = { sheets: Sheet[] } | { refusal: string };
+export type Contents = { sheets: Sheet[] } | { refusal: string; code: InputErrorCode };
 
 const MOST_SECONDS = 60;
 const MOST_MEGABYTES = 1024;
@@ -38,11 +38,15 @@ export function readWorkbook(bytes: Buffer): Sheet[] {
     env: { ...process.env, NODE_OPTIONS: '' },
   });
   if (errorCodeOf(error) === 'ETIMEDOUT')
-    throw new InputError(`the workbook takes longer to read than the limit of ${MOST_SECONDS} s. ${REMEDY}`);
+    throw new InputError(`the workbook takes longer to read than the limit of ${MOST_SECONDS} s. ${REMEDY}`, {
+      code: 'over-limit',
+    });
   if (errorCodeOf(error) === 'ENOBUFS' || /out of memory/i.test(String(stderr)))
-    throw new InputError(`the workbook needs more memory than the limit of ${MOST_MEGABYTES} MB. ${REMEDY}`);
+    throw new InputError(`the workbook needs more memory than the limit of ${MOST_MEGABYTES} MB. ${REMEDY}`, {
+      code: 'over-limit',
+    });
   if (status !== 0) throw new InputError(`the workbook cannot be read. ${REMEDY}`);
   const contents: Contents = deserialize(stdout);
-  if ('refusal' in contents) throw new InputError(`${contents.refusal}. ${REMEDY}`);
+  if ('refusal' in contents) throw new InputError(contents.refusal, { code: contents.code, remedy: REMEDY });
   return contents.sheets;
 }

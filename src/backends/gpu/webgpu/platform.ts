@@ -1,6 +1,5 @@
 // WebGPU's adapters, through Dawn.
-import { messageOf } from '../../../base/errors.js';
-import { errorCodeOf } from '../../../base/errors.js';
+import { errorCodeOf, messageOf } from '../../../base/errors.js';
 import { type Platform } from '../api.js';
 import { isSoftware, type Listing } from '../protocol.js';
 import { NO_ADAPTER, type RemedyCode, GpuError } from '../remedies.js';

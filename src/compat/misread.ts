@@ -1,5 +1,4 @@
 // Earlier releases misread some scenarios. What they computed from those is no result of the same scenario today.
-import { isOlder } from '../base/version.js';
 import { type Formula, type Node } from '../graph/node.js';
 import { COMPARISONS, TOLERANCE } from '../graph/operations.js';
 import { type Expression } from '../scenario/expression.js';
@@ -8,9 +7,11 @@ import { dishEnds, entryNamed, positionFormulas } from '../scenario/lookup.js';
 import { KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { fold, type Term } from '../scenario/term.js';
-import { chosenBy, countChosen, keptQuery, type Query } from '../select/query.js';
+import { countChosen, chosenBy } from '../select/aggregate.js';
+import { keptQuery, type Query } from '../select/query.js';
 import { Quantities } from '../sweep/quantities.js';
 import { Scanner } from '../sweep/scan.js';
+import { isOlder } from './version.js';
 
 const MOST_SCANNED = 2 ** 24;
 
@@ -68,16 +69,18 @@ function differences(quantities: Quantities, tree: Term, version: string, differ
 }
 
 /** Before 0.3, only a whole clause chose conditions, and under `keep` only one that named nothing but parameters. */
-async function choseOtherConditions(scanner: Scanner, { quantities, clauses, worst }: Query): Promise<boolean> {
+async function choseOtherConditions(scanner: Scanner, { quantities, clauses, aggregate }: Query): Promise<boolean> {
   const { scenario } = quantities;
-  if (!worst) return false;
+  if (!aggregate) return false;
   const isParameter = (name: string): boolean =>
     name === 'wavelength' || Boolean(entryNamed(scenario, name)) || KEYS.get(name)?.default !== undefined;
   const tests = [
     ...clauses.filter(({ expression }) => expression.names.every(isParameter)).map(({ verdict }) => verdict),
     ...scenario.where.map(({ expression }) => quantities.expression(expression.tree)),
   ];
-  return (await countChosen(scanner, chosenBy(quantities, tests, worst.axes), worst.axes)) !== worst.conditions;
+  return (
+    (await countChosen(scanner, chosenBy(quantities, tests, aggregate.axes), aggregate.axes)) !== aggregate.conditions
+  );
 }
 
 /** Whether that release would have computed other rows from the scenario than this one does. */

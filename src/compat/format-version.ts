@@ -1,0 +1,53 @@
+// Which earlier releases can read a scenario.
+import { parseExpression } from '../scenario/expression.js';
+import { scopeOf, positionFormulas, ratedEnds } from '../scenario/lookup.js';
+import { FIRST_PARAMETERS, ENDS, PARAMETERS, RESERVED_PARAMETERS } from '../scenario/parameters.js';
+import { type Scenario } from '../scenario/scenario.js';
+import { rankingsOf } from '../scenario/settings.js';
+import { shapedCases } from '../scenario/shapes.js';
+import { eigenvalueIn } from '../scenario/term.js';
+import { LATER_DERIVED } from '../scenario/units.js';
+import { mentionsWavelengths } from '../scenario/wavelengths.js';
+
+/** Whether release 0.1 could read the scenario. */
+const hasOnlyFirstKeys = (scenario: Scenario): boolean =>
+  hasOnlyReservedKeys(scenario) &&
+  !scenario.precision &&
+  !scenario.keep &&
+  scenario.positions.size === 0 &&
+  [...scenario.given.values()].every(({ parameter }) => FIRST_PARAMETERS.includes(parameter));
+
+/** Whether its expressions, or what it ranks by, have what release 0.2 could not read. */
+function hasLaterSyntax(scenario: Scenario): boolean {
+  const { given, where, keep } = scenario;
+  const rankings = rankingsOf(keep).map((text) => parseExpression(text, scopeOf(scenario)));
+  const expressions = [
+    ...[...given.values()].flatMap((entry) => (entry.form === 'formula' ? [entry.expression] : [])),
+    ...[...where, ...positionFormulas(scenario)].map(({ expression }) => expression),
+    ...(keep?.where ?? []).map((text) => parseExpression(text, scopeOf(scenario))),
+    ...rankings,
+  ];
+  const isLater = (name: string): boolean => (name in LATER_DERIVED && !given.has(name)) || eigenvalueIn(name) >= 0;
+  return (
+    rankings.some(({ tree }) => typeof tree !== 'string') ||
+    expressions.some(({ text, names }) => names.some(isLater) || mentionsWavelengths(text))
+  );
+}
+
+/** Whether release 0.2 could read the scenario. */
+const hasOnlyReservedKeys = (scenario: Scenario): boolean =>
+  ratedEnds(scenario).length === 0 &&
+  !scenario.radio &&
+  !scenario.terrain &&
+  !scenario.metrics &&
+  ENDS.every((end) => shapedCases(scenario, end).length === 0) &&
+  !hasLaterSyntax(scenario) &&
+  [...scenario.given.values()].every(
+    (given) =>
+      !PARAMETERS.slice(RESERVED_PARAMETERS.length).includes(given.parameter) &&
+      !(given.form === 'axis' && given.values.inWavelengths),
+  );
+
+/** The lowest format version that can hold the scenario, so that an earlier release opens every file that it can understand. */
+export const formatVersionOf = (scenario: Scenario): number =>
+  hasOnlyFirstKeys(scenario) ? 1 : hasOnlyReservedKeys(scenario) ? 2 : 3;
