@@ -35,7 +35,6 @@ export default [
     settings: imports.flatConfigs.typescript.settings,
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
-      'import-x/no-cycle': ['error', { ignoreExternal: true }],
       'import-x/no-duplicates': ['error', { 'prefer-inline': true }],
       'import-x/order': [
         'error',
@@ -52,5 +51,7 @@ export default [
   },
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   ...layers.slice(1).map((layer, i) => forbid([`src/${layer}/**`], above(i))),
+  // It asks what a query selected under an earlier release.
+  forbid(['src/compat/misread.ts'], above(layers.indexOf('search'))),
   forbid(['kernels/**'], ['**/src/**', 'node:*']),
 ];

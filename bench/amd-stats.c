@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <vulkan/vulkan.h>
 
-enum { MOST_BINDINGS = 12, MOST_WORDS = 1 << 22, HEADER_WORDS = 5, OP_ENTRY_POINT = 15 };
+enum { MAX_BINDINGS = 12, MAX_WORDS = 1 << 22, HEADER_WORDS = 5, OP_ENTRY_POINT = 15 };
 
 static void check(VkResult result, const char *step) {
   if (result >= 0) return;
@@ -29,15 +29,15 @@ static VkDevice open_device(void) {
 }
 
 static VkPipelineLayout layout_for(VkDevice device) {
-  VkDescriptorSetLayoutBinding bindings[MOST_BINDINGS] = {0};
-  for (uint32_t i = 0; i < MOST_BINDINGS; i++) {
+  VkDescriptorSetLayoutBinding bindings[MAX_BINDINGS] = {0};
+  for (uint32_t i = 0; i < MAX_BINDINGS; i++) {
     bindings[i].binding = i;
     bindings[i].descriptorType = i == 0 ? VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER : VK_DESCRIPTOR_TYPE_STORAGE_BUFFER;
     bindings[i].descriptorCount = 1;
     bindings[i].stageFlags = VK_SHADER_STAGE_COMPUTE_BIT;
   }
   VkDescriptorSetLayoutCreateInfo set_info = {
-      .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, .bindingCount = MOST_BINDINGS, .pBindings = bindings};
+      .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO, .bindingCount = MAX_BINDINGS, .pBindings = bindings};
   VkDescriptorSetLayout set;
   check(vkCreateDescriptorSetLayout(device, &set_info, NULL, &set), "vkCreateDescriptorSetLayout");
   VkPushConstantRange immediates = {.stageFlags = VK_SHADER_STAGE_COMPUTE_BIT, .size = 128};
@@ -56,7 +56,7 @@ static const char *entry_name(const uint32_t *words) {
 }
 
 int main(int count, char **paths) {
-  static uint32_t words[MOST_WORDS];
+  static uint32_t words[MAX_WORDS];
   VkDevice device = open_device();
   VkPipelineLayout layout = layout_for(device);
   for (int i = 1; i < count; i++) {

@@ -35,9 +35,9 @@ const bundles = await Promise.all([
   script('src/cli/main.ts', 'cli', { alias: { 'string-width': './src/cli/string-width.ts' }, minify: true }),
   script('src/run/worker.ts', 'worker', { minifySyntax: true }),
   // hucre only asks whether Response exists. That would load Node's HTTP client, whose WebAssembly reserves 10 GB.
-  script('src/scenario/table/workbook-process.ts', 'workbook', { minify: true, define: { Response: 'Object' } }),
+  script('src/scenario/table/file/workbook-process.ts', 'workbook', { minify: true, define: { Response: 'Object' } }),
   // Bundling gpu.js spares users its native WebGL build and a second, 85 MB copy of Dawn. It runs without either.
-  script('src/backends/gpu/driver.ts', 'driver', { external: ['webgpu', 'gl'] }),
+  script('src/backends/gpu/driver/main.ts', 'driver', { external: ['webgpu', 'gl'] }),
   build({
     ...common,
     entryPoints: ['src/report/page/main.ts'],

@@ -3,15 +3,13 @@ export { InputError, type InputErrorCode } from './base/errors.js';
 
 export { defineScenario, loadScenario, parseScenario } from './scenario/read/load.js';
 export type { ScenarioOptions } from './scenario/read/load.js';
-export type { Scenario, ScenarioKeys, ScenarioValue } from './scenario/scenario.js';
-
-export type { Keep } from './scenario/settings.js';
+export type { Keep, Scenario, ScenarioKeys, ScenarioValue } from './scenario/scenario.js';
 
 export type { BackendName } from './backends/result.js';
-export type { Simd } from './backends/cpu/toolchain.js';
-export type { Evaluated } from './sweep/tally.js';
-export type { Progress } from './sweep/meter.js';
-export type { Shard } from './sweep/plan.js';
+export type { Simd } from './backends/cpu/machine/toolchain.js';
+export type { Evaluated } from './sweep/compute/tally.js';
+export type { Progress } from './sweep/compute/meter.js';
+export type { Shard } from './sweep/plan/plan.js';
 export type { SweepOptions } from './run/sweeper.js';
 
 export { type DryRun, dryRun } from './run/dry-run.js';
@@ -23,11 +21,11 @@ export type { RunResult } from './run/outcome.js';
 export { run, type RunOptions } from './run/run.js';
 export { sweep } from './run/stream.js';
 
-export { bench, type Benchmark } from './run/bench.js';
+export { bench, type Benchmark } from './run/measure/bench.js';
 export { best, type BestOptions } from './select/best.js';
-export { compareBackends, compareFiles, type CompareOptions, type Comparison } from './run/compare.js';
+export { compareBackends, compareFiles, type CompareOptions, type Comparison } from './run/measure/compare.js';
 export { type Design, design } from './link/design.js';
-export { type Devices, devices } from './run/devices.js';
+export { type Devices, devices } from './run/measure/devices.js';
 export { link, type LinkOptions, type LinkReport } from './link/link.js';
 export { type ChannelMatrix, channelMatrix, type MatrixOptions } from './link/matrix.js';
 export { report, type ReportOptions, type ReportResult } from './report/report.js';

@@ -1,8 +1,9 @@
 // The accuracy promise, where it is hardest to keep: ill-conditioned channels, high snr, odd geometry, large sizes.
+import { fadingInBlocks } from '../src/backends/blocks.js';
 import { REFERENCE } from '../src/backends/reference/index.js';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { chooseBackend, LITTLE_WORK } from '../src/backends/choose.js';
+import { chooseBackend, LITTLE_WORK } from '../src/backends/choice/choose.js';
 import { FAST, hasGpu, GPUS, onBackends, rowsOf } from './support/backends.js';
 import { expectWithinPromise } from './support/promise.js';
 import { LONG, longIf, SLOW, slowIf } from './support/slow.js';
@@ -241,7 +242,7 @@ test('the kernels that serve every size agree with the reference', SLOW, async (
     eigenvalues: true,
   };
   for (const simd of ['wasm', 'native']) {
-    const { backend } = await chooseBackend({ backend: 'cpu', simd }, { ...LITTLE_WORK, sizes: 49 });
+    const { cpu: backend } = await chooseBackend({ backend: 'cpu', simd }, { ...LITTLE_WORK, sizes: 49 });
     expect((await expectAgreement(keys, backend)).own).toBe(49 * 3 * 22);
     await backend.close();
   }

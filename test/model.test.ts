@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { knifeEdgeLossDb } from '../src/model/diffraction.js';
+import { knifeEdgeLossDb } from '../src/model/propagation/diffraction.js';
 import { philox } from '../src/model/fading.js';
-import { gasAttenuation } from '../src/model/gases.js';
-import { availabilityFactor, rainCoefficients, rainLoss001Db } from '../src/model/rain.js';
+import { gasAttenuation } from '../src/model/propagation/gases.js';
+import { availabilityFactor, rainCoefficients, rainLoss001Db } from '../src/model/propagation/rain.js';
 import { outageRank } from '../src/model/statistics.js';
 
 const words = (text) => text.split(' ').map((word) => parseInt(word, 16));

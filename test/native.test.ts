@@ -1,8 +1,8 @@
 // Native kernels through the built command: how they are chosen, and all that can go wrong with a compiler or a cache.
 import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { cpuQuota } from '../src/backends/cpu/cores.js';
-import { findToolchain } from '../src/backends/cpu/toolchain.js';
+import { cpuQuota } from '../src/backends/cpu/threads/cores.js';
+import { findToolchain } from '../src/backends/cpu/machine/toolchain.js';
 import { columnsOf, workspace } from './support/cli.js';
 import { SLOW } from './support/slow.js';
 

@@ -1,7 +1,7 @@
 // Choosing an OpenCL device, and surviving one. The kernels are real; the faults are injected into the driver's process.
 import { existsSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { candidatesAmong } from '../src/backends/gpu/adapters.js';
+import { candidatesAmong } from '../src/backends/gpu/discovery/adapters.js';
 import { backends } from './support/backends.js';
 import { columnsOf, workspace } from './support/cli.js';
 import { faulty, faultyOpenCl, SMALL } from './support/gpu.js';

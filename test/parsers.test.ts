@@ -2,13 +2,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError, parseScenario } from '../src/index.js';
-import { parseExpression } from '../src/scenario/expression.js';
-import { fold } from '../src/scenario/term.js';
+import { parseExpression } from '../src/scenario/syntax/expression.js';
+import { fold } from '../src/scenario/syntax/term.js';
 import { Graph } from '../src/graph/node.js';
-import { allows } from '../src/scenario/bounds.js';
-import { KEYS } from '../src/scenario/parameters.js';
-import { parseRange } from '../src/scenario/range.js';
-import { DIMENSIONS, parseQuantity } from '../src/scenario/units.js';
+import { allows } from '../src/scenario/syntax/bounds.js';
+import { KEYS } from '../src/scenario/keys/parameters.js';
+import { parseRange } from '../src/scenario/syntax/range.js';
+import { DIMENSIONS, parseQuantity } from '../src/scenario/syntax/units.js';
 import { SLOW } from './support/slow.js';
 
 /** With `x` for every name. */

@@ -4,10 +4,10 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { link, defineScenario as define } from '../dist/library/index.js';
 import { defineScenario } from '../src/index.js';
-import { monthToYearDb } from '../src/model/multipath.js';
-import { Terrain } from '../src/model/terrain.js';
-import { multipathDowntime } from '../src/sweep/downtime.js';
-import { Quantities } from '../src/sweep/quantities.js';
+import { monthToYearDb } from '../src/model/propagation/multipath.js';
+import { Terrain } from '../src/model/propagation/terrain.js';
+import { multipathDowntime } from '../src/sweep/quantities/downtime.js';
+import { Quantities } from '../src/sweep/quantities/quantities.js';
 import { rowsOf } from './support/backends.js';
 import { columnsOf, workspace } from './support/cli.js';
 import { refusalOf } from './support/library.js';
@@ -138,8 +138,8 @@ test('a profile is walked once for each pair of heights, frequency and earth fac
   const profile = 'scenarios/examples/ridge.csv';
   const swept = { tx_height: [20, 30, 40], rx_height: [20, 30], earth_factor: ['2/3', '4/3'], frequency: [7e9, 13e9] };
   const keys = { ...GRID, distance: undefined, spacing: '1..3 step 0.1', profile, ...swept };
-  const { ReferenceBackend } = await import('../src/backends/reference/index.js');
-  const rows = await rowsOf(keys, new ReferenceBackend()).finally(() => (Terrain.prototype.lossDb = lossDb));
+  const { REFERENCE } = await import('../src/backends/reference/index.js');
+  const rows = await rowsOf(keys, REFERENCE).finally(() => (Terrain.prototype.lossDb = lossDb));
   expect({ walks, isLarge: rows.length > 20_000 }).toEqual({ walks: 24, isLarge: true });
 });
 

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import * as library from '../dist/library/index.js';
 import { columnsOf, workspace } from './support/cli.js';
 import { loadScenario } from '../src/index.js';
-import { Plan } from '../src/sweep/plan.js';
+import { Plan } from '../src/sweep/plan/plan.js';
 import { longIf, SLOW } from './support/slow.js';
 
 const releaseOf = (version) => JSON.parse(readFileSync(`test/fixtures/release-${version}.json`, 'utf8'));

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { defineScenario, loadScenario } from '../src/index.js';
-import { Plan } from '../src/sweep/plan.js';
+import { Plan } from '../src/sweep/plan/plan.js';
 import { columnsOf, SWEEP, workspace } from './support/cli.js';
 import { SLOW } from './support/slow.js';
 

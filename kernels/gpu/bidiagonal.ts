@@ -7,7 +7,7 @@ import { each, type Shader, shader } from './wgsl.js';
 /** Up to this order a thread holds the whole band in registers. Beyond it, nvcc spills some. */
 const LARGEST_HELD = 26;
 
-interface Plan {
+interface BidiagonalPlan {
   down: Partition;
   across: Partition;
   /** A team's workgroup memory, in complex numbers: for the line to reflect, and for the partial products with it. */
@@ -16,7 +16,7 @@ interface Plan {
   launch: Launch;
 }
 
-function planFor({ order, length }: Layout, fragment: number): Plan {
+function planFor({ order, length }: Layout, fragment: number): BidiagonalPlan {
   const down = partitionOf(length, fragment);
   const across = partitionOf(order, fragment);
   const line = Math.max(...[down, across].map(({ threads, entries }) => threads * entries));
@@ -28,15 +28,15 @@ function planFor({ order, length }: Layout, fragment: number): Plan {
 }
 
 /** A whole fragment of 6×6 takes over 128 registers, which halves the waves. So it serves only where a workgroup has too few threads for 5×5. */
-export function bidiagonalPlan(layout: Layout): Plan {
+export function bidiagonalPlan(layout: Layout): BidiagonalPlan {
   const plan = planFor(layout, LARGEST_FRAGMENT - 1);
   return plan.launch.teams > 0 ? plan : planFor(layout, LARGEST_FRAGMENT);
 }
 
 /** One side of the matrix, as a reflection sees it. */
-interface Side extends Partition {
+interface ReflectorSide extends Partition {
   /** The thread's place along it. */
-  place: string;
+  offset: string;
   /** The first of its entries that still matter. */
   first: number;
 }
@@ -45,32 +45,37 @@ interface Side extends Partition {
  * Reflects line k, from its entry `corner` on, onto that entry, and the lines beside it alike. `cell` names the register
  * of an entry along a line and a line. It leaves the line's squared length in `squared`.
  */
-function reflection(along: Side, lines: Side, corner: string, cell: (entry: number, line: number) => string): string {
-  const eachEntry = (code: (a: number, place: string) => string): string =>
-    each(along.first, along.entries, (a) => code(a, `${a * along.threads}u + ${along.place}`));
+function reflection(
+  along: ReflectorSide,
+  lines: ReflectorSide,
+  corner: string,
+  cell: (entry: number, line: number) => string,
+): string {
+  const eachEntry = (code: (a: number, offset: string) => string): string =>
+    each(along.first, along.entries, (a) => code(a, `${a * along.threads}u + ${along.offset}`));
   const eachLine = (code: (b: number) => string): string => each(lines.first, lines.entries, code);
   const partial = (b: number, holder: string, part: string): string =>
     `partials[sums + (${b * lines.threads}u + ${holder}) * ${along.threads + 1}u + ${part}]`;
   const holder = `k - ${lines.first * lines.threads}u`;
   return `
-      if (live && ${lines.place} == ${holder}) {
-        ${eachEntry((a, place) => `line[start + ${place}] = select(vec2f(0.0), ${cell(a, lines.first)}, ${place} >= ${corner});`)}
+      if (live && ${lines.offset} == ${holder}) {
+        ${eachEntry((a, offset) => `line[start + ${offset}] = select(vec2f(0.0), ${cell(a, lines.first)}, ${offset} >= ${corner});`)}
       }
       workgroupBarrier();
       let pivot = line[start + ${corner}];
-      ${eachEntry((a, place) => `var x${a} = line[start + ${place}];`)}
+      ${eachEntry((a, offset) => `var x${a} = line[start + ${offset}];`)}
       ${eachLine(
         (b) => `{
         var sum = vec2f(0.0);
         ${eachEntry((a) => `sum = addProductConj(sum, ${cell(a, b)}, x${a});`)}
-        if (live) { ${partial(b, lines.place, along.place)} = sum; }
+        if (live) { ${partial(b, lines.offset, along.offset)} = sum; }
       }`,
       )}
       ${each(
         along.first,
         Math.min(along.entries, along.first + 2),
-        (a) => `if (live && ${a * along.threads}u + ${along.place} == ${corner}) {
-        ${eachLine((b) => `${partial(b, lines.place, `${along.threads}u`)} = ${cell(a, b)};`)}
+        (a) => `if (live && ${a * along.threads}u + ${along.offset} == ${corner}) {
+        ${eachLine((b) => `${partial(b, lines.offset, `${along.threads}u`)} = ${cell(a, b)};`)}
       }`,
       )}
       workgroupBarrier();
@@ -80,11 +85,11 @@ function reflection(along: Side, lines: Side, corner: string, cell: (entry: numb
       let norm = sqrt(max(squared, 1e-20));
       let shift = select(vec2f(1.0, 0.0), pivot / modulus, dot(pivot, pivot) > 1e-36) * norm;
       let weight = select(0.0, -1.0 / (norm * (norm + modulus)), squared > 1e-20);
-      ${eachEntry((a, place) => (a < along.first + 2 ? `x${a} += select(vec2f(0.0), shift, ${place} == ${corner});` : ''))}
+      ${eachEntry((a, offset) => (a < along.first + 2 ? `x${a} += select(vec2f(0.0), shift, ${offset} == ${corner});` : ''))}
       ${eachLine(
         (b) => `{
-        var share = productConj(${partial(b, lines.place, `${along.threads}u`)}, shift);
-        for (var i = 0u; i < ${along.threads}u; i++) { share += ${partial(b, lines.place, 'i')}; }
+        var share = productConj(${partial(b, lines.offset, `${along.threads}u`)}, shift);
+        for (var i = 0u; i < ${along.threads}u; i++) { share += ${partial(b, lines.offset, 'i')}; }
         share *= weight;
         ${eachEntry((a) => `${cell(a, b)} = addProduct(${cell(a, b)}, x${a}, share);`)}
       }`,
@@ -107,8 +112,8 @@ export function bidiagonal(layout: Layout): Shader {
   const starts = times(last, (k) => k).filter((k) => k % down.threads === 0 || k % across.threads === 0);
   // The last step has no superdiagonal. It stands apart, so that no barrier is under an `if`.
   const step = (from: number): string => {
-    const rows = { ...down, place: 'r', first: Math.floor(from / down.threads) };
-    const cols = { ...across, place: 'c', first: Math.floor(from / across.threads) };
+    const rows = { ...down, offset: 'r', first: Math.floor(from / down.threads) };
+    const cols = { ...across, offset: 'c', first: Math.floor(from / across.threads) };
     return `
     var squared = 0.0;
     {${reflection(rows, cols, 'k', (a, b) => `h${a}_${b}`)}

@@ -8,13 +8,13 @@ import { each, type Shader, shader } from './wgsl.js';
 /** The rows of one geometry that share a workgroup. */
 export const CHOLESKY_ROWS = 8;
 
-interface Plan extends Partition {
+interface CholeskyPlan extends Partition {
   launch: Launch;
   /** The (a, b) of a thread's entries, on and below the diagonal. */
   slots: [number, number][];
 }
 
-export function choleskyPlan({ order }: Layout): Plan {
+export function choleskyPlan({ order }: Layout): CholeskyPlan {
   const { threads, entries } = partitionOf(order);
   const slots = times(entries, (a) => times(a + 1, (b): [number, number] => [a, b])).flat();
   return { threads, entries, slots, launch: launchOf(threads ** 2, threads > 1 ? 16 * threads * entries : 0) };
@@ -35,8 +35,8 @@ export function choleskySlots(layout: Layout, sharing: number): number {
 /** Declares `s`a`_`b, the thread's entries of the Gram matrix of the vectors whose entries `valueAt` gives. */
 function gramOf(layout: Layout, valueAt: (entry: string) => string): string {
   const { threads, entries, slots } = choleskyPlan(layout);
-  const load = (a: number, place: string): string => {
-    const v = `${a * threads}u + ${place}`;
+  const load = (a: number, offset: string): string => {
+    const v = `${a * threads}u + ${offset}`;
     if ((a + 1) * threads <= layout.order) return valueAt(entryAt(layout, v, 'i'));
     return `select(vec2f(0.0), ${valueAt(entryAt(layout, `min(${v}, ${layout.order - 1}u)`, 'i'))}, ${v} < ${layout.order}u)`;
   };
@@ -57,7 +57,7 @@ function gramOf(layout: Layout, valueAt: (entry: string) => string): string {
  * From one lane's W·Wᴴ to the next, and from one slot to the next. Lone threads lie side by side, so that they read together. A
  * team does so anyway, and constant offsets spare it registers.
  */
-function drawGramStrides({ threads, slots }: Plan): { lane: string; slot: string } {
+function drawGramStrides({ threads, slots }: CholeskyPlan): { lane: string; slot: string } {
   return threads === 1
     ? { lane: '1u', slot: 'p.total' }
     : { lane: `${slots.length * threads ** 2}u`, slot: `${threads ** 2}u` };

@@ -5,7 +5,7 @@ import { isTwoByTwo } from '../math/eigenvalues.js';
 export const LARGEST_FRAGMENT = 6;
 
 /** gpu.js computes indices in float32, which is exact up to here. */
-export const MOST_FLOATS = 2 ** 24;
+export const MAX_FLOATS = 2 ** 24;
 
 /**
  * A row of the row table. `limit` is the rounding error that it may risk, and `share` and `ceiling` are its modem's.
@@ -48,7 +48,7 @@ export function layoutOf(rx: number, tx: number, family: Family, modem: boolean)
   const byColumns = family === 'linear' || tx <= rx;
   const [order, length] = byColumns ? [tx, rx] : [rx, tx];
   const unrolled = Math.max(rx, tx) <= LARGEST_FRAGMENT;
-  const block = Math.min(2 ** 19, 8 * Math.floor(MOST_FLOATS / 32 / (rx * tx)));
+  const block = Math.min(2 ** 19, 8 * Math.floor(MAX_FLOATS / 32 / (rx * tx)));
   // Neighbouring threads read neighbouring floats, whether they hold different trials or parts of one.
   const interleaved = unrolled && !isTwoByTwo(rx, tx);
   return {

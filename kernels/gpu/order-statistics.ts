@@ -5,11 +5,11 @@ import { each, type Shader, shader } from './wgsl.js';
 const THREADS = 64;
 const BINS = 1024;
 /** Two for each outage. */
-const MOST_RANKS = 128;
+const MAX_RANKS = 128;
 const INFINITY = 0x7f800000;
 
 /** A row with more than this share of unsafe trials is handed on whole. */
-export const MOST_DOUBTFUL = 1 / 4;
+export const MAX_DOUBTFUL = 1 / 4;
 
 /**
  * The spill holds a count, and then pairs of a tag and a value. A tag has the row in its low 16 bits, and above them
@@ -69,7 +69,7 @@ const SUMS = `
     statistics[own + ${STATISTICS.max}u] = greatest;
     let width = 32u - countLeadingZeros(max(least, min(greatest, statistics[own + ${STATISTICS.cutoff}u])) - least);
     statistics[own + ${STATISTICS.moved}u] = stored * (1u + (width + bits - 1u) / bits);
-    outlook = Outlook(short || doubtful * ${1 / MOST_DOUBTFUL}u > count, doubtful, count - doubtful, least, width);
+    outlook = Outlook(short || doubtful * ${1 / MAX_DOUBTFUL}u > count, doubtful, count - doubtful, least, width);
   }`;
 
 // The bits of a capacity are ordered as it is. All brackets are equally wide, so two are the same or apart.
@@ -157,10 +157,10 @@ var<workgroup> outlook: Outlook;
 var<workgroup> sums: array<vec2f, ${THREADS}>;
 var<workgroup> totals: array<atomic<u32>, 5>;
 var<workgroup> bins: array<atomic<u32>, ${BINS}>;
-var<workgroup> lows: array<u32, ${MOST_RANKS}>;
-var<workgroup> narrowed: array<u32, ${MOST_RANKS}>;
-var<workgroup> wanted: array<u32, ${MOST_RANKS}>;
-var<workgroup> left: array<u32, ${MOST_RANKS}>;
+var<workgroup> lows: array<u32, ${MAX_RANKS}>;
+var<workgroup> narrowed: array<u32, ${MAX_RANKS}>;
+var<workgroup> wanted: array<u32, ${MAX_RANKS}>;
+var<workgroup> left: array<u32, ${MAX_RANKS}>;
 
 fn spillPair(group: u32, kind: u32, value: u32) {
   let at = atomicAdd(&spill[0], 1u);

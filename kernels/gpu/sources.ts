@@ -9,7 +9,7 @@ import { FIRST_LANE, type Layout, UNSAFE } from './layout.js';
 import { type Shader, shader, wgslRoutine } from './wgsl.js';
 
 /** Pieces of WGSL. They serve an `item`, which is one row, or up to `width` rows of one channel. */
-export interface Source {
+export interface CapacitySource {
   width: number;
   /** Whether neighbouring threads should take neighbouring trials, or else the same trial of neighbouring items. */
   alongTrials: boolean;
@@ -86,7 +86,7 @@ export const capacities = (layout: Layout): Shader =>
   );
 
 /** Nothing lies between the draws and the sums. A wave reads each trial's draws once for all its channels. */
-function closedFormSource(layout: Layout): Source {
+function closedFormSource(layout: Layout): CapacitySource {
   const matrix = (k: ShaderBuilder): Complex[][] =>
     ['top', 'bottom'].map((line) =>
       ['xy', 'zw'].map(([re, im]) => new Complex(k.read(`${line}.${re}`), k.read(`${line}.${im}`))),
@@ -127,7 +127,7 @@ function closedFormSource(layout: Layout): Source {
   };
 }
 
-export function trialSource(layout: Layout): Source {
+export function trialSource(layout: Layout): CapacitySource {
   if (layout.closedForm) return closedFormSource(layout);
   const single = { width: 1, alongTrials: true, setup: 'let start = p.firstRow + item;\nlet size = 1u;' };
   if (layout.family !== 'spectrum')

@@ -1,7 +1,7 @@
 // One pass over a block's trials, which sums them and keeps the low tail, where the outages lie. A thread takes every
 // n-th trial of its rows, so it needs no barrier and no atomic, and the sums do not depend on the size of a dispatch.
 import { CUTOFF, type Layout } from './layout.js';
-import { type Source, SOURCE_PARAMETERS, trialSource } from './sources.js';
+import { type CapacitySource, SOURCE_PARAMETERS, trialSource } from './sources.js';
 import { each, type Shader, shader } from './wgsl.js';
 
 /**
@@ -41,9 +41,9 @@ const IS_SAFE = 'fn isSafe(capacity: f32) -> bool { return bitcast<u32>(capacity
 /** Summing is little of a large channel's work. With 64 threads, nvcc would spill in order to fit more warps. */
 const workgroupOf = ({ order, family }: Layout): number => (order > 4 && family === 'spectrum' ? 32 : 64);
 
-const eachRow = ({ width }: Source, code: (i: number) => string): string =>
+const eachRow = ({ width }: CapacitySource, code: (i: number) => string): string =>
   each(0, width, (i) => `if (${i}u < size) {${code(i)}}`);
-const loadRows = ({ width }: Source): string =>
+const loadRows = ({ width }: CapacitySource): string =>
   each(0, width, (i) => `let row${i} = rows[start + min(${i}u, size - 1u)];`);
 
 /**
@@ -118,7 +118,7 @@ export function sumTrials(layout: Layout): Shader {
       )}
     }
     for (var i = 0u; i < size; i++) {
-      ${each(0, Math.min(4, layout.order), (j) => `if (first + ${j}u < p.modes) { pieces[(place + i * p.pieces) * p.pieceSize + ${PIECE.modes + j}u + first] = bitcast<u32>(sums[${j}]); }`)}
+      ${each(0, Math.min(4, layout.order), (j) => `if (first + ${j}u < p.modes) { pieces[(slot + i * p.pieces) * p.pieceSize + ${PIECE.modes + j}u + first] = bitcast<u32>(sums[${j}]); }`)}
     }
   }`;
   return shader(
@@ -135,7 +135,7 @@ export function sumTrials(layout: Layout): Shader {
   let piece = ${source.alongTrials ? 'index % p.pieces' : 'index / p.items'};
   ${source.setup}
   ${loadRows(source)}
-  let place = (start - p.firstRow) * p.pieces + piece;
+  let slot = (start - p.firstRow) * p.pieces + piece;
   ${each(
     0,
     source.width,
@@ -146,7 +146,7 @@ export function sumTrials(layout: Layout): Shader {
   var bounds${i} = vec2f(4096.0, 0.0);
   var doubtful${i} = 0u;
   var freedom${i} = 0u;
-  var end${i} = (place + ${i}u * p.pieces) * p.pitch;`,
+  var end${i} = (slot + ${i}u * p.pieces) * p.pitch;`,
   )}
   var taken = 0u;
   ${trials} {
@@ -172,13 +172,13 @@ export function sumTrials(layout: Layout): Shader {
   ${eachRow(
     source,
     (i) => `
-    let at = (place + ${i}u * p.pieces) * p.pieceSize;
+    let at = (slot + ${i}u * p.pieces) * p.pieceSize;
     pieces[at + ${PIECE.sum}u] = bitcast<u32>(sums${i}.x);
     pieces[at + ${PIECE.squares}u] = bitcast<u32>(sums${i}.y);
     pieces[at + ${PIECE.min}u] = bitcast<u32>(bounds${i}.x);
     pieces[at + ${PIECE.max}u] = bitcast<u32>(bounds${i}.y);
     pieces[at + ${PIECE.counts}u] = (taken << 16u) | doubtful${i};
-    pieces[at + ${PIECE.stored}u] = end${i} - (place + ${i}u * p.pieces) * p.pitch;
+    pieces[at + ${PIECE.stored}u] = end${i} - (slot + ${i}u * p.pieces) * p.pitch;
     if (p.modes > 0u) { pieces[at + ${PIECE.modes}u + p.modes] = bitcast<u32>(f32(freedom${i})); }`,
   )}`,
   );

@@ -4,8 +4,8 @@
 import { LARGEST_FRAGMENT } from './layout.js';
 
 /** What every WebGPU device has. */
-const MOST_THREADS = 256;
-const MOST_BYTES = 2 ** 14;
+const MAX_THREADS = 256;
+const MAX_BYTES = 2 ** 14;
 
 export interface Partition {
   /** Threads along one side of the matrix, and the entries that each holds along it. */
@@ -26,9 +26,9 @@ export interface Launch {
 
 /** The smallest workgroup of whole waves that teams of this size nearly fill. Each needs `bytes` of workgroup memory. */
 export function launchOf(size: number, bytes: number): Launch {
-  const options = [64, 128, 192, MOST_THREADS].map((threads) => ({
+  const options = [64, 128, 192, MAX_THREADS].map((threads) => ({
     threads,
-    teams: Math.floor(Math.min(threads / size, MOST_BYTES / bytes)),
+    teams: Math.floor(Math.min(threads / size, MAX_BYTES / bytes)),
   }));
   const fill = ({ teams, threads }: Launch): number => Math.min(0.9, (teams * size) / threads);
   return options.reduce((best, option) => (fill(option) > fill(best) ? option : best));

@@ -12,7 +12,7 @@ import { CHANNEL, CHANNEL_SIZE, type Layout, ROW, ROW_SIZE, UNSAFE } from './lay
 export const THREAD_BUFFERS = ['directs', 'channels', 'rows', 'draws'] as const;
 export const THREAD_NUMBERS = ['firstChannel', 'firstRow', 'firstScatter', 'lanes', 'fading'] as const;
 
-class Thread extends ShaderBuilder {
+class GpuJsThread extends ShaderBuilder {
   readonly lane: Real;
   readonly item: Real;
   readonly fading: Real;
@@ -81,7 +81,7 @@ return ${values.length > 1 ? `[${texts}]` : texts};
 
 /** A thread returns at most four numbers, so five or six eigenvalues take two threads. */
 export function spectrum(layout: Layout): string {
-  const k = new Thread();
+  const k = new GpuJsThread();
   const halves = layout.spectrumSize > 4;
   const lane = halves ? k.lane.mul(0.5).sub(0.25).round() : k.lane;
   const eigenvalues = smallEigenvalues(k.matrix(layout, k.item, lane));
@@ -93,7 +93,7 @@ export function spectrum(layout: Layout): string {
 
 /** The scheme is 0 for MMSE and 1 for zero forcing. */
 export function linearReceiver(layout: Layout): string {
-  const k = new Thread();
+  const k = new GpuJsThread();
   const { channel, lane, gain, scheme, limit, share, ceiling } = k.row();
   const columns = k.matrix(layout, channel, lane);
   const energy = sum(columns.map(squaredLength));

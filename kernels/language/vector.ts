@@ -35,7 +35,7 @@ export interface Target {
 }
 
 /** What a target needs to make one function. */
-export interface Source {
+export interface FunctionSource {
   /** A profiler shows it. */
   name: string;
   precision: Precision;

@@ -22,7 +22,7 @@ export interface Channel {
   noise: Real;
 }
 
-export interface Link {
+export interface TracedLink {
   /** The linear snr of one transmit port, times `scale`. A back end's gain is at most 1e-12 away, as a share. */
   gain(scale?: Real): Real;
   txPorts: number;
@@ -39,11 +39,11 @@ const SIDES = { low: -1, high: 1 };
 const bothSides = <T>(make: (sign: number) => T): Interval<T> => ({ low: make(SIDES.low), high: make(SIDES.high) });
 
 /** A Gram matrix is off by a share of its trace, and 2·σ·noise ≤ SHARE·σ²/2 + 2·noise²/SHARE. */
-const doubtOf = (trace: Real, noise: Real, { txPorts, rxPorts }: Link): Real =>
+const doubtOf = (trace: Real, noise: Real, { txPorts, rxPorts }: TracedLink): Real =>
   trace.mul(4e-15 * (txPorts + rxPorts)).add(noise.square().mul(3 / SHARE));
 
 /** A ratio near 1 is rounded, and a back end takes a gain below 1e-15 as none. */
-const oneOf = ({ txPorts, rxPorts }: Link, sign: number): number => 1 + sign * 1e-14 * txPorts * rxPorts;
+const oneOf = ({ txPorts, rxPorts }: TracedLink, sign: number): number => 1 + sign * 1e-14 * txPorts * rxPorts;
 
 function widened(x: Real, doubt: Real, sign: number): Real {
   const scaled = x.mul(1 + sign * SHARE);
@@ -91,14 +91,14 @@ export function smallSpectrum({ columns, splits }: Channel): Real[] {
 }
 
 /** With ideal decoding. The eigenvalues are in descending order. */
-export function spectralRatios(eigenvalues: Real[], noise: Real, link: Link, pours: boolean): Ratios {
+export function spectralRatios(eigenvalues: Real[], noise: Real, link: TracedLink, isWaterfilling: boolean): Ratios {
   const { k } = noise;
   const { share = k.constant(1), ceiling } = link.modem ?? {};
   const doubt = doubtOf(sum(eigenvalues), noise, link);
   return bothSides((sign) => {
     const spectrum = eigenvalues.map((lambda) => widened(lambda, doubt, sign));
     const one = oneOf(link, sign);
-    const ratio = pours
+    const ratio = isWaterfilling
       ? waterfillingRatio(spectrumOf(spectrum), link.gain(share.mul(link.txPorts)), ceiling, one)
       : equalRatio(link.gain(share), ceiling, one);
     return spectrum.map(ratio);
@@ -108,7 +108,7 @@ export function spectralRatios(eigenvalues: Real[], noise: Real, link: Link, pou
 /** The coefficients of det(I + gain·G) from the first power up, for the Gram matrix G of some columns and for one split. */
 type Polynomials = (chosen: number[], split: number, sign: number) => Real[];
 
-function polynomialsOf(channel: Channel, link: Link): Polynomials {
+function polynomialsOf(channel: Channel, link: TracedLink): Polynomials {
   const determinant = gramDeterminants(channel.columns);
   const trace = traceOf(channel);
   const doubt = doubtOf(trace, channel.noise, link);
@@ -140,7 +140,7 @@ const valueAt = (coefficients: Real[], gain: Real): Real =>
 const perPort = (ratios: Real[], { splits }: Channel): Real[] => ratios.flatMap((ratio) => splits.map(() => ratio));
 
 /** det(I + gain·G), for equal power without a limit. It needs no eigenvalue, and so no root. */
-export function determinantRatios(channel: Channel, link: Link): Ratios {
+export function determinantRatios(channel: Channel, link: TracedLink): Ratios {
   const polynomial = polynomialsOf(channel, link);
   const all = [...channel.columns.keys()];
   const gain = link.gain(link.modem?.share);
@@ -164,7 +164,7 @@ function harmonicMean([[a, b], other]: Real[][]): Real {
 }
 
 /** 1 + SINR is det(I + gain·G) over the same without the stream's column, so one channel's minors serve every snr. */
-export function mmseRatios(channel: Channel, link: Link): Ratios {
+export function mmseRatios(channel: Channel, link: TracedLink): Ratios {
   const polynomial = polynomialsOf(channel, link);
   const all = [...channel.columns.keys()];
   const gain = link.gain();
@@ -185,7 +185,7 @@ export function mmseRatios(channel: Channel, link: Link): Ratios {
 }
 
 /** The SINR is the gain times det G over the same without the stream's column. */
-export function zeroForcingRatios(channel: Channel, link: Link): Ratios {
+export function zeroForcingRatios(channel: Channel, link: TracedLink): Ratios {
   const polynomial = polynomialsOf(channel, link);
   const all = [...channel.columns.keys()];
   const { k } = channel.noise;

@@ -20,14 +20,14 @@ function logSum(k: Builder, spectrum: Spectrum, factor: (lambda: Real) => Real):
   return total;
 }
 
-/** `share` is the reciprocal of the gap, and `ceiling` is 2 to the power of the stream limit, at most MOST_CEILING. */
+/** `share` is the reciprocal of the gap, and `ceiling` is 2 to the power of the stream limit, at most MAX_CEILING. */
 export interface ModemTerms {
   share: Real;
   ceiling: Real;
 }
 
 /** No SINR that a precision serves reaches this, and its products stay finite. */
-export const MOST_CEILING = { 32: 1e20, 64: 1e100 } as const;
+export const MAX_CEILING = { 32: 1e20, 64: 1e100 } as const;
 
 const capped = (ratio: Real, ceiling?: Real): Real => (ceiling ? ratio.min(ceiling) : ratio);
 
@@ -53,11 +53,11 @@ export function waterfillingRatio(spectrum: Spectrum, power: Real, ceiling?: Rea
   const high = k.epsilon > 1e-10 ? 1e37 : 1e300;
   const floorOf = (lambda: Real): Real => k.reciprocal(lambda.max(k.tiny ** 2));
   // Pouring into the first n modes gives a level that is too high for every n but the right one.
-  const poured = k.variable(power);
+  const allocated = k.variable(power);
   const level = k.variable(high);
   spectrum(1, ([lambda], share) => {
-    poured.set(poured.add(floorOf(lambda)));
-    level.set(level.min(poured.mul(share)));
+    allocated.set(allocated.add(floorOf(lambda)));
+    level.set(level.min(allocated.mul(share)));
   });
   if (ceiling) {
     // Taking the first n modes as full, and pouring the rest into the others, gives one that is too low for every n but the right one.

@@ -1,7 +1,7 @@
 // A geometry is a run of numbers, which is all that a back end knows of a link. Here it is read in the kernel language.
 import { type Real, times } from '../language/builder.js';
 import { Complex } from '../language/complex.js';
-import { beamOf, type Entry, permittivityOf, type Place, type Scene } from './rays.js';
+import { beamOf, type RayEntry, permittivityOf, type Position, type Scene } from './rays.js';
 
 /** The numbers of one end. Lengths are in metres and angles in degrees. */
 export const END = {
@@ -85,15 +85,15 @@ export function sceneOf(g: Geometry, { beams, ground, spreading }: Shading): Sce
 }
 
 /** Of the element at (u, v), in spacings, of the end whose numbers start at `end`. */
-export function placeOf(g: Geometry, end: number, u: Real, v: Real, isDisplaced: boolean): Place {
+export function positionOf(g: Geometry, end: number, u: Real, v: Real, isDisplaced: boolean): Position {
   const down = u.mul(g(end + END.rowSpacing));
   const across = v.mul(g(end + END.colSpacing));
-  const place = times(3, (axis) => down.mul(g(end + END.row + axis)).add(across.mul(g(end + END.col + axis))));
-  return isDisplaced ? place.map((x, axis) => x.add(g(end + END.corner + axis))) : place;
+  const position = times(3, (axis) => down.mul(g(end + END.row + axis)).add(across.mul(g(end + END.col + axis))));
+  return isDisplaced ? position.map((x, axis) => x.add(g(end + END.corner + axis))) : position;
 }
 
 /** The entries between the ports of two elements, by receive port and then by transmit port. */
-export function portEntries(g: Geometry, { vertical, horizontal }: Entry, isDual: boolean): Complex[][] {
+export function portEntries(g: Geometry, { vertical, horizontal }: RayEntry, isDual: boolean): Complex[][] {
   const { k } = vertical.re;
   if (!isDual) {
     if (vertical === horizontal) return [[vertical]];

@@ -3,7 +3,7 @@ import { type Builder, type Real } from '../language/builder.js';
 import { type Spectrum } from './capacity.js';
 
 /** Float64 still has five digits of the smallest eigenvalue there. */
-export const MOST_CONDITION_DB = 100;
+export const MAX_CONDITION_DB = 100;
 
 export function conditionNumberDb(k: Builder, spectrum: Spectrum): Real {
   const largest = k.variable(1e-300);
@@ -13,10 +13,10 @@ export function conditionNumberDb(k: Builder, spectrum: Spectrum): Real {
     least.set(least.min(lambda));
   });
   return k
-    .log2(least.div(largest).max(10 ** (-MOST_CONDITION_DB / 10)))
+    .log2(least.div(largest).max(10 ** (-MAX_CONDITION_DB / 10)))
     .mul(-10 * Math.log10(2))
     .max(0)
-    .min(MOST_CONDITION_DB);
+    .min(MAX_CONDITION_DB);
 }
 
 export function effectiveDof(k: Builder, spectrum: Spectrum): Real {

@@ -4,7 +4,7 @@ import { Complex } from '../language/complex.js';
 import { angleOf, exp2, phasor } from './elementary.js';
 
 /** x, y and z. y is the link axis, and z is up. */
-export type Place = Real[];
+export type Position = Real[];
 
 /** The envelope of ITU-R F.699. Angles are in degrees, and levels in dB from the peak. */
 export interface Beam {
@@ -36,7 +36,7 @@ export interface Scene {
 }
 
 /** An entry of L for a vertical transmit port, and for a horizontal one. Only the ground tells them apart. */
-export interface Entry {
+export interface RayEntry {
   vertical: Complex;
   horizontal: Complex;
 }
@@ -67,7 +67,7 @@ export function beamOf(aperture: Real, gainDb: Real, mispointing: Real): Beam {
   };
 }
 
-function levelDb(beam: Beam, [x, y, z]: Place): Real {
+function levelDb(beam: Beam, [x, y, z]: Position): Real {
   const { k } = x;
   const { re: cos, im: sin } = beam.pointing;
   const up = z.mul(cos).sub(y.mul(sin));
@@ -78,7 +78,7 @@ function levelDb(beam: Beam, [x, y, z]: Place): Real {
 }
 
 /** The base-2 logarithm of what both beams leave of a ray. The receiver looks along −y, so its ray is given mirrored. */
-function throughBeams({ beams, distance }: Scene, sent: Place, received: Place): Real {
+function throughBeams({ beams, distance }: Scene, sent: Position, received: Position): Real {
   if (!beams) return distance.k.constant(0);
   return levelDb(beams.tx, sent)
     .add(levelDb(beams.rx, received))
@@ -96,7 +96,7 @@ function spreadOver({ spreading, distance }: Scene, squaredLength: Real): Real {
 }
 
 /** Fresnel's coefficients. `sine` is that of the grazing angle. */
-function reflection(permittivity: Complex, sine: Real): Entry {
+function reflection(permittivity: Complex, sine: Real): RayEntry {
   const real = permittivity.re.sub(1).add(sine.square());
   const rootRe = real.square().add(permittivity.im.square()).sqrt().add(real).mul(0.5).sqrt();
   const root = new Complex(rootRe, permittivity.im.div(rootRe.mul(2)));
@@ -108,13 +108,13 @@ function reflection(permittivity: Complex, sine: Real): Entry {
 }
 
 /** `offset` leads from one element to the other, leaving the distance out, and `q` is as for `excess`. */
-function reflectedRay(scene: Scene, ground: Ground, from: Place, to: Place, offset: Place, q: Real): Entry {
+function reflectedRay(scene: Scene, ground: Ground, from: Position, to: Position, offset: Position, q: Real): RayEntry {
   const { distance, perWavelength } = scene;
   const { txHeight, rxHeight } = ground;
   const [x, y, z] = offset;
   const normalY = rxHeight.sub(txHeight).div(distance);
   const normalZ = normalY.square().neg().add(1).sqrt();
-  const along = (place: Place): Real => normalY.mul(place[1]).add(normalZ.mul(place[2]));
+  const along = (position: Position): Real => normalY.mul(position[1]).add(normalZ.mul(position[2]));
   const low = txHeight.add(along(from));
   const high = rxHeight.add(along(to));
   const longer = excess(q.add(low.mul(high).mul(4)), distance);
@@ -141,7 +141,7 @@ function reflectedRay(scene: Scene, ground: Ground, from: Place, to: Place, offs
 }
 
 /** Each place is measured from its own end's reference point. */
-export function entryOf(scene: Scene, from: Place, to: Place): Entry {
+export function entryOf(scene: Scene, from: Position, to: Position): RayEntry {
   const { distance, perWavelength, beams, ground, spreading } = scene;
   const offset = to.map((coordinate, axis) => coordinate.sub(from[axis]));
   const [x, y, z] = offset;

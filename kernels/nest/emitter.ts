@@ -5,7 +5,7 @@ import { type VectorBuilder } from '../language/vector.js';
 import { hasDim, type Schedule } from './schedule.js';
 import { type Dims, type Fold, isFold, type Step, stepsBehind } from './trace.js';
 
-const MOST_DIMS = 32;
+const MAX_DIMS = 32;
 
 /** The words at a kernel's argument. Each table then has its address, and the bytes that a turn of each loop adds to it. */
 export const HEADER = {
@@ -17,12 +17,12 @@ export const HEADER = {
   records: 33,
   turns: 34,
   /** Where each loop goes on. */
-  starts: 34 + MOST_DIMS,
-  tables: 34 + 2 * MOST_DIMS,
+  starts: 34 + MAX_DIMS,
+  tables: 34 + 2 * MAX_DIMS,
 } as const;
 
-/** A kernel returns to the host after this many records, so that its bars stay fresh. */
-export const MOST_RECORDS = 16;
+/** A kernel returns to the host after this many records, so that its thresholds stay fresh. */
+export const MAX_RECORDS = 16;
 
 /** For each turn in which some lane passes every test, a record is written: a flag for each lane, and then the fields. */
 export interface Sink {
@@ -39,7 +39,7 @@ const FOLDS: Record<Fold, { operation: Operation; identity: number }> = {
 };
 
 /** The values and the addresses that are at hand within one nest. */
-class Scope {
+class EmitterScope {
   readonly counters: Int[] = [];
   private readonly values = new Map<Step, Real>();
   private readonly addresses = new Map<Step, Index>();
@@ -147,10 +147,10 @@ export class Emitter {
   }
 
   /** Adding 2⁵² leaves a whole number in a lane's low word, from where it can be used as an address. */
-  gather(places: Real, dims: Dims): Real {
+  gather(indices: Real, dims: Dims): Real {
     const { k, schedule } = this;
     const lanes = times(schedule.width, (lane) => HEADER.spill + 2 * lane);
-    k.store(this.addressOfWord(HEADER.spill), k.vector('add', places, k.constant(2 ** 52)));
+    k.store(this.addressOfWord(HEADER.spill), k.vector('add', indices, k.constant(2 ** 52)));
     if (!hasDim(dims, schedule.lane)) return k.broadcast(scaled(this.word(HEADER.spill), 8));
     const addresses = lanes.map((word) => scaled(this.word(word), 8));
     return k.gather(addresses);
@@ -170,10 +170,10 @@ export class Emitter {
     }
   }
 
-  /** Returns how many records it wrote. If that is MOST_RECORDS, another call will go on from there. */
+  /** Returns how many records it wrote. If that is MAX_RECORDS, another call will go on from there. */
   sift({ dims, tests, fields }: Sink): Index {
     const { k, schedule } = this;
-    let scope!: Scope;
+    let scope!: EmitterScope;
     k.when(k.int('lt', this.word(HEADER.resumes), 1), () => (scope = this.scopeOf([...tests, ...fields], dims, [])));
     const starts = scope.loops.map((dim) => k.intVariable(this.word(HEADER.starts + dim)));
     const count = k.intVariable(0);
@@ -183,7 +183,7 @@ export class Emitter {
       k.store(start, k.select(passes, 1, 0));
       fields.forEach((field, i) => k.store(plus(start, bytes * (1 + i)), scope.valueOf(field)));
       k.assign(count, plus(count, 1));
-      k.when(k.int('le', MOST_RECORDS, count), () => {
+      k.when(k.int('le', MAX_RECORDS, count), () => {
         scope.loops.forEach((dim, depth) => {
           const next = plus(scope.counters[depth], Number(depth === scope.loops.length - 1));
           k.storeInt(this.addressOfWord(HEADER.starts + dim), next);
@@ -215,18 +215,18 @@ export class Emitter {
   }
 
   /** It first fills the tables that the nest will read. */
-  private scopeOf(roots: Step[], dims: Dims, written: Step[]): Scope {
+  private scopeOf(roots: Step[], dims: Dims, written: Step[]): EmitterScope {
     const loops = this.schedule.loopsOf(dims);
     const isStored = (step: Step): boolean =>
       !written.includes(step) && (step.operation === 'input' || isFold(step) || this.schedule.repays(step, loops));
     const steps = stepsBehind(roots, isStored);
     const stored = new Set(steps.filter(isStored));
     this.fill([...stored].filter(({ operation }) => operation !== 'input'));
-    return new Scope(this, loops, steps, (step) => stored.has(step), written);
+    return new EmitterScope(this, loops, steps, (step) => stored.has(step), written);
   }
 
   /** A table without the lanes' dim gets a whole vector at each cell too, and the next cell writes over the surplus. */
-  private store(tables: Step[], dims: Dims, valueOf: (scope: Scope, step: Step) => Real, roots = tables): void {
+  private store(tables: Step[], dims: Dims, valueOf: (scope: EmitterScope, step: Step) => Real, roots = tables): void {
     const { k } = this;
     const scope = this.scopeOf(roots, dims, tables);
     scope.run(() => {

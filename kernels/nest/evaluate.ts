@@ -16,20 +16,20 @@ export type Lookup = (input: Step, point: number[]) => number;
 /** Gives the way from a point to the values of the roots there. */
 export function evaluatorOf(roots: Step[], extents: number[], lookup: Lookup): (point: number[]) => number[] {
   const steps = stepsBehind(roots, isFold);
-  const places = new Map(steps.map((step, i) => [step, i]));
+  const indices = new Map(steps.map((step, i) => [step, i]));
   const values = new Float64Array(steps.length);
   const computeOf = (step: Step): ((point: number[]) => number) => {
     if (step.operation === 'literal') return () => step.value!;
     if (step.operation === 'input') return (point) => lookup(step, point);
     if (isFold(step)) return folderOf(step, extents, lookup);
     const scalar = LOGIC[step.operation]!;
-    const [a, b = a, c = a] = step.operands.map((operand) => places.get(operand)!);
+    const [a, b = a, c = a] = step.operands.map((operand) => indices.get(operand)!);
     return () => scalar(values[a], values[b], values[c]);
   };
   const computes = steps.map(computeOf);
   return (point) => {
     for (let i = 0; i < computes.length; i++) values[i] = computes[i](point);
-    return roots.map((root) => values[places.get(root)!]);
+    return roots.map((root) => values[indices.get(root)!]);
   };
 }
 

@@ -21,7 +21,7 @@ export function precedes(
 }
 
 /** How a kernel's language writes what the order needs. */
-export interface Spelling<Value> {
+export interface OrderSyntax<Value> {
   constant(x: number): Value;
   apply(operation: 'lt' | 'le' | 'sub' | 'mul' | 'min' | 'max', a: Value, b: Value): Value;
   round(x: Value): Value;
@@ -32,7 +32,7 @@ export interface Spelling<Value> {
 export type RankKey<Value> = [score: Value, cost: Value, point: Value];
 
 /** The same as `precedes`, in a kernel. */
-export function precedesIn<Value>(k: Spelling<Value>, first: RankKey<Value>, second: RankKey<Value>): Value {
+export function precedesIn<Value>(k: OrderSyntax<Value>, first: RankKey<Value>, second: RankKey<Value>): Value {
   const [score, cost, point] = first;
   const [otherScore, otherCost, otherPoint] = second;
   const onPoint = k.all(k.apply('le', cost, otherCost), k.apply('lt', point, otherPoint));
@@ -49,7 +49,7 @@ export const bucketOf = (cost: number, least: number, scale: number, count: numb
   Math.min(count - 1, Math.max(1, Math.round((cost - least) * scale) || 1));
 
 /** The same as `bucketOf`, in a kernel. */
-export function bucketIn<Value>(k: Spelling<Value>, cost: Value, least: Value, scale: Value, count: Value): Value {
+export function bucketIn<Value>(k: OrderSyntax<Value>, cost: Value, least: Value, scale: Value, count: Value): Value {
   const nearest = k.round(k.apply('mul', k.apply('sub', cost, least), scale));
   return k.apply('min', k.apply('max', k.constant(1), nearest), k.apply('sub', count, k.constant(1)));
 }

@@ -3,7 +3,7 @@ import { type Target } from '../language/vector.js';
 import { type Dims, type Step, stepsBehind } from './trace.js';
 
 /** A step with at most this many values may be computed into a table beforehand. */
-const MOST_STAGED = 2 ** 18;
+const MAX_STAGED = 2 ** 18;
 /** In simple operations: what entering a loop costs, and what a step does, unless that is 1. */
 const LOOP_COST = 12;
 const STEP_COSTS: Partial<Record<Step['operation'], number>> = { literal: 0, div: 5, sqrt: 8, log2: 18, gather: 12 };
@@ -63,7 +63,7 @@ export class Schedule {
 
   /** Whether loops that a step does not depend on would compute it again and again, and a table can spare that. */
   repays(step: Step, loops: number[]): boolean {
-    if (step.isVolatile || step.operands.length === 0 || this.tableSize(step.dims) > MOST_STAGED) return false;
+    if (step.isVolatile || step.operands.length === 0 || this.tableSize(step.dims) > MAX_STAGED) return false;
     return this.turnsIn(loops.slice(0, this.depthOf(step, loops))) >= 4 * this.turnsIn(this.loopsOf(step.dims));
   }
 }
@@ -76,7 +76,7 @@ function costsOf(steps: Step[], extents: number[]): Map<Dims, number> {
   for (const [dims, cost] of costs) {
     const size = extents.reduce((product, extent, dim) => product * (hasDim(dims, dim) ? extent : 1), 1);
     // Those that can be staged cost a load for each one that is used.
-    if (size <= Math.min(MOST_STAGED, all / 4)) costs.set(dims, Math.min(cost, Math.sqrt(cost) / 2));
+    if (size <= Math.min(MAX_STAGED, all / 4)) costs.set(dims, Math.min(cost, Math.sqrt(cost) / 2));
   }
   return costs;
 }

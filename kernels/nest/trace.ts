@@ -94,8 +94,8 @@ export class Trace extends Builder {
   }
 
   /** The number at this place of the thread's memory, counted in numbers. */
-  gather(place: Real): Real {
-    return this.named(this.derived('gather', [this.stepOf(place)]));
+  gather(index: Real): Real {
+    return this.named(this.derived('gather', [this.stepOf(index)]));
   }
 
   /** Over every loop but those of `dims`. */

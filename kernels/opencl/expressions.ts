@@ -11,7 +11,7 @@ import {
   scalar,
   SCALARS,
   type Type,
-  type Value,
+  type TypedValue,
 } from './values.js';
 
 const LEVELS = ['||', '&&', '|', '^', '&', '== !=', '< > <= >=', '<< >>', '+ -', '* / %'];
@@ -21,7 +21,7 @@ const SUMS = PRECEDENCE.get('+')!;
 const SUFFIXES: Record<string, string> = { f: 'float', u: 'uint', i: 'int' };
 
 export class Expressions {
-  readonly scopes = [new Map<string, Value>()];
+  readonly scopes = [new Map<string, TypedValue>()];
   readonly structures = new Map<string, Map<string, Type>>([
     ['Parts', new Map(Object.entries({ fract: scalar('float', ''), exp: scalar('int', '') }))],
   ]);
@@ -43,7 +43,7 @@ export class Expressions {
   }
 
   /** It stops at an operator that binds less tightly than `level`. */
-  read(level = 0): Value {
+  read(level = 0): TypedValue {
     const { tokens } = this;
     let value = this.unary();
     for (let own; (own = PRECEDENCE.get(tokens.next!) ?? -1) >= level;)
@@ -51,7 +51,7 @@ export class Expressions {
     return value;
   }
 
-  unary(): Value {
+  unary(): TypedValue {
     const { tokens } = this;
     if (tokens.skip('&')) return this.unary();
     const operator = ['-', '!', '~'].find((sign) => tokens.skip(sign));
@@ -60,7 +60,7 @@ export class Expressions {
     return literal === undefined ? { name, width, text: `(${operator}${text})` } : abstract(name, -literal);
   }
 
-  private primary(): Value {
+  private primary(): TypedValue {
     const { tokens } = this;
     const token = tokens.take();
     if (token === '(') {
@@ -78,30 +78,30 @@ export class Expressions {
   }
 
   /** With any indices and members that follow. */
-  private selected(value: Value): Value {
+  private selected(value: TypedValue): TypedValue {
     const { tokens } = this;
     if (tokens.skip('.')) return this.selected(this.member(value, tokens.take()));
     if (!tokens.skip('[')) return value;
     const index = this.read();
     tokens.expect(']');
     if (!value.isArray) return componentsOf(value)[index.literal!] ?? tokens.refuse('a literal index');
-    const place = value.lastIndex ? `min((uint)${index.text}, ${value.lastIndex})` : index.text;
-    return this.selected({ name: value.name, width: value.width, text: `${value.text}[${place}]` });
+    const offset = value.lastIndex ? `min((uint)${index.text}, ${value.lastIndex})` : index.text;
+    return this.selected({ name: value.name, width: value.width, text: `${value.text}[${offset}]` });
   }
 
-  private member(value: Value, name: string): Value {
+  private member(value: TypedValue, name: string): TypedValue {
     const field = this.structures.get(value.name)?.get(name);
     if (field) return { ...field, text: `${value.text}.${name}_` };
     const parts = [...name].map((letter) => componentsOf(value)['xyzw'.indexOf(letter)]);
     return parts.length === 1 ? parts[0] : constructed({ name: value.name, width: parts.length }, parts);
   }
 
-  private arguments(): Value[] {
+  private arguments(): TypedValue[] {
     this.tokens.expect('(');
     return this.tokens.list(')', () => this.read());
   }
 
-  private call(name: string): Value {
+  private call(name: string): TypedValue {
     const { tokens } = this;
     const own = this.functions.get(name);
     if (own) {
@@ -119,5 +119,5 @@ export class Expressions {
   }
 }
 
-export const textAs = ({ name }: Type, { text, literal }: Value): string =>
+export const textAs = ({ name }: Type, { text, literal }: TypedValue): string =>
   literal === undefined ? text : literalOf(name, literal).text;

@@ -3,7 +3,7 @@
 import { Expressions, textAs } from './expressions.js';
 import { HELPERS } from './prelude.js';
 import { Tokens } from './tokens.js';
-import { binary, nameOf, type Type, type Value } from './values.js';
+import { binary, nameOf, type Type, type TypedValue } from './values.js';
 
 export interface Translation {
   /** It follows a prelude. The kernel `run` takes the uniform structure, and then each buffer with its bytes. */
@@ -68,7 +68,7 @@ class Translator {
   }
 
   /** The suffix keeps a name apart from C's words, and from one that it shadows. */
-  private declare(name: string, type: Type & Pick<Value, 'lastIndex'>): string {
+  private declare(name: string, type: Type & Pick<TypedValue, 'lastIndex'>): string {
     const { scopes } = this.expressions;
     const text = `${name}_${scopes.length}`;
     scopes.at(-1)!.set(name, { ...type, text, literal: undefined });

@@ -8,7 +8,7 @@ export interface Type {
   isArray?: boolean;
 }
 
-export interface Value extends Type {
+export interface TypedValue extends Type {
   text: string;
   /** Of a literal without a suffix, which takes the type of whatever it meets. */
   literal?: number;
@@ -18,37 +18,37 @@ export interface Value extends Type {
 
 export const SCALARS: Record<string, string> = { f32: 'float', f64: 'double', u32: 'uint', i32: 'int', bool: 'int' };
 
-export const scalar = (name: string, text: string): Value => ({ name, width: 1, text });
+export const scalar = (name: string, text: string): TypedValue => ({ name, width: 1, text });
 
 export const nameOf = ({ name, width }: Type): string => (width > 1 ? `${name}${width}` : name);
 
 const isReal = ({ name }: Type): boolean => name === 'float' || name === 'double';
 
-export function literalOf(name: string, x: number): Value {
+export function literalOf(name: string, x: number): TypedValue {
   const digits = isReal({ name, width: 1 }) ? Math.abs(x).toExponential() : String(Math.abs(x));
   const text = digits + ({ float: 'f', uint: 'u' }[name] ?? '');
   return scalar(name, x < 0 || Object.is(x, -0) ? `(-${text})` : text);
 }
 
-export const abstract = (name: string, literal: number): Value => ({ ...literalOf(name, literal), literal });
+export const abstract = (name: string, literal: number): TypedValue => ({ ...literalOf(name, literal), literal });
 
 /** The values, with each literal in the type that the others have. */
-function agreed(values: Value[]): Value[] {
+function agreed(values: TypedValue[]): TypedValue[] {
   const { name } = values.find(({ literal }) => literal === undefined) ?? values.find(isReal) ?? values[0];
   return values.map((value) => (value.literal === undefined ? value : literalOf(name, value.literal)));
 }
 
-export const componentsOf = ({ name, width, text }: Value): Value[] =>
+export const componentsOf = ({ name, width, text }: TypedValue): TypedValue[] =>
   [...'xyzw'].slice(0, width).map((letter) => scalar(name, width > 1 ? `${text}.${letter}` : text));
 
 /** C leaves a conversion out of range undefined, and WGSL saturates. */
-function converted(name: string, value: Value): string {
+function converted(name: string, value: TypedValue): string {
   if (value.literal !== undefined) return literalOf(name, value.literal).text;
   if (value.name === name) return value.text;
   return isReal(value) && !isReal({ name, width: 1 }) ? `convert_${name}_sat(${value.text})` : `(${name})${value.text}`;
 }
 
-export function constructed(type: Type, parts: Value[]): Value {
+export function constructed(type: Type, parts: TypedValue[]): TypedValue {
   const scalars = parts.flatMap((part) => (part.width > 1 ? componentsOf(part) : [part]));
   const texts = scalars.map((value) => converted(type.name, value));
   const all = texts.length === 1 ? Array(type.width).fill(texts[0]) : texts;
@@ -61,7 +61,7 @@ const FOLDED: Record<string, (a: number, b: number) => number> = {
   '*': (a, b) => a * b,
 };
 
-export function binary(operator: string, left: Value, right: Value): Value {
+export function binary(operator: string, left: TypedValue, right: TypedValue): TypedValue {
   const isShift = operator === '<<' || operator === '>>';
   const [a, b] = isShift ? [left, right] : agreed([left, right]);
   if (left.literal !== undefined && right.literal !== undefined && operator in FOLDED)
@@ -73,7 +73,7 @@ export function binary(operator: string, left: Value, right: Value): Value {
   return { name: a.name, width: Math.max(a.width, b.width), text };
 }
 
-type Builtin = (...args: Value[]) => Value;
+type Builtin = (...args: TypedValue[]) => TypedValue;
 
 /** It gives a value of its arguments' type. */
 const like =
@@ -106,11 +106,11 @@ export const BUILTINS: Record<string, Builtin> = {
     const [no, yes] = agreed([ifFalse, ifTrue]);
     return { name: no.name, width: no.width, text: `(${test.text} ? ${yes.text} : ${no.text})` };
   },
-  atomicAdd: (place, x) => scalar('uint', `atomic_add(&${place.text}, ${x.text})`),
-  atomicMax: (place, x) => scalar('uint', `atomic_max(&${place.text}, ${x.text})`),
-  atomicLoad: (place) => place,
-  atomicStore: (place, x) => scalar('void', `${place.text} = ${x.text}`),
+  atomicAdd: (target, x) => scalar('uint', `atomic_add(&${target.text}, ${x.text})`),
+  atomicMax: (target, x) => scalar('uint', `atomic_max(&${target.text}, ${x.text})`),
+  atomicLoad: (target) => target,
+  atomicStore: (target, x) => scalar('void', `${target.text} = ${x.text}`),
   workgroupBarrier: () => scalar('void', 'BARRIER()'),
   // No kernel writes such a variable again, so the barrier that WGSL also has after the load is left out.
-  workgroupUniformLoad: (place) => ({ ...place, text: `(BARRIER(), ${place.text})` }),
+  workgroupUniformLoad: (target) => ({ ...target, text: `(BARRIER(), ${target.text})` }),
 };

@@ -10,11 +10,11 @@ export const PLANE_STEP = 64;
 /** The most that a block of trials takes in float32. It takes twice as much in float64. */
 export const ARENA_BYTES = 27 * 2 ** 20;
 /** The rows that one call of `logDeterminants` can serve. */
-export const MOST_DETERMINANTS = 8;
+export const MAX_DETERMINANTS = 8;
 /** The most rows of a request. */
-export const MOST_ROWS = 2 ** 16;
+export const MAX_ROWS = 2 ** 16;
 /** Two for each outage. */
-export const MOST_RANKS = 128;
+export const MAX_RANKS = 128;
 export const LARGEST_UNROLLED = 6;
 
 /** Where a kernel's arguments lie in its arena, after the HEADER. */
@@ -47,11 +47,11 @@ export const COMMON = stacked(0, {
   spill: 128,
   /** An arena with nothing in it. */
   blank: 2 * ARGUMENTS,
-  ranks: 4 * MOST_RANKS,
-  scores: 4 * (MOST_RANKS + 1),
+  ranks: 4 * MAX_RANKS,
+  scores: 4 * (MAX_RANKS + 1),
   /** For planes of which only the mean is wanted. */
   means: 4 * 256 * RECORD.ranked,
-  gains: 4 * MOST_ROWS,
+  gains: 4 * MAX_ROWS,
   tail: SELECTION_BYTES,
   buffers: 2 * SELECTION_BYTES,
   /** The inputs of the kernel that traces rays, and of that which finds required snrs. */
@@ -59,7 +59,7 @@ export const COMMON = stacked(0, {
   demands: INPUT_BYTES,
   /** What a kernel needs for one vector of the largest matrices. */
   scratch: 2 ** 24,
-  records: 4 * MOST_ROWS * (RECORD.ranked + MOST_RANKS),
+  records: 4 * MAX_ROWS * (RECORD.ranked + MAX_RANKS),
 });
 
 export const OTHER_BUFFER = 2 * COMMON.buffers + SELECTION_BYTES;
@@ -130,7 +130,7 @@ export function arenaOf(
     trials: 1,
     gains: modem ? 3 : 1,
     unsafe: 1,
-    capacities: closedForm ? 1 : MOST_DETERMINANTS,
+    capacities: closedForm ? 1 : MAX_DETERMINANTS,
     // The degrees of freedom, or one of the spectral metrics.
     metric: 1,
     invariants: closedForm ? 2 : 0,
@@ -152,7 +152,7 @@ export function arenaOf(
     header: 2 * ARGUMENTS,
     direct: matrix * width,
     directGram: gram * width,
-    weights: 3 * MOST_DETERMINANTS * width,
+    weights: 3 * MAX_DETERMINANTS * width,
     ...sized(planes, planeBytes),
     ...sized(matrices, room * width),
   });

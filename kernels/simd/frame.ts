@@ -8,7 +8,7 @@ import { type ModemTerms } from '../math/capacity.js';
 import { type Arena, COMMON, HEADER } from './arena.js';
 
 /** The channels that one piece of code serves. */
-export interface Form {
+export interface KernelForm {
   precision: Precision;
   /** Set if the code is unrolled. */
   size?: Pick<Arena, 'order' | 'length'>;
@@ -51,7 +51,7 @@ export class Frame {
 
   constructor(
     readonly k: VectorBuilder,
-    readonly form: Form,
+    readonly form: KernelForm,
   ) {
     const header = Object.fromEntries(HEADER.map((name, i) => [name, k.int('load', plus(k.argument, 4 * i))]));
     this.arena = { ...(header as Header), ...form.size };

@@ -1,10 +1,10 @@
 // A SIMD kernel: its named parameters, and the text that emits its code.
 import { type Real } from '../language/builder.js';
 import { type Index, type Int, plus } from '../language/indices.js';
-import { type Precision, type Source, type Target } from '../language/vector.js';
+import { type Precision, type FunctionSource, type Target } from '../language/vector.js';
 import { isTwoByTwo } from '../math/eigenvalues.js';
 import { type Arena, ARGUMENTS, LARGEST_UNROLLED } from './arena.js';
-import { type Form, Frame } from './frame.js';
+import { type KernelForm, Frame } from './frame.js';
 
 export interface Kernel<Ints extends string = string, Reals extends string = string> {
   name: string;
@@ -14,13 +14,13 @@ export interface Kernel<Ints extends string = string, Reals extends string = str
   rates: boolean;
   ints: Ints[];
   reals: Reals[];
-  /** How many float32 vectors it takes at once. It divides MOST_WAYS. */
-  ways(form: Form, target: Target): number;
+  /** How many float32 vectors it takes at once. It divides MAX_WAYS. */
+  ways(form: KernelForm, target: Target): number;
   /** It may return a number for its caller. */
   emit(frame: Frame, parameters: Record<Ints, Int> & Record<Reals, Real>): Index | void;
 }
 
-export const MOST_WAYS = 4;
+export const MAX_WAYS = 4;
 
 export const kernel = <Ints extends string = never, Reals extends string = never>(
   name: string,
@@ -37,7 +37,7 @@ export function formOf(
   target: Target,
   precision: Precision,
   unroll: boolean,
-): Form {
+): KernelForm {
   const unrolled = follows !== 'nothing' && length <= LARGEST_UNROLLED && (unroll || isTwoByTwo(order, length));
   return {
     precision,
@@ -50,7 +50,7 @@ export function formOf(
 /** Each argument has eight bytes, integers first. */
 export const argumentAt = (slot: number): number => ARGUMENTS + 8 * slot;
 
-export function sourceOf({ name, ints, reals, ways, emit }: Kernel, form: Form, target: Target): Source {
+export function sourceOf({ name, ints, reals, ways, emit }: Kernel, form: KernelForm, target: Target): FunctionSource {
   return {
     name: `${name}${form.precision}`,
     precision: form.precision,

@@ -2,8 +2,8 @@
 import { type Real } from '../language/builder.js';
 import { type Complex } from '../language/complex.js';
 import { type Index, type Int, plus, scaled } from '../language/indices.js';
-import { GEOMETRY, placeOf, portEntries, sceneOf, type Shading } from '../math/geometry.js';
-import { entryOf, type Place } from '../math/rays.js';
+import { GEOMETRY, positionOf, portEntries, sceneOf, type Shading } from '../math/geometry.js';
+import { entryOf, type Position } from '../math/rays.js';
 import { type Cells, type Frame } from './frame.js';
 import { type Kernel, kernel } from './kernel.js';
 
@@ -11,9 +11,9 @@ export type RayOptions = Shading & { dual: boolean; displaced: boolean };
 
 /**
  * The numbers of the geometries are planes that lie `apart` from `start` on. So are each end's (u, v), element by element,
- * from its `Places` on.
+ * from its `Positions` on.
  */
-const INTS = ['start', 'apart', 'txPlaces', 'txCount', 'rxPlaces', 'rxCount', 'powers'] as const;
+const INTS = ['start', 'apart', 'txPositions', 'txCount', 'rxPositions', 'rxCount', 'powers'] as const;
 
 export type RaysKernel = Kernel<(typeof INTS)[number], never>;
 
@@ -30,7 +30,7 @@ function normalize({ k, arena }: Frame, l: Cells<Complex>, polarizations: number
 }
 
 function emitRays(options: RayOptions, frame: Frame, parameters: Record<(typeof INTS)[number], Int>): void {
-  const { start, apart, txPlaces, txCount, rxPlaces, rxCount, powers } = parameters;
+  const { start, apart, txPositions, txCount, rxPositions, rxCount, powers } = parameters;
   const { k, arena } = frame;
   const polarizations = options.dual ? 2 : 1;
   frame.eachVector((v) => {
@@ -39,13 +39,18 @@ function emitRays(options: RayOptions, frame: Frame, parameters: Record<(typeof 
     const g = planesFrom(start).get;
     const scene = sceneOf(g, options);
     const l = frame.matrix('scatter', v);
-    const eachElement = (end: number, places: Int, count: Int, body: (port: Index, place: Place) => void): void =>
+    const eachElement = (
+      end: number,
+      positions: Int,
+      count: Int,
+      body: (port: Index, position: Position) => void,
+    ): void =>
       k.loop(0, count, 1, (element) => {
-        const pair = planesFrom(places).from(scaled(element, 2));
-        body(scaled(element, polarizations), placeOf(g, end, pair.get(0), pair.get(1), options.displaced));
+        const pair = planesFrom(positions).from(scaled(element, 2));
+        body(scaled(element, polarizations), positionOf(g, end, pair.get(0), pair.get(1), options.displaced));
       });
-    eachElement(GEOMETRY.rx, rxPlaces, rxCount, (r, to) =>
-      eachElement(GEOMETRY.tx, txPlaces, txCount, (t, from) =>
+    eachElement(GEOMETRY.rx, rxPositions, rxCount, (r, to) =>
+      eachElement(GEOMETRY.tx, txPositions, txCount, (t, from) =>
         portEntries(g, entryOf(scene, from, to), options.dual).forEach((line, i) =>
           line.forEach((z, j) => l.set(plus(scaled(plus(r, i), arena.rowStep), scaled(plus(t, j), arena.colStep)), z)),
         ),

@@ -5,7 +5,7 @@ import { largerEigenvalue } from '../math/eigenvalues.js';
 import { eigenvalueError } from '../math/rounding.js';
 import { type Cells, type Frame } from './frame.js';
 import { leastScale } from './gram.js';
-import { kernel, MOST_WAYS } from './kernel.js';
+import { kernel, MAX_WAYS } from './kernel.js';
 
 /**
  * One QR step on rows 0 to `last`, with Wilkinson's shift, in the root-free form of Pal, Walker and Kahan. Squares
@@ -64,47 +64,43 @@ function sortDescending(frame: Frame, d: Cells<Real>): void {
 }
 
 /** `roundoff` is the noise of an eigenvalue, as a share of the largest. */
-export const qr = kernel(
-  'qr',
-  { reals: ['roundoff', 'limit'], ways: () => MOST_WAYS },
-  (frame, { roundoff, limit }) => {
-    const { k } = frame;
-    const { order } = frame.arena;
-    return frame.eachVector((v) => {
-      const planes = [frame.planes('eigenvalues', v), frame.planes('couplings', v)];
-      const [d, e] = frame.unrolled
-        ? planes.map((cells) => frame.registers(times(order as number, (i) => cells.get(i))))
-        : planes;
-      const scale = k.variable(Math.sqrt(k.tiny));
-      frame.range(0, order, (i) => scale.set(scale.max(d.get(i))));
-      const negligible = scale.mul(k.epsilon).square();
-      const floor = negligible.mul(2 ** -12);
+export const qr = kernel('qr', { reals: ['roundoff', 'limit'], ways: () => MAX_WAYS }, (frame, { roundoff, limit }) => {
+  const { k } = frame;
+  const { order } = frame.arena;
+  return frame.eachVector((v) => {
+    const planes = [frame.planes('eigenvalues', v), frame.planes('couplings', v)];
+    const [d, e] = frame.unrolled
+      ? planes.map((cells) => frame.registers(times(order as number, (i) => cells.get(i))))
+      : planes;
+    const scale = k.variable(Math.sqrt(k.tiny));
+    frame.range(0, order, (i) => scale.set(scale.max(d.get(i))));
+    const negligible = scale.mul(k.epsilon).square();
+    const floor = negligible.mul(2 ** -12);
 
-      const residue = k.variable(0);
-      const deflate = (last: Index): void => {
-        const coupled = (): Real => negligible.lt(e.get(plus(last, -1)));
-        k.repeat(30, () => {
-          qrStep(frame, d, e, last, coupled(), floor);
-          return coupled();
-        });
-        residue.set(residue.max(e.get(plus(last, -1))));
-      };
-      frame.range(plus(order, -1), 1, deflate, -1);
-      frame.ifBelow(1, order, () => {
-        const larger = largerEigenvalue(d.get(0), d.get(1), e.get(0));
-        d.set(1, d.get(0).add(d.get(1)).sub(larger));
-        d.set(0, larger);
+    const residue = k.variable(0);
+    const deflate = (last: Index): void => {
+      const coupled = (): Real => negligible.lt(e.get(plus(last, -1)));
+      k.repeat(30, () => {
+        qrStep(frame, d, e, last, coupled(), floor);
+        return coupled();
       });
-      sortDescending(frame, d);
-
-      const gain = frame.gain(v);
-      const noise = d.get(0).max(leastScale(frame)).mul(roundoff);
-      const error = k.variable(0);
-      frame.range(0, order, (i) => {
-        error.set(error.add(eigenvalueError(d.get(i), gain, noise)));
-        planes[0].set(i, d.get(i).max(0));
-      });
-      frame.guard(v, k.vector('both', residue.le(negligible.mul(4)), error.le(limit)));
+      residue.set(residue.max(e.get(plus(last, -1))));
+    };
+    frame.range(plus(order, -1), 1, deflate, -1);
+    frame.ifBelow(1, order, () => {
+      const larger = largerEigenvalue(d.get(0), d.get(1), e.get(0));
+      d.set(1, d.get(0).add(d.get(1)).sub(larger));
+      d.set(0, larger);
     });
-  },
-);
+    sortDescending(frame, d);
+
+    const gain = frame.gain(v);
+    const noise = d.get(0).max(leastScale(frame)).mul(roundoff);
+    const error = k.variable(0);
+    frame.range(0, order, (i) => {
+      error.set(error.add(eigenvalueError(d.get(i), gain, noise)));
+      planes[0].set(i, d.get(i).max(0));
+    });
+    frame.guard(v, k.vector('both', residue.le(negligible.mul(4)), error.le(limit)));
+  });
+});

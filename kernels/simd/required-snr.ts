@@ -38,11 +38,11 @@ interface Lane {
 }
 
 /** Gives what is held against the target, at the snr of one port. */
-type Measure = (lane: Lane, gain: Real) => Real;
+type LaneMeasure = (lane: Lane, gain: Real) => Real;
 
 const requiredGainOf = (
   name: string,
-  measure: Measure,
+  measure: LaneMeasure,
 ): Kernel<(typeof HEAD.ints)[number], (typeof HEAD.reals)[number]> =>
   kernel(name, HEAD, (frame, { recordBytes, modes, streams, copies, steepest, ports }) => {
     const { k } = frame;

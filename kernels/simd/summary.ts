@@ -3,7 +3,7 @@ import { type Real, times } from '../language/builder.js';
 import { type Index, type Int, lesser, plus, scaled } from '../language/indices.js';
 import { type Target, type VectorBuilder } from '../language/vector.js';
 import { determinantOfTwo } from '../math/capacity.js';
-import { COMMON, MOST_RANKS, RECORD } from './arena.js';
+import { COMMON, MAX_RANKS, RECORD } from './arena.js';
 import { type Frame } from './frame.js';
 import { kernel } from './kernel.js';
 import { bitsOf, fromBits, selectInTail } from './order-statistics.js';
@@ -41,17 +41,17 @@ const deviationOf = (sum: Real, squares: Real, n: Real): Real =>
   squares.div(n).sub(sum.div(n).square()).max(1e-20).sqrt();
 
 /** A row's values: `finish` of what `fetch` gives for an offset in bytes. */
-interface Source {
+interface SummarySource {
   fetch(offset: Index): Real;
   finish(x: Real): Real;
 }
 
-const valueAt = ({ fetch, finish }: Source, offset: Index): Real => finish(fetch(offset));
+const valueAt = ({ fetch, finish }: SummarySource, offset: Index): Real => finish(fetch(offset));
 
 /** Leaves the values up to `limit` in the tail, in their order. Returns the RECORD's figures, and their number. */
 function pass(
   { k, arena, vectorBytes }: Frame,
-  source: Source,
+  source: SummarySource,
   origin: Real,
   limit: Real,
 ): { figures: Real[]; stored: Int } {
@@ -97,12 +97,12 @@ function pass(
 function summarize(
   frame: Frame,
   { rows, ranks, highest, records, keep }: Record<(typeof SUMMARY.ints)[number], Int> & { keep: Real },
-  sourceOf: (row: Int) => Source,
+  sourceOf: (row: Int) => SummarySource,
 ): Index {
   const { k, arena, vectorBytes } = frame;
   const put = (address: Index, x: Real): void => k.storeInt(address, bitsOf(k, x));
   const stored = k.intVariable(0);
-  const tailScore = COMMON.scores + 4 * MOST_RANKS;
+  const tailScore = COMMON.scores + 4 * MAX_RANKS;
   k.loop(0, rows, 1, (row) => {
     const source = sourceOf(row);
     const origin = fromBits(k, bitsOf(k, valueAt(source, 0)));

@@ -4,7 +4,7 @@ import { Complex } from '../language/complex.js';
 import { type Index, minus, plus, triangle } from '../language/indices.js';
 import { type Cells, type Frame } from './frame.js';
 import { loadGram, MIXED } from './gram.js';
-import { kernel, MOST_WAYS } from './kernel.js';
+import { kernel, MAX_WAYS } from './kernel.js';
 
 /** Reflects row `i` of the packed Hermitian `a` onto its subdiagonal entry, and returns that entry's squared modulus. */
 function reflect(frame: Frame, a: Cells<Complex>, i: Index, u: Cells<Complex>, p: Cells<Complex>): Real {
@@ -69,7 +69,7 @@ export const tridiagonal = kernel(
       frame.range(0, arena.order, (i) => d.set(minus(last, i), a.get(plus(triangle(i), i)).re));
     });
     // QR takes several vectors at once, and its steps go on until all have converged. Those past the end repeat the first.
-    k.loop(arena.vectors, k.int('and', plus(arena.vectors, MOST_WAYS - 1), -MOST_WAYS), 1, (v) => {
+    k.loop(arena.vectors, k.int('and', plus(arena.vectors, MAX_WAYS - 1), -MAX_WAYS), 1, (v) => {
       for (const region of ['eigenvalues', 'couplings'] as const)
         frame.range(0, arena.order, (i) => frame.planes(region, v).set(i, frame.planes(region, 0).get(i)));
     });

@@ -1,7 +1,7 @@
 // Emits kernels as C. Nothing but these texts and numbers reaches the source.
 import { Real } from '../language/builder.js';
 import { type Index, Int, type IntOperation, plus, scaled } from '../language/indices.js';
-import { type Source, type Target, VectorBuilder } from '../language/vector.js';
+import { type FunctionSource, type Target, VectorBuilder } from '../language/vector.js';
 import { log2Parabolas } from '../math/elementary.js';
 import { type Dialect, type Spelling, vectorTypes } from './dialect.js';
 import { neon } from './neon.js';
@@ -21,7 +21,7 @@ const INTEGERS: Record<IntOperation, string> = {
   load: '*(int *)(memory + $0)',
 };
 
-type Value = Real | Index;
+type CValue = Real | Index;
 
 const literal = (x: number): string =>
   Number.isFinite(x) ? x.toExponential() : Number.isNaN(x) ? '__builtin_nan("")' : `${x < 0 ? '-' : ''}__builtin_inf()`;
@@ -47,7 +47,7 @@ export class CBuilder extends VectorBuilder<string> {
   private locals = 1;
 
   constructor(
-    private readonly source: Source,
+    private readonly source: FunctionSource,
     target: Target,
   ) {
     super(target, source.precision, source.ways);
@@ -74,8 +74,8 @@ ${this.lines.join('\n')}
     return this.define(() => `(V)ALL(${literal(x)})`);
   }
 
-  vector(operation: Spelling, ...operands: Value[]): Real {
-    const at = (way: number): Value[] =>
+  vector(operation: Spelling, ...operands: CValue[]): Real {
+    const at = (way: number): CValue[] =>
       operation === 'load' ? [plus(operands[0] as Index, way * (operands[1] as number))] : operands;
     return this.define((way) => this.spell(this.dialect.spellings[operation]!, at(way), way));
   }
@@ -88,7 +88,7 @@ ${this.lines.join('\n')}
     return this.defineInt(this.text(initial));
   }
 
-  assign(variable: Real | Int, x: Value): void {
+  assign(variable: Real | Int, x: CValue): void {
     for (let way = 0; way < (variable instanceof Real ? this.ways : 1); way++)
       this.lines.push(`${this.text(variable, way)} = ${this.text(x, way)};`);
   }
@@ -170,14 +170,14 @@ ${this.lines.join('\n')}
     return this.target.name === 'avx512' && this.precision === 32;
   }
 
-  private spell(template: string, operands: Value[], way = 0): string {
+  private spell(template: string, operands: CValue[], way = 0): string {
     const pieces = piecesOf(template);
     let text = pieces[0];
     for (let i = 1; i < pieces.length; i += 2) text += this.text(operands[Number(pieces[i])], way) + pieces[i + 1];
     return text;
   }
 
-  private text(x: Value, way = 0): string {
+  private text(x: CValue, way = 0): string {
     if (typeof x === 'number') return `(${x}l)`;
     return x instanceof Real ? `v${x.id + way}` : x.offset === 0 ? `i${x.id}` : `(i${x.id} + ${x.offset})`;
   }

@@ -6,7 +6,7 @@ import { F32X4, F64X2, FunctionBody, INT, OP, TYPE, V128 } from './wasm-format.j
 
 export const WASM: Target = { name: 'wasm', vectorBytes: 16, registers: 16 };
 
-type Value = Real | Index;
+type WasmValue = Real | Index;
 
 export class WasmBuilder extends VectorBuilder<Uint8Array<ArrayBuffer>> {
   private readonly code = new FunctionBody();
@@ -33,7 +33,7 @@ export class WasmBuilder extends VectorBuilder<Uint8Array<ArrayBuffer>> {
     return this.bits(this.precision === 32 ? new Float32Array(4).fill(x) : new Float64Array(2).fill(x));
   }
 
-  vector(operation: VectorOperation, ...operands: Value[]): Real {
+  vector(operation: VectorOperation, ...operands: WasmValue[]): Real {
     const { code, float } = this;
     const [x, y] = operands;
     const single = this.precision === 32;
@@ -106,7 +106,7 @@ export class WasmBuilder extends VectorBuilder<Uint8Array<ArrayBuffer>> {
     return new Int(this, this.code.keep(TYPE.i32));
   }
 
-  assign(variable: Real | Int, x: Value): void {
+  assign(variable: Real | Int, x: WasmValue): void {
     for (let way = 0; way < (variable instanceof Real ? this.ways : 1); way++) {
       this.push(x, way);
       this.code.op(OP.set, variable.id + way);
@@ -182,7 +182,7 @@ export class WasmBuilder extends VectorBuilder<Uint8Array<ArrayBuffer>> {
     );
   }
 
-  private instruction(opcode: number, operands: Value[], immediates?: ArrayLike<number>): Real {
+  private instruction(opcode: number, operands: WasmValue[], immediates?: ArrayLike<number>): Real {
     return this.eachWay((way) => {
       for (let i = 0; i < operands.length; i++) this.push(operands[i], way);
       this.code.op(OP.simd, opcode);
@@ -199,7 +199,7 @@ export class WasmBuilder extends VectorBuilder<Uint8Array<ArrayBuffer>> {
     return result;
   }
 
-  private push(x: Value, way = 0): void {
+  private push(x: WasmValue, way = 0): void {
     if (typeof x === 'number') return this.code.integer(x);
     if (x instanceof Real) return this.code.op(OP.get, x.id + way);
     this.code.op(OP.get, x.id);

@@ -2,10 +2,10 @@
 import { TRIAL_STEP } from '../../kernels/simd/arena.js';
 import { gather } from '../base/arrays.js';
 import { rxPorts, txPorts } from '../model/geometry.js';
-import { Engine } from './cpu/engine.js';
-import { type Machine } from './cpu/machine.js';
-import { ARENAS } from './cpu/memory.js';
-import { Tracer } from './cpu/tracer.js';
+import { Engine } from './cpu/compute/engine.js';
+import { Tracer } from './cpu/compute/tracer.js';
+import { type Machine } from './cpu/machine/machine.js';
+import { ARENAS } from './cpu/machine/memory.js';
 import { type Scatter, scatterOf } from './mixture.js';
 import { type Channels, geometryRuns } from './request.js';
 

@@ -5,7 +5,7 @@ import { type RequestKind, type RequestOf } from './request.js';
 import { type Results, type Attempt } from './result.js';
 import { placeRows, selectRows } from './split.js';
 
-export interface DispatchOptions {
+export interface DispatcherOptions {
   note?(text: string): void;
   /** Whether the next back end takes over when the first fails. */
   recover?: boolean;
@@ -28,7 +28,7 @@ export class Dispatcher {
   /** The back ends run from the one that was chosen to the most precise, which defers nothing. */
   constructor(
     readonly backends: Backend[],
-    private readonly options: DispatchOptions = {},
+    private readonly options: DispatcherOptions = {},
   ) {}
 
   get chosen(): Backend {

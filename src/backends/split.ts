@@ -97,8 +97,8 @@ export function rowsWhere(request: Channels, test: (row: number) => boolean): nu
 /** The rows that are in either list, in ascending order. */
 export const unionOfRows = (a: number[], b: number[]): number[] => [...new Set([...a, ...b])].sort((x, y) => x - y);
 
-type Numbers = Float64Array | Float32Array | Uint8Array;
-const arraysOf = (result: BackendResult): Record<string, Numbers> => ({ ...result });
+type ResultArray = Float64Array | Float32Array | Uint8Array;
+const arraysOf = (result: BackendResult): Record<string, ResultArray> => ({ ...result });
 
 /** Copies `part` into the given rows of `whole`, or into its rows from the given one on. */
 export function placeRows<Result extends BackendResult>(whole: Result, part: Result, rows: number[] | number): void {
@@ -129,7 +129,7 @@ export function placeAttempt<Kind extends RequestKind>(
 export function takeResult<Result extends BackendResult>(whole: Result, rows: number[]): Result {
   const count = whole.computedBy.length;
   if (rows.length === count) return whole;
-  const take = (values: Numbers): Numbers => {
+  const take = (values: ResultArray): ResultArray => {
     const width = values.length / count;
     const taken = values.slice(0, rows.length * width);
     for (let i = 0, to = 0; width > 0 && i < rows.length; i++)

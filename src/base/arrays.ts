@@ -19,8 +19,8 @@ export function spreadInto(out: Float64Array, values: Float64Array, indices: Int
 }
 
 /** Adds each value, times `factor`, to the sum at its place. */
-export function addAt(sums: Float64Array, values: Float64Array, places: Float64Array, factor = 1): void {
-  for (let i = 0; i < values.length; i++) sums[places[i]] += factor * values[i];
+export function addAt(sums: Float64Array, values: Float64Array, indices: Float64Array, factor = 1): void {
+  for (let i = 0; i < values.length; i++) sums[indices[i]] += factor * values[i];
 }
 
 /** Every `step`-th value from `first` on. */

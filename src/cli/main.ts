@@ -1,6 +1,6 @@
 // Each command loads the library parts that it needs only when it runs.
 import yargs from 'yargs';
-import { startEarly } from '../backends/cpu/pool.js';
+import { startEarly } from '../backends/cpu/threads/pool.js';
 import { errorCodeOf, InputError, messageOf } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import { benchCommand } from './commands/bench.js';

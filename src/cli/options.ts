@@ -1,6 +1,6 @@
 // Flags that several commands share, and turning their values into the library's.
 import { type Argv, type CommandModule, type ArgumentsCamelCase } from 'yargs';
-import { type Simd } from '../backends/cpu/toolchain.js';
+import { type Simd } from '../backends/cpu/machine/toolchain.js';
 import { BACKEND_NAMES, type BackendName } from '../backends/result.js';
 import { InputError } from '../base/errors.js';
 import { checkFlags } from './spelling.js';

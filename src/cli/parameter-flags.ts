@@ -1,8 +1,8 @@
 // Scenario keys as flags, for the commands that take one link.
 import { type Argv, type Options } from 'yargs';
-import { describeRange } from '../scenario/bounds.js';
-import { KEYS } from '../scenario/parameters.js';
+import { KEYS } from '../scenario/keys/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { describeRange } from '../scenario/syntax/bounds.js';
 import { scenarioAt } from './inputs.js';
 import { option, overridesOf, set, text } from './options.js';
 

@@ -1,13 +1,13 @@
 // Results go to standard output, and everything else to standard error.
 import { formatValue } from '../base/format.js';
 import { isWarning } from '../base/wording.js';
-import { isAbsent } from '../scenario/cases.js';
-import { formatterOf } from '../scenario/decibels.js';
-import { KEYS } from '../scenario/parameters.js';
+import { isAbsent } from '../scenario/keys/cases.js';
+import { formatterOf } from '../scenario/keys/decibels.js';
+import { KEYS } from '../scenario/keys/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Answer } from '../select/answer.js';
 import { type Row } from '../store/row.js';
-import { type Column } from '../sweep/columns.js';
+import { type Column } from '../sweep/rows/columns.js';
 
 /** A file's name or a scenario's description must not drive the terminal. */
 const harmless = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, '?');

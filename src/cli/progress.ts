@@ -1,6 +1,6 @@
 // A bar on a terminal, and a plain line now and then in a log.
 import { formatCount } from '../base/format.js';
-import { type Progress } from '../sweep/meter.js';
+import { type Progress } from '../sweep/compute/meter.js';
 
 const BAR_WIDTH = 24;
 

@@ -3,7 +3,7 @@ import { parseArgs } from 'node:util';
 import { type Argv } from 'yargs';
 import { InputError } from '../base/errors.js';
 import { quoted, suggestion } from '../base/wording.js';
-import { KEYS } from '../scenario/parameters.js';
+import { KEYS } from '../scenario/keys/parameters.js';
 
 interface Declared {
   key: Record<string, unknown>;

@@ -9,19 +9,19 @@ import { plainRows } from '../select/best.js';
 import { robustSelection } from '../select/robust.js';
 import { rolesOf } from '../select/roles.js';
 import { formatOf } from '../store/export.js';
-import { describeKeep } from '../store/facts.js';
+import { describeKeep } from '../store/formats/facts.js';
 import { ResultFile } from '../store/reader.js';
 import { type Row } from '../store/row.js';
-import { POINT } from '../sweep/columns.js';
-import { describeDropped, describeReuse, describeTrials } from '../sweep/tally.js';
+import { describeDropped, describeReuse, describeTrials } from '../sweep/compute/tally.js';
+import { POINT } from '../sweep/rows/columns.js';
 import { answerTable, describePoint, oneLine } from './print.js';
 import { formatDuration } from './progress.js';
 
 /** A larger result is not read again just for its summary. */
-const MOST_ROWS = 5e6;
-const MOST_SHOWN = 20;
+const MAX_ROWS = 5e6;
+const MAX_SHOWN = 20;
 /** A table's further columns of text would make the lines too long. */
-const MOST_TEXTS = 2;
+const MAX_TEXTS = 2;
 
 const capacityOf = (row: Row): string => formatValue(row.capacity, 'bit/s/Hz');
 
@@ -55,8 +55,8 @@ export function keptLines(result: RunResult, answer: Answer, source?: string): s
   const { length } = answer.rows;
   const heading = `Kept    ${grouped(length)} row${length === 1 ? '' : 's'}: ${oneLine(describeKeep(answer.query.keep))}`;
   if (length === 0) return [heading];
-  const shown = answer.only(multiplesOf(1, Math.min(length, MOST_SHOWN)));
-  const columns = shown.brief.filter((column) => shown.texts.indexOf(column) < MOST_TEXTS);
+  const shown = answer.only(multiplesOf(1, Math.min(length, MAX_SHOWN)));
+  const columns = shown.brief.filter((column) => shown.texts.indexOf(column) < MAX_TEXTS);
   const workbook = shellWord(`${out.replace(/\.arrow$/, '')}.xlsx`);
   const way =
     out !== '-' && formatOf(out) === 'arrow'
@@ -65,7 +65,7 @@ export function keptLines(result: RunResult, answer: Answer, source?: string): s
   return [
     heading,
     `\n${answerTable(shown, [...columns, POINT])}\n`,
-    ...(length > MOST_SHOWN ? [`Rest    ${grouped(length - MOST_SHOWN)} more${way}`] : []),
+    ...(length > MAX_SHOWN ? [`Rest    ${grouped(length - MAX_SHOWN)} more${way}`] : []),
     ...budgetLines(result, shown.rows.values.point[0], source),
   ];
 }
@@ -87,7 +87,7 @@ export async function adviceOn(
   const names = conditions.map((name) => (name === 'case' ? 'cases' : name));
   const command = (flag: string): string => `mimo-sweep best ${shellWord(out)} ${flag} ${names.join()}`;
   const each = `Each    ${command('--per')}`;
-  const selection = points <= MOST_ROWS ? await robustSelection(file, 1, signal) : undefined;
+  const selection = points <= MAX_ROWS ? await robustSelection(file, 1, signal) : undefined;
   if (!selection) return [`Robust  ${command('--worst-over')}`, each, ...ofBest];
   for await (const rows of file.rows(signal)) selection.add(rows);
   const [row] = plainRows(new Answer(selection.query, selection.answer()));

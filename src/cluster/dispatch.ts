@@ -1,15 +1,15 @@
 // Brings Slurm's queue in line with a run: every unfinished shard gets one task, and one merge job waits for them all.
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type Simd } from '../backends/cpu/toolchain.js';
-import { ANY_HARDWARE } from '../backends/gpu/adapters.js';
+import { type Simd } from '../backends/cpu/machine/toolchain.js';
+import { ANY_HARDWARE } from '../backends/gpu/discovery/adapters.js';
 import { type BackendName } from '../backends/result.js';
 import { InputError, messageOf } from '../base/errors.js';
 import { shellWord } from '../base/wording.js';
 import { writtenKeys } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { storedTable } from '../scenario/table/named-tables.js';
-import { lock } from '../store/lock.js';
+import { lock } from '../store/unfinished/lock.js';
 import {
   discardParts,
   holdsThisRun,
@@ -27,13 +27,13 @@ import {
   GPU_VARIABLES,
   mergeJob,
   type Resources,
-  type Run,
+  type SubmittedRun,
   SCENARIO_FILE,
   TABLE_FILES,
 } from './scripts.js';
 import { cancel, type JobId, mostArrayTasks, type Queued, queued, sbatch, waitFor } from './slurm.js';
 
-export interface DispatchOptions extends Resources {
+export interface SlurmDispatchOptions extends Resources {
   backend?: BackendName | 'auto';
   device?: string | number;
   simd?: Simd;
@@ -52,7 +52,7 @@ const ENDING = ['COMPLETING', 'CANCELLED', 'FAILED', 'COMPLETED'];
 const CLUSTERS = /^(-M|--clusters?\b)/;
 
 /** A shard that holds a GPU of the cluster's must use it, and fail if it cannot. */
-function backendFlags(options: DispatchOptions): string {
+function backendFlags(options: SlurmDispatchOptions): string {
   const { backend = 'auto', simd } = options;
   const committed = backend === 'auto' && asksForGpu(options);
   const flags = {
@@ -65,14 +65,14 @@ function backendFlags(options: DispatchOptions): string {
     .join(' ');
 }
 
-export class Dispatch {
+export class SlurmDispatch {
   private readonly manifestPath: string;
   private mergesOnGpu = false;
 
   constructor(
     private readonly scenario: Scenario,
-    private run: Run,
-    private readonly options: DispatchOptions,
+    private run: SubmittedRun,
+    private readonly options: SlurmDispatchOptions,
   ) {
     this.manifestPath = join(run.folder, MANIFEST);
   }
@@ -142,7 +142,7 @@ export class Dispatch {
     return { ...manifest, count, kinds: outputs.length, replaces: stampOf(outputs[0][1]) };
   }
 
-  private async fillQueue(before: Manifest): ReturnType<Dispatch['send']> {
+  private async fillQueue(before: Manifest): ReturnType<SlurmDispatch['send']> {
     const { folder } = this.run;
     const alive = async (id?: string): Promise<Queued[]> =>
       id ? (await queued({ id, cluster: before.cluster }, folder)).filter(({ state }) => !ENDING.includes(state)) : [];

@@ -8,7 +8,7 @@ import { sameScenario } from '../scenario/identity.js';
 import { defineScenario } from '../scenario/read/load.js';
 import { type Scenario, type ScenarioKeys } from '../scenario/scenario.js';
 import { writeWhole } from '../store/files.js';
-import { partName, type Run, SCENARIO_FILE } from './scripts.js';
+import { partName, type SubmittedRun, SCENARIO_FILE } from './scripts.js';
 
 export interface Jobs {
   array?: string;
@@ -46,7 +46,7 @@ export function stampOf(path: string): string | undefined {
   return stats && `${stats.size} ${stats.mtimeMs}`;
 }
 
-export async function unfinished(scenario: Scenario, { folder, count, outputs }: Run): Promise<number[]> {
+export async function unfinished(scenario: Scenario, { folder, count, outputs }: SubmittedRun): Promise<number[]> {
   const shards: number[] = [];
   for (let index = 1; index <= count; index++) {
     const parts = outputs.map(([kind]) =>
@@ -60,7 +60,7 @@ export async function unfinished(scenario: Scenario, { folder, count, outputs }:
 /** Whether the folder is empty of parts, or holds those of this run. */
 export async function holdsThisRun(
   scenario: Scenario,
-  { folder, count, outputs }: Run,
+  { folder, count, outputs }: SubmittedRun,
   manifest?: Manifest,
 ): Promise<boolean> {
   const origin = join(folder, SCENARIO_FILE);

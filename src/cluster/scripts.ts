@@ -4,7 +4,7 @@ import { InputError } from '../base/errors.js';
 import { packagePath } from '../base/package.js';
 import { quoted, shellWord } from '../base/wording.js';
 import { type Kind } from '../run/finished.js';
-import { TABLE_KEYS } from '../scenario/entry.js';
+import { TABLE_KEYS } from '../scenario/syntax/entry.js';
 
 export interface Resources {
   partition?: string;
@@ -100,7 +100,7 @@ function ranges(indices: number[]): string {
   return indices.map(mark).join('').slice(1);
 }
 
-export interface Run {
+export interface SubmittedRun {
   name: string;
   folder: string;
   count: number;
@@ -118,7 +118,7 @@ const logArgument = (folder: string, pattern: string): string =>
   `--output=${folder.includes('\\') ? '/dev/null' : `${folder.replaceAll('%', '%%')}/${pattern}`}`;
 
 export function arrayJob(
-  { name, folder, count, outputs, megabytes }: Run,
+  { name, folder, count, outputs, megabytes }: SubmittedRun,
   shards: number[],
   flags: string,
   resources: Resources,
@@ -141,7 +141,7 @@ export function arrayJob(
 
 /** It needs no GPU, but a partition may take no job without one. */
 export function mergeJob(
-  { name, folder, count, outputs, megabytes }: Run,
+  { name, folder, count, outputs, megabytes }: SubmittedRun,
   force: boolean,
   resources: Resources,
   withGpu = false,

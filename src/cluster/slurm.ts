@@ -84,7 +84,7 @@ export async function cancel(job: JobId, folder: string): Promise<void> {
   if ((await queued(job, folder)).length > 0) await call('scancel', [...on(job.cluster), job.id]).catch(() => {});
 }
 
-const MOST_FAILED_POLLS = 5;
+const MAX_FAILED_POLLS = 5;
 
 /** Polls less and less often, to spare the controller, and bears with one that is briefly away. */
 export async function waitFor(job: JobId, folder: string, signal?: AbortSignal): Promise<void> {
@@ -93,7 +93,7 @@ export async function waitFor(job: JobId, folder: string, signal?: AbortSignal):
       if ((await queued(job, folder)).length === 0) return;
       failures = 0;
     } catch (error) {
-      if (++failures === MOST_FAILED_POLLS) throw error;
+      if (++failures === MAX_FAILED_POLLS) throw error;
     }
     await setTimeout(pause, undefined, { signal });
   }

@@ -1,6 +1,6 @@
 // Sends a sweep to Slurm: a job array over the unfinished shards, and a merge job that waits for it.
 import { join, resolve } from 'node:path';
-import { checkBackendOptions } from '../backends/choose.js';
+import { checkBackendOptions } from '../backends/choice/choose.js';
 import { InputError } from '../base/errors.js';
 import { holding, inTheWay } from '../run/finished.js';
 import { defaultOut, fileStem } from '../run/outcome.js';
@@ -9,15 +9,15 @@ import { inputsOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { isTaken, sameFile } from '../store/files.js';
 import { diskWarnings, expectedBytes } from '../store/size.js';
-import { trialBytes } from '../sweep/memory.js';
-import { MOST_SHARDS, type Plan } from '../sweep/plan.js';
-import { closingWarnings, warn } from '../sweep/warnings.js';
-import { Dispatch, type DispatchOptions } from './dispatch.js';
+import { closingWarnings, warn } from '../sweep/checks/warnings.js';
+import { trialBytes } from '../sweep/plan/memory.js';
+import { MAX_SHARDS, type Plan } from '../sweep/plan/plan.js';
+import { SlurmDispatch, type SlurmDispatchOptions } from './dispatch.js';
 import { type Jobs, type Manifest, stampOf, unfinished } from './parts.js';
-import { asksForGpu, type BatchJob, type Run } from './scripts.js';
+import { asksForGpu, type BatchJob, type SubmittedRun } from './scripts.js';
 import { cancel, waitFor } from './slurm.js';
 
-export interface SubmitOptions extends DispatchOptions {
+export interface SubmitOptions extends SlurmDispatchOptions {
   shards: number;
   out?: string;
   trialsOut?: string;
@@ -44,9 +44,9 @@ export interface Submission {
 /** Measured peaks, with a margin: Node and its batches, a thread's blocks of trials, and a GPU's driver. */
 const MEGABYTES = { process: 400, thread: 250, gpu: 1500 };
 
-function runOf(plan: Plan, options: SubmitOptions): Run {
+function runOf(plan: Plan, options: SubmitOptions): SubmittedRun {
   const { shards: count, out, trialsOut, backend } = options;
-  const outputs: Run['outputs'] = [['summary', resolve(out ?? defaultOut(plan.scenario))]];
+  const outputs: SubmittedRun['outputs'] = [['summary', resolve(out ?? defaultOut(plan.scenario))]];
   if (trialsOut !== undefined) outputs.push(['trials', resolve(trialsOut)]);
   const trials =
     trialsOut !== undefined || backend === 'reference' ? (3 * trialBytes(plan.scenario, plan.survey)) / 1e6 : 0;
@@ -61,8 +61,8 @@ function runOf(plan: Plan, options: SubmitOptions): Run {
 }
 
 function checkOptions({ shards, backend, device, simd, sbatch = [], out, trialsOut }: SubmitOptions): void {
-  if (!Number.isInteger(shards) || shards < 1 || shards > MOST_SHARDS)
-    throw new InputError(`--shards: ${shards} is out of range. Give a whole number from 1 to ${MOST_SHARDS}`, {
+  if (!Number.isInteger(shards) || shards < 1 || shards > MAX_SHARDS)
+    throw new InputError(`--shards: ${shards} is out of range. Give a whole number from 1 to ${MAX_SHARDS}`, {
       code: 'out-of-range',
     });
   checkBackendOptions({ backend, device, simd });
@@ -75,7 +75,7 @@ function checkOptions({ shards, backend, device, simd, sbatch = [], out, trialsO
 
 async function awaitResult(
   scenario: Scenario,
-  run: Run,
+  run: SubmittedRun,
   { jobs, earlier = [], cluster, replaces }: Manifest,
   signal?: AbortSignal,
 ): Promise<void> {
@@ -115,7 +115,7 @@ export async function submit(input: Scenario, options: SubmitOptions): Promise<S
     options.onNote,
   );
 
-  const dispatch = new Dispatch(scenario, run, options);
+  const dispatch = new SlurmDispatch(scenario, run, options);
   const preview = await dispatch.preview();
   if (options.dryRun) return { ...common, status: 'dry-run', ...preview };
 

@@ -1,13 +1,13 @@
 // Which earlier releases can read a scenario.
-import { parseExpression } from '../scenario/expression.js';
+import { FIRST_PARAMETERS, ENDS, PARAMETERS, RESERVED_PARAMETERS } from '../scenario/keys/parameters.js';
+import { rankingsOf } from '../scenario/keys/settings.js';
+import { shapedCases } from '../scenario/keys/shapes.js';
 import { scopeOf, positionFormulas, ratedEnds } from '../scenario/lookup.js';
-import { FIRST_PARAMETERS, ENDS, PARAMETERS, RESERVED_PARAMETERS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { rankingsOf } from '../scenario/settings.js';
-import { shapedCases } from '../scenario/shapes.js';
-import { eigenvalueIn } from '../scenario/term.js';
-import { LATER_DERIVED } from '../scenario/units.js';
-import { mentionsWavelengths } from '../scenario/wavelengths.js';
+import { parseExpression } from '../scenario/syntax/expression.js';
+import { eigenvalueIn } from '../scenario/syntax/term.js';
+import { LATER_DERIVED } from '../scenario/syntax/units.js';
+import { mentionsWavelengths } from '../scenario/syntax/wavelengths.js';
 
 /** Whether release 0.1 could read the scenario. */
 const hasOnlyFirstKeys = (scenario: Scenario): boolean =>

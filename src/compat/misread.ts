@@ -1,19 +1,19 @@
 // Earlier releases misread some scenarios. What they computed from those is no result of the same scenario today.
 import { type Formula, type Node } from '../graph/node.js';
 import { COMPARISONS, TOLERANCE } from '../graph/operations.js';
-import { type Expression } from '../scenario/expression.js';
 import { sameScenario } from '../scenario/identity.js';
+import { KEYS } from '../scenario/keys/parameters.js';
 import { dishEnds, entryNamed, positionFormulas } from '../scenario/lookup.js';
-import { KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { fold, type Term } from '../scenario/term.js';
+import { type Expression } from '../scenario/syntax/expression.js';
+import { fold, type Term } from '../scenario/syntax/term.js';
 import { countChosen, chosenBy } from '../select/aggregate.js';
 import { keptQuery, type Query } from '../select/query.js';
-import { Quantities } from '../sweep/quantities.js';
-import { Scanner } from '../sweep/scan.js';
+import { Scanner } from '../sweep/plan/scan.js';
+import { Quantities } from '../sweep/quantities/quantities.js';
 import { isOlder } from './version.js';
 
-const MOST_SCANNED = 2 ** 24;
+const MAX_SCANNED = 2 ** 24;
 
 const wasEqual = (a: number, b: number): boolean =>
   a === b || (Math.abs(a - b) <= TOLERANCE * Math.max(Math.abs(a), Math.abs(b)) && Number.isFinite(a - b));
@@ -104,7 +104,7 @@ export async function wasMisread(scenario: Scenario, version: string): Promise<b
     ...formulas.flatMap(({ expression }) => differences(quantities, expression.tree, version, valuesDiffer)),
     ...clauses.flatMap(({ expression }) => differences(quantities, expression.tree, version, verdictsDiffer)),
   ];
-  for (const flag of flags) if ((await scanner.find(flag, MOST_SCANNED)).found) return true;
+  for (const flag of flags) if ((await scanner.find(flag, MAX_SCANNED)).found) return true;
   return query !== undefined && choseOtherConditions(scanner, query);
 }
 

@@ -10,7 +10,7 @@ import { TOLERANCE, type Operator } from './operations.js';
 import { type Ranges } from './range.js';
 
 /** A product of more ratios could overflow. */
-const MOST_FACTORS = 12;
+const MAX_FACTORS = 12;
 /** What a logarithm or a power in lanes may be off by, as a share. It is well within the tolerance of comparisons. */
 const ROUNDING = 1e-13;
 
@@ -20,7 +20,7 @@ const ROUNDINGS: Record<string, number[]> = { floor: [-1, 0.002], ceil: [-0.002,
 const OTHERS: Operator[] = ['+', '-', '*', '/', '**', '?', 'min', 'max', 'abs', 'sqrt', 'exp'];
 
 /** Where a search gets the results from. */
-export interface Results {
+export interface ResultSource {
   ratios(): Ratios;
   /** A result other than the capacity. */
   table(node: Node): Interval;
@@ -71,7 +71,7 @@ export class Bounds {
   constructor(
     private readonly lowering: Lowering,
     private readonly ranges: Ranges,
-    private readonly results: Results,
+    private readonly results: ResultSource,
   ) {
     this.trace = lowering.trace;
   }
@@ -81,9 +81,9 @@ export class Bounds {
     if (this.grouped) return this.grouped;
     const { low, high } = this.results.ratios();
     const productOf = (ratios: Real[], from: number): Real =>
-      ratios.slice(from, from + MOST_FACTORS).reduce((a, b) => a.mul(b));
+      ratios.slice(from, from + MAX_FACTORS).reduce((a, b) => a.mul(b));
     this.grouped = [];
-    for (let from = 0; from < low.length; from += MOST_FACTORS)
+    for (let from = 0; from < low.length; from += MAX_FACTORS)
       this.grouped.push({ low: productOf(low, from), high: productOf(high, from) });
     return this.grouped;
   }

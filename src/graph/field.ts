@@ -16,17 +16,17 @@ export interface Tile {
 }
 
 /** Neighbouring dimensions that a field has, or that it lacks, act as one. */
-interface Run {
+interface DimRun {
   extent: number;
   present: boolean;
 }
 
-function addDigits(sums: Float64Array, places: Int32Array, stride: number, extent: number, step: number): void {
-  for (let i = 0; i < sums.length; i++) sums[i] += (((places[i] / stride) | 0) % extent) * step;
+function addDigits(sums: Float64Array, offsets: Int32Array, stride: number, extent: number, step: number): void {
+  for (let i = 0; i < sums.length; i++) sums[i] += (((offsets[i] / stride) | 0) % extent) * step;
 }
 
 /** `runs` start with the fastest. */
-function repeatInto(out: Float64Array, values: Float64Array, runs: Run[]): void {
+function repeatInto(out: Float64Array, values: Float64Array, runs: DimRun[]): void {
   let from = 0;
   let to = 0;
   const write = (level: number): void => {
@@ -72,7 +72,7 @@ export class Space {
     if (this.count(dims) === values.length) return values;
     const out = this.allocate(this.count(dims));
     if (values.length === 1) return out.fill(values[0]);
-    const runs: Run[] = [];
+    const runs: DimRun[] = [];
     for (const dim of dims.filter((d) => this.extents[d] > 1).reverse()) {
       const present = own.includes(dim);
       if (runs.at(-1)?.present === present) runs[runs.length - 1].extent *= this.extents[dim];
@@ -83,23 +83,23 @@ export class Space {
   }
 
   /** The field at these places of the space. */
-  pick({ dims, values }: Field, places: Int32Array): Float64Array {
-    const out = new Float64Array(places.length);
+  pick({ dims, values }: Field, offsets: Int32Array): Float64Array {
+    const out = new Float64Array(offsets.length);
     if (values.length === 1) return out.fill(values[0]);
     const strides = stridesOf(this.extents);
     const steps = stridesOf(dims.map((dim) => this.extents[dim]));
-    dims.forEach((dim, i) => addDigits(out, places, strides[dim], this.extents[dim], steps[i]));
+    dims.forEach((dim, i) => addDigits(out, offsets, strides[dim], this.extents[dim], steps[i]));
     for (let i = 0; i < out.length; i++) out[i] = values[out[i]];
     return out;
   }
 }
 
 /** Some of a tile's points, by their places in it. */
-export function pointsOf({ extents, indices }: Tile, places: Int32Array): Tile {
+export function pointsOf({ extents, indices }: Tile, offsets: Int32Array): Tile {
   const space = new Space(extents);
   return {
-    extents: [places.length],
-    indices: indices.map((index) => ({ dims: [0], values: space.pick(index, places) })),
+    extents: [offsets.length],
+    indices: indices.map((index) => ({ dims: [0], values: space.pick(index, offsets) })),
   };
 }
 

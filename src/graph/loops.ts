@@ -1,10 +1,18 @@
 // The operations, applied to whole arrays.
-import { compare, COMPARISONS, isComparison, OPERATIONS, type Operator, type Scalar, TOLERANCE } from './operations.js';
+import {
+  compare,
+  COMPARISONS,
+  isComparison,
+  OPERATIONS,
+  type Operator,
+  type ScalarFunction,
+  TOLERANCE,
+} from './operations.js';
 
-type Values = Float64Array;
+type ValueArray = Float64Array;
 
 /** `p` and `q` are masks for the index: 0 for an operand of one value. */
-type Loop = (out: Values, a: Values, p: number, b: Values, q: number) => void;
+type Loop = (out: ValueArray, a: ValueArray, p: number, b: ValueArray, q: number) => void;
 
 /** The commonest operations have loops of their own, since a call for each value costs ten times as much. */
 const LOOPS: Partial<Record<Operator, Loop>> = {
@@ -28,7 +36,7 @@ const LOOPS: Partial<Record<Operator, Loop>> = {
   },
 };
 
-function compareEach(out: Values, a: Values, p: number, b: Values, q: number, verdicts: number[]): void {
+function compareEach(out: ValueArray, a: ValueArray, p: number, b: ValueArray, q: number, verdicts: number[]): void {
   const [less, equal, greater] = verdicts;
   for (let i = 0; i < out.length; i++) {
     const x = a[i & p];
@@ -40,10 +48,10 @@ function compareEach(out: Values, a: Values, p: number, b: Values, q: number, ve
   }
 }
 
-const maskOf = ({ length }: Values): number => (length > 1 ? -1 : 0);
+const maskOf = ({ length }: ValueArray): number => (length > 1 ? -1 : 0);
 
 /** Operands are often the same as their neighbours', as verdicts are. */
-function applyEach(out: Values, a: Values, b: Values, c: Values, scalar: Scalar): void {
+function applyEach(out: ValueArray, a: ValueArray, b: ValueArray, c: ValueArray, scalar: ScalarFunction): void {
   const p = maskOf(a);
   const q = maskOf(b);
   const r = maskOf(c);
@@ -56,14 +64,14 @@ function applyEach(out: Values, a: Values, b: Values, c: Values, scalar: Scalar)
 }
 
 /** An operand of one value stands for any length. */
-export function operate(operation: Operator, [a, b = a, c = a]: Values[], out: Values): void {
+export function operate(operation: Operator, [a, b = a, c = a]: ValueArray[], out: ValueArray): void {
   if (LOOPS[operation]) LOOPS[operation](out, a, maskOf(a), b, maskOf(b));
   else if (isComparison(operation)) compareEach(out, a, maskOf(a), b, maskOf(b), COMPARISONS[operation]);
   else applyEach(out, a, b, c, OPERATIONS[operation]);
 }
 
 /** The same for any function. */
-export function callEach(formula: (...args: number[]) => number, operands: Values[], out: Values): void {
+export function callEach(formula: (...args: number[]) => number, operands: ValueArray[], out: ValueArray): void {
   const args = operands.map((values) => values[0]);
   for (let i = 0; i < out.length; i++) {
     for (let j = 0; j < operands.length; j++) if (operands[j].length > 1) args[j] = operands[j][i];

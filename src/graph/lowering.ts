@@ -14,7 +14,7 @@ export interface Truth {
 }
 
 /** The interpreter computes a node with this few values in no time. */
-const MOST_TABULATED = 2 ** 12;
+const MAX_TABULATED = 2 ** 12;
 
 const ARITHMETIC = { '+': 'add', '-': 'sub', '*': 'mul', '/': 'div', sqrt: 'sqrt', abs: 'abs' } as const;
 const OTHER_TESTS = new Set<NodeKind>(['&&', '||', '!', 'below', 'atMost', 'equals']);
@@ -98,7 +98,7 @@ export class Lowering {
   private isTable(node: Node): boolean {
     const { axes, operation } = node;
     const long = axes.map((axis) => this.tile.indices[axis].values.length).filter((length) => length > 1);
-    if (long.length <= 1 || long.reduce((a, b) => a * b) <= MOST_TABULATED) return true;
+    if (long.length <= 1 || long.reduce((a, b) => a * b) <= MAX_TABULATED) return true;
     const isChoice = ['?', 'min', 'max'].includes(operation);
     return !(operation in ARITHMETIC || isTest(node) || isChoice || isSquare(node));
   }

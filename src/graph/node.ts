@@ -2,7 +2,7 @@
 import { OPERATIONS, type Operator } from './operations.js';
 import { type ResultKey } from './result-key.js';
 
-export type Operand = Node | number;
+export type NodeOperand = Node | number;
 
 /** Any pure function, such as one of the model's. Only the interpreter can compute it. */
 export type Formula = ((...args: number[]) => number) & { effort?: number };
@@ -46,28 +46,28 @@ export class Node {
     for (const operand of operands) operand.uses++;
   }
 
-  apply(operation: Operator, ...others: Operand[]): Node {
+  apply(operation: Operator, ...others: NodeOperand[]): Node {
     return this.graph.apply(operation, this, ...others);
   }
-  add(x: Operand): Node {
+  add(x: NodeOperand): Node {
     return this.apply('+', x);
   }
-  sub(x: Operand): Node {
+  sub(x: NodeOperand): Node {
     return this.apply('-', x);
   }
-  mul(x: Operand): Node {
+  mul(x: NodeOperand): Node {
     return this.apply('*', x);
   }
-  div(x: Operand): Node {
+  div(x: NodeOperand): Node {
     return this.apply('/', x);
   }
-  below(x: Operand): Node {
+  below(x: NodeOperand): Node {
     return this.apply('below', x);
   }
-  atMost(x: Operand): Node {
+  atMost(x: NodeOperand): Node {
     return this.apply('atMost', x);
   }
-  equals(x: Operand): Node {
+  equals(x: NodeOperand): Node {
     return this.apply('equals', x);
   }
   /** 1 where it is exactly 0. Unlike `!`, it gives 0 for NaN. */
@@ -77,7 +77,7 @@ export class Node {
   isNaN(): Node {
     return this.equals(this).isZero();
   }
-  choose(ifTrue: Operand, ifFalse: Operand): Node {
+  choose(ifTrue: NodeOperand, ifFalse: NodeOperand): Node {
     return this.apply('?', ifTrue, ifFalse);
   }
 }
@@ -100,11 +100,11 @@ export class Graph {
     return this.node(JSON.stringify(result), 'result', [], axes, { result });
   }
 
-  apply(operation: Operator, ...operands: Operand[]): Node {
+  apply(operation: Operator, ...operands: NodeOperand[]): Node {
     return this.derived(operation, operation, operands, OPERATIONS[operation]);
   }
 
-  call(formula: Formula, ...operands: Operand[]): Node {
+  call(formula: Formula, ...operands: NodeOperand[]): Node {
     if (!this.formulas.has(formula)) this.formulas.set(formula, this.formulas.size);
     return this.derived(`call ${this.formulas.get(formula)}`, 'call', operands, formula);
   }
@@ -122,7 +122,7 @@ export class Graph {
     return rest.reduce((a, b) => a.apply('||', b), first);
   }
 
-  private derived(name: string, operation: NodeKind, inputs: Operand[], formula: Formula): Node {
+  private derived(name: string, operation: NodeKind, inputs: NodeOperand[], formula: Formula): Node {
     const operands = inputs.map((x) => (typeof x === 'number' ? this.constant(x) : x));
     if (operands.every(({ value }) => value !== undefined))
       return this.constant(formula(...operands.map(({ value }) => value!)));

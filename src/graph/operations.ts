@@ -29,7 +29,7 @@ function remainder(a: number, b: number): number {
 
 const truth = (x: number): number => Math.abs(Math.sign(x));
 
-export type Scalar = (a: number, b: number, c: number) => number;
+export type ScalarFunction = (a: number, b: number, c: number) => number;
 
 /** The verdicts for less, equal and greater. */
 export const COMPARISONS = {
@@ -51,7 +51,7 @@ export type ComparisonSign = keyof typeof COMPARISONS;
 export const isComparison = (name: string): name is ComparisonSign => Object.hasOwn(COMPARISONS, name);
 
 const comparing =
-  (sign: ComparisonSign): Scalar =>
+  (sign: ComparisonSign): ScalarFunction =>
   (a, b) =>
     compare(a, b, ...COMPARISONS[sign]);
 
@@ -76,7 +76,7 @@ export const FUNCTIONS = {
   acos: Math.acos,
   atan: Math.atan,
   atan2: Math.atan2,
-} satisfies Record<string, Scalar>;
+} satisfies Record<string, ScalarFunction>;
 
 /** Those that an expression can write. */
 export const OPERATORS = {
@@ -96,19 +96,19 @@ export const OPERATORS = {
   '<=': comparing('<='),
   '>': comparing('>'),
   '>=': comparing('>='),
-} satisfies Record<string, Scalar>;
+} satisfies Record<string, ScalarFunction>;
 
 /** The model's own tests. They have no tolerance, and never give NaN. */
 const EXACT_TESTS = {
   below: (a, b) => Number(a < b),
   atMost: (a, b) => Number(a <= b),
   equals: (a, b) => Number(a === b),
-} satisfies Record<string, Scalar>;
+} satisfies Record<string, ScalarFunction>;
 
 export type Operator = keyof typeof FUNCTIONS | keyof typeof OPERATORS | keyof typeof EXACT_TESTS;
 
 /** The one table of operators. */
-export const OPERATIONS: Record<Operator, Scalar> = { ...FUNCTIONS, ...OPERATORS, ...EXACT_TESTS };
+export const OPERATIONS: Record<Operator, ScalarFunction> = { ...FUNCTIONS, ...OPERATORS, ...EXACT_TESTS };
 
 export const isFunction = (name: string): name is keyof typeof FUNCTIONS => Object.hasOwn(FUNCTIONS, name);
 export const isWrittenOperator = (name: string): name is keyof typeof OPERATORS => Object.hasOwn(OPERATORS, name);

@@ -37,14 +37,15 @@ export function functionOf(
   const order = [...parameters, variable, ...derived];
   const steps = derived.map(({ operation, operands }) => ({
     scalar: OPERATIONS[operation as Operator],
-    places: [0, 1, 2].map((i) => order.indexOf(operands[i] ?? operands[0])),
+    indices: [0, 1, 2].map((i) => order.indexOf(operands[i] ?? operands[0])),
   }));
   const known = new Float64Array(order.length);
   const at = (x: number, values: number[]): number => {
     let end = values.length;
     known.set(values);
     known[end++] = x;
-    for (const { scalar, places } of steps) known[end++] = scalar(known[places[0]], known[places[1]], known[places[2]]);
+    for (const { scalar, indices } of steps)
+      known[end++] = scalar(known[indices[0]], known[indices[1]], known[indices[2]]);
     return known[end - 1];
   };
   return { parameters, at };

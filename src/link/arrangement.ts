@@ -3,23 +3,23 @@ import { type Evaluate } from '../backends/backend.js';
 import { modemAt, SCHEME } from '../backends/request.js';
 import { fromDb } from '../model/budget.js';
 import { txPorts } from '../model/geometry.js';
-import { ENDS, KEYS } from '../scenario/parameters.js';
+import { ENDS, KEYS } from '../scenario/keys/parameters.js';
+import { canHave } from '../scenario/keys/shapes.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
-import { canHave } from '../scenario/shapes.js';
-import { LINES } from '../sweep/layouts.js';
-import { type Quantities } from '../sweep/quantities.js';
+import { LINES } from '../sweep/quantities/layouts.js';
+import { type Quantities } from '../sweep/quantities/quantities.js';
 import { capacityIfLegal } from './peaks.js';
 import { bisect, evaluatePoint, onlyLink } from './point.js';
 
 /** An end is null where no limit was found within a factor of 1000. */
-export type Interval = [number | null, number | null];
+export type Tolerance = [number | null, number | null];
 
 /** In metres. A spacing is null where there are no neighbours, and a range where the spacing was given. A ring's chord is its `rowSpacing`. */
 export interface DesignedEnd {
   rowSpacing: number | null;
   colSpacing: number | null;
-  rowSpacingRange: Interval | null;
-  colSpacingRange: Interval | null;
+  rowSpacingRange: Tolerance | null;
+  colSpacingRange: Tolerance | null;
   height: number;
   width: number;
   area: number;
@@ -38,7 +38,7 @@ export interface Arrangement {
   /** What equal eigenvalues would give. */
   idealCapacity: number;
   /** The ranges keep 95% of `capacity`. The spacings that were found move together, and the snr follows the distance. */
-  distanceRange: Interval;
+  distanceRange: Tolerance;
 }
 
 const KEPT_SHARE = 0.95;
@@ -52,7 +52,7 @@ export function withValues(scenario: Scenario, values: Record<string, number>): 
 }
 
 /** Walks out from 1 in both directions to the first factor at which `holds` fails. */
-async function factorRange(holds: (factor: number) => Promise<boolean>): Promise<Interval> {
+async function factorRange(holds: (factor: number) => Promise<boolean>): Promise<Tolerance> {
   const edge = async (direction: number): Promise<number | null> => {
     for (let reached = 0; reached < Math.log(1000);) {
       const next = reached + (reached < 1 ? 0.02 : 0.1);
@@ -65,7 +65,7 @@ async function factorRange(holds: (factor: number) => Promise<boolean>): Promise
   return Promise.all([edge(-1), edge(1)]);
 }
 
-const scaled = ([low, high]: Interval, by: number): Interval => [low && low * by, high && high * by];
+const scaled = ([low, high]: Tolerance, by: number): Tolerance => [low && low * by, high && high * by];
 
 /** A spacing for each end and line. It is 0 where there are no neighbours. */
 export type Spacings = { value: number; found: boolean }[][];

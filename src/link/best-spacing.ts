@@ -1,8 +1,8 @@
 // The spacing that carries most at a link's own snr and scheme. The orthogonal one does so only at a high snr and a long range.
 import { times } from '../../kernels/language/builder.js';
 import { type Evaluate } from '../backends/backend.js';
-import { ENDS } from '../scenario/parameters.js';
-import { type Quantities } from '../sweep/quantities.js';
+import { ENDS } from '../scenario/keys/parameters.js';
+import { type Quantities } from '../sweep/quantities/quantities.js';
 import { type Spacings, variantOf } from './arrangement.js';
 import { capacityIfLegal, peaksOf } from './peaks.js';
 import { evaluatePoint } from './point.js';
@@ -21,10 +21,10 @@ export interface BestSpacing {
   eigenvalues: number[];
 }
 
-const MOST_STRETCH = 2;
+const MAX_STRETCH = 2;
 /** A channel of over 64 ports takes long, and its capacity is smooth. */
 const SAMPLES = { small: 240, large: 48 };
-const MOST_PEAKS = 3;
+const MAX_PEAKS = 3;
 
 /** Stretches the spacings that were found together. It is undefined if all were given. */
 export async function bestSpacing(
@@ -40,14 +40,14 @@ export async function bestSpacing(
   const least = Math.min(1, Math.max(...leastStretches));
   const ports = Math.min(...ENDS.map((end) => quantities.valueOf(quantities.antennas.ports(end))));
   const samples = ports > 64 ? SAMPLES.large : SAMPLES.small;
-  const step = (MOST_STRETCH - least) / samples;
+  const step = (MAX_STRETCH - least) / samples;
   const capacityAt = (stretch: number): Promise<number> =>
     capacityIfLegal(variantOf(quantities, spacings, stretch), evaluate);
   const peaks = await peaksOf(
     capacityAt,
     times(samples, (i) => least + i * step),
     step,
-    MOST_PEAKS,
+    MAX_PEAKS,
   );
 
   // Among equals, the design that was found wins, and then the smaller array.

@@ -2,18 +2,18 @@
 import { type Evaluate } from '../backends/backend.js';
 import { InputError } from '../base/errors.js';
 import { overlaps, type Vector } from '../model/geometry.js';
-import { candidateSpacings, type Line, type Solution } from '../model/orthogonal.js';
+import { candidateSpacings, type ElementLine, type Solution } from '../model/orthogonal.js';
+import { codeOf, type End, ENDS } from '../scenario/keys/parameters.js';
+import { layoutsAt } from '../scenario/keys/shapes.js';
 import { dishEnds, hasGround, hasMargins, hasModePowers, hasSites, locationOf, sourceOf } from '../scenario/lookup.js';
-import { codeOf, type End, ENDS } from '../scenario/parameters.js';
 import { checkedScenario } from '../scenario/read/load.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
-import { layoutsAt } from '../scenario/shapes.js';
-import { featuresOf } from '../sweep/antennas.js';
-import { LINES } from '../sweep/layouts.js';
-import { Plan } from '../sweep/plan.js';
-import { type Quantities } from '../sweep/quantities.js';
-import { Scanner } from '../sweep/scan.js';
-import { keyWarnings, pointWarnings, spreadWarnings, warn } from '../sweep/warnings.js';
+import { keyWarnings, pointWarnings, spreadWarnings, warn } from '../sweep/checks/warnings.js';
+import { Plan } from '../sweep/plan/plan.js';
+import { Scanner } from '../sweep/plan/scan.js';
+import { featuresOf } from '../sweep/quantities/antennas.js';
+import { LINES } from '../sweep/quantities/layouts.js';
+import { type Quantities } from '../sweep/quantities/quantities.js';
 import { arrange, type Arrangement, type Spacings, variantOf, withValues } from './arrangement.js';
 import { type BestSpacing, bestSpacing } from './best-spacing.js';
 import { onlyLink, withCpu } from './point.js';
@@ -28,11 +28,11 @@ type Solved = {
   best?: BestSpacing;
 } & (Arrangement | Partial<Record<keyof Arrangement, undefined>>);
 
-const MOST_ORDER = 25;
+const MAX_ORDER = 25;
 
 const PLANNING_KEYS = ['required_throughput', 'geoclimatic_factor', 'latitude', 'longitude', 'altitude'];
 
-function linesOf(quantities: Quantities, end: End): Line[] {
+function linesOf(quantities: Quantities, end: End): ElementLine[] {
   const directions = quantities.antennas.directions(end);
   return LINES.map((line, l) => ({
     count: quantities.valueOf(`${end}_${line}s`),
@@ -154,7 +154,7 @@ async function solveGrids(quantities: Quantities): Promise<Solved> {
     );
   const product = quantities.valueOf('wavelength') * quantities.valueOf('distance');
   // Higher orders of the same solutions make room for dishes that are too large for the first.
-  const orders = Array.from({ length: MOST_ORDER }, (_, i) => candidateSpacings(ends, product, i + 1));
+  const orders = Array.from({ length: MAX_ORDER }, (_, i) => candidateSpacings(ends, product, i + 1));
   if (orders[0].length === 0)
     return none("seen along the link, one array's lines have no extent parallel to the other's");
   const [chosen] = orders

@@ -6,25 +6,25 @@ import { waterfillingSinrs } from '../backends/reference/channel.js';
 import { modemAt, hasReceivers, SCHEME, trialCount } from '../backends/request.js';
 import { InputError, within } from '../base/errors.js';
 import { LAYOUT, modes, rxPorts, txPorts } from '../model/geometry.js';
-import { bareSlip } from '../scenario/bare.js';
-import { variablesIn } from '../scenario/entry.js';
+import { bareSlip } from '../scenario/checks/bare.js';
 import { hasRequirement, hasSites, inputsOf, tableNotes } from '../scenario/lookup.js';
-import { pinned, placesOf } from '../scenario/pinned.js';
+import { pinned, axisIndicesOf } from '../scenario/pinned.js';
 import { toEntry } from '../scenario/read/document.js';
 import { checkedScenario, passing, withKeys } from '../scenario/read/load.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { DIMENSIONS, parseQuantity } from '../scenario/units.js';
+import { variablesIn } from '../scenario/syntax/entry.js';
+import { DIMENSIONS, parseQuantity } from '../scenario/syntax/units.js';
 import { alreadyThere, isTaken } from '../store/files.js';
-import { writeMatrix } from '../store/matrix.js';
+import { writeMatrix } from '../store/formats/matrix.js';
 import { type Row, rowAt } from '../store/row.js';
-import { budgetTerms } from '../sweep/budget.js';
-import { summaryColumns } from '../sweep/columns.js';
-import { extrapolationWarnings } from '../sweep/extrapolation.js';
-import { type Part, capacitiesOf } from '../sweep/part.js';
-import { type Plan } from '../sweep/plan.js';
-import { type Quantities } from '../sweep/quantities.js';
-import { type Evaluated } from '../sweep/tally.js';
-import { warn, warningsOf } from '../sweep/warnings.js';
+import { extrapolationWarnings } from '../sweep/checks/extrapolation.js';
+import { warn, warningsOf } from '../sweep/checks/warnings.js';
+import { type Part, capacitiesOf } from '../sweep/compute/part.js';
+import { type Evaluated } from '../sweep/compute/tally.js';
+import { type Plan } from '../sweep/plan/plan.js';
+import { budgetTerms } from '../sweep/quantities/budget.js';
+import { type Quantities } from '../sweep/quantities/quantities.js';
+import { summaryColumns } from '../sweep/rows/columns.js';
 import { type Change, type Effect, effectsOf } from './effects.js';
 import { matrixOf } from './matrix.js';
 import { capacityOf, computePoint, onlyLink, planOfPoint, withCpu } from './point.js';
@@ -112,12 +112,12 @@ const singleAntenna: Change = (request) => ({
 });
 
 /** The eigenvalues of this many trials, and no more numbers than the second, tell how many streams get power. */
-const POURED = { trials: 10_000, numbers: 2 ** 16 };
+const WATERFILLING_SAMPLE = { trials: 10_000, numbers: 2 ** 16 };
 
-async function pouredStreams(part: Part, evaluate: Evaluate): Promise<number> {
+async function poweredStreams(part: Part, evaluate: Evaluate): Promise<number> {
   const { request } = part;
   const width = modes(request.shape);
-  const trials = Math.min(trialCount(request), POURED.trials, POURED.numbers / width) | 0;
+  const trials = Math.min(trialCount(request), WATERFILLING_SAMPLE.trials, WATERFILLING_SAMPLE.numbers / width) | 0;
   const spectra =
     request.kind === 'fading'
       ? (await evaluate({ ...request, trials: { ...request.trials, count: trials }, ranks: [], keepTrials: true }))
@@ -178,7 +178,7 @@ async function reportOn(plan: Plan, evaluate: Evaluate, throughput?: number): Pr
     eigenvalues: row.eigenvalues as number[],
     dof,
     ...(request.scheme[0] === SCHEME.waterfilling && {
-      streams: await pouredStreams(computed.parts[0], evaluate),
+      streams: await poweredStreams(computed.parts[0], evaluate),
     }),
     capacity,
     throughput: capacity * quantities.valueOf('bandwidth'),
@@ -195,7 +195,7 @@ async function reportOn(plan: Plan, evaluate: Evaluate, throughput?: number): Pr
 
 /** The scenario at a point of the sweep, along each axis that it still has from that. */
 function atPoint(scenario: Scenario, sweep: Scenario, point: number): Scenario {
-  const places = within('--point', () => placesOf(sweep, point));
+  const indices = within('--point', () => axisIndicesOf(sweep, point));
   const isUnchanged = ([key]: [string, number]): boolean => {
     const [own, old] = [scenario, sweep].map(({ given }) => given.get(key));
     return (
@@ -205,7 +205,7 @@ function atPoint(scenario: Scenario, sweep: Scenario, point: number): Scenario {
       isDeepStrictEqual(own.raw, old.raw)
     );
   };
-  return pinned(scenario, new Map([...places].filter(isUnchanged)));
+  return pinned(scenario, new Map([...indices].filter(isUnchanged)));
 }
 
 /** The scenario must have a single point, unless one is named. */

@@ -5,12 +5,12 @@ import { trialCount, isFading } from '../backends/request.js';
 import { InputError, within } from '../base/errors.js';
 import { grouped } from '../base/wording.js';
 import { rxPorts, txPorts } from '../model/geometry.js';
-import { pinned, placesOf } from '../scenario/pinned.js';
+import { pinned, axisIndicesOf } from '../scenario/pinned.js';
 import { checkedScenario } from '../scenario/read/load.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { type Plan } from '../sweep/plan.js';
-import { Points } from '../sweep/points.js';
-import { channelPower, requestsOf } from '../sweep/requests.js';
+import { Points } from '../sweep/compute/points.js';
+import { channelPower, requestsOf } from '../sweep/compute/requests.js';
+import { type Plan } from '../sweep/plan/plan.js';
 import { onlyLink, planOfPoint } from './point.js';
 
 export interface MatrixOptions {
@@ -53,7 +53,7 @@ export async function channelMatrix(input: Scenario, { point, trial }: MatrixOpt
       ? scenario
       : pinned(
           scenario,
-          within('--point', () => placesOf(scenario, point)),
+          within('--point', () => axisIndicesOf(scenario, point)),
         );
   return matrixOf(await planOfPoint(onlyLink(single).scenario), trial);
 }

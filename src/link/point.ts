@@ -1,18 +1,18 @@
 // A scenario of one point, as `link` and `design` need it.
 import { type Evaluate } from '../backends/backend.js';
-import { chooseBackend } from '../backends/choose.js';
-import { type Pool } from '../backends/cpu/pool.js';
+import { chooseBackend } from '../backends/choice/choose.js';
+import { type Pool } from '../backends/cpu/threads/pool.js';
 import { type CapacityRequest } from '../backends/request.js';
 import { InputError } from '../base/errors.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { axesOf, locationOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Row, rowAt } from '../store/row.js';
-import { summaryColumns } from '../sweep/columns.js';
-import { computeBox } from '../sweep/compute.js';
-import { type Computed } from '../sweep/computed.js';
-import { Plan } from '../sweep/plan.js';
-import { Quantities } from '../sweep/quantities.js';
+import { computeBox } from '../sweep/compute/compute.js';
+import { type Computed } from '../sweep/compute/computed.js';
+import { Plan } from '../sweep/plan/plan.js';
+import { Quantities } from '../sweep/quantities/quantities.js';
+import { summaryColumns } from '../sweep/rows/columns.js';
 
 /** The scenario's values, before any check of its point. */
 export function onlyLink(scenario: Scenario): Quantities {

@@ -3,12 +3,12 @@ import { type Evaluate } from '../backends/backend.js';
 import { type CapacityRequest, isFading } from '../backends/request.js';
 import { type Node } from '../graph/node.js';
 import { fromDb, SNR_RANGE_DB } from '../model/budget.js';
-import { outageMinutes, RAIN_RANGE } from '../model/rain.js';
+import { outageMinutes, RAIN_RANGE } from '../model/propagation/rain.js';
 import { hasMultipath, hasRain } from '../scenario/lookup.js';
-import { clearSnr } from '../sweep/budget.js';
-import { availabilityAt, isRainHeld, multipathDowntime, rainDowntime } from '../sweep/downtime.js';
-import { type Quantities } from '../sweep/quantities.js';
-import { type Table } from '../sweep/table.js';
+import { clearSnr } from '../sweep/quantities/budget.js';
+import { availabilityAt, isRainHeld, multipathDowntime, rainDowntime } from '../sweep/quantities/downtime.js';
+import { type Quantities } from '../sweep/quantities/quantities.js';
+import { type Table } from '../sweep/rows/table.js';
 import { bisect, capacityOf } from './point.js';
 
 export interface Requirement {

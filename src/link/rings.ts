@@ -2,9 +2,9 @@
 import { times } from '../../kernels/language/builder.js';
 import { type Evaluate } from '../backends/backend.js';
 import { ringRadius } from '../model/geometry.js';
+import { ENDS } from '../scenario/keys/parameters.js';
 import { sourceOf } from '../scenario/lookup.js';
-import { ENDS } from '../scenario/parameters.js';
-import { type Quantities } from '../sweep/quantities.js';
+import { type Quantities } from '../sweep/quantities/quantities.js';
 import { type Spacings, variantOf, withValues } from './arrangement.js';
 import { capacityIfLegal, peaksOf } from './peaks.js';
 

@@ -62,29 +62,29 @@ export const ringRadius = (count: number, spacing: number): number => spacing / 
 
 /** The (u, v) of each element in turn, in spacings. */
 export function latticeOf(layout: number, rows: number, cols: number): Float64Array {
-  const places = new Float64Array(2 * rows * cols);
+  const positions = new Float64Array(2 * rows * cols);
   for (let e = 0; e < rows * cols; e++) {
-    places[2 * e] = layout === LAYOUT.ring ? ringRadius(rows, sinDegrees((360 * e) / rows)) : Math.floor(e / cols);
-    places[2 * e + 1] = layout === LAYOUT.ring ? ringRadius(rows, cosDegrees((360 * e) / rows)) : e % cols;
+    positions[2 * e] = layout === LAYOUT.ring ? ringRadius(rows, sinDegrees((360 * e) / rows)) : Math.floor(e / cols);
+    positions[2 * e + 1] = layout === LAYOUT.ring ? ringRadius(rows, cosDegrees((360 * e) / rows)) : e % cols;
   }
-  return places;
+  return positions;
 }
 
 /** The least distance between two of the (u, v). */
-export function closest(places: number[]): number {
+export function closest(positions: number[]): number {
   let least = Infinity;
-  for (let a = 2; a < places.length; a += 2)
+  for (let a = 2; a < positions.length; a += 2)
     for (let b = 0; b < a; b += 2)
-      least = Math.min(least, (places[a] - places[b]) ** 2 + (places[a + 1] - places[b + 1]) ** 2);
+      least = Math.min(least, (positions[a] - positions[b]) ** 2 + (positions[a + 1] - positions[b + 1]) ** 2);
   return Math.sqrt(least);
 }
 
 /** The greatest. */
-export function farthest(places: number[]): number {
+export function farthest(positions: number[]): number {
   let most = 0;
-  for (let a = 2; a < places.length; a += 2)
+  for (let a = 2; a < positions.length; a += 2)
     for (let b = 0; b < a; b += 2)
-      most = Math.max(most, (places[a] - places[b]) ** 2 + (places[a + 1] - places[b + 1]) ** 2);
+      most = Math.max(most, (positions[a] - positions[b]) ** 2 + (positions[a + 1] - positions[b + 1]) ** 2);
   return Math.sqrt(most);
 }
 

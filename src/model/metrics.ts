@@ -1,9 +1,9 @@
 // How evenly a channel's eigenvalues lie. They are given largest first.
-import { MOST_CONDITION_DB } from '../../kernels/math/metrics.js';
+import { MAX_CONDITION_DB } from '../../kernels/math/metrics.js';
 
 export function conditionNumberDb(eigenvalues: ArrayLike<number>): number {
   const db = 10 * Math.log10(eigenvalues[0] / eigenvalues[eigenvalues.length - 1]);
-  return db < MOST_CONDITION_DB ? db : MOST_CONDITION_DB;
+  return db < MAX_CONDITION_DB ? db : MAX_CONDITION_DB;
 }
 
 export function effectiveDof(eigenvalues: ArrayLike<number>): number {

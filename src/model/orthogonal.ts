@@ -2,7 +2,7 @@
 import { type Vector } from './geometry.js';
 
 /** An array's rows or its columns. */
-export interface Line {
+export interface ElementLine {
   count: number;
   direction: Vector;
   /** Absent where it is to be found. */
@@ -20,12 +20,12 @@ export interface Solution {
 /** V's line i and U's line j must have this |β|. */
 type Condition = [i: number, j: number, beta: number];
 
-const elements = ([rows, cols]: Line[]): number => rows.count * cols.count;
-const alignment = ({ direction: a }: Line, { direction: b }: Line): number => a[0] * b[0] + a[2] * b[2];
-const active = (lines: Line[]): number[] => [0, 1].filter((i) => lines[i].count > 1);
+const elements = ([rows, cols]: ElementLine[]): number => rows.count * cols.count;
+const alignment = ({ direction: a }: ElementLine, { direction: b }: ElementLine): number => a[0] * b[0] + a[2] * b[2];
+const active = (lines: ElementLine[]): number[] => [0, 1].filter((i) => lines[i].count > 1);
 
 /** The smallest families of solutions of (2.23): line against line, or one long line against both of a rectangle's. */
-function families(v: Line[], u: Line[]): Condition[][] {
+function families(v: ElementLine[], u: ElementLine[]): Condition[][] {
   const vs = active(v);
   const us = active(u);
   const paired = [0, 1].map((swap) => us.map((j): Condition => [j ^ swap, j, 1]));
@@ -54,7 +54,7 @@ function families(v: Line[], u: Line[]): Condition[][] {
 }
 
 /** (2.23): for every pair of U's elements, the geometric sum along one of V's lines must vanish. */
-function isOrthogonal(v: Line[], u: Line[], beta: number[][]): boolean {
+function isOrthogonal(v: ElementLine[], u: ElementLine[], beta: number[][]): boolean {
   const vanishes = (x: number, count: number): boolean =>
     Math.abs(x - Math.round(x)) < 1e-3 && Math.round(x) % count !== 0;
   for (let rows = 0; rows < u[0].count; rows++) {
@@ -65,7 +65,7 @@ function isOrthogonal(v: Line[], u: Line[], beta: number[][]): boolean {
   return true;
 }
 
-function solve(v: Line[], u: Line[], family: Condition[], wavelengthTimesDistance: number): Solution {
+function solve(v: ElementLine[], u: ElementLine[], family: Condition[], wavelengthTimesDistance: number): Solution {
   const [dv, du] = [v, u].map((lines) => lines.map(({ spacing }) => spacing));
   const known = ([i, j]: Condition): number => Number(dv[i] !== undefined || du[j] !== undefined);
   for (const [i, j, beta] of family.toSorted((a, b) => known(b) - known(a))) {
@@ -84,7 +84,7 @@ function solve(v: Line[], u: Line[], family: Condition[], wavelengthTimesDistanc
 }
 
 /** Every candidate for the two ends, orthogonal or not, with each β `order` times its least. There is none if an end is one element, or the ends' lines cross. */
-export function candidateSpacings(ends: Line[][], wavelengthTimesDistance: number, order = 1): Solution[] {
+export function candidateSpacings(ends: ElementLine[][], wavelengthTimesDistance: number, order = 1): Solution[] {
   return [0, 1].flatMap((larger) => {
     const v = ends[larger];
     const u = ends[1 - larger];

@@ -2,17 +2,17 @@
 import { wasMisread } from '../compat/misread.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { withCpu } from '../link/point.js';
-import { placesOf } from '../scenario/pinned.js';
+import { axisIndicesOf } from '../scenario/pinned.js';
 import { type Answer } from '../select/answer.js';
 import { type ResultFile } from '../store/reader.js';
-import { type Rows } from '../sweep/columns.js';
-import { computePoints } from '../sweep/compute.js';
-import { Plan } from '../sweep/plan.js';
-import { Points } from '../sweep/points.js';
+import { computePoints } from '../sweep/compute/compute.js';
+import { Points } from '../sweep/compute/points.js';
+import { Plan } from '../sweep/plan/plan.js';
+import { type Rows } from '../sweep/rows/columns.js';
 
-const MOST_CONDITIONS = 5000;
+const MAX_CONDITIONS = 5000;
 /** In estimated seconds of one core. */
-const MOST_SECONDS = 2;
+const MAX_SECONDS = 2;
 
 /** The first row's design in each chosen condition, but for that row's own. */
 export async function acrossConditions(file: ResultFile, { query, rows }: Answer, signal?: AbortSignal): Promise<Rows> {
@@ -20,23 +20,23 @@ export async function acrossConditions(file: ResultFile, { query, rows }: Answer
   const { aggregate, per, front, quantities } = query;
   const none = { length: 0, values: {} };
   if (!scenario.keep || !aggregate || per.length > 0 || front || rows.length === 0) return none;
-  if (quantities.grid.count(aggregate.axes) > MOST_CONDITIONS || (await wasMisread(scenario, version))) return none;
+  if (quantities.grid.count(aggregate.axes) > MAX_CONDITIONS || (await wasMisread(scenario, version))) return none;
   const plan = await Plan.of(scenario, { signal });
   const { grid, survey, mask } = plan;
-  if ((survey.seconds / survey.points) * grid.count(aggregate.axes) > MOST_SECONDS) return none;
+  if ((survey.seconds / survey.points) * grid.count(aggregate.axes) > MAX_SECONDS) return none;
 
   const [point] = rows.values.point;
-  const places = [...placesOf(scenario, point).values()];
-  const whole = grid.along(aggregate.axes).box(0, MOST_CONDITIONS);
+  const steps = [...axisIndicesOf(scenario, point).values()];
+  const whole = grid.along(aggregate.axes).box(0, MAX_CONDITIONS);
   const indices = whole.indices.map((index, axis) =>
-    aggregate.axes.includes(axis) ? index : { ...index, values: Float64Array.of(places[axis]) },
+    aggregate.axes.includes(axis) ? index : { ...index, values: Float64Array.of(steps[axis]) },
   );
   const box = new Interpreter({ ...whole, indices });
   const isChosen = box.values(aggregate.chosen);
   const points = box.values(plan.quantities.get('point'));
   const live = box.values(mask.live);
   const cursors = box
-    .values(plan.quantities.placeAlong(grid.walk))
+    .values(plan.quantities.indexAlong(grid.walk))
     .filter((_, i) => isChosen[i] && live[i] && points[i] !== point);
   if (cursors.length === 0) return none;
   return withCpu(async (evaluate) => (await computePoints(plan, Points.at(plan, cursors), evaluate)).all());

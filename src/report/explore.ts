@@ -2,31 +2,31 @@
 import { basename } from 'node:path';
 import { multiplesOf } from '../base/arrays.js';
 import { grouped, shellWord } from '../base/wording.js';
-import { conditionKeys } from '../scenario/settings.js';
-import { Answer, isIdleIn } from '../select/answer.js';
+import { conditionKeys } from '../scenario/keys/settings.js';
+import { Answer, isUnusedIn } from '../select/answer.js';
 import { selectionOf, warningsIn } from '../select/best.js';
 import { rolesOf } from '../select/roles.js';
 import { type RowSelection } from '../select/selection.js';
-import { factsOf, scenarioLines } from '../store/facts.js';
+import { factsOf, scenarioLines } from '../store/formats/facts.js';
 import { type ResultFile } from '../store/reader.js';
 import { wholeRows } from '../store/row.js';
-import { type Rows } from '../sweep/columns.js';
-import { extrapolationWarnings } from '../sweep/extrapolation.js';
-import { type Quantities } from '../sweep/quantities.js';
-import { takeRows } from '../sweep/rows.js';
+import { extrapolationWarnings } from '../sweep/checks/extrapolation.js';
+import { type Quantities } from '../sweep/quantities/quantities.js';
+import { type Rows } from '../sweep/rows/columns.js';
+import { takeRows } from '../sweep/rows/rows.js';
 import { acrossConditions } from './across.js';
 import { sizeOnPage } from './html.js';
-import { type Axis, type Explorer, type FrontPoint, type Outline, type Verdict } from './page/content.js';
+import { type PageAxis, type Explorer, type FrontPoint, type PageOutline, type Verdict } from './page/content.js';
 import { Collector, contentsOf, outlinesOf, valuesAlong } from './series.js';
 import { Spans } from './spans.js';
 import { describeThinning, Thinning } from './thinning.js';
 import { Candidates } from './verdict.js';
 
-const MOST_FRONT = 500;
+const MAX_FRONT = 500;
 /** The rows by which their size on the page is judged. */
 const SAMPLE_ROWS = 2000;
 /** The leading designs whose values every thinned grid keeps. */
-const MOST_ANCHORS = 3;
+const MAX_ANCHORS = 3;
 
 export class Exploration {
   /** What the page takes whatever is thinned, and for each row of the grid. */
@@ -35,7 +35,7 @@ export class Exploration {
   private readonly contents: ReturnType<typeof contentsOf>;
   private readonly verdict: Verdict;
   private readonly listed: Answer;
-  private readonly outlines: Outline[];
+  private readonly outlines: PageOutline[];
 
   private constructor(
     private readonly file: ResultFile,
@@ -106,7 +106,7 @@ export class Exploration {
     const { scenario } = file.provenance;
     const { sources, ...contents } = this.contents;
     const listedPoints = new Set(listed.rows.values.point ?? []);
-    const thinned = thinning.toAbout(most, [...listedPoints].slice(0, MOST_ANCHORS));
+    const thinned = thinning.toAbout(most, [...listedPoints].slice(0, MAX_ANCHORS));
     const others = [...listedPoints, ...(across.values.point ?? [])];
     const steps = thinned.shown.map((own, axis) =>
       [...new Set([...own, ...others.map((point) => thinning.stepOn(axis, point))])].sort((a, b) => a - b),
@@ -157,7 +157,7 @@ export class Exploration {
     };
   }
 
-  private axisOf(axis: number, steps: number[], shown: number[]): Axis {
+  private axisOf(axis: number, steps: number[], shown: number[]): PageAxis {
     const { scenario, grid } = this.quantities;
     const { key, stride, length } = grid.axes[axis];
     const column = this.listed.columns.find(({ name }) => name === key)!;
@@ -169,7 +169,7 @@ export class Exploration {
       stride,
       length,
       steps,
-      offered: steps.flatMap((step, place) => (isShown.has(step) ? [place] : [])),
+      offered: steps.flatMap((step, index) => (isShown.has(step) ? [index] : [])),
       role: [...per, ...conditionKeys(scenario.keep)].includes(key) ? 'condition' : 'design',
     };
   }
@@ -178,10 +178,10 @@ export class Exploration {
   private describe(rows: Rows, axes: string[]): string[] {
     const answer = new Answer(this.top.query, rows);
     const columns = answer.columns.filter(({ name }) => axes.includes(name));
-    const idle = columns.map(({ name }) => answer.values(isIdleIn(answer.query.quantities, name)));
+    const unused = columns.map(({ name }) => answer.values(isUnusedIn(answer.query.quantities, name)));
     const cells = columns.map((column) => answer.cellsOf(column));
     return Array.from({ length: rows.length }, (_, i) =>
-      columns.flatMap(({ name }, c) => (idle[c][i] ? [] : [`${name} ${cells[c][i]}`])).join(', '),
+      columns.flatMap(({ name }, c) => (unused[c][i] ? [] : [`${name} ${cells[c][i]}`])).join(', '),
     );
   }
 
@@ -194,7 +194,7 @@ export class Exploration {
 
   private wholeFront(): FrontPoint[] {
     const all = this.front.answer();
-    const step = Math.ceil(all.length / MOST_FRONT);
+    const step = Math.ceil(all.length / MAX_FRONT);
     const rows = takeRows(
       all,
       multiplesOf(1, all.length).filter((i) => (all.length - 1 - i) % step === 0),

@@ -2,24 +2,32 @@
 import { firstWhere, multiplesOf } from '../base/arrays.js';
 import { figures, formatValue } from '../base/format.js';
 import { type Node } from '../graph/node.js';
-import { Terrain } from '../model/terrain.js';
-import { decibelsOf } from '../scenario/decibels.js';
+import { Terrain } from '../model/propagation/terrain.js';
+import { decibelsOf } from '../scenario/keys/decibels.js';
+import { rankingsOf } from '../scenario/keys/settings.js';
 import { marginColumns } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { rankingsOf } from '../scenario/settings.js';
-import { eigenvalueName } from '../scenario/term.js';
-import { type Answer, isIdleIn } from '../select/answer.js';
+import { eigenvalueName } from '../scenario/syntax/term.js';
+import { type Answer, isUnusedIn } from '../select/answer.js';
 import { mostEigenvalues } from '../select/query.js';
 import { scalarOf } from '../store/row.js';
-import { budgetTerms, budgetUnitOf } from '../sweep/budget.js';
-import { type Column, type Rows } from '../sweep/columns.js';
-import { isRainHeld } from '../sweep/downtime.js';
-import { type Axis, digitsOf } from '../sweep/grid.js';
-import { type Quantities } from '../sweep/quantities.js';
-import { tableOf } from '../sweep/table.js';
-import { type Explorer, HELD, idleSeries, type Outline, PATH, type Series, type Value } from './page/content.js';
+import { budgetTerms, budgetUnitOf } from '../sweep/quantities/budget.js';
+import { isRainHeld } from '../sweep/quantities/downtime.js';
+import { type Axis, digitsOf } from '../sweep/quantities/grid.js';
+import { type Quantities } from '../sweep/quantities/quantities.js';
+import { type Column, type Rows } from '../sweep/rows/columns.js';
+import { tableOf } from '../sweep/rows/table.js';
+import {
+  type Explorer,
+  HELD,
+  unusedSeries,
+  type PageOutline,
+  PATH,
+  type Series,
+  type PageValue,
+} from './page/content.js';
 
-export interface Source {
+export interface SeriesSource {
   name: string;
   node: Node;
   /** That of a column which holds words. */
@@ -29,7 +37,7 @@ export interface Source {
 
 /** These are better when they are lower. */
 const COSTS = /^(area|condition_number|capacity_(std|ci)|.*_(loss|downtime))$/;
-const MOST_EIGENVALUES = 16;
+const MAX_EIGENVALUES = 16;
 /** The points of all outlines together, and of one. */
 const OUTLINE_POINTS = { all: 50_000, least: 24, most: 600 };
 
@@ -38,7 +46,7 @@ export function contentsOf({
   query,
   columns,
   extras,
-}: Answer): Pick<Explorer, 'measures' | 'eigenvalues' | 'details' | 'budget'> & { sources: Source[] } {
+}: Answer): Pick<Explorer, 'measures' | 'eigenvalues' | 'details' | 'budget'> & { sources: SeriesSource[] } {
   const { quantities, keep } = query;
   const { scenario, graph, antennas, path } = quantities;
   const shown = columns.filter(({ name, kind }) => !['point', 'list'].includes(kind) && quantities.axisOf(name) < 0);
@@ -57,8 +65,11 @@ export function contentsOf({
     [PATH.wavelength]: quantities.get('wavelength'),
     [PATH.earthFactor]: quantities.own('earth_factor'),
   };
-  const idle = [...scenario.given.keys()].map((name) => ({ name: idleSeries(name), node: isIdleIn(quantities, name) }));
-  const spectrum = multiplesOf(1, scenario.eigenvalues ? Math.min(MOST_EIGENVALUES, mostEigenvalues(quantities)) : 0);
+  const unused = [...scenario.given.keys()].map((name) => ({
+    name: unusedSeries(name),
+    node: isUnusedIn(quantities, name),
+  }));
+  const spectrum = multiplesOf(1, scenario.eigenvalues ? Math.min(MAX_EIGENVALUES, mostEigenvalues(quantities)) : 0);
   const eigenvalues = Array.from(spectrum, eigenvalueName);
   const plotted = columns
     .filter((column) => isMeasure(column) && !eigenvalues.includes(column.name))
@@ -87,12 +98,12 @@ export function contentsOf({
         .map((name) => ({ name, node: quantities.get(name) })),
       ...terms.map(({ name, db }) => ({ name: `(${name})`, node: db })),
       ...Object.entries(geometry ?? {}).map(([name, node]) => ({ name, node })),
-      ...[...idle, { name: HELD, node: held }].filter(({ node }) => node.value !== 0),
+      ...[...unused, { name: HELD, node: held }].filter(({ node }) => node.value !== 0),
     ],
   };
 }
 
-export function pageValue(x: number, column?: Column, digits = 6): Value | null {
+export function pageValue(x: number, column?: Column, digits = 6): PageValue | null {
   if (Number.isNaN(x)) return null;
   const value = column ? scalarOf(column, x) : x;
   if (typeof value !== 'number') return String(value);
@@ -108,7 +119,7 @@ export function valuesAlong(
   { key, at, inWavelengths }: Axis,
   column: Column,
   steps: number[],
-): { unit: string; values: Value[] } {
+): { unit: string; values: PageValue[] } {
   const inDecibels = decibelsOf(scenario, key);
   const written = steps.map((step): [number, string] => {
     const db = inDecibels(at(step));
@@ -127,11 +138,11 @@ export class Collector {
   /** `steps` has, for each axis, the steps that those rows can have, and `rows` is about how many they are. */
   constructor(
     private readonly quantities: Quantities,
-    private readonly sources: Source[],
+    private readonly sources: SeriesSource[],
     private readonly steps: number[][],
     rows: number,
   ) {
-    const seriesOf = ({ node }: Source): Series => {
+    const seriesOf = ({ node }: SeriesSource): Series => {
       const size = node.axes.reduce((product, axis) => product * steps[axis].length, 1);
       return size < rows && !node.needsResults
         ? { axes: [...node.axes], values: new Array(size).fill(null) }
@@ -144,7 +155,7 @@ export class Collector {
     if (rows.length === 0) return;
     const { quantities, steps } = this;
     const table = tableOf(quantities, rows);
-    const places = quantities.grid.axes.map(({ stride, length }, axis) =>
+    const indices = quantities.grid.axes.map(({ stride, length }, axis) =>
       digitsOf(rows.values.point, stride, length).map((step) =>
         firstWhere(steps[axis].length, (i) => steps[axis][i] >= step),
       ),
@@ -153,15 +164,16 @@ export class Collector {
     for (const { name, node, column, digits } of this.sources) {
       const { axes, values } = this.series[name];
       for (const [row, x] of table.values(node).entries()) {
-        const place = axes?.reduce((outer, axis) => outer * steps[axis].length + places[axis][row], 0) ?? values.length;
-        values[place] ??= pageValue(x, column, digits);
+        const index =
+          axes?.reduce((outer, axis) => outer * steps[axis].length + indices[axis][row], 0) ?? values.length;
+        values[index] ??= pageValue(x, column, digits);
       }
     }
   }
 }
 
 /** A long profile keeps the highest point of each stretch, and both its ends. */
-export function outlinesOf({ terrain }: Scenario): Outline[] {
+export function outlinesOf({ terrain }: Scenario): PageOutline[] {
   const { all, least, most } = OUTLINE_POINTS;
   const count = Math.max(least, Math.min(most, Math.floor(all / (terrain?.all.length ?? 1))));
   return (terrain?.all ?? []).map((profile) => {

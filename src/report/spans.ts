@@ -1,8 +1,8 @@
 // Each leading design's worst case beside its best, from every row of a result.
 import { type Query } from '../select/query.js';
-import { type Rows } from '../sweep/columns.js';
-import { takeRows } from '../sweep/rows.js';
-import { tableOf } from '../sweep/table.js';
+import { type Rows } from '../sweep/rows/columns.js';
+import { takeRows } from '../sweep/rows/rows.js';
+import { tableOf } from '../sweep/rows/table.js';
 import { type CapacitySpan } from './page/content.js';
 
 export class Spans {
@@ -15,14 +15,14 @@ export class Spans {
     describe: (rows: Rows) => string,
   ) {
     for (const rows of leaders)
-      for (const [i, place] of this.designsOf(rows).entries())
-        this.found.set(place, { worst: Infinity, best: 0, conditions: 0, design: describe(takeRows(rows, [i])) });
+      for (const [i, index] of this.designsOf(rows).entries())
+        this.found.set(index, { worst: Infinity, best: 0, conditions: 0, design: describe(takeRows(rows, [i])) });
   }
 
   see(rows: Rows): void {
-    const places = this.designsOf(rows);
-    for (let i = 0; i < places.length; i++) {
-      const span = this.found.get(places[i]);
+    const indices = this.designsOf(rows);
+    for (let i = 0; i < indices.length; i++) {
+      const span = this.found.get(indices[i]);
       if (!span) continue;
       span.worst = Math.min(span.worst, rows.values.capacity[i]);
       span.best = Math.max(span.best, rows.values.capacity[i]);

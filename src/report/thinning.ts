@@ -1,9 +1,9 @@
 // Thins a large result to a coarser grid. Curves and heat maps then stay whole, as they would not under sampling.
 import { scramble } from '../base/indices.js';
-import { type Axis } from '../sweep/grid.js';
+import { type Axis } from '../sweep/quantities/grid.js';
 
 /** Longer menus and curves help nobody. */
-const MOST_VALUES = 5000;
+const MAX_VALUES = 5000;
 /** Strides that divide a power of ten keep the round values of a decimal range. */
 const STRIDES = [1, 2, 4, 5].concat(
   ...[1, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7].map((scale) => [10, 20, 25, 40, 50].map((x) => x * scale)),
@@ -64,7 +64,7 @@ export class Thinning {
     });
     const isWhole = this.rows <= rows;
     const phases = steps.map((own, axis) =>
-      isWhole && own.length <= MOST_VALUES ? 0 : roundestOf(this.axes[axis], own),
+      isWhole && own.length <= MAX_VALUES ? 0 : roundestOf(this.axes[axis], own),
     );
     const thin = (levels: number[]): Thinned =>
       this.thin(
@@ -73,7 +73,7 @@ export class Thinning {
         levels.map((level) => STRIDES[level]),
         anchors,
       );
-    const finest = steps.map(({ length }) => STRIDES.findIndex((stride) => length / stride <= MOST_VALUES));
+    const finest = steps.map(({ length }) => STRIDES.findIndex((stride) => length / stride <= MAX_VALUES));
     const levels = [...finest];
     const counts = (): number[] => steps.map(({ length }, axis) => length / STRIDES[levels[axis]]);
     while (Math.max(...counts()) > 1 && thin(levels).rows > rows) levels[counts().indexOf(Math.max(...counts()))]++;

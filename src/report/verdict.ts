@@ -2,25 +2,25 @@
 import { extremes, gather, indicesOf, multiplesOf } from '../base/arrays.js';
 import { grouped, listing } from '../base/wording.js';
 import { Interpreter } from '../graph/interpreter.js';
-import { formatterOf } from '../scenario/decibels.js';
+import { formatterOf } from '../scenario/keys/decibels.js';
+import { rankingsOf } from '../scenario/keys/settings.js';
 import { caseLabels } from '../scenario/lookup.js';
-import { rankingsOf } from '../scenario/settings.js';
-import { Answer, isIdleIn } from '../select/answer.js';
+import { Answer, isUnusedIn } from '../select/answer.js';
 import { keptSelection, selectionOf } from '../select/best.js';
 import { keptQuery, type Query } from '../select/query.js';
 import { robustSelection } from '../select/robust.js';
 import { rolesOf } from '../select/roles.js';
 import { type RowSelection } from '../select/selection.js';
-import { describeKeep } from '../store/facts.js';
+import { describeKeep } from '../store/formats/facts.js';
 import { type ResultFile } from '../store/reader.js';
-import { type Rows } from '../sweep/columns.js';
-import { Quantities } from '../sweep/quantities.js';
+import { Quantities } from '../sweep/quantities/quantities.js';
+import { type Rows } from '../sweep/rows/columns.js';
 import { type Listed, type Verdict } from './page/content.js';
 
 /** The rows of an answer that are listed. */
-const MOST_LISTED = 10_000;
+const MAX_LISTED = 10_000;
 /** The combinations of conditions that are looked at to say which a design covers. */
-const MOST_COVERED = 2 ** 20;
+const MAX_COVERED = 2 ** 20;
 
 /** The selections that a result's rows must be shown, from which its answer follows. */
 export class Candidates {
@@ -68,7 +68,7 @@ export class Candidates {
     const robust = isOfHops && hasDesigns && this.robust && new Answer(this.robust.query, this.robust.answer());
     const unlisted = whole.rows.length - listed.rows.length;
     const verdict = {
-      question: questionOf(this.file, query),
+      question: tracedQueryOf(this.file, query),
       lead: robust && robust.rows.length > 0 ? [`One design for all: ${leadOf(robust).join(' ')}`] : leadOf(whole),
       isOfHops,
       per: query.per,
@@ -85,16 +85,16 @@ export class Candidates {
   }
 }
 
-const groupsOf = (answer: Answer): Float64Array => answer.values(answer.query.quantities.placeAlong(answer.query.per));
+const groupsOf = (answer: Answer): Float64Array => answer.values(answer.query.quantities.indexAlong(answer.query.per));
 
 /** Every group's first row comes before any runner-up. A single front is thinned evenly. */
 function mostTelling(answer: Answer): Int32Array {
   const groups = groupsOf(answer);
   const all = multiplesOf(1, groups.length);
-  if (all.length <= MOST_LISTED) return all;
+  if (all.length <= MAX_LISTED) return all;
   const { front, per } = answer.query;
-  if (front && per.length === 0) return all.filter((i) => i % Math.ceil(all.length / MOST_LISTED) === 0);
-  return all.filter((i) => per.length === 0 || groups[i] !== groups[i - 1]).slice(0, MOST_LISTED);
+  if (front && per.length === 0) return all.filter((i) => i % Math.ceil(all.length / MAX_LISTED) === 0);
+  return all.filter((i) => per.length === 0 || groups[i] !== groups[i - 1]).slice(0, MAX_LISTED);
 }
 
 function listedRows(answer: Answer): Listed[] {
@@ -119,10 +119,10 @@ function unservedRows(answer: Answer): Listed[] {
     });
   return caseLabels(quantities.scenario)!
     .flatMap((label, group) => (served.has(group) ? [] : [{ group, cells: cellsOf(label, group) }]))
-    .slice(0, MOST_LISTED);
+    .slice(0, MAX_LISTED);
 }
 
-function questionOf({ provenance }: ResultFile, { keep }: Query): string {
+function tracedQueryOf({ provenance }: ResultFile, { keep }: Query): string {
   const { scenario, points } = provenance;
   const own = scenario.description === scenario.name ? '' : scenario.description.replace(/[^.?!]$/, '$&.');
   const asked = points > 1 ? `Of ${grouped(points)} points, this is ${describeKeep(keep)}.` : '';
@@ -132,7 +132,7 @@ function questionOf({ provenance }: ResultFile, { keep }: Query): string {
 /** As in "distance (500 m to 2 km)". */
 function coveredBy({ quantities, aggregate }: Query): string[] {
   const { grid, scenario } = quantities;
-  const conditions = new Interpreter(grid.along(aggregate!.axes).box(0, MOST_COVERED));
+  const conditions = new Interpreter(grid.along(aggregate!.axes).box(0, MAX_COVERED));
   const chosen = indicesOf(conditions.values(aggregate!.chosen), 1);
   return aggregate!.axes.map((axis) => {
     const { key } = grid.axes[axis];
@@ -154,7 +154,7 @@ function leadOf(answer: Answer): string[] {
   const conditions = aggregate?.axes.map((axis) => quantities.grid.axes[axis].key) ?? [];
   const describe = (isWanted: (name: string) => boolean): string =>
     brief
-      .filter(({ name }) => isWanted(name) && first.values(isIdleIn(quantities, name))[0] === 0)
+      .filter(({ name }) => isWanted(name) && first.values(isUnusedIn(quantities, name))[0] === 0)
       .map((column) => `${column.name} ${first.cellsOf(column)[0]}`)
       .join(', ');
   const design = describe((name) => designAxes.includes(name));

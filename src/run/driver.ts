@@ -1,6 +1,6 @@
 // The one way from a batch to what is written, on whichever thread.
 import { type Evaluate } from '../backends/backend.js';
-import { type WithMachine } from '../backends/cpu/machine.js';
+import { type WithMachine } from '../backends/cpu/machine/machine.js';
 import { type Allocate } from '../base/scratch.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { type SearchDevice } from '../search/device-sieve.js';
@@ -8,15 +8,15 @@ import { isSearchable } from '../search/scope.js';
 import { Search } from '../search/search.js';
 import { type Query } from '../select/query.js';
 import { reduce } from '../select/selection.js';
-import { type Body, pack, type PackedBatch } from '../store/pack.js';
+import { type Body, pack, type PackedBatch } from '../store/formats/pack.js';
 import { bestOf } from '../store/row.js';
-import { summaryColumns, trialColumns } from '../sweep/columns.js';
-import { computeBox } from '../sweep/compute.js';
-import { type Computed } from '../sweep/computed.js';
-import { censusOf } from '../sweep/mask.js';
-import { type Plan, type Span } from '../sweep/plan.js';
-import { type Table } from '../sweep/table.js';
-import { type Reused } from '../sweep/tally.js';
+import { computeBox } from '../sweep/compute/compute.js';
+import { type Computed } from '../sweep/compute/computed.js';
+import { type Reused } from '../sweep/compute/tally.js';
+import { type Plan, type Span } from '../sweep/plan/plan.js';
+import { countPoints } from '../sweep/quantities/mask.js';
+import { summaryColumns, trialColumns } from '../sweep/rows/columns.js';
+import { type Table } from '../sweep/rows/table.js';
 
 /** Gives the rows of a box, computing only those that an earlier result lacks. */
 export interface Recall {
@@ -53,7 +53,7 @@ export class BatchDriver {
     { from, to }: Span,
     evaluate: Evaluate,
     allocate?: Allocate,
-  ): Promise<PackedBatch & { flooded?: boolean }> {
+  ): Promise<PackedBatch & { overflowed?: boolean }> {
     const { plan, query, reuse } = this.task;
     const { scenario, grid, mask, keepTrials } = plan;
     const tile = grid.box(from, to - from);
@@ -61,7 +61,7 @@ export class BatchDriver {
     const box = new Interpreter(tile, { previous: this.previous, allocate });
     this.previous = box;
     const computed: BoxRows = await (reuse?.computeBox(box, evaluate) ?? computeBox(plan, box, evaluate));
-    const { live: points, dropped } = censusOf(mask, box.space.size, (flag) => box.sum(flag));
+    const { live: points, dropped } = countPoints(mask, box.space.size, (flag) => box.sum(flag));
     const { evaluated, capped, reused } = computed;
     const totals = { points, dropped, evaluated, capped, reused, seconds: plan.secondsOf(box) };
     if (query) return { ...totals, candidates: reduce(query, computed), trials: [] };

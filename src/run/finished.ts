@@ -9,7 +9,7 @@ import { formatOf, isOpaque } from '../store/export.js';
 import { alreadyThere } from '../store/files.js';
 import { fromMetadata, type Provenance } from '../store/provenance.js';
 import { ResultFile } from '../store/reader.js';
-import { type Shard } from '../sweep/plan.js';
+import { type Shard } from '../sweep/plan/plan.js';
 
 export type Kind = Provenance['kind'];
 
@@ -17,7 +17,7 @@ export type Kind = Provenance['kind'];
 async function provenanceAt(path: string): Promise<Provenance | undefined> {
   const file = await ResultFile.open(path).catch(() => undefined);
   if (file || formatOf(path) !== 'parquet') return file?.original ? file.provenance : undefined;
-  const { describeParquet } = await import('../store/parquet.js');
+  const { describeParquet } = await import('../store/formats/parquet.js');
   return describeParquet(path)
     .then(({ metadata, original }) => (original ? fromMetadata(metadata, path) : undefined))
     .catch(() => undefined);

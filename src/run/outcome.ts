@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { type Traffic } from '../backends/gpu/protocol.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Row } from '../store/row.js';
-import { type Shard } from '../sweep/plan.js';
+import { closingWarnings } from '../sweep/checks/warnings.js';
 import {
   computersOf,
   type Dropped,
@@ -12,8 +12,8 @@ import {
   type Reused,
   type Tally,
   totalDropped,
-} from '../sweep/tally.js';
-import { closingWarnings } from '../sweep/warnings.js';
+} from '../sweep/compute/tally.js';
+import { type Shard } from '../sweep/plan/plan.js';
 
 export interface RunResult {
   name: string;

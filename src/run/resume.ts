@@ -12,11 +12,11 @@ import { restoreScenario } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { formatOf } from '../store/export.js';
 import { sameFile } from '../store/files.js';
-import { readLines } from '../store/journal.js';
 import { FORMAT_VERSION } from '../store/provenance.js';
-import { journalOf, type Opening, type State } from '../store/unfinished.js';
-import { type Shard, type Span } from '../sweep/plan.js';
-import { backendsOf, emptyTally } from '../sweep/tally.js';
+import { readLines } from '../store/unfinished/journal.js';
+import { journalOf, type Opening, type State } from '../store/unfinished/unfinished.js';
+import { backendsOf, emptyTally } from '../sweep/compute/tally.js';
+import { type Shard, type Span } from '../sweep/plan/plan.js';
 import { holding } from './finished.js';
 
 /** The run that wants the files. `paths` has the summary file, then the trials file if there is one. */

@@ -8,20 +8,20 @@ import { checkedScenario, passing } from '../scenario/read/load.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { Answer } from '../select/answer.js';
 import { keptQuery, querySlips } from '../select/query.js';
-import { Checkpoint } from '../store/checkpoint.js';
 import { checkRoom, formatOf, isOpaque } from '../store/export.js';
 import { alreadyThere, isDiskFull, isTaken, sameFile } from '../store/files.js';
-import { LockLost } from '../store/lock.js';
 import { type Provenance } from '../store/provenance.js';
 import { ResultFile } from '../store/reader.js';
 import { bestOf, better, type Row } from '../store/row.js';
 import { diskWarnings, expectedBytes, mostKept } from '../store/size.js';
-import { type Rows, summaryColumns } from '../sweep/columns.js';
-import { Plan, type Span } from '../sweep/plan.js';
-import { joinRows } from '../sweep/rows.js';
-import { emptyGridError } from '../sweep/survey.js';
-import { addTallies, emptyTally, type Evaluated, type Tally } from '../sweep/tally.js';
-import { closingWarnings, warn, type Warnings, warningsOf } from '../sweep/warnings.js';
+import { Checkpoint } from '../store/unfinished/checkpoint.js';
+import { LockLost } from '../store/unfinished/lock.js';
+import { closingWarnings, warn, type Warnings, warningsOf } from '../sweep/checks/warnings.js';
+import { addTallies, emptyTally, type Evaluated, type Tally } from '../sweep/compute/tally.js';
+import { Plan, type Span } from '../sweep/plan/plan.js';
+import { emptyGridError } from '../sweep/plan/survey.js';
+import { type Rows, summaryColumns } from '../sweep/rows/columns.js';
+import { joinRows } from '../sweep/rows/rows.js';
 import { type Task } from './driver.js';
 import { holding, inTheWay } from './finished.js';
 import { defaultOut, resultOf, type RunResult } from './outcome.js';
@@ -135,7 +135,7 @@ export async function run(input: Scenario, options: RunOptions = {}): Promise<Ru
     options.shard && { ...options.shard, ...span },
   );
   const claimant = { scenario, paths, span, shard: options.shard };
-  const sweeper = await Sweeper.open(task, options, checkpoint.stash, await earlierBackend(claimant));
+  const sweeper = await Sweeper.open(task, options, checkpoint.savedBlocks, await earlierBackend(claimant));
   try {
     await checkpoint.lock();
     // Another run may have finished while this one was starting.
@@ -186,7 +186,7 @@ async function compute(
   } = checkpoint.state;
   if (checkpoint.hasWork)
     onNote?.(
-      `resuming after ${grouped(points)} finished points${checkpoint.stash.empty ? '' : ' and part of the next'}`,
+      `resuming after ${grouped(points)} finished points${checkpoint.savedBlocks.empty ? '' : ' and part of the next'}`,
     );
 
   try {

@@ -1,6 +1,6 @@
 // A plan with its back end open: what writing a file, streaming and comparing all start from.
 import { type Backend, type BlockCache } from '../backends/backend.js';
-import { type BackendOptions, type Choice, chooseBackend } from '../backends/choose.js';
+import { type BackendOptions, type Choice, chooseBackend } from '../backends/choice/choose.js';
 import { drawSeconds } from '../backends/cost.js';
 import { type Adapter } from '../backends/gpu/protocol.js';
 import { type BackendName } from '../backends/result.js';
@@ -10,17 +10,17 @@ import { hasLargeReceiver, isSearchable, searchBatches } from '../search/scope.j
 import { Answer } from '../select/answer.js';
 import { findingsOf } from '../select/findings.js';
 import { RowSelection } from '../select/selection.js';
-import { columnsOf, pack, type PackedBatch } from '../store/pack.js';
+import { columnsOf, pack, type PackedBatch } from '../store/formats/pack.js';
 import { bestOf } from '../store/row.js';
-import { type Stash } from '../store/stash.js';
-import { type Rows, summaryColumns } from '../sweep/columns.js';
-import { Meter, type Progress } from '../sweep/meter.js';
-import { type Batch, type Plan, type Shard, type Span } from '../sweep/plan.js';
-import { typicalTrials } from '../sweep/precision.js';
-import { inOrder } from '../sweep/runner.js';
-import { samplerOf } from '../sweep/sample.js';
-import { type Survey } from '../sweep/survey.js';
-import { type Tally } from '../sweep/tally.js';
+import { type SavedBlocks } from '../store/unfinished/saved-blocks.js';
+import { Meter, type Progress } from '../sweep/compute/meter.js';
+import { inOrder } from '../sweep/compute/runner.js';
+import { type Tally } from '../sweep/compute/tally.js';
+import { type Batch, type Plan, type Shard, type Span } from '../sweep/plan/plan.js';
+import { samplerOf } from '../sweep/plan/sample.js';
+import { type Survey } from '../sweep/plan/survey.js';
+import { typicalTrials } from '../sweep/plan/trial-counts.js';
+import { type Rows, summaryColumns } from '../sweep/rows/columns.js';
 import { BatchDriver, type Task } from './driver.js';
 
 export interface SweepOptions extends BackendOptions {
@@ -48,7 +48,7 @@ export interface TaskContext {
 export type ThreadBatch = PackedBatch & { notes: string[] };
 
 /** `cursor` is where the walk goes on. Under `keep`, each step but the last has the `selection` so far. */
-export type Step = PackedBatch & { cursor: number; tally: Tally; selection?(): Rows };
+export type SweepStep = PackedBatch & { cursor: number; tally: Tally; selection?(): Rows };
 
 /** Where an unfinished run stands. */
 export interface Earlier {
@@ -95,7 +95,7 @@ export class Sweeper {
     private readonly task: Task,
     readonly choice: Choice,
     private readonly options: SweepOptions = {},
-    private readonly stash?: Stash,
+    private readonly savedBlocks?: SavedBlocks,
     private readonly notes = new Notes(options.onNote),
   ) {
     const { plan, query } = task;
@@ -119,7 +119,12 @@ export class Sweeper {
   }
 
   /** `resumes` is the back end of an unfinished run that this one goes on with. */
-  static async open(task: Task, options: SweepOptions, stash?: Stash, resumes?: BackendName): Promise<Sweeper> {
+  static async open(
+    task: Task,
+    options: SweepOptions,
+    savedBlocks?: SavedBlocks,
+    resumes?: BackendName,
+  ): Promise<Sweeper> {
     const { plan } = task;
     const { survey } = plan;
     const drawing = drawingOf(plan).reduce((a, b) => a + b, 0);
@@ -135,7 +140,7 @@ export class Sweeper {
     const notes = new Notes(options.onNote);
     const choice = await chooseBackend({ ...options, onNote: notes.add }, workload);
     if (choice.reason) options.onNote?.(`using ${choice.dispatcher.chosen.name}: ${choice.reason}`);
-    return new Sweeper(task, choice, options, stash, notes);
+    return new Sweeper(task, choice, options, savedBlocks, notes);
   }
 
   /** The back end that was chosen. */
@@ -162,7 +167,7 @@ export class Sweeper {
     };
   }
 
-  async *steps(span: Span, earlier: Earlier = { seconds: 0, points: 0 }, pace = this.pace): AsyncGenerator<Step> {
+  async *steps(span: Span, earlier: Earlier = { seconds: 0, points: 0 }, pace = this.pace): AsyncGenerator<SweepStep> {
     const { plan, meter, task } = this;
     const { candidates = [], ...done } = earlier;
     Object.assign(meter.done, done);
@@ -218,7 +223,7 @@ export class Sweeper {
   }
 
   /** A shard holds all that may still win, for `merge` to finish. */
-  private async lastStep(step: Step, selection: RowSelection): Promise<Step> {
+  private async lastStep(step: SweepStep, selection: RowSelection): Promise<SweepStep> {
     const { shard, signal, onAnswer } = this.options;
     const { scenario } = this.plan;
     const rows = shard ? selection.candidates() : selection.answer();
@@ -251,9 +256,9 @@ export class Sweeper {
   }
 
   private readonly blockCache: BlockCache = async ({ key, by, request, trials }, compute) => {
-    const recalled = this.stash?.recall(key) as Awaited<ReturnType<typeof compute>> | undefined;
+    const recalled = this.savedBlocks?.recall(key) as Awaited<ReturnType<typeof compute>> | undefined;
     const result = recalled ?? (await compute());
-    if (!recalled) this.stash?.store(key, result);
+    if (!recalled) this.savedBlocks?.store(key, result);
     this.meter.addBlock(request, trials, recalled ? by : undefined);
     return result;
   };

@@ -1,16 +1,16 @@
 // A worker thread. Beside the CPU back end's own requests it takes whole batches, from their box to their checksum, so
 // that the main thread does no work for each row.
 import pLimit from 'p-limit';
-import { onOneThread } from '../backends/cpu/plan.js';
-import { serve, type Thread } from '../backends/cpu/thread.js';
+import { onOneThread } from '../backends/cpu/planner.js';
+import { serve, type Thread } from '../backends/cpu/threads/thread.js';
 import { Dispatcher } from '../backends/dispatch.js';
 import { REFERENCE } from '../backends/reference/index.js';
 import { Scratch } from '../base/scratch.js';
 import { buildScenario } from '../scenario/build.js';
 import { type SearchDevice } from '../search/device-sieve.js';
 import { keepLocation, queryOf } from '../select/query.js';
-import { Plan, type Span } from '../sweep/plan.js';
-import { Quantities } from '../sweep/quantities.js';
+import { Plan, type Span } from '../sweep/plan/plan.js';
+import { Quantities } from '../sweep/quantities/quantities.js';
 import { BatchDriver } from './driver.js';
 import { type TaskContext, type ThreadBatch } from './sweeper.js';
 
@@ -42,7 +42,7 @@ async function batch(span: Span, thread: Thread): Promise<ThreadBatch> {
     (request) => alone(() => dispatcher.evaluate(request)),
     scratch.reuse(),
   );
-  if (packed.flooded) notes.push('some points are too close for the GPU to tell apart, so cpu sifts them');
+  if (packed.overflowed) notes.push('some points are too close for the GPU to tell apart, so cpu sifts them');
   return { ...packed, trials: [...packed.trials], notes };
 }
 

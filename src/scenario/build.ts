@@ -1,7 +1,17 @@
 // Entries to a checked Scenario.
 import { InputError } from '../base/errors.js';
 import { quoted, suggestion } from '../base/wording.js';
-import { isReplaced, labelsOf, parseCases } from './cases.js';
+import { checkRules } from './checks/rules.js';
+import { isReplaced, labelsOf, parseCases } from './keys/cases.js';
+import { MODES } from './keys/modes.js';
+import { KEYS, type Parameter, POSITION_KEYS, RESERVED_KEYS, rivalOf, SEED, twinOf } from './keys/parameters.js';
+import { parseCasePositions, parsePositions, positionsKey } from './keys/positions.js';
+import { profilesIn } from './keys/profiles.js';
+import { recordsIn } from './keys/records.js';
+import { defaultSettings, listOf, SETTINGS } from './keys/settings.js';
+import { parseVariables } from './keys/variables.js';
+import { LIMITS } from './limits.js';
+import { type Given, type Positions, type Scenario, type Settings } from './scenario.js';
 import {
   atEntry,
   type Entry,
@@ -11,20 +21,10 @@ import {
   type Raw,
   TABLE_KEYS,
   variablesIn,
-} from './entry.js';
-import { parseExpression } from './expression.js';
-import { parseForm } from './form.js';
-import { LIMITS } from './limits.js';
-import { MODES } from './modes.js';
-import { KEYS, type Parameter, RESERVED_KEYS, rivalOf, SEED, twinOf } from './parameters.js';
-import { parseCasePositions, parsePositions, POSITION_KEYS, positionsKey } from './positions.js';
-import { profilesIn } from './profiles.js';
-import { recordsIn } from './records.js';
-import { checkRules } from './rules.js';
-import { type Given, type Positions, type Scenario } from './scenario.js';
-import { defaultSettings, listOf, SETTINGS, type Settings } from './settings.js';
-import { plain } from './units.js';
-import { parseVariables } from './variables.js';
+} from './syntax/entry.js';
+import { parseExpression } from './syntax/expression.js';
+import { parseForm } from './syntax/form.js';
+import { plain } from './syntax/units.js';
 
 /** No variable can have one of these names. A later key leaves its name free, so as to break no scenario. */
 const RESERVED = [

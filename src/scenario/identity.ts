@@ -1,10 +1,10 @@
 // Whether two scenarios give the same rows, however they are spelt or named.
-import { type Expression, parseExpression } from './expression.js';
+import { defaultOf, ENDS } from './keys/parameters.js';
+import { rankingsOf } from './keys/settings.js';
+import { listsAt } from './keys/shapes.js';
 import { caseLabels, scopeOf } from './lookup.js';
-import { defaultOf, ENDS } from './parameters.js';
 import { type Given, type Scenario } from './scenario.js';
-import { rankingsOf } from './settings.js';
-import { listsAt } from './shapes.js';
+import { type Expression, parseExpression } from './syntax/expression.js';
 
 /** Which of an axis's values are in wavelengths. A range's first answers for all. */
 function wavelengthsIn(given: Given): unknown[] {

@@ -1,9 +1,8 @@
 // The JSON Schema for editors, made from the parameter table.
-import { describeRange } from './bounds.js';
+import { METRICS } from './keys/metrics.js';
+import { KEYS, type Parameter, POSITION_KEYS, SEED } from './keys/parameters.js';
 import { LIMITS } from './limits.js';
-import { METRICS } from './metrics.js';
-import { KEYS, type Parameter, SEED } from './parameters.js';
-import { POSITION_KEYS } from './positions.js';
+import { describeRange } from './syntax/bounds.js';
 
 const scalar = { type: ['number', 'string'] };
 const oneOrMany = (item: object): object => ({ anyOf: [item, { type: 'array', items: item }] });

@@ -1,10 +1,10 @@
 // Questions about a scenario as a whole.
 import { type Location } from '../base/errors.js';
-import { type CaseText, type Entry, entryIn, locationOfEntry, variablesIn } from './entry.js';
-import { type Expression, type Scope } from './expression.js';
-import { NO_MODE } from './modes.js';
-import { codeOf, defaultOf, type End, ENDS, KEYS, rivalOf, sourcesOf } from './parameters.js';
+import { NO_MODE } from './keys/modes.js';
+import { codeOf, defaultOf, type End, ENDS, KEYS, rivalOf, sourcesOf } from './keys/parameters.js';
 import { type Given, type Scenario } from './scenario.js';
+import { type CaseText, type Entry, entryIn, locationOfEntry, variablesIn } from './syntax/entry.js';
+import { type Expression, type Scope } from './syntax/expression.js';
 
 /** The entry that gives a parameter its value, if any does. A variable of the same name does not. */
 export function sourceOf({ given }: Scenario, key: string): Given | undefined {

@@ -1,12 +1,12 @@
 // A scenario at one place along some of its axes.
 import { InputError } from '../base/errors.js';
 import { stridesOf } from '../base/indices.js';
-import { listed } from './form.js';
 import { axesOf } from './lookup.js';
 import { type Given, type Scenario } from './scenario.js';
+import { listed } from './syntax/form.js';
 
 /** For each axis, by its key, the place of a point along it. */
-export function placesOf(scenario: Scenario, point: number): Map<string, number> {
+export function axisIndicesOf(scenario: Scenario, point: number): Map<string, number> {
   const axes = axesOf(scenario);
   const lengths = axes.map(({ values }) => values.length);
   const size = lengths.reduce((a, b) => a * b, 1);
@@ -17,11 +17,11 @@ export function placesOf(scenario: Scenario, point: number): Map<string, number>
 }
 
 /** Each of those axes is left with one value, and so stays a column. */
-export function pinned(scenario: Scenario, places: ReadonlyMap<string, number>): Scenario {
+export function pinned(scenario: Scenario, indices: ReadonlyMap<string, number>): Scenario {
   const pin = (given: Given): Given => {
-    const place = given.form === 'axis' ? places.get(given.byCase ? 'case' : given.key) : undefined;
-    return given.form === 'axis' && place !== undefined
-      ? { ...given, values: listed([given.values.at(place)], [Number(given.values.inWavelengths?.(place))]) }
+    const index = given.form === 'axis' ? indices.get(given.byCase ? 'case' : given.key) : undefined;
+    return given.form === 'axis' && index !== undefined
+      ? { ...given, values: listed([given.values.at(index)], [Number(given.values.inWavelengths?.(index))]) }
       : given;
   };
   return { ...scenario, given: new Map([...scenario.given].map(([key, given]) => [key, pin(given)])) };

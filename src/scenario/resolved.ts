@@ -2,11 +2,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { figures } from '../base/format.js';
 import { buildScenario } from './build.js';
-import { caseListOf, type Coded, coded, recordsOf } from './case-list.js';
-import { isAbsent } from './cases.js';
-import { type CaseText, type Nested } from './entry.js';
-import { caseLabels, dishEnds, ratedEnds } from './lookup.js';
-import { MODES } from './modes.js';
+import { caseListOf, type Coded, coded, recordsOf } from './keys/case-list.js';
+import { isAbsent } from './keys/cases.js';
+import { MODES } from './keys/modes.js';
 import {
   decoded,
   defaultOf,
@@ -16,11 +14,14 @@ import {
   KEYS,
   type Parameter,
   PARAMETERS,
-} from './parameters.js';
-import { POSITION_KEYS, positionsKey } from './positions.js';
+  POSITION_KEYS,
+} from './keys/parameters.js';
+import { positionsKey } from './keys/positions.js';
+import { defaultSettings } from './keys/settings.js';
+import { isVariable } from './keys/variables.js';
+import { caseLabels, dishEnds, ratedEnds } from './lookup.js';
 import { type Given, type Positions, type Scenario, type ScenarioValue } from './scenario.js';
-import { defaultSettings } from './settings.js';
-import { isVariable } from './variables.js';
+import { type CaseText, type Nested } from './syntax/entry.js';
 
 const written = ({ kind }: Parameter, x: number): string | number | boolean =>
   Math.abs(x) === Infinity ? figures(x) : decoded(kind, x);
@@ -144,7 +145,7 @@ export function restoreScenario(
   { texts, decibels = {} }: Remarks = {},
 ): Scenario {
   const keys = Object.keys(resolved).filter((key) => KEYS.has(key));
-  const place = (key: string): number => PARAMETERS.indexOf(KEYS.get(key)!);
+  const index = (key: string): number => PARAMETERS.indexOf(KEYS.get(key)!);
   const isDefault = (key: string): boolean => {
     const parameter = KEYS.get(key)!;
     return (
@@ -156,7 +157,7 @@ export function restoreScenario(
   while (
     given > 0 &&
     isDefault(keys[given - 1]) &&
-    (given === keys.length || place(keys[given - 1]) < place(keys[given]))
+    (given === keys.length || index(keys[given - 1]) < index(keys[given]))
   )
     given--;
 

@@ -1,21 +1,20 @@
 // What a checked scenario holds.
-import { type Entry, type Raw } from './entry.js';
-import { type Expression } from './expression.js';
-import { type Mode } from './modes.js';
-import { type Parameter } from './parameters.js';
-import { type Profiles } from './profiles.js';
-import { type RangeFields, type Values } from './range.js';
-import { type Settings } from './settings.js';
+import { type Profile } from '../model/propagation/terrain.js';
+import { type Mode } from './keys/modes.js';
+import { type Parameter } from './keys/parameters.js';
+import { type Entry, type Raw } from './syntax/entry.js';
+import { type Expression } from './syntax/expression.js';
+import { type RangeFields, type AxisValues } from './syntax/range.js';
 
-export type Form =
+export type ValueForm =
   | { form: 'constant'; value: number }
   /** With `byCase` it is no axis of its own, and has a value for each case: NaN where the case has its rival. */
-  | { form: 'axis'; values: Values; range?: RangeFields; byCase?: boolean }
+  | { form: 'axis'; values: AxisValues; range?: RangeFields; byCase?: boolean }
   /** One length in wavelengths is a formula too. */
   | { form: 'formula'; expression: Expression; wavelengths?: number };
 
 /** A parameter, a variable, a swept seed or the number of the case, as the scenario gives it. */
-export type Given = Form & { key: string; parameter: Parameter; origin: string; raw: Raw };
+export type Given = ValueForm & { key: string; parameter: Parameter; origin: string; raw: Raw };
 
 /** An end's elements, each at [u, v] in metres. */
 export interface Positions {
@@ -24,6 +23,44 @@ export interface Positions {
   elements: (number | Expression)[][];
   /** The number of the case that gives it, from 1, unless the scenario does. */
   ofCase?: number;
+}
+
+/** Which rows a sweep keeps. The keys are the flags of `best`. */
+export interface Keep {
+  where?: string[];
+  by?: string;
+  ascending?: boolean;
+  top?: number;
+  pareto?: string;
+  per?: string[];
+  worst_over?: string[];
+}
+
+export interface Settings {
+  name: string;
+  description: string;
+  /** With `precision`, the most that a point may take. */
+  trials: number;
+  seed: number;
+  /** Outage probabilities, as fractions. */
+  outage: number[];
+  eigenvalues: boolean;
+  /** Any of `condition_number`, `effective_dof` and `outage_ci`. */
+  metrics?: string[];
+  /** A target for `capacity_ci`, in bit/s/Hz. */
+  precision?: number;
+  keep?: Keep;
+}
+
+export interface NamedProfile extends Profile {
+  name: string;
+}
+
+export interface Profiles {
+  /** Each is used. The scenario's own has no name. */
+  all: NamedProfile[];
+  /** For each case, the place of its profile. It is absent unless a case names one. */
+  ofCase?: number[];
 }
 
 /** A checked scenario. Make one with `loadScenario`, `parseScenario` or `defineScenario`. */
@@ -44,16 +81,16 @@ export interface Scenario extends Readonly<Settings> {
   readonly terrain?: Profiles;
 }
 
-type Scalar = string | number | boolean;
+type ScalarValue = string | number | boolean;
 
 /** Anything that a scenario file can hold for a key: `'42 GHz'`, `1000`, a list, a range or `'= expression'`. */
 export type ScenarioValue =
-  | Scalar
+  | ScalarValue
   | readonly ScenarioValue[]
   | { readonly [key: string]: ScenarioValue | undefined }
   | Float64Array
   | Float32Array
   | Int32Array
-  | { from: Scalar; to: Scalar; step?: Scalar; count?: number | string; scale?: string };
+  | { from: ScalarValue; to: ScalarValue; step?: ScalarValue; count?: number | string; scale?: string };
 
 export type ScenarioKeys = Readonly<Record<string, ScenarioValue | undefined>>;

@@ -4,26 +4,26 @@ import { type Complex, squaredLength } from '../../kernels/language/complex.js';
 import {
   type Channel,
   determinantRatios,
-  type Link,
+  type TracedLink,
   mmseRatios,
   type Ratios,
   smallSpectrum,
   spectralRatios,
   zeroForcingRatios,
 } from '../../kernels/math/capacity-bounds.js';
-import { MOST_CEILING } from '../../kernels/math/capacity.js';
+import { MAX_CEILING } from '../../kernels/math/capacity.js';
 import { exp2 } from '../../kernels/math/elementary.js';
-import { type Geometry, placeOf, portEntries, sceneOf } from '../../kernels/math/geometry.js';
-import { entryOf, type Place } from '../../kernels/math/rays.js';
+import { type Geometry, positionOf, portEntries, sceneOf } from '../../kernels/math/geometry.js';
+import { entryOf, type Position } from '../../kernels/math/rays.js';
 import { isLinear, SCHEME } from '../backends/request.js';
 import { type Lowering } from '../graph/lowering.js';
 import { type Node } from '../graph/node.js';
 import { END, GEOMETRY, latticeOf, LAYOUT, rxPorts, txPorts } from '../model/geometry.js';
+import { type End } from '../scenario/keys/parameters.js';
 import { beamEnds, canBe, hasGround } from '../scenario/lookup.js';
-import { type End } from '../scenario/parameters.js';
-import { budgetTerms, clearTerms } from '../sweep/budget.js';
-import { type Plan } from '../sweep/plan.js';
-import { modemOf } from '../sweep/requests.js';
+import { modemOf } from '../sweep/compute/requests.js';
+import { type Plan } from '../sweep/plan/plan.js';
+import { budgetTerms, clearTerms } from '../sweep/quantities/budget.js';
 import { type ResultTables } from './results.js';
 import { type Traits } from './scope.js';
 
@@ -82,22 +82,22 @@ export class ChannelTrace {
     const { plan, traits, lowering } = this;
     const { shorter, longer } = sidesOf(plan, traits);
     const link = this.link(fade);
-    const pours = traits.scheme === SCHEME.waterfilling;
+    const isWaterfilling = traits.scheme === SCHEME.waterfilling;
     if (traits.scheme === SCHEME.mmse) return mmseRatios(this.channel, link);
     if (traits.scheme === SCHEME.zf) return zeroForcingRatios(this.channel, link);
     if (shorter <= 2 && longer <= LONGEST.spectrum) {
       const { channel } = this;
-      if (longer <= 2 && !pours && !link.modem?.ceiling) return determinantRatios(channel, link);
-      return spectralRatios(smallSpectrum(channel), channel.noise, link, pours);
+      if (longer <= 2 && !isWaterfilling && !link.modem?.ceiling) return determinantRatios(channel, link);
+      return spectralRatios(smallSpectrum(channel), channel.noise, link, isWaterfilling);
     }
-    return spectralRatios(this.tables.eigenvalues(), lowering.trace.constant(0), link, pours);
+    return spectralRatios(this.tables.eigenvalues(), lowering.trace.constant(0), link, isWaterfilling);
   }
 
   private valueOf(node: Node): Real {
     return this.lowering.value(this.rewrite(node));
   }
 
-  private link(fade?: Node): Link {
+  private link(fade?: Node): TracedLink {
     const { plan, traits } = this;
     const { gap, ceiling } = modemOf(plan.quantities);
     const [first, ...rest] = levelsOf(plan, fade).map((db) => exp2(this.valueOf(db).mul(Math.log2(10) / 10)));
@@ -108,12 +108,12 @@ export class ChannelTrace {
       rxPorts: rxPorts(traits),
       modem: {
         share: this.valueOf(gap).inverse(),
-        ceiling: hasLimit ? this.valueOf(ceiling).min(MOST_CEILING[64]) : undefined,
+        ceiling: hasLimit ? this.valueOf(ceiling).min(MAX_CEILING[64]) : undefined,
       },
     };
   }
 
-  private placesAt(end: End): Place[] {
+  private positionsAt(end: End): Position[] {
     const { plan, traits, lowering } = this;
     const layout = traits[`${end}Layout`];
     const coordinates =
@@ -124,7 +124,7 @@ export class ChannelTrace {
             .map((node) => this.valueOf(node))
         : Array.from(latticeOf(layout, traits[`${end}Rows`], traits[`${end}Cols`]), (x) => lowering.trace.constant(x));
     return times(coordinates.length / 2, (e) =>
-      placeOf(this.geometry, GEOMETRY[end], coordinates[2 * e], coordinates[2 * e + 1], plan.features.displaced),
+      positionOf(this.geometry, GEOMETRY[end], coordinates[2 * e], coordinates[2 * e + 1], plan.features.displaced),
     );
   }
 
@@ -141,7 +141,7 @@ export class ChannelTrace {
       spreading,
     });
     const ports = portsInL(plan, traits);
-    const [sources, sinks] = (['tx', 'rx'] as const).map((end) => this.placesAt(end));
+    const [sources, sinks] = (['tx', 'rx'] as const).map((end) => this.positionsAt(end));
     const columns = sources.flatMap((from) => {
       const blocks = sinks.map((to) => portEntries(g, entryOf(scene, from, to), ports === 2));
       return times(ports, (t): Complex[] => blocks.flatMap((block) => block.map((line) => line[t])));
@@ -156,7 +156,7 @@ export class ChannelTrace {
     // A phase is rounded by a share of the lengths that it is made of, in wavelengths. A beam's level is, by its aperture.
     const heights = [GEOMETRY.tx, GEOMETRY.rx].map((end) => g(end + END.height));
     const apertures = [GEOMETRY.tx, GEOMETRY.rx].map((end) => g(end + END.aperture));
-    const [txReach, rxReach] = [sources, sinks].map((places) => sum(places.flat().map((x) => x.abs())));
+    const [txReach, rxReach] = [sources, sinks].map((positions) => sum(positions.flat().map((x) => x.abs())));
     const turns = sum([txReach, rxReach, ...heights])
       .mul(scene.perWavelength)
       .add(sum(apertures))

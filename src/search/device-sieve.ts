@@ -1,28 +1,27 @@
 // A sieve that runs on the GPU. The host fills its small tables, and checks a few of its keys in plain JavaScript.
 import { type Numbers } from '../../kernels/gpu/sieve/arithmetic.js';
 import { arithmeticOf, type SearchProgram, searchProgram } from '../../kernels/gpu/sieve/index.js';
-import { type KeySteps, MOST_RECORDS } from '../../kernels/gpu/sieve/kernels.js';
+import { type KeySteps, MAX_RECORDS } from '../../kernels/gpu/sieve/kernels.js';
 import { countOf, dimsIn, foldingThreads, Nest, orderOf, startsOf } from '../../kernels/gpu/sieve/nest.js';
-import { FIELD, FIELDS, type Ranking } from '../../kernels/nest/bars.js';
 import { evaluatorOf, type Lookup } from '../../kernels/nest/evaluate.js';
+import { FIELD, FIELDS, type RankingGoal } from '../../kernels/nest/thresholds.js';
 import { type Step } from '../../kernels/nest/trace.js';
-import { type Adapter, wrongResults } from '../backends/gpu/protocol.js';
-import { type Sifted, type SiftRequest } from '../backends/gpu/sifting.js';
+import { type Adapter, type Sifted, type SiftRequest, wrongResults } from '../backends/gpu/protocol.js';
 import { stridesOf } from '../base/indices.js';
 import { type Tile } from '../graph/field.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { type Lowering } from '../graph/lowering.js';
-import { type Entrants, type Sieve } from './sieve.js';
+import { type Candidates, type Sieve } from './sieve.js';
 
 export interface SearchDevice extends Adapter {
   sift(request: SiftRequest): Promise<Sifted>;
 }
 
 /** Too many points were too close for the device to call, so the CPU must sift the batch. */
-export class Flood extends Error {}
+export class CandidateOverflow extends Error {}
 
 /** A kernel counts its threads, and the places of its records, in 32 bits. */
-const MOST_PLACES = 2 ** 31;
+const MAX_PLACES = 2 ** 31;
 /** The records that a group may need for each row that it keeps. */
 const RECORDS_FOR_ROW = 64;
 /** Of the time from one check to the next. */
@@ -33,7 +32,7 @@ export class DeviceSieve implements Sieve {
   private readonly nest: Nest;
   private readonly program: SearchProgram;
   /** The dims of a record's place, outermost first. */
-  private readonly placeDims: number[];
+  private readonly indexDims: number[];
   private earlier?: Float64Array;
   private auditAfter = 0;
 
@@ -41,43 +40,43 @@ export class DeviceSieve implements Sieve {
     private readonly device: SearchDevice,
     private readonly lowering: Lowering,
     extents: number[],
-    private readonly entrants: Entrants,
-    private readonly ranking: Ranking,
+    private readonly candidates: Candidates,
+    private readonly ranking: RankingGoal,
   ) {
-    const { mayEnter, key, dims, groupDims } = entrants;
+    const { mayEnter, key, dims, groupDims } = candidates;
     const reals = { mayEnter, ...key.score, leastCost: key.cost.low, mostCost: key.cost.high, point: key.point };
     const steps = Object.entries(reals).map(([name, x]) => [name, lowering.trace.stepOf(x)]);
     this.key = Object.fromEntries(steps);
     this.nest = new Nest(Object.values(this.key), dims, groupDims, extents);
     this.program = searchProgram(this.nest, this.key, 'costs' in ranking, device.precision);
-    this.placeDims = orderOf(this.program.sieve);
+    this.indexDims = orderOf(this.program.sieve);
   }
 
   loadFor(extents: number[]): number {
     const { program, ranking } = this;
     const groups = countOf(program.sieve.cell, extents);
     const kept = 'top' in ranking ? ranking.top : RECORDS_FOR_ROW;
-    const records = Math.min(RECORDS_FOR_ROW * kept, MOST_RECORDS, countOf(this.placeDims, extents) / groups);
+    const records = Math.min(RECORDS_FOR_ROW * kept, MAX_RECORDS, countOf(this.indexDims, extents) / groups);
     return Math.max(
       (8 * startsOf(program, extents).at(-1)!) / this.device.tableBytes,
-      countOf(this.placeDims, extents) / MOST_PLACES,
-      program.fold ? foldingThreads(program.fold, extents) / MOST_PLACES : 0,
-      (groups * records) / MOST_RECORDS,
+      countOf(this.indexDims, extents) / MAX_PLACES,
+      program.fold ? foldingThreads(program.fold, extents) / MAX_PLACES : 0,
+      (groups * records) / MAX_RECORDS,
     );
   }
 
   async *sift(tile: Tile, given: Map<Step, Float64Array>): AsyncGenerator<Float64Array> {
-    const { program, ranking, earlier, lowering, entrants } = this;
+    const { program, ranking, earlier, lowering, candidates } = this;
     const { extents } = tile;
     const lookup = this.lookupOn(tile, given);
-    const probe = Math.floor(Math.random() * countOf(this.placeDims, extents));
+    const probe = Math.floor(Math.random() * countOf(this.indexDims, extents));
     const inputs = this.inputsOf(extents, lookup);
     const sifted = await this.device.sift({ program, extents, inputs, ranking, earlier, probe });
-    const { survivors, bars } = sifted;
-    if (!survivors) throw new Flood();
+    const { survivors, thresholds } = sifted;
+    if (!survivors) throw new CandidateOverflow();
     if (performance.now() >= this.auditAfter) this.audit(sifted, extents, lookup);
-    if (entrants.groupDims === 0) this.earlier = bars;
-    const cursorAt = evaluatorOf([lowering.trace.stepOf(entrants.cursor)], extents, lookup);
+    if (candidates.groupDims === 0) this.earlier = thresholds;
+    const cursorAt = evaluatorOf([lowering.trace.stepOf(candidates.cursor)], extents, lookup);
     const cursors = new Float64Array(survivors.length / FIELDS);
     yield cursors.map((_, i) => cursorAt(this.pointAt(survivors[i * FIELDS + FIELD.cursor], extents))[0]).sort();
   }
@@ -92,9 +91,9 @@ export class DeviceSieve implements Sieve {
         known.set(input, { values, dims, strides: stridesOf(dims.map((dim) => tile.extents[dim])) });
       }
       const { values, dims, strides } = known.get(input)!;
-      let place = 0;
-      for (let i = 0; i < dims.length; i++) place += point[dims[i]] * strides[i];
-      return values[place];
+      let index = 0;
+      for (let i = 0; i < dims.length; i++) index += point[dims[i]] * strides[i];
+      return values[index];
     };
   }
 
@@ -115,16 +114,16 @@ export class DeviceSieve implements Sieve {
     return inputs;
   }
 
-  private pointAt(place: number, extents: number[]): number[] {
+  private pointAt(index: number, extents: number[]): number[] {
     const point = extents.map(() => 0);
-    for (const dim of this.placeDims.toReversed()) {
-      point[dim] = place % extents[dim];
-      place = Math.floor(place / extents[dim]);
+    for (const dim of this.indexDims.toReversed()) {
+      point[dim] = index % extents[dim];
+      index = Math.floor(index / extents[dim]);
     }
     return point;
   }
 
-  /** The device's bounds and the host's both hold the truth, so they must overlap. A survivor's may have set a bar. */
+  /** The device's bounds and the host's both hold the truth, so they must overlap. A survivor's may have set a threshold. */
   private audit({ survivors, probed, isProbeBeaten }: Sifted, extents: number[], lookup: Lookup): void {
     const started = performance.now();
     const { mayEnter, high, low, leastCost, mostCost } = this.key;
@@ -140,7 +139,7 @@ export class DeviceSieve implements Sieve {
       ].some(([least, most]) => exceeds(record[least], own[most]) || exceeds(own[least], record[most]));
       if (isApart) wrongResults(`a point's score is ${record[FIELD.high]}, and should be ${own[FIELD.high]}`);
     }
-    const passed = survivors!.some((place, i) => i % FIELDS === FIELD.cursor && place === probed[FIELD.cursor]);
+    const passed = survivors!.some((index, i) => i % FIELDS === FIELD.cursor && index === probed[FIELD.cursor]);
     if (probed[FIELD.high] > -Infinity && !isProbeBeaten && !passed) wrongResults('it left out a point that may win');
     this.auditAfter = started + (performance.now() - started) / AUDIT_SHARE;
   }

@@ -6,8 +6,8 @@ import { type Node } from '../graph/node.js';
 import { functionOf } from '../graph/rewrite.js';
 import { SNR_RANGE_DB } from '../model/budget.js';
 import { marginColumns } from '../scenario/lookup.js';
-import { clearSnr } from '../sweep/budget.js';
-import { type Quantities } from '../sweep/quantities.js';
+import { clearSnr } from '../sweep/quantities/budget.js';
+import { type Quantities } from '../sweep/quantities/quantities.js';
 
 /** The columns that only rise with the margin, or only fall. */
 const MONOTONIC: Record<string, 1 | -1> = {

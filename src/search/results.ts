@@ -13,15 +13,15 @@ import { type Lowering } from '../graph/lowering.js';
 import { type Node, unionOf } from '../graph/node.js';
 import { conjunctsOf } from '../graph/rewrite.js';
 import { modes } from '../model/geometry.js';
-import { type Demand, isRequiredSnr } from '../sweep/margins.js';
-import { metricsOf } from '../sweep/metrics.js';
-import { type Plan } from '../sweep/plan.js';
-import { modemIn } from '../sweep/requests.js';
+import { metricsOf } from '../sweep/compute/metrics.js';
+import { modemIn } from '../sweep/compute/requests.js';
+import { type Plan } from '../sweep/plan/plan.js';
+import { type Demand, isRequiredSnr } from '../sweep/quantities/margins.js';
 import { type Traits } from './scope.js';
 import { dimsAlong } from './tiles.js';
 
 /** The values that the back end is asked for at once. */
-const MOST_VALUES = 2 ** 19;
+const MAX_VALUES = 2 ** 19;
 /** As a share of the largest. */
 const EIGENVALUE_DOUBT = 1e-9;
 
@@ -45,10 +45,6 @@ const columnsIn = (values: Float64Array, count: number): Float64Array[] =>
   times(count, (i) => strided(values, i, count));
 
 const METRICS = ['conditionNumber', 'effectiveDof'] as const;
-
-/** Whether a search can have the node as a table. */
-export const hasTable = ({ result }: Node): boolean =>
-  result !== undefined && ['requiredSnr', 'eigenvalue', ...METRICS].includes(result.kind);
 
 export class ResultTables {
   private readonly groups: InputGroup[] = [];
@@ -126,7 +122,7 @@ export class ResultTables {
   /** The share of their room that they need for a tile of this box with these extents. */
   loadFor(box: Tile, extents: number[]): number {
     const sizes = this.groups.map(({ axes, inputs }) => inputs.length * countOf(dimsAlong(box, axes), extents));
-    return Math.max(0, ...sizes) / MOST_VALUES;
+    return Math.max(0, ...sizes) / MAX_VALUES;
   }
 
   async on(tile: Tile, evaluate: Evaluate): Promise<Map<Step, Float64Array>> {

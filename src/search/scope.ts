@@ -5,20 +5,20 @@ import { isBoundable } from '../graph/bounds.js';
 import { type Tile } from '../graph/field.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { axesOfAll, closureOf, type Node } from '../graph/node.js';
+import { type ResultKey } from '../graph/result-key.js';
 import { type Counts, rxPorts, txPorts } from '../model/geometry.js';
+import { codeOf } from '../scenario/keys/parameters.js';
 import { LIMITS } from '../scenario/limits.js';
 import { canBe, hasFading, hasGround } from '../scenario/lookup.js';
-import { codeOf } from '../scenario/parameters.js';
 import { type Query } from '../select/query.js';
-import { isRequiredSnr } from '../sweep/margins.js';
-import { type Batch, type Plan, type Span } from '../sweep/plan.js';
-import { schemeOf } from '../sweep/requests.js';
-import { hasTable } from './results.js';
+import { schemeOf } from '../sweep/compute/requests.js';
+import { type Batch, type Plan, type Span } from '../sweep/plan/plan.js';
+import { isRequiredSnr } from '../sweep/quantities/margins.js';
 import { dimsAlong, narrowed } from './tiles.js';
 
 /** A smaller grid is computed row by row before its kernels would be ready, and a smaller box before their tables would. */
-export const LEAST_POINTS = { grid: 2 ** 18, box: 2 ** 12 };
-const MOST_TOP = 2 ** 16;
+export const MIN_POINTS = { grid: 2 ** 18, box: 2 ** 12 };
+const MAX_TOP = 2 ** 16;
 /** Nodes are lowered by recursion. */
 const DEEPEST = 1000;
 /** A batch's points. It has many, since each settles its own winners, unless a stop would lose too much. */
@@ -36,13 +36,18 @@ export const traitNodesOf = ({ quantities }: Plan): Record<keyof Traits, Node> =
 const entangled = (plan: Plan): number[] =>
   axesOfAll(Object.values(traitNodesOf(plan)).filter(({ axes }) => axes.length > 1));
 
+const TABLE_KINDS: ResultKey['kind'][] = ['requiredSnr', 'eigenvalue', 'conditionNumber', 'effectiveDof'];
+
+/** Whether a search can get the node from the back end, as a table. */
+const hasTable = ({ result }: Node): boolean => result !== undefined && TABLE_KINDS.includes(result.kind);
+
 export function isSearchable(plan: Plan, { score, cost, verdict, top, front }: Query): boolean {
   const { scenario, grid, mask, quantities } = plan;
   return (
     !hasFading(scenario) &&
-    grid.size >= LEAST_POINTS.grid &&
-    grid.size / grid.count(entangled(plan)) >= LEAST_POINTS.box &&
-    (front || top <= MOST_TOP) &&
+    grid.size >= MIN_POINTS.grid &&
+    grid.size / grid.count(entangled(plan)) >= MIN_POINTS.box &&
+    (front || top <= MAX_TOP) &&
     [score, cost, verdict, mask.live, ...quantities.antennas.geometry, quantities.get('snr')].every(
       ({ depth }) => depth <= DEEPEST,
     ) &&

@@ -1,20 +1,20 @@
 // A kernel that passes on the points of a tile that may win.
 import { type Real } from '../../kernels/language/builder.js';
-import { type Bars, FIELD, FIELDS, type Ranking } from '../../kernels/nest/bars.js';
 import { type Schedule } from '../../kernels/nest/schedule.js';
+import { type Thresholds, FIELD, FIELDS, type RankingGoal } from '../../kernels/nest/thresholds.js';
 import { type Dims, type Step } from '../../kernels/nest/trace.js';
-import { type WithMachine } from '../backends/cpu/machine.js';
-import { f64, TABLES } from '../backends/cpu/memory.js';
-import { Program, type Run } from '../backends/cpu/program.js';
+import { type WithMachine } from '../backends/cpu/machine/machine.js';
+import { f64, TABLES } from '../backends/cpu/machine/memory.js';
+import { Program, type ProgramRun } from '../backends/cpu/machine/program.js';
 import { type Tile } from '../graph/field.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { type Lowering } from '../graph/lowering.js';
-import { type Contest, contestOf, type Key } from './contest.js';
+import { type ThresholdTest, thresholdTestOf, type Key } from './threshold-test.js';
 
 /** Survivors that cannot be ruled out are handed on once there are this many. */
-const MOST_HELD = 2 ** 18 - 2 ** 8;
+const MAX_HELD = 2 ** 18 - 2 ** 8;
 
-export interface Entrants {
+export interface Candidates {
   /** The loops to run, and those that tell groups apart. */
   dims: Dims;
   groupDims: Dims;
@@ -32,7 +32,12 @@ export interface Sieve {
 }
 
 /** Fills the tables that come from the graph, and those that are `given`. */
-export function startOn(program: Program, lowering: Lowering, tile: Tile, given = new Map<Step, Float64Array>()): Run {
+export function startOn(
+  program: Program,
+  lowering: Lowering,
+  tile: Tile,
+  given = new Map<Step, Float64Array>(),
+): ProgramRun {
   const run = program.start(tile.extents);
   const interpreter = new Interpreter(tile);
   for (const table of program.tables) {
@@ -50,7 +55,7 @@ class Survivors {
   private numbers = new Float64Array(FIELDS * 2 ** 12);
   private end = 0;
 
-  constructor(private readonly bars: Bars) {}
+  constructor(private readonly thresholds: Thresholds) {}
 
   get length(): number {
     return this.end / FIELDS;
@@ -58,15 +63,15 @@ class Survivors {
 
   /** Takes the lanes of a record that passed. */
   add(record: number, width: number): void {
-    const { bars } = this;
+    const { thresholds } = this;
     if (this.end + width * FIELDS > this.numbers.length) this.makeRoom();
     const { numbers } = this;
     for (let lane = record; lane < record + width; lane++) {
       if (f64[lane] === 0) continue;
       const at = this.end;
       for (let field = 0; field < FIELDS; field++) numbers[at + field] = f64[lane + (1 + field) * width];
-      if (bars.beats(numbers, at)) continue;
-      bars.raise(numbers, at);
+      if (thresholds.beats(numbers, at)) continue;
+      thresholds.raise(numbers, at);
       this.end += FIELDS;
     }
   }
@@ -81,10 +86,10 @@ class Survivors {
   }
 
   private dropBeaten(): void {
-    const { numbers, bars } = this;
+    const { numbers, thresholds } = this;
     let end = 0;
     for (let at = 0; at < this.end; at += FIELDS) {
-      if (bars.beats(numbers, at)) continue;
+      if (thresholds.beats(numbers, at)) continue;
       for (let field = 0; field < FIELDS; field++) numbers[end++] = numbers[at + field];
     }
     this.end = end;
@@ -101,28 +106,37 @@ class Survivors {
 
 export class CpuSieve implements Sieve {
   private readonly program: Program;
-  private readonly contest: Contest;
+  private readonly thresholdTest: ThresholdTest;
   /** 0 in the lanes past the end of their dim. */
   private readonly isInside: Step;
-  /** Where all points are one group, the bars hold for later tiles too. A thread takes those in the order of the walk. */
+  /** Where all points are one group, the thresholds hold for later tiles too. A thread takes those in the order of the walk. */
   private earlier?: Float64Array;
 
   constructor(
     compile: WithMachine,
     private readonly lowering: Lowering,
     schedule: Schedule,
-    private readonly entrants: Entrants,
-    ranking: Ranking,
+    private readonly candidates: Candidates,
+    ranking: RankingGoal,
   ) {
     const { trace } = lowering;
-    const { dims, groupDims, mayEnter, key, cursor } = entrants;
-    const contest = contestOf(trace, key, groupDims, ranking);
-    this.contest = contest;
+    const { dims, groupDims, mayEnter, key, cursor } = candidates;
+    const thresholdTest = thresholdTestOf(trace, key, groupDims, ranking);
+    this.thresholdTest = thresholdTest;
     const isInside = trace.input(1 << schedule.lane);
-    const [first, second] = contest.tests;
+    const [first, second] = thresholdTest.tests;
     const tests = [trace.all(mayEnter, first), trace.all(trace.constant(0).lt(isInside), second)];
     const { score, cost, point } = key;
-    const fields = [score.high, score.low, cost.low, cost.high, point, contest.bar, contest.ownBar, cursor];
+    const fields = [
+      score.high,
+      score.low,
+      cost.low,
+      cost.high,
+      point,
+      thresholdTest.threshold,
+      thresholdTest.ownThreshold,
+      cursor,
+    ];
     const [testSteps, fieldSteps] = [tests, fields].map((reals) => reals.map((x) => trace.stepOf(x)));
     this.isInside = trace.stepOf(isInside);
     this.program = compile(
@@ -131,21 +145,21 @@ export class CpuSieve implements Sieve {
   }
 
   loadFor(extents: number[]): number {
-    const groups = this.program.schedule.over(extents).tableSize(this.entrants.groupDims);
-    return loadOf(this.program.sizeFor(extents) + this.contest.sizeFor(groups));
+    const groups = this.program.schedule.over(extents).tableSize(this.candidates.groupDims);
+    return loadOf(this.program.sizeFor(extents) + this.thresholdTest.sizeFor(groups));
   }
 
   *sift(tile: Tile, given: Map<Step, Float64Array>): Generator<Float64Array> {
     const run = startOn(this.program, this.lowering, tile, given);
     const { lane, width } = run.schedule;
     run.view(this.isInside).fill(0).fill(1, 0, tile.extents[lane]);
-    const bars = this.contest.start(run, this.earlier);
-    const survivors = new Survivors(bars);
+    const thresholds = this.thresholdTest.start(run, this.earlier);
+    const survivors = new Survivors(thresholds);
     for (const record of run.records()) {
       survivors.add(record, width);
-      if (survivors.length > MOST_HELD) yield survivors.take();
+      if (survivors.length > MAX_HELD) yield survivors.take();
     }
-    if (this.entrants.groupDims === 0) this.earlier = bars.state.slice();
+    if (this.candidates.groupDims === 0) this.earlier = thresholds.state.slice();
     yield survivors.take();
   }
 }

@@ -2,9 +2,9 @@
 // a design is one of all the others.
 import { type Node } from '../graph/node.js';
 import { conjunctsOf } from '../graph/rewrite.js';
-import { type Quantities } from '../sweep/quantities.js';
-import { type Scanner } from '../sweep/scan.js';
-import { type Table } from '../sweep/table.js';
+import { type Scanner } from '../sweep/plan/scan.js';
+import { type Quantities } from '../sweep/quantities/quantities.js';
+import { type Table } from '../sweep/rows/table.js';
 import { type Merits } from './ranking.js';
 import { slotsOf } from './slots.js';
 
@@ -60,7 +60,7 @@ export function aggregateOf(quantities: Quantities, axes: number[], verdicts: No
   return {
     reduction: WORST,
     axes,
-    design: quantities.placeAlong(grid.walk.filter((axis) => !axes.includes(axis))),
+    design: quantities.indexAlong(grid.walk.filter((axis) => !axes.includes(axis))),
     chosen: chosenBy(quantities, all.flatMap(conjunctsOf), axes),
     conditions,
   };

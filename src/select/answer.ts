@@ -1,19 +1,19 @@
 // The rows that a query chose, as a person reads them.
 import { RAIN_BOUNDS } from '../base/format.js';
 import { type Node } from '../graph/node.js';
-import { canBeAbsent } from '../scenario/cases.js';
-import { formatterOf } from '../scenario/decibels.js';
-import { ENDS } from '../scenario/parameters.js';
-import { rankingsOf } from '../scenario/settings.js';
-import { shapedCases } from '../scenario/shapes.js';
+import { canBeAbsent } from '../scenario/keys/cases.js';
+import { formatterOf } from '../scenario/keys/decibels.js';
+import { ENDS } from '../scenario/keys/parameters.js';
+import { rankingsOf } from '../scenario/keys/settings.js';
+import { shapedCases } from '../scenario/keys/shapes.js';
 import { cellAt } from '../store/row.js';
 import { Extras, THROUGHPUT } from '../store/source.js';
-import { type Column, type Rows } from '../sweep/columns.js';
-import { reachOf } from '../sweep/extrapolation.js';
-import { type Axis } from '../sweep/grid.js';
-import { type Quantities } from '../sweep/quantities.js';
-import { takeRows } from '../sweep/rows.js';
-import { tableOf } from '../sweep/table.js';
+import { reachOf } from '../sweep/checks/extrapolation.js';
+import { type Axis } from '../sweep/quantities/grid.js';
+import { type Quantities } from '../sweep/quantities/quantities.js';
+import { type Column, type Rows } from '../sweep/rows/columns.js';
+import { takeRows } from '../sweep/rows/rows.js';
+import { tableOf } from '../sweep/rows/table.js';
 import { type Query } from './query.js';
 
 /** What stands for the spacing of a single dish. */
@@ -77,18 +77,18 @@ export class Answer {
   /** A text for each row, with its unit. */
   cellsOf(column: Column): string[] {
     const { quantities } = this.query;
-    const isIdle = this.values(isIdleIn(quantities, column.name));
+    const isUnused = this.values(isUnusedIn(quantities, column.name));
     const bound = RAIN_BOUNDS.get(column.name);
     const format = formatterOf(quantities.scenario, column.name, column.unit);
     const held = bound ? reachOf(quantities, this.chosen)?.held : undefined;
-    return Array.from(isIdle, (idle, i) =>
-      idle ? NO_VALUE : `${held?.[i] ? `${bound} ` : ''}${format(cellAt(column, this.rows, i))}`,
+    return Array.from(isUnused, (unused, i) =>
+      unused ? NO_VALUE : `${held?.[i] ? `${bound} ` : ''}${format(cellAt(column, this.rows, i))}`,
     );
   }
 }
 
 /** 1 in the rows where the column is a spacing that no two elements have, or belongs to another shape. */
-export function isIdleIn(quantities: Quantities, name: string): Node {
+export function isUnusedIn(quantities: Quantities, name: string): Node {
   const { scenario, graph, antennas } = quantities;
   const parameter = scenario.given.get(name)?.parameter;
   if (!parameter || parameter.isVariable) return graph.constant(0);

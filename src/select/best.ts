@@ -6,20 +6,28 @@ import { grouped } from '../base/wording.js';
 import { isOlder } from '../compat/version.js';
 import { type Node } from '../graph/node.js';
 import { conjunctsOf } from '../graph/rewrite.js';
-import { variablesIn } from '../scenario/entry.js';
-import { outageColumn } from '../scenario/metrics.js';
-import { axisNames, type Keep, rankingOf } from '../scenario/settings.js';
+import { outageColumn } from '../scenario/keys/metrics.js';
+import { axisNames, rankingOf } from '../scenario/keys/settings.js';
+import { type Keep } from '../scenario/scenario.js';
+import { variablesIn } from '../scenario/syntax/entry.js';
 import { checkRoom, formatOf, writerFor } from '../store/export.js';
-import { describeKeep } from '../store/facts.js';
 import { alreadyThere, isTaken, writeWhole } from '../store/files.js';
+import { describeKeep } from '../store/formats/facts.js';
 import { allWarnings, toMetadata } from '../store/provenance.js';
 import { openSummary, type ResultFile } from '../store/reader.js';
 import { type Row, rowAt, wholeRows } from '../store/row.js';
-import { type Rows, summaryColumns } from '../sweep/columns.js';
-import { extrapolationWarnings } from '../sweep/extrapolation.js';
-import { Quantities } from '../sweep/quantities.js';
-import { tableOf } from '../sweep/table.js';
-import { hasNearField, IN_NEAR_FIELD, keyWarnings, nearFieldWarning, outageWarning, warn } from '../sweep/warnings.js';
+import { extrapolationWarnings } from '../sweep/checks/extrapolation.js';
+import {
+  hasNearField,
+  IN_NEAR_FIELD,
+  keyWarnings,
+  nearFieldWarning,
+  outageWarning,
+  warn,
+} from '../sweep/checks/warnings.js';
+import { Quantities } from '../sweep/quantities/quantities.js';
+import { type Rows, summaryColumns } from '../sweep/rows/columns.js';
+import { tableOf } from '../sweep/rows/table.js';
 import { Answer } from './answer.js';
 import { flagLocation, flagOf, keepLocation, keptQuery, openQuery, type Query, queryOf, querySlips } from './query.js';
 import { RowSelection } from './selection.js';

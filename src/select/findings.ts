@@ -1,7 +1,7 @@
 // What only the rows that `keep` chose can warn of.
-import { type Rows } from '../sweep/columns.js';
-import { extrapolationWarnings } from '../sweep/extrapolation.js';
-import { type Tally } from '../sweep/tally.js';
+import { extrapolationWarnings } from '../sweep/checks/extrapolation.js';
+import { type Tally } from '../sweep/compute/tally.js';
+import { type Rows } from '../sweep/rows/columns.js';
 import { type Query } from './query.js';
 import { unservedWarnings } from './unserved.js';
 

@@ -3,18 +3,18 @@ import { InputError, type Location, within } from '../base/errors.js';
 import { quoted, suggestion } from '../base/wording.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { type Node } from '../graph/node.js';
-import { type Expression, parseExpression } from '../scenario/expression.js';
+import { expressionSlips } from '../scenario/checks/slips.js';
+import { hasIntervals, METRICS } from '../scenario/keys/metrics.js';
+import { ENDS, KEYS } from '../scenario/keys/parameters.js';
+import { conditionKeys, defaultTop, rankingsOf } from '../scenario/keys/settings.js';
 import { LIMITS } from '../scenario/limits.js';
 import { entryNamed, hasMultipath, hasRain, hasRequirement, isGiven, locationOf, scopeOf } from '../scenario/lookup.js';
-import { hasIntervals, METRICS } from '../scenario/metrics.js';
-import { ENDS, KEYS } from '../scenario/parameters.js';
-import { type Scenario } from '../scenario/scenario.js';
-import { conditionKeys, defaultTop, type Keep, rankingsOf } from '../scenario/settings.js';
-import { expressionSlips } from '../scenario/slips.js';
-import { eigenvalueIn } from '../scenario/term.js';
-import { summaryColumns } from '../sweep/columns.js';
-import { type Quantities } from '../sweep/quantities.js';
-import { Scanner, strata } from '../sweep/scan.js';
+import { type Keep, type Scenario } from '../scenario/scenario.js';
+import { type Expression, parseExpression } from '../scenario/syntax/expression.js';
+import { eigenvalueIn } from '../scenario/syntax/term.js';
+import { Scanner, strata } from '../sweep/plan/scan.js';
+import { type Quantities } from '../sweep/quantities/quantities.js';
+import { summaryColumns } from '../sweep/rows/columns.js';
 import { type Aggregate, aggregateOf, countChosen } from './aggregate.js';
 
 /** One text of `where`. */

@@ -21,7 +21,7 @@ const byCost = (merits: Merits, a: number, b: number): number =>
 
 export abstract class Ranking {
   /** A row with a lower score is of no use. */
-  bar = -Infinity;
+  threshold = -Infinity;
   protected leaders: number[] = [];
   private fresh: number[] = [];
 
@@ -62,7 +62,7 @@ export class Top extends Ranking {
 
   protected prune(rows: number[]): number[] {
     const best = rows.sort((a, b) => byScore(this.merits, a, b)).slice(0, this.count);
-    if (best.length === this.count) this.bar = this.merits.scores[best[this.count - 1]];
+    if (best.length === this.count) this.threshold = this.merits.scores[best[this.count - 1]];
     return best;
   }
 }

@@ -6,7 +6,7 @@ import { rolesOf } from './roles.js';
 import { type RowSelection } from './selection.js';
 
 /** Each design that lacks a condition yet takes a row of memory. */
-const MOST_DESIGNS = 2 ** 18;
+const MAX_DESIGNS = 2 ** 18;
 
 /**
  * It is undefined unless the file has every row of a sweep over conditions, and not too many designs. `per` names the conditions
@@ -24,6 +24,6 @@ export async function robustSelection(
     (product, { key, values }) => product * (worstOver.includes(key) ? 1 : values.length),
     1,
   );
-  if (scenario.keep || shard || worstOver.length === 0 || count > MOST_DESIGNS) return undefined;
+  if (scenario.keep || shard || worstOver.length === 0 || count > MAX_DESIGNS) return undefined;
   return selectionOf(file, { worstOver, per, top, signal });
 }

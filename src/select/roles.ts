@@ -1,8 +1,8 @@
 // Which axes of a sweep a planner meets, and which they choose.
+import { isVariable } from '../scenario/keys/variables.js';
 import { axesOf } from '../scenario/lookup.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
-import { isVariable } from '../scenario/variables.js';
-import { Quantities } from '../sweep/quantities.js';
+import { Quantities } from '../sweep/quantities/quantities.js';
 
 /** The path, the weather and the fading. Every other parameter is part of the design. */
 const MET = new Set([

@@ -1,11 +1,11 @@
 // The one selection behind `best`, `keep` and reports. `reduce` leaves the rows of a table that may still win. What it
 // leaves of several tables can be joined and reduced again, in any order, so threads, resumed runs and shards all agree.
 import { InputError } from '../base/errors.js';
-import { type Expression } from '../scenario/expression.js';
-import { eigenvalueIn } from '../scenario/term.js';
-import { CONDITIONS, type Rows } from '../sweep/columns.js';
-import { joinRows } from '../sweep/rows.js';
-import { type Table, tableOf } from '../sweep/table.js';
+import { type Expression } from '../scenario/syntax/expression.js';
+import { eigenvalueIn } from '../scenario/syntax/term.js';
+import { CONDITIONS, type Rows } from '../sweep/rows/columns.js';
+import { joinRows } from '../sweep/rows/rows.js';
+import { type Table, tableOf } from '../sweep/rows/table.js';
 import { reduceDesigns } from './aggregate.js';
 import { type Query } from './query.js';
 import { byScore, type Merits, ParetoFront, type Ranking, Top } from './ranking.js';
@@ -63,18 +63,18 @@ function firsts({ slots, count }: Slots, merits: Merits, passes: Passes): Int32A
 /** Group by group, and best first in each. A front is cut to `top` only at the end, since a later row can shorten it. */
 function ranked(query: Query, table: Table, merits: Merits, passes: Passes, final: boolean): Int32Array {
   const { quantities, per, front, top } = query;
-  const groups = slotsOf(table.values(quantities.placeAlong(per)));
+  const groups = slotsOf(table.values(quantities.indexAlong(per)));
   const { slots, count } = groups;
   if (top === 1 && !front) return firsts(groups, merits, passes);
   const rankings: Ranking[] = new Array(count);
-  const bars = new Float64Array(count).fill(-Infinity);
+  const thresholds = new Float64Array(count).fill(-Infinity);
   const { scores } = merits;
   for (let i = 0; i < scores.length; i++) {
     const slot = slots[i];
-    if (scores[i] < bars[slot] || (passes && passes[i] === 0)) continue;
+    if (scores[i] < thresholds[slot] || (passes && passes[i] === 0)) continue;
     rankings[slot] ??= front ? new ParetoFront(merits) : new Top(merits, top);
     rankings[slot].offer(i);
-    bars[slot] = rankings[slot].bar;
+    thresholds[slot] = rankings[slot].threshold;
   }
   return new Int32Array(rankings.flatMap(({ rows }) => (final ? rows.slice(0, top) : rows)));
 }

@@ -1,14 +1,14 @@
 // The groups of a selection that have no row in its answer, which would otherwise just be missing.
 import { closureOf, type Node } from '../graph/node.js';
 import { conjunctsOf } from '../graph/rewrite.js';
-import { type Rows } from '../sweep/columns.js';
-import { namesOf } from '../sweep/places.js';
-import { Scanner } from '../sweep/scan.js';
-import { tableOf } from '../sweep/table.js';
+import { namesOf } from '../sweep/checks/point-names.js';
+import { Scanner } from '../sweep/plan/scan.js';
+import { type Rows } from '../sweep/rows/columns.js';
+import { tableOf } from '../sweep/rows/table.js';
 import { chosenBy } from './aggregate.js';
 import { type Query } from './query.js';
 
-const MOST_GROUPS = 2 ** 26;
+const MAX_GROUPS = 2 ** 26;
 
 /** A group that a test of the axes of `per` alone rules out was not asked for. `key` starts the warning. */
 export async function unservedWarnings(
@@ -20,7 +20,7 @@ export async function unservedWarnings(
   const { quantities, per, clauses } = query;
   const { scenario, grid } = quantities;
   if (per.length === 0) return [];
-  const group = quantities.placeAlong(per);
+  const group = quantities.indexAlong(per);
   const served = new Set(tableOf(quantities, answer).values(group));
   if (served.size === grid.count(per)) return [];
   const verdicts = [
@@ -37,9 +37,9 @@ export async function unservedWarnings(
   const asked = chosenBy(quantities, tests, per).choose(group, -1);
   const first: number[] = [];
   let count = 0;
-  await new Scanner(quantities, signal).scan([asked], MOST_GROUPS, (tile) => {
-    for (const place of tile.field(asked).values)
-      if (place >= 0 && !served.has(place) && ++count <= 100) first.push(place);
+  await new Scanner(quantities, signal).scan([asked], MAX_GROUPS, (tile) => {
+    for (const index of tile.field(asked).values)
+      if (index >= 0 && !served.has(index) && ++count <= 100) first.push(index);
   });
   if (count === 0) return [];
   return [

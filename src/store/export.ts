@@ -1,11 +1,11 @@
 // A result as CSV, Parquet or a workbook, batch by batch.
 import { InputError } from '../base/errors.js';
 import { grouped } from '../base/wording.js';
-import { schemaOf } from './arrow.js';
-import { writeCsv } from './csv.js';
 import { alreadyThere, isTaken, writeWhole } from './files.js';
-import { encodeBatch } from './ipc.js';
-import { pack } from './pack.js';
+import { schemaOf } from './formats/arrow.js';
+import { writeCsv } from './formats/csv.js';
+import { encodeBatch } from './formats/ipc.js';
+import { pack } from './formats/pack.js';
 import { ResultFile } from './reader.js';
 import { type RowSource, withExtras } from './source.js';
 import { ArrowWriter, headerBytesFor } from './writer.js';
@@ -60,8 +60,8 @@ const writeArrow: Write = async (source, path, signal) => {
 
 export async function writerFor(name: string): Promise<Write> {
   const format = formatOf(name);
-  if (format === 'parquet') return (await import('./parquet.js')).writeParquet;
-  if (format === 'xlsx') return (await import('./workbook.js')).writeWorkbook;
+  if (format === 'parquet') return (await import('./formats/parquet.js')).writeParquet;
+  if (format === 'xlsx') return (await import('./formats/workbook.js')).writeWorkbook;
   return format === 'csv' ? writeCsv : writeArrow;
 }
 

@@ -4,13 +4,13 @@ import { VERSION } from '../base/package.js';
 import { formatVersionOf } from '../compat/format-version.js';
 import { nearFieldIn, extrapolationsIn } from '../compat/messages.js';
 import { isOlder } from '../compat/version.js';
-import { decibelTexts } from '../scenario/decibels.js';
+import { decibelTexts } from '../scenario/keys/decibels.js';
 import { caseTexts } from '../scenario/lookup.js';
 import { resolvedText, restoreScenario } from '../scenario/resolved.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { type Shard, type Span } from '../sweep/plan.js';
-import { computersOf, type Tally } from '../sweep/tally.js';
-import { closingWarnings, type Warnings } from '../sweep/warnings.js';
+import { closingWarnings, type Warnings } from '../sweep/checks/warnings.js';
+import { computersOf, type Tally } from '../sweep/compute/tally.js';
+import { type Shard, type Span } from '../sweep/plan/plan.js';
 
 export const FORMAT_VERSION = 3;
 

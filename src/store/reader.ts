@@ -3,14 +3,14 @@ import { type FileHandle, open } from 'node:fs/promises';
 import { type RecordBatch, type Schema } from 'apache-arrow';
 import { errorCodeOf, InputError, messageOf } from '../base/errors.js';
 import { pathOf } from '../base/paths.js';
-import { type Column, type Rows } from '../sweep/columns.js';
-import { totalTrials } from '../sweep/tally.js';
-import { schemaOf, toRows } from './arrow.js';
+import { totalTrials } from '../sweep/compute/tally.js';
+import { type Column, type Rows } from '../sweep/rows/columns.js';
 import { readAt } from './files.js';
-import { decodeBatch, decodeFooter, encodeSchema, END_OF_STREAM, MAGIC } from './ipc.js';
-import { columnsOf } from './pack.js';
+import { schemaOf, toRows } from './formats/arrow.js';
+import { decodeBatch, decodeFooter, encodeSchema, END_OF_STREAM, MAGIC } from './formats/ipc.js';
+import { columnsOf } from './formats/pack.js';
 import { fromMetadata, metadataKey, type Provenance } from './provenance.js';
-import { LEAST_SPARE_BYTES } from './writer.js';
+import { MIN_SPARE_BYTES } from './writer.js';
 
 type Footer = ReturnType<typeof decodeFooter>;
 
@@ -51,8 +51,8 @@ async function readFooter(file: FileHandle, path: string): Promise<Footer> {
 /** Our own writer leaves room after the schema, which no other does. */
 async function isOriginal(file: FileHandle): Promise<boolean> {
   const end = 16 + (await readAt(file, 12, 4)).readUInt32LE();
-  const room = await readAt(file, Math.max(0, end - LEAST_SPARE_BYTES), LEAST_SPARE_BYTES);
-  return room.length === LEAST_SPARE_BYTES && room.every((byte) => byte === 0);
+  const room = await readAt(file, Math.max(0, end - MIN_SPARE_BYTES), MIN_SPARE_BYTES);
+  return room.length === MIN_SPARE_BYTES && room.every((byte) => byte === 0);
 }
 
 /** A finished result file. It holds no file handle between reads. */
@@ -94,7 +94,7 @@ export class ResultFile {
         );
       }
       const original = await isOriginal(file);
-      if (!original) (await import('./compression.js')).registerCodecs();
+      if (!original) (await import('./formats/compression.js')).registerCodecs();
       return new ResultFile(path, fromMetadata(schema.metadata, path), schema, blocks, original);
     } catch (error) {
       if (error instanceof InputError) throw error;
@@ -121,8 +121,8 @@ export class ResultFile {
   }
 
   /** Those of one record batch. */
-  async rowsAt(place: number): Promise<Rows> {
-    const { offset, length } = this.blocks[place];
+  async rowsAt(index: number): Promise<Rows> {
+    const { offset, length } = this.blocks[index];
     const file = await open(this.path);
     const bytes = await readAt(file, offset, length).finally(() => file.close());
     return toRows(this.columns, this.decode(bytes, length), !this.original);

@@ -1,7 +1,7 @@
 // A result file as the library shows it.
 import { type RecordBatch, type Schema } from 'apache-arrow';
 import { type Scenario } from '../scenario/scenario.js';
-import { type Evaluated } from '../sweep/tally.js';
+import { type Evaluated } from '../sweep/compute/tally.js';
 import { allWarnings } from './provenance.js';
 import { ResultFile } from './reader.js';
 

@@ -1,7 +1,7 @@
 // Single rows as plain objects, for people and for JSON.
-import { decoded } from '../scenario/parameters.js';
-import { type Column, type Rows } from '../sweep/columns.js';
-import { takeRows } from '../sweep/rows.js';
+import { decoded } from '../scenario/keys/parameters.js';
+import { type Column, type Rows } from '../sweep/rows/columns.js';
+import { takeRows } from '../sweep/rows/rows.js';
 
 export type Row = Record<string, number | string | boolean | number[]>;
 

@@ -1,12 +1,12 @@
 // How large a run's files will be, and whether they fit.
 import { existsSync, statfsSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { KEYS } from '../scenario/keys/parameters.js';
+import { defaultTop } from '../scenario/keys/settings.js';
 import { axesOf } from '../scenario/lookup.js';
-import { KEYS } from '../scenario/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
-import { defaultTop } from '../scenario/settings.js';
-import { type Column, summaryColumns, trialColumns } from '../sweep/columns.js';
-import { type Plan } from '../sweep/plan.js';
+import { type Plan } from '../sweep/plan/plan.js';
+import { type Column, summaryColumns, trialColumns } from '../sweep/rows/columns.js';
 
 const HEADER_BYTES = 9000;
 const WIDTHS = { point: 8, real: 8, real32: 4, count: 4, flag: 1 / 8, choice: 4, label: 4, list: 4, list32: 4 };

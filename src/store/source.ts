@@ -1,13 +1,14 @@
 // Rows on their way into a file for people and other programs.
 import { type Schema } from 'apache-arrow';
 import { type Node } from '../graph/node.js';
-import { parseExpression } from '../scenario/expression.js';
+import { dimensionOf } from '../scenario/keys/parameters.js';
+import { rankingsOf } from '../scenario/keys/settings.js';
 import { caseTexts, scopeOf } from '../scenario/lookup.js';
-import { dimensionOf } from '../scenario/parameters.js';
-import { type Keep, rankingsOf } from '../scenario/settings.js';
-import { type Column, POINT, type Rows, summaryColumns } from '../sweep/columns.js';
-import { Quantities } from '../sweep/quantities.js';
-import { tableOf } from '../sweep/table.js';
+import { type Keep } from '../scenario/scenario.js';
+import { parseExpression } from '../scenario/syntax/expression.js';
+import { Quantities } from '../sweep/quantities/quantities.js';
+import { type Column, POINT, type Rows, summaryColumns } from '../sweep/rows/columns.js';
+import { tableOf } from '../sweep/rows/table.js';
 import { type Provenance } from './provenance.js';
 import { wholeRows } from './row.js';
 

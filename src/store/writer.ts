@@ -3,7 +3,7 @@ import { type FileHandle, open } from 'node:fs/promises';
 import { crc32 } from 'node:zlib';
 import { Schema } from 'apache-arrow';
 import { readAt, writeAt } from './files.js';
-import { encodeFooter, encodeSchema, FILE_START, type MessageSize, padded, sizeOf } from './ipc.js';
+import { encodeFooter, encodeSchema, FILE_START, type MessageSize, padded, sizeOf } from './formats/ipc.js';
 import { metadataKey } from './provenance.js';
 
 export interface Stored extends MessageSize {
@@ -15,7 +15,7 @@ export interface Stored extends MessageSize {
 /** The totals of a run are known only at its end. The schema at the file's start keeps this much room for them. */
 const SPARE_BYTES = 4096;
 /** What is left of that room tells our files from those that another program has saved. */
-export const LEAST_SPARE_BYTES = 64;
+export const MIN_SPARE_BYTES = 64;
 const SYNC_MS = 1000;
 const SYNC_BYTES = 2 ** 25;
 
@@ -93,7 +93,7 @@ export class ArrowWriter {
   /** A run that was begun with other warnings may have kept no room for these. The footer, which readers use, has them. */
   private fitted(schema: Schema): Buffer {
     const whole = encodeSchema(schema);
-    if (whole.length + LEAST_SPARE_BYTES <= this.headerBytes) return whole;
+    if (whole.length + MIN_SPARE_BYTES <= this.headerBytes) return whole;
     const metadata = [...schema.metadata].filter(([key]) => key !== metadataKey('warnings'));
     return encodeSchema(new Schema(schema.fields, new Map(metadata)));
   }

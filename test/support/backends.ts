@@ -1,16 +1,16 @@
 // One suite runs over every back end. Each is opened once for a process of tests, so that kernels compile once.
 import { Dispatcher } from '../../src/backends/dispatch.js';
 import { describe } from 'vitest';
-import { chooseBackend } from '../../src/backends/choose.js';
-import { findToolchain } from '../../src/backends/cpu/toolchain.js';
+import { chooseBackend } from '../../src/backends/choice/choose.js';
+import { findToolchain } from '../../src/backends/cpu/machine/toolchain.js';
 import { defineScenario } from '../../src/index.js';
 import { Sweeper } from '../../src/run/sweeper.js';
 import { keptQuery } from '../../src/select/query.js';
-import { decodeRows } from '../../src/store/arrow.js';
-import { encodeBatch } from '../../src/store/ipc.js';
+import { decodeRows } from '../../src/store/formats/arrow.js';
+import { encodeBatch } from '../../src/store/formats/ipc.js';
 import { rowAt } from '../../src/store/row.js';
-import { summaryColumns, trialColumns } from '../../src/sweep/columns.js';
-import { Plan } from '../../src/sweep/plan.js';
+import { summaryColumns, trialColumns } from '../../src/sweep/rows/columns.js';
+import { Plan } from '../../src/sweep/plan/plan.js';
 import { longIf, slowIf } from './slow.js';
 
 function onDevice(device) {

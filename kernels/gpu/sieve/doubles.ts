@@ -41,8 +41,8 @@ export const DOUBLES: Arithmetic = {
   callOf(step, isAtHand = () => false) {
     const { operation, operands, isExact } = step;
     const fuses = (term: Step): boolean => isLooseProduct(term) && term.operands.every(isAtHand);
-    const place = operation === 'add' && !isExact ? operands.findIndex(fuses) : -1;
-    return place < 0 ? plainCall(step) : ['fma', [...operands[place].operands, operands[1 - place]]];
+    const fused = operation === 'add' && !isExact ? operands.findIndex(fuses) : -1;
+    return fused < 0 ? plainCall(step) : ['fma', [...operands[fused].operands, operands[1 - fused]]];
   },
   mostWrittenOut: Infinity,
   encode: (x, out, at) => void (out[at] = x),

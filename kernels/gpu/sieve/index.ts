@@ -5,9 +5,9 @@ import { type Arithmetic } from './arithmetic.js';
 import { DOUBLES } from './doubles.js';
 import { INTERVALS } from './intervals.js';
 import { type KeySteps, SearchKernels } from './kernels.js';
-import { type Nest, type Outline } from './nest.js';
+import { type Nest, type NestOutline } from './nest.js';
 
-export interface SearchProgram extends Outline {
+export interface SearchProgram extends NestOutline {
   precision: Precision;
   filling: Shader;
   folding?: Shader;

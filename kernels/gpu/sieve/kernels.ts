@@ -1,5 +1,5 @@
-// The kernels of a search: one fills the tables, one folds over the conditions, and one passes on what no bar beats.
-import { type Spelling, bucketIn, precedesIn } from '../../nest/order.js';
+// The kernels of a search: one fills the tables, one folds over the conditions, and one passes on what no threshold beats.
+import { type OrderSyntax, bucketIn, precedesIn } from '../../nest/order.js';
 import { hasDim } from '../../nest/schedule.js';
 import { type Step } from '../../nest/trace.js';
 import { type Shader, shader } from '../wgsl.js';
@@ -20,11 +20,11 @@ export interface KeySteps {
 
 /** The numbers of a record, in the order of `FIELD`. */
 export const RECORD_SIZE = 5;
-export const MOST_RECORDS = 2 ** 19;
+export const MAX_RECORDS = 2 ** 19;
 /** Each sample has one in 2^this of the points of the next. */
 export const SAMPLE_BITS = 3;
-/** A front's bars follow the least cost, the greatest, and the steps to a unit of cost. */
-export const FIRST_BAR = 3;
+/** A front's thresholds follow the least cost, the greatest, and the steps to a unit of cost. */
+export const FIRST_THRESHOLD = 3;
 
 const FOLDS: Record<string, { name: string; identity: number }> = {
   least: { name: 'minOf', identity: Infinity },
@@ -33,7 +33,7 @@ const FOLDS: Record<string, { name: string; identity: number }> = {
 
 const SIGNS: Record<string, string> = { lt: '<', le: '<=', sub: '-', mul: '*' };
 
-const IN_WGSL: Spelling<string> = {
+const IN_WGSL: OrderSyntax<string> = {
   constant: (x) => x.toFixed(1),
   apply: (operation, a, b) => (operation in SIGNS ? `(${a} ${SIGNS[operation]} ${b})` : `${operation}(${a}, ${b})`),
   round: (x) => `round(${x})`,
@@ -45,9 +45,9 @@ const extent = (dim: number): string => `header[${dim}]`;
 const product = (dims: number[]): string => ['1u', ...dims.map(extent)].join(' * ');
 
 /** Declares the index along each dim, from a row-major `place`. */
-const decoded = (place: string, dims: number[]): string =>
+const decoded = (index: string, dims: number[]): string =>
   dims
-    .map((dim, i) => `let i${dim} = ${place} / (${product(dims.slice(i + 1))})${i > 0 ? ` % ${extent(dim)}` : ''};`)
+    .map((dim, i) => `let i${dim} = ${index} / (${product(dims.slice(i + 1))})${i > 0 ? ` % ${extent(dim)}` : ''};`)
     .join('\n');
 
 export class SearchKernels {
@@ -103,7 +103,7 @@ export class SearchKernels {
 
   /**
    * With `p.thinning`, it takes a sample that holds every thinner one. A thread then takes `p.turns` points of that, and records
-   * only its best. With `p.probes` it records whatever it meets. `places` has the number of records, and then each one's place in
+   * only its best. With `p.probes` it records whatever it meets. `indices` has the number of records, and then each one's place in
    * the order of the loops.
    */
   sifting(key: KeySteps, isFront: boolean): Shader {
@@ -114,11 +114,11 @@ export class SearchKernels {
     const { textOf } = writer;
     const sampling = `part = part * p.turns + turn;
   for (var level = p.thinning; level > 0u; level--) { part = (part << ${SAMPLE_BITS}u) + (scrambled(part + level * 0x9e3779b9u) >> ${32 - SAMPLE_BITS}u); }`;
-    // A front's step is only a guess at the bar that may beat a point, since the costs themselves are compared.
+    // A front's step is only a guess at the threshold that may beat a point, since the costs themselves are compared.
     const front = (): string => `${writer.lines([key.leastCost])}
-    let held = max(bars[0], min(lowest(${textOf(key.leastCost)}), bars[1]));
-    let bar = ${FIRST_BAR}u + 3u * (cell * p.steps + u32(${bucketIn(IN_WGSL, 'held', 'bars[0]', 'bars[2]', `${scalar}(p.steps)`)}));
-    let isBelow = high <= bars[bar - 3u] && bars[bar - 2u] < lowest(${textOf(key.leastCost)});`;
+    let held = max(thresholds[0], min(lowest(${textOf(key.leastCost)}), thresholds[1]));
+    let threshold = ${FIRST_THRESHOLD}u + 3u * (cell * p.steps + u32(${bucketIn(IN_WGSL, 'held', 'thresholds[0]', 'thresholds[2]', `${scalar}(p.steps)`)}));
+    let isBelow = high <= thresholds[threshold - 3u] && thresholds[threshold - 2u] < lowest(${textOf(key.leastCost)});`;
     // An interval has no exact place in the order of points, and so breaks no tie.
     const point = (): string => (arithmetic.size === 1 ? textOf(key.point) : '0.0');
     const test = (): string => `${writer.lines([key.mayEnter, key.high])}
@@ -128,16 +128,16 @@ export class SearchKernels {
     if ((isBelow || !enters) && p.probes == 0u) { continue; }
     ${writer.lines([key.leastCost, key.point])}
     let cost = lowest(${textOf(key.leastCost)});
-    if (${isFront ? 'bars[bar + 1u] <= cost && ' : ''}precedes(bars[bar], bars[bar + 1u], bars[bar + 2u], high, cost, ${point()}) && p.probes == 0u) { continue; }
+    if (${isFront ? 'thresholds[threshold + 1u] <= cost && ' : ''}precedes(thresholds[threshold], thresholds[threshold + 1u], thresholds[threshold + 2u], high, cost, ${point()}) && p.probes == 0u) { continue; }
     ${writer.lines([key.low, key.mostCost])}
     let low = lowest(${textOf(key.low)});
     let mostCost = highest(${textOf(key.mostCost)});
-    if (!isLeading) { record = atomicAdd(&places[0], 1u); }
-    if (record >= ${MOST_RECORDS}u) { return; }
+    if (!isLeading) { record = atomicAdd(&indices[0], 1u); }
+    if (record >= ${MAX_RECORDS}u) { return; }
     let first = ${RECORD_SIZE}u * record;
     if (isLeading && !precedes(low, mostCost, ${point()}, records[first + 1u], records[first + 3u], records[first + 4u])) { continue; }
     isLeading = p.thinning > 0u;
-    atomicStore(&places[1u + record], (i${loops.run} * others + part % others) * cells + cell);
+    atomicStore(&indices[1u + record], (i${loops.run} * others + part % others) * cells + cell);
     ${[`select(lowest(${arithmetic.literal(-Infinity)}), high, enters)`, 'low', 'cost', 'mostCost', point()]
       .map((field, i) => `records[first + ${i}u] = ${field};`)
       .join('\n')}`;
@@ -146,7 +146,7 @@ export class SearchKernels {
   var isLeading = false;
   for (var turn = 0u; turn < p.turns; turn++) {
   ${this.placed(loops, sampling)}
-  ${isFront ? '' : `let bar = ${FIRST_BAR}u + 3u * cell;\nlet score = bars[bar];`}
+  ${isFront ? '' : `let threshold = ${FIRST_THRESHOLD}u + 3u * cell;\nlet score = thresholds[threshold];`}
   ${this.along(loops, writer, [key.mayEnter, key.high], test)}
   }`;
     const functions = `
@@ -157,8 +157,8 @@ fn precedes(${['score', 'cost', 'point', 'otherScore', 'otherCost', 'otherPoint'
     const parameters = ['length', 'turns', 'thinning', 'probes', 'steps'];
     return this.shader(
       parameters,
-      { tables: value, bars: scalar },
-      { places: 'atomic<u32>', records: scalar },
+      { tables: value, thresholds: scalar },
+      { indices: 'atomic<u32>', records: scalar },
       body,
       functions,
     );

@@ -4,7 +4,7 @@ import { dimsOf, hasDim } from '../../nest/schedule.js';
 import { type Dims, isFold, type Step, stepsBehind } from '../../nest/trace.js';
 
 /** Steps with the same dims, whose values lie side by side. */
-export interface Table {
+export interface DeviceTable {
   dims: Dims;
   columns: Step[];
 }
@@ -17,7 +17,7 @@ export interface Loops {
 }
 
 /** All that the host needs in order to place the tables and to count the threads. */
-export interface Outline {
+export interface NestOutline {
   /** The order of the dims within every table, outermost first. */
   order: number[];
   /** The inputs come first, then the stages in the order in which they are filled, and then any folds. */
@@ -36,7 +36,7 @@ export const FIRST_START = NO_DIM + 1;
 export const RUN = { sifting: 64, folding: 256 };
 
 /** A table is worth its traffic if each value is read this often. A large one must also spare this many steps. */
-const LEAST_READS = 4;
+const MIN_READS = 4;
 const LARGE = { values: 2 ** 18, steps: 8 };
 /** Few designs are folded in several slots, so that there are this many threads. */
 const FOLDING = { threads: 2 ** 16, slots: 2 ** 12 };
@@ -61,7 +61,7 @@ export const slotsOf = (loops: Loops, extents: number[], length: number): number
   Math.min(FOLDING.slots, Math.ceil(FOLDING.threads / countOf(loops.cell, extents)), runsOf(loops, extents, length));
 
 /** Where each table starts, counted in values, and then where the last ends. */
-export function startsOf({ order, tables, fold }: Outline, extents: number[]): number[] {
+export function startsOf({ order, tables, fold }: NestOutline, extents: number[]): number[] {
   const starts = [0];
   for (const [i, { dims, width }] of tables.entries()) {
     const slots = fold && i === tables.length - 1 ? slotsOf(fold, extents, 1) : 1;
@@ -70,16 +70,16 @@ export function startsOf({ order, tables, fold }: Outline, extents: number[]): n
   return starts;
 }
 
-function tablesOf(steps: Step[]): Table[] {
+function tablesOf(steps: Step[]): DeviceTable[] {
   const all = [...new Set(steps.map(({ dims }) => dims))].sort((a, b) => a - b);
   return all.map((dims) => ({ dims, columns: steps.filter((step) => step.dims === dims) }));
 }
 
 export class Nest {
-  readonly inputs: Table[];
+  readonly inputs: DeviceTable[];
   readonly folds: Step[];
-  readonly tables: Table[];
-  readonly outline: Outline;
+  readonly tables: DeviceTable[];
+  readonly outline: NestOutline;
   private readonly afterFold = new Set<Step>();
 
   /** `roots` are wanted at each point of `dims`. The extents are those of a typical tile, and the code serves any. */
@@ -129,8 +129,7 @@ export class Nest {
 
   private isStaged(step: Step, within: Dims): boolean {
     const size = this.sizeOf(step.dims);
-    if (step.operands.length === 0 || this.afterFold.has(step) || LEAST_READS * size > this.sizeOf(within))
-      return false;
+    if (step.operands.length === 0 || this.afterFold.has(step) || MIN_READS * size > this.sizeOf(within)) return false;
     return size <= LARGE.values || stepsBehind([step], ({ dims }) => dims !== step.dims).length >= LARGE.steps;
   }
 

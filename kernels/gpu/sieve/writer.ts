@@ -32,8 +32,8 @@ export class Writer {
     const { tables, outline } = this.nest;
     const i = tables.findIndex(({ columns }) => columns.includes(step));
     const { dims, columns } = tables[i];
-    const place = dimsIn(dims, outline.order).reduce((outer, dim) => `(${outer} * e${dim} + i${dim})`, slot);
-    return `tables[start${i} + ${place} * ${columns.length}u + ${columns.indexOf(step)}u]`;
+    const index = dimsIn(dims, outline.order).reduce((outer, dim) => `(${outer} * e${dim} + i${dim})`, slot);
+    return `tables[start${i} + ${index} * ${columns.length}u + ${columns.indexOf(step)}u]`;
   }
 
   private isLeaf(step: Step): boolean {

@@ -18,11 +18,11 @@ import {
 } from '../request.js';
 import { type Attempt, emptyResult } from '../result.js';
 import { byReceiver, sliceChannels, placeAttempt } from '../split.js';
-import { Compiler } from './compiler.js';
-import { cacheNote, obstacleToCache } from './kernel-cache.js';
-import { type RunTask, blockSizeOf, evaluateByTasks } from './plan.js';
-import { Pool } from './pool.js';
-import { findToolchain, type Simd } from './toolchain.js';
+import { Compiler } from './machine/compiler.js';
+import { cacheNote, obstacleToCache } from './machine/kernel-cache.js';
+import { findToolchain, type Simd } from './machine/toolchain.js';
+import { type RunTask, blockSizeOf, evaluateByTasks } from './planner.js';
+import { Pool } from './threads/pool.js';
 
 const TARGET_NAMES = { wasm: 'WebAssembly', avx2: 'native AVX2', avx512: 'native AVX-512', neon: 'native NEON' };
 

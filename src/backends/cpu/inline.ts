@@ -3,11 +3,11 @@ import { WASM } from '../../../kernels/targets/wasm.js';
 import { type Evaluate } from '../backend.js';
 import { requestSeconds } from '../cost.js';
 import { trialCount } from '../request.js';
-import { Machine } from './machine.js';
-import { onOneThread, blockSizeOf } from './plan.js';
+import { Workspace } from './compute/workspace.js';
+import { Machine } from './machine/machine.js';
+import { wasmLoader } from './machine/wasm.js';
+import { onOneThread, blockSizeOf } from './planner.js';
 import { TASKS } from './tasks.js';
-import { wasmLoader } from './wasm.js';
-import { Workspace } from './workspace.js';
 
 /** A longer request would hold up the caller's other work. */
 const MAX_SECONDS = 0.001;

@@ -7,12 +7,12 @@ import {
   type MetricsRequest,
 } from '../request.js';
 import { type Attempt } from '../result.js';
-import { evaluateFading } from './fading.js';
-import { evaluateLineOfSight, evaluateEigenvalues } from './line-of-sight.js';
-import { evaluateMetrics } from './metrics.js';
-import { evaluateRequiredSnr } from './required-snr.js';
-import { type SingleTrials, type Recomputed, evaluateSingleTrials } from './single-trials.js';
-import { type Workspace } from './workspace.js';
+import { evaluateFading } from './compute/fading.js';
+import { evaluateLineOfSight, evaluateEigenvalues } from './compute/line-of-sight.js';
+import { evaluateMetrics } from './compute/metrics.js';
+import { evaluateRequiredSnr } from './compute/required-snr.js';
+import { type SingleTrials, type Recomputed, evaluateSingleTrials } from './compute/single-trials.js';
+import { type Workspace } from './compute/workspace.js';
 
 interface TaskTypes {
   lineOfSight: [LineOfSightRequest, Attempt<'lineOfSight'>];

@@ -6,7 +6,7 @@ import { rxPorts, txPorts } from '../../model/geometry.js';
 import { outageRank } from '../../model/statistics.js';
 import { type Backend } from '../backend.js';
 import { drawSeconds, rowSeconds, trialSeconds } from '../cost.js';
-import { type SingleTrials, type Recomputed } from '../cpu/single-trials.js';
+import { type SingleTrials, type Recomputed } from '../cpu/compute/single-trials.js';
 import { type CapacityRequest, SCHEME, type LineOfSightRequest, type FadingRequest, rowCount } from '../request.js';
 import { type Results, type Attempt } from '../result.js';
 import { takeResult, selectRows, unionOfRows } from '../split.js';

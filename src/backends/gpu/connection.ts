@@ -8,16 +8,17 @@ import { type Attempt } from '../result.js';
 import {
   type Adapter,
   type ApiName,
-  type Listing,
-  type Traffic,
+  type DeviceAttempt,
+  type DeviceBlock,
   type DriverFunctions,
   type HostFunctions,
-  type DeviceBlock,
-  type DeviceAttempt,
+  type Listing,
   type Metered,
+  type Sifted,
+  type SiftRequest,
+  type Traffic,
 } from './protocol.js';
 import { GpuError, type Obstacle } from './remedies.js';
-import { type Sifted, type SiftRequest } from './sifting.js';
 
 const START_MS = 30_000;
 /** glibc would give each job's freed tables back to the system, and fault them in again for the next. */

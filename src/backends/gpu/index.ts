@@ -1,5 +1,5 @@
 // The GPU back end: hands blocks of trials to the driver process, recomputes their unsafe trials, and audits what comes back.
-import { type Family, MOST_FLOATS } from '../../../kernels/gpu/layout.js';
+import { type Family, MAX_FLOATS } from '../../../kernels/gpu/layout.js';
 import { rxPorts, txPorts } from '../../model/geometry.js';
 import { type Backend, NO_CACHE, type BlockCache } from '../backend.js';
 import { type FadingBlock, type BlockAttempt, fadingInBlocks, wholeBlock } from '../blocks.js';
@@ -17,11 +17,18 @@ import { type Attempt, emptyResult } from '../result.js';
 import { byReceiver, selectRows, rowsWhere, placeAttempt } from '../split.js';
 import { Auditor, type Helpers, selfCheckOf, type CapacityKind, checkRows } from './audit.js';
 import { type Connection } from './connection.js';
+import { statisticsSize } from './driver/statistics.js';
 import { familiesOf, fits, type RowGroup } from './families.js';
-import { type Adapter, isSpared, API_TITLES, layoutFor, TARGET_SECONDS } from './protocol.js';
+import {
+  type Adapter,
+  API_TITLES,
+  isSpared,
+  layoutFor,
+  type Sifted,
+  type SiftRequest,
+  TARGET_SECONDS,
+} from './protocol.js';
 import { recomputeDoubtful } from './recompute.js';
-import { type Sifted, type SiftRequest } from './sifting.js';
-import { statisticsSize } from './statistics.js';
 
 /** The blocks of one request that may be under way. */
 const WIDTH = 3;
@@ -160,7 +167,7 @@ function halvesOf(request: CapacityRequest): RowGroup[] | undefined {
   const channels = channelCount(request);
   const numbers = 2 * rxPorts(request.shape) * txPorts(request.shape);
   const isTooLarge = (matrices: number): boolean =>
-    Math.max(numbers * matrices, rowCount(request) * statisticsSize(request)) > MOST_FLOATS / 2;
+    Math.max(numbers * matrices, rowCount(request) * statisticsSize(request)) > MAX_FLOATS / 2;
   if (channels === 1 || !isTooLarge(channels)) return undefined;
   // Under fading, the channels of one geometry share their L.
   if (request.kind === 'fading' && !isTooLarge(geometryRuns(request).length)) return undefined;

@@ -1,12 +1,14 @@
 // What passes between a sweep and the process that drives the GPU.
 import { type Family, type Layout, layoutOf } from '../../../kernels/gpu/layout.js';
+import { type Numbers } from '../../../kernels/gpu/sieve/arithmetic.js';
+import { type SearchProgram } from '../../../kernels/gpu/sieve/index.js';
 import { type Precision } from '../../../kernels/language/vector.js';
+import { type RankingGoal } from '../../../kernels/nest/thresholds.js';
 import { rxPorts, txPorts } from '../../model/geometry.js';
 import { type FadingBlock, type BlockAttempt } from '../blocks.js';
 import { type LineOfSightRequest, type Receivers } from '../request.js';
 import { type Attempt } from '../result.js';
 import { type Obstacle } from './remedies.js';
-import { type Sifted, type SiftRequest } from './sifting.js';
 
 /** What one submission should take. The benchmark raises it, to give a software adapter a fast GPU's dispatches. */
 export const TARGET_SECONDS = Number(process.env.MIMO_SWEEP_DISPATCH_SECONDS) || 0.05;
@@ -67,12 +69,34 @@ export interface Listing {
   /** `opencl`, or what Dawn reaches it through, such as `vulkan`. */
   api: string;
   /** Among the devices of OpenCL, or of WebGPU. */
-  place: number;
+  index: number;
   software: boolean;
   /** These three are OpenCL's: the number of its platform, whether it shares the host's memory, and what keeps it from use. */
   vendor?: number;
   integrated?: boolean;
   lacks?: string;
+}
+
+export interface SiftRequest {
+  program: SearchProgram;
+  extents: number[];
+  /** The tables that the host fills, as the device holds them. */
+  inputs: Numbers;
+  ranking: RankingGoal;
+  /** The thresholds that an earlier tile left, if all points are one group. */
+  earlier?: Float64Array;
+  /** The place of a point whose key comes back whether it passes or not, to be checked. */
+  probe: number;
+}
+
+/** Each record has the numbers of `FIELD`, with its place in the order of the sieve's loops as its cursor. */
+export interface Sifted {
+  /** It is undefined if more points passed than the device has room for. */
+  survivors?: Float64Array;
+  probed: Float64Array;
+  /** Whether the thresholds beat the probe. */
+  isProbeBeaten: boolean;
+  thresholds?: Float64Array;
 }
 
 /** An answer of the device, with the totals so far. */

@@ -1,5 +1,5 @@
 // The trials that the GPU could not vouch for are computed by a more precise back end, and added to their rows.
-import { type Recomputed } from '../cpu/single-trials.js';
+import { type Recomputed } from '../cpu/compute/single-trials.js';
 import { selectRows } from '../split.js';
 import { addTrials } from '../statistics/moments.js';
 import { mergeWindow, windowOf, valueAt } from '../statistics/windows.js';

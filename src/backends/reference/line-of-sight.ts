@@ -1,13 +1,13 @@
 // L, straight from the equations of the model page. It starts from the angles, and shares no code with the kernels.
 import { END, GEOMETRY, LAYOUT, type Shape } from '../../model/geometry.js';
 
-type Point = number[];
+type Coordinates = number[];
 type Phasor = [re: number, im: number];
 
-const sum = (a: Point, b: Point, times = 1): Point => a.map((x, i) => x + times * b[i]);
-const dot = (a: Point, b: Point): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-const length = (a: Point): number => Math.sqrt(dot(a, a));
-const unit = (a: Point): Point => sum([0, 0, 0], a, 1 / length(a));
+const sum = (a: Coordinates, b: Coordinates, times = 1): Coordinates => a.map((x, i) => x + times * b[i]);
+const dot = (a: Coordinates, b: Coordinates): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+const length = (a: Coordinates): number => Math.sqrt(dot(a, a));
+const unit = (a: Coordinates): Coordinates => sum([0, 0, 0], a, 1 / length(a));
 const radians = (degrees: number): number => (degrees * Math.PI) / 180;
 
 const polar = (modulus: number, angle: number): Phasor => [modulus * Math.cos(angle), modulus * Math.sin(angle)];
@@ -15,7 +15,7 @@ const product = ([a, b]: Phasor, [c, d]: Phasor): Phasor => [a * c - b * d, a * 
 const quotient = (x: Phasor, [c, d]: Phasor): Phasor => product(x, [c / (c * c + d * d), -d / (c * c + d * d)]);
 
 /** Turns a point about an axis. Quarter turns are exact, so that a broadside array has no depth. */
-function rotated(point: Point, axis: number, degrees: number): Point {
+function rotated(point: Coordinates, axis: number, degrees: number): Coordinates {
   const [cos, sin] = polar(1, radians(degrees)).map((x) => (degrees % 90 === 0 ? Math.round(x) : x));
   const i = (axis + 1) % 3;
   const j = (axis + 2) % 3;
@@ -23,13 +23,13 @@ function rotated(point: Point, axis: number, degrees: number): Point {
 }
 
 /** An end's elements, from its reference point. Its plane starts with u along z and v along −y. */
-function elementsOf(shape: Shape, g: Float64Array, end: 'tx' | 'rx'): Point[] {
+function elementsOf(shape: Shape, g: Float64Array, end: 'tx' | 'rx'): Coordinates[] {
   const layout = shape[`${end}Layout`];
   const rows = shape[`${end}Rows`];
   const cols = shape[`${end}Cols`];
   const own = (name: keyof typeof END): number => g[GEOMETRY[end] + END[name]];
   const listed = end === 'tx' ? GEOMETRY.positions : g.length - 2 * rows;
-  const flat = Array.from({ length: rows * cols }, (_, e): Point => {
+  const flat = Array.from({ length: rows * cols }, (_, e): Coordinates => {
     if (layout === LAYOUT.list) return [g[listed + 2 * e], g[listed + 2 * e + 1]];
     if (layout === LAYOUT.ring)
       return polar(own('rowSpacing') / (2 * Math.sin(Math.PI / rows)), (2 * Math.PI * e) / rows).reverse();
@@ -37,17 +37,17 @@ function elementsOf(shape: Shape, g: Float64Array, end: 'tx' | 'rx'): Point[] {
   });
   const middleOf = (values: number[]): number => (Math.min(...values) + Math.max(...values)) / 2;
   const isMoved = own('centred') === 1 && layout !== LAYOUT.ring;
-  const origin = [0, 1].map((i) => (isMoved ? middleOf(flat.map((place) => place[i])) : 0));
+  const origin = [0, 1].map((i) => (isMoved ? middleOf(flat.map((position) => position[i])) : 0));
   const offset = end === 'rx' ? [g[GEOMETRY.lateralOffset], 0, g[GEOMETRY.verticalOffset]] : [0, 0, 0];
-  return flat.map((place) => {
-    const [u, v] = sum(place, origin, -1);
+  return flat.map((position) => {
+    const [u, v] = sum(position, origin, -1);
     const turned = rotated([0, -v, u], 0, -own('turn'));
     return sum(rotated(rotated(rotated(turned, 2, own('alpha')), 1, own('theta')), 2, own('phi')), offset);
   });
 }
 
 /** F, by ITU-R F.699. */
-function beam(g: Float64Array, end: 'tx' | 'rx', ray: Point): number {
+function beam(g: Float64Array, end: 'tx' | 'rx', ray: Coordinates): number {
   const [r, most, tilt] = [END.aperture, END.gainDb, END.mispointing].map((at) => g[GEOMETRY[end] + at]);
   if (r === 0) return 1;
   const axis = [0, (end === 'tx' ? 1 : -1) * Math.cos(radians(tilt)), Math.sin(radians(tilt))];
@@ -82,12 +82,12 @@ export function lineOfSight(shape: Shape, g: Float64Array): Float64Array {
   const slope = (rxHeight - txHeight) / distance;
   const normal = [0, slope, Math.sqrt(1 - slope ** 2)];
   /** The ray along axis + offset. ℓ − R is taken as (ℓ² − R²)/(ℓ + R). */
-  const ray = (offset: Point, amplitude: number): Phasor => {
+  const ray = (offset: Coordinates, amplitude: number): Phasor => {
     const own = length(sum(axis, offset));
     const turns = dot(offset, sum(offset, axis, 2)) / (own + distance) / wavelength;
     return polar(amplitude * (distance / own) ** g[GEOMETRY.falloff], 2 * Math.PI * (turns % 1));
   };
-  const entry = (t: Point, r: Point, horizontal: boolean): Phasor => {
+  const entry = (t: Coordinates, r: Coordinates, horizontal: boolean): Phasor => {
     const offset = sum(r, t, -1);
     const path = sum(axis, offset);
     const back = sum([0, 0, 0], path, -1);

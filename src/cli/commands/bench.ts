@@ -1,5 +1,5 @@
 import { figures, formatCount } from '../../base/format.js';
-import { type Benchmark, type Measurement } from '../../run/bench.js';
+import { type Benchmark, type Measurement } from '../../run/measure/bench.js';
 import { interruption } from '../interrupt.js';
 import * as flags from '../options.js';
 import { note, print, printJson } from '../print.js';
@@ -44,7 +44,7 @@ export const benchCommand = flags.command(
   (yargs) => yargs.options({ device: flags.device, threads: flags.threads, simd: flags.simd, json: flags.json }),
   async ({ device, threads, simd, json }) => {
     const result = await (
-      await import('../../run/bench.js')
+      await import('../../run/measure/bench.js')
     ).bench({ device, threads, simd, signal: interruption(), onNote: note });
     (json ? printJson : printTable)(result);
     if (!result.withinPromise) process.exitCode = 1;

@@ -2,8 +2,8 @@ import { type BackendName } from '../../backends/result.js';
 import { InputError } from '../../base/errors.js';
 import { figures, formatCount } from '../../base/format.js';
 import { grouped } from '../../base/wording.js';
-import { type Comparison } from '../../run/compare.js';
-import { describeTrials } from '../../sweep/tally.js';
+import { type Comparison } from '../../run/measure/compare.js';
+import { describeTrials } from '../../sweep/compute/tally.js';
 import { scenarioAt } from '../inputs.js';
 import { interruption } from '../interrupt.js';
 import * as flags from '../options.js';
@@ -88,7 +88,7 @@ export const compareCommand = flags.command(
       throw new InputError(
         '--backends, --device, --threads, --simd and --set apply to a scenario, not to two files. Remove them',
       );
-    const { compareBackends, compareFiles } = await import('../../run/compare.js');
+    const { compareBackends, compareFiles } = await import('../../run/measure/compare.js');
     const options = {
       backends,
       device,

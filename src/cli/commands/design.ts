@@ -1,7 +1,7 @@
 import { figures, formatValue } from '../../base/format.js';
-import { type Arrangement, type Interval } from '../../link/arrangement.js';
+import { type Arrangement, type Tolerance } from '../../link/arrangement.js';
 import { type Design } from '../../link/design.js';
-import { ENDS } from '../../scenario/parameters.js';
+import { ENDS } from '../../scenario/keys/parameters.js';
 import * as flags from '../options.js';
 import { keysOf, parameterFlags, scenarioOf } from '../parameter-flags.js';
 import { note, print, printJson, table } from '../print.js';
@@ -10,13 +10,13 @@ const DEFAULT_SNR = '20 dB';
 
 const metres = (x: number): string => formatValue(x, 'm', 4);
 
-function interval([low, high]: Interval): string {
+function interval([low, high]: Tolerance): string {
   if (low === null) return high === null ? 'any' : `up to ${metres(high)}`;
   return high === null ? `from ${metres(low)}` : `${metres(low)} to ${metres(high)}`;
 }
 
 /** The best design is shown if it gains this share. */
-const LEAST_GAIN = 0.005;
+const MIN_GAIN = 0.005;
 
 const spacingKey = ({ beta }: Design, end: string, line: string): string =>
   beta!.length > 0 ? `${end}_${line}_spacing` : `${end}_spacing`;
@@ -24,7 +24,7 @@ const spacingKey = ({ beta }: Design, end: string, line: string): string =>
 function printBest(design: Design): void {
   const { best, capacity, idealCapacity } = design as Design & Arrangement;
   const gain = best ? best.capacity / capacity - 1 : 0;
-  if (best && gain > LEAST_GAIN) {
+  if (best && gain > MIN_GAIN) {
     const spacings = ENDS.flatMap((end) =>
       (['row', 'col'] as const).flatMap((line) => {
         const spacing = best[end][`${line}Spacing`];
@@ -35,7 +35,7 @@ function printBest(design: Design): void {
     const lines = [...spacings, ['Eigenvalues', formatValue(best.eigenvalues, '')], ['Capacity', carries]];
     print('', 'The best design at this snr and scheme:', table(lines));
   }
-  if (Math.max(capacity, best?.capacity ?? 0) > (1 + LEAST_GAIN) * idealCapacity)
+  if (Math.max(capacity, best?.capacity ?? 0) > (1 + MIN_GAIN) * idealCapacity)
     print('', 'A low snr favours fewer streams, so unequal eigenvalues carry more than equal ones.');
 }
 

@@ -1,4 +1,4 @@
-import { type Devices } from '../../run/devices.js';
+import { type Devices } from '../../run/measure/devices.js';
 import * as flags from '../options.js';
 import { print, printJson, table } from '../print.js';
 
@@ -15,7 +15,7 @@ export const devicesCommand = flags.command(
   'Show what can compute here, and what auto picks',
   (yargs) => yargs.options({ device: flags.device, json: flags.json }),
   async ({ device, json }) => {
-    const found = await (await import('../../run/devices.js')).devices({ device });
+    const found = await (await import('../../run/measure/devices.js')).devices({ device });
     const { gpu, adapters, missing, cpu, reference, auto } = found;
     if (json) return printJson(found);
     print(

@@ -3,8 +3,8 @@ import { figures, formatValue } from '../../base/format.js';
 import { grouped } from '../../base/wording.js';
 import { type LinkReport } from '../../link/link.js';
 import { type ModeReport, type Requirement } from '../../link/requirement.js';
-import { outageMinutes, RAIN_RANGE } from '../../model/rain.js';
-import { budgetUnitOf } from '../../sweep/budget.js';
+import { outageMinutes, RAIN_RANGE } from '../../model/propagation/rain.js';
+import { budgetUnitOf } from '../../sweep/quantities/budget.js';
 import { isResult, scenarioAt } from '../inputs.js';
 import * as flags from '../options.js';
 import { keysOf, parameterFlags, scenarioOf } from '../parameter-flags.js';
@@ -83,12 +83,12 @@ function pathLines({ distance, clearance, earthFactor }: NonNullable<LinkReport[
   return [['Distance', formatValue(distance, 'm')], ...(clearance === undefined ? [] : [['Clearance', room]])];
 }
 
-const MOST_EIGENVALUES = 8;
+const MAX_EIGENVALUES = 8;
 
 function describeEigenvalues(eigenvalues: number[]): string {
   const texts = eigenvalues.map((lambda) => figures(lambda));
-  if (texts.length <= MOST_EIGENVALUES) return texts.join(' ');
-  return `${texts.slice(0, MOST_EIGENVALUES - 2).join(' ')} … ${texts.at(-1)} (--json has all ${texts.length})`;
+  if (texts.length <= MAX_EIGENVALUES) return texts.join(' ');
+  return `${texts.slice(0, MAX_EIGENVALUES - 2).join(' ')} … ${texts.at(-1)} (--json has all ${texts.length})`;
 }
 
 function printLink({

@@ -1,11 +1,11 @@
-import { startEarly } from '../../backends/cpu/pool.js';
+import { startEarly } from '../../backends/cpu/threads/pool.js';
 import { InputError } from '../../base/errors.js';
 import { grouped, shellWord } from '../../base/wording.js';
 import { type DryRun } from '../../run/dry-run.js';
 import { type Answer } from '../../select/answer.js';
-import { gridOf } from '../../sweep/grid.js';
-import { type Shard } from '../../sweep/plan.js';
-import { describeDropped } from '../../sweep/tally.js';
+import { describeDropped } from '../../sweep/compute/tally.js';
+import { type Shard } from '../../sweep/plan/plan.js';
+import { gridOf } from '../../sweep/quantities/grid.js';
 import { expanded, scenarioAt } from '../inputs.js';
 import { interruption } from '../interrupt.js';
 import * as flags from '../options.js';

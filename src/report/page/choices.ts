@@ -1,9 +1,9 @@
 // What the reader has chosen of one result, as the address has it. Whatever is missing there, or makes no sense, is the answer's.
 import { type Address } from './address.js';
-import { type Measure } from './content.js';
+import { type PageMeasure } from './content.js';
 import { FREE, type Pins, type Slices } from './slices.js';
 
-const MOST_CURVES = 16;
+const MAX_CURVES = 16;
 const FEW_CURVES = 7;
 /** Stands for FREE, and for no curves. */
 const NONE = '-';
@@ -25,15 +25,15 @@ export class Choices {
     const longest = this.swept.toSorted((a, b) => axes[b].values.length - axes[a].values.length);
     this.designs = longest.filter((a) => axes[a].role === 'design');
     this.conditions = longest.filter((a) => axes[a].role === 'condition');
-    this.few = this.swept.filter((a) => axes[a].values.length <= MOST_CURVES);
+    this.few = this.swept.filter((a) => axes[a].values.length <= MAX_CURVES);
   }
 
-  get measure(): Measure {
+  get measure(): PageMeasure {
     const { measures } = this.slices.data;
     return measures.find(({ name }) => name === this.address.get('plot')) ?? this.usualMeasure;
   }
 
-  get usualMeasure(): Measure {
+  get usualMeasure(): PageMeasure {
     const { measures, verdict } = this.slices.data;
     return measures.find(({ name }) => name === verdict.measure) ?? measures[0];
   }
@@ -67,9 +67,9 @@ export class Choices {
 
   /** A listed row that lies off a thinned grid gives its nearest values. */
   pinsOf(row: number | undefined): Pins {
-    const { data, places } = this.slices;
+    const { data, indices } = this.slices;
     return data.axes.map(({ offered }, a) => {
-      const own = row === undefined ? 0 : places[a][row];
+      const own = row === undefined ? 0 : indices[a][row];
       return data.isKept
         ? own
         : offered.reduce((best, next) => (Math.abs(next - own) < Math.abs(best - own) ? next : best), offered[0]);
@@ -80,8 +80,8 @@ export class Choices {
     const { axes } = this.slices.data;
     return this.pinsOf(this.row).map((own, a) => {
       const text = this.address.get(`at.${axes[a].name}`);
-      const place = axes[a].steps.indexOf(Number(text));
-      return text === NONE ? FREE : place < 0 ? own : place;
+      const index = axes[a].steps.indexOf(Number(text));
+      return text === NONE ? FREE : index < 0 ? own : index;
     });
   }
 
@@ -97,17 +97,17 @@ export class Choices {
   }
 
   /** Another group has a design of its own, so pinning one of its axes chooses that design. */
-  pin(axis: number, place: number): void {
+  pin(axis: number, index: number): void {
     const { axes, verdict } = this.slices.data;
     const textOf = (a: number, at: number): [string, string] => [
       `at.${axes[a].name}`,
       at === FREE ? NONE : String(axes[a].steps[at]),
     ];
-    if (!verdict.per.includes(axis) || place === FREE)
-      return this.address.set(Object.fromEntries([textOf(axis, place)]));
-    const pins = this.pins.with(axis, place);
+    if (!verdict.per.includes(axis) || index === FREE)
+      return this.address.set(Object.fromEntries([textOf(axis, index)]));
+    const pins = this.pins.with(axis, index);
     const isInGroup = (row?: number): boolean =>
-      row !== undefined && verdict.per.every((a) => this.slices.places[a][row] === pins[a]);
+      row !== undefined && verdict.per.every((a) => this.slices.indices[a][row] === pins[a]);
     const leader = verdict.listed.find(({ point }) => isInGroup(this.slices.rowOf(point)));
     this.choosePoint(leader?.point, leader ? {} : Object.fromEntries(verdict.per.map((a) => textOf(a, pins[a]))));
   }

@@ -1,7 +1,7 @@
 // What a report's page is given. It is data alone: the page puts every text into the document as text.
 import { type TopLevelSpec } from 'vega-lite';
 
-export interface Table {
+export interface PageTable {
   header: string[];
   rows: string[][];
 }
@@ -17,25 +17,25 @@ export interface Article {
   kind: 'article';
   title: string;
   paragraphs: string[];
-  table?: Table;
+  table?: PageTable;
   figures?: Figure[];
 }
 
-export interface Quantity {
+export interface PageQuantity {
   name: string;
   unit: string;
 }
 
 /** JSON has no infinity, so that is the text `inf`. */
-export type Value = number | string;
+export type PageValue = number | string;
 
-export interface Axis extends Quantity {
+export interface PageAxis extends PageQuantity {
   /** What one step along it adds to a point, and how many steps the whole sweep has. */
   stride: number;
   length: number;
   /** The steps that some row of the page has, and the value at each. */
   steps: number[];
-  values: Value[];
+  values: PageValue[];
   /** The places among those that the page's whole grid has. The others are only those of listed rows. */
   offered: number[];
   /** The planner meets a condition, and chooses a design. */
@@ -44,11 +44,11 @@ export interface Axis extends Quantity {
 
 /** A value for each row, or else for each combination of the places along `axes`, the last fastest. */
 export interface Series {
-  values: (Value | null)[];
+  values: (PageValue | null)[];
   axes?: number[];
 }
 
-export interface Measure extends Quantity {
+export interface PageMeasure extends PageQuantity {
   best: 'highest' | 'lowest';
 }
 
@@ -93,7 +93,7 @@ export interface Verdict {
 }
 
 /** The ground and the clutter's top along a path, in metres. */
-export interface Outline {
+export interface PageOutline {
   distance: number[];
   ground: number[];
   top: number[];
@@ -112,7 +112,7 @@ export const PATH = {
 export const HELD = '(held)';
 
 /** It is 1 where no two elements have this spacing. */
-export const idleSeries = (name: string): string => `(idle ${name})`;
+export const unusedSeries = (name: string): string => `(unused ${name})`;
 
 /** One result, to explore. */
 export interface Explorer {
@@ -129,17 +129,17 @@ export interface Explorer {
   isKept: boolean;
   /** Whether the kept design was computed again in each condition. Those rows come last. */
   recomputed: number;
-  axes: Axis[];
+  axes: PageAxis[];
   points: number[];
   series: Record<string, Series>;
   /** The series that can be plotted. */
-  measures: Measure[];
+  measures: PageMeasure[];
   /** The names of those that are single eigenvalues, largest first. */
   eigenvalues: string[];
   /** Those that describe a row beside its axes, and the lines of its budget. */
-  details: Quantity[];
-  budget: (Quantity & { label: string; sign: number })[];
-  outlines: Outline[];
+  details: PageQuantity[];
+  budget: (PageQuantity & { label: string; sign: number })[];
+  outlines: PageOutline[];
   /** From every row of the file, thinned or not. */
   spans: CapacitySpan[];
   front: FrontPoint[];

@@ -1,6 +1,6 @@
 // The menus of one result.
 import { follow } from './address.js';
-import { type Charts } from './charts.js';
+import { type Charts } from './charts/charts.js';
 import { type Choices } from './choices.js';
 import { element, menu } from './dom.js';
 import { FREE, labelOf } from './slices.js';
@@ -69,13 +69,13 @@ export function controls(choices: Choices, charts: Charts): HTMLElement {
   }
   const pin = (a: number): HTMLElement => {
     const { offered, values } = axes[a];
-    const places = [...(isKept ? [] : [FREE]), ...(isKept ? values.keys() : offered)];
-    const labels = places.map((place) => (place === FREE ? 'best of all' : labelOf(axes[a], place)));
+    const indices = [...(isKept ? [] : [FREE]), ...(isKept ? values.keys() : offered)];
+    const labels = indices.map((step) => (step === FREE ? 'best of all' : labelOf(axes[a], step)));
     return control(
       axes[a].name,
       labels,
-      () => places.indexOf(choices.pins[a]),
-      (i) => choices.pin(a, places[i]),
+      () => indices.indexOf(choices.pins[a]),
+      (i) => choices.pin(a, indices[i]),
     );
   };
   const pinnable = isKept ? verdict.per.filter((a) => swept.includes(a)) : swept;

@@ -1,4 +1,4 @@
-import { type Table } from './content.js';
+import { type PageTable } from './content.js';
 
 /** Strings become text nodes, never markup. */
 export function element<Tag extends keyof HTMLElementTagNameMap>(
@@ -19,7 +19,7 @@ export function button(label: string, onClick: () => void, key = label): HTMLBut
   return node;
 }
 
-export function tableOf({ header, rows }: Table, className = ''): HTMLElement {
+export function tableOf({ header, rows }: PageTable, className = ''): HTMLElement {
   const line = (cells: string[], tag: 'th' | 'td'): HTMLElement =>
     element('tr', '', ...cells.map((cell) => element(tag, '', element('div', '', cell))));
   const head = header.length > 0 ? [element('thead', '', line(header, 'th'))] : [];

@@ -1,7 +1,7 @@
 // One result: its question, its answer and its warnings, and then all that a reader may want to look into.
 import { Address, live } from './address.js';
-import { budgetPanel } from './budget.js';
-import { Charts } from './charts.js';
+import { budgetPanel } from './charts/budget.js';
+import { Charts } from './charts/charts.js';
 import { Choices } from './choices.js';
 import { type Explorer } from './content.js';
 import { ALL_CHARTS, controls } from './controls.js';
@@ -9,14 +9,14 @@ import { element, folded, tableOf } from './dom.js';
 import { answerTable } from './listing.js';
 import { Slices } from './slices.js';
 
-const MOST_WARNINGS = 2;
+const MAX_WARNINGS = 2;
 
 function warningsOf({ warnings }: Explorer): HTMLElement[] {
   const notices = warnings.map((text) => element('p', 'notice warning', `Warning: ${text}`));
-  if (notices.length <= MOST_WARNINGS + 1) return notices;
+  if (notices.length <= MAX_WARNINGS + 1) return notices;
   return [
-    ...notices.slice(0, MOST_WARNINGS),
-    folded(`${notices.length - MOST_WARNINGS} more warnings`, ...notices.slice(MOST_WARNINGS)),
+    ...notices.slice(0, MAX_WARNINGS),
+    folded(`${notices.length - MAX_WARNINGS} more warnings`, ...notices.slice(MAX_WARNINGS)),
   ];
 }
 

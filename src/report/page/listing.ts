@@ -7,7 +7,7 @@ import { button, element } from './dom.js';
 
 const FEW_ROWS = 15;
 /** More are drawn only when they are asked for. */
-const MOST_DRAWN = 500;
+const MAX_DRAWN = 500;
 const DESCENDING = '-';
 
 const collator = new Intl.Collator(undefined, { numeric: true });
@@ -101,7 +101,7 @@ export function answerTable(choices: Choices, onChoice: () => void): HTMLElement
   const draw = (): Node[] => {
     const wanted = (address.get('find') ?? '').toLowerCase();
     const found = sorted(choices, leaders).filter(({ cells }) => cells.join(' ').toLowerCase().includes(wanted));
-    const drawn = address.get('rows') ? found : found.slice(0, MOST_DRAWN);
+    const drawn = address.get('rows') ? found : found.slice(0, MAX_DRAWN);
     const more = button(`Show all ${grouped(found.length)}`, () => address.set({ rows: 'all' }));
     return [
       rowsTable(choices, drawn, onChoice, headerOf(choices)),

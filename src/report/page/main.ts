@@ -1,5 +1,5 @@
 // The script inside a report.
-import { chart } from './chart.js';
+import { chart } from './charts/chart.js';
 import { type Article, type Content, type Explorer } from './content.js';
 import { element, tableOf } from './dom.js';
 import { explorer } from './explorer.js';
@@ -15,9 +15,9 @@ function article({ paragraphs, table, figures = [] }: Article): HTMLElement[] {
 }
 
 /** The only section has the page's own title. */
-function section(content: Article | Explorer, place: number): HTMLElement {
+function section(content: Article | Explorer, number: number): HTMLElement {
   const isAlone = sections.length === 1;
-  const parts = content.kind === 'article' ? article(content) : explorer(content, isAlone ? '' : `${place + 1}.`);
+  const parts = content.kind === 'article' ? article(content) : explorer(content, isAlone ? '' : `${number + 1}.`);
   return element('section', '', ...(isAlone ? [] : [element('h2', '', content.title)]), ...parts);
 }
 

@@ -1,19 +1,27 @@
 // The rows of a result, and those that a chart shows.
 import { formatValue, RAIN_BOUNDS, unitFor } from '../../base/format.js';
-import { type Axis, type Explorer, HELD, idleSeries, type Measure, type Quantity, type Value } from './content.js';
+import {
+  type PageAxis,
+  type Explorer,
+  HELD,
+  unusedSeries,
+  type PageMeasure,
+  type PageQuantity,
+  type PageValue,
+} from './content.js';
 
 /** For each axis, the place of its value. At FREE, a chart shows the best over all of them. */
 export type Pins = number[];
 export const FREE = -1;
 
-export const labelOf = ({ values, unit }: Axis, place: number): string => formatValue(values[place], unit, 5);
+export const labelOf = ({ values, unit }: PageAxis, index: number): string => formatValue(values[index], unit, 5);
 
 /** Infinity comes as text. */
-export const numberOf = (value: Value | null): number =>
+export const numberOf = (value: PageValue | null): number =>
   typeof value === 'number' ? value : Number(value?.replace('inf', 'Infinity') ?? NaN);
 
 /** The title of a chart's axis, and what to divide its values by. */
-export function scaleOf({ name, unit }: Quantity, values: (Value | null)[]): { title: string; size: number } {
+export function scaleOf({ name, unit }: PageQuantity, values: (PageValue | null)[]): { title: string; size: number } {
   const largest = values.reduce(
     (most: number, x) => (Number.isFinite(x) ? Math.max(most, Math.abs(x as number)) : most),
     0,
@@ -24,14 +32,14 @@ export function scaleOf({ name, unit }: Quantity, values: (Value | null)[]): { t
 
 export class Slices {
   /** For each axis, each row's place on it. */
-  readonly places: Int32Array[];
+  readonly indices: Int32Array[];
   /** Under `keep`: the rows that it chose. */
   readonly kept: number[];
   private readonly rows: Map<number, number>;
 
   constructor(readonly data: Explorer) {
-    this.places = data.axes.map(({ stride, length, steps }) => {
-      const placeOf = new Map(steps.map((step, place) => [step, place]));
+    this.indices = data.axes.map(({ stride, length, steps }) => {
+      const placeOf = new Map(steps.map((step, index) => [step, index]));
       return Int32Array.from(data.points, (point) => placeOf.get(Math.floor(point / stride) % length)!);
     });
     this.rows = new Map(data.points.map((point, row) => [point, row]));
@@ -43,14 +51,14 @@ export class Slices {
   }
 
   /** Of an axis or a series. It is null if the page has neither. */
-  value(name: string, row: number): Value | null {
+  value(name: string, row: number): PageValue | null {
     const { axes, series } = this.data;
     if (!Object.hasOwn(series, name)) {
       const axis = axes.findIndex((each) => each.name === name);
-      return axis < 0 ? null : axes[axis].values[this.places[axis][row]];
+      return axis < 0 ? null : axes[axis].values[this.indices[axis][row]];
     }
     const { axes: own, values } = series[name];
-    return values[own?.reduce((outer, axis) => outer * axes[axis].values.length + this.places[axis][row], 0) ?? row];
+    return values[own?.reduce((outer, axis) => outer * axes[axis].values.length + this.indices[axis][row], 0) ?? row];
   }
 
   number(name: string, row: number): number {
@@ -58,14 +66,14 @@ export class Slices {
   }
 
   /** With its unit, and with "at least" where it is only a bound. */
-  text({ name, unit }: Quantity, row: number): string {
+  text({ name, unit }: PageQuantity, row: number): string {
     const value = this.value(name, row) ?? '';
     const bound = this.value(HELD, row) === 1 ? RAIN_BOUNDS.get(name) : undefined;
     return `${bound ? `${bound} ` : ''}${formatValue(value, unit, 5)}`;
   }
 
-  isIdle(name: string, row: number): boolean {
-    return this.value(idleSeries(name), row) === 1;
+  isUnused(name: string, row: number): boolean {
+    return this.value(unusedSeries(name), row) === 1;
   }
 
   /** The rows that match the pins, but for those of the `free` axes. */
@@ -73,18 +81,18 @@ export class Slices {
     const held = pins.flatMap((pin, a) => (pin === FREE || free.includes(a) ? [] : [a]));
     const rows: number[] = [];
     for (let row = 0; row < this.data.points.length; row++)
-      if (held.every((a) => this.places[a][row] === pins[a])) rows.push(row);
+      if (held.every((a) => this.indices[a][row] === pins[a])) rows.push(row);
     return rows;
   }
 
   /** Of those, the best by the measure for each combination of the `free` axes. Under `keep` that is the first, as it ranked them. */
-  bestAlong(pins: Pins, free: number[], { name, best: side }: Measure): number[] {
+  bestAlong(pins: Pins, free: number[], { name, best: side }: PageMeasure): number[] {
     const sign = side === 'highest' ? 1 : -1;
     const beats = (row: number, other: number): boolean =>
       !this.data.isKept && sign * this.number(name, row) > sign * this.number(name, other);
     const best = new Map<string, number>();
     for (const row of this.matching(pins, free)) {
-      const key = free.map((a) => this.places[a][row]).join();
+      const key = free.map((a) => this.indices[a][row]).join();
       if (!best.has(key) || beats(row, best.get(key)!)) best.set(key, row);
     }
     return [...best.values()];
@@ -93,7 +101,7 @@ export class Slices {
   describe(row: number, axes: number[]): string {
     return axes
       .map((a) => this.data.axes[a])
-      .filter(({ name }) => !this.isIdle(name, row))
+      .filter(({ name }) => !this.isUnused(name, row))
       .map((axis) => `${axis.name} ${this.text(axis, row)}`)
       .join(', ');
   }

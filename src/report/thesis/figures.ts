@@ -1,8 +1,17 @@
 // The equivalent of each of the thesis's figures 2.5–2.20, 3.1–3.10 and 4.1–4.3.
 import { type Figure } from '../page/content.js';
 import { dishLabel, overtaking } from './findings.js';
-import { type Abscissa, plot, type Trace } from './plot.js';
-import { highest, lowest, matching, type Point, type Reading, readings, READINGS, type Studies } from './studies.js';
+import { type Abscissa, plot, type PlotTrace } from './plot.js';
+import {
+  highest,
+  lowest,
+  matching,
+  type StudyPoint,
+  type StudyReading,
+  readings,
+  READINGS,
+  type Studies,
+} from './studies.js';
 
 const centimetres = (metres: number): number => Number((100 * metres).toFixed(1));
 const DISTANCE: Abscissa = { title: 'distance (m)', of: ({ distance }) => distance };
@@ -18,29 +27,31 @@ const areaBands = (width: number): Abscissa => ({
 const FREQUENCIES = [18e9, 42e9];
 const RICE = [Infinity, 16, 8, 4, 2, 1, 0.5];
 const ghz = (frequency: number): string => `${frequency / 1e9} GHz`;
-const patchLabel = ({ rows, cols, spacing }: Point): string =>
+const patchLabel = ({ rows, cols, spacing }: StudyPoint): string =>
   rows * cols === 1 ? 'single patch' : `${rows}×${cols}, spacing ${Math.round(100 * spacing)} cm`;
 
-const figure = (number: string, caption: string, x: Abscissa, panels: Record<string, Trace[]>): Figure => ({
+const figure = (number: string, caption: string, x: Abscissa, panels: Record<string, PlotTrace[]>): Figure => ({
   id: `figure-${number}`,
   caption: `Figure ${number}. ${caption}.`,
   spec: plot(x, panels),
 });
-const bothReadings = (traces: (reading: Reading) => Trace[]): Record<string, Trace[]> =>
+const bothReadings = (traces: (reading: StudyReading) => PlotTrace[]): Record<string, PlotTrace[]> =>
   Object.fromEntries(readings.map((reading) => [READINGS[reading], traces(reading)]));
 /** At 400 m the two readings coincide, because that is where both were fitted. */
-const atFit = (traces: (reading: Reading) => Trace[]): Record<string, Trace[]> => ({ '': traces('published') });
-const envelope = (points: Point[], label = 'all designs, lowest to highest'): Trace => ({
+const atFit = (traces: (reading: StudyReading) => PlotTrace[]): Record<string, PlotTrace[]> => ({
+  '': traces('published'),
+});
+const envelope = (points: StudyPoint[], label = 'all designs, lowest to highest'): PlotTrace => ({
   label,
   points,
   envelope: true,
 });
-const twoRiceFactors = (points: Point[]): Trace[] =>
+const twoRiceFactors = (points: StudyPoint[]): PlotTrace[] =>
   [16, 0.5].map((k) => envelope(matching(points, { k_factor: k }), `K = ${k}`));
 
 /** The envelope, and the curves of the designs that are best and worst at `distance`. */
-function withExtremes(points: Point[], distance: number, label: (point: Point) => string): Trace[] {
-  const curve = (word: string, pick: Point): Trace => {
+function withExtremes(points: StudyPoint[], distance: number, label: (point: StudyPoint) => string): PlotTrace[] {
+  const curve = (word: string, pick: StudyPoint): PlotTrace => {
     const design = Object.fromEntries(
       ['rows', 'cols', 'spacing', 'radius'].filter((name) => name in pick).map((name) => [name, pick[name]]),
     );
@@ -73,7 +84,7 @@ export function patchFigures(studies: Studies, kind: 'side' | 'area'): Figure[] 
   return FREQUENCIES.flatMap((frequency, i) => {
     const number = (offset: number): string => `2.${(kind === 'side' ? 9 : 15) + 3 * i + offset}`;
     const name = `${kind === 'side' ? 'Side-limited' : '0.5 m²'} patches at ${ghz(frequency)}`;
-    const rows = (reading: Reading, filter: Point = {}): Point[] =>
+    const rows = (reading: StudyReading, filter: StudyPoint = {}): StudyPoint[] =>
       studies.rows(`patch-${kind}-${reading}`, { frequency, ...filter });
     const cut = atFit((reading) => [
       kind === 'side'
@@ -99,10 +110,11 @@ export function patchFigures(studies: Studies, kind: 'side' | 'area'): Figure[] 
 }
 
 export function fadingFigures(studies: Studies): Figure[] {
-  const patches = (reading: Reading, filter: Point): Point[] => studies.rows(`patch-area-${reading}-fading`, filter);
+  const patches = (reading: StudyReading, filter: StudyPoint): StudyPoint[] =>
+    studies.rows(`patch-area-${reading}-fading`, filter);
   const eachK = (first: number, what: string, x: Abscissa): Figure[] =>
     FREQUENCIES.map((frequency, i) => {
-      const curves = (reading: Reading): Trace[] =>
+      const curves = (reading: StudyReading): PlotTrace[] =>
         RICE.map((k) => ({
           label: `K = ${k === Infinity ? '∞' : k}`,
           points: patches(reading, { frequency, distance: 400, k_factor: k }),
@@ -137,7 +149,7 @@ export function fadingFigures(studies: Studies): Figure[] {
 }
 
 export function choiceFigures(studies: Studies): Figure[] {
-  const curves = (...designs: number[][]): Trace[] =>
+  const curves = (...designs: number[][]): PlotTrace[] =>
     designs.map(([radius, spacing]) => {
       const points = studies.rows('dish', { radius, spacing });
       return { label: `${dishLabel(points[0])}, ${points[0].area.toFixed(2)} m²`, points };
@@ -149,7 +161,7 @@ export function choiceFigures(studies: Studies): Figure[] {
     `the ${good.length} designs within 90% of the best at 1000 m`,
   );
 
-  const rivals = (reading: Reading): Trace[] => [
+  const rivals = (reading: StudyReading): PlotTrace[] => [
     { label: 'best dishes, 42 GHz', points: studies.rows('dish-fading', { k_factor: 0.5 }) },
     ...FREQUENCIES.map((frequency) => {
       const distance = overtaking(studies, reading, frequency);

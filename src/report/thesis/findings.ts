@@ -1,5 +1,5 @@
 // Each figure that the thesis prints, beside the one that this run computed.
-import { highest, type Point, type Reading, readings, READINGS, type Studies } from './studies.js';
+import { highest, type StudyPoint, type StudyReading, readings, READINGS, type Studies } from './studies.js';
 
 export interface Finding {
   what: string;
@@ -9,15 +9,16 @@ export interface Finding {
   basis: 'fitted' | 'predicted';
 }
 
-export const dishLabel = ({ radius, spacing }: Point): string =>
+export const dishLabel = ({ radius, spacing }: StudyPoint): string =>
   `radius ${Math.round(100 * radius)} cm, spacing ${Math.round(100 * spacing)} cm`;
 
-export const bestPatch = (studies: Studies, reading: Reading, filter: Point): Point =>
+export const bestPatch = (studies: Studies, reading: StudyReading, filter: StudyPoint): StudyPoint =>
   highest(studies.rows(`patch-area-${reading}-fading`, filter));
-export const bestDish = (studies: Studies, filter: Point): Point => highest(studies.rows('dish-fading', filter));
+export const bestDish = (studies: Studies, filter: StudyPoint): StudyPoint =>
+  highest(studies.rows('dish-fading', filter));
 
 /** The first distance at which the best dishes beat the best 0.5 m² patches, with K = 0.5. */
-export function overtaking(studies: Studies, reading: Reading, frequency: number): number | undefined {
+export function overtaking(studies: Studies, reading: StudyReading, frequency: number): number | undefined {
   const distances = [...new Set(studies.rows('dish').map(({ distance }) => distance))];
   return distances.find(
     (distance) =>
@@ -31,7 +32,8 @@ export function findingsOf(studies: Studies): Finding[] {
   const add = (what: string, printed: string, ours: string, basis: Finding['basis'] = 'predicted'): void =>
     void findings.push({ what, printed, ours, basis });
   const dishes = studies.rows('dish', { distance: 1000 });
-  const dish = (radius: number, spacing: number): Point => studies.rows('dish', { distance: 1000, radius, spacing })[0];
+  const dish = (radius: number, spacing: number): StudyPoint =>
+    studies.rows('dish', { distance: 1000, radius, spacing })[0];
   const best = highest(dishes);
 
   add('Best dishes at 1000 m', 'radius 91 cm, spacing 184 cm', dishLabel(best));

@@ -1,22 +1,22 @@
 // The one kind of chart that the thesis uses: capacity against something, as min–max envelopes and as curves.
 import { type TopLevelSpec } from 'vega-lite';
-import { type Point } from './studies.js';
+import { type StudyPoint } from './studies.js';
 
 export interface Abscissa {
   title: string;
-  of(point: Point): number;
+  of(point: StudyPoint): number;
   /** Few enough values to mark each. */
   sparse?: boolean;
 }
 
 /** The points at each x are drawn as their range if `envelope` is set, and otherwise as their highest. */
-export interface Trace {
+export interface PlotTrace {
   label: string;
-  points: Point[];
+  points: StudyPoint[];
   envelope?: boolean;
 }
 
-function panelSpec(x: Abscissa, traces: Trace[], title: string): object {
+function panelSpec(x: Abscissa, traces: PlotTrace[], title: string): object {
   const values = traces.flatMap(({ label, points, envelope = false }) => {
     const ranges = new Map<number, number[]>();
     for (const point of points) {
@@ -82,7 +82,7 @@ function panelSpec(x: Abscissa, traces: Trace[], title: string): object {
 }
 
 /** Panels stand side by side, on one scale of capacity. */
-export function plot(x: Abscissa, panels: Record<string, Trace[]>): TopLevelSpec {
+export function plot(x: Abscissa, panels: Record<string, PlotTrace[]>): TopLevelSpec {
   const specs = Object.entries(panels).map(([title, traces]) => panelSpec(x, traces, title));
   return (
     specs.length === 1

@@ -6,14 +6,15 @@ import { loadScenario } from '../../scenario/read/load.js';
 import { ResultFile } from '../../store/reader.js';
 import { rowAt } from '../../store/row.js';
 
-export type Point = Record<string, number>;
+export type StudyPoint = Record<string, number>;
 
 /** The two readings of the patch studies, with their titles. */
 export const READINGS = { published: 'As published', 'free-space': 'In free space' } as const;
-export type Reading = keyof typeof READINGS;
-export const readings = Object.keys(READINGS) as Reading[];
+export type StudyReading = keyof typeof READINGS;
+export const readings = Object.keys(READINGS) as StudyReading[];
 
-export type Name = 'dish' | 'dish-fading' | `patch-${'side' | 'area'}-${Reading}` | `patch-area-${Reading}-fading`;
+export type Name =
+  'dish' | 'dish-fading' | `patch-${'side' | 'area'}-${StudyReading}` | `patch-area-${StudyReading}-fading`;
 
 const NAMES: Name[] = [
   'dish',
@@ -21,16 +22,16 @@ const NAMES: Name[] = [
   ...readings.flatMap((r) => [`patch-side-${r}`, `patch-area-${r}`, `patch-area-${r}-fading`] as const),
 ];
 
-export const matching = (points: Point[], filter: Point): Point[] =>
+export const matching = (points: StudyPoint[], filter: StudyPoint): StudyPoint[] =>
   points.filter((point) => Object.entries(filter).every(([name, value]) => point[name] === value));
 
-export const highest = (points: Point[]): Point => points.reduce((a, b) => (b.capacity > a.capacity ? b : a));
-export const lowest = (points: Point[]): Point => points.reduce((a, b) => (b.capacity < a.capacity ? b : a));
+export const highest = (points: StudyPoint[]): StudyPoint => points.reduce((a, b) => (b.capacity > a.capacity ? b : a));
+export const lowest = (points: StudyPoint[]): StudyPoint => points.reduce((a, b) => (b.capacity < a.capacity ? b : a));
 
 export class Studies {
   readonly paths: string[] = [];
   readonly devices = new Set<string>();
-  private readonly points = new Map<string, Point[]>();
+  private readonly points = new Map<string, StudyPoint[]>();
 
   /** Each study with fading is also run under the normalized model, to tell extra power from scattering. */
   static async run(folder: string, { onNote, ...options }: RunOptions): Promise<Studies> {
@@ -46,15 +47,15 @@ export class Studies {
     return studies;
   }
 
-  rows(name: Name | `${Name}-normalized`, filter: Point = {}): Point[] {
+  rows(name: Name | `${Name}-normalized`, filter: StudyPoint = {}): StudyPoint[] {
     return matching(this.points.get(name)!, filter);
   }
 
   private async read(name: string, path: string): Promise<void> {
     const file = await ResultFile.open(path);
-    const points: Point[] = [];
+    const points: StudyPoint[] = [];
     for await (const rows of file.rows())
-      for (let i = 0; i < rows.length; i++) points.push(rowAt(file.columns, rows, i) as Point);
+      for (let i = 0; i < rows.length; i++) points.push(rowAt(file.columns, rows, i) as StudyPoint);
     this.points.set(name, points);
     this.paths.push(path);
     for (const device of file.provenance.devices) this.devices.add(device);

@@ -2,12 +2,12 @@
 import pLimit from 'p-limit';
 import { extremes, firstWhere, gather, multiplesOf } from '../../base/arrays.js';
 import { type ResultFile } from '../../store/reader.js';
-import { type Rows } from '../../sweep/columns.js';
-import { digitsOf } from '../../sweep/grid.js';
-import { type Walk } from '../../sweep/plan.js';
-import { joinRows, takeRows } from '../../sweep/rows.js';
+import { type Walk } from '../../sweep/plan/plan.js';
+import { digitsOf } from '../../sweep/quantities/grid.js';
+import { type Rows } from '../../sweep/rows/columns.js';
+import { joinRows, takeRows } from '../../sweep/rows/rows.js';
 
-interface Batch {
+interface HeldBatch {
   rows: Rows;
   /** In ascending order, and the row that has each. */
   cursors: Float64Array;
@@ -22,7 +22,7 @@ const firstFrom = (sorted: ArrayLike<number>, x: number): number => firstWhere(s
 export class RowFinder {
   /** The greatest cursor of each batch. A run writes its batches in the order of the walk, and what it keeps as one. */
   private readonly ends: number[] = [];
-  private readonly held = new Map<number, Batch>();
+  private readonly held = new Map<number, HeldBatch>();
   /** Several boxes that looked at once would push each other's batches out. */
   private readonly alone = pLimit(1);
 
@@ -41,28 +41,28 @@ export class RowFinder {
   }
 
   /** The rows that the file has of these cursors, and the place of each among them. */
-  take(cursors: Float64Array): Promise<{ rows: Rows; places: Int32Array }> {
+  take(cursors: Float64Array): Promise<{ rows: Rows; indices: Int32Array }> {
     return this.alone(async () => {
       const wanted = new Map<number, number[]>();
-      for (let place = 0; place < cursors.length; place++) {
-        const batch = firstFrom(this.ends, cursors[place]);
-        if (cursors[place] < 0 || batch === this.ends.length) continue;
-        (wanted.get(batch) ?? wanted.set(batch, []).get(batch)!).push(place);
+      for (let index = 0; index < cursors.length; index++) {
+        const batch = firstFrom(this.ends, cursors[index]);
+        if (cursors[index] < 0 || batch === this.ends.length) continue;
+        (wanted.get(batch) ?? wanted.set(batch, []).get(batch)!).push(index);
       }
       const pieces: Rows[] = [];
       const found: number[] = [];
-      for (const [number, places] of wanted) {
+      for (const [number, indices] of wanted) {
         const batch = await this.batchAt(number);
         const rows: number[] = [];
-        for (const place of places) {
-          const at = firstFrom(batch.cursors, cursors[place]);
-          if (batch.cursors[at] !== cursors[place]) continue;
+        for (const index of indices) {
+          const at = firstFrom(batch.cursors, cursors[index]);
+          if (batch.cursors[at] !== cursors[index]) continue;
           rows.push(batch.order?.[at] ?? at);
-          found.push(place);
+          found.push(index);
         }
         pieces.push(takeRows(batch.rows, rows));
       }
-      return { rows: joinRows(pieces), places: Int32Array.from(found) };
+      return { rows: joinRows(pieces), indices: Int32Array.from(found) };
     });
   }
 
@@ -76,7 +76,7 @@ export class RowFinder {
     return cursors;
   }
 
-  private async batchAt(number: number): Promise<Batch> {
+  private async batchAt(number: number): Promise<HeldBatch> {
     const { held } = this;
     if (held.has(number)) return held.get(number)!;
     if (held.size === HELD_BATCHES) held.delete(held.keys().next().value!);

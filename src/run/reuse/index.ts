@@ -7,16 +7,16 @@ import { misreadBy, wasMisread } from '../../compat/misread.js';
 import { type Interpreter } from '../../graph/interpreter.js';
 import { isSearchable } from '../../search/scope.js';
 import { openSummary, type ResultFile } from '../../store/reader.js';
-import { enforce } from '../../sweep/checks.js';
-import { linkColumns, POINT } from '../../sweep/columns.js';
-import { computePoints } from '../../sweep/compute.js';
-import { type Plan, Walk } from '../../sweep/plan.js';
-import { Points } from '../../sweep/points.js';
-import { Quantities } from '../../sweep/quantities.js';
-import { joinRows, takeRows } from '../../sweep/rows.js';
-import { tableOf } from '../../sweep/table.js';
-import { computersOf, noTrials, type Reused } from '../../sweep/tally.js';
-import { warn } from '../../sweep/warnings.js';
+import { enforce } from '../../sweep/checks/checks.js';
+import { warn } from '../../sweep/checks/warnings.js';
+import { computePoints } from '../../sweep/compute/compute.js';
+import { Points } from '../../sweep/compute/points.js';
+import { computersOf, noTrials, type Reused } from '../../sweep/compute/tally.js';
+import { type Plan, Walk } from '../../sweep/plan/plan.js';
+import { Quantities } from '../../sweep/quantities/quantities.js';
+import { linkColumns, POINT } from '../../sweep/rows/columns.js';
+import { joinRows, takeRows } from '../../sweep/rows/rows.js';
+import { tableOf } from '../../sweep/rows/table.js';
 import { type BoxRows, type Recall, type Task } from '../driver.js';
 import { type SweepOptions } from '../sweeper.js';
 import { RowFinder } from './finder.js';
@@ -50,10 +50,10 @@ class Reuse implements Recall {
     const { quantities, scenario, grid } = plan;
     for (const check of plan.checks) enforce(quantities, plan.mask, check, box);
     const live = indicesOf(box.values(plan.mask.live), 1);
-    const cursors = gather(box.values(quantities.placeAlong(grid.walk)), live);
-    const { rows: old, places } = await this.finder.take(gather(match.oldCursorsIn(box), live));
+    const cursors = gather(box.values(quantities.indexAlong(grid.walk)), live);
+    const { rows: old, indices } = await this.finder.take(gather(match.oldCursorsIn(box), live));
     const isOld = new Float64Array(live.length);
-    for (const place of places) isOld[place] = 1;
+    for (const index of indices) isOld[index] = 1;
     const lacking = indicesOf(isOld, 0);
     const fresh =
       lacking.length > 0 ? await computePoints(plan, Points.at(plan, gather(cursors, lacking)), evaluate) : undefined;
@@ -62,11 +62,11 @@ class Reuse implements Recall {
     for (const { name } of [POINT, ...linkColumns(scenario)])
       known.values[name] = box.space.pick(
         box.field(quantities.get(name)),
-        places.map((place) => live[place]),
+        indices.map((index) => live[index]),
       );
     const order = new Int32Array(live.length);
-    places.forEach((place, i) => (order[place] = i));
-    lacking.forEach((place, i) => (order[place] = places.length + i));
+    indices.forEach((index, i) => (order[index] = i));
+    lacking.forEach((index, i) => (order[index] = indices.length + i));
     const rows = takeRows(joinRows([known, ...(fresh ? [fresh.all()] : [])]), order);
     const { precision = Infinity } = scenario;
     return {
@@ -75,7 +75,7 @@ class Reuse implements Recall {
       trials: () => [],
       evaluated: fresh?.evaluated ?? noTrials(),
       capped: rows.values.capacity_ci?.filter((ci) => ci > precision).length ?? 0,
-      reused: { ...this.source, rows: places.length },
+      reused: { ...this.source, rows: indices.length },
     };
   }
 }

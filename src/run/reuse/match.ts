@@ -6,12 +6,12 @@ import { listing } from '../../base/wording.js';
 import { type Field } from '../../graph/field.js';
 import { Interpreter } from '../../graph/interpreter.js';
 import { type Formula, type Node, unionOf } from '../../graph/node.js';
+import { ENDS, KEYS, rivalOf } from '../../scenario/keys/parameters.js';
 import { caseLabels, hasFading, hasMargins, marginColumns } from '../../scenario/lookup.js';
-import { ENDS, KEYS, rivalOf } from '../../scenario/parameters.js';
-import { resultColumns, type Rows } from '../../sweep/columns.js';
-import { type Axis } from '../../sweep/grid.js';
-import { type Walk } from '../../sweep/plan.js';
-import { channelPower } from '../../sweep/requests.js';
+import { channelPower } from '../../sweep/compute/requests.js';
+import { type Walk } from '../../sweep/plan/plan.js';
+import { type Axis } from '../../sweep/quantities/grid.js';
+import { resultColumns, type Rows } from '../../sweep/rows/columns.js';
 
 const NONE = -1;
 
@@ -38,15 +38,15 @@ function pairUp(old: Node, own: Node, pairs: Map<string, Node[]>, seen = new Set
 }
 
 /** Gives a value's place along the axis, or NaN. A range is searched, since it can be too long to hold. */
-function placeFinder({ length, at, ordered }: Axis): Formula {
+function indexFinder({ length, at, ordered }: Axis): Formula {
   if (!ordered) {
-    const places = new Map(Array.from({ length }, (_, i) => [at(i), i]));
-    return (x) => places.get(x) ?? NaN;
+    const steps = new Map(Array.from({ length }, (_, i) => [at(i), i]));
+    return (x) => steps.get(x) ?? NaN;
   }
   const direction = Math.sign(at(length - 1) - at(0));
   return (x) => {
-    const place = firstWhere(length - 1, (i) => direction * (at(i) - x) >= 0);
-    return at(place) === x ? place : NaN;
+    const step = firstWhere(length - 1, (i) => direction * (at(i) - x) >= 0);
+    return at(step) === x ? step : NaN;
   };
 }
 
@@ -62,7 +62,7 @@ export class Match {
   readonly fadingObstacle?: string;
   private readonly pairs = new Map<string, Node[]>();
   /** For each old axis, the place along it that a point of this scenario suggests. */
-  private readonly places: Node[];
+  private readonly steps: Node[];
 
   constructor(
     private readonly old: Walk,
@@ -70,16 +70,16 @@ export class Match {
   ) {
     this.obstacle = this.pairInputs();
     this.fadingObstacle = hasFading(own.scenario) && hasFading(old.scenario) ? this.compareFading() : undefined;
-    this.places = old.grid.axes.map((axis) => (axis.key === 'case' ? this.caseFor() : this.placeAlong(axis)));
+    this.steps = old.grid.axes.map((axis) => (axis.key === 'case' ? this.caseFor() : this.indexAlong(axis)));
   }
 
   /** For each point of the box, the cursor of its match, or −1. */
   oldCursorsIn(box: Interpreter): Float64Array {
-    const { old, own, places } = this;
+    const { old, own, steps } = this;
     const { space, tile } = box;
-    const known = places.map((place) => box.field(place.isNaN().choose(0, place)));
+    const known = steps.map((step) => box.field(step.isNaN().choose(0, step)));
     const before = new Interpreter({ extents: tile.extents, indices: known });
-    const cursors = before.values(old.quantities.placeAlong(old.grid.walk)).slice();
+    const cursors = before.values(old.quantities.indexAlong(old.grid.walk)).slice();
     const ruleOut = (field: Field): void => {
       if (field.values.includes(1)) space.expand(field).forEach((flag, i) => flag === 1 && (cursors[i] = NONE));
     };
@@ -89,7 +89,7 @@ export class Match {
       const [a, b] = fields.map((field) => space.expand(field, dims));
       return { dims, values: a.map((x, i) => Number(x !== b[i] && !Object.is(x, b[i]))) };
     };
-    for (const place of places) ruleOut(box.field(place.isNaN()));
+    for (const step of steps) ruleOut(box.field(step.isNaN()));
     for (const [oldNode, ownNode] of this.pairs.values()) ruleOut(differences(oldNode, ownNode));
     const fades = box.values(own.quantities.get('k_factor').below(Infinity));
     const reseeded = space.expand(differences(old.quantities.get('seed'), own.quantities.get('seed')));
@@ -155,10 +155,10 @@ export class Match {
     return given || KEYS.has(key) || key === 'seed' ? quantities.get(key) : undefined;
   }
 
-  private placeAlong(axis: Axis): Node {
+  private indexAlong(axis: Axis): Node {
     const { graph } = this.own.quantities;
     const value = this.valueFor(axis.key);
-    return value && axis.length > 1 ? graph.call(placeFinder(axis), value) : graph.constant(0);
+    return value && axis.length > 1 ? graph.call(indexFinder(axis), value) : graph.constant(0);
   }
 
   /** The old case with the same values. Among several, that with the same label. */
@@ -168,14 +168,14 @@ export class Match {
       .filter((given) => given.form === 'axis')
       // A variable acts through the parameters, and a power may follow from its rival.
       .filter(({ byCase, key, parameter }) => byCase && !parameter.isVariable && !rivalOf(key));
-    const places = new Map<string, number>();
+    const steps = new Map<string, number>();
     for (const [i, label] of caseLabels(old.scenario)!.entries()) {
       const values = keys.map((given) => given.values.at(i)).join();
-      places.set(values, i).set(`${values} ${label}`, i);
+      steps.set(values, i).set(`${values} ${label}`, i);
     }
     const labels = caseLabels(own.scenario);
     const find: Formula = (number, ...values) =>
-      places.get(`${values} ${labels?.[number - 1]}`) ?? places.get(`${values}`) ?? NaN;
+      steps.get(`${values} ${labels?.[number - 1]}`) ?? steps.get(`${values}`) ?? NaN;
     return own.quantities.graph.call(
       find,
       labels ? own.quantities.get('case') : 0,

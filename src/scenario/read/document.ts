@@ -13,9 +13,9 @@ import {
 } from 'yaml';
 import { InputError, within } from '../../base/errors.js';
 import { grouped, quoted } from '../../base/wording.js';
-import { type Entry, keyOf, locationOfEntry, type Nested } from '../entry.js';
 import { LIMITS } from '../limits.js';
-import { mayBeSeveral, severalError } from '../units.js';
+import { type Entry, keyOf, locationOfEntry, type Nested } from '../syntax/entry.js';
+import { mayBeSeveral, severalError } from '../syntax/units.js';
 import { normalizeSpace, withoutWrapping } from './text.js';
 
 /** How many lists or maps may stand around a key's Raws. */
@@ -66,7 +66,7 @@ class Reader {
 
   constructor(
     private text: string,
-    private readonly place: (line: number) => string,
+    private readonly originOfLine: (line: number) => string,
   ) {
     this.document = this.parse();
     if (this.fault() && quoteExpressions(text) !== text) {
@@ -78,7 +78,7 @@ class Reader {
     // Resolving one searches the whole document.
     if (aliases > LIMITS.aliases)
       throw new InputError(
-        `${place(1)}: there are ${aliases} aliases, and the limit is ${LIMITS.aliases}. Write the values out`,
+        `${originOfLine(1)}: there are ${aliases} aliases, and the limit is ${LIMITS.aliases}. Write the values out`,
         { code: 'over-limit' },
       );
     const fault = this.fault();
@@ -93,7 +93,7 @@ class Reader {
   entries(): Entry[] {
     const root = this.document.contents;
     if (!isMap(root))
-      throw new InputError(`${this.place(1)}: there are no keys here. Write lines like "frequency: 42 GHz"`);
+      throw new InputError(`${this.originOfLine(1)}: there are no keys here. Write lines like "frequency: 42 GHz"`);
     return root.items.map(({ key, value }) => {
       const origin = this.origin((key as Node | null)?.range?.[0] ?? 0);
       const name = within(origin, () => keyOf(this.scalar(key)));
@@ -144,7 +144,7 @@ class Reader {
   }
 
   private origin(offset: number): string {
-    return this.place(this.lines.linePos(offset).line);
+    return this.originOfLine(this.lines.linePos(offset).line);
   }
 
   private resolved(node: unknown): unknown {

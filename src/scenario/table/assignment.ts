@@ -1,31 +1,32 @@
 // Which key of a scenario each column of a table of cases holds.
 import { InputError } from '../../base/errors.js';
 import { listing, nearest, quoted, suggestion } from '../../base/wording.js';
-import { isLabel } from '../cases.js';
-import { atEntry, type Entry, isMapping, variablesIn } from '../entry.js';
-import { ENDS, KEYS, type Parameter, RESERVED_KEYS, rivalOf, SEED, twinOf } from '../parameters.js';
-import { SETTINGS } from '../settings.js';
-import { type Dimension, DIMENSIONS, isUnit, symbolIn } from '../units.js';
-import { dimensionIn } from '../variables.js';
-import { type Column, plainText, startsAsNumber } from './columns.js';
+import { isLabel } from '../keys/cases.js';
+import { ENDS, KEYS, type Parameter, RESERVED_KEYS, rivalOf, SEED, twinOf } from '../keys/parameters.js';
+import { SETTINGS } from '../keys/settings.js';
+import { dimensionIn } from '../keys/variables.js';
+import { atEntry, type Entry, isMapping, variablesIn } from '../syntax/entry.js';
+import { type Dimension, DIMENSIONS, isUnit, symbolIn } from '../syntax/units.js';
+import { plainText, startsAsNumber } from './columns.js';
+import { type HeadedColumn } from './file/sheet.js';
 import { END_WORDS, HEADINGS } from './headings.js';
-import { type Meaning, spelledKey, splitHeading, squashed, type Term, Vocabulary } from './vocabulary.js';
+import { type Meaning, spelledKey, splitHeading, squashed, type HeadingTerm, Vocabulary } from './vocabulary.js';
 
 /** A column that is read. */
-export interface Assigned extends Column, Meaning {
+export interface Assigned extends HeadedColumn, Meaning {
   /** Neither a reserved key's own name nor `columns` says what it holds. */
   guessed: boolean;
 }
 
 /** One that is not. Without a `reason`, its heading is unknown. */
-export interface Ignored extends Column {
+export interface Ignored extends HeadedColumn {
   reason?: string;
   /** It holds labels, as another column does. That is no loss, and it stays as text. */
   isSpareLabel?: boolean;
 }
 
 const IGNORE = 'ignore';
-const MOST_SPELL_CHECKED = 100;
+const MAX_SPELL_CHECKED = 100;
 
 const withEnd = (headings: string[], words: string[]): string[] =>
   headings.flatMap((heading) => words.flatMap((word) => [`${word} ${heading}`, `${heading} ${word}`]));
@@ -39,7 +40,7 @@ function headingsOf(key: string, { name, perEnd }: Parameter): string[] {
   return [...kinds, ...withEnd(kinds, [...END_WORDS.tx, ...END_WORDS.rx])];
 }
 
-function termsOf(entries: readonly Entry[]): Term[] {
+function termsOf(entries: readonly Entry[]): HeadingTerm[] {
   const declared = entries.find(({ key }) => key === 'variables')?.raw ?? '';
   const variables = Object.entries(isMapping(declared) ? declared : {}).map(([key, raw]) => {
     const dimension = dimensionIn(raw) ?? DIMENSIONS.none;
@@ -85,16 +86,16 @@ export class Assigner {
   }
 
   /** `declined` has the guesses to leave out, with the reasons. */
-  assign(columns: Column[], declined: ReadonlyMap<string, string>): { read: Assigned[]; ignored: Ignored[] } {
+  assign(columns: HeadedColumn[], declined: ReadonlyMap<string, string>): { read: Assigned[]; ignored: Ignored[] } {
     this.checkSettled(columns);
     const ignored: Ignored[] = [];
     const read: Assigned[] = [];
-    const rank = ({ heading }: Column): number => (this.settledFor(heading) ? 0 : this.isSure(heading) ? 1 : 2);
+    const rank = ({ heading }: HeadedColumn): number => (this.settledFor(heading) ? 0 : this.isSure(heading) ? 1 : 2);
     for (const column of columns.toSorted((a, b) => rank(a) - rank(b))) {
       const meaning = this.meaningOf(column.heading);
       if (!meaning || (rank(column) === 2 && namesPlaces(meaning, column))) {
         if (rank(column) === 0) continue;
-        if (ignored.length < MOST_SPELL_CHECKED) this.checkSpelling(column);
+        if (ignored.length < MAX_SPELL_CHECKED) this.checkSpelling(column);
         ignored.push(column);
         continue;
       }
@@ -104,8 +105,8 @@ export class Assigner {
         ignored.push({ ...column, reason, isSpareLabel: isLabel(meaning.key) && !declined.has(column.heading) });
       else read.push(assigned);
     }
-    const places = new Map(columns.map(({ cells }, i) => [cells, i]));
-    const inOrder = (a: Column, b: Column): number => places.get(a.cells)! - places.get(b.cells)!;
+    const indices = new Map(columns.map(({ cells }, i) => [cells, i]));
+    const inOrder = (a: HeadedColumn, b: HeadedColumn): number => indices.get(a.cells)! - indices.get(b.cells)!;
     return { read: read.sort(inOrder), ignored: ignored.sort(inOrder) };
   }
 
@@ -138,7 +139,7 @@ export class Assigner {
     return { ...found, meaning: { ...found.meaning, unit: isPlain ? '' : unit } };
   }
 
-  private checkSettled(columns: Column[]): void {
+  private checkSettled(columns: HeadedColumn[]): void {
     const used = new Set(columns.map(({ heading }) => this.settledFor(heading)?.heading));
     for (const { heading, meaning } of this.settled.values())
       if (meaning && !used.has(heading))
@@ -186,7 +187,7 @@ export class Assigner {
   }
 
   /** Refuses a heading that was surely meant for a key. */
-  private checkSpelling({ heading, title, cells }: Column): void {
+  private checkSpelling({ heading, title, cells }: HeadedColumn): void {
     const key = spelledKey(heading);
     const { unit } = splitHeading(heading);
     const orIgnore = `Otherwise write columns: { ${splitHeading(heading).name}: ${IGNORE} }`;
@@ -208,7 +209,7 @@ export class Assigner {
 }
 
 /** A planner's Origin is a site. */
-const namesPlaces = ({ key }: Meaning, { cells }: Column): boolean =>
+const namesPlaces = ({ key }: Meaning, { cells }: HeadedColumn): boolean =>
   KEYS.get(key)?.name === 'origin' && !cells.some((cell) => /^(corner|cent(re|er))$/i.test(plainText(cell)));
 
 /** The other keys that say what this one does. */

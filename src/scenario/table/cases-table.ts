@@ -2,17 +2,18 @@
 import { basename } from 'node:path';
 import { InputError, type Location, within } from '../../base/errors.js';
 import { listing, quoted } from '../../base/wording.js';
-import { BLANK, caseListOf, type Coded, coded, firstFilled, itemAt } from '../case-list.js';
-import { isLabel, looksLikeTotal, totalSlip } from '../cases.js';
-import { atEntry, type CaseText, type Entry, isMapping, type Nested } from '../entry.js';
-import { KEYS } from '../parameters.js';
+import { BLANK, caseListOf, type Coded, coded, firstFilled, itemAt } from '../keys/case-list.js';
+import { isLabel, looksLikeTotal, totalSlip } from '../keys/cases.js';
+import { KEYS } from '../keys/parameters.js';
 import { toEntry } from '../read/document.js';
-import { parseValue } from '../value.js';
+import { atEntry, type CaseText, type Entry, isMapping, type Nested } from '../syntax/entry.js';
+import { parseValue } from '../syntax/value.js';
 import { type Assigned, Assigner } from './assignment.js';
-import { type Table, tableOf } from './columns.js';
-import { fileNamedBy, isJson, openTable, readJson } from './file.js';
+import { tableOf } from './columns.js';
+import { fileNamedBy, isJson, openTable, readJson } from './file/open.js';
+import { type HeadedTable, textOf } from './file/sheet.js';
 import { Notation } from './notation.js';
-import { type Source } from './reading.js';
+import { type TableSource } from './reading.js';
 import {
   blankWarning,
   columnsNamed,
@@ -24,13 +25,12 @@ import {
   unchosenDefault,
   valueWarnings,
 } from './remarks.js';
-import { textOf } from './sheet.js';
 
 type Cases = Pick<Entry, 'raw' | 'cases' | 'texts' | 'table'>;
 
 /** The texts of each key that has any, in the order in which they first appear. Several columns of losses are added up. */
 function valuesOf(
-  { rows }: Table,
+  { rows }: HeadedTable,
   read: Assigned[],
   notation: Notation,
   valued: Assigned[],
@@ -63,7 +63,7 @@ function valuesOf(
   return new Map(values.sort(([, a], [, b]) => firstFilled(a) - firstFilled(b)));
 }
 
-function fromTable(file: string, source: Source, assigner: Assigner, entries: readonly Entry[]): Cases {
+function fromTable(file: string, source: TableSource, assigner: Assigner, entries: readonly Entry[]): Cases {
   const { table, declined } = source;
   const { rows } = table;
   const { read, ignored } = assigner.assign(table.columns, declined);
@@ -83,8 +83,8 @@ function fromTable(file: string, source: Source, assigner: Assigner, entries: re
     const takesIt = (i: number): boolean =>
       codes[i] === BLANK && unchosenDefault(key, (own) => itemAt(values.get(own), i) !== undefined, []) !== undefined;
     const empty = usual === undefined ? [] : rows.filter((_, i) => takesIt(i));
-    const places = `row${empty.length > 1 ? 's' : ''} ${listing(empty.slice(0, 10).map(String), 10, empty.length)}`;
-    return empty.length > 0 ? [blankWarning(`${places}, column ${quoted(headings.get(key)!)}`, key, usual!)] : [];
+    const cells = `row${empty.length > 1 ? 's' : ''} ${listing(empty.slice(0, 10).map(String), 10, empty.length)}`;
+    return empty.length > 0 ? [blankWarning(`${cells}, column ${quoted(headings.get(key)!)}`, key, usual!)] : [];
   });
   const remarks = remarksOnIgnored(ignored, 'Under columns, give each heading its key, or write ignore');
   const total = totalIn(table.columns, read, rows.length);

@@ -1,28 +1,10 @@
 // The columns under a sheet's header, with their units and their numbers as plain text.
 import { InputError } from '../../base/errors.js';
 import { quoted } from '../../base/wording.js';
-import { type Dimension, isUnit, narrow, plain } from '../units.js';
-import { type TableFile } from './file.js';
-import { type Cell, lettersOf, textOf } from './sheet.js';
+import { type Dimension, isUnit, narrow, plain } from '../syntax/units.js';
+import { type TableFile } from './file/open.js';
+import { type Cell, type HeadedColumn, type HeadedTable, lettersOf, textOf } from './file/sheet.js';
 import { bareUnit } from './vocabulary.js';
-
-export interface Column {
-  /** It is empty if the column has none. */
-  heading: string;
-  /** For a message: the heading in quotes, or else the column's letter. */
-  title: string;
-  /** What a row of units says of it. */
-  unit: string;
-  /** One or a hole for each of the table's rows. */
-  cells: (Cell | undefined)[];
-}
-
-export interface Table {
-  /** The number of each row in the file. */
-  rows: number[];
-  columns: Column[];
-  delimiter?: string;
-}
 
 export const plainText = (cell?: Cell): string => {
   const text = textOf(cell);
@@ -44,10 +26,10 @@ function isValue(text: string, { notation }: Dimension): boolean {
 export function tableOf(
   { sheet, header }: TableFile,
   dimensionUnder: (heading: string) => Dimension | undefined,
-): Table {
+): HeadedTable {
   const { rows, widths, delimiter } = sheet;
   const all = [...sheet.columns].sort(([a], [b]) => a - b);
-  const beyond = all.filter(([place]) => place >= (widths[header] ?? Infinity));
+  const beyond = all.filter(([index]) => index >= (widths[header] ?? Infinity));
   const overlong = Math.min(
     ...beyond.map(([, cells]) => cells.findIndex((cell, i) => i > header && cell)).filter((i) => i >= 0),
   );
@@ -67,9 +49,9 @@ export function tableOf(
   const saysUnits = units.some(({ text }) => isUnit(text)) || (units.length > 1 && units.every(({ isDash }) => isDash));
   const hasUnits = saysUnits && !units.some(({ text, dimension }) => isValue(text, dimension));
   const first = header + (hasUnits ? 2 : 1);
-  const columns = all.map(([place, cells]): Column => {
+  const columns = all.map(([index, cells]): HeadedColumn => {
     const heading = textOf(cells[header]);
-    const title = heading ? quoted(heading) : lettersOf(place);
+    const title = heading ? quoted(heading) : lettersOf(index);
     return { heading, title, unit: hasUnits ? under(cells) : '', cells: cells.slice(first) };
   });
   return { rows: rows.slice(first), columns, delimiter };

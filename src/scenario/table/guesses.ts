@@ -1,8 +1,8 @@
 // A guess at a heading must not get a scenario refused that runs without it. So after a refusal the scenario is tried
 // again with that column ignored.
 import { InputError, type Location, withSentence } from '../../base/errors.js';
-import { type Entry } from '../entry.js';
-import { KEYS } from '../parameters.js';
+import { KEYS } from '../keys/parameters.js';
+import { type Entry } from '../syntax/entry.js';
 import { type Assigned, Assigner } from './assignment.js';
 import { locationOfTable } from './cases-table.js';
 

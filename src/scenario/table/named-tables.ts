@@ -3,22 +3,22 @@ import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { InputError, within } from '../../base/errors.js';
 import { grouped } from '../../base/wording.js';
-import { recordsOf } from '../case-list.js';
-import { locationOfCase } from '../cases.js';
-import { atEntry, type Entry, entryIn, type Nested, TABLE_KEYS } from '../entry.js';
+import { recordsOf } from '../keys/case-list.js';
+import { locationOfCase } from '../keys/cases.js';
+import { MODES } from '../keys/modes.js';
+import { namedProfiles, PROFILE, profileNames } from '../keys/profiles.js';
+import { recordsIn, type TableKind } from '../keys/records.js';
 import { LIMITS } from '../limits.js';
-import { MODES } from '../modes.js';
-import { namedProfiles, PROFILE, profileNames } from '../profiles.js';
 import { toEntry } from '../read/document.js';
-import { recordsIn, type TableKind } from '../records.js';
-import { fileNamedBy, isJson, pathFrom, readJson } from './file.js';
+import { atEntry, type Entry, entryIn, type Nested, TABLE_KEYS } from '../syntax/entry.js';
+import { fileNamedBy, isJson, pathFrom, readJson } from './file/open.js';
 import { type Reading } from './reading.js';
 import { readRecords, type RecordsFile } from './records-table.js';
 
 type Opened = Pick<Entry, 'raw' | 'table'>;
 
 /** The profiles of cases whose warnings are all shown. */
-const MOST_WARNED_OF = 10;
+const MAX_WARNED_OF = 10;
 
 function fromRaw<Content>(raw: Nested, kind: TableKind<Content>, file: string, prefix: string): Opened {
   return fromRecords({ records: recordsIn(raw, kind), notes: [], warnings: [] }, kind, file, prefix);
@@ -102,10 +102,10 @@ export function withCaseProfiles(entries: readonly Entry[], scenarioFile: string
   if (readings.length === 0) return entries;
 
   const warned = readings.filter(({ warnings }) => warnings.length > 0);
-  const unshown = warned.length - MOST_WARNED_OF;
+  const unshown = warned.length - MAX_WARNED_OF;
   const warnings = [
     ...(listed.table?.warnings ?? []),
-    ...warned.slice(0, MOST_WARNED_OF).flatMap((reading) => reading.warnings),
+    ...warned.slice(0, MAX_WARNED_OF).flatMap((reading) => reading.warnings),
     ...(unshown > 0 ? [`profile: ${grouped(unshown)} more profiles have warnings`] : []),
   ];
   const raw = [...known].map(([name, columns]) => ({ name, ...(columns as Record<string, Nested>) }));

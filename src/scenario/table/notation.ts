@@ -1,8 +1,8 @@
 // Which of the point and the comma marks decimals in a table. The other may mark thousands.
 import { InputError } from '../../base/errors.js';
 import { quoted } from '../../base/wording.js';
-import { type Column, plainText, type Table } from './columns.js';
-import { type Cell, textOf } from './sheet.js';
+import { plainText } from './columns.js';
+import { type Cell, type HeadedColumn, type HeadedTable, textOf } from './file/sheet.js';
 
 /** No group of thousands looks like these. */
 const SURELY_DECIMAL = {
@@ -11,7 +11,7 @@ const SURELY_DECIMAL = {
 };
 const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}([.,])\d{3}(?!\d)/;
 
-const textsIn = (columns: Column[]): string[] =>
+const textsIn = (columns: HeadedColumn[]): string[] =>
   columns.flatMap(({ cells }) => [...new Set(cells)].filter((cell) => typeof cell === 'string').map(plainText));
 
 export class Notation {
@@ -20,8 +20,8 @@ export class Notation {
 
   /** `read` are the columns whose numbers are used. */
   constructor(
-    private readonly table: Table,
-    read: Column[],
+    private readonly table: HeadedTable,
+    read: HeadedColumn[],
   ) {
     const hasComma = (cell?: Cell): boolean => typeof cell === 'string' && /[,，]/.test(cell);
     const texts = read.some(({ cells }) => cells.some(hasComma)) ? textsIn(read) : [];
@@ -37,7 +37,7 @@ export class Notation {
   }
 
   /** A warning of the column's first number whose mark may be that of thousands, unless another cell settles it. */
-  doubtsOf({ cells, title }: Column): string[] {
+  doubtsOf({ cells, title }: HeadedColumn): string[] {
     const markOf = (cell?: Cell): string | undefined =>
       typeof cell === 'string' ? MAYBE_THOUSANDS.exec(plainText(cell))?.[1] : undefined;
     const isDoubtful = (mark?: string): boolean => mark !== undefined && !this.isSettled(mark as '.' | ',');

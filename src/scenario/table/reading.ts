@@ -1,5 +1,5 @@
 // How a table of a scenario was read from its file.
-import { type Table } from './columns.js';
+import { type HeadedTable } from './file/sheet.js';
 
 export interface Reading {
   file: string;
@@ -14,11 +14,11 @@ export interface Reading {
   /** The case that seems to sum up the others. */
   total?: number;
   /** It is kept so that it can be read again under other keys. */
-  source?: Source;
+  source?: TableSource;
 }
 
-export interface Source {
-  table: Table;
+export interface TableSource {
+  table: HeadedTable;
   notes: string[];
   /** The headings whose guess would have the scenario refused, each with the reason. */
   declined: ReadonlyMap<string, string>;

@@ -1,14 +1,14 @@
 // A file of a table whose columns are fixed. It is read as a table of cases is.
 import { InputError, type Location, within } from '../../base/errors.js';
 import { listing, quoted } from '../../base/wording.js';
-import { type Records, type TableKind } from '../records.js';
+import { type Records, type TableKind } from '../keys/records.js';
 import { type Assigned } from './assignment.js';
-import { type Column, tableOf } from './columns.js';
-import { openTable } from './file.js';
+import { tableOf } from './columns.js';
+import { openTable } from './file/open.js';
+import { type HeadedColumn, textOf } from './file/sheet.js';
 import { Notation } from './notation.js';
 import { describeReading, ignoring, remarksOnIgnored } from './remarks.js';
-import { textOf } from './sheet.js';
-import { spelledKey, type Term, Vocabulary } from './vocabulary.js';
+import { spelledKey, type HeadingTerm, Vocabulary } from './vocabulary.js';
 
 export interface RecordsFile {
   records: Records;
@@ -17,7 +17,7 @@ export interface RecordsFile {
 }
 
 /** A field's own name wins over its other headings, and then the first column. */
-function assign(columns: Column[], vocabulary: Vocabulary): Assigned[] {
+function assign(columns: HeadedColumn[], vocabulary: Vocabulary): Assigned[] {
   const known = columns.flatMap((column) => {
     const meaning = column.heading ? vocabulary.meaningOf(column.heading) : undefined;
     const guessed = spelledKey(column.heading) !== meaning?.key;
@@ -38,7 +38,8 @@ export function readRecords<Content>(file: string, { fields, header }: TableKind
   const vocabulary = new Vocabulary(
     fields.map(({ key, parameter, headings }) => ({ key, headings, dimension: parameter?.dimension })),
   );
-  const termOf = (heading: string): Term | undefined => vocabulary.terms.get(vocabulary.meaningOf(heading)?.key ?? '');
+  const termOf = (heading: string): HeadingTerm | undefined =>
+    vocabulary.terms.get(vocabulary.meaningOf(heading)?.key ?? '');
   const found = openTable(file, (heading) => Number(termOf(heading) !== undefined));
   const table = tableOf(found, (heading) => termOf(heading)?.dimension);
   const read = assign(table.columns, vocabulary);

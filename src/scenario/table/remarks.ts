@@ -1,43 +1,44 @@
 // What the user should hear about a table of cases: how it was read, and what in it is probably a slip.
 import { listing } from '../../base/wording.js';
-import { show } from '../bounds.js';
-import { type Coded } from '../case-list.js';
-import { isLabel, looksLikeTotal } from '../cases.js';
-import { type Entry, variablesIn } from '../entry.js';
-import { defaultOf, KEYS, rivalOf, sourcesOf } from '../parameters.js';
+import { type Coded } from '../keys/case-list.js';
+import { isLabel, looksLikeTotal } from '../keys/cases.js';
+import { defaultOf, KEYS, rivalOf, sourcesOf } from '../keys/parameters.js';
+import { show } from '../syntax/bounds.js';
+import { type Entry, variablesIn } from '../syntax/entry.js';
 import { type Assigned, type Ignored } from './assignment.js';
-import { type Column, plainText, startsAsNumber } from './columns.js';
+import { plainText, startsAsNumber } from './columns.js';
+import { type HeadedColumn } from './file/sheet.js';
 import { squashed } from './vocabulary.js';
 
-const MOST_LOOKED_AT = 10_000;
+const MAX_LOOKED_AT = 10_000;
 const GROUND = ['permittivity', 'conductivity', 'roughness', 'profile'];
 
 /** The bare numbers of a column of hops in km or miles are all below the first, and mostly below the second. */
 const LIKE_KILOMETRES = { all: 200, most: 100 };
 
-const filledIn = ({ cells }: Column): string[] =>
+const filledIn = ({ cells }: HeadedColumn): string[] =>
   cells
     .filter((cell) => cell !== undefined)
-    .slice(0, MOST_LOOKED_AT)
+    .slice(0, MAX_LOOKED_AT)
     .map(plainText);
 
 /** A number with any unit or currency, and no date or address. */
 const isNumber = (text: string): boolean => /^[-+<>~$€£]? ?[.,]?\d[\d.,' ]*(e[-+]?\d+)? ?[a-z%°$€£/]{0,8}$/i.test(text);
 
 /** Such as the index that pandas and R write. */
-const countsRows = ({ heading }: Column, texts: string[]): boolean =>
+const countsRows = ({ heading }: HeadedColumn, texts: string[]): boolean =>
   /^(|no|nr|n|sno|row|index|item|unnamed0)$/.test(squashed(heading)) && texts.every((text) => /^\d+$/.test(text));
 
 /** Sites and hops are often named by numbers. */
-const holdsNames = ({ heading }: Column): boolean => /\b(id|name|code)\b|^(site|station)\W*\w?$/i.test(heading);
+const holdsNames = ({ heading }: HeadedColumn): boolean => /\b(id|name|code)\b|^(site|station)\W*\w?$/i.test(heading);
 
-function holdsNumbers(column: Column): boolean {
+function holdsNumbers(column: HeadedColumn): boolean {
   if (holdsNames(column)) return false;
   const texts = filledIn(column).filter((text) => !/^(-+|n\/?a|tb[cd]|\?)$/i.test(text));
   return texts.length > 0 && 2 * texts.filter(isNumber).length >= texts.length && !countsRows(column, texts);
 }
 
-export const columnsNamed = (columns: Column[]): string =>
+export const columnsNamed = (columns: HeadedColumn[]): string =>
   `column${columns.length > 1 ? 's' : ''} ${listing(
     columns.map(({ title }) => title),
     20,
@@ -53,7 +54,7 @@ export function describeReading(read: Assigned[]): string {
 }
 
 /** A column of text deserves no warning, unless its heading is known. */
-export function remarksOnIgnored(ignored: Ignored[], remedy: string): { texts: Column[]; warnings: string[] } {
+export function remarksOnIgnored(ignored: Ignored[], remedy: string): { texts: HeadedColumn[]; warnings: string[] } {
   const filled = ignored.filter(({ heading, cells }) => heading || cells.length > 0);
   const declined = filled.filter(({ reason, isSpareLabel }) => reason && !isSpareLabel);
   const rest = filled.filter((column) => !declined.includes(column));
@@ -64,11 +65,11 @@ export function remarksOnIgnored(ignored: Ignored[], remedy: string): { texts: C
   return { texts, warnings };
 }
 
-export const ignoring = (columns: Column[]): string[] =>
+export const ignoring = (columns: HeadedColumn[]): string[] =>
   columns.length > 0 ? [`ignoring the ${columnsNamed(columns)}`] : [];
 
 /** Whether a column of text is worth showing beside a case's design. */
-export const describesCases = (column: Column): boolean =>
+export const describesCases = (column: HeadedColumn): boolean =>
   column.heading !== '' && filledIn(column).length > 0 && !countsRows(column, filledIn(column));
 
 /** The value that a case takes for a blank, if nobody chose it. `sets` tells the case's own keys. */
@@ -85,8 +86,8 @@ export function unchosenDefault(
 }
 
 /** `places` names the blanks. */
-export const blankWarning = (places: string, key: string, value: string): string =>
-  `${places}: a blank takes the default, ${value}. Fill it in, or give ${key} in the scenario`;
+export const blankWarning = (cells: string, key: string, value: string): string =>
+  `${cells}: a blank takes the default, ${value}. Fill it in, or give ${key} in the scenario`;
 
 /** Those of numbers that the table alone makes suspect. */
 export function valueWarnings(
@@ -113,10 +114,10 @@ export function valueWarnings(
 }
 
 /** The last row, if it says that it is a total, or has no label and is the sum of the others. */
-export function totalIn(columns: Column[], read: Assigned[], count: number): number | undefined {
+export function totalIn(columns: HeadedColumn[], read: Assigned[], count: number): number | undefined {
   const last = count - 1;
-  const numberIn = (cell?: Column['cells'][number]): number => parseFloat(plainText(cell).replace(',', '.')) || 0;
-  const sumsUp = ({ cells }: Column): boolean =>
+  const numberIn = (cell?: HeadedColumn['cells'][number]): number => parseFloat(plainText(cell).replace(',', '.')) || 0;
+  const sumsUp = ({ cells }: HeadedColumn): boolean =>
     Math.abs(cells.slice(0, last).reduce((sum: number, cell) => sum + numberIn(cell), 0) / numberIn(cells[last]) - 1) <
     1e-6;
   if (last < 1) return undefined;

@@ -1,6 +1,6 @@
 // What a heading means: a key, and the unit of the numbers under it.
-import { keyOf } from '../entry.js';
-import { type Dimension, narrow, plain, symbolIn } from '../units.js';
+import { keyOf } from '../syntax/entry.js';
+import { type Dimension, narrow, plain, symbolIn } from '../syntax/units.js';
 
 export interface Meaning {
   key: string;
@@ -8,7 +8,7 @@ export interface Meaning {
 }
 
 /** A key that a column can hold. One without a dimension holds words. */
-export interface Term {
+export interface HeadingTerm {
   key: string;
   dimension?: Dimension;
   /** Its other headings. */
@@ -37,11 +37,11 @@ export function splitHeading(heading: string): { name: string; unit: string } {
 export const spelledKey = (heading: string): string => keyOf(splitHeading(heading).name).replace(/_+/g, '_');
 
 export class Vocabulary {
-  readonly terms = new Map<string, Term>();
-  private readonly byHeading = new Map<string, Term>();
+  readonly terms = new Map<string, HeadingTerm>();
+  private readonly byHeading = new Map<string, HeadingTerm>();
 
   /** Of two terms with one name or heading, the first wins. */
-  constructor(terms: Term[]) {
+  constructor(terms: HeadingTerm[]) {
     for (const term of terms.toReversed()) this.terms.set(term.key, term);
     for (const term of terms.toReversed())
       for (const heading of term.headings ?? []) this.byHeading.set(squashed(heading), term);

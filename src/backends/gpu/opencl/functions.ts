@@ -53,10 +53,10 @@ export const handles = (...all: Handle[]): BigUint64Array => BigUint64Array.from
 export function functionsOf(koffi: typeof Koffi, platform: bigint): Functions {
   const table = koffi.decode(platform, 'void *');
   const status = new Int32Array(1);
-  const entries = Object.entries(CALLS).map(([name, [place, letters]]) => {
+  const entries = Object.entries(CALLS).map(([name, [index, letters]]) => {
     const creates = name.startsWith('clCreate');
     const types = [...letters, ...(creates ? 'p' : '')].map((letter) => TYPES[letter]);
-    const call = koffi.decode(koffi.decode(table, 8 * place, 'void *'), koffi.proto(creates ? TYPES.h : 'int', types));
+    const call = koffi.decode(koffi.decode(table, 8 * index, 'void *'), koffi.proto(creates ? TYPES.h : 'int', types));
     const checked = (...args: unknown[]): Handle => {
       const result = creates ? call(...args, status) : call(...args);
       const code = creates ? status[0] : result;

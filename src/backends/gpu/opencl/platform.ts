@@ -22,22 +22,22 @@ const INFO = {
   amdBoard: 0x4038,
 } as const;
 const TYPE = { cpu: 2, all: 0xffffffff } as const;
-const MOST_DEVICES = 64;
+const MAX_DEVICES = 64;
 /** What the kernels take for granted, as every WebGPU device has it. */
-const LEAST = { threads: 256, bytes: 2 ** 14 };
+const REQUIRED = { threads: 256, bytes: 2 ** 14 };
 /** A software device takes the host's memory. */
 const TABLE_BYTES = { hardware: 2 ** 29, software: 2 ** 27 };
 /** A vendor's compiler runs on the stack that koffi gives it. */
 const STACK_BYTES = 2 ** 24;
 
-interface Found {
+interface OpenClDevice {
   cl: Functions;
   id: bigint;
   adapter: Adapter;
-  listing: Omit<Listing, 'place'>;
+  listing: Omit<Listing, 'index'>;
 }
 
-function describe(cl: Functions, id: bigint, vendor: number): Found {
+function describe(cl: Functions, id: bigint, vendor: number): OpenClDevice {
   const info = (what: number): Buffer => {
     const bytes = Buffer.alloc(2 ** 16);
     cl.clGetDeviceInfo(id, what, bytes.length, bytes, null);
@@ -53,8 +53,8 @@ function describe(cl: Functions, id: bigint, vendor: number): Found {
   const lacks = [
     /^OpenCL 1\.[01]/.test(text(INFO.version)) && 'OpenCL 1.2',
     !number(INFO.hasCompiler) && 'a compiler',
-    number(INFO.workgroupThreads) < LEAST.threads && `workgroups of ${LEAST.threads} threads`,
-    workgroupBytes < LEAST.bytes && '16 KiB of workgroup memory',
+    number(INFO.workgroupThreads) < REQUIRED.threads && `workgroups of ${REQUIRED.threads} threads`,
+    workgroupBytes < REQUIRED.bytes && '16 KiB of workgroup memory',
   ].find(Boolean) as string | undefined;
   const precision = extensions.includes('cl_khr_fp64') ? 64 : 32;
   const room = 2 ** Math.floor(Math.log2(Number(info(INFO.bufferBytes).readBigUInt64LE())));
@@ -68,11 +68,11 @@ function describe(cl: Functions, id: bigint, vendor: number): Found {
 }
 
 /** A platform without a device answers with an error. */
-function devicesOf(cl: Functions, platform: bigint, vendor: number): Found[] {
-  const ids = new BigUint64Array(MOST_DEVICES);
+function devicesOf(cl: Functions, platform: bigint, vendor: number): OpenClDevice[] {
+  const ids = new BigUint64Array(MAX_DEVICES);
   const count = new Uint32Array(1);
   try {
-    cl.clGetDeviceIDs(platform, TYPE.all, MOST_DEVICES, ids, count);
+    cl.clGetDeviceIDs(platform, TYPE.all, MAX_DEVICES, ids, count);
   } catch {
     return [];
   }
@@ -98,9 +98,9 @@ export async function loadOpenCl(): Promise<Platform> {
   if (found.length === 0)
     throw new GpuError(noOpenClDevice(platforms.length > 0 ? ': its drivers see none' : ": no vendor's library loads"));
   return {
-    listings: found.map(({ listing }, place) => ({ ...listing, place })),
+    listings: found.map(({ listing }, index) => ({ ...listing, index })),
     async open(listing) {
-      const { cl, id, adapter } = found[listing?.place ?? 0];
+      const { cl, id, adapter } = found[listing?.index ?? 0];
       return new OpenCl(adapter, cl, id);
     },
   };

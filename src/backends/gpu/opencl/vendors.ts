@@ -12,7 +12,7 @@ const VENDORS = [
   'libigdrcl.so',
   'libpocl.so.2',
 ];
-const MOST_PLATFORMS = 64;
+const MAX_PLATFORMS = 64;
 
 type List = (room: number, platforms: BigUint64Array, count: Uint32Array) => number;
 
@@ -26,9 +26,9 @@ function orNone<T>(find: () => T[]): T[] {
 }
 
 function listed(list: List): bigint[] {
-  const platforms = new BigUint64Array(MOST_PLATFORMS);
+  const platforms = new BigUint64Array(MAX_PLATFORMS);
   const count = new Uint32Array(1);
-  return list(MOST_PLATFORMS, platforms, count) === 0 ? [...platforms.subarray(0, count[0])] : [];
+  return list(MAX_PLATFORMS, platforms, count) === 0 ? [...platforms.subarray(0, count[0])] : [];
 }
 
 /** As a loader reads them. OCL_ICD_VENDORS is a folder, an .icd file or a library, and rules the others out. */

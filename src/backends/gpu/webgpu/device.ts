@@ -7,7 +7,7 @@ const MAP_READ = 1;
 const COMPUTE = 4;
 /** What every device can bind. */
 const BINDING_BYTES = 2 ** 27;
-const MOST_STAGING = 8;
+const MAX_STAGING = 8;
 
 interface Storage extends DeviceBuffer {
   buffer: GPUBuffer;
@@ -101,7 +101,7 @@ export class WebGpu implements Api {
     await staging.mapAsync(MAP_READ, 0, total);
     const data = staging.getMappedRange(0, total).slice(0);
     staging.unmap();
-    if (this.staging.push(staging) > MOST_STAGING) this.staging.shift()!.destroy();
+    if (this.staging.push(staging) > MAX_STAGING) this.staging.shift()!.destroy();
     return data;
   }
 

@@ -34,7 +34,7 @@ async function listAdapters(create: Create): Promise<Listing[]> {
     .then(() => '', messageOf);
   return [...complaint.matchAll(/backend: '(.*?)', name: '(.*)'/g)]
     .filter(([, api]) => !/null|opengl/i.test(api))
-    .map(([, api, name], place) => ({ api, name, place, software: isSoftware(name) }));
+    .map(([, api, name], index) => ({ api, name, index, software: isSoftware(name) }));
 }
 
 export async function loadWebGpu(): Promise<Platform> {

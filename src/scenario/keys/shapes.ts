@@ -1,0 +1,52 @@
+// Whether each end is a grid, a ring or a list. Cases may differ in that.
+import { type ArrayLayout } from '../../model/geometry.js';
+import { canGive, sourceOf } from '../lookup.js';
+import { type Positions, type Scenario } from '../scenario.js';
+import { type End } from './parameters.js';
+import { positionsKey } from './positions.js';
+
+/** The list that an end has in the case with this number, or in one that gives none of its own. */
+export const positionsOf = ({ positions }: Scenario, end: End, ofCase?: number): Positions | undefined =>
+  [`${end}_positions`, 'positions']
+    .map((key) => positions.get(positionsKey(key, ofCase)) ?? positions.get(key))
+    .find(Boolean);
+
+/** The numbers of the cases, if any has a ring or a list of its own. */
+export function shapedCases(scenario: Scenario, end: End): number[] {
+  const ring = sourceOf(scenario, `${end}_ring`);
+  const cases = scenario.given.get('case');
+  const hasLists = [...scenario.positions.values()].some(({ ofCase }) => ofCase);
+  const hasGaps = ring?.form === 'axis' && ring.byCase && canGive(ring, (count) => count === 0);
+  if (cases?.form !== 'axis' || !(hasLists || hasGaps)) return [];
+  return Array.from({ length: cases.values.length }, (_, i) => cases.values.at(i));
+}
+
+/** Those, or else one undefined, which stands for the whole scenario. */
+export function casesOrAll(scenario: Scenario, end: End): (number | undefined)[] {
+  const cases = shapedCases(scenario, end);
+  return cases.length > 0 ? cases : [undefined];
+}
+
+/** Whether any point of the case at this place can have a value of `key` that passes `test`. */
+export function canCaseGive(scenario: Scenario, key: string, index: number, test: (x: number) => boolean): boolean {
+  const given = sourceOf(scenario, key);
+  if (!given) return false;
+  return given.form === 'axis' && given.byCase ? test(given.values.at(index)) : canGive(given, test);
+}
+
+/** One for each case if they may differ, and otherwise a single one. */
+export function layoutsAt(scenario: Scenario, end: End): ArrayLayout[] {
+  return casesOrAll(scenario, end).map((ofCase, index) => {
+    if (positionsOf(scenario, end, ofCase)) return 'list';
+    return canCaseGive(scenario, `${end}_ring`, index, (count) => count !== 0) ? 'ring' : 'grid';
+  });
+}
+
+export const canHave = (scenario: Scenario, end: End, layout: ArrayLayout): boolean =>
+  layoutsAt(scenario, end).includes(layout);
+
+/** Every list that the end has at some point. */
+export function listsAt(scenario: Scenario, end: End): Positions[] {
+  const lists = casesOrAll(scenario, end).map((ofCase) => positionsOf(scenario, end, ofCase));
+  return [...new Set(lists)].filter((list) => list !== undefined);
+}

@@ -1,0 +1,88 @@
+// What a report and a workbook say of a result's scenario and of its run.
+import { figures, formatValue, unitFor } from '../../base/format.js';
+import { grouped, listing } from '../../base/wording.js';
+import { decibelTexts } from '../../scenario/keys/decibels.js';
+import { KEYS, POSITION_KEYS } from '../../scenario/keys/parameters.js';
+import { rankingsOf } from '../../scenario/keys/settings.js';
+import { caseLabels } from '../../scenario/lookup.js';
+import { resolveScenario } from '../../scenario/resolved.js';
+import { type Keep, type Scenario, type ScenarioValue } from '../../scenario/scenario.js';
+import { type RangeFields } from '../../scenario/syntax/range.js';
+import { computersOf, describeDropped, describeReuse, describeTrials } from '../../sweep/compute/tally.js';
+import { type Provenance } from '../provenance.js';
+
+const MAX_LISTED = 40;
+
+/** As in "the lowest cost for each case, where …". */
+export function describeKeep(keep: Keep): string {
+  const { ascending, per = [], worst_over: worstOver = [], where = [] } = keep;
+  const [by, pareto] = rankingsOf(keep);
+  const parts = [
+    pareto ? `the front of ${by} against ${pareto}` : `the ${ascending ? 'lowest' : 'highest'} ${by}`,
+    worstOver.length > 0 && ` in the worst case over ${listing(worstOver)}`,
+    per.length > 0 && ` for each ${listing(per)}`,
+    where.length > 0 && `, where ${where.join(' and ')}`,
+  ];
+  return parts.filter(Boolean).join('');
+}
+
+export function factsOf(provenance: Provenance): string[][] {
+  const { points, dropped, evaluated, reused, version, notes, shard, scenario } = provenance;
+  return [
+    ['Computed by', `mimo-sweep ${version}${shard ? `; shard ${shard.index} of ${shard.count} only` : ''}`],
+    ['Points', grouped(points) + describeDropped(dropped)],
+    ...(scenario.keep ? [['Kept', describeKeep(scenario.keep)]] : []),
+    ['Trials', describeTrials(evaluated)],
+    ...(reused ? [['Reused', describeReuse(reused)]] : []),
+    ['Back end', computersOf(provenance).backend],
+    ['Device', computersOf(provenance).device],
+    ...notes.map((note) => ['Note', note]),
+  ];
+}
+
+function inFull(x: number, unit: string): string {
+  const [name, size] = unitFor(x, unit);
+  return `${figures(x / size, 12)} ${name}`.trim();
+}
+
+function describeValue(value: ScenarioValue | undefined, unit: string): string {
+  if (typeof value === 'number') return inFull(value, unit);
+  if (typeof value !== 'object')
+    return String(value).replace(/^([\d.]+) (Hz|bit\/s|m)$/, (_, x, base) => inFull(Number(x), base));
+  if (!Array.isArray(value)) {
+    const { from, to, step, count, scale } = value as RangeFields;
+    if (from !== undefined)
+      return `${from}..${to}${step ? ` step ${step}` : ''}${count ? ` count ${count}` : ''}${scale === 'log' ? ' log' : ''}`;
+    const unitOf = (key: string): string => KEYS.get(key)?.dimension.base ?? '';
+    const fields = Object.entries(value).map(([key, inner]) => `${key}: ${describeValue(inner, unitOf(key))}`);
+    return `{ ${fields.join(', ')} }`;
+  }
+  const more = value.length > MAX_LISTED ? [`… ${grouped(value.length - MAX_LISTED)} more`] : [];
+  return `[${[...value.slice(0, MAX_LISTED).map((item) => describeValue(item, unit)), ...more].join(', ')}]`;
+}
+
+/** Each key with its value, as a person would write it. A table is only counted. */
+export function scenarioLines(scenario: Scenario): string[][] {
+  const { terrain, radio } = scenario;
+  const counted = (count: number, noun: string): string => `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
+  const own = terrain?.all.find(({ name }) => name === '');
+  const modes = radio?.map(
+    ({ name, throughput, threshold, power }) =>
+      `${name}: ${formatValue(throughput, 'bit/s')} from ${threshold} dBm${power === undefined ? '' : `, sent at ${power} dBm`}`,
+  );
+  const tables = new Map([
+    ['cases', counted(caseLabels(scenario)?.length ?? 0, 'case')],
+    ['modes', modes?.join('; ')],
+    ['profile', own && `${counted(own.distance.length, 'point')} over ${formatValue(own.distance.at(-1)!, 'm')}`],
+    ['profiles', listing(terrain?.all.map(({ name }) => name).filter(Boolean) ?? [], MAX_LISTED)],
+  ]);
+  const unitOf = (key: string): string => (POSITION_KEYS.includes(key) ? 'm' : (KEYS.get(key)?.dimension.base ?? ''));
+  const keys = resolveScenario(scenario);
+  for (const given of scenario.given.values()) {
+    if (given.parameter.isVariable && given.form === 'axis' && given.byCase)
+      Object.assign(keys.variables!, { [given.key]: 'by case' });
+  }
+  const texts = decibelTexts(scenario);
+  if (Array.isArray(keys.k_factor)) keys.k_factor = keys.k_factor.map((x) => texts[x] ?? x);
+  return Object.entries(keys).map(([key, value]) => [key, tables.get(key) ?? describeValue(value, unitOf(key))]);
+}

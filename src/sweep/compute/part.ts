@@ -1,0 +1,84 @@
+// Some rows of a batch that have one shape and one count of trials, with what the back ends found for them.
+import { trialCount, type FadingRequest, rowCount } from '../../backends/request.js';
+import {
+  type Results,
+  type FadingResult,
+  type LineOfSightResult,
+  type BackendName,
+  countTrials,
+} from '../../backends/result.js';
+import { deviationsOf, confidencesOf } from '../../backends/statistics/moments.js';
+import { strided } from '../../base/arrays.js';
+import { type StatisticKey, type ResultKey } from '../../graph/result-key.js';
+import { outageInterval } from '../../model/statistics.js';
+import { type PlacedRequest } from './requests.js';
+
+export interface Part extends PlacedRequest {
+  /** The result of each kind of request that the scenario needs. */
+  results: Partial<Results>;
+}
+
+/** The result that has the part's capacities and eigenvalues. */
+export const capacitiesOf = ({ results }: Part): FadingResult | LineOfSightResult =>
+  results.fading ?? results.lineOfSight!;
+
+/** The trials that each back end computed. A radio's rows may have nothing but their required snrs. */
+export const trialsOf = (part: Part): Record<BackendName, number> =>
+  countTrials(capacitiesOf(part) ?? part.results.requiredSnr, trialCount(part.request));
+
+/** A row without fading has one trial, which is its own mean, minimum, maximum and outage. */
+function withoutFading(key: StatisticKey, { capacity }: LineOfSightResult): Float64Array {
+  if (key.kind === 'trials') return new Float64Array(capacity.length).fill(1);
+  return key.kind === 'deviation' || key.kind === 'confidence' ? new Float64Array(capacity.length) : capacity;
+}
+
+function withFading(
+  key: StatisticKey,
+  result: FadingResult,
+  { ranks, trials }: FadingRequest,
+  outages: number[],
+): Float64Array {
+  switch (key.kind) {
+    case 'capacity':
+      return result.mean;
+    case 'trials':
+      return result.count;
+    case 'deviation':
+      return deviationsOf(result);
+    case 'confidence':
+      return confidencesOf(result);
+    case 'min':
+    case 'max':
+      return result[key.kind];
+    case 'outage':
+      return strided(result.orderStatistics, key.index, ranks.length);
+    case 'outageLow':
+    case 'outageHigh': {
+      const end = Number(key.kind === 'outageHigh');
+      const values = strided(result.orderStatistics, outages.length + 2 * key.index + end, ranks.length);
+      const rank = outageInterval(outages[key.index], trials.count)[end];
+      if (rank < 1) return values.fill(0);
+      return rank > trials.count ? values.fill(Infinity) : values;
+    }
+  }
+}
+
+/** A result's value in each of the part's rows. `outages` are the scenario's. */
+export function valuesIn(part: Part, key: Exclude<ResultKey, { kind: 'eigenvalue' }>, outages: number[]): Float64Array {
+  const { request, results } = part;
+  switch (key.kind) {
+    case 'dof':
+      return capacitiesOf(part).dof;
+    case 'conditionNumber':
+    case 'effectiveDof':
+      return results.metrics![key.kind];
+    case 'requiredSnr': {
+      const { requiredSnr } = results.requiredSnr!;
+      return strided(requiredSnr, key.index, requiredSnr.length / rowCount(request));
+    }
+    default:
+      return request.kind === 'fading'
+        ? withFading(key, results.fading!, request, outages)
+        : withoutFading(key, results.lineOfSight!);
+  }
+}

@@ -1,0 +1,70 @@
+// The live points of a tile, which become rows.
+import { evenRunsOf, gather, indicesOf, multiplesOf } from '../../base/arrays.js';
+import { pointsOf } from '../../graph/field.js';
+import { Interpreter } from '../../graph/interpreter.js';
+import { type Node } from '../../graph/node.js';
+import { type Walk } from '../plan/plan.js';
+
+/** In the order of the walk, so that the rows of a channel are neighbours. */
+export class Points {
+  readonly length: number;
+
+  private constructor(
+    private readonly tile: Interpreter,
+    /** The first row of each channel, and then the number of rows. */
+    readonly firstRow: Int32Array,
+    /** The dimensions that tell channels apart, and each channel's place along them unless all are there. */
+    private readonly channels: { dims: number[]; offsets?: Int32Array },
+    /** Each row's place in the tile, unless all are there. */
+    private readonly offsets?: Int32Array,
+  ) {
+    this.length = firstRow[firstRow.length - 1];
+  }
+
+  static inBox({ mask, channelAxes }: Walk, box: Interpreter): Points {
+    const { size } = box.space;
+    const dims = [...channelAxes.keys()];
+    const sharing = size / box.space.count(dims);
+    if (box.sum(mask.live) === size) return new Points(box, multiplesOf(sharing, size / sharing + 1), { dims });
+    const offsets = indicesOf(box.values(mask.live), 1);
+    const { runs, starts } = evenRunsOf(offsets, sharing);
+    // A few points are quicker computed on their own than picked from the fields of the whole box.
+    if (offsets.length <= size / 8) return Points.listed(new Interpreter(pointsOf(box.tile, offsets)), starts);
+    return new Points(box, starts, { dims, offsets: runs }, offsets);
+  }
+
+  /** Live points, by their cursors in ascending order. */
+  static at({ grid, sharing }: Walk, cursors: Float64Array): Points {
+    const channelOf = (row: number): number => Math.floor(cursors[row] / sharing);
+    const starts = multiplesOf(1, cursors.length + 1).filter((row) => channelOf(row) !== channelOf(row - 1));
+    return Points.listed(new Interpreter(grid.scattered(cursors)), starts);
+  }
+
+  private static listed(list: Interpreter, firstRow: Int32Array): Points {
+    return new Points(list, firstRow, { dims: [0], offsets: firstRow.subarray(0, -1) });
+  }
+
+  /** Whether the node has one value for the whole tile. */
+  isUniform(node: Node): boolean {
+    return this.tile.field(node).values.length === 1;
+  }
+
+  perRow(node: Node): Float64Array {
+    const { tile, offsets } = this;
+    return offsets ? gather(tile.values(node), offsets, tile.space.allocate) : tile.values(node);
+  }
+
+  /** It has a single value if the node is uniform. */
+  perChannel(node: Node): Float64Array {
+    const { tile, channels } = this;
+    if (this.isUniform(node)) return tile.field(node).values;
+    const values = tile.space.expand(tile.field(node), channels.dims);
+    return channels.offsets ? gather(values, channels.offsets, tile.space.allocate) : values;
+  }
+
+  /** At these rows alone, in memory of its own. */
+  pick(node: Node, rows: Int32Array): Float64Array {
+    const { tile, offsets } = this;
+    return tile.space.pick(tile.field(node), offsets ? rows.map((row) => offsets[row]) : rows);
+  }
+}

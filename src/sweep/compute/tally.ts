@@ -1,0 +1,139 @@
+// Running totals of a sweep. They are plain data, so that a journal can hold them.
+import { type BackendName, BACKEND_NAMES } from '../../backends/result.js';
+import { grouped } from '../../base/wording.js';
+
+/** The trials that each back end computed. */
+export type Evaluated = Record<BackendName, number>;
+
+export const noTrials = (): Evaluated => ({ gpu: 0, cpu: 0, reference: 0 });
+
+export interface Dropped {
+  overlap: number;
+  where: number;
+  /** For an element at or below the ground. It is absent if there are none. */
+  ground?: number;
+  /** For ends that a curved ground hides from each other. It is absent if there are none. */
+  horizon?: number;
+}
+
+export function addDropped(a: Dropped, b: Dropped, weight = 1): Dropped {
+  const ground = (a.ground ?? 0) + weight * (b.ground ?? 0);
+  const horizon = (a.horizon ?? 0) + weight * (b.horizon ?? 0);
+  return {
+    overlap: a.overlap + weight * b.overlap,
+    where: a.where + weight * b.where,
+    ...(ground > 0 && { ground }),
+    ...(horizon > 0 && { horizon }),
+  };
+}
+
+export const totalDropped = ({ overlap, where, ground = 0, horizon = 0 }: Dropped): number =>
+  overlap + where + ground + horizon;
+
+/** The rows that came from an earlier result, and what computed that. */
+export interface Reused {
+  file: string;
+  rows: number;
+  backend: string;
+  device: string;
+}
+
+const joinedOnce = (a: string, b: string, separator: string): string =>
+  distinct([a, b].flatMap((text) => text.split(separator)).filter(Boolean)).join(separator);
+
+function addReused(a?: Reused, b?: Reused): Reused | undefined {
+  if (!a || !b) return a ?? b;
+  return {
+    file: joinedOnce(a.file, b.file, ', '),
+    rows: a.rows + b.rows,
+    backend: joinedOnce(a.backend, b.backend, '+'),
+    device: joinedOnce(a.device, b.device, '; '),
+  };
+}
+
+export const describeReuse = ({ rows, file, backend }: Reused): string =>
+  `${grouped(rows)} row${rows === 1 ? '' : 's'} of ${file}${rows > 0 ? `, computed on ${backend}` : ''}`;
+
+export interface Tally {
+  points: number;
+  /** Under `keep`: the rows in the file. */
+  kept?: number;
+  /** The rows that took all their trials without meeting `precision`, if any did. */
+  capped?: number;
+  /** The warnings that only the kept rows could give. */
+  findings?: string[];
+  /** Those among them that count the rows whose rain law is extrapolated. A selection counts its own rows in their place. */
+  extrapolations?: string[];
+  dropped: Dropped;
+  /** The rows that were reused are not among these. */
+  evaluated: Evaluated;
+  reused?: Reused;
+  /** Wall-clock time, summed over the runs and shards that took part. */
+  elapsed: number;
+  /** Those that computed anything. */
+  devices: string[];
+  notes: string[];
+  /** The GPU failed, and the CPU took over. */
+  leftGpu?: boolean;
+}
+
+export const emptyTally = (): Tally => ({
+  points: 0,
+  dropped: { overlap: 0, where: 0 },
+  evaluated: noTrials(),
+  elapsed: 0,
+  devices: [],
+  notes: [],
+});
+
+/** A cluster can have many kinds of device, and the file's header has room for only so many. */
+const distinct = (texts: string[]): string[] => [...new Set(texts.map((text) => text.slice(0, 240)))].slice(0, 6);
+
+export const addEvaluated = (a: Evaluated, b: Evaluated): Evaluated =>
+  Object.fromEntries(BACKEND_NAMES.map((name) => [name, a[name] + b[name]])) as Evaluated;
+
+export function addTallies(a: Tally, b: Tally): Tally {
+  return {
+    points: a.points + b.points,
+    kept: b.kept ?? a.kept,
+    capped: (a.capped ?? 0) + (b.capped ?? 0) || undefined,
+    findings: b.findings ?? a.findings,
+    extrapolations: b.extrapolations ?? a.extrapolations,
+    dropped: addDropped(a.dropped, b.dropped),
+    evaluated: addEvaluated(a.evaluated, b.evaluated),
+    reused: addReused(a.reused, b.reused),
+    elapsed: a.elapsed + b.elapsed,
+    devices: distinct([...a.devices, ...b.devices]),
+    notes: distinct([...a.notes, ...b.notes]),
+    leftGpu: a.leftGpu || b.leftGpu || undefined,
+  };
+}
+
+export const backendsOf = (evaluated: Evaluated): BackendName[] => BACKEND_NAMES.filter((name) => evaluated[name] > 0);
+
+export const totalTrials = ({ gpu, cpu, reference }: Evaluated): number => gpu + cpu + reference;
+
+/** What really computed the rows, such as `gpu+cpu`, and on what. */
+export function computersOf({ evaluated, devices, reused }: Tally): { backend: string; device: string } {
+  const earlier = reused?.rows ? reused : undefined;
+  const hasComputed = (name: BackendName): boolean => evaluated[name] > 0 || Boolean(earlier?.backend.includes(name));
+  return {
+    backend: BACKEND_NAMES.filter(hasComputed).join('+'),
+    device: earlier ? joinedOnce(devices.join('; '), earlier.device, '; ') : devices.join('; '),
+  };
+}
+
+export const describeTrials = (evaluated: Evaluated): string =>
+  backendsOf(evaluated)
+    .map((name) => `${grouped(evaluated[name])} on ${name}`)
+    .join(', ') || 'none';
+
+export function describeDropped({ overlap, where, ground, horizon }: Dropped): string {
+  const reasons = [
+    overlap > 0 && `${grouped(overlap)} dropped for overlapping dishes`,
+    horizon && `${grouped(horizon)} dropped past the horizon`,
+    ground && `${grouped(ground)} dropped for an element under the ground`,
+    where > 0 && `${grouped(where)} dropped by where`,
+  ].filter(Boolean);
+  return reasons.length > 0 ? ` (${reasons.join(', ')})` : '';
+}

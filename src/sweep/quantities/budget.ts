@@ -1,0 +1,118 @@
+// Wires the physics in model/ to the parameters. The terms sum to `snr`, and `link` prints them.
+import { type Node } from '../../graph/node.js';
+import { remembered } from '../../graph/remembered.js';
+import { dishGainDb, fromDb, pathLossDb, thermalNoiseDbm, toDb } from '../../model/budget.js';
+import { knifeEdgeLossDb } from '../../model/propagation/diffraction.js';
+import { gasAttenuation } from '../../model/propagation/gases.js';
+import { availabilityFactor, rainCoefficients, rainLoss001Db } from '../../model/propagation/rain.js';
+import { codeOf, type End, rivalOf } from '../../scenario/keys/parameters.js';
+import { hasModePowers, hasRain, LOSS_COLUMNS, lossesInUse, type LossKey, sourceOf } from '../../scenario/lookup.js';
+import { type Antennas } from './antennas.js';
+import { type Names } from './names.js';
+import { type Path } from './path.js';
+
+/** The names, with the parts of the model that a budget draws on. */
+export type LinkNames = Names & { antennas: Antennas; path: Path };
+
+export function budgetUnitOf(name: string): string {
+  if (name === 'power' || name === 'thermal_noise') return 'dBm';
+  return name.endsWith('gain') ? 'dBi' : 'dB';
+}
+
+export interface BudgetTerm {
+  name: string;
+  label: string;
+  sign: 1 | -1;
+  db: Node;
+}
+
+/** It sums 79 spectral lines for each distinct input. */
+const gasDbPerKm = remembered(gasAttenuation, 3000);
+
+const rainK = remembered((ghz, tiltDeg) => rainCoefficients(ghz, tiltDeg).k);
+const rainAlpha = remembered((ghz, tiltDeg) => rainCoefficients(ghz, tiltDeg).alpha);
+
+export const gigahertz = (names: Names): Node => names.get('frequency').div(1e9);
+
+function gasLoss(names: Names): Node {
+  const perKm = names.call(gasDbPerKm, gigahertz(names), 'air_temperature', 'pressure', 'water_vapour');
+  return names.get('gases').choose(perKm.mul(names.get('distance')).div(1000), 0);
+}
+
+/** A0.01. Dual polarisation takes the horizontal loss, which is the worse. */
+export function rainLoss001(names: Names): Node {
+  const ghz = gigahertz(names);
+  const tiltDeg = names.get('polarization').equals(codeOf('vertical')).mul(90);
+  const coefficients = [rainK, rainAlpha].map((formula) => names.call(formula, ghz, tiltDeg));
+  return names.call(rainLoss001Db, ghz, names.get('distance').div(1000), 'rain_rate', ...coefficients);
+}
+
+const rainLoss = (names: Names): Node =>
+  rainLoss001(names).mul(names.call(availabilityFactor, gigahertz(names), 'availability'));
+
+const diffractionLoss = (names: Names): Node =>
+  names.call(knifeEdgeLossDb, 'obstacle_height', 'obstacle_position', 'distance', 'wavelength');
+
+const LOSSES: Record<LossKey, { label: string; db(names: LinkNames): Node }> = {
+  gases: { label: 'Gases', db: gasLoss },
+  rain_rate: { label: 'Rain', db: rainLoss },
+  obstacle_height: { label: 'Diffraction', db: diffractionLoss },
+  profile: { label: 'Diffraction', db: (names) => names.path.lossDb },
+};
+
+export const dishGain = (names: Names, end: End): Node =>
+  names.call(dishGainDb, `${end}_radius`, `${end}_efficiency`, 'wavelength');
+
+const efficiencyOf = (gainDb: number, radius: number, wavelength: number): number =>
+  fromDb(gainDb - dishGainDb(radius, 1, wavelength));
+
+export const dishEfficiency = (names: Names, end: End): Node =>
+  names.call(efficiencyOf, `${end}_gain`, `${end}_radius`, 'wavelength');
+
+/** The total, or that of one port. Either follows from the other, and each case may give a different one. */
+export function powerOf(names: LinkNames, name: 'power' | 'port_power'): Node {
+  const [own, rival] = [name, rivalOf(name)!].map((key) => sourceOf(names.scenario, key));
+  if (hasModePowers(names.scenario)) {
+    const highest = names.graph.constant(Math.max(...names.scenario.radio!.map(({ power }) => power!)));
+    return name === 'power' ? highest.add(names.call(toDb, names.antennas.ports('tx'))) : highest;
+  }
+  if (!rival) return own ? names.valuesOf(own) : names.graph.constant(0);
+  const portsDb = names.call(toDb, names.antennas.ports('tx'));
+  const other = names.valuesOf(rival);
+  const derived = name === 'power' ? other.add(portsDb) : other.sub(portsDb);
+  if (!own) return derived;
+  const value = names.valuesOf(own);
+  const isByCase = own.form === 'axis' && own.byCase;
+  return isByCase ? value.isNaN().choose(derived, value) : other.isNaN().choose(value, derived);
+}
+
+export function budgetTerms(names: LinkNames): BudgetTerm[] {
+  const term = (sign: 1 | -1, name: string, label: string, db = names.get(name)): BudgetTerm => ({
+    name,
+    label,
+    sign,
+    db,
+  });
+  return [
+    term(1, 'power', 'Transmit power'),
+    term(1, 'tx_gain', 'Transmit gain'),
+    term(1, 'rx_gain', 'Receive gain'),
+    term(-1, 'path_loss', 'Path loss', names.call(pathLossDb, 'distance', 'wavelength', 'path_loss_exponent')),
+    ...lossesInUse(names.scenario).map((key) => term(-1, LOSS_COLUMNS[key], LOSSES[key].label, LOSSES[key].db(names))),
+    term(-1, 'losses', 'Other losses'),
+    term(-1, 'thermal_noise', 'Thermal noise', names.call(thermalNoiseDbm, 'noise_temperature', 'bandwidth')),
+    term(-1, 'noise_figure', 'Noise figure'),
+  ];
+}
+
+const totalOf = ({ graph }: Names, terms: BudgetTerm[]): Node =>
+  terms.reduce((total, { sign, db }) => (sign > 0 ? total.add(db) : total.sub(db)), graph.constant(0));
+
+export const snrOf = (names: LinkNames): Node => totalOf(names, budgetTerms(names));
+
+export const clearTerms = (names: LinkNames): BudgetTerm[] =>
+  budgetTerms(names).filter(({ name }) => name !== LOSS_COLUMNS.rain_rate);
+
+/** The snr without rain. */
+export const clearSnr = (names: LinkNames): Node =>
+  hasRain(names.scenario) ? totalOf(names, clearTerms(names)) : names.get('snr');

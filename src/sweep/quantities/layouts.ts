@@ -1,0 +1,163 @@
+// The nodes of an end within its own plane, whether it is a grid, a ring or a list.
+import { type Node } from '../../graph/node.js';
+import { type ArrayLayout, closest, farthest, latticeOf, LAYOUT, ringRadius, ringSpan } from '../../model/geometry.js';
+import { lowestRise } from '../../model/propagation/ground.js';
+import { type End } from '../../scenario/keys/parameters.js';
+import { layoutsAt, listsAt, positionsOf, shapedCases } from '../../scenario/keys/shapes.js';
+import { type Positions } from '../../scenario/scenario.js';
+import { type Names } from './names.js';
+
+export const LINES = ['row', 'col'] as const;
+export type LineName = (typeof LINES)[number];
+
+const closestOf = (...positions: number[]): number => closest(positions);
+const farthestOf = (...positions: number[]): number => farthest(positions);
+const spreadOf = (...positions: number[]): number => Math.max(...positions) - Math.min(...positions);
+const middleOf = (...positions: number[]): number => (Math.max(...positions) + Math.min(...positions)) / 2;
+const largestOf = (...positions: number[]): number => Math.max(...positions.map(Math.abs));
+const lowestOfList = (du: number, dv: number, ...positions: number[]): number => lowestRise(positions, du, dv);
+const lowestOfRing = (du: number, dv: number, count: number): number =>
+  lowestRise(latticeOf(LAYOUT.ring, count, 1), du, dv);
+
+const along = (line: LineName, positions: Node[]): Node[] => positions.filter((_, i) => LINES[i % 2] === line);
+
+/** How to make a node for each layout. A list is given the u and v of each element in turn. */
+interface Makers {
+  grid(): Node;
+  ring(): Node;
+  list(positions: Node[]): Node;
+}
+
+/** The layouts and the lists that an end has, and the number among them of each point's. */
+interface Kinds {
+  all: ('grid' | 'ring' | Positions)[];
+  own?: Node;
+}
+
+export class Layouts {
+  private readonly kinds = new Map<End, Kinds>();
+
+  constructor(private readonly names: Names) {}
+
+  /** A LAYOUT. */
+  layout(end: End): Node {
+    const code = (layout: ArrayLayout) => (): Node => this.constant(LAYOUT[layout]);
+    return this.byLayout(end, { grid: code('grid'), ring: code('ring'), list: code('list') });
+  }
+
+  count(end: End, line: LineName): Node {
+    const { names } = this;
+    return this.byLayout(end, {
+      grid: () => names.get(`${end}_${line}s`),
+      ring: () => (line === 'col' ? this.constant(1) : names.get(`${end}_ring`)),
+      list: (positions) => this.constant(line === 'col' ? 1 : positions.length / 2),
+    });
+  }
+
+  hasSeveral(end: End, line: LineName): Node {
+    return this.constant(1).below(this.count(end, line));
+  }
+
+  spacing(end: End, line: LineName): Node {
+    return this.byLayout(end, {
+      grid: () => this.names.get(`${end}_${line}_spacing`),
+      ring: () => this.names.get(`${end}_spacing`),
+      list: () => this.constant(1),
+    });
+  }
+
+  /** The u and v of each element in turn, with room for the longest list. */
+  positions(end: End): Node[] {
+    const length = 2 * Math.max(0, ...listsAt(this.names.scenario, end).map(({ elements }) => elements.length));
+    return Array.from({ length }, (_, i) => this.ofLists(end, (positions) => positions[i] ?? this.constant(0), 0));
+  }
+
+  /** The least distance between two elements of a list. */
+  closest(end: End): Node {
+    return this.ofLists(end, (positions) => this.names.call(closestOf, ...positions), Infinity);
+  }
+
+  /** The largest coordinate of a list, whatever its sign. */
+  largest(end: End): Node {
+    return this.ofLists(end, (positions) => this.names.call(largestOf, ...positions), 0);
+  }
+
+  /** Between neighbours along the line. */
+  gap(end: End, line: LineName): Node {
+    const spacing = (): Node => this.spacing(end, line);
+    return this.byLayout(end, { grid: spacing, ring: spacing, list: () => this.closest(end) });
+  }
+
+  /** From the first element's centre to the last one's. */
+  reach(end: End, line: LineName): Node {
+    const { names } = this;
+    return this.byLayout(end, {
+      // The choice shows that the spacing is unused where a line has one element.
+      grid: () => this.hasSeveral(end, line).choose(this.count(end, line).sub(1).mul(this.spacing(end, line)), 0),
+      ring: () => names.call(ringRadius, `${end}_ring`, `${end}_spacing`).mul(2),
+      list: (positions) => names.call(spreadOf, ...along(line, positions)),
+    });
+  }
+
+  /** Of the box round the elements, in metres. */
+  middle(end: End, line: LineName): Node {
+    return this.byLayout(end, {
+      grid: () => this.reach(end, line).mul(0.5),
+      ring: () => this.constant(0),
+      list: (positions) => this.names.call(middleOf, ...along(line, positions)),
+    });
+  }
+
+  /** The greatest distance between two elements' centres. */
+  span(end: End): Node {
+    const { names } = this;
+    const [rows, cols] = LINES.map((line) => this.reach(end, line));
+    return this.byLayout(end, {
+      grid: () => rows.mul(rows).add(cols.mul(cols)).apply('sqrt'),
+      ring: () => names.call(ringSpan, `${end}_ring`, `${end}_spacing`),
+      list: (positions) => names.call(farthestOf, ...positions),
+    });
+  }
+
+  /** How far the lowest element lies above u = v = 0, from what a step along u and along v rises. */
+  lowest(end: End, rises: Node[]): Node {
+    const { names } = this;
+    const lowestAlong = (line: LineName, i: number): Node => this.count(end, line).sub(1).mul(rises[i]).apply('min', 0);
+    return this.byLayout(end, {
+      grid: () => LINES.map(lowestAlong).reduce((a, b) => a.add(b)),
+      ring: () => names.call(lowestOfRing, ...rises, `${end}_ring`),
+      list: (positions) => names.call(lowestOfList, ...rises, ...positions),
+    });
+  }
+
+  private constant(value: number): Node {
+    return this.names.graph.constant(value);
+  }
+
+  private ofLists(end: End, list: Makers['list'], otherwise: number): Node {
+    const none = (): Node => this.constant(otherwise);
+    return this.byLayout(end, { grid: none, ring: none, list });
+  }
+
+  private byLayout(end: End, makers: Makers): Node {
+    const { names } = this;
+    if (!this.kinds.has(end)) this.kinds.set(end, this.kindsAt(end));
+    const { all, own } = this.kinds.get(end)!;
+    const placesOf = ({ elements }: Positions): Node[] =>
+      elements.flat().map((x) => names.expression(typeof x === 'number' ? x : x.tree));
+    return all
+      .map((kind) => (typeof kind === 'string' ? makers[kind]() : makers.list(placesOf(kind))))
+      .reduce((earlier, node, i) => (node === earlier ? node : own!.equals(i).choose(node, earlier)));
+  }
+
+  private kindsAt(end: End): Kinds {
+    const { scenario } = this.names;
+    const cases = shapedCases(scenario, end);
+    const byCase = layoutsAt(scenario, end).map((layout, i) =>
+      layout === 'list' ? positionsOf(scenario, end, cases[i])! : layout,
+    );
+    const all = [...new Set(byCase)];
+    const numbers = new Map(cases.map((ofCase, i) => [ofCase, all.indexOf(byCase[i])]));
+    return { all, own: all.length > 1 ? this.names.call((ofCase) => numbers.get(ofCase)!, 'case') : undefined };
+  }
+}

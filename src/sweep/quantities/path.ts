@@ -1,0 +1,108 @@
+// The nodes of a path between two sites: its length, the altitudes of its ends, and what its terrain does.
+import { type Formula, type Node, type NodeOperand } from '../../graph/node.js';
+import { remembered } from '../../graph/remembered.js';
+import { type Hop } from '../../model/propagation/diffraction.js';
+import { EARTH_RADIUS, STANDARD_EARTH_FACTOR } from '../../model/propagation/ground.js';
+import { siteDistance } from '../../model/propagation/sites.js';
+import { Terrain } from '../../model/propagation/terrain.js';
+import { codeOf, type End, ENDS } from '../../scenario/keys/parameters.js';
+import { hasSites, sourceOf } from '../../scenario/lookup.js';
+import { type Profiles } from '../../scenario/scenario.js';
+import { type Antennas } from './antennas.js';
+import { type Names } from './names.js';
+
+const geodesic = remembered(siteDistance, 1000);
+
+/** A walk is far dearer than its memory. */
+const MAX_WALKS = 2 ** 20;
+
+/** Each but the first takes the place of a profile. */
+type Walks = Record<'profileOfCase' | 'length' | 'txGround' | 'rxGround' | 'clearance' | 'lossDb', Formula>;
+
+const walks = new WeakMap<Profiles, Walks>();
+
+/** Whatever asks, a profile is walked once for each pair of heights, wavelength and earth factor. */
+function walksOver({ all, ofCase }: Profiles): Walks {
+  const terrains = all.map((profile) => new Terrain(profile));
+  const effort = all.reduce((most, { distance }) => Math.max(most, 4 * distance.length), 0);
+  const once = (walk: (terrain: Terrain, hop: Hop, isVertical: boolean) => number): Formula =>
+    remembered(
+      (txHeight, index, earthFactor, wavelength, isVertical, rxHeight) =>
+        walk(terrains[index], { txHeight, rxHeight, radius: earthFactor * EARTH_RADIUS, wavelength }, isVertical === 1),
+      effort,
+      MAX_WALKS,
+    );
+  return {
+    profileOfCase: (number) => ofCase![number - 1],
+    length: (index) => terrains[index].length,
+    txGround: (index) => all[index].elevation[0],
+    rxGround: (index) => all[index].elevation.at(-1)!,
+    clearance: once((terrain, hop) => terrain.clearance(hop)),
+    lossDb: once((terrain, hop, isVertical) => terrain.lossDb(hop, isVertical)),
+  };
+}
+
+export class Path {
+  constructor(
+    private readonly names: Names,
+    private readonly antennas: Antennas,
+  ) {}
+
+  /** What a name means that the profile or the sites give a value, if it is one. */
+  implied(name: string): Node | undefined {
+    const { scenario, graph } = this.names;
+    if (name === 'earth_factor') return graph.constant(scenario.terrain ? STANDARD_EARTH_FACTOR : Infinity);
+    if (name === 'distance') return this.profileLength ?? this.siteDistance;
+    if (name === 'clearance' && scenario.terrain) return this.walked('clearance', 0);
+    return undefined;
+  }
+
+  get profileLength(): Node | undefined {
+    return this.names.scenario.terrain && this.names.call(this.walks.length, this.profile);
+  }
+
+  get siteDistance(): Node | undefined {
+    const { names } = this;
+    if (!hasSites(names.scenario)) return undefined;
+    return names.call(geodesic, 'tx_latitude', 'tx_longitude', 'rx_latitude', 'rx_longitude');
+  }
+
+  /** The mean of the ends that have one. */
+  get latitude(): Node {
+    const { names } = this;
+    const [first, second = first] = ENDS.map((end) => `${end}_latitude`)
+      .filter((key) => sourceOf(names.scenario, key))
+      .map((key) => names.own(key));
+    return first.add(second).div(2);
+  }
+
+  altitude(end: End): Node {
+    const { names } = this;
+    if (!names.scenario.terrain) return names.own(`${end}_altitude`);
+    return names.call(this.walks[`${end}Ground`], this.profile).add(names.get(`${end}_height`));
+  }
+
+  /** Dual polarisation takes the horizontal loss. */
+  get lossDb(): Node {
+    return this.walked('lossDb', this.names.get('polarization').equals(codeOf('vertical')));
+  }
+
+  /** The place of a point's profile among the scenario's. */
+  get profile(): Node {
+    const { names } = this;
+    return names.scenario.terrain!.ofCase ? names.call(this.walks.profileOfCase, 'case') : names.graph.constant(0);
+  }
+
+  private get walks(): Walks {
+    const terrain = this.names.scenario.terrain!;
+    if (!walks.has(terrain)) walks.set(terrain, walksOver(terrain));
+    return walks.get(terrain)!;
+  }
+
+  /** For the lowest element at each end. */
+  private walked(measure: 'clearance' | 'lossDb', isVertical: NodeOperand): Node {
+    const { names, antennas } = this;
+    const [tx, rx] = ENDS.map((end) => antennas.lowestHeight(end));
+    return names.call(this.walks[measure], tx, this.profile, 'earth_factor', 'wavelength', isVertical, rx);
+  }
+}
