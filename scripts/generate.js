@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
-const contents = ['json-schema', 'parameters', 'bounds', 'table/headings']
+const contents = ['json-schema', 'keys/parameters', 'syntax/bounds', 'table/headings']
   .map((name) => `export * from './src/scenario/${name}.ts';`)
   .join('');
 const { outputFiles } = await build({

@@ -29,28 +29,56 @@ onBackends(CPUS, (backend) => {
   test.for([backend === 'cpu' ? 1 : 3])(
     'random searches keep the rows that computing every row does, seed %i',
     async (seed) => {
-      for (const [grid, keep] of fc.sample(fc.tuple(grids, keeps), { seed, numRuns: backend === 'cpu' ? 4 : 2 }))
-        await expectAsRowByRow({ ...grid, keep }, backend);
+      await fc.assert(
+        fc.asyncProperty(fc.tuple(grids, keeps), async ([grid, keep]) => {
+          await expectAsRowByRow({ ...grid, keep }, backend);
+        }),
+        { seed, numRuns: backend === 'cpu' ? 4 : 2 },
+      );
     },
   );
 });
 
 test('searches on a margin or an availability do too', async () => {
-  for (const keys of fc.sample(planningSearches, { seed: 1, numRuns: 2 })) await expectAsRowByRow(keys);
+  await fc.assert(
+    fc.asyncProperty(planningSearches, async (keys) => {
+      await expectAsRowByRow(keys);
+    }),
+    { seed: 1, numRuns: 2 },
+  );
 });
 
 test('and so do searches at short range', async () => {
-  for (const keys of fc.sample(shortSearches, { seed: 1, numRuns: 2 })) await expectAsRowByRow(keys);
+  await fc.assert(
+    fc.asyncProperty(shortSearches, async (keys) => {
+      await expectAsRowByRow(keys);
+    }),
+    { seed: 1, numRuns: 2 },
+  );
 });
 
 test('many more of those do', LONG, async () => {
-  for (const keys of fc.sample(shortSearches, { seed: 2, numRuns: 30 })) await expectAsRowByRow(keys);
-  for (const keys of fc.sample(planningSearches, { seed: 2, numRuns: 40 })) await expectAsRowByRow(keys);
+  await fc.assert(
+    fc.asyncProperty(shortSearches, async (keys) => {
+      await expectAsRowByRow(keys);
+    }),
+    { seed: 2, numRuns: 30 },
+  );
+  await fc.assert(
+    fc.asyncProperty(planningSearches, async (keys) => {
+      await expectAsRowByRow(keys);
+    }),
+    { seed: 2, numRuns: 40 },
+  );
 });
 
 test('many more random searches do', LONG, async () => {
-  for (const [grid, keep] of fc.sample(fc.tuple(grids, keeps), { seed: 4, numRuns: 50 }))
-    await expectAsRowByRow({ ...grid, keep });
+  await fc.assert(
+    fc.asyncProperty(fc.tuple(grids, keeps), async ([grid, keep]) => {
+      await expectAsRowByRow({ ...grid, keep });
+    }),
+    { seed: 4, numRuns: 50 },
+  );
 });
 
 async function expectAsBest(numRuns, more) {

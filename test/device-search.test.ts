@@ -36,18 +36,40 @@ onBackends(GPUS, (backend) => {
   });
 
   test('random searches on a margin keep the same rows', { ...LONG, timeout: 900_000 }, async () => {
-    for (const keys of fc.sample(planningSearches, { seed: 3, numRuns: 5 })) await expectAsOnCpu(keys, backend);
+    await fc.assert(
+      fc.asyncProperty(planningSearches, async (keys) => {
+        await expectAsOnCpu(keys, backend);
+      }),
+      { seed: 3, numRuns: 5 },
+    );
   });
 
   test('and so do those at short range', LONG, async () => {
-    for (const keys of fc.sample(shortSearches, { seed: 3, numRuns: 4 })) await expectAsOnCpu(keys, backend);
+    await fc.assert(
+      fc.asyncProperty(shortSearches, async (keys) => {
+        await expectAsOnCpu(keys, backend);
+      }),
+      { seed: 3, numRuns: 4 },
+    );
   });
 
-  test('a grid full of ties keeps the same rows', longIf(backend === 'gpu'), async () => {
-    const keys = { ...GRID, distance: '100..2100 step 2', stream_limit: 2, keep: { top: 2 } };
-    // Float32 cannot see that two scores are equal, so it must leave them to the CPU.
-    expect(await expectAsOnCpu(keys, backend)).toBeGreaterThanOrEqual(backend === 'opencl' ? 0.99 : 0);
+  const TIES = { ...GRID, distance: '100..2100 step 2', stream_limit: 2, keep: { top: 2 } };
+
+  test.runIf(backend === 'opencl')('in float64 the device breaks ties itself', async () => {
+    expect(await expectAsOnCpu(TIES, backend)).toBeGreaterThan(0.99);
   });
+
+  // Float32 cannot see that two scores are equal, so it passes on every point that ties.
+  test.runIf(backend === 'gpu')(
+    'more candidates than the device has room for are sifted by the CPU',
+    LONG,
+    async () => {
+      const [rows, expected] = await Promise.all([rowsOf(TIES, backend), rowsOf(TIES, 'cpu')]);
+      expect([...rows]).toEqual([...expected]);
+      expect(rows.notes).toEqual(['some points are too close for the GPU to tell apart, so cpu sifts them']);
+      expect(rows.evaluated.cpu / total(rows)).toBeGreaterThan(0.5);
+    },
+  );
 
   test('a channel over a ground is sifted too', LONG, async () => {
     const keys = { ...GRID, height: 25, pattern: 'f699', keep: { per: 'distance' } };
@@ -56,8 +78,12 @@ onBackends(GPUS, (backend) => {
 
   test.for([1, 2, 3])('random searches keep the same rows, seed %i', LONG, async (seed) => {
     const shares = [];
-    for (const [grid, keep] of fc.sample(fc.tuple(grids, keeps), { seed, numRuns: 3 }))
-      shares.push(await expectAsOnCpu({ ...grid, keep }, backend));
+    await fc.assert(
+      fc.asyncProperty(fc.tuple(grids, keeps), async ([grid, keep]) => {
+        shares.push(await expectAsOnCpu({ ...grid, keep }, backend));
+      }),
+      { seed, numRuns: 3 },
+    );
     expect(Math.max(...shares)).toBeGreaterThan(0.9);
   });
 });

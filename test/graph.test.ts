@@ -105,24 +105,27 @@ describe.each(['wasm', 'avx2', 'avx512'])('on %s', (simd) => {
     () => {
       const machine = machineOf(simd);
       const texts = expressionsOf(['x', 'y', 'z'], [...OPERATORS, '%'], ['sqrt', 'abs', '!', '-', 'floor', 'sin']);
-      for (const some of fc.sample(fc.array(texts, { minLength: 5, maxLength: 5 }), {
-        seed: 16,
-        numRuns: simd === 'wasm' ? 8 : 3,
-      })) {
-        const { nodeOf } = graphOver([...AWKWARD, ...EXTREME]);
-        const lowering = new Lowering(TILE);
-        const all = [...some, 'x * y - x * y + z', 'x * y + z', 'x == y'];
-        const columns = computed(
-          machine,
-          lowering,
-          all.map((text) => lowering.value(nodeOf(text))),
-        );
-        all.forEach((text, i) => {
-          const expected = new Interpreter(TILE).values(nodeOf(text));
-          const wrong = expected.findIndex((x, point) => !Object.is(x, columns[i][point]));
-          expect([text, columns[i][wrong]]).toEqual([text, expected[wrong]]);
-        });
-      }
+      fc.assert(
+        fc.property(fc.array(texts, { minLength: 5, maxLength: 5 }), (some) => {
+          const { nodeOf } = graphOver([...AWKWARD, ...EXTREME]);
+          const lowering = new Lowering(TILE);
+          const all = [...some, 'x * y - x * y + z', 'x * y + z', 'x == y'];
+          const columns = computed(
+            machine,
+            lowering,
+            all.map((text) => lowering.value(nodeOf(text))),
+          );
+          all.forEach((text, i) => {
+            const expected = new Interpreter(TILE).values(nodeOf(text));
+            const wrong = expected.findIndex((x, point) => !Object.is(x, columns[i][point]));
+            expect([text, columns[i][wrong]]).toEqual([text, expected[wrong]]);
+          });
+        }),
+        {
+          seed: 16,
+          numRuns: simd === 'wasm' ? 8 : 3,
+        },
+      );
     },
   );
 
@@ -153,20 +156,23 @@ test('the bounds on an expression of the capacity hold its value, and no verdict
     'round',
   ]);
   let sure = 0;
-  for (const text of fc.sample(texts, { seed: 7, numRuns: 25 })) {
-    const { nodeOf, ranges } = graphOver([0.3, 1, 2, 2.5, 12, 12 + 1e-8, 24, 0.1 + 0.2, 7]);
-    const lowering = new Lowering(TILE);
-    const ratio = lowering.value(nodeOf('2 ** z'));
-    const ratios = () => ({ low: [ratio.mul(1 - 1e-9)], high: [ratio.mul(1 + 1e-9)] });
-    const bounds = new Bounds(lowering, ranges, { ratios });
-    const { low, high } = bounds.of(nodeOf(text));
-    const flags = Object.values(bounds.truth(nodeOf(text))).map((mask) => lowering.trace.select(mask, 1, 0));
-    const [lows, highs, holds, fails] = computed(machine, lowering, [low, high, ...flags]);
-    const values = new Interpreter(TILE).values(nodeOf(text.replaceAll('capacity', 'z')));
-    const isWrong = (x, i) => x < lows[i] || x > highs[i] || (holds[i] && x === 0) || (fails[i] && Math.abs(x) > 0);
-    expect([text, values.findIndex(isWrong)]).toEqual([text, -1]);
-    sure += holds.reduce((sum, flag, i) => sum + flag + fails[i], 0) / values.length;
-  }
+  fc.assert(
+    fc.property(texts, (text) => {
+      const { nodeOf, ranges } = graphOver([0.3, 1, 2, 2.5, 12, 12 + 1e-8, 24, 0.1 + 0.2, 7]);
+      const lowering = new Lowering(TILE);
+      const ratio = lowering.value(nodeOf('2 ** z'));
+      const ratios = () => ({ low: [ratio.mul(1 - 1e-9)], high: [ratio.mul(1 + 1e-9)] });
+      const bounds = new Bounds(lowering, ranges, { ratios });
+      const { low, high } = bounds.of(nodeOf(text));
+      const flags = Object.values(bounds.truth(nodeOf(text))).map((mask) => lowering.trace.select(mask, 1, 0));
+      const [lows, highs, holds, fails] = computed(machine, lowering, [low, high, ...flags]);
+      const values = new Interpreter(TILE).values(nodeOf(text.replaceAll('capacity', 'z')));
+      const isWrong = (x, i) => x < lows[i] || x > highs[i] || (holds[i] && x === 0) || (fails[i] && Math.abs(x) > 0);
+      expect([text, values.findIndex(isWrong)]).toEqual([text, -1]);
+      sure += holds.reduce((sum, flag, i) => sum + flag + fails[i], 0) / values.length;
+    }),
+    { seed: 7, numRuns: 25 },
+  );
   expect(sure / 25).toBeGreaterThan(0.7);
 });
 

@@ -196,39 +196,45 @@ const grids = fc.record({
 });
 
 test('exact amplitudes tend to equal ones with distance', async () => {
-  for (const { theta, ...array } of fc.sample(grids, { seed: 1, numRuns: 8 })) {
-    const rows = await rowsOf({
-      ...AT_140,
-      ...array,
-      rx_theta: theta,
-      distance: [0.3, 30, 3000],
-      amplitudes: ['equal', 'exact'],
-    });
-    const [near, far, farthest] = [0.3, 30, 3000].map((distance) => {
-      const [equal, exact] = rows.filter((row) => row.distance === distance);
-      return Math.abs(exact.capacity - equal.capacity);
-    });
-    expect(far).toBeLessThan(near);
-    expect(farthest).toBeLessThan(Math.min(far, 2e-4));
-  }
+  await fc.assert(
+    fc.asyncProperty(grids, async ({ theta, ...array }) => {
+      const rows = await rowsOf({
+        ...AT_140,
+        ...array,
+        rx_theta: theta,
+        distance: [0.3, 30, 3000],
+        amplitudes: ['equal', 'exact'],
+      });
+      const [near, far, farthest] = [0.3, 30, 3000].map((distance) => {
+        const [equal, exact] = rows.filter((row) => row.distance === distance);
+        return Math.abs(exact.capacity - equal.capacity);
+      });
+      expect(far).toBeLessThan(near);
+      expect(farthest).toBeLessThan(Math.min(far, 2e-4));
+    }),
+    { seed: 1, numRuns: 8 },
+  );
 });
 
 test('a centred grid gives the same capacity tilted either way', async () => {
-  for (const { theta, ...array } of fc.sample(grids, { seed: 2, numRuns: 8 })) {
-    const keys = {
-      ...AT_140,
-      ...array,
-      distance: 0.5,
-      amplitudes: 'exact',
-      origin: ['centre', 'corner'],
-      rx_theta: [theta, -theta],
-    };
-    const [up, down, ...cornered] = (await rowsOf(keys))
-      .sort((a, b) => a.point - b.point)
-      .map(({ capacity }) => capacity);
-    expect(up).toBeCloseTo(down, 8);
-    expect(cornered[0]).not.toBeCloseTo(cornered[1], 8);
-  }
+  await fc.assert(
+    fc.asyncProperty(grids, async ({ theta, ...array }) => {
+      const keys = {
+        ...AT_140,
+        ...array,
+        distance: 0.5,
+        amplitudes: 'exact',
+        origin: ['centre', 'corner'],
+        rx_theta: [theta, -theta],
+      };
+      const [up, down, ...cornered] = (await rowsOf(keys))
+        .sort((a, b) => a.point - b.point)
+        .map(({ capacity }) => capacity);
+      expect(up).toBeCloseTo(down, 8);
+      expect(cornered[0]).not.toBeCloseTo(cornered[1], 8);
+    }),
+    { seed: 2, numRuns: 8 },
+  );
 });
 
 describe("an outage's interval", () => {

@@ -88,27 +88,33 @@ describe('properties', () => {
   });
 
   test('more power never lowers the availability, and cpu finds the margins of reference', async () => {
-    for (const keys of fc.sample(links, { seed: 1, numRuns: 12 })) {
-      const scenario = { ...HOP, ...keys, power: '-30..60 step 1.5' };
-      const rows = await inOrder(scenario);
-      const shares = rows.map((row) => row.achieved_availability);
-      expect(shares, JSON.stringify(keys)).toEqual(shares.toSorted((a, b) => a - b));
-      const [{ fade_margin: margin }] = await inOrder({ ...scenario, power: -30 }, 'reference');
-      expect(rows[0].fade_margin, JSON.stringify(keys)).toBeCloseTo(margin, 4);
-    }
+    await fc.assert(
+      fc.asyncProperty(links, async (keys) => {
+        const scenario = { ...HOP, ...keys, power: '-30..60 step 1.5' };
+        const rows = await inOrder(scenario);
+        const shares = rows.map((row) => row.achieved_availability);
+        expect(shares, JSON.stringify(keys)).toEqual(shares.toSorted((a, b) => a - b));
+        const [{ fade_margin: margin }] = await inOrder({ ...scenario, power: -30 }, 'reference');
+        expect(rows[0].fade_margin, JSON.stringify(keys)).toBeCloseTo(margin, 4);
+      }),
+      { seed: 1, numRuns: 12 },
+    );
   });
 
   test('a higher mast never lowers the clearance', async () => {
     const profiles = fc.array(fc.tuple(real(0, 80), real(0, 20)), { minLength: 3, maxLength: 30 });
-    for (const points of fc.sample(profiles, { seed: 2, numRuns: 10 })) {
-      const profile = points.map(([elevation, clutter], i) => [400 * i, elevation, clutter]);
-      const heights = '5..100 step 5';
-      const rows = await inOrder({ frequency: '11 GHz', power: 0, profile, tx_height: heights, rx_height: heights });
-      for (const [i, { clearance }] of rows.entries()) {
-        if (i % 20 > 0) expect(clearance).toBeGreaterThan(rows[i - 1].clearance);
-        if (i >= 20) expect(clearance).toBeGreaterThan(rows[i - 20].clearance);
-      }
-    }
+    await fc.assert(
+      fc.asyncProperty(profiles, async (points) => {
+        const profile = points.map(([elevation, clutter], i) => [400 * i, elevation, clutter]);
+        const heights = '5..100 step 5';
+        const rows = await inOrder({ frequency: '11 GHz', power: 0, profile, tx_height: heights, rx_height: heights });
+        for (const [i, { clearance }] of rows.entries()) {
+          if (i % 20 > 0) expect(clearance).toBeGreaterThan(rows[i - 1].clearance);
+          if (i >= 20) expect(clearance).toBeGreaterThan(rows[i - 20].clearance);
+        }
+      }),
+      { seed: 2, numRuns: 10 },
+    );
   });
 
   test('at its full rate, a radio with one mode has the margin of a gap and a limit with the same threshold', async () => {
@@ -118,13 +124,16 @@ describe('properties', () => {
       rx_rows: fc.constantFrom(1, 3),
     });
     const noise = 10 * Math.log10(1.380649e-23 * 290 * 28e6 * 1000) + HOP.noise_figure;
-    for (const { bits, gap, rx_rows } of fc.sample(radios, { seed: 3, numRuns: 8 })) {
-      const keys = { ...HOP, power: 20, rx_rows, spacing: 2, required_throughput: 28e6 * bits };
-      const threshold = noise + gap + 10 * Math.log10(2 ** bits - 1);
-      const [radio] = await rowsOf({ ...keys, modes: [{ mode: 'only', throughput: 28e6 * bits, threshold }] });
-      const [modem] = await rowsOf({ ...keys, snr_gap: gap, stream_limit: bits });
-      expect(radio.fade_margin).toBeCloseTo(modem.fade_margin, 5);
-    }
+    await fc.assert(
+      fc.asyncProperty(radios, async ({ bits, gap, rx_rows }) => {
+        const keys = { ...HOP, power: 20, rx_rows, spacing: 2, required_throughput: 28e6 * bits };
+        const threshold = noise + gap + 10 * Math.log10(2 ** bits - 1);
+        const [radio] = await rowsOf({ ...keys, modes: [{ mode: 'only', throughput: 28e6 * bits, threshold }] });
+        const [modem] = await rowsOf({ ...keys, snr_gap: gap, stream_limit: bits });
+        expect(radio.fade_margin).toBeCloseTo(modem.fade_margin, 5);
+      }),
+      { seed: 3, numRuns: 8 },
+    );
   });
 });
 

@@ -244,3 +244,12 @@ test('Rayleigh fading at a fixed snr needs no geometry', async () => {
   expect(row.capacity).toBeCloseTo(5.55, 1);
   expect(() => defineScenario({ snr: 10, rows: 2, k_factor: [0, 1] })).toThrow(/frequency: is missing/);
 });
+
+test('comments in braces go, and an address or an inch mark without quotes stays', () => {
+  const text = `{ // the link
+    description: see https://example.org/hop,
+    diameter: 24",
+    name: "a // b", /* not
+    read */ frequency: 42 GHz, power: 0, distance: 1 km }`;
+  expect(parseScenario(text)).toMatchObject({ description: 'see https://example.org/hop', name: 'a // b' });
+});

@@ -35,7 +35,7 @@ export function bidiagonalPlan(layout: Layout): BidiagonalPlan {
 
 /** One side of the matrix, as a reflection sees it. */
 interface ReflectorSide extends Partition {
-  /** The thread's place along it. */
+  /** The thread's offset along it. */
   offset: string;
   /** The first of its entries that still matter. */
   first: number;

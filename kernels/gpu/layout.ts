@@ -68,11 +68,11 @@ export function layoutOf(rx: number, tx: number, family: Family, modem: boolean)
   };
 }
 
-/** The place in a matrix, row by row, of entry `i` of vector `v`. */
+/** The index in a matrix, row by row, of entry `i` of vector `v`. */
 export const entryAt = ({ byColumns, tx }: Layout, v: string, i: string): string =>
   byColumns ? `((${i}) * ${tx}u + ${v})` : `((${v}) * ${tx}u + ${i})`;
 
-/** The place in the draws buffer of an entry of the matrix in `lane`. */
+/** The index in the draws buffer of an entry of the matrix in `lane`. */
 export const drawOf = ({ laneStride, entryStride }: Layout, lane: string, entry: string): string =>
   `(${lane}) * ${laneStride}u + (${entry}) * ${entryStride}u`;
 

@@ -19,9 +19,9 @@ export interface CapacitySource {
   setup: string;
   /** What the rows share of one `trial`. */
   common: string;
-  /** Of `row` in that trial, or UNSAFE. */
+  /** The capacity of `row` in that trial, or UNSAFE. */
   capacity(row: string): string;
-  /** Of that trial, for a `mode`. */
+  /** The eigenvalue of a `mode` in that trial. */
   eigenvalue: string;
 }
 
@@ -70,7 +70,7 @@ const fromSpectra = (layout: Layout): string =>
     return [guardedCapacity(k, layout, spectrum, k.read('spectra[at]'))];
   });
 
-/** Without fading: one thread for each row. */
+/** The capacities without fading, with one thread for each row. */
 export const capacities = (layout: Layout): Shader =>
   shader(
     {

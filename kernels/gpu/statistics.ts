@@ -35,7 +35,7 @@ export const ORIGIN_TRIALS = 16;
 /** The threads that share a row's trials. */
 export const piecesOf = (count: number): number => Math.min(1024, Math.ceil(count / 128));
 
-/** From 0 up to 4096. It goes by the bits, since WGSL may assume that no float is NaN. */
+/** A safe capacity lies from 0 up to 4096. The test goes by the bits, since WGSL may assume that no float is NaN. */
 const IS_SAFE = 'fn isSafe(capacity: f32) -> bool { return bitcast<u32>(capacity) < 0x45800000u; }';
 
 /** Summing is little of a large channel's work. With 64 threads, nvcc would spill in order to fit more warps. */

@@ -19,7 +19,7 @@ export function partitionOf(size: number, most = LARGEST_FRAGMENT): Partition {
 }
 
 export interface Launch {
-  /** It is 0 if one team is already too large. */
+  /** The teams in a workgroup. It is 0 if one team is already too large. */
   teams: number;
   threads: number;
 }

@@ -6,7 +6,7 @@ import { CHANNEL, ROW } from './layout.js';
 export interface Shader {
   /** Whole numbers, in the uniform `p`. */
   parameters: string[];
-  /** In the order of their bindings, each with whether the kernel writes it. */
+  /** The buffers in the order of their bindings, each with whether the kernel writes it. */
   buffers: Record<string, boolean>;
   threads: number;
   code: string;
@@ -81,7 +81,7 @@ export function wgslRoutine(signature: string, body: (k: ShaderBuilder) => Real[
   return `fn ${signature} -> ${type} {\n${k.source}\nreturn ${type}(${results.join(', ')});\n}`;
 }
 
-/** The same for a function of plain numbers. */
+/** Writes a function of plain numbers in WGSL. */
 export const wgslFunction = (name: string, parameters: string[], body: (...args: Real[]) => Real[]): string =>
   wgslRoutine(`${name}(${parameters.map((parameter) => `${parameter}: f32`).join(', ')})`, (k) =>
     body(...parameters.map((parameter) => k.read(parameter))),

@@ -54,7 +54,7 @@ export class Real {
     return this.k.apply('div', 1, this);
   }
 
-  /** Only for a Real made by `variable`. */
+  /** Gives a new value to a Real that was made by `variable`. */
   set(x: Operand): void {
     this.k.assign(this, this.k.real(x));
   }

@@ -5,7 +5,7 @@ import { type Index, type Int, type IntBuilder, type IntOperation, plus, scaled 
 
 export type Precision = 32 | 64;
 
-/** Beyond arithmetic. A word is a 32-bit unsigned integer in each lane, and a load takes an address. */
+/** The operations, with those beyond arithmetic. A word is a 32-bit unsigned integer in each lane, and a load takes an address. */
 export type VectorOperation =
   | Operation
   | 'multiplyAdd'

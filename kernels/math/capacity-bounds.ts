@@ -15,7 +15,7 @@ export type Ratios = Interval<Real[]>;
 
 /** H = L ⊗ X, where X couples two polarisations. `splits` are the eigenvalues of Xᴴ·X, or only a 1 if H is L. */
 export interface Channel {
-  /** Of L. */
+  /** The columns of L. */
   columns: Complex[][];
   splits: Real[];
   /** A bound on the norm of the difference between this H and a back end's. */
@@ -79,7 +79,7 @@ function gramDeterminants(columns: Complex[][]): (chosen: number[]) => Real {
   );
 }
 
-/** Of an H whose L has one or two vectors on its shorter side. Those of each split are in descending order. */
+/** The eigenvalues of an H whose L has one or two vectors on its shorter side, in descending order. */
 export function smallSpectrum({ columns, splits }: Channel): Real[] {
   const vectors = columns.length <= 2 ? columns : times(columns[0].length, (r) => columns.map((column) => column[r]));
   const [p, q] = vectors.map(squaredLength);
@@ -90,7 +90,7 @@ export function smallSpectrum({ columns, splits }: Channel): Real[] {
   return all.length === 4 ? [all[0], all[1].max(all[2]), all[1].min(all[2]), all[3]] : all;
 }
 
-/** With ideal decoding. The eigenvalues are in descending order. */
+/** The ratios with ideal decoding. The eigenvalues are in descending order. */
 export function spectralRatios(eigenvalues: Real[], noise: Real, link: TracedLink, isWaterfilling: boolean): Ratios {
   const { k } = noise;
   const { share = k.constant(1), ceiling } = link.modem ?? {};

@@ -47,7 +47,7 @@ export const equalPower = (spectrum: Spectrum, gain: Real, modem?: ModemTerms): 
 export const determinantOfTwo = (trace: Real, determinant: Real, gain: Real): Real =>
   determinant.mul(gain).add(trace).mul(gain).add(1);
 
-/** As `equalRatio`, with the power of all the ports. */
+/** Gives the ratios of water-filling, as `equalRatio` does those of equal power. `power` is that of all the ports. */
 export function waterfillingRatio(spectrum: Spectrum, power: Real, ceiling?: Real, one = 1): Ratio {
   const { k } = power;
   const high = k.epsilon > 1e-10 ? 1e37 : 1e300;

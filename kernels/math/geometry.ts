@@ -19,11 +19,11 @@ export const END = {
   aperture: 13,
   gainDb: 14,
   mispointing: 15,
-  /** It is 0 without a ground. */
+  /** The height is 0 without a ground. */
   height: 16,
   /** 1 if the reference point is the middle of the box round the (u, v). */
   centred: 17,
-  /** Where u = v = 0 lies. It follows from that, and at the receiver from the offsets. */
+  /** Where u = v = 0 lies. It follows from `centred`, and at the receiver from the offsets. */
   corner: 18,
 } as const;
 
@@ -49,7 +49,7 @@ export const GEOMETRY = {
   positions: 53,
 } as const;
 
-/** Gives the number at a place of GEOMETRY. */
+/** Gives the number at an index of GEOMETRY. */
 export type Geometry = (at: number) => Real;
 
 /** What the falloff can be: only 0, either 0 or 1, or anything. */
@@ -84,7 +84,7 @@ export function sceneOf(g: Geometry, { beams, ground, spreading }: Shading): Sce
   return scene;
 }
 
-/** Of the element at (u, v), in spacings, of the end whose numbers start at `end`. */
+/** The position of the element at (u, v), in spacings, of the end whose numbers start at `end`. */
 export function positionOf(g: Geometry, end: number, u: Real, v: Real, isDisplaced: boolean): Position {
   const down = u.mul(g(end + END.rowSpacing));
   const across = v.mul(g(end + END.colSpacing));

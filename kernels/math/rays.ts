@@ -1,4 +1,5 @@
-// The rays between one pair of elements (2.2): the direct one through both beams, and the one off the ground.
+// The rays between one pair of elements: the direct one through both beams, by Crivena (2016), equation 2.2, and the one off
+// the ground.
 import { type Real } from '../language/builder.js';
 import { Complex } from '../language/complex.js';
 import { angleOf, exp2, phasor } from './elementary.js';
@@ -21,7 +22,7 @@ export interface Beam {
 export interface Ground {
   txHeight: Real;
   rxHeight: Real;
-  /** With a positive imaginary part, which goes with exp(+jkℓ). */
+  /** Its imaginary part is positive, which goes with exp(+jkℓ). */
   permittivity: Complex;
   roughness: Real;
   divergence: Real;
@@ -140,7 +141,7 @@ function reflectedRay(scene: Scene, ground: Ground, from: Position, to: Position
   return { vertical: vertical.mul(delay).scale(amplitude), horizontal: horizontal.mul(delay).scale(amplitude) };
 }
 
-/** Each place is measured from its own end's reference point. */
+/** The entry of L between two elements. Each position is measured from its own end's reference point. */
 export function entryOf(scene: Scene, from: Position, to: Position): RayEntry {
   const { distance, perWavelength, beams, ground, spreading } = scene;
   const offset = to.map((coordinate, axis) => coordinate.sub(from[axis]));

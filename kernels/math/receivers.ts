@@ -29,7 +29,7 @@ export function inverseDiagonal(columns: Complex[][], mu: Real): Real[] {
   return times(h.length, (i) => sum(lower.slice(i).map((column, j) => column[i].norm().mul(reciprocals[i + j]))));
 }
 
-/** `energy` is ‖H‖². */
+/** A linear receiver's capacity, and an estimate of its rounding error. `energy` is ‖H‖². */
 export function receiverCapacity(
   inverses: Real[],
   energy: Real,

@@ -4,7 +4,7 @@ import { type Dims, type Step, stepsBehind } from './trace.js';
 
 /** A step with at most this many values may be computed into a table beforehand. */
 const MAX_STAGED = 2 ** 18;
-/** In simple operations: what entering a loop costs, and what a step does, unless that is 1. */
+/** What entering a loop costs in simple operations, and what a step costs, unless that is 1. */
 const LOOP_COST = 12;
 const STEP_COSTS: Partial<Record<Step['operation'], number>> = { literal: 0, div: 5, sqrt: 8, log2: 18, gather: 12 };
 
@@ -14,9 +14,9 @@ export const dimsOf = (list: readonly number[]): Dims => list.reduce((dims, dim)
 
 export class Schedule {
   constructor(
-    /** Those of a typical tile. The code serves any. */
+    /** The extents of a typical tile. The code serves any. */
     readonly extents: number[],
-    /** Outermost first. */
+    /** The dims of the loops, outermost first. */
     readonly order: number[],
     /** The dim that runs in lanes, and how many of its steps one turn of its loop takes. */
     readonly lane: number,
@@ -36,7 +36,7 @@ export class Schedule {
     return dim === this.lane ? Math.ceil(this.extents[dim] / this.width) : this.extents[dim];
   }
 
-  /** Of the innermost of these loops. */
+  /** The turns of the innermost of these loops. */
   turnsIn(loops: number[]): number {
     return loops.reduce((product, dim) => product * this.turnsOf(dim), 1);
   }
@@ -50,7 +50,7 @@ export class Schedule {
     return this.turnsIn(this.loopsOf(dims)) * this.cellSize(dims);
   }
 
-  /** What one turn of each of a table's loops adds to the place in it. */
+  /** What one turn of each of a table's loops adds to the index into it. */
   stridesOf(dims: Dims): number[] {
     const loops = this.loopsOf(dims);
     return loops.map((_, i) => this.turnsIn(loops.slice(i + 1)) * this.cellSize(dims));

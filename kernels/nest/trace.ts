@@ -15,7 +15,7 @@ export interface Step {
   operation: StepOperation;
   operands: Step[];
   dims: Dims;
-  /** Of a literal. A mask's is 1 or 0. */
+  /** The value of a literal. A mask's is 1 or 0. */
   value?: number;
   isMask: boolean;
   /** It is rounded on its own, as JavaScript would round it, and never fused. */
@@ -93,12 +93,12 @@ export class Trace extends Builder {
     return this.named({ ...this.fresh('input', []), dims, isVolatile });
   }
 
-  /** The number at this place of the thread's memory, counted in numbers. */
+  /** The number at this index of the thread's memory. */
   gather(index: Real): Real {
     return this.named(this.derived('gather', [this.stepOf(index)]));
   }
 
-  /** Over every loop but those of `dims`. */
+  /** Folds x over every loop but those of `dims`. */
   fold(operation: Fold, x: Real, dims: Dims): Real {
     return this.named({ ...this.fresh(operation, [this.stepOf(x)]), dims });
   }
@@ -157,7 +157,7 @@ export class Trace extends Builder {
     throw new Error('a trace has no loops of its own');
   }
 
-  /** `decisive` is the value of one mask that settles the whole. */
+  /** `decisive` is the value of one mask that decides the whole. */
   private joined(operation: 'both' | 'either', masks: Real[], decisive: number): Real {
     const steps = new Set(masks.map((mask) => this.stepOf(mask)));
     if ([...steps].some(({ value }) => value === decisive)) return this.mask(decisive === 1);

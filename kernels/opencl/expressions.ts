@@ -77,7 +77,7 @@ export class Expressions {
     return this.scopes.findLast((scope) => scope.has(token))?.get(token) ?? tokens.refuse('a known name');
   }
 
-  /** With any indices and members that follow. */
+  /** The value with any indices and members that follow it. */
   private selected(value: TypedValue): TypedValue {
     const { tokens } = this;
     if (tokens.skip('.')) return this.selected(this.member(value, tokens.take()));

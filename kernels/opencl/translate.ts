@@ -6,7 +6,7 @@ import { Tokens } from './tokens.js';
 import { binary, nameOf, type Type, type TypedValue } from './values.js';
 
 export interface Translation {
-  /** It follows a prelude. The kernel `run` takes the uniform structure, and then each buffer with its bytes. */
+  /** The OpenCL C, which follows a prelude. The kernel `run` takes the uniform structure, and then each buffer with its bytes. */
   text: string;
   workgroup: number[];
 }

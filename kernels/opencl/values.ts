@@ -10,9 +10,9 @@ export interface Type {
 
 export interface TypedValue extends Type {
   text: string;
-  /** Of a literal without a suffix, which takes the type of whatever it meets. */
+  /** The value of a literal without a suffix, which takes the type of whatever it meets. */
   literal?: number;
-  /** Of an array whose indices are to be held within it. */
+  /** The last index of an array whose indices are to be held within it. */
   lastIndex?: string;
 }
 
@@ -75,7 +75,7 @@ export function binary(operator: string, left: TypedValue, right: TypedValue): T
 
 type Builtin = (...args: TypedValue[]) => TypedValue;
 
-/** It gives a value of its arguments' type. */
+/** A function that gives a value of its arguments' type. */
 const like =
   (real: string, whole = real): Builtin =>
   (...args) => {

@@ -49,7 +49,7 @@ export const COMMON = stacked(0, {
   blank: 2 * ARGUMENTS,
   ranks: 4 * MAX_RANKS,
   scores: 4 * (MAX_RANKS + 1),
-  /** For planes of which only the mean is wanted. */
+  /** Records for planes of which only the mean is wanted. */
   means: 4 * 256 * RECORD.ranked,
   gains: 4 * MAX_ROWS,
   tail: SELECTION_BYTES,
@@ -156,7 +156,7 @@ export function arenaOf(
     ...sized(planes, planeBytes),
     ...sized(matrices, room * width),
   });
-  // From H[r, t] to its neighbours, in complex entries.
+  // The steps from H[r, t] to its neighbours, in complex entries.
   const [rowStep, colStep] = byColumns ? [1, length] : [length, 1];
   return {
     ...at,

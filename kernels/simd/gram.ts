@@ -108,7 +108,7 @@ export type Mixed = Record<(typeof MIXED.reals)[number], Real>;
  */
 export const leastScale = ({ k, arena }: Frame): Real => k.vector('fromInt', arena.length).mul(0.5);
 
-/** Gives the entries of H·Hᴴ from any place in the packed triangle on. */
+/** Gives the entries of H·Hᴴ from any index of the packed triangle on. */
 export type GramReader = (start: Index) => (i: Index) => Complex;
 
 export const mixedGram =

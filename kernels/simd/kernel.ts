@@ -16,7 +16,7 @@ export interface Kernel<Ints extends string = string, Reals extends string = str
   reals: Reals[];
   /** How many float32 vectors it takes at once. It divides MAX_WAYS. */
   ways(form: KernelForm, target: Target): number;
-  /** It may return a number for its caller. */
+  /** Emits the kernel's code, which may return a number for its caller. */
   emit(frame: Frame, parameters: Record<Ints, Int> & Record<Reals, Real>): Index | void;
 }
 

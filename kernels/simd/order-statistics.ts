@@ -49,7 +49,7 @@ export const between = kernel(
   },
 );
 
-/** Among at most one vector of values. */
+/** Selects among at most one vector of values. */
 function selectAmongFew(k: VectorBuilder, start: Int, count: Int, rank: Int): Real {
   const x = k.load(start);
   const wanted = k.vector('fromInt', rank);

@@ -74,7 +74,10 @@ function sumStreams(
   frame.guard(v, error.le(limit));
 }
 
-/** With at least as many receive ports as streams. `roundoff` is the noise of an eigenvalue, as a share of the largest. */
+/**
+ * Serves links with at least as many receive ports as streams. `roundoff` is the noise of an eigenvalue, as a share of the
+ * largest.
+ */
 export const linearReceiver = kernel(
   'linearReceiver',
   { follows: 'panels', rates: true, ints: MIXED.ints, reals: [...MIXED.reals, 'roundoff', 'limit', 'zeroForcing'] },

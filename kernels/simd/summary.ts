@@ -12,7 +12,7 @@ import { bitsOf, fromBits, selectInTail } from './order-statistics.js';
 const PILOT = 128;
 /** Float32 sums stay accurate over this many vectors. */
 const PIECE = 256;
-/** In standard deviations: how far past the expected place the tail reaches, and the first bracket in it. */
+/** How many standard deviations the tail reaches past the expected value, and how many the first bracket in it does. */
 const MARGIN = { tail: 0.1, bracket: 0.04 };
 
 /** The table that `append` reads, unless the target has an instruction for it. */

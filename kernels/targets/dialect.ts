@@ -14,9 +14,9 @@ export type Spelling =
   | 'lookup';
 
 export interface Dialect {
-  /** It defines M, a mask, and FMA. */
+  /** C that defines the type M of a mask, and FMA. */
   prelude: string;
-  /** In each, $0, $1 and $2 are the operands. */
+  /** The C for each operation, in which $0, $1 and $2 are the operands. */
   spellings: Partial<Record<Spelling, string>>;
   /** Statements that keep the floating-point mode in `mode`, have subnormal results become 0, and put the mode back. */
   modes: { keep: string; flush: string; restore: string };
@@ -38,7 +38,7 @@ ${vector('unsigned', 'Words', 4 * lanes, ', aligned(4)')}
 #define ALL(x) {${Array(lanes).fill('x').join()}}`;
 }
 
-/** Those that need no instruction of a processor's own. `toReal` converts small whole numbers. */
+/** The spellings that need no instruction of a processor's own. `toReal` converts small whole numbers. */
 export function portableSpellings(precision: Precision, toReal: (x: string) => string): Dialect['spellings'] {
   const single = precision === 32;
   const [bits, origin] = single ? [23, '0x3f3504f3'] : [52, '0x3fe6a09e667f3bcd'];
@@ -69,6 +69,6 @@ export function portableSpellings(precision: Precision, toReal: (x: string) => s
   };
 }
 
-/** An expression that runs an instruction. Each input is a constraint for the operand of its place. */
+/** An expression that runs an instruction. Each input is the constraint for the operand of its index. */
 export const assembly = (code: string, inputs: string[], [type, output]: string[]): string =>
   `({ ${type} r; __asm__("${code}" : "=${output}"(r) : ${inputs.map((kind, i) => `"${kind}"($${i})`).join()}); r; })`;

@@ -57,7 +57,7 @@ export class ShaderBuilder extends Builder {
     this.line(`${this.text(variable)} = ${this.text(x)};`);
   }
 
-  /** WGSL only. */
+  /** Only WGSL can split a number. gpu.js cannot. */
   split(x: Real): { mantissa: Real; exponent: Real } {
     const parts = this.text(this.read(`frexp(${this.text(x)})`));
     const fraction = this.read(`${parts}.fract`);

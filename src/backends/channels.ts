@@ -11,7 +11,7 @@ import { type Channels, geometryRuns } from './request.js';
 
 /** A channel's L, scaled to a mean power of 1. */
 export interface Direct {
-  /** As (re, im) pairs, row by row. */
+  /** The entries, as (re, im) pairs, row by row. */
   matrix: Float64Array;
   /** What was taken out of it. */
   amplitude: number;

@@ -20,7 +20,7 @@ export function trialSeconds(rx: number, tx: number, fading: boolean, sharing: n
   );
 }
 
-/** The same for a request in which every row has a linear receiver, or none has. */
+/** Seconds of one core for one trial of one row, in a request where every row has a linear receiver or none has. */
 export function rowSeconds(request: BackendRequest): number {
   const rx = rxPorts(request.shape);
   const tx = txPorts(request.shape);
@@ -33,7 +33,7 @@ export function rowSeconds(request: BackendRequest): number {
 export const requestSeconds = (request: BackendRequest): number =>
   rowCount(request) * trialCount(request) * rowSeconds(request);
 
-/** For a row's required snrs, which are found one channel at a time. */
+/** Seconds of one core for a row's required snrs, whose channel is decomposed on its own. */
 export const demandSeconds = (rx: number, tx: number, targets: number, sharing: number): number =>
   1e-9 * ((5 * tx * tx * (rx + tx) + 300 * targets) / sharing + 30 * targets);
 

@@ -58,7 +58,7 @@ export interface RequiredSnrRequest extends Receivers {
   kind: 'requiredSnr';
   /** A target is a capacity in bit/s/Hz, or the linear SINR of the weakest stream. */
   measure: 'capacity' | 'weakestSinr';
-  /** Each has a value for each row. */
+  /** A list of targets, each with a value for each row. */
   targets: Float64Array[];
 }
 

@@ -14,7 +14,7 @@ interface Attributed {
 }
 
 export interface EigenvaluesResult extends Attributed {
-  /** Those of H·Hᴴ, largest first. */
+  /** The eigenvalues of H·Hᴴ, largest first. */
   eigenvalues: Float64Array;
 }
 
@@ -41,7 +41,7 @@ export interface RequiredSnrResult extends Attributed {
 }
 
 export interface MetricsResult extends Attributed {
-  /** In dB. */
+  /** The mean condition number, in dB. */
   conditionNumber: Float64Array;
   effectiveDof: Float64Array;
 }

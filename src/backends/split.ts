@@ -113,7 +113,7 @@ export function placeRows<Result extends BackendResult>(whole: Result, part: Res
   }
 }
 
-/** The same for an attempt, whose deferred rows stay deferred. */
+/** Copies an attempt's rows as `placeRows` does. The rows that it deferred stay deferred. */
 export function placeAttempt<Kind extends RequestKind>(
   whole: Attempt<Kind>,
   part: Attempt<Kind>,

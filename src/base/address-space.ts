@@ -7,7 +7,7 @@ export const NO_GUARD_PAGES = '--disable-wasm-trap-handler';
 export const reservesGuardPages = (): boolean =>
   ![...process.execArgv, process.env.NODE_OPTIONS].join().includes(NO_GUARD_PAGES);
 
-/** In bytes. */
+/** The limit on this process's address space, in bytes. */
 export function addressSpace(): number {
   const limits = existsSync('/proc/self/limits') ? readFileSync('/proc/self/limits', 'latin1') : '';
   return Number(/^Max address space +(\d+)/m.exec(limits)?.[1] ?? Infinity);

@@ -18,7 +18,7 @@ export function spreadInto(out: Float64Array, values: Float64Array, indices: Int
   for (let i = 0; i < indices.length; i++) out[indices[i]] = values[i];
 }
 
-/** Adds each value, times `factor`, to the sum at its place. */
+/** Adds each value, times `factor`, to the sum at its index. */
 export function addAt(sums: Float64Array, values: Float64Array, indices: Float64Array, factor = 1): void {
   for (let i = 0; i < values.length; i++) sums[indices[i]] += factor * values[i];
 }
@@ -30,7 +30,7 @@ export function strided(values: Float64Array, first: number, step: number): Floa
   return out;
 }
 
-/** Each value as many times as its run is long. `starts` ends with the total. */
+/** Repeats each value as many times as its run is long. `starts` ends with the total. */
 export function repeatRuns(values: Float64Array, starts: Int32Array): Float64Array {
   const out = new Float64Array(starts[values.length]);
   for (let run = 0; run < values.length; run++)
@@ -45,7 +45,7 @@ export function indicesOf(values: Float64Array, wanted: number): Int32Array {
   return indices.subarray(0, count);
 }
 
-/** As `runsOf`, for bounds that are `size` apart. */
+/** Does what `runsOf` does, for bounds that are `size` apart. */
 export function evenRunsOf(indices: Int32Array, size: number): { runs: Int32Array; starts: Int32Array } {
   const runs = new Int32Array(indices.length);
   const starts = new Int32Array(indices.length + 1);
@@ -91,7 +91,7 @@ export function sumOf(values: Float64Array): number {
   return sum;
 }
 
-/** It starts with 0 and ends with the total. */
+/** The sums of the first counts, from 0 up to the total. */
 export function runningTotals(counts: Float64Array): Int32Array {
   const totals = new Int32Array(counts.length + 1);
   totals[0] = 0;

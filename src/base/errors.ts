@@ -89,7 +89,7 @@ export const errorCodeOf = (error: unknown): string | undefined => (error as Nod
 /** An error on its way between threads, where a structured clone would lose its class and its fields. */
 export interface SentError {
   text: string;
-  /** Only an InputError has them. */
+  /** The options of an InputError. Any other error has none. */
   options?: InputErrorOptions;
 }
 

@@ -37,6 +37,6 @@ export function suggestion(word: string, known: readonly string[], otherwise: st
   return name === undefined ? otherwise : `Did you mean ${name}?`;
 }
 
-/** As one word of a command line. */
+/** Quotes the text as one word of a command line. */
 export const shellWord = (text: string): string =>
   /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;

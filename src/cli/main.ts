@@ -33,7 +33,7 @@ async function main(): Promise<void> {
     .scriptName('mimo-sweep')
     .usage('Which antenna array gives a wireless link the most capacity?\n\n$0 <command>')
     .parserConfiguration({
-      // So that --power -3dBm and --out - are values.
+      // This makes -3dBm and - values, as in --power -3dBm and --out -.
       'nargs-eats-options': true,
       'greedy-arrays': false,
       'dot-notation': false,

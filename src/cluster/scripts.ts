@@ -10,9 +10,9 @@ export interface Resources {
   partition?: string;
   /** In any form that sbatch takes, such as `90` or `2:00:00`. */
   time?: string;
-  /** For each shard. */
+  /** The cores for each shard. */
   cpus?: number;
-  /** For each shard: a number, or `TYPE:N`. */
+  /** The GPUs for each shard, as a number or as `TYPE:N`. */
   gpus?: number | string;
   /** Further arguments for sbatch, such as `--account=radio`. Those that concern GPUs reach the merge job only if it is refused without. */
   sbatch?: string[];
@@ -90,7 +90,7 @@ function shared({ partition, time }: Resources, name: string): string[] {
 const gpuDirective = ({ gpus }: Resources): string[] =>
   directive('gpus', '--gres=gpu:', String(gpus) === '0' ? undefined : gpus, /^([\w.-]+:)?[1-9]\d*$/, '1 or a100:1');
 
-/** 1,2,3,7 as 1-3,7. */
+/** Writes 1,2,3,7 as 1-3,7. */
 function ranges(indices: number[]): string {
   const mark = (index: number, i: number): string => {
     const follows = indices[i - 1] === index - 1;

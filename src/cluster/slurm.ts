@@ -51,7 +51,7 @@ export async function sbatch(args: string[], unset?: RegExp): Promise<JobId> {
   return { id, cluster };
 }
 
-/** It is infinite if Slurm does not say. */
+/** The most tasks that an array may have, or infinity if Slurm does not say. */
 export async function mostArrayTasks(): Promise<number> {
   const config = await call('scontrol', ['show', 'config']).catch(() => '');
   // Tasks are numbered from 1, and must stay below MaxArraySize.
@@ -79,7 +79,7 @@ export async function queued({ id, cluster }: JobId, folder: string): Promise<Qu
   });
 }
 
-/** Only if it is ours. It may have ended already. */
+/** Cancels the job if it is ours. It may have ended already. */
 export async function cancel(job: JobId, folder: string): Promise<void> {
   if ((await queued(job, folder)).length > 0) await call('scancel', [...on(job.cluster), job.id]).catch(() => {});
 }

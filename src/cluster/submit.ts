@@ -33,7 +33,7 @@ export interface Submission {
   /** Holds the parts, the scripts and the logs. */
   folder: string;
   status: 'dry-run' | 'up-to-date' | 'submitted' | 'already-queued' | 'finished';
-  /** Those that were unfinished. */
+  /** The shards that were unfinished. */
   shards: number[];
   array?: BatchJob;
   merge?: BatchJob;

@@ -35,7 +35,7 @@ const OPERATIONS_OF_0_2 = new Map<string, Formula>([
 /** Release 0.1 also rounded 3.4999999999999996 down. */
 const OPERATIONS_OF_0_1 = new Map([...OPERATIONS_OF_0_2, ['round', Math.round]]);
 
-/** Before 0.3, this name was 0. */
+/** Whether the name stands for a dish's gain, which was read as 0 before 0.3. */
 const isDishGain = (scenario: Scenario, name = ''): boolean =>
   dishEnds(scenario).some((end) => name === `${end}_gain`) || (name === 'gain' && dishEnds(scenario).length === 2);
 

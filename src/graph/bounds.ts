@@ -107,7 +107,7 @@ export class Bounds {
     return isCapacity(node) && this.products.length === 1 ? this.products[0] : this.of(node);
   }
 
-  /** Where it surely holds, and where it surely fails. */
+  /** Masks for where the node surely holds, and where it surely fails. */
   truth(node: Node): Truth {
     if (!node.needsResults) return this.lowering.truth(node);
     if (!this.truths.has(node)) this.truths.set(node, this.findTruth(node));
@@ -238,7 +238,7 @@ export class Bounds {
     return loosened(mapped(x, (end) => trace.select(isNormal(end), trace.log2(end).mul(scale), NaN)));
   }
 
-  /** Of 2. */
+  /** Bounds on 2 to the power of `exponent`. */
   private power(exponent: Interval): Interval {
     return loosened(mapped(exponent, (end) => this.trace.select(end.abs().lt(1000), exp2(end), NaN)));
   }

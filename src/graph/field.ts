@@ -3,7 +3,7 @@ import { stridesOf } from '../base/indices.js';
 import { allocateFresh } from '../base/scratch.js';
 
 export interface Field {
-  /** In ascending order. `values` is row-major over them. */
+  /** The dimensions along which it varies, in ascending order. `values` is row-major over them. */
   dims: number[];
   values: Float64Array;
 }
@@ -82,7 +82,7 @@ export class Space {
     return out;
   }
 
-  /** The field at these places of the space. */
+  /** The field's values at these offsets into the space. */
   pick({ dims, values }: Field, offsets: Int32Array): Float64Array {
     const out = new Float64Array(offsets.length);
     if (values.length === 1) return out.fill(values[0]);
@@ -94,7 +94,7 @@ export class Space {
   }
 }
 
-/** Some of a tile's points, by their places in it. */
+/** Some of a tile's points, by their offsets into it. */
 export function pointsOf({ extents, indices }: Tile, offsets: Int32Array): Tile {
   const space = new Space(extents);
   return {

@@ -8,7 +8,7 @@ import { groundworkFor, type Node, unionOf } from './node.js';
 export interface InterpreterOptions {
   /** Supplies the nodes whose values are known otherwise, such as a file's columns. */
   given?(node: Node): Field | undefined;
-  /** That of the box before. What it computed along axes that have not moved is taken over. */
+  /** The interpreter of the box before. What it computed along axes that have not moved is taken over. */
   previous?: Interpreter;
   /** Room for values that will not outlast this tile. */
   allocate?: Allocate;
@@ -36,12 +36,12 @@ export class Interpreter {
     return field;
   }
 
-  /** One for each point. */
+  /** The node's value at each point. */
   values(node: Node): Float64Array {
     return this.space.expand(this.field(node));
   }
 
-  /** Over all the points. */
+  /** The sum of the node over all the points. */
   sum(node: Node): number {
     const { values } = this.field(node);
     return sumOf(values) * (this.space.size / values.length);

@@ -70,7 +70,7 @@ export function operate(operation: Operator, [a, b = a, c = a]: ValueArray[], ou
   else applyEach(out, a, b, c, OPERATIONS[operation]);
 }
 
-/** The same for any function. */
+/** Calls any function on whole arrays. An operand of one value stands for any length. */
 export function callEach(formula: (...args: number[]) => number, operands: ValueArray[], out: ValueArray): void {
   const args = operands.map((values) => values[0]);
   for (let i = 0; i < out.length; i++) {

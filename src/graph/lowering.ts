@@ -150,7 +150,10 @@ export class Lowering {
     return where(trace.all(this.value(a).le(this.value(b)), this.value(b).le(this.value(a))));
   }
 
-  /** As `nearlyEqual` has it. All that concerns one side alone is kept apart, so that it is computed along that side's axes. */
+  /**
+   * The truth of a > b, with the tolerance of `nearlyEqual`. What concerns one side alone is kept apart, so that it is
+   * computed along that side's axes.
+   */
   private exceeds(first: Node, second: Node): Truth {
     const { trace } = this;
     const [a, b] = [first, second].map((node) => this.value(node));

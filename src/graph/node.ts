@@ -91,7 +91,7 @@ export class Graph {
     return this.node(Object.is(value, -0) ? '-0' : String(value), 'constant', [], [], { value });
   }
 
-  /** A point's place along an axis, from 0. */
+  /** A point's index along an axis, from 0. */
   index(axis: number): Node {
     return this.node(`index ${axis}`, 'index', [], [axis]);
   }

@@ -55,7 +55,7 @@ const comparing =
   (a, b) =>
     compare(a, b, ...COMPARISONS[sign]);
 
-/** Those that an expression can call. Angles are in radians. */
+/** The functions that an expression can call. Angles are in radians. */
 export const FUNCTIONS = {
   sqrt: Math.sqrt,
   abs: Math.abs,
@@ -78,7 +78,7 @@ export const FUNCTIONS = {
   atan2: Math.atan2,
 } satisfies Record<string, ScalarFunction>;
 
-/** Those that an expression can write. */
+/** The operators that an expression can write. */
 export const OPERATORS = {
   '+': (a, b) => a + b,
   '-': (a, b) => a - b,

@@ -9,7 +9,7 @@ export type Range = [least: number, greatest: number];
 const UNKNOWN: Range = [NaN, NaN];
 const FLAG: Range = [0, 1];
 
-/** Those that take their extremes at the corners. Rounding is monotonic too, so the bounds need no slack. */
+/** The operators that take their extremes at the corners. Rounding is monotonic too, so the bounds need no slack. */
 const MONOTONIC = new Set<Operator>(['+', '-', '*', '/', 'min', 'max', 'sqrt', 'below', 'atMost']);
 
 const hasZero = ([least, greatest]: Range): boolean => least <= 0 && greatest >= 0;

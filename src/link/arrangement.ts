@@ -14,7 +14,10 @@ import { bisect, evaluatePoint, onlyLink } from './point.js';
 /** An end is null where no limit was found within a factor of 1000. */
 export type Tolerance = [number | null, number | null];
 
-/** In metres. A spacing is null where there are no neighbours, and a range where the spacing was given. A ring's chord is its `rowSpacing`. */
+/**
+ * Lengths are in metres. A spacing is null where there are no neighbours, and a range where the spacing was given. A ring's
+ * chord is its `rowSpacing`.
+ */
 export interface DesignedEnd {
   rowSpacing: number | null;
   colSpacing: number | null;
@@ -32,7 +35,7 @@ export interface Arrangement {
   beta: number[][];
   area: number;
   snr: number;
-  /** With spherical wavefronts, and without fading. */
+  /** The capacity with spherical wavefronts, and without fading. */
   capacity: number;
   eigenvalues: number[];
   /** What equal eigenvalues would give. */

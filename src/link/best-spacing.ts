@@ -7,7 +7,7 @@ import { type Spacings, variantOf } from './arrangement.js';
 import { capacityIfLegal, peaksOf } from './peaks.js';
 import { evaluatePoint } from './point.js';
 
-/** In metres, and null where there are no neighbours. A ring's chord is its `rowSpacing`. */
+/** Spacings are in metres, and null where there are no neighbours. A ring's chord is its `rowSpacing`. */
 export interface BestEnd {
   rowSpacing: number | null;
   colSpacing: number | null;

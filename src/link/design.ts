@@ -95,7 +95,7 @@ export async function design(input: Scenario, { onNote }: { onNote?(text: string
   return { ...solved, warnings: [...warnings, ...warn(spread, onNote)] };
 }
 
-/** At the spacings that were found. */
+/** Warns of uneven amplitudes at the spacings that were found. */
 async function spreadWarningsOf(scenario: Scenario, arrangement: Arrangement): Promise<string[]> {
   const spacings = ENDS.map((end) =>
     LINES.map((line) => arrangement[end][`${line}Spacing`]).map((value) => ({
@@ -169,7 +169,7 @@ async function solveGrids(quantities: Quantities): Promise<Solved> {
   const reason =
     'No orthogonal design exists for these element counts, angles and given spacings. This is the smallest that meets some of the conditions.';
   if (!chosen.orthogonal) return { orthogonal: false, reason, ...arrangement };
-  // (2.23) is a Fresnel approximation, which fails for arrays that are large beside their distance.
+  // The condition for orthogonality is a Fresnel approximation, which fails for arrays that are large beside their distance.
   if (
     arrangement.eigenvalues.at(-1)! > 0.5 * arrangement.eigenvalues[0] ||
     quantities.valueOf(quantities.antennas.counts.polarizations) > 1

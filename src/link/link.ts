@@ -41,7 +41,7 @@ export interface LinkOptions {
   trial?: number;
   /** Replace that file. */
   force?: boolean;
-  /** Told each warning. */
+  /** It is called with each warning. */
   onNote?(text: string): void;
 }
 
@@ -57,9 +57,9 @@ export interface LinkReport {
   dof: number;
   /** Under water-filling, the streams that get power. With fading it is a mean over the first trials. */
   streams?: number;
-  /** In bit/s/Hz, and a mean under fading. */
+  /** The capacity in bit/s/Hz, which is a mean under fading. */
   capacity: number;
-  /** In bit/s. */
+  /** The throughput in bit/s. */
   throughput: number;
   /** One port at each end, with the same budget and fading. `gain` is the ratio of the capacities. */
   singleAntenna: { capacity: number; gain: number | null };
@@ -69,9 +69,9 @@ export interface LinkReport {
   row: Row;
   evaluated: Evaluated;
   required?: Requirement;
-  /** With a radio's modes, the slowest first. */
+  /** A report on each of a radio's modes, the slowest first. */
   modes?: ModeReport[];
-  /** Under a profile or with sites. The clearance is in first Fresnel radii. */
+  /** The path, if there is a profile or there are sites. The clearance is in first Fresnel radii. */
   path?: { distance: number; clearance?: number; earthFactor?: number };
   warnings: string[];
 }

@@ -16,7 +16,7 @@ import { onlyLink, planOfPoint } from './point.js';
 export interface MatrixOptions {
   /** Takes this point of a sweep, as its result's column `point` counts. */
   point?: number;
-  /** Under fading, from 0. The default is 0. */
+  /** The trial under fading, counted from 0. The default is 0. */
   trial?: number;
 }
 
@@ -25,11 +25,11 @@ export interface ChannelMatrix {
   /** The real and the imaginary parts, by receive port and then by transmit port. */
   re: number[][];
   im: number[][];
-  /** In dB. */
+  /** The snr in dB. */
   snr: number;
 }
 
-/** Of a plan's only point. */
+/** The H of a plan's only point. */
 export function matrixOf(plan: Plan, trial = 0): ChannelMatrix {
   const { quantities } = plan;
   const [{ request }] = requestsOf(plan, Points.at(plan, Float64Array.of(0)));
@@ -45,7 +45,7 @@ export function matrixOf(plan: Plan, trial = 0): ChannelMatrix {
   return { re: partAt(0), im: partAt(1), snr: quantities.valueOf('snr') };
 }
 
-/** In float64. The scenario must have a single point, unless one is named. */
+/** Gives H in float64. The scenario must have a single point, unless one is named. */
 export async function channelMatrix(input: Scenario, { point, trial }: MatrixOptions = {}): Promise<ChannelMatrix> {
   const scenario = await checkedScenario(input);
   const single =

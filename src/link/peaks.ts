@@ -19,7 +19,10 @@ export const capacityIfLegal = (scenario: Scenario, evaluate: Evaluate): Promise
     (error) => (error instanceof InputError ? -Infinity : Promise.reject(error)),
   );
 
-/** Those that may be the highest, in their order, from samples at `xs`, which rise by `step`. No more than `most` are refined. */
+/**
+ * The peaks that may be the highest, in their order, from samples at `xs`, which rise by `step`. No more than `most` are
+ * refined.
+ */
 export async function peaksOf(
   capacityAt: (x: number) => Promise<number>,
   xs: number[],

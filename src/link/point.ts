@@ -53,7 +53,7 @@ interface SharedCpu {
   pool: Pool;
 }
 
-/** It is kept between calls. Its threads keep no process alive, and end when they are idle. */
+/** The CPU back end is kept between calls. Its threads keep no process alive, and end when they are idle. */
 let shared: Promise<SharedCpu> | undefined;
 
 async function openShared(): Promise<SharedCpu> {
@@ -72,7 +72,7 @@ export async function withCpu<T>(use: (evaluate: Evaluate) => Promise<T>): Promi
   });
 }
 
-/** The edge of where `holds` is true, between a place where it is and one where it is not. It stays on the true side. */
+/** The edge of where `holds` is true, between a value where it is and one where it is not. It stays on the true side. */
 export async function bisect(
   inside: number,
   outside: number,

@@ -12,7 +12,7 @@ import { type Table } from '../sweep/rows/table.js';
 import { bisect, capacityOf } from './point.js';
 
 export interface Requirement {
-  /** In bit/s. */
+  /** The required throughput, in bit/s. */
   throughput: number;
   /** The snr that carries it, in dB. It is null, as the margins are, if no snr does. */
   snr: number | null;
@@ -36,7 +36,7 @@ export interface Requirement {
 
 export interface ModeReport {
   name: string;
-  /** Of all the streams, in bit/s. */
+  /** The throughput of all the streams together, in bit/s. */
   throughput: number;
   /** The fade in which it or a faster mode works, in dB. It is null if no snr is enough. */
   fadeMargin: number | null;
@@ -101,7 +101,7 @@ export function requirementOf(quantities: Quantities, throughput: number, fadeMa
   };
 }
 
-/** The slowest first. */
+/** Reports on each of a radio's modes, the slowest first. */
 export function modeReports(quantities: Quantities, computed: Table): ModeReport[] {
   const { scenario, graph, margins } = quantities;
   const own = margins.modeMargins.map((node) => graph.constant(computed.values(node)[0]));

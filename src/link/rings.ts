@@ -13,7 +13,7 @@ const STEP = 0.02;
 /** A peak that is larger than this share of the highest wins if it is the smaller array. */
 const AS_GOOD = 0.999;
 
-/** It is undefined if no spacing is legal. */
+/** The spacings of most capacity, or undefined if none is legal. */
 export async function bestRingSpacings(quantities: Quantities, evaluate: Evaluate): Promise<Spacings | undefined> {
   const { scenario } = quantities;
   const counts = ENDS.map((end) => quantities.valueOf(`${end}_ring`));

@@ -12,12 +12,12 @@ export const eigenvalueTolerance = (largest: number): number => 2e-5 * largest;
 
 export const CONDITION_TOLERANCE_DB = 0.05;
 
-/** As a share. */
+/** This one is a share of the value. */
 export const EFFECTIVE_DOF_TOLERANCE = 0.001;
 
 export const MARGIN_TOLERANCE_DB = 0.01;
 
-/** As shares of a downtime, and of a mean throughput. */
+/** These are shares of a downtime, and of a mean throughput. */
 export const DOWNTIME_TOLERANCE = 0.01;
 export const MEAN_THROUGHPUT_TOLERANCE = 0.001;
 

@@ -79,7 +79,7 @@ export function closest(positions: number[]): number {
   return Math.sqrt(least);
 }
 
-/** The greatest. */
+/** The greatest distance between two of the (u, v). */
 export function farthest(positions: number[]): number {
   let most = 0;
   for (let a = 2; a < positions.length; a += 2)

@@ -12,7 +12,7 @@ export interface ElementLine {
 export interface Solution {
   /** For each end as given, the spacing of its rows and of its columns. It is 0 where there are no neighbours. */
   spacings: number[][];
-  /** β[i][j] (2.24), for V's line i and U's line j. */
+  /** β[i][j] of Crivena (2016), equation 2.24, for V's line i and U's line j. */
   beta: number[][];
   orthogonal: boolean;
 }
@@ -24,7 +24,7 @@ const elements = ([rows, cols]: ElementLine[]): number => rows.count * cols.coun
 const alignment = ({ direction: a }: ElementLine, { direction: b }: ElementLine): number => a[0] * b[0] + a[2] * b[2];
 const active = (lines: ElementLine[]): number[] => [0, 1].filter((i) => lines[i].count > 1);
 
-/** The smallest families of solutions of (2.23): line against line, or one long line against both of a rectangle's. */
+/** The smallest families of orthogonal spacings: line against line, or one long line against both of a rectangle's. */
 function families(v: ElementLine[], u: ElementLine[]): Condition[][] {
   const vs = active(v);
   const us = active(u);
@@ -53,7 +53,7 @@ function families(v: ElementLine[], u: ElementLine[]): Condition[][] {
   );
 }
 
-/** (2.23): for every pair of U's elements, the geometric sum along one of V's lines must vanish. */
+/** By Crivena (2016), equation 2.23: for every pair of U's elements, the geometric sum along one of V's lines must vanish. */
 function isOrthogonal(v: ElementLine[], u: ElementLine[], beta: number[][]): boolean {
   const vanishes = (x: number, count: number): boolean =>
     Math.abs(x - Math.round(x)) < 1e-3 && Math.round(x) % count !== 0;

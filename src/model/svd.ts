@@ -51,8 +51,9 @@ function rotate(x: ComplexVector, y: ComplexVector, length: number, negligible: 
 }
 
 /**
- * Largest first. Gram–Schmidt, taking the longest vector at each step, gives a triangular factor with the same singular
- * values. Jacobi needs few sweeps on its rows, and a channel of low rank has few rows. The vectors are used up.
+ * The squared singular values, largest first. Gram–Schmidt, taking the longest vector at each step, gives a triangular factor
+ * with the same singular values. Jacobi needs few sweeps on its rows, and a channel of low rank has few rows. The vectors are
+ * used up.
  */
 export function squaredSingularValues(vectors: ComplexVector[]): number[] {
   const count = vectors.length;

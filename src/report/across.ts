@@ -11,7 +11,7 @@ import { Plan } from '../sweep/plan/plan.js';
 import { type Rows } from '../sweep/rows/columns.js';
 
 const MAX_CONDITIONS = 5000;
-/** In estimated seconds of one core. */
+/** The most work that is done again, in estimated seconds of one core. */
 const MAX_SECONDS = 2;
 
 /** The first row's design in each chosen condition, but for that row's own. */

@@ -20,7 +20,7 @@ import { type PageAxis, type Explorer, type FrontPoint, type PageOutline, type V
 import { Collector, contentsOf, outlinesOf, valuesAlong } from './series.js';
 import { Spans } from './spans.js';
 import { describeThinning, Thinning } from './thinning.js';
-import { Candidates } from './verdict.js';
+import { Contenders } from './verdict.js';
 
 const MAX_FRONT = 500;
 /** The rows by which their size on the page is judged. */
@@ -39,7 +39,7 @@ export class Exploration {
 
   private constructor(
     private readonly file: ResultFile,
-    private readonly candidates: Candidates,
+    private readonly candidates: Contenders,
     private readonly front: RowSelection,
     private readonly top: RowSelection,
     private readonly thinning: Thinning,
@@ -66,7 +66,7 @@ export class Exploration {
   }
 
   static async of(file: ResultFile, signal?: AbortSignal): Promise<Exploration> {
-    const candidates = await Candidates.of(file, signal);
+    const candidates = await Contenders.of(file, signal);
     const front = await selectionOf(file, { pareto: 'area' });
     const top = await selectionOf(file, { top: 1 });
     const thinning = new Thinning(top.query.quantities.grid.axes);

@@ -30,7 +30,7 @@ import {
 export interface SeriesSource {
   name: string;
   node: Node;
-  /** That of a column which holds words. */
+  /** The column behind it, if that holds words. */
   column?: Column;
   digits?: number;
 }
@@ -113,7 +113,7 @@ export function pageValue(x: number, column?: Column, digits = 6): PageValue | n
     : Number(value.toPrecision(digits));
 }
 
-/** As they were written, which may be in dB or in wavelengths. Values of several units become texts. */
+/** An axis's values as they were written, which may be in dB or in wavelengths. Values of several units become texts. */
 export function valuesAlong(
   scenario: Scenario,
   { key, at, inWavelengths }: Axis,

@@ -30,7 +30,7 @@ export class Spans {
     }
   }
 
-  /** Those that have a row in every condition. */
+  /** The spans of the designs that have a row in every condition. */
   get all(): CapacitySpan[] {
     const needed = this.query.aggregate!.conditions;
     return [...this.found.values()].flatMap(({ conditions, ...span }) => (conditions === needed ? [span] : []));

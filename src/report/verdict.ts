@@ -23,7 +23,7 @@ const MAX_LISTED = 10_000;
 const MAX_COVERED = 2 ** 20;
 
 /** The selections that a result's rows must be shown, from which its answer follows. */
-export class Candidates {
+export class Contenders {
   private constructor(
     private readonly file: ResultFile,
     /** The query that the answer is read by, and those that may give its rows, the most telling first. */
@@ -31,11 +31,11 @@ export class Candidates {
     readonly robust?: RowSelection,
   ) {}
 
-  static async of(file: ResultFile, signal?: AbortSignal): Promise<Candidates> {
+  static async of(file: ResultFile, signal?: AbortSignal): Promise<Contenders> {
     const { scenario } = file.provenance;
     if (scenario.keep) {
       const query = (await keptQuery(new Quantities(scenario), signal))!;
-      return new Candidates(file, [{ query, selection: keptSelection(query) }]);
+      return new Contenders(file, [{ query, selection: keptSelection(query) }]);
     }
     const per = rolesOf(scenario).conditions.filter((name) => name === 'case');
     const robust = await robustSelection(file, 10, signal);
@@ -44,7 +44,7 @@ export class Candidates {
       await selectionOf(file, { per, signal }),
     ];
     const choices = selections.flatMap((selection) => (selection ? [{ query: selection.query, selection }] : []));
-    return new Candidates(file, choices, robust);
+    return new Contenders(file, choices, robust);
   }
 
   add(rows: Rows): void {
@@ -129,7 +129,7 @@ function tracedQueryOf({ provenance }: ResultFile, { keep }: Query): string {
   return [own, asked].filter(Boolean).join(' ');
 }
 
-/** As in "distance (500 m to 2 km)". */
+/** Names each axis with the range that was covered, as in "distance (500 m to 2 km)". */
 function coveredBy({ quantities, aggregate }: Query): string[] {
   const { grid, scenario } = quantities;
   const conditions = new Interpreter(grid.along(aggregate!.axes).box(0, MAX_COVERED));

@@ -29,9 +29,9 @@ export interface MergeOptions {
   out: string;
   force?: boolean;
   signal?: AbortSignal;
-  /** Told each warning that only the whole result can give. */
+  /** It is called with each warning that only the whole result can give. */
   onNote?(text: string): void;
-  /** @internal Told what `keep` chose. */
+  /** @internal It is called with what `keep` chose. */
   onAnswer?(answer: Answer): void;
 }
 

@@ -29,7 +29,7 @@ export interface SweepOptions extends BackendOptions {
   onProgress?(progress: Progress): void;
   /** The path of an earlier result, whose rows need not be computed again. */
   reuse?: string;
-  /** @internal Told what `keep` chose. */
+  /** @internal It is called with what `keep` chose. */
   onAnswer?(answer: Answer): void;
 }
 
@@ -38,7 +38,7 @@ export interface TaskContext {
   source: Pick<Scenario, 'file' | 'name' | 'entries'>;
   survey: Survey;
   keepTrials: boolean;
-  /** Under an aggregate: how many each design must have. */
+  /** How many conditions each design must have, under an aggregate. */
   conditions?: number;
   backend: BackendName;
   /** The GPU that sifts a search. */
@@ -65,7 +65,7 @@ export interface Pace {
   onThreads: boolean;
 }
 
-/** In estimated seconds. A longer batch is spread over the threads, and can be resumed part-way. */
+/** A batch of more estimated seconds than this is spread over the threads, and can be resumed part-way. */
 const LONG_BATCH = 0.5;
 
 /** For each size of channel, the seconds that a point's draws take. */
@@ -196,7 +196,7 @@ export class Sweeper {
     return this.choice.dispatcher.close();
   }
 
-  /** Those of a compiled search. A thread takes each, and on the GPU has the device sift it. */
+  /** The batches of a compiled search, if this is one. A thread takes each, and on the GPU has the device sift it. */
   private searchBatches(span: Span, { onThreads }: Pace): Generator<Batch> | undefined {
     const { plan, query } = this.task;
     const { cpu, gpu } = this.choice;

@@ -10,7 +10,7 @@ export const LIMITS = {
   modes: 64,
   /** Cases with positions of their own. */
   lists: 1000,
-  /** Of all a scenario's profiles together. */
+  /** This counts the points of all a scenario's profiles together. */
   profilePoints: 2e6,
   aliases: 100,
   nesting: 8,

@@ -123,7 +123,7 @@ export const isDisplaced = (scenario: Scenario): boolean =>
 
 export const caseLabels = ({ given }: Scenario): readonly string[] | undefined => given.get('case')?.parameter.choices;
 
-/** By the numbers that `mode` holds. */
+/** The name of each number that the column `mode` can hold. */
 export const modeNames = ({ radio }: Scenario): string[] | undefined =>
   radio && [NO_MODE, ...radio.map(({ name }) => name)];
 
@@ -133,7 +133,7 @@ export const scopeOf = (scenario: Scenario): Scope => ({
   modes: modeNames(scenario),
 });
 
-/** The expressions among the positions, each with its key's place. */
+/** The expressions among the positions, each with its key's location. */
 export const positionFormulas = ({ positions }: Scenario): { expression: Expression; location: Location }[] =>
   [...positions.values()].flatMap(({ key, origin, elements }) =>
     elements
@@ -143,7 +143,7 @@ export const positionFormulas = ({ positions }: Scenario): { expression: Express
 
 export const dishEnds = (scenario: Scenario): End[] => ENDS.filter((end) => sourceOf(scenario, `${end}_radius`));
 
-/** Those whose dishes have a stated gain, from which their efficiency follows. */
+/** The ends whose dishes have a stated gain, from which their efficiency follows. */
 export const ratedEnds = (scenario: Scenario): End[] =>
   dishEnds(scenario).filter((end) => sourceOf(scenario, `${end}_gain`));
 

@@ -1,4 +1,4 @@
-// A scenario at one place along some of its axes.
+// A scenario at one index along some of its axes.
 import { InputError } from '../base/errors.js';
 import { stridesOf } from '../base/indices.js';
 import { axesOf } from './lookup.js';

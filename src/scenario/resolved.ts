@@ -33,7 +33,7 @@ function write({ parameter }: Given, x: number): string | number | boolean {
   return needsUnit ? `${x} ${base}` : written(parameter, x);
 }
 
-/** The value at a place along an axis. */
+/** The value at an index along an axis. */
 const writeAt = (given: Given & { form: 'axis' }, i: number): string | number | boolean =>
   given.values.inWavelengths?.(i) ? `${given.values.at(i)} lambda` : write(given, given.values.at(i));
 
@@ -123,7 +123,10 @@ export function resolveScenario(scenario: Scenario): Record<string, ScenarioValu
 
 const resolvedTexts = new WeakMap<Scenario, string>();
 
-/** As JSON. A run writes it several times, and a table's can have tens of megabytes. */
+/**
+ * The resolved scenario as JSON. It is remembered, since a run writes it several times and a table's can have tens of
+ * megabytes.
+ */
 export function resolvedText(scenario: Scenario): string {
   if (!resolvedTexts.has(scenario)) resolvedTexts.set(scenario, JSON.stringify(resolveScenario(scenario)));
   return resolvedTexts.get(scenario)!;

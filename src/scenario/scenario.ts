@@ -57,9 +57,9 @@ export interface NamedProfile extends Profile {
 }
 
 export interface Profiles {
-  /** Each is used. The scenario's own has no name. */
+  /** The profiles that some point uses. The scenario's own has no name. */
   all: NamedProfile[];
-  /** For each case, the place of its profile. It is absent unless a case names one. */
+  /** For each case, the index of its profile. It is absent unless a case names one. */
   ofCase?: number[];
 }
 
@@ -69,9 +69,9 @@ export interface Scenario extends Readonly<Settings> {
   readonly file: string;
   /** @internal The keys as they were written. */
   readonly entries: readonly Entry[];
-  /** @internal In the file's order. */
+  /** @internal What each key gives, in the file's order. */
   readonly given: ReadonlyMap<string, Given>;
-  /** @internal By their keys, and those of cases by `positionsKey`. */
+  /** @internal The lists of elements by their keys, and those of cases by `positionsKey`. */
   readonly positions: ReadonlyMap<string, Positions>;
   /** @internal */
   readonly where: readonly { expression: Expression; origin: string }[];

@@ -77,7 +77,7 @@ export class ChannelTrace {
     this.geometry = (at) => this.valueOf(nodes[at]);
   }
 
-  /** At the row's snr, or else at that without rain, less the `fade`. */
+  /** The streams' ratios at the row's snr, or else at the snr without rain, less the `fade`. */
   ratios(fade?: Node): Ratios {
     const { plan, traits, lowering } = this;
     const { shorter, longer } = sidesOf(plan, traits);

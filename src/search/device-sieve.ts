@@ -20,18 +20,18 @@ export interface SearchDevice extends Adapter {
 /** Too many points were too close for the device to call, so the CPU must sift the batch. */
 export class CandidateOverflow extends Error {}
 
-/** A kernel counts its threads, and the places of its records, in 32 bits. */
+/** A kernel counts its threads, and the indices of its records, in 32 bits. */
 const MAX_PLACES = 2 ** 31;
 /** The records that a group may need for each row that it keeps. */
 const RECORDS_FOR_ROW = 64;
-/** Of the time from one check to the next. */
+/** The share of the time that checking the device may take. */
 const AUDIT_SHARE = 0.02;
 
 export class DeviceSieve implements Sieve {
   private readonly key: KeySteps;
   private readonly nest: Nest;
   private readonly program: SearchProgram;
-  /** The dims of a record's place, outermost first. */
+  /** The dims of a record's index, outermost first. */
   private readonly indexDims: number[];
   private earlier?: Float64Array;
   private auditAfter = 0;

@@ -17,7 +17,7 @@ const MONOTONIC: Record<string, 1 | -1> = {
   multipath_downtime: -1,
 };
 
-/** In dB. It is far more than a required snr is off by. */
+/** The doubt in a fade, in dB. It is far more than a required snr is off by. */
 const SLACK = 1e-4;
 /** A deeper fade than this, either way, is left in doubt. */
 const DEEPEST = 2 ** 9;
@@ -46,7 +46,7 @@ export class FadeTests {
     private readonly boundsIn: (fade: Node) => Bounds,
   ) {}
 
-  /** It is undefined for any other node than such a test. */
+  /** The truth of a test of a margin or an availability, or undefined for any other node. */
   truthOf(test: Node): Truth | undefined {
     const direction = this.directionOf(test);
     if (!direction) return undefined;

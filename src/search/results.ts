@@ -22,7 +22,7 @@ import { dimsAlong } from './tiles.js';
 
 /** The values that the back end is asked for at once. */
 const MAX_VALUES = 2 ** 19;
-/** As a share of the largest. */
+/** The doubt in an eigenvalue, as a share of the largest. */
 const EIGENVALUE_DOUBT = 1e-9;
 
 /** A channel that all its points drop may have an illegal geometry, and is left out. */
@@ -60,7 +60,7 @@ export class ResultTables {
     private readonly lowering: Lowering,
   ) {}
 
-  /** Largest first. The back end's own kernels find them, so QR is not compiled again for each scenario. */
+  /** The eigenvalues, largest first. The back end's own kernels find them, so QR is not compiled again for each scenario. */
   eigenvalues(): Real[] {
     const count = modes(this.traits);
     this.spectrum ??= this.ofChannels(count, async (channels, evaluate) => {
@@ -149,7 +149,7 @@ export class ResultTables {
     return input;
   }
 
-  /** `rows` are the places along `dims` of the channels' rows. The channels' dims come first, as they do in the walk. */
+  /** `rows` are the offsets along `dims` of the channels' rows. The channels' dims come first, as they do in the walk. */
   private channelsOn(interpreter: Interpreter, dims: number[]): { channels: Channels; rows: Int32Array } {
     const { plan, traits } = this;
     const { space, tile } = interpreter;

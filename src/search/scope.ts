@@ -21,7 +21,7 @@ export const MIN_POINTS = { grid: 2 ** 18, box: 2 ** 12 };
 const MAX_TOP = 2 ** 16;
 /** Nodes are lowered by recursion. */
 const DEEPEST = 1000;
-/** A batch's points. It has many, since each settles its own winners, unless a stop would lose too much. */
+/** A batch has many points, since each computes the rows of its own winners, unless a stop would lose too much. */
 const BATCH = { least: 2 ** 18, seconds: 0.4, forEachThread: 6 };
 
 /** What the code of a search follows. */

@@ -1,4 +1,4 @@
-// Runs a question's sieves over a box, part by part, and hands what passes to be settled.
+// Runs a query's sieves over a box, part by part, and hands on what passes to be computed as rows.
 import { countOf } from '../../kernels/gpu/sieve/nest.js';
 import { type Step } from '../../kernels/nest/trace.js';
 import { multiplesOf } from '../base/arrays.js';

@@ -46,7 +46,7 @@ const syntaxOf = (trace: Trace): OrderSyntax<Real> => ({
 const outranked = (trace: Trace, { score, cost, point }: Key, threshold: Real[]): Real =>
   precedesIn(syntaxOf(trace), [threshold[0], threshold[1], threshold[2]], [score.high, cost.low, point]);
 
-/** An input whose every cell holds its own place, which so numbers the groups. */
+/** An input whose every cell holds its own index, which so numbers the groups. */
 function groupsIn(trace: Trace, dims: Dims): { group: Real; number(run: ProgramRun): number } {
   const group = trace.input(dims);
   const number = (run: ProgramRun): number => {

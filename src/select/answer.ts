@@ -20,14 +20,14 @@ import { type Query } from './query.js';
 const NO_VALUE = '–';
 
 export class Answer {
-  /** All of them, and the `rows` that have them. */
+  /** The result's columns and those that the query adds. `rows` has them all. */
   readonly columns: Column[];
   readonly rows: Rows;
   readonly extras: Extras;
 
   constructor(
     readonly query: Query,
-    /** With a result's own columns alone. */
+    /** The chosen rows, with a result's own columns alone. */
     readonly chosen: Rows,
   ) {
     this.extras = new Extras(query.quantities, query.keep);

@@ -53,7 +53,7 @@ export interface BestOptions {
   /** Replace that file. */
   force?: boolean;
   signal?: AbortSignal;
-  /** Told each warning that bears on the answer. */
+  /** It is called with each warning that bears on the answer. */
   onNote?(text: string): void;
 }
 

@@ -27,12 +27,12 @@ export interface Query {
   quantities: Quantities;
   /** Where one of its keys was given. */
   location(key: keyof Keep): Location;
-  /** As it was asked. */
+  /** The query as it was asked. */
   keep: Keep;
-  /** That of `by`, and then that of any `pareto`. */
+  /** The expression of `by`, and then that of any `pareto`. */
   rankings: Expression[];
   clauses: Clause[];
-  /** Of the clauses in their order, so that one can rule out the points at which the next gives NaN. */
+  /** The verdict of the clauses in their order, so that one can rule out the points at which the next gives NaN. */
   verdict: Node;
   /** Higher is better, and lower is cheaper. */
   score: Node;
@@ -167,7 +167,7 @@ function hasBareLine(quantities: Quantities): boolean {
   return new Interpreter(own.scattered(strata(own).cursors)).values(isBare).includes(1);
 }
 
-/** Where it is probably not what was meant. `prefixOf` begins the warning about a key. */
+/** Warnings of where the query is probably not what was meant. `prefixOf` begins the warning about a key. */
 export function querySlips({ quantities, clauses, rankings }: Query, prefixOf: (key: keyof Keep) => string): string[] {
   const { scenario } = quantities;
   const countsNothing = hasRequirement(scenario) && !hasRain(scenario) && !hasMultipath(scenario);
@@ -205,7 +205,7 @@ export async function openQuery(
   return { ...query, aggregate: { ...query.aggregate, conditions } };
 }
 
-/** That of the scenario's `keep`, if it has one. */
+/** The query of the scenario's `keep`, if it has one. */
 export async function keptQuery(quantities: Quantities, signal?: AbortSignal): Promise<Query | undefined> {
   const { scenario } = quantities;
   return scenario.keep && openQuery(quantities, scenario.keep, keepLocation(scenario), signal);

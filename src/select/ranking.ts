@@ -7,7 +7,7 @@ export interface Merits {
   scores: Float64Array;
   /** Lower is better. */
   costs: Float64Array;
-  /** It is needed only for a tie. */
+  /** A row's `point`, which is needed only to break a tie. */
   point(row: number): number;
 }
 

@@ -9,8 +9,8 @@ import { type RowSelection } from './selection.js';
 const MAX_DESIGNS = 2 ** 18;
 
 /**
- * It is undefined unless the file has every row of a sweep over conditions, and not too many designs. `per` names the conditions
- * in each of which there is a design of its own.
+ * Selects by the worst case, if the file has every row of a sweep over conditions and not too many designs. `per` names the
+ * conditions in each of which there is a design of its own.
  */
 export async function robustSelection(
   file: ResultFile,

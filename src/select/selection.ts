@@ -11,7 +11,7 @@ import { type Query } from './query.js';
 import { byScore, type Merits, ParetoFront, type Ranking, Top } from './ranking.js';
 import { type Slots, slotsOf } from './slots.js';
 
-/** Not 0 for each row that takes part. If it is absent, all do. */
+/** A value other than 0 for each row that takes part. If it is absent, all do. */
 type Passes = Float64Array | undefined;
 
 function meritsOf({ quantities, score, cost }: Query, table: Table): Merits {
@@ -82,7 +82,7 @@ function ranked(query: Query, table: Table, merits: Merits, passes: Passes, fina
 export interface ReduceOptions {
   /** Under an aggregate: how many conditions each row stands for, unless that is one. */
   weights?: Float64Array;
-  /** No more rows will come. */
+  /** Whether these are the last rows. */
   final?: boolean;
 }
 

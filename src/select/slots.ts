@@ -1,7 +1,7 @@
 // Numbers the groups or the designs that some rows belong to.
 import { extremes, firstWhere } from '../base/arrays.js';
 
-/** For each row, the rank of its place among the `count` that occur. */
+/** For each row, the rank of its key among the `count` that occur. */
 export interface Slots {
   slots: Int32Array;
   count: number;
@@ -24,7 +24,7 @@ function bySorting(keys: Float64Array): Slots {
   return { slots, count: distinct.length };
 }
 
-/** The places are whole numbers, and there is at least one. */
+/** The keys are whole numbers, and there is at least one. */
 export function slotsOf(keys: Float64Array): Slots {
   const [least, greatest] = extremes(keys);
   return greatest - least < Math.min(2 ** 24, 64 * keys.length) ? byTable(keys, least, greatest) : bySorting(keys);

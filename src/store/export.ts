@@ -17,10 +17,10 @@ export interface ExportOptions {
   signal?: AbortSignal;
 }
 
-/** Each resolves to the number of rows. */
+/** Writes a file, and resolves to the number of rows. */
 type Write = (source: RowSource, path: string, signal?: AbortSignal) => Promise<number>;
 
-/** Beside its header. */
+/** The rows that a sheet holds under its header. */
 const SHEET_ROWS = 2 ** 20 - 1;
 
 /** The format that a file's name asks for. */

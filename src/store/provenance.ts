@@ -17,7 +17,7 @@ export const FORMAT_VERSION = 3;
 export interface Provenance extends Tally, Warnings {
   kind: 'summary' | 'trials';
   scenario: Scenario;
-  /** Of the package that computed it. */
+  /** The version of the package that computed it. */
   version: string;
   /** Set in a part: which shard it is, and the stretch of the walk that it holds. */
   shard?: Shard & Span;

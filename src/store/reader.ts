@@ -120,7 +120,7 @@ export class ResultFile {
     return rows;
   }
 
-  /** Those of one record batch. */
+  /** The rows of one record batch. */
   async rowsAt(index: number): Promise<Rows> {
     const { offset, length } = this.blocks[index];
     const file = await open(this.path);

@@ -1,4 +1,5 @@
 // Single rows as plain objects, for people and for JSON.
+import { precedes } from '../../kernels/nest/order.js';
 import { decoded } from '../scenario/keys/parameters.js';
 import { type Column, type Rows } from '../sweep/rows/columns.js';
 import { takeRows } from '../sweep/rows/rows.js';
@@ -18,12 +19,12 @@ export function cellAt(column: Column, { values, offsets }: Rows, i: number): Ro
 export const rowAt = (columns: Column[], rows: Rows, i: number): Row =>
   Object.fromEntries(columns.map((column) => [column.name, cellAt(column, rows, i)]));
 
-/** By the rule of `best`: the highest capacity, then the smallest area, and then the lowest point. */
+/** The row that `best` would rank first by capacity. */
 function indexOfBest({ length, values: { capacity, area, point } }: Rows): number {
   let best = 0;
   for (let i = 1; i < length; i++) {
     if (capacity[i] < capacity[best]) continue;
-    if ((capacity[best] - capacity[i] || area[i] - area[best] || point[i] - point[best]) < 0) best = i;
+    if (precedes(capacity[i], area[i], point[i], capacity[best], area[best], point[best])) best = i;
   }
   return best;
 }
@@ -37,7 +38,7 @@ export function better(a?: Row, b?: Row): Row | undefined {
   return [a, b][indexOfBest({ length: 2, values: Object.fromEntries(['capacity', 'area', 'point'].map(pair)) })];
 }
 
-/** Without the rows that have an empty cell. */
+/** The rows that have no empty cell. */
 export function wholeRows(rows: Rows): Rows {
   if (!rows.nulls) return rows;
   const marks = Object.values(rows.nulls);

@@ -35,7 +35,7 @@ export function mostKept(scenario: Scenario): number {
   return groups * (top ?? (pareto ? FRONT_ROWS : defaultTop(per)));
 }
 
-/** For the summary file and for the trials file. */
+/** The expected sizes of the summary file and of the trials file. */
 export function expectedBytes({ scenario, survey }: Plan, shards = 1): [number, number] {
   const lists = scenario.eigenvalues ? survey.eigenvalues : { summary: 0, trials: 0 };
   const share = Math.min(1, mostKept(scenario) / survey.points) || 0;

@@ -26,7 +26,7 @@ export const THROUGHPUT: Column = { name: 'throughput', kind: 'real', unit: 'bit
 
 /** The columns that a reader wants and that no result holds: a table's texts, the throughput, and what the rows were ranked by. */
 export class Extras {
-  /** Those of the result too, in the order for reading. */
+  /** All the columns, the result's own among them, in the order for reading. */
   readonly columns: Column[];
   readonly texts: Column[] = [];
   private readonly nodes = new Map<string, Node>();

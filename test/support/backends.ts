@@ -68,8 +68,8 @@ export const ALL = ['reference', ...FAST];
 const rowsIn = (columns, body) => decodeRows(columns, Buffer.concat(encodeBatch(body)));
 
 /**
- * The rows of a scenario or of its keys, as a run computes them, with `evaluated` and any `trials` attached. `backend` is
- * a name, or a back end of the test's own, which is then given every job.
+ * The rows of a scenario or of its keys, as a run computes them, with `evaluated`, `notes` and any `trials` attached. `backend` is
+ * a name, or a back end of the test's own, which is then given every request.
  */
 export async function rowsOf(input, backend = 'cpu', { keepTrials = false, batchSeconds = undefined } = {}) {
   const plan = await Plan.of(input.given ? input : defineScenario(input), { keepTrials });
@@ -77,7 +77,10 @@ export async function rowsOf(input, backend = 'cpu', { keepTrials = false, batch
     ...choices.cpu,
     dispatcher: new Dispatcher([backend, choices.reference.dispatcher.chosen]),
   };
-  const sweeper = new Sweeper({ plan, query: await keptQuery(plan.quantities) }, choice);
+  const notes = [];
+  const sweeper = new Sweeper({ plan, query: await keptQuery(plan.quantities) }, choice, {
+    onNote: (text) => notes.push(text),
+  });
   const pace = {
     ...sweeper.pace,
     ...(batchSeconds && { batchSeconds }),
@@ -97,6 +100,7 @@ export async function rowsOf(input, backend = 'cpu', { keepTrials = false, batch
   return Object.defineProperties(rows, {
     evaluated: { value: evaluated },
     own: { value: evaluated[sweeper.backend.name] },
+    notes: { value: notes },
     trials: { value: trials },
     capacities: { value: capacities },
   });

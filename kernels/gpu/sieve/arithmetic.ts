@@ -20,7 +20,7 @@ export interface Arithmetic {
   mostWrittenOut: number;
   /** Writes a value's numbers. */
   encode(x: number, out: Numbers, at: number): void;
-  /** Between the host's plain numbers and the device's, which need not reach infinity. */
+  /** These convert between the host's plain numbers and the device's, which need not reach infinity. */
   toDevice(x: number): number;
   toHost(x: number): number;
   numbers(length: number): Numbers;

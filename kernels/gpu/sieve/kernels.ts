@@ -44,7 +44,7 @@ const IN_WGSL: OrderSyntax<string> = {
 const extent = (dim: number): string => `header[${dim}]`;
 const product = (dims: number[]): string => ['1u', ...dims.map(extent)].join(' * ');
 
-/** Declares the index along each dim, from a row-major `place`. */
+/** Declares the index along each dim, from one that is row-major over them all. */
 const decoded = (index: string, dims: number[]): string =>
   dims
     .map((dim, i) => `let i${dim} = ${index} / (${product(dims.slice(i + 1))})${i > 0 ? ` % ${extent(dim)}` : ''};`)
@@ -60,7 +60,7 @@ export class SearchKernels {
     this.tape = new Tape(arithmetic);
   }
 
-  /** A thread for each place of the table `p.table`. That of the folds gathers its slots into the first. */
+  /** A thread for each cell of the table `p.table`. The table of the folds gathers its slots into the first. */
   filling(): Shader {
     const { nest } = this;
     const branches = nest.tables.map(({ dims, columns }, i) => {
@@ -102,9 +102,9 @@ export class SearchKernels {
   }
 
   /**
-   * With `p.thinning`, it takes a sample that holds every thinner one. A thread then takes `p.turns` points of that, and records
-   * only its best. With `p.probes` it records whatever it meets. `indices` has the number of records, and then each one's place in
-   * the order of the loops.
+   * With `p.thinning`, it takes a sample that holds every thinner one. A thread then takes `p.turns` points of that, and
+   * records only its best. With `p.probes` it records whatever it meets. `indices` has the number of records, and then each
+   * one's index in the order of the loops.
    */
   sifting(key: KeySteps, isFront: boolean): Shader {
     const { nest, arithmetic } = this;

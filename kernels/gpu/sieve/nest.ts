@@ -46,7 +46,7 @@ export const countOf = (dims: number[], extents: number[]): number =>
 
 export const dimsIn = (dims: Dims, order: number[]): number[] => order.filter((dim) => hasDim(dims, dim));
 
-/** Outermost first. */
+/** The dims of the loops, outermost first. */
 export const orderOf = ({ run, others, cell }: Loops): number[] =>
   [run, ...others, ...cell].filter((dim) => dim !== NO_DIM);
 

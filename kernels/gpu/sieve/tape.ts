@@ -7,7 +7,7 @@ const ENTRY = 5;
 
 export class Tape {
   readonly words: number[] = [];
-  /** Each with the number of its operands. */
+  /** The functions on the tape, each with the number of its operands. */
   private readonly functions = new Map<string, number>();
 
   constructor(private readonly arithmetic: Arithmetic) {}

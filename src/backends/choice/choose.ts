@@ -21,13 +21,16 @@ export interface BackendOptions {
   threads?: number;
   /** The kernels of `cpu`: `native`, for the best of `avx2`, `avx512` and `neon`, or `wasm`. The default, `auto`, goes native where that repays compiling. */
   simd?: Simd;
-  /** Told, once each, what the user should know: why `auto` chose as it did, or that a back end handed work on. */
+  /**
+   * It is called once with each thing that the user should know: why `auto` chose as it did, or that a back end handed work
+   * on.
+   */
   onNote?(text: string): void;
 }
 
 export interface Choice {
   dispatcher: Dispatcher;
-  /** Its threads also serve the reference, and whole batches. */
+  /** The CPU back end, whose threads also serve the reference and whole batches. */
   cpu: CpuBackend;
   /** Why `auto` chose it. */
   reason?: string;
@@ -40,7 +43,7 @@ const MAX_THREADS = 1024;
 
 /** What a sweep asks of a back end. Times are estimates for one CPU core. */
 export interface Workload {
-  /** Of the whole scenario, so that every shard of it chooses the same kernels. */
+  /** The time of the whole scenario, so that every shard of it chooses the same kernels. */
   seconds: number;
   /** How many sizes of channel it has. */
   sizes: number;

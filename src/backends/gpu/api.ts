@@ -2,13 +2,13 @@
 import { type Adapter, type Listing } from './protocol.js';
 
 export interface DeviceBuffer {
-  /** In bytes. */
+  /** The size in bytes. */
   readonly size: number;
   destroy(): void;
 }
 
 export interface KernelSource {
-  /** WGSL. Its first binding is a uniform structure of parameters, and the others are buffers. */
+  /** The kernel in WGSL. Its first binding is a uniform structure of parameters, and the others are buffers. */
   code: string;
   /** For each buffer, whether the kernel writes it. */
   writes: boolean[];
@@ -23,7 +23,7 @@ export type Dispatch = (parameters: Uint32Array, buffers: DeviceBuffer[], groups
 export interface Api {
   readonly adapter: Adapter;
   compile(source: KernelSource): Dispatch;
-  /** It starts as zeros. */
+  /** Makes a buffer of zeros. */
   allocate(bytes: number): DeviceBuffer;
   write(buffer: DeviceBuffer, data: ArrayBufferView): void;
   /** The first bytes of each buffer, one after another. */
@@ -37,7 +37,7 @@ export interface Api {
 /** The devices of one API. Loading it rejects, with the reason, if its library is missing. */
 export interface Platform {
   listings: Listing[];
-  /** Without a listing it takes the fastest. */
+  /** Opens the listed device, or the fastest if none is given. */
   open(listing: Listing | null, onFailure: (reason: string) => void): Promise<Api>;
 }
 

@@ -21,10 +21,10 @@ import {
 import { GpuError, type Obstacle } from './remedies.js';
 
 const START_MS = 30_000;
-/** glibc would give each job's freed tables back to the system, and fault them in again for the next. */
+/** glibc would give each request's freed tables back to the system, and fault them in again for the next. */
 const KEEP_PAGES = { MALLOC_MMAP_THRESHOLD_: String(2 ** 25), MALLOC_TRIM_THRESHOLD_: String(2 ** 28) };
 
-/** The driver's garbage is a few large arrays. With room to grow, V8 frees them without a full collection for each job. */
+/** The driver's garbage is a few large arrays. With room to grow, V8 frees them without a full collection for each request. */
 const CHEAP_COLLECTION = ['--initial-old-space-size=256', '--single-threaded-gc'];
 
 /** The driver's process ended or hung, and gave no reason of its own. */

@@ -60,14 +60,14 @@ export class GpuBackend implements Backend {
     return this.adapter.software ? Math.min(4, 0.4 * TARGET_SECONDS) : 4;
   }
 
-  /** The same for a batch of a search. */
+  /** The work in one batch of a search, in estimated seconds of one CPU core. */
   get searchSeconds(): number {
     return isSpared(this.adapter.software) ? 0.4 : 4;
   }
 
   readonly sift = (request: SiftRequest): Promise<Sifted> => this.connection.sift(request);
 
-  /** All but capacities need float64. */
+  /** Every kind of request but those for capacities needs float64. */
   supports(request: BackendRequest): request is CapacityRequest {
     return request.kind === 'fading' || request.kind === 'lineOfSight';
   }

@@ -23,7 +23,7 @@ export type ApiName = keyof typeof API_TITLES;
 export interface Adapter {
   api: ApiName;
   name: string;
-  /** It runs the real shaders on the CPU. Its times are not a GPU's. */
+  /** Whether it runs the real shaders on the CPU. Its times are then not a GPU's. */
   software: boolean;
   /** Bounds the size of a channel under a linear receiver. */
   workgroupBytes: number;
@@ -68,7 +68,7 @@ export interface Listing {
   name: string;
   /** `opencl`, or what Dawn reaches it through, such as `vulkan`. */
   api: string;
-  /** Among the devices of OpenCL, or of WebGPU. */
+  /** Its index among the devices of OpenCL, or among those of WebGPU. */
   index: number;
   software: boolean;
   /** These three are OpenCL's: the number of its platform, whether it shares the host's memory, and what keeps it from use. */
@@ -89,9 +89,9 @@ export interface SiftRequest {
   probe: number;
 }
 
-/** Each record has the numbers of `FIELD`, with its place in the order of the sieve's loops as its cursor. */
+/** Each record has the numbers of `FIELD`, with its index in the order of the sieve's loops as its cursor. */
 export interface Sifted {
-  /** It is undefined if more points passed than the device has room for. */
+  /** The records that passed, or undefined if they were more than the device has room for. */
   survivors?: Float64Array;
   probed: Float64Array;
   /** Whether the thresholds beat the probe. */
@@ -108,7 +108,7 @@ export interface Metered<Answer> {
 /** The driver first lists the devices, and is then told which to open. Each function rejects with an `Obstacle`. */
 export interface DriverFunctions {
   list(): Promise<Listing[]>;
-  /** Without a listing it takes the fastest. */
+  /** Opens the listed device, or the fastest if none is given. */
   open(listing: Listing | null): Promise<Adapter>;
   fading(block: DeviceBlock): Promise<Metered<DeviceAttempt>>;
   lineOfSight(request: LineOfSightRequest, family: Family): Promise<Metered<Attempt<'lineOfSight'>>>;

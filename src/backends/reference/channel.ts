@@ -39,7 +39,7 @@ export class ExactChannel {
 
   private readonly shape: Shape;
   private readonly kFactor: number;
-  /** It is undefined without fading. */
+  /** The seed of the draws. A channel without fading has none. */
   private readonly seed?: number;
 
   constructor(request: Channels, index: number) {
@@ -80,13 +80,13 @@ export class Realization {
   private svd?: ComplexVector[];
 
   constructor(
-    /** As (re, im) pairs, row by row. */
+    /** The entries of H, as (re, im) pairs, row by row. */
     readonly h: Float64Array,
     private readonly rx: number,
     private readonly tx: number,
   ) {}
 
-  /** Of H·Hᴴ, largest first. */
+  /** The eigenvalues of H·Hᴴ, largest first. */
   get eigenvalues(): number[] {
     const { h, rx, tx } = this;
     return (this.spectrum ??= squaredSingularValues(
@@ -110,7 +110,7 @@ export class Realization {
     return this.eigenvalues.filter((lambda) => (snr / this.tx) * lambda >= 1).length;
   }
 
-  /** Of each mode or stream. */
+  /** The linear SINR of each mode or stream. */
   private sinrs(snr: number, scheme: number, gap: number, ceiling: number): number[] {
     const gain = snr / this.tx;
     switch (scheme) {

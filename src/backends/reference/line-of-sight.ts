@@ -62,7 +62,7 @@ function beam(g: Float64Array, end: 'tx' | 'rx', ray: Coordinates): number {
   return 10 ** ((lines.find(([below]) => angle < below)![1] - most) / 20);
 }
 
-/** Γ. 59.958 Ω is 1/(2π·c·ε0). */
+/** The ground's reflection coefficient Γ. 59.958 Ω is 1/(2π·c·ε0). */
 function reflection(g: Float64Array, sine: number, horizontal: boolean): Phasor {
   const wavelength = g[GEOMETRY.wavelength];
   const epsilon: Phasor = [g[GEOMETRY.permittivity], 59.95849163277 * wavelength * g[GEOMETRY.conductivity]];
@@ -73,7 +73,7 @@ function reflection(g: Float64Array, sine: number, horizontal: boolean): Phasor 
   return product(quotient(sum(w, q, -1) as Phasor, sum(w, q) as Phasor), [rough * g[GEOMETRY.divergence], 0]);
 }
 
-/** As (re, im) pairs, row by row, and before the cross-polar scaling. */
+/** Gives L as (re, im) pairs, row by row, and before the cross-polar scaling. */
 export function lineOfSight(shape: Shape, g: Float64Array): Float64Array {
   const distance = g[GEOMETRY.distance];
   const wavelength = g[GEOMETRY.wavelength];

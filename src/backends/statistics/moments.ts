@@ -75,7 +75,7 @@ export function mergeMoments(whole: Moments, part: Moments): void {
   }
 }
 
-/** The same for plain means. `share` is the part's share of the trials of both. */
+/** Merges plain means. `share` is the part's share of the trials of both. */
 export function mergeMeans(whole: Float64Array, part: Float64Array, share: number): void {
   for (let i = 0; i < whole.length; i++) whole[i] += (part[i] - whole[i]) * share;
 }

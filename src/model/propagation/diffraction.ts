@@ -2,7 +2,7 @@
 import { SPEED_OF_LIGHT } from '../geometry.js';
 import { reflectionPoint } from './ground.js';
 
-/** J(ν). */
+/** The knife edge's loss J(ν), by ITU-R P.526. */
 export const edgeLossDb = (v: number): number =>
   v > -0.78 ? 6.9 + 20 * Math.log10(Math.hypot(v - 0.1, 1) + v - 0.1) : 0;
 

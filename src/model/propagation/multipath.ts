@@ -2,7 +2,7 @@
 
 export const MULTIPATH_RANGE = { leastKm: 5, mostGhz: 45, occurrence: 2000 } as const;
 
-/** In milliradians. */
+/** The slope of the path, in milliradians. */
 const inclination = (km: number, txAltitude: number, rxAltitude: number): number =>
   Math.abs(txAltitude - rxAltitude) / km;
 
@@ -13,7 +13,7 @@ export function occurrence(factor: number, km: number, ghz: number, txAltitude: 
   return factor * km ** 3.4 * ghz ** 0.8 * steepness * 10 ** (-0.00076 * Math.min(txAltitude, rxAltitude));
 }
 
-/** ΔG. A year holds at least its worst month, so 10.8 dB is the most. */
+/** ΔG of ITU-R P.530, from the worst month to the year. A year holds at least its worst month, so 10.8 dB is the most. */
 export function monthToYearDb(latitude: number, km: number, txAltitude: number, rxAltitude: number): number {
   const seasons = Math.abs(Math.cos((latitude * Math.PI) / 90)) ** 0.7;
   const climate = Math.abs(latitude) <= 45 ? 1.1 + seasons : 1.1 - seasons;

@@ -13,7 +13,7 @@ export class Choices {
   readonly swept: number[];
   readonly designs: number[];
   readonly conditions: number[];
-  /** Those that can have a curve for each value. */
+  /** The axes that are short enough to have a curve for each value. */
   readonly few: number[];
 
   constructor(

@@ -36,13 +36,13 @@ export interface PageAxis extends PageQuantity {
   /** The steps that some row of the page has, and the value at each. */
   steps: number[];
   values: PageValue[];
-  /** The places among those that the page's whole grid has. The others are only those of listed rows. */
+  /** The indices of the values that the page's whole grid has. The others belong only to listed rows. */
   offered: number[];
   /** The planner meets a condition, and chooses a design. */
   role: 'condition' | 'design';
 }
 
-/** A value for each row, or else for each combination of the places along `axes`, the last fastest. */
+/** A value for each row, or else for each combination of the indices along `axes`, the last fastest. */
 export interface Series {
   values: (PageValue | null)[];
   axes?: number[];
@@ -76,7 +76,7 @@ export interface Listed {
 /** The answer of a result. */
 export interface Verdict {
   question: string;
-  /** It is empty if the table says it all. */
+  /** The sentences above the table. There are none if the table says it all. */
   lead: string[];
   /** Whether each group is a hop, so that the table comes first. */
   isOfHops: boolean;
@@ -111,7 +111,7 @@ export const PATH = {
 /** It is 1 where the rain law is held at its turning point. */
 export const HELD = '(held)';
 
-/** It is 1 where no two elements have this spacing. */
+/** The name of the series that is 1 where no two elements have this spacing. */
 export const unusedSeries = (name: string): string => `(unused ${name})`;
 
 /** One result, to explore. */
@@ -136,11 +136,11 @@ export interface Explorer {
   measures: PageMeasure[];
   /** The names of those that are single eigenvalues, largest first. */
   eigenvalues: string[];
-  /** Those that describe a row beside its axes, and the lines of its budget. */
+  /** The quantities that describe a row beside its axes, and the lines of its budget. */
   details: PageQuantity[];
   budget: (PageQuantity & { label: string; sign: number })[];
   outlines: PageOutline[];
-  /** From every row of the file, thinned or not. */
+  /** The spans are taken from every row of the file, thinned or not. */
   spans: CapacitySpan[];
   front: FrontPoint[];
 }

@@ -1,7 +1,7 @@
 // Reads a chart's values out: that of the mark nearest to a pointer or a finger, or the one that the arrow keys lead to.
 import { element } from './dom.js';
 
-/** Its place is in pixels from the picture's corner. */
+/** A mark of a chart. Its position is in pixels from the picture's corner. */
 interface Mark {
   x: number;
   y: number;
@@ -13,7 +13,7 @@ type Drawn = Element & { __data__?: { tooltip?: string | Record<string, unknown>
 
 const GAP = 14;
 
-/** From left to right, and downwards where they are level. */
+/** The marks from left to right, and downwards where they are level. */
 function marksIn(picture: HTMLElement): Mark[] {
   const origin = picture.getBoundingClientRect();
   return [...picture.querySelectorAll<Drawn>('.role-mark > path')]

@@ -10,7 +10,7 @@ import {
   type PageValue,
 } from './content.js';
 
-/** For each axis, the place of its value. At FREE, a chart shows the best over all of them. */
+/** For each axis, the index of its value. At FREE, a chart shows the best over all of them. */
 export type Pins = number[];
 export const FREE = -1;
 
@@ -31,7 +31,7 @@ export function scaleOf({ name, unit }: PageQuantity, values: (PageValue | null)
 }
 
 export class Slices {
-  /** For each axis, each row's place on it. */
+  /** For each axis, each row's index along it. */
   readonly indices: Int32Array[];
   /** Under `keep`: the rows that it chose. */
   readonly kept: number[];
@@ -50,7 +50,7 @@ export class Slices {
     return this.rows.get(point ?? NaN);
   }
 
-  /** Of an axis or a series. It is null if the page has neither. */
+  /** A row's value of an axis or of a series, or null if the page has neither. */
   value(name: string, row: number): PageValue | null {
     const { axes, series } = this.data;
     if (!Object.hasOwn(series, name)) {
@@ -65,7 +65,7 @@ export class Slices {
     return numberOf(this.value(name, row));
   }
 
-  /** With its unit, and with "at least" where it is only a bound. */
+  /** A row's value with its unit, and with "at least" where it is only a bound. */
   text({ name, unit }: PageQuantity, row: number): string {
     const value = this.value(name, row) ?? '';
     const bound = this.value(HELD, row) === 1 ? RAIN_BOUNDS.get(name) : undefined;
@@ -85,7 +85,10 @@ export class Slices {
     return rows;
   }
 
-  /** Of those, the best by the measure for each combination of the `free` axes. Under `keep` that is the first, as it ranked them. */
+  /**
+   * Among the pinned rows, the best by the measure for each combination of the `free` axes. Under `keep` that is the first, as
+   * it ranked them.
+   */
   bestAlong(pins: Pins, free: number[], { name, best: side }: PageMeasure): number[] {
     const sign = side === 'highest' ? 1 : -1;
     const beats = (row: number, other: number): boolean =>

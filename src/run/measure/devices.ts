@@ -17,7 +17,7 @@ export interface Devices {
     /** `opencl`, or what WebGPU runs on, such as `vulkan`. */
     api: string;
     software: boolean;
-    /** It is not if it `lacks` something, or if Dawn cannot tell it from an earlier one. */
+    /** A device cannot be selected if it `lacks` something, or if Dawn cannot tell it from an earlier one. */
     selectable: boolean;
     lacks?: string;
     /** The index of a card of the same name under the other API. */
@@ -29,8 +29,10 @@ export interface Devices {
     available: true;
     device: string;
     threads: number;
-    /** For a large sweep. */ simd: Target['name'];
-    /** Why that is not native. */ reason?: string;
+    /** The kernels that a large sweep gets. */
+    simd: Target['name'];
+    /** Why those are not native. */
+    reason?: string;
   };
   reference: { available: true; device: string };
   /** What `auto` picks for a large sweep. */

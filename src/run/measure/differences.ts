@@ -28,13 +28,13 @@ export interface Worst {
   row: Row;
 }
 
-/** A place in a batch. The two sides need not be cut into the same batches. */
+/** A row of a batch. The two sides need not be cut into the same batches. */
 export interface Cursor {
   rows: Rows;
   at: number;
 }
 
-/** For the columns that are no capacity, by their own value. */
+/** The tolerance of each column that is no capacity, from its own value. */
 const TOLERANCES = new Map<string, (x: number) => number>([
   ['condition_number', () => CONDITION_TOLERANCE_DB],
   ['effective_dof', (dof) => EFFECTIVE_DOF_TOLERANCE * dof],
@@ -79,7 +79,7 @@ export class Differences {
     this.totals = columns.map(() => ({ max: 0, squares: 0, count: 0, ofPromise: 0 }));
   }
 
-  /** Only the computed columns, unless another differs too. */
+  /** The differences in the computed columns, and in any other that differs. */
   get byColumn(): ColumnDifference[] {
     return this.columns.flatMap(({ name }, c) => {
       const { max, squares, count, ofPromise } = this.totals[c];

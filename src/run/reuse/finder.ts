@@ -9,7 +9,7 @@ import { joinRows, takeRows } from '../../sweep/rows/rows.js';
 
 interface HeldBatch {
   rows: Rows;
-  /** In ascending order, and the row that has each. */
+  /** The cursors in ascending order. `order` has the row of each, unless the rows are in that order. */
   cursors: Float64Array;
   order?: Int32Array;
 }

@@ -80,7 +80,7 @@ class Reuse implements Recall {
   }
 }
 
-/** It is undefined if no row can serve, and the listener is told why. */
+/** Opens an earlier result for reuse. If no row can serve it gives undefined, and tells the listener why. */
 export async function openReuse(
   path: string,
   task: Task,

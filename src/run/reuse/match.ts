@@ -37,7 +37,7 @@ function pairUp(old: Node, own: Node, pairs: Map<string, Node[]>, seen = new Set
   return isAlike && old.operands.every((operand, i) => pairUp(operand, own.operands[i], pairs, seen));
 }
 
-/** Gives a value's place along the axis, or NaN. A range is searched, since it can be too long to hold. */
+/** Gives a value's index along the axis, or NaN. A range is searched, since it can be too long to hold. */
 function indexFinder({ length, at, ordered }: Axis): Formula {
   if (!ordered) {
     const steps = new Map(Array.from({ length }, (_, i) => [at(i), i]));
@@ -61,7 +61,7 @@ export class Match {
   readonly obstacle?: string;
   readonly fadingObstacle?: string;
   private readonly pairs = new Map<string, Node[]>();
-  /** For each old axis, the place along it that a point of this scenario suggests. */
+  /** For each old axis, the step along it that a point of this scenario suggests. */
   private readonly steps: Node[];
 
   constructor(

@@ -8,7 +8,7 @@ type Units = (name: string) => AngleUnit | undefined;
 
 const TAKE_RADIANS = ['sin', 'cos', 'tan'];
 const GIVE_RADIANS = ['asin', 'acos', 'atan', 'atan2'];
-/** Those whose result has the unit of their operands. */
+/** The operations whose result has the unit of their operands. */
 const KEEP_UNITS = ['+', '-', '%', 'min', 'max', 'abs', 'round', 'floor', 'ceil'];
 const ORDERINGS = ['+', '-', '<', '<=', '>', '>=', '==', '!='];
 const CONVERSIONS = [Math.PI, 2 * Math.PI, 90, 180, 360, Math.PI / 180, 180 / Math.PI];

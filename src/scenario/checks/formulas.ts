@@ -16,7 +16,10 @@ function refuseCycle(scenario: Scenario, cycle: Given[]): never {
   );
 }
 
-/** Each comes after those that it names. Refuses a cycle. A chain can be too long for recursion. */
+/**
+ * Orders the formulas so that each comes after those that it names, and refuses a cycle. A chain can be too long for
+ * recursion.
+ */
 export function formulasInOrder(scenario: Scenario): FormulaGiven[] {
   const done = new Set<FormulaGiven>();
   const isOpen = (given?: Given): given is FormulaGiven => given?.form === 'formula' && !done.has(given);

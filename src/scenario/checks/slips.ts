@@ -83,7 +83,7 @@ function angleUnitsIn(scenario: Scenario): UnitOfName {
   return angleUnits.get(scenario)!;
 }
 
-/** Those of any expression of the scenario, or of one that is asked of it. */
+/** The likely slips in an expression of the scenario, or in one that is asked of it. */
 export function expressionSlips(scenario: Scenario, { text, tree, slips }: Expression, givesAngle = false): string[] {
   const hasAngles = /sin|cos|tan/i.test(text) || givesAngle;
   return [...new Set([...slips, ...(hasAngles ? angleSlips(tree, angleUnitsIn(scenario), givesAngle) : [])])];

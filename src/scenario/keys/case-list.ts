@@ -9,15 +9,15 @@ type Text = unknown;
 export const BLANK = -1;
 
 export interface Coded<Item> {
-  /** In the order in which they first appear. */
+  /** The distinct items, in the order in which they first appear. */
   items: readonly Item[];
-  /** For each case, its item's place or BLANK. */
+  /** For each case, its item's index or BLANK. */
   codes: Int32Array;
 }
 
 export interface CaseList {
   length: number;
-  /** In the order in which the keys first appear. */
+  /** A column for each key, in the order in which the keys first appear. */
   columns: Map<string, Coded<Text>>;
 }
 

@@ -100,7 +100,7 @@ class CaseReader {
     this.cases = casesIn(entry);
   }
 
-  /** Those that any case sets, in the order in which they first appear. */
+  /** The keys that any case sets, in the order in which they first appear. */
   keys(): string[] {
     const isProfile = (key: string): boolean => key === 'profile' && !this.given.has(key);
     const columns = [...this.cases.columns].filter(

@@ -8,7 +8,7 @@ export const SPECTRAL_METRICS = ['condition_number', 'effective_dof'];
 
 export const METRICS = [...SPECTRAL_METRICS, 'outage_ci'];
 
-/** 0.005 gives outage_0_5pct. */
+/** The name of an outage's column: 0.005 gives outage_0_5pct. */
 export function outageColumn(probability: number): string {
   const [mantissa, exponent] = shift(probability, 2).toExponential().split('e');
   const percent =

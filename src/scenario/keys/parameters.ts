@@ -19,7 +19,7 @@ export interface Parameter {
   default?: number | string | boolean;
   /** The user declared it. */
   isVariable?: boolean;
-  /** Also has tx_ and rx_ forms. */
+  /** Whether it also has tx_ and rx_ forms. */
   perEnd?: boolean;
   /** Feeds only the link budget, which a fixed snr replaces. */
   budget?: boolean;
@@ -58,7 +58,7 @@ const OFFSET = { min: -1e6, max: 1e6, default: 0 };
 const ANGLE = { min: -360, max: 360, perEnd: true };
 const [MIN_AVAILABILITY, MAX_AVAILABILITY] = RAIN_RANGE.availability;
 
-/** Those of format version 1, whose defaults a result file spells out. */
+/** The parameters of format version 1, whose defaults a result file spells out. */
 export const FIRST_PARAMETERS: readonly Parameter[] = [
   real('frequency', 'frequency', 'Carrier frequency (required)', { min: 1e6, max: 1e15 }),
   real(
@@ -166,7 +166,7 @@ export const FIRST_PARAMETERS: readonly Parameter[] = [
   }),
 ];
 
-/** Those of format version 2. No variable can have their names, but it can have that of any later one. */
+/** The parameters of format version 2. No variable can have their names, but it can have that of any later one. */
 export const RESERVED_PARAMETERS: readonly Parameter[] = [
   ...FIRST_PARAMETERS,
   {

@@ -92,7 +92,7 @@ export function namedProfiles(raw: Nested = []): Map<string, Nested> {
 export const profileNames = (entries: readonly Entry[]): Coded<unknown> | undefined =>
   variablesIn(entries).has('profile') ? undefined : entryIn(entries, 'cases')?.cases?.columns.get('profile');
 
-/** Any files must have been read into the entries. */
+/** The scenario's profiles, if it has any. Their files must have been read into the entries. */
 export function profilesIn(entries: readonly Entry[]): Profiles | undefined {
   const own = entryIn(entries, 'profile');
   const listed = entryIn(entries, 'profiles');

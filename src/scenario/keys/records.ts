@@ -7,7 +7,7 @@ import { type Parameter } from './parameters.js';
 
 export interface TableField {
   key: string;
-  /** Without one, it holds words. */
+  /** How its numbers are read. A field without a parameter holds words. */
   parameter?: Parameter;
   /** What else a file may call it. */
   headings: string[];

@@ -21,20 +21,20 @@ export function shapedCases(scenario: Scenario, end: End): number[] {
   return Array.from({ length: cases.values.length }, (_, i) => cases.values.at(i));
 }
 
-/** Those, or else one undefined, which stands for the whole scenario. */
+/** The numbers of the shaped cases, or else one undefined, which stands for the whole scenario. */
 export function casesOrAll(scenario: Scenario, end: End): (number | undefined)[] {
   const cases = shapedCases(scenario, end);
   return cases.length > 0 ? cases : [undefined];
 }
 
-/** Whether any point of the case at this place can have a value of `key` that passes `test`. */
+/** Whether any point of the case with this index can have a value of `key` that passes `test`. */
 export function canCaseGive(scenario: Scenario, key: string, index: number, test: (x: number) => boolean): boolean {
   const given = sourceOf(scenario, key);
   if (!given) return false;
   return given.form === 'axis' && given.byCase ? test(given.values.at(index)) : canGive(given, test);
 }
 
-/** One for each case if they may differ, and otherwise a single one. */
+/** An end's layout in each case if they may differ, and otherwise its only one. */
 export function layoutsAt(scenario: Scenario, end: End): ArrayLayout[] {
   return casesOrAll(scenario, end).map((ofCase, index) => {
     if (positionsOf(scenario, end, ofCase)) return 'list';

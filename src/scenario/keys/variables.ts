@@ -36,7 +36,7 @@ function firstUnitIn(raw: Nested): string | undefined {
   return /[\d.] ?(?!e[+-]?\d|step|count|log|linear|inf)([a-z°%λ][\w/]*)/i.exec(plain(narrow(text)))?.[1];
 }
 
-/** By the first unit among its values, if a variable can have that. */
+/** The dimension of the first unit among its values, if a variable can have that. */
 export function dimensionIn(raw: Nested): Dimension | undefined {
   const unit = firstUnitIn(raw);
   if (unit && symbolIn(WAVELENGTHS, unit)) return DIMENSIONS.length;

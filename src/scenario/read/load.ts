@@ -23,7 +23,7 @@ export interface ScenarioOptions {
 const entriesOf = (keys: ScenarioKeys = {}, origin: string): Entry[] =>
   Object.entries(keys).flatMap(([key, value]) => (value === undefined ? [] : [toEntry(key, value, origin)]));
 
-/** By their entries, scenarios as they were built. A caller may edit one, and building it again is slow with a table. */
+/** Scenarios as they were built, by their entries. A caller may edit one, and building it again is slow with a table. */
 const originals = new WeakMap<Scenario['entries'], Scenario>();
 
 function withOriginalKept(scenario: Scenario): Scenario {
@@ -36,7 +36,7 @@ function withOriginalKept(scenario: Scenario): Scenario {
   return scenario;
 }
 
-/** If it is refused under every reading of its table, the first refusal is the one to mend. */
+/** If the scenario is refused under every reading of its table, the first refusal is the one that is reported. */
 function build(file: string, name: string, opened: readonly Entry[], first?: unknown): Scenario {
   let entries = opened;
   try {
@@ -50,7 +50,7 @@ function build(file: string, name: string, opened: readonly Entry[], first?: unk
   }
 }
 
-/** The same for a `check` that only a whole scenario can be put to. */
+/** Puts the scenario to a `check` that needs the whole of it, and takes back guesses at headings as `build` does. */
 export async function passing<T>(
   scenario: Scenario,
   check: (scenario: Scenario) => Promise<T>,

@@ -18,10 +18,10 @@ export interface CaseText {
 export interface Entry {
   key: string;
   raw: Nested;
-  /** Of the key `cases`, once they are read. */
+  /** The cases of the key `cases`, once they are read. */
   cases?: CaseList;
   texts?: CaseText[];
-  /** Of a key that holds a table, once that is read. */
+  /** How the key's table was read, if it holds one. */
   table?: Reading;
   /** `file:line`, or a flag. */
   origin: string;
@@ -42,7 +42,7 @@ export const locationOfEntry = ({ origin, key }: Pick<Entry, 'origin' | 'key'>):
 /** Names the entry in any refusal. */
 export const atEntry = <T>(entry: Entry, read: () => T): T => within(locationOfEntry(entry), read);
 
-/** Beside `cases`, those that hold tables. */
+/** The keys that hold tables, beside `cases`. */
 export const TABLE_KEYS = ['modes', 'profile', 'profiles'];
 
 export function variablesIn(entries: readonly Entry[]): Set<string> {

@@ -16,17 +16,17 @@ export interface Expression {
   text: string;
   tree: Term;
   names: string[];
-  /** Where it is probably not read as it was meant. */
+  /** Warnings of where it is probably not read as it was meant. */
   slips: string[];
 }
 
 /** The names that a scenario makes up, which its expressions may use. */
 export interface Scope {
-  /** Those of its cases. */
+  /** The labels of its cases. */
   labels?: readonly string[];
   /** Each wins over a key or a word of the same name. */
   variables?: ReadonlySet<string>;
-  /** Those of its radio, from none up to the fastest. */
+  /** The names of its radio's modes, from none up to the fastest. */
   modes?: readonly string[];
 }
 
@@ -232,7 +232,7 @@ const numberLabels = (text: string, labels: readonly string[]): string =>
     return `(${operator === '!=' ? '!' : ''}(${tests.join(' || ')}))`;
   });
 
-/** The same for `mode >= '64-QAM'`. */
+/** `mode >= '64-QAM'` becomes a test of the mode's number, as a case's label does. */
 const numberModes = (text: string, modes: readonly string[]): string =>
   text.replace(
     /\bmode ?([=!]=|[<>]=?|[≤≥≠]) ?(?:(["'])(.*?)\2|none\b)/gi,

@@ -9,7 +9,10 @@ const SEXAGESIMAL = new RegExp(
   'i',
 );
 
-/** As in 50.371N, S 33 54, 55 50 14.00 N or 55°50′14″N. `letters` name the positive side, and then the negative one. */
+/**
+ * Reads a coordinate such as 50.371N, S 33 54, 55 50 14.00 N or 55°50′14″N. `letters` name the positive side, and then the
+ * negative one.
+ */
 export const coordinate =
   (letters: string) =>
   (text: string): string | undefined => {
@@ -38,7 +41,7 @@ export function rainZone(text: string): string | undefined {
   throw new InputError(`ITU-R P.837-1 has no zone ${zone}. It has ${listing(Object.keys(RAIN_ZONES), Infinity)}`);
 }
 
-/** As in 4/3. */
+/** Reads a fraction such as 4/3. */
 export function quotient(text: string): string | undefined {
   const [, above, below] = /^(\d+(?:\.\d+)?) ?\/ ?([1-9]\d*)$/.exec(text) ?? [];
   return above && String(Number(above) / Number(below));

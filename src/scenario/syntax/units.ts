@@ -88,7 +88,7 @@ export const DERIVED: Record<string, Dimension> = {
 /** Only results have it, so no table's cell is read as one. */
 export const DOWNTIME = dimension('min', { minutes: {}, s: { convert: (x) => x / 60 }, h: { factor: 60 } });
 
-/** Those of later releases, which a variable's name wins over. */
+/** The derived names of later releases, which a variable's name wins over. */
 export const LATER_DERIVED: Record<string, Dimension> = {
   mean_throughput: DIMENSIONS.throughput,
   fade_margin: DIMENSIONS.decibels,
@@ -143,7 +143,7 @@ export const isProportional = ({ offset, convert }: Unit): boolean => !offset &&
 const OTHER_PREFIX: Record<string, string> = { MW: 'mW', Mw: 'mW', mHz: 'MHz', Mm: 'mm' };
 
 export interface Quantity {
-  /** Before `convert`: a range steps evenly in this. */
+  /** The amount before `convert`, in which a range steps evenly. */
   amount: number;
   /** The number as written. */
   written: number;

@@ -18,7 +18,7 @@ export interface Assigned extends HeadedColumn, Meaning {
   guessed: boolean;
 }
 
-/** One that is not. Without a `reason`, its heading is unknown. */
+/** A column that is not read. Without a `reason`, its heading is unknown. */
 export interface Ignored extends HeadedColumn {
   reason?: string;
   /** It holds labels, as another column does. That is no loss, and it stays as text. */

@@ -183,7 +183,7 @@ export const locationOfTable = ({ origin }: Entry, file: string): Location => ({
 export const withFileOpen = (entries: Entry[], scenarioFile: string): Entry[] =>
   entries.map((entry) => (entry.key === 'cases' ? { ...entry, ...opened(entry, entries, scenarioFile) } : entry));
 
-/** Those entries, with the cases themselves in place of a table. */
+/** The entries, with the cases themselves in place of an open table. */
 export const withCases = (entries: readonly Entry[]): Entry[] =>
   entries.map((entry) => {
     const { file, source } = entry.table ?? {};

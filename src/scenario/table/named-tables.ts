@@ -30,7 +30,7 @@ function fromRecords<Content>(read: RecordsFile, kind: TableKind<Content>, file:
   return { raw: kind.write(content), table: { file, notes: read.notes, warnings } };
 }
 
-/** It holds what a scenario would, or what `storedTable` gave. */
+/** Reads a JSON file, which holds what a scenario would or what `storedTable` gave. */
 function fromJson(key: string, file: string): Opened {
   const { content, warnings } = readJson(file, key);
   return { raw: toEntry(key, content, file).raw, table: { file, notes: [], warnings } };
@@ -61,7 +61,7 @@ export const withTablesOpen = (entries: Entry[], scenarioFile: string): Entry[] 
       : entry,
   );
 
-/** For a file from which another process reads the same table, and gives the same warnings. */
+/** The content of a file from which another process reads the same table, and gives the same warnings. */
 export const storedTable = ({ key, raw, cases, texts, table }: Entry): object => ({
   [key]: cases ? recordsOf(cases.length, cases.columns) : raw,
   texts,

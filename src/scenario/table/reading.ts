@@ -5,7 +5,7 @@ export interface Reading {
   file: string;
   /** The further files, where each case names its own. */
   others?: string[];
-  /** For a sheet: the row of each case, and the heading of each key. */
+  /** If it is a sheet, the row of each case and the heading of each key. */
   rows?: number[];
   headings?: Map<string, string>;
   /** What the user should know, and what is probably a slip. */

@@ -85,11 +85,11 @@ export function unchosenDefault(
   return isGiven ? undefined : show(parameter, defaultOf(parameter)!);
 }
 
-/** `places` names the blanks. */
+/** `cells` names the blanks. */
 export const blankWarning = (cells: string, key: string, value: string): string =>
   `${cells}: a blank takes the default, ${value}. Fill it in, or give ${key} in the scenario`;
 
-/** Those of numbers that the table alone makes suspect. */
+/** Warnings of numbers that the table alone makes suspect. */
 export function valueWarnings(
   read: Assigned[],
   values: Map<string, Coded<string>>,

@@ -63,7 +63,7 @@ export class Vocabulary {
     return !unit || !dimension || symbolIn(dimension, unit) !== undefined;
   }
 
-  /** As in `Length_km`, `Rain rate, in mm/h` and `txPowerDbm`. */
+  /** Reads a unit at the end of a name, as in `Length_km`, `Rain rate, in mm/h` and `txPowerDbm`. */
   private bySuffix(name: string): Meaning | undefined {
     for (const { index, 0: gap } of name.matchAll(/[\s_,.:/-]+(?:in[ _])?|(?<=[a-z])(?=[A-Z%])/g)) {
       const term = name.length - index <= LONGEST_SUFFIX && this.byHeading.get(squashed(name.slice(0, index)));

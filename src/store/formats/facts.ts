@@ -13,7 +13,7 @@ import { type Provenance } from '../provenance.js';
 
 const MAX_LISTED = 40;
 
-/** As in "the lowest cost for each case, where …". */
+/** Puts a selection in words, as in "the lowest cost for each case, where …". */
 export function describeKeep(keep: Keep): string {
   const { ascending, per = [], worst_over: worstOver = [], where = [] } = keep;
   const [by, pareto] = rankingsOf(keep);

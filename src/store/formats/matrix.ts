@@ -11,7 +11,7 @@ export interface ComplexMatrix {
 
 const doubles = (values: number[]): Buffer => Buffer.from(Float64Array.from(values).buffer);
 
-/** Both read `1.5-0.25j`. */
+/** NumPy and MATLAB both read a number such as `1.5-0.25j`. */
 function asText({ re, im }: ComplexMatrix): string {
   const entry = (x: number, y: number): string => `${x}${y < 0 ? '-' : '+'}${Math.abs(y)}j`;
   return re.map((row, r) => `${row.map((x, t) => entry(x, im[r][t])).join(',')}\n`).join('');

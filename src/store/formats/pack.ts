@@ -64,7 +64,7 @@ function buffersOf(column: Column, { length, values: all, offsets }: Rows): (Arr
   const values = all[column.name];
   switch (column.kind) {
     case 'point':
-      // As long as its integers, which `pack` writes in its place.
+      // This buffer is as long as the column's integers, which `pack` writes into it.
       return [undefined, values];
     case 'count':
       return [undefined, values instanceof Int32Array ? values : new Int32Array(values)];

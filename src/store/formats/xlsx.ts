@@ -6,12 +6,12 @@ import { ZipFile } from 'yazl';
 import { figures } from '../../base/format.js';
 import { lettersOf } from '../../scenario/table/file/sheet.js';
 
-/** The places of the formats in STYLES. Text has the apostrophe that keeps it from becoming a formula when it is edited. */
+/** The indices of the formats in STYLES. Text has the apostrophe that keeps it from becoming a formula when it is edited. */
 export const STYLE = { plain: 0, heading: 1, text: 2, hundredths: 3, nines: 4, wrapped: 5 } as const;
 
 export interface SheetColumn {
   heading: string;
-  /** In characters. */
+  /** The width in characters. */
   width: number;
   style: number;
 }
@@ -21,7 +21,7 @@ export type SheetRow = (number | string | boolean | undefined)[];
 export interface OutSheet {
   name: string;
   columns: SheetColumn[];
-  /** In pieces. */
+  /** The rows, in pieces. */
   rows: AsyncIterable<SheetRow[]> | Iterable<SheetRow[]>;
 }
 
@@ -99,7 +99,7 @@ function relationsTo(targets: [kind: string, path: string][]): string {
 
 const sheetPath = (i: number): string => `worksheets/sheet${i + 1}.xml`;
 
-/** All that is no sheet. */
+/** The parts of a workbook other than its sheets. */
 function partsFor(sheets: OutSheet[]): Record<string, string> {
   const related = [
     ...sheets.map((_, i): [string, string] => ['worksheet', sheetPath(i)]),

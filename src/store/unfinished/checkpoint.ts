@@ -74,7 +74,7 @@ export class Checkpoint {
     return this.state.tally.points > 0 || !this.savedBlocks.empty;
   }
 
-  /** Starts afresh. */
+  /** Starts the files and the journal afresh. */
   async begin(backend: BackendName): Promise<void> {
     await this.discard();
     const { scenario, span, trialsOut } = this;

@@ -17,12 +17,12 @@ export interface Opening {
   fingerprint?: string;
   version?: string;
   scenario?: Record<string, ScenarioValue>;
-  /** From the summary's folder. */
+  /** The path of the trials file, from the summary's folder. */
   trialsOut?: string;
   /** The one that was chosen. Release 0.1 did not write it. */
   backend?: BackendName;
   span: Span;
-  /** For the summary file, then for the trials file if there is one. */
+  /** The header's bytes in the summary file, and then in the trials file if there is one. */
   headerBytes: number[];
   name: string;
   description: string;

@@ -17,7 +17,7 @@ export interface Reach {
   held: Float64Array;
 }
 
-/** It is undefined unless the rows have a rain downtime. */
+/** Where each row stands to the rain law's range, or undefined if the rows have no rain downtime. */
 export function reachOf(quantities: Quantities, rows: Rows): Reach | undefined {
   if (!marginColumns(quantities.scenario).includes('rain_downtime')) return undefined;
   const table = tableOf(quantities, rows);
@@ -33,7 +33,7 @@ export function reachOf(quantities: Quantities, rows: Rows): Reach | undefined {
   };
 }
 
-/** For rows that the user is shown. */
+/** Warns of the extrapolations among rows that the user is shown. */
 export function extrapolationWarnings(quantities: Quantities, rows: Rows): string[] {
   const reach = reachOf(quantities, rows);
   if (!reach) return [];

@@ -35,12 +35,12 @@ import { namesOf, combinationsWith } from './point-names.js';
 
 export interface Warnings {
   warnings: string[];
-  /** The one among them that counts the points in the near field. A selection counts its own rows in its place. */
+  /** The warning among them that counts the points in the near field. A selection counts its own rows instead. */
   nearField?: string;
 }
 
 const MAX_WARNINGS = 12;
-/** In degrees. */
+/** The degrees by which the earth's curve may turn the reflected ray before that deserves a warning. */
 const MAX_TURN = 45;
 /** Tables round their lengths and their coordinates. */
 const SITE_TOLERANCE = 0.05;
@@ -64,7 +64,7 @@ export const nearFieldWarning = (subject: string): string =>
 export const hasNearField = (scenario: Scenario): boolean =>
   dishEnds(scenario).length > 0 && !scenario.given.has('snr');
 
-/** Those that the keys give on their own. */
+/** The warnings that the keys give on their own. */
 export function keyWarnings(scenario: Scenario): string[] {
   const { given, where, outage, trials } = scenario;
   const unused = unusedKeys(scenario);
@@ -120,7 +120,7 @@ async function subjectWith(flag: Node, { quantities, mask }: Plan, scanner: Scan
   return axes.length > 0 ? `at ${namesOf(quantities, axes, [...indices])} ` : '';
 }
 
-/** Of a ground that is taken as flat only because nothing says otherwise. */
+/** Warns of a ground that is taken as flat only because nothing says otherwise. */
 async function curveWarnings(plan: Plan, scanner: Scanner): Promise<string[]> {
   const { scenario, quantities, mask } = plan;
   if (!hasGround(scenario) || sourceOf(scenario, 'earth_factor')) return [];
@@ -192,7 +192,7 @@ async function lostCaseWarnings({ scenario, quantities, mask, survey }: Plan, sc
     : [];
 }
 
-/** Those that depend on the live points. */
+/** The warnings that depend on the live points. */
 export async function pointWarnings(plan: Plan, signal?: AbortSignal): Promise<Warnings> {
   const { scenario, quantities, grid, mask, survey } = plan;
   const scanner = new Scanner(quantities, signal, grid);
@@ -236,7 +236,7 @@ const capWarning = ({ capped, points }: Pick<Tally, 'capped' | 'points'>): strin
       ]
     : [];
 
-/** Those that only a finished run can give. They follow from the tally, and are not held among the others. */
+/** The warnings that only a finished run can give. They follow from the tally, and are not held among the others. */
 export const closingWarnings = (tally: Pick<Tally, 'capped' | 'points' | 'findings'>): string[] => [
   ...capWarning(tally),
   ...(tally.findings ?? []),

@@ -5,7 +5,7 @@ import { type BackendName } from '../../backends/result.js';
 import { type Evaluated, noTrials, totalTrials } from './tally.js';
 
 export interface Progress {
-  /** From 0 to 1, by estimated cost. */
+  /** The share that is done, from 0 to 1, by estimated cost. */
   fraction: number;
   points: number;
   /** Computed since this run started. */

@@ -5,7 +5,7 @@ import { Interpreter } from '../../graph/interpreter.js';
 import { type Node } from '../../graph/node.js';
 import { type Walk } from '../plan/plan.js';
 
-/** In the order of the walk, so that the rows of a channel are neighbours. */
+/** The points are in the order of the walk, so that the rows of a channel are neighbours. */
 export class Points {
   readonly length: number;
 
@@ -13,9 +13,9 @@ export class Points {
     private readonly tile: Interpreter,
     /** The first row of each channel, and then the number of rows. */
     readonly firstRow: Int32Array,
-    /** The dimensions that tell channels apart, and each channel's place along them unless all are there. */
+    /** The dimensions that tell channels apart, and each channel's offset along them unless all are there. */
     private readonly channels: { dims: number[]; offsets?: Int32Array },
-    /** Each row's place in the tile, unless all are there. */
+    /** Each row's offset into the tile, unless all are there. */
     private readonly offsets?: Int32Array,
   ) {
     this.length = firstRow[firstRow.length - 1];
@@ -54,7 +54,7 @@ export class Points {
     return offsets ? gather(tile.values(node), offsets, tile.space.allocate) : tile.values(node);
   }
 
-  /** It has a single value if the node is uniform. */
+  /** The node's value for each channel, or a single value if it is uniform. */
   perChannel(node: Node): Float64Array {
     const { tile, channels } = this;
     if (this.isUniform(node)) return tile.field(node).values;
@@ -62,7 +62,7 @@ export class Points {
     return channels.offsets ? gather(values, channels.offsets, tile.space.allocate) : values;
   }
 
-  /** At these rows alone, in memory of its own. */
+  /** The node's values at these rows alone, in memory of their own. */
   pick(node: Node, rows: Int32Array): Float64Array {
     const { tile, offsets } = this;
     return tile.space.pick(tile.field(node), offsets ? rows.map((row) => offsets[row]) : rows);

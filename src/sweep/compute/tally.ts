@@ -10,9 +10,9 @@ export const noTrials = (): Evaluated => ({ gpu: 0, cpu: 0, reference: 0 });
 export interface Dropped {
   overlap: number;
   where: number;
-  /** For an element at or below the ground. It is absent if there are none. */
+  /** The points with an element at or below the ground. It is absent if there are none. */
   ground?: number;
-  /** For ends that a curved ground hides from each other. It is absent if there are none. */
+  /** The points whose ends a curved ground hides from each other. It is absent if there are none. */
   horizon?: number;
 }
 
@@ -62,7 +62,7 @@ export interface Tally {
   capped?: number;
   /** The warnings that only the kept rows could give. */
   findings?: string[];
-  /** Those among them that count the rows whose rain law is extrapolated. A selection counts its own rows in their place. */
+  /** The findings that count the rows whose rain law is extrapolated. A selection counts its own rows instead. */
   extrapolations?: string[];
   dropped: Dropped;
   /** The rows that were reused are not among these. */
@@ -70,7 +70,7 @@ export interface Tally {
   reused?: Reused;
   /** Wall-clock time, summed over the runs and shards that took part. */
   elapsed: number;
-  /** Those that computed anything. */
+  /** The devices that computed anything. */
   devices: string[];
   notes: string[];
   /** The GPU failed, and the CPU took over. */

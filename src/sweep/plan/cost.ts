@@ -32,7 +32,7 @@ function capacityCost(quantities: Quantities, sharing: number, perTrial: typeof 
 export const cuttingCost = (quantities: Quantities, sharing: number): Node =>
   capacityCost(quantities, sharing, frozenTrialSeconds);
 
-/** It sizes batches and serves estimates, and may be improved. */
+/** The cost that sizes batches and serves estimates. It may be improved. */
 export function estimatedCost(quantities: Quantities, sharing: number): Node {
   const { scenario, antennas } = quantities;
   const targets = scenario.radio?.length ?? 1;

@@ -52,7 +52,7 @@ export class Walk {
   readonly sharing: number;
   readonly features: Features;
   readonly mask: Mask;
-  /** Of a live point. */
+  /** The estimated seconds of a live point. */
   readonly cost: Node;
 
   constructor(readonly quantities: Quantities) {
@@ -68,7 +68,7 @@ export class Walk {
 }
 
 export class Plan extends Walk {
-  /** Those that are left to each batch. */
+  /** The checks that the survey could not prove, which each batch must make. */
   readonly checks: Check[];
   /** The most points whose rows are computed at once. */
   readonly mostPoints: number;

@@ -25,7 +25,7 @@ export interface Survey {
   seconds: number;
   /** False if the grid was too large to count, and was sampled. */
   exact: boolean;
-  /** The checks that could not be made at every point beforehand, by their place in `checksOf`. */
+  /** The checks that could not be made at every point beforehand, by their index in `checksOf`. */
   unproven: number[];
 }
 

@@ -60,17 +60,17 @@ export class Antennas {
     return [this.whenDual(() => names.call(leakage, 'xpd'), 0), ...correlations];
   }
 
-  /** In the order of GEOMETRY, with room for the longest lists. */
+  /** The nodes of a geometry in the order of GEOMETRY, with room for the longest lists. */
   get geometry(): Node[] {
     return (this.numbers ??= this.listGeometry());
   }
 
-  /** Of what stands for the numbers of `geometry`, those that arrays with these counts have. */
+  /** Takes from what stands for the numbers of `geometry` those that arrays with these counts have. */
   fitted<T>(all: T[], counts: Counts): T[] {
     return fitted(all, this.layouts.positions('tx').length, counts);
   }
 
-  /** That of the larger end. */
+  /** The footprint of the larger end. */
   get area(): Node {
     const [tx, rx] = ENDS.map((end) => this.sides(end).reduce((height, width) => height.mul(width)));
     return tx === rx ? tx : tx.apply('max', rx);
@@ -82,7 +82,7 @@ export class Antennas {
     return tx === rx ? tx : tx.apply('max', rx);
   }
 
-  /** Along x and along z. */
+  /** The receiver's offsets from the link's axis, along x and along z. */
   get offsets(): Node[] {
     return ['lateral_offset', 'vertical_offset'].map((key) => this.names.own(key));
   }
@@ -133,7 +133,7 @@ export class Antennas {
     return names.call(tangentHeight, 'distance', `${end}_height`, `${other}_height`, 'earth_factor');
   }
 
-  /** Of an end's lowest element. An array stands square to the link, except on a profile, where it is plumb. */
+  /** The height of an end's lowest element. An array stands square to the link, except on a profile, where it is plumb. */
   lowestHeight(end: End): Node {
     const { names } = this;
     const slope = names.scenario.terrain
@@ -159,7 +159,7 @@ export class Antennas {
     return [aperture, names.get(`${end}_gain`), names.get(`${end}_mispointing`)];
   }
 
-  /** The unit vectors along which u and v run: n1 (2.3) and n2 (2.6), turned within their plane. */
+  /** The unit vectors along which u and v run: n1 and n2 of Crivena (2016), equations 2.3 and 2.6, turned within their plane. */
   directions(end: End): Node[][] {
     if (!this.directed.has(end)) this.directed.set(end, this.turned(end));
     return this.directed.get(end)!;

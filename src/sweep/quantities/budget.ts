@@ -26,7 +26,7 @@ export interface BudgetTerm {
   db: Node;
 }
 
-/** It sums 79 spectral lines for each distinct input. */
+/** The gases' loss is remembered, since it sums 79 spectral lines for each distinct input. */
 const gasDbPerKm = remembered(gasAttenuation, 3000);
 
 const rainK = remembered((ghz, tiltDeg) => rainCoefficients(ghz, tiltDeg).k);
@@ -39,7 +39,10 @@ function gasLoss(names: Names): Node {
   return names.get('gases').choose(perKm.mul(names.get('distance')).div(1000), 0);
 }
 
-/** A0.01. Dual polarisation takes the horizontal loss, which is the worse. */
+/**
+ * The rain loss that is exceeded for 0.01% of a year, A0.01 of ITU-R P.530. Dual polarisation takes the horizontal loss, which
+ * is the worse.
+ */
 export function rainLoss001(names: Names): Node {
   const ghz = gigahertz(names);
   const tiltDeg = names.get('polarization').equals(codeOf('vertical')).mul(90);

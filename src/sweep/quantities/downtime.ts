@@ -11,7 +11,7 @@ const MINUTES_IN_PERCENT = YEAR_MINUTES / 100;
 
 const TIME_LAW = (['c1', 'c2', 'c3'] as const).map((name) => (ghz: number) => timeLawOf(ghz)[name]);
 
-/** 10^(x·scale). */
+/** Ten to the power of x·scale. */
 const decades = (x: Node, scale: NodeOperand): Node => x.mul(x.graph.apply('*', scale, Math.LN10)).apply('exp');
 
 const withMargin = (margin: Node, percent: Node): Node =>
@@ -39,7 +39,7 @@ export function rainDowntime(link: LinkNames, margin: Node): Node {
 export const isRainHeld = (link: LinkNames, margin: Node): Node =>
   link.graph.all([rains(link), margin.apply('>', 0), rainDiscriminant(link, margin).atMost(0)]);
 
-/** p0. */
+/** The multipath occurrence p0 of ITU-R P.530, in percent of the worst month. */
 export const multipathOccurrence = (link: LinkNames): Node =>
   link.call(occurrence, 'geoclimatic_factor', link.get('distance').div(1000), gigahertz(link), ...altitudesOf(link));
 
@@ -68,7 +68,7 @@ export function multipathDowntime(link: LinkNames, margin: Node): Node {
   return withMargin(margin, link.graph.constant(0).below(monthly).choose(percent, 0));
 }
 
-/** In percent, with each cause that the scenario has. */
+/** The availability in percent, with each cause of fades that the scenario has. */
 export function availabilityAt(link: LinkNames, margin: Node): Node {
   const { scenario, graph } = link;
   const downtimes = [

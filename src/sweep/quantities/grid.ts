@@ -40,7 +40,7 @@ function endsOf({ length, at, ordered }: Axis): number[] {
   return [...new Set([least, greatest])];
 }
 
-/** A cursor is a point's place in the walk. */
+/** A cursor is a point's index in the walk. */
 export class Grid {
   readonly size: number;
   /** For each axis, what one step along it adds to the cursor. */
@@ -62,7 +62,7 @@ export class Grid {
     return axes.reduce((product, axis) => product * this.axes[axis].length, 1);
   }
 
-  /** Those of the largest box of at most `limit` points that starts at the cursor, in the order of the walk. */
+  /** The extents of the largest box of at most `limit` points that starts at the cursor, in the order of the walk. */
   extentsAt(cursor: number, limit: number): number[] {
     const { lengths } = this;
     const start = this.startOf(cursor);

@@ -39,7 +39,7 @@ export class Layouts {
 
   constructor(private readonly names: Names) {}
 
-  /** A LAYOUT. */
+  /** The LAYOUT of an end. */
   layout(end: End): Node {
     const code = (layout: ArrayLayout) => (): Node => this.constant(LAYOUT[layout]);
     return this.byLayout(end, { grid: code('grid'), ring: code('ring'), list: code('list') });
@@ -82,13 +82,13 @@ export class Layouts {
     return this.ofLists(end, (positions) => this.names.call(largestOf, ...positions), 0);
   }
 
-  /** Between neighbours along the line. */
+  /** The distance between neighbours along the line. */
   gap(end: End, line: LineName): Node {
     const spacing = (): Node => this.spacing(end, line);
     return this.byLayout(end, { grid: spacing, ring: spacing, list: () => this.closest(end) });
   }
 
-  /** From the first element's centre to the last one's. */
+  /** The distance from the first element's centre to the last one's. */
   reach(end: End, line: LineName): Node {
     const { names } = this;
     return this.byLayout(end, {
@@ -99,7 +99,7 @@ export class Layouts {
     });
   }
 
-  /** Of the box round the elements, in metres. */
+  /** The middle of the box round the elements, in metres. */
   middle(end: End, line: LineName): Node {
     return this.byLayout(end, {
       grid: () => this.reach(end, line).mul(0.5),

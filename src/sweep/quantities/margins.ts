@@ -28,7 +28,7 @@ export class Margins {
     return this.link.scenario.radio ? 'weakestSinr' : 'capacity';
   }
 
-  /** One for each mode, or else one for the requirement. */
+  /** A demand for each of a radio's modes, or else one for the requirement. */
   get demands(): Demand[] {
     const { link } = this;
     if (!hasMargins(link.scenario)) return [];
@@ -69,7 +69,7 @@ export class Margins {
     return margins;
   }
 
-  /** Of all the streams, in bit/s. */
+  /** A mode's throughput over all the streams, in bit/s. */
   rateOf(mode: number): Node {
     const { antennas, scenario } = this.link;
     return antennas.ports('tx').mul(scenario.radio![mode]?.throughput ?? 0);

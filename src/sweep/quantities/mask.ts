@@ -10,7 +10,7 @@ export interface Mask {
   overlap: Node;
   horizon: Node;
   ground: Node;
-  /** Of all the clauses of `where`. A point for which it is NaN stays live, for the checks to refuse. */
+  /** The verdict of all the clauses of `where`. A point for which it is NaN stays live, for the checks to refuse. */
   verdict: Node;
   live: Node;
 }
@@ -39,7 +39,7 @@ export function maskOf(quantities: Quantities): Mask {
   };
 }
 
-/** Those that a census counts. */
+/** The flags that `countPoints` counts. */
 export const flagsOf = ({ live, overlap, horizon, ground }: Mask): Node[] => [live, overlap, horizon, ground];
 
 /** `count` sums a flag over the `size` points. */

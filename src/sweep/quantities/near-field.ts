@@ -61,7 +61,7 @@ function whereRays(
   return { suspect: isPossible, flag: quantities.call(Object.assign(measure, { effort: 2000 }), ...inputs) };
 }
 
-/** Where a ray has an exact amplitude and no length. */
+/** Finds the points where a ray has an exact amplitude and no length. */
 export function emptyRays(quantities: Quantities): RayCheck {
   const { graph, antennas } = quantities;
   const isDeep = quantities.get('distance').mul(0.999).atMost(extentsOf(quantities).depth);

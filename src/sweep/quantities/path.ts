@@ -16,7 +16,7 @@ const geodesic = remembered(siteDistance, 1000);
 /** A walk is far dearer than its memory. */
 const MAX_WALKS = 2 ** 20;
 
-/** Each but the first takes the place of a profile. */
+/** Each function but the first takes the index of a profile. */
 type Walks = Record<'profileOfCase' | 'length' | 'txGround' | 'rxGround' | 'clearance' | 'lossDb', Formula>;
 
 const walks = new WeakMap<Profiles, Walks>();
@@ -99,7 +99,7 @@ export class Path {
     return walks.get(terrain)!;
   }
 
-  /** For the lowest element at each end. */
+  /** Walks the profile, for the lowest element at each end. */
   private walked(measure: 'clearance' | 'lossDb', isVertical: NodeOperand): Node {
     const { names, antennas } = this;
     const [tx, rx] = ENDS.map((end) => antennas.lowestHeight(end));

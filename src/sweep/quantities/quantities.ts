@@ -94,7 +94,7 @@ export class Quantities implements Names {
     return this.grid.axes.findIndex((axis) => axis.key === key);
   }
 
-  /** At the first point, which is a link's only one. */
+  /** The value at the first point, which is a link's only one. */
   valueOf(input: string | Node): number {
     const node = typeof input === 'string' ? this.get(input) : input;
     return node.value ?? new Interpreter(this.grid.box(0, 1)).values(node)[0];
@@ -159,7 +159,10 @@ export class Quantities implements Names {
     return budgetTerms(this).find((term) => term.name === name)!.db;
   }
 
-  /** At the `derived` ends it follows from other keys. If an end is left, the name means that end's default. */
+  /**
+   * A name that stands for both ends. At the `derived` ends it follows from other keys. If an end is left, it means that end's
+   * default.
+   */
   private ofBothEnds(name: string, derived: End[]): Node {
     if (derived.length < 2) return this.graph.constant(defaultOf(KEYS.get(name)!)!);
     const [tx, rx] = ENDS.map((end) => this.get(`${end}_${name}`));

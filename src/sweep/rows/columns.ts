@@ -21,7 +21,10 @@ export interface Column {
   name: string;
   kind: 'point' | 'real' | 'real32' | 'count' | 'choice' | 'flag' | 'label' | 'list' | 'list32';
   unit: string;
-  /** For the label of a case, which is held as the case's number from 1. `stride` is what the next case adds to `point`. */
+  /**
+   * The labels of the column `case`, which is held as the case's number from 1. `stride` is what the next case adds to
+   * `point`.
+   */
   cases?: { labels: readonly string[]; stride: number };
   /** For any other label: the text of each number from 0. */
   words?: readonly string[];

@@ -8,7 +8,7 @@ import { eigenvaluesAt, takeRows } from './rows.js';
 
 export interface Table {
   length: number;
-  /** One for each row. */
+  /** The node's value in each row. */
   values(node: Node): Float64Array;
   /** These rows alone, in memory of their own. */
   take(indices: Int32Array): Rows;

@@ -29,7 +29,7 @@ export interface Mixture {
   b: number;
 }
 
-/** One for every lane, or else what the `gains` plane holds. */
+/** One gain for every lane, or else what the `gains` plane holds. */
 export type Gain = number | 'lanes';
 
 type Planes = 'gains' | 'capacities' | 'metric' | 'invariants' | 'eigenvalues';
@@ -109,7 +109,7 @@ export class Engine {
     this.call(draws, { seed });
   }
 
-  /** Gives each lane the matrix that the lane at its place in `sources` has now. None lies further on than its lane. */
+  /** Gives each lane the matrix that the lane with its index in `sources` has now. No source lies further on than its lane. */
   spreadMatrices(sources: Int32Array): void {
     const { lanes, numbers, arena } = this;
     const size = 2 * arena.rx * arena.tx;
@@ -196,7 +196,7 @@ export class Engine {
     return code(start);
   }
 
-  /** For the calls that follow, in one lane or in all. */
+  /** Sets the modem for the calls that follow, in one lane or in all. */
   setModem({ gap, ceiling }: Modem, lane?: number): void {
     const [from, count] = lane === undefined ? [0, MAX_WAYS * this.lanes] : [lane, 1];
     const shares = this.address('gains', 1) / this.width + from;

@@ -10,7 +10,7 @@ import { type Machine } from '../machine/machine.js';
 
 /** It works on H itself, since a required snr can be so high that a Gram matrix would have lost the weakest modes. */
 export class Modes {
-  /** Those of Hᴴ·H, largest first. */
+  /** The eigenvalues of Hᴴ·H, largest first. */
   readonly eigenvalues: Float64Array;
   /** For each stream in turn, the share of it that lies in each mode. */
   readonly shares: Float64Array;

@@ -57,7 +57,7 @@ export class Reducer {
     if (this.readsTail) this.readTail(row, stored);
   }
 
-  /** For `fromInvariants`. */
+  /** Sets the gain that `fromInvariants` will use for a row. */
   setGain(row: number, gain: number): void {
     f32[COMMON.gains / 4 + row] = gain;
   }

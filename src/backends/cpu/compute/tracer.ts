@@ -27,7 +27,7 @@ export class Tracer {
   private readonly txCount: number;
   private readonly rxCount: number;
   private readonly isShaded: boolean;
-  /** From one input's plane to the next, in numbers. An odd count of cache lines keeps them from sharing sets. */
+  /** The numbers from one input's plane to the next. An odd count of cache lines keeps the planes from sharing cache sets. */
   private readonly apart: number;
 
   constructor(

@@ -12,7 +12,7 @@ const PATIENCE_MS = 60_000;
 
 export class Compiler {
   private readonly libraries = new Map<string, Promise<Buffer>>();
-  /** A folder of this process's own in each place. */
+  /** This process's own folder under each parent folder. */
   private readonly folders = new Map<string, string>();
   private readonly closing = new AbortController();
 

@@ -80,7 +80,7 @@ export class Program {
   }
 }
 
-/** A program on one tile. Places are counted in numbers from the start of the thread's memory. */
+/** A program on one tile. Offsets are counted in numbers from the start of the thread's memory. */
 export class ProgramRun {
   constructor(
     private readonly code: Code,
@@ -134,7 +134,7 @@ export class ProgramRun {
     }
   }
 
-  /** For a program that only fills tables. */
+  /** Runs a program that only fills tables. */
   finish(): void {
     this.code(TABLES.start);
   }

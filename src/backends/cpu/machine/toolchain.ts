@@ -75,7 +75,7 @@ const located = (name: string): string | undefined =>
         .map((folder) => resolve(folder, name))
   ).find(isProgram);
 
-/** Or why there is none. */
+/** Gives the toolchain for a choice of SIMD, or the reason why there is none. */
 export function findToolchain(simd: Simd): Toolchain | string {
   const { model, features } = processor();
   const runsHere = (target: Target): boolean => process.platform === 'linux' && process.arch === architectureOf(target);

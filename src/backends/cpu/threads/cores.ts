@@ -12,7 +12,7 @@ function textAt(path: string): string {
   }
 }
 
-/** In version 2 of cgroups, or else in version 1. */
+/** The cores that a cgroup's folder allows, by version 2 of cgroups or else by version 1. */
 function quotaAt(folder: string): number {
   const read = (name: string): string => textAt(join(folder, name));
   const [quota, period] = (read('cpu.max') || read('cpu.cfs_quota_us') + read('cpu.cfs_period_us')).split(/\s+/);

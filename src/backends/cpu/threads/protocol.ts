@@ -12,7 +12,7 @@ export interface ThreadFunctions {
   start(setup: ThreadSetup, mailbox: SharedArrayBuffer): void;
   /** Sets what the tasks that follow have in common, such as a sweep's plan. */
   share(context: unknown): void;
-  /** It rejects with a `SentError`. */
+  /** Runs a task after those before it. It rejects with a `SentError`. */
   run(name: string, input: unknown): Promise<unknown>;
 }
 

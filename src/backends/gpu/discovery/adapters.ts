@@ -9,7 +9,7 @@ export const ANY_HARDWARE = 'hardware';
 
 export interface Candidate {
   api: ApiName;
-  /** It is null where Dawn should take its fastest. */
+  /** The device to open, or null where Dawn should take its fastest. */
   listing: Listing | null;
   /** A warning for whoever opens it. */
   doubt?: string;

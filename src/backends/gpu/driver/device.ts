@@ -21,11 +21,11 @@ export class Device {
   };
   /** Counts compilations, so that their time is not taken for a dispatch's. */
   compiled = 0;
-  /** What the draws buffer holds, and the buffer of their Gram matrices. They last from one job to the next. */
+  /** What the draws buffer holds, and the buffer of their Gram matrices. They last from one request to the next. */
   readonly resident = { draws: '', grams: '' };
   private readonly buffers = new Map<string, DeviceBuffer>();
   private readonly kernels = new Map<string, { shader: Shader; dispatch: Dispatch }>();
-  /** By their code, which several sizes of channel may share. */
+  /** The compiled kernels by their code, which several sizes of channel may share. */
   private readonly dispatches = new Map<string, Dispatch>();
   private readonly threadKernels = new Map<string, ThreadKernel>();
   private gpuJs?: Promise<(source: string) => ThreadKernel>;

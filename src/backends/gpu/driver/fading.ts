@@ -138,7 +138,7 @@ export class FadingRun {
     };
   }
 
-  /** As many of these items as the buffers hold. */
+  /** The group of as many items from `firstItem` on as the buffers hold. */
   private groupOf(
     firstItem: number,
     most: number,

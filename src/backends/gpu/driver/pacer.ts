@@ -2,7 +2,7 @@
 import { TARGET_SECONDS } from '../protocol.js';
 import { type Device } from './device.js';
 
-/** In estimated seconds of one CPU core: little enough for a software adapter. */
+/** The work of a first submission, in estimated seconds of one CPU core. It is little enough for a software adapter. */
 const FIRST_WORK = 2e-5;
 /** Submissions that the device may have waiting. It stays busy, and a slow one is noticed soon. */
 const AHEAD = 2;

@@ -31,7 +31,7 @@ function placeBlock(whole: DeviceAttempt, part: DeviceAttempt, rows: number[]): 
 
 export class RequestQueue {
   private readonly pacer: Pacer;
-  /** It traces rays. */
+  /** The CPU's kernels, which trace the rays for the device. */
   private readonly machine = new Machine(WASM, wasmLoader(), false);
   private readonly alone = pLimit(1);
   /** A request's spill is read after the next has started, so each has a buffer of its own. */

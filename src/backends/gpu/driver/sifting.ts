@@ -31,7 +31,7 @@ import { type Pacer } from './pacer.js';
 /** One pass over the points, as the sifting kernel's parameters. */
 type Round = Record<'length' | 'turns' | 'thinning', number>;
 
-/** As the kernel left them. The first of `indices` counts all that passed, though there is room for only so many. */
+/** The records as the kernel left them. The first of `indices` counts all that passed, though there is room for only so many. */
 interface Recorded {
   numbers: Numbers;
   indices: Uint32Array;
@@ -49,7 +49,7 @@ const USUAL_RECORDS = 2 ** 8;
 class TileSifting {
   private readonly arithmetic: Arithmetic;
   private readonly groups: number;
-  /** Of a front: the steps of cost in each group, and how many there are to a unit of cost. */
+  /** A front has so many steps of cost in each group, and `scale` of them to a unit of cost. */
   private readonly steps: number;
   private readonly scale: number = 0;
 

@@ -38,7 +38,7 @@ export class Stages {
     this.device.run(`${kernel.name} ${this.key}`, () => kernel(this.layout), values, given);
   }
 
-  /** Each channel's lie `lanes` apart. */
+  /** Finds the eigenvalues. Those of neighbouring channels lie `lanes` apart. */
   async spectra(group: DispatchGroup): Promise<DeviceBuffer> {
     const { device, layout } = this;
     const { fading, channels } = group;

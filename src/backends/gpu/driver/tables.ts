@@ -26,11 +26,11 @@ export interface FadingTables {
   directs: Float32Array;
   channels: Float32Array;
   rows: Float32Array;
-  /** One for each run of channels that has the same. */
+  /** One scatter for each run of channels that share it. */
   scatters: Scatter[];
   /** The first channel of each geometry, and then the number of channels. */
   geometries: number[];
-  /** For each row: what was taken out of its H. */
+  /** The power that was taken out of each row's H. */
   powers: Float64Array;
 }
 

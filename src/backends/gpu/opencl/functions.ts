@@ -4,7 +4,7 @@ import type Koffi from 'koffi';
 
 export type Handle = number | bigint;
 
-/** Each call's place in the table, and its arguments: a handle or a size, a 32-bit word, a pointer, a text or a list of them. */
+/** Each call's index in the table, and its arguments: a handle or a size, a 32-bit word, a pointer, a text or a list of them. */
 const CALLS = {
   clGetDeviceIDs: [2, 'hhwpp'],
   clGetDeviceInfo: [3, 'hwhpp'],
@@ -45,7 +45,7 @@ const FAILURES: Record<number, string> = {
 export const failureOf = (status: number, where: string): Error =>
   new Error(`${FAILURES[status] ?? 'the GPU reported an error'} (OpenCL's ${where} gave ${status})`);
 
-/** Each throws if it fails. One that creates an object returns it. */
+/** OpenCL's calls. Each throws if it fails, and one that creates an object returns it. */
 export type Functions = Record<keyof typeof CALLS, (...args: unknown[]) => Handle>;
 
 export const handles = (...all: Handle[]): BigUint64Array => BigUint64Array.from(all, BigInt);

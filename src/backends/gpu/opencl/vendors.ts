@@ -31,7 +31,10 @@ function listed(list: List): bigint[] {
   return list(MAX_PLATFORMS, platforms, count) === 0 ? [...platforms.subarray(0, count[0])] : [];
 }
 
-/** As a loader reads them. OCL_ICD_VENDORS is a folder, an .icd file or a library, and rules the others out. */
+/**
+ * The vendors' libraries, found as a loader finds them. OCL_ICD_VENDORS is a folder, an .icd file or a library, and rules the
+ * others out.
+ */
 function libraries(): string[] {
   const { OCL_ICD_VENDORS: chosen, OCL_ICD_FILENAMES: more = '' } = process.env;
   const namedIn = (file: string): string[] => orNone(() => [readFileSync(file, 'utf8').trim()]);

@@ -42,7 +42,7 @@ const STYLE: Config = {
   mark: { color: COLOURS[0] },
 };
 
-/** In pixels. A panel's axis takes some of the room. */
+/** Widths are in pixels. A panel's axis takes some of the room. */
 const WIDTH = { saved: 640, leastPanel: 420, axis: 100 };
 const TITLE_LETTERS = 90;
 

@@ -105,7 +105,7 @@ export function splitText(text: string, delimiter: string): Sheet {
   return sheet;
 }
 
-/** As many of the first rows as can be read. */
+/** Splits as many of the first rows as can be read. */
 export function splitTop(text: string, delimiter: string, rows: number): Sheet {
   const sheet = emptySheet({ delimiter });
   try {

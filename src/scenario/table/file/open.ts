@@ -12,7 +12,7 @@ import { isZip, readWorkbook, refuseCompound } from './workbook.js';
 
 export interface TableFile {
   sheet: Sheet;
-  /** Its place among the sheet's rows. */
+  /** The header's index among the sheet's rows. */
   header: number;
   notes: string[];
 }

@@ -19,15 +19,15 @@ export interface NumberWithUnit {
 export type Cell = string | number | NumberWithUnit | Unreadable;
 
 export interface Sheet {
-  /** In a workbook. */
+  /** Only a workbook's sheet has a name. */
   name?: string;
-  /** In a text. */
+  /** Only a text has a delimiter. */
   delimiter?: string;
   /** The number from 1 of each row that holds something. */
   rows: number[];
   /** In a text, how many cells each of those has, the empty ones too. */
   widths: number[];
-  /** By their places from 0. Each has a cell or a hole for each of `rows`. */
+  /** The columns by their indices from 0. Each has a cell or a hole for each of `rows`. */
   columns: Map<number, (Cell | undefined)[]>;
 }
 
@@ -68,13 +68,13 @@ export const lettersOf = (index: number): string =>
   (index < 26 ? '' : lettersOf(Math.floor(index / 26) - 1)) + String.fromCharCode(65 + (index % 26));
 
 export interface HeadedColumn {
-  /** It is empty if the column has none. */
+  /** The heading is empty if the column has none. */
   heading: string;
-  /** For a message: the heading in quotes, or else the column's letter. */
+  /** What a message calls it: the heading in quotes, or else the column's letter. */
   title: string;
   /** What a row of units says of it. */
   unit: string;
-  /** One or a hole for each of the table's rows. */
+  /** A cell or a hole for each of the table's rows. */
   cells: (Cell | undefined)[];
 }
 
