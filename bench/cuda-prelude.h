@@ -1,6 +1,7 @@
 // The words of kernels/opencl/prelude.ts in CUDA, and the parts of OpenCL C that the kernels use.
 typedef unsigned uint;
-#define KERNEL(x, y) extern "C" __global__ __launch_bounds__(x * y) void
+// -cl-nv-maxrregcount sets this limit in a run.
+#define KERNEL(x, y) extern "C" __global__ __maxnreg__(128) void
 #define FUNCTION static __device__ __forceinline__
 #define GLOBAL
 #define LOCAL
@@ -16,6 +17,11 @@ typedef unsigned uint;
 #define clz (uint)__clz
 #define convert_uint_sat (uint)
 #define convert_int_sat (int)
+
+// NVIDIA's OpenCL makes these of the native functions, under -cl-denorms-are-zero.
+FUNCTION float native_log2(float x) { asm("lg2.approx.ftz.f32 %0, %0;" : "+f"(x)); return x; }
+FUNCTION float native_sqrt(float x) { asm("sqrt.approx.ftz.f32 %0, %0;" : "+f"(x)); return x; }
+FUNCTION float native_divide(float x, float y) { asm("div.approx.ftz.f32 %0, %0, %1;" : "+f"(x) : "f"(y)); return x; }
 
 template <class To, class From> FUNCTION To as(From x) { To y; memcpy(&y, &x, sizeof y); return y; }
 #define as_int as<int>

@@ -1,5 +1,4 @@
 // What can be measured of the GPU path without a GPU.
-import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { amd } from './amd.js';
@@ -53,47 +52,6 @@ function softwareSpeed() {
   );
 }
 
-/** A device that does nothing returns no results. So this copy of the command takes zeros for them, makes its checks, and does not act on them. */
-function trustingCopy() {
-  const root = join(scratch, 'trusting');
-  cpSync(here('../dist'), join(root, 'dist'), { recursive: true, filter: (path) => !path.endsWith('.cache') });
-  cpSync(here('../package.json'), join(root, 'package.json'));
-  symlinkSync(here('../node_modules'), join(root, 'node_modules'));
-  for (const path of ['cli', 'driver'].map((name) => join(root, `dist/${name}.cjs`)))
-    writeFileSync(
-      path,
-      readFileSync(path, 'utf8')
-        .replace(/throw new Error(?=\([`"]the GPU returned wrong)/g, 'void ')
-        .replace(/const data = staging\.getMappedRange.*;/g, '$& new Uint8Array(data).fill(0);'),
-    );
-  return join(root, 'dist/mimo-sweep.cjs');
-}
-
-function hostCost() {
-  const command = trustingCopy();
-  const env = { ...LARGE_DISPATCHES, DAWNNODE_BACKEND: 'null' };
-  const rows = ['dish', 'quad', 'patch'].map((name) => {
-    const [small, large] = medians(
-      [1400, 5600].map((count) => () => sweep(`large/${name}`, [...ON_GPU, ...distances(count)], { command, env })),
-    );
-    const slope = (seconds) => (1e9 * (seconds(large) - seconds(small))) / (trialsOf(large) - trialsOf(small));
-    const main = slope((run) => run.busySeconds);
-    const driver = slope((run) => run.traffic.driverSeconds);
-    return [
-      name,
-      figure(main),
-      figure(driver),
-      figure(main + driver),
-      figure(slope((run) => run.cpuSeconds - run.busySeconds)),
-    ];
-  });
-  printTable(
-    'Host CPU time on the null device, in ns a trial:',
-    ['Workload', 'Main thread', 'Driver process', 'Together', 'Other threads'],
-    rows,
-  );
-}
-
 export async function gpu() {
   const adapter = JSON.parse(timed(process.execPath, [COMMAND, 'devices', '--json']).stdout).gpu;
   if (!adapter.available) return console.log(`\nNo GPU figures: ${adapter.reason}.`);
@@ -105,6 +63,5 @@ export async function gpu() {
       ['Workload', 'Time'],
       ['dish', 'quad', 'patch'].map((name) => [name, s(sweep(`large/${name}`, ON_GPU))]),
     );
-  hostCost();
   amd();
 }

@@ -12,9 +12,11 @@ process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 export const PYTHON = process.env.PYTHON ?? 'python3';
 export const REPEATS = Number(process.env.BENCH_REPEATS ?? 3);
 
+const PATIENCE_MS = 300_000;
+
 export function timed(program, args, env = process.env) {
   const started = performance.now();
-  const { status, stdout, stderr, error } = spawnSync(program, args, { env, encoding: 'utf8' });
+  const { status, stdout, stderr, error } = spawnSync(program, args, { env, encoding: 'utf8', timeout: PATIENCE_MS });
   if (status !== 0) throw new Error(`${program} ${args.join(' ')} failed: ${error?.message ?? stderr}`);
   return { seconds: (performance.now() - started) / 1000, stdout, stderr };
 }

@@ -1,9 +1,10 @@
-// npm run bench [-- peers search link scaling gpu opencl nvidia]. docs/performance.md explains the method and holds the figures.
+// npm run bench [-- peers search link scaling gpu card opencl nvidia]. docs/performance.md explains the method and holds the figures.
 import { availableParallelism, cpus } from 'node:os';
 import { peers, scaling } from './cpu.js';
 import { gpu } from './gpu.js';
 import { gpuSearch } from './gpu-search.js';
 import { links } from './link.js';
+import { mockCard } from './mock-card.js';
 import { nvidia } from './nvidia.js';
 import { REPEATS } from './measure.js';
 import { search } from './search.js';
@@ -11,5 +12,5 @@ import { search } from './search.js';
 console.log(
   `${cpus()[0].model.trim()}, ${availableParallelism()} cores, Node ${process.versions.node}. Medians of ${REPEATS} whole processes.`,
 );
-const parts = { peers, search, link: links, scaling, gpu, opencl: gpuSearch, nvidia };
+const parts = { peers, search, link: links, scaling, gpu, card: mockCard, opencl: gpuSearch, nvidia };
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts)) await parts[name]();

@@ -7,7 +7,7 @@ export type { Keep, Scenario, ScenarioKeys, ScenarioValue } from './scenario/sce
 
 export type { BackendName } from './backends/result.js';
 export type { Simd } from './backends/cpu/machine/toolchain.js';
-export type { Evaluated } from './sweep/compute/tally.js';
+export type { DeviceTrials, Evaluated } from './sweep/compute/tally.js';
 export type { Progress } from './sweep/compute/meter.js';
 export type { Shard } from './sweep/plan/plan.js';
 export type { SweepOptions } from './run/sweeper.js';

@@ -3,17 +3,17 @@ import { chmodSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { backends, hasGpu } from './support/backends.js';
 import { workspace } from './support/cli.js';
-import { faulty, LARGE, NO_OPENCL, SMALL } from './support/gpu.js';
+import { faulty, LARGE, NO_OPENCL, NO_WEBGPU, SMALL } from './support/gpu.js';
 import { LONG, SLOW } from './support/slow.js';
 
 test.skipIf(process.platform !== 'linux')(
-  'with no adapter, auto takes the CPU and --backend gpu says what to install',
+  'with no adapter, auto says nothing of it, and --backend gpu says what to install',
   async () => {
     const { cli, ok } = workspace({ 'a.yaml': LARGE });
     const reason = "WebGPU found no adapter, and OpenCL found no device: no vendor's library loads";
-    const none = { VK_ICD_FILENAMES: '/dev/null', VK_DRIVER_FILES: '/dev/null', ...NO_OPENCL };
-    expect((await ok('run a.yaml --threads 1 --dry-run', none)).stderr).toBe(`using cpu: ${reason}\n`);
-    expect(await cli('run a.yaml --backend gpu', none)).toMatchObject({
+    const none = { ...NO_WEBGPU, ...NO_OPENCL };
+    expect((await ok('run a.yaml --threads 1', none)).stderr).not.toMatch(/GPU|OpenCL|using/);
+    expect(await cli('run a.yaml --backend gpu --force', none)).toMatchObject({
       code: 1,
       stderr: expect.stringMatching(new RegExp(`^error: ${reason}. Install .*\\n$`)),
     });
@@ -79,7 +79,7 @@ describe.skipIf(!hasGpu)('with an adapter', SLOW, () => {
   );
 
   test.skipIf(!backends.gpu?.device.includes('software'))(
-    'a job that asked Slurm for a GPU fails if it gets none',
+    'a job that asked Slurm for a GPU and gets none fails, or under auto warns',
     async () => {
       const { cli, ok } = workspace({ 'a.yaml': LARGE });
       const failure = {
@@ -90,7 +90,10 @@ describe.skipIf(!hasGpu)('with an adapter', SLOW, () => {
         (await ok('submit a.yaml --shards 2 --gpus 1 --dry-run')).stdout,
       );
       expect(await cli(`run a.yaml ${flags}`)).toMatchObject(failure);
-      expect(await cli('run a.yaml --threads 1', { SLURM_JOB_ID: '5', SLURM_JOB_GPUS: '0' })).toMatchObject(failure);
+      const inJob = { SLURM_JOB_ID: '5', SLURM_JOB_GPUS: '0' };
+      expect((await ok('run a.yaml --threads 1 --set trials=4e6', inJob)).stderr).toMatch(
+        /warning: this job asked for a GPU/,
+      );
     },
   );
 

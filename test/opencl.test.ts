@@ -1,8 +1,8 @@
 // Choosing an OpenCL device, and surviving one. The kernels are real; the faults are injected into the driver's process.
 import { existsSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { candidatesAmong } from '../src/backends/gpu/discovery/adapters.js';
-import { backends } from './support/backends.js';
+import { selectDevices } from '../src/backends/gpu/discovery/adapters.js';
+import { backends, hasGpu } from './support/backends.js';
 import { columnsOf, workspace } from './support/cli.js';
 import { faulty, faultyOpenCl, SMALL } from './support/gpu.js';
 import { GRID } from './support/searches.js';
@@ -21,12 +21,38 @@ describe('of the devices of both APIs', () => {
     ...more,
   });
   const [swiftShader, pocl] = [onVulkan('SwiftShader', true), onOpenCl('cpu-haswell', { software: true, vendor: 1 })];
-  const order = (...listings) =>
-    candidatesAmong(listings, ['webgpu', 'opencl']).map(({ api, listing }) => listing?.name ?? api);
+  const choices = (device, ...listings) =>
+    selectDevices(listings, ['webgpu', 'opencl'], device).map((kinds) =>
+      kinds.map((kind) => kind.map(({ api, listing }) => (listing ? `${listing.name} ${api}` : api)).join()),
+    );
+  const order = (...listings) => choices(undefined, ...listings)[0].map((kind) => kind.replaceAll(' opencl', ''));
+
+  test('all takes each card once, through OpenCL and only then through WebGPU', () => {
+    const listings = [
+      onVulkan('A100'),
+      onVulkan('A100'),
+      onVulkan('Arc'),
+      swiftShader,
+      pocl,
+      onOpenCl('A100'),
+      onOpenCl('A100'),
+    ];
+    expect(choices('all', ...listings)).toEqual([['A100 opencl,A100 opencl', 'A100 webgpu'], ['Arc webgpu']]);
+    const twice = [0, 1].map((vendor) => onOpenCl(`Radeon by driver ${vendor}`, { vendor, address: '03' }));
+    expect(choices('all', ...twice)).toEqual([['Radeon by driver 0 opencl']]);
+    expect(choices('all', onVulkan('RTX'), { ...onVulkan('RTX'), api: 'd3d12' })).toEqual([['RTX webgpu']]);
+  });
+
+  test('a list takes each of its devices once, and a name may hold a comma', () => {
+    const listings = [onVulkan('llvmpipe (LLVM 15, 256 bits)', true), onOpenCl('L4'), onOpenCl('T4')];
+    expect(choices('2, l4,2', ...listings).flat()).toEqual(['T4 opencl', 'L4 opencl', '']);
+    expect(choices(listings[0].name, ...listings)).toEqual([[`${listings[0].name} webgpu`]]);
+    expect(() => choices('1,7', ...listings)).toThrow(/no adapter is "7"/);
+  });
 
   test('hardware comes first, and a card of its own before one in the processor', () => {
     expect(order(swiftShader, pocl)).toEqual(['webgpu', 'cpu-haswell']);
-    expect(order(swiftShader, pocl, onOpenCl('A100'))).toEqual(['A100', 'webgpu']);
+    expect(order(swiftShader, pocl, onOpenCl('A100'))).toEqual(['A100', 'webgpu', 'cpu-haswell']);
     expect(order(onVulkan('RTX'), onOpenCl('Iris', { integrated: true }))).toEqual(['webgpu', 'Iris']);
     expect(order(swiftShader, onOpenCl('Old', { lacks: 'OpenCL 1.2' }))).toEqual(['webgpu']);
   });
@@ -58,12 +84,22 @@ describe.skipIf(!backends.opencl)('with an OpenCL device', SLOW, () => {
     });
   });
 
+  test.skipIf(!hasGpu)('a card whose kernels do not build through OpenCL is used through WebGPU', async () => {
+    const both = [faulty('none', 0), faultyOpenCl('build', 0, 'Mock card')];
+    const NODE_OPTIONS = both.map((env) => env.NODE_OPTIONS).join(' ');
+    const env = { ...both[0], ...both[1], NODE_OPTIONS, OCL_ICD_VENDORS: process.env.OCL_ICD_VENDORS };
+    const { stdout, stderr } = await workspace({ 'a.yaml': SMALL }).ok('run a.yaml --device hardware --json', env);
+    expect(JSON.parse(stdout).device).toBe('mock hardware through WebGPU');
+    expect(stderr).toMatch(/could not build a kernel.*; going on with the other devices/);
+  });
+
   test.each([
     ['Card 0;Card 1;Card 2', { SLURM_JOB_GPUS: '2' }, 'Card 2'],
+    ['Card 0;Card 1;Card 2', { SLURM_JOB_GPUS: '0,2' }, 'Card 0 through OpenCL; Card 2'],
     ['Card 1', { SLURM_JOB_GPUS: '1', CUDA_VISIBLE_DEVICES: '1' }, 'Card 1'],
   ])('of %s, a shard with %j takes %s', async (cards, given, name) => {
     const env = { ...faultyOpenCl('none', 0, cards), SLURM_JOB_ID: '5', ...given };
-    const { device } = await workspace({ 'a.yaml': SMALL }).json('run a.yaml --device hardware --dry-run', env);
+    const { device } = await workspace({ 'a.yaml': SMALL }).json('run a.yaml --device all --dry-run', env);
     expect(device).toBe(`${name} through OpenCL`);
   });
 

@@ -6,6 +6,12 @@ import { Plan } from '../src/sweep/plan/plan.js';
 import { columnsOf, SWEEP, workspace } from './support/cli.js';
 import { SLOW } from './support/slow.js';
 
+function batchesOf(plan, { from, to }, seconds) {
+  const batches = [];
+  for (; from < to; from = batches.at(-1).to) batches.push(plan.firstBatch({ from, to }, seconds));
+  return batches;
+}
+
 test('parts in any order merge into the rows of a single run, trials too', SLOW, async () => {
   const { ok, cli, table, path } = workspace({ 'a.yaml': SWEEP });
   await ok('run a.yaml --out whole.arrow --trials-out whole-t.arrow');
@@ -47,7 +53,7 @@ test('there may be more shards than points', async () => {
 test('shards are of equal cost, not of equal size', async () => {
   const plan = await Plan.of(await loadScenario('bench/workloads/patch.yaml'));
   const spans = await Promise.all([1, 2, 3, 4].map((index) => plan.spanOf({ index, count: 4 })));
-  const costs = spans.map((span) => [...plan.batches(span, 1)].reduce((sum, { seconds }) => sum + seconds, 0));
+  const costs = spans.map((span) => batchesOf(plan, span, 1).reduce((sum, { seconds }) => sum + seconds, 0));
   expect(Math.max(...costs) / Math.min(...costs)).toBeLessThan(1.1);
   expect(spans[0].to - spans[0].from).toBeGreaterThan(5 * (spans[3].to - spans[3].from));
 });
@@ -66,7 +72,7 @@ test('the shards of any grid cover it once, and cut it only where a single run d
         trials: 5e6,
       }),
     );
-    const cuts = new Set([0, ...[...plan.batches({ from: 0, to: plan.grid.size }, 0)].map(({ to }) => to)]);
+    const cuts = new Set([0, ...batchesOf(plan, { from: 0, to: plan.grid.size }, 0).map(({ to }) => to)]);
     const spans = await Promise.all(Array.from({ length: count }, (_, i) => plan.spanOf({ index: i + 1, count })));
     expect([0, ...spans.map(({ to }) => to)]).toEqual([...spans.map(({ from }) => from), plan.grid.size]);
     expect(spans.filter(({ from, to }) => !cuts.has(from) || to < from)).toEqual([]);

@@ -1,12 +1,15 @@
 // Equal power without eigenvalues, by Gram and Cholesky. As on the CPU (simd/gram.ts), one product for each geometry
 // serves every Rice factor. A Gram matrix is stored as its team holds it: slot by slot, and in each slot member by member.
 import { times } from '../language/builder.js';
-import { drawOf, entryAt, FIRST_LANE, type Layout } from './layout.js';
+import { drawOf, entryAt, FIRST_LANE, type Layout, LARGEST_FRAGMENT } from './layout.js';
 import { type Launch, launchOf, joinTeam, type Partition, partitionOf } from './teams.js';
 import { each, type Shader, shader } from './wgsl.js';
 
 /** The rows of one geometry that share a workgroup. */
 export const CHOLESKY_ROWS = 8;
+
+/** With the largest fragments, some of a thread's entries wait in workgroup memory, so that the rest fit 128 registers. */
+const PARKED = { slots: 9, bytes: 12 * 1024 };
 
 interface CholeskyPlan extends Partition {
   launch: Launch;
@@ -117,6 +120,10 @@ export function logDeterminants(layout: Layout): Shader {
   const side = threads * entries;
   const strides = drawGramStrides(choleskyPlan(layout));
   const alone = threads === 1;
+  const parked =
+    !alone && entries === LARGEST_FRAGMENT ? Math.min(PARKED.slots, Math.floor(PARKED.bytes / 8 / launch.threads)) : 0;
+  const productAt = (slot: number): string =>
+    slot < parked ? `parked[${slot * launch.threads}u + thread]` : `s${slots[slot].join('_')}`;
   // The threads that hold a column pass it round. Two buffers take turns, so that one barrier a step is enough.
   const eliminate = (first: number): string => `
     for (var k = 0u; k < ${Math.min(threads, layout.order - first * threads)}u; k++) {
@@ -152,7 +159,10 @@ export function logDeterminants(layout: Layout): Shader {
       },
       writes: { capacities: 'f32' },
       threads: launch.threads,
-      declarations: alone ? '' : `var<workgroup> column: array<vec2f, ${2 * launch.teams * side}>;`,
+      declarations: alone
+        ? ''
+        : `var<workgroup> column: array<vec2f, ${2 * launch.teams * side}>;
+var<workgroup> parked: array<vec2f, ${Math.max(1, parked * launch.threads)}>;`,
     },
     `
   ${joinTeam(launch, threads, threads)}
@@ -163,14 +173,15 @@ export function logDeterminants(layout: Layout): Shader {
   let lane = ${FIRST_LANE} + min(trial, p.count - 1u);
   let direct = u32(channel.direct);
   ${gramOf(layout, (entry) => `(directs[direct * ${layout.rx * layout.tx}u + ${entry}] + draws[${drawOf(layout, 'lane', entry)}])`)}
-  for (var at = items[item]; at < items[item + 1u]; at++) {
+  ${each(0, parked, (slot) => `${productAt(slot)} = s${slots[slot].join('_')};`)}
+for (var at = items[item]; at < items[item + 1u]; at++) {
     let row = rows[at];
     let own = channels[u32(row.channel)];
     let weights = row.gain * row.share * vec3f(own.a * (own.a - own.b), own.a * own.b, own.b * (own.b - own.a));
     // Every row has the same of these. Told so, a compiler would hold both matrices in registers.
     let ownDirect = u32(own.direct) * ${slots.length * members}u + member;
     let ownDraw = ((u32(own.scatter) - p.firstScatter) * p.lanes + min(trial, p.count - 1u)) * ${strides.lane} + member;
-    ${slots.map(([a, b], slot) => `var g${a}_${b} = weights.x * directGrams[ownDirect + ${slot * members}u] + weights.y * s${a}_${b} + weights.z * drawGrams[ownDraw + ${slot}u * ${strides.slot}];`).join('\n')}
+    ${slots.map(([a, b], slot) => `var g${a}_${b} = weights.x * directGrams[ownDirect + ${slot * members}u] + weights.y * ${productAt(slot)} + weights.z * drawGrams[ownDraw + ${slot}u * ${strides.slot}];`).join('\n')}
     var capacity = 0.0;
     ${each(0, entries, eliminate)}
     if (live && member == 0u && trial < p.count) { capacities[(at - p.firstRow) * p.lanes + trial] = select(0.0, capacity, capacity > 0.0 && row.gain > 0.0); }

@@ -3,8 +3,8 @@ import { gaussian, PHILOX } from '../math/elementary.js';
 import { drawOf, type Layout } from './layout.js';
 import { shader, type Shader, wgslFunction } from './wgsl.js';
 
-/** The scatter table: the co-polar and cross-polar amplitudes, and then ρ and √(1 − ρ²) for each end. */
-export const SCATTER = { couplings: 0, tx: 1, rx: 2, size: 3 } as const;
+/** The scatter table: the co-polar and cross-polar amplitudes, ρ and √(1 − ρ²) for each end, and where its trials start in the block. */
+export const SCATTER = { couplings: 0, tx: 1, rx: 2, start: 3, size: 4 } as const;
 
 /** W, with one thread for each lane and receive port. */
 export const draws = (layout: Layout): Shader =>
@@ -26,10 +26,12 @@ fn high(a: u32, b: u32) -> u32 {
   let lane = index % p.total;
   let r = index / p.total;
   if (r >= ${layout.rx}u) { return; }
-  let pair = scatters[(p.firstScatter + lane / p.lanes) * ${SCATTER.size}u];
+  let own = (p.firstScatter + lane / p.lanes) * ${SCATTER.size}u;
+let pair = scatters[own];
+let trial = p.first + u32(scatters[own + ${SCATTER.start}u].x) + lane % p.lanes;
   let couplings = select(pair, pair.yx, r % 2u == 1u);
   for (var t = 0u; t < ${layout.tx}u; t += 2u) {
-    var c = vec4u(p.first + lane % p.lanes, r, t >> 1u, 0u);
+    var c = vec4u(trial, r, t >> 1u, 0u);
     var key = vec2u(p.seed, 0u);
     for (var i = 0; i < ${PHILOX.rounds}; i++) {
       c = vec4u(high(${PHILOX.b}u, c.z) ^ c.y ^ key.x, ${PHILOX.b}u * c.z, high(${PHILOX.a}u, c.x) ^ c.w ^ key.y, ${PHILOX.a}u * c.x);

@@ -6,6 +6,8 @@ const THREADS = 64;
 const BINS = 1024;
 /** Two for each outage. */
 const MAX_RANKS = 128;
+/** No device has kernels for the eigenvalues of a larger channel. */
+const MAX_MODES = 256;
 const INFINITY = 0x7f800000;
 
 /** A row with more than this share of unsafe trials is handed on whole. */
@@ -33,33 +35,43 @@ const overTail = (body: string): string => `
 
 const SUMS = `
   var partial = vec2f(0.0);
-  var counts = vec3u(0u);
+  var counts = vec4u(0u);
   var extremes = vec2u(0u);
   for (var piece = thread; piece < p.pieces; piece += ${THREADS}u) {
     let at = (group * p.pieces + piece) * p.pieceSize;
     partial += bitcast<vec2f>(vec2u(pieces[at + ${PIECE.sum}u], pieces[at + ${PIECE.squares}u]));
     extremes = max(extremes, vec2u(~pieces[at + ${PIECE.min}u], pieces[at + ${PIECE.max}u]));
-    counts += vec3u(pieces[at + ${PIECE.counts}u] >> 16u, pieces[at + ${PIECE.counts}u] & 0xffffu, pieces[at + ${PIECE.stored}u]);
-  }
-  for (var word = thread; word + ${PIECE.modes}u < p.pieceSize; word += ${THREADS}u) {
-    var sum = 0.0;
-    for (var piece = 0u; piece < p.pieces; piece++) { sum += bitcast<f32>(pieces[(group * p.pieces + piece) * p.pieceSize + ${PIECE.modes}u + word]); }
-    statistics[own + ${STATISTICS.modes}u + p.modes + word] = bitcast<u32>(sum);
-  }
-  if (thread < p.pieces) {
+    let taken = pieces[at + ${PIECE.counts}u] >> 16u;
+  let stored = pieces[at + ${PIECE.stored}u];
+  counts += vec4u(taken, pieces[at + ${PIECE.counts}u] & 0xffffu, stored, u32(stored + 1u == p.pitch && stored < taken));
+}
+let words = p.pieceSize - ${PIECE.modes}u;
+let parts = max(1u, ${THREADS}u / max(words, 1u));
+for (var slot = thread; slot < words * parts; slot += ${THREADS}u) {
+  var sum = 0.0;
+  for (var piece = slot / words; piece < p.pieces; piece += parts) { sum += bitcast<f32>(pieces[(group * p.pieces + piece) * p.pieceSize + ${PIECE.modes}u + slot % words]); }
+  modeSums[slot] = sum;
+}
+if (thread < p.pieces) {
     sums[thread] = partial;
-    ${each(0, 3, (i) => `atomicAdd(&totals[${i}], counts[${i}]);`)}
-    ${each(0, 2, (i) => `atomicMax(&totals[${3 + i}], extremes[${i}]);`)}
+    ${each(0, 4, (i) => `atomicAdd(&totals[${i}], counts[${i}]);`)}
+    ${each(0, 2, (i) => `atomicMax(&totals[${4 + i}], extremes[${i}]);`)}
   }
   workgroupBarrier();
-  if (thread == 0u) {
+for (var word = thread; word < words; word += ${THREADS}u) {
+  var sum = 0.0;
+  for (var part = 0u; part < parts; part++) { sum += modeSums[part * words + word]; }
+  statistics[own + ${STATISTICS.modes}u + p.modes + word] = bitcast<u32>(sum);
+}
+if (thread == 0u) {
     for (var i = 1u; i < min(p.pieces, ${THREADS}u); i++) { partial += sums[i]; }
     let count = atomicLoad(&totals[0]);
     let doubtful = atomicLoad(&totals[1]);
     let stored = atomicLoad(&totals[2]);
-    let least = ~atomicLoad(&totals[3]);
-    let greatest = atomicLoad(&totals[4]);
-    let short = p.windows != ${WINDOWS.given}u && stored < count && stored - doubtful < p.highest;
+    let overflowed = atomicLoad(&totals[3]) > 0u;
+  let least = ~atomicLoad(&totals[4]);
+    let greatest = atomicLoad(&totals[5]);
+    let short = overflowed || (p.windows != ${WINDOWS.given}u && stored < count && stored - doubtful < p.highest);
     statistics[own + ${STATISTICS.count}u] = count;
     statistics[own + ${STATISTICS.doubtful}u] = doubtful;
     statistics[own + ${STATISTICS.short}u] = u32(short);
@@ -155,7 +167,8 @@ export const orderStatistics = (): Shader =>
 struct Outlook { done: bool, doubtful: u32, safe: u32, least: u32, width: u32 }
 var<workgroup> outlook: Outlook;
 var<workgroup> sums: array<vec2f, ${THREADS}>;
-var<workgroup> totals: array<atomic<u32>, 5>;
+var<workgroup> totals: array<atomic<u32>, 6>;
+var<workgroup> modeSums: array<f32, ${MAX_MODES + 1}>;
 var<workgroup> bins: array<atomic<u32>, ${BINS}>;
 var<workgroup> lows: array<u32, ${MAX_RANKS}>;
 var<workgroup> narrowed: array<u32, ${MAX_RANKS}>;

@@ -11,7 +11,7 @@ export const receiverBytes = ({ order, length }: Layout): number =>
  * Modified Gram–Schmidt on H stacked on √μ·I, as in math/receivers.ts, with one thread for each column. With fading a
  * row has `count` workgroups, and without it one. Entry i of column v is a[i * ORDER + v].
  */
-export function linearReceiver(layout: Layout): Shader {
+export function teamReceiver(layout: Layout): Shader {
   const { order, length, tx, modem } = layout;
   const threads = Math.min(64, 4 * Math.ceil(order / 4));
   const receiver = wgslRoutine('receiver(energy: f32, row: Row)', (k) => {

@@ -6,7 +6,7 @@ import { closedForm, determinant } from '../math/eigenvalues.js';
 import { closedFormGuard, singularValueError, singularValueNoise } from '../math/rounding.js';
 import { type ShaderBuilder } from '../targets/shader.js';
 import { FIRST_LANE, type Layout, UNSAFE } from './layout.js';
-import { type Shader, shader, wgslRoutine } from './wgsl.js';
+import { type Shader, shader, wgslFunction, wgslRoutine } from './wgsl.js';
 
 /** Pieces of WGSL. They serve an `item`, which is one row, or up to `width` rows of one channel. */
 export interface CapacitySource {
@@ -19,7 +19,9 @@ export interface CapacitySource {
   setup: string;
   /** What the rows share of one `trial`. */
   common: string;
-  /** The capacity of `row` in that trial, or UNSAFE. */
+  /** Whether that trial is safe for all of the item's rows, if one test tells. */
+  guard?: string;
+  /** The capacity of `row` in that trial. Without a guard, it is UNSAFE where it is in doubt. */
   capacity(row: string): string;
   /** The eigenvalue of a `mode` in that trial. */
   eigenvalue: string;
@@ -27,8 +29,8 @@ export interface CapacitySource {
 
 export const SOURCE_PARAMETERS = ['firstItem', 'items', 'firstRow', 'firstChannel', 'firstScatter', 'lanes'];
 
-/** The rows of a 2×2 channel that share a thread. */
-export const CLOSED_FORM_WIDTH = 4;
+/** The rows of a 2×2 channel that share a thread. More would not fit 128 registers. */
+export const closedFormWidth = ({ family }: Layout): number => (family === 'spectrum' ? 4 : 8);
 
 /** The capacity of the `row`, whose scheme is 0 for equal power and 1 for water-filling. */
 function guardedCapacity(k: ShaderBuilder, { order, tx, modem }: Layout, spectrum: Spectrum, largest: Real): Real {
@@ -95,29 +97,30 @@ function closedFormSource(layout: Layout): CapacitySource {
     const h = matrix(k);
     return layout.family === 'spectrum' ? closedForm(h) : [squaredLength(h.flat()), determinant(h).norm()];
   });
+  const isSpectral = layout.family === 'spectrum';
   const capacity = wgslRoutine('capacityOf(row: Row, pair: vec2f)', (k) => {
     const x = k.read('pair.x');
     const y = k.read('pair.y');
-    if (layout.family === 'spectrum') return [guardedCapacity(k, layout, spectrumOf([x, y]), x)];
-    const gain = k.read('row.gain * row.share');
-    return [
-      k.select(
-        closedFormGuard(gain.max(1e-15), k.read('row.limit'))(x, y),
-        k.log2(determinantOfTwo(x, y, gain)),
-        UNSAFE,
-      ),
-    ];
+    if (isSpectral) return [guardedCapacity(k, layout, spectrumOf([x, y]), x)];
+    return [k.log2(determinantOfTwo(x, y, k.read('row.gain * row.share')))];
   });
+  const guard = wgslFunction('guardOf', ['x', 'y', 'gain', 'limit'], (x, y, gain, limit) => [
+    x.k.select(closedFormGuard(gain, limit)(x, y), 1, 0),
+  ]);
   return {
-    width: CLOSED_FORM_WIDTH,
+    width: closedFormWidth(layout),
+    // As on the CPU, the row of the highest gain decides for all.
+    guard: isSpectral ? undefined : '(guardOf(pair.x, pair.y, steepest, row0.limit) > 0.5)',
     alongTrials: false,
     reads: { items: 'u32', channels: 'Channel', directs: 'vec4f', draws: 'vec4f' },
-    declarations: `${pair}\n${capacity}`,
+    declarations: [pair, capacity, guard].join('\n'),
     setup: `
   let start = items[p.firstItem + item];
   let size = items[p.firstItem + item + 1u] - start;
   let channel = channels[u32(rows[start].channel)];
   let lane = ${FIRST_LANE};
+var steepest = 1e-15;
+for (var i = start; i < start + size; i++) { steepest = max(steepest, rows[i].gain * rows[i].share); }
   let top = channel.a * directs[2u * u32(channel.direct)];
   let bottom = channel.a * directs[2u * u32(channel.direct) + 1u];`,
     common:

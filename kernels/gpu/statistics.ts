@@ -1,6 +1,6 @@
 // One pass over a block's trials, which sums them and keeps the low tail, where the outages lie. A thread takes every
 // n-th trial of its rows, so it needs no barrier and no atomic, and the sums do not depend on the size of a dispatch.
-import { CUTOFF, type Layout } from './layout.js';
+import { CUTOFF, type Layout, UNSAFE } from './layout.js';
 import { type CapacitySource, SOURCE_PARAMETERS, trialSource } from './sources.js';
 import { each, type Shader, shader } from './wgsl.js';
 
@@ -29,11 +29,11 @@ export const PIECE = { sum: 0, squares: 1, min: 2, max: 3, counts: 4, stored: 5,
 /** An unsafe trial is stored as its number with these bits set, and so sorts after every capacity. */
 export const MARK = 0xc0000000;
 
-/** The origin is the last safe capacity among this many trials, however many more the pilot takes. */
-export const ORIGIN_TRIALS = 16;
+/** The runs of trials that the pilot takes side by side. With this many, an estimated tail seldom falls short. */
+export const RUNS = 64;
 
-/** The threads that share a row's trials. */
-export const piecesOf = (count: number): number => Math.min(1024, Math.ceil(count / 128));
+/** The origin is the last safe capacity among this many trials. */
+const ORIGIN_TRIALS = 16;
 
 /** A safe capacity lies from 0 up to 4096. The test goes by the bits, since WGSL may assume that no float is NaN. */
 const IS_SAFE = 'fn isSafe(capacity: f32) -> bool { return bitcast<u32>(capacity) < 0x45800000u; }';
@@ -46,52 +46,82 @@ const eachRow = ({ width }: CapacitySource, code: (i: number) => string): string
 const loadRows = ({ width }: CapacitySource): string =>
   each(0, width, (i) => `let row${i} = rows[start + min(${i}u, size - 1u)];`);
 
+/** The capacity of an item's row, or UNSAFE. */
+const guarded = ({ guard, capacity }: CapacitySource, i: number): string =>
+  guard ? `select(${UNSAFE}.0, ${capacity(`row${i}`)}, ${guard})` : capacity(`row${i}`);
+
 /**
- * One thread for each item finds an origin for the sums, and the capacities of the audited trial. The cutoff that it estimates
- * is the mean of the least capacities of `runs` runs of `run` trials.
+ * One workgroup for each item finds an origin for the sums, and the capacities of the audited trial. The cutoff that it estimates
+ * is the mean of the least capacities of its threads, each of which takes a `run` of trials.
  */
 export function pilot(layout: Layout): Shader {
   const source = trialSource(layout);
   return shader(
     {
-      parameters: [...SOURCE_PARAMETERS, 'statisticsSize', 'runs', 'run', 'auditedTrial', 'modes'],
+      parameters: [...SOURCE_PARAMETERS, 'statisticsSize', 'count', 'run', 'auditedTrial', 'modes'],
       reads: { rows: 'Row', ...source.reads },
       writes: { statistics: 'f32' },
-      threads: workgroupOf(layout),
-      declarations: `${IS_SAFE}\n${source.declarations}`,
+      threads: RUNS,
+      declarations: `${IS_SAFE}
+${source.declarations}
+var<workgroup> firsts: array<f32, ${source.width * ORIGIN_TRIALS}>;
+var<workgroup> leasts: array<f32, ${source.width * RUNS}>;`,
     },
     `
-  let item = index;
-  if (item >= p.items) { return; }
-  ${source.setup}
-  ${loadRows(source)}
-  var origins = vec4f(0.0);
-  var means = vec4f(0.0);
-  var least = vec4f(${CUTOFF.everything});
-  let last = p.runs * p.run;
-  for (var step = 0u; step <= last; step++) {
-    let trial = select(step, p.auditedTrial, step == last);
-    ${source.common}
-    ${eachRow(
-      source,
-      (i) => `
-      let capacity = ${source.capacity(`row${i}`)};
-      let own = (start + ${i}u) * p.statisticsSize;
-      if (step == last) {
-        statistics[own + ${STATISTICS.origin}u] = origins[${i}];
-        statistics[own + ${STATISTICS.cutoff}u] = select(row${i}.cutoff, means[${i}], row${i}.cutoff == ${CUTOFF.estimated});
-        statistics[own + ${STATISTICS.auditedTrial}u] = capacity;
-      } else if (isSafe(capacity)) {
-        origins[${i}] = select(origins[${i}], capacity, step < ${ORIGIN_TRIALS}u);
-        least[${i}] = min(least[${i}], capacity);
-      }
-      for (var mode = 0u; step == 0u && mode < p.modes; mode++) { statistics[own + ${STATISTICS.modes}u + mode] = ${source.eigenvalue}; }`,
-    )}
-    if (step % p.run == p.run - 1u) {
-      means += least / f32(p.runs);
-      least = vec4f(${CUTOFF.everything});
-    }
-  }`,
+let item = group;
+${source.setup}
+${loadRows(source)}
+${each(0, source.width, (i) => `var least${i} = ${CUTOFF.everything};`)}
+let steps = select(0u, p.run + u32(thread == 0u), thread < p.count);
+for (var step = 0u; step < steps; step++) {
+  let trial = select(step * ${RUNS}u + thread, p.auditedTrial, step == p.run);
+  ${source.common}
+  ${eachRow(
+    source,
+    (i) => `
+    let capacity = ${guarded(source, i)};
+    let own = (start + ${i}u) * p.statisticsSize;
+    if (step == p.run) { statistics[own + ${STATISTICS.auditedTrial}u] = capacity; }
+    else if (isSafe(capacity)) { least${i} = min(least${i}, capacity); }
+    if (trial < ${ORIGIN_TRIALS}u && step == 0u) { firsts[${i * ORIGIN_TRIALS}u + trial] = capacity; }
+    for (var mode = 0u; step + thread == 0u && mode < p.modes; mode++) { statistics[own + ${STATISTICS.modes}u + mode] = ${source.eigenvalue}; }`,
+  )}
+}
+${each(0, source.width, (i) => `leasts[${i * RUNS}u + thread] = least${i};`)}
+workgroupBarrier();
+if (thread >= size) { return; }
+var origin = 0.0;
+for (var i = 0u; i < min(p.count, ${ORIGIN_TRIALS}u); i++) {
+  let first = firsts[thread * ${ORIGIN_TRIALS}u + i];
+  origin = select(origin, first, isSafe(first));
+}
+var cutoff = rows[start + thread].cutoff;
+if (cutoff == ${CUTOFF.estimated}) {
+  cutoff = 0.0;
+  for (var i = 0u; i < ${RUNS}u; i++) { cutoff += leasts[thread * ${RUNS}u + i] * ${1 / RUNS}; }
+}
+statistics[(start + thread) * p.statisticsSize + ${STATISTICS.origin}u] = origin;
+statistics[(start + thread) * p.statisticsSize + ${STATISTICS.cutoff}u] = cutoff;`,
+  );
+}
+
+/** Takes one trial into the sums and the tails of an item's rows. A tail that is full writes over its last word, which is spare. */
+function takeTrial(source: CapacitySource): string {
+  const store = (i: number, word: string): string => `
+    store[(slot + ${i}u * p.pieces) * p.pitch + stored${i}] = ${word};
+    stored${i} = min(stored${i} + 1u, p.pitch - 1u);`;
+  const add = (i: number): string => `
+    let offset = capacity - origin${i};
+    sums${i} += vec2f(offset, offset * offset);
+    bounds${i} = vec2f(min(bounds${i}.x, capacity), max(bounds${i}.y, capacity));
+    if (capacity <= cutoff${i}) {${store(i, 'bitcast<u32>(capacity)')} }`;
+  const mark = (i: number): string => store(i, `${MARK}u | trial`);
+  const capacity = (i: number): string => `let capacity = ${source.capacity(`row${i}`)};`;
+  if (source.guard)
+    return `if ${source.guard} { ${eachRow(source, (i) => capacity(i) + add(i))} } else { doubtful0++; ${eachRow(source, mark)} }`;
+  return eachRow(
+    source,
+    (i) => `${capacity(i)} if (isSafe(capacity)) { ${add(i)} } else { doubtful${i}++; ${mark(i)} }`,
   );
 }
 
@@ -146,29 +176,14 @@ export function sumTrials(layout: Layout): Shader {
   var bounds${i} = vec2f(4096.0, 0.0);
   var doubtful${i} = 0u;
   var freedom${i} = 0u;
-  var end${i} = (slot + ${i}u * p.pieces) * p.pitch;`,
+  var stored${i} = 0u;`,
   )}
-  var taken = 0u;
-  ${trials} {
-    ${source.common}
-    taken++;
-    ${eachRow(
-      source,
-      (i) => `
-      let capacity = ${source.capacity(`row${i}`)};
-      let safe = isSafe(capacity);
-      let value = select(origin${i}, capacity, safe);
-      let offset = value - origin${i};
-      sums${i} += vec2f(offset, offset * offset);
-      bounds${i} = vec2f(min(bounds${i}.x, value), max(bounds${i}.y, value));
-      doubtful${i} += u32(!safe);
-      if (!safe | (value <= cutoff${i})) {
-        store[end${i}] = select(${MARK}u | trial, bitcast<u32>(value), safe);
-        end${i}++;
-      }`,
-    )}
-  }
-  ${layout.family === 'spectrum' ? modes : ''}
+  let taken = (p.count - piece + p.pieces - 1u) / p.pieces;
+${trials} {
+  ${source.common}
+  ${takeTrial(source)}
+}
+${layout.family === 'spectrum' ? modes : ''}
   ${eachRow(
     source,
     (i) => `
@@ -177,8 +192,8 @@ export function sumTrials(layout: Layout): Shader {
     pieces[at + ${PIECE.squares}u] = bitcast<u32>(sums${i}.y);
     pieces[at + ${PIECE.min}u] = bitcast<u32>(bounds${i}.x);
     pieces[at + ${PIECE.max}u] = bitcast<u32>(bounds${i}.y);
-    pieces[at + ${PIECE.counts}u] = (taken << 16u) | doubtful${i};
-    pieces[at + ${PIECE.stored}u] = end${i} - (slot + ${i}u * p.pieces) * p.pitch;
+    pieces[at + ${PIECE.counts}u] = (taken << 16u) | doubtful${source.guard ? 0 : i};
+    pieces[at + ${PIECE.stored}u] = stored${i};
     if (p.modes > 0u) { pieces[at + ${PIECE.modes}u + p.modes] = bitcast<u32>(f32(freedom${i})); }`,
   )}`,
   );

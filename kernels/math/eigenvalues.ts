@@ -22,44 +22,69 @@ export function closedForm([x, y]: Complex[][]): Real[] {
   ];
 }
 
-/** Makes x and y orthogonal, and returns by how much they were not: positive while another sweep is needed. */
-function rotate(x: Complex[], y: Complex[], floor: Real): Real {
+/** One of H's vectors, which is √weight times its entries. `energy` is its squared length. */
+interface ScaledVector {
+  entries: Complex[];
+  weight: Real;
+  energy: Real;
+}
+
+const energyOf = ({ entries, weight }: Omit<ScaledVector, 'energy'>): Real => squaredLength(entries).mul(weight);
+
+/** The squared cosine between two vectors that a sweep may leave behind. */
+const TOLERANCE = 1e-10;
+
+/**
+ * Makes x and y orthogonal by a fast rotation, which leaves its cosine in the weights and so takes half the operations. Returns the
+ * squares of the cosine that was between them, and of the rotation's tangent.
+ */
+function rotate(x: ScaledVector, y: ScaledVector, floor: Real): { skew: Real; turn: Real } {
   const { k } = floor;
-  const p = squaredLength(x);
-  const q = squaredLength(y);
-  const c = dot(x, y);
-  const coupling = c.norm();
-  const half = q.sub(p).mul(0.5);
+  const product = dot(x.entries, y.entries);
+  const coupling = product.norm().mul(x.weight.mul(y.weight));
+  const skew = coupling.div(x.energy.mul(y.energy).abs().add(floor));
+  const half = y.energy.sub(x.energy).mul(0.5);
   const root = half.square().add(coupling).sqrt().add(k.tiny);
-  const tangent = c.scale(half.add(k.select(half.lt(0), root.neg(), root)).inverse());
-  // 1 − cos, formed directly: a cosine rounded near 1 would stretch both vectors a little at every rotation.
-  const secant = tangent.norm().add(1).sqrt();
-  const versine = tangent.norm().div(secant.mul(secant.add(1)));
-  const sine = tangent.scale(secant.inverse());
-  x.forEach((xi, i) => {
-    const next = xi.sub(xi.scale(versine).add(y[i].mul(sine)));
-    y[i].set(y[i].add(xi.mulConj(sine).sub(y[i].scale(versine))));
-    xi.set(next);
+  const slope = half.add(k.select(half.lt(0), root.neg(), root)).inverse();
+  const shareOfY = product.scale(slope.mul(y.weight));
+  const shareOfX = product.scale(slope.mul(x.weight));
+  x.entries.forEach((entry, i) => {
+    const next = entry.subMul(y.entries[i], shareOfY);
+    y.entries[i].set(y.entries[i].addMulConj(entry, shareOfX));
+    entry.set(next);
   });
-  // Convergence is quadratic, so a sweep that began this close to orthogonal ends within rounding error.
-  return coupling.sub(p.mul(q).mul(1e-9)).sub(floor);
+  const shift = coupling.mul(slope);
+  const turn = shift.mul(slope);
+  const squaredCosine = turn.add(1).inverse();
+  x.energy.set(x.energy.sub(shift));
+  y.energy.set(y.energy.add(shift));
+  for (const { weight } of [x, y]) weight.set(weight.mul(squaredCosine));
+  return { skew, turn };
 }
 
 /** One-sided complex Jacobi (Hestenes), largest first. */
 export function jacobi(vectors: Complex[][]): Real[] {
   const { k } = vectors[0][0].re;
   if (vectors.length === 1) return [squaredLength(vectors[0])];
-  const v = vectors.map((vector) => vector.map((z) => z.variable()));
-  const floor = sum(v.map(squaredLength)).mul(k.tiny).square();
+  const all = vectors.map((vector) => ({
+    entries: vector.map((z) => z.variable()),
+    weight: k.variable(1),
+    energy: k.variable(squaredLength(vector)),
+  }));
+  // The angle between vectors that are all rounding error does not matter.
+  const total = sum(all.map(({ energy }) => energy)).max(1e-3);
+  const floor = total.square().mul(k.tiny ** 2 / TOLERANCE);
+  const most = (values: Real[]): Real => values.reduce((a, b) => a.max(b));
   k.repeat(16, () => {
-    const excess = v.flatMap((x, i) => v.slice(i + 1).map((y) => rotate(x, y, floor)));
-    return k.apply(
-      'lt',
-      0,
-      excess.reduce((a, b) => a.max(b)),
-    );
+    const rotations = all.flatMap((x, i) => all.slice(i + 1).map((y) => rotate(x, y, floor)));
+    // An energy that was updated by differences loses its digits as it shrinks.
+    for (const vector of all) vector.energy.set(energyOf(vector));
+    // What a sweep leaves of one pair's skew comes from the others', through the rotations that followed.
+    const skew = most(rotations.map((rotation) => rotation.skew));
+    const turn = most(rotations.map((rotation) => rotation.turn));
+    return k.apply('lt', TOLERANCE, skew.mul(turn.add(skew)));
   });
-  return descending(v.map(squaredLength));
+  return descending(all.map(({ energy }) => energy));
 }
 
 function descending(values: Real[]): Real[] {

@@ -8,6 +8,7 @@ import {
   constructed,
   literalOf,
   nameOf,
+  native,
   scalar,
   SCALARS,
   type Type,
@@ -27,7 +28,10 @@ export class Expressions {
   ]);
   readonly functions = new Map<string, { parameters: Type[]; result: Type }>();
 
-  constructor(private readonly tokens: Tokens) {}
+  constructor(
+    private readonly tokens: Tokens,
+    private readonly approximates: boolean,
+  ) {}
 
   /** `length` is that of an array which has one. */
   type(name = this.tokens.take()): Type & { length?: string } {
@@ -47,7 +51,7 @@ export class Expressions {
     const { tokens } = this;
     let value = this.unary();
     for (let own; (own = PRECEDENCE.get(tokens.next!) ?? -1) >= level;)
-      value = binary(tokens.take(), value, this.read(own + 1));
+      value = this.applied(tokens.take(), [value, this.read(own + 1)]);
     return value;
   }
 
@@ -58,6 +62,12 @@ export class Expressions {
     if (!operator) return this.selected(this.primary());
     const { name, width, text, literal } = this.unary();
     return literal === undefined ? { name, width, text: `(${operator}${text})` } : abstract(name, -literal);
+  }
+
+  /** `operation` is a builtin function or a binary operator. */
+  private applied(operation: string, args: TypedValue[]): TypedValue {
+    const quick = this.approximates && args.length > 0 ? native(operation, args) : undefined;
+    return quick ?? BUILTINS[operation]?.(...args) ?? binary(operation, args[0], args[1]);
   }
 
   private primary(): TypedValue {
@@ -108,7 +118,7 @@ export class Expressions {
       const texts = this.arguments().map((value, i) => `, ${textAs(own.parameters[i], value)}`);
       return { ...own.result, text: `${name}_(GLOBALS${texts.join('')})` };
     }
-    if (Object.hasOwn(BUILTINS, name)) return BUILTINS[name](...this.arguments());
+    if (Object.hasOwn(BUILTINS, name)) return this.applied(name, this.arguments());
     if (this.structures.has(name)) return scalar(name, `make_${name}(${this.arguments().map(({ text }) => text)})`);
     if (name in SCALARS || name.startsWith('vec')) return constructed(this.type(name), this.arguments());
     if (name !== 'bitcast') return tokens.refuse('a known function');

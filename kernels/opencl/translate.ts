@@ -11,6 +11,14 @@ export interface Translation {
   workgroup: number[];
 }
 
+/** What a kernel counts on, or can bear, of WGSL's rules where OpenCL's differ. */
+export interface Leeway {
+  /** It may read past a buffer's end, as gpu.js's idle threads do. Holding indices within bounds costs instructions. */
+  overreaches?: boolean;
+  /** It may use the hardware's own roots, quotients and logarithms, and lose subnormal numbers. */
+  approximates?: boolean;
+}
+
 const BUILTIN_VALUES: Record<string, string> = {
   workgroup_id: 'GROUP_ID',
   global_invocation_id: 'GLOBAL_ID',
@@ -31,9 +39,9 @@ class Translator {
 
   constructor(
     private readonly tokens: Tokens,
-    private readonly holdsIndices: boolean,
+    private readonly leeway: Leeway,
   ) {
-    this.expressions = new Expressions(tokens);
+    this.expressions = new Expressions(tokens, leeway.approximates ?? false);
   }
 
   module(): Translation {
@@ -107,7 +115,7 @@ class Translator {
     const [space, access] = tokens.list('>', () => tokens.take());
     const [own, type] = this.typedName();
     const element = nameOf(type);
-    const lastIndex = this.holdsIndices && space === 'storage' ? `(${own}_bytes / 4u - 1u)` : undefined;
+    const lastIndex = this.leeway.overreaches && space === 'storage' ? `(${own}_bytes / 4u - 1u)` : undefined;
     const name = this.declare(own, { ...type, lastIndex });
     if (space === 'private') this.opening.push(`${element} ${name};`);
     else if (space === 'uniform') bindings.push({ name, declaration: `const ${element} ${name}` });
@@ -176,7 +184,9 @@ class Translator {
     const start = this.clause(';');
     const test = this.expressions.read().text;
     this.tokens.expect(';');
-    return `for (${start}; ${test}; ${this.clause(')')}) ${this.block()}`;
+    const loop = `for (${start}; ${test}; ${this.clause(')')}) ${this.block()}`;
+    // Unrolling gains nothing across a barrier, and costs registers.
+    return loop.includes('BARRIER()') ? `#pragma unroll 1\n${loop}` : loop;
   }
 
   /** A statement without a block, up to and with `end`. */
@@ -212,6 +222,5 @@ class Translator {
   }
 }
 
-/** WGSL holds every index within its buffer. That costs instructions, so it is done only for a kernel that counts on it. */
-export const translate = (wgsl: string, holdsIndices = false): Translation =>
-  new Translator(new Tokens(wgsl), holdsIndices).module();
+export const translate = (wgsl: string, leeway: Leeway = {}): Translation =>
+  new Translator(new Tokens(wgsl), leeway).module();

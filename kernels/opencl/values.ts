@@ -84,6 +84,17 @@ const like =
     return { name, width, text: `${isReal(all[0]) ? real : whole}(${all.map(({ text }) => text).join(', ')})` };
   };
 
+/** The hardware's own operations, which WGSL has anyway. OpenCL's are nearer the truth, and take ten times the instructions. */
+const NATIVE: Record<string, string> = { sqrt: 'native_sqrt', log2: 'native_log2', '/': 'native_divide' };
+
+/** The native form of an operation, if it has one for these arguments. */
+export function native(operation: string, args: TypedValue[]): TypedValue | undefined {
+  const isPlain = agreed(args).every(({ name, width }) => name === 'float' && width === 1);
+  // A compiler makes a product of a division by a literal.
+  const isFolded = args.at(-1)!.literal !== undefined;
+  return Object.hasOwn(NATIVE, operation) && isPlain && !isFolded ? like(NATIVE[operation])(...args) : undefined;
+}
+
 export const BUILTINS: Record<string, Builtin> = {
   abs: like('fabs', 'abs'),
   min: like('fmin', 'min'),

@@ -18,17 +18,12 @@ export const NO_CACHE: BlockCache = (_, compute) => compute();
 export interface Backend {
   readonly name: BackendName;
   readonly device: string;
-  /** The work in one batch, in estimated seconds of one CPU core. It bounds what a crash can lose. */
-  readonly batchSeconds: number;
-  readonly batchesInFlight: number;
   /** Whether it has kernels for this kind of request. */
   supports(request: BackendRequest): boolean;
   /** It defers the rows for which it cannot keep the accuracy promise. */
   evaluate<Kind extends RequestKind>(request: RequestOf<Kind>, cache?: BlockCache): Promise<Attempt<Kind>>;
   /** Why it deferred rows of this request, if precision was not the cause. */
   obstacleTo?(request: BackendRequest): string | undefined;
-  /** Drops the work that is still waiting, and frees threads and devices. */
-  close(): Promise<void>;
 }
 
 /** Gives the result of every row, from whichever back ends it takes. */

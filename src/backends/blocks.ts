@@ -26,6 +26,8 @@ export interface BlockRunner<Input, Output> {
   /** The trials in a block, and the blocks that may be in hand at once. */
   size: number;
   width: number;
+  /** How many blocks after the first it would take as one. */
+  stack?: number;
   run(block: Input): Promise<Output>;
 }
 
@@ -39,9 +41,12 @@ export const wholeBlock = (request: FadingRequest): FadingBlock => ({
 });
 
 /** The blocks of a range, from its trial `from` up to its trial `to`. */
-function* blocksOf({ seed, first }: Trials, from: number, to: number, size: number): Generator<Trials> {
-  for (let start = from; start < to; start += size)
-    yield { seed, first: first + start, count: Math.min(size, to - start) };
+function* blocksOf({ seed, first }: Trials, from: number, to: number, size: number, stack = 1): Generator<Trials> {
+  for (let start = from; start < to;) {
+    const count = size * Math.min(stack, Math.floor((to - start) / size)) || to - start;
+    yield { seed, first: first + start, count };
+    start += count;
+  }
 }
 
 /** Copies the trials of each row of `part` behind the `before` that `whole` has of its `total`. */
@@ -53,7 +58,13 @@ function appendTrials(whole: Float32Array, part: Float32Array, rows: number, bef
 }
 
 /** Adds a block of `count` trials to the `before` that `whole` has of its `total`. */
-function mergeBlock(whole: FadingResult, part: FadingResult, before: number, count: number, total: number): void {
+export function mergeBlock(
+  whole: FadingResult,
+  part: FadingResult,
+  before: number,
+  count: number,
+  total: number,
+): void {
   const rows = whole.count.length;
   mergeMoments(whole, part);
   mergeMeans(whole.eigenvalues, part.eigenvalues, count / (before + count));
@@ -73,7 +84,7 @@ export async function fadingInBlocks(
   runner: BlockRunner<FadingBlock, BlockAttempt>,
   standardErrors = 6,
 ): Promise<Attempt<'fading'>> {
-  const { size, width, run } = runner;
+  const { size, width, stack, run } = runner;
   const { ranks, trials } = request;
   if (trials.count <= size) return run(wholeBlock(request));
 
@@ -81,18 +92,24 @@ export async function fadingInBlocks(
   const statistics = new OrderStatistics(ranks, trials.count, standardErrors);
   const deferred = new Set<number>();
   const servedRows = (): number[] => rowsWhere(request, (row) => !deferred.has(row));
-  const retry = (): Promise<Attempt<'fading'>> => fadingInBlocks(request, by, runner, 4 * standardErrors);
+  const retry = (): Promise<Attempt<'fading'>> => {
+    // Such a window holds every trial, so only a faulty back end can miss it.
+    if (standardErrors > trials.count) throw new Error(`${by} lost some of its trials`);
+    return fadingInBlocks(request, by, runner, 4 * standardErrors);
+  };
 
   for (let done = 0; done < trials.count && deferred.size < rowCount(request);) {
     const end = done === 0 ? size : Math.min(trials.count, done * (1 + GROWTH));
     const order = done === 0 ? statistics.bracketsFor(size) : statistics.windowsFor(rowCount(request));
     const isNarrowing = done > 0 && end < trials.count;
-    const blocks = blocksOf(trials, done, end, size);
+    const blocks = blocksOf(trials, done, end, size, stack);
+    const compute = async (own: Trials): Promise<BlockAttempt & Trials> => ({
+      ...(await run({ request, trials: own, order })),
+      ...own,
+    });
     // Blocks are merged in order, so that the sums do not depend on which ends first.
-    for await (const part of pMapIterable(blocks, (own) => run({ request, trials: own, order }), {
-      concurrency: width,
-    })) {
-      const count = Math.min(size, end - done);
+    for await (const part of pMapIterable(blocks, compute, { concurrency: width })) {
+      const { count } = part;
       mergeBlock(result, part.result, done, count, trials.count);
       statistics.merge(part.windows, count);
       for (const row of part.deferred) deferred.add(row);

@@ -72,6 +72,21 @@ export function unshared<Request extends Channels>(request: Request): Request {
   });
 }
 
+/** The request's channels so many times over, one copy after another. */
+export function repeated<Request extends Channels>(request: Request, copies: number): Request {
+  const rows = rowCount(request);
+  const channels = channelCount(request);
+  const cycle = (length: number): Int32Array => multiplesOf(1, copies * length).map((i) => i % length);
+  const firstRow = multiplesOf(1, copies * channels + 1).map(
+    (i) => Math.floor(i / channels) * rows + request.firstRow[i % channels],
+  );
+  return withRows(request, firstRow, {
+    ofChannels: (values) => gather(values, cycle(channels)),
+    ofRows: (values) => gather(values, cycle(rows)),
+    ofSchemes: (values) => gatherBytes(values, cycle(rows)),
+  });
+}
+
 /** The channels alone, with one row each. */
 export const channelsOf = (request: Channels): Channels => ({
   shape: request.shape,

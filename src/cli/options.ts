@@ -62,7 +62,9 @@ export const backend = option(
   `One of auto (the default), ${BACKEND_NAMES.join(', ')}`,
   (name) => name as BackendName | 'auto',
 );
-export const device = text('The GPU to use: opencl, webgpu, hardware, or a number or a name that "devices" lists');
+export const device = text(
+  'The GPUs to use: all, opencl, webgpu, hardware, or numbers or names that "devices" lists, as in 1,2',
+);
 export const set = texts("KEY=VALUE in place of the scenario's own; KEY= removes a key. May be repeated");
 export const trialsOut = text('Also write one row for each trial to this file');
 

@@ -1,8 +1,9 @@
 // Brings Slurm's queue in line with a run: every unfinished shard gets one task, and one merge job waits for them all.
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { type BackendOptions } from '../backends/choice/choose.js';
 import { type Simd } from '../backends/cpu/machine/toolchain.js';
-import { ANY_HARDWARE } from '../backends/gpu/discovery/adapters.js';
+import { EVERY_CARD } from '../backends/gpu/discovery/adapters.js';
 import { type BackendName } from '../backends/result.js';
 import { InputError, messageOf } from '../base/errors.js';
 import { shellWord } from '../base/wording.js';
@@ -35,7 +36,7 @@ import { cancel, type JobId, mostArrayTasks, type Queued, queued, sbatch, waitFo
 
 export interface SlurmDispatchOptions extends Resources {
   backend?: BackendName | 'auto';
-  device?: string | number;
+  device?: BackendOptions['device'];
   simd?: Simd;
   /** Replace a finished result, and discard the parts of anything else. */
   force?: boolean;
@@ -51,13 +52,13 @@ interface Preview {
 const ENDING = ['COMPLETING', 'CANCELLED', 'FAILED', 'COMPLETED'];
 const CLUSTERS = /^(-M|--clusters?\b)/;
 
-/** A shard that holds a GPU of the cluster's must use it, and fail if it cannot. */
+/** A shard that holds GPUs of the cluster's must use them all, and fail if it can use none. */
 function backendFlags(options: SlurmDispatchOptions): string {
   const { backend = 'auto', simd } = options;
-  const committed = backend === 'auto' && asksForGpu(options);
+  const committed = (backend === 'auto' || backend === 'gpu') && asksForGpu(options);
   const flags = {
     backend: committed ? 'gpu' : backend,
-    device: options.device ?? (committed ? ANY_HARDWARE : undefined),
+    device: options.device ?? (committed ? EVERY_CARD : undefined),
     simd,
   };
   return Object.entries(flags)

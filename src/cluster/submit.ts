@@ -50,7 +50,8 @@ function runOf(plan: Plan, options: SubmitOptions): SubmittedRun {
   if (trialsOut !== undefined) outputs.push(['trials', resolve(trialsOut)]);
   const trials =
     trialsOut !== undefined || backend === 'reference' ? (3 * trialBytes(plan.scenario, plan.survey)) / 1e6 : 0;
-  const shared = MEGABYTES.process + trials + (backend === 'gpu' || asksForGpu(options) ? MEGABYTES.gpu : 0);
+  const cards = Number(/[1-9]\d*$/.exec(String(options.gpus)) ?? 1);
+  const shared = MEGABYTES.process + trials + (backend === 'gpu' || asksForGpu(options) ? MEGABYTES.gpu * cards : 0);
   return {
     name: fileStem(plan.scenario),
     folder: `${outputs[0][1]}.parts`,

@@ -36,6 +36,8 @@ export async function dryRun(input: Scenario, options: RunOptions = {}): Promise
   const { scenario } = plan;
   const { out = defaultOut(scenario, options.shard), trialsOut } = options;
   const sweeper = await Sweeper.open({ plan, query }, options);
+  await sweeper.choice.cards?.settled();
+  const { name: backend, devices } = sweeper.backend;
   await sweeper.close();
   const paths = out === '-' ? [] : trialsOut === undefined ? [out] : [out, trialsOut];
   warn(diskWarnings(paths, expectedBytes(plan, options.shard?.count)), options.onNote);
@@ -58,8 +60,8 @@ export async function dryRun(input: Scenario, options: RunOptions = {}): Promise
     matrices: shapes.map((shape) => shape.join('×')),
     bytes,
     trialsBytes: trialsOut === undefined ? undefined : trialsBytes,
-    backend: sweeper.backend.name,
-    device: sweeper.backend.device,
+    backend,
+    device: devices.join('; '),
     warnings,
   };
 }

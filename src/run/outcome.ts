@@ -6,6 +6,7 @@ import { type Row } from '../store/row.js';
 import { closingWarnings } from '../sweep/checks/warnings.js';
 import {
   computersOf,
+  type DeviceTrials,
   type Dropped,
   type Evaluated,
   noTrials,
@@ -38,11 +39,13 @@ export interface RunResult {
   /** What computed the file's rows, such as `cpu` or `gpu+cpu`. */
   backend: string;
   device: string;
+  /** Each device with the trials that it computed for the file, in this call or before. */
+  devices: DeviceTrials[];
   /** Input that is legal, but is probably not what was meant. */
   warnings: string[];
   /** The row of highest capacity, and among equals the smallest. */
   best?: Row;
-  /** What passed between host and device, if a GPU was used. */
+  /** What passed between the host and the GPUs, if any was used. */
   traffic?: Traffic;
 }
 
@@ -75,6 +78,7 @@ export function resultOf(scenario: Scenario, out: string, tally: Tally, rest: Pa
     seconds: 0,
     evaluated: noTrials(),
     ...computersOf(tally),
+    devices: tally.devices,
     ...rest,
     warnings: [...(rest.warnings ?? []), ...closingWarnings(tally)],
   };

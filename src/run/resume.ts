@@ -1,7 +1,6 @@
 // Whether a run may go on with one that was stopped.
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { type BackendName } from '../backends/result.js';
 import { InputError } from '../base/errors.js';
 import { fingerprint } from '../compat/fingerprint.js';
 import { saysGpuWasLeft } from '../compat/messages.js';
@@ -82,7 +81,7 @@ export async function canResume(claimant: Claimant, force: boolean): Promise<boo
 }
 
 /** The back end of the unfinished run that this one would go on with. One that had to leave its GPU was on the CPU. */
-export async function earlierBackend(claimant: Claimant): Promise<BackendName | undefined> {
+export async function earlierBackend(claimant: Claimant): Promise<Opening['backend']> {
   if (!(await canResume(claimant, false).catch(() => false))) return undefined;
   const [first, ...entries] = readLines(journalOf(claimant.paths));
   const { tally = emptyTally() } = (entries.at(-1)?.record ?? {}) as Partial<State>;

@@ -150,7 +150,7 @@ export async function run(input: Scenario, options: RunOptions = {}): Promise<Ru
       evaluated: Object.fromEntries(
         BACKEND_NAMES.map((name) => [name, Math.max(0, evaluated[name] - sweeper.meter.recalled[name])]),
       ) as Evaluated,
-      traffic: sweeper.choice.gpu?.connection.traffic,
+      traffic: sweeper.choice.cards?.traffic,
       best: fresh.best,
     });
   } catch (error) {
@@ -176,7 +176,10 @@ async function compute(
   let tally = emptyTally();
   let best: Row | undefined;
   const see = (rows: Rows): void => void (best = better(best, bestOf(columns, rows)));
-  if (!(await canResume(claimant, force))) await checkpoint.begin(sweeper.backend.name);
+  if (!(await canResume(claimant, force)))
+    await checkpoint.begin(
+      sweeper.choice.cards && sweeper.choice.cpuJoins === 'atOnce' ? 'auto' : sweeper.backend.name,
+    );
   else if (await checkpoint.resume(see, signal))
     onNote?.('the unfinished file has a torn batch, which will be computed again');
   const {

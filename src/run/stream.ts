@@ -20,7 +20,7 @@ interface Piece {
   result: RunResult;
 }
 
-/** A stream's schema comes before any work, so it names the back end that was chosen. Each batch says what computed it. */
+/** A stream's schema comes before any work, so it names the back end that starts. Each batch says what computed it. */
 async function* pieces(
   input: Scenario,
   options: SweepOptions,
@@ -34,11 +34,10 @@ async function* pieces(
   try {
     const { backend } = sweeper;
     const columns = columnsOf('summary', scenario, options.shard);
-    const metadata = toMetadata(
-      provenanceOf('summary', scenario, { warnings }, { ...emptyTally(), devices: [backend.device] }),
-    );
-    for (const total of ['evaluated', 'run']) metadata.delete(metadataKey(total));
-    const schema = schemaOf(columns, metadata.set(metadataKey('backend'), backend.name));
+    const metadata = toMetadata(provenanceOf('summary', scenario, { warnings }, emptyTally()));
+    for (const total of ['evaluated', 'devices', 'run']) metadata.delete(metadataKey(total));
+    metadata.set(metadataKey('backend'), backend.name).set(metadataKey('device'), backend.devices.join('; '));
+    const schema = schemaOf(columns, metadata);
     let tally = emptyTally();
     let best: Row | undefined;
     const piece = (message: Uint8Array[]): Piece => ({
@@ -50,6 +49,7 @@ async function* pieces(
       tally = addTallies(tally, step.tally);
       best = better(best, step.best);
       const evaluated = new Map([[metadataKey('evaluated'), JSON.stringify(query ? tally.evaluated : step.evaluated)]]);
+      evaluated.set(metadataKey('devices'), JSON.stringify((query ? tally : step.tally).devices));
       if (step.reused) evaluated.set(metadataKey('reused'), JSON.stringify(query ? tally.reused : step.reused));
       yield piece(step.summary ? encodeBatch(step.summary, evaluated) : []);
     }

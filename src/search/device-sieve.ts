@@ -58,7 +58,7 @@ export class DeviceSieve implements Sieve {
     const kept = 'top' in ranking ? ranking.top : RECORDS_FOR_ROW;
     const records = Math.min(RECORDS_FOR_ROW * kept, MAX_RECORDS, countOf(this.indexDims, extents) / groups);
     return Math.max(
-      (8 * startsOf(program, extents).at(-1)!) / this.device.tableBytes,
+      (8 * startsOf(program, extents).at(-1)!) / this.device.bufferBytes,
       countOf(this.indexDims, extents) / MAX_PLACES,
       program.fold ? foldingThreads(program.fold, extents) / MAX_PLACES : 0,
       (groups * records) / MAX_RECORDS,

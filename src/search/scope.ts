@@ -112,26 +112,25 @@ function pointSeconds(plan: Plan, { score, cost, verdict }: Query): number {
   return (1e-9 * channel + demands / 4 + tables) / sharing + 0.2e-9 * order;
 }
 
-/** No result depends on these cuts. Under an aggregate a batch holds all of a design's conditions, if it can. */
-export function* searchBatches(
+/** Gives what cuts the first batch from any part of a span. No result depends on these cuts. Under an aggregate a batch holds all of a design's conditions, if it can. */
+export function searchCutter(
   plan: Plan,
   query: Query,
-  { from, to }: Span,
+  span: Span,
   threads: number,
   seconds = BATCH.seconds,
-): Generator<Batch> {
+): (rest: Span) => Batch {
   const { grid, survey } = plan;
-  const share = Math.min((to - from) / (BATCH.forEachThread * threads), seconds / pointSeconds(plan, query));
+  const share = Math.min((span.to - span.from) / (BATCH.forEachThread * threads), seconds / pointSeconds(plan, query));
   const design = Math.max(1, ...(query.aggregate?.axes ?? []).map((axis) => grid.steps[axis] * grid.axes[axis].length));
   // A batch that lacks some conditions passes on a row for each of its designs, which is cheap only if they are few.
   const designs = design / grid.count(query.aggregate?.axes ?? []);
   const isWhole =
     design <= 2 * share || (designs > 2 ** 12 && design * pointSeconds(plan, query) <= 100 * BATCH.seconds);
   const limit = Math.max(BATCH.least, Math.ceil(share), isWhole ? design : 1);
-  while (from < to) {
+  return ({ from, to }) => {
     // A small remainder would have another shape, and so need kernels of its own.
     const size = grid.extentsAt(from, to - from < 1.3 * limit ? to - from : limit).reduce((a, b) => a * b, 1);
-    yield { from, to: from + size, seconds: (survey.seconds * size) / grid.size };
-    from += size;
-  }
+    return { from, to: from + size, seconds: (survey.seconds * size) / grid.size };
+  };
 }

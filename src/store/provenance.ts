@@ -2,7 +2,7 @@
 import { InputError } from '../base/errors.js';
 import { VERSION } from '../base/package.js';
 import { formatVersionOf } from '../compat/format-version.js';
-import { nearFieldIn, extrapolationsIn } from '../compat/messages.js';
+import { devicesIn, extrapolationsIn, nearFieldIn } from '../compat/messages.js';
 import { isOlder } from '../compat/version.js';
 import { decibelTexts } from '../scenario/keys/decibels.js';
 import { caseTexts } from '../scenario/lookup.js';
@@ -67,6 +67,7 @@ export function toMetadata(provenance: Provenance): Map<string, string> {
     ...(reused && { reused: JSON.stringify(reused) }),
     warnings: JSON.stringify(allWarnings(provenance)),
     ...computersOf(provenance),
+    devices: JSON.stringify(provenance.devices),
     evaluated: JSON.stringify(evaluated),
     // A trials file holds no time, so that the same run always gives the same bytes.
     run: JSON.stringify({
@@ -98,6 +99,7 @@ export function fromMetadata(metadata: Map<string, string>, path: string): Prove
     );
   }
   const run = JSON.parse(get('run'));
+  const evaluated = JSON.parse(get('evaluated'));
   const { points, kept, capped, findings, dropped, notes, nearField, shard, seconds = 0 } = run;
   // The closing warnings come last, and are made again from the tally.
   const stored: string[] = JSON.parse(get('warnings') || '[]');
@@ -111,8 +113,8 @@ export function fromMetadata(metadata: Map<string, string>, path: string): Prove
     version: get('version'),
     warnings,
     nearField: isOlder(get('version'), '0.3.0') ? nearFieldIn(warnings) : nearField,
-    evaluated: JSON.parse(get('evaluated')),
-    devices: get('device').split('; ').filter(Boolean),
+    evaluated,
+    devices: get('devices') ? JSON.parse(get('devices')) : devicesIn(get('device').split('; '), evaluated),
     points,
     kept,
     capped,

@@ -13,7 +13,7 @@ export interface Stored extends MessageSize {
 }
 
 /** The totals of a run are known only at its end. The schema at the file's start keeps this much room for them. */
-const SPARE_BYTES = 4096;
+const SPARE_BYTES = 8192;
 /** What is left of that room tells our files from those that another program has saved. */
 export const MIN_SPARE_BYTES = 64;
 const SYNC_MS = 1000;

@@ -43,7 +43,10 @@ const choices = {
 };
 
 export const backends = Object.fromEntries(
-  Object.entries(choices).map(([name, choice]) => [name, choice?.dispatcher.chosen]),
+  Object.entries(choices).map(([name, choice]) => [
+    name,
+    choice?.cards?.working[0].backend ?? choice?.dispatcher.chosen,
+  ]),
 );
 
 /**
@@ -81,11 +84,7 @@ export async function rowsOf(input, backend = 'cpu', { keepTrials = false, batch
   const sweeper = new Sweeper({ plan, query: await keptQuery(plan.quantities) }, choice, {
     onNote: (text) => notes.push(text),
   });
-  const pace = {
-    ...sweeper.pace,
-    ...(batchSeconds && { batchSeconds }),
-    ...(!choices[backend] && { onThreads: false }),
-  };
+  const pace = { batchSeconds, onThreads: choices[backend] ? undefined : false };
   const columns = summaryColumns(plan.scenario);
   const rows = [];
   const trials = [];

@@ -1,31 +1,11 @@
 // Preloaded into a run and into its GPU's driver. It passes the adapter off as hardware, and makes the device fail in
-// the way that GPU_FAULT names once GPU_FAULT_AFTER buffers have been read. GPU_ADAPTERS names further adapters, and
-// SLOW_CPU holds up that many of the CPU's blocks, so that the GPU wins a timing.
-const { ChildProcess } = require('node:child_process');
+// the way that GPU_FAULT names once GPU_FAULT_AFTER buffers have been read. GPU_ADAPTERS names the adapters.
 const { appendFileSync } = require('node:fs');
-const { isMainThread, Worker } = require('node:worker_threads');
 const { perturb } = require('./perturb.cjs');
 const { dirname, join } = require('node:path');
 
-const { GPU_FAULT, GPU_ADAPTERS, GPU_LOG, SLOW_CPU } = process.env;
+const { GPU_FAULT, GPU_ADAPTERS = 'Mock card', GPU_LOG } = process.env;
 const log = (text) => GPU_LOG && appendFileSync(GPU_LOG, `${text}\n`);
-
-if (isMainThread && SLOW_CPU) {
-  const { postMessage } = Worker.prototype;
-  const { emit } = ChildProcess.prototype;
-  // The GPU's audit has the CPU compute a few blocks after an answer. Holding those up would slow the GPU alike.
-  let left = Number(SLOW_CPU);
-  let sinceAnswer = 0;
-  ChildProcess.prototype.emit = function (event, ...rest) {
-    if (event === 'message') sinceAnswer = 0;
-    return emit.call(this, event, ...rest);
-  };
-  Worker.prototype.postMessage = function (message) {
-    if (message.a?.[0] === 'fadingBlock' && ++sinceAnswer > 4 && left-- > 0)
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000);
-    postMessage.call(this, message);
-  };
-}
 
 if (process.argv[1]?.endsWith('driver.cjs') && process.argv[2] === 'webgpu') {
   if (GPU_FAULT === 'glibc')
@@ -43,10 +23,10 @@ function mock() {
   dawn.create = (flags) => {
     const listing = flags[0] === 'adapter=\t';
     if (!listing) log(`open ${flags}`);
-    const instance = create(GPU_ADAPTERS ? [] : flags);
+    const instance = create([]);
     return {
       async requestAdapter(options) {
-        if (listing && GPU_ADAPTERS)
+        if (listing)
           throw new Error(
             GPU_ADAPTERS.replace(/[^;]+;?/g, (name) => ` * backend: 'vulkan', name: '${name.replace(';', '')}'\n`),
           );

@@ -1,5 +1,6 @@
 // Preloaded into a run and its drivers. It stands between our calls and the real OpenCL library, and fails in the way that
 // OPENCL_FAULT names once OPENCL_FAULT_AFTER buffers have been read. OPENCL_CARDS passes the device off as cards of these names.
+// OPENCL_FAULTY_CARD confines the fault to the device of that number.
 const { OPENCL_FAULT: fault, OPENCL_FAULT_AFTER: after, OPENCL_CARDS: cards } = process.env;
 
 const INFO = { type: 0x1000, name: 0x102b, extensions: 0x1030, sharesMemory: 0x1035, status: 0x11d3 };
@@ -10,7 +11,8 @@ if (process.argv[2] === 'opencl') {
   const names = cards ? cards.split(';') : [];
   const reads = [];
   let card = -1;
-  const isFaulty = (kind) => fault === kind && reads.length >= Number(after);
+  let isChosen = true;
+  const isFaulty = (kind) => isChosen && fault === kind && reads.length >= Number(after);
   const spoil = ({ buffer, byteOffset, length }) => {
     const floats = new Float32Array(buffer, byteOffset, length / 4);
     if (fault === 'zeros') floats.fill(0);
@@ -19,11 +21,13 @@ if (process.argv[2] === 'opencl') {
   };
 
   /** By each call's place in the vendor's table. */
+  const ids = [];
   const calls = {
     2(real, ...args) {
       const status = real(...args);
-      const [, , , ids, count] = args;
-      if (names.length > 0) ids.fill(ids[0], 0, (count[0] = names.length));
+      const [, , , list, count] = args;
+      if (names.length > 0) list.fill(list[0], 0, (count[0] = names.length));
+      ids.push(...list.subarray(0, count[0]));
       return status;
     },
     3(real, ...args) {
@@ -37,7 +41,12 @@ if (process.argv[2] === 'opencl') {
       if (what === INFO.sharesMemory) bytes.writeUInt32LE(0);
       return status;
     },
-    26: (real, context, count, [text], ...rest) => real(context, count, [isFaulty('build') ? `${text}?` : text], ...rest),
+    4(real, ...args) {
+      if (process.env.OPENCL_FAULTY_CARD) isChosen = args[2][0] === ids[process.env.OPENCL_FAULTY_CARD];
+      return real(...args);
+    },
+    26: (real, context, count, [text], ...rest) =>
+      real(context, count, [isFaulty('build') ? `${text}?` : text], ...rest),
     42(real, ...args) {
       const status = real(...args);
       if (isFaulty('lost')) args[3][0] = -5;
@@ -64,5 +73,5 @@ if (process.argv[2] === 'opencl') {
     return own ? (...given) => own(value, ...given) : value;
   };
   // As in a container, there is no loader.
-  koffi.load = (name) => load(name === 'libOpenCL.so.1' ? 'no-such-loader' : name);
+  koffi.load = (name) => load(name === 'libOpenCL.so.1' ? 'no-such-loader.so' : name);
 }

@@ -1,11 +1,12 @@
 import { resolve } from 'node:path';
 import { LINK } from './cli.js';
 
-/** Large enough for `auto` to want a GPU when the CPU has one thread. */
+/** One thread takes some seconds over it, so `auto` looks for cards. */
 export const LARGE =
   'frequency: 42 GHz\nsnr: 20\nrows: 2\nspacing: 1\ndistance: 100..1099 step 1\nk_factor: 4\ntrials: 2000000\n';
 export const SMALL = `${LINK}rows: 2\nspacing: [0.5, 1]\nradius: 0.2\nk_factor: [inf, 4]\n`;
-export const NO_OPENCL = { OCL_ICD_VENDORS: '/nonexistent' };
+export const NO_WEBGPU = { VK_ICD_FILENAMES: '/dev/null', VK_DRIVER_FILES: '/dev/null' };
+export const NO_OPENCL = { OCL_ICD_VENDORS: resolve('results') };
 
 /** Of WebGPU, with OpenCL out of sight. */
 export const faulty = (fault, after) => ({
@@ -21,4 +22,9 @@ export const faultyOpenCl = (fault, after, cards = '') => ({
   OPENCL_FAULT: fault,
   OPENCL_FAULT_AFTER: String(after),
   OPENCL_CARDS: cards,
+  // A program in the cache would not be built, and so could not fail to be.
+  ...(fault === 'build' && { XDG_CACHE_HOME: '/dev/null', POCL_CACHE_DIR: resolve('node_modules/.cache/pocl') }),
 });
+
+/** PoCL's two devices count as cards, and WebGPU is out of sight. */
+export const TWO_CARDS = { ...NO_WEBGPU, POCL_DEVICES: 'cpu cpu', MIMO_SWEEP_SOFTWARE_AS_CARD: '1' };

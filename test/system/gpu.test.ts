@@ -3,32 +3,10 @@ import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { backends, hasGpu } from '../support/backends.js';
 import { columnsOf, until, workspace } from '../support/cli.js';
-import { faulty, LARGE, SMALL } from '../support/gpu.js';
+import { faulty, SMALL } from '../support/gpu.js';
 import { LONG, longIf } from '../support/slow.js';
 
 describe.skipIf(!hasGpu)('with an adapter', () => {
-  test(
-    'auto takes it only if it is hardware, passes its check, and is timed faster on a sweep that repays it',
-    LONG,
-    async () => {
-      const { ok, json } = workspace({ 'large.yaml': LARGE, 'small.yaml': SMALL });
-      const choice = async (file, env) => (await ok(`run ${file} --threads 1 --dry-run`, env)).stderr;
-      const faster = await choice('large.yaml', { ...faulty('none', 0), SLOW_CPU: 100 });
-      const broken = await choice('large.yaml', faulty('garbage', 0));
-      const small = await choice('small.yaml', faulty('none', 0));
-      expect(faster).toMatch(/^using gpu: on this sweep's kernels the GPU had [\d.]+ times/);
-      expect(broken).toMatch(/^using cpu: the GPU failed its self-check/);
-      expect(small).toMatch(/^using cpu: .*too few trials/);
-      const { gpu, auto } = await json('devices');
-      expect(auto.backend).toBe(gpu.software ? 'cpu' : 'gpu');
-    },
-  );
-
-  test.skipIf(!backends.gpu?.device.includes('software'))('auto leaves it if it is timed slower', LONG, async () => {
-    const { stderr } = await workspace({ 'a.yaml': LARGE }).ok('run a.yaml --threads 1 --dry-run', faulty('none', 0));
-    expect(stderr).toMatch(/^using cpu: on this sweep's kernels the GPU had 0\./);
-  });
-
   test('every family keeps the promise with its shaders perturbed as far as WGSL allows', async () => {
     const common =
       'frequency: 42 GHz\nscheme: [equal, waterfilling, zf]\ndistance: 1 km\nspacing: [0.4, 1.1]\ntrials: 100\n';
@@ -79,14 +57,20 @@ describe.skipIf(!hasGpu)('with an adapter', () => {
     },
   );
 
-  test('bench prints a table of both back ends, checked against the reference', LONG, async () => {
+  test('bench prints one table of the CPU and of both APIs, checked against the reference', LONG, async () => {
     const { stdout } = await workspace().ok('bench');
     const rows = stdout
       .split('\n')
-      .filter((line) => /^\| \d/.test(line))
+      .filter((line) => /^\|.* \| \d+×\d/.test(line))
       .map((line) => line.split(' | '));
-    expect(rows.map(([name]) => name.split(',')[0])).toEqual(['| 2×2', '| 4×4', '| 36×36']);
-    for (const [, ...cells] of rows) expect(Math.min(...cells.map(parseFloat))).toBeGreaterThan(0);
+    expect(rows).toHaveLength(4 * (2 + Number(Boolean(backends.opencl))));
+    expect(rows.slice(0, 4).map(([, work]) => work)).toEqual([
+      '2×2, eight dish sizes',
+      expect.anything(),
+      '36×36, equal power',
+      expect.stringContaining('search'),
+    ]);
+    for (const [, , start, rate] of rows) expect(Math.min(parseFloat(start), parseFloat(rate))).toBeGreaterThan(0);
     expect(stdout).toContain('the check passed');
     expect(stdout.includes("these are not a GPU's times")).toBe(/software adapter/.test(backends.gpu.device));
   });

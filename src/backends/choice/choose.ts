@@ -1,44 +1,43 @@
-// Opens the back end that was asked for, or picks one.
+// Opens the back end that was asked for.
 import { InputError } from '../../base/errors.js';
-import { figures } from '../../base/format.js';
 import { CpuBackend } from '../cpu/index.js';
 import { type Simd, SIMD_CHOICES } from '../cpu/machine/toolchain.js';
 import { defaultThreads, threadsThatFit } from '../cpu/threads/cores.js';
 import { Dispatcher } from '../dispatch.js';
-import { ANY_HARDWARE } from '../gpu/discovery/adapters.js';
-import { type Gpus } from '../gpu/discovery/gpus.js';
-import { slurmGpus } from '../gpu/discovery/slurm.js';
-import { type GpuBackend } from '../gpu/index.js';
+import { FEEDERS } from '../gpu/card.js';
+import { EVERY_CARD } from '../gpu/discovery/adapters.js';
+import { Cards } from '../gpu/discovery/cards.js';
 import { type BackendName, BACKEND_NAMES } from '../result.js';
-import { race, type Sampler } from './race.js';
 
 export interface BackendOptions {
   /** The default is `auto`. */
   backend?: BackendName | 'auto';
-  /** The device for `gpu`: `opencl`, `webgpu`, `hardware` for any but a software one, or a number or a name that `devices` lists. */
-  device?: string | number;
+  /**
+   * The devices for `gpu`: `all` for every card, `opencl`, `webgpu`, `hardware` for any but a software one, or a number or a name that
+   * `devices` lists. Several are given as a list.
+   */
+  device?: string | number | (string | number)[];
   /** CPU threads. The default is every core, or what Slurm or a cgroup allows. */
   threads?: number;
   /** The kernels of `cpu`: `native`, for the best of `avx2`, `avx512` and `neon`, or `wasm`. The default, `auto`, goes native where that repays compiling. */
   simd?: Simd;
   /**
-   * It is called once with each thing that the user should know: why `auto` chose as it did, or that a back end handed work
-   * on.
+   * It is called once with each thing that the user should know: that a card has failed, or that a back end handed work on.
    */
   onNote?(text: string): void;
 }
 
 export interface Choice {
+  /** The CPU back end and then the reference, or the reference alone. */
   dispatcher: Dispatcher;
   /** The CPU back end, whose threads also serve the reference and whole batches. */
   cpu: CpuBackend;
-  /** Why `auto` chose it. */
-  reason?: string;
-  gpu?: GpuBackend;
+  cards?: Cards;
+  /** When the CPU takes batches. If it does so at once, the cards have yet to be started. */
+  cpuJoins: 'atOnce' | 'afterCards' | 'never';
+  close(): Promise<void>;
 }
 
-/** A GPU takes about this long to start, compile and pass its check. */
-export const GPU_START_SECONDS = 2;
 const MAX_THREADS = 1024;
 
 /** What a sweep asks of a back end. Times are estimates for one CPU core. */
@@ -47,15 +46,13 @@ export interface Workload {
   seconds: number;
   /** How many sizes of channel it has. */
   sizes: number;
-  /** The work of this run that a GPU could take over. */
-  fadingSeconds: number;
-  /** Made only if a GPU is to be timed. */
-  sampler?(): Promise<Sampler>;
+  /** What it has that a GPU could speed up. */
+  forGpu?: 'fading' | 'search';
   /** The back end of the run that this one goes on with. */
-  resumes?: BackendName;
+  resumes?: BackendName | 'auto';
 }
 
-export const LITTLE_WORK: Workload = { seconds: 0, sizes: 1, fadingSeconds: 0 };
+export const LITTLE_WORK: Workload = { seconds: 0, sizes: 1 };
 
 /** The work for each size of channel that repays compiling native kernels, and unrolling WebAssembly's for many sizes. */
 export const NATIVE_SECONDS = 1.5;
@@ -78,86 +75,58 @@ export function checkBackendOptions({ backend = 'auto', device, threads = 1, sim
   }
 }
 
-async function openCpu(
+function openCpu(
   { backend, threads = defaultThreads(), simd = 'auto' }: BackendOptions,
-  { seconds, sizes }: Workload,
+  { seconds, sizes, forGpu }: Workload,
   note: (text: string) => void,
-): Promise<Choice> {
-  const small = backend === 'reference' || (simd === 'auto' && seconds < NATIVE_SECONDS * sizes);
-  const unroll = sizes <= 8 || seconds >= UNROLL_SECONDS * sizes;
-  const cpu = await CpuBackend.open({
+): Promise<CpuBackend> {
+  // Beside a GPU it has little to do, and the run should not wait for a compiler. A search's rows must be those of `cpu`.
+  const isIdle = backend === 'gpu' && forGpu !== 'search';
+  const small = backend === 'reference' || (simd === 'auto' && (isIdle || seconds < NATIVE_SECONDS * sizes));
+  return CpuBackend.open({
     threads: backend === 'reference' ? 1 : threadsThatFit(threads, note),
     simd: small ? 'wasm' : simd,
-    unroll,
+    unroll: sizes <= 8 || seconds >= UNROLL_SECONDS * sizes,
     note,
   });
-  const backends = backend === 'reference' ? [cpu.reference] : [cpu, cpu.reference];
-  return { cpu, dispatcher: new Dispatcher(backends, { note }) };
 }
 
-function onGpu({ cpu, dispatcher }: Choice, gpu: GpuBackend, recover: boolean, note: (text: string) => void): Choice {
-  return { cpu, gpu, dispatcher: new Dispatcher([gpu, ...dispatcher.backends], { note, recover }) };
-}
+/** At this priority, a driver's builds take about an eighth of the cores while the CPU's threads want them all. */
+const courtesyFor = (threads: number): number => Math.max(0, Math.round(15 - 3 * Math.log2(threads)));
 
-/** Times the hardware of each API against the CPU, and leaves the fastest open if it beats that. */
-async function raced(gpus: Gpus, onCpu: Choice, workload: Workload, note: (text: string) => void): Promise<Choice> {
-  let best: { gpu: GpuBackend; ratio: number } | undefined;
-  for await (const gpu of gpus.each({ hardware: true })) {
-    let ratio = 0;
-    const contender = onGpu(onCpu, gpu, false, note).dispatcher;
-    const time = async (): Promise<number> =>
-      (ratio = await race(contender.evaluate, onCpu.dispatcher.evaluate, await workload.sampler!()));
-    if (!(await gpus.passes(gpu, time))) continue;
-    const slower = best && best.ratio >= ratio ? gpu : best?.gpu;
-    if (slower !== gpu) best = { gpu, ratio };
-    await slower?.close();
-  }
-  if (!best) return { ...onCpu, reason: gpus.objections };
-  const reason = `on this sweep's kernels the GPU had ${figures(best.ratio, 2)} times the CPU's speed`;
-  if (best.ratio > 1) return { ...onGpu(onCpu, best.gpu, true, note), reason };
-  await best.gpu.close();
-  return { ...onCpu, reason };
-}
-
-async function choose(
-  onCpu: Choice,
-  { backend = 'auto', device }: BackendOptions,
-  workload: Workload,
-  note: (text: string) => void,
-): Promise<Choice> {
-  const insisting = backend === 'gpu' || device !== undefined;
-  const resumes = insisting ? undefined : workload.resumes;
-  if (resumes && resumes !== 'gpu') return { ...onCpu, reason: 'the unfinished run was on it' };
-  if (!insisting && !resumes && workload.fadingSeconds / onCpu.cpu.threads < GPU_START_SECONDS)
-    return { ...onCpu, reason: "the sweep has too few trials to repay a GPU's start-up" };
-
-  const gpus = await (await import('../gpu/discovery/gpus.js')).Gpus.find(onCpu.cpu, device?.toString(), note);
-  const hardware = device === ANY_HARDWARE || (!insisting && !resumes && slurmGpus() !== undefined);
-  const refusal = (): Error => {
-    const need = resumes ? 'the unfinished run was on gpu, but ' : hardware ? 'this job asked for a GPU, but ' : '';
-    return new Error(`${need}${gpus.objections}. ${gpus.remedy}`);
-  };
-  try {
-    if (!insisting && !resumes) {
-      const choice = await raced(gpus, onCpu, workload, note);
-      if (hardware && !gpus.hasOpened) throw refusal();
-      return choice;
-    }
-    for await (const gpu of gpus.each({ hardware }))
-      return { ...onGpu(onCpu, gpu, !insisting, note), reason: resumes && 'the unfinished run was on it' };
-    throw refusal();
-  } finally {
-    gpus.close();
-  }
+/** `auto` stays on the back end that an unfinished run was given, so that the last bits do too. */
+function backendOf({ backend = 'auto', device }: BackendOptions, { resumes = 'auto' }: Workload): BackendName | 'auto' {
+  if (device !== undefined) return 'gpu';
+  if (backend !== 'auto') return backend;
+  return resumes === 'reference' ? 'cpu' : resumes;
 }
 
 export async function chooseBackend(options: BackendOptions, workload: Workload = LITTLE_WORK): Promise<Choice> {
   checkBackendOptions(options);
   const note = (text: string): void => options.onNote?.(text);
-  const onCpu = await openCpu(options, workload, note);
-  if (options.backend === 'cpu' || options.backend === 'reference') return onCpu;
-  return choose(onCpu, options, workload, note).catch(async (error) => {
-    await onCpu.cpu.close();
-    throw error;
+  const backend = backendOf(options, workload);
+  const isAsked = backend === (options.backend ?? 'auto') || options.device !== undefined;
+  if (!isAsked && workload.forGpu) note(`using ${backend}: the unfinished run was on it`);
+  const cpu = await openCpu({ ...options, backend }, workload, note);
+  const dispatcher = new Dispatcher(backend === 'reference' ? [cpu.reference] : [cpu, cpu.reference]);
+  if (backend !== 'gpu' && !(backend === 'auto' && workload.forGpu))
+    return { cpu, dispatcher, cpuJoins: 'atOnce', close: () => cpu.close() };
+
+  const hasSameKernels = workload.forGpu === 'search' || (options.simd ?? 'auto') !== 'auto';
+  const cards = new Cards({
+    device: backend === 'auto' ? EVERY_CARD : options.device?.toString(),
+    feeders: () => cpu.sibling(FEEDERS, hasSameKernels),
+    courtesy: backend === 'auto' ? courtesyFor(cpu.threads) : 0,
+    note,
   });
+  const close = async (): Promise<void> => void (await Promise.all([cards.close(), cpu.close()]));
+  if (backend === 'auto') return { cpu, dispatcher, cards, cpuJoins: 'atOnce', close };
+  try {
+    await cards.start();
+    if (isAsked) await cards.first();
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  return { cpu, dispatcher, cards, cpuJoins: isAsked ? 'never' : 'afterCards', close };
 }

@@ -40,8 +40,6 @@ export interface CpuOptions {
 
 export class CpuBackend implements Backend {
   readonly name = 'cpu';
-  readonly batchSeconds = 1;
-  readonly batchesInFlight: number;
   readonly pool: Pool;
   /** More than one only if the compiler failed half-way. */
   targets: Target['name'][];
@@ -49,7 +47,11 @@ export class CpuBackend implements Backend {
   private readonly compiler?: Compiler;
   private readonly noted = new Set<'cache' | 'fallback'>();
 
-  private constructor(private readonly options: CpuOptions) {
+  /** With a `lender`, it builds its kernels with that one's compiler. */
+  private constructor(
+    private readonly options: CpuOptions,
+    lender?: CpuBackend,
+  ) {
     const { threads, simd, unroll } = options;
     const toolchain = simd === 'wasm' ? undefined : findToolchain(simd);
     if (typeof toolchain === 'string') this.fallBack(toolchain);
@@ -58,12 +60,11 @@ export class CpuBackend implements Backend {
     const native = typeof toolchain === 'object' ? toolchain : undefined;
     const target = native?.target ?? WASM;
     this.targets = [target.name];
-    this.batchesInFlight = 2 + Math.min(threads, 16);
-    this.compiler = native && new Compiler(native, (text) => this.noteOnce('cache', text));
+    this.compiler = native && !lender ? new Compiler(native, (text) => this.noteOnce('cache', text)) : undefined;
     this.pool = new Pool({
       size: threads,
       setup: { target, unroll },
-      build: (source, elsewhere) => this.compiler!.build(source, elsewhere),
+      build: (source, elsewhere) => (lender ?? this).compiler!.build(source, elsewhere),
       onFallback: (reason) => this.fallBack(reason),
     });
   }
@@ -79,6 +80,12 @@ export class CpuBackend implements Backend {
     return new CpuBackend({ ...options, simd: 'wasm' });
   }
 
+  /** A back end with threads of its own, and with this one's kernels or else WebAssembly's. */
+  sibling(threads: number, hasSameKernels: boolean): CpuBackend {
+    const simd = hasSameKernels && this.compiler ? this.options.simd : 'wasm';
+    return new CpuBackend({ ...this.options, threads, simd }, this);
+  }
+
   get threads(): number {
     return this.options.threads;
   }
@@ -90,7 +97,7 @@ export class CpuBackend implements Backend {
 
   /** The reference back end, on this one's threads. */
   get reference(): Backend {
-    return { ...REFERENCE, evaluate: (request) => this.pool.run('reference', request), close: () => this.close() };
+    return { ...REFERENCE, evaluate: (request) => this.pool.run('reference', request) };
   }
 
   supports(): boolean {
@@ -103,6 +110,7 @@ export class CpuBackend implements Backend {
 
   readonly run: RunTask = (name, input) => this.pool.run(name, input);
 
+  /** Drops the work that is still waiting, and frees the threads. */
   async close(): Promise<void> {
     await this.pool.close();
     this.compiler?.close();

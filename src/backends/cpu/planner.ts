@@ -45,9 +45,6 @@ export function evaluateByTasks<Kind extends RequestKind>(
 export const onOneThread = (run: RunTask): Backend => ({
   name: 'cpu',
   device: 'one thread',
-  batchSeconds: 1,
-  batchesInFlight: 1,
   supports: () => true,
   evaluate: (request) => byReceiver(request, 'cpu', (part) => evaluateByTasks(part, run, 1)),
-  async close() {},
 });

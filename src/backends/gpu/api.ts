@@ -1,5 +1,6 @@
 // All that the kernels ask of WebGPU or of OpenCL. Commands take effect in the order in which they are given.
-import { type Adapter, type Listing } from './protocol.js';
+import { type Leeway } from '../../../kernels/opencl/translate.js';
+import { type Adapter, type Catalogue, type Listing } from './protocol.js';
 
 export interface DeviceBuffer {
   /** The size in bytes. */
@@ -7,13 +8,13 @@ export interface DeviceBuffer {
   destroy(): void;
 }
 
-export interface KernelSource {
+export interface KernelSource extends Leeway {
+  /** What it does, for whoever reads a driver's log. */
+  name: string;
   /** The kernel in WGSL. Its first binding is a uniform structure of parameters, and the others are buffers. */
   code: string;
   /** For each buffer, whether the kernel writes it. */
   writes: boolean[];
-  /** Whether it may read past a buffer's end, as gpu.js's idle threads do. */
-  overreaches?: boolean;
 }
 
 /** `groups` are the workgroups along each dimension. */
@@ -22,7 +23,8 @@ export type Dispatch = (parameters: Uint32Array, buffers: DeviceBuffer[], groups
 /** An open device. */
 export interface Api {
   readonly adapter: Adapter;
-  compile(source: KernelSource): Dispatch;
+  /** Several kernels may be compiling at once. */
+  compile(source: KernelSource): Promise<Dispatch>;
   /** Makes a buffer of zeros. */
   allocate(bytes: number): DeviceBuffer;
   write(buffer: DeviceBuffer, data: ArrayBufferView): void;
@@ -35,8 +37,7 @@ export interface Api {
 }
 
 /** The devices of one API. Loading it rejects, with the reason, if its library is missing. */
-export interface Platform {
-  listings: Listing[];
+export interface Platform extends Catalogue {
   /** Opens the listed device, or the fastest if none is given. */
   open(listing: Listing | null, onFailure: (reason: string) => void): Promise<Api>;
 }

@@ -13,7 +13,7 @@ import { takeResult, selectRows, unionOfRows } from '../split.js';
 import { deviationOf, deviationsOf } from '../statistics/moments.js';
 import { wrongResults, type DeviceBlock, type DeviceAttempt } from './protocol.js';
 
-/** What the GPU back end asks of the others. They compute on worker threads. */
+/** What the GPU back end asks of the others. */
 export interface Helpers {
   cpu: Backend;
   reference: Backend;

@@ -1,6 +1,6 @@
 // Which family of kernels serves each row of a request.
 import { bidiagonalPlan } from '../../../kernels/gpu/bidiagonal.js';
-import { type Family } from '../../../kernels/gpu/layout.js';
+import { type Family, type Layout } from '../../../kernels/gpu/layout.js';
 import { receiverBytes } from '../../../kernels/gpu/receivers.js';
 import { logDeterminantError } from '../../../kernels/math/rounding.js';
 import { extremes, hasByte } from '../../base/arrays.js';
@@ -25,14 +25,12 @@ const FEW_SNRS = 6;
 const HIGHEST_SNR = 1e13;
 
 /** Only a linear receiver holds its matrix in workgroup memory. The other families are bounded by the threads of a workgroup. */
-export function fits(request: Receivers, { workgroupBytes }: Adapter): boolean {
-  const spectral = layoutFor(request, 'spectrum');
-  const linear = layoutFor(request, 'linear');
-  return (
-    spectral.unrolled ||
-    (hasLinearRows(request) ? receiverBytes(linear) <= workgroupBytes : bidiagonalPlan(spectral).launch.teams > 0)
-  );
-}
+export const fitsDevice = (layout: Layout, { workgroupBytes }: Adapter): boolean =>
+  layout.unrolled ||
+  (layout.family === 'linear' ? receiverBytes(layout) <= workgroupBytes : bidiagonalPlan(layout).launch.teams > 0);
+
+export const fits = (request: Receivers, adapter: Adapter): boolean =>
+  fitsDevice(layoutFor(request, hasLinearRows(request) ? 'linear' : 'spectrum'), adapter);
 
 /** Some of a request's rows, or all of them if `rows` is absent, and the family that serves them if that is known. */
 export interface RowGroup {

@@ -1,5 +1,6 @@
 // The GPU back end: hands blocks of trials to the driver process, recomputes their unsafe trials, and audits what comes back.
 import { type Family, MAX_FLOATS } from '../../../kernels/gpu/layout.js';
+import { MAX_ROWS } from '../../../kernels/simd/arena.js';
 import { rxPorts, txPorts } from '../../model/geometry.js';
 import { type Backend, NO_CACHE, type BlockCache } from '../backend.js';
 import { type FadingBlock, type BlockAttempt, fadingInBlocks, wholeBlock } from '../blocks.js';
@@ -16,56 +17,33 @@ import {
 import { type Attempt, emptyResult } from '../result.js';
 import { byReceiver, selectRows, rowsWhere, placeAttempt } from '../split.js';
 import { Auditor, type Helpers, selfCheckOf, type CapacityKind, checkRows } from './audit.js';
-import { type Connection } from './connection.js';
 import { statisticsSize } from './driver/statistics.js';
 import { familiesOf, fits, type RowGroup } from './families.js';
-import {
-  type Adapter,
-  API_TITLES,
-  isSpared,
-  layoutFor,
-  type Sifted,
-  type SiftRequest,
-  TARGET_SECONDS,
-} from './protocol.js';
+import { type Adapter, API_TITLES, type Driver, layoutFor, stackFor } from './protocol.js';
 import { recomputeDoubtful } from './recompute.js';
+import { fromWire } from './wire.js';
 
 /** The blocks of one request that may be under way. */
 const WIDTH = 3;
 
 export class GpuBackend implements Backend {
   readonly name = 'gpu';
-  readonly batchesInFlight = 4;
   private readonly auditor: Auditor;
   /** For each set of kernels, its check against the reference. */
   private readonly selfChecks = new Map<string, Promise<void>>();
 
   constructor(
-    readonly connection: Connection,
+    private readonly driver: Driver,
+    readonly adapter: Adapter,
     private readonly helpers: Helpers,
   ) {
     this.auditor = new Auditor(helpers);
-  }
-
-  get adapter(): Adapter {
-    return this.connection.adapter;
   }
 
   get device(): string {
     const { api, name, software } = this.adapter;
     return `${name} through ${API_TITLES[api]}${software ? ', a software adapter' : ''}`;
   }
-
-  get batchSeconds(): number {
-    return this.adapter.software ? Math.min(4, 0.4 * TARGET_SECONDS) : 4;
-  }
-
-  /** The work in one batch of a search, in estimated seconds of one CPU core. */
-  get searchSeconds(): number {
-    return isSpared(this.adapter.software) ? 0.4 : 4;
-  }
-
-  readonly sift = (request: SiftRequest): Promise<Sifted> => this.connection.sift(request);
 
   /** Every kind of request but those for capacities needs float64. */
   supports(request: BackendRequest): request is CapacityRequest {
@@ -81,10 +59,6 @@ export class GpuBackend implements Backend {
     if (!this.supports(request)) throw new Error(`the GPU has no kernels for ${request.kind}`);
     const attempt = byReceiver<CapacityKind>(request, this.name, (part) => this.evaluateAlike(part, cache));
     return attempt as Promise<Attempt<Kind>>;
-  }
-
-  async close(): Promise<void> {
-    this.connection.close();
   }
 
   /** Every row has a linear receiver, or none has. */
@@ -118,7 +92,12 @@ export class GpuBackend implements Backend {
       const label = { key: [block, this.device], by: this.name, request, trials: block.trials.count } as const;
       return blockCache(label, () => this.computeBlock(block, family));
     };
-    const attempt = await fadingInBlocks(request, this.name, { size, width: WIDTH, run });
+    const attempt = await fadingInBlocks(request, this.name, {
+      size,
+      width: WIDTH,
+      stack: stackFor(request, family),
+      run,
+    });
     await this.auditor.checkFading(request, attempt);
     return attempt;
   }
@@ -147,14 +126,14 @@ export class GpuBackend implements Backend {
   }
 
   private async computeLineOfSight(request: LineOfSightRequest, family: Family): Promise<Attempt<'lineOfSight'>> {
-    const attempt = await this.connection.lineOfSight(request, family);
+    const attempt = await this.driver.lineOfSight(request, family);
     await this.auditor.checkLineOfSight(request, attempt);
     return attempt;
   }
 
   private async computeBlock(own: FadingBlock, family: Family): Promise<BlockAttempt> {
     const block = { ...own, family, auditedTrial: Math.floor(Math.random() * own.trials.count) };
-    const attempt = await this.connection.fading(block);
+    const attempt = fromWire(block, await this.driver.fading(block));
     await recomputeDoubtful(block, attempt, this.helpers);
     await this.auditor.checkBlock(block, attempt);
     const { result, deferred, windows } = attempt;
@@ -167,7 +146,8 @@ function halvesOf(request: CapacityRequest): RowGroup[] | undefined {
   const channels = channelCount(request);
   const numbers = 2 * rxPorts(request.shape) * txPorts(request.shape);
   const isTooLarge = (matrices: number): boolean =>
-    Math.max(numbers * matrices, rowCount(request) * statisticsSize(request)) > MAX_FLOATS / 2;
+    Math.max(numbers * matrices, rowCount(request) * statisticsSize(request)) > MAX_FLOATS / 2 ||
+    (request.kind === 'fading' && rowCount(request) * stackFor(request, 'determinant') > MAX_ROWS);
   if (channels === 1 || !isTooLarge(channels)) return undefined;
   // Under fading, the channels of one geometry share their L.
   if (request.kind === 'fading' && !isTooLarge(geometryRuns(request).length)) return undefined;

@@ -6,15 +6,18 @@ import { type Precision } from '../../../kernels/language/vector.js';
 import { type RankingGoal } from '../../../kernels/nest/thresholds.js';
 import { rxPorts, txPorts } from '../../model/geometry.js';
 import { type FadingBlock, type BlockAttempt } from '../blocks.js';
-import { type LineOfSightRequest, type Receivers } from '../request.js';
-import { type Attempt } from '../result.js';
-import { type Obstacle } from './remedies.js';
+import { type CapacityRequest, type FadingRequest, type LineOfSightRequest, type Receivers } from '../request.js';
+import { type Attempt, type FadingResult } from '../result.js';
+import { GpuError, type Obstacle } from './remedies.js';
 
 /** What one submission should take. The benchmark raises it, to give a software adapter a fast GPU's dispatches. */
 export const TARGET_SECONDS = Number(process.env.MIMO_SWEEP_DISPATCH_SECONDS) || 0.05;
 
 /** A software adapter gets smaller batches and tables than a card, unless the benchmark wants a card's. */
 export const isSpared = (software: boolean): boolean => software && !process.env.MIMO_SWEEP_DISPATCH_SECONDS;
+
+/** A device that shares the host's memory gets as much as every WebGPU device can bind. */
+export const BUFFER_BYTES = { own: 2 ** 29, shared: 2 ** 27 };
 
 export const API_TITLES = { webgpu: 'WebGPU', opencl: 'OpenCL' } as const;
 export type ApiName = keyof typeof API_TITLES;
@@ -29,8 +32,8 @@ export interface Adapter {
   workgroupBytes: number;
   /** The most that it has, which a search uses. */
   precision: Precision;
-  /** The most that a search's tables may take. */
-  tableBytes: number;
+  /** The most that one buffer may take, such as a search's tables or the tails of a dispatch. */
+  bufferBytes: number;
 }
 
 /** Totals that hold on any device. */
@@ -45,6 +48,8 @@ export interface Traffic {
   hostSeconds: number;
   /** All the CPU time of the driver's process, which includes a software adapter's. */
   driverSeconds: number;
+  /** The most memory that the driver's process has held. */
+  driverBytes: number;
   /** The longest that the device took over one submission. */
   longestSeconds: number;
 }
@@ -63,6 +68,12 @@ export interface DeviceAttempt extends BlockAttempt {
   doubtful: Map<number, number[]>;
 }
 
+/** The same, without what the request tells, and with single capacities in the float32 that they have. */
+export interface SentAttempt extends Omit<DeviceAttempt, 'result'> {
+  whole: Pick<FadingResult, 'mean' | 'squares' | 'eigenvalues' | 'dof' | 'trialCapacities' | 'trialEigenvalues'>;
+  singles: Record<'min' | 'max' | 'orderStatistics', Float32Array>;
+}
+
 /** A device as its API lists it. */
 export interface Listing {
   name: string;
@@ -75,6 +86,24 @@ export interface Listing {
   vendor?: number;
   integrated?: boolean;
   lacks?: string;
+  /** Its place on the PCI bus, if its driver tells. */
+  address?: string;
+}
+
+/** The devices of one API. */
+export interface Catalogue {
+  listings: Listing[];
+  /** Why each driver that is installed, but broken, was passed over. */
+  skipped: string[];
+}
+
+/** The kernels that serve one kind of request at one size. */
+export interface KernelSet {
+  layout: Layout;
+  fading: boolean;
+  correlated: boolean;
+  /** Whether each trial's eigenvalues come back. */
+  keepsModes: boolean;
 }
 
 export interface SiftRequest {
@@ -105,12 +134,22 @@ export interface Metered<Answer> {
   traffic: Traffic;
 }
 
+/** What a sweep asks of an open device, from whichever thread. */
+export interface Driver {
+  fading(block: DeviceBlock): Promise<SentAttempt>;
+  lineOfSight(request: LineOfSightRequest, family: Family): Promise<Attempt<'lineOfSight'>>;
+  sift(request: SiftRequest): Promise<Sifted>;
+}
+
 /** The driver first lists the devices, and is then told which to open. Each function rejects with an `Obstacle`. */
 export interface DriverFunctions {
-  list(): Promise<Listing[]>;
+  /** It leaves out these libraries. */
+  list(without: string[]): Promise<Catalogue>;
   /** Opens the listed device, or the fastest if none is given. */
   open(listing: Listing | null): Promise<Adapter>;
-  fading(block: DeviceBlock): Promise<Metered<DeviceAttempt>>;
+  /** Builds kernels before they are needed. */
+  build(kernels: KernelSet): Promise<void>;
+  fading(block: DeviceBlock): Promise<Metered<SentAttempt>>;
   lineOfSight(request: LineOfSightRequest, family: Family): Promise<Metered<Attempt<'lineOfSight'>>>;
   sift(request: SiftRequest): Promise<Metered<Sifted>>;
 }
@@ -118,6 +157,8 @@ export interface DriverFunctions {
 export interface HostFunctions {
   /** Reports a failure that belongs to no call, such as a lost device. */
   fail(failure: Obstacle): void;
+  /** Names the library that it is about to load, in case that ends the process. */
+  loading(library: string): void;
 }
 
 export const isSoftware = (name: string): boolean =>
@@ -126,6 +167,23 @@ export const isSoftware = (name: string): boolean =>
 export const layoutFor = ({ shape, modem }: Receivers, family: Family): Layout =>
   layoutOf(rxPorts(shape), txPorts(shape), family, modem !== undefined);
 
+export const kernelSetOf = (request: CapacityRequest, family: Family): KernelSet => ({
+  layout: layoutFor(request, family),
+  fading: request.kind === 'fading',
+  correlated: request.shape.correlated,
+  keepsModes: request.kind === 'fading' && request.keepTrials && request.eigenvalues,
+});
+
+/** The draws of this many blocks of a 2×2 channel fill what every device can bind. */
+export const MAX_STACK = 8;
+const STACKED_TRIALS = 2 ** 25;
+
+/** How many blocks of a request go to the device as one. */
+export const stackFor = (request: FadingRequest, family: Family): number =>
+  layoutFor(request, family).closedForm && request.trials.count >= STACKED_TRIALS && !request.keepTrials
+    ? MAX_STACK
+    : 1;
+
 export const wrongResults = (what: string): void => {
-  throw new Error(`the GPU returned wrong results: ${what}`);
+  throw new GpuError({ reason: `the GPU returned wrong results: ${what}` });
 };

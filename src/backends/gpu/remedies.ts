@@ -8,6 +8,8 @@ const REMEDIES = {
   noDawn: `${REINSTALL}, on a platform that the webgpu package has a binary for`,
   brokenDawn: 'Install the library that Dawn names, or install the webgpu package again',
   noKoffi: REINSTALL,
+  noCompiler:
+    "NVIDIA's driver does that without libnvidia-nvvm. Install it, or bind it into the container, as with apptainer --nvccli",
   webgpu: "Install your GPU's driver (for WebGPU on Linux, its Vulkan driver and libvulkan1)",
   opencl:
     "Install your GPU's compute driver, which brings OpenCL. In a container, pass the GPU in: docker --gpus, or apptainer --nv or --rocm",
@@ -43,6 +45,6 @@ export const noOpenClDevice = (detail: string): Obstacle => ({
 });
 
 export function remedyFor(obstacles: Obstacle[]): string {
-  const remedies = obstacles.flatMap(({ remedy }) => (remedy ? [REMEDIES[remedy]] : []));
+  const remedies = [...new Set(obstacles.flatMap(({ remedy }) => (remedy ? [REMEDIES[remedy]] : [])))];
   return `${remedies.join('. ') || "Check your GPU's driver"}. Or use --backend cpu`;
 }

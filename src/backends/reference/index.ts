@@ -116,8 +116,6 @@ const SOLVERS: { [Kind in RequestKind]: Solver<Kind> } = { lineOfSight, fading, 
 export const REFERENCE: Backend = {
   name: 'reference',
   device: 'float64 on one thread',
-  batchSeconds: 0.002,
-  batchesInFlight: 1,
   supports: () => true,
   async evaluate<Kind extends RequestKind>(request: RequestOf<Kind>): Promise<Attempt<Kind>> {
     const kind: Kind = request.kind;
@@ -125,5 +123,4 @@ export const REFERENCE: Backend = {
     for (let channel = 0; channel < channelCount(request); channel++) SOLVERS[kind](request, channel, result);
     return { result, deferred: [] };
   },
-  async close() {},
 };

@@ -16,7 +16,7 @@ export const devicesCommand = flags.command(
   (yargs) => yargs.options({ device: flags.device, json: flags.json }),
   async ({ device, json }) => {
     const found = await (await import('../../run/measure/devices.js')).devices({ device });
-    const { gpu, adapters, missing, cpu, reference, auto } = found;
+    const { gpu, adapters, missing, skipped, cpu, reference, auto } = found;
     if (json) return printJson(found);
     print(
       table([
@@ -26,6 +26,7 @@ export const devicesCommand = flags.command(
           `  --device ${api}`,
           `not available: ${reason}`,
         ]),
+        ...(gpu.available ? skipped : []).map((reason) => ['', reason]),
         [
           'cpu',
           cpu.device + (cpu.reason ? ` (${cpu.reason})` : cpu.simd === 'wasm' ? '' : '; WebAssembly for a small sweep'),

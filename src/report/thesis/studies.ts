@@ -58,6 +58,6 @@ export class Studies {
       for (let i = 0; i < rows.length; i++) points.push(rowAt(file.columns, rows, i) as StudyPoint);
     this.points.set(name, points);
     this.paths.push(path);
-    for (const device of file.provenance.devices) this.devices.add(device);
+    for (const { name } of file.provenance.devices) this.devices.add(name);
   }
 }

@@ -1,9 +1,9 @@
 import { type Target } from '../../../kernels/language/vector.js';
-import { type BackendOptions, chooseBackend, GPU_START_SECONDS, LITTLE_WORK } from '../../backends/choice/choose.js';
+import { type BackendOptions, chooseBackend, LITTLE_WORK } from '../../backends/choice/choose.js';
 import { sampleFading, sampleLinks } from '../../backends/choice/samples.js';
 import { type CpuBackend } from '../../backends/cpu/index.js';
-import { isReachable, isSameCard } from '../../backends/gpu/discovery/adapters.js';
-import { Gpus } from '../../backends/gpu/discovery/gpus.js';
+import { apisFor, EVERY_CARD, isCard, isReachable, isSameCard } from '../../backends/gpu/discovery/adapters.js';
+import { type CardOptions, Cards } from '../../backends/gpu/discovery/cards.js';
 import { type Inventory } from '../../backends/gpu/discovery/inventory.js';
 import { REFERENCE } from '../../backends/reference/index.js';
 import { type BackendName } from '../../backends/result.js';
@@ -25,6 +25,8 @@ export interface Devices {
   }[];
   /** Why an API has no device. */
   missing: { webgpu?: string; opencl?: string };
+  /** Why each driver that is installed, but broken, was passed over. */
+  skipped: string[];
   cpu: {
     available: true;
     device: string;
@@ -48,31 +50,56 @@ function adaptersIn({ listings }: Inventory): Devices['adapters'] {
   });
 }
 
-async function examineGpus(
-  cpu: CpuBackend,
-  device?: string | number,
-): Promise<Pick<Devices, 'gpu' | 'adapters' | 'missing'> & { objection?: string }> {
-  const gpus = await Gpus.find(cpu, device?.toString(), () => {}, true);
-  const found = {
-    adapters: adaptersIn(gpus.inventory),
-    missing: Object.fromEntries(Object.entries(gpus.inventory.missing).map(([api, { reason }]) => [api, reason])),
-  };
-  const samples = [sampleFading(sampleLinks(2, 1), false), sampleFading(sampleLinks(2, 2), true)];
-  let first: Devices['gpu'] | undefined;
+type GpuFindings = Pick<Devices, 'gpu' | 'adapters' | 'missing' | 'skipped'>;
+
+/** Opens the cards that `device` names, and shows them. With a `check`, only those that pass it work. */
+async function withCards<T>(options: CardOptions, show: (cards: Cards) => T): Promise<T> {
+  const cards = new Cards(options);
   try {
-    for await (const gpu of gpus.each({ hardware: false })) {
-      const own = { available: true as const, device: gpu.device, software: gpu.adapter.software };
-      first ??= own;
-      if (await gpus.refusesSoftware(gpu)) continue;
-      if (!(await gpus.passes(gpu, () => Promise.all(samples.map((request) => gpu.evaluate(request)))))) continue;
-      await gpu.close();
-      return { ...found, gpu: own };
-    }
+    await cards.start(apisFor());
+    await cards.settled();
+    return show(cards);
   } finally {
-    gpus.close();
+    await cards.close();
   }
-  const reason = gpus.objections;
-  return { ...found, gpu: first ?? { available: false, reason, remedy: gpus.remedy }, objection: reason };
+}
+
+function findingsOf(cards: Cards): GpuFindings {
+  const { inventory, working, objections, remedy } = cards;
+  const backend = working[0]?.backend;
+  return {
+    gpu: backend
+      ? { available: true, device: backend.device, software: backend.adapter.software }
+      : { available: false, reason: objections, remedy },
+    adapters: adaptersIn(inventory),
+    missing: Object.fromEntries(Object.entries(inventory.missing).map(([api, { reason }]) => [api, reason])),
+    skipped: inventory.skipped,
+  };
+}
+
+function autoOf({ working, objections }: Cards): Devices['auto'] {
+  const names = working.map(({ name }) => name);
+  if (names.length === 0) return { backend: 'cpu', reason: objections };
+  return {
+    backend: 'gpu',
+    reason: `in a long sweep the CPU is joined by each card that passed its check: ${names.join('; ')}`,
+  };
+}
+
+async function examineGpus(cpu: CpuBackend, device?: string): Promise<GpuFindings & Pick<Devices, 'auto'>> {
+  const samples = [sampleFading(sampleLinks(2, 1), false), sampleFading(sampleLinks(2, 2), true)];
+  const options: CardOptions = {
+    feeders: () => cpu.sibling(1, false),
+    note() {},
+    // A software device would take seconds to build the kernels, and `auto` does not use it.
+    check: async ({ backend }) =>
+      isCard(backend.adapter) && Promise.all(samples.map((request) => backend.evaluate(request))),
+  };
+  const [findings, auto] = await Promise.all([
+    withCards({ ...options, device }, findingsOf),
+    withCards({ ...options, device: EVERY_CARD }, autoOf),
+  ]);
+  return { ...findings, auto };
 }
 
 /** A compiler that builds one kernel may fail at another, so the kinds that differ in their instructions are tried. */
@@ -93,16 +120,11 @@ export async function devices({ device }: Pick<BackendOptions, 'device'> = {}): 
   const notes: string[] = [];
   const cpu = await provenCpu((text) => notes.push(text));
   const reason = notes.join('. ') || undefined;
-  const { objection, ...gpus } = await examineGpus(cpu, device).finally(() => cpu.close());
+  const { auto, ...gpus } = await examineGpus(cpu, device?.toString()).finally(() => cpu.close());
   return {
     ...gpus,
     cpu: { available: true, device: cpu.device, threads: cpu.threads, simd: cpu.targets[0], reason },
     reference: { available: true, device: REFERENCE.device },
-    auto: objection
-      ? { backend: 'cpu', reason: objection }
-      : {
-          backend: 'gpu',
-          reason: `a hardware GPU passed its self-check. It gets a fading sweep of over ${GPU_START_SECONDS} s if a short timing shows it faster than the CPU`,
-        },
+    auto,
   };
 }

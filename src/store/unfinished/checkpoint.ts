@@ -5,9 +5,9 @@ import { rename } from 'node:fs/promises';
 import { dirname, relative } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { type Schema } from 'apache-arrow';
-import { type BackendName } from '../../backends/result.js';
 import { VERSION } from '../../base/package.js';
 import { formatVersionOf } from '../../compat/format-version.js';
+import { withDeviceTrials } from '../../compat/messages.js';
 import { resolvedText } from '../../scenario/resolved.js';
 import { type Scenario } from '../../scenario/scenario.js';
 import { type Warnings } from '../../sweep/checks/warnings.js';
@@ -75,7 +75,7 @@ export class Checkpoint {
   }
 
   /** Starts the files and the journal afresh. */
-  async begin(backend: BackendName): Promise<void> {
+  async begin(backend: Opening['backend']): Promise<void> {
     await this.discard();
     const { scenario, span, trialsOut } = this;
     const headerBytes = this.schemasNow().map(headerBytesFor);
@@ -118,7 +118,7 @@ export class Checkpoint {
       if (held.includes(false)) break;
       for (const bytes of messages) onRows(decodeRows(columnsOf('summary', this.scenario, this.shard), bytes));
       this.writers.forEach((writer, i) => writer.accept(blocks[i]));
-      this.state = state;
+      this.state = { ...state, tally: withDeviceTrials(state.tally) };
       last = line;
       if (candidates)
         this.candidates.push(decodeRows(unfinishedColumns(this.scenario), Buffer.from(candidates, 'base64')));

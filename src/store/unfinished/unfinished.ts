@@ -20,7 +20,7 @@ export interface Opening {
   /** The path of the trials file, from the summary's folder. */
   trialsOut?: string;
   /** The one that was chosen. Release 0.1 did not write it. */
-  backend?: BackendName;
+  backend?: BackendName | 'auto';
   span: Span;
   /** The header's bytes in the summary file, and then in the trials file if there is one. */
   headerBytes: number[];

@@ -54,6 +54,32 @@ function addReused(a?: Reused, b?: Reused): Reused | undefined {
 export const describeReuse = ({ rows, file, backend }: Reused): string =>
   `${grouped(rows)} row${rows === 1 ? '' : 's'} of ${file}${rows > 0 ? `, computed on ${backend}` : ''}`;
 
+/** The trials that one device computed. */
+export interface DeviceTrials {
+  backend: BackendName;
+  name: string;
+  trials: number;
+}
+
+/** A cluster can have many kinds of device, and the file's header has room for only so many letters of their names. */
+const MAX_NAME_LETTERS = 2000;
+
+/** Devices of one name count as one. The cards come first. */
+function addDevices(all: DeviceTrials[]): DeviceTrials[] {
+  const sums = new Map<string, DeviceTrials>();
+  let letters = 0;
+  for (const { backend, name, trials } of all) {
+    const isKnown = sums.has(backend + name);
+    if (!isKnown) letters += name.length + 20;
+    const own = isKnown || letters <= MAX_NAME_LETTERS ? name : 'others';
+    sums.set(backend + own, { backend, name: own, trials: trials + (sums.get(backend + own)?.trials ?? 0) });
+  }
+  const rank = ({ backend }: DeviceTrials): number => BACKEND_NAMES.indexOf(backend);
+  return [...sums.values()].sort((a, b) => rank(a) - rank(b) || Number(a.name > b.name) - Number(a.name < b.name));
+}
+
+export const namesOf = (devices: DeviceTrials[]): string[] => devices.map(({ name }) => name);
+
 export interface Tally {
   points: number;
   /** Under `keep`: the rows in the file. */
@@ -71,9 +97,9 @@ export interface Tally {
   /** Wall-clock time, summed over the runs and shards that took part. */
   elapsed: number;
   /** The devices that computed anything. */
-  devices: string[];
+  devices: DeviceTrials[];
   notes: string[];
-  /** The GPU failed, and the CPU took over. */
+  /** The run was on cards alone until they failed, and the CPU took over. */
   leftGpu?: boolean;
 }
 
@@ -86,7 +112,7 @@ export const emptyTally = (): Tally => ({
   notes: [],
 });
 
-/** A cluster can have many kinds of device, and the file's header has room for only so many. */
+/** The file's header has room for only so many. */
 const distinct = (texts: string[]): string[] => [...new Set(texts.map((text) => text.slice(0, 240)))].slice(0, 6);
 
 export const addEvaluated = (a: Evaluated, b: Evaluated): Evaluated =>
@@ -103,7 +129,7 @@ export function addTallies(a: Tally, b: Tally): Tally {
     evaluated: addEvaluated(a.evaluated, b.evaluated),
     reused: addReused(a.reused, b.reused),
     elapsed: a.elapsed + b.elapsed,
-    devices: distinct([...a.devices, ...b.devices]),
+    devices: addDevices([...a.devices, ...b.devices]),
     notes: distinct([...a.notes, ...b.notes]),
     leftGpu: a.leftGpu || b.leftGpu || undefined,
   };
@@ -116,10 +142,11 @@ export const totalTrials = ({ gpu, cpu, reference }: Evaluated): number => gpu +
 /** What really computed the rows, such as `gpu+cpu`, and on what. */
 export function computersOf({ evaluated, devices, reused }: Tally): { backend: string; device: string } {
   const earlier = reused?.rows ? reused : undefined;
+  const device = namesOf(devices).join('; ');
   const hasComputed = (name: BackendName): boolean => evaluated[name] > 0 || Boolean(earlier?.backend.includes(name));
   return {
     backend: BACKEND_NAMES.filter(hasComputed).join('+'),
-    device: earlier ? joinedOnce(devices.join('; '), earlier.device, '; ') : devices.join('; '),
+    device: earlier ? joinedOnce(device, earlier.device, '; ') : device,
   };
 }
 

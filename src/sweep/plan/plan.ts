@@ -74,6 +74,8 @@ export class Plan extends Walk {
   readonly mostPoints: number;
   /** Points that are always computed together. No batch size, thread count or shard splits them, so none can change a result. */
   private readonly group: number;
+  /** The next box is most often its neighbour, and shares many of its fields. */
+  private lastCut?: Interpreter;
 
   /** Refuses whatever can be known to fail. */
   static async of(
@@ -119,23 +121,19 @@ export class Plan extends Walk {
     this.mostPoints = this.group < sharing ? this.group : fitting;
   }
 
-  /** Cuts a span into batches that take about `seconds`. Each depends on nothing but where it starts. */
-  *batches({ from, to }: Span, seconds: number): Generator<Batch> {
+  /** The first batch of a span, which takes about `seconds`. It depends on nothing but where it starts. */
+  firstBatch({ from, to }: Span, seconds: number): Batch {
     // Finding which points are live is work for each point, so it is left to the threads if it hardly matters.
     const negligible = Math.max(1.5 * seconds, this.scenario.where.length > 0 ? GROUP_SECONDS : 0);
-    let previous: Interpreter | undefined;
-    for (let limit = this.mostPoints; from < to;) {
-      previous = new Interpreter(this.grid.box(from, Math.min(limit, to - from)), { previous });
-      const { size } = previous.space;
-      const bound = previous.sum(this.cost);
-      const cost = bound <= negligible ? bound : this.secondsOf(previous);
-      if (bound > negligible && cost > 1.5 * seconds && size > this.group) {
-        limit = Math.max(this.group, Math.floor((size * seconds) / cost));
-        continue;
-      }
-      yield { from, to: from + size, seconds: cost };
-      from += size;
-      limit = this.mostPoints;
+    for (let limit = this.mostPoints; ;) {
+      const box = new Interpreter(this.grid.box(from, Math.min(limit, to - from)), { previous: this.lastCut });
+      this.lastCut = box;
+      const { size } = box.space;
+      const bound = box.sum(this.cost);
+      const cost = bound <= negligible ? bound : this.secondsOf(box);
+      if (bound <= negligible || cost <= 1.5 * seconds || size <= this.group)
+        return { from, to: from + size, seconds: cost };
+      limit = Math.max(this.group, Math.floor((size * seconds) / cost));
     }
   }
 

@@ -53,11 +53,11 @@ export class Compiler {
   }
 
   private async obtain(key: string, source: string): Promise<Buffer> {
-    const cached = cachedKernel(key);
+    const cached = cachedKernel(`${key}.so`);
     if (cached) return cached;
     const library = await this.compile(key, source);
     try {
-      cacheKernel(key, library);
+      cacheKernel(`${key}.so`, library);
     } catch (error) {
       this.note(cacheNote(errorCodeOf(error) ?? messageOf(error)));
     }

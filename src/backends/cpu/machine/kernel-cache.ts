@@ -27,18 +27,18 @@ export function cacheFolder(): string {
   return join(home && isAbsolute(home) ? home : join(homedir(), '.cache'), 'mimo-sweep', 'kernels');
 }
 
-/** Follows the library in its file. Loading a damaged one would crash the process. */
-const sealOf = (key: string, library: Buffer): Buffer => createHash('sha256').update(key).update(library).digest();
+/** Follows the kernel in its file. Loading a damaged one would crash the process. */
+const sealOf = (name: string, kernel: Buffer): Buffer => createHash('sha256').update(name).update(kernel).digest();
 
 /** The kernel, if it is there, whole, and this user's own. */
-export function cachedKernel(key: string): Buffer | undefined {
+export function cachedKernel(name: string): Buffer | undefined {
   try {
-    const path = join(cacheFolder(), `${key}.so`);
+    const path = join(cacheFolder(), name);
     const { uid, mode, mtimeMs, size } = statSync(path);
     const now = new Date();
     if (uid !== process.getuid!() || mode & 0o022 || size > MAX_BYTES) return undefined;
     const bytes = readFileSync(path);
-    if (!sealOf(key, bytes.subarray(0, -SEAL_BYTES)).equals(bytes.subarray(-SEAL_BYTES))) return undefined;
+    if (!sealOf(name, bytes.subarray(0, -SEAL_BYTES)).equals(bytes.subarray(-SEAL_BYTES))) return undefined;
     if (now.getTime() - mtimeMs > DAY_MS) utimes(path, now, now, () => {});
     return bytes.subarray(0, -SEAL_BYTES);
   } catch {
@@ -62,13 +62,13 @@ export function obstacleToCache(): string | undefined {
 }
 
 /** Throws if the folder cannot be written. */
-export function cacheKernel(key: string, library: Buffer): void {
+export function cacheKernel(name: string, kernel: Buffer): void {
   const folder = cacheFolder();
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   const temporary = join(folder, `${randomUUID()}.tmp`);
   try {
-    writeFileSync(temporary, Buffer.concat([library, sealOf(key, library)]), { mode: 0o700 });
-    renameSync(temporary, join(folder, `${key}.so`));
+    writeFileSync(temporary, Buffer.concat([kernel, sealOf(name, kernel)]), { mode: 0o700 });
+    renameSync(temporary, join(folder, name));
   } finally {
     rmSync(temporary, { force: true });
   }

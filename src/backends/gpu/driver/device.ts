@@ -1,12 +1,14 @@
 // A device as the kernels' drivers see it, on either API. Buffers and kernels are made once, and all traffic is counted.
 import { GROUPS_IN_LINE, type Shader } from '../../../../kernels/gpu/wgsl.js';
 import { type Api, type DeviceBuffer, type Dispatch, type KernelSource, roundUp } from '../api.js';
-import { type Traffic } from '../protocol.js';
+import { type Adapter, type Traffic } from '../protocol.js';
 import { cpuSeconds, hostClock } from './clock.js';
 import { type ThreadKernel } from './gpujs.js';
 
 /** The wait allows for a slow shader compiler. */
 const PATIENCE_MS = 120_000;
+
+type KernelTraits = Omit<KernelSource, 'code' | 'writes'>;
 
 export class Device {
   readonly traffic: Traffic = {
@@ -17,24 +19,33 @@ export class Device {
     deviceBytes: 0,
     hostSeconds: 0,
     driverSeconds: 0,
+    driverBytes: 0,
     longestSeconds: 0,
   };
-  /** Counts compilations, so that their time is not taken for a dispatch's. */
-  compiled = 0;
   /** What the draws buffer holds, and the buffer of their Gram matrices. They last from one request to the next. */
   readonly resident = { draws: '', grams: '' };
   private readonly buffers = new Map<string, DeviceBuffer>();
   private readonly kernels = new Map<string, { shader: Shader; dispatch: Dispatch }>();
-  /** The compiled kernels by their code, which several sizes of channel may share. */
-  private readonly dispatches = new Map<string, Dispatch>();
   private readonly threadKernels = new Map<string, ThreadKernel>();
-  private gpuJs?: Promise<(source: string) => ThreadKernel>;
+  /** Each kernel's build by its key, and by its code, which several sizes of channel may share. */
+  private readonly builds = new Map<string, Promise<unknown>>();
+  private readonly dispatches = new Map<string, Promise<Dispatch>>();
+  private gpuJs?: Promise<(source: string) => Promise<ThreadKernel>>;
   private busySince = 0;
 
   constructor(private readonly api: Api) {}
 
+  get adapter(): Adapter {
+    return this.api.adapter;
+  }
+
   get totals(): Traffic {
-    return { ...this.traffic, submissions: this.api.submissions, driverSeconds: cpuSeconds() };
+    return {
+      ...this.traffic,
+      submissions: this.api.submissions,
+      driverSeconds: cpuSeconds(),
+      driverBytes: 1024 * process.resourceUsage().maxRSS,
+    };
   }
 
   /** The host's clock runs between `resume` and `pause`. */
@@ -75,35 +86,24 @@ export class Device {
     return new Float32Array(data);
   }
 
+  /** A kernel must be built before it runs. `source` gives a shader, or the JavaScript of a gpu.js kernel. */
+  async build(key: string, source: () => Shader | string, traits: KernelTraits): Promise<void> {
+    const make = async (shader: Shader | string): Promise<unknown> => {
+      if (typeof shader === 'string') return this.threadKernels.set(key, await this.buildWithGpuJs(shader, traits));
+      const dispatch = await this.compile({ code: shader.code, writes: Object.values(shader.buffers), ...traits });
+      return this.kernels.set(key, { shader, dispatch });
+    };
+    if (!this.builds.has(key)) this.builds.set(key, make(source()));
+    await this.builds.get(key);
+  }
+
   /** Runs a gpu.js kernel, and returns the buffer that holds its output until it runs again. */
-  async runThreads(key: string, source: () => string, ...args: Parameters<ThreadKernel>): Promise<DeviceBuffer> {
-    const known = this.threadKernels.get(key);
-    if (known) return known(...args);
-    return this.untimed(async () => {
-      const api = {
-        compile: (own: KernelSource) => this.compile(own),
-        allocate: (bytes: number) => this.api.allocate(bytes),
-      };
-      this.gpuJs ??= import('./gpujs.js').then(({ openGpuJs }) => openGpuJs(api));
-      const kernel = (await this.gpuJs)(source());
-      this.threadKernels.set(key, kernel);
-      return kernel(...args);
-    });
+  runThreads(key: string, ...args: Parameters<ThreadKernel>): Promise<DeviceBuffer> {
+    return this.threadKernels.get(key)!(...args);
   }
 
   /** Runs at least `threads` threads, or else `groups` workgroups. A buffer is the one of its name, unless it is `given`. */
-  run(
-    key: string,
-    source: () => Shader,
-    values: Record<string, number>,
-    given: Record<string, DeviceBuffer | undefined> = {},
-  ): void {
-    if (!this.kernels.has(key)) {
-      this.pause();
-      const shader = source();
-      this.kernels.set(key, { shader, dispatch: this.compile({ ...shader, writes: Object.values(shader.buffers) }) });
-      this.resume();
-    }
+  run(key: string, values: Record<string, number>, given: Record<string, DeviceBuffer | undefined> = {}): void {
     const { shader, dispatch } = this.kernels.get(key)!;
     const valueOf = (name: string): number => {
       if (values[name] === undefined) throw new Error(`a kernel was given no ${name}`);
@@ -122,12 +122,18 @@ export class Device {
     return inTime(this.api.idle());
   }
 
-  private compile(source: KernelSource): Dispatch {
-    if (!this.dispatches.has(source.code)) {
-      this.dispatches.set(source.code, this.api.compile(source));
-      this.compiled++;
-    }
-    const dispatch = this.dispatches.get(source.code)!;
+  private async buildWithGpuJs(source: string, traits: KernelTraits): Promise<ThreadKernel> {
+    const api = {
+      compile: (own: Omit<KernelSource, 'name'>) => this.compile({ ...own, ...traits }),
+      allocate: (bytes: number) => this.api.allocate(bytes),
+    };
+    this.gpuJs ??= import('./gpujs.js').then(({ openGpuJs }) => openGpuJs(api));
+    return (await this.gpuJs)(source);
+  }
+
+  private async compile(source: KernelSource): Promise<Dispatch> {
+    if (!this.dispatches.has(source.code)) this.dispatches.set(source.code, inTime(this.api.compile(source)));
+    const dispatch = await this.dispatches.get(source.code)!;
     return (parameters, buffers, groups) => {
       this.traffic.dispatches++;
       this.traffic.bytesUp += parameters.byteLength;

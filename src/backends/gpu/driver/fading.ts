@@ -9,24 +9,20 @@ import {
 import { correlate, draws, SCATTER } from '../../../../kernels/gpu/draws.js';
 import { CHANNEL, CHANNEL_SIZE, CUTOFF, MAX_FLOATS, ROW, ROW_SIZE } from '../../../../kernels/gpu/layout.js';
 import { orderStatistics, SPILL, WINDOWS } from '../../../../kernels/gpu/order-statistics.js';
-import { CLOSED_FORM_WIDTH } from '../../../../kernels/gpu/sources.js';
-import { ORIGIN_TRIALS, PIECE, pilot, sumTrials } from '../../../../kernels/gpu/statistics.js';
+import { closedFormWidth } from '../../../../kernels/gpu/sources.js';
+import { PIECE, pilot, RUNS, sumTrials } from '../../../../kernels/gpu/statistics.js';
 import { rowSeconds } from '../../cost.js';
 import { type Machine } from '../../cpu/machine/machine.js';
 import { scaleEigenvalues, strandsOf } from '../../mixture.js';
 import { type DeviceBuffer } from '../api.js';
-import { layoutFor, type DeviceBlock } from '../protocol.js';
+import { layoutFor, MAX_STACK } from '../protocol.js';
 import { hostClock } from './clock.js';
 import { type Device } from './device.js';
 import { type Pacer } from './pacer.js';
+import { type SegmentedBlock } from './segments.js';
 import { type DispatchGroup, MAX_ITEMS, padded, Stages } from './stages.js';
 import { type Decoded, StatisticsReader } from './statistics.js';
 import { fadingTables, type FadingTables, itemsOf, scatterTable } from './tables.js';
-
-/** Runs of trials whose least capacities give the cutoff. With this many, a tail seldom falls short. */
-const RUNS = 64;
-/** A run is this many times shorter than the trials between two outages, which puts its least some way above theirs. */
-const RUN_SHARE = 0.3;
 
 export class FadingRun {
   private readonly stages: Stages;
@@ -42,24 +38,16 @@ export class FadingRun {
     private readonly device: Device,
     private readonly pacer: Pacer,
     machine: Machine,
-    private readonly block: DeviceBlock,
+    private readonly block: SegmentedBlock,
     storesAll: boolean,
   ) {
     const { request, family, auditedTrial, order } = block;
     const { count } = block.trials;
     const layout = layoutFor(request, family);
     this.stages = new Stages(device, layout);
-    this.tables = fadingTables(machine, request);
-    this.statistics = new StatisticsReader(block);
-    const { size: statisticsSize, modes, ranks, highest, pieces, pitch } = this.statistics;
-    const run = Math.min(8, Math.floor((RUN_SHARE * count) / highest));
-    const estimates =
-      !storesAll &&
-      !request.keepTrials &&
-      order.kind !== 'windows' &&
-      highest > 0 &&
-      run > 1 &&
-      count >= 4 * RUNS * run;
+    this.tables = fadingTables(machine, block);
+    this.statistics = new StatisticsReader(block, storesAll);
+    const { size: statisticsSize, modes, ranks, highest, pieces, pitch, run } = this.statistics;
     this.common = {
       count,
       lanes: padded(count),
@@ -73,9 +61,9 @@ export class FadingRun {
       ranks: ranks.length,
       pieceSize: PIECE.modes + (modes && modes + 1),
       windows: { values: WINDOWS.whereNeeded, brackets: WINDOWS.byRank, windows: WINDOWS.given }[order.kind],
-      ...(estimates ? { runs: RUNS, run } : { runs: 1, run: Math.min(count, ORIGIN_TRIALS) }),
+      run: run ?? 1,
     };
-    const usual = estimates ? CUTOFF.estimated : highest > 0 || request.keepTrials ? CUTOFF.everything : CUTOFF.nothing;
+    const usual = run ? CUTOFF.estimated : highest > 0 || request.keepTrials ? CUTOFF.everything : CUTOFF.nothing;
     for (let row = 0; row < request.snr.length; row++) {
       const reach =
         order.kind === 'windows' && !request.keepTrials
@@ -84,7 +72,7 @@ export class FadingRun {
       this.tables.rows[row * ROW_SIZE + ROW.cutoff] = Math.min(reach, CUTOFF.everything);
     }
     this.items = layout.closedForm
-      ? itemsOf(request.firstRow, CLOSED_FORM_WIDTH)
+      ? itemsOf(request.firstRow, closedFormWidth(layout))
       : family === 'determinant'
         ? itemsOf(
             this.tables.geometries.map((channel) => request.firstRow[channel]),
@@ -138,6 +126,10 @@ export class FadingRun {
     };
   }
 
+  private get keepsModes(): boolean {
+    return this.block.request.keepTrials && this.statistics.modes > 0;
+  }
+
   /** The group of as many items from `firstItem` on as the buffers hold. */
   private groupOf(
     firstItem: number,
@@ -156,12 +148,19 @@ export class FadingRun {
     const firstScatter = scatterAt(firstRow);
     const perRow = common.pieces * Math.max(common.pitch, common.pieceSize) + 8;
     const perChannel =
-      layout.family === 'spectrum' ? common.lanes * layout.spectrumSize * (layout.unrolled ? 1 : 2) : 0;
+      layout.family === 'spectrum' && (!layout.closedForm || this.keepsModes)
+        ? common.lanes * layout.spectrumSize * (layout.unrolled ? 1 : 2)
+        : 0;
+    // gpu.js writes a linear receiver's capacities, and bounds them as it does the spectra.
+    const mostRows = Math.min(
+      this.device.adapter.bufferBytes / 4 / perRow,
+      layout.closedForm ? Infinity : MAX_FLOATS / common.lanes,
+    );
+    const lanes = layout.block * (this.block.starts ? MAX_STACK : 1);
     const fits = (last: number): boolean =>
-      (last + 1 - firstRow) * perRow <= MAX_FLOATS * (layout.closedForm ? 2 : 1) &&
-      last - firstRow < MAX_ITEMS &&
+      last + 1 - firstRow <= Math.min(mostRows, MAX_ITEMS) &&
       (channelOf(last) + 1 - firstChannel) * perChannel <= MAX_FLOATS &&
-      (scatterAt(last) + 1 - firstScatter) * common.lanes <= layout.block;
+      (scatterAt(last) + 1 - firstScatter) * common.lanes <= lanes;
     let end = firstItem + 1;
     for (let step = 2 ** Math.ceil(Math.log2(most - firstItem)); step >= 1; step /= 2)
       if (end + step <= most && fits(items[end + step] - 1)) end += step;
@@ -182,8 +181,8 @@ export class FadingRun {
     const group = this.groupOf(firstItem, most);
     const total = group.scatters * group.lanes;
     this.draw({ ...group, total });
-    const wantsModes = this.block.request.keepTrials && statistics.modes > 0;
-    const spectra = family === 'spectrum' && (!closedForm || wantsModes) ? await stages.spectra(group) : undefined;
+    const { keepsModes } = this;
+    const spectra = family === 'spectrum' && (!closedForm || keepsModes) ? await stages.spectra(group) : undefined;
     const capacities =
       family === 'linear'
         ? await stages.received(group)
@@ -194,14 +193,14 @@ export class FadingRun {
     const values = { ...group, items: closedForm ? group.items : group.rows };
     device.buffer('pieces', group.rows * common.pieces * common.pieceSize);
     const store = device.buffer('store', group.rows * common.pieces * common.pitch);
-    stages.run(pilot, { ...values, threads: values.items }, { spectra, capacities });
+    stages.run(pilot, { ...values, groups: values.items }, { spectra, capacities });
     stages.run(sumTrials, { ...values, threads: values.items * common.pieces }, { spectra, capacities });
-    device.run('orderStatistics', orderStatistics, { ...values, groups: group.rows }, { spill });
+    stages.run(orderStatistics, { ...values, groups: group.rows }, { spill });
     // A wave of 32 items reads a trial's 32 bytes of draws once.
-    const drawn = closedForm ? 32 * (common.count + common.runs * common.run) * Math.ceil(group.items / 32) : 0;
+    const drawn = closedForm ? 32 * (common.count + RUNS * common.run) * Math.ceil(group.items / 32) : 0;
     device.traffic.deviceBytes += drawn + 8 * group.rows * (common.pieces * common.pieceSize + common.statisticsSize);
     if (this.block.request.keepTrials) {
-      const modes: [DeviceBuffer, number][] = wantsModes
+      const modes: [DeviceBuffer, number][] = keepsModes
         ? [[spectra!, group.channels * group.lanes * stages.layout.spectrumSize]]
         : [];
       this.reads.push(
@@ -222,6 +221,7 @@ export class FadingRun {
     const wanted = JSON.stringify([rx, tx, seed, first, group.lanes, strands, scatters]);
     if (device.resident.draws === wanted) return;
     Object.assign(device.resident, { draws: wanted, grams: '' });
+    device.buffer('draws', 2 * rx * tx * group.total);
     stages.run(draws, { ...group, first, seed, threads: group.total * rx });
     for (const { end, step, length } of strands)
       stages.run(correlate, {

@@ -3,11 +3,20 @@
 import { createBirpc } from 'birpc';
 import { type Platform } from '../api.js';
 import { loadOpenCl } from '../opencl/platform.js';
-import { type Metered, type Listing, type Adapter, type DriverFunctions, type HostFunctions } from '../protocol.js';
+import {
+  type Adapter,
+  type Catalogue,
+  type DriverFunctions,
+  type HostFunctions,
+  type Listing,
+  type Metered,
+} from '../protocol.js';
 import { type Obstacle, obstacleOf } from '../remedies.js';
 import { loadWebGpu } from '../webgpu/platform.js';
+import { toWire } from '../wire.js';
 import { Device } from './device.js';
 import { RequestQueue } from './queue.js';
+import { buildKernels } from './stages.js';
 
 let platform: Platform;
 let device: Device;
@@ -29,9 +38,9 @@ function ignoreSignals(): void {
   for (const signal of ['SIGINT', 'SIGTERM']) process.removeAllListeners(signal).on(signal, () => {});
 }
 
-async function list(): Promise<Listing[]> {
-  platform = await (process.argv[2] === 'opencl' ? loadOpenCl() : loadWebGpu());
-  return platform.listings;
+async function list(without: string[]): Promise<Catalogue> {
+  platform = await (process.argv[2] === 'opencl' ? loadOpenCl(without, host.loading) : loadWebGpu());
+  return { listings: platform.listings, skipped: platform.skipped };
 }
 
 async function open(listing: Listing | null): Promise<Adapter> {
@@ -44,9 +53,10 @@ async function open(listing: Listing | null): Promise<Adapter> {
 }
 
 const functions: DriverFunctions = {
-  list: () => reported(list()),
+  list: (without) => reported(list(without)),
   open: (listing) => reported(open(listing)),
-  fading: (block) => metered(queue.fading(block)),
+  build: (kernels) => reported(buildKernels(device, kernels)),
+  fading: (block) => metered(queue.fading(block).then(toWire)),
   lineOfSight: (request, family) => metered(queue.lineOfSight(request, family)),
   sift: (request) => metered(queue.sift(request)),
 };
@@ -54,7 +64,7 @@ const functions: DriverFunctions = {
 const host = createBirpc<HostFunctions, DriverFunctions>(functions, {
   post: (message) => void process.send?.(message),
   on: (receive) => void process.on('message', receive),
-  eventNames: ['fail'],
+  eventNames: ['fail', 'loading'],
   timeout: -1,
 });
 

@@ -22,10 +22,11 @@ export class Pacer {
   async submit(kind: string, work: number, dispatch: () => Promise<void> | void): Promise<void> {
     const { device } = this;
     if (this.pending.length >= AHEAD) await device.untimed(() => this.pending.shift()!);
-    const compiled = device.compiled;
     const submitted = performance.now();
+    // A driver may finish compiling a kernel only when it first runs.
+    const timed = this.allowances.has(kind);
+    this.allowances.set(kind, this.allowance(kind));
     await dispatch();
-    const timed = device.compiled === compiled;
     const measure = (): void => {
       const seconds = (performance.now() - Math.max(submitted, this.lastDone)) / 1000;
       this.lastDone = performance.now();

@@ -7,17 +7,26 @@ import { wasmLoader } from '../../cpu/machine/wasm.js';
 import { type LineOfSightRequest, channelCount } from '../../request.js';
 import { type Attempt } from '../../result.js';
 import { selectRows, placeAttempt, rowsWhere } from '../../split.js';
-import { type DeviceAttempt, type DeviceBlock, type Sifted, type SiftRequest, wrongResults } from '../protocol.js';
+import {
+  type DeviceAttempt,
+  type DeviceBlock,
+  kernelSetOf,
+  type Sifted,
+  type SiftRequest,
+  wrongResults,
+} from '../protocol.js';
 import { type Device } from './device.js';
 import { FadingRun } from './fading.js';
 import { submitLineOfSight } from './line-of-sight.js';
 import { Pacer } from './pacer.js';
-import { sift } from './sifting.js';
+import { joinSegments, segmented, type SegmentedBlock } from './segments.js';
+import { buildSieve, sift } from './sifting.js';
+import { buildKernels } from './stages.js';
 import { type Decoded, emptyAttempt } from './statistics.js';
 
-function rowsOf(block: DeviceBlock, rows: number[]): DeviceBlock {
-  const { request, order } = block;
-  const part = { ...block, request: selectRows(request, rows) };
+function rowsOf(block: SegmentedBlock, rows: number[]): SegmentedBlock {
+  const { request, order, starts } = block;
+  const part = { ...block, request: selectRows(request, rows), starts: starts && rows.map((row) => starts[row]) };
   if (order.kind !== 'windows') return part;
   return { ...part, order: { kind: 'windows', ends: rows.map((row) => order.ends[row]) } };
 }
@@ -46,7 +55,8 @@ export class RequestQueue {
     this.pacer = new Pacer(device);
   }
 
-  sift(request: SiftRequest): Promise<Sifted> {
+  async sift(request: SiftRequest): Promise<Sifted> {
+    await buildSieve(this.device, request.program);
     return this.sifting(() => {
       const room = this.rooms.pop()!;
       return this.timed(() => sift(this.device, this.pacer, request, room)).finally(() => this.rooms.push(room));
@@ -55,17 +65,27 @@ export class RequestQueue {
 
   async lineOfSight(request: LineOfSightRequest, family: Family): Promise<Attempt<'lineOfSight'>> {
     const { device, pacer, machine } = this;
+    await buildKernels(device, kernelSetOf(request, family));
     const { attempt } = await this.submit(() => submitLineOfSight(device, pacer, machine, request, family));
     return attempt;
   }
 
+  async fading(block: DeviceBlock): Promise<DeviceAttempt> {
+    const kernels = kernelSetOf(block.request, block.family);
+    await buildKernels(this.device, kernels);
+    const length = kernels.layout.block;
+    if (block.trials.count <= length) return this.attempt(block, false);
+    return joinSegments(block, length, await this.attempt(segmented(block, length), false));
+  }
+
   /** With `storesAll`, every capacity is stored, and not only an estimated tail. */
-  async fading(block: DeviceBlock, storesAll = false): Promise<DeviceAttempt> {
+  private async attempt(block: SegmentedBlock, storesAll: boolean): Promise<DeviceAttempt> {
     const { request } = block;
     const decoded = await this.inFlight(() => this.decode(block, storesAll));
     if (decoded) {
       const { attempt, short } = decoded;
-      if (short.length > 0) placeBlock(attempt, await this.fading(rowsOf(block, short), true), short);
+      if (short.length > 0 && storesAll) wrongResults('it kept too few of its trials');
+      if (short.length > 0) placeBlock(attempt, await this.attempt(rowsOf(block, short), true), short);
       return attempt;
     }
     // The spill overflowed, so each half is tried alone, cut between channels if it can be.
@@ -74,11 +94,11 @@ export class RequestQueue {
     if (middle === 0) wrongResults('more values than it had trials');
     const attempt = emptyAttempt(block);
     for (const half of [rows.slice(0, middle), rows.slice(middle)])
-      placeBlock(attempt, await this.fading(rowsOf(block, half), storesAll), half);
+      placeBlock(attempt, await this.attempt(rowsOf(block, half), storesAll), half);
     return attempt;
   }
 
-  private async decode(block: DeviceBlock, storesAll: boolean): Promise<Decoded | undefined> {
+  private async decode(block: SegmentedBlock, storesAll: boolean): Promise<Decoded | undefined> {
     const { device, pacer, machine } = this;
     const spill = this.spills.pop() ?? `spill ${this.spillCount++}`;
     const { decoded } = await this.submit(() => new FadingRun(device, pacer, machine, block, storesAll).submit(spill));

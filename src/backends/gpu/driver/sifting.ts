@@ -1,6 +1,6 @@
 // One tile of a search, on the device. Samples of its points raise the thresholds, so that few pass when all are tested.
 import { type Arithmetic, type Numbers } from '../../../../kernels/gpu/sieve/arithmetic.js';
-import { arithmeticOf } from '../../../../kernels/gpu/sieve/index.js';
+import { arithmeticOf, type SearchProgram } from '../../../../kernels/gpu/sieve/index.js';
 import { FIRST_THRESHOLD, MAX_RECORDS, RECORD_SIZE, SAMPLE_BITS } from '../../../../kernels/gpu/sieve/kernels.js';
 import {
   countOf,
@@ -153,7 +153,7 @@ class TileSifting {
       await pacer.submit(kind, (last - first) * work, () => {
         for (; first < last; first = Math.min(last, first + most)) {
           const count = Math.min(most, last - first);
-          device.run(shader.code, () => shader, { ...values, first, count, threads: count }, buffers);
+          device.run(shader.code, { ...values, first, count, threads: count }, buffers);
         }
       });
     }
@@ -245,3 +245,8 @@ function standing(records: Float64Array, thresholds: Thresholds): Float64Array {
 /** `room` names the buffers, which no other tile in flight may use. */
 export const sift = (device: Device, pacer: Pacer, request: SiftRequest, room: string): Promise<Sifted> =>
   new TileSifting(device, pacer, request, room).run();
+
+export async function buildSieve(device: Device, { filling, folding, sifting }: SearchProgram): Promise<void> {
+  const shaders = [filling, folding, sifting].filter((shader) => shader !== undefined);
+  await Promise.all(shaders.map((shader) => device.build(shader.code, () => shader, { name: 'search' })));
+}

@@ -1,6 +1,6 @@
 // Reads what kernels/gpu/statistics.ts and order-statistics.ts leave of one block.
 import { MAX_DOUBTFUL, SPILL } from '../../../../kernels/gpu/order-statistics.js';
-import { piecesOf, STATISTICS } from '../../../../kernels/gpu/statistics.js';
+import { RUNS, STATISTICS } from '../../../../kernels/gpu/statistics.js';
 import { times } from '../../../../kernels/language/builder.js';
 import { modes } from '../../../model/geometry.js';
 import { rowCount, type CapacityRequest } from '../../request.js';
@@ -8,12 +8,12 @@ import { emptyResult } from '../../result.js';
 import { rowChannels } from '../../split.js';
 import { setFromSums } from '../../statistics/moments.js';
 import { type RankWindow } from '../../statistics/windows.js';
-import { layoutFor, wrongResults, type DeviceAttempt, type DeviceBlock } from '../protocol.js';
+import { type DeviceAttempt, type DeviceBlock, layoutFor, stackFor, wrongResults } from '../protocol.js';
 import { type DispatchGroup } from './stages.js';
 
 export interface Decoded {
   attempt: DeviceAttempt;
-  /** Rows whose tail was cut too low, and which must be computed again. */
+  /** Rows whose tail was cut too low or had no room, and which must be computed again. */
   short: number[];
 }
 
@@ -31,19 +31,41 @@ export function statisticsSize(request: CapacityRequest): number {
   return STATISTICS.modes + (request.eigenvalues ? 2 * modes(request.shape) + 1 : 0) + 2 * ranks;
 }
 
+/**
+ * The trials that one thread sums. Many repay its start where it also computes them. Otherwise few give a card enough threads. The
+ * number decides the last bits, so it follows from the request's trials and size alone.
+ */
+const PIECE_TRIALS = { long: 128, short: 16 };
+
+/** A run is this many times shorter than the trials between two outages, which puts its least some way above theirs. */
+const RUN_SHARE = 0.3;
+
+/** Room for the tail of so many trials: half as much again as the pilot aims at, and then five standard deviations. */
+function tailRoom(trials: number, run = 0): number {
+  const expected = (1.5 * trials) / (run + 1);
+  return Math.min(trials, Math.ceil(expected + 5 * Math.sqrt(expected)));
+}
+
 export class StatisticsReader {
   readonly size: number;
   readonly modes: number;
   /** A lower and an upper rank for each order statistic. Where the windows are given, only their number counts. */
   readonly ranks: number[];
   readonly highest: number;
+  /** The threads that share a row's trials, and the words that each has for its tail. */
   readonly pieces: number;
   readonly pitch: number;
+  /** The trials in each run of the pilot, if that is to estimate where the tail ends. */
+  readonly run?: number;
   /** The words of the tails that were written and read. */
   moved = 0;
   private readonly attempt: DeviceAttempt;
 
-  constructor(private readonly block: DeviceBlock) {
+  /** With `storesAll`, every capacity is stored, and not only an estimated tail. */
+  constructor(
+    private readonly block: DeviceBlock,
+    storesAll: boolean,
+  ) {
     const { request, order } = block;
     const { count } = block.trials;
     this.size = statisticsSize(request);
@@ -53,8 +75,12 @@ export class StatisticsReader {
         ? order.brackets.flat()
         : request.ranks.flatMap((rank) => (order.kind === 'values' ? [rank, rank] : [0, 0]));
     this.highest = Math.max(0, ...this.ranks);
-    this.pieces = piecesOf(count);
-    this.pitch = Math.ceil(count / this.pieces);
+    const isLong = layoutFor(request, block.family).closedForm && stackFor(request, block.family) === 1;
+    this.pieces = Math.ceil(count / (isLong ? PIECE_TRIALS.long : PIECE_TRIALS.short));
+    const run = Math.min(8, Math.floor((RUN_SHARE * count) / this.highest));
+    const hasTail = !storesAll && !request.keepTrials && order.kind !== 'windows' && this.highest > 0;
+    if (hasTail && run > 1 && count >= 4 * RUNS * run) this.run = run;
+    this.pitch = tailRoom(Math.ceil(count / this.pieces), this.run) + 1;
     this.attempt = emptyAttempt(block);
   }
 

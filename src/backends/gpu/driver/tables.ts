@@ -6,7 +6,8 @@ import { txPorts, rxPorts } from '../../../model/geometry.js';
 import { tracedRuns } from '../../channels.js';
 import { type Machine } from '../../cpu/machine/machine.js';
 import { sameScatter, type Scatter, spreadOf, strandsOf, weightsOf, portGain } from '../../mixture.js';
-import { geometryRuns, type Links, type FadingRequest } from '../../request.js';
+import { geometryRuns, type Links } from '../../request.js';
+import { type SegmentedBlock } from './segments.js';
 
 /** Fills one channel's rows of the row table. `power` is what was taken out of its H. */
 export function fillRows(table: Float32Array, request: Links, channel: number, power: number, limit: number): void {
@@ -22,34 +23,39 @@ export function fillRows(table: Float32Array, request: Links, channel: number, p
   }
 }
 
+/** A scatter, with how far its trials start after the block's first. */
+type ScatterRun = Scatter & { start: number };
+
 export interface FadingTables {
   directs: Float32Array;
   channels: Float32Array;
   rows: Float32Array;
   /** One scatter for each run of channels that share it. */
-  scatters: Scatter[];
+  scatters: ScatterRun[];
   /** The first channel of each geometry, and then the number of channels. */
   geometries: number[];
   /** The power that was taken out of each row's H. */
   powers: Float64Array;
 }
 
-export function fadingTables(machine: Machine, request: FadingRequest): FadingTables {
+export function fadingTables(machine: Machine, { request, starts }: SegmentedBlock): FadingTables {
   const geometries = geometryRuns(request);
   const strands = strandsOf(request.shape);
   const size = 2 * rxPorts(request.shape) * txPorts(request.shape);
   const directs = new Float32Array((geometries.length - 1) * size);
   const channels = new Float32Array(request.kFactor.length * CHANNEL_SIZE);
   const rows = new Float32Array(request.snr.length * ROW_SIZE);
-  const scatters: Scatter[] = [];
+  const scatters: ScatterRun[] = [];
   const powers = new Float64Array(request.snr.length);
   let geometry = 0;
   for (const { matrix, amplitude, scatter, first, end } of tracedRuns(machine, request)) {
     directs.set(matrix, geometry * size);
-    if (!sameScatter(scatter, scatters.at(-1))) scatters.push(scatter);
     const { weakest } = spreadOf(strands, scatter);
     for (let channel = first, at = first * CHANNEL_SIZE; channel < end; channel++, at += CHANNEL_SIZE) {
       const { a, b, power } = weightsOf(request.kFactor[channel], amplitude);
+      const start = starts?.[request.firstRow[channel]] ?? 0;
+      const last = scatters.at(-1);
+      if (start !== last?.start || !sameScatter(scatter, last)) scatters.push({ ...scatter, start });
       channels[at + CHANNEL.direct] = geometry;
       channels[at + CHANNEL.scatter] = scatters.length - 1;
       channels[at + CHANNEL.a] = a;
@@ -62,12 +68,14 @@ export function fadingTables(machine: Machine, request: FadingRequest): FadingTa
   return { directs, channels, rows, scatters, geometries, powers };
 }
 
-export const scatterTable = (scatters: Scatter[]): Float32Array =>
+export const scatterTable = (scatters: ScatterRun[]): Float32Array =>
   Float32Array.from(
-    scatters.flatMap(({ copolar, crosspolar, tx, rx }) => [
+    scatters.flatMap(({ copolar, crosspolar, tx, rx, start }) => [
       copolar,
       crosspolar,
       ...[tx, rx].flatMap((rho) => [rho, Math.sqrt(1 - rho * rho)]),
+      start,
+      0,
     ]),
   );
 

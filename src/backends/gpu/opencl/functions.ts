@@ -1,5 +1,6 @@
 // The OpenCL 1.2 calls that we make. They go through the table that each vendor's objects point to (cl_khr_icd), which is
 // all that a loader does, so none is needed.
+import { promisify } from 'node:util';
 import type Koffi from 'koffi';
 
 export type Handle = number | bigint;
@@ -13,7 +14,9 @@ const CALLS = {
   clCreateBuffer: [14, 'hhhp'],
   clReleaseMemObject: [18, 'h'],
   clCreateProgramWithSource: [26, 'hwlp'],
+  clCreateProgramWithBinary: [27, 'hwpppp'],
   clBuildProgram: [30, 'hwptpp'],
+  clGetProgramInfo: [32, 'hwhpp'],
   clGetProgramBuildInfo: [33, 'hhwhpp'],
   clCreateKernel: [34, 'ht'],
   clSetKernelArg: [38, 'hwhp'],
@@ -22,6 +25,7 @@ const CALLS = {
   clFlush: [46, 'h'],
   clEnqueueReadBuffer: [48, 'hhwhhpwpp'],
   clEnqueueWriteBuffer: [49, 'hhwhhpwpp'],
+  clEnqueueMapBuffer: [56, 'hhwhhhwpp'],
   clEnqueueNDRangeKernel: [59, 'hhwpppwpp'],
   clEnqueueFillBuffer: [102, 'hhphhhwpp'],
   clEnqueueMarkerWithWaitList: [105, 'hwpp'],
@@ -45,25 +49,40 @@ const FAILURES: Record<number, string> = {
 export const failureOf = (status: number, where: string): Error =>
   new Error(`${FAILURES[status] ?? 'the GPU reported an error'} (OpenCL's ${where} gave ${status})`);
 
-/** OpenCL's calls. Each throws if it fails, and one that creates an object returns it. */
-export type Functions = Record<keyof typeof CALLS, (...args: unknown[]) => Handle>;
+/** A call throws if it fails, and one that creates an object returns it. `async` makes a call that creates nothing on another thread. */
+export type Call = ((...args: unknown[]) => Handle) & { async(...args: unknown[]): Promise<Handle> };
+
+/** These only make a driver quicker, and it may lack them. */
+const OPTIONAL = ['clCreateProgramWithBinary', 'clGetProgramInfo', 'clEnqueueMapBuffer'] as const;
+type Optional = (typeof OPTIONAL)[number];
+
+export type Functions = Record<Exclude<keyof typeof CALLS, Optional>, Call> & Partial<Record<Optional, Call>>;
 
 export const handles = (...all: Handle[]): BigUint64Array => BigUint64Array.from(all, BigInt);
 
+function callAt(koffi: typeof Koffi, address: unknown, name: string, letters: string): Call {
+  const creates = /^clCreate|MapBuffer/.test(name);
+  const types = [...letters, ...(creates ? 'p' : '')].map((letter) => TYPES[letter]);
+  const call = koffi.decode(address, koffi.proto(creates ? TYPES.h : 'int', types));
+  const status = new Int32Array(1);
+  const checked = (result: Handle, code = Number(result)): Handle => {
+    if (code !== 0) throw failureOf(code, name);
+    return result;
+  };
+  const direct = (...args: unknown[]): Handle =>
+    creates ? checked(call(...args, status), status[0]) : checked(call(...args));
+  const async = async (...args: unknown[]): Promise<Handle> => checked(await promisify(call.async)(...args));
+  return Object.assign(direct, { async });
+}
+
+/** Throws if the driver lacks a call that we need. */
 export function functionsOf(koffi: typeof Koffi, platform: bigint): Functions {
   const table = koffi.decode(platform, 'void *');
-  const status = new Int32Array(1);
-  const entries = Object.entries(CALLS).map(([name, [index, letters]]) => {
-    const creates = name.startsWith('clCreate');
-    const types = [...letters, ...(creates ? 'p' : '')].map((letter) => TYPES[letter]);
-    const call = koffi.decode(koffi.decode(table, 8 * index, 'void *'), koffi.proto(creates ? TYPES.h : 'int', types));
-    const checked = (...args: unknown[]): Handle => {
-      const result = creates ? call(...args, status) : call(...args);
-      const code = creates ? status[0] : result;
-      if (code !== 0) throw failureOf(code, name);
-      return result;
-    };
-    return [name, checked];
+  const entries = Object.entries(CALLS).flatMap(([name, [index, letters]]) => {
+    const address = koffi.decode(table, 8 * index, 'void *');
+    if (address) return [[name, callAt(koffi, address, name, letters)]];
+    if (OPTIONAL.includes(name as Optional)) return [];
+    throw new Error(`it lacks ${name}, of OpenCL 1.2`);
   });
   return Object.fromEntries(entries);
 }

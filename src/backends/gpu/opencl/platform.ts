@@ -1,13 +1,15 @@
 // OpenCL's devices, through koffi.
 import { createRequire } from 'node:module';
+import { constants } from 'node:os';
 import type Koffi from 'koffi';
 import { messageOf } from '../../../base/errors.js';
 import { type Platform } from '../api.js';
-import { type Adapter, isSoftware, isSpared, type Listing } from '../protocol.js';
+import { type Adapter, BUFFER_BYTES, isSoftware, isSpared, type Listing } from '../protocol.js';
 import { GpuError, noOpenClDevice } from '../remedies.js';
 import { OpenCl } from './device.js';
 import { type Functions, functionsOf } from './functions.js';
-import { findPlatforms } from './vendors.js';
+import { type OpenClTarget } from './programs.js';
+import { libraries, platformsIn } from './vendors.js';
 
 const INFO = {
   type: 0x1000,
@@ -16,28 +18,29 @@ const INFO = {
   workgroupBytes: 0x1023,
   hasCompiler: 0x1028,
   name: 0x102b,
+  driverVersion: 0x102d,
   version: 0x102f,
   extensions: 0x1030,
   sharesMemory: 0x1035,
   amdBoard: 0x4038,
+  address: 0x410f,
 } as const;
 const TYPE = { cpu: 2, all: 0xffffffff } as const;
 const MAX_DEVICES = 64;
 /** What the kernels take for granted, as every WebGPU device has it. */
 const REQUIRED = { threads: 256, bytes: 2 ** 14 };
-/** A software device takes the host's memory. */
-const TABLE_BYTES = { hardware: 2 ** 29, software: 2 ** 27 };
 /** A vendor's compiler runs on the stack that koffi gives it. */
 const STACK_BYTES = 2 ** 24;
 
+const PR_SET_PDEATHSIG = 1;
+
 interface OpenClDevice {
-  cl: Functions;
-  id: bigint;
+  target: OpenClTarget;
   adapter: Adapter;
   listing: Omit<Listing, 'index'>;
 }
 
-function describe(cl: Functions, id: bigint, vendor: number): OpenClDevice {
+function describe(koffi: typeof Koffi, cl: Functions, id: bigint, vendor: number): OpenClDevice {
   const info = (what: number): Buffer => {
     const bytes = Buffer.alloc(2 ** 16);
     cl.clGetDeviceInfo(id, what, bytes.length, bytes, null);
@@ -58,17 +61,23 @@ function describe(cl: Functions, id: bigint, vendor: number): OpenClDevice {
   ].find(Boolean) as string | undefined;
   const precision = extensions.includes('cl_khr_fp64') ? 64 : 32;
   const room = 2 ** Math.floor(Math.log2(Number(info(INFO.bufferBytes).readBigUInt64LE())));
-  const tableBytes = Math.min(room / 2, isSpared(software) ? TABLE_BYTES.software : TABLE_BYTES.hardware);
+  const integrated = number(INFO.sharesMemory) !== 0;
+  const wanted = (software ? isSpared(software) : integrated) ? BUFFER_BYTES.shared : BUFFER_BYTES.own;
+  const bufferBytes = Math.min(room / 2, wanted);
+  const address = extensions.includes('cl_khr_pci_bus_info') ? info(INFO.address).toString('hex', 0, 16) : undefined;
+  // NVIDIA's compiler would take a few registers more than 128, and so halve the warps that fit.
+  const options = `-cl-std=CL1.2 -w${extensions.includes('cl_nv_compiler_options') ? ' -cl-nv-maxrregcount=128' : ''}`;
+  const identity = JSON.stringify([INFO.name, INFO.version, INFO.driverVersion, INFO.extensions].map(text));
   return {
-    cl,
-    id,
-    adapter: { api: 'opencl', name, software, workgroupBytes, precision, tableBytes },
-    listing: { api: 'opencl', name, software, vendor, integrated: number(INFO.sharesMemory) !== 0, lacks },
+    target: { koffi, cl, id, identity, options },
+    adapter: { api: 'opencl', name, software, workgroupBytes, precision, bufferBytes },
+    listing: { api: 'opencl', name, software, vendor, integrated, lacks, address },
   };
 }
 
 /** A platform without a device answers with an error. */
-function devicesOf(cl: Functions, platform: bigint, vendor: number): OpenClDevice[] {
+function devicesOf(koffi: typeof Koffi, platform: bigint, vendor: number): OpenClDevice[] {
+  const cl = functionsOf(koffi, platform);
   const ids = new BigUint64Array(MAX_DEVICES);
   const count = new Uint32Array(1);
   try {
@@ -76,13 +85,13 @@ function devicesOf(cl: Functions, platform: bigint, vendor: number): OpenClDevic
   } catch {
     return [];
   }
-  return [...ids.subarray(0, count[0])].map((id) => describe(cl, id, vendor));
+  return [...ids.subarray(0, count[0])].map((id) => describe(koffi, cl, id, vendor));
 }
 
 function loadKoffi(): typeof Koffi {
   try {
     const koffi: typeof Koffi = createRequire(import.meta.url)('koffi');
-    koffi.config({ ...koffi.config(), sync_stack_size: STACK_BYTES });
+    koffi.config({ ...koffi.config(), sync_stack_size: STACK_BYTES, async_stack_size: STACK_BYTES });
     return koffi;
   } catch (error) {
     const reason = `koffi, which reaches OpenCL, did not load: ${messageOf(error)}`;
@@ -90,18 +99,41 @@ function loadKoffi(): typeof Koffi {
   }
 }
 
-export async function loadOpenCl(): Promise<Platform> {
+/** A library that is broken is passed over, as a loader would pass it over. `onLoading` hears of each before it is tried. */
+export async function loadOpenCl(without: string[], onLoading: (library: string) => void): Promise<Platform> {
   if (process.platform !== 'linux') throw new Error('OpenCL is used only on Linux');
   const koffi = loadKoffi();
-  const platforms = findPlatforms(koffi);
-  const found = platforms.flatMap((platform, vendor) => devicesOf(functionsOf(koffi, platform), platform, vendor));
-  if (found.length === 0)
-    throw new GpuError(noOpenClDevice(platforms.length > 0 ? ': its drivers see none' : ": no vendor's library loads"));
+  // A process that hangs in a driver would never notice that the sweep has gone.
+  koffi.load(null).func('int prctl(int, uint64_t)')(PR_SET_PDEATHSIG, constants.signals.SIGKILL);
+  const platforms = new Set<bigint>();
+  const found: OpenClDevice[] = [];
+  const skipped: string[] = [];
+  const trying = (library: string, action: () => void): void => {
+    try {
+      action();
+    } catch (error) {
+      skipped.push(`${library} was skipped: ${messageOf(error).split('\n')[0]}`);
+    }
+  };
+  for (const library of libraries().filter((name) => !without.includes(name))) {
+    onLoading(library);
+    trying(library, () => {
+      for (const platform of platformsIn(koffi, library).filter((each) => !platforms.has(each))) {
+        platforms.add(platform);
+        trying(library, () => found.push(...devicesOf(koffi, platform, platforms.size - 1)));
+      }
+    });
+  }
+  if (found.length === 0) {
+    const cause = skipped.join('; ') || (platforms.size > 0 ? 'its drivers see none' : "no vendor's library loads");
+    throw new GpuError(noOpenClDevice(`: ${cause}`));
+  }
   return {
     listings: found.map(({ listing }, index) => ({ ...listing, index })),
+    skipped,
     async open(listing) {
-      const { cl, id, adapter } = found[listing?.index ?? 0];
-      return new OpenCl(adapter, cl, id);
+      const { adapter, target } = found[listing?.index ?? 0];
+      return new OpenCl(adapter, target);
     },
   };
 }

@@ -1,8 +1,9 @@
 // Finds OpenCL's platforms: through a loader, through .icd files, and by the names of the vendors' own libraries. A container
 // often has only the last.
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type Koffi from 'koffi';
+import { messageOf } from '../../../base/errors.js';
 
 const LOADER = 'libOpenCL.so.1';
 const VENDORS = [
@@ -16,7 +17,7 @@ const MAX_PLATFORMS = 64;
 
 type List = (room: number, platforms: BigUint64Array, count: Uint32Array) => number;
 
-/** What is missing or broken gives nothing. */
+/** A file or a folder that cannot be read gives nothing. */
 function orNone<T>(find: () => T[]): T[] {
   try {
     return find();
@@ -35,7 +36,7 @@ function listed(list: List): bigint[] {
  * The vendors' libraries, found as a loader finds them. OCL_ICD_VENDORS is a folder, an .icd file or a library, and rules the
  * others out.
  */
-function libraries(): string[] {
+function vendorLibraries(): string[] {
   const { OCL_ICD_VENDORS: chosen, OCL_ICD_FILENAMES: more = '' } = process.env;
   const namedIn = (file: string): string[] => orNone(() => [readFileSync(file, 'utf8').trim()]);
   const inFolder = (folder: string): string[] =>
@@ -46,27 +47,32 @@ function libraries(): string[] {
     ? [...inFolder('/etc/OpenCL/vendors'), ...VENDORS]
     : chosen.endsWith('.icd')
       ? namedIn(chosen)
-      : [...inFolder(chosen), chosen];
+      : orNone(() => [statSync(chosen).isDirectory()])[0]
+        ? inFolder(chosen)
+        : [chosen];
   return [...more.split(':'), ...usual].filter(Boolean);
 }
 
 /** A library is unloaded once nothing refers to it. */
 const loaded: unknown[] = [];
 
-export function findPlatforms(koffi: typeof Koffi): bigint[] {
-  const load = (name: string): ReturnType<typeof koffi.load> => {
+/** The libraries to try, in their order. */
+export const libraries = (): string[] => [...new Set([LOADER, ...vendorLibraries()])];
+
+/** The platforms of a library, or none if it is not installed. It throws if the library is there, but broken. */
+export function platformsIn(koffi: typeof Koffi, name: string): bigint[] {
+  const parameters = ['uint32_t', 'void *', 'void *'];
+  try {
     const library = koffi.load(name);
     loaded.push(library);
-    return library;
-  };
-  const parameters = ['uint32_t', 'void *', 'void *'];
-  const ofVendor = (name: string): bigint[] => {
-    const address = load(name).func('void *clGetExtensionFunctionAddress(str)')('clIcdGetPlatformIDsKHR');
+    if (name === LOADER) return listed(library.func('clGetPlatformIDs', 'int', parameters));
+    const address = library.func('void *clGetExtensionFunctionAddress(str)')('clIcdGetPlatformIDsKHR');
+    if (!address) throw new Error('it does not list its platforms');
     return listed(koffi.decode(address, koffi.proto('int', parameters)));
-  };
-  const platforms = [
-    ...orNone(() => listed(load(LOADER).func('clGetPlatformIDs', 'int', parameters))),
-    ...libraries().flatMap((name) => orNone(() => ofVendor(name))),
-  ];
-  return [...new Set(platforms)];
+  } catch (error) {
+    // Only the message tells whether the library is missing, or one that it needs, which is then named.
+    const isAbsent = messageOf(error).includes('library: cannot open shared object file');
+    if (isAbsent && [LOADER, ...VENDORS].includes(name)) return [];
+    throw error;
+  }
 }

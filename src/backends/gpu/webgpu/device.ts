@@ -1,12 +1,10 @@
 // A WebGPU device.
 import { type Api, type DeviceBuffer, type Dispatch, type KernelSource, roundUp } from '../api.js';
-import { type Adapter, isSoftware } from '../protocol.js';
+import { type Adapter, BUFFER_BYTES, isSoftware, isSpared } from '../protocol.js';
 import { Recorder, USAGE } from './recorder.js';
 
 const MAP_READ = 1;
 const COMPUTE = 4;
-/** What every device can bind. */
-const BINDING_BYTES = 2 ** 27;
 const MAX_STAGING = 8;
 
 interface Storage extends DeviceBuffer {
@@ -29,22 +27,26 @@ export class WebGpu implements Api {
   static async open(adapter: GPUAdapter, onFailure: (reason: string) => void): Promise<WebGpu> {
     const { info, limits } = adapter;
     const workgroupBytes = limits.maxComputeWorkgroupStorageSize;
-    const device = await adapter.requestDevice({ requiredLimits: { maxComputeWorkgroupStorageSize: workgroupBytes } });
-    void device.lost.then(({ message }) => onFailure(`the GPU device was lost: ${message}`));
-    device.onuncapturederror = ({ error }) => onFailure(`the GPU reported an error: ${error.message}`);
     const name = [info.vendor, info.device, info.description && `(${info.description})`].filter(Boolean).join(' ');
     const software = info.isFallbackAdapter || isSoftware(name);
-    return new WebGpu(
-      { api: 'webgpu', name, software, workgroupBytes, precision: 32, tableBytes: BINDING_BYTES },
-      device,
-    );
+    const most = Math.min(limits.maxStorageBufferBindingSize, limits.maxBufferSize);
+    const bufferBytes = isSpared(software) || most < BUFFER_BYTES.own ? BUFFER_BYTES.shared : BUFFER_BYTES.own;
+    const requiredLimits = {
+      maxComputeWorkgroupStorageSize: workgroupBytes,
+      maxStorageBufferBindingSize: bufferBytes,
+      maxBufferSize: bufferBytes,
+    };
+    const device = await adapter.requestDevice({ requiredLimits });
+    void device.lost.then(({ message }) => onFailure(`the GPU device was lost: ${message}`));
+    device.onuncapturederror = ({ error }) => onFailure(`the GPU reported an error: ${error.message}`);
+    return new WebGpu({ api: 'webgpu', name, software, workgroupBytes, precision: 32, bufferBytes }, device);
   }
 
   get submissions(): number {
     return this.recorder.submissions;
   }
 
-  compile({ code, writes }: KernelSource): Dispatch {
+  async compile({ code, writes }: KernelSource): Promise<Dispatch> {
     const { device, recorder } = this;
     const storage = writes.map((written): GPUBufferBindingLayout => ({
       type: written ? 'storage' : 'read-only-storage',
@@ -55,7 +57,7 @@ export class WebGpu implements Api {
       buffer,
     }));
     const layout = device.createBindGroupLayout({ entries });
-    const pipeline = device.createComputePipeline({
+    const pipeline = await device.createComputePipelineAsync({
       layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
       compute: { module: device.createShaderModule({ code }) },
     });

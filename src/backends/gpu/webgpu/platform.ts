@@ -41,6 +41,7 @@ export async function loadWebGpu(): Promise<Platform> {
   const create = await loadDawn();
   return {
     listings: await listAdapters(create),
+    skipped: [],
     async open(listing, onFailure) {
       const dawn = create(listing ? [`backend=${listing.api}`, `adapter=${listing.name}`] : []);
       const adapter = await dawn.requestAdapter({ powerPreference: 'high-performance' });
