@@ -10,7 +10,7 @@ if (process.argv[2] === 'opencl') {
   const { decode, load } = koffi;
   const names = cards ? cards.split(';') : [];
   const reads = [];
-  let card = -1;
+  let card = 0;
   let isChosen = true;
   const isFaulty = (kind) => isChosen && fault === kind && reads.length >= Number(after);
   const spoil = ({ buffer, byteOffset, length }) => {
@@ -35,9 +35,9 @@ if (process.argv[2] === 'opencl') {
       const [, what, , bytes] = args;
       if (fault === 'float32' && what === INFO.extensions) bytes.fill(0);
       if (names.length === 0) return status;
-      if (what === INFO.extensions) card++;
-      if (what === INFO.name) bytes.fill(0).write(names[card]);
+      if (what === INFO.name) bytes.fill(0).write(names[card] ?? '');
       if (what === INFO.type) bytes.writeUInt32LE(4);
+      if (what === INFO.type) card++;
       if (what === INFO.sharesMemory) bytes.writeUInt32LE(0);
       return status;
     },

@@ -69,7 +69,7 @@ function describe(koffi: typeof Koffi, cl: Functions, id: bigint, vendor: number
   const options = `-cl-std=CL1.2 -w${extensions.includes('cl_nv_compiler_options') ? ' -cl-nv-maxrregcount=128' : ''}`;
   const identity = JSON.stringify([INFO.name, INFO.version, INFO.driverVersion, INFO.extensions].map(text));
   return {
-    target: { koffi, cl, id, identity, options },
+    target: { koffi, cl, id, identity, options, isThreadSafe: !name.startsWith('Oclgrind') },
     adapter: { api: 'opencl', name, software, workgroupBytes, precision, bufferBytes },
     listing: { api: 'opencl', name, software, vendor, integrated, lacks, address },
   };

@@ -4,7 +4,7 @@ import type Koffi from 'koffi';
 import { messageOf } from '../../../base/errors.js';
 import { cachedKernel, cacheKernel } from '../../cpu/machine/kernel-cache.js';
 import { GpuError } from '../remedies.js';
-import { type Functions, type Handle, handles } from './functions.js';
+import { type Call, type Functions, type Handle, handles } from './functions.js';
 
 const INFO = { buildLog: 0x1183, binarySizes: 0x1165, binaries: 0x1166 } as const;
 
@@ -17,6 +17,8 @@ export interface OpenClTarget {
   identity: string;
   /** What its compiler is always told. */
   options: string;
+  /** Whether it may be called from several threads, as the standard demands. */
+  isThreadSafe: boolean;
 }
 
 export class Programs {
@@ -38,12 +40,17 @@ export class Programs {
     return program;
   }
 
+  /** A slow call takes a thread of its own, where the driver can stand that. */
+  private async call(call: Call | undefined, ...args: unknown[]): Promise<void> {
+    await (this.target.isThreadSafe ? call?.async(...args) : call?.(...args));
+  }
+
   private async fromBinary(binary: Buffer, options: string): Promise<Handle | undefined> {
     const { koffi, cl, id } = this.target;
     const sizes = handles(binary.length);
     const addresses = handles(koffi.address(binary));
     const program = cl.clCreateProgramWithBinary?.(this.context, 1, handles(id), sizes, addresses, null);
-    if (program) await cl.clBuildProgram.async(program, 0, null, options, null, null);
+    if (program) await this.call(cl.clBuildProgram, program, 0, null, options, null, null);
     return program;
   }
 
@@ -51,7 +58,7 @@ export class Programs {
     const { cl, id } = this.target;
     const program = cl.clCreateProgramWithSource(this.context, 1, [text], null);
     try {
-      await cl.clBuildProgram.async(program, 0, null, options, null, null);
+      await this.call(cl.clBuildProgram, program, 0, null, options, null, null);
       return program;
     } catch (cause) {
       const bytes = Buffer.alloc(2 ** 20);
@@ -65,11 +72,11 @@ export class Programs {
   private async keep(name: string, program: Handle): Promise<void> {
     const { koffi, cl } = this.target;
     const size = handles(0);
-    await cl.clGetProgramInfo?.async(program, INFO.binarySizes, size.byteLength, size, null);
+    await this.call(cl.clGetProgramInfo, program, INFO.binarySizes, size.byteLength, size, null);
     if (size[0] === 0n) return;
     const binary = Buffer.alloc(Number(size[0]));
     const addresses = handles(koffi.address(binary));
-    await cl.clGetProgramInfo?.async(program, INFO.binaries, addresses.byteLength, addresses, null);
+    await this.call(cl.clGetProgramInfo, program, INFO.binaries, addresses.byteLength, addresses, null);
     cacheKernel(name, binary);
   }
 }
