@@ -1,7 +1,7 @@
-description: The cheapest dishes that carry each hop's traffic for 99.999% of the year. The hops, the radio and the prices are invented.
-cases: five-nines.csv
-modes: radio.csv
-bandwidth: 56 MHz
+description: The cheapest dishes that carry each hop's traffic for 99.999% of the year. The hops, the radios and the prices are invented.
+cases: five-nines.xlsx#Hops
+modes: five-nines.xlsx#Radios
+antennas: five-nines.xlsx#Dishes
 noise_figure: 5 dB
 losses: 2 dB
 gases: true
@@ -10,7 +10,6 @@ altitude: 450 m
 polarization: dual
 scheme: mmse
 rows: [1, 2]
-diameter: [30 cm, 60 cm, 90 cm, 1.2 m, 1.8 m]
 spacing: 50 cm..12 m step 10 cm
-variables: { cost: = 2 * rows * (2500 + 900 * diameter ** 2) + 60 * (rows - 1) * spacing }
+variables: { cost: = 2 * rows * (2500 + price) + 60 * (rows - 1) * spacing }
 keep: { where: achieved_availability >= 99.999%, by: cost, ascending: true, per: cases }

@@ -24,7 +24,12 @@ export interface Location {
   heading?: string;
 }
 
+/** Why the case with this index cannot be computed. */
+export type CaseFault = [index: number, cause: string];
+
 export interface InputErrorOptions extends Location, ErrorOptions {
+  /** @internal If the fault is a case's own: that case, and every other that fails at the same step. */
+  faults?: CaseFault[];
   code?: InputErrorCode;
   /** A sentence that ends the message. */
   remedy?: string;
@@ -73,6 +78,16 @@ export function within<T>(location: Location | string | (() => Location | string
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw located(error, typeof location === 'function' ? location() : location);
+  }
+}
+
+/** What `action` gives, or else the InputError that it throws. */
+export function attempt<T>(action: () => T): T | InputError {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof InputError) return error;
+    throw error;
   }
 }
 

@@ -1,4 +1,5 @@
-// Quantities as a planner reads them. The report's page uses this too, so it imports nothing.
+// Quantities as a planner reads them. The report's page uses this too, so it imports nothing of Node's.
+import { MAX_CONDITION_DB } from '../../kernels/math/metrics.js';
 
 const SCALES: Record<string, [string, number][]> = {
   Hz: [
@@ -41,7 +42,7 @@ export function formatValue(value: number | string | boolean | number[], unit: s
     return `${Math.abs(value) >= 0.1 || value === 0 ? value.toFixed(2) : figures(value, 2)} ${unit}`;
   if (unit.startsWith('dB') && Number.isFinite(value)) return `${Number(value.toFixed(2))} ${unit}`;
   if (unit === '%' && value > 99 && value < 100) return `${roundedDown(value)} %`;
-  if (unit === 'min') return `${value >= 1000 ? value.toFixed(0) : figures(value, 3)} ${unit}`;
+  if (unit === 'min') return `${value >= 1000 ? value.toFixed(0) : figures(value, 3)} min a year`;
   if (unit === '' && Number.isInteger(value)) return String(value);
   const [name, size] = unitFor(value, unit);
   return `${figures(value / size, unit === 'm²' || unit === 'bit/s' ? 4 : digits)} ${name}`.trim();
@@ -53,7 +54,13 @@ export function formatCount(n: number): string {
 }
 
 /** What a column says where the rain law is held at its turning point. */
-export const RAIN_BOUNDS = new Map([
-  ['achieved_availability', 'at least'],
-  ['rain_downtime', 'at most'],
+const RAIN_BOUNDS = new Map([
+  ['achieved_availability', 'at least '],
+  ['rain_downtime', 'at most '],
 ]);
+
+/** The words that go before a value which is only a bound. `isHeld` says that the rain law is held in its row. */
+export function boundWords(name: string, value: unknown, isHeld = false): string {
+  if (name === 'condition_number') return (value as number) >= MAX_CONDITION_DB - 1e-3 ? 'at least ' : '';
+  return (isHeld && RAIN_BOUNDS.get(name)) || '';
+}

@@ -16,6 +16,7 @@ const SETTINGS = {
   tx_positions: '',
   rx_positions: '',
   modes: "A table of a radio's modes",
+  radio: 'The radio among the modes',
   profile: 'A table of the ground along the path',
 };
 

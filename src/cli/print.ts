@@ -1,12 +1,13 @@
 // Results go to standard output, and everything else to standard error.
 import { formatValue } from '../base/format.js';
-import { isWarning } from '../base/wording.js';
+import { grouped, isWarning } from '../base/wording.js';
 import { isAbsent } from '../scenario/keys/cases.js';
 import { formatterOf } from '../scenario/keys/decibels.js';
 import { KEYS } from '../scenario/keys/parameters.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Answer } from '../select/answer.js';
 import { type Row } from '../store/row.js';
+import { type UnservedHop } from '../sweep/compute/tally.js';
 import { type Column } from '../sweep/rows/columns.js';
 
 /** A file's name or a scenario's description must not drive the terminal. */
@@ -49,8 +50,18 @@ export function answerTable(answer: Answer, columns: Column[]): string {
     answer.cellsOf(column).map((cell) => oneLine(units[c] ? cell.replace(` ${units[c]}`, '') : cell)),
   );
   const lines = Array.from({ length: answer.rows.length }, (_, i) => cells.map((column) => column[i]));
-  const header = [columns.map(({ name }) => oneLine(name)), ...(units.some(Boolean) ? [units] : [])];
+  const header = [columns.map(({ name, title = name }) => oneLine(title)), ...(units.some(Boolean) ? [units] : [])];
   return table([...header, ...lines], (c) => columns[c].kind !== 'label');
+}
+
+const MAX_UNSERVED = 20;
+
+/** A line for each hop that has no row. */
+export function unservedLines(hops: UnservedHop[] = []): string[] {
+  const lines = hops.slice(0, MAX_UNSERVED).map((hop) => oneLine(`${hop.case}: ${hop.cause}`));
+  if (hops.length > MAX_UNSERVED)
+    lines.push(`${grouped(hops.length - MAX_UNSERVED)} more, which a workbook or a report lists`);
+  return lines.map((line, i) => (i === 0 ? 'No row  ' : '        ') + line);
 }
 
 /** The swept parameters of a row and its snr, such as `distance 1 km, radius 35 cm, snr 54 dB`. A scenario adds its variables' units. */

@@ -9,12 +9,12 @@ import { plainRows } from '../select/best.js';
 import { robustSelection } from '../select/robust.js';
 import { rolesOf } from '../select/roles.js';
 import { formatOf } from '../store/export.js';
-import { describeKeep } from '../store/formats/facts.js';
+import { describeAvailability, describeKeep } from '../store/formats/facts.js';
 import { ResultFile } from '../store/reader.js';
 import { type Row } from '../store/row.js';
 import { describeDropped, describeReuse, describeTrials } from '../sweep/compute/tally.js';
 import { POINT } from '../sweep/rows/columns.js';
-import { answerTable, describePoint, oneLine } from './print.js';
+import { answerTable, describePoint, note, oneLine, unservedLines } from './print.js';
 import { formatDuration } from './progress.js';
 
 /** A larger result is not read again just for its summary. */
@@ -25,22 +25,39 @@ const MAX_TEXTS = 2;
 
 const capacityOf = (row: Row): string => formatValue(row.capacity, 'bit/s/Hz');
 
-/** `advice` comes after the counts, and takes the place of the best row if there is a `keep`. */
-export function summaryOf(result: RunResult, scenario?: Scenario, advice: string[] = []): string {
+/**
+ * The answer goes to `say`, and how the run went to standard error. `advice` takes the place of the best row if there is a
+ * `keep`.
+ */
+export function printSummary(
+  result: RunResult,
+  say: (text: string) => void,
+  scenario?: Scenario,
+  advice: string[] = [],
+): void {
   const { out, trialsOut, upToDate, points, kept, droppedBy, seconds, evaluated, reused, backend, device, best } =
     result;
-  const state = `${out} is up to date (computed on ${backend || 'nothing'}). Add --force to compute it again`;
-  if (upToDate) return [state, ...advice].join('\n');
-  return [
-    `${grouped(points)} point${points === 1 ? '' : 's'}${describeDropped(droppedBy)} in ${formatDuration(seconds)}`,
-    `Trials  ${describeTrials(evaluated)}${device && ` (${device})`}`,
-    reused && `Reused  ${describeReuse(reused)}`,
-    kept === undefined && best && `Best    ${capacityOf(best)}${describePoint(best, scenario).replace(/^./, ' at $&')}`,
-    ...(kept !== undefined && advice.length === 0 ? [`Kept    ${grouped(kept)} row${kept === 1 ? '' : 's'}`] : advice),
-    out !== '-' && `Wrote   ${[out, trialsOut].filter(Boolean).join(' and ')}`,
-  ]
-    .filter(Boolean)
-    .join('\n');
+  const counts = scenario && describeAvailability(scenario);
+  const answer = [
+    !upToDate &&
+      kept === undefined &&
+      best &&
+      `Best    ${capacityOf(best)}${describePoint(best, scenario).replace(/^./, ' at $&')}`,
+    ...(!upToDate && kept !== undefined && advice.length === 0
+      ? [`Kept    ${grouped(kept)} row${kept === 1 ? '' : 's'}`]
+      : advice),
+    ...unservedLines(result.unserved),
+  ].filter(Boolean);
+  if (upToDate) note(`${out} is up to date (computed on ${backend || 'nothing'}). Add --force to compute it again`);
+  else {
+    note(
+      `${grouped(points)} point${points === 1 ? '' : 's'}${describeDropped(droppedBy)} in ${formatDuration(seconds)}`,
+    );
+    note(`Trials  ${describeTrials(evaluated)}${device && ` (${device})`}`);
+    if (reused) note(`Reused  ${describeReuse(reused)}`);
+  }
+  if (answer.length > 0) say([...answer, ...(counts ? [`Counts  ${counts}`] : [])].join('\n'));
+  if (!upToDate && out !== '-') note(`Wrote   ${[out, trialsOut].filter(Boolean).join(' and ')}`);
 }
 
 /** `source` is what `link` can be given in the place of a result that it cannot read, if anything. */

@@ -1,9 +1,17 @@
 // Which earlier releases can read a scenario.
-import { FIRST_PARAMETERS, ENDS, PARAMETERS, RESERVED_PARAMETERS } from '../scenario/keys/parameters.js';
+import {
+  ENDS,
+  FIRST_PARAMETERS,
+  PARAMETERS,
+  RESERVED_PARAMETERS,
+  rivalOf,
+  THIRD_PARAMETERS,
+} from '../scenario/keys/parameters.js';
 import { rankingsOf } from '../scenario/keys/settings.js';
 import { shapedCases } from '../scenario/keys/shapes.js';
-import { scopeOf, positionFormulas, ratedEnds } from '../scenario/lookup.js';
-import { type Scenario } from '../scenario/scenario.js';
+import { canGive, lacksProfiles, positionFormulas, ratedEnds, scopeOf } from '../scenario/lookup.js';
+import { type Given, type Scenario } from '../scenario/scenario.js';
+import { entryIn } from '../scenario/syntax/entry.js';
 import { parseExpression } from '../scenario/syntax/expression.js';
 import { eigenvalueIn } from '../scenario/syntax/term.js';
 import { LATER_DERIVED } from '../scenario/syntax/units.js';
@@ -37,7 +45,7 @@ function hasLaterSyntax(scenario: Scenario): boolean {
 /** Whether release 0.2 could read the scenario. */
 const hasOnlyReservedKeys = (scenario: Scenario): boolean =>
   ratedEnds(scenario).length === 0 &&
-  !scenario.radio &&
+  !scenario.radios &&
   !scenario.terrain &&
   !scenario.metrics &&
   ENDS.every((end) => shapedCases(scenario, end).length === 0) &&
@@ -48,6 +56,23 @@ const hasOnlyReservedKeys = (scenario: Scenario): boolean =>
       !(given.form === 'axis' && given.values.inWavelengths),
   );
 
+/** Whether release 0.3 could not read the scenario. */
+function needsVersion4(scenario: Scenario): boolean {
+  const { given, radios, setAside, catalogue, entries } = scenario;
+  const hasHoles = (own: Given): boolean =>
+    own.form === 'axis' && Boolean(own.along) && !rivalOf(own.key) && canGive(own, Number.isNaN);
+  return (
+    setAside.size > 0 ||
+    catalogue !== undefined ||
+    lacksProfiles(scenario) ||
+    Boolean(entryIn(entries, 'radio') ?? radios?.all.some(({ name, bandwidth }) => name || bandwidth)) ||
+    /\brequired_mode\b/.test(JSON.stringify(scenario.keep ?? {})) ||
+    [...given.values()].some(
+      (own) => PARAMETERS.slice(THIRD_PARAMETERS.length).includes(own.parameter) || hasHoles(own),
+    )
+  );
+}
+
 /** The lowest format version that can hold the scenario, so that an earlier release opens every file that it can understand. */
 export const formatVersionOf = (scenario: Scenario): number =>
-  hasOnlyFirstKeys(scenario) ? 1 : hasOnlyReservedKeys(scenario) ? 2 : 3;
+  needsVersion4(scenario) ? 4 : hasOnlyFirstKeys(scenario) ? 1 : hasOnlyReservedKeys(scenario) ? 2 : 3;

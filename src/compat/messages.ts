@@ -32,3 +32,11 @@ export function withDeviceTrials(tally: Tally): Tally {
     ? { ...tally, devices: devicesIn(devices, tally.evaluated) }
     : tally;
 }
+
+/** The reasons for which a column still gives way, as it did before 0.4. */
+const CLASHES =
+  /" gives [\w ]+$|is not a unit of \w+$|the scenario varies|take the place of (snr_gap|stream_limit)|takes the place of|fixed snr|replaces the link budget|steady channel|gain follows from|height of both ends/;
+
+/** Whether a run from before 0.4 left out a column of its cases for a fault of some of them. */
+export const saysColumnWasDropped = (warnings: string[]): boolean =>
+  warnings.some((text) => /the column ".*" is ignored: /.test(text) && !CLASHES.test(text));

@@ -3,14 +3,27 @@ import { type Formula, type Node } from '../graph/node.js';
 import { COMPARISONS, TOLERANCE } from '../graph/operations.js';
 import { sameScenario } from '../scenario/identity.js';
 import { KEYS } from '../scenario/keys/parameters.js';
-import { dishEnds, entryNamed, positionFormulas } from '../scenario/lookup.js';
+import {
+  canGive,
+  caseTexts,
+  dishEnds,
+  entryNamed,
+  mayGraze,
+  percentNames,
+  positionFormulas,
+} from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
+import { type CaseText } from '../scenario/syntax/entry.js';
 import { type Expression } from '../scenario/syntax/expression.js';
 import { fold, type Term } from '../scenario/syntax/term.js';
+import { HEADINGS } from '../scenario/table/headings.js';
+import { squashed } from '../scenario/table/vocabulary.js';
 import { countChosen, chosenBy } from '../select/aggregate.js';
 import { keptQuery, type Query } from '../select/query.js';
 import { Scanner } from '../sweep/plan/scan.js';
+import { maskOf } from '../sweep/quantities/mask.js';
 import { Quantities } from '../sweep/quantities/quantities.js';
+import { saysColumnWasDropped } from './messages.js';
 import { isOlder } from './version.js';
 
 const MAX_SCANNED = 2 ** 24;
@@ -83,8 +96,30 @@ async function choseOtherConditions(scanner: Scanner, { quantities, clauses, agg
   );
 }
 
-/** Whether that release would have computed other rows from the scenario than this one does. */
-export async function wasMisread(scenario: Scenario, version: string): Promise<boolean> {
+/** Before 0.4, a table could lose a column, a percentage be a hundred times too small, and a curved ground cause no diffraction. */
+async function wasMisplanned({ scenario, warnings = [] }: Computation): Promise<boolean> {
+  const isUnread = ({ heading }: CaseText): boolean =>
+    HEADINGS.rain_rate.some((known) => squashed(known) === squashed(heading)) ||
+    (scenario.radios !== undefined && squashed(heading) === 'modes');
+  if (saysColumnWasDropped(warnings) || caseTexts(scenario).some(isUnread)) return true;
+  if (percentNames(scenario).some((name) => !canGive(scenario.given.get(name)!, (x) => x > 1))) return true;
+  if (!mayGraze(scenario)) return false;
+  const quantities = new Quantities(scenario);
+  const grazes = quantities.graph.all([quantities.antennas.grazes, maskOf(quantities).live]);
+  return (await new Scanner(quantities).find(grazes, MAX_SCANNED)).found;
+}
+
+/** What a file or a journal says of the run that wrote it. */
+export interface Computation {
+  scenario: Scenario;
+  version: string;
+  warnings?: string[];
+}
+
+/** Whether that release computed other rows from the scenario than this one would. */
+export async function wasMisread(computation: Computation): Promise<boolean> {
+  const { scenario, version } = computation;
+  if (isOlder(version, '0.4.0') && (await wasMisplanned(computation))) return true;
   if (!isOlder(version, '0.3.0')) return false;
   const quantities = new Quantities(scenario);
   const scanner = new Scanner(quantities);
@@ -108,9 +143,8 @@ export async function wasMisread(scenario: Scenario, version: string): Promise<b
   return query !== undefined && choseOtherConditions(scanner, query);
 }
 
-/** Whether what `version` computed for `stored` is what this release would compute for `scenario`. */
-export const servesFor = async (stored: Scenario, version: string, scenario: Scenario): Promise<boolean> =>
-  sameScenario(stored, scenario) && !(await wasMisread(stored, version));
+/** Whether what was computed is what this release would compute for `scenario`. */
+export const servesFor = async (computation: Computation, scenario: Scenario): Promise<boolean> =>
+  sameScenario(computation.scenario, scenario) && !(await wasMisread(computation));
 
-export const misreadBy = (version: string): string =>
-  `release ${version} misread an expression or a selection in this scenario`;
+export const misreadBy = (version: string): string => `release ${version} misread this scenario`;

@@ -43,7 +43,7 @@ function linesOf(quantities: Quantities, end: End): ElementLine[] {
 
 /** A spacing goes by the channel's own capacity, at any distance. So the radio's modes and the terrain give only a power and a length. */
 function withoutPlanning(scenario: Scenario, onNote?: (text: string) => void): Scenario {
-  const { radio, terrain } = scenario;
+  const { radios, terrain } = scenario;
   if (!hasMargins(scenario) && !terrain && !hasSites(scenario)) return scenario;
   const quantities = onlyLink(scenario);
   const names = ['distance', ...(hasModePowers(scenario) && !scenario.given.has('snr') ? ['port_power'] : [])];
@@ -51,10 +51,10 @@ function withoutPlanning(scenario: Scenario, onNote?: (text: string) => void): S
   const dropped = [...PLANNING_KEYS, ...(terrain ? ['height', 'earth_factor'] : [])];
   const isKept = ([, { parameter }]: [string, Given]): boolean =>
     parameter.isVariable || !dropped.includes(parameter.name);
-  if (radio || terrain)
+  if (radios || terrain)
     onNote?.("design goes by Shannon's capacity over a clear path, and leaves out the modes and the terrain");
   const where = scenario.where.filter(({ expression }) => !terrain || !expression.names.includes('clearance'));
-  return { ...scenario, radio: undefined, terrain: undefined, where, given: new Map([...given].filter(isKept)) };
+  return { ...scenario, radios: undefined, terrain: undefined, where, given: new Map([...given].filter(isKept)) };
 }
 
 /** Finds the spacings that the scenario, which must have a single point, leaves out. */

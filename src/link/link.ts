@@ -5,6 +5,7 @@ import { type Evaluate } from '../backends/backend.js';
 import { waterfillingSinrs } from '../backends/reference/channel.js';
 import { modemAt, hasReceivers, SCHEME, trialCount } from '../backends/request.js';
 import { InputError, within } from '../base/errors.js';
+import { type Node } from '../graph/node.js';
 import { LAYOUT, modes, rxPorts, txPorts } from '../model/geometry.js';
 import { bareSlip } from '../scenario/checks/bare.js';
 import { hasRequirement, hasSites, inputsOf, tableNotes } from '../scenario/lookup.js';
@@ -22,9 +23,10 @@ import { warn, warningsOf } from '../sweep/checks/warnings.js';
 import { type Part, capacitiesOf } from '../sweep/compute/part.js';
 import { type Evaluated } from '../sweep/compute/tally.js';
 import { type Plan } from '../sweep/plan/plan.js';
-import { budgetTerms } from '../sweep/quantities/budget.js';
+import { budgetTerms, clearSnr, noiseLevel } from '../sweep/quantities/budget.js';
 import { type Quantities } from '../sweep/quantities/quantities.js';
 import { summaryColumns } from '../sweep/rows/columns.js';
+import { type CasePoint, pointOfCase, checkNotSetAside } from './case.js';
 import { type Change, type Effect, effectsOf } from './effects.js';
 import { matrixOf } from './matrix.js';
 import { capacityOf, computePoint, onlyLink, planOfPoint, withCpu } from './point.js';
@@ -35,6 +37,8 @@ export interface LinkOptions {
   throughput?: number | string;
   /** Takes this point of a sweep, as its result's column `point` counts. */
   point?: number;
+  /** Takes the case with this label, in the design that a run would keep for it, or else in the one that comes nearest. */
+  case?: string;
   /** Writes H to this file: `.csv`, `.npy` or `.mat`. */
   matrix?: string;
   /** The trial whose H that is. */
@@ -51,6 +55,8 @@ export interface LinkReport {
   snr: number;
   /** What one receive element gets of the whole transmit power, in dBm, with the `effects`. It is null if the scenario fixes the snr. */
   receivedLevel: number | null;
+  /** The same without rain. */
+  clearAirLevel: number | null;
   ports: { tx: number; rx: number };
   area: number;
   eigenvalues: number[];
@@ -90,7 +96,7 @@ function withRequirement(scenario: Scenario, throughput: number): Scenario {
     const entry = toEntry('required_throughput', `${throughput} bit/s`, '--throughput');
     return variablesIn(scenario.entries).has(entry.key) ? scenario : withKeys(scenario, [entry]);
   } catch (error) {
-    if (error instanceof InputError && !scenario.radio) return scenario;
+    if (error instanceof InputError && !scenario.radios) return scenario;
     throw error;
   }
 }
@@ -156,7 +162,7 @@ async function reportOn(plan: Plan, evaluate: Evaluate, throughput?: number): Pr
   const { request } = computed.parts[0];
   const { snr, area, dof, capacity } = row as Record<string, number>;
   const capacityWith = async (change: Change): Promise<number> => {
-    if (!scenario.radio) return capacityOf(evaluate, change(request));
+    if (!scenario.radios) return capacityOf(evaluate, change(request));
     const changed = await computePoint(plan, (each) => evaluate(change(each)));
     return (changed.values(quantities.get('capacity'))[0] * txPorts(change(request).shape)) / txPorts(request.shape);
   };
@@ -168,11 +174,14 @@ async function reportOn(plan: Plan, evaluate: Evaluate, throughput?: number): Pr
       ? undefined
       : requirementOf(quantities, throughput, await searchedMargin(quantities, throughput, request, evaluate));
   const path = pathOf(quantities);
-  const noise = (): number => quantities.valueOf('thermal_noise') + quantities.valueOf('noise_figure');
+  const raysDb = effects.reduce((sum, { db }) => sum + db, 0);
+  const levelAt = (node: Node): number | null =>
+    scenario.given.has('snr') ? null : quantities.valueOf(node.add(noiseLevel(quantities))) + raysDb;
   return {
     budget: budgetOf(quantities),
     snr,
-    receivedLevel: scenario.given.has('snr') ? null : snr + noise() + effects.reduce((sum, { db }) => sum + db, 0),
+    receivedLevel: levelAt(quantities.get('snr')),
+    clearAirLevel: levelAt(clearSnr(quantities)),
     ports: { tx: txPorts(request.shape), rx: rxPorts(request.shape) },
     area,
     eigenvalues: row.eigenvalues as number[],
@@ -187,7 +196,7 @@ async function reportOn(plan: Plan, evaluate: Evaluate, throughput?: number): Pr
     row,
     evaluated: computed.evaluated,
     required,
-    ...(scenario.radio && { modes: modeReports(quantities, computed) }),
+    ...(scenario.radios && { modes: modeReports(quantities, computed, raysDb) }),
     ...(path && { path }),
     warnings: extrapolationWarnings(quantities, rows),
   };
@@ -213,7 +222,7 @@ export const link = (scenario: Scenario, options: LinkOptions = {}): Promise<Lin
 
 /** `sweep` is the one whose points are meant, if some of its keys have since been replaced. */
 export async function linkIn(input: Scenario, options: LinkOptions, sweep?: Scenario): Promise<LinkReport> {
-  const { throughput, point, matrix, trial, force = false, onNote } = options;
+  const { throughput, matrix, trial, force = false, onNote } = options;
   const given = await checkedScenario(input);
   if (trial !== undefined && matrix === undefined)
     throw new InputError(
@@ -221,12 +230,17 @@ export async function linkIn(input: Scenario, options: LinkOptions, sweep?: Scen
     );
   const required = throughput === undefined ? undefined : within('--throughput', () => parseThroughput(throughput));
   const asked = required ? withRequirement(given, required.amount) : given;
+  if (options.case !== undefined && options.point !== undefined)
+    throw new InputError('--case and --point each choose the link. Give one', { code: 'conflict' });
+  const { point, lack }: Partial<CasePoint> =
+    options.case === undefined ? { point: options.point } : await pointOfCase(asked, options.case);
   const { plan, whole } = await passing(asked, async (each) => {
     const single = point === undefined ? each : atPoint(each, sweep ?? given, point);
     return { plan: await planOfPoint(onlyLink(single).scenario), whole: each };
   });
+  if (whole.setAside.size > 0) checkNotSetAside(whole, plan.quantities.valueOf('case') - 1);
   for (const text of tableNotes(plan.scenario)) onNote?.(text);
-  const slips = required?.slip ? [`--throughput: ${required.slip}`] : [];
+  const slips = [...(required?.slip ? [`--throughput: ${required.slip}`] : []), ...(lack ? [`--case: ${lack}`] : [])];
   const warnings = warn([...(await warningsOf(plan, undefined, whole)).warnings, ...slips], onNote);
   const report = await withCpu((evaluate) => reportOn(plan, evaluate, required?.amount));
   if (matrix !== undefined) {

@@ -5,7 +5,7 @@ import { type Node } from '../graph/node.js';
 import { fromDb, SNR_RANGE_DB } from '../model/budget.js';
 import { outageMinutes, RAIN_RANGE } from '../model/propagation/rain.js';
 import { hasMultipath, hasRain } from '../scenario/lookup.js';
-import { clearSnr } from '../sweep/quantities/budget.js';
+import { clearSnr, levelsOf } from '../sweep/quantities/budget.js';
 import { availabilityAt, isRainHeld, multipathDowntime, rainDowntime } from '../sweep/quantities/downtime.js';
 import { type Quantities } from '../sweep/quantities/quantities.js';
 import { type Table } from '../sweep/rows/table.js';
@@ -44,6 +44,9 @@ export interface ModeReport {
   availability: number;
   share: number;
   isLowerBound: boolean;
+  /** What one port sends in it, and what an element then receives without rain, in dBm. They are null if the scenario fixes the snr. */
+  power: number | null;
+  receivedLevel: number | null;
 }
 
 /** Under fading it is the mean capacity that must be enough, and no back end has a search of its own for that. */
@@ -101,17 +104,24 @@ export function requirementOf(quantities: Quantities, throughput: number, fadeMa
   };
 }
 
-/** Reports on each of a radio's modes, the slowest first. */
-export function modeReports(quantities: Quantities, computed: Table): ModeReport[] {
-  const { scenario, graph, margins } = quantities;
-  const own = margins.modeMargins.map((node) => graph.constant(computed.values(node)[0]));
+/** Reports on each of a radio's modes, the slowest first. `raysDb` is what the beams and the ground do to the level. */
+export function modeReports(quantities: Quantities, computed: Table, raysDb: number): ModeReport[] {
+  const { scenario, graph, margins, radioModes } = quantities;
+  const { modes } = scenario.radios!.all[quantities.valueOf(radioModes.index)];
+  const own = margins.modeMargins.slice(0, modes.length).map((node) => graph.constant(computed.values(node)[0]));
   const availabilities = own.map((margin) => quantities.valueOf(availabilityAt(quantities, margin)));
-  return scenario.radio!.map(({ name }, mode) => ({
+  const levelsIn = (mode: number): Pick<ModeReport, 'power' | 'receivedLevel'> => {
+    if (scenario.given.has('snr')) return { power: null, receivedLevel: null };
+    const { portPower, received } = levelsOf(quantities, radioModes.of(mode, 'power'));
+    return { power: quantities.valueOf(portPower), receivedLevel: quantities.valueOf(received) + raysDb };
+  };
+  return modes.map(({ name }, mode) => ({
     name,
     throughput: quantities.valueOf(margins.rateOf(mode)),
     fadeMargin: own[mode].value === -Infinity ? null : own[mode].value!,
     availability: availabilities[mode],
     share: availabilities[mode] - (availabilities[mode + 1] ?? 0),
     isLowerBound: isHeldAt(quantities, own[mode]),
+    ...levelsIn(mode),
   }));
 }

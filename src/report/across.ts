@@ -1,12 +1,12 @@
 // A kept result has only a design's worst row. Its other conditions are computed again, if that is quick.
 import { wasMisread } from '../compat/misread.js';
-import { Interpreter } from '../graph/interpreter.js';
 import { withCpu } from '../link/point.js';
-import { axisIndicesOf } from '../scenario/pinned.js';
 import { type Answer } from '../select/answer.js';
+import { queryOf } from '../select/query.js';
 import { type ResultFile } from '../store/reader.js';
 import { computePoints } from '../sweep/compute/compute.js';
 import { Points } from '../sweep/compute/points.js';
+import { cursorsAcross } from '../sweep/plan/conditions.js';
 import { Plan } from '../sweep/plan/plan.js';
 import { type Rows } from '../sweep/rows/columns.js';
 
@@ -16,28 +16,18 @@ const MAX_SECONDS = 2;
 
 /** The first row's design in each chosen condition, but for that row's own. */
 export async function acrossConditions(file: ResultFile, { query, rows }: Answer, signal?: AbortSignal): Promise<Rows> {
-  const { scenario, version } = file.provenance;
+  const { scenario } = file.provenance;
   const { aggregate, per, front, quantities } = query;
   const none = { length: 0, values: {} };
   if (!scenario.keep || !aggregate || per.length > 0 || front || rows.length === 0) return none;
-  if (quantities.grid.count(aggregate.axes) > MAX_CONDITIONS || (await wasMisread(scenario, version))) return none;
+  if (quantities.grid.count(aggregate.axes) > MAX_CONDITIONS || (await wasMisread(file.provenance))) return none;
   const plan = await Plan.of(scenario, { signal });
-  const { grid, survey, mask } = plan;
+  const { grid, survey } = plan;
   if ((survey.seconds / survey.points) * grid.count(aggregate.axes) > MAX_SECONDS) return none;
-
   const [point] = rows.values.point;
-  const steps = [...axisIndicesOf(scenario, point).values()];
-  const whole = grid.along(aggregate.axes).box(0, MAX_CONDITIONS);
-  const indices = whole.indices.map((index, axis) =>
-    aggregate.axes.includes(axis) ? index : { ...index, values: Float64Array.of(steps[axis]) },
-  );
-  const box = new Interpreter({ ...whole, indices });
-  const isChosen = box.values(aggregate.chosen);
-  const points = box.values(plan.quantities.get('point'));
-  const live = box.values(mask.live);
-  const cursors = box
-    .values(plan.quantities.indexAlong(grid.walk))
-    .filter((_, i) => isChosen[i] && live[i] && points[i] !== point);
+  const { chosen } = queryOf(plan.quantities, query.keep, query.location).aggregate!;
+  const isOther = plan.quantities.get('point').equals(point).isZero();
+  const cursors = cursorsAcross(plan, [point], aggregate.axes, plan.quantities.graph.all([chosen, isOther]));
   if (cursors.length === 0) return none;
   return withCpu(async (evaluate) => (await computePoints(plan, Points.at(plan, cursors), evaluate)).all());
 }

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { multiplesOf } from '../base/arrays.js';
 import { grouped, shellWord } from '../base/wording.js';
 import { conditionKeys } from '../scenario/keys/settings.js';
-import { Answer, isUnusedIn } from '../select/answer.js';
+import { Answer } from '../select/answer.js';
 import { selectionOf, warningsIn } from '../select/best.js';
 import { rolesOf } from '../select/roles.js';
 import { type RowSelection } from '../select/selection.js';
@@ -14,8 +14,10 @@ import { extrapolationWarnings } from '../sweep/checks/extrapolation.js';
 import { type Quantities } from '../sweep/quantities/quantities.js';
 import { type Rows } from '../sweep/rows/columns.js';
 import { takeRows } from '../sweep/rows/rows.js';
+import { isIdle } from '../sweep/rows/unused-cells.js';
 import { acrossConditions } from './across.js';
 import { sizeOnPage } from './html.js';
+import { modeTables } from './modes.js';
 import { type PageAxis, type Explorer, type FrontPoint, type PageOutline, type Verdict } from './page/content.js';
 import { Collector, contentsOf, outlinesOf, valuesAlong } from './series.js';
 import { Spans } from './spans.js';
@@ -95,13 +97,14 @@ export class Exploration {
   /** Its data takes at most `bytes`, unless the answer alone takes more. */
   async within(bytes: number, signal?: AbortSignal): Promise<Explorer> {
     const across = await acrossConditions(this.file, this.listed, signal);
+    const modes = await modeTables(this.file, this.listed, signal);
     for (let rows = Math.max(1, (bytes - this.bytes.fixed) / this.bytes.row); ; rows *= 0.7) {
-      const explorer = await this.withRows(rows, across, signal);
+      const explorer = { ...(await this.withRows(rows, across, signal)), modes };
       if (rows < SAMPLE_ROWS || sizeOnPage(explorer) <= bytes) return explorer;
     }
   }
 
-  private async withRows(most: number, across: Rows, signal?: AbortSignal): Promise<Explorer> {
+  private async withRows(most: number, across: Rows, signal?: AbortSignal): Promise<Omit<Explorer, 'modes'>> {
     const { file, quantities, thinning, verdict, listed } = this;
     const { scenario } = file.provenance;
     const { sources, ...contents } = this.contents;
@@ -153,7 +156,7 @@ export class Exploration {
       ...contents,
       outlines: this.outlines,
       spans: spans?.all ?? [],
-      front: isThinned && !scenario.keep ? this.wholeFront() : [],
+      front: isThinned && !scenario.keep && !isIdle(quantities, 'area') ? this.wholeFront() : [],
     };
   }
 
@@ -176,13 +179,7 @@ export class Exploration {
 
   /** A text for each row, of its values along these axes. */
   private describe(rows: Rows, axes: string[]): string[] {
-    const answer = new Answer(this.top.query, rows);
-    const columns = answer.columns.filter(({ name }) => axes.includes(name));
-    const unused = columns.map(({ name }) => answer.values(isUnusedIn(answer.query.quantities, name)));
-    const cells = columns.map((column) => answer.cellsOf(column));
-    return Array.from({ length: rows.length }, (_, i) =>
-      columns.flatMap(({ name }, c) => (unused[c][i] ? [] : [`${name} ${cells[c][i]}`])).join(', '),
-    );
+    return new Answer(this.top.query, rows).describe(axes);
   }
 
   private spans(): Spans | undefined {
@@ -199,8 +196,8 @@ export class Exploration {
       all,
       multiplesOf(1, all.length).filter((i) => (all.length - 1 - i) % step === 0),
     );
-    const { area, capacity } = rows.values;
+    const { area, capacity, point } = rows.values;
     const axes = this.quantities.grid.axes.map(({ key }) => key);
-    return this.describe(rows, axes).map((design, i) => ({ x: area[i], y: capacity[i], design }));
+    return this.describe(rows, axes).map((design, i) => ({ x: area[i], y: capacity[i], design, point: point[i] }));
   }
 }

@@ -8,15 +8,17 @@ import { rankingsOf } from '../scenario/keys/settings.js';
 import { marginColumns } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { eigenvalueName } from '../scenario/syntax/term.js';
-import { type Answer, isUnusedIn } from '../select/answer.js';
+import { type Answer } from '../select/answer.js';
 import { mostEigenvalues } from '../select/query.js';
 import { scalarOf } from '../store/row.js';
 import { budgetTerms, budgetUnitOf } from '../sweep/quantities/budget.js';
 import { isRainHeld } from '../sweep/quantities/downtime.js';
 import { type Axis, digitsOf } from '../sweep/quantities/grid.js';
+import { profilesOf } from '../sweep/quantities/path.js';
 import { type Quantities } from '../sweep/quantities/quantities.js';
 import { type Column, type Rows } from '../sweep/rows/columns.js';
 import { tableOf } from '../sweep/rows/table.js';
+import { isUnusedIn } from '../sweep/rows/unused-cells.js';
 import {
   type Explorer,
   HELD,
@@ -44,7 +46,7 @@ const OUTLINE_POINTS = { all: 50_000, least: 24, most: 600 };
 /** What the page can show of each row. */
 export function contentsOf({
   query,
-  columns,
+  telling: columns,
   extras,
 }: Answer): Pick<Explorer, 'measures' | 'eigenvalues' | 'details' | 'budget'> & { sources: SeriesSource[] } {
   const { quantities, keep } = query;
@@ -54,7 +56,7 @@ export function contentsOf({
   const [by, pareto] = rankingsOf(keep);
   const isMeasure = ({ name, kind }: Column): boolean =>
     [by, pareto].includes(name) ||
-    (kind === 'real' && !scenario.given.has(name) && !/^outage.*_(low|high)$/.test(name));
+    (kind === 'real' && !scenario.given.has(name) && !/^(outage.*_(low|high)$|worst_)/.test(name));
   const isCost = (name: string): boolean =>
     name === by ? keep.ascending === true : name === pareto || COSTS.test(name);
   const rank = ({ name }: Column): number => ['throughput', 'capacity'].indexOf(name);
@@ -173,10 +175,11 @@ export class Collector {
 }
 
 /** A long profile keeps the highest point of each stretch, and both its ends. */
-export function outlinesOf({ terrain }: Scenario): PageOutline[] {
+export function outlinesOf(scenario: Scenario): PageOutline[] {
+  const profiles = profilesOf(scenario);
   const { all, least, most } = OUTLINE_POINTS;
-  const count = Math.max(least, Math.min(most, Math.floor(all / (terrain?.all.length ?? 1))));
-  return (terrain?.all ?? []).map((profile) => {
+  const count = Math.max(least, Math.min(most, Math.floor(all / profiles.length)));
+  return profiles.map((profile) => {
     const { tops } = new Terrain(profile);
     const last = tops.length - 1;
     const stretch = Math.ceil(last / count);

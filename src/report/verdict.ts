@@ -5,7 +5,7 @@ import { Interpreter } from '../graph/interpreter.js';
 import { formatterOf } from '../scenario/keys/decibels.js';
 import { rankingsOf } from '../scenario/keys/settings.js';
 import { caseLabels } from '../scenario/lookup.js';
-import { Answer, isUnusedIn } from '../select/answer.js';
+import { Answer } from '../select/answer.js';
 import { keptSelection, selectionOf } from '../select/best.js';
 import { keptQuery, type Query } from '../select/query.js';
 import { robustSelection } from '../select/robust.js';
@@ -15,6 +15,7 @@ import { describeKeep } from '../store/formats/facts.js';
 import { type ResultFile } from '../store/reader.js';
 import { Quantities } from '../sweep/quantities/quantities.js';
 import { type Rows } from '../sweep/rows/columns.js';
+import { isUnusedIn } from '../sweep/rows/unused-cells.js';
 import { type Listed, type Verdict } from './page/content.js';
 
 /** The rows of an answer that are listed. */
@@ -53,7 +54,9 @@ export class Contenders {
   }
 
   answer(): Answer {
-    const answers = this.choices.map(({ query, selection }) => new Answer(query, selection.answer()));
+    const answers = this.choices.map(
+      ({ query, selection }) => new Answer(query, selection.answer(), this.file.provenance.review),
+    );
     return answers.find(({ rows }) => rows.length > 0) ?? answers[0];
   }
 
@@ -68,12 +71,13 @@ export class Contenders {
     const robust = isOfHops && hasDesigns && this.robust && new Answer(this.robust.query, this.robust.answer());
     const unlisted = whole.rows.length - listed.rows.length;
     const verdict = {
-      question: tracedQueryOf(this.file, query),
+      question: questionOf(this.file, query),
       lead: robust && robust.rows.length > 0 ? [`One design for all: ${leadOf(robust).join(' ')}`] : leadOf(whole),
       isOfHops,
       per: query.per,
       header: listed.brief.map(({ name }) => name),
-      listed: [...listedRows(listed), ...(isOfHops && unlisted === 0 ? unservedRows(listed) : [])],
+      titles: listed.brief.map(({ name, title = name }) => title),
+      listed: [...listedRows(listed), ...(isOfHops && query.per.length === 1 ? unservedRows(whole) : [])],
       rest:
         unlisted > 0
           ? `${grouped(unlisted)} more rows are not listed. "mimo-sweep export" writes every row.`
@@ -108,21 +112,19 @@ function listedRows(answer: Answer): Listed[] {
 
 /** A hop that has no design would otherwise just be missing. */
 function unservedRows(answer: Answer): Listed[] {
-  const { per, quantities } = answer.query;
   const served = new Set(groupsOf(answer));
-  if (per.length > 1) return [];
-  const cellsOf = (label: string, group: number): string[] =>
-    answer.brief.map((column, c) => {
-      if (c === 0) return label;
-      if (answer.texts.includes(column)) return column.words![group];
-      return c === answer.texts.length + 1 ? 'no design' : '';
-    });
-  return caseLabels(quantities.scenario)!
-    .flatMap((label, group) => (served.has(group) ? [] : [{ group, cells: cellsOf(label, group) }]))
+  const causes = new Map(answer.unserved.map(({ index, cause }) => [index, cause]));
+  const lineOf = (label: string, group: number): Listed => ({
+    group,
+    cells: [label, ...answer.texts.map(({ words }) => words![group])],
+    remark: causes.get(group) ?? 'no design',
+  });
+  return caseLabels(answer.query.quantities.scenario)!
+    .flatMap((label, group) => (served.has(group) ? [] : [lineOf(label, group)]))
     .slice(0, MAX_LISTED);
 }
 
-function tracedQueryOf({ provenance }: ResultFile, { keep }: Query): string {
+function questionOf({ provenance }: ResultFile, { keep }: Query): string {
   const { scenario, points } = provenance;
   const own = scenario.description === scenario.name ? '' : scenario.description.replace(/[^.?!]$/, '$&.');
   const asked = points > 1 ? `Of ${grouped(points)} points, this is ${describeKeep(keep)}.` : '';
@@ -139,7 +141,7 @@ function coveredBy({ quantities, aggregate }: Query): string[] {
     const { kind, dimension } = scenario.given.get(key)!.parameter;
     if (!['real', 'count'].includes(kind) || conditions.space.size < grid.count(aggregate!.axes)) return key;
     const ends = extremes(gather(conditions.values(quantities.get(key)), chosen));
-    return `${key} (${ends.map((x) => formatterOf(scenario, key, dimension.base, 4)(x)).join(' to ')})`;
+    return `${key} (${ends.map((x) => formatterOf(scenario, key, dimension.base)(x)).join(' to ')})`;
   });
 }
 
@@ -147,7 +149,8 @@ function coveredBy({ quantities, aggregate }: Query): string[] {
 function leadOf(answer: Answer): string[] {
   const { query, designAxes, brief, rows } = answer;
   const { aggregate, per, front, quantities, rankings } = query;
-  if (rows.length === 0) return ['No design meets the conditions.'];
+  if (rows.length === 0)
+    return [answer.unserved.length > 0 ? 'No hop has a design.' : 'No design meets the conditions.'];
   if (per.length > 0) return [];
   if (front) return [`${grouped(rows.length)} designs lie on the front, which no other beats on both counts.`];
   const first = answer.only([0]);
@@ -155,7 +158,7 @@ function leadOf(answer: Answer): string[] {
   const describe = (isWanted: (name: string) => boolean): string =>
     brief
       .filter(({ name }) => isWanted(name) && first.values(isUnusedIn(quantities, name))[0] === 0)
-      .map((column) => `${column.name} ${first.cellsOf(column)[0]}`)
+      .map((column) => `${column.title ?? column.name} ${first.cellsOf(column)[0]}`)
       .join(', ');
   const design = describe((name) => designAxes.includes(name));
   const merits = describe((name) => !designAxes.includes(name) && !conditions.includes(name));
@@ -165,10 +168,12 @@ function leadOf(answer: Answer): string[] {
   const at = describe((name) => conditions.includes(name));
   if (rankings[0].tree !== 'capacity' || query.keep.ascending)
     return [`${subject}holds up ${covered}.`, `At ${at} it has ${merits}.`];
-  const [capacity, throughput] = ['capacity', 'throughput'].map(
-    (name) => first.cellsOf(brief.find((column) => column.name === name)!)[0],
-  );
-  return [`${subject}at least ${capacity} ${covered}.`, `Its worst is at ${at}, with ${throughput}.`];
+  const [capacity] = first.cellsOf(brief.find(({ name }) => name === 'capacity')!);
+  const throughput = describe((name) => name === 'throughput');
+  return [
+    `${subject}at least ${capacity} ${covered}.`,
+    `Its worst is at ${at}${throughput && `, with a ${throughput.replace('throughput', 'throughput of')}`}.`,
+  ];
 }
 
 /** What ranked the rows, unless the conditions do not move that. Then it is what the clauses test. */

@@ -29,6 +29,8 @@ export type BoxRows = Table & Pick<Computed, 'all' | 'trials' | 'evaluated' | 'c
 export interface Task {
   plan: Plan;
   query?: Query;
+  /** The query is the `nearestQuery` of that. */
+  seeksNearest?: boolean;
   reuse?: Recall;
 }
 

@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type InputError } from '../base/errors.js';
 import { misreadBy, servesFor, wasMisread } from '../compat/misread.js';
+import { isOlder } from '../compat/version.js';
 import { sameScenario } from '../scenario/identity.js';
 import { caseTexts } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
@@ -24,9 +25,8 @@ async function provenanceAt(path: string): Promise<Provenance | undefined> {
 }
 
 /** A file from before a table's texts were stored has none, and its rows are still right. */
-const hasOtherTexts = (stored: Scenario, scenario: Scenario): boolean =>
-  [stored, scenario].every((each) => caseTexts(each).length > 0) &&
-  !isDeepStrictEqual(caseTexts(stored), caseTexts(scenario));
+const hasOtherTexts = ({ scenario: stored, version }: Provenance, scenario: Scenario): boolean =>
+  !isOlder(version, '0.3.0') && !isDeepStrictEqual(caseTexts(stored), caseTexts(scenario));
 
 /** What the finished file at `path` says of itself, if it holds this scenario and shard. */
 export async function holding(
@@ -38,9 +38,7 @@ export async function holding(
   const provenance = await provenanceAt(path);
   if (provenance?.kind !== kind) return undefined;
   const sameShard = provenance.shard?.index === shard?.index && provenance.shard?.count === shard?.count;
-  return sameShard &&
-    !hasOtherTexts(provenance.scenario, scenario) &&
-    (await servesFor(provenance.scenario, provenance.version, scenario))
+  return sameShard && !hasOtherTexts(provenance, scenario) && (await servesFor(provenance, scenario))
     ? provenance
     : undefined;
 }
@@ -57,6 +55,8 @@ export async function inTheWay(path: string, scenario: Scenario): Promise<InputE
     );
   if (!file.original) return alreadyThere(path, 'another program saved it, and may have filtered it');
   const { scenario: stored, version } = file.provenance;
-  const misread = sameScenario(stored, scenario) && (await wasMisread(stored, version));
+  const misread = sameScenario(stored, scenario) && (await wasMisread(file.provenance));
+  if (sameScenario(stored, scenario) && hasOtherTexts(file.provenance, scenario))
+    return alreadyThere(path, 'its table of cases had other columns of text');
   return alreadyThere(path, misread ? misreadBy(version) : 'it holds a different scenario, shard or kind of result');
 }

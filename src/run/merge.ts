@@ -1,6 +1,7 @@
 // Joins the parts of a sharded run. Shards are consecutive, so their batches are copied as they are, unless `keep`
 // has a selection to finish.
 import { rmSync } from 'node:fs';
+import { type Choice, chooseBackend } from '../backends/choice/choose.js';
 import { InputError } from '../base/errors.js';
 import { misreadBy, wasMisread } from '../compat/misread.js';
 import { isOlder } from '../compat/version.js';
@@ -24,6 +25,7 @@ import { Quantities } from '../sweep/quantities/quantities.js';
 import { type Rows } from '../sweep/rows/columns.js';
 import { holding, inTheWay } from './finished.js';
 import { resultOf, type RunResult } from './outcome.js';
+import { computedRows } from './supply.js';
 
 export interface MergeOptions {
   out: string;
@@ -84,8 +86,18 @@ async function finishSelection(
   const selection = new RowSelection(query);
   for (const part of parts) for await (const rows of part.rows(signal)) selection.join(rows);
   const kept = selection.answer();
-  onAnswer?.(new Answer(query, kept));
-  return { kept, ...(await findingsOf(query, kept, signal)) };
+  let cpu: Promise<Choice> | undefined;
+  const supply = computedRows(scenario, query, () => (cpu ??= chooseBackend({ backend: 'cpu' })), signal);
+  const findings = await findingsOf(query, kept, supply, signal).finally(async () => (await cpu)?.close());
+  onAnswer?.(new Answer(query, kept, findings.review));
+  return { kept, ...findings };
+}
+
+/** A part's record batches as they are, unless it is so old that it lacks a column. */
+async function* batchesOf(part: ResultFile, signal?: AbortSignal): AsyncGenerator<Uint8Array[]> {
+  if (part.storedColumns.length === part.columns.length)
+    for await (const { bytes } of part.messages(signal)) yield [bytes];
+  else for await (const rows of part.rows(signal)) yield encodeBatch(pack(part.columns, rows));
 }
 
 export async function merge(paths: string[], options: MergeOptions): Promise<RunResult> {
@@ -99,10 +111,9 @@ export async function merge(paths: string[], options: MergeOptions): Promise<Run
   const { kind, scenario, version, nearField } = parts
     .map(({ provenance }) => provenance)
     .reduce((a, b) => (isOlder(b.version, a.version) ? b : a));
-  if (await wasMisread(scenario, version)) {
-    const { path } = parts.find(({ provenance }) => provenance.version === version)!;
-    throw new InputError(`${path}: ${misreadBy(version)}. Run its shards again with this release`);
-  }
+  const oldest = parts.find(({ provenance }) => provenance.version === version)!;
+  if (await wasMisread(oldest.provenance))
+    throw new InputError(`${oldest.path}: ${misreadBy(version)}. Run its shards again with this release`);
   const warnings = [...new Set(parts.flatMap(({ provenance }) => provenance.warnings))];
   if (isTaken(out, paths) && !force) {
     const existing = await holding(out, kind, scenario);
@@ -119,7 +130,7 @@ export async function merge(paths: string[], options: MergeOptions): Promise<Run
     try {
       if (kept?.length) await writer.append(encodeBatch(pack(columns, kept)));
       for (const part of kept ? [] : parts)
-        for await (const { bytes } of part.messages(signal)) await writer.append([bytes]);
+        for await (const message of batchesOf(part, signal)) await writer.append(message);
       await writer.finish(schema);
     } finally {
       await writer.close();

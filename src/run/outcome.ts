@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { type Traffic } from '../backends/gpu/protocol.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Row } from '../store/row.js';
+import { unservedIn } from '../store/unserved.js';
 import { closingWarnings } from '../sweep/checks/warnings.js';
 import {
   computersOf,
@@ -13,6 +14,7 @@ import {
   type Reused,
   type Tally,
   totalDropped,
+  type UnservedHop,
 } from '../sweep/compute/tally.js';
 import { type Shard } from '../sweep/plan/plan.js';
 
@@ -43,6 +45,8 @@ export interface RunResult {
   devices: DeviceTrials[];
   /** Input that is legal, but is probably not what was meant. */
   warnings: string[];
+  /** The hops that have no row, if there are any: those that were set aside, and those that `keep` found no design for. */
+  unserved?: UnservedHop[];
   /** The row of highest capacity, and among equals the smallest. */
   best?: Row;
   /** What passed between the host and the GPUs, if any was used. */
@@ -61,6 +65,7 @@ export const defaultOut = (scenario: Scenario, shard?: Shard): string =>
 
 export function resultOf(scenario: Scenario, out: string, tally: Tally, rest: Partial<RunResult>): RunResult {
   const { points, dropped } = tally;
+  const unserved = unservedIn(scenario, tally.review);
   const counts = {
     points,
     ...(scenario.keep && { kept: tally.kept ?? 0 }),
@@ -68,6 +73,7 @@ export function resultOf(scenario: Scenario, out: string, tally: Tally, rest: Pa
     dropped: totalDropped(dropped),
     droppedBy: dropped,
     resumed: 0,
+    ...(unserved.length > 0 && { unserved }),
     ...(tally.reused && { reused: tally.reused }),
   };
   return {

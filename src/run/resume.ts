@@ -43,7 +43,7 @@ async function obstacleIn(
     ? restoreScenario(saved.scenario, journalOf(paths))
     : saved.fingerprint === fingerprint(scenario) && scenario;
   if (!stored || !sameScenario(stored, scenario)) return 'of a different scenario';
-  if (await wasMisread(stored, version)) return `by release ${version}, which misread this scenario,`;
+  if (await wasMisread({ scenario: stored, version })) return `by release ${version}, which misread this scenario,`;
   if (headerBytes.length < paths.length) return 'without --trials-out';
   const trialsOut = saved.trialsOut
     ? `--trials-out ${join(dirname(paths[0]), saved.trialsOut)}`

@@ -19,7 +19,7 @@ import { LockLost } from '../store/unfinished/lock.js';
 import { closingWarnings, warn, type Warnings, warningsOf } from '../sweep/checks/warnings.js';
 import { addTallies, emptyTally, type Evaluated, type Tally } from '../sweep/compute/tally.js';
 import { Plan, type Span } from '../sweep/plan/plan.js';
-import { emptyGridError } from '../sweep/plan/survey.js';
+import { checkNotEmpty } from '../sweep/plan/survey.js';
 import { type Rows, summaryColumns } from '../sweep/rows/columns.js';
 import { joinRows } from '../sweep/rows/rows.js';
 import { type Task } from './driver.js';
@@ -68,8 +68,9 @@ function checkSheets({ scenario, survey }: Plan, { out, trialsOut, shard }: RunO
 async function recallAnswer(out: string, { query }: Task, { shard, signal, onAnswer }: RunOptions): Promise<void> {
   if (!query || !onAnswer || shard || formatOf(out) !== 'arrow') return;
   const batches: Rows[] = [];
-  for await (const rows of (await ResultFile.open(out)).rows(signal)) batches.push(rows);
-  onAnswer(new Answer(query, joinRows(batches)));
+  const file = await ResultFile.open(out);
+  for await (const rows of file.rows(signal)) batches.push(rows);
+  onAnswer(new Answer(query, joinRows(batches), file.provenance.review));
 }
 
 export interface Prepared extends Task, Warnings {
@@ -201,7 +202,7 @@ async function compute(
       tally = addTallies(tally, step.tally);
       best = better(best, step.best);
     }
-    if (!shard && checkpoint.state.tally.points === 0) throw emptyGridError(scenario, checkpoint.state.tally.dropped);
+    if (!shard) checkNotEmpty(scenario, checkpoint.state.tally.points, checkpoint.state.tally.dropped);
   } catch (error) {
     if (error instanceof LockLost) throw error;
     if (!isDiskFull(error)) checkpoint.save();

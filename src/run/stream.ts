@@ -9,7 +9,7 @@ import { metadataKey, provenanceOf, toMetadata } from '../store/provenance.js';
 import { better, type Row } from '../store/row.js';
 import { closingWarnings, warn } from '../sweep/checks/warnings.js';
 import { addTallies, emptyTally } from '../sweep/compute/tally.js';
-import { emptyGridError } from '../sweep/plan/survey.js';
+import { checkNotEmpty } from '../sweep/plan/survey.js';
 import { resultOf, type RunResult } from './outcome.js';
 import { prepare } from './run.js';
 import { Sweeper, type SweepOptions } from './sweeper.js';
@@ -53,7 +53,7 @@ async function* pieces(
       if (step.reused) evaluated.set(metadataKey('reused'), JSON.stringify(query ? tally.reused : step.reused));
       yield piece(step.summary ? encodeBatch(step.summary, evaluated) : []);
     }
-    if (!options.shard && tally.points === 0) throw emptyGridError(scenario, tally.dropped);
+    if (!options.shard) checkNotEmpty(scenario, tally.points, tally.dropped);
     warn(closingWarnings(tally), options.onNote);
   } finally {
     await sweeper.close();

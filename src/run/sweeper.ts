@@ -2,7 +2,7 @@
 import { type BackendOptions, type Choice, chooseBackend, type Workload } from '../backends/choice/choose.js';
 import { REFERENCE } from '../backends/reference/index.js';
 import { type BackendName } from '../backends/result.js';
-import { hasLargeReceiver, isSearchable } from '../search/scope.js';
+import { hasLargeReceiver, isSearchable, pointSeconds } from '../search/scope.js';
 import { Answer } from '../select/answer.js';
 import { findingsOf } from '../select/findings.js';
 import { RowSelection } from '../select/selection.js';
@@ -17,6 +17,7 @@ import { type Task } from './driver.js';
 import { BatchQueue } from './queue/queue.js';
 import { Roster } from './queue/roster.js';
 import { drawingOf, type Pace, Work } from './queue/work.js';
+import { computedRows } from './supply.js';
 
 export interface SweepOptions extends BackendOptions {
   shard?: Shard;
@@ -57,6 +58,7 @@ export function workloadOf({ plan, query }: Task): Workload {
   const sifts = query && isSearchable(plan, query) && !hasLargeReceiver(plan);
   return {
     seconds: drawingOf(plan).reduce((a, b) => a + b, 0) + survey.seconds,
+    quickSeconds: sifts ? plan.grid.size * pointSeconds(plan, query) : undefined,
     sizes: Math.max(1, survey.shapes.length),
     forGpu: sifts ? 'search' : fades ? 'fading' : undefined,
   };
@@ -144,16 +146,14 @@ export class Sweeper {
     const { shard, signal, onAnswer } = this.options;
     const { scenario } = this.plan;
     const rows = shard ? selection.candidates() : selection.answer();
-    if (!shard) onAnswer?.(new Answer(selection.query, rows));
+    const supply = computedRows(scenario, selection.query, async () => this.choice, signal, this.plan);
+    const findings = shard ? undefined : await findingsOf(selection.query, rows, supply, signal);
+    if (findings) onAnswer?.(new Answer(selection.query, rows, findings.review));
     return {
       ...step,
       summary: rows.length > 0 ? pack(columnsOf('summary', scenario, shard), rows) : undefined,
       best: bestOf(summaryColumns(scenario), rows),
-      tally: {
-        ...step.tally,
-        kept: rows.length,
-        ...(!shard && (await findingsOf(selection.query, rows, signal))),
-      },
+      tally: { ...step.tally, kept: rows.length, ...findings },
     };
   }
 }

@@ -9,6 +9,7 @@ import { GpuError } from '../backends/gpu/remedies.js';
 import { REFERENCE } from '../backends/reference/index.js';
 import { Scratch } from '../base/scratch.js';
 import { buildScenario } from '../scenario/build.js';
+import { nearestQuery } from '../select/nearest.js';
 import { keepLocation, queryOf } from '../select/query.js';
 import { Plan, type Span } from '../sweep/plan/plan.js';
 import { Quantities } from '../sweep/quantities/quantities.js';
@@ -26,10 +27,11 @@ interface Setup {
 const setups = new WeakMap<TaskContext, Setup>();
 
 function setupFor(context: TaskContext, thread: Thread): Setup {
-  const { source, survey, keepTrials, conditions, backend, gpu } = context;
+  const { source, survey, keepTrials, conditions, seeksNearest, backend, gpu } = context;
   const scenario = buildScenario(source.file, source.name, source.entries);
   const quantities = new Quantities(scenario);
-  const query = scenario.keep && queryOf(quantities, scenario.keep, keepLocation(scenario), conditions);
+  const kept = scenario.keep && queryOf(quantities, scenario.keep, keepLocation(scenario), conditions);
+  const query = seeksNearest ? nearestQuery(kept!) : kept;
   const plan = new Plan(quantities, survey, keepTrials);
   const feeder = gpu && new Feeder(thread, gpu);
   const compiles = gpu ? gpu.share === 'search' : backend === 'cpu';

@@ -1,16 +1,19 @@
 // Entries to a checked Scenario.
-import { InputError } from '../base/errors.js';
+import { type CaseFault, InputError } from '../base/errors.js';
 import { quoted, suggestion } from '../base/wording.js';
 import { checkRules } from './checks/rules.js';
+import { setAsideIn } from './keys/case-faults.js';
 import { isReplaced, labelsOf, parseCases } from './keys/cases.js';
-import { MODES } from './keys/modes.js';
 import { KEYS, type Parameter, POSITION_KEYS, RESERVED_KEYS, rivalOf, SEED, twinOf } from './keys/parameters.js';
+import { percentVariables } from './keys/percents.js';
 import { parseCasePositions, parsePositions, positionsKey } from './keys/positions.js';
-import { profilesIn } from './keys/profiles.js';
-import { recordsIn } from './keys/records.js';
 import { defaultSettings, listOf, SETTINGS } from './keys/settings.js';
+import { catalogueIn, parseAntennas } from './keys/tables/antennas.js';
+import { profilesIn } from './keys/tables/profiles.js';
+import { radiosIn, casesWithoutModes } from './keys/tables/radios.js';
 import { parseVariables } from './keys/variables.js';
 import { LIMITS } from './limits.js';
+import { modeNames, caseLabels } from './lookup.js';
 import { type Given, type Positions, type Scenario, type Settings } from './scenario.js';
 import {
   atEntry,
@@ -34,7 +37,9 @@ const RESERVED = [
   ...['where', 'variables', 'cases'],
 ];
 
-const ALL_KEYS = [...new Set([...KEYS.keys(), ...RESERVED, ...Object.keys(SETTINGS), ...TABLE_KEYS, 'columns'])];
+export const ALL_KEYS = [
+  ...new Set([...KEYS.keys(), ...RESERVED, ...Object.keys(SETTINGS), ...TABLE_KEYS, 'radio', 'columns']),
+];
 
 /** An override keeps the place of the key that it replaces, and an empty one removes the key. */
 export function merged(entries: readonly Entry[], overrides: Entry[]): Entry[] {
@@ -78,8 +83,16 @@ const parameterOf = ({ key, raw }: Entry): Parameter | undefined =>
 /** The entries must be merged, and hold any tables themselves. */
 export function buildScenario(file: string, defaultName: string, entries: readonly Entry[]): Scenario {
   const cases = entryIn(entries, 'cases');
-  const modes = entryIn(entries, 'modes');
-  const scope = { labels: cases && atEntry(cases, () => labelsOf(cases)), variables: variablesIn(entries) };
+  const antennas = entryIn(entries, 'antennas');
+  const setAside = setAsideIn(entries);
+  const radios = radiosIn(entries);
+  const catalogue = catalogueIn(entries);
+  const labels = {
+    case: cases && atEntry(cases, () => labelsOf(cases)),
+    antenna: catalogue?.map(({ model }) => model),
+  };
+  const names = { labels, variables: variablesIn(entries) };
+  const scope = { ...names, percents: percentVariables(entries, { ...names, modes: modeNames({ radios }) }) };
   const settings: Partial<Settings> = {};
   const positions = new Map<string, Positions>();
   let where: Scenario['where'] = [];
@@ -100,12 +113,26 @@ export function buildScenario(file: string, defaultName: string, entries: readon
   };
   const byKey = (all: Given[]): Map<string, Given> => new Map(all.map((given) => [given.key, given]));
   const own = entries.map((entry) => atEntry(entry, () => read(entry)));
-  const byCase = byKey(cases ? atEntry(cases, () => parseCases(cases, byKey(own.flat()), settings.seed ?? 0)) : []);
+  const context = {
+    given: byKey(own.flat()),
+    seed: settings.seed ?? 0,
+    hasProfile: Boolean(entryIn(entries, 'profile')),
+    setAside,
+  };
+  const byCase = cases ? atEntry(cases, () => parseCases(cases, context)) : [];
+  const others = byKey([...own.flat(), ...byCase]);
+  const byAntenna = antennas ? atEntry(antennas, () => parseAntennas(antennas, catalogue!, others)) : [];
   for (const list of cases ? atEntry(cases, () => parseCasePositions(cases, scope)) : [])
     positions.set(positionsKey(list.key, list.ofCase), list);
-  const serves = (given: Given): boolean => !byCase.has(given.key) && !isReplaced(given, byCase);
-  const given = byKey(own.flatMap((some, i) => (entries[i] === cases ? [...byCase.values()] : some.filter(serves))));
-
+  const byRow = byKey([...byCase, ...byAntenna]);
+  const serves = (given: Given): boolean => !byRow.has(given.key) && !isReplaced(given, byRow);
+  const given = byKey(
+    entries.flatMap((entry, i) => (entry === cases ? byCase : entry === antennas ? byAntenna : own[i].filter(serves))),
+  );
+  for (const [index, cause] of radios ? casesWithoutModes(radios, given, labels.case?.length ?? 1) : []) {
+    if (!cases) throw new InputError(cause, { ...locationOfEntry(entryIn(entries, 'modes')!), code: 'missing' });
+    if (!setAside.has(index)) setAside.set(index, cause);
+  }
   const scenario = {
     ...defaultSettings(settings.name ?? defaultName, 'precision' in settings),
     ...settings,
@@ -114,9 +141,20 @@ export function buildScenario(file: string, defaultName: string, entries: readon
     given,
     positions,
     where,
-    radio: modes && atEntry(modes, () => MODES.read(recordsIn(modes.raw, MODES))),
-    terrain: profilesIn(entries),
+    setAside,
+    radios,
+    catalogue,
+    terrain: profilesIn(entries, setAside),
   };
   checkRules(scenario);
   return scenario;
+}
+
+/** The scenario with all but these cases set aside, so that a run computes nothing else. */
+export function withOnlyCases(scenario: Scenario, indices: readonly number[]): Scenario {
+  const wanted = new Set(indices);
+  const others = [...caseLabels(scenario)!.keys()].filter((i) => !wanted.has(i));
+  const setAside = new Map([...others.map((i): CaseFault => [i, 'it was not asked for']), ...scenario.setAside]);
+  const entries = scenario.entries.map((entry) => (entry.key === 'cases' ? { ...entry, setAside } : entry));
+  return buildScenario(scenario.file, scenario.name, entries);
 }

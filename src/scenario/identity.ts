@@ -16,7 +16,7 @@ function wavelengthsIn(given: Given): unknown[] {
 }
 
 function laterKeys(scenario: Scenario, spell: (expression: Expression) => unknown): unknown {
-  const { precision = 0, keep, given, radio, terrain } = scenario;
+  const { precision = 0, keep, given, radios, terrain } = scenario;
   const labels = caseLabels(scenario);
   const spelt = (text: string): unknown => spell(parseExpression(text, scopeOf(scenario)));
   const clauses = keep?.where?.map(spelt);
@@ -31,8 +31,12 @@ function laterKeys(scenario: Scenario, spell: (expression: Expression) => unknow
       ]),
     ),
     labels ?? [],
-    [...given.values()].map((entry) => entry.form === 'axis' && entry.byCase && entry.key).filter(Boolean),
-    radio ?? [],
+    [...given.values()].map((entry) => entry.form === 'axis' && entry.along && entry.key).filter(Boolean),
+    radios
+      ? [radios.all, radios.wanted.every((name) => name === radios.wanted[0]) ? radios.wanted[0] : radios.wanted]
+      : [],
+    scenario.catalogue?.map(({ model, band }) => [model, band]) ?? [],
+    [...scenario.setAside.keys()].sort((a, b) => a - b),
     terrain?.all.map(({ distance, elevation, clutter }) => [distance, elevation, clutter]) ?? [],
     terrain?.ofCase ?? [],
     scenario.metrics ?? [],

@@ -107,7 +107,15 @@ export function jsonSchema(): object {
         description: 'Headings of the table of cases, each with its key, or with ignore.',
         additionalProperties: text,
       },
-      modes: { ...table, description: "A radio's modes, each with its throughput, its threshold and any power." },
+      modes: {
+        ...table,
+        description: 'Modes, each with its throughput, its threshold and any power, radio and bandwidth.',
+      },
+      radio: { ...text, description: 'The radio among the modes, for the cases that name none.' },
+      antennas: {
+        ...table,
+        description: 'A catalogue: each model with its diameter, gain, band, price and variables.',
+      },
       profile: { ...table, description: 'The ground along the path: distance, elevation and any clutter.' },
       profiles: { ...table, description: 'Profiles that cases name, each with its name and a list for each column.' },
       ...Object.fromEntries(POSITION_KEYS.map((key) => [key, positions])),

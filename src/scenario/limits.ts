@@ -7,7 +7,10 @@ export const LIMITS = {
   /** Cases times the keys that any of them sets. */
   caseCells: 2 ** 27,
   columns: 16_384,
+  /** The modes of one radio at one bandwidth, and the rows of a table of modes. */
   modes: 64,
+  modeRows: 10_000,
+  antennas: 10_000,
   /** Cases with positions of their own. */
   lists: 1000,
   /** This counts the points of all a scenario's profiles together. */

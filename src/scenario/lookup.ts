@@ -1,10 +1,16 @@
 // Questions about a scenario as a whole.
+import { extremes } from '../base/arrays.js';
 import { type Location } from '../base/errors.js';
-import { NO_MODE } from './keys/modes.js';
+import { SPEED_OF_LIGHT } from '../model/geometry.js';
+import { smoothEarthRoom } from '../model/propagation/diffraction.js';
+import { EARTH_RADIUS } from '../model/propagation/ground.js';
 import { codeOf, defaultOf, type End, ENDS, KEYS, rivalOf, sourcesOf } from './keys/parameters.js';
+import { NO_MODE } from './keys/tables/modes.js';
 import { type Given, type Scenario } from './scenario.js';
 import { type CaseText, type Entry, entryIn, locationOfEntry, variablesIn } from './syntax/entry.js';
 import { type Expression, type Scope } from './syntax/expression.js';
+import { DIMENSIONS } from './syntax/units.js';
+import { tableName } from './table/reading.js';
 
 /** The entry that gives a parameter its value, if any does. A variable of the same name does not. */
 export function sourceOf({ given }: Scenario, key: string): Given | undefined {
@@ -29,7 +35,7 @@ function isImplied(scenario: Scenario, name: string): boolean {
   return scenario.terrain !== undefined && ['distance', 'earth_factor', 'clearance'].includes(name);
 }
 
-export const hasModePowers = ({ radio }: Scenario): boolean => radio?.[0].power !== undefined;
+export const hasModePowers = ({ radios }: Scenario): boolean => radios?.all[0].modes[0].power !== undefined;
 
 /** The entries of the transmitter's latitude and longitude, and then of the receiver's. */
 export const siteKeys = (scenario: Scenario): (Given | undefined)[] =>
@@ -44,7 +50,7 @@ export function hasSites(scenario: Scenario): boolean {
 export const hasRequirement = (scenario: Scenario): boolean => sourceOf(scenario, 'required_throughput') !== undefined;
 
 /** Whether any column needs the snr at which the link just works. */
-export const hasMargins = (scenario: Scenario): boolean => hasRequirement(scenario) || scenario.radio !== undefined;
+export const hasMargins = (scenario: Scenario): boolean => hasRequirement(scenario) || scenario.radios !== undefined;
 
 export const hasMultipath = (scenario: Scenario): boolean =>
   hasMargins(scenario) && sourceOf(scenario, 'geoclimatic_factor') !== undefined;
@@ -53,7 +59,7 @@ export const hasRain = (scenario: Scenario): boolean => canBe(scenario, 'rain_ra
 
 /** The columns that a requirement and a radio add, in their order. */
 export const marginColumns = (scenario: Scenario): string[] => [
-  ...(scenario.radio ? ['mode', 'mean_throughput'] : []),
+  ...(scenario.radios ? ['mode', 'mean_throughput'] : []),
   ...(hasRequirement(scenario)
     ? [
         'fade_margin',
@@ -103,6 +109,24 @@ export const hasGround = (scenario: Scenario): boolean => hasHeights(scenario) &
 export const hasCurvedGround = (scenario: Scenario): boolean =>
   hasGround(scenario) && canBe(scenario, 'earth_factor', Number.isFinite);
 
+/** The least and the greatest value of a key, or NaN if only the points can tell. */
+function extentOf(scenario: Scenario, key: string): [number, number] {
+  const given = sourceOf(scenario, key);
+  if (given?.form !== 'axis') return given?.form === 'constant' ? [given.value, given.value] : [NaN, NaN];
+  const { length, at, inWavelengths } = given.values;
+  const steps = given.range ? [0, length - 1] : Array.from({ length }, (_, i) => i);
+  return inWavelengths ? [NaN, NaN] : extremes(Float64Array.from(steps, at));
+}
+
+/** Whether a curved ground may come so near the ray that it diffracts it. That is a loss, which a fixed snr cannot have. */
+export function mayGraze(scenario: Scenario): boolean {
+  if (!hasCurvedGround(scenario) || scenario.given.has('snr')) return false;
+  const keys = ['tx_height', 'rx_height', 'earth_factor', 'frequency'];
+  const [txHeight, rxHeight, earthFactor, frequency] = keys.map((key) => extentOf(scenario, key)[0]);
+  const hop = { txHeight, rxHeight, radius: earthFactor * EARTH_RADIUS, wavelength: SPEED_OF_LIGHT / frequency };
+  return !(smoothEarthRoom(extentOf(scenario, 'distance')[1], hop) >= 1);
+}
+
 export const beamEnds = (scenario: Scenario): End[] =>
   ENDS.filter((end) => canBe(scenario, `${end}_pattern`, (x) => x === codeOf('f699')));
 
@@ -124,14 +148,32 @@ export const isDisplaced = (scenario: Scenario): boolean =>
 export const caseLabels = ({ given }: Scenario): readonly string[] | undefined => given.get('case')?.parameter.choices;
 
 /** The name of each number that the column `mode` can hold. */
-export const modeNames = ({ radio }: Scenario): string[] | undefined =>
-  radio && [NO_MODE, ...radio.map(({ name }) => name)];
+export const modeNames = ({ radios }: Pick<Scenario, 'radios'>): string[] | undefined =>
+  radios && [NO_MODE, ...radios.modeNames];
+
+/** Whether each row names the mode that its margin and its availability belong to. A variable of that name wins. */
+export const hasRequiredMode = (scenario: Scenario): boolean =>
+  scenario.radios !== undefined && hasRequirement(scenario) && !scenario.given.has('required_mode');
 
 export const scopeOf = (scenario: Scenario): Scope => ({
-  labels: caseLabels(scenario),
+  labels: { case: caseLabels(scenario), antenna: scenario.catalogue?.map(({ model }) => model) },
   variables: variablesIn(scenario.entries),
+  percents: new Set(percentNames(scenario)),
   modes: modeNames(scenario),
 });
+
+/** The variables that are held in percent. */
+export const percentNames = ({ given }: Scenario): string[] =>
+  [...given.values()].flatMap(({ key, parameter }) =>
+    parameter.isVariable && parameter.dimension === DIMENSIONS.percent ? [key] : [],
+  );
+
+/** Whether some case may have no profile, in a scenario that has terrain. */
+export const lacksProfiles = ({ terrain }: Scenario): boolean => terrain?.ofCase?.includes(-1) ?? false;
+
+/** Whether a throughput would rest on a bandwidth that nobody gave, and that nothing else needs. */
+export const hasIdleBandwidth = ({ given, radios }: Scenario): boolean =>
+  given.has('snr') && !given.has('bandwidth') && !radios;
 
 /** The expressions among the positions, each with its key's location. */
 export const positionFormulas = ({ positions }: Scenario): { expression: Expression; location: Location }[] =>
@@ -169,7 +211,7 @@ export const lossesInUse = (scenario: Scenario): LossKey[] =>
   );
 
 export const axesOf = (scenario: Scenario): (Given & { form: 'axis' })[] =>
-  [...scenario.given.values()].filter((given) => given.form === 'axis').filter(({ byCase }) => !byCase);
+  [...scenario.given.values()].filter((given) => given.form === 'axis').filter(({ along }) => !along);
 
 /** The files that it was read from. */
 export const inputsOf = ({ file, entries }: Scenario): string[] => [
@@ -179,4 +221,4 @@ export const inputsOf = ({ file, entries }: Scenario): string[] => [
 
 /** How its tables were read. */
 export const tableNotes = ({ entries }: Scenario): string[] =>
-  entries.flatMap(({ table }) => table?.notes.map((text) => `${table.file}: ${text}`) ?? []);
+  entries.flatMap(({ table }) => table?.notes.map((text) => `${tableName(table)}: ${text}`) ?? []);

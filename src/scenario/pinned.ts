@@ -19,7 +19,7 @@ export function axisIndicesOf(scenario: Scenario, point: number): Map<string, nu
 /** Each of those axes is left with one value, and so stays a column. */
 export function pinned(scenario: Scenario, indices: ReadonlyMap<string, number>): Scenario {
   const pin = (given: Given): Given => {
-    const index = given.form === 'axis' ? indices.get(given.byCase ? 'case' : given.key) : undefined;
+    const index = given.form === 'axis' ? indices.get(given.along ?? given.key) : undefined;
     return given.form === 'axis' && index !== undefined
       ? { ...given, values: listed([given.values.at(index)], [Number(given.values.inWavelengths?.(index))]) }
       : given;

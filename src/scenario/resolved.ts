@@ -2,9 +2,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { figures } from '../base/format.js';
 import { buildScenario } from './build.js';
+import { SET_ASIDE } from './keys/case-faults.js';
 import { caseListOf, type Coded, coded, recordsOf } from './keys/case-list.js';
-import { isAbsent } from './keys/cases.js';
-import { MODES } from './keys/modes.js';
+import { isAbsent, NO_PROFILE } from './keys/cases.js';
 import {
   decoded,
   defaultOf,
@@ -18,10 +18,13 @@ import {
 } from './keys/parameters.js';
 import { positionsKey } from './keys/positions.js';
 import { defaultSettings } from './keys/settings.js';
+import { catalogueKind } from './keys/tables/antennas.js';
+import { MODES } from './keys/tables/modes.js';
+import { namesUnder } from './keys/tables/profiles.js';
 import { isVariable } from './keys/variables.js';
 import { caseLabels, dishEnds, ratedEnds } from './lookup.js';
 import { type Given, type Positions, type Scenario, type ScenarioValue } from './scenario.js';
-import { type CaseText, type Nested } from './syntax/entry.js';
+import { type CaseText, entryIn, type Nested } from './syntax/entry.js';
 
 const written = ({ kind }: Parameter, x: number): string | number | boolean =>
   Math.abs(x) === Infinity ? figures(x) : decoded(kind, x);
@@ -29,7 +32,7 @@ const written = ({ kind }: Parameter, x: number): string | number | boolean =>
 function write({ parameter }: Given, x: number): string | number | boolean {
   const { base } = parameter.dimension;
   // A bare number of hertz or bits a second below 1000 would be refused as a slip, and a variable has no unit but its values'.
-  const needsUnit = parameter.isVariable ? base !== '' : ['Hz', 'bit/s'].includes(base) && x < 1000;
+  const needsUnit = parameter.isVariable ? !['', '%'].includes(base) : ['Hz', 'bit/s'].includes(base) && x < 1000;
   return needsUnit ? `${x} ${base}` : written(parameter, x);
 }
 
@@ -41,7 +44,7 @@ function writtenForm(given: Given): ScenarioValue {
   if (given.form === 'constant') return write(given, given.value);
   if (given.form === 'formula')
     return given.wavelengths === undefined ? `= ${given.expression.text}` : `${given.wavelengths} lambda`;
-  if (given.byCase) return writeAt(given, 0);
+  if (given.along) return writeAt(given, 0);
   return given.range ?? Array.from({ length: given.values.length }, (_, i) => writeAt(given, i));
 }
 
@@ -49,7 +52,9 @@ const writtenList = ({ elements }: Positions): ScenarioValue =>
   elements.map((pair) => pair.map((x) => (typeof x === 'number' ? x : `= ${x.text}`)));
 
 function writtenCases(scenario: Scenario): ScenarioValue {
-  const keys = [...scenario.given.values()].filter((given) => given.form === 'axis').filter(({ byCase }) => byCase);
+  const keys = [...scenario.given.values()]
+    .filter((given) => given.form === 'axis')
+    .filter(({ along }) => along === 'case');
   const labels = caseLabels(scenario)!;
   const columnOf = (given: (typeof keys)[number]): Coded<ScenarioValue> =>
     coded(
@@ -65,20 +70,34 @@ function writtenCases(scenario: Scenario): ScenarioValue {
     const lists = coded(labels.length, (i) => scenario.positions.get(positionsKey(key, i + 1)), writtenList);
     if (lists.items.length > 0) columns.set(key, lists);
   }
-  const { all, ofCase } = scenario.terrain ?? {};
-  if (ofCase)
-    columns.set(
-      'profile',
-      coded(labels.length, (i) => all![ofCase[i]].name || undefined, String),
-    );
+  const { terrain, radios, setAside } = scenario;
+  const addTexts = (key: string, textAt: (i: number) => string | undefined): unknown =>
+    columns.set(key, coded(labels.length, textAt, String));
+  if (terrain?.ofCase) addTexts('profile', (i) => (terrain.all[terrain.ofCase![i]]?.name ?? NO_PROFILE) || undefined);
+  if (radios && namesUnder(scenario.entries, 'radio')) addTexts('radio', (i) => radios.wanted[i] || undefined);
+  if (setAside.size > 0) addTexts(SET_ASIDE, (i) => setAside.get(i));
   return recordsOf(labels.length, columns);
 }
 
-function writtenTables({ radio, terrain }: Scenario): Record<string, ScenarioValue> {
+/** Every blank is filled in, so that the catalogue needs no other key. */
+function writtenCatalogue({ catalogue, entries, given }: Scenario): ScenarioValue {
+  const keys = [...given.values()].filter((own) => own.form === 'axis').filter(({ along }) => along === 'antenna');
+  const valuesAt = (i: number): [string, number][] => keys.map(({ key, values }) => [key, values.at(i)]);
+  return catalogueKind(entries).write(
+    catalogue!.map((antenna, i) => ({
+      ...antenna,
+      values: Object.fromEntries(valuesAt(i).filter(([, x]) => !Number.isNaN(x))),
+    })),
+  );
+}
+
+function writtenTables({ radios, terrain, entries }: Scenario): Record<string, ScenarioValue> {
+  const radio = entryIn(entries, 'radio')?.raw;
   const named = terrain?.all.filter(({ name }) => name !== '') ?? [];
   const own = terrain?.all.find(({ name }) => name === '');
   return {
-    ...(radio && { modes: MODES.write([...radio]) }),
+    ...(radios && { modes: MODES.write(radios.all) }),
+    ...(radio && { radio }),
     ...(own && { profile: { distance: own.distance, elevation: own.elevation, clutter: own.clutter } }),
     ...(named.length > 0 && { profiles: named.map((profile) => ({ ...profile })) }),
   };
@@ -89,10 +108,11 @@ export function resolveScenario(scenario: Scenario): Record<string, ScenarioValu
   const keys: Record<string, ScenarioValue> = { name, description };
   const variables: Record<string, ScenarioValue> = {};
   for (const entry of given.values()) {
-    const byCase = entry.form === 'axis' && entry.byCase;
+    const isOfTable = entry.form === 'axis' && entry.along;
     if (isVariable(entry)) variables[entry.key] = writtenForm(entry);
     if (entry.key === 'case') keys.cases = writtenCases(scenario);
-    else if (!byCase) Object.assign(keys, isVariable(entry) ? { variables } : { [entry.key]: writtenForm(entry) });
+    else if (entry.key === 'antenna' && scenario.catalogue) keys.antennas = writtenCatalogue(scenario);
+    else if (!isOfTable) Object.assign(keys, isVariable(entry) ? { variables } : { [entry.key]: writtenForm(entry) });
   }
   if (Object.keys(variables).length > 0) keys.variables = variables;
   for (const list of scenario.positions.values()) if (!list.ofCase) keys[list.key] = writtenList(list);

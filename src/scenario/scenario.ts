@@ -1,15 +1,19 @@
 // What a checked scenario holds.
 import { type Profile } from '../model/propagation/terrain.js';
-import { type Mode } from './keys/modes.js';
 import { type Parameter } from './keys/parameters.js';
+import { type AntennaModel } from './keys/tables/antennas.js';
+import { type Radios } from './keys/tables/radios.js';
 import { type Entry, type Raw } from './syntax/entry.js';
 import { type Expression } from './syntax/expression.js';
 import { type RangeFields, type AxisValues } from './syntax/range.js';
 
+/** The axes whose steps are the rows of a table. */
+export type TableAxis = 'case' | 'antenna';
+
 export type ValueForm =
   | { form: 'constant'; value: number }
-  /** With `byCase` it is no axis of its own, and has a value for each case: NaN where the case has its rival. */
-  | { form: 'axis'; values: AxisValues; range?: RangeFields; byCase?: boolean }
+  /** With `along` it is no axis of its own, and has a value for each row of that table: NaN where the row does without. */
+  | { form: 'axis'; values: AxisValues; range?: RangeFields; along?: TableAxis }
   /** One length in wavelengths is a formula too. */
   | { form: 'formula'; expression: Expression; wavelengths?: number };
 
@@ -59,7 +63,7 @@ export interface NamedProfile extends Profile {
 export interface Profiles {
   /** The profiles that some point uses. The scenario's own has no name. */
   all: NamedProfile[];
-  /** For each case, the index of its profile. It is absent unless a case names one. */
+  /** For each case, the index of its profile, or −1 if it has none. It is absent unless the cases name them. */
   ofCase?: number[];
 }
 
@@ -75,8 +79,12 @@ export interface Scenario extends Readonly<Settings> {
   readonly positions: ReadonlyMap<string, Positions>;
   /** @internal */
   readonly where: readonly { expression: Expression; origin: string }[];
-  /** @internal The slowest mode first. */
-  readonly radio?: readonly Mode[];
+  /** @internal The cases that get no row, by their indices, with the causes. */
+  readonly setAside: ReadonlyMap<number, string>;
+  /** @internal */
+  readonly radios?: Radios;
+  /** @internal */
+  readonly catalogue?: readonly AntennaModel[];
   /** @internal */
   readonly terrain?: Profiles;
 }

@@ -59,7 +59,7 @@ function sidesOf(plan: Plan, traits: Traits): { shorter: number; longer: number 
 
 /** A linear receiver needs more of a large channel than its eigenvalues, and so is computed row by row. Modes need no channel. */
 export const isTraceable = (plan: Plan, traits: Traits): boolean =>
-  plan.scenario.radio !== undefined || !isLinear(traits.scheme) || sidesOf(plan, traits).longer <= LONGEST.minors;
+  plan.scenario.radios !== undefined || !isLinear(traits.scheme) || sidesOf(plan, traits).longer <= LONGEST.minors;
 
 export class ChannelTrace {
   private readonly geometry: Geometry;

@@ -94,11 +94,11 @@ export function byTraits(plan: Plan, box: Tile): { tile: Tile; traits: Traits }[
 export function hasLargeReceiver({ survey, quantities, scenario }: Plan): boolean {
   const ports = canBe(scenario, 'polarization', (code) => code === codeOf('dual')) && !hasGround(scenario) ? 8 : 4;
   const [, scheme] = quantities.ranges.of(schemeOf(quantities));
-  return !scenario.radio && isLinear(scheme) && Math.max(...survey.shapes.flat()) > ports;
+  return !scenario.radios && isLinear(scheme) && Math.max(...survey.shapes.flat()) > ports;
 }
 
 /** A guess, for one core. */
-function pointSeconds(plan: Plan, { score, cost, verdict }: Query): number {
+export function pointSeconds(plan: Plan, { score, cost, verdict }: Query): number {
   const { survey, sharing, features } = plan;
   const [rx, tx] = survey.shapes.at(-1) ?? [1, 1];
   if (hasLargeReceiver(plan)) return survey.seconds / survey.points;

@@ -56,7 +56,7 @@ function boundsOf(
   const table = (node: Node): Interval => tables.boundsOf(node);
   const boundsIn = (fade?: Node, shortcut?: ResultSource['shortcut']): Bounds =>
     new Bounds(lowering, quantities.ranges, { ratios: () => channel.ratios(fade), table, shortcut });
-  if (scenario.radio) return boundsIn();
+  if (scenario.radios) return boundsIn();
   const fades = new FadeTests(quantities, lowering, rewrite, boundsIn);
   return boundsIn(undefined, (test) => fades.truthOf(test));
 }

@@ -3,6 +3,7 @@
 import { type Node } from '../graph/node.js';
 import { conjunctsOf } from '../graph/rewrite.js';
 import { type Scanner } from '../sweep/plan/scan.js';
+import { isSetAside } from '../sweep/quantities/mask.js';
 import { type Quantities } from '../sweep/quantities/quantities.js';
 import { type Table } from '../sweep/rows/table.js';
 import { type Merits } from './ranking.js';
@@ -53,7 +54,7 @@ export async function countChosen(scanner: Scanner, chosen: Node, axes: number[]
   return Math.round((points / grid.size) * grid.count(axes));
 }
 
-/** `verdicts` are those of a query's own clauses. The scenario's choose conditions too. */
+/** `verdicts` are those of a query's own clauses. The scenario's choose conditions too, and a case that is set aside is none. */
 export function aggregateOf(quantities: Quantities, axes: number[], verdicts: Node[], conditions: number): Aggregate {
   const { scenario, grid } = quantities;
   const all = [...verdicts, ...scenario.where.map(({ expression }) => quantities.expression(expression.tree))];
@@ -61,7 +62,7 @@ export function aggregateOf(quantities: Quantities, axes: number[], verdicts: No
     reduction: WORST,
     axes,
     design: quantities.indexAlong(grid.walk.filter((axis) => !axes.includes(axis))),
-    chosen: chosenBy(quantities, all.flatMap(conjunctsOf), axes),
+    chosen: chosenBy(quantities, [...all.flatMap(conjunctsOf), isSetAside(quantities).isZero()], axes),
     conditions,
   };
 }

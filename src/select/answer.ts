@@ -1,22 +1,22 @@
 // The rows that a query chose, as a person reads them.
-import { RAIN_BOUNDS } from '../base/format.js';
+import { boundWords } from '../base/format.js';
 import { type Node } from '../graph/node.js';
-import { canBeAbsent } from '../scenario/keys/cases.js';
 import { formatterOf } from '../scenario/keys/decibels.js';
-import { ENDS } from '../scenario/keys/parameters.js';
 import { rankingsOf } from '../scenario/keys/settings.js';
-import { shapedCases } from '../scenario/keys/shapes.js';
+import { hasRequiredMode } from '../scenario/lookup.js';
 import { cellAt } from '../store/row.js';
-import { Extras, THROUGHPUT } from '../store/source.js';
+import { Extras, THROUGHPUT, throughputAt, worstOf } from '../store/source.js';
+import { unservedIn } from '../store/unserved.js';
 import { reachOf } from '../sweep/checks/extrapolation.js';
+import { type Review, type UnservedHop } from '../sweep/compute/tally.js';
 import { type Axis } from '../sweep/quantities/grid.js';
-import { type Quantities } from '../sweep/quantities/quantities.js';
 import { type Column, type Rows } from '../sweep/rows/columns.js';
 import { takeRows } from '../sweep/rows/rows.js';
 import { tableOf } from '../sweep/rows/table.js';
+import { isIdle, isUnusedIn } from '../sweep/rows/unused-cells.js';
 import { type Query } from './query.js';
 
-/** What stands for the spacing of a single dish. */
+/** What stands for the spacing of a single dish, and for a value that a row does without. */
 const NO_VALUE = '–';
 
 export class Answer {
@@ -29,8 +29,9 @@ export class Answer {
     readonly query: Query,
     /** The chosen rows, with a result's own columns alone. */
     readonly chosen: Rows,
+    readonly review?: Review,
   ) {
-    this.extras = new Extras(query.quantities, query.keep);
+    this.extras = new Extras(query.quantities, query.keep, review);
     this.columns = this.extras.columns;
     this.rows = this.extras.addedTo(chosen);
   }
@@ -49,17 +50,48 @@ export class Answer {
     const { scenario, grid } = quantities;
     const keysOf = (axes: number[] = []): string[] => axes.map((axis) => grid.axes[axis].key);
     const tested = clauses.flatMap(({ expression }) => expression.names);
+    const worst = Object.keys(this.review?.worst ?? {});
+    // If the conditions do not move the ranking, the row's own is no worse than any other.
+    const isTied = worst.length > 0 && !this.query.score.axes.some((axis) => aggregate?.axes.includes(axis));
+    const withContext = (name: string): string[] => [
+      ...(/^(achieved_availability|fade_margin|\w+_downtime)$/.test(name) && hasRequiredMode(scenario)
+        ? ['required_mode']
+        : []),
+      worst.includes(name) ? worstOf(name) : name,
+      ...(name === 'capacity' ? ['capacity_ci'] : [`${name}_low`, `${name}_high`, throughputAt(name)]),
+    ];
     const names = new Set([
       ...keysOf(per),
       ...(keysOf(per).includes('case') ? this.extras.texts.map(({ name }) => name) : []),
       ...this.designAxes,
-      ...keysOf(aggregate?.axes),
-      ...rankingsOf(keep),
-      ...tested.filter((name) => name !== THROUGHPUT.name && !scenario.given.has(name)),
-      ...(scenario.radio ? ['mode'] : []),
-      THROUGHPUT.name,
+      ...(isTied ? [] : keysOf(aggregate?.axes)),
+      ...rankingsOf(keep).flatMap(withContext),
+      ...tested.filter((name) => name !== THROUGHPUT.name && !scenario.given.has(name)).flatMap(withContext),
+      ...(scenario.radios && !worst.includes('mode') ? ['mode'] : []),
+      worst.includes(THROUGHPUT.name) ? worstOf(THROUGHPUT.name) : THROUGHPUT.name,
     ]);
-    return [...names].flatMap((name) => this.columns.filter((column) => column.name === name));
+    return [...names].flatMap((name) => this.telling.filter((column) => column.name === name));
+  }
+
+  /** The columns without those that only rest on a default, unless the query names them. */
+  get telling(): Column[] {
+    const { quantities, rankings, clauses } = this.query;
+    const named = [...rankings, ...clauses.map(({ expression }) => expression)].flatMap(({ names }) => names);
+    return this.columns.filter(({ name }) => named.includes(name) || !isIdle(quantities, name));
+  }
+
+  /** The hops that have no row. */
+  get unserved(): UnservedHop[] {
+    return unservedIn(this.query.quantities.scenario, this.review);
+  }
+
+  /** For each row, its values in these columns, as in `rows 2, spacing 3 m`. */
+  describe(names: string[]): string[] {
+    const columns = this.columns.filter(({ name }) => names.includes(name));
+    const cells = columns.map((column) => this.cellsOf(column));
+    return Array.from({ length: this.rows.length }, (_, i) =>
+      columns.flatMap(({ name }, c) => (cells[c][i] === NO_VALUE ? [] : [`${name} ${cells[c][i]}`])).join(', '),
+    );
   }
 
   get texts(): Column[] {
@@ -67,7 +99,7 @@ export class Answer {
   }
 
   only(indices: ArrayLike<number>): Answer {
-    return new Answer(this.query, takeRows(this.chosen, indices));
+    return new Answer(this.query, takeRows(this.chosen, indices), this.review);
   }
 
   values(node: Node): Float64Array {
@@ -78,24 +110,13 @@ export class Answer {
   cellsOf(column: Column): string[] {
     const { quantities } = this.query;
     const isUnused = this.values(isUnusedIn(quantities, column.name));
-    const bound = RAIN_BOUNDS.get(column.name);
+    const values = this.rows.values[column.name];
     const format = formatterOf(quantities.scenario, column.name, column.unit);
-    const held = bound ? reachOf(quantities, this.chosen)?.held : undefined;
+    const held = boundWords(column.name, 0, true) ? reachOf(quantities, this.chosen)?.held : undefined;
     return Array.from(isUnused, (unused, i) =>
-      unused ? NO_VALUE : `${held?.[i] ? `${bound} ` : ''}${format(cellAt(column, this.rows, i))}`,
+      unused || (column.kind !== 'list' && Number.isNaN(values[i]))
+        ? NO_VALUE
+        : `${boundWords(column.name, values[i], held?.[i] === 1)}${format(cellAt(column, this.rows, i))}`,
     );
   }
-}
-
-/** 1 in the rows where the column is a spacing that no two elements have, or belongs to another shape. */
-export function isUnusedIn(quantities: Quantities, name: string): Node {
-  const { scenario, graph, antennas } = quantities;
-  const parameter = scenario.given.get(name)?.parameter;
-  if (!parameter || parameter.isVariable) return graph.constant(0);
-  const isAbsent = canBeAbsent(parameter) && ENDS.some((end) => shapedCases(scenario, end).length > 0);
-  if (isAbsent) return quantities.get(name).isZero();
-  if (!parameter.name.endsWith('spacing') || scenario.positions.size > 0) return graph.constant(0);
-  const { polarizations } = antennas.counts;
-  const ends = ENDS.filter((end) => name === parameter.name || name.startsWith(end));
-  return graph.all(ends.map((end) => antennas.ports(end).equals(polarizations)));
 }

@@ -30,6 +30,7 @@ import { type Rows, summaryColumns } from '../sweep/rows/columns.js';
 import { tableOf } from '../sweep/rows/table.js';
 import { Answer } from './answer.js';
 import { flagLocation, flagOf, keepLocation, keptQuery, openQuery, type Query, queryOf, querySlips } from './query.js';
+import { reviewIn } from './review.js';
 import { RowSelection } from './selection.js';
 import { unservedWarnings } from './unserved.js';
 
@@ -177,6 +178,7 @@ async function writeAnswer(file: ResultFile, answer: Answer, warnings: string[],
     notes,
     findings: undefined,
     extrapolations: extrapolationWarnings(query.quantities, answer.chosen),
+    review: answer.review,
     capped: undefined,
     shard: undefined,
   };
@@ -200,7 +202,7 @@ export async function answerOf(path: string, options: BestOptions): Promise<Answ
   const isWhole = !shard && (!scenario.keep || query.clauses.length > 0);
   const unserved = isWhole ? await unservedWarnings(query, rows, '--per', signal) : [];
   const warnings = warn([...answerWarnings(file, query, rows), ...unserved], onNote);
-  const answer = new Answer(query, rows);
+  const answer = new Answer(query, rows, await reviewIn(file, query, rows, signal));
   if (out !== undefined) await writeAnswer(file, answer, warnings, options);
   return answer;
 }

@@ -6,9 +6,19 @@ import { type Node } from '../graph/node.js';
 import { expressionSlips } from '../scenario/checks/slips.js';
 import { hasIntervals, METRICS } from '../scenario/keys/metrics.js';
 import { ENDS, KEYS } from '../scenario/keys/parameters.js';
+import { meetingsIn } from '../scenario/keys/percents.js';
 import { conditionKeys, defaultTop, rankingsOf } from '../scenario/keys/settings.js';
 import { LIMITS } from '../scenario/limits.js';
-import { entryNamed, hasMultipath, hasRain, hasRequirement, isGiven, locationOf, scopeOf } from '../scenario/lookup.js';
+import {
+  canGive,
+  entryNamed,
+  hasMultipath,
+  hasRain,
+  hasRequirement,
+  isGiven,
+  locationOf,
+  scopeOf,
+} from '../scenario/lookup.js';
 import { type Keep, type Scenario } from '../scenario/scenario.js';
 import { type Expression, parseExpression } from '../scenario/syntax/expression.js';
 import { eigenvalueIn } from '../scenario/syntax/term.js';
@@ -167,6 +177,16 @@ function hasBareLine(quantities: Quantities): boolean {
   return new Interpreter(own.scattered(strata(own).cursors)).values(isBare).includes(1);
 }
 
+/** The variables that meet an availability, and look like shares. */
+const sharesAgainstPercents = ({ scenario }: Quantities, { tree }: Expression): string[] =>
+  meetingsIn(tree)
+    .filter((names) => names.includes('achieved_availability'))
+    .flat()
+    .filter((name) => {
+      const given = scenario.given.get(name);
+      return given?.parameter.isVariable && canGive(given, (x) => x > 0.5 && x <= 1) && given.form !== 'formula';
+    });
+
 /** Warnings of where the query is probably not what was meant. `prefixOf` begins the warning about a key. */
 export function querySlips({ quantities, clauses, rankings }: Query, prefixOf: (key: keyof Keep) => string): string[] {
   const { scenario } = quantities;
@@ -177,6 +197,9 @@ export function querySlips({ quantities, clauses, rankings }: Query, prefixOf: (
       ...(expression.names.includes('area') && hasBareLine(quantities)
         ? ['a line of point elements has an area of 0, however long it is. Use aperture, or give the elements a radius']
         : []),
+      ...sharesAgainstPercents(quantities, expression).map(
+        (name) => `${name} is at most 1, and an availability is in percent. Write it like 99.99`,
+      ),
       ...(countsNothing && expression.names.includes('achieved_availability')
         ? ['achieved_availability is 100% wherever there is a margin. Give rain_rate or geoclimatic_factor']
         : []),

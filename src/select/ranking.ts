@@ -41,6 +41,11 @@ export abstract class Ranking {
     return this.leaders;
   }
 
+  /** The rows of the answer, once no more will be offered. */
+  get finalRows(): number[] {
+    return this.rows;
+  }
+
   private settle(): void {
     this.leaders = this.prune(this.leaders.concat(this.fresh));
     this.fresh = [];
@@ -82,16 +87,18 @@ export class ParetoFront extends Ranking {
   }
 
   protected prune(rows: number[]): number[] {
-    const { scores, costs } = this.merits;
+    const { scores } = this.merits;
     const front: number[] = [];
-    for (const row of rows.sort((a, b) => byCost(this.merits, a, b))) {
-      const last = front.at(-1);
-      if (last !== undefined && scores[row] <= scores[last]) continue;
-      // Two footprints that differ only by rounding are one cost.
-      if (last !== undefined && costs[row] < Infinity && costs[row] - costs[last] <= 1e-12 * Math.abs(costs[last]))
-        front.pop();
-      front.push(row);
-    }
+    for (const row of rows.sort((a, b) => byCost(this.merits, a, b)))
+      if (front.length === 0 || scores[row] > scores[front.at(-1)!]) front.push(row);
     return front;
+  }
+
+  /** Two footprints that differ only by rounding are one cost. That is not transitive, so it waits until every row has been seen. */
+  override get finalRows(): number[] {
+    const { costs } = this.merits;
+    const isMatched = (cost: number, next = Infinity): boolean =>
+      next < Infinity && next - cost <= 1e-12 * Math.abs(cost);
+    return this.rows.filter((row, i, front) => !isMatched(costs[row], costs[front[i + 1]]));
   }
 }

@@ -76,7 +76,7 @@ function ranked(query: Query, table: Table, merits: Merits, passes: Passes, fina
     rankings[slot].offer(i);
     thresholds[slot] = rankings[slot].threshold;
   }
-  return new Int32Array(rankings.flatMap(({ rows }) => (final ? rows.slice(0, top) : rows)));
+  return new Int32Array(rankings.flatMap((ranking) => (final ? ranking.finalRows.slice(0, top) : ranking.rows)));
 }
 
 export interface ReduceOptions {

@@ -12,7 +12,7 @@ import { closingWarnings, type Warnings } from '../sweep/checks/warnings.js';
 import { computersOf, type Tally } from '../sweep/compute/tally.js';
 import { type Shard, type Span } from '../sweep/plan/plan.js';
 
-export const FORMAT_VERSION = 3;
+export const FORMAT_VERSION = 4;
 
 export interface Provenance extends Tally, Warnings {
   kind: 'summary' | 'trials';
@@ -65,6 +65,7 @@ export function toMetadata(provenance: Provenance): Map<string, string> {
     ...(caseTexts(scenario).length > 0 && { case_texts: JSON.stringify(caseTexts(scenario)) }),
     ...(Object.keys(decibels).length > 0 && { decibels: JSON.stringify(decibels) }),
     ...(reused && { reused: JSON.stringify(reused) }),
+    ...(provenance.review && { review: JSON.stringify(provenance.review) }),
     warnings: JSON.stringify(allWarnings(provenance)),
     ...computersOf(provenance),
     devices: JSON.stringify(provenance.devices),
@@ -124,6 +125,7 @@ export function fromMetadata(metadata: Map<string, string>, path: string): Prove
     elapsed: seconds,
     notes,
     shard,
+    ...(get('review') && { review: JSON.parse(get('review')) }),
     ...(get('reused') && { reused: JSON.parse(get('reused')) }),
   };
 }

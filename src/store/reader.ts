@@ -3,8 +3,9 @@ import { type FileHandle, open } from 'node:fs/promises';
 import { type RecordBatch, type Schema } from 'apache-arrow';
 import { errorCodeOf, InputError, messageOf } from '../base/errors.js';
 import { pathOf } from '../base/paths.js';
+import { columnFiller } from '../compat/added-columns.js';
 import { totalTrials } from '../sweep/compute/tally.js';
-import { type Column, type Rows } from '../sweep/rows/columns.js';
+import { addedColumns, type Column, type Rows } from '../sweep/rows/columns.js';
 import { readAt } from './files.js';
 import { schemaOf, toRows } from './formats/arrow.js';
 import { decodeBatch, decodeFooter, encodeSchema, END_OF_STREAM, MAGIC } from './formats/ipc.js';
@@ -58,7 +59,10 @@ async function isOriginal(file: FileHandle): Promise<boolean> {
 /** A finished result file. It holds no file handle between reads. */
 export class ResultFile {
   readonly columns: Column[];
+  /** Those among them that the file itself has. */
+  readonly storedColumns: Column[];
   private readonly header: Buffer;
+  private readonly filled: (rows: Rows) => Rows;
 
   private constructor(
     readonly path: string,
@@ -70,7 +74,12 @@ export class ResultFile {
   ) {
     this.columns = columnsOf(provenance.kind, provenance.scenario, provenance.shard);
     this.header = encodeSchema(schema);
-    for (const { name, type } of schemaOf(this.columns, new Map()).fields) {
+    const added = provenance.kind === 'summary' ? addedColumns(provenance.scenario).map(({ name }) => name) : [];
+    this.storedColumns = this.columns.filter(
+      ({ name }) => !added.includes(name) || schema.fields.some((field) => field.name === name),
+    );
+    this.filled = this.storedColumns.length < this.columns.length ? columnFiller(provenance.scenario) : (rows) => rows;
+    for (const { name, type } of schemaOf(this.storedColumns, new Map()).fields) {
       const found = schema.fields.find((field) => field.name === name);
       if (String(found?.type) === String(type)) continue;
       throw new InputError(
@@ -125,11 +134,12 @@ export class ResultFile {
     const { offset, length } = this.blocks[index];
     const file = await open(this.path);
     const bytes = await readAt(file, offset, length).finally(() => file.close());
-    return toRows(this.columns, this.decode(bytes, length), !this.original);
+    return this.filled(toRows(this.storedColumns, this.decode(bytes, length), !this.original));
   }
 
   async *rows(signal?: AbortSignal): AsyncGenerator<Rows> {
-    for await (const { batch } of this.messages(signal)) yield toRows(this.columns, batch, !this.original);
+    for await (const { batch } of this.messages(signal))
+      yield this.filled(toRows(this.storedColumns, batch, !this.original));
   }
 
   /** Each record batch, and the bytes that it came from. */

@@ -3,9 +3,10 @@ import { type Schema } from 'apache-arrow';
 import { type Node } from '../graph/node.js';
 import { dimensionOf } from '../scenario/keys/parameters.js';
 import { rankingsOf } from '../scenario/keys/settings.js';
-import { caseTexts, scopeOf } from '../scenario/lookup.js';
+import { caseTexts, hasFading, scopeOf } from '../scenario/lookup.js';
 import { type Keep } from '../scenario/scenario.js';
 import { parseExpression } from '../scenario/syntax/expression.js';
+import { type Review } from '../sweep/compute/tally.js';
 import { Quantities } from '../sweep/quantities/quantities.js';
 import { type Column, POINT, type Rows, summaryColumns } from '../sweep/rows/columns.js';
 import { tableOf } from '../sweep/rows/table.js';
@@ -24,7 +25,11 @@ export interface RowSource {
 
 export const THROUGHPUT: Column = { name: 'throughput', kind: 'real', unit: 'bit/s' };
 
-/** The columns that a reader wants and that no result holds: a table's texts, the throughput, and what the rows were ranked by. */
+export const throughputAt = (outage: string): string => `${outage}_throughput`;
+
+export const worstOf = (name: string): string => `worst_${name}`;
+
+/** The columns that a reader wants and that no result holds: a table's texts, the throughput, what the rows were ranked by, and the worst of what they were tested by. */
 export class Extras {
   /** All the columns, the result's own among them, in the order for reading. */
   readonly columns: Column[];
@@ -34,6 +39,7 @@ export class Extras {
   constructor(
     private readonly quantities: Quantities,
     keep?: Keep,
+    review?: Review,
   ) {
     const { scenario } = quantities;
     const own = summaryColumns(scenario);
@@ -46,6 +52,23 @@ export class Extras {
       this.nodes.set(name, quantities.expression(parseExpression(name, scopeOf(scenario)).tree));
       ranked.push({ name, kind: 'real', unit: dimensionOf(name)?.base ?? '' });
     }
+    const add = (column: Column, node: Node): void => {
+      if (isTaken(column.name)) return;
+      this.nodes.set(column.name, node);
+      ranked.push(column);
+    };
+    for (const name of rankingsOf(keep).filter(
+      (each) => own.some((column) => column.name === each) && /^outage_.*pct$/.test(each),
+    ))
+      add({ ...THROUGHPUT, name: throughputAt(name) }, quantities.get(name).mul(quantities.get('bandwidth')));
+    for (const [name, byPoint] of Object.entries(review?.worst ?? {})) {
+      const column = [...own, THROUGHPUT].find((each) => each.name === name) ?? {
+        kind: 'real',
+        unit: dimensionOf(name)?.base ?? '',
+      };
+      const worst = quantities.call((point) => Number(byPoint[point] ?? NaN), 'point');
+      add({ ...column, name: worstOf(name) }, worst);
+    }
     for (const { heading, cells } of caseTexts(scenario)) {
       let name = heading;
       while (isTaken(name)) name += ' (text)';
@@ -54,7 +77,8 @@ export class Extras {
     }
     const cases = own.filter(({ name }) => name === 'case');
     const rest = own.filter((column) => column !== POINT && !cases.includes(column));
-    this.columns = [...cases, ...this.texts, ...rest, THROUGHPUT, ...ranked, POINT];
+    const throughput = hasFading(scenario) ? { ...THROUGHPUT, title: 'mean throughput' } : THROUGHPUT;
+    this.columns = [...cases, ...this.texts, ...rest, throughput, ...ranked, POINT];
   }
 
   nodeOf(name: string): Node {
@@ -71,7 +95,7 @@ export class Extras {
 export function withExtras(source: RowSource): RowSource {
   const { provenance, schema, original } = source;
   if (provenance.kind !== 'summary') return source;
-  const extras = new Extras(new Quantities(provenance.scenario), provenance.scenario.keep);
+  const extras = new Extras(new Quantities(provenance.scenario), provenance.scenario.keep, provenance.review);
   async function* rows(signal?: AbortSignal): AsyncGenerator<Rows> {
     for await (const batch of source.rows(signal)) yield extras.addedTo(wholeRows(batch));
   }

@@ -90,11 +90,11 @@ export class ArrowWriter {
     return this.file.close();
   }
 
-  /** A run that was begun with other warnings may have kept no room for these. The footer, which readers use, has them. */
+  /** There may be no room for a review, or for other warnings than a run was begun with. The footer, which readers use, has them. */
   private fitted(schema: Schema): Buffer {
     const whole = encodeSchema(schema);
     if (whole.length + MIN_SPARE_BYTES <= this.headerBytes) return whole;
-    const metadata = [...schema.metadata].filter(([key]) => key !== metadataKey('warnings'));
+    const metadata = [...schema.metadata].filter(([key]) => !['warnings', 'review'].map(metadataKey).includes(key));
     return encodeSchema(new Schema(schema.fields, new Map(metadata)));
   }
 

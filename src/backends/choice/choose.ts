@@ -2,7 +2,7 @@
 import { InputError } from '../../base/errors.js';
 import { CpuBackend } from '../cpu/index.js';
 import { type Simd, SIMD_CHOICES } from '../cpu/machine/toolchain.js';
-import { defaultThreads, threadsThatFit } from '../cpu/threads/cores.js';
+import { defaultThreads, threadsThatFit, threadsThatRepay } from '../cpu/threads/cores.js';
 import { Dispatcher } from '../dispatch.js';
 import { FEEDERS } from '../gpu/card.js';
 import { EVERY_CARD } from '../gpu/discovery/adapters.js';
@@ -44,6 +44,8 @@ const MAX_THREADS = 1024;
 export interface Workload {
   /** The time of the whole scenario, so that every shard of it chooses the same kernels. */
   seconds: number;
+  /** The time that it takes as a compiled search, if it is one. */
+  quickSeconds?: number;
   /** How many sizes of channel it has. */
   sizes: number;
   /** What it has that a GPU could speed up. */
@@ -77,14 +79,14 @@ export function checkBackendOptions({ backend = 'auto', device, threads = 1, sim
 
 function openCpu(
   { backend, threads = defaultThreads(), simd = 'auto' }: BackendOptions,
-  { seconds, sizes, forGpu }: Workload,
+  { seconds, quickSeconds, sizes, forGpu }: Workload,
   note: (text: string) => void,
 ): Promise<CpuBackend> {
   // Beside a GPU it has little to do, and the run should not wait for a compiler. A search's rows must be those of `cpu`.
   const isIdle = backend === 'gpu' && forGpu !== 'search';
   const small = backend === 'reference' || (simd === 'auto' && (isIdle || seconds < NATIVE_SECONDS * sizes));
   return CpuBackend.open({
-    threads: backend === 'reference' ? 1 : threadsThatFit(threads, note),
+    threads: backend === 'reference' ? 1 : threadsThatFit(threadsThatRepay(threads, quickSeconds ?? seconds), note),
     simd: small ? 'wasm' : simd,
     unroll: sizes <= 8 || seconds >= UNROLL_SECONDS * sizes,
     note,

@@ -1,7 +1,7 @@
 import { grouped } from '../../base/wording.js';
 import { interruption } from '../interrupt.js';
 import * as flags from '../options.js';
-import { answerTable, note, print, printJson } from '../print.js';
+import { answerTable, note, print, printJson, unservedLines } from '../print.js';
 
 /** Left to --json unless they are asked about, so that a row fits on a line. */
 const DETAILS = /^(trials|conditions|capacity_(std|min|max)|eigenvalues)$/;
@@ -31,13 +31,10 @@ export const bestCommand = flags.command(
       note(worstOver ? 'no design has a row that passes in every chosen condition' : 'no row meets the conditions');
     if (out !== undefined) note(`Wrote ${grouped(length)} row${length === 1 ? '' : 's'} to ${out}`);
     if (json) return printJson(plainRows(answer));
-    if (length === 0 || out !== undefined) return;
+    if (out !== undefined) return;
     const ranked = answer.query.rankings.flatMap(({ names }) => names);
-    print(
-      answerTable(
-        answer,
-        answer.columns.filter(({ name }) => !DETAILS.test(name) || ranked.includes(name)),
-      ),
-    );
+    const columns = answer.telling.filter(({ name }) => !DETAILS.test(name) || ranked.includes(name));
+    const lines = [...(length > 0 ? [answerTable(answer, columns)] : []), ...unservedLines(answer.unserved)];
+    if (lines.length > 0) print(...lines);
   },
 );

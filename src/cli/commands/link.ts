@@ -1,9 +1,10 @@
 import { InputError } from '../../base/errors.js';
-import { figures, formatValue } from '../../base/format.js';
+import { boundWords, figures, formatValue } from '../../base/format.js';
 import { grouped } from '../../base/wording.js';
 import { type LinkReport } from '../../link/link.js';
 import { type ModeReport, type Requirement } from '../../link/requirement.js';
 import { outageMinutes, RAIN_RANGE } from '../../model/propagation/rain.js';
+import { hasIdleBandwidth } from '../../scenario/lookup.js';
 import { budgetUnitOf } from '../../sweep/quantities/budget.js';
 import { isResult, scenarioAt } from '../inputs.js';
 import * as flags from '../options.js';
@@ -49,9 +50,12 @@ function availabilityLines({ status, downtime, achievedAvailability, isLowerBoun
   ];
 }
 
-function requirementLines(requirement: Requirement): string[][] {
+function requirementLines(requirement: Requirement, mode?: string): string[][] {
   const { throughput, snr, fadeMargin, marginInRain, downtime } = requirement;
-  const required = ['Required', formatValue(throughput, 'bit/s')];
+  const required = [
+    'Required',
+    formatValue(throughput, 'bit/s') + (mode && snr !== null ? `, which takes mode ${oneLine(mode)}` : ''),
+  ];
   if (snr === null) return [required, ['Fade margin', 'none: no snr carries this throughput on this array and modem']];
   const inRain = downtime.rain === undefined ? '' : ` without rain, ${decibels(marginInRain!)} left in the rain above`;
   return [
@@ -65,15 +69,26 @@ function requirementLines(requirement: Requirement): string[][] {
 function modeTable(modes: ModeReport[]): string {
   const lines = modes
     .toReversed()
-    .map(({ name, throughput, fadeMargin, availability, share, isLowerBound }) => [
+    .map(({ name, throughput, fadeMargin, availability, share, isLowerBound, power, receivedLevel }) => [
       oneLine(name),
       formatValue(throughput, 'bit/s'),
       fadeMargin === null ? 'none' : decibels(fadeMargin),
       percent(availability, isLowerBound),
       share > 99 ? percent(share, false) : `${figures(share, 3)}%`,
+      ...(power === null ? [] : [power, receivedLevel!].map((dbm) => `${dbm.toFixed(2)} dBm`)),
     ]);
   return table(
-    [['Mode', 'Throughput', 'Fade margin', 'Availability', 'Share of the year'], ...lines],
+    [
+      [
+        'Mode',
+        'Throughput',
+        'Fade margin',
+        'Availability',
+        'Share of the year',
+        ...(modes[0].power === null ? [] : ['Power', 'Clear-air level']),
+      ],
+      ...lines,
+    ],
     (column) => column > 0,
   );
 }
@@ -91,24 +106,20 @@ function describeEigenvalues(eigenvalues: number[]): string {
   return `${texts.slice(0, MAX_EIGENVALUES - 2).join(' ')} … ${texts.at(-1)} (--json has all ${texts.length})`;
 }
 
-function printLink({
-  budget,
-  snr,
-  receivedLevel,
-  ports,
-  area,
-  eigenvalues,
-  dof,
-  streams,
-  capacity,
-  throughput,
-  singleAntenna,
-  effects,
-  row,
-  required,
-  modes,
-  path,
-}: LinkReport): void {
+function levelLines({ receivedLevel, clearAirLevel, modes }: LinkReport): string[][] {
+  if (receivedLevel === null) return [];
+  const power = modes?.some(({ power }) => power !== modes[0].power) ? ', at the highest power' : '';
+  const level = `${clearAirLevel!.toFixed(2)} dBm at each element${power}`;
+  if (clearAirLevel === receivedLevel) return [['Received level', level]];
+  return [
+    ['Clear-air level', level],
+    ['Received level', `${receivedLevel.toFixed(2)} dBm at each element, in the rain above`],
+  ];
+}
+
+function printLink(report: LinkReport, hasThroughput: boolean): void {
+  const { budget, snr, ports, area, eigenvalues, dof, streams, capacity, throughput } = report;
+  const { singleAntenna, effects, row, required, modes, path } = report;
   const lines = budget.map(({ name, label, db }) => {
     const [sign, amount] = name === 'power' ? [' ', db] : name.endsWith('gain') ? ['+', db] : ['−', 0 - db];
     return [sign, label, amount.toFixed(2), budgetUnitOf(name)];
@@ -125,14 +136,21 @@ function printLink({
   };
   const results = [
     ...(path ? pathLines(path) : []),
-    ...(receivedLevel === null ? [] : [['Received level', `${receivedLevel.toFixed(2)} dBm at each element`]]),
+    ...levelLines(report),
     ...effects.map(({ name, db, capacity: change }) => [
       name === 'pattern' ? 'Pattern' : 'Ground',
       `${signed(db)} dB on the rays, ${signed(change)} bit/s/Hz`,
     ]),
-    ['Channel', `${ports.rx}×${ports.tx}, footprint ${formatValue(area, 'm²')}`],
+    ['Channel', `${ports.rx}×${ports.tx}${area > 0 ? `, footprint ${formatValue(area, 'm²')}` : ''}`],
     ['Eigenvalues', describeEigenvalues(eigenvalues)],
-    ...('condition_number' in row ? [['Condition number', formatValue(row.condition_number, 'dB')]] : []),
+    ...('condition_number' in row
+      ? [
+          [
+            'Condition number',
+            boundWords('condition_number', row.condition_number) + formatValue(row.condition_number, 'dB'),
+          ],
+        ]
+      : []),
     ...('effective_dof' in row ? [['Effective DoF', formatValue(row.effective_dof, '', 4)]] : []),
     [
       'Degrees of freedom',
@@ -144,7 +162,15 @@ function printLink({
         (fading ? ` ± ${figures(row.capacity_ci as number, 2)}, the mean of ${row.trials} trials` : ''),
     ],
     ...outages.map((name) => [name, outageOf(name)]),
-    ['Throughput', formatValue(throughput, 'bit/s') + (modes ? `, in mode ${oneLine(String(row.mode))}` : '')],
+    ...(hasThroughput
+      ? [
+          [
+            'Throughput',
+            formatValue(throughput, 'bit/s') +
+              (modes ? `, in mode ${oneLine(String(row.mode))}` : fading ? ', as a mean' : ''),
+          ],
+        ]
+      : []),
     ...(modes ? [['Mean throughput', `${formatValue(row.mean_throughput, 'bit/s')} over a year`]] : []),
     [
       'Single antenna',
@@ -155,7 +181,10 @@ function printLink({
   print(
     table([...lines, ['=', 'snr', snr.toFixed(2), 'dB']], (column) => column === 2),
     '',
-    table([...results, ...(required ? [[''], ...requirementLines(required)] : [])]),
+    table([
+      ...results,
+      ...(required ? [[''], ...requirementLines(required, row.required_mode as string | undefined)] : []),
+    ]),
     ...(modes ? ['', modeTable(modes)] : []),
   );
 }
@@ -166,6 +195,7 @@ export const linkCommand = flags.command(
   (yargs) =>
     parameterFlags(yargs).options({
       throughput: flags.text('Another spelling of --required-throughput, such as 10Gbit/s'),
+      case: flags.text('The hop with this label, in the design that a run would keep, or else in the nearest'),
       point: flags.whole('The row of a result, or the point of a sweep, with this value in the column point'),
       matrix: flags.text('Write H to this file: .csv, .npy or .mat'),
       trial: flags.whole('The trial whose H that is, from 0'),
@@ -184,10 +214,15 @@ export const linkCommand = flags.command(
     // A result's points keep their numbers, whatever a flag replaces.
     const sweep =
       point !== undefined && path !== undefined && (await isResult(path)) ? await scenarioAt(path, {}) : undefined;
-    const report = await linkIn(scenario, { throughput, point, matrix, trial, force, onNote: note }, sweep);
+    const report = await linkIn(
+      scenario,
+      { throughput, point, case: args.case, matrix, trial, force, onNote: note },
+      sweep,
+    );
     if (matrix !== undefined) note(`Wrote H to ${matrix}`);
     if (args.json) return printJson(report);
-    if (point !== undefined) print(`Point ${point}: ${describePoint(report.row, scenario)}`, '');
-    printLink(report);
+    if ((point ?? args.case) !== undefined)
+      print(`Point ${report.row.point}: ${describePoint(report.row, scenario)}`, '');
+    printLink(report, !hasIdleBandwidth(scenario));
   },
 );

@@ -3,8 +3,8 @@ import { type Answer } from '../../select/answer.js';
 import { expanded } from '../inputs.js';
 import { interruption } from '../interrupt.js';
 import * as flags from '../options.js';
-import { note, printJson } from '../print.js';
-import { keptLines, summaryOf } from '../summary.js';
+import { note, print, printJson, unservedLines } from '../print.js';
+import { keptLines, printSummary } from '../summary.js';
 
 export const mergeCommand = flags.command(
   'merge <parts..>',
@@ -25,7 +25,8 @@ export const mergeCommand = flags.command(
     const result = await merge(expanded(parts), { out, force, signal: interruption(), onNote: note, onAnswer });
     if (json) return printJson(result);
     if (quiet) return;
-    const merged = `Merged ${grouped(result.points)} points into ${out}`;
-    note(result.upToDate ? summaryOf(result) : [merged, ...(answer ? keptLines(result, answer) : [])].join('\n'));
+    if (result.upToDate) return printSummary(result, print);
+    note(`Merged ${grouped(result.points)} points into ${out}`);
+    if (answer) print(...keptLines(result, answer), ...unservedLines(result.unserved));
   },
 );

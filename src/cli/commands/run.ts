@@ -11,7 +11,7 @@ import { interruption } from '../interrupt.js';
 import * as flags from '../options.js';
 import { note, notes, print, printJson, table } from '../print.js';
 import { progressPrinter } from '../progress.js';
-import { adviceOn, keptLines, summaryOf } from '../summary.js';
+import { adviceOn, keptLines, printSummary } from '../summary.js';
 
 function parseShard(text: string): Shard {
   const [, index, count] = /^(\d+)\/(\d+)$/.exec(text) ?? [];
@@ -131,21 +131,14 @@ export const runCommand = flags.command(
         await (json ? printJson : printPlan)(await (await import('../../run/dry-run.js')).dryRun(scenario, options));
       } else if (out === '-') {
         const result = await (await import('../../run/stream.js')).runToStream(scenario, process.stdout, options);
-        if (json || !quiet)
-          note(
-            json ? JSON.stringify(result) : summaryOf(result, scenario, answer && keptLines(result, answer, source)),
-          );
+        if (json) note(JSON.stringify(result));
+        else if (!quiet) printSummary(result, note, scenario, answer && keptLines(result, answer, source));
       } else {
         const result = await run(scenario, options);
         if (json) printJson(result);
-        if (!quiet && (!json || result.upToDate))
-          note(
-            summaryOf(
-              result,
-              scenario,
-              answer ? keptLines(result, answer, source) : await adviceOn(result, scenario, signal, source),
-            ),
-          );
+        if (quiet || (json && !result.upToDate)) continue;
+        const advice = answer ? keptLines(result, answer, source) : await adviceOn(result, scenario, signal, source);
+        printSummary(result, json ? note : print, scenario, advice);
       }
     }
   },

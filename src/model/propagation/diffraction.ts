@@ -40,15 +40,18 @@ function firstTermDb(distance: number, { txHeight, rxHeight, radius, wavelength 
   return -rangeGainDb - heightGainDb(txHeight) - heightGainDb(rxHeight);
 }
 
-/** Within the horizon, it is a share of the loss on the earth that the ray would just graze. */
-export function smoothEarthLossDb(distance: number, hop: Hop, isVertical: boolean): number {
-  const { txHeight, rxHeight, radius, wavelength } = hop;
-  const grazed = (distance / (Math.sqrt(txHeight) + Math.sqrt(rxHeight))) ** 2 / 2;
-  if (radius <= grazed) return firstTermDb(distance, hop, isVertical);
+/** The room under the ray at the reflection, as a share of the 0.552 Fresnel radii that leave it without loss. */
+export function smoothEarthRoom(distance: number, { txHeight, rxHeight, radius, wavelength }: Hop): number {
   const near = reflectionPoint(distance, txHeight, rxHeight, radius);
   const far = distance - near;
   const headroom = (txHeight * far + rxHeight * near) / distance - (near * far) / (2 * radius);
-  const needed = 17.456 * Math.sqrt((wavelength * near * far) / distance / 1000);
-  if (headroom >= needed) return 0;
-  return (1 - headroom / needed) * Math.max(0, firstTermDb(distance, { ...hop, radius: grazed }, isVertical));
+  return headroom / (17.456 * Math.sqrt((wavelength * near * far) / distance / 1000));
+}
+
+/** Within the horizon, it is a share of the loss on the earth that the ray would just graze. */
+export function smoothEarthLossDb(distance: number, hop: Hop, isVertical: boolean): number {
+  const grazed = (distance / (Math.sqrt(hop.txHeight) + Math.sqrt(hop.rxHeight))) ** 2 / 2;
+  if (hop.radius <= grazed) return firstTermDb(distance, hop, isVertical);
+  const room = smoothEarthRoom(distance, hop);
+  return room >= 1 ? 0 : (1 - room) * Math.max(0, firstTermDb(distance, { ...hop, radius: grazed }, isVertical));
 }

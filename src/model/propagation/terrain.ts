@@ -9,7 +9,7 @@ export interface Profile {
 }
 
 /** Clutter this near an end is taken to be below its antenna. */
-const CLEARED = 50;
+export const CLEARED = 50;
 
 /** How the inner points stand to the direct ray. */
 interface Skyline {
@@ -38,6 +38,18 @@ export class Terrain {
     this.tops = elevation.map((ground, i) => (isCleared(distance[i]) ? ground : ground + clutter[i]));
     this.level = elevation.map(() => 0);
     this.trend = trendOf(profile);
+  }
+
+  /** How far the clutter that is left out reaches above the ground at the transmitter's end, or at the receiver's. */
+  clearedHeight(end: 'tx' | 'rx'): number {
+    const { distance, elevation, clutter } = this.profile;
+    const site = end === 'tx' ? 0 : distance.length - 1;
+    const isCleared = (i: number): boolean =>
+      i !== site && clutter[i] > 0 && Math.abs(distance[i] - distance[site]) < CLEARED - 1e-6;
+    return clutter.reduce(
+      (most, height, i) => (isCleared(i) ? Math.max(most, elevation[i] + height - elevation[site]) : most),
+      0,
+    );
   }
 
   clearance(hop: Hop): number {

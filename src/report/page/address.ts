@@ -9,15 +9,15 @@ export class Address {
     return current().get(this.prefix + key) ?? undefined;
   }
 
-  /** A key without a value is removed. Typing `replaces` the last entry of the history, where a choice adds one. */
-  set(changes: Record<string, string | undefined>, replaces = false): void {
+  /** A key without a value is removed. A choice adds an entry to the history, and so does the first of several keys that are `typed`. */
+  set(changes: Record<string, string | undefined>, typed = false): void {
     const state = current();
     for (const [key, value] of Object.entries(changes)) {
       if (value === undefined) state.delete(this.prefix + key);
       else state.set(this.prefix + key, value);
     }
     if (String(state) === String(current())) return;
-    history[replaces ? 'replaceState' : 'pushState'](null, '', `#${state}`);
+    history[typed && history.state?.typed ? 'replaceState' : 'pushState']({ typed }, '', `#${state}`);
     dispatchEvent(new Event('hashchange'));
   }
 }

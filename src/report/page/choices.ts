@@ -30,7 +30,16 @@ export class Choices {
 
   get measure(): PageMeasure {
     const { measures } = this.slices.data;
-    return measures.find(({ name }) => name === this.address.get('plot')) ?? this.usualMeasure;
+    return measures.find(({ name }) => name === this.address.get('plot')) ?? this.secondMeasure ?? this.usualMeasure;
+  }
+
+  /** The first screen shows a kept design's usual measure across its conditions, so the charts open on another that changes. */
+  private get secondMeasure(): PageMeasure | undefined {
+    const { measures, recomputed, points } = this.slices.data;
+    const rows = [0, points.length - 1];
+    const changes = ({ name }: PageMeasure): boolean =>
+      new Set(rows.map((row) => this.slices.value(name, row))).size > 1;
+    return recomputed > 0 ? measures.find((measure) => measure !== this.usualMeasure && changes(measure)) : undefined;
   }
 
   get usualMeasure(): PageMeasure {
@@ -96,7 +105,7 @@ export class Choices {
     this.address.set({ ...Object.fromEntries(cleared), ...pins, point: String(point ?? NONE) });
   }
 
-  /** Another group has a design of its own, so pinning one of its axes chooses that design. */
+  /** Another group has a design of its own, so pinning one of its axes chooses that design, but for what the reader holds. */
   pin(axis: number, index: number): void {
     const { axes, verdict } = this.slices.data;
     const textOf = (a: number, at: number): [string, string] => [
@@ -109,7 +118,9 @@ export class Choices {
     const isInGroup = (row?: number): boolean =>
       row !== undefined && verdict.per.every((a) => this.slices.indices[a][row] === pins[a]);
     const leader = verdict.listed.find(({ point }) => isInGroup(this.slices.rowOf(point)));
-    this.choosePoint(leader?.point, leader ? {} : Object.fromEntries(verdict.per.map((a) => textOf(a, pins[a]))));
+    const isHeld = (a: number): boolean =>
+      verdict.per.includes(a) ? !leader : this.address.get(`at.${axes[a].name}`) !== undefined;
+    this.choosePoint(leader?.point, Object.fromEntries([...axes.keys()].filter(isHeld).map((a) => textOf(a, pins[a]))));
   }
 
   chooseAxis(key: 'curves' | 'against', axis: number | undefined): void {

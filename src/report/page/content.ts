@@ -63,6 +63,7 @@ export interface FrontPoint {
   x: number;
   y: number;
   design: string;
+  point: number;
 }
 
 /** A row of the answer. Without a `point`, it is a case that has no design. */
@@ -71,6 +72,8 @@ export interface Listed {
   /** The rows of one group are neighbours, and the best comes first. */
   group: number;
   cells: string[];
+  /** Why a case has no design. It takes the place of the cells that are left. */
+  remark?: string;
 }
 
 /** The answer of a result. */
@@ -82,7 +85,9 @@ export interface Verdict {
   isOfHops: boolean;
   /** The axes whose combinations are the groups. */
   per: number[];
+  /** The names of the table's columns, and what each is called. */
   header: string[];
+  titles: string[];
   listed: Listed[];
   /** Says that some rows are not listed. */
   rest?: string;
@@ -140,6 +145,8 @@ export interface Explorer {
   details: PageQuantity[];
   budget: (PageQuantity & { label: string; sign: number })[];
   outlines: PageOutline[];
+  /** With a radio: the table of modes of each listed row, by its point. */
+  modes: Record<number, PageTable>;
   /** The spans are taken from every row of the file, thinned or not. */
   spans: CapacitySpan[];
   front: FrontPoint[];

@@ -34,7 +34,10 @@ function chosenCharts(choices: Choices, charts: Charts): HTMLElement {
     // A change of what is plotted must show somewhere.
     const usual = charts.shown.length === 0 && address.get('plot') ? ALL_CHARTS : '';
     const asked = charts.further.filter(({ key }) => [key, ALL_CHARTS].includes(address.get('more') ?? usual));
-    return [...asked, ...charts.shown].map((offer) => offer.draw());
+    const figures = [...asked, ...charts.shown].map((offer) => offer.draw());
+    return figures.length > 0
+      ? figures
+      : [element('p', 'hint', 'A chart of so many hops is long. Choose one under "More charts".')];
   };
   return live('figures', inputs, draw);
 }
@@ -44,8 +47,8 @@ export function explorer(data: Explorer, prefix: string): HTMLElement[] {
   const { verdict, thinning, facts, scenario } = data;
   const { question, lead, isOfHops, listed, per } = verdict;
   const choices = new Choices(new Slices(data), new Address(prefix));
-  const charts = new Charts(choices);
   const budget = budgetPanel(choices);
+  const charts = new Charts(choices, budget.reveal);
   const table = listed.length > 1 || isOfHops ? [answerTable(choices, budget.reveal)] : [];
   const hasCharts = charts.shown.length + charts.further.length > 0;
   const [sentence, ...rest] = lead;

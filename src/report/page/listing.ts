@@ -22,7 +22,7 @@ function sorted({ slices, address }: Choices, listed: Listed[]): Listed[] {
     point === undefined ? NaN : slices.number(name, slices.rowOf(point)!);
   const isNumeric = listed.every((row) => row.point === undefined || !Number.isNaN(numberIn(row)));
   const order = (a: Listed, b: Listed): number => {
-    if (!isNumeric) return sign * collator.compare(a.cells[column], b.cells[column]);
+    if (!isNumeric) return sign * collator.compare(a.cells[column] ?? '', b.cells[column] ?? '');
     // A hop that has no design comes last either way.
     return Number(a.point === undefined) - Number(b.point === undefined) || sign * (numberIn(a) - numberIn(b)) || 0;
   };
@@ -30,7 +30,7 @@ function sorted({ slices, address }: Choices, listed: Listed[]): Listed[] {
 }
 
 function headerOf({ slices, address }: Choices): HTMLElement {
-  const cells = slices.data.verdict.header.map((name, c) => {
+  const cells = slices.data.verdict.titles.map((name, c) => {
     const rising = String(c + 1);
     const falling = DESCENDING + rising;
     const sort = address.get('sort');
@@ -49,14 +49,25 @@ function headerOf({ slices, address }: Choices): HTMLElement {
 
 /** `onChoice` is called once a row has been chosen. */
 export function rowsTable(choices: Choices, listed: Listed[], onChoice: () => void, head?: HTMLElement): HTMLElement {
-  const lineOf = ({ point, cells: [first, ...rest] }: Listed): HTMLElement => {
+  const { titles } = choices.slices.data.verdict;
+  // On a narrow screen each cell is shown with its title.
+  const cellOf = (text: string, c: number): HTMLElement => {
+    const cell = element('td', '', text);
+    cell.dataset.title = titles[c + 1];
+    return cell;
+  };
+  const lineOf = ({ point, remark, cells: [first, ...rest] }: Listed): HTMLElement => {
     const name = element(
       'th',
       '',
       point === undefined ? element('div', '', first) : button(first, () => {}, `point ${point}`),
     );
     name.scope = 'row';
-    const line = element('tr', '', name, ...rest.map((cell) => element('td', '', cell)));
+    const line = element('tr', '', name, ...rest.map(cellOf));
+    if (remark)
+      line.append(
+        Object.assign(element('td', 'remark', remark), { colSpan: Math.max(1, titles.length - rest.length - 1) }),
+      );
     if (point === undefined) return line;
     line.dataset.point = String(point);
     line.addEventListener('click', () => {
@@ -66,22 +77,14 @@ export function rowsTable(choices: Choices, listed: Listed[], onChoice: () => vo
     return line;
   };
   const plainHead = (): HTMLElement =>
-    element(
-      'thead',
-      '',
-      element(
-        'tr',
-        '',
-        ...choices.slices.data.verdict.header.map((name) => element('th', '', element('div', '', name))),
-      ),
-    );
-  const table = element('table', 'numbers', head ?? plainHead(), element('tbody', '', ...listed.map(lineOf)));
+    element('thead', '', element('tr', '', ...titles.map((name) => element('th', '', element('div', '', name)))));
+  const table = element('table', 'numbers answer', head ?? plainHead(), element('tbody', '', ...listed.map(lineOf)));
   markChosen(choices, table);
   return element('div', 'scroll tall', table);
 }
 
-function markChosen({ slices, row }: Choices, within: HTMLElement): void {
-  const point = String(slices.data.points[row!]);
+function markChosen({ slices, shownRow }: Choices, within: HTMLElement): void {
+  const point = String(slices.data.points[shownRow!]);
   for (const line of within.querySelectorAll<HTMLElement>('tr[data-point]'))
     line.ariaCurrent = String(line.dataset.point === point);
 }
@@ -93,6 +96,12 @@ function finder({ address }: Choices): HTMLElement {
   return element('label', 'finder', element('span', '', 'Find'), input);
 }
 
+function countOf(found: Listed[], all: Listed[]): string {
+  const lacking = found.filter(({ point }) => point === undefined).length;
+  const share = found.length < all.length ? `${grouped(found.length)} of ` : '';
+  return `${share}${grouped(all.length)} row${all.length === 1 ? '' : 's'}${lacking > 0 ? `, ${grouped(lacking)} without a design` : ''}`;
+}
+
 /** Where there are groups it has the first row of each, and the others are shown beside that one's budget. */
 export function answerTable(choices: Choices, onChoice: () => void): HTMLElement {
   const { slices, address } = choices;
@@ -100,10 +109,13 @@ export function answerTable(choices: Choices, onChoice: () => void): HTMLElement
   const leaders = listed.filter(({ group }, i) => per.length === 0 || group !== listed[i - 1]?.group);
   const draw = (): Node[] => {
     const wanted = (address.get('find') ?? '').toLowerCase();
-    const found = sorted(choices, leaders).filter(({ cells }) => cells.join(' ').toLowerCase().includes(wanted));
+    const found = sorted(choices, leaders).filter(({ cells, remark }) =>
+      [...cells, remark].join(' ').toLowerCase().includes(wanted),
+    );
     const drawn = address.get('rows') ? found : found.slice(0, MAX_DRAWN);
     const more = button(`Show all ${grouped(found.length)}`, () => address.set({ rows: 'all' }));
     return [
+      element('p', 'hint count', countOf(found, leaders)),
       rowsTable(choices, drawn, onChoice, headerOf(choices)),
       ...(drawn.length < found.length ? [element('p', '', `These are the first ${drawn.length}. `, more)] : []),
       ...(found.length === 0 ? [element('p', '', 'No row has that text.')] : []),

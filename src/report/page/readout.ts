@@ -6,10 +6,14 @@ interface Mark {
   x: number;
   y: number;
   text: string;
+  /** The curve that it lies on, if there are several. */
+  series?: string;
+  /** Half the width and the height of a map's cell, which is read only from within. */
+  reach?: [number, number];
 }
 
 /** Vega hangs each mark's item on its element. */
-type Drawn = Element & { __data__?: { tooltip?: string | Record<string, unknown> } };
+type Drawn = Element & { __data__?: { tooltip?: string | Record<string, unknown>; datum?: { series?: string } } };
 
 const GAP = 14;
 
@@ -27,7 +31,11 @@ function marksIn(picture: HTMLElement): Mark[] {
           : Object.entries(tooltip)
               .map(([name, value]) => `${name}: ${value}`)
               .join('\n');
-      return [{ x: Math.round(100 * (left + width / 2 - origin.left)) / 100, y: top + height / 2 - origin.top, text }];
+      const [x, y] = [left + width / 2 - origin.left, top + height / 2 - origin.top].map(
+        (at) => Math.round(100 * at) / 100,
+      );
+      const reach: Mark['reach'] = node.closest('.mark-rect') ? [width / 2, height / 2] : undefined;
+      return [{ x, y, text, series: node.__data__?.datum?.series, reach }];
     })
     .sort((a, b) => a.x - b.x || a.y - b.y);
 }
@@ -37,21 +45,30 @@ function closestTo(marks: Mark[], x: number, y: number): Mark | undefined {
   return marks.reduce((best, mark) => (distanceTo(mark) < distanceTo(best) ? mark : best), marks[0]);
 }
 
-/** Up and down go through every mark. Left and right keep to about the same height. */
+/** The mark under a pointer. Over a blank cell of a map it is one that says so. */
+function pointedAt(marks: Mark[], x: number, y: number): Mark | undefined {
+  const mark = closestTo(marks, x, y);
+  const isBeside =
+    mark?.reach && (Math.abs(mark.x - x) > mark.reach[0] + 1 || Math.abs(mark.y - y) > mark.reach[1] + 1);
+  return isBeside ? { x, y, text: 'No row here' } : mark;
+}
+
+/** Each arrow leads the way that it points: along the same curve, row or column if there is one, and else to the next level. */
 function stepped(marks: Mark[], from: Mark | undefined, key: string): Mark | undefined {
   if (key === 'Home' || key === 'End') return marks.at(key === 'Home' ? 0 : -1);
   if (!key.startsWith('Arrow')) return undefined;
   if (!from) return marks[0];
-  if (key === 'ArrowUp' || key === 'ArrowDown')
-    return marks[marks.indexOf(from) + (key === 'ArrowUp' ? -1 : 1)] ?? from;
-  const next = key === 'ArrowLeft' ? marks.findLast(({ x }) => x < from.x) : marks.find(({ x }) => x > from.x);
-  return next
-    ? closestTo(
-        marks.filter(({ x }) => x === next.x),
-        next.x,
-        from.y,
-      )
-    : from;
+  const [along, across] = key === 'ArrowLeft' || key === 'ArrowRight' ? (['x', 'y'] as const) : (['y', 'x'] as const);
+  const sign = key === 'ArrowLeft' || key === 'ArrowUp' ? -1 : 1;
+  const isInLine = (mark: Mark): boolean =>
+    mark !== from &&
+    (along === 'x' && from.series ? mark.series === from.series : Math.abs(mark[across] - from[across]) < 0.05);
+  const isGrid =
+    along === 'x' ? (from.reach ?? from.series) : (from.reach ?? marks.some((mark) => mark.series !== from.series));
+  const ahead = (isGrid ? marks.filter(isInLine) : marks).filter((mark) => sign * (mark[along] - from[along]) > 0);
+  const order = (a: Mark, b: Mark): number =>
+    sign * (a[along] - b[along]) || Math.abs(a[across] - from[across]) - Math.abs(b[across] - from[across]);
+  return ahead.sort(order)[0] ?? from;
 }
 
 /** Adds the readout to `frame`, which holds the picture. Returns what to call when the picture has been drawn anew. */
@@ -76,7 +93,7 @@ export function addReadout(frame: HTMLElement, picture: HTMLElement): () => void
   };
   const point = ({ clientX, clientY }: PointerEvent): void => {
     const { left, top } = picture.getBoundingClientRect();
-    show(closestTo((marks ??= marksIn(picture)), clientX - left, clientY - top));
+    show(pointedAt((marks ??= marksIn(picture)), clientX - left, clientY - top));
   };
   frame.addEventListener('pointermove', point);
   frame.addEventListener('pointerdown', point);

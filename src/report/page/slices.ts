@@ -1,5 +1,5 @@
 // The rows of a result, and those that a chart shows.
-import { formatValue, RAIN_BOUNDS, unitFor } from '../../base/format.js';
+import { boundWords, formatValue, unitFor } from '../../base/format.js';
 import {
   type PageAxis,
   type Explorer,
@@ -14,7 +14,7 @@ import {
 export type Pins = number[];
 export const FREE = -1;
 
-export const labelOf = ({ values, unit }: PageAxis, index: number): string => formatValue(values[index], unit, 5);
+export const labelOf = ({ values, unit }: PageAxis, index: number): string => formatValue(values[index], unit);
 
 /** Infinity comes as text. */
 export const numberOf = (value: PageValue | null): number =>
@@ -68,8 +68,7 @@ export class Slices {
   /** A row's value with its unit, and with "at least" where it is only a bound. */
   text({ name, unit }: PageQuantity, row: number): string {
     const value = this.value(name, row) ?? '';
-    const bound = this.value(HELD, row) === 1 ? RAIN_BOUNDS.get(name) : undefined;
-    return `${bound ? `${bound} ` : ''}${formatValue(value, unit, 5)}`;
+    return boundWords(name, value, this.value(HELD, row) === 1) + formatValue(value, unit);
   }
 
   isUnused(name: string, row: number): boolean {

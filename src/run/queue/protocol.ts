@@ -16,6 +16,7 @@ export interface TaskContext {
   keepTrials: boolean;
   /** How many conditions each design must have, under an aggregate. */
   conditions?: number;
+  seeksNearest?: boolean;
   /** What computes on the thread itself. */
   backend: 'cpu' | 'reference';
   /** The card that the thread feeds. */

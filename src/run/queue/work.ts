@@ -41,7 +41,13 @@ export class Work {
     private readonly savedBlocks?: SavedBlocks,
   ) {
     const { scenario, survey, keepTrials } = task.plan;
-    const entries = scenario.entries.map(({ key, raw, cases, origin }) => ({ key, raw, cases, origin }));
+    const entries = scenario.entries.map(({ key, raw, cases, setAside, origin }) => ({
+      key,
+      raw,
+      cases,
+      setAside,
+      origin,
+    }));
     this.driver = new BatchDriver(task);
     this.isHuge = keepTrials && scenario.trials > 2 ** 22;
     this.onThreads = pace.onThreads ?? (!this.isHuge && !task.reuse);
@@ -50,6 +56,7 @@ export class Work {
       survey,
       keepTrials,
       conditions: task.query?.aggregate?.conditions,
+      seeksNearest: task.seeksNearest,
       backend: 'cpu',
     };
   }

@@ -14,7 +14,7 @@ interface HeldBatch {
   order?: Int32Array;
 }
 
-const HELD_BATCHES = 4;
+export const HELD_BATCHES = 4;
 
 /** The place of the first value that is not below `x`. */
 const firstFrom = (sorted: ArrayLike<number>, x: number): number => firstWhere(sorted.length, (i) => sorted[i] >= x);

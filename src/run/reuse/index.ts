@@ -1,5 +1,6 @@
 // Widens a finished sweep: a point takes its results from an earlier file, if all that decides them is equal there.
 import { basename } from 'node:path';
+import { MAX_ROWS } from '../../../kernels/simd/arena.js';
 import { type Evaluate } from '../../backends/backend.js';
 import { gather, indicesOf } from '../../base/arrays.js';
 import { grouped } from '../../base/wording.js';
@@ -7,30 +8,49 @@ import { misreadBy, wasMisread } from '../../compat/misread.js';
 import { type Interpreter } from '../../graph/interpreter.js';
 import { isSearchable } from '../../search/scope.js';
 import { openSummary, type ResultFile } from '../../store/reader.js';
-import { enforce } from '../../sweep/checks/checks.js';
+import { enforce } from '../../sweep/checks/enforce.js';
 import { warn } from '../../sweep/checks/warnings.js';
 import { computePoints } from '../../sweep/compute/compute.js';
 import { Points } from '../../sweep/compute/points.js';
 import { computersOf, noTrials, type Reused } from '../../sweep/compute/tally.js';
 import { type Plan, Walk } from '../../sweep/plan/plan.js';
 import { Quantities } from '../../sweep/quantities/quantities.js';
-import { linkColumns, POINT } from '../../sweep/rows/columns.js';
+import { knownColumns } from '../../sweep/rows/columns.js';
 import { joinRows, takeRows } from '../../sweep/rows/rows.js';
 import { tableOf } from '../../sweep/rows/table.js';
 import { type BoxRows, type Recall, type Task } from '../driver.js';
 import { type SweepOptions } from '../sweeper.js';
-import { RowFinder } from './finder.js';
+import { HELD_BATCHES, RowFinder } from './finder.js';
 import { Match } from './match.js';
 
 /** Why no row of the file can serve this run, if that is plain beforehand. */
 async function obstacleIn(file: ResultFile, { plan, query }: Task, backend?: string): Promise<string | undefined> {
-  const { scenario, version } = file.provenance;
+  const { version } = file.provenance;
   if (!file.original) return 'it is not a result as a run wrote it, so its numbers may have been changed';
-  if (await wasMisread(scenario, version)) return misreadBy(version);
+  if (await wasMisread(file.provenance)) return misreadBy(version);
   if (plan.keepTrials) return 'it does not hold the trials that --trials-out needs';
   if (query && backend !== 'reference' && isSearchable(plan, query))
     return 'this search is compiled, which is quicker than reading rows';
   return undefined;
+}
+
+/** The seconds that it takes to read a row and to look it up. */
+const READ_SECONDS = 5e-8;
+
+/** If the axes are walked in another order, each batch needs rows from all over the file. */
+function orderObstacle({ provenance }: ResultFile, old: Walk, plan: Plan): string | undefined {
+  const keysOf = ({ grid }: Walk): string[] =>
+    grid.walk
+      .map((axis) => grid.axes[axis])
+      .filter(({ length }) => length > 1)
+      .map(({ key }) => key);
+  const [before, now] = [old, plan].map(keysOf);
+  const isInOrder =
+    String(before.filter((key) => now.includes(key))) === String(now.filter((key) => before.includes(key)));
+  const rows = provenance.kept ?? provenance.points;
+  const seconds = READ_SECONDS * rows * (plan.grid.size / plan.mostPoints);
+  if (isInOrder || rows <= HELD_BATCHES * MAX_ROWS || seconds < plan.survey.seconds) return undefined;
+  return 'its axes are in another order, and reading it in this one would take longer than computing afresh';
 }
 
 class Reuse implements Recall {
@@ -59,7 +79,7 @@ class Reuse implements Recall {
       lacking.length > 0 ? await computePoints(plan, Points.at(plan, gather(cursors, lacking)), evaluate) : undefined;
 
     const known = match.asNew(old);
-    for (const { name } of [POINT, ...linkColumns(scenario)])
+    for (const { name } of knownColumns(scenario))
       known.values[name] = box.space.pick(
         box.field(quantities.get(name)),
         indices.map((index) => live[index]),
@@ -90,7 +110,7 @@ export async function openReuse(
   const { scenario, kept } = file.provenance;
   const old = new Walk(new Quantities(scenario));
   const match = new Match(old, task.plan);
-  const obstacle = (await obstacleIn(file, task, backend)) ?? match.obstacle;
+  const obstacle = (await obstacleIn(file, task, backend)) ?? match.obstacle ?? orderObstacle(file, old, task.plan);
   const say = (text: string): void => void warn([`--reuse: ${path}: ${text}`], onNote);
   if (obstacle) return void say(`no row is reused, since ${obstacle}`);
   if (match.fadingObstacle) say(`no row with fading is reused, since ${match.fadingObstacle}`);

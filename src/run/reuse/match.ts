@@ -70,7 +70,13 @@ export class Match {
   ) {
     this.obstacle = this.pairInputs();
     this.fadingObstacle = hasFading(own.scenario) && hasFading(old.scenario) ? this.compareFading() : undefined;
-    this.steps = old.grid.axes.map((axis) => (axis.key === 'case' ? this.caseFor() : this.indexAlong(axis)));
+    this.steps = old.grid.axes.map((axis) =>
+      axis.key === 'case'
+        ? this.caseFor()
+        : axis.key === 'antenna' && old.scenario.catalogue
+          ? this.antennaFor()
+          : this.indexAlong(axis),
+    );
   }
 
   /** For each point of the box, the cursor of its match, or −1. */
@@ -161,13 +167,21 @@ export class Match {
     return value && axis.length > 1 ? graph.call(indexFinder(axis), value) : graph.constant(0);
   }
 
+  /** The old antenna of the same model. */
+  private antennaFor(): Node {
+    const { quantities, scenario } = this.own;
+    const steps = new Map(this.old.scenario.catalogue!.map(({ model }, i) => [model, i]));
+    const find: Formula = (number) => steps.get(scenario.catalogue![number - 1].model) ?? NaN;
+    return scenario.catalogue ? quantities.call(find, 'antenna') : quantities.graph.constant(0);
+  }
+
   /** The old case with the same values. Among several, that with the same label. */
   private caseFor(): Node {
     const { old, own } = this;
     const keys = [...old.scenario.given.values()]
       .filter((given) => given.form === 'axis')
       // A variable acts through the parameters, and a power may follow from its rival.
-      .filter(({ byCase, key, parameter }) => byCase && !parameter.isVariable && !rivalOf(key));
+      .filter(({ along, key, parameter }) => along === 'case' && !parameter.isVariable && !rivalOf(key));
     const steps = new Map<string, number>();
     for (const [i, label] of caseLabels(old.scenario)!.entries()) {
       const values = keys.map((given) => given.values.at(i)).join();

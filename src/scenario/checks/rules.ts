@@ -1,5 +1,5 @@
 // Rules between the keys of a scenario. Those that depend on a point's values are in sweep/checks/checks.ts.
-import { InputError, type InputErrorCode, within } from '../../base/errors.js';
+import { type CaseFault, InputError, type InputErrorCode, within } from '../../base/errors.js';
 import { grouped, quoted, suggestion } from '../../base/wording.js';
 import { hasIntervals, metricColumns } from '../keys/metrics.js';
 import { type End, ENDS, KEYS, twinOf } from '../keys/parameters.js';
@@ -44,7 +44,9 @@ function checkNames(scenario: Scenario, { names }: Expression, derived: string[]
   for (const name of names.filter((candidate) => !derived.includes(candidate) && !scenario.given.has(candidate))) {
     const parameter = KEYS.get(name);
     if (
-      ['capacity', 'throughput', ...marginColumns(scenario), ...metricColumns(scenario)].includes(name) ||
+      ['capacity', 'throughput', 'required_mode', ...marginColumns(scenario), ...metricColumns(scenario)].includes(
+        name,
+      ) ||
       eigenvalueIn(name) >= 0
     )
       throw new InputError(`${name} is a result, known only once a point is computed. Use it in keep's where`);
@@ -92,6 +94,14 @@ function checkShape(scenario: Scenario, end: End): void {
   }
 }
 
+/** A profile needs the height that this end lacks. Where cases name them, that is the fault of those which do. */
+function refuseProfiles(scenario: Scenario, end: End): void {
+  const problem = `a profile needs each end's height over its ground. Give ${end}_height`;
+  const faults = scenario.terrain!.ofCase?.flatMap((profile, i): CaseFault[] => (profile < 0 ? [] : [[i, problem]]));
+  if (faults?.length !== 0)
+    throw new InputError(problem, { ...locationOf(scenario, 'profile', `${end}_height`), code: 'missing', faults });
+}
+
 function checkEnd(scenario: Scenario, end: End): void {
   const at = (name: string): Given | undefined => sourceOf(scenario, `${end}_${name}`);
   checkShape(scenario, end);
@@ -112,13 +122,7 @@ function checkEnd(scenario: Scenario, end: End): void {
       [`${end}_pattern`, `${end}_radius`],
       `f699 is the pattern of a dish, and the ${end} end has none. Give radius, or set the pattern for the other end alone`,
     );
-  if (!at('height') && scenario.terrain)
-    throw refusal(
-      scenario,
-      'missing',
-      ['profile', `${end}_height`],
-      `a profile needs each end's height over its ground. Give ${end}_height`,
-    );
+  if (!at('height') && scenario.terrain) refuseProfiles(scenario, end);
   if (!at('height') && hasGround(scenario))
     throw refusal(
       scenario,
@@ -132,7 +136,7 @@ function checkPlanning(scenario: Scenario): void {
   const refuse = (code: InputErrorCode, keys: string[], problem: string): never => {
     throw refusal(scenario, code, keys, problem);
   };
-  const { radio, terrain } = scenario;
+  const { radios, terrain } = scenario;
   const fading = hasFading(scenario) && sourceOf(scenario, 'k_factor')!;
   for (const key of ['required_throughput', 'geoclimatic_factor', 'modes'])
     if (fading && (sourceOf(scenario, key) ?? entryOf(scenario, key)))
@@ -150,7 +154,7 @@ function checkPlanning(scenario: Scenario): void {
       ['profile', obstacle.key],
       `takes the place of obstacle_height (${obstacle.origin}). Remove one`,
     );
-  const modem = radio && hasModem(scenario) && (sourceOf(scenario, 'stream_limit') ?? sourceOf(scenario, 'snr_gap'));
+  const modem = radios && hasModem(scenario) && (sourceOf(scenario, 'stream_limit') ?? sourceOf(scenario, 'snr_gap'));
   if (modem)
     refuse('conflict', ['modes', modem.key], `they take the place of ${modem.key} (${modem.origin}). Remove one`);
   const power = hasModePowers(scenario) && (sourceOf(scenario, 'power') ?? sourceOf(scenario, 'port_power'));
@@ -171,7 +175,7 @@ export function checkRules(scenario: Scenario): void {
     if (!isGiven(scenario, key) && needsGeometry(scenario))
       refuse('missing', [key], `is missing. Give it, as in ${key}: ${example}`);
   const [power, other] = ['power', 'port_power'].flatMap((key) => sourceOf(scenario, key) ?? []);
-  if (other && ![power, other].some((entry) => entry.form === 'axis' && entry.byCase))
+  if (other && ![power, other].some((entry) => entry.form === 'axis' && entry.along))
     refuse(
       'conflict',
       [other.key, power.key],

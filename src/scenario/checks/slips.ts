@@ -91,7 +91,7 @@ export function expressionSlips(scenario: Scenario, { text, tree, slips }: Expre
 
 export function slipsOf(scenario: Scenario, given: Given): string[] {
   const { key, parameter, raw } = given;
-  if (parameter.kind === 'label') return labelSlips(raw as string[]);
+  if (parameter.kind === 'label') return key === 'case' ? labelSlips(raw as string[]) : [];
   if (given.form === 'formula') {
     const radians =
       parameter.dimension === DIMENSIONS.angle &&
@@ -103,7 +103,7 @@ export function slipsOf(scenario: Scenario, given: Given): string[] {
     ];
   }
   const range = given.form === 'axis' ? given.range : undefined;
-  const slips = [given.form === 'axis' && !range && !given.byCase ? repeatSlip(given, given.values) : undefined];
+  const slips = [given.form === 'axis' && !range && !given.along ? repeatSlip(given, given.values) : undefined];
   if (given.form === 'axis' && given.values.inWavelengths) return [];
   if (parameter.kind === 'real' || parameter.kind === 'count') {
     const texts = range ? [range.from!, range.to!] : [raw as string | string[]].flat();

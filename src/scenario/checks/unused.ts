@@ -16,6 +16,7 @@ import {
   hasHeights,
   hasMultipath,
   hasSites,
+  lacksProfiles,
   lossesInUse,
   type LossKey,
   positionFormulas,
@@ -129,8 +130,11 @@ const REASONS: Record<string, Reason> = {
   latitude: (scenario, ...rest) => !hasSites(scenario) && withoutMultipath(scenario, ...rest),
   longitude: (scenario) => !hasSites(scenario) && 'without the latitude and the longitude of each end',
   altitude: (scenario, ...rest) =>
-    scenario.terrain ? 'under a profile, where it is the ground plus height' : withoutMultipath(scenario, ...rest),
+    scenario.terrain && !lacksProfiles(scenario)
+      ? 'under a profile, where it is the ground plus height'
+      : withoutMultipath(scenario, ...rest),
   earth_factor: onTerrain,
+  reverse_profile: (scenario) => !scenario.terrain && 'without a profile',
   amplitudes: (scenario, end) => underRayleigh(scenario, end, true),
   origin: (scenario, end) =>
     layoutsAt(scenario, end).every((layout) => layout === 'ring')
@@ -147,17 +151,17 @@ const LEAVES = [...KEYS].filter(
 );
 
 function reasonFor(scenario: Scenario, given: Given): string | undefined {
-  if (given.key === 'case') return undefined;
+  if (given.parameter.kind === 'label') return undefined;
   if (given.key === 'seed') return hasFading(scenario) ? undefined : 'without a finite k_factor';
   // One that follows others, or the cases, is a column for the user to read.
   if (isVariable(given))
-    return given.form === 'formula' || (given.form === 'axis' && given.byCase)
+    return given.form === 'formula' || (given.form === 'axis' && given.along)
       ? undefined
       : 'because no expression uses it';
   if (ENDS.some((end) => canHave(scenario, end, 'ring') && sourceOf(scenario, `${end}_spacing`) === given))
     return undefined;
   const shapesBeam = ['efficiency', 'gain'].includes(given.parameter.name) && beamEnds(scenario).length > 0;
-  const setsThresholds = given.parameter.name.startsWith('noise_') && scenario.radio;
+  const setsThresholds = given.parameter.name.startsWith('noise_') && scenario.radios;
   const spreads = given.key === 'path_loss_exponent' && hasExactAmplitudes(scenario);
   if (given.parameter.budget && scenario.given.has('snr') && !shapesBeam && !setsThresholds && !spreads)
     return 'because snr replaces the link budget';
@@ -197,7 +201,7 @@ export function unusedKeys(scenario: Scenario): [key: string, reason: string][] 
   );
   const cases = entryOf(scenario, 'cases');
   const replaced = cases
-    ? setByEveryCase(cases).filter((key) => CASE_KEYS.includes(key) && entryOf(scenario, key))
+    ? setByEveryCase(cases).filter((key) => CASE_KEYS.includes(key) && key !== 'modes' && entryOf(scenario, key))
     : [];
   const unplaced = [...scenario.positions.values()].filter((own) =>
     ENDS.every((end) => !listsAt(scenario, end).includes(own)),
@@ -216,6 +220,10 @@ export function unusedKeys(scenario: Scenario): [key: string, reason: string][] 
     ...(entryOf(scenario, 'profiles') && !entryOf(scenario, 'profiles')!.table && !scenario.terrain?.ofCase
       ? [['profiles', 'unless cases name them'] as [string, string]]
       : []),
+    ...(entryOf(scenario, 'radio') && !scenario.radios ? [['radio', 'without modes'] as [string, string]] : []),
+    ...['diameter', 'gain']
+      .filter((key) => entryOf(scenario, key) && scenario.catalogue?.every(({ values }) => key in values))
+      .map((key): [string, string] => [key, 'because every antenna sets it']),
     ...replaced.map((key): [string, string] => [key, 'because every case sets it']),
     ...unplaced.map(({ key }): [string, string] => [key, 'because more specific keys win over it']),
   ];

@@ -55,6 +55,7 @@ const flag = (name: string, help: string): Parameter => ({
 
 const SPACING = { above: 0, max: 1e6, perEnd: true };
 const OFFSET = { min: -1e6, max: 1e6, default: 0 };
+const CAP = { min: -300, max: Infinity, default: Infinity, budget: true };
 const ANGLE = { min: -360, max: 360, perEnd: true };
 const [MIN_AVAILABILITY, MAX_AVAILABILITY] = RAIN_RANGE.availability;
 
@@ -204,7 +205,8 @@ export const RESERVED_PARAMETERS: readonly Parameter[] = [
   }),
 ];
 
-export const PARAMETERS: readonly Parameter[] = [
+/** The parameters of format version 3. */
+export const THIRD_PARAMETERS: readonly Parameter[] = [
   ...RESERVED_PARAMETERS,
   real('port_power', 'power', 'Transmit power of one port, as on a data sheet, in place of power', {
     min: -300,
@@ -250,6 +252,18 @@ export const PARAMETERS: readonly Parameter[] = [
   },
   real('lateral_offset', 'length', 'Moves the receiver sideways, off the link axis', OFFSET),
   real('vertical_offset', 'length', 'Moves the receiver up, off the link axis', OFFSET),
+];
+
+export const PARAMETERS: readonly Parameter[] = [
+  ...THIRD_PARAMETERS,
+  real('max_power', 'power', "The most that one port may send; it turns the power down, each mode's too", CAP),
+  real(
+    'max_eirp',
+    'power',
+    'The most that all ports may send with the transmit gain; it turns the power down too',
+    CAP,
+  ),
+  flag('reverse_profile', 'The profile starts at the receiver'),
 ];
 
 /** A setting, unless it is swept. */

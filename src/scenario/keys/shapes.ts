@@ -16,7 +16,7 @@ export function shapedCases(scenario: Scenario, end: End): number[] {
   const ring = sourceOf(scenario, `${end}_ring`);
   const cases = scenario.given.get('case');
   const hasLists = [...scenario.positions.values()].some(({ ofCase }) => ofCase);
-  const hasGaps = ring?.form === 'axis' && ring.byCase && canGive(ring, (count) => count === 0);
+  const hasGaps = ring?.form === 'axis' && ring.along === 'case' && canGive(ring, (count) => count === 0);
   if (cases?.form !== 'axis' || !(hasLists || hasGaps)) return [];
   return Array.from({ length: cases.values.length }, (_, i) => cases.values.at(i));
 }
@@ -31,7 +31,7 @@ export function casesOrAll(scenario: Scenario, end: End): (number | undefined)[]
 export function canCaseGive(scenario: Scenario, key: string, index: number, test: (x: number) => boolean): boolean {
   const given = sourceOf(scenario, key);
   if (!given) return false;
-  return given.form === 'axis' && given.byCase ? test(given.values.at(index)) : canGive(given, test);
+  return given.form === 'axis' && given.along === 'case' ? test(given.values.at(index)) : canGive(given, test);
 }
 
 /** An end's layout in each case if they may differ, and otherwise its only one. */

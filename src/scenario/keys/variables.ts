@@ -43,6 +43,16 @@ export function dimensionIn(raw: Nested): Dimension | undefined {
   return unit ? KINDS.find((dimension) => symbolIn(dimension, unit)) : DIMENSIONS.none;
 }
 
+export const variableOf = (name: string, dimension: Dimension): Parameter => ({
+  name,
+  help: '',
+  kind: 'real',
+  isVariable: true,
+  dimension,
+  min: -Infinity,
+  max: Infinity,
+});
+
 /** `keys` are those whose names are reserved. */
 export function parseVariables({ raw: all, origin }: Entry, keys: string[], scope: Scope): Given[] {
   if (!isMapping(all))
@@ -50,21 +60,14 @@ export function parseVariables({ raw: all, origin }: Entry, keys: string[], scop
   return Object.entries(all as Record<string, Raw>).map(([key, raw]) => {
     checkName(key, keys);
     return within({ path: [key], keys: [key] }, () => {
-      const dimension = dimensionIn(raw);
+      const isPercent = scope.percents?.has(key) && (firstUnitIn(raw) ?? '%') === '%';
+      const dimension = isPercent ? DIMENSIONS.percent : dimensionIn(raw);
       if (!dimension)
         throw new InputError(
           `${quoted(firstUnitIn(raw)!)} is not a unit of length, frequency or throughput. Write a bare number`,
           { code: 'unknown' },
         );
-      const parameter: Parameter = {
-        name: key,
-        help: '',
-        kind: 'real',
-        isVariable: true,
-        dimension,
-        min: -Infinity,
-        max: Infinity,
-      };
+      const parameter = variableOf(key, dimension);
       return { ...parseForm(key, parameter, raw, scope), key, parameter, origin, raw };
     });
   });

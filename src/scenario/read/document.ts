@@ -24,7 +24,7 @@ const depthOf = (key: string): number =>
     ? 3
     : key === 'profiles'
       ? 2
-      : /^(variables|keep|modes|profile|([tr]x_)?positions)$/.test(key)
+      : /^(variables|keep|modes|antennas|profile|([tr]x_)?positions)$/.test(key)
         ? 1
         : 0;
 

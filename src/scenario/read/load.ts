@@ -6,12 +6,14 @@ import { isDeepStrictEqual } from 'node:util';
 import { errorCodeOf, InputError, messageOf, within } from '../../base/errors.js';
 import { pathOf } from '../../base/paths.js';
 import { buildScenario, merged } from '../build.js';
+import { radiosListedIn } from '../keys/tables/radios.js';
 import { LIMITS } from '../limits.js';
 import { type Scenario, type ScenarioKeys } from '../scenario.js';
-import { type Entry } from '../syntax/entry.js';
+import { type Entry, entryIn } from '../syntax/entry.js';
+import { withCaseModes, withCaseProfiles } from '../table/case-tables.js';
 import { withCases, withFileOpen } from '../table/cases-table.js';
-import { explained, withoutGuesses } from '../table/guesses.js';
-import { withCaseProfiles, withTablesOpen } from '../table/named-tables.js';
+import { withTablesOpen } from '../table/named-tables.js';
+import { explained, retryAfter, withoutLosses } from '../table/refusals.js';
 import { checkSize, readEntries, toEntry } from './document.js';
 import { decode } from './text.js';
 
@@ -36,39 +38,58 @@ function withOriginalKept(scenario: Scenario): Scenario {
   return scenario;
 }
 
-/** If the scenario is refused under every reading of its table, the first refusal is the one that is reported. */
+/** The entries with their cases, and with the tables that those name. */
+function withAllTables(opened: readonly Entry[], file: string): readonly Entry[] {
+  const entries = withCaseModes(withCases(opened), file);
+  const hasMoreModes = entryIn(entries, 'modes') !== entryIn(opened, 'modes');
+  // What a heading means depends on the modes.
+  return withCaseProfiles(
+    hasMoreModes ? withCaseModes(withCases(opened, radiosListedIn(entries)), file) : entries,
+    file,
+  );
+}
+
+/** If no way round a refusal is found, it is the `first` that is reported. */
 function build(file: string, name: string, opened: readonly Entry[], first?: unknown): Scenario {
   let entries = opened;
   try {
-    entries = withCases(opened);
-    return withOriginalKept(buildScenario(file, name, withCaseProfiles(entries, file)));
+    entries = withAllTables(opened, file);
+    return withOriginalKept(buildScenario(file, name, entries));
   } catch (error) {
     const refusal = first ?? explained(entries, error);
-    const fewer = withoutGuesses(entries, error);
-    if (!fewer) throw refusal;
-    return build(file, name, fewer, refusal);
+    const retry = retryAfter(entries, error);
+    if (!retry) throw refusal;
+    return build(file, name, retry.entries, retry.isDetour ? refusal : first);
   }
 }
 
-/** Puts the scenario to a `check` that needs the whole of it, and takes back guesses at headings as `build` does. */
+/** Puts the scenario to a `check` that needs the whole of it, and answers a refusal as `build` does. */
 export async function passing<T>(
   scenario: Scenario,
   check: (scenario: Scenario) => Promise<T>,
   first?: unknown,
 ): Promise<T> {
+  const { file, name, entries } = scenario;
+  let outcome: T;
   try {
-    return await check(scenario);
+    outcome = await check(scenario);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    const refusal = first ?? explained(scenario.entries, error);
-    const fewer = withoutGuesses(scenario.entries, error);
-    if (!fewer) throw refusal;
-    return passing(build(scenario.file, scenario.name, fewer, refusal), check, refusal);
+    const refusal = first ?? explained(entries, error);
+    const retry = retryAfter(entries, error);
+    if (!retry) throw refusal;
+    const standing = retry.isDetour ? refusal : first;
+    return passing(build(file, name, retry.entries, standing), check, standing);
   }
+  const fewer = withoutLosses(entries);
+  return fewer ? passing(build(file, name, fewer, first), check, first) : outcome;
 }
 
-const assemble = (file: string, name: string, written: readonly Entry[], overrides: Entry[]): Scenario =>
-  build(file, name, withTablesOpen(withFileOpen(merged(written, overrides), file), file));
+function assemble(file: string, name: string, written: readonly Entry[], overrides: Entry[]): Scenario {
+  const scenario = build(file, name, withTablesOpen(withFileOpen(merged(written, overrides), file), file));
+  const fewer = withoutLosses(scenario.entries);
+  return fewer ? build(file, name, fewer) : scenario;
+}
 
 /** The scenario with some keys replaced. */
 export const withKeys = (scenario: Scenario, overrides: Entry[]): Scenario =>

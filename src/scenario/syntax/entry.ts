@@ -21,6 +21,8 @@ export interface Entry {
   /** The cases of the key `cases`, once they are read. */
   cases?: CaseList;
   texts?: CaseText[];
+  /** The cases that were found not to be computable, by their indices, with the causes. */
+  setAside?: ReadonlyMap<number, string>;
   /** How the key's table was read, if it holds one. */
   table?: Reading;
   /** `file:line`, or a flag. */
@@ -43,7 +45,7 @@ export const locationOfEntry = ({ origin, key }: Pick<Entry, 'origin' | 'key'>):
 export const atEntry = <T>(entry: Entry, read: () => T): T => within(locationOfEntry(entry), read);
 
 /** The keys that hold tables, beside `cases`. */
-export const TABLE_KEYS = ['modes', 'profile', 'profiles'];
+export const TABLE_KEYS = ['modes', 'antennas', 'profile', 'profiles'];
 
 export function variablesIn(entries: readonly Entry[]): Set<string> {
   const declared = entryIn(entries, 'variables')?.raw ?? '';

@@ -22,10 +22,12 @@ export interface Expression {
 
 /** The names that a scenario makes up, which its expressions may use. */
 export interface Scope {
-  /** The labels of its cases. */
-  labels?: readonly string[];
+  /** The labels of its cases, and the models of its antennas. */
+  labels?: Partial<Record<'case' | 'antenna', readonly string[]>>;
   /** Each wins over a key or a word of the same name. */
   variables?: ReadonlySet<string>;
+  /** The variables that are held in percent. */
+  percents?: ReadonlySet<string>;
   /** The names of its radio's modes, from none up to the fastest. */
   modes?: readonly string[];
 }
@@ -90,6 +92,7 @@ class ExpressionTranslator {
   constructor(
     private readonly literals: string[],
     private readonly variables: ReadonlySet<string>,
+    private readonly percents?: ReadonlySet<string>,
   ) {}
 
   /** `subject` is the name of what `node` is compared with, or is the value of. */
@@ -141,8 +144,10 @@ class ExpressionTranslator {
   }
 
   private subjectOf(name: unknown): Context['subject'] {
-    const dimension = typeof name === 'string' && !this.variables.has(name) ? dimensionOf(name) : undefined;
-    return dimension && { name: name as string, dimension };
+    if (typeof name !== 'string') return undefined;
+    if (this.percents?.has(name)) return { name, dimension: DIMENSIONS.percent };
+    const dimension = this.variables.has(name) ? undefined : dimensionOf(name);
+    return dimension && { name, dimension };
   }
 
   private dimensionsIn(node: unknown): Dimension[] {
@@ -221,21 +226,28 @@ class ExpressionTranslator {
 }
 
 /** `case == 'north'` becomes a test of the case's number, before a label's letters can be taken for anything else. */
-const numberLabels = (text: string, labels: readonly string[]): string =>
-  text.replace(/\bcases? ?([=!]=) ?(["'])(.*?)\2/gi, (_, operator: string, __, label: string) => {
-    const tests = labels.flatMap((known, i) => (known === label || plain(known) === label ? [`case == ${i + 1}`] : []));
-    if (tests.length === 0)
-      throw new InputError(
-        `there is no case ${quoted(label)}. ${suggestion(label, labels.slice(0, 1000), 'Check its label')}`,
-        { code: 'unknown' },
+const numberLabels = (text: string, [axis, labels]: [string, readonly string[] | undefined]): string =>
+  !labels
+    ? text
+    : text.replace(
+        new RegExp(String.raw`\b${axis}s? ?([=!]=) ?(["'])(.*?)\2`, 'gi'),
+        (_, operator: string, __, label: string) => {
+          const tests = labels.flatMap((known, i) =>
+            known === label || plain(known) === label ? [`${axis} == ${i + 1}`] : [],
+          );
+          if (tests.length === 0)
+            throw new InputError(
+              `there is no ${axis} ${quoted(label)}. ${suggestion(label, labels.slice(0, 1000), 'Check its label')}`,
+              { code: 'unknown' },
+            );
+          return `(${operator === '!=' ? '!' : ''}(${tests.join(' || ')}))`;
+        },
       );
-    return `(${operator === '!=' ? '!' : ''}(${tests.join(' || ')}))`;
-  });
 
 /** `mode >= '64-QAM'` becomes a test of the mode's number, as a case's label does. */
 const numberModes = (text: string, modes: readonly string[]): string =>
   text.replace(
-    /\bmode ?([=!]=|[<>]=?|[≤≥≠]) ?(?:(["'])(.*?)\2|none\b)/gi,
+    /(?<=\b|\brequired_)mode ?([=!]=|[<>]=?|[≤≥≠]) ?(?:(["'])(.*?)\2|none\b)/gi,
     (_, operator: string, __, name = modes[0]) => {
       const index = modes.findIndex((known) => plain(known) === name);
       if (index >= 0) return `mode ${operator} ${index}`;
@@ -249,7 +261,7 @@ const numberModes = (text: string, modes: readonly string[]): string =>
 /** `key` is the parameter whose value it gives, if it gives one. */
 export function parseExpression(
   input: string,
-  { labels, modes, variables = new Set() }: Scope = {},
+  { labels = {}, modes, variables = new Set(), percents }: Scope = {},
   key?: string,
 ): Expression {
   if (input.length > LIMITS.expressionLength) {
@@ -259,10 +271,10 @@ export function parseExpression(
     );
   }
   const text = plain(input).replace(/^= ?/, '');
-  const numbered = labels ? numberLabels(text, labels) : text;
+  const numbered = Object.entries(labels).reduce(numberLabels, text);
   const { source, literals } = liftLiterals(modes ? numberModes(numbered, modes) : numbered);
   const root = syntaxTree(source, text);
-  const translator = new ExpressionTranslator(literals, variables);
+  const translator = new ExpressionTranslator(literals, variables, percents);
   const tree = translator.term(root, translator.contextOf(root, key));
   return { text, tree, names: [...translator.names], slips: translator.slips };
 }

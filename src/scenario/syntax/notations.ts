@@ -10,7 +10,7 @@ const SEXAGESIMAL = new RegExp(
 );
 
 /**
- * Reads a coordinate such as 50.371N, S 33 54, 55 50 14.00 N or 55°50′14″N. `letters` name the positive side, and then the
+ * Reads a coordinate such as 50.371N, S 33 54, 55-50-14.00 N, 41 20.5 or 55°50′14″N. `letters` name the positive side, and then the
  * negative one.
  */
 export const coordinate =
@@ -18,9 +18,10 @@ export const coordinate =
   (text: string): string | undefined => {
     const [, before, digits, after] = /^([NSEW]?) ?(.*?) ?([NSEW]?)$/i.exec(text.slice(0, 100))!;
     const letter = (before + after).toUpperCase();
-    const [, sign, ...written] = SEXAGESIMAL.exec(digits) ?? [];
-    // Numbers with nothing but spaces between them may be a list.
-    if (sign === undefined || (!letter && /^[-+\d.,]+ [\d., ]+$/.test(digits))) return undefined;
+    const [, sign, ...written] = SEXAGESIMAL.exec(digits.replace(/(?<=\d)-(?=\d)/g, ':')) ?? [];
+    // Numbers with nothing but spaces between them may be a list, unless only the last has decimals.
+    const mayBeList = /^[-+\d.,]+ [\d., ]+$/.test(digits) && !/^[-+\d ]+\.\d+$/.test(digits);
+    if (sign === undefined || (!letter && mayBeList)) return undefined;
     if (letter && (letter.length > 1 || !letters.includes(letter)))
       throw new InputError(`${quoted(text)} has the wrong letter. Use ${letters[0]} or ${letters[1]}, once`);
     if (letter && sign === '-')

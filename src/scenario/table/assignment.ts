@@ -1,21 +1,25 @@
 // Which key of a scenario each column of a table of cases holds.
 import { InputError } from '../../base/errors.js';
 import { listing, nearest, quoted, suggestion } from '../../base/wording.js';
-import { isLabel } from '../keys/cases.js';
+import { isLabel, NAMING_KEYS } from '../keys/cases.js';
 import { ENDS, KEYS, type Parameter, RESERVED_KEYS, rivalOf, SEED, twinOf } from '../keys/parameters.js';
 import { SETTINGS } from '../keys/settings.js';
+import { type Radio } from '../keys/tables/modes.js';
 import { dimensionIn } from '../keys/variables.js';
 import { atEntry, type Entry, isMapping, variablesIn } from '../syntax/entry.js';
 import { type Dimension, DIMENSIONS, isUnit, symbolIn } from '../syntax/units.js';
 import { plainText, startsAsNumber } from './columns.js';
 import { type HeadedColumn } from './file/sheet.js';
-import { END_WORDS, HEADINGS } from './headings.js';
+import { END_WORDS, HEADINGS, OF_BOTH_DIRECTIONS } from './headings.js';
+import { type TableSource } from './reading.js';
 import { type Meaning, spelledKey, splitHeading, squashed, type HeadingTerm, Vocabulary } from './vocabulary.js';
 
 /** A column that is read. */
 export interface Assigned extends HeadedColumn, Meaning {
   /** Neither a reserved key's own name nor `columns` says what it holds. */
   guessed: boolean;
+  /** Its heading names an end or a direction. */
+  isOfEnd?: boolean;
 }
 
 /** A column that is not read. Without a `reason`, its heading is unknown. */
@@ -31,10 +35,24 @@ const MAX_SPELL_CHECKED = 100;
 const withEnd = (headings: string[], words: string[]): string[] =>
   headings.flatMap((heading) => words.flatMap((word) => [`${word} ${heading}`, `${heading} ${word}`]));
 
+/** An Rx power is no transmitter's. */
+function ofEitherEnd(key: string): string[] {
+  const words = [...END_WORDS.tx, ...END_WORDS.rx].filter(
+    (word) => key === 'frequency' || !/^(Rx|Receive)$/.test(word),
+  );
+  return withEnd([key, ...HEADINGS[key]], key === 'frequency' ? [...words, 'High', 'Low'] : words);
+}
+
+function datumsOf(key: string, { name }: Parameter): HeadingTerm['datums'] {
+  const end = key.slice(0, -name.length);
+  return name === 'height' || name === 'altitude' ? { sea: `${end}altitude`, ground: `${end}height` } : undefined;
+}
+
 function headingsOf(key: string, { name, perEnd }: Parameter): string[] {
   const general = HEADINGS[name] ?? [];
   const end = perEnd && ENDS.find((each) => key === `${each}_${name}`);
   if (end) return withEnd([name, ...general], END_WORDS[end]);
+  if (key in OF_BOTH_DIRECTIONS) return [...general, ...ofEitherEnd(key)];
   if (key !== 'losses') return general;
   const kinds = general.flatMap((heading) => [heading, `${heading}es`]);
   return [...kinds, ...withEnd(kinds, [...END_WORDS.tx, ...END_WORDS.rx])];
@@ -50,8 +68,9 @@ function termsOf(entries: readonly Entry[]): HeadingTerm[] {
     key,
     dimension: parameter.kind === 'real' || parameter.kind === 'count' ? parameter.dimension : undefined,
     headings: headingsOf(key, parameter),
+    datums: datumsOf(key, parameter),
   }));
-  const texts = ['profile', 'name', 'case'].map((key) => ({ key, headings: HEADINGS[key] }));
+  const texts = [...NAMING_KEYS, 'name', 'case'].map((key) => ({ key, headings: HEADINGS[key] }));
   return [...variables, ...parameters, ...texts];
 }
 
@@ -63,7 +82,11 @@ export class Assigner {
   /** What `columns` says, by its headings. */
   private readonly settled = new Map<string, { heading: string; meaning?: Meaning }>();
 
-  constructor(entries: readonly Entry[]) {
+  /** `radios` are those of the scenario's modes, and of any that its cases name. */
+  constructor(
+    private readonly entries: readonly Entry[],
+    private readonly radios?: readonly Radio[],
+  ) {
     this.vocabulary = new Vocabulary(termsOf(entries));
     this.variables = variablesIn(entries);
     this.sure = new Set([...RESERVED_KEYS, ...this.variables, 'seed', 'case', 'name']);
@@ -82,25 +105,43 @@ export class Assigner {
 
   /** Whether its cells are names, to be taken as they stand. */
   holdsText(key: string): boolean {
-    return isLabel(key) || (key === 'profile' && !this.variables.has(key));
+    return isLabel(key) || (NAMING_KEYS.includes(key) && !this.variables.has(key));
   }
 
+  /** Whether a sheet with these headings gives what the scenario lacks to describe a hop. */
+  readonly suffices = (headings: string[]): boolean => {
+    const keys = new Set([
+      ...this.entries.map(({ key }) => key),
+      ...headings.map((heading) => this.meaningOf(heading)?.key),
+    ]);
+    return keys.has('frequency') && ['distance', 'profile', 'rx_longitude'].some((key) => keys.has(key));
+  };
+
   /** `declined` has the guesses to leave out, with the reasons. */
-  assign(columns: HeadedColumn[], declined: ReadonlyMap<string, string>): { read: Assigned[]; ignored: Ignored[] } {
+  assign(columns: HeadedColumn[], declined: TableSource['declined']): { read: Assigned[]; ignored: Ignored[] } {
     this.checkSettled(columns);
     const ignored: Ignored[] = [];
     const read: Assigned[] = [];
     const rank = ({ heading }: HeadedColumn): number => (this.settledFor(heading) ? 0 : this.isSure(heading) ? 1 : 2);
+    const keys = [...this.entries.map(({ key }) => key), ...columns.map(({ heading }) => this.meaningOf(heading)?.key)];
+    const isPlanning = keys.includes('modes') || keys.includes('profile');
     for (const column of columns.toSorted((a, b) => rank(a) - rank(b))) {
-      const meaning = this.meaningOf(column.heading);
+      const meaning = this.inContext(column, isPlanning);
       if (!meaning || (rank(column) === 2 && namesPlaces(meaning, column))) {
         if (rank(column) === 0) continue;
         if (ignored.length < MAX_SPELL_CHECKED) this.checkSpelling(column);
         ignored.push(column);
         continue;
       }
-      const assigned = { ...column, ...meaning, unit: meaning.unit || column.unit, guessed: rank(column) === 2 };
-      const reason = declined.get(column.heading) ?? this.obstacleTo(assigned, column.unit, read);
+      const isOfEnd = this.namesAnEnd(column.heading);
+      const assigned = {
+        ...column,
+        ...meaning,
+        unit: meaning.unit || column.unit,
+        guessed: rank(column) === 2,
+        isOfEnd,
+      };
+      const reason = declined.get(column.heading)?.reason ?? this.obstacleTo(assigned, column.unit, read);
       if (reason)
         ignored.push({ ...column, reason, isSpareLabel: isLabel(meaning.key) && !declined.has(column.heading) });
       else read.push(assigned);
@@ -108,6 +149,26 @@ export class Assigner {
     const indices = new Map(columns.map(({ cells }, i) => [cells, i]));
     const inOrder = (a: HeadedColumn, b: HeadedColumn): number => indices.get(a.cells)! - indices.get(b.cells)!;
     return { read: read.sort(inOrder), ignored: ignored.sort(inOrder) };
+  }
+
+  /** What a column means in this scenario. A planner's K factor bends the earth, and a power caps modes that have their own. */
+  private inContext({ heading, unit, cells }: HeadedColumn, isPlanning: boolean): Meaning | undefined {
+    const meaning = this.meaningOf(heading);
+    const instead = (key: string): Meaning | undefined => (this.variables.has(key) ? meaning : { ...meaning!, key });
+    if (!meaning || this.variables.has(meaning.key)) return meaning;
+    if (meaning.key === 'port_power' && this.radios?.[0].modes[0].power !== undefined) return instead('max_power');
+    if (meaning.key === 'radio' && !this.radios?.[0].name) return undefined;
+    if (meaning.key !== 'k_factor' || !isPlanning || this.settledFor(heading)) return meaning;
+    const isRice =
+      heading.includes('_') || [meaning.unit, unit, ...cells.map(plainText)].some((text) => /db$/i.test(text));
+    return isRice ? meaning : instead('earth_factor');
+  }
+
+  private namesAnEnd(heading: string): boolean {
+    const key = this.meaningOf(heading)?.key ?? '';
+    if (!(key in OF_BOTH_DIRECTIONS) || this.variables.has(key)) return false;
+    const general = new Vocabulary([{ ...this.vocabulary.terms.get(key)!, headings: HEADINGS[key] }]);
+    return general.meaningOf(heading) === undefined && !this.settledFor(heading);
   }
 
   private settle({ raw }: Entry): void {
@@ -165,11 +226,14 @@ export class Assigner {
     const { key, unit, title, guessed } = column;
     const { dimension } = this.vocabulary.terms.get(key)!;
     const alike = [key, ...(!guessed || this.variables.has(key) ? [] : alternativesTo(key))];
-    const adds = (other: Assigned): boolean =>
-      key === 'losses' &&
+    const isLoss = (each: Assigned): boolean => key === 'losses' && !this.isSure(each.heading);
+    const joins = (other: Assigned): boolean =>
+      other.key === key &&
       other.heading !== column.heading &&
-      [other, column].every(({ heading }) => !this.isSure(heading));
-    const other = read.find((each) => alike.includes(each.key) && !adds(each));
+      [other, column].every(
+        (each) => isLoss(each) || each.isOfEnd || (key === 'max_power' && !this.variables.has(key)),
+      );
+    const other = read.find((each) => alike.includes(each.key) && !joins(each));
     if (other && (guessed || (this.settledFor(other.heading) && !this.settledFor(column.heading))))
       return `${other.title} gives ${isLabel(key) ? 'the label' : other.key}`;
     if (other)
@@ -177,7 +241,8 @@ export class Assigner {
         keys: [key],
         code: 'conflict',
       });
-    if (guessed && !this.vocabulary.fits(column)) return `${quoted(unit)} is not a unit of ${key}`;
+    // A unit of another quantity shows that the heading means something else. An unknown one is a fault of its cells.
+    if (guessed && !this.vocabulary.fits(column) && isUnit(unit)) return `${quoted(unit)} is not a unit of ${key}`;
     if (!dimension || !rowUnit || symbolIn(dimension, rowUnit) === symbolIn(dimension, unit)) return undefined;
     throw new InputError(`column ${title}: the row of units gives it ${quoted(rowUnit)}. Remove one of the two units`, {
       keys: [key],

@@ -3,6 +3,8 @@ import { type HeadedTable } from './file/sheet.js';
 
 export interface Reading {
   file: string;
+  /** The sheet, if the scenario names one. */
+  sheet?: string;
   /** The further files, where each case names its own. */
   others?: string[];
   /** If it is a sheet, the row of each case and the heading of each key. */
@@ -20,6 +22,15 @@ export interface Reading {
 export interface TableSource {
   table: HeadedTable;
   notes: string[];
-  /** The headings whose guess would have the scenario refused, each with the reason. */
-  declined: ReadonlyMap<string, string>;
+  /** The columns that would have the scenario refused, by their headings. */
+  declined: ReadonlyMap<string, Declined>;
 }
+
+export interface Declined {
+  reason: string;
+  /** Whether it clashes with the scenario as a whole. If not, the cases that fill it cannot do without it. */
+  isClash: boolean;
+}
+
+export const tableName = ({ file, sheet }: Pick<Reading, 'file' | 'sheet'>): string =>
+  sheet === undefined ? file : `${file}#${sheet}`;

@@ -1,14 +1,16 @@
 // What the user should hear about a table of cases: how it was read, and what in it is probably a slip.
 import { listing } from '../../base/wording.js';
+import { ALL_KEYS } from '../build.js';
 import { type Coded } from '../keys/case-list.js';
 import { isLabel, looksLikeTotal } from '../keys/cases.js';
 import { defaultOf, KEYS, rivalOf, sourcesOf } from '../keys/parameters.js';
 import { show } from '../syntax/bounds.js';
-import { type Entry, variablesIn } from '../syntax/entry.js';
+import { type Entry, entryIn, variablesIn } from '../syntax/entry.js';
 import { type Assigned, type Ignored } from './assignment.js';
 import { plainText, startsAsNumber } from './columns.js';
 import { type HeadedColumn } from './file/sheet.js';
-import { squashed } from './vocabulary.js';
+import { OF_BOTH_DIRECTIONS, HEADINGS } from './headings.js';
+import { spelledKey, squashed } from './vocabulary.js';
 
 const MAX_LOOKED_AT = 10_000;
 const GROUND = ['permittivity', 'conductivity', 'roughness', 'profile'];
@@ -45,9 +47,13 @@ export const columnsNamed = (columns: HeadedColumn[]): string =>
   )}`;
 
 export function describeReading(read: Assigned[]): string {
-  const hasSum = read.filter(({ key }) => key === 'losses').length > 1;
+  const meaningOf = (key: string): string => {
+    if (isLabel(key)) return 'the label';
+    if (read.filter((column) => column.key === key).length === 1) return key;
+    return key === 'losses' ? 'part of losses' : `${key} (the ${OF_BOTH_DIRECTIONS[key] ?? 'higher'} counts)`;
+  };
   const phrases = read.map(({ title, key, unit }) => {
-    const meaning = isLabel(key) ? 'the label' : hasSum && key === 'losses' ? 'part of losses' : key;
+    const meaning = meaningOf(key);
     return `${title} as ${meaning}${unit && !isLabel(key) ? ` in ${unit}` : ''}`;
   });
   return `reading ${listing(phrases, 100)}`;
@@ -72,6 +78,26 @@ export const ignoring = (columns: HeadedColumn[]): string[] =>
 export const describesCases = (column: HeadedColumn): boolean =>
   column.heading !== '' && filledIn(column).length > 0 && !countsRows(column, filledIn(column));
 
+/** Warns of each column of text that is headed by a key, and that a planner would therefore expect to count. */
+export function unreadKeyWarnings(texts: HeadedColumn[], entries: readonly Entry[]): string[] {
+  const reasonFor = ({ heading }: HeadedColumn): string | undefined => {
+    const key = spelledKey(heading);
+    if (['radio', ...HEADINGS.radio].some((known) => squashed(known) === squashed(heading)))
+      return (
+        entryIn(entries, 'modes') &&
+        'the modes name no radio, so all hops take the same. Add a column radio to the modes'
+      );
+    if (/^antenna(_model)?$/.test(key))
+      return entryIn(entries, 'antennas') && 'each hop may take any antenna of the catalogue';
+    return ALL_KEYS.includes(key) && !['description', 'name', 'origin'].includes(key)
+      ? `a table cannot give ${key}. Give it in the scenario`
+      : undefined;
+  };
+  return texts.flatMap((column) =>
+    reasonFor(column) ? [`the column ${column.title} is only kept as text: ${reasonFor(column)}`] : [],
+  );
+}
+
 /** The value that a case takes for a blank, if nobody chose it. `sets` tells the case's own keys. */
 export function unchosenDefault(
   key: string,
@@ -79,7 +105,9 @@ export function unchosenDefault(
   entries: readonly Entry[],
 ): string | undefined {
   const parameter = KEYS.get(key);
-  if (!parameter || defaultOf(parameter) === undefined || variablesIn(entries).has(key)) return undefined;
+  // Most hops have no cap on their power.
+  if (!parameter || defaultOf(parameter) === undefined || key.startsWith('max_') || variablesIn(entries).has(key))
+    return undefined;
   const sources = [...sourcesOf(key), rivalOf(key) ?? key];
   const isGiven = sources.some((source) => sets(source) || entries.some((entry) => entry.key === source));
   return isGiven ? undefined : show(parameter, defaultOf(parameter)!);

@@ -1,6 +1,6 @@
 // What a heading means: a key, and the unit of the numbers under it.
 import { keyOf } from '../syntax/entry.js';
-import { type Dimension, narrow, plain, symbolIn } from '../syntax/units.js';
+import { type Dimension, isUnit, narrow, plain, symbolIn } from '../syntax/units.js';
 
 export interface Meaning {
   key: string;
@@ -13,10 +13,22 @@ export interface HeadingTerm {
   dimension?: Dimension;
   /** Its other headings. */
   headings?: string[];
+  /** The key that its headings mean if they say what the height is measured from. */
+  datums?: { sea?: string; ground?: string };
 }
 
 const LONGEST_HEADING = 200;
 const LONGEST_SUFFIX = 20;
+
+/** Says what a height is measured from. The group is there if that is the ground. */
+export const DATUM =
+  /(?<![a-ln-z]|[a-z]m)(?:a\.?m?\.?s\.?l|msl|above (?:mean )?sea(?: level)?|(a\.?g\.?l|above ground(?: level)?))\.?(?![a-z])/i;
+/** The rate of errors that a threshold is for, as in `@ BER 10-6`. */
+export const ERROR_RATE =
+  /(?:@|\bat |\bfor )? ?(?:\bBER\b[ =<≤]*(?:of )?\d[-\d.^e×x⁻⁰-⁹³]*|\d[-\d.^e×x⁻⁰-⁹³]* ?BER\b)/i;
+
+const without = (pattern: RegExp, heading: string): string =>
+  heading.replace(pattern, '').replace(/[([][ ,]*[)\]]|, *(?=[)\]])|(?<=[([]) *,/g, '');
 
 export const squashed = (text: string): string => text.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, '');
 
@@ -48,19 +60,27 @@ export class Vocabulary {
     for (const term of terms.toReversed()) this.byHeading.set(squashed(term.key), term);
   }
 
-  meaningOf(heading: string): Meaning | undefined {
-    const { name, unit } = splitHeading(heading);
-    const term = this.terms.get(spelledKey(heading)) ?? this.byHeading.get(squashed(name));
-    if (term) return { key: term.key, unit };
-    // Brackets may hold the end, as in "Antenna gain (A)".
-    const whole = unit && this.byHeading.get(squashed(name + unit));
-    return whole ? { key: whole.key, unit: '' } : unit ? undefined : this.bySuffix(name);
+  meaningOf(written: string): Meaning | undefined {
+    const heading = plain(written.slice(0, LONGEST_HEADING));
+    const datum = DATUM.exec(heading);
+    const height = datum ? this.lookUp(without(DATUM, heading)) : undefined;
+    const key = height && this.terms.get(height.key)!.datums?.[datum![1] ? 'ground' : 'sea'];
+    return key ? { key, unit: height.unit } : this.lookUp(without(ERROR_RATE, heading));
   }
 
   /** Whether numbers in this unit can be the key's. */
   fits({ key, unit }: Meaning): boolean {
     const { dimension } = this.terms.get(key)!;
     return !unit || !dimension || symbolIn(dimension, unit) !== undefined;
+  }
+
+  private lookUp(heading: string): Meaning | undefined {
+    const { name, unit } = splitHeading(heading);
+    // Brackets may hold a part of the name, as in "Antenna gain (A)".
+    const whole = unit && !isUnit(unit) && this.byHeading.get(squashed(name + unit));
+    if (whole) return { key: whole.key, unit: '' };
+    const term = this.terms.get(spelledKey(heading)) ?? this.byHeading.get(squashed(name));
+    return term ? { key: term.key, unit } : unit ? undefined : this.bySuffix(name);
   }
 
   /** Reads a unit at the end of a name, as in `Length_km`, `Rain rate, in mm/h` and `txPowerDbm`. */

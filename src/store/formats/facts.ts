@@ -4,7 +4,8 @@ import { grouped, listing } from '../../base/wording.js';
 import { decibelTexts } from '../../scenario/keys/decibels.js';
 import { KEYS, POSITION_KEYS } from '../../scenario/keys/parameters.js';
 import { rankingsOf } from '../../scenario/keys/settings.js';
-import { caseLabels } from '../../scenario/lookup.js';
+import { type Mode, describeRadio } from '../../scenario/keys/tables/modes.js';
+import { caseLabels, hasMultipath, hasRain, hasRequiredMode, hasRequirement, sourceOf } from '../../scenario/lookup.js';
 import { resolveScenario } from '../../scenario/resolved.js';
 import { type Keep, type Scenario, type ScenarioValue } from '../../scenario/scenario.js';
 import { type RangeFields } from '../../scenario/syntax/range.js';
@@ -26,12 +27,32 @@ export function describeKeep(keep: Keep): string {
   return parts.filter(Boolean).join('');
 }
 
+/** Says what an availability counts, and which columns belong to it. It is undefined for a scenario that has none. */
+export function describeAvailability(scenario: Scenario): string | undefined {
+  if (!hasRequirement(scenario)) return undefined;
+  const causes = { rain: hasRain(scenario), 'multipath fading': hasMultipath(scenario) };
+  const counted = Object.entries(causes).map(([cause, isCounted]) => (isCounted ? cause : `no ${cause}`));
+  const own = sourceOf(scenario, 'availability');
+  const share =
+    !own || own.form === 'constant'
+      ? `${own?.value ?? KEYS.get('availability')!.default}% of a year`
+      : "each row's availability";
+  return [
+    `achieved_availability counts ${counted.join(' and ')}, one way`,
+    hasRequiredMode(scenario) && ', and is that of required_mode',
+    causes.rain && `. ${scenario.radios ? 'mode and throughput hold' : 'throughput holds'} in the rain of ${share}`,
+  ]
+    .filter(Boolean)
+    .join('');
+}
+
 export function factsOf(provenance: Provenance): string[][] {
   const { points, dropped, evaluated, reused, version, notes, shard, scenario } = provenance;
   return [
     ['Computed by', `mimo-sweep ${version}${shard ? `; shard ${shard.index} of ${shard.count} only` : ''}`],
     ['Points', grouped(points) + describeDropped(dropped)],
     ...(scenario.keep ? [['Kept', describeKeep(scenario.keep)]] : []),
+    ...(hasRequirement(scenario) ? [['Counts', describeAvailability(scenario)!]] : []),
     ['Trials', describeTrials(evaluated)],
     ...(reused ? [['Reused', describeReuse(reused)]] : []),
     ['Back end', computersOf(provenance).backend],
@@ -63,24 +84,26 @@ function describeValue(value: ScenarioValue | undefined, unit: string): string {
 
 /** Each key with its value, as a person would write it. A table is only counted. */
 export function scenarioLines(scenario: Scenario): string[][] {
-  const { terrain, radio } = scenario;
+  const { terrain, radios, catalogue } = scenario;
   const counted = (count: number, noun: string): string => `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
   const own = terrain?.all.find(({ name }) => name === '');
-  const modes = radio?.map(
-    ({ name, throughput, threshold, power }) =>
-      `${name}: ${formatValue(throughput, 'bit/s')} from ${threshold} dBm${power === undefined ? '' : `, sent at ${power} dBm`}`,
-  );
+  const describeMode = ({ name, throughput, threshold, power }: Mode): string =>
+    `${name}: ${formatValue(throughput, 'bit/s')} from ${threshold} dBm${power === undefined ? '' : `, sent at ${power} dBm`}`;
+  const modes = radios?.all
+    .slice(0, MAX_LISTED)
+    .map((radio) => [describeRadio(radio), radio.modes.map(describeMode).join('; ')].filter(Boolean).join(' has '));
   const tables = new Map([
     ['cases', counted(caseLabels(scenario)?.length ?? 0, 'case')],
-    ['modes', modes?.join('; ')],
+    ['modes', modes?.join('. ')],
+    ['antennas', listing(catalogue?.map(({ model }) => model) ?? [], MAX_LISTED)],
     ['profile', own && `${counted(own.distance.length, 'point')} over ${formatValue(own.distance.at(-1)!, 'm')}`],
     ['profiles', listing(terrain?.all.map(({ name }) => name).filter(Boolean) ?? [], MAX_LISTED)],
   ]);
   const unitOf = (key: string): string => (POSITION_KEYS.includes(key) ? 'm' : (KEYS.get(key)?.dimension.base ?? ''));
   const keys = resolveScenario(scenario);
   for (const given of scenario.given.values()) {
-    if (given.parameter.isVariable && given.form === 'axis' && given.byCase)
-      Object.assign(keys.variables!, { [given.key]: 'by case' });
+    if (given.parameter.isVariable && given.form === 'axis' && given.along)
+      Object.assign(keys.variables!, { [given.key]: `by ${given.along}` });
   }
   const texts = decibelTexts(scenario);
   if (Array.isArray(keys.k_factor)) keys.k_factor = keys.k_factor.map((x) => texts[x] ?? x);

@@ -1,10 +1,17 @@
 // Rows as a workbook for a planner: one sheet of designs in the units that they read, and one that says where those came from.
-import { caseTexts } from '../../scenario/lookup.js';
-import { type Column, type Rows } from '../../sweep/rows/columns.js';
+import { caseTexts, marginColumns } from '../../scenario/lookup.js';
+import { reachOf } from '../../sweep/checks/extrapolation.js';
+import { type UnservedHop } from '../../sweep/compute/tally.js';
+import { Quantities } from '../../sweep/quantities/quantities.js';
+import { type Column, type Rows, summaryColumns } from '../../sweep/rows/columns.js';
+import { tableOf } from '../../sweep/rows/table.js';
+import { isUnusedIn } from '../../sweep/rows/unused-cells.js';
 import { allWarnings, type Provenance } from '../provenance.js';
 import { cellAt } from '../row.js';
-import { type RowSource } from '../source.js';
+import { type RowSource, worstOf } from '../source.js';
+import { unservedIn } from '../unserved.js';
 import { factsOf, scenarioLines } from './facts.js';
+import { type LevelColumn, levelColumns } from './levels.js';
 import { type OutSheet, type SheetColumn, type SheetRow, STYLE, writeXlsx } from './xlsx.js';
 
 const ROWS_AT_ONCE = 512;
@@ -46,11 +53,13 @@ function sheetColumnOf(column: Column, provenance: Provenance): SheetColumn {
   return { heading, width: Math.min(60, longest + 2), style: styleOf(column, provenance) };
 }
 
-function cellsOf(column: Column, rows: Rows): (i: number) => SheetRow[number] {
+type CellAt = (i: number) => SheetRow[number];
+
+function cellsOf(column: Column, rows: Rows, unused?: Float64Array): CellAt {
   const [, size] = sheetUnitOf(column);
   return (i) => {
-    if (rows.nulls?.[column.name]?.[i]) return undefined;
     const cell = cellAt(column, rows, i);
+    if (rows.nulls?.[column.name]?.[i] || unused?.[i] || Number.isNaN(cell)) return undefined;
     return Array.isArray(cell) ? cell.join(' ') : typeof cell === 'number' ? cell / size : cell;
   };
 }
@@ -70,12 +79,71 @@ function aboutSheet(provenance: Provenance): OutSheet {
   return { name: 'Scenario', columns, rows: [rows] };
 }
 
+const HELD =
+  'The rain law is held at its turning point: the availability is at least this, and the rain downtime at most';
+
+/** The sheet of a summary. After the rows' own columns come an installer's levels, and a remark on each line that needs one. */
+class DesignSheet {
+  readonly columns: SheetColumn[];
+  private readonly quantities: Quantities;
+  private readonly levels: LevelColumn[];
+  private readonly unserved: UnservedHop[];
+
+  constructor(private readonly source: RowSource) {
+    const { provenance } = source;
+    const { scenario, review } = provenance;
+    this.quantities = new Quantities(scenario);
+    this.levels = levelColumns(this.quantities);
+    this.unserved = unservedIn(scenario, review);
+    const hasRemarks = this.unserved.length > 0 || marginColumns(scenario).includes('rain_downtime');
+    this.columns = [
+      ...source.columns.map((column) => sheetColumnOf(column, provenance)),
+      ...this.levels.map(({ heading }) => ({
+        heading,
+        width: heading.length + 2,
+        style: heading.endsWith('(%)') ? STYLE.plain : STYLE.hundredths,
+      })),
+      ...(hasRemarks ? [{ heading: 'Remark', width: 100, style: STYLE.text }] : []),
+    ];
+  }
+
+  cellsOf(rows: Rows): CellAt[] {
+    const { quantities } = this;
+    const names = summaryColumns(quantities.scenario).map(({ name }) => name);
+    const own = { ...rows, values: Object.fromEntries(names.map((name) => [name, rows.values[name]])) };
+    const table = tableOf(quantities, own);
+    const held = reachOf(quantities, own)?.held;
+    return [
+      ...this.source.columns.map((column) => cellsOf(column, rows, table.values(isUnusedIn(quantities, column.name)))),
+      ...this.levels.map(({ node }) => table.values(node)).map((values) => (i: number) => values[i]),
+      ...(held ? [(i: number) => (held[i] ? HELD : undefined)] : []),
+    ];
+  }
+
+  /** A hop without a row has only its names, so that nothing in its line can be taken for a design. */
+  get lastLines(): SheetRow[] {
+    const isText = ({ name, words }: Column): boolean =>
+      words !== undefined &&
+      !summaryColumns(this.quantities.scenario).some((own) => own.name === name) &&
+      !name.startsWith(worstOf(''));
+    const texts = this.source.columns.map((column) =>
+      column.cases && column.name === 'case' ? column.cases.labels : isText(column) ? column.words : undefined,
+    );
+    return this.unserved.map(({ index, cause }) => [
+      ...texts.map((words) => words?.[index]),
+      ...this.levels.map(() => undefined),
+      cause[0].toUpperCase() + cause.slice(1),
+    ]);
+  }
+}
+
 export async function writeWorkbook(source: RowSource, path: string, signal?: AbortSignal): Promise<number> {
   const { columns, provenance } = source;
+  const designs = provenance.kind === 'summary' ? new DesignSheet(source) : undefined;
   let count = 0;
   async function* pieces(): AsyncGenerator<SheetRow[]> {
     for await (const rows of source.rows(signal)) {
-      const cells = columns.map((column) => cellsOf(column, rows));
+      const cells = designs?.cellsOf(rows) ?? columns.map((column) => cellsOf(column, rows));
       for (let first = 0; first < rows.length; first += ROWS_AT_ONCE) {
         signal?.throwIfAborted();
         const length = Math.min(ROWS_AT_ONCE, rows.length - first);
@@ -83,9 +151,12 @@ export async function writeWorkbook(source: RowSource, path: string, signal?: Ab
       }
       count += rows.length;
     }
+    yield designs?.lastLines ?? [];
   }
-  const name = provenance.kind === 'trials' ? 'Trials' : 'Designs';
-  const designs = { name, columns: columns.map((column) => sheetColumnOf(column, provenance)), rows: pieces() };
-  await writeXlsx(path, [designs, aboutSheet(provenance)]);
+  const sheetColumns = designs?.columns ?? columns.map((column) => sheetColumnOf(column, provenance));
+  await writeXlsx(path, [
+    { name: designs ? 'Designs' : 'Trials', columns: sheetColumns, rows: pieces() },
+    aboutSheet(provenance),
+  ]);
   return count;
 }

@@ -6,6 +6,7 @@ import { dirname, relative } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { type Schema } from 'apache-arrow';
 import { VERSION } from '../../base/package.js';
+import { columnFiller, columnsWrittenBy } from '../../compat/added-columns.js';
 import { formatVersionOf } from '../../compat/format-version.js';
 import { withDeviceTrials } from '../../compat/messages.js';
 import { resolvedText } from '../../scenario/resolved.js';
@@ -13,12 +14,12 @@ import { type Scenario } from '../../scenario/scenario.js';
 import { type Warnings } from '../../sweep/checks/warnings.js';
 import { addTallies, emptyTally, type Tally } from '../../sweep/compute/tally.js';
 import { type Plan, type Span } from '../../sweep/plan/plan.js';
-import { type Rows, unfinishedColumns } from '../../sweep/rows/columns.js';
+import { type Column, type Rows, unfinishedColumns } from '../../sweep/rows/columns.js';
 import { convert, formatOf } from '../export.js';
 import { makeFolderFor, writeWhole } from '../files.js';
 import { decodeRows, schemaOf } from '../formats/arrow.js';
 import { encodeBatch } from '../formats/ipc.js';
-import { columnsOf, type PackedBatch, release } from '../formats/pack.js';
+import { type Body, columnsOf, pack, type PackedBatch, release } from '../formats/pack.js';
 import { type Provenance, provenanceOf, toMetadata } from '../provenance.js';
 import { ResultFile } from '../reader.js';
 import { ArrowWriter, headerBytesFor, type Stored } from '../writer.js';
@@ -46,6 +47,8 @@ export class Checkpoint {
   /** The selection that the journal does not hold yet, and how long the last took to save. */
   private unsaved?: () => Rows;
   private savingMs = 0;
+  /** The release that began the files, whose columns they keep. */
+  private beganBy = VERSION;
 
   /** `paths` has the summary file, then the trials file if there is one. */
   constructor(
@@ -100,7 +103,9 @@ export class Checkpoint {
   async resume(onRows: (rows: Rows) => void, signal?: AbortSignal): Promise<boolean> {
     const [first, ...entries] = readLines(this.journal);
     this.opening = first.record as Opening;
-    const { name, description, headerBytes } = this.opening;
+    const { name, description, headerBytes, version = '0.1.0' } = this.opening;
+    const filled = columnFiller(this.scenario);
+    this.beganBy = version;
     const savedSeconds = this.savedBlocks.load();
     this.scenario = { ...this.scenario, name, description };
     for (const [i, path] of this.paths.entries()) {
@@ -116,12 +121,12 @@ export class Checkpoint {
         this.writers.map((writer, i) => writer.holds(blocks[i], (bytes) => i === 0 && messages.push(bytes))),
       );
       if (held.includes(false)) break;
-      for (const bytes of messages) onRows(decodeRows(columnsOf('summary', this.scenario, this.shard), bytes));
+      for (const bytes of messages) onRows(filled(decodeRows(this.columnsOf('summary'), bytes)));
       this.writers.forEach((writer, i) => writer.accept(blocks[i]));
       this.state = { ...state, tally: withDeviceTrials(state.tally) };
       last = line;
       if (candidates)
-        this.candidates.push(decodeRows(unfinishedColumns(this.scenario), Buffer.from(candidates, 'base64')));
+        this.candidates.push(filled(decodeRows(this.candidateColumns, Buffer.from(candidates, 'base64'))));
     }
     this.confirm();
     cutAfter(this.journal, last);
@@ -135,7 +140,7 @@ export class Checkpoint {
     this.unsaved = undefined;
     const blocks: Stored[][] = this.writers.map(() => []);
     for (const [i, writer] of this.writers.entries()) {
-      for (const body of !step.summary ? [] : i === 0 ? [step.summary] : step.trials) {
+      for (const body of !step.summary ? [] : i === 0 ? [this.asBegun(step.summary)] : step.trials) {
         const message = encodeBatch(body);
         this.confirm();
         blocks[i].push({ ...(await writer.append(message)), check: crc32(message[0], body.crc) });
@@ -165,7 +170,7 @@ export class Checkpoint {
     const started = performance.now();
     const rows = this.unsaved();
     this.confirm();
-    replaceLines(this.journal, selectionLines(this.opening!, this.state, unfinishedColumns(this.scenario), rows));
+    replaceLines(this.journal, selectionLines(this.opening!, this.state, this.candidateColumns, rows));
     this.savedBlocks.clear();
     this.unsaved = undefined;
     this.lastLine = performance.now();
@@ -211,6 +216,21 @@ export class Checkpoint {
       rmSync(path, { force: true });
   }
 
+  private columnsOf(kind: Provenance['kind']): Column[] {
+    return columnsWrittenBy(this.beganBy, this.scenario, columnsOf(kind, this.scenario, this.shard));
+  }
+
+  private get candidateColumns(): Column[] {
+    return columnsWrittenBy(this.beganBy, this.scenario, unfinishedColumns(this.scenario));
+  }
+
+  /** The batch with the columns that the file was begun with. */
+  private asBegun(body: Body): Body {
+    const all = columnsOf('summary', this.scenario, this.shard);
+    const own = this.columnsOf('summary');
+    return own.length === all.length ? body : pack(own, decodeRows(all, Buffer.concat(encodeBatch(body))));
+  }
+
   private saveIfDue(): void {
     if (performance.now() - this.lastLine >= Math.max(SAVING.everyMs, this.savingMs / SAVING.share)) this.save();
   }
@@ -231,7 +251,7 @@ export class Checkpoint {
     const { scenario, state, shard } = this;
     return this.paths.map((_, i) =>
       schemaOf(
-        columnsOf(KINDS[i], scenario, shard),
+        this.columnsOf(KINDS[i]),
         toMetadata(provenanceOf(KINDS[i], scenario, this.warnings, state.tally, shard)),
       ),
     );

@@ -1,27 +1,24 @@
 // Rules that depend on a point's values. Only a live point can break one.
-import { InputError } from '../../base/errors.js';
 import { figures, formatValue } from '../../base/format.js';
-import { type Interpreter } from '../../graph/interpreter.js';
-import { axesOfAll, type Node } from '../../graph/node.js';
+import { closureOf, type Node } from '../../graph/node.js';
 import { SNR_RANGE_DB } from '../../model/budget.js';
 import { LAYOUT } from '../../model/geometry.js';
 import { firstSideLobeDb } from '../../model/pattern.js';
 import { GAS_RANGE_GHZ } from '../../model/propagation/gases.js';
 import { MULTIPATH_RANGE } from '../../model/propagation/multipath.js';
 import { RAIN_RANGE } from '../../model/propagation/rain.js';
-import { canBeAbsent, rowOfCase } from '../../scenario/keys/cases.js';
+import { canBeAbsent } from '../../scenario/keys/cases.js';
 import { codeOf, type End, ENDS, type Parameter, wordOf } from '../../scenario/keys/parameters.js';
 import { COORDINATE } from '../../scenario/keys/positions.js';
 import { canHave, listsAt, shapedCases } from '../../scenario/keys/shapes.js';
 import { LIMITS } from '../../scenario/limits.js';
 import {
   beamEnds,
-  entryOf,
   hasExactAmplitudes,
   hasGround,
   hasMultipath,
   hasSites,
-  locationOf,
+  lacksProfiles,
   lossesInUse,
   needsGeometry,
   ratedEnds,
@@ -239,14 +236,23 @@ function* pathChecks(quantities: Quantities): Iterable<Check> {
   if (length && scenario.given.has('distance'))
     yield {
       key: 'distance',
-      broken: distance.sub(length).apply('abs').apply('>', length.mul(0.01)),
+      broken: distance.sub(length).apply('abs').apply('>', length.mul(0.01)).equals(1),
       inputs: [distance, length],
       related: ['profile'],
 
       problem: (own, profile) => `it is ${formatValue(own, 'm')}, and the profile is ${formatValue(profile, 'm')} long`,
       remedy: "They must agree within 1%. Check the profile's units, or leave distance out",
     };
-  if (!length && !scenario.given.has('distance') && hasSites(scenario))
+  if (lacksProfiles(scenario))
+    yield {
+      key: 'distance',
+      broken: distance.isNaN(),
+      inputs: [distance],
+      related: ['profile'],
+      problem: () => 'there is no profile to give it',
+      remedy: 'Give the hop a distance, a profile or the coordinates of its sites',
+    };
+  if (hasSites(scenario) && closureOf([distance]).has(path.siteDistance!))
     yield {
       key: 'rx_latitude',
       broken: distance.below(1e-3),
@@ -268,14 +274,14 @@ function* pathChecks(quantities: Quantities): Iterable<Check> {
 
 function* radioChecks(quantities: Quantities): Iterable<Check> {
   const { scenario, graph, antennas } = quantities;
-  if (!scenario.radio) return;
+  if (!scenario.radios) return;
   const scheme = quantities.get('scheme');
   const isLinear = graph.any(LINEAR.map((code) => scheme.equals(code)));
   yield {
     key: 'modes',
     broken: graph.all([graph.constant(1).below(antennas.ports('tx')), isLinear.isZero()]),
     inputs: [antennas.ports('tx'), scheme],
-    related: ['scheme'],
+    related: ['scheme', 'polarization'],
 
     problem: (ports, code) =>
       `a mode needs each stream's SINR, which scheme ${wordOf(code)} does not give for ${ports} transmit ports`,
@@ -310,28 +316,4 @@ export function checksOf(quantities: Quantities, { verdict }: Mask): Check[] {
       remedy: 'Look for the root or logarithm of a negative number, or 0 / 0',
     },
   ];
-}
-
-/** Throws for the first live point of the tile that breaks the check. */
-export function enforce(quantities: Quantities, { live }: Mask, check: Check, interpreter: Interpreter): void {
-  const { scenario, graph, grid } = quantities;
-  const { key, related = [], broken, inputs, problem, remedy } = check;
-  if (!interpreter.field(suspectsOf(check)).values.includes(1)) return;
-  const index = interpreter.values(graph.all([broken, live])).indexOf(1);
-  if (index < 0) return;
-  const valueOf = (node: Node): number => interpreter.space.pick(interpreter.field(node), Int32Array.of(index))[0];
-  const axes = axesOfAll(inputs)
-    .sort((a, b) => interpreter.tile.indices[a].dims[0] - interpreter.tile.indices[b].dims[0])
-    .map((axis) => scenario.given.get(grid.axes[axis].key)!);
-  const point = axes.map((given) => `${given.key} = ${show(given.parameter, valueOf(quantities.get(given.key)))}`);
-  const where = point.length > 0 ? ` at ${point.join(', ')}` : '';
-  const axisKeys = axes.map((given) => (given.key === 'case' ? 'cases' : given.key));
-  throw new InputError(`${problem(...inputs.map(valueOf))}${where}`, {
-    ...locationOf(scenario, key, ...related, ...axisKeys),
-    code: 'illegal-point',
-    row: axisKeys.includes('cases')
-      ? rowOfCase(entryOf(scenario, 'cases')!, valueOf(quantities.get('case')) - 1)
-      : undefined,
-    remedy,
-  });
 }

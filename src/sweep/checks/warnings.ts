@@ -4,8 +4,6 @@ import { figures } from '../../base/format.js';
 import { asWarning, grouped } from '../../base/wording.js';
 import { type Node } from '../../graph/node.js';
 import { PROMISED_SNR_DB } from '../../model/accuracy.js';
-import { curveTurn, radioHorizon } from '../../model/propagation/ground.js';
-import { MULTIPATH_RANGE } from '../../model/propagation/multipath.js';
 import { expressionSlips, slipsOf } from '../../scenario/checks/slips.js';
 import { unusedKeys } from '../../scenario/checks/unused.js';
 import {
@@ -15,7 +13,6 @@ import {
   entryNamed,
   entryOf,
   hasFading,
-  hasGround,
   hasMultipath,
   needsGeometry,
   positionFormulas,
@@ -31,6 +28,14 @@ import { type Plan } from '../plan/plan.js';
 import { Scanner } from '../plan/scan.js';
 import { trialsToResolve, MIN_TAIL } from '../plan/trial-counts.js';
 import { MAX_SPREAD_DB, unevenRays } from '../quantities/near-field.js';
+import {
+  tableWarnings,
+  uncountedFadeWarnings,
+  terrainWarnings,
+  curveWarnings,
+  pathWarnings,
+  setAsideWarnings,
+} from './hop-warnings.js';
 import { namesOf, combinationsWith } from './point-names.js';
 
 export interface Warnings {
@@ -40,11 +45,6 @@ export interface Warnings {
 }
 
 const MAX_WARNINGS = 12;
-/** The degrees by which the earth's curve may turn the reflected ray before that deserves a warning. */
-const MAX_TURN = 45;
-/** Tables round their lengths and their coordinates. */
-const SITE_TOLERANCE = 0.05;
-
 export function outageWarning(outage: number, trials: number): string[] {
   const needed = trialsToResolve(outage);
   return trials >= needed
@@ -74,6 +74,7 @@ export function keyWarnings(scenario: Scenario): string[] {
     ...positionFormulas(scenario).flatMap(({ expression }) =>
       expressionSlips(scenario, expression).map((slip) => `positions: ${slip}`),
     ),
+    ...tableWarnings(scenario),
     ...unused.map(([key, reason]) => `${key}: has no effect ${reason}`),
   ];
   for (const end of ratedEnds(scenario)) {
@@ -110,57 +111,6 @@ export function keyWarnings(scenario: Scenario): string[] {
   return warnings;
 }
 
-/** Names the hops, or else the values, at which a live point has the flag. It is undefined if none has. */
-async function subjectWith(flag: Node, { quantities, mask }: Plan, scanner: Scanner): Promise<string | undefined> {
-  if (quantities.ranges.settled(flag).value === 0) return undefined;
-  const hops = flag.axes.filter((axis) => axis === quantities.axisOf('case'));
-  const axes = hops.length > 0 ? hops : flag.axes;
-  const { indices } = await combinationsWith(scanner, quantities.graph.all([flag, mask.live]), axes);
-  if (indices.size === 0) return undefined;
-  return axes.length > 0 ? `at ${namesOf(quantities, axes, [...indices])} ` : '';
-}
-
-/** Warns of a ground that is taken as flat only because nothing says otherwise. */
-async function curveWarnings(plan: Plan, scanner: Scanner): Promise<string[]> {
-  const { scenario, quantities, mask } = plan;
-  if (!hasGround(scenario) || sourceOf(scenario, 'earth_factor')) return [];
-  const hidden = quantities.call(radioHorizon, 'tx_height', 'rx_height').below(quantities.get('distance'));
-  const where = await subjectWith(hidden, plan, scanner);
-  const turn = quantities.call(curveTurn, 'distance', 'tx_height', 'rx_height', 'wavelength');
-  const isTurned = quantities.graph.all([hidden.isZero(), quantities.graph.constant(MAX_TURN).below(turn)]);
-  const warnings: string[] = [];
-  if (where !== undefined)
-    warnings.push(
-      `distance: ${where}the link is past the horizon of an earth of 4/3 its radius, and is computed as if the ground were flat. Raise the masts`,
-    );
-  if ((await scanner.countBoth(isTurned, mask.live)).count > 0)
-    warnings.push(
-      `earth_factor: the ground is taken as flat, and an earth of 4/3 its radius would turn the reflected ray by over ${MAX_TURN}°. Give earth_factor: 4/3, or inf to keep it flat`,
-    );
-  return warnings;
-}
-
-async function pathWarnings(plan: Plan, scanner: Scanner): Promise<string[]> {
-  const { scenario, quantities } = plan;
-  const { graph, path } = quantities;
-  const warnings: string[] = [];
-  const distance = quantities.get('distance');
-  const apart = path.siteDistance;
-  const differs =
-    apart && apart !== distance && apart.sub(distance).apply('abs').apply('>', distance.mul(SITE_TOLERANCE));
-  const where = differs ? await subjectWith(differs, plan, scanner) : undefined;
-  if (where !== undefined)
-    warnings.push(
-      `distance: ${where}it differs by over ${100 * SITE_TOLERANCE}% from that between the sites, and wins. Check the coordinates`,
-    );
-  const isHigh = graph.constant(MULTIPATH_RANGE.mostGhz * 1e9).below(quantities.get('frequency'));
-  if (hasMultipath(scenario) && (await scanner.countBoth(isHigh, plan.mask.live)).count > 0)
-    warnings.push(
-      `frequency: the multipath law of ITU-R P.530 holds up to ${MULTIPATH_RANGE.mostGhz} GHz, and is extrapolated above`,
-    );
-  return warnings;
-}
-
 export async function spreadWarnings({ scenario, quantities, mask }: Plan, scanner: Scanner): Promise<string[]> {
   if (sourceOf(scenario, 'amplitudes') || !needsGeometry(scenario)) return [];
   const { suspect, flag } = unevenRays(quantities);
@@ -183,7 +133,9 @@ async function lostCaseWarnings({ scenario, quantities, mask, survey }: Plan, sc
   const unwanted = scenario.where
     .filter(({ expression }) => isChoice(expression))
     .map(({ expression }) => quantities.expression(expression.tree).isZero());
-  const { indices, exact } = await combinationsWith(scanner, graph.any([mask.live, ...unwanted]), [axis]);
+  const { indices, exact } = await combinationsWith(scanner, graph.any([mask.live, mask.setAside, ...unwanted]), [
+    axis,
+  ]);
   const lost = [...Array(grid.axes[axis].length).keys()].filter((i) => !indices.has(i));
   return exact && lost.length > 0
     ? [
@@ -208,7 +160,14 @@ export async function pointWarnings(plan: Plan, signal?: AbortSignal): Promise<W
   };
   const loud = await subject({ operation: '>', operands: ['snr', PROMISED_SNR_DB] });
   const warnings = loud ? [`snr: ${loud} above ${PROMISED_SNR_DB} dB, where the accuracy promise ends`] : [];
-  for (const find of [spreadWarnings, curveWarnings, pathWarnings, lostCaseWarnings])
+  for (const find of [
+    uncountedFadeWarnings,
+    terrainWarnings,
+    spreadWarnings,
+    curveWarnings,
+    pathWarnings,
+    lostCaseWarnings,
+  ])
     warnings.push(...(await find(plan, scanner)));
   const near = hasNearField(scenario) && (await subject(IN_NEAR_FIELD));
   if (near) return { warnings: [nearFieldWarning(near), ...warnings], nearField: nearFieldWarning(near) };
@@ -226,7 +185,15 @@ export async function warningsOf(plan: Plan, signal?: AbortSignal, whole = plan.
   const all = [...new Set([...ofPoints, ...keyWarnings(whole)])];
   const rest = all.length > MAX_WARNINGS ? [`there are ${all.length - MAX_WARNINGS} more`] : [];
   const ofTables = plan.scenario.entries.flatMap(({ table }) => table?.warnings ?? []);
-  return { warnings: [...ofTables, ...all.slice(0, MAX_WARNINGS), ...rest], nearField };
+  return {
+    warnings: [
+      ...(whole === plan.scenario ? setAsideWarnings(whole) : []),
+      ...ofTables,
+      ...all.slice(0, MAX_WARNINGS),
+      ...rest,
+    ],
+    nearField,
+  };
 }
 
 const capWarning = ({ capped, points }: Pick<Tally, 'capped' | 'points'>): string[] =>

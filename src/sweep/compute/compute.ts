@@ -5,7 +5,7 @@ import { gather } from '../../base/arrays.js';
 import { type Interpreter } from '../../graph/interpreter.js';
 import { spectralColumns } from '../../scenario/keys/metrics.js';
 import { hasMargins } from '../../scenario/lookup.js';
-import { enforce } from '../checks/checks.js';
+import { enforce } from '../checks/enforce.js';
 import { type Plan } from '../plan/plan.js';
 import { Computed } from './computed.js';
 import { metricsOf } from './metrics.js';
@@ -34,7 +34,7 @@ async function partsOf(plan: Plan, points: Points, placed: PlacedRequest, evalua
   const { request, rows } = placed;
   if (request.kind === 'lineOfSight') {
     // A radio's capacity follows from its modes.
-    const needsCapacity = !scenario.radio || request.eigenvalues;
+    const needsCapacity = !scenario.radios || request.eigenvalues;
     const [requiredSnr, lineOfSight] = await Promise.all([
       hasMargins(scenario) ? requiredSnrsOf(plan, points, placed, evaluate) : undefined,
       needsCapacity ? evaluate(request) : undefined,

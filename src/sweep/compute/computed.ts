@@ -6,7 +6,7 @@ import { type Node } from '../../graph/node.js';
 import { type ResultKey } from '../../graph/result-key.js';
 import { modes } from '../../model/geometry.js';
 import { type Quantities } from '../quantities/quantities.js';
-import { linkColumns, POINT, resultColumns, type Rows } from '../rows/columns.js';
+import { knownColumns, resultColumns, type Rows } from '../rows/columns.js';
 import { eigenvaluesAt, takeRows } from '../rows/rows.js';
 import { type Table } from '../rows/table.js';
 import { trialRows } from '../rows/trial-rows.js';
@@ -80,8 +80,7 @@ export class Computed implements Table {
 
   private withLinks(rows: Rows, valuesOf: (node: Node) => Float64Array): Rows {
     const { quantities } = this;
-    for (const { name } of [POINT, ...linkColumns(quantities.scenario)])
-      rows.values[name] = valuesOf(quantities.get(name));
+    for (const { name } of knownColumns(quantities.scenario)) rows.values[name] = valuesOf(quantities.get(name));
     return rows;
   }
 

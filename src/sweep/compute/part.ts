@@ -10,6 +10,7 @@ import {
 import { deviationsOf, confidencesOf } from '../../backends/statistics/moments.js';
 import { strided } from '../../base/arrays.js';
 import { type StatisticKey, type ResultKey } from '../../graph/result-key.js';
+import { modes } from '../../model/geometry.js';
 import { outageInterval } from '../../model/statistics.js';
 import { type PlacedRequest } from './requests.js';
 
@@ -32,10 +33,13 @@ function withoutFading(key: StatisticKey, { capacity }: LineOfSightResult): Floa
   return key.kind === 'deviation' || key.kind === 'confidence' ? new Float64Array(capacity.length) : capacity;
 }
 
+/** Two steps of float32 above 1, in bits. */
+const STEP_BITS = 2 ** -22 / Math.LN2;
+
 function withFading(
   key: StatisticKey,
   result: FadingResult,
-  { ranks, trials }: FadingRequest,
+  { ranks, trials, shape }: FadingRequest,
   outages: number[],
 ): Float64Array {
   switch (key.kind) {
@@ -58,7 +62,12 @@ function withFading(
       const values = strided(result.orderStatistics, outages.length + 2 * key.index + end, ranks.length);
       const rank = outageInterval(outages[key.index], trials.count)[end];
       if (rank < 1) return values.fill(0);
-      return rank > trials.count ? values.fill(Infinity) : values;
+      if (rank > trials.count) return values.fill(Infinity);
+      // An interval is never narrower than the rounding of float32, in which a tiny capacity has few steps.
+      const rounded = strided(result.orderStatistics, key.index, ranks.length).map(
+        (x) => x + (2 * end - 1) * STEP_BITS * (modes(shape) + x),
+      );
+      return values.map((x, i) => (end ? Math.max(x, rounded[i]) : Math.max(0, Math.min(x, rounded[i]))));
     }
   }
 }

@@ -14,21 +14,49 @@ export interface Dropped {
   ground?: number;
   /** The points whose ends a curved ground hides from each other. It is absent if there are none. */
   horizon?: number;
+  /** The points outside an antenna's band, or at a bandwidth that the radio lacks. It is absent if there are none. */
+  band?: number;
+  /** The points of the cases that were set aside. It is absent if there are none. */
+  setAside?: number;
 }
+
+/** How to say each reason, after "dropped". */
+export const DROPPED_FOR: Record<keyof Dropped, string> = {
+  setAside: 'with the cases that are set aside',
+  band: 'outside the band of an antenna or a radio',
+  overlap: 'for overlapping dishes',
+  horizon: 'past the horizon',
+  ground: 'for an element under the ground',
+  where: 'by where',
+};
+
+const REASONS = Object.keys(DROPPED_FOR) as (keyof Dropped)[];
 
 export function addDropped(a: Dropped, b: Dropped, weight = 1): Dropped {
-  const ground = (a.ground ?? 0) + weight * (b.ground ?? 0);
-  const horizon = (a.horizon ?? 0) + weight * (b.horizon ?? 0);
-  return {
-    overlap: a.overlap + weight * b.overlap,
-    where: a.where + weight * b.where,
-    ...(ground > 0 && { ground }),
-    ...(horizon > 0 && { horizon }),
-  };
+  const sums = REASONS.map((reason) => [reason, (a[reason] ?? 0) + weight * (b[reason] ?? 0)] as const);
+  return { overlap: 0, where: 0, ...Object.fromEntries(sums.filter(([, count]) => count > 0)) };
 }
 
-export const totalDropped = ({ overlap, where, ground = 0, horizon = 0 }: Dropped): number =>
-  overlap + where + ground + horizon;
+export const totalDropped = (dropped: Dropped): number =>
+  REASONS.reduce((sum, reason) => sum + (dropped[reason] ?? 0), 0);
+
+/** A hop that has no row in an answer. */
+export interface UnservedHop {
+  /** Its label, and its place among the cases, from 0. */
+  case: string;
+  index: number;
+  cause: string;
+  /** The point of the design that came nearest, if any could be computed. */
+  point?: number;
+}
+
+/** What the chosen rows do not tell by themselves. */
+export interface Review {
+  /** The hops that no design serves. Those that are set aside are the scenario's to tell. */
+  unserved: UnservedHop[];
+  /** For each tested column, its worst over a design's conditions, by the point of that design's row. JSON has no infinity, so it is text. */
+  worst: Record<string, Record<number, string>>;
+}
 
 /** The rows that came from an earlier result, and what computed that. */
 export interface Reused {
@@ -90,6 +118,7 @@ export interface Tally {
   findings?: string[];
   /** The findings that count the rows whose rain law is extrapolated. A selection counts its own rows instead. */
   extrapolations?: string[];
+  review?: Review;
   dropped: Dropped;
   /** The rows that were reused are not among these. */
   evaluated: Evaluated;
@@ -125,6 +154,7 @@ export function addTallies(a: Tally, b: Tally): Tally {
     capped: (a.capped ?? 0) + (b.capped ?? 0) || undefined,
     findings: b.findings ?? a.findings,
     extrapolations: b.extrapolations ?? a.extrapolations,
+    review: b.review ?? a.review,
     dropped: addDropped(a.dropped, b.dropped),
     evaluated: addEvaluated(a.evaluated, b.evaluated),
     reused: addReused(a.reused, b.reused),
@@ -155,12 +185,9 @@ export const describeTrials = (evaluated: Evaluated): string =>
     .map((name) => `${grouped(evaluated[name])} on ${name}`)
     .join(', ') || 'none';
 
-export function describeDropped({ overlap, where, ground, horizon }: Dropped): string {
-  const reasons = [
-    overlap > 0 && `${grouped(overlap)} dropped for overlapping dishes`,
-    horizon && `${grouped(horizon)} dropped past the horizon`,
-    ground && `${grouped(ground)} dropped for an element under the ground`,
-    where > 0 && `${grouped(where)} dropped by where`,
-  ].filter(Boolean);
+export function describeDropped(dropped: Dropped): string {
+  const reasons = REASONS.filter((reason) => dropped[reason]).map(
+    (reason) => `${grouped(dropped[reason]!)} dropped ${DROPPED_FOR[reason]}`,
+  );
   return reasons.length > 0 ? ` (${reasons.join(', ')})` : '';
 }

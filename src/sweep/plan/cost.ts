@@ -35,7 +35,7 @@ export const cuttingCost = (quantities: Quantities, sharing: number): Node =>
 /** The cost that sizes batches and serves estimates. It may be improved. */
 export function estimatedCost(quantities: Quantities, sharing: number): Node {
   const { scenario, antennas } = quantities;
-  const targets = scenario.radio?.length ?? 1;
+  const targets = scenario.radios ? quantities.radioModes.count : 1;
   const meeting = (rx: number, tx: number): number => demandSeconds(rx, tx, targets, sharing);
   const capacities = capacityCost(quantities, sharing, trialSeconds);
   const plain = spectralColumns(scenario).length > 0 ? capacities.mul(3) : capacities;

@@ -1,14 +1,15 @@
 // What a grid holds, found before anything is computed.
 import { addAt } from '../../base/arrays.js';
-import { InputError, type InputErrorCode, type Location } from '../../base/errors.js';
+import { type CaseFault, InputError, type InputErrorCode, type Location } from '../../base/errors.js';
 import { grouped } from '../../base/wording.js';
 import { type Interpreter } from '../../graph/interpreter.js';
-import { type Node, unionOf } from '../../graph/node.js';
+import { axesOfAll, type Node, unionOf } from '../../graph/node.js';
 import { POSITION_KEYS } from '../../scenario/keys/parameters.js';
 import { entryNamed, locationOf, sourceOf } from '../../scenario/lookup.js';
 import { type Scenario } from '../../scenario/scenario.js';
-import { suspectsOf, type Check, checksOf, enforce } from '../checks/checks.js';
-import { addDropped, type Dropped } from '../compute/tally.js';
+import { suspectsOf, type Check, checksOf } from '../checks/checks.js';
+import { isOfCases, enforce, collectByCase } from '../checks/enforce.js';
+import { addDropped, type Dropped, DROPPED_FOR } from '../compute/tally.js';
 import { countPoints, flagsOf, type Mask } from '../quantities/mask.js';
 import { type Scanner } from './scan.js';
 import { likelyTrials } from './trial-counts.js';
@@ -30,10 +31,24 @@ export interface Survey {
 }
 
 const MAX_COUNTED = 2 ** 25;
+/** The most points that are looked at to find every case that breaks a check. */
+const MAX_BY_CASE = 2 ** 30;
 
-export function emptyGridError(scenario: Scenario, { overlap, where, ground, horizon }: Dropped): InputError {
+/** Refuses a run that has no point. One whose cases are set aside has said why, and is only empty. */
+export function checkNotEmpty(scenario: Scenario, points: number, dropped: Dropped): void {
+  if (points === 0 && !dropped.setAside) throw emptyGridError(scenario, dropped);
+}
+
+function emptyGridError(scenario: Scenario, { overlap, where, ground, horizon, band }: Dropped): InputError {
   const refusal = (code: InputErrorCode, location: Location, cause: string, remedy: string): InputError =>
     new InputError(`no point is left: ${cause}`, { ...location, code, remedy });
+  if (band && overlap + where === 0)
+    return refusal(
+      'no-points',
+      locationOf(scenario, scenario.catalogue ? 'antennas' : 'modes'),
+      `${grouped(band)} are ${DROPPED_FOR.band}`,
+      'Add one that serves the link',
+    );
   if (horizon)
     return refusal(
       'no-points',
@@ -68,7 +83,20 @@ async function prove(scanner: Scanner, mask: Mask, check: Check): Promise<boolea
     check.key === 'where' || POSITION_KEYS.includes(check.key) || entryNamed(scenario, check.key)?.form === 'formula';
   const { found, exact } = await scanner.find(suspectsOf(check), erratic ? MAX_COUNTED : 2 ** 20);
   if (!found) return exact;
-  return scanner.scan([check.broken, mask.live], MAX_COUNTED, (tile) => enforce(quantities, mask, check, tile));
+  const isSmall = scanner.grid.count(axesOfAll([check.broken, mask.live])) <= MAX_BY_CASE;
+  if (!isOfCases(quantities, check) || !isSmall)
+    return scanner.scan([check.broken, mask.live], MAX_COUNTED, (tile) => enforce(quantities, mask, check, tile));
+  const errors = new Map<number, InputError>();
+  const isWhole = await scanner.scan([check.broken, mask.live], Infinity, (tile) =>
+    collectByCase(quantities, mask, check, tile, errors),
+  );
+  const [first] = errors.values();
+  if (!first) return isWhole;
+  const faults = [...errors].map(([index, { problem, options }]): CaseFault => [
+    index,
+    `${options.keys![0]}: ${problem}. ${options.remedy}`,
+  ]);
+  throw new InputError(first.problem, { ...first.options, faults });
 }
 
 /** Calls `visit` for each combination of the nodes' values in the tile, with the number of its live points. */
@@ -114,7 +142,7 @@ export async function surveyGrid(scanner: Scanner, mask: Mask, cost: Node): Prom
       shapes.add(rx * 1000 + tx);
     });
   });
-  if (exact && totals.points === 0) throw emptyGridError(scenario, dropped);
+  if (exact) checkNotEmpty(scenario, totals.points, dropped);
   return {
     ...totals,
     dropped,

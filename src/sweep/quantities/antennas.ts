@@ -1,8 +1,9 @@
 // The nodes that describe the two arrays: their size, their footprint, and the numbers of a geometry.
 import { type Spreading } from '../../../kernels/math/geometry.js';
-import { type Node } from '../../graph/node.js';
+import { type Formula, type Node } from '../../graph/node.js';
 import { cosDegrees, type Counts, type Features, fitted, LAYOUT, leakage, sinDegrees } from '../../model/geometry.js';
-import { divergence, radioHorizon, tangentHeight } from '../../model/propagation/ground.js';
+import { type Hop, smoothEarthRoom, smoothEarthLossDb } from '../../model/propagation/diffraction.js';
+import { divergence, EARTH_RADIUS, radioHorizon, tangentHeight } from '../../model/propagation/ground.js';
 import { codeOf, type End, ENDS } from '../../scenario/keys/parameters.js';
 import {
   beamEnds,
@@ -13,6 +14,7 @@ import {
   hasFading,
   hasGround,
   isDisplaced,
+  mayGraze,
 } from '../../scenario/lookup.js';
 import { type Scenario } from '../../scenario/scenario.js';
 import { Layouts, LINES } from './layouts.js';
@@ -29,6 +31,21 @@ export const featuresOf = (scenario: Scenario): Features => ({
   displaced: isDisplaced(scenario),
   correlated: hasFading(scenario) && ENDS.some((end) => canBe(scenario, `${end}_correlation`, (rho) => rho > 0)),
 });
+
+const OF_A_SMOOTH_PATH = ['distance', 'tx_height', 'rx_height', 'earth_factor', 'wavelength'];
+
+const hopOf = ([txHeight, rxHeight, earthFactor, wavelength]: number[]): Hop => ({
+  txHeight,
+  rxHeight,
+  radius: earthFactor * EARTH_RADIUS,
+  wavelength,
+});
+
+const grazesEarth: Formula = (distance, ...rest) =>
+  Number(hopOf(rest).radius < Infinity && smoothEarthRoom(distance, hopOf(rest)) < 1);
+
+const grazingLossDb: Formula = (isVertical, distance, ...rest) =>
+  smoothEarthLossDb(distance, hopOf(rest), isVertical === 1);
 
 export class Antennas {
   readonly layouts: Layouts;
@@ -125,6 +142,19 @@ export class Antennas {
     return names.call(radioHorizon, 'tx_height', 'rx_height', 'earth_factor').atMost(names.get('distance'));
   }
 
+  /** 1 where a curved ground comes so near the ray that its diffraction takes the reflected ray's place. */
+  get grazes(): Node {
+    const { names } = this;
+    return mayGraze(names.scenario) ? names.ranges.settled(names.call(grazesEarth, ...OF_A_SMOOTH_PATH)) : this.zero;
+  }
+
+  /** Dual polarisation takes the horizontal loss. */
+  get grazingLossDb(): Node {
+    const { names } = this;
+    const isVertical = names.get('polarization').equals(codeOf('vertical'));
+    return this.grazes.choose(names.call(grazingLossDb, isVertical, ...OF_A_SMOOTH_PATH), 0);
+  }
+
   /** Over a curved ground, it is over the plane that touches the earth at the reflection. */
   height(end: End): Node {
     const { names } = this;
@@ -185,7 +215,8 @@ export class Antennas {
   private get divergence(): Node {
     const { names } = this;
     if (!hasCurvedGround(names.scenario)) return names.graph.constant(1);
-    return names.call(divergence, 'distance', this.height('tx'), this.height('rx'), 'earth_factor');
+    const share = names.call(divergence, 'distance', this.height('tx'), this.height('rx'), 'earth_factor');
+    return this.grazes.value === 0 ? share : this.grazes.choose(0, share);
   }
 
   private get zero(): Node {

@@ -1,18 +1,20 @@
 // Wires the physics in model/ to the parameters. The terms sum to `snr`, and `link` prints them.
 import { type Node } from '../../graph/node.js';
 import { remembered } from '../../graph/remembered.js';
-import { dishGainDb, fromDb, pathLossDb, thermalNoiseDbm, toDb } from '../../model/budget.js';
+import { dishGainDb, fromDb, pathLossDb, thermalNoiseDbm } from '../../model/budget.js';
 import { knifeEdgeLossDb } from '../../model/propagation/diffraction.js';
 import { gasAttenuation } from '../../model/propagation/gases.js';
 import { availabilityFactor, rainCoefficients, rainLoss001Db } from '../../model/propagation/rain.js';
-import { codeOf, type End, rivalOf } from '../../scenario/keys/parameters.js';
-import { hasModePowers, hasRain, LOSS_COLUMNS, lossesInUse, type LossKey, sourceOf } from '../../scenario/lookup.js';
+import { codeOf, type End } from '../../scenario/keys/parameters.js';
+import { hasRain, LOSS_COLUMNS, lossesInUse, type LossKey, mayGraze } from '../../scenario/lookup.js';
 import { type Antennas } from './antennas.js';
 import { type Names } from './names.js';
 import { type Path } from './path.js';
+import { sentPower, backOffOf, portsDb } from './power.js';
+import { type RadioModes } from './radio-modes.js';
 
 /** The names, with the parts of the model that a budget draws on. */
-export type LinkNames = Names & { antennas: Antennas; path: Path };
+export type LinkNames = Names & { antennas: Antennas; path: Path; radioModes: RadioModes };
 
 export function budgetUnitOf(name: string): string {
   if (name === 'power' || name === 'thermal_noise') return 'dBm';
@@ -72,21 +74,21 @@ const efficiencyOf = (gainDb: number, radius: number, wavelength: number): numbe
 export const dishEfficiency = (names: Names, end: End): Node =>
   names.call(efficiencyOf, `${end}_gain`, `${end}_radius`, 'wavelength');
 
-/** The total, or that of one port. Either follows from the other, and each case may give a different one. */
-export function powerOf(names: LinkNames, name: 'power' | 'port_power'): Node {
-  const [own, rival] = [name, rivalOf(name)!].map((key) => sourceOf(names.scenario, key));
-  if (hasModePowers(names.scenario)) {
-    const highest = names.graph.constant(Math.max(...names.scenario.radio!.map(({ power }) => power!)));
-    return name === 'power' ? highest.add(names.call(toDb, names.antennas.ports('tx'))) : highest;
-  }
-  if (!rival) return own ? names.valuesOf(own) : names.graph.constant(0);
-  const portsDb = names.call(toDb, names.antennas.ports('tx'));
-  const other = names.valuesOf(rival);
-  const derived = name === 'power' ? other.add(portsDb) : other.sub(portsDb);
-  if (!own) return derived;
-  const value = names.valuesOf(own);
-  const isByCase = own.form === 'axis' && own.byCase;
-  return isByCase ? value.isNaN().choose(derived, value) : other.isNaN().choose(value, derived);
+/** A curved ground's diffraction adds to a knife edge's. */
+function lossTerms(names: LinkNames): BudgetTerm[] {
+  const terms = lossesInUse(names.scenario).map((key): BudgetTerm => ({
+    name: LOSS_COLUMNS[key],
+    label: LOSSES[key].label,
+    sign: -1,
+    db: LOSSES[key].db(names),
+  }));
+  if (!mayGraze(names.scenario)) return terms;
+  const edge = terms.find(({ name }) => name === LOSS_COLUMNS.profile);
+  const db = edge ? edge.db.add(names.antennas.grazingLossDb) : names.antennas.grazingLossDb;
+  return [
+    ...terms.filter((term) => term !== edge),
+    { name: LOSS_COLUMNS.profile, label: LOSSES.profile.label, sign: -1, db },
+  ];
 }
 
 export function budgetTerms(names: LinkNames): BudgetTerm[] {
@@ -97,11 +99,11 @@ export function budgetTerms(names: LinkNames): BudgetTerm[] {
     db,
   });
   return [
-    term(1, 'power', 'Transmit power'),
+    term(1, 'power', 'Transmit power', sentPower(names)),
     term(1, 'tx_gain', 'Transmit gain'),
     term(1, 'rx_gain', 'Receive gain'),
     term(-1, 'path_loss', 'Path loss', names.call(pathLossDb, 'distance', 'wavelength', 'path_loss_exponent')),
-    ...lossesInUse(names.scenario).map((key) => term(-1, LOSS_COLUMNS[key], LOSSES[key].label, LOSSES[key].db(names))),
+    ...lossTerms(names),
     term(-1, 'losses', 'Other losses'),
     term(-1, 'thermal_noise', 'Thermal noise', names.call(thermalNoiseDbm, 'noise_temperature', 'bandwidth')),
     term(-1, 'noise_figure', 'Noise figure'),
@@ -119,3 +121,24 @@ export const clearTerms = (names: LinkNames): BudgetTerm[] =>
 /** The snr without rain. */
 export const clearSnr = (names: LinkNames): Node =>
   hasRain(names.scenario) ? totalOf(names, clearTerms(names)) : names.get('snr');
+
+export const noiseLevel = (names: LinkNames): Node => names.own('thermal_noise').add(names.get('noise_figure'));
+
+/** The levels that an installer sets and measures, in dBm. */
+export interface Levels {
+  portPower: Node;
+  eirp: Node;
+  /** What one receive element gets of the whole power, without rain. */
+  received: Node;
+}
+
+/** `modePower` is that which the data sheet gives the mode that is sent. */
+export function levelsOf(names: LinkNames, modePower?: Node): Levels {
+  const backOff = modePower ? backOffOf(names, modePower) : 0;
+  const total = sentPower(names).sub(backOff);
+  return {
+    portPower: total.sub(portsDb(names)),
+    eirp: total.add(names.get('tx_gain')),
+    received: clearSnr(names).add(noiseLevel(names)).sub(backOff),
+  };
+}

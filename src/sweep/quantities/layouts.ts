@@ -4,7 +4,6 @@ import { type ArrayLayout, closest, farthest, latticeOf, LAYOUT, ringRadius, rin
 import { lowestRise } from '../../model/propagation/ground.js';
 import { type End } from '../../scenario/keys/parameters.js';
 import { layoutsAt, listsAt, positionsOf, shapedCases } from '../../scenario/keys/shapes.js';
-import { type Positions } from '../../scenario/scenario.js';
 import { type Names } from './names.js';
 
 export const LINES = ['row', 'col'] as const;
@@ -30,7 +29,7 @@ interface Makers {
 
 /** The layouts and the lists that an end has, and the number among them of each point's. */
 interface Kinds {
-  all: ('grid' | 'ring' | Positions)[];
+  all: ('grid' | 'ring' | Node[])[];
   own?: Node;
 }
 
@@ -140,24 +139,40 @@ export class Layouts {
   }
 
   private byLayout(end: End, makers: Makers): Node {
-    const { names } = this;
     if (!this.kinds.has(end)) this.kinds.set(end, this.kindsAt(end));
     const { all, own } = this.kinds.get(end)!;
-    const placesOf = ({ elements }: Positions): Node[] =>
-      elements.flat().map((x) => names.expression(typeof x === 'number' ? x : x.tree));
     return all
-      .map((kind) => (typeof kind === 'string' ? makers[kind]() : makers.list(placesOf(kind))))
+      .map((kind) => (typeof kind === 'string' ? makers[kind]() : makers.list(kind)))
       .reduce((earlier, node, i) => (node === earlier ? node : own!.equals(i).choose(node, earlier)));
   }
 
+  /** Lists that differ only in their plain numbers are of one kind, whose coordinates are looked up by the case. */
   private kindsAt(end: End): Kinds {
-    const { scenario } = this.names;
-    const cases = shapedCases(scenario, end);
-    const byCase = layoutsAt(scenario, end).map((layout, i) =>
-      layout === 'list' ? positionsOf(scenario, end, cases[i])! : layout,
+    const { names } = this;
+    const cases = shapedCases(names.scenario, end);
+    const shapes = layoutsAt(names.scenario, end).map((layout, i) =>
+      layout === 'list' ? positionsOf(names.scenario, end, cases[i])!.elements.flat() : layout,
     );
-    const all = [...new Set(byCase)];
-    const numbers = new Map(cases.map((ofCase, i) => [ofCase, all.indexOf(byCase[i])]));
-    return { all, own: all.length > 1 ? this.names.call((ofCase) => numbers.get(ofCase)!, 'case') : undefined };
+    const keys = shapes.map((shape) =>
+      JSON.stringify(typeof shape === 'string' ? shape : shape.map((x) => (typeof x === 'number' ? null : x.tree))),
+    );
+    const distinct = [...new Set(keys)];
+    const kindOf = (key: string): Kinds['all'][number] => {
+      const first = shapes[keys.indexOf(key)];
+      if (typeof first === 'string') return first;
+      const members = [...keys.keys()].filter((i) => keys[i] === key);
+      return first.map((x, at) => {
+        if (typeof x !== 'number') return names.expression(x.tree);
+        const values = new Map(members.map((i) => [cases[i], shapes[i][at] as number]));
+        return members.every((i) => shapes[i][at] === x)
+          ? this.constant(x)
+          : names.call((ofCase) => values.get(ofCase) ?? x, 'case');
+      });
+    };
+    const numbers = new Map(cases.map((ofCase, i) => [ofCase, distinct.indexOf(keys[i])]));
+    return {
+      all: distinct.map(kindOf),
+      own: distinct.length > 1 ? names.call((ofCase) => numbers.get(ofCase)!, 'case') : undefined,
+    };
   }
 }

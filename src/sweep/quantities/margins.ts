@@ -1,12 +1,14 @@
 // The nodes of a requirement and of a radio's modes. All follow from the least snr at which a channel meets a demand, which a
 // back end finds.
+import { times } from '../../../kernels/language/builder.js';
 import { type RequiredSnrRequest } from '../../backends/request.js';
 import { axesOfAll, type Node, type NodeOperand } from '../../graph/node.js';
 import { TOLERANCE } from '../../graph/operations.js';
 import { fromDb } from '../../model/budget.js';
-import { hasMargins, marginColumns } from '../../scenario/lookup.js';
-import { clearSnr, type LinkNames } from './budget.js';
+import { hasMargins, hasRequiredMode, marginColumns } from '../../scenario/lookup.js';
+import { clearSnr, type LinkNames, noiseLevel } from './budget.js';
 import { availabilityAt, multipathDowntime, rainDowntime } from './downtime.js';
+import { backOffOf } from './power.js';
 
 export interface Demand {
   target: Node;
@@ -25,7 +27,7 @@ export class Margins {
   constructor(private readonly link: LinkNames) {}
 
   get measure(): RequiredSnrRequest['measure'] {
-    return this.link.scenario.radio ? 'weakestSinr' : 'capacity';
+    return this.link.scenario.radios ? 'weakestSinr' : 'capacity';
   }
 
   /** A demand for each of a radio's modes, or else one for the requirement. */
@@ -43,12 +45,14 @@ export class Margins {
   /** What a column means that they add or change, if it is one. */
   column(name: string): Node | undefined {
     const { link } = this;
-    if (name === 'capacity' && link.scenario.radio)
+    if (name === 'required_mode' && hasRequiredMode(link.scenario))
+      return this.ofRequiredMode((mode) => link.radioModes.of(mode, 'number'), 0);
+    if (name === 'capacity' && link.scenario.radios)
       return this.ofMode((mode) => this.rateOf(mode).div(link.get('bandwidth')));
     if (!marginColumns(link.scenario).includes(name)) return undefined;
     switch (name) {
       case 'mode':
-        return this.ofMode((mode) => mode + 1);
+        return this.ofMode((mode) => link.radioModes.of(mode, 'number'));
       case 'mean_throughput':
         return this.meanThroughput();
       case 'fade_margin':
@@ -71,22 +75,21 @@ export class Margins {
 
   /** A mode's throughput over all the streams, in bit/s. */
   rateOf(mode: number): Node {
-    const { antennas, scenario } = this.link;
-    return antennas.ports('tx').mul(scenario.radio![mode]?.throughput ?? 0);
+    const { antennas, radioModes } = this.link;
+    return antennas.ports('tx').mul(mode < 0 ? 0 : radioModes.of(mode, 'throughput'));
   }
 
   private targets(): Node[] {
     const { link } = this;
-    const { radio } = link.scenario;
-    if (!radio) return [link.own('required_throughput').div(link.get('bandwidth')).mul(FORGIVEN)];
-    const noise = link.own('thermal_noise').add(link.get('noise_figure'));
-    return radio.map(({ threshold }) => link.call(fromDb, link.graph.apply('-', threshold, noise)));
+    const { radioModes } = link;
+    if (!link.scenario.radios) return [link.own('required_throughput').div(link.get('bandwidth')).mul(FORGIVEN)];
+    return times(radioModes.count, (mode) => link.call(fromDb, radioModes.of(mode, 'threshold').sub(noiseLevel(link))));
   }
 
   /** On the scale of `snr`, which is that of the highest power. */
   private neededBy(mode: number): Node {
-    const powers = this.link.scenario.radio!.map(({ power = 0 }) => power);
-    return this.demands[mode].required.add(Math.max(...powers) - powers[mode]);
+    const { link } = this;
+    return this.demands[mode].required.add(backOffOf(link, link.radioModes.of(mode, 'power')));
   }
 
   /** A value of the fastest mode that works at the row's snr, or 0. */
@@ -98,13 +101,20 @@ export class Margins {
     );
   }
 
+  /** A value of the slowest mode that carries the required throughput, or else `otherwise`. */
+  private ofRequiredMode(valueOf: (mode: number) => Node, otherwise: number): Node {
+    const { link } = this;
+    return this.demands.reduceRight(
+      (faster, _, mode) => this.rateOf(mode).apply('>=', link.own('required_throughput')).choose(valueOf(mode), faster),
+      link.graph.constant(otherwise),
+    );
+  }
+
   private fadeMargin(): Node {
     const { link } = this;
-    if (!link.scenario.radio) return clearSnr(link).sub(this.demands[0].required);
-    return this.modeMargins.reduceRight(
-      (faster, margin, mode) => this.rateOf(mode).apply('>=', link.own('required_throughput')).choose(margin, faster),
-      link.graph.constant(-Infinity),
-    );
+    if (!link.scenario.radios) return clearSnr(link).sub(this.demands[0].required);
+    const margins = this.modeMargins;
+    return this.ofRequiredMode((mode) => margins[mode], -Infinity);
   }
 
   private meanThroughput(): Node {

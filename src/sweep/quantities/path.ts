@@ -4,10 +4,11 @@ import { remembered } from '../../graph/remembered.js';
 import { type Hop } from '../../model/propagation/diffraction.js';
 import { EARTH_RADIUS, STANDARD_EARTH_FACTOR } from '../../model/propagation/ground.js';
 import { siteDistance } from '../../model/propagation/sites.js';
-import { Terrain } from '../../model/propagation/terrain.js';
+import { type Profile, Terrain } from '../../model/propagation/terrain.js';
 import { codeOf, type End, ENDS } from '../../scenario/keys/parameters.js';
-import { hasSites, sourceOf } from '../../scenario/lookup.js';
-import { type Profiles } from '../../scenario/scenario.js';
+import { reversed } from '../../scenario/keys/tables/profiles.js';
+import { hasSites, lacksProfiles, sourceOf } from '../../scenario/lookup.js';
+import { type Profiles, type Scenario } from '../../scenario/scenario.js';
 import { type Antennas } from './antennas.js';
 import { type Names } from './names.js';
 
@@ -16,29 +17,44 @@ const geodesic = remembered(siteDistance, 1000);
 /** A walk is far dearer than its memory. */
 const MAX_WALKS = 2 ** 20;
 
-/** Each function but the first takes the index of a profile. */
-type Walks = Record<'profileOfCase' | 'length' | 'txGround' | 'rxGround' | 'clearance' | 'lossDb', Formula>;
+/** Each function but the first takes the index of a profile, which is negative for a hop that has none. */
+type Walks = Record<'profileOfCase' | 'length' | `${End}Ground` | `${End}Cleared` | 'clearance' | 'lossDb', Formula>;
 
 const walks = new WeakMap<Profiles, Walks>();
 
+/** The profiles that a point's index can stand for. If any may be reversed, all follow again from their other ends. */
+export function profilesOf(scenario: Scenario): Profile[] {
+  const all = scenario.terrain?.all ?? [];
+  return sourceOf(scenario, 'reverse_profile') ? [...all, ...all.map(reversed)] : all;
+}
+
 /** Whatever asks, a profile is walked once for each pair of heights, wavelength and earth factor. */
-function walksOver({ all, ofCase }: Profiles): Walks {
+function walksOver(scenario: Scenario): Walks {
+  const all = profilesOf(scenario);
   const terrains = all.map((profile) => new Terrain(profile));
-  const effort = all.reduce((most, { distance }) => Math.max(most, 4 * distance.length), 0);
-  const once = (walk: (terrain: Terrain, hop: Hop, isVertical: boolean) => number): Formula =>
+  const effort = all.reduce((most, { distance }) => Math.max(most, 4 * distance.length), 1);
+  const once = (otherwise: number, walk: (terrain: Terrain, hop: Hop, isVertical: boolean) => number): Formula =>
     remembered(
       (txHeight, index, earthFactor, wavelength, isVertical, rxHeight) =>
-        walk(terrains[index], { txHeight, rxHeight, radius: earthFactor * EARTH_RADIUS, wavelength }, isVertical === 1),
+        index < 0
+          ? otherwise
+          : walk(
+              terrains[index],
+              { txHeight, rxHeight, radius: earthFactor * EARTH_RADIUS, wavelength },
+              isVertical === 1,
+            ),
       effort,
       MAX_WALKS,
     );
   return {
-    profileOfCase: (number) => ofCase![number - 1],
-    length: (index) => terrains[index].length,
-    txGround: (index) => all[index].elevation[0],
-    rxGround: (index) => all[index].elevation.at(-1)!,
-    clearance: once((terrain, hop) => terrain.clearance(hop)),
-    lossDb: once((terrain, hop, isVertical) => terrain.lossDb(hop, isVertical)),
+    profileOfCase: (number) => scenario.terrain!.ofCase![number - 1],
+    length: (index) => terrains[index]?.length ?? NaN,
+    txGround: (index) => all[index]?.elevation[0] ?? NaN,
+    rxGround: (index) => all[index]?.elevation.at(-1) ?? NaN,
+    txCleared: (index) => terrains[index]?.clearedHeight('tx') ?? 0,
+    rxCleared: (index) => terrains[index]?.clearedHeight('rx') ?? 0,
+    clearance: once(Infinity, (terrain, hop) => terrain.clearance(hop)),
+    lossDb: once(0, (terrain, hop, isVertical) => terrain.lossDb(hop, isVertical)),
   };
 }
 
@@ -52,7 +68,7 @@ export class Path {
   implied(name: string): Node | undefined {
     const { scenario, graph } = this.names;
     if (name === 'earth_factor') return graph.constant(scenario.terrain ? STANDARD_EARTH_FACTOR : Infinity);
-    if (name === 'distance') return this.profileLength ?? this.siteDistance;
+    if (name === 'distance') return this.underProfile(this.profileLength, () => this.siteDistance);
     if (name === 'clearance' && scenario.terrain) return this.walked('clearance', 0);
     return undefined;
   }
@@ -78,8 +94,22 @@ export class Path {
 
   altitude(end: End): Node {
     const { names } = this;
-    if (!names.scenario.terrain) return names.own(`${end}_altitude`);
-    return names.call(this.walks[`${end}Ground`], this.profile).add(names.get(`${end}_height`));
+    const overGround =
+      names.scenario.terrain && names.call(this.walks[`${end}Ground`], this.profile).add(names.get(`${end}_height`));
+    return this.underProfile(overGround, () => names.own(`${end}_altitude`))!;
+  }
+
+  /** 1 for the hops of a scenario with terrain that have no profile. */
+  get lacksProfile(): Node {
+    return lacksProfiles(this.names.scenario) ? this.profile.below(0) : this.names.graph.constant(0);
+  }
+
+  /** 1 where clutter that is left out, for being so near an end, is higher than that end's antenna. */
+  get hidesClutter(): Node {
+    const { names, antennas } = this;
+    return names.graph.any(
+      ENDS.map((end) => antennas.lowestHeight(end).below(names.call(this.walks[`${end}Cleared`], this.profile))),
+    );
   }
 
   /** Dual polarisation takes the horizontal loss. */
@@ -90,12 +120,21 @@ export class Path {
   /** The place of a point's profile among the scenario's. */
   get profile(): Node {
     const { names } = this;
-    return names.scenario.terrain!.ofCase ? names.call(this.walks.profileOfCase, 'case') : names.graph.constant(0);
+    const { all, ofCase } = names.scenario.terrain!;
+    const own = ofCase ? names.call(this.walks.profileOfCase, 'case') : names.graph.constant(0);
+    if (!sourceOf(names.scenario, 'reverse_profile')) return own;
+    return own.below(0).choose(own, own.add(names.own('reverse_profile').mul(all.length)));
+  }
+
+  /** The node for the hops that have a profile, and another for any that have none. */
+  private underProfile(node: Node | undefined, otherwise: () => Node | undefined): Node | undefined {
+    if (!node) return otherwise();
+    return this.lacksProfile.value === 0 ? node : this.lacksProfile.choose(otherwise() ?? NaN, node);
   }
 
   private get walks(): Walks {
     const terrain = this.names.scenario.terrain!;
-    if (!walks.has(terrain)) walks.set(terrain, walksOver(terrain));
+    if (!walks.has(terrain)) walks.set(terrain, walksOver(this.names.scenario));
     return walks.get(terrain)!;
   }
 

@@ -5,20 +5,22 @@ import { Interpreter } from '../../graph/interpreter.js';
 import { type Formula, Graph, type Node, type NodeOperand } from '../../graph/node.js';
 import { snapped } from '../../graph/operations.js';
 import { Ranges } from '../../graph/range.js';
-import { farField } from '../../model/budget.js';
+import { dishGainDb, farField } from '../../model/budget.js';
 import { SPEED_OF_LIGHT } from '../../model/geometry.js';
 import { formulasInOrder } from '../../scenario/checks/formulas.js';
 import { defaultOf, type End, ENDS, KEYS, ratioOf } from '../../scenario/keys/parameters.js';
-import { dishEnds, locationOf, ratedEnds, sourceOf } from '../../scenario/lookup.js';
+import { canGive, dishEnds, locationOf, ratedEnds, sourceOf } from '../../scenario/lookup.js';
 import { type Given, type Scenario } from '../../scenario/scenario.js';
 import { eigenvalueIn, fold, type Term } from '../../scenario/syntax/term.js';
 import { resultColumns, resultKeyOf } from '../rows/columns.js';
 import { Antennas } from './antennas.js';
-import { budgetTerms, dishEfficiency, dishGain, powerOf, snrOf } from './budget.js';
+import { budgetTerms, dishEfficiency, dishGain, snrOf } from './budget.js';
 import { type Grid, gridOf } from './grid.js';
 import { Margins } from './margins.js';
 import { type Names } from './names.js';
 import { Path } from './path.js';
+import { powerOf } from './power.js';
+import { RadioModes } from './radio-modes.js';
 
 /** Under Rayleigh fading these may be absent. Any value then serves that keeps the line of sight finite. */
 const STAND_INS: Record<string, number> = { frequency: SPEED_OF_LIGHT, distance: 1 };
@@ -31,6 +33,7 @@ export class Quantities implements Names {
   readonly grid: Grid;
   readonly antennas = new Antennas(this);
   readonly path = new Path(this, this.antennas);
+  readonly radioModes = new RadioModes(this);
   readonly margins = new Margins(this);
   readonly ranges = new Ranges((node) => this.tabulate(node));
   /** What keeps the scenario from running. They are not thrown here, since a file of such a scenario still opens. */
@@ -62,7 +65,7 @@ export class Quantities implements Names {
     if (given.form === 'constant') return graph.constant(given.value);
     if (given.form === 'axis') {
       const { at, inWavelengths } = given.values;
-      const step = graph.index(this.axisOf(given.byCase ? 'case' : given.key));
+      const step = graph.index(this.axisOf(given.along ?? given.key));
       if (!inWavelengths) return graph.call(at, step);
       return graph
         .call(at, step)
@@ -118,7 +121,7 @@ export class Quantities implements Names {
     const { scenario, graph, grid } = this;
     const given = sourceOf(scenario, name);
     if (name === 'power' || name === 'port_power') return powerOf(this, name);
-    if (given?.key === name) return this.valuesOf(given);
+    if (given?.key === name) return this.withBlanksFilled(given);
     if (given) {
       const ratio = ratioOf(KEYS.get(name)!, given.parameter);
       return ratio === 1 ? this.own(given.key) : this.own(given.key).mul(ratio);
@@ -157,6 +160,18 @@ export class Quantities implements Names {
     if (eigenvalueIn(name) >= 0 || resultColumns(scenario).some((column) => column.name === name))
       return graph.result(resultKeyOf(scenario, name), grid.walk);
     return budgetTerms(this).find((term) => term.name === name)!.db;
+  }
+
+  /** A hop that leaves its distance blank takes that of its path, and an antenna without a gain that of its size. */
+  private withBlanksFilled(given: Given): Node {
+    const values = this.valuesOf(given);
+    if (given.form !== 'axis' || !given.along || !canGive(given, Number.isNaN)) return values;
+    const efficiency = defaultOf(KEYS.get('efficiency')!)!;
+    const isGain = given.key === 'gain' && given.along === 'antenna';
+    const filler = isGain
+      ? this.call(dishGainDb, 'tx_radius', efficiency, 'wavelength')
+      : given.key === 'distance' && this.path.implied('distance');
+    return filler ? values.isNaN().choose(filler, values) : values;
   }
 
   /**

@@ -5,10 +5,12 @@ import { conditionKeys } from '../../scenario/keys/settings.js';
 import {
   canBe,
   hasFading,
+  hasRequiredMode,
   hasSites,
   LOSS_COLUMNS,
   lossesInUse,
   marginColumns,
+  mayGraze,
   modeNames,
   siteKeys,
 } from '../../scenario/lookup.js';
@@ -21,8 +23,10 @@ export interface Column {
   name: string;
   kind: 'point' | 'real' | 'real32' | 'count' | 'choice' | 'flag' | 'label' | 'list' | 'list32';
   unit: string;
+  /** What a person is shown in the place of its name. */
+  title?: string;
   /**
-   * The labels of the column `case`, which is held as the case's number from 1. `stride` is what the next case adds to
+   * The labels of the column `case` or `antenna`, which is held as a row's number from 1. `stride` is what the next row adds to
    * `point`.
    */
   cases?: { labels: readonly string[]; stride: number };
@@ -44,6 +48,13 @@ export const CAPACITY_UNIT = 'bit/s/Hz';
 
 export const POINT: Column = { name: 'point', kind: 'point', unit: '' };
 const real = (name: string, unit: string): Column => ({ name, kind: 'real', unit });
+
+const modeColumn = (name: string, scenario: Scenario): Column => ({
+  name,
+  kind: 'label',
+  unit: '',
+  words: modeNames(scenario),
+});
 
 function columnOf(scenario: Scenario, { key: name, parameter }: Given): Column {
   const { kind, dimension, choices } = parameter;
@@ -93,20 +104,32 @@ export function resultColumns(scenario: Scenario): Column[] {
     columns.push({ name: 'trials', kind: 'count', unit: '' }, ...statistics.map((name) => real(name, CAPACITY_UNIT)));
   }
   for (const name of marginColumns(scenario))
-    columns.push(
-      name === 'mode'
-        ? { name, kind: 'label', unit: '', words: modeNames(scenario) }
-        : real(name, LATER_DERIVED[name].base),
-    );
+    columns.push(name === 'mode' ? modeColumn(name, scenario) : real(name, LATER_DERIVED[name].base));
   for (const name of spectralColumns(scenario)) columns.push(real(name, LATER_DERIVED[name].base));
   if (scenario.eigenvalues) columns.push({ name: 'eigenvalues', kind: 'list', unit: '' }, real('dof', ''));
   return columns;
 }
 
+/** The columns that release 0.3 did not give the same scenario. They come last, so that no other moves, and need no results. */
+export const addedColumns = (scenario: Scenario): Column[] => [
+  ...(mayGraze(scenario) && !lossesInUse(scenario).includes('obstacle_height')
+    ? [real(LOSS_COLUMNS.profile, 'dB')]
+    : []),
+  ...(hasRequiredMode(scenario) ? [modeColumn('required_mode', scenario)] : []),
+];
+
+/** Every column that needs no results. */
+export const knownColumns = (scenario: Scenario): Column[] => [
+  POINT,
+  ...linkColumns(scenario),
+  ...addedColumns(scenario),
+];
+
 export const summaryColumns = (scenario: Scenario): Column[] => [
   POINT,
   ...linkColumns(scenario),
   ...resultColumns(scenario),
+  ...addedColumns(scenario),
 ];
 
 /** Under an aggregate, how many of its design's conditions a row stands for. Only an unfinished selection has it. */

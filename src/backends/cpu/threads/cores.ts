@@ -51,3 +51,14 @@ export function threadsThatFit(wanted: number, note: (text: string) => void): nu
   note(`using ${threads} of ${wanted} threads, since ulimit -v leaves room for no more. Raise it to use them all`);
   return threads;
 }
+
+/** The seconds of work that repay starting a thread that has a core of its own, and one that must share. */
+const REPAYS = { ownCore: 0.05, sharedCore: 2 };
+/** So few are started whenever they are asked for. */
+const FEW_THREADS = 4;
+
+/** As many of the wanted threads as so many estimated seconds of one core repay. */
+export function threadsThatRepay(wanted: number, seconds: number): number {
+  const onCores = Math.min(availableParallelism(), Math.ceil(seconds / REPAYS.ownCore));
+  return Math.min(wanted, Math.max(FEW_THREADS, onCores, Math.floor(seconds / REPAYS.sharedCore)));
+}

@@ -1,7 +1,7 @@
 // One row in full: its design, its budget line by line, what follows from that, and its path.
 import { live } from '../address.js';
 import { type Choices } from '../choices.js';
-import { type PageQuantity } from '../content.js';
+import { type PageQuantity, PATH } from '../content.js';
 import { element, tableOf } from '../dom.js';
 import { rowsTable } from '../listing.js';
 import { type Slices } from '../slices.js';
@@ -26,9 +26,12 @@ function detailTable(slices: Slices, row: number): HTMLElement {
 }
 
 function partsFor(choices: Choices, row: number, onChoice: () => void): Node[] {
-  const { slices, swept } = choices;
-  const { title, file, points, outlines, verdict } = slices.data;
-  const design = slices.describe(row, swept);
+  const { slices } = choices;
+  const { title, file, axes, points, outlines, modes, verdict } = slices.data;
+  const design = slices.describe(
+    row,
+    [...axes.keys()].filter((a) => axes[a].length > 1),
+  );
   const group = verdict.listed.find(({ point }) => point === points[row])?.group;
   const rivals = verdict.per.length > 0 ? verdict.listed.filter((other) => other.group === group) : [];
   const path = (): HTMLElement =>
@@ -47,7 +50,8 @@ function partsFor(choices: Choices, row: number, onChoice: () => void): Node[] {
       'sides',
       budgetTable(slices, row),
       detailTable(slices, row),
-      ...(outlines.length > 0 ? [path()] : []),
+      ...(modes[points[row]] ? [tableOf(modes[points[row]], 'pairs modes')] : []),
+      ...(outlines.length > 0 && slices.number(PATH.outline, row) >= 0 ? [path()] : []),
     ),
     element('p', 'hint', 'In a terminal: ', element('code', '', `mimo-sweep link ${file} --point ${points[row]}`)),
     ...(rivals.length > 1

@@ -1,9 +1,10 @@
 // The charts of a result, as the menus have them.
-import { formatValue } from '../../../base/format.js';
+import { MAX_CONDITION_DB } from '../../../../kernels/math/metrics.js';
+import { boundWords, formatValue } from '../../../base/format.js';
 import { ParetoFront } from '../../../select/ranking.js';
 import { type Choices } from '../choices.js';
 import { type Explorer, type Figure, type FrontPoint, type PageMeasure, type PageQuantity } from '../content.js';
-import { folded, tableOf } from '../dom.js';
+import { button, folded, tableOf } from '../dom.js';
 import { FREE, labelOf, type Pins, type Slices } from '../slices.js';
 import { chart } from './chart.js';
 import { bandOf, choiceChart, curves, eigenvalueCurves, heatMap, paretoChart, type Plot, spanChart } from './specs.js';
@@ -28,7 +29,11 @@ export class Charts {
   private readonly slices: Slices;
   private readonly data: Explorer;
 
-  constructor(private readonly choices: Choices) {
+  /** `onChoice` is called once a row of a front has been chosen. */
+  constructor(
+    private readonly choices: Choices,
+    private readonly onChoice: () => void,
+  ) {
     this.slices = choices.slices;
     this.data = choices.slices.data;
     const offers = this.data.isKept ? this.ofKept() : this.ofGrid();
@@ -81,7 +86,9 @@ export class Charts {
       ...[...designs, ...conditions].map(curve),
       ...(data.eigenvalues.length > 1 ? [...designs, ...conditions].map(spectrum) : []),
       ...(swept.length > 1 ? [offer('heat-map', 'heat map', true, () => this.heatMap())] : []),
-      ...(designs.length > 0 ? [offer('pareto-front', 'Pareto front', this.hasFootprints(), () => this.front())] : []),
+      ...(designs.length > 0 && 'area' in data.series
+        ? [offer('pareto-front', 'Pareto front', this.hasFootprints(), () => this.front())]
+        : []),
       ...(data.spans.length > 0 ? [offer('worst-beside-best', 'worst beside best', true, () => this.spans())] : []),
       ...(data.front.length > 0
         ? [offer('pareto-front-of-all', 'Pareto front of every row', false, () => this.wholeFront())]
@@ -104,7 +111,7 @@ export class Charts {
     if (recomputed === 0) return [];
     const pins = choices.pinsOf(this.slices.rowOf(verdict.listed[0].point));
     const draw = (): HTMLElement => this.curve('across', pins, choices.measure, choices.condition!);
-    return [{ key: 'across', title: 'across the conditions', tells: false, draw }];
+    return [{ key: 'across', title: 'across the conditions', tells: true, draw }];
   }
 
   /** What the best design carries in each condition, and which design that is. */
@@ -151,7 +158,9 @@ export class Charts {
     const free = series === undefined || series === x ? [x] : [x, series];
     const plot = this.plot(pins, free, measure);
     const band = bandOf(plot) ? ' Bands are 95% confidence intervals.' : '';
-    const caption = `${measure.name} against ${this.data.axes[x].name}${this.held(pins, free, measure)}.${band}${note}`;
+    const isCapped = plot.rows.some((row) => boundWords(measure.name, this.slices.value(measure.name, row)));
+    const cap = isCapped ? ` It is cut off at ${MAX_CONDITION_DB} dB, which stands for that or more.` : '';
+    const caption = `${measure.name} against ${this.data.axes[x].name}${this.held(pins, free, measure)}.${band}${cap}${note}`;
     return this.figure(id, caption, curves(plot, x, free[1]));
   }
 
@@ -193,7 +202,7 @@ export class Charts {
       'pareto-front',
       caption,
       [this.measureNamed('area'), measure],
-      front.rows.map((i) => all[i]),
+      front.finalRows.map((i) => all[i]),
       beaten,
     );
   }
@@ -240,18 +249,31 @@ export class Charts {
       formatValue(x, sides[0].unit),
       formatValue(y, sides[1].unit),
     ]);
-    figure.append(
-      folded(
-        'The front as a table',
-        tableOf({ header: ['design', ...sides.map(({ name }) => name)], rows }, 'numbers'),
-      ),
-    );
+    const table = tableOf({ header: ['design', ...sides.map(({ name }) => name)], rows }, 'numbers');
+    table.querySelectorAll<HTMLElement>('tbody tr').forEach((line, i) => this.offerChoice(line, front[i]));
+    figure.append(folded('The front as a table', table));
     return figure;
+  }
+
+  /** A row that thinning has left out has no budget to show. */
+  private offerChoice(line: HTMLElement, { point, design }: FrontPoint): void {
+    if (this.slices.rowOf(point) === undefined) return;
+    line.dataset.point = String(point);
+    line.firstElementChild!.replaceChildren(button(design, () => {}, `front ${point}`));
+    line.addEventListener('click', () => {
+      this.choices.choosePoint(point);
+      this.onChoice();
+    });
   }
 
   private frontPoint(row: number, x: string, y: string): FrontPoint {
     const { slices, choices } = this;
-    return { x: slices.number(x, row), y: slices.number(y, row), design: slices.describe(row, choices.designs) };
+    return {
+      x: slices.number(x, row),
+      y: slices.number(y, row),
+      design: slices.describe(row, choices.designs),
+      point: this.data.points[row],
+    };
   }
 
   private measureNamed(name: string): PageMeasure {

@@ -19,7 +19,8 @@ export function pathChart(slices: Slices, row: number): TopLevelSpec {
     const bulge = (x * (length - x)) / (2 * of('earthFactor') * EARTH_RADIUS);
     const room = rayAt(x) - top[i] - bulge;
     const radii = zoneAt(x) > 0 ? `, or ${figures(room / zoneAt(x), 3)} Fresnel radii` : '';
-    const text = `${formatValue(x, 'm')}: ground at ${ground[i]} m\n${room.toFixed(1)} m under the ray${radii}`;
+    const clutter = top[i] > ground[i] ? `, ${(top[i] - ground[i]).toFixed(1)} m of clutter` : '';
+    const text = `${formatValue(x, 'm')}: ground at ${ground[i]} m${clutter}, and ${bulge.toFixed(1)} m of the earth's bulge\n${room.toFixed(1)} m under the ray${radii}`;
     return { x: x / 1000, ground: ground[i] + bulge, top: top[i] + bulge, text };
   });
   const zone = Array.from({ length: ZONE_POINTS + 1 }, (_, i) => {

@@ -57,7 +57,11 @@ function colourOf(title: string, domain: string[]): object {
 function linesAlong({ name, values }: PageAxis): object[] {
   const dots = {
     transform: [{ filter: 'datum.text' }],
-    mark: { type: 'circle', size: 30, opacity: values.length <= 30 || name === 'case' ? 1 : 0 },
+    mark: {
+      type: 'circle',
+      size: values.length <= 30 || name === 'case' ? 30 : values.length <= 150 ? 14 : 6,
+      opacity: 1,
+    },
     encoding: { tooltip },
   };
   return name === 'case' ? [dots] : [{ mark: 'line' }, dots];

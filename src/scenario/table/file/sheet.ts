@@ -7,6 +7,8 @@ import { LIMITS } from '../../limits.js';
 export interface Unreadable {
   shown: string;
   fault: string;
+  /** The fault is the whole workbook's, which was never computed. */
+  isOfFile?: boolean;
 }
 
 /** A workbook's number that is shown with a unit. */
@@ -25,6 +27,8 @@ export interface Sheet {
   delimiter?: string;
   /** The number from 1 of each row that holds something. */
   rows: number[];
+  /** The numbers of the rows that a workbook hides. */
+  hidden?: number[];
   /** In a text, how many cells each of those has, the empty ones too. */
   widths: number[];
   /** The columns by their indices from 0. Each has a cell or a hole for each of `rows`. */
@@ -32,7 +36,7 @@ export interface Sheet {
 }
 
 /** The header is looked for among the first rows, under any title. */
-export const TOP_ROWS = 30;
+export const TOP_ROWS = 200;
 
 export const emptySheet = (source: Pick<Sheet, 'name' | 'delimiter'>): Sheet => ({
   ...source,

@@ -8,21 +8,25 @@ import { type Cell, emptySheet, putCell, type Sheet } from './sheet.js';
 import { checkedZip } from './workbook-zip.js';
 import { type Contents } from './workbook.js';
 
-/** A number as its format shows it, if that makes it a percentage or gives it a unit. */
+/** A number as its format shows it, if that makes it a percentage, gives it a unit or pads it with zeros. */
 function formatted(value: number, format = ''): Cell {
   if (!format) return value;
   const [positive] = format.replace(/\[[^\]]*\]|[_*]./g, '').split(';');
   if (positive.replace(/"[^"]*"|\\./g, '').includes('%')) return { amount: shift(value, 2), unit: '%' };
-  const unit = /[0#]((?:"[^"]*"|\\.| )+)$/.exec(positive)?.[1].replace(/["\\ ]/g, '');
+  if (/^00+$/.test(positive) && Number.isInteger(value) && value >= 0)
+    return String(value).padStart(positive.length, '0');
+  const unit = /(?:[0#]|General)((?:"[^"]*"|\\.| )+)$/.exec(positive)?.[1].replace(/["\\ ]/g, '');
   return unit && isUnit(unit) ? { amount: value, unit } : value;
 }
 
-function cellOf(value: CellValue | undefined, detail?: Detail): Cell | undefined {
-  if (value === null || value === undefined) {
-    if (detail?.formula === undefined) return undefined;
+/** A library that cannot compute a formula stores nothing for it, or 0. */
+function cellOf(value: CellValue | undefined, detail: Detail | undefined, awaitsComputing: boolean): Cell | undefined {
+  const isEmpty = value === null || value === undefined;
+  if (detail?.formula !== undefined && (isEmpty || (value === 0 && awaitsComputing))) {
     const fault = 'is a formula with no stored value. Open the workbook in a spreadsheet program, and save it';
-    return { shown: `=${detail.formula}`, fault };
+    return { shown: `=${detail.formula}`, fault, isOfFile: true };
   }
+  if (isEmpty) return undefined;
   if (detail?.type === 'error')
     return { shown: String(value), fault: 'is an error of the spreadsheet. Mend its formula' };
   if (value instanceof Date)
@@ -34,33 +38,45 @@ function cellOf(value: CellValue | undefined, detail?: Detail): Cell | undefined
   return /\w/.test(String(value)) || plain(String(value)) ? String(value).trim() : undefined;
 }
 
-function sheetOf({ name, rows, cells, merges = [] }: Worksheet): Sheet {
-  const sheet = emptySheet({ name });
-  const details = cells ?? new Map<string, Detail>();
-  // A cell that is merged downwards shows its value in each of its rows.
-  for (const { startRow, startCol, endRow } of merges) {
-    for (let row = startRow + 1; row <= endRow && row < rows.length; row++) {
-      if (!rows[row].some((value) => value !== null)) continue;
-      rows[row][startCol] = rows[startRow][startCol];
-      details.set(`${row},${startCol}`, details.get(`${startRow},${startCol}`)!);
+/** A merged cell shows its value in each of its rows. Across columns only a value does, and no title or footnote. */
+function spread({ rows, merges = [] }: Worksheet, details: Map<string, Detail>): void {
+  for (const { startRow, startCol, endRow, endCol } of merges) {
+    const value = rows[startRow]?.[startCol] ?? null;
+    const isValue =
+      typeof value === 'number' ||
+      (startCol > 0 && endCol === startCol + 1 && /^([-+]?\d|.{1,4}$)/.test(String(value)));
+    for (let row = startRow; row <= endRow && row < rows.length; row++) {
+      if (!rows[row].some((other) => other !== null)) continue;
+      for (let column = startCol; column <= (isValue ? endCol : startCol); column++) {
+        rows[row][column] = value;
+        details.set(`${row},${column}`, details.get(`${startRow},${startCol}`)!);
+      }
     }
   }
+}
+
+function sheetOf(worksheet: Worksheet, awaitsComputing: boolean): Sheet {
+  const { name, rows, cells, rowDefs } = worksheet;
+  const sheet = emptySheet({ name });
+  const details = cells ?? new Map<string, Detail>();
+  spread(worksheet, details);
   rows.forEach((values, row) =>
     values.forEach((value, index) => {
-      const cell = cellOf(value, details.size > 0 ? details.get(`${row},${index}`) : undefined);
+      const cell = cellOf(value, details.size > 0 ? details.get(`${row},${index}`) : undefined, awaitsComputing);
       if (cell !== undefined) putCell(sheet, row + 1, index, cell);
     }),
   );
-  return sheet;
+  return { ...sheet, hidden: sheet.rows.filter((row) => rowDefs?.get(row - 1)?.hidden) };
 }
 
-async function contentsOf(bytes: Buffer): Promise<Contents> {
+async function contentsOf(file: Buffer): Promise<Contents> {
   try {
-    const { sheets } = await readXlsx(checkedZip(bytes), {
+    const { bytes, charts, awaitsComputing } = checkedZip(file);
+    const { sheets } = await readXlsx(bytes, {
       readStyles: true,
-      sheets: ({ hidden, veryHidden }) => !hidden && !veryHidden,
+      sheets: ({ hidden, veryHidden, index }) => !hidden && !veryHidden && !charts.includes(index),
     });
-    return { sheets: sheets.map((sheet) => within(`sheet "${sheet.name}"`, () => sheetOf(sheet))) };
+    return { sheets: sheets.map((sheet) => within(`sheet "${sheet.name}"`, () => sheetOf(sheet, awaitsComputing))) };
   } catch (error) {
     // A workbook has a remedy of its own.
     if (error instanceof InputError)

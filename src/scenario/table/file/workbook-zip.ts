@@ -13,15 +13,16 @@ const STORED = 0;
 /** The built-in formats that show a number as nothing but a number. */
 const PLAIN_FORMATS = ['0', '1', '2', '3', '4', '11', '49'];
 
+const attribute = (tag: string, name: string): string => new RegExp(` ${name}="([^"]*)"`).exec(tag)?.[1] ?? '';
+
 /** For each style, whether it surely says nothing of a cell's meaning. */
 function plainStyles(styles: string): boolean[] {
-  const attribute = (tag: string, name: string): string => new RegExp(` ${name}="([^"]*)"`).exec(tag)?.[1] ?? '';
   const formats = new Map(PLAIN_FORMATS.map((id) => [id, 'General']));
   for (const [tag] of styles.matchAll(/<numFmt [^<>]*>/g))
     formats.set(attribute(tag, 'numFmtId'), attribute(tag, 'formatCode'));
   const cellStyles = styles.slice(styles.indexOf('<cellXfs'), styles.indexOf('</cellXfs>'));
   return [...cellStyles.matchAll(/<xf\b[^<>]*>/g)].map(([tag]) =>
-    /^(General|[#0.,]+)$/.test(formats.get(attribute(tag, 'numFmtId')) ?? ''),
+    /^(General|(?!00)[#0.,]+)$/.test(formats.get(attribute(tag, 'numFmtId')) ?? ''),
   );
 }
 
@@ -31,8 +32,25 @@ const trimmed = (sheet: string, isPlain: boolean[]): string =>
     .replace(EMPTY_ROW, '')
     .replace(STYLED_CELL, (cell, start: string, style: string) => (isPlain[Number(style)] ? start : cell));
 
+export interface CheckedZip {
+  bytes: Buffer;
+  /** The places among the sheets of those that hold a chart, and no cells. */
+  charts: number[];
+  /** Whether the workbook asks to be computed when it is opened, as one does that a library wrote. */
+  awaitsComputing: boolean;
+}
+
+function chartsIn(zip: Zip): number[] {
+  const relations = zip.readAsText('xl/_rels/workbook.xml.rels').match(/<Relationship [^<>]*>/g) ?? [];
+  const ids = relations
+    .filter((tag) => /(chart|dialog|macro)sheet$/i.test(attribute(tag, 'Type')))
+    .map((tag) => attribute(tag, 'Id'));
+  const sheets = zip.readAsText('xl/workbook.xml').match(/<sheet [^<>]*>/g) ?? [];
+  return sheets.flatMap((tag, i) => (ids.includes(attribute(tag, 'r:id')) ? [i] : []));
+}
+
 /** Checks the size, and each part's checksum. */
-export function checkedZip(bytes: Buffer): Buffer {
+export function checkedZip(bytes: Buffer): CheckedZip {
   const zip = new Zip(bytes);
   const parts = zip.getEntries();
   if (parts.reduce((sum, { header }) => sum + header.size, 0) > LIMITS.unpackedBytes)
@@ -51,5 +69,6 @@ export function checkedZip(bytes: Buffer): Buffer {
     part.header.method = STORED;
     changed = true;
   }
-  return changed ? zip.toBuffer() : bytes;
+  const awaitsComputing = /fullCalcOnLoad="(1|true)"/.test(zip.readAsText('xl/workbook.xml'));
+  return { bytes: changed ? zip.toBuffer() : bytes, charts: chartsIn(zip), awaitsComputing };
 }

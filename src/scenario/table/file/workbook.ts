@@ -28,7 +28,16 @@ export function refuseCompound(bytes: Buffer): void {
   );
 }
 
+/** A scenario's tables are read in one go, and may all be sheets of one workbook. */
+let last: { bytes: Buffer; sheets: Sheet[] } | undefined;
+
 export function readWorkbook(bytes: Buffer): Sheet[] {
+  if (!last?.bytes.equals(bytes)) last = { bytes, sheets: sheetsIn(bytes) };
+  queueMicrotask(() => (last = undefined));
+  return last.sheets;
+}
+
+function sheetsIn(bytes: Buffer): Sheet[] {
   const args = [`--max-old-space-size=${MAX_MEGABYTES}`, ...FRUGAL, packagePath('dist/workbook.cjs')];
   const { stdout, stderr, status, error } = spawnSync(process.execPath, args, {
     input: bytes,

@@ -1,9 +1,11 @@
 // The rows of a small table whose columns are fixed, such as a profile, whether a file or the scenario holds it.
-import { InputError, type Location, within } from '../../base/errors.js';
-import { listing, quoted } from '../../base/wording.js';
-import { isMapping, type Nested } from '../syntax/entry.js';
-import { parseValue } from '../syntax/value.js';
-import { type Parameter } from './parameters.js';
+import { InputError, type Location, within } from '../../../base/errors.js';
+import { listing, quoted } from '../../../base/wording.js';
+import { isMapping, type Nested } from '../../syntax/entry.js';
+import { parseValue } from '../../syntax/value.js';
+import { type HeadedColumn } from '../../table/file/sheet.js';
+import { type HeadingTerm } from '../../table/vocabulary.js';
+import { type Parameter } from '../parameters.js';
 
 export interface TableField {
   key: string;
@@ -11,7 +13,12 @@ export interface TableField {
   parameter?: Parameter;
   /** What else a file may call it. */
   headings: string[];
+  /** Headings that may mean something else, and so give way to any other. */
+  weakHeadings?: string[];
+  datums?: HeadingTerm['datums'];
   isOptional?: boolean;
+  /** Whether a column of this heading joins the others of its field, so that each row takes the highest. */
+  takesHighest?(heading: string): boolean;
 }
 
 export interface Records {
@@ -25,9 +32,15 @@ export interface Records {
 /** A kind of table. `read` checks its rows, and `write` gives them as a scenario holds them. */
 export interface TableKind<Content> {
   fields: TableField[];
+  /** Optional fields, of which a sheet must have one to be taken for the table. */
+  needsOneOf?: string[];
   /** A header, and the same written in a scenario. */
   header: string;
   example: string;
+  /** What else to tell somebody who must add a header. */
+  advice?: string;
+  /** What a file's column is to be read as, where its neighbours tell more than its heading. */
+  reheaded?(column: HeadedColumn, all: HeadedColumn[]): string;
   read(records: Records): Content;
   write(content: Content): Nested;
   slips(records: Records, content: Content): string[];
@@ -79,5 +92,16 @@ export function numbersIn(records: Records, { key, parameter }: TableField, reme
     ),
   );
 }
+
+/** Each row's text, or an empty one for a hole. */
+export const textsIn = ({ length, columns }: Records, key: string): string[] =>
+  Array.from({ length }, (_, i) => columns.get(key)?.[i] ?? '');
+
+/** These rows alone, which keep their locations. */
+export const someRecords = ({ columns, location }: Records, rows: number[]): Records => ({
+  length: rows.length,
+  columns: new Map([...columns].map(([key, cells]) => [key, rows.map((row) => cells[row])])),
+  location: (i, key) => location(rows[i], key),
+});
 
 export const isBare = (text: string | undefined): boolean => /\d$/.test(text ?? '');
