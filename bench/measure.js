@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const here = (path) => fileURLToPath(new URL(path, import.meta.url));
@@ -30,7 +30,16 @@ export function sweep(workload, flags = [], { command = COMMAND, cold = false, e
   const out = join(scratch, `${basename(workload)}.arrow`);
   rmSync(out, { force: true });
   const backend = flags.includes('--backend') ? [] : ['--backend', 'cpu'];
-  const args = ['run', here(`workloads/${workload}.yaml`), '--out', out, '--json', '--quiet', ...backend, ...flags];
+  const args = [
+    'run',
+    resolve(here('workloads'), `${workload}.yaml`),
+    '--out',
+    out,
+    '--json',
+    '--quiet',
+    ...backend,
+    ...flags,
+  ];
   const cache = cold ? mkdtempSync(join(scratch, 'cold-')) : join(scratch, 'cache');
   const { seconds, stdout, stderr } = timed(process.execPath, ['--require', here('usage.cjs'), command, ...args], {
     ...process.env,

@@ -1,10 +1,11 @@
-// npm run bench [-- peers search link scaling gpu card opencl nvidia]. docs/performance.md explains the method and holds the figures.
+// npm run bench [-- peers search network link scaling gpu card opencl nvidia]. docs/performance.md explains the method and holds the figures.
 import { availableParallelism, cpus } from 'node:os';
 import { peers, scaling } from './cpu.js';
 import { gpu } from './gpu.js';
 import { gpuSearch } from './gpu-search.js';
 import { links } from './link.js';
 import { mockCard } from './mock-card.js';
+import { network } from './network.js';
 import { nvidia } from './nvidia.js';
 import { REPEATS } from './measure.js';
 import { search } from './search.js';
@@ -12,5 +13,5 @@ import { search } from './search.js';
 console.log(
   `${cpus()[0].model.trim()}, ${availableParallelism()} cores, Node ${process.versions.node}. Medians of ${REPEATS} whole processes.`,
 );
-const parts = { peers, search, link: links, scaling, gpu, card: mockCard, opencl: gpuSearch, nvidia };
+const parts = { peers, search, network, link: links, scaling, gpu, card: mockCard, opencl: gpuSearch, nvidia };
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts)) await parts[name]();

@@ -31,10 +31,12 @@ async function resultOf(text) {
 
 test("a run with keep prints each hop's design, and the command that it shows gives that row's budget", async () => {
   const { ok, json } = workspace();
-  const { stderr } = await ok('run examples/five-nines --out a.arrow');
-  expect(stderr).toMatch(/^case +Site A +Site B +rows +diameter +spacing +cost +achieved_availability .*throughput/m);
-  expect(stderr).toMatch(/^H2 +Brook End +Clover Hill +1 +1\.8 m +– +10832 .* 1\.056 Gbit\/s/m);
-  const [, command] = /^Budget +mimo-sweep (.*)$/m.exec(stderr);
+  const { stdout } = await ok('run examples/five-nines --out a.arrow');
+  expect(stdout).toMatch(
+    /^case +Site A +Site B +antenna +rows +spacing +cost +required_mode +achieved_availability .*throughput/m,
+  );
+  expect(stdout).toMatch(/^H2 +Brook End +Clover Hill +D180-18 +1 +– +11480 .* 1\.056 Gbit\/s/m);
+  const [, command] = /^Budget +mimo-sweep (.*)$/m.exec(stdout);
   const [first] = await json('best a.arrow --per cases');
   const { row, snr, budget } = await json(command);
   expect(row).toMatchObject({ case: 'H1', point: first.point, spacing: first.spacing, capacity: first.capacity });
@@ -44,9 +46,9 @@ test("a run with keep prints each hop's design, and the command that it shows gi
 
 test('past twenty rows the summary says how to see the rest, and best --out loses no hop', async () => {
   const { ok, path } = workspace({ 'a.json': hopsOf(40) });
-  const { stderr } = await ok('run a.json --out a.arrow');
-  expect(stderr.match(/^hop \d+/gm)).toHaveLength(20);
-  expect(stderr).toContain('mimo-sweep export a.arrow --out a.xlsx');
+  const { stdout } = await ok('run a.json --out a.arrow');
+  expect(stdout.match(/^hop \d+/gm)).toHaveLength(20);
+  expect(stdout).toContain('mimo-sweep export a.arrow --out a.xlsx');
   await best(path('a.arrow'), { out: path('b.csv') });
   expect(readFileSync(path('b.csv'), 'utf8').match(/^hop \d+/gm)).toEqual(
     Array.from({ length: 40 }, (_, i) => `hop ${i}`),

@@ -118,7 +118,7 @@ describe.skipIf(!backends.opencl)('with an OpenCL device', SLOW, () => {
   });
 
   test('what was finished when the device was lost stays, and resumes bit for bit', async () => {
-    const many = SMALL.replace('[0.5, 1]', '0.5..1 step 0.002').replace('[inf, 4]', '4\ntrials: 100000');
+    const many = SMALL.replace('[0.5, 1]', '0.5..1 step 0.0002').replace('[inf, 4]', '4\ntrials: 100000');
     const { cli, json, table } = workspace({ 'a.yaml': many });
     const args = 'run a.yaml --device opencl --out';
     const env = { MIMO_SWEEP_DISPATCH_SECONDS: 0.005 };

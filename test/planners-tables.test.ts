@@ -87,10 +87,10 @@ test.each([
   ['Distance (km);Bandwidth (MHz)\n8;2,000', /"2,000" is read as 2/],
   ['Distance (km),Height A (m),Height B (m)\n8,30,40', /heights add the reflection from a ground/],
   ['Distance (km),Range (km)\n8,9', /"Range \(km\)" is ignored: "Distance \(km\)" gives distance/],
-  ['Distance (km),Band\n8,E-band', /"Band" is ignored: row 2/],
+  ['Distance (km),Band\n8,E-band', /is set aside.*row 2, column "Band"/],
   ['Distance (km),Channel size (km)\n8,3', /"km" is not a unit of bandwidth/],
-  ['Distance (km),Antenna gain\n8,70', /"Antenna gain" is ignored: .*efficiency/],
-])('%j keeps its result, with a warning', async (table, warning) => {
+  ['Distance (km),Antenna gain\n8,70', /is set aside.*efficiency/],
+])('%j runs, with a warning', async (table, warning) => {
   expect((await read(table)).warnings).toContainEqual(expect.stringMatching(warning));
 });
 

@@ -268,13 +268,13 @@ test('a result stores its tables, so it runs again without them, in shards too',
   expect(readFileSync(path('b.csv'), 'utf8')).toContain(",'=64-QAM,");
 });
 
-test('a column of a table that is nearly a new key, or that cannot be read as one, stays ignored', async () => {
+test('a column of a table that is nearly a new key, or that clashes with the scenario, stays ignored', async () => {
   const { json } = workspace({
     'a.yaml': 'frequency: 18 GHz\npower: 0\nk_factor: 4\ncases: hops.csv\n',
-    'hops.csv': 'Length (km),Profile,Latitude A,Altitud,Required throughput (Mbit/s)\n2,urban,97,12,100\n',
+    'hops.csv': 'Length (km),Altitud,Required throughput (Mbit/s)\n2,12,100\n',
   });
   const { warnings } = await json('run a.yaml --dry-run');
-  for (const heading of ['Profile', 'Latitude A', 'Altitud', 'Required throughput'])
+  for (const heading of ['Altitud', 'Required throughput'])
     expect(warnings).toContainEqual(expect.stringMatching(new RegExp(`"${heading}.*ignored`)));
 });
 

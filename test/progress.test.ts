@@ -60,6 +60,6 @@ test('a log gets a few plain lines', () => {
 });
 
 test('the summary names the best point, also where the snr is what is swept', async () => {
-  const { stderr } = await workspace({ 'a.yaml': LINK }).ok('run a.yaml --set power= --set snr=[0,30,10]');
-  expect(stderr).toContain('Best    9.97 bit/s/Hz at snr 30 dB');
+  const { stdout } = await workspace({ 'a.yaml': LINK }).ok('run a.yaml --set power= --set snr=[0,30,10]');
+  expect(stdout).toContain('Best    9.97 bit/s/Hz at snr 30 dB');
 });

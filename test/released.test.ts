@@ -70,7 +70,7 @@ test('a run that 0.1 left unfinished is resumed', async () => {
   expect((await json('compare stopped.arrow whole.arrow')).withinPromise).toBe(true);
 });
 
-test.each([2, 3])('files of format version %i open, are up to date, merge and resume', SLOW, async (version) => {
+test.each([2, 3, 4])('files of format version %i open, are up to date, merge and resume', SLOW, async (version) => {
   const { json, ok, table } = withFixtures(`format-${version}`);
   expect(table('kept.arrow').schema.metadata.get('mimo_sweep.format_version')).toBe(String(version));
   expect(await json('run sweep.yaml --out kept.arrow')).toMatchObject({ upToDate: true, kept: 2 });
@@ -183,5 +183,25 @@ test('a result for which 0.2 ignored a heading that is now read opens, but is no
   expect(await cli('run heading.yaml --out heading.arrow')).toMatchObject({
     code: 2,
     stderr: expect.stringContaining('--force'),
+  });
+});
+
+describe('what 0.3 wrote of a network', () => {
+  test('gains the required mode, and merges with our shards', async () => {
+    const { json, ok, table } = withFixtures('release-0.3');
+    expect(await json('best radio-1.arrow --top 1')).toMatchObject([{ required_mode: 'QPSK' }]);
+    await ok('run radio.yaml --shard 2/2 --out radio-2.arrow');
+    await ok('merge radio-1.arrow radio-2.arrow --out merged.arrow');
+    expect(columnsOf(table('merged.arrow')).required_mode).toEqual(['QPSK', '64-QAM', 'QPSK', '64-QAM']);
+  });
+
+  test.each(['lost-rain', 'horizon'])('is neither up to date nor merged, if it was the %s', SLOW, async (name) => {
+    const { cli, json } = withFixtures('release-0.3');
+    expect(await json(`best ${name}-1.arrow`)).not.toHaveLength(0);
+    expect((await cli(`run ${name}.yaml --shard 1/1 --out ${name}-1.arrow`)).code).toBe(2);
+    expect(await cli(`merge ${name}-1.arrow --out merged.arrow`)).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('misread'),
+    });
   });
 });

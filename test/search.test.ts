@@ -127,12 +127,12 @@ test('a kept result says what it is, streams, reruns and is up to date', SLOW, a
 
 test('the summary names the design that holds up, and a command that works', async () => {
   const { ok, json } = workspace({ 'a.json': JSON.stringify(GRID) });
-  const { stderr } = await ok('run a.json --out a.arrow');
+  const { stdout } = await ok('run a.json --out a.arrow');
   const [row] = await json('best a.arrow --worst-over distance,k_factor');
-  expect(stderr).toContain(
+  expect(stdout).toContain(
     `Robust  radius ${row.radius * 100} cm, spacing ${row.spacing} m: at least ${row.capacity.toFixed(2)}`,
   );
-  expect(await json(/^Each +mimo-sweep (.*)$/m.exec(stderr)[1])).toHaveLength(6);
+  expect(await json(/^Each +mimo-sweep (.*)$/m.exec(stdout)[1])).toHaveLength(6);
 });
 
 test.each([

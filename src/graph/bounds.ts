@@ -124,10 +124,21 @@ export class Bounds {
         (operand) => this.truth(operand),
         (a, b) => this.exceeds(a, b),
       );
-    if (logic) return logic;
+    if (logic ?? isTest(node)) return logic ?? this.exactTest(node);
     const { low, high } = this.of(node);
     const zero = trace.constant(0);
     return { holds: trace.any(zero.lt(low), high.lt(0)), fails: trace.all(zero.le(low), high.le(0)) };
+  }
+
+  /** One of the model's own tests, which have no tolerance. */
+  private exactTest({ operation, operands }: Node): Truth {
+    const { trace } = this;
+    const [a, b] = operands.map((operand) => this.of(operand));
+    const isApart = trace.any(a.high.lt(b.low), b.high.lt(a.low));
+    if (operation === 'equals') return { holds: trace.all(a.high.le(b.low), b.high.le(a.low)), fails: isApart };
+    return operation === 'below'
+      ? { holds: a.high.lt(b.low), fails: b.high.le(a.low) }
+      : { holds: a.high.le(b.low), fails: b.high.lt(a.low) };
   }
 
   /** The margins go on the side that is exact, which most often has fewer axes. */

@@ -1,8 +1,7 @@
 // What a checked scenario holds.
 import { type Profile } from '../model/propagation/terrain.js';
 import { type Parameter } from './keys/parameters.js';
-import { type AntennaModel } from './keys/tables/antennas.js';
-import { type Radios } from './keys/tables/radios.js';
+import { type Radio } from './keys/tables/modes.js';
 import { type Entry, type Raw } from './syntax/entry.js';
 import { type Expression } from './syntax/expression.js';
 import { type RangeFields, type AxisValues } from './syntax/range.js';
@@ -54,6 +53,22 @@ export interface Settings {
   /** A target for `capacity_ci`, in bit/s/Hz. */
   precision?: number;
   keep?: Keep;
+}
+
+export interface AntennaModel {
+  model: string;
+  /** The frequencies that it serves, in Hz. */
+  band: [least: number, greatest: number];
+  /** Its diameter, its gain and its variables, as far as it gives them. */
+  values: Record<string, number>;
+}
+
+export interface Radios {
+  all: readonly Radio[];
+  /** The radio that each case names, or else the scenario's only one. It is empty where nothing names one. */
+  wanted: readonly string[];
+  /** The names of all their modes, each after those that are slower. */
+  modeNames: readonly string[];
 }
 
 export interface NamedProfile extends Profile {

@@ -294,3 +294,42 @@ test("the thesis's report has every figure", LONG, async () => {
     'dishes-against-patches',
   ]);
 });
+
+test('on a phone each hop shows its whole design, with its modes, and a hop without one says why', async () => {
+  const keep =
+    'keep={ where: achieved_availability >= 99.999% and cost < 12000, by: cost, ascending: true, per: cases }';
+  const { page } = await reportOf(['examples/five-nines', '--set', keep], PHONE);
+  const box = page.locator('.listing .scroll');
+  expect(
+    await box.evaluate((node) => [node.scrollWidth - node.clientWidth, node.scrollHeight - node.clientHeight]),
+  ).toEqual([0, 0]);
+  expect(await page.locator('.listing .count').textContent()).toBe('6 rows, 3 without a design');
+  expect(await page.locator('.remark').first().textContent()).toMatch(/the nearest is .*cost is/);
+  expect(await page.locator('.budget').textContent()).toMatch(/min a year.*Fade margin.*4096-QAM.*QPSK/);
+});
+
+test('what the reader holds stays when the case changes, and typing adds one step to the history', async () => {
+  const cases = `cases: [${Array.from({ length: 16 }, (_, i) => `{ case: c${i}, losses: ${i} }`)}]`;
+  const { page } = await reportOf('a.yaml', {}, { 'a.yaml': `${LINK}rows: 2\nspacing: [1, 1.5, 1.9]\n${cases}` });
+  await menuIn(page, 'spacing').selectOption('1 m');
+  expect(await page.locator('.listing [aria-current=true]').count()).toBe(0);
+  await menuIn(page, 'case').selectOption('c3');
+  await page.getByLabel('Find').pressSequentially('c12');
+  await page.goBack();
+  expect(await page.locator('.budget h3').first().textContent()).toBe('Budget at spacing 1 m, case c3');
+});
+
+test('a row of the front can be chosen, a blank cell says so, and the arrows go by position', async () => {
+  const scenario = `${LINK}rows: 2\nradius: [0.1, 0.3, 0.5, 0.7]\nspacing: [0.3, 0.9, 1.5, 1.9]`;
+  const { page } = await reportOf('a.yaml', {}, { 'a.yaml': scenario });
+  const map = chartIn(page, 'heat-map');
+  await map.scrollIntoViewIfNeeded();
+  const { x, y, width, height } = await map.locator('.mark-rect').first().boundingBox();
+  await page.mouse.move(x + 0.9 * width, y + 0.9 * height);
+  expect(await map.locator('.readout').textContent()).toBe('No row here');
+  for (const key of ['Home', 'ArrowUp', 'ArrowDown', 'ArrowRight']) await map.locator('.frame').press(key);
+  expect(await map.locator('.readout').textContent()).toContain('radius 30 cm, spacing 1.5 m');
+  await page.getByText('The front as a table').click();
+  await chartIn(page, 'pareto-front').locator('tbody button').first().click();
+  expect(await page.locator('.budget h3').first().textContent()).toBe('Budget at radius 10 cm, spacing 30 cm');
+});

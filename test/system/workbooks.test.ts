@@ -1,5 +1,6 @@
 // Workbooks as openpyxl and LibreOffice save them.
 import { readFileSync, writeFileSync } from 'node:fs';
+import Zip from 'adm-zip';
 import { expect, test } from 'vitest';
 import { workspace } from '../support/cli.js';
 import { runPython } from '../support/python.js';
@@ -139,4 +140,35 @@ for name, rows in [('path', [['Distance (km)', 'Elevation (m)'], [0, 100], [2, 1
     book.save(name + '.xlsx')`,
   );
   expect(await space.json('link a.yaml')).toMatchObject({ path: { distance: 5000 }, throughput: 134e6 });
+});
+
+test.each([
+  ['a sheet with a chart', `book.create_chartsheet().add_chart(openpyxl.chart.BarChart())`, {}],
+  ['a sheet of sites before it', `book.create_sheet('Sites', 0).append(['Name', 'Latitude', 'Longitude'])`, {}],
+  [
+    'a unit in a format',
+    `sheet['B3'] = 'Path length'\nfor cell in ['B4', 'B5']: sheet[cell].number_format = 'General" km"'`,
+    {},
+  ],
+  ['a padded label', `sheet['A5'].number_format = '0000'`, { case: '0007' }],
+  ['a hidden row', `sheet.row_dimensions[5].hidden = True`, {}],
+  [
+    'a value merged across',
+    `sheet['G3'], sheet['H3'], sheet['G4'], sheet['H4'], sheet['G5'] = 'Tx gain', 'Rx gain', 39, 38, 40\nsheet.merge_cells('G5:H5')`,
+    { tx_gain: 40, rx_gain: 40 },
+  ],
+])('%s is read', async (_, edits, second) => {
+  const { rows } = await withWorkbook(`import openpyxl.chart\n${edits}`);
+  expect(await rows()).toMatchObject([ROWS[0], { ...ROWS[1], ...second }]);
+});
+
+test('a formula for which a library stored 0 is refused', async () => {
+  const { cli, path } = await withWorkbook(`sheet['G3'], sheet['G4'], sheet['G5'] = 'losses', 1, '=G4'`);
+  const zip = new Zip(path('hops.xlsx'));
+  const part = 'xl/worksheets/sheet2.xml';
+  const stored = zip.readAsText(part).replace(/<\/f><v ?(\/>|><\/v>)/, '</f><v>0</v>');
+  expect(stored).toContain('</f><v>0</v>');
+  zip.updateFile(part, Buffer.from(stored));
+  zip.writeZip();
+  expect(await cli('run a.yaml')).toMatchObject({ code: 2, stderr: expect.stringContaining('no stored value') });
 });

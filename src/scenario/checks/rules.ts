@@ -145,7 +145,11 @@ function checkPlanning(scenario: Scenario): void {
         [key, 'k_factor'],
         `a fade margin needs a steady channel, and k_factor (${fading.origin}) describes multipath too. Remove one`,
       );
-  if (hasMultipath(scenario) && !ENDS.some((end) => sourceOf(scenario, `${end}_latitude`)))
+  if (
+    hasMultipath(scenario) &&
+    canBe(scenario, 'geoclimatic_factor', (k) => k > 0) &&
+    !ENDS.some((end) => sourceOf(scenario, `${end}_latitude`))
+  )
     refuse('missing', ['geoclimatic_factor', 'latitude'], 'multipath needs a latitude. Give it, as in latitude: 52.1N');
   const obstacle = terrain && sourceOf(scenario, 'obstacle_height');
   if (obstacle)

@@ -5,7 +5,7 @@ import { decibelTexts } from '../../scenario/keys/decibels.js';
 import { KEYS, POSITION_KEYS } from '../../scenario/keys/parameters.js';
 import { rankingsOf } from '../../scenario/keys/settings.js';
 import { type Mode, describeRadio } from '../../scenario/keys/tables/modes.js';
-import { caseLabels, hasMultipath, hasRain, hasRequiredMode, hasRequirement, sourceOf } from '../../scenario/lookup.js';
+import { canBe, caseLabels, hasRain, hasRequiredMode, hasRequirement, sourceOf } from '../../scenario/lookup.js';
 import { resolveScenario } from '../../scenario/resolved.js';
 import { type Keep, type Scenario, type ScenarioValue } from '../../scenario/scenario.js';
 import { type RangeFields } from '../../scenario/syntax/range.js';
@@ -30,7 +30,7 @@ export function describeKeep(keep: Keep): string {
 /** Says what an availability counts, and which columns belong to it. It is undefined for a scenario that has none. */
 export function describeAvailability(scenario: Scenario): string | undefined {
   if (!hasRequirement(scenario)) return undefined;
-  const causes = { rain: hasRain(scenario), 'multipath fading': hasMultipath(scenario) };
+  const causes = { rain: hasRain(scenario), 'multipath fading': canBe(scenario, 'geoclimatic_factor', (k) => k > 0) };
   const counted = Object.entries(causes).map(([cause, isCounted]) => (isCounted ? cause : `no ${cause}`));
   const own = sourceOf(scenario, 'availability');
   const share =

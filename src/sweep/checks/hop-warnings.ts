@@ -169,5 +169,8 @@ export function setAsideWarnings(scenario: Scenario): string[] {
     ...(unnamed > 0
       ? [`cases: ${grouped(unnamed)} more are set aside. A workbook or a report of the result lists them`]
       : []),
+    ...(all.length === caseLabels(scenario)?.length
+      ? ['cases: no case is left. If a column means something else than it was read as, say so under columns']
+      : []),
   ];
 }

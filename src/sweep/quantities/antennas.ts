@@ -50,6 +50,7 @@ const grazingLossDb: Formula = (isVertical, distance, ...rest) =>
 export class Antennas {
   readonly layouts: Layouts;
   private numbers?: Node[];
+  private txRoom?: number;
   private counted?: Record<keyof Counts, Node>;
   private readonly directed = new Map<End, Node[][]>();
 
@@ -84,7 +85,7 @@ export class Antennas {
 
   /** Takes from what stands for the numbers of `geometry` those that arrays with these counts have. */
   fitted<T>(all: T[], counts: Counts): T[] {
-    return fitted(all, this.layouts.positions('tx').length, counts);
+    return fitted(all, (this.txRoom ??= this.layouts.positions('tx').length), counts);
   }
 
   /** The footprint of the larger end. */

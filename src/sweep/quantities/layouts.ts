@@ -3,7 +3,7 @@ import { type Node } from '../../graph/node.js';
 import { type ArrayLayout, closest, farthest, latticeOf, LAYOUT, ringRadius, ringSpan } from '../../model/geometry.js';
 import { lowestRise } from '../../model/propagation/ground.js';
 import { type End } from '../../scenario/keys/parameters.js';
-import { layoutsAt, listsAt, positionsOf, shapedCases } from '../../scenario/keys/shapes.js';
+import { layoutsAt, positionsOf, shapedCases } from '../../scenario/keys/shapes.js';
 import { type Names } from './names.js';
 
 export const LINES = ['row', 'col'] as const;
@@ -67,7 +67,8 @@ export class Layouts {
 
   /** The u and v of each element in turn, with room for the longest list. */
   positions(end: End): Node[] {
-    const length = 2 * Math.max(0, ...listsAt(this.names.scenario, end).map(({ elements }) => elements.length));
+    const { all } = this.kindsAt(end);
+    const length = Math.max(0, ...all.map((kind) => (typeof kind === 'string' ? 0 : kind.length)));
     return Array.from({ length }, (_, i) => this.ofLists(end, (positions) => positions[i] ?? this.constant(0), 0));
   }
 
@@ -139,15 +140,19 @@ export class Layouts {
   }
 
   private byLayout(end: End, makers: Makers): Node {
-    if (!this.kinds.has(end)) this.kinds.set(end, this.kindsAt(end));
-    const { all, own } = this.kinds.get(end)!;
+    const { all, own } = this.kindsAt(end);
     return all
       .map((kind) => (typeof kind === 'string' ? makers[kind]() : makers.list(kind)))
       .reduce((earlier, node, i) => (node === earlier ? node : own!.equals(i).choose(node, earlier)));
   }
 
-  /** Lists that differ only in their plain numbers are of one kind, whose coordinates are looked up by the case. */
   private kindsAt(end: End): Kinds {
+    if (!this.kinds.has(end)) this.kinds.set(end, this.findKinds(end));
+    return this.kinds.get(end)!;
+  }
+
+  /** Lists that differ only in their plain numbers are of one kind, whose coordinates are looked up by the case. */
+  private findKinds(end: End): Kinds {
     const { names } = this;
     const cases = shapedCases(names.scenario, end);
     const shapes = layoutsAt(names.scenario, end).map((layout, i) =>

@@ -86,7 +86,7 @@ export class Path {
   /** The mean of the ends that have one. */
   get latitude(): Node {
     const { names } = this;
-    const [first, second = first] = ENDS.map((end) => `${end}_latitude`)
+    const [first = names.graph.constant(0), second = first] = ENDS.map((end) => `${end}_latitude`)
       .filter((key) => sourceOf(names.scenario, key))
       .map((key) => names.own(key));
     return first.add(second).div(2);

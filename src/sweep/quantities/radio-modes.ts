@@ -1,7 +1,8 @@
 // The modes of each point's radio, as nodes. Every radio has as many as the longest, by repeating its fastest.
 import { type Node } from '../../graph/node.js';
 import { radioKey, type Mode } from '../../scenario/keys/tables/modes.js';
-import { radioFinder, type Radios } from '../../scenario/keys/tables/radios.js';
+import { radioFinder } from '../../scenario/keys/tables/radios.js';
+import { type Radios } from '../../scenario/scenario.js';
 import { type Names } from './names.js';
 
 type ModeField = 'throughput' | 'threshold' | 'power' | 'number';

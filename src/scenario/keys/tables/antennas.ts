@@ -3,7 +3,7 @@ import { InputError, within } from '../../../base/errors.js';
 import { formatValue, figures } from '../../../base/format.js';
 import { quoted, grouped } from '../../../base/wording.js';
 import { LIMITS } from '../../limits.js';
-import { type Given } from '../../scenario.js';
+import { type AntennaModel, type Given } from '../../scenario.js';
 import { type Entry, entryIn, isMapping, variablesIn, atEntry } from '../../syntax/entry.js';
 import { listed } from '../../syntax/form.js';
 import { DIMENSIONS, plain } from '../../syntax/units.js';
@@ -13,14 +13,6 @@ import { labelAxis } from '../cases.js';
 import { type Parameter, KEYS, ENDS, sourcesOf } from '../parameters.js';
 import { variableOf, dimensionIn } from '../variables.js';
 import { type TableField, type Records, textsIn, hasColumn, numbersIn, type TableKind, recordsIn } from './records.js';
-
-export interface AntennaModel {
-  model: string;
-  /** The frequencies that it serves, in Hz. */
-  band: [least: number, greatest: number];
-  /** Its diameter, its gain and its variables, as far as it gives them. */
-  values: Record<string, number>;
-}
 
 const OPEN_BAND = [0, Infinity];
 

@@ -3,21 +3,13 @@ import { InputError, type CaseFault } from '../../../base/errors.js';
 import { formatValue } from '../../../base/format.js';
 import { listing, quoted, suggestion } from '../../../base/wording.js';
 import { nearlyEqual } from '../../../graph/operations.js';
-import { type Given } from '../../scenario.js';
+import { type Given, type Radios } from '../../scenario.js';
 import { type Entry, entryIn, atEntry, locationOfEntry } from '../../syntax/entry.js';
 import { itemAt } from '../case-list.js';
 import { defaultOf, KEYS } from '../parameters.js';
 import { type Radio, MODES, radioKey } from './modes.js';
 import { namesUnder } from './profiles.js';
 import { recordsIn } from './records.js';
-
-export interface Radios {
-  all: readonly Radio[];
-  /** The radio that each case names, or else the scenario's only one. It is empty where nothing names one. */
-  wanted: readonly string[];
-  /** The names of all their modes, each after those that are slower. */
-  modeNames: readonly string[];
-}
 
 /** The radios that a table of modes has, if the scenario has one. */
 export function radiosListedIn(entries: readonly Entry[]): readonly Radio[] | undefined {
