@@ -246,7 +246,7 @@ test('link gives each mode its margin and its share of the year, and says what i
 
 test('a result stores its tables, so it runs again without them, in shards too', SLOW, async () => {
   const { ok, json, path, table } = workspace({
-    'a.yaml': `${OVER_TERRAIN}cases: hops.csv\ntx_height: 20..60 step 5\nrequired_throughput: 100 Mbit/s\n`,
+    'a.yaml': `${OVER_TERRAIN}cases: hops.csv\ntx_height: 20..60 step 5\nrequired_throughput: 100 Mbit/s\ngeoclimatic_factor: 0\n`,
     'hops.csv': 'Hop;Path profile;Rain zone\nown;north.csv;K\nshared;;E\n',
     'north.csv': 'Survey of the north hop\n\nDist;Terrain height;Trees\nmi;ft;m\n0;300\n2,5;420,5;12\n5;310\n',
     'p.csv': PROFILE,

@@ -47,9 +47,11 @@ describe.each([
   });
 
   test('its JSON keeps every field, with its type', longIf(version === '0.1', SLOW), async () => {
-    const { json } = withFixtures(folder);
+    const { json, path } = withFixtures(folder);
+    // Its commands name points of an example as it was then.
+    cpSync('test/fixtures/release-0.3/examples', path('examples'), { recursive: true });
     for (const [command, fields] of Object.entries(released.json))
-      expect(fieldsOf(await json(command)), command).toEqual(expect.arrayContaining(fields));
+      expect(fieldsOf(await json(command.replace('five-nines', '$&.yaml'))), command).toEqual(expect.arrayContaining(fields));
   });
 });
 

@@ -1,6 +1,6 @@
 // H itself, for one point and one trial.
 import { times } from '../../kernels/language/builder.js';
-import { ExactChannel } from '../backends/reference/channel.js';
+import { ReferenceChannel } from '../backends/reference/channel.js';
 import { trialCount, isFading } from '../backends/request.js';
 import { InputError, within } from '../base/errors.js';
 import { grouped } from '../base/wording.js';
@@ -37,7 +37,7 @@ export function matrixOf(plan: Plan, trial = 0): ChannelMatrix {
     throw new InputError(
       `--trial: there is no trial ${trial}. ${isFading(request) ? `Give one from 0 to ${grouped(trialCount(request) - 1)}, or raise trials` : 'Without fading there is only trial 0'}`,
     );
-  const { h } = new ExactChannel(request, 0).trial(trial);
+  const { h } = new ReferenceChannel(request, 0).trial(trial);
   const scale = Math.sqrt(quantities.valueOf(channelPower(quantities)));
   const width = txPorts(request.shape);
   const partAt = (offset: number): number[][] =>

@@ -218,7 +218,7 @@ test("a report plots the eigenvalues and an outage's interval, with K and length
 
 test('a path with a profile is drawn with its Fresnel zone, and print leaves the menus out', async () => {
   const { page } = await reportOf('examples/ridge');
-  expect(await chartIds(page)).toEqual(['answer', 'path-profile']);
+  expect(await chartIds(page)).toEqual(['answer', 'path-profile', 'across']);
   expect(await chartIn(page, 'path-profile').locator('.mark-area path').count()).toBe(3);
   await page.emulateMedia({ media: 'print' });
   expect(await page.locator('select:visible, figcaption button:visible').count()).toBe(0);
@@ -304,7 +304,7 @@ test('on a phone each hop shows its whole design, with its modes, and a hop with
     await box.evaluate((node) => [node.scrollWidth - node.clientWidth, node.scrollHeight - node.clientHeight]),
   ).toEqual([0, 0]);
   expect(await page.locator('.listing .count').textContent()).toBe('6 rows, 3 without a design');
-  expect(await page.locator('.remark').first().textContent()).toMatch(/the nearest is .*cost is/);
+  expect(await page.locator('.remark').first().textContent()).toMatch(/the nearest is .*short of 99.999 %/);
   expect(await page.locator('.budget').textContent()).toMatch(/min a year.*Fade margin.*4096-QAM.*QPSK/);
 });
 

@@ -29,7 +29,7 @@ function timesThenTransposed(factor: number[][], matrix: Float64Array): Float64A
   return out;
 }
 
-export class ExactChannel {
+export class ReferenceChannel {
   private readonly rx: number;
   private readonly tx: number;
   private readonly direct: Float64Array;

@@ -25,7 +25,7 @@ import {
   type Attempt,
   emptyResult,
 } from '../result.js';
-import { ExactChannel } from './channel.js';
+import { ReferenceChannel } from './channel.js';
 
 /** Fills the rows of one channel. */
 type Solver<Kind extends RequestKind> = (request: RequestOf<Kind>, channel: number, result: Results[Kind]) => void;
@@ -34,7 +34,7 @@ const rowsOfChannel = ({ firstRow }: Channels, channel: number): number[] =>
   times(firstRow[channel + 1] - firstRow[channel], (i) => firstRow[channel] + i);
 
 function lineOfSight(request: LineOfSightRequest, channel: number, result: LineOfSightResult): void {
-  const h = new ExactChannel(request, channel).trial(0);
+  const h = new ReferenceChannel(request, channel).trial(0);
   for (const row of rowsOfChannel(request, channel)) {
     result.capacity[row] = h.capacity(request, row, request.snr[row]);
     if (!request.eigenvalues) continue;
@@ -45,7 +45,7 @@ function lineOfSight(request: LineOfSightRequest, channel: number, result: LineO
 
 function fading(request: FadingRequest, channel: number, result: FadingResult): void {
   const { first, count } = request.trials;
-  const exact = new ExactChannel(request, channel);
+  const exact = new ReferenceChannel(request, channel);
   const width = modes(request.shape);
   const rows = rowsOfChannel(request, channel);
   const capacities = rows.map(() => new Float64Array(count));
@@ -79,7 +79,7 @@ function summarize(request: FadingRequest, capacities: Float64Array, row: number
 /** Finds each by plain bisection, in dB. */
 function requiredSnr(request: RequiredSnrRequest, channel: number, result: RequiredSnrResult): void {
   const { measure, targets } = request;
-  const h = new ExactChannel(request, channel).trial(0);
+  const h = new ReferenceChannel(request, channel).trial(0);
   for (const row of rowsOfChannel(request, channel)) {
     for (const [i, target] of targets.entries()) {
       const meets = (db: number): boolean => h[measure](request, row, fromDb(db)) >= target[row];
@@ -96,12 +96,12 @@ function requiredSnr(request: RequiredSnrRequest, channel: number, result: Requi
 }
 
 function eigenvalues(request: EigenvaluesRequest, channel: number, result: EigenvaluesResult): void {
-  result.eigenvalues.set(new ExactChannel(request, channel).trial(0).eigenvalues, channel * modes(request.shape));
+  result.eigenvalues.set(new ReferenceChannel(request, channel).trial(0).eigenvalues, channel * modes(request.shape));
 }
 
 function metrics(request: MetricsRequest, channel: number, result: MetricsResult): void {
   const { first, count } = request.trials;
-  const exact = new ExactChannel(request, channel);
+  const exact = new ReferenceChannel(request, channel);
   for (let trial = first; trial < first + count; trial++) {
     const spectrum = exact.trial(trial).eigenvalues;
     result.conditionNumber[channel] += conditionNumberDb(spectrum);

@@ -11,6 +11,7 @@ export type GpuShare = 'search' | 'fading' | 'rows';
 
 /** What a thread needs to make the same task. */
 export interface TaskContext {
+  /** @internal */
   source: Pick<Scenario, 'file' | 'name' | 'entries'>;
   survey: Survey;
   keepTrials: boolean;

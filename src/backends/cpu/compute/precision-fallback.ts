@@ -4,7 +4,7 @@ import { type Precision } from '../../../../kernels/language/vector.js';
 import { logDeterminantError } from '../../../../kernels/math/rounding.js';
 import { type Problem } from '../../../../kernels/simd/arena.js';
 import { multiplesOf } from '../../../base/arrays.js';
-import { type Realization, ExactChannel } from '../../reference/channel.js';
+import { type Realization, ReferenceChannel } from '../../reference/channel.js';
 import { type FadingRequest, type Trials, modemAt } from '../../request.js';
 import { type Machine } from '../machine/machine.js';
 import { ARENAS, f32, f64 } from '../machine/memory.js';
@@ -18,11 +18,11 @@ export interface FadingChannel {
   limit: number;
   request: FadingRequest;
   channel: number;
-  reference?: ExactChannel;
+  reference?: ReferenceChannel;
 }
 
 const exactly = (faded: FadingChannel, trial: number): Realization =>
-  (faded.reference ??= new ExactChannel(faded.request, faded.channel)).trial(trial);
+  (faded.reference ??= new ReferenceChannel(faded.request, faded.channel)).trial(trial);
 const exactSpectrum = (faded: FadingChannel, trial: number): number[] =>
   exactly(faded, trial).eigenvalues.map((lambda) => lambda / faded.power);
 const sumAndProduct = ([x, y]: number[]): number[] => [x + y, x * y];

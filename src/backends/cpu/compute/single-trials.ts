@@ -2,7 +2,7 @@
 import { errorLimit } from '../../../model/accuracy.js';
 import { directsOf } from '../../channels.js';
 import { scatterOf, strandsOf, weightsOf, portGain } from '../../mixture.js';
-import { ExactChannel } from '../../reference/channel.js';
+import { ReferenceChannel } from '../../reference/channel.js';
 import { modemAt, type FadingRequest, isLinear, SCHEME } from '../../request.js';
 import { rowChannels } from '../../split.js';
 import { type Machine } from '../machine/machine.js';
@@ -38,7 +38,7 @@ export function evaluateSingleTrials(machine: Machine, { request, trials }: Sing
     const gain = portGain(request.snr[row] * power, tx);
     const scheme = request.scheme[row];
     const recomputed = { capacities: new Float32Array(trials[row].length), onReference: 0 };
-    let reference: ExactChannel | undefined;
+    let reference: ReferenceChannel | undefined;
     for (let first = 0; first < trials[row].length; first += size) {
       const some = trials[row].slice(first, first + size);
       engine.draw(request.trials.seed, some.length, (list) => list.set(some));
@@ -49,7 +49,7 @@ export function evaluateSingleTrials(machine: Machine, { request, trials }: Sing
       if (!isLinear(scheme)) engine.fromEigenvalues(scheme === SCHEME.equal ? 'equal' : 'waterfilling', gain);
       recomputed.capacities.set(engine.plane('capacities'), first);
       for (const lane of unsafe)
-        recomputed.capacities[first + lane] = (reference ??= new ExactChannel(request, channel))
+        recomputed.capacities[first + lane] = (reference ??= new ReferenceChannel(request, channel))
           .trial(some[lane])
           .capacity(request, row, request.snr[row]);
       recomputed.onReference += unsafe.length;
