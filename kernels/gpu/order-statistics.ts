@@ -84,6 +84,23 @@ if (thread == 0u) {
     outlook = Outlook(short || doubtful * ${1 / MAX_DOUBTFUL}u > count, doubtful, count - doubtful, least, width);
   }`;
 
+// An unsafe trial's mark lies above every rate.
+const COUNTING = `
+  if (p.rates > 0u) {
+    for (var i = 0u; i < p.rates; i++) {
+      let rate = ranks[p.ranks + i];
+      var below = 0u;
+      ${overTail('below += u32(x < rate);')}
+      atomicAdd(&bins[i], below);
+    }
+    workgroupBarrier();
+    for (var i = thread; i < p.rates; i += ${THREADS}u) {
+      statistics[own + p.statisticsSize - p.ranks - p.rates + i] = atomicLoad(&bins[i]);
+      atomicStore(&bins[i], 0u);
+    }
+    workgroupBarrier();
+  }`;
+
 // The bits of a capacity are ordered as it is. All brackets are equally wide, so two are the same or apart.
 const SELECTION = `
   // An unsafe trial may turn out to lie anywhere, so each lower rank steps down by their number.
@@ -145,7 +162,7 @@ const SPILLING = `
     if (atomicLoad(&bins[i]) > 0u) { spillPair(group, i, atomicLoad(&bins[i])); }
   }`;
 
-/** `ranks` has a lower and an upper rank for each outage, and the highest of them is `p.highest`. */
+/** `ranks` has a lower and an upper rank for each outage, the highest of which is `p.highest`, and then the bits of each rate. */
 export const orderStatistics = (): Shader =>
   shader(
     {
@@ -157,6 +174,7 @@ export const orderStatistics = (): Shader =>
         'pitch',
         'modes',
         'ranks',
+        'rates',
         'highest',
         'windows',
       ],
@@ -189,6 +207,7 @@ fn spillPair(group: u32, kind: u32, value: u32) {
   ${SUMS}
   let plan = workgroupUniformLoad(&outlook);
   if (plan.done) { return; }
+  ${COUNTING}
   ${SELECTION}
   if (p.windows == ${WINDOWS.whereNeeded}u && plan.doubtful == 0u) { return; }
   ${SPILLING}`,

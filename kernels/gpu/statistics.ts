@@ -6,7 +6,7 @@ import { each, type Shader, shader } from './wgsl.js';
 
 /**
  * The words of a row's statistics. `moved` counts the words of its tail that were written and read. The sums are of capacity − origin, over the safe trials. With eigenvalues, those of the first
- * trial follow, then the sums of their offsets from these, then that of the degrees of freedom. The order statistics come last.
+ * trial follow, then the sums of their offsets from these, then that of the degrees of freedom. The counts below the rates and the order statistics come last.
  */
 export const STATISTICS = {
   origin: 0,

@@ -24,7 +24,7 @@ export interface Cells<T> {
   from(i: Index): Cells<T>;
 }
 
-function complexCells(reals: Cells<Real>): Cells<Complex> {
+export function complexCells(reals: Cells<Real>): Cells<Complex> {
   return {
     get(i) {
       const at = reals.from(scaled(i, 2));

@@ -71,6 +71,7 @@ export function mergeBlock(
   mergeMeans(whole.dof, part.dof, count / (before + count));
   appendTrials(whole.trialCapacities, part.trialCapacities, rows, before, total);
   appendTrials(whole.trialEigenvalues, part.trialEigenvalues, rows, before, total);
+  part.below.forEach((count, i) => (whole.below[i] += count));
   for (let row = 0; row < rows; row++) {
     whole.onCpu[row] += part.onCpu[row];
     whole.onReference[row] += part.onReference[row];

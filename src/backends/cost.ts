@@ -20,12 +20,20 @@ export function trialSeconds(rx: number, tx: number, fading: boolean, sharing: n
   );
 }
 
+/** Seconds of one core for a row's exact statistics. `hasTails` is whether it has outages or rates. */
+export function exactSeconds(streams: number, hasTails: boolean, sharing: number): number {
+  const [channel, row] = hasTails ? [40, 6] : [10, 0.05];
+  return 1e-6 * streams ** 2 * (channel / sharing + row);
+}
+
 /** Seconds of one core for one trial of one row, in a request where every row has a linear receiver or none has. */
 export function rowSeconds(request: BackendRequest): number {
   const rx = rxPorts(request.shape);
   const tx = txPorts(request.shape);
   const sharing = rowCount(request) / channelCount(request);
   if (request.kind === 'requiredSnr') return demandSeconds(rx, tx, request.targets.length, sharing);
+  if (request.kind === 'exact')
+ return exactSeconds(Math.min(rx, tx), request.outages.length + request.rates.length > 0, sharing);
   const sharesNothing = hasReceivers(request) && isLinear(request.scheme[0]);
   return trialSeconds(rx, tx, isFading(request), sharesNothing ? 1 : sharing);
 }

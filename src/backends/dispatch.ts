@@ -8,6 +8,7 @@ import { placeRows, selectRows } from './split.js';
 const SUBJECTS: Record<RequestKind, string> = {
   lineOfSight: 'capacities',
   fading: 'capacities',
+  exact: 'exact statistics',
   requiredSnr: 'fade margins and modes',
   eigenvalues: 'condition_number and effective_dof',
   metrics: 'condition_number and effective_dof',

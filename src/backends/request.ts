@@ -49,8 +49,18 @@ export interface FadingRequest extends Links, Fading {
   kind: 'fading';
   /** The order statistics that are wanted. Rank 1 is the least capacity among the trials. */
   ranks: number[];
+  /** The trials whose capacity is below each of these are counted. */
+  rates: number[];
   eigenvalues: boolean;
   keepTrials: boolean;
+}
+
+/** Asks for the same statistics from their distribution. It needs equal power, independent scatter and no ceiling. */
+export interface ExactRequest extends Links, Pick<Fading, 'kFactor'> {
+  kind: 'exact';
+  /** The probabilities whose capacities are wanted, and the capacities whose probabilities are. */
+  outages: number[];
+  rates: number[];
 }
 
 /** Asks for the least snr at which each row, without fading, meets each of its targets. */
@@ -73,7 +83,9 @@ export interface MetricsRequest extends Channels, Fading {
 }
 
 export type CapacityRequest = LineOfSightRequest | FadingRequest;
-export type BackendRequest = CapacityRequest | RequiredSnrRequest | EigenvaluesRequest | MetricsRequest;
+/** What gives the capacities of a sweep's rows. */
+export type RowRequest = CapacityRequest | ExactRequest;
+export type BackendRequest = RowRequest | RequiredSnrRequest | EigenvaluesRequest | MetricsRequest;
 export type RequestKind = BackendRequest['kind'];
 
 /** The request of one kind, in a form from which TypeScript can infer that kind. */
@@ -85,7 +97,7 @@ export const rowCount = ({ firstRow }: Channels): number => firstRow[firstRow.le
 export const isFading = <T extends Channels>(request: T): request is T & Fading => 'trials' in request;
 export const hasReceivers = <T extends Channels>(request: T): request is T & Receivers => 'scheme' in request;
 
-/** Without fading, each row counts as one trial. */
+/** A row that takes no trials counts as one. */
 export const trialCount = (request: Channels): number => (isFading(request) ? request.trials.count : 1);
 
 export function geometryOf({ geometry }: Channels, channel: number): Float64Array {

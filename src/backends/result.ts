@@ -27,12 +27,22 @@ export interface LineOfSightResult extends EigenvaluesResult {
 export interface FadingResult extends EigenvaluesResult, Moments {
   /** A capacity for each of the request's ranks. */
   orderStatistics: Float64Array;
+  /** A count of trials for each of its rates. */
+  below: Float64Array;
   dof: Float64Array;
   trialCapacities: Float32Array;
   trialEigenvalues: Float32Array;
   /** How many of the row's trials these more precise back ends recomputed. */
   onCpu: Float64Array;
   onReference: Float64Array;
+}
+
+export interface ExactResult extends Attributed {
+  mean: Float64Array;
+  deviation: Float64Array;
+  /** A capacity for each of the request's outages, and a probability for each of its rates. */
+  outages: Float64Array;
+  probabilities: Float64Array;
 }
 
 export interface RequiredSnrResult extends Attributed {
@@ -49,6 +59,7 @@ export interface MetricsResult extends Attributed {
 export interface Results {
   lineOfSight: LineOfSightResult;
   fading: FadingResult;
+  exact: ExactResult;
   requiredSnr: RequiredSnrResult;
   eigenvalues: EigenvaluesResult;
   metrics: MetricsResult;
@@ -80,12 +91,15 @@ const EMPTY: { [Kind in RequestKind]: (request: RequestOf<Kind>, rows: number) =
         ...emptyMoments(rows),
         ...spectra,
         orderStatistics: numbers(rows * request.ranks.length),
+        below: numbers(rows * request.rates.length),
         trialCapacities: new Float32Array(rows * kept),
         trialEigenvalues: new Float32Array(spectra.eigenvalues.length * kept),
         onCpu: numbers(rows),
         onReference: numbers(rows),
       };
     },
+    exact: ({ outages, rates }, rows) => ({
+ mean: numbers(rows), deviation: numbers(rows), outages: numbers(rows * outages.length), probabilities: numbers(rows * rates.length) }),
     requiredSnr: ({ targets }, rows) => ({ requiredSnr: numbers(rows * targets.length) }),
     eigenvalues: ({ shape }, rows) => ({ eigenvalues: numbers(rows * modes(shape)) }),
     metrics: (_, rows) => ({ conditionNumber: numbers(rows), effectiveDof: numbers(rows) }),

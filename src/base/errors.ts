@@ -92,7 +92,8 @@ export function attempt<T>(action: () => T): T | InputError {
 }
 
 /** The same fault, with one more sentence. */
-export function withSentence({ problem, options }: InputError, sentence: string): InputError {
+export function withSentence(error: InputError, sentence: string): InputError {
+  const { problem, options } = error;
   return new InputError(problem, { ...options, remedy: options.remedy ? `${options.remedy}. ${sentence}` : sentence });
 }
 

@@ -7,9 +7,10 @@ import { scenarioAt } from './inputs.js';
 import { option, overridesOf, set, text } from './options.js';
 
 const SETTINGS = {
-  trials: 'Trials, with a finite k_factor',
+  trials: 'Trials, with a finite k_factor, or inf for the exact statistics',
   seed: 'Seed of the random draws',
   outage: 'Outage probabilities',
+  rates: 'Rates, each for the probability of a lower capacity',
   metrics: 'Any of condition_number, effective_dof and outage_ci, as A,B',
   precision: 'A target for the confidence interval, in bit/s/Hz',
   positions: 'The elements of an end, as [u, …] or [[u, v], …]; also --tx-… and --rx-…',

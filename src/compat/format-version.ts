@@ -62,6 +62,9 @@ function needsVersion4(scenario: Scenario): boolean {
   const hasHoles = (own: Given): boolean =>
     own.form === 'axis' && Boolean(own.along) && !rivalOf(own.key) && canGive(own, Number.isNaN);
   return (
+    scenario.trials === Infinity ||
+    scenario.rates !== undefined ||
+    /\boutage ?\(/i.test(JSON.stringify(scenario.keep ?? {})) ||
     setAside.size > 0 ||
     catalogue !== undefined ||
     lacksProfiles(scenario) ||

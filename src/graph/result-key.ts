@@ -1,9 +1,16 @@
 // What a node can stand for that only a back end can give.
 
-/** A statistic of the capacity over a row's trials. An outage is known by its index among the scenario's. */
+/** The probability of a capacity below a rate, or an end of its interval. */
+interface ProbabilityKey {
+  kind: 'probability' | 'probabilityLow' | 'probabilityHigh';
+  index: number;
+}
+
+/** A statistic of the capacity over a row's trials. An outage or a rate is known by its index among the scenario's. */
 export type StatisticKey =
   | { kind: 'capacity' | 'trials' | 'deviation' | 'confidence' | 'min' | 'max' }
-  | { kind: 'outage' | 'outageLow' | 'outageHigh'; index: number };
+  | { kind: 'outage' | 'outageLow' | 'outageHigh'; index: number }
+  | ProbabilityKey;
 
 /** An eigenvalue's index counts from the largest, and a required snr's is that of its demand. */
 export type ResultKey =
@@ -12,3 +19,5 @@ export type ResultKey =
   | { kind: 'conditionNumber' | 'effectiveDof' }
   | { kind: 'eigenvalue'; index: number }
   | { kind: 'requiredSnr'; index: number };
+
+export const isProbability = (key: ResultKey): key is ProbabilityKey => key.kind.startsWith('probability');

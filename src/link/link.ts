@@ -29,7 +29,7 @@ import { summaryColumns } from '../sweep/rows/columns.js';
 import { type CasePoint, pointOfCase, checkNotSetAside } from './case.js';
 import { type Change, type Effect, effectsOf } from './effects.js';
 import { matrixOf } from './matrix.js';
-import { capacityOf, computePoint, onlyLink, planOfPoint, withCpu } from './point.js';
+import { capacityOf, computePoint, onlyLink, planOfPoint, rowOfPoint, withCpu } from './point.js';
 import { type ModeReport, modeReports, type Requirement, requirementOf, searchedMargin } from './requirement.js';
 
 export interface LinkOptions {
@@ -158,7 +158,7 @@ async function reportOn(plan: Plan, evaluate: Evaluate, throughput?: number): Pr
   const { scenario, quantities } = plan;
   const computed = await computePoint(plan, evaluate);
   const rows = computed.all();
-  const row = rowAt(summaryColumns(scenario), rows, 0);
+  const row = await rowOfPoint(plan, computed, evaluate);
   const { request } = computed.parts[0];
   const { snr, area, dof, capacity } = row as Record<string, number>;
   const capacityWith = async (change: Change): Promise<number> => {
@@ -193,7 +193,7 @@ async function reportOn(plan: Plan, evaluate: Evaluate, throughput?: number): Pr
     throughput: capacity * quantities.valueOf('bandwidth'),
     singleAntenna: { capacity: single, gain: single > 0 ? capacity / single : null },
     effects,
-    row,
+    row: rowAt(summaryColumns(scenario), rows, 0),
     evaluated: computed.evaluated,
     required,
     ...(scenario.radios && { modes: modeReports(quantities, computed, raysDb) }),

@@ -2,10 +2,9 @@
 import { type Evaluate } from '../backends/backend.js';
 import { chooseBackend } from '../backends/choice/choose.js';
 import { type Pool } from '../backends/cpu/threads/pool.js';
-import { type CapacityRequest } from '../backends/request.js';
 import { InputError } from '../base/errors.js';
 import { Interpreter } from '../graph/interpreter.js';
-import { axesOf, locationOf } from '../scenario/lookup.js';
+import { axesOf, isExact, locationOf } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { type Row, rowAt } from '../store/row.js';
 import { computeBox } from '../sweep/compute/compute.js';
@@ -13,6 +12,7 @@ import { type Computed } from '../sweep/compute/computed.js';
 import { Plan } from '../sweep/plan/plan.js';
 import { Quantities } from '../sweep/quantities/quantities.js';
 import { summaryColumns } from '../sweep/rows/columns.js';
+import { type RowRequest } from '../backends/request.js';
 
 /** The scenario's values, before any check of its point. */
 export function onlyLink(scenario: Scenario): Quantities {
@@ -26,26 +26,33 @@ export function onlyLink(scenario: Scenario): Quantities {
   return new Quantities(scenario);
 }
 
-/** The plan of a link's row, which always has its eigenvalues. */
+/** The plan of a link's row, which has its eigenvalues wherever it can. */
 export const planOfPoint = (scenario: Scenario): Promise<Plan> =>
-  Plan.of({ ...scenario, eigenvalues: true, keep: undefined });
+  Plan.of({ ...scenario, eigenvalues: !isExact(scenario), keep: undefined });
 
 export const computePoint = (plan: Plan, evaluate: Evaluate): Promise<Computed> =>
   computeBox(plan, new Interpreter(plan.grid.box(0, 1)), evaluate);
 
-export async function evaluatePoint(
-  scenario: Scenario,
-  evaluate: Evaluate,
-): Promise<{ row: Row; request: CapacityRequest }> {
+/** Without trials there are no mean eigenvalues, so an exact row is given those of its line of sight. */
+export async function rowOfPoint({ scenario }: Plan, computed: Computed, evaluate: Evaluate): Promise<Row> {
+  const row = rowAt(summaryColumns(scenario), computed.all(), 0);
+  const [{ request }] = computed.parts;
+  if (request.kind !== 'exact') return row;
+  const { eigenvalues, dof } = await evaluate({ ...request, kind: 'lineOfSight', eigenvalues: true });
+  return { ...row, eigenvalues: [...eigenvalues], dof: dof[0] };
+}
+
+export async function evaluatePoint(scenario: Scenario, evaluate: Evaluate): Promise<{ row: Row; request: RowRequest }> {
   const plan = await planOfPoint(scenario);
   const computed = await computePoint(plan, evaluate);
-  return { row: rowAt(summaryColumns(plan.scenario), computed.all(), 0), request: computed.parts[0].request };
+  return { row: await rowOfPoint(plan, computed, evaluate), request: computed.parts[0].request };
 }
 
 /** The capacity of a request's first row, or its mean under fading. */
-export async function capacityOf(evaluate: Evaluate, request: CapacityRequest): Promise<number> {
-  if (request.kind === 'fading') return (await evaluate({ ...request, eigenvalues: false, ranks: [] })).mean[0];
-  return (await evaluate({ ...request, eigenvalues: false })).capacity[0];
+export async function capacityOf(evaluate: Evaluate, request: RowRequest): Promise<number> {
+  if (request.kind === 'exact') return (await evaluate({ ...request, outages: [], rates: [] })).mean[0];
+  if (request.kind === 'lineOfSight') return (await evaluate({ ...request, eigenvalues: false })).capacity[0];
+  return (await evaluate({ ...request, eigenvalues: false, ranks: [], rates: [] })).mean[0];
 }
 
 interface SharedCpu {

@@ -1,6 +1,6 @@
 // What fade one link can stand, and for how much of a year that is enough.
 import { type Evaluate } from '../backends/backend.js';
-import { type CapacityRequest, isFading } from '../backends/request.js';
+import { isFading, type RowRequest } from '../backends/request.js';
 import { type Node } from '../graph/node.js';
 import { fromDb, SNR_RANGE_DB } from '../model/budget.js';
 import { outageMinutes, RAIN_RANGE } from '../model/propagation/rain.js';
@@ -53,7 +53,7 @@ export interface ModeReport {
 export async function searchedMargin(
   quantities: Quantities,
   throughput: number,
-  request: CapacityRequest,
+  request: RowRequest,
   evaluate: Evaluate,
 ): Promise<number> {
   const wanted = throughput / quantities.valueOf('bandwidth');

@@ -27,3 +27,6 @@ export const MEAN_THROUGHPUT_TOLERANCE = 0.001;
  */
 export const errorLimit = (trials: number, scatterWeight: number): number =>
   trials >= 100 && scatterWeight >= 0.03 ? TRIAL_TOLERANCE / 2 : 0.0007;
+
+/** For a probability under `trials: inf`. */
+export const probabilityTolerance = (p: number): number => 0.01 * p + 1e-8;

@@ -38,7 +38,7 @@ export interface SeriesSource {
 }
 
 /** These are better when they are lower. */
-const COSTS = /^(area|condition_number|capacity_(std|ci)|.*_(loss|downtime))$/;
+const COSTS = /^(area|condition_number|capacity_(std|ci)|p_below_.*|.*_(loss|downtime))$/;
 const MAX_EIGENVALUES = 16;
 /** The points of all outlines together, and of one. */
 const OUTLINE_POINTS = { all: 50_000, least: 24, most: 600 };
@@ -56,7 +56,7 @@ export function contentsOf({
   const [by, pareto] = rankingsOf(keep);
   const isMeasure = ({ name, kind }: Column): boolean =>
     [by, pareto].includes(name) ||
-    (kind === 'real' && !scenario.given.has(name) && !/^(outage.*_(low|high)$|worst_)/.test(name));
+    (kind === 'real' && !scenario.given.has(name) && !/^((outage|p_below).*_(low|high)$|worst_)/.test(name));
   const isCost = (name: string): boolean =>
     name === by ? keep.ascending === true : name === pareto || COSTS.test(name);
   const rank = ({ name }: Column): number => ['throughput', 'capacity'].indexOf(name);

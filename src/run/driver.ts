@@ -17,6 +17,8 @@ import { type Plan, type Span } from '../sweep/plan/plan.js';
 import { countPoints } from '../sweep/quantities/mask.js';
 import { summaryColumns, trialColumns } from '../sweep/rows/columns.js';
 import { type Table } from '../sweep/rows/table.js';
+import { type Company } from '../search/pruning/finalists.js';
+import { Pruner } from '../search/pruning/pruner.js';
 
 /** Gives the rows of a box, computing only those that an earlier result lacks. */
 export interface Recall {
@@ -34,20 +36,29 @@ export interface Task {
   reuse?: Recall;
 }
 
+/** How a driver spares a search most of its rows. */
+export interface SearchMeans {
+  /** The search is pruned, and its finalists are computed in this company. */
+  company?: Company;
+  /** The search goes through kernels of its own if it can, on the `device` if there is one. */
+  compile?: WithMachine;
+  device?: SearchDevice;
+}
+
 export class BatchDriver {
   /** The next box is most often its neighbour, and shares many of its fields. */
   private previous?: Interpreter;
 
   private readonly search?: Search;
+  private readonly pruner?: Pruner;
 
-  /** With `compile`, a search goes through kernels of its own, on the `device` if there is one. */
   constructor(
     private readonly task: Task,
-    compile?: WithMachine,
-    device?: SearchDevice,
+    { company, compile, device }: SearchMeans = {},
   ) {
     const { plan, query } = task;
-    if (compile && query && isSearchable(plan, query)) this.search = new Search(plan, query, compile, device);
+    if (query && company) this.pruner = new Pruner(plan, query, company);
+    else if (query && compile && isSearchable(plan, query)) this.search = new Search(plan, query, compile, device);
   }
 
   /** What `allocate` gives is not used once the batch's trials have been read. */
@@ -62,12 +73,16 @@ export class BatchDriver {
     if (this.search) return { ...(await this.search.run(tile, evaluate)), capped: 0, trials: [] };
     const box = new Interpreter(tile, { previous: this.previous, allocate });
     this.previous = box;
+    const countsOf = (): Pick<PackedBatch, 'points' | 'dropped' | 'seconds'> => {
+      const { live, dropped } = countPoints(mask, box.space.size, (flag) => box.sum(flag));
+      return { points: live, dropped, seconds: plan.secondsOf(box) };
+    };
+    if (this.pruner) return { ...(await this.pruner.run({ from, to }, box, evaluate)), ...countsOf(), capped: 0, trials: [] };
     const computed: BoxRows = await (reuse?.computeBox(box, evaluate) ?? computeBox(plan, box, evaluate));
-    const { live: points, dropped } = countPoints(mask, box.space.size, (flag) => box.sum(flag));
     const { evaluated, capped, reused } = computed;
-    const totals = { points, dropped, evaluated, capped, reused, seconds: plan.secondsOf(box) };
+    const totals = { ...countsOf(), evaluated, capped, reused };
     if (query) return { ...totals, candidates: reduce(query, computed), trials: [] };
-    if (points === 0) return { ...totals, trials: [] };
+    if (totals.points === 0) return { ...totals, trials: [] };
 
     const columns = summaryColumns(scenario);
     const rows = computed.all();

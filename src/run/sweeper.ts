@@ -18,6 +18,7 @@ import { BatchQueue } from './queue/queue.js';
 import { Roster } from './queue/roster.js';
 import { drawingOf, type Pace, Work } from './queue/work.js';
 import { computedRows } from './supply.js';
+import { isExact } from '../scenario/lookup.js';
 
 export interface SweepOptions extends BackendOptions {
   shard?: Shard;
@@ -60,6 +61,7 @@ export function workloadOf({ plan, query }: Task): Workload {
     seconds: drawingOf(plan).reduce((a, b) => a + b, 0) + survey.seconds,
     quickSeconds: sifts ? plan.grid.size * pointSeconds(plan, query) : undefined,
     sizes: Math.max(1, survey.shapes.length),
+    isExact: isExact(plan.scenario),
     forGpu: sifts ? 'search' : fades ? 'fading' : undefined,
   };
 }

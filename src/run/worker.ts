@@ -17,7 +17,7 @@ import { BatchDriver } from './driver.js';
 import { Feeder } from './queue/feeder.js';
 import { type TaskContext, type ThreadBatch } from './queue/protocol.js';
 
-const scratch = new Scratch(2 ** 21);
+const scratch = new Scratch(2 ** 22);
 
 interface Setup {
   driver: BatchDriver;
@@ -27,7 +27,7 @@ interface Setup {
 const setups = new WeakMap<TaskContext, Setup>();
 
 function setupFor(context: TaskContext, thread: Thread): Setup {
-  const { source, survey, keepTrials, conditions, seeksNearest, backend, gpu } = context;
+  const { source, survey, keepTrials, conditions, seeksNearest, backend, gpu, company } = context;
   const scenario = buildScenario(source.file, source.name, source.entries);
   const quantities = new Quantities(scenario);
   const kept = scenario.keep && queryOf(quantities, scenario.keep, keepLocation(scenario), conditions);
@@ -36,7 +36,7 @@ function setupFor(context: TaskContext, thread: Thread): Setup {
   const feeder = gpu && new Feeder(thread, gpu);
   const compiles = gpu ? gpu.share === 'search' : backend === 'cpu';
   return {
-    driver: new BatchDriver({ plan, query }, compiles ? thread.withMachine : undefined, feeder?.searchDevice),
+    driver: new BatchDriver({ plan, query }, { company, compile: compiles ? thread.withMachine : undefined, device: feeder?.searchDevice }),
     feeder,
   };
 }

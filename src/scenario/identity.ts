@@ -40,6 +40,7 @@ function laterKeys(scenario: Scenario, spell: (expression: Expression) => unknow
     terrain?.all.map(({ distance, elevation, clutter }) => [distance, elevation, clutter]) ?? [],
     terrain?.ofCase ?? [],
     scenario.metrics ?? [],
+    scenario.rates ?? [],
     [...given.values()].flatMap(wavelengthsIn),
   ];
 }

@@ -60,11 +60,9 @@ export function jsonSchema(): object {
       name: { type: 'string', description: "Names the result file. The default is the scenario file's stem." },
       description: { type: 'string' },
       trials: {
-        type: 'integer',
-        minimum: 1,
-        maximum: LIMITS.trials,
+        anyOf: [{ type: 'integer', minimum: 1, maximum: LIMITS.trials }, { enum: ['inf'] }],
         default: 1000,
-        description: 'Trials for each point with fading; with precision, the most.',
+        description: 'Trials for each point with fading; with precision, the most. inf gives the exact statistics.',
       },
       seed: parameterSchema(SEED),
       precision: { ...scalar, description: 'A target for capacity_ci, in bit/s/Hz.' },
@@ -120,6 +118,9 @@ export function jsonSchema(): object {
       profiles: { ...table, description: 'Profiles that cases name, each with its name and a list for each column.' },
       ...Object.fromEntries(POSITION_KEYS.map((key) => [key, positions])),
       outage: { ...oneOrMany(scalar), description: 'Outage probabilities, as in [1%, 10%].' },
+      rates: {
+ anyOf: [oneOrMany(scalar), { $ref: '#/definitions/range' }],
+ description: 'Rates in bit/s/Hz. Each adds the probability of a lower capacity.' },
       eigenvalues: { type: 'boolean', default: false, description: 'Adds the columns eigenvalues and dof.' },
       metrics: { ...oneOrMany({ enum: METRICS }), description: 'Adds columns.' },
       where: { ...oneOrMany({ type: 'string' }), description: 'Conditions that a point must meet to be kept.' },

@@ -20,6 +20,10 @@ export const LIMITS = {
   expressionLength: 2000,
   clauses: 100,
   outages: 64,
+  rates: 64,
+  /** Under `trials: inf`: the streams of a channel, and the rarest outage. */
+  exactStreams: 8,
+  exactOutage: 1e-6,
   axisLength: 1e8,
   gridPoints: 1e12,
   trials: 2e9,

@@ -94,6 +94,9 @@ export function canGive(given: Given, test: (value: number) => boolean): boolean
 
 export const hasFading = (scenario: Scenario): boolean => canBe(scenario, 'k_factor', Number.isFinite);
 
+/** Whether the statistics under fading come from their distribution, and not from trials. */
+export const isExact = (scenario: Scenario): boolean => scenario.trials === Infinity && hasFading(scenario);
+
 /** With a fixed snr and Rayleigh fading, no length or frequency enters the result. */
 export const needsGeometry = (scenario: Scenario): boolean =>
   !scenario.given.has('snr') ||

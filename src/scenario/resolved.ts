@@ -130,11 +130,12 @@ export function resolveScenario(scenario: Scenario): Record<string, ScenarioValu
   return {
     ...keys,
     ...writtenTables(scenario),
-    trials,
+    trials: trials === Infinity ? 'inf' : trials,
     seed: keys.seed ?? seed,
     outage,
     eigenvalues,
     where: where.map(({ expression }) => expression.text),
+    ...(scenario.rates && { rates: scenario.rates }),
     ...(scenario.metrics && { metrics: scenario.metrics }),
     ...(precision && { precision }),
     ...(keep && { keep: { ...keep } }),

@@ -42,11 +42,13 @@ export interface Keep {
 export interface Settings {
   name: string;
   description: string;
-  /** With `precision`, the most that a point may take. */
+  /** With `precision`, the most that a point may take. Infinity asks for the exact statistics. */
   trials: number;
   seed: number;
   /** Outage probabilities, as fractions. */
   outage: number[];
+  /** The rates, in bit/s/Hz, for which the probability of a lower capacity is wanted. */
+  rates?: number[];
   eigenvalues: boolean;
   /** Any of `condition_number`, `effective_dof` and `outage_ci`. */
   metrics?: string[];

@@ -1,4 +1,6 @@
-// The points that the kernels pass on are computed and ranked as any rows are.
+// The points that a search cannot rule out are computed and ranked as any rows are.
+import pMap from 'p-map';
+import { type Table } from '../sweep/rows/table.js';
 import { type Evaluate } from '../backends/backend.js';
 import { rowCount } from '../backends/request.js';
 import { type Tile } from '../graph/field.js';
@@ -8,8 +10,8 @@ import { reduce, RowSelection } from '../select/selection.js';
 import { computeBox, computePoints } from '../sweep/compute/compute.js';
 import { type Computed } from '../sweep/compute/computed.js';
 import { Points } from '../sweep/compute/points.js';
-import { noTrials } from '../sweep/compute/tally.js';
-import { type Plan } from '../sweep/plan/plan.js';
+import { addEvaluated, noTrials } from '../sweep/compute/tally.js';
+import { type Plan, type Span } from '../sweep/plan/plan.js';
 import { fitted, partsOf, sizeOf } from './tiles.js';
 
 /** The rows of one batch that have been computed, as far as they may still win. */
@@ -21,7 +23,7 @@ export class CandidateRows {
   constructor(
     private readonly plan: Plan,
     private readonly query: Query,
-    private readonly backend: Evaluate,
+    readonly backend: Evaluate,
   ) {
     this.selection = new RowSelection(query);
   }
@@ -36,7 +38,17 @@ export class CandidateRows {
     const { plan } = this;
     const load = (extents: number[]): number => sizeOf({ ...box, extents }) / plan.mostPoints;
     for (const part of partsOf(box, fitted(box.extents, [...box.extents.keys()], load)!))
-      this.add(await computeBox(plan, new Interpreter(part), this.backend));
+      this.add(this.counted(await computeBox(plan, new Interpreter(part), this.backend)));
+  }
+
+  /** Computes a span in the boxes that a whole sweep would take, so many at a time. */
+  async addSpan({ from, to }: Span, concurrency: number): Promise<void> {
+    const { plan } = this;
+    function* boxes(): Generator<Interpreter> {
+      for (let cursor = from, previous: Interpreter | undefined; cursor < to; cursor += previous.space.size)
+        yield (previous = new Interpreter(plan.grid.box(cursor, Math.min(plan.mostPoints, to - cursor)), { previous }));
+    }
+    await pMap(boxes(), async (box) => this.add(this.counted(await computeBox(plan, box, this.backend))), { concurrency });
   }
 
   /** The cursors are in ascending order. */
@@ -45,13 +57,16 @@ export class CandidateRows {
     const step = Math.max(plan.mostPoints, 2 ** 12);
     for (let from = 0; from < cursors.length; from += step) {
       const points = Points.at(plan, cursors.subarray(from, from + step));
-      this.add(await computePoints(plan, points, this.backend), weights?.subarray(from, from + step));
+      this.add(this.counted(await computePoints(plan, points, this.backend)), weights?.subarray(from, from + step));
     }
   }
 
-  private add(computed: Computed, weights?: Float64Array): void {
-    this.evaluated.cpu += computed.evaluated.cpu;
-    this.evaluated.reference += computed.evaluated.reference;
-    this.selection.join(reduce(this.query, computed, { weights }));
+  counted(computed: Computed): Computed {
+    this.evaluated = addEvaluated(this.evaluated, computed.evaluated);
+    return computed;
+  }
+
+  add(table: Table, weights?: Float64Array): void {
+    this.selection.join(reduce(this.query, table, { weights }));
   }
 }

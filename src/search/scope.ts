@@ -20,7 +20,7 @@ import { dimsAlong, narrowed } from './tiles.js';
 export const MIN_POINTS = { grid: 2 ** 18, box: 2 ** 12 };
 const MAX_TOP = 2 ** 16;
 /** Nodes are lowered by recursion. */
-const DEEPEST = 1000;
+export const DEEPEST = 1000;
 /** A batch has many points, since each computes the rows of its own winners, unless a stop would lose too much. */
 const BATCH = { least: 2 ** 18, seconds: 0.4, forEachThread: 6 };
 
@@ -112,6 +112,10 @@ export function pointSeconds(plan: Plan, { score, cost, verdict }: Query): numbe
   return (1e-9 * channel + demands / 4 + tables) / sharing + 0.2e-9 * order;
 }
 
+/** The points of the least box that holds all of a design's conditions. */
+export const designSpan = ({ grid }: Plan, { aggregate }: Query): number =>
+  Math.max(1, ...(aggregate?.axes ?? []).map((axis) => grid.steps[axis] * grid.axes[axis].length));
+
 /** Gives what cuts the first batch from any part of a span. No result depends on these cuts. Under an aggregate a batch holds all of a design's conditions, if it can. */
 export function searchCutter(
   plan: Plan,
@@ -122,7 +126,7 @@ export function searchCutter(
 ): (rest: Span) => Batch {
   const { grid, survey } = plan;
   const share = Math.min((span.to - span.from) / (BATCH.forEachThread * threads), seconds / pointSeconds(plan, query));
-  const design = Math.max(1, ...(query.aggregate?.axes ?? []).map((axis) => grid.steps[axis] * grid.axes[axis].length));
+  const design = designSpan(plan, query);
   // A batch that lacks some conditions passes on a row for each of its designs, which is cheap only if they are few.
   const designs = design / grid.count(query.aggregate?.axes ?? []);
   const isWhole =

@@ -5,7 +5,6 @@ import { type WithMachine } from '../backends/cpu/machine/machine.js';
 import { type Tile } from '../graph/field.js';
 import { closureOf, type Node } from '../graph/node.js';
 import { type Query } from '../select/query.js';
-import { suspectsOf } from '../sweep/checks/checks.js';
 import { type Dropped, type Evaluated } from '../sweep/compute/tally.js';
 import { type Plan } from '../sweep/plan/plan.js';
 import { countPoints, flagsOf } from '../sweep/quantities/mask.js';
@@ -18,6 +17,7 @@ import { byTraits, isLegal, MIN_POINTS, type Traits } from './scope.js';
 import { siftBox } from './sift.js';
 import { compacted, shapeOf, sizeOf } from './tiles.js';
 import { TracedQuery } from './traced-query.js';
+import { suspectsOf } from '../sweep/checks/check.js';
 
 export interface SearchedBatch {
   points: number;

@@ -6,7 +6,6 @@ import { grouped } from '../base/wording.js';
 import { isOlder } from '../compat/version.js';
 import { type Node } from '../graph/node.js';
 import { conjunctsOf } from '../graph/rewrite.js';
-import { outageColumn } from '../scenario/keys/metrics.js';
 import { axisNames, rankingOf } from '../scenario/keys/settings.js';
 import { type Keep } from '../scenario/scenario.js';
 import { variablesIn } from '../scenario/syntax/entry.js';
@@ -33,6 +32,7 @@ import { flagLocation, flagOf, keepLocation, keptQuery, openQuery, type Query, q
 import { reviewIn } from './review.js';
 import { RowSelection } from './selection.js';
 import { unservedWarnings } from './unserved.js';
+import { outageColumn } from '../scenario/syntax/column-names.js';
 
 export interface BestOptions {
   /** Conditions on columns, on the scenario's constants, and on `throughput` in bit/s. */
@@ -143,7 +143,7 @@ function answerWarnings(file: ResultFile, query: Query, answer: Rows): string[] 
     // These count rows, and are made again for the answer.
     ...warningsIn(file).filter((text) => text !== nearField && !extrapolations?.includes(text)),
     ...extrapolationWarnings(quantities, answer),
-    ...scenario.outage.flatMap((q) => (used.includes(outageColumn(q)) ? outageWarning(q, scenario.trials) : [])),
+    ...scenario.outage.flatMap((q) => (used.includes(outageColumn(q)) ? outageWarning(quantities, q) : [])),
   ];
   if (shard && (aggregate || scenario.keep))
     warnings.push(

@@ -26,6 +26,7 @@ import { Scanner, strata } from '../sweep/plan/scan.js';
 import { type Quantities } from '../sweep/quantities/quantities.js';
 import { summaryColumns } from '../sweep/rows/columns.js';
 import { type Aggregate, aggregateOf, countChosen } from './aggregate.js';
+import { rateIn } from '../scenario/syntax/column-names.js';
 
 /** One text of `where`. */
 export interface Clause {
@@ -72,9 +73,13 @@ function checkName(quantities: Quantities, name: string): void {
     throw new InputError('eigenvalues is a list, which has no order. Name one, as in eigenvalues[0]');
   if (eigenvalueIn(name) >= 0) return checkEigenvalue(quantities, name);
   if (scenario.given.has(name) || name === 'aperture') return checkEnds(quantities, name);
-  const metric = /^outage_.*pct_(low|high)$/.test(name) && !hasIntervals(scenario) ? 'outage_ci' : name;
+  const metric = /^(outage_.*pct|p_below_.*)_(low|high)$/.test(name) && !hasIntervals(scenario) ? 'outage_ci' : name;
   if (METRICS.includes(metric) && name !== 'outage_ci' && !columns.includes(name))
     throw new InputError(`there is no column ${name}. Add metrics: [${metric}] to the scenario, and run it`, {
+      code: 'unknown',
+    });
+  if (rateIn(name) >= 0 && !columns.includes(name))
+    throw new InputError(`there is no column ${name}. Add ${rateIn(name)} to the scenario's rates, and run it`, {
       code: 'unknown',
     });
   const key = ['wavelength', 'far_field', 'rayleigh_distance'].includes(name) ? 'frequency' : name;

@@ -12,9 +12,9 @@ import { byScore, type Merits, ParetoFront, type Ranking, Top } from './ranking.
 import { type Slots, slotsOf } from './slots.js';
 
 /** A value other than 0 for each row that takes part. If it is absent, all do. */
-type Passes = Float64Array | undefined;
+type Passes = Float64Array | Uint8Array | undefined;
 
-function meritsOf({ quantities, score, cost }: Query, table: Table): Merits {
+export function meritsOf({ quantities, score, cost }: Query, table: Table): Merits {
   let points: Float64Array | undefined;
   return {
     scores: table.values(score),
@@ -61,9 +61,7 @@ function firsts({ slots, count }: Slots, merits: Merits, passes: Passes): Int32A
 }
 
 /** Group by group, and best first in each. A front is cut to `top` only at the end, since a later row can shorten it. */
-function ranked(query: Query, table: Table, merits: Merits, passes: Passes, final: boolean): Int32Array {
-  const { quantities, per, front, top } = query;
-  const groups = slotsOf(table.values(quantities.indexAlong(per)));
+export function leadersOf({ front, top }: Query, groups: Slots, merits: Merits, passes?: Passes, final = false): Int32Array {
   const { slots, count } = groups;
   if (top === 1 && !front) return firsts(groups, merits, passes);
   const rankings: Ranking[] = new Array(count);
@@ -78,6 +76,9 @@ function ranked(query: Query, table: Table, merits: Merits, passes: Passes, fina
   }
   return new Int32Array(rankings.flatMap((ranking) => (final ? ranking.finalRows.slice(0, top) : ranking.rows)));
 }
+
+const ranked = (query: Query, table: Table, merits: Merits, passes: Passes, final: boolean): Int32Array =>
+  leadersOf(query, slotsOf(table.values(query.quantities.indexAlong(query.per))), merits, passes, final);
 
 export interface ReduceOptions {
   /** Under an aggregate: how many conditions each row stands for, unless that is one. */

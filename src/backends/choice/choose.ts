@@ -50,6 +50,8 @@ export interface Workload {
   sizes: number;
   /** What it has that a GPU could speed up. */
   forGpu?: 'fading' | 'search';
+  /** Whether it asks for exact statistics, which only the CPU back end gives. */
+  isExact?: boolean;
   /** The back end of the run that this one goes on with. */
   resumes?: BackendName | 'auto';
 }
@@ -97,7 +99,8 @@ function openCpu(
 const courtesyFor = (threads: number): number => Math.max(0, Math.round(15 - 3 * Math.log2(threads)));
 
 /** `auto` stays on the back end that an unfinished run was given, so that the last bits do too. */
-function backendOf({ backend = 'auto', device }: BackendOptions, { resumes = 'auto' }: Workload): BackendName | 'auto' {
+function backendOf({ backend = 'auto', device }: BackendOptions, { resumes = 'auto', isExact }: Workload): BackendName | 'auto' {
+  if (isExact) return 'cpu';
   if (device !== undefined) return 'gpu';
   if (backend !== 'auto') return backend;
   return resumes === 'reference' ? 'cpu' : resumes;
@@ -109,6 +112,8 @@ export async function chooseBackend(options: BackendOptions, workload: Workload 
   const backend = backendOf(options, workload);
   const isAsked = backend === (options.backend ?? 'auto') || options.device !== undefined;
   if (!isAsked && workload.forGpu) note(`using ${backend}: the unfinished run was on it`);
+  if (workload.isExact && !['cpu', 'auto'].includes(backendOf(options, LITTLE_WORK)))
+ note("trials: inf is computed on the CPU's threads, so the back end is cpu");
   const cpu = await openCpu({ ...options, backend }, workload, note);
   const dispatcher = new Dispatcher(backend === 'reference' ? [cpu.reference] : [cpu, cpu.reference]);
   if (backend !== 'gpu' && !(backend === 'auto' && workload.forGpu))

@@ -45,6 +45,7 @@ export const sampleFading = (links: Links, eigenvalues: boolean): FadingRequest 
   kFactor: Float64Array.of(4),
   trials: { seed: 1, first: 0, count: 100 },
   ranks: [10],
+  rates: [],
   eigenvalues,
   keepTrials: true,
 });

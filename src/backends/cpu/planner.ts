@@ -25,6 +25,7 @@ const PLANNERS: { [Kind in RequestKind]: Planner<Kind> } = {
   lineOfSight: (request, run) => run('lineOfSight', request),
   eigenvalues: (request, run) => run('eigenvalues', request),
   requiredSnr: (request, run) => run('requiredSnr', request),
+  exact: (request, run) => run('exact', request),
   fading: (request, run, width) =>
     fadingInBlocks(request, 'cpu', { size: blockSizeOf(request), width, run: (block) => run('fadingBlock', block) }),
   metrics: (request, run, width) =>

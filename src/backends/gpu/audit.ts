@@ -8,7 +8,7 @@ import { type Backend } from '../backend.js';
 import { drawSeconds, rowSeconds, trialSeconds } from '../cost.js';
 import { type SingleTrials, type Recomputed } from '../cpu/compute/single-trials.js';
 import { type CapacityRequest, SCHEME, type LineOfSightRequest, type FadingRequest, rowCount } from '../request.js';
-import { type Results, type Attempt } from '../result.js';
+import { type Attempt, type FadingResult, type Results } from '../result.js';
 import { takeResult, selectRows, unionOfRows } from '../split.js';
 import { deviationOf, deviationsOf } from '../statistics/moments.js';
 import { wrongResults, type DeviceBlock, type DeviceAttempt } from './protocol.js';
@@ -70,19 +70,34 @@ function figuresOf(result: Results[CapacityKind]): [name: string, values: ArrayL
   ];
 }
 
-/** Holds every figure of these rows against `truth`, which has those rows alone and may be `leeway` promises away. */
-export function checkRows(
+/** A trial within the promise of a rate may count either way, so the truth is asked for a count on each side of it. */
+const truthRequestOf = (request: CapacityRequest, reach: number): CapacityRequest =>
+  request.kind === 'fading'
+    ? { ...request, rates: request.rates.flatMap((rate) => [Math.max(0, rate - reach), rate + reach]) }
+    : request;
+
+function checkCounts({ below }: FadingResult, { below: bounds }: FadingResult): void {
+  for (const [i, count] of below.entries())
+    expectNear('a count', count, Math.max(bounds[2 * i], Math.min(bounds[2 * i + 1], count)), 0);
+}
+
+/** Holds every figure of these rows against what `judge` makes of them, which may be `leeway` promises away. */
+export async function checkRows(
+  request: CapacityRequest,
   attempt: Attempt<CapacityKind>,
   rows: number[],
-  truth: Attempt<CapacityKind>,
+  judge: Backend,
   leeway: number,
-): void {
+): Promise<void> {
+  const truth = await judge.evaluate<CapacityKind>(truthRequestOf(selectRows(request, rows), leeway * TRIAL_TOLERANCE));
   for (const [i, row] of rows.entries()) {
     if (attempt.deferred.includes(row) || truth.deferred.includes(i)) continue;
-    const actual = figuresOf(takeResult(attempt.result, [row]));
-    figuresOf(takeResult(truth.result, [i])).forEach(([name, expected, tolerance], figure) => {
-      for (let j = 0; j < expected.length; j++) expectNear(name, actual[figure][1][j], expected[j], leeway * tolerance);
+    const [own, expected] = [takeResult(attempt.result, [row]), takeResult(truth.result, [i])];
+    const actual = figuresOf(own);
+    figuresOf(expected).forEach(([name, values, tolerance], figure) => {
+      for (let j = 0; j < values.length; j++) expectNear(name, actual[figure][1][j], values[j], leeway * tolerance);
     });
+    if ('below' in own && 'below' in expected) checkCounts(own, expected);
   }
 }
 
@@ -112,6 +127,8 @@ export function selfCheckOf(request: CapacityRequest, family: Family): CapacityR
     kFactor: Float64Array.of(2),
     trials: { ...small.trials, count },
     ranks: [0.01, 0.1].map((outage) => outageRank(outage, count)),
+    // These lie within the two rows' capacities at most sizes.
+    rates: small.rates.length > 0 ? [2, 5].map((bits) => bits * Math.min(rx, tx)) : [],
     keepTrials: false,
   };
 }
@@ -140,7 +157,7 @@ export class Auditor {
   /** Checks a few whole rows. */
   async checkLineOfSight(request: LineOfSightRequest, attempt: Attempt<'lineOfSight'>): Promise<void> {
     const rows = sampledRows(request, attempt.deferred);
-    if (rows.length > 0) checkRows(attempt, rows, await this.helpers.cpu.evaluate(selectRows(request, rows)), 1);
+    if (rows.length > 0) await checkRows(request, attempt, rows, this.helpers.cpu, 1);
   }
 
   /** Checks one whole row, if there is time for it. The CPU's kernels have the same promise, so the two may differ by twice that. */
@@ -151,7 +168,7 @@ export class Auditor {
     if (this.spent + seconds > (SHARE * (performance.now() - this.started)) / 1000) return;
     this.spent += seconds;
     const rows = [Math.floor(Math.random() * rowCount(request))];
-    checkRows(attempt, rows, await this.helpers.cpu.evaluate(selectRows(request, rows)), 2);
+    await checkRows(request, attempt, rows, this.helpers.cpu, 2);
   }
 }
 

@@ -112,14 +112,12 @@ export class GpuBackend implements Backend {
       kind,
       eigenvalues,
       Boolean(modem),
+      kind === 'fading' && request.rates.length > 0,
       family,
     ]);
     const check = async (small: CapacityRequest): Promise<void> => {
-      const [attempt, truth] = await Promise.all([
-        small.kind === 'fading' ? this.computeBlock(wholeBlock(small), family) : this.computeLineOfSight(small, family),
-        this.helpers.reference.evaluate<CapacityKind>(small),
-      ]);
-      checkRows(attempt, [0, 1], truth, 1);
+      const attempt = await (small.kind === 'fading' ? this.computeBlock(wholeBlock(small), family) : this.computeLineOfSight(small, family));
+      await checkRows(small, attempt, [0, 1], this.helpers.reference, 1);
     };
     if (!this.selfChecks.has(key)) this.selfChecks.set(key, check(selfCheckOf(request, family)));
     return this.selfChecks.get(key)!;

@@ -5,6 +5,7 @@ import { addTrials } from '../statistics/moments.js';
 import { mergeWindow, windowOf, valueAt } from '../statistics/windows.js';
 import { type Helpers } from './audit.js';
 import { type DeviceBlock, type DeviceAttempt } from './protocol.js';
+import { countBelow } from '../statistics/counts.js';
 
 /** `indices` are those of the trials in the block. */
 function addToRow(
@@ -18,6 +19,7 @@ function addToRow(
   const { result, windows } = attempt;
   const { capacities, onReference } = recomputed;
   addTrials(result, row, capacities);
+  countBelow(result.below, row, request.rates, capacities);
   result.onCpu[row] = indices.length - onReference;
   result.onReference[row] = onReference;
   if (request.keepTrials)

@@ -3,10 +3,10 @@ import { emptyResult, type FadingResult } from '../result.js';
 import { type DeviceAttempt, type DeviceBlock, type SentAttempt } from './protocol.js';
 
 export function toWire({ result, ...rest }: DeviceAttempt): SentAttempt {
-  const { mean, squares, eigenvalues, dof, trialCapacities, trialEigenvalues, min, max, orderStatistics } = result;
+  const { mean, squares, below, eigenvalues, dof, trialCapacities, trialEigenvalues, min, max, orderStatistics } = result;
   return {
     ...rest,
-    whole: { mean, squares, eigenvalues, dof, trialCapacities, trialEigenvalues },
+    whole: { mean, squares, below, eigenvalues, dof, trialCapacities, trialEigenvalues },
     singles: {
       min: new Float32Array(min),
       max: new Float32Array(max),

@@ -26,6 +26,7 @@ import {
   emptyResult,
 } from '../result.js';
 import { ReferenceChannel } from './channel.js';
+import { countBelow } from '../statistics/counts.js';
 
 /** Fills the rows of one channel. */
 type Solver<Kind extends RequestKind> = (request: RequestOf<Kind>, channel: number, result: Results[Kind]) => void;
@@ -45,12 +46,12 @@ function lineOfSight(request: LineOfSightRequest, channel: number, result: LineO
 
 function fading(request: FadingRequest, channel: number, result: FadingResult): void {
   const { first, count } = request.trials;
-  const exact = new ReferenceChannel(request, channel);
+  const reference = new ReferenceChannel(request, channel);
   const width = modes(request.shape);
   const rows = rowsOfChannel(request, channel);
   const capacities = rows.map(() => new Float64Array(count));
   for (let trial = 0; trial < count; trial++) {
-    const h = exact.trial(first + trial);
+    const h = reference.trial(first + trial);
     rows.forEach((row, i) => {
       capacities[i][trial] = h.capacity(request, row, request.snr[row]);
       if (!request.eigenvalues) return;
@@ -70,6 +71,7 @@ function summarize(request: FadingRequest, capacities: Float64Array, row: number
   result.squares[row] = capacities.reduce((sum, x) => sum + (x - mean) ** 2, 0);
   if (request.eigenvalues) result.dof[row] /= count;
   if (request.keepTrials) result.trialCapacities.set(capacities, row * count);
+  countBelow(result.below, row, request.rates, capacities);
   capacities.sort();
   result.min[row] = capacities[0];
   result.max[row] = capacities[count - 1];
@@ -101,9 +103,9 @@ function eigenvalues(request: EigenvaluesRequest, channel: number, result: Eigen
 
 function metrics(request: MetricsRequest, channel: number, result: MetricsResult): void {
   const { first, count } = request.trials;
-  const exact = new ReferenceChannel(request, channel);
+  const reference = new ReferenceChannel(request, channel);
   for (let trial = first; trial < first + count; trial++) {
-    const spectrum = exact.trial(trial).eigenvalues;
+    const spectrum = reference.trial(trial).eigenvalues;
     result.conditionNumber[channel] += conditionNumberDb(spectrum);
     result.effectiveDof[channel] += effectiveDof(spectrum);
   }
@@ -111,12 +113,16 @@ function metrics(request: MetricsRequest, channel: number, result: MetricsResult
   result.effectiveDof[channel] /= count;
 }
 
-const SOLVERS: { [Kind in RequestKind]: Solver<Kind> } = { lineOfSight, fading, requiredSnr, eigenvalues, metrics };
+function exact(): never {
+  throw new Error('the reference only draws trials');
+}
+
+const SOLVERS: { [Kind in RequestKind]: Solver<Kind> } = { lineOfSight, fading, exact, requiredSnr, eigenvalues, metrics };
 
 export const REFERENCE: Backend = {
   name: 'reference',
   device: 'float64 on one thread',
-  supports: () => true,
+  supports: ({ kind }) => kind !== 'exact',
   async evaluate<Kind extends RequestKind>(request: RequestOf<Kind>): Promise<Attempt<Kind>> {
     const kind: Kind = request.kind;
     const result = emptyResult<Kind>(request, 'reference');

@@ -124,16 +124,19 @@ function printLink(report: LinkReport, hasThroughput: boolean): void {
     const [sign, amount] = name === 'power' ? [' ', db] : name.endsWith('gain') ? ['+', db] : ['−', 0 - db];
     return [sign, label, amount.toFixed(2), budgetUnitOf(name)];
   });
-  const fading = (row.trials as number) > 1;
+  const isExact = row.trials === 0;
+  const fading = isExact || (row.trials as number) > 1;
   const outages = Object.keys(row).filter((name) => fading && /^outage_.*pct$/.test(name));
-  const outageOf = (name: string): string => {
+  const probabilities = Object.keys(row).filter((name) => /^p_below_.*\d$/.test(name));
+  const withInterval = (name: string, unit: string): string => {
     const ends = ['low', 'high'].flatMap((end) =>
-      `${name}_${end}` in row ? [figures(row[`${name}_${end}`] as number)] : [],
+      `${name}_${end}` in row && !isExact ? [figures(row[`${name}_${end}`] as number)] : [],
     );
     return (
-      formatValue(row[name], 'bit/s/Hz') + (ends.length > 0 ? `, from ${ends.join(' to ')} with 95% confidence` : '')
+      formatValue(row[name], unit) + (ends.length > 0 ? `, from ${ends.join(' to ')} with 95% confidence` : '')
     );
   };
+  const asMean = isExact ? ', the exact mean' : ` ± ${figures(row.capacity_ci as number, 2)}, the mean of ${row.trials} trials`;
   const results = [
     ...(path ? pathLines(path) : []),
     ...levelLines(report),
@@ -142,7 +145,7 @@ function printLink(report: LinkReport, hasThroughput: boolean): void {
       `${signed(db)} dB on the rays, ${signed(change)} bit/s/Hz`,
     ]),
     ['Channel', `${ports.rx}×${ports.tx}${area > 0 ? `, footprint ${formatValue(area, 'm²')}` : ''}`],
-    ['Eigenvalues', describeEigenvalues(eigenvalues)],
+    ['Eigenvalues', describeEigenvalues(eigenvalues) + (isExact ? ', of the line of sight' : '')],
     ...('condition_number' in row
       ? [
           [
@@ -156,12 +159,9 @@ function printLink(report: LinkReport, hasThroughput: boolean): void {
       'Degrees of freedom',
       figures(dof) + (streams === undefined ? '' : ` at equal power, and water-filling uses ${figures(streams)}`),
     ],
-    [
-      'Capacity',
-      formatValue(capacity, 'bit/s/Hz') +
-        (fading ? ` ± ${figures(row.capacity_ci as number, 2)}, the mean of ${row.trials} trials` : ''),
-    ],
-    ...outages.map((name) => [name, outageOf(name)]),
+    ['Capacity', formatValue(capacity, 'bit/s/Hz') + (fading ? asMean : '')],
+    ...outages.map((name) => [name, withInterval(name, 'bit/s/Hz')]),
+    ...probabilities.map((name) => [name, withInterval(name, '')]),
     ...(hasThroughput
       ? [
           [

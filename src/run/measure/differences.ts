@@ -1,17 +1,9 @@
 // Differences between two sets of the same rows, measured against the accuracy promise.
 import { InputError } from '../../base/errors.js';
-import {
-  CONDITION_TOLERANCE_DB,
-  DOWNTIME_TOLERANCE,
-  EFFECTIVE_DOF_TOLERANCE,
-  eigenvalueTolerance,
-  MARGIN_TOLERANCE_DB,
-  MEAN_THROUGHPUT_TOLERANCE,
-  meanTolerance,
-  TRIAL_TOLERANCE,
-} from '../../model/accuracy.js';
+import { CONDITION_TOLERANCE_DB, DOWNTIME_TOLERANCE, EFFECTIVE_DOF_TOLERANCE, eigenvalueTolerance, MARGIN_TOLERANCE_DB, MEAN_THROUGHPUT_TOLERANCE, meanTolerance, probabilityTolerance, TRIAL_TOLERANCE } from '../../model/accuracy.js';
 import { type Row, rowAt } from '../../store/row.js';
 import { type Column, type Rows } from '../../sweep/rows/columns.js';
+import { rateIn } from '../../scenario/syntax/column-names.js';
 
 export interface ColumnDifference {
   column: string;
@@ -45,8 +37,20 @@ const TOLERANCES = new Map<string, (x: number) => number>([
   ['mean_throughput', (rate) => MEAN_THROUGHPUT_TOLERANCE * rate],
 ]);
 
+/**
+ * A trial within the promise of the rate may count either way. Rows do not tell how many there are, so this allows for one, and for
+ * the share that the steepest distribution with the row's deviation has so near.
+ */
+function toleranceOfProbability(name: string, values: Rows['values'], row: number): number {
+  const { capacity, trials, capacity_std: deviation, capacity_min: min = capacity, capacity_max: max = capacity } = values;
+  if (trials?.[row] === 0) return probabilityTolerance(values[name][row]);
+  const isClear = rateIn(name) < min[row] - TRIAL_TOLERANCE || rateIn(name) > max[row] + TRIAL_TOLERANCE;
+  return isClear ? 1e-9 : Math.min(1, 1 / (trials?.[row] ?? 1) + TRIAL_TOLERANCE / (deviation?.[row] ?? 0));
+}
+
 function toleranceFor({ name }: Column, { values, offsets }: Rows): (row: number) => number {
   if (TOLERANCES.has(name)) return (row) => TOLERANCES.get(name)!(values[name][row]);
+  if (rateIn(name) >= 0) return (row) => toleranceOfProbability(name, values, row);
   if (name === 'dof') return () => Infinity;
   if (name === 'eigenvalues') return (row) => eigenvalueTolerance(values.eigenvalues[offsets![row]]);
   if (!/^(capacity|outage)/.test(name))
@@ -83,7 +87,7 @@ export class Differences {
   get byColumn(): ColumnDifference[] {
     return this.columns.flatMap(({ name }, c) => {
       const { max, squares, count, ofPromise } = this.totals[c];
-      const shown = max > 0 || TOLERANCES.has(name) || /^(capacity|outage|eigenvalues|dof|snr|area)/.test(name);
+      const shown = max > 0 || TOLERANCES.has(name) || /^(capacity|outage|p_below|eigenvalues|dof|snr|area)/.test(name);
       return shown
         ? [
             {

@@ -3,9 +3,11 @@ import { type Choice } from '../../backends/choice/choose.js';
 import { isSearchable, searchCutter } from '../../search/scope.js';
 import { type PackedBatch } from '../../store/formats/pack.js';
 import { type Batch, type Span } from '../../sweep/plan/plan.js';
-import { Executor } from './executor.js';
+import { Executor, PRUNED_WIDTH } from './executor.js';
 import { type TaskContext } from './protocol.js';
 import { drawingOf, type Work } from './work.js';
+import { type PrunedCuts, companyOn } from '../../search/pruning/scope.js';
+import { BatchDriver } from '../driver.js';
 
 /** A batch of more estimated seconds than this is spread over the threads, and can be resumed part-way. */
 const LONG_BATCH = 0.5;
@@ -19,6 +21,8 @@ export class CpuExecutor extends Executor {
   private readonly context: TaskContext;
   private readonly drawing: number;
   private readonly cutSearch?: (rest: Span) => Batch;
+  private readonly pruned?: PrunedCuts;
+  private readonly driver: BatchDriver;
 
   /** `cards` are the other executors, as they are just now. */
   constructor(
@@ -30,9 +34,12 @@ export class CpuExecutor extends Executor {
     super();
     const { plan, query } = work.task;
     const backend = choice.dispatcher.chosen.name === 'reference' ? 'reference' : 'cpu';
-    this.context = { ...work.context, backend };
+    this.pruned = backend === 'cpu' ? work.prunedCutsOf(span, choice.cpu.threads) : undefined;
+    const company = this.pruned && companyOn('cpu', plan);
+    this.context = { ...work.context, backend, company };
+    this.driver = new BatchDriver(work.task, { company });
     this.drawing = Math.max(0, ...drawingOf(plan));
-    if (query && isSearchable(plan, query) && work.onThreads && backend === 'cpu')
+    if (query && !this.pruned && isSearchable(plan, query) && work.onThreads && backend === 'cpu')
       this.cutSearch = searchCutter(plan, query, span, choice.cpu.threads);
   }
 
@@ -47,6 +54,7 @@ export class CpuExecutor extends Executor {
     const speeds = [...this.cards].map(({ speed }) => speed);
     const own = this.speed || threads;
     if (speeds.reduce((a, b) => a + b, 0) > OUTRUN * own) return 0;
+    if (this.pruned?.onThreads === false) return PRUNED_WIDTH;
     const fed = speeds.filter((speed) => speed > own / threads).length;
     return fed === 0 ? 2 + 2 * threads : Math.max(1, threads - fed);
   }
@@ -57,15 +65,16 @@ export class CpuExecutor extends Executor {
     const share = Math.max(0.01, Math.min(0.25, work.meter.totalSeconds / 32));
     const own = Math.max(share, drawing > 0.01 ? Math.min(1, 4 * drawing) : 0);
     const seconds = work.pace.batchSeconds ?? (this.context.backend === 'cpu' ? own : REFERENCE_BATCH);
-    return this.cutSearch?.(span) ?? work.task.plan.firstBatch(span, seconds);
+    return this.pruned?.cut(span) ?? this.cutSearch?.(span) ?? work.task.plan.firstBatch(span, seconds);
   }
 
   protected compute(batch: Batch, signal: AbortSignal): Promise<PackedBatch> {
     const { work, choice, context } = this;
-    const isForThread = this.cutSearch || (work.onThreads && (context.backend === 'reference' || this.isShort(batch)));
+    const isShort = work.onThreads && (context.backend === 'reference' || this.isShort(batch));
+ const isForThread = this.pruned?.onThreads ?? (this.cutSearch || isShort);
     return isForThread
       ? work.computeOn(choice.cpu.pool, batch, context)
-      : work.computeHere(batch, () => choice.dispatcher.backends, signal);
+      : work.computeHere(this.driver, batch, () => choice.dispatcher.backends, signal);
   }
 
   private isShort({ seconds }: Batch): boolean {

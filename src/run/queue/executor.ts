@@ -55,3 +55,6 @@ export abstract class Executor {
     }
   }
 }
+
+/** The main thread holds the bounds of so many batches of a pruned search, so that one's probes run while it judges another. */
+export const PRUNED_WIDTH = 2;

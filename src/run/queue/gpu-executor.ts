@@ -8,10 +8,12 @@ import { type BackendRequest } from '../../backends/request.js';
 import { hasLargeReceiver, isSearchable, searchCutter } from '../../search/scope.js';
 import { type PackedBatch } from '../../store/formats/pack.js';
 import { type Batch, type Span } from '../../sweep/plan/plan.js';
-import { Executor } from './executor.js';
+import { Executor, PRUNED_WIDTH } from './executor.js';
 import { likelyKernels } from './likely-kernels.js';
 import { type FeederFunctions, type GpuShare, isForGpu, type TaskContext } from './protocol.js';
 import { type Work } from './work.js';
+import { type PrunedCuts, companyOn } from '../../search/pruning/scope.js';
+import { BatchDriver } from '../driver.js';
 
 /** The work of a first batch, and of the least, in estimated seconds of one core. */
 const FIRST_BATCH = 0.02;
@@ -28,6 +30,8 @@ export class GpuExecutor extends Executor {
   private readonly share: GpuShare;
   private readonly context: TaskContext;
   private readonly cutSearch?: (rest: Span) => Batch;
+  private readonly pruned?: PrunedCuts;
+  private readonly driver: BatchDriver;
   private batchSeconds = FIRST_BATCH;
 
   constructor(
@@ -49,7 +53,10 @@ export class GpuExecutor extends Executor {
       );
     // Without fading a row is nearly all the host's work, which beside the CPU would not repay building more kernels.
     this.share = this.cutSearch ? 'search' : choice.cpuJoins === 'atOnce' ? 'fading' : 'rows';
-    this.context = { ...work.context, gpu: { adapter, share: this.share } };
+    this.pruned = this.cutSearch ? undefined : work.prunedCutsOf(span, choice.cpu.threads);
+    const company = this.pruned && companyOn('gpu', plan);
+    this.context = { ...work.context, gpu: { adapter, share: this.share }, company };
+    this.driver = new BatchDriver(work.task, { company });
   }
 
   get name(): string {
@@ -58,7 +65,8 @@ export class GpuExecutor extends Executor {
 
   /** Beside the CPU, a card is given no more threads until it has passed its first check. */
   get width(): number {
-    return this.measuredSpeed > 0 || this.choice.cpuJoins !== 'atOnce' ? FEEDERS : 1;
+    const most = this.pruned?.onThreads === false ? PRUNED_WIDTH : FEEDERS;
+    return this.measuredSpeed > 0 || this.choice.cpuJoins !== 'atOnce' ? most : 1;
   }
 
   /** Builds the kernels for all sizes side by side. Resolves when the card is worth a first batch. */
@@ -73,16 +81,17 @@ export class GpuExecutor extends Executor {
 
   cut(span: Span): Batch {
     const { task, pace } = this.work;
-    return this.cutSearch?.(span) ?? task.plan.firstBatch(span, pace.batchSeconds ?? this.batchSeconds);
+    return this.pruned?.cut(span) ?? this.cutSearch?.(span) ?? task.plan.firstBatch(span, pace.batchSeconds ?? this.batchSeconds);
   }
 
   protected async compute(batch: Batch, signal: AbortSignal): Promise<PackedBatch> {
     const { work, card } = this;
-    const isForThread = this.cutSearch || (work.onThreads && batch.seconds <= 2 * this.batchSeconds);
+    const isShort = work.onThreads && batch.seconds <= 2 * this.batchSeconds;
+ const isForThread = this.pruned?.onThreads ?? (this.cutSearch || isShort);
     try {
       const packed = await (isForThread
         ? work.computeOn(card.feeders.pool, batch, this.context, this.functions)
-        : work.computeHere(batch, (request) => this.backendsFor(request), signal));
+        : work.computeHere(this.driver, batch, (request) => this.backendsFor(request), signal));
       card.hasServed ||= packed.evaluated.gpu > 0;
       return packed;
     } catch (error) {

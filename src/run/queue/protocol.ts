@@ -5,6 +5,7 @@ import { type BackendRequest } from '../../backends/request.js';
 import { type Scenario } from '../../scenario/scenario.js';
 import { type PackedBatch } from '../../store/formats/pack.js';
 import { type Survey } from '../../sweep/plan/survey.js';
+import { type Company } from '../../search/pruning/finalists.js';
 
 /** What a card does of a batch: sift a search, compute the rows with fading, or compute all rows. */
 export type GpuShare = 'search' | 'fading' | 'rows';
@@ -18,6 +19,8 @@ export interface TaskContext {
   /** How many conditions each design must have, under an aggregate. */
   conditions?: number;
   seeksNearest?: boolean;
+  /** It is set if the search is pruned. */
+  company?: Company;
   /** What computes on the thread itself. */
   backend: 'cpu' | 'reference';
   /** The card that the thread feeds. */

@@ -8,10 +8,11 @@ import { hasFading } from '../../scenario/lookup.js';
 import { type PackedBatch } from '../../store/formats/pack.js';
 import { type SavedBlocks } from '../../store/unfinished/saved-blocks.js';
 import { type Meter } from '../../sweep/compute/meter.js';
-import { type Batch, type Plan } from '../../sweep/plan/plan.js';
+import { type Batch, type Plan, type Span } from '../../sweep/plan/plan.js';
 import { typicalTrials } from '../../sweep/plan/trial-counts.js';
-import { BatchDriver, type Task } from '../driver.js';
+import { type BatchDriver, type Task } from '../driver.js';
 import { type FeederCall, type FeederFunctions, type TaskContext, type ThreadBatch } from './protocol.js';
+import { type PrunedCuts, isPrunable, prunedCuts } from '../../search/pruning/scope.js';
 
 /** For each size of channel, the seconds that a point's draws take. */
 export const drawingOf = ({ scenario, survey }: Plan): number[] =>
@@ -31,7 +32,6 @@ export class Work {
   readonly isHuge: boolean;
   /** Whether a thread may take a whole batch. Only the main thread reads an earlier result. */
   readonly onThreads: boolean;
-  private readonly driver: BatchDriver;
 
   constructor(
     readonly task: Task,
@@ -48,8 +48,7 @@ export class Work {
       setAside,
       origin,
     }));
-    this.driver = new BatchDriver(task);
-    this.isHuge = keepTrials && scenario.trials > 2 ** 22;
+    this.isHuge = keepTrials && hasFading(scenario) && scenario.trials > 2 ** 22;
     this.onThreads = pace.onThreads ?? (!this.isHuge && !task.reuse);
     this.context = {
       source: { file: scenario.file, name: scenario.name, entries },
@@ -61,8 +60,18 @@ export class Work {
     };
   }
 
+  /** How a span is cut, if the task is a search that is pruned. */
+  prunedCutsOf(span: Span, threads: number): PrunedCuts | undefined {
+    const { plan, query, reuse } = this.task;
+    const { batchSeconds } = this.pace;
+    if (!query || reuse || !isPrunable(plan, query)) return undefined;
+    const { cut, onThreads } = prunedCuts(plan, query, span, threads);
+    return { cut: batchSeconds ? (rest) => plan.firstBatch(rest, batchSeconds) : cut, onThreads: onThreads && this.onThreads };
+  }
+
   /** Computes a batch from the main thread, which saves its blocks, so that a long one can be resumed part-way. */
   computeHere(
+    driver: BatchDriver,
     batch: Batch,
     backendsFor: (request: BackendRequest) => Backend[],
     signal: AbortSignal,
@@ -76,7 +85,7 @@ export class Work {
       this.meter.addBlock(request, trials, recalled ? by : undefined);
       return result;
     };
-    return this.driver.compute(batch, (request) =>
+    return driver.compute(batch, (request) =>
       new Dispatcher(backendsFor(request), this.note).evaluate(request, cache),
     );
   }

@@ -12,6 +12,7 @@ import { channelPower } from '../../sweep/compute/requests.js';
 import { type Walk } from '../../sweep/plan/plan.js';
 import { type Axis } from '../../sweep/quantities/grid.js';
 import { resultColumns, type Rows } from '../../sweep/rows/columns.js';
+import { rateIn } from '../../scenario/syntax/column-names.js';
 
 const NONE = -1;
 
@@ -51,10 +52,13 @@ function indexFinder({ length, at, ordered }: Axis): Formula {
 }
 
 /** What a row without fading has in a column of statistics. */
-const steadyValues = (name: string, capacity: Rows['values'][string]): Rows['values'][string] =>
-  name === 'trials' ? capacity.map(() => 1) : /^capacity_(std|ci)$/.test(name) ? capacity.map(() => 0) : capacity;
+function steadyValues(name: string, capacity: Rows['values'][string]): Rows['values'][string] {
+  if (rateIn(name) >= 0) return capacity.map((bits) => Number(bits < rateIn(name)));
+  if (name === 'trials') return capacity.map(() => 1);
+  return /^capacity_(std|ci)$/.test(name) ? capacity.map(() => 0) : capacity;
+}
 
-const isStatistic = (name: string): boolean => /^(trials|capacity_.*|outage_.*)$/.test(name);
+const isStatistic = (name: string): boolean => /^(trials|capacity_.*|outage_.*|p_below_.*)$/.test(name);
 
 export class Match {
   /** Why no point matches, or none with fading. */

@@ -1,30 +1,11 @@
 // Rules between the keys of a scenario. Those that depend on a point's values are in sweep/checks/checks.ts.
 import { type CaseFault, InputError, type InputErrorCode, within } from '../../base/errors.js';
 import { grouped, quoted, suggestion } from '../../base/wording.js';
-import { hasIntervals, metricColumns } from '../keys/metrics.js';
+import { hasIntervals, metricColumns, spectralColumns } from '../keys/metrics.js';
 import { type End, ENDS, KEYS, twinOf } from '../keys/parameters.js';
 import { canCaseGive, casesOrAll, positionsOf } from '../keys/shapes.js';
 import { LIMITS } from '../limits.js';
-import {
-  axesOf,
-  beamEnds,
-  canBe,
-  entryOf,
-  hasFading,
-  hasGround,
-  hasHeights,
-  hasModem,
-  hasModePowers,
-  hasMultipath,
-  hasOffset,
-  isGiven,
-  locationOf,
-  lossesInUse,
-  marginColumns,
-  needsGeometry,
-  positionFormulas,
-  sourceOf,
-} from '../lookup.js';
+import { axesOf, beamEnds, canBe, entryOf, hasFading, hasGround, hasHeights, hasModem, hasModePowers, hasMultipath, hasOffset, isExact, isGiven, locationOf, lossesInUse, marginColumns, needsGeometry, positionFormulas, sourceOf } from '../lookup.js';
 import { type Given, type Scenario } from '../scenario.js';
 import { locationOfEntry } from '../syntax/entry.js';
 import { type Expression } from '../syntax/expression.js';
@@ -170,6 +151,19 @@ function checkPlanning(scenario: Scenario): void {
     );
 }
 
+/** What the exact statistics cannot serve at any point. */
+function checkExact(scenario: Scenario): void {
+  const refuse = (key: string, problem: string, remedy = `Remove ${key}`): never => {
+    throw refusal(scenario, 'conflict', [key, 'trials'], `${problem}. ${remedy}, or give a number of trials`);
+  };
+  const [metric] = spectralColumns(scenario);
+  const rare = scenario.outage.find((q) => Math.min(q, 1 - q) < LIMITS.exactOutage * (1 - 1e-9));
+  if (scenario.precision) refuse('precision', 'trials: inf has no sampling error');
+  if (scenario.eigenvalues) refuse('eigenvalues', 'trials: inf does not give their means');
+  if (metric) refuse('metrics', `trials: inf does not give ${metric}`, `Remove ${metric}`);
+  if (rare) refuse('outage', `trials: inf reaches one in a million, and ${rare} is rarer`, 'Give a commoner one');
+}
+
 export function checkRules(scenario: Scenario): void {
   const { given } = scenario;
   const refuse = (code: InputErrorCode, keys: string[], problem: string): never => {
@@ -202,6 +196,7 @@ export function checkRules(scenario: Scenario): void {
     if (twin) refuse('conflict', [twin.key, key], `says the same as ${key} (${given.get(key)!.origin}). Remove one`);
   }
   checkPlanning(scenario);
+  if (isExact(scenario)) checkExact(scenario);
   for (const name of [
     ...marginColumns(scenario),
     ...metricColumns(scenario),

@@ -4,25 +4,7 @@ import { codeOf, defaultOf, type End, ENDS, KEYS, PARAMETERS } from '../keys/par
 import { rankingsOf } from '../keys/settings.js';
 import { canHave, layoutsAt, listsAt } from '../keys/shapes.js';
 import { isVariable } from '../keys/variables.js';
-import {
-  beamEnds,
-  canBe,
-  dishEnds,
-  entryNamed,
-  entryOf,
-  hasExactAmplitudes,
-  hasFading,
-  hasGround,
-  hasHeights,
-  hasMultipath,
-  hasSites,
-  lacksProfiles,
-  lossesInUse,
-  type LossKey,
-  positionFormulas,
-  scopeOf,
-  sourceOf,
-} from '../lookup.js';
+import { beamEnds, canBe, dishEnds, entryNamed, entryOf, hasExactAmplitudes, hasFading, hasGround, hasHeights, hasMultipath, hasSites, isExact, lacksProfiles, lossesInUse, type LossKey, positionFormulas, scopeOf, sourceOf } from '../lookup.js';
 import { type Given, type Scenario } from '../scenario.js';
 import { type Expression, parseExpression } from '../syntax/expression.js';
 import { DIMENSIONS } from '../syntax/units.js';
@@ -213,6 +195,7 @@ export function unusedKeys(scenario: Scenario): [key: string, reason: string][] 
     ...(scenario.metrics?.includes('outage_ci') && !hasFading(scenario)
       ? [['metrics', 'on outage_ci without a finite k_factor'] as [string, string]]
       : []),
+    ...(isExact(scenario) && entryOf(scenario, 'seed') ? [['seed', 'under trials: inf'] as [string, string]] : []),
     ...settings.map((key): [string, string] => [key, 'without a finite k_factor']),
     ...(entryOf(scenario, 'columns') && !cases?.table?.source
       ? [['columns', 'without a table of cases'] as [string, string]]

@@ -5,10 +5,13 @@ import { LIMITS } from '../limits.js';
 import { type Keep, type Settings } from '../scenario.js';
 import { isMapping, keyOf, type Nested, type Raw } from '../syntax/entry.js';
 import { DIMENSIONS, parseQuantity, plain } from '../syntax/units.js';
-import { parseFlag } from '../syntax/value.js';
+import { parseFlag, parseProbability } from '../syntax/value.js';
 import { METRICS } from './metrics.js';
-import { KEYS } from './parameters.js';
+import { KEYS, real } from './parameters.js';
 import { isResultName } from './variables.js';
+import { parseForm } from '../syntax/form.js';
+import { times } from '../../../kernels/language/builder.js';
+import { withOutagesNamed } from '../syntax/expression.js';
 
 /** The expressions that a `keep` ranks by. */
 export const rankingsOf = ({ by = 'capacity', pareto }: Keep = {}): string[] =>
@@ -58,12 +61,6 @@ function wholeNumber(raw: Raw, min: number, max: number): number {
   );
 }
 
-function probability(text: string): number {
-  const { amount } = parseQuantity(text, DIMENSIONS.fraction);
-  if (amount > 0 && amount < 1) return amount;
-  throw new InputError(`${quoted(text)} is not a probability above 0 and below 1. Write a share like 1% or 0.01`);
-}
-
 function precision(raw: Raw): number {
   const { amount } = parseQuantity(single(raw), DIMENSIONS.capacity);
   if (amount > 0 && amount < Infinity) return amount;
@@ -71,6 +68,24 @@ function precision(raw: Raw): number {
     `${amount} is out of range. Give the half-width of a confidence interval in bit/s/Hz, such as 0.01`,
     { code: 'out-of-range' },
   );
+}
+
+const isInfinite = (raw: Raw): boolean => parseQuantity(single(raw), DIMENSIONS.none).amount === Infinity;
+
+const RATE = real('rates', 'capacity', '', { min: 0, max: 1e5 });
+
+function rates(raw: Raw): number[] | undefined {
+  if (Array.isArray(raw) && raw.length === 0) return undefined;
+  const given = parseForm('rates', RATE, raw, {});
+  if (given.form === 'formula')
+    throw new InputError('this is a setting, which takes no expression. Give rates in bit/s/Hz, as in [16, 20.5]');
+  if (given.form === 'constant') return [given.value];
+  const { length, at } = given.values;
+  if (length > LIMITS.rates)
+    throw new InputError(`there are ${grouped(length)} rates, and the limit is ${LIMITS.rates}. Give fewer`, {
+      code: 'over-limit',
+    });
+  return [...new Set(times(length, at))];
 }
 
 function metrics(raw: Raw): string[] | undefined {
@@ -99,7 +114,7 @@ export const axisNames = (names: string | readonly string[] = []): string[] => [
 
 /** A name may be written with spaces or dashes, as a key may. Anything else is an expression. */
 export function rankingOf(text: string, variables: ReadonlySet<string>): string {
-  const name = keyOf(text);
+  const name = keyOf(withOutagesNamed(text));
   const isKnown = KEYS.has(name) || variables.has(name) || isResultName(name);
   return isKnown || /^\w+$/.test(text) ? name : plain(text).replace(/^= ?/, '');
 }
@@ -133,9 +148,10 @@ function keep(raw: Nested, variables: ReadonlySet<string>): Keep {
 export const SETTINGS: { [Key in keyof Settings]-?: (raw: Raw, variables: ReadonlySet<string>) => Settings[Key] } = {
   name: single,
   description: single,
-  trials: (raw) => wholeNumber(raw, 1, LIMITS.trials),
+  trials: (raw) => (isInfinite(raw) ? Infinity : wholeNumber(raw, 1, LIMITS.trials)),
   seed: (raw) => wholeNumber(raw, 0, 2 ** 32 - 1),
-  outage: (raw) => [...new Set(listOf(raw, LIMITS.outages).map(probability))],
+  outage: (raw) => [...new Set(listOf(raw, LIMITS.outages).map(parseProbability))],
+  rates,
   eigenvalues: (raw) => parseFlag(single(raw)),
   metrics,
   precision,

@@ -11,6 +11,8 @@ import { type Context, liftLiterals, readLiteral } from './literals.js';
 import { eigenvalueName, type Term } from './term.js';
 import { type Dimension, DIMENSIONS, plain, symbolIn } from './units.js';
 import { WAVELENGTHS } from './wavelengths.js';
+import { outageColumn } from './column-names.js';
+import { parseProbability } from './value.js';
 
 export interface Expression {
   text: string;
@@ -258,6 +260,10 @@ const numberModes = (text: string, modes: readonly string[]): string =>
     },
   );
 
+/** `outage(1e-4)` and `outage(0.01%)` become the name of that outage's column. */
+export const withOutagesNamed = (text: string): string =>
+  text.replace(/\boutage ?\(([^()]*)\)/gi, (_, share: string) => outageColumn(parseProbability(share.trim())));
+
 /** `key` is the parameter whose value it gives, if it gives one. */
 export function parseExpression(
   input: string,
@@ -272,7 +278,7 @@ export function parseExpression(
   }
   const text = plain(input).replace(/^= ?/, '');
   const numbered = Object.entries(labels).reduce(numberLabels, text);
-  const { source, literals } = liftLiterals(modes ? numberModes(numbered, modes) : numbered);
+  const { source, literals } = liftLiterals(withOutagesNamed(modes ? numberModes(numbered, modes) : numbered));
   const root = syntaxTree(source, text);
   const translator = new ExpressionTranslator(literals, variables, percents);
   const tree = translator.term(root, translator.contextOf(root, key));

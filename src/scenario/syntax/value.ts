@@ -66,3 +66,9 @@ export function parseValue(parameter: Parameter, text: string): number {
     `${quoted(text)} is not ${describeRange(parameter)}. ${suggestion(word, parameter.choices!, 'Write one of those')}`,
   );
 }
+
+export function parseProbability(text: string): number {
+  const { amount } = parseQuantity(text, DIMENSIONS.fraction);
+  if (amount > 0 && amount < 1) return amount;
+  throw new InputError(`${quoted(text)} is not a probability above 0 and below 1. Write a share like 1% or 0.01`);
+}

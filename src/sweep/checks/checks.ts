@@ -12,18 +12,7 @@ import { codeOf, type End, ENDS, type Parameter, wordOf } from '../../scenario/k
 import { COORDINATE } from '../../scenario/keys/positions.js';
 import { canHave, listsAt, shapedCases } from '../../scenario/keys/shapes.js';
 import { LIMITS } from '../../scenario/limits.js';
-import {
-  beamEnds,
-  hasExactAmplitudes,
-  hasGround,
-  hasMultipath,
-  hasSites,
-  lacksProfiles,
-  lossesInUse,
-  needsGeometry,
-  ratedEnds,
-  sourceOf,
-} from '../../scenario/lookup.js';
+import { beamEnds, hasExactAmplitudes, hasGround, hasMultipath, hasSites, isExact, lacksProfiles, lossesInUse, needsGeometry, ratedEnds, sourceOf } from '../../scenario/lookup.js';
 import { allows, describeRange, show } from '../../scenario/syntax/bounds.js';
 import { LINEAR } from '../plan/cost.js';
 import { multipathOccurrence } from '../quantities/downtime.js';
@@ -31,23 +20,8 @@ import { LINES } from '../quantities/layouts.js';
 import { type Mask } from '../quantities/mask.js';
 import { emptyRays } from '../quantities/near-field.js';
 import { type Quantities } from '../quantities/quantities.js';
-
-export interface Check {
-  /** The key that the message names. */
-  key: string;
-  /** The other keys that have a part in it, the likeliest first. */
-  related?: string[];
-  /** 1 where a point breaks it, whether it is live or not. */
-  broken: Node;
-  /** Where that takes long to compute: a quick flag that is 1 at least wherever that is. */
-  suspect?: Node;
-  /** The values that `problem` is given. */
-  inputs: Node[];
-  problem(...values: number[]): string;
-  remedy: string;
-}
-
-export const suspectsOf = ({ suspect, broken }: Check): Node => suspect ?? broken;
+import { type Check } from './check.js';
+import { exactChecks } from './exact.js';
 
 const OR_DROP = 'or drop such points with where';
 
@@ -299,6 +273,7 @@ export function checksOf(quantities: Quantities, { verdict }: Mask): Check[] {
     ...ENDS.flatMap((end) => [...spacingChecks(quantities, end), ...arrayChecks(quantities, end)]),
     ...channelChecks(quantities),
     ...weatherChecks(quantities),
+    ...(isExact(quantities.scenario) ? exactChecks(quantities) : []),
     {
       key: 'power',
       broken: snr.atMost(SNR_RANGE_DB.most).isZero(),

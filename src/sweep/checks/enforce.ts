@@ -8,7 +8,7 @@ import { entryOf, locationOf } from '../../scenario/lookup.js';
 import { show } from '../../scenario/syntax/bounds.js';
 import { type Mask } from '../quantities/mask.js';
 import { type Quantities } from '../quantities/quantities.js';
-import { type Check, suspectsOf } from './checks.js';
+import { type Check, suspectsOf } from './check.js';
 
 /** Whether what a check looks at differs between the cases, so that it may be only some that break it. */
 export const isOfCases = (quantities: Quantities, { inputs }: Check): boolean =>

@@ -37,6 +37,8 @@ import {
   setAsideWarnings,
 } from './hop-warnings.js';
 import { namesOf, combinationsWith } from './point-names.js';
+import { Quantities } from '../quantities/quantities.js';
+import { mayBeExact } from './exact.js';
 
 export interface Warnings {
   warnings: string[];
@@ -45,13 +47,13 @@ export interface Warnings {
 }
 
 const MAX_WARNINGS = 12;
-export function outageWarning(outage: number, trials: number): string[] {
+
+export function outageWarning(quantities: Quantities, outage: number): string[] {
+  const { trials } = quantities.scenario;
   const needed = trialsToResolve(outage);
-  return trials >= needed
-    ? []
-    : [
-        `outage: ${shift(outage, 2)}% rests on under ${MIN_TAIL} of the ${grouped(trials)} trials. It needs ${grouped(needed)} trials`,
-      ];
+  if (trials >= needed) return [];
+  const remedy = `It needs ${grouped(needed)} trials${mayBeExact(quantities, outage) ? ', or trials: inf' : ''}`;
+  return [`outage: ${shift(outage, 2)}% rests on under ${MIN_TAIL} of the ${grouped(trials)} trials. ${remedy}`];
 }
 
 export const IN_NEAR_FIELD: Term = { operation: '<', operands: ['distance', 'far_field'] };
@@ -66,7 +68,7 @@ export const hasNearField = (scenario: Scenario): boolean =>
 
 /** The warnings that the keys give on their own. */
 export function keyWarnings(scenario: Scenario): string[] {
-  const { given, where, outage, trials } = scenario;
+  const { given, where, outage } = scenario;
   const unused = unusedKeys(scenario);
   const warnings = [
     ...[...given.values()].flatMap((entry) => slipsOf(scenario, entry).map((slip) => `${entry.key}: ${slip}`)),
@@ -106,7 +108,7 @@ export function keyWarnings(scenario: Scenario): string[] {
       warnings.push(
         `outage: ${shift(q, 2)}% is how often the capacity is lower. For that availability, write ${figures(100 - shift(q, 2), 6)}%`,
       );
-    else warnings.push(...outageWarning(q, trials));
+    else warnings.push(...outageWarning(new Quantities(scenario), q));
   }
   return warnings;
 }

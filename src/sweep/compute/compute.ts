@@ -41,6 +41,7 @@ async function partsOf(plan: Plan, points: Points, placed: PlacedRequest, evalua
     ]);
     return [{ request, rows, results: { lineOfSight, requiredSnr } }];
   }
+  if (request.kind === 'exact') return [{ request, rows, results: { exact: await evaluate(request) } }];
   if (!scenario.precision) return [{ request, rows, results: { fading: await evaluate(request) } }];
   const settled = await evaluateToPrecision(scenario, request, evaluate);
   return settled.map((own) => ({
@@ -50,14 +51,15 @@ async function partsOf(plan: Plan, points: Points, placed: PlacedRequest, evalua
   }));
 }
 
-export async function computePoints(plan: Plan, points: Points, evaluate: Evaluate): Promise<Computed> {
-  const requests = requestsOf(plan, points);
+/** `rates` take the place of the scenario's. */
+export async function computePoints(plan: Plan, points: Points, evaluate: Evaluate, rates = plan.scenario.rates ?? []): Promise<Computed> {
+  const requests = requestsOf(plan, points, rates);
   const parts = (await Promise.all(requests.map((placed) => partsOf(plan, points, placed, evaluate)))).flat();
   if (spectralColumns(plan.scenario).length > 0)
     await Promise.all(
       parts.map(async ({ request, results }) => (results.metrics = await metricsOf(request, evaluate))),
     );
-  return new Computed(plan.quantities, points, parts);
+  return new Computed(plan.quantities, points, parts, rates);
 }
 
 /** Checks the live points of a box, and computes them. */

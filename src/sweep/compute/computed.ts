@@ -32,6 +32,7 @@ export class Computed implements Table {
     private readonly quantities: Quantities,
     private readonly points: Points,
     readonly parts: Part[],
+    private readonly rates: number[],
   ) {
     this.length = points.length;
     this.rows = new Interpreter(
@@ -111,8 +112,8 @@ export class Computed implements Table {
     return column;
   }
 
-  private result(key: ResultKey): Float64Array {
+  result(key: ResultKey): Float64Array {
     if (key.kind === 'eigenvalue') return eigenvaluesAt(this.eigenvalues(), key.index);
-    return this.collect((part) => valuesIn(part, key, this.quantities.scenario.outage));
+    return this.collect((part) => valuesIn(part, key, { outages: this.quantities.scenario.outage, rates: this.rates }));
   }
 }

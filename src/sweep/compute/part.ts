@@ -1,17 +1,11 @@
 // Some rows of a batch that have one shape and one count of trials, with what the back ends found for them.
 import { trialCount, type FadingRequest, rowCount } from '../../backends/request.js';
-import {
-  type Results,
-  type FadingResult,
-  type LineOfSightResult,
-  type BackendName,
-  countTrials,
-} from '../../backends/result.js';
+import { type BackendName, countTrials, type ExactResult, type FadingResult, type LineOfSightResult, type Results } from '../../backends/result.js';
 import { deviationsOf, confidencesOf } from '../../backends/statistics/moments.js';
 import { strided } from '../../base/arrays.js';
-import { type StatisticKey, type ResultKey } from '../../graph/result-key.js';
+import { isProbability, type ResultKey, type StatisticKey } from '../../graph/result-key.js';
 import { modes } from '../../model/geometry.js';
-import { outageInterval } from '../../model/statistics.js';
+import { outageInterval, probabilityInterval } from '../../model/statistics.js';
 import { type PlacedRequest } from './requests.js';
 
 export interface Part extends PlacedRequest {
@@ -25,12 +19,33 @@ export const capacitiesOf = ({ results }: Part): FadingResult | LineOfSightResul
 
 /** The trials that each back end computed. A radio's rows may have nothing but their required snrs. */
 export const trialsOf = (part: Part): Record<BackendName, number> =>
-  countTrials(capacitiesOf(part) ?? part.results.requiredSnr, trialCount(part.request));
+  countTrials(capacitiesOf(part) ?? part.results.exact ?? part.results.requiredSnr, trialCount(part.request));
+
+/** What the index of a statistic counts among. */
+export interface Levels {
+  outages: number[];
+  rates: number[];
+}
 
 /** A row without fading has one trial, which is its own mean, minimum, maximum and outage. */
-function withoutFading(key: StatisticKey, { capacity }: LineOfSightResult): Float64Array {
+function withoutFading(key: StatisticKey, { capacity }: LineOfSightResult, { rates }: Levels): Float64Array {
+  if (isProbability(key)) return capacity.map((bits) => Number(bits < rates[key.index]));
   if (key.kind === 'trials') return new Float64Array(capacity.length).fill(1);
   return key.kind === 'deviation' || key.kind === 'confidence' ? new Float64Array(capacity.length) : capacity;
+}
+
+/** An exact figure is both ends of its own interval. */
+function withoutTrials(key: StatisticKey, result: ExactResult, { outages, rates }: Levels): Float64Array {
+  if (isProbability(key)) return strided(result.probabilities, key.index, rates.length);
+  if ('index' in key) return strided(result.outages, key.index, outages.length);
+  if (key.kind === 'capacity') return result.mean;
+  if (key.kind === 'deviation') return result.deviation;
+  return new Float64Array(result.mean.length).fill(key.kind === 'max' ? Infinity : 0);
+}
+
+function intervalEnds(counts: Float64Array, trials: number, end: number): Float64Array {
+  const known = new Map([...new Set(counts)].map((count) => [count, probabilityInterval(count, trials)[end]]));
+  return counts.map((count) => known.get(count)!);
 }
 
 /** Two steps of float32 above 1, in bits. */
@@ -40,7 +55,7 @@ function withFading(
   key: StatisticKey,
   result: FadingResult,
   { ranks, trials, shape }: FadingRequest,
-  outages: number[],
+  { outages, rates }: Levels,
 ): Float64Array {
   switch (key.kind) {
     case 'capacity':
@@ -54,6 +69,11 @@ function withFading(
     case 'min':
     case 'max':
       return result[key.kind];
+    case 'probability':
+      return strided(result.below, key.index, rates.length).map((count) => count / trials.count);
+    case 'probabilityLow':
+    case 'probabilityHigh':
+      return intervalEnds(strided(result.below, key.index, rates.length), trials.count, Number(key.kind === 'probabilityHigh'));
     case 'outage':
       return strided(result.orderStatistics, key.index, ranks.length);
     case 'outageLow':
@@ -72,8 +92,8 @@ function withFading(
   }
 }
 
-/** A result's value in each of the part's rows. `outages` are the scenario's. */
-export function valuesIn(part: Part, key: Exclude<ResultKey, { kind: 'eigenvalue' }>, outages: number[]): Float64Array {
+/** A result's value in each of the part's rows. */
+export function valuesIn(part: Part, key: Exclude<ResultKey, { kind: 'eigenvalue' }>, levels: Levels): Float64Array {
   const { request, results } = part;
   switch (key.kind) {
     case 'dof':
@@ -86,8 +106,8 @@ export function valuesIn(part: Part, key: Exclude<ResultKey, { kind: 'eigenvalue
       return strided(requiredSnr, key.index, requiredSnr.length / rowCount(request));
     }
     default:
-      return request.kind === 'fading'
-        ? withFading(key, results.fading!, request, outages)
-        : withoutFading(key, results.lineOfSight!);
+      if (request.kind === 'fading') return withFading(key, results.fading!, request, levels);
+      if (request.kind === 'exact') return withoutTrials(key, results.exact!, levels);
+      return withoutFading(key, results.lineOfSight!, levels);
   }
 }

@@ -1,6 +1,6 @@
 // The live points of a tile, which become rows.
 import { evenRunsOf, gather, indicesOf, multiplesOf } from '../../base/arrays.js';
-import { pointsOf } from '../../graph/field.js';
+import { type Field, pointsOf } from '../../graph/field.js';
 import { Interpreter } from '../../graph/interpreter.js';
 import { type Node } from '../../graph/node.js';
 import { type Walk } from '../plan/plan.js';
@@ -31,6 +31,17 @@ export class Points {
     // A few points are quicker computed on their own than picked from the fields of the whole box.
     if (offsets.length <= size / 8) return Points.listed(new Interpreter(pointsOf(box.tile, offsets)), starts);
     return new Points(box, starts, { dims, offsets: runs }, offsets);
+  }
+
+  /** Some live points of a box, by their offsets in ascending order. Their values are picked from its fields. */
+  static among({ channelAxes }: Walk, box: Interpreter, offsets: Int32Array): Points {
+    const { space } = box;
+    const given = (node: Node): Field => {
+      const field = box.field(node);
+      return field.values.length === 1 ? { dims: [], values: field.values } : { dims: [0], values: space.pick(field, offsets) };
+    };
+    const { starts } = evenRunsOf(offsets, space.size / space.count([...channelAxes.keys()]));
+    return Points.listed(new Interpreter({ extents: [offsets.length], indices: [] }, { given }), starts);
   }
 
   /** Live points, by their cursors in ascending order. */

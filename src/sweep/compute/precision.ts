@@ -44,7 +44,7 @@ export async function evaluateToPrecision(
     const rows = Int32Array.from(waiting.get(trials)!).sort();
     waiting.delete(trials);
     const request = withTrials(scenario, selectRows(whole, rows), trials);
-    const result = await evaluate(trials < least ? { ...request, ranks: [], keepTrials: false } : request);
+    const result = await evaluate(trials < least ? { ...request, ranks: [], rates: [], keepTrials: false } : request);
     const done: number[] = [];
     for (let i = 0; i < rows.length; i++) {
       if (trials === most || (trials >= least && confidence(deviationOf(result, i), trials) <= precision)) {

@@ -1,12 +1,5 @@
 // Points as requests for a back end.
-import {
-  type CapacityRequest,
-  SCHEME,
-  type Receivers,
-  type Links,
-  type Fading,
-  type FadingRequest,
-} from '../../backends/request.js';
+import { type Fading, type FadingRequest, type Links, type Receivers, type RowRequest, SCHEME } from '../../backends/request.js';
 import { selectRows } from '../../backends/split.js';
 import { indicesOf, repeatRuns } from '../../base/arrays.js';
 import { type Node } from '../../graph/node.js';
@@ -24,7 +17,7 @@ import { type Quantities } from '../quantities/quantities.js';
 import { type Points } from './points.js';
 
 export interface PlacedRequest {
-  request: CapacityRequest;
+  request: RowRequest;
   /** The batch's row for each of the request's, unless they are the same. */
   rows?: Int32Array;
 }
@@ -115,7 +108,7 @@ function kindsOf(
 }
 
 /** One request for each shape and seed with fading, and one for each without. */
-export function requestsOf(plan: Plan, points: Points): PlacedRequest[] {
+export function requestsOf(plan: Plan, points: Points, rates = plan.scenario.rates ?? []): PlacedRequest[] {
   if (points.length === 0) return [];
   const { quantities, scenario, features, keepTrials } = plan;
   const { eigenvalues } = scenario;
@@ -124,13 +117,14 @@ export function requestsOf(plan: Plan, points: Points): PlacedRequest[] {
   const seed = quantities.get('seed');
   const whole = linksOf(plan, points);
 
-  const requestOf = (rows?: Int32Array): CapacityRequest => {
+  const requestOf = (rows?: Int32Array): RowRequest => {
     const valueOf = (node: Node): number => points.pick(node, Int32Array.of(rows?.[0] ?? 0))[0];
     const own = Object.fromEntries(Object.entries(counts).map(([name, node]) => [name, valueOf(node)]));
     const shape = { ...(own as unknown as Counts), ...features };
     const all = { ...whole, shape, geometry: quantities.antennas.fitted(whole.geometry, shape) };
     const { kFactor, ...links } = rows ? selectRows(all, rows) : all;
     if (valueOf(fades) === 0) return { ...links, kind: 'lineOfSight', eigenvalues };
+    if (scenario.trials === Infinity) return { ...links, kind: 'exact', kFactor, outages: scenario.outage, rates };
     const trials = { seed: valueOf(seed), first: 0, count: scenario.trials };
     return {
       ...links,
@@ -138,6 +132,7 @@ export function requestsOf(plan: Plan, points: Points): PlacedRequest[] {
       kFactor,
       trials,
       ranks: ranksOf(scenario, trials.count),
+      rates,
       eigenvalues,
       keepTrials,
     };

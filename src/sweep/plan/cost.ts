@@ -1,5 +1,5 @@
 // The estimated cost of each point, in seconds of one core.
-import { demandSeconds, raySeconds, trialSeconds } from '../../backends/cost.js';
+import { demandSeconds, exactSeconds, raySeconds, trialSeconds } from '../../backends/cost.js';
 import { type Node } from '../../graph/node.js';
 import { spectralColumns } from '../../scenario/keys/metrics.js';
 import { codeOf } from '../../scenario/keys/parameters.js';
@@ -20,24 +20,32 @@ export function frozenTrialSeconds(rx: number, tx: number, fading: boolean, shar
   );
 }
 
+/** When shards are cut, an exact row counts as so many trials. It must never change. */
+const FROZEN_EXACT_TRIALS = 10_000;
+
 /** `sharing` points have one channel. */
-function capacityCost(quantities: Quantities, sharing: number, perTrial: typeof trialSeconds): Node {
+function capacityCost(quantities: Quantities, sharing: number, isFrozen: boolean): Node {
   const { scenario, antennas } = quantities;
-  const seconds = (rx: number, tx: number, k: number, scheme: number): number =>
-    likelyTrials(scenario, k) * perTrial(rx, tx, k < Infinity, LINEAR.includes(scheme) ? 1 : sharing);
+  const hasTails = scenario.outage.length > 0 || scenario.rates !== undefined;
+  const seconds = (rx: number, tx: number, k: number, scheme: number): number => {
+    const own = LINEAR.includes(scheme) ? 1 : sharing;
+    const perTrial = (isFrozen ? frozenTrialSeconds : trialSeconds)(rx, tx, k < Infinity, own);
+    if (k === Infinity || scenario.trials < Infinity) return likelyTrials(scenario, k) * perTrial;
+    return isFrozen ? FROZEN_EXACT_TRIALS * perTrial : exactSeconds(Math.min(rx, tx), hasTails, sharing);
+  };
   return quantities.call(seconds, antennas.ports('rx'), antennas.ports('tx'), 'k_factor', 'scheme');
 }
 
 /** The cost by which shards are cut. */
 export const cuttingCost = (quantities: Quantities, sharing: number): Node =>
-  capacityCost(quantities, sharing, frozenTrialSeconds);
+  capacityCost(quantities, sharing, true);
 
 /** The cost that sizes batches and serves estimates. It may be improved. */
 export function estimatedCost(quantities: Quantities, sharing: number): Node {
   const { scenario, antennas } = quantities;
   const targets = scenario.radios ? quantities.radioModes.count : 1;
   const meeting = (rx: number, tx: number): number => demandSeconds(rx, tx, targets, sharing);
-  const capacities = capacityCost(quantities, sharing, trialSeconds);
+  const capacities = capacityCost(quantities, sharing, false);
   const plain = spectralColumns(scenario).length > 0 ? capacities.mul(3) : capacities;
   const cost = hasMargins(scenario)
     ? plain.add(quantities.call(meeting, antennas.ports('rx'), antennas.ports('tx')))

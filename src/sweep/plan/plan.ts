@@ -9,7 +9,7 @@ import { intervalColumns } from '../../scenario/keys/metrics.js';
 import { conditionKeys } from '../../scenario/keys/settings.js';
 import { canBe, hasFading, locationOf } from '../../scenario/lookup.js';
 import { type Scenario } from '../../scenario/scenario.js';
-import { type Check, checksOf } from '../checks/checks.js';
+import { checksOf } from '../checks/checks.js';
 import { featuresOf } from '../quantities/antennas.js';
 import { Grid } from '../quantities/grid.js';
 import { type Mask, maskOf } from '../quantities/mask.js';
@@ -19,6 +19,7 @@ import { checkTrialsFit } from './memory.js';
 import { Scanner, strata } from './scan.js';
 import { type Survey, surveyGrid } from './survey.js';
 import { typicalTrials } from './trial-counts.js';
+import { type Check } from '../checks/check.js';
 
 /** A stretch of the walk, in points. */
 export interface Span {
@@ -73,7 +74,7 @@ export class Plan extends Walk {
   /** The most points whose rows are computed at once. */
   readonly mostPoints: number;
   /** Points that are always computed together. No batch size, thread count or shard splits them, so none can change a result. */
-  private readonly group: number;
+  readonly group: number;
   /** The next box is most often its neighbour, and shares many of its fields. */
   private lastCut?: Interpreter;
 

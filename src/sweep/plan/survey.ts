@@ -7,12 +7,13 @@ import { axesOfAll, type Node, unionOf } from '../../graph/node.js';
 import { POSITION_KEYS } from '../../scenario/keys/parameters.js';
 import { entryNamed, locationOf, sourceOf } from '../../scenario/lookup.js';
 import { type Scenario } from '../../scenario/scenario.js';
-import { suspectsOf, type Check, checksOf } from '../checks/checks.js';
+import { checksOf } from '../checks/checks.js';
 import { isOfCases, enforce, collectByCase } from '../checks/enforce.js';
 import { addDropped, type Dropped, DROPPED_FOR } from '../compute/tally.js';
 import { countPoints, flagsOf, type Mask } from '../quantities/mask.js';
 import { type Scanner } from './scan.js';
 import { likelyTrials } from './trial-counts.js';
+import { type Check, suspectsOf } from '../checks/check.js';
 
 export interface Survey {
   points: number;

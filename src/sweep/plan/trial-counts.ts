@@ -18,7 +18,8 @@ export const trialsForPrecision = (std: number, precision: number): number => (c
 /** A guess at a point's trials, for planning. */
 export function likelyTrials(scenario: Scenario, k: number): number {
   const { trials, precision } = scenario;
-  if (k === Infinity || !precision) return k === Infinity ? 1 : trials;
+  if (k === Infinity || trials === Infinity) return 1;
+  if (!precision) return trials;
   return Math.min(
     trials,
     Math.max(

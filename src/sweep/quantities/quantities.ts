@@ -9,7 +9,7 @@ import { dishGainDb, farField } from '../../model/budget.js';
 import { SPEED_OF_LIGHT } from '../../model/geometry.js';
 import { formulasInOrder } from '../../scenario/checks/formulas.js';
 import { defaultOf, type End, ENDS, KEYS, ratioOf } from '../../scenario/keys/parameters.js';
-import { canGive, dishEnds, locationOf, ratedEnds, sourceOf } from '../../scenario/lookup.js';
+import { canGive, dishEnds, hasFading, locationOf, ratedEnds, sourceOf } from '../../scenario/lookup.js';
 import { type Given, type Scenario } from '../../scenario/scenario.js';
 import { eigenvalueIn, fold, type Term } from '../../scenario/syntax/term.js';
 import { resultColumns, resultKeyOf } from '../rows/columns.js';
@@ -21,6 +21,8 @@ import { type Names } from './names.js';
 import { Path } from './path.js';
 import { powerOf } from './power.js';
 import { RadioModes } from './radio-modes.js';
+import { rateColumns } from '../../scenario/keys/metrics.js';
+import { rateIn } from '../../scenario/syntax/column-names.js';
 
 /** Under Rayleigh fading these may be absent. Any value then serves that keeps the line of sight finite. */
 const STAND_INS: Record<string, number> = { frequency: SPEED_OF_LIGHT, distance: 1 };
@@ -157,6 +159,7 @@ export class Quantities implements Names {
         return this.ofBothEnds(name, ratedEnds(scenario));
     }
     if (KEYS.has(name)) return graph.constant(defaultOf(KEYS.get(name)!) ?? STAND_INS[name] ?? 0);
+    if (!hasFading(scenario) && rateColumns(scenario).includes(name)) return this.get('capacity').below(rateIn(name));
     if (eigenvalueIn(name) >= 0 || resultColumns(scenario).some((column) => column.name === name))
       return graph.result(resultKeyOf(scenario, name), grid.walk);
     return budgetTerms(this).find((term) => term.name === name)!.db;

@@ -1,6 +1,6 @@
 // The columns of a result, and rows held column by column.
 import { type ResultKey } from '../../graph/result-key.js';
-import { intervalColumns, outageColumn, spectralColumns } from '../../scenario/keys/metrics.js';
+import { intervalColumns, rateColumns, rateIntervalColumns, spectralColumns } from '../../scenario/keys/metrics.js';
 import { conditionKeys } from '../../scenario/keys/settings.js';
 import {
   canBe,
@@ -18,6 +18,7 @@ import { type Given, type Scenario } from '../../scenario/scenario.js';
 import { eigenvalueIn } from '../../scenario/syntax/term.js';
 import { LATER_DERIVED } from '../../scenario/syntax/units.js';
 import { gridOf } from '../quantities/grid.js';
+import { outageColumn } from '../../scenario/syntax/column-names.js';
 
 export interface Column {
   name: string;
@@ -103,6 +104,7 @@ export function resultColumns(scenario: Scenario): Column[] {
     ];
     columns.push({ name: 'trials', kind: 'count', unit: '' }, ...statistics.map((name) => real(name, CAPACITY_UNIT)));
   }
+  for (const name of [...rateColumns(scenario), ...rateIntervalColumns(scenario)]) columns.push(real(name, ''));
   for (const name of marginColumns(scenario))
     columns.push(name === 'mode' ? modeColumn(name, scenario) : real(name, LATER_DERIVED[name].base));
   for (const name of spectralColumns(scenario)) columns.push(real(name, LATER_DERIVED[name].base));
@@ -168,5 +170,9 @@ export function resultKeyOf(scenario: Scenario, name: string): ResultKey {
   if (outage >= 0) return { kind: 'outage', index: outage };
   const end = intervalColumns(scenario).indexOf(name);
   if (end >= 0) return { kind: end % 2 === 0 ? 'outageLow' : 'outageHigh', index: end >> 1 };
+  const rate = rateColumns(scenario).indexOf(name);
+  if (rate >= 0) return { kind: 'probability', index: rate };
+  const rateEnd = rateIntervalColumns(scenario).indexOf(name);
+  if (rateEnd >= 0) return { kind: rateEnd % 2 === 0 ? 'probabilityLow' : 'probabilityHigh', index: rateEnd >> 1 };
   return RESULT_KEYS[name];
 }

@@ -15,6 +15,9 @@ import { type Workspace } from './workspace.js';
 /** Past this many values of the snr, one set of eigenvalues is cheaper than a determinant for each. */
 const FEW_SNRS = 4;
 
+/** Of the rows of a channel with one scheme and modem, only so many of the highest snr have a part in the others' last bits. */
+export const DECIDING_ROWS = FEW_SNRS + 1;
+
 /** Above this linear snr, a product of two capacity factors can overflow float32. */
 const FLOAT32_SNR_LIMIT = 1e15;
 

@@ -22,6 +22,7 @@ import { type Machine } from '../machine/machine.js';
 import { ARENAS } from '../machine/memory.js';
 import { Engine, type Mixture, problemOf } from './engine.js';
 import { Tracer } from './tracer.js';
+import { productOf } from '../../../base/vectors.js';
 
 const ERROR_LIMIT = errorLimit(1, 0);
 /** Few enough lanes to stay in the cache. */
@@ -45,7 +46,7 @@ function lanesFor(machine: Machine, request: Channels): { engine: Engine; tracer
 
 /** The eigenvalues in the engine's lanes, mode by mode, with the power that the tracer took out put back. */
 const spectraIn = (engine: Engine, { powers }: Tracer): Float64Array[] =>
-  times(engine.arena.order, (mode) => product(engine.plane('eigenvalues', mode) as Float64Array, powers));
+  times(engine.arena.order, (mode) => productOf(engine.plane('eigenvalues', mode) as Float64Array, powers));
 
 /** Writes the values of one mode, from row `first` on, into rows of `order` eigenvalues. */
 function interleave(out: Float64Array, values: ArrayLike<number>, first: number, mode: number, order: number): void {
@@ -176,12 +177,6 @@ function steepestGains(
 
 function portGains(snr: Float64Array, first: number, ports: number, out: Float64Array): void {
   for (let lane = 0; lane < out.length; lane++) out[lane] = portGain(snr[first + lane], ports);
-}
-
-function product(a: Float64Array, b: Float64Array): Float64Array {
-  const out = new Float64Array(a.length);
-  for (let i = 0; i < a.length; i++) out[i] = a[i] * b[i];
-  return out;
 }
 
 /** Gives each row from `first` on the value of its run. That row lies in run `run`. */

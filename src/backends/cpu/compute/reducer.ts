@@ -34,7 +34,7 @@ export class Reducer {
     const clamped = this.ranks.map((rank) => Math.max(1, Math.min(trials.count, rank)));
     this.highest = Math.max(0, ...clamped);
     this.recordBytes = 4 * (RECORD.ranked + clamped.length);
-    this.readsTail = request.keepTrials || order.kind !== 'values';
+    this.readsTail = request.keepTrials || order.kind !== 'values' || request.rates.length > 0;
     this.isDeferred = new Uint8Array(rowCount(request));
     i32.set(clamped, COMMON.ranks / 4);
   }
@@ -132,8 +132,9 @@ export class Reducer {
   private keepFor(row: number): number {
     if (!this.readsTail) return NOTHING;
     const { request, order } = this.block;
-    if (request.keepTrials || order.kind !== 'windows') return Infinity;
-    return order.ends[row].at(-1)?.[1] ?? NOTHING;
+    if (request.keepTrials || order.kind === 'brackets') return Infinity;
+    const reach = order.kind === 'windows' ? order.ends[row].at(-1)?.[1] : undefined;
+    return Math.max(reach ?? NOTHING, ...request.rates);
   }
 
   private readTail(row: number, stored: number): void {
@@ -141,6 +142,10 @@ export class Reducer {
     const { count } = trials;
     if (request.keepTrials)
       this.result.trialCapacities.set(f32.subarray(COMMON.tail / 4, COMMON.tail / 4 + count), row * count);
+    for (const [i, rate] of request.rates.entries()) {
+      this.engine.call(between, { count: stored, low: rate, high: NOTHING });
+      this.result.below[row * request.rates.length + i] = i32[COMMON.spill / 4];
+    }
     if (order.kind === 'values') return;
     const ranked = this.recordOf(row) / 4 + RECORD.ranked;
     const values = this.ranks.map((rank, i) => (rank < 1 ? 0 : rank > count ? Infinity : f32[ranked + i]));

@@ -59,17 +59,20 @@ export class FadingRun {
       pieces,
       pitch,
       ranks: ranks.length,
+      rates: request.rates.length,
       pieceSize: PIECE.modes + (modes && modes + 1),
       windows: { values: WINDOWS.whereNeeded, brackets: WINDOWS.byRank, windows: WINDOWS.given }[order.kind],
       run: run ?? 1,
     };
     const usual = run ? CUTOFF.estimated : highest > 0 || request.keepTrials ? CUTOFF.everything : CUTOFF.nothing;
+    const highestRate = Math.max(0, ...request.rates);
     for (let row = 0; row < request.snr.length; row++) {
       const reach =
         order.kind === 'windows' && !request.keepTrials
           ? Math.max(CUTOFF.nothing, ...order.ends[row].map(([, high]) => high))
           : usual;
-      this.tables.rows[row * ROW_SIZE + ROW.cutoff] = Math.min(reach, CUTOFF.everything);
+      const cutoff = highestRate > 0 ? Math.max(reach, highestRate) : reach;
+ this.tables.rows[row * ROW_SIZE + ROW.cutoff] = Math.min(cutoff, CUTOFF.everything);
     }
     this.items = layout.closedForm
       ? itemsOf(request.firstRow, closedFormWidth(layout))
@@ -89,7 +92,7 @@ export class FadingRun {
     for (const name of ['directs', 'channels', 'rows'] as const) device.upload(name, tables[name]);
     device.upload('scatters', scatterTable(tables.scatters));
     device.upload('items', items);
-    device.upload('ranks', Int32Array.from(statistics.ranks));
+    device.upload('ranks', statistics.ranksAndRates());
     device.upload('bounds', statistics.bounds());
     device.buffer(spill, 2 * (SPILL.room + 1));
     device.upload(spill, new Uint32Array(1));

@@ -27,8 +27,8 @@ export const emptyAttempt = ({ request, trials }: DeviceBlock): DeviceAttempt =>
 
 /** The words that the device leaves for each row. */
 export function statisticsSize(request: CapacityRequest): number {
-  const ranks = request.kind === 'fading' ? request.ranks.length : 0;
-  return STATISTICS.modes + (request.eigenvalues ? 2 * modes(request.shape) + 1 : 0) + 2 * ranks;
+  const tail = request.kind === 'fading' ? 2 * request.ranks.length + request.rates.length : 0;
+  return STATISTICS.modes + (request.eigenvalues ? 2 * modes(request.shape) + 1 : 0) + tail;
 }
 
 /**
@@ -78,10 +78,16 @@ export class StatisticsReader {
     const isLong = layoutFor(request, block.family).closedForm && stackFor(request, block.family) === 1;
     this.pieces = Math.ceil(count / (isLong ? PIECE_TRIALS.long : PIECE_TRIALS.short));
     const run = Math.min(8, Math.floor((RUN_SHARE * count) / this.highest));
-    const hasTail = !storesAll && !request.keepTrials && order.kind !== 'windows' && this.highest > 0;
+    const needsAll = storesAll || request.keepTrials || request.rates.length > 0;
+    const hasTail = !needsAll && order.kind !== 'windows' && this.highest > 0;
     if (hasTail && run > 1 && count >= 4 * RUNS * run) this.run = run;
     this.pitch = tailRoom(Math.ceil(count / this.pieces), this.run) + 1;
     this.attempt = emptyAttempt(block);
+  }
+
+  /** The ranks, and then the bits of the rates. */
+  ranksAndRates(): Int32Array {
+    return Int32Array.of(...this.ranks, ...new Int32Array(Float32Array.from(this.block.request.rates).buffer));
   }
 
   /** The ends of each row's windows, if they are given. A row with fewer has empty ones after them. */
@@ -122,6 +128,7 @@ export class StatisticsReader {
     const { count } = this.block.trials;
     const words = new Uint32Array(floats.buffer);
     const ranks = request.ranks.length;
+    const rates = request.rates.length;
     const short: number[] = [];
     for (let row = 0, at = 0; row < request.snr.length; row++, at += size) {
       const doubtful = words[at + STATISTICS.doubtful];
@@ -134,6 +141,7 @@ export class StatisticsReader {
       result.max[row] = floats[at + STATISTICS.max];
       attempt.auditedCapacities[row] = floats[at + STATISTICS.auditedTrial];
       for (let i = 0; i < ranks; i++) result.orderStatistics[row * ranks + i] = floats[at + size - 2 * (ranks - i)];
+      for (let i = 0; i < rates; i++) result.below[row * rates + i] = words[at + size - 2 * ranks - rates + i];
       for (let mode = 0; mode < order; mode++)
         result.eigenvalues[row * order + mode] =
           floats[at + STATISTICS.modes + mode] + floats[at + STATISTICS.modes + order + mode] / count;

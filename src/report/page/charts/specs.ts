@@ -20,10 +20,15 @@ function textOf({ slices, measure }: Plot, row: number): string {
   return `${measure.name} ${slices.text(measure, row)}\n${slices.describe(row, swept)}`;
 }
 
-/** Infinite values have no place on a scale. */
+/** An outage probability spans decades. */
+const isLogarithmic = ({ name }: PageQuantity): boolean => name.startsWith('p_below_');
+
+/** Infinite values have no place on a scale, and 0 has none on a logarithmic one. */
+const isDrawable = (measure: PageQuantity, x: number): boolean => Number.isFinite(x) && (x > 0 || !isLogarithmic(measure));
+
 function measured(plot: Plot): { title: string; size: number; rows: number[] } {
   const { slices, measure } = plot;
-  const rows = plot.rows.filter((row) => Number.isFinite(slices.number(measure.name, row)));
+  const rows = plot.rows.filter((row) => isDrawable(measure, slices.number(measure.name, row)));
   return {
     ...scaleOf(
       measure,
@@ -77,7 +82,7 @@ export function curves(plot: Plot, x: number, series?: number): TopLevelSpec {
   const band = bandOf(plot);
   const every = Math.ceil(rows.length / MAX_MARKS);
   const values = rows.map((row, i) => {
-    const [low, high] = band?.(row).map((end) => (Number.isFinite(end) ? end / size : null)) ?? [];
+    const [low, high] = band?.(row).map((end) => (isDrawable(measure, end) ? end / size : null)) ?? [];
     const y = slices.number(measure.name, row) / size;
     return {
       x: along.at(row),
@@ -88,7 +93,8 @@ export function curves(plot: Plot, x: number, series?: number): TopLevelSpec {
       text: i % every === 0 && textOf(plot, row),
     };
   });
-  const y = { field: 'y', type: 'quantitative', title, scale: { zero: false } };
+  const scaling = isLogarithmic(measure) ? { scale: { type: 'log' }, axis: { format: '~e' } } : { scale: { zero: false } };
+  const y = { field: 'y', type: 'quantitative', title, ...scaling };
   const isCase = axes[x].name === 'case';
   const area = {
     mark: { type: 'area', opacity: 0.25 },
@@ -211,7 +217,8 @@ export function heatMap(plot: Plot, x: number, y: number): TopLevelSpec {
     };
   };
   const legend = { format: '.9~g', gradientLength: 220, tickCount: 4 };
-  const color = { field: 'y', type: 'quantitative', title, scale: { scheme: 'viridis' }, legend };
+  const scale = { scheme: 'viridis', ...(isLogarithmic(measure) && { type: 'log' }) };
+ const color = { field: 'y', type: 'quantitative', title, scale, legend };
   const cellOf = (row: number): object => ({
     a: slices.indices[x][row],
     b: slices.indices[y][row],

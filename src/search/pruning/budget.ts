@@ -1,0 +1,95 @@
+// What a pruned search may spend on probes, in estimated seconds of one core. It risks only a few per cent of the whole sweep's work,
+// and what its probes have saved so far. So a search that nothing can prune costs little more than the sweep.
+import { type Interpreter } from '../../graph/interpreter.js';
+import { type Node } from '../../graph/node.js';
+import { estimatedCost } from '../../sweep/plan/cost.js';
+import { type Plan } from '../../sweep/plan/plan.js';
+import { type Prices } from './probes.js';
+
+/** The host's seconds for a row that is computed, for a probe's channel, for an open row in each round, and for a round. */
+export const HOST = { row: 1.5e-7, channel: 3e-6, bounds: 3e-8, round: 3e-4 };
+
+/** The shares that may be lost: of the whole sweep by each thread at its start, and of each box. */
+const RISK = { start: 0.005, box: 0.03 };
+
+/** A round's probes cost at least this many times its bounds, and this share of all the probes before it. */
+const ROUND = { overBounds: 3, ofEarlier: 0.4 };
+
+/** What one thread may still lose. It lasts from box to box. */
+export interface Account {
+  credit: number;
+}
+
+export const openAccount = ({ survey }: Plan): Account => ({
+  credit: RISK.start * (survey.seconds + HOST.row * survey.points),
+});
+
+export class Budget {
+  readonly prices: Prices;
+  private readonly live: number;
+  /** The cost of the whole box, and of the rows that are still in doubt. */
+  private readonly whole: number;
+  private remaining: number;
+  private spent = 0;
+  /** What remained, and what had been spent, when the probes last made good progress. */
+  private mark: { remaining: number; spent: number };
+
+  constructor(
+    { mask, quantities, sharing, survey, scenario, cost }: Plan,
+    box: Interpreter,
+    private readonly account: Account,
+  ) {
+    const meanOf = (node: Node): number => node.value ?? box.sum(node) / box.space.size;
+    const shared = meanOf(cost);
+    const alone = meanOf(estimatedCost(quantities, 1));
+    const channel = sharing > 1 ? ((alone - shared) * sharing) / (sharing - 1) : 0;
+    const fixed = survey.trials > survey.points || scenario.trials === Infinity ? HOST.channel : HOST.row;
+    this.prices = { channel: channel + fixed, row: alone - channel + HOST.row };
+    this.live = box.sum(mask.live);
+    this.whole = this.live * (this.prices.row + this.prices.channel / sharing);
+    this.remaining = this.whole;
+    this.mark = { remaining: this.whole, spent: 0 };
+    account.credit += RISK.box * this.whole;
+  }
+
+  get affordsProbes(): boolean {
+    return this.live > 0 && this.account.credit > 2 * HOST.bounds * this.live;
+  }
+
+  /** The seconds for the next round's probes, or 0 if the open rows had better be computed. Each channel adds `company` rows. */
+  nextRound(open: Int32Array, sharing: number, company: number): number {
+    const { whole, spent, prices } = this;
+    const channels = channelsIn(open, sharing);
+    const remaining = Math.min(whole, channels * prices.channel + Math.min(channels * sharing, open.length + channels * company) * prices.row);
+    const bounds = HOST.round + HOST.bounds * open.length;
+    this.remaining = remaining;
+    if (remaining < 0.7 * this.mark.remaining) this.mark = { remaining, spent };
+    if (remaining < 3 * bounds || spent - this.mark.spent > remaining / 2) return 0;
+    const allowed = this.account.credit + whole - remaining - spent - bounds;
+    const wanted = Math.max(ROUND.overBounds * bounds, ROUND.ofEarlier * spent, 4 * (prices.channel + prices.row));
+    const seconds = Math.min(allowed, wanted, remaining / 2);
+    if (seconds > 0) this.spent += bounds;
+    return seconds;
+  }
+
+  spend(probes: Int32Array, sharing: number): void {
+    this.spent += channelsIn(probes, sharing) * this.prices.channel + probes.length * this.prices.row;
+  }
+
+  /** Settles the account. Returns whether the open rows alone cost clearly less than the whole box. */
+  close(): boolean {
+    const saves = this.remaining < 0.9 * this.whole;
+    this.account.credit += (saves ? this.whole - this.remaining : 0) - this.spent;
+    return saves;
+  }
+}
+
+function channelsIn(rows: Int32Array, sharing: number): number {
+  let count = 0;
+  for (let i = 0, end = 0; i < rows.length; i++) {
+    if (rows[i] < end) continue;
+    end = rows[i] - (rows[i] % sharing) + sharing;
+    count++;
+  }
+  return count;
+}

@@ -1,0 +1,69 @@
+// The merits that a row or a design must be able to beat, from the worst cases of those that surely take part.
+import { precedes } from '../../../kernels/nest/order.js';
+import { firstWhere, gather } from '../../base/arrays.js';
+import { type Query } from '../../select/query.js';
+import { type Merits } from '../../select/ranking.js';
+import { leadersOf } from '../../select/selection.js';
+import { type Slots } from '../../select/slots.js';
+
+/** Rows or designs that surely take part, with their worst cases. Their groups are those of the box. */
+export interface Rivals {
+  groups: number[];
+  scores: number[];
+  costs: number[];
+  points: number[];
+}
+
+export class Cutoffs {
+  /** Each group's leaders, in the order of the ranking, lie from its start up to its end. */
+  private readonly starts: Int32Array;
+  private readonly ends: Int32Array;
+  private readonly scores: Float64Array;
+  private readonly costs: Float64Array;
+  private readonly points: Float64Array;
+  /** For each group, a score below which all are beaten. */
+  readonly floors: Float64Array;
+
+  /** `worst` has the worst cases of a box's own, of which those that are `sure` count. */
+  constructor(
+    private readonly query: Query,
+    groups: Slots,
+    worst: Merits,
+    sure: Uint8Array,
+    earlier: Rivals,
+  ) {
+    const own = [...leadersOf(query, groups, worst, sure)];
+    const column = (others: number[], valueOf: (i: number) => number): Float64Array =>
+      Float64Array.from([...others, ...own.map(valueOf)]);
+    const slots = Int32Array.from(column(earlier.groups, (i) => groups.slots[i]));
+    const scores = column(earlier.scores, (i) => worst.scores[i]);
+    const costs = column(earlier.costs, (i) => worst.costs[i]);
+    const points = column(earlier.points, worst.point);
+    const leaders = leadersOf(query, { slots, count: groups.count }, { scores, costs, point: (i) => points[i] });
+    this.scores = gather(scores, leaders);
+    this.costs = gather(costs, leaders);
+    this.points = gather(points, leaders);
+    this.starts = new Int32Array(groups.count);
+    this.ends = new Int32Array(groups.count);
+    this.floors = new Float64Array(groups.count).fill(-Infinity);
+    leaders.forEach((leader, i) => {
+      const group = slots[leader];
+      if (this.ends[group] === 0) this.starts[group] = i;
+      this.ends[group] = i + 1;
+      if (!query.front && i + 1 - this.starts[group] === query.top) this.floors[group] = scores[leader];
+    });
+  }
+
+  /** Whether even the best case of the row or design `i`, which is in this group, is out of the answer. */
+  beats(group: number, best: Merits, i: number): boolean {
+    const { scores, costs, points, query } = this;
+    const start = this.starts[group];
+    const count = this.ends[group] - start;
+    const cost = best.costs[i];
+    const ahead = query.front ? firstWhere(count, (j) => costs[start + j] > cost) : count;
+    if (ahead < (query.front ? 1 : query.top)) return false;
+    const rival = start + ahead - 1;
+    if (scores[rival] !== best.scores[i]) return scores[rival] > best.scores[i];
+    return precedes(scores[rival], costs[rival], points[rival], best.scores[i], cost, best.point(i));
+  }
+}

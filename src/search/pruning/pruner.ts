@@ -1,0 +1,119 @@
+// One batch of a pruned search. Probes narrow the bounds on every row, round after round, until the rows that are still in doubt cost
+// less than another round. Those are then computed and ranked as any rows are, so `keep` holds what `best` would pick.
+import pMap from 'p-map';
+import { times } from '../../../kernels/language/builder.js';
+import { type Evaluate } from '../../backends/backend.js';
+import { gather } from '../../base/arrays.js';
+import { type Interpreter } from '../../graph/interpreter.js';
+import { type Node } from '../../graph/node.js';
+import { conjunctsOf } from '../../graph/rewrite.js';
+import { type Query } from '../../select/query.js';
+import { enforce } from '../../sweep/checks/enforce.js';
+import { computePoints } from '../../sweep/compute/compute.js';
+import { type Computed } from '../../sweep/compute/computed.js';
+import { Points } from '../../sweep/compute/points.js';
+import { type Evaluated } from '../../sweep/compute/tally.js';
+import { type Plan, type Span } from '../../sweep/plan/plan.js';
+import { type Rows } from '../../sweep/rows/columns.js';
+import { CandidateRows } from '../candidate-rows.js';
+import { SearchBox } from './box.js';
+import { Budget, type Account, openAccount } from './budget.js';
+import { type Blame, DesignStandings } from './design-standings.js';
+import { EarlierRows } from './earlier-rows.js';
+import { type Company, companySize, finalRequestsOf } from './finalists.js';
+import { MeritBounds } from './merit-bounds.js';
+import { Prober } from './probes.js';
+import { probeRates, ResultBounds, resultsIn } from './result-bounds.js';
+import { RowStandings, type Standings } from './standings.js';
+
+/** The requests that may be under way at once. */
+const WIDTH = 4;
+
+export class Pruner {
+  private readonly earlier: EarlierRows;
+  private readonly blame: Blame = new Map();
+  private readonly account: Account;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly query: Query,
+    private readonly company: Company,
+  ) {
+    this.earlier = new EarlierRows(query);
+    this.account = openAccount(plan);
+  }
+
+  async run(span: Span, interpreter: Interpreter, evaluate: Evaluate): Promise<{ candidates: Rows; evaluated: Evaluated }> {
+    const { plan, query } = this;
+    const rows = new CandidateRows(plan, query, evaluate);
+    const budget = new Budget(plan, interpreter, this.account);
+    const isDone = budget.affordsProbes && (await this.prune(span, interpreter, budget, rows));
+    if (!isDone) await rows.addSpan(span, WIDTH);
+    const candidates = rows.selection.candidates();
+    this.earlier.add(span, candidates);
+    return { candidates, evaluated: rows.evaluated };
+  }
+
+  /** Returns false if it could rule out too little, and has left the box to be computed whole. */
+  private async prune({ from }: Span, interpreter: Interpreter, budget: Budget, rows: CandidateRows): Promise<boolean> {
+    const { plan, query, company } = this;
+    const { verdict, score, cost, clauses, aggregate } = query;
+    for (const check of plan.checks) enforce(plan.quantities, plan.mask, check, interpreter);
+    const box = new SearchBox(plan, interpreter, from);
+    const results = new ResultBounds(box, resultsIn([verdict, score, cost]));
+    const merits = new MeritBounds(query, box, results);
+    const rivals = this.earlier.rivalsIn(box);
+    const standings: Standings = aggregate
+      ? new DesignStandings(query, aggregate, box, merits, rivals, this.blame)
+      : new RowStandings(query, box, merits, rivals);
+    const prober = new Prober(box, budget.prices);
+    let isJudged = false;
+    const settle = (changed: Int32Array): void => {
+      merits.update(isJudged ? changed : standings.open);
+      isJudged = true;
+      standings.settle();
+    };
+    // Before the first probe, only what needs no results can rule a row out.
+    const tests = clauses.flatMap((clause) => conjunctsOf(clause.verdict));
+    if (tests.some((test) => !test.needsResults) || (!score.needsResults && rivals.groups.length > 0)) settle(box.live);
+
+    for (;;) {
+      const seconds = budget.nextRound(standings.open, box.sharing, companySize(company, box));
+      const probes = seconds > 0 ? prober.choose(standings.wishes(), seconds) : new Int32Array();
+      if (probes.length === 0) break;
+      budget.spend(probes, box.sharing);
+      settle(results.learn(probes, await this.probe(box, probes, rows), standings.open));
+    }
+    if (!budget.close()) return false;
+    await this.finish(box, standings, rows);
+    return true;
+  }
+
+  private probe({ interpreter }: SearchBox, probes: Int32Array, rows: CandidateRows): Promise<Computed[]> {
+    const { plan } = this;
+    const { mostPoints, scenario } = plan;
+    const pieces = times(Math.ceil(probes.length / mostPoints), (i) => probes.subarray(i * mostPoints, (i + 1) * mostPoints));
+    const compute = async (piece: Int32Array): Promise<Computed> =>
+      rows.counted(await computePoints(plan, Points.among(plan, interpreter, piece), rows.backend, probeRates(scenario)));
+    return pMap(pieces, compute, { concurrency: WIDTH });
+  }
+
+  private async finish(box: SearchBox, standings: Standings, candidates: CandidateRows): Promise<void> {
+    const { plan } = this;
+    await pMap(
+      finalRequestsOf(box, standings.open, this.company),
+      async ({ rows, finalists }) => {
+        const points = Points.among(plan, box.interpreter, Int32Array.from(rows));
+        const computed = candidates.counted(await computePoints(plan, points, candidates.backend));
+        const indices = Int32Array.from(finalists);
+        const table = {
+          length: indices.length,
+          values: (node: Node) => gather(computed.values(node), indices),
+          take: (taken: Int32Array) => computed.take(taken.map((i) => indices[i])),
+        };
+        candidates.add(table, Float64Array.from(finalists, (i) => standings.weightOf(rows[i])));
+      },
+      { concurrency: WIDTH },
+    );
+  }
+}
