@@ -124,3 +124,7 @@ export function firstWhere(length: number, holds: (i: number) => boolean): numbe
   }
   return low;
 }
+
+/** Cuts a list into views of at most `size`. */
+export const slicesOf = (values: Int32Array, size: number): Int32Array[] =>
+  Array.from({ length: Math.ceil(values.length / size) }, (_, i) => values.subarray(i * size, (i + 1) * size));

@@ -1,4 +1,5 @@
 // Bounds on nodes that depend on results, for many rows at once, when the results are known only within bounds.
+import { allocateFresh } from '../base/scratch.js';
 import { operate } from './loops.js';
 import { isOperator, type Node } from './node.js';
 import { type Operator } from './operations.js';
@@ -17,7 +18,7 @@ export const known = (values: Float64Array): Intervals => ({ low: values, high: 
 /** These rise or fall with each operand, so they take their extremes at the corners, and are NaN only if they are at one. */
 const MONOTONIC: Operator[] = [
   ...(['+', '-', 'min', 'max', 'sqrt', 'exp', 'log', 'log2', 'log10', 'round', 'floor', 'ceil'] as const),
-  ...(['asin', 'acos', 'atan', '<', '<=', '>', '>='] as const),
+  ...(['asin', 'acos', 'atan'] as const),
 ];
 
 const at = (values: Float64Array, i: number): number => values[values.length > 1 ? i : 0];
@@ -27,6 +28,13 @@ const isSingle = ({ low, high }: Intervals, i: number): boolean => at(low, i) ==
 const mayBeNaN = ({ low }: Intervals, i: number): boolean => Number.isNaN(at(low, i));
 const isPlainFactor = ({ value }: Node): boolean => Number.isFinite(value) && value !== 0;
 
+function widen(low: Float64Array, high: Float64Array, values: Float64Array): void {
+  for (let i = 0; i < values.length; i++) {
+    low[i] = Math.min(low[i], values[i]);
+    high[i] = Math.max(high[i], values[i]);
+  }
+}
+
 export class IntervalInterpreter {
   private readonly found = new Map<Node, Intervals>();
 
@@ -34,21 +42,32 @@ export class IntervalInterpreter {
   constructor(
     private readonly length: number,
     private readonly given: (node: Node) => Intervals,
+    private readonly allocate = allocateFresh,
   ) {}
 
   of(node: Node): Intervals {
-    if (!this.found.has(node)) this.found.set(node, node.needsResults && !node.result ? this.find(node) : this.given(node));
+    if (!this.found.has(node))
+      this.found.set(node, node.needsResults && !node.result ? this.find(node) : this.given(node));
     return this.found.get(node)!;
   }
 
   private find({ operation, operands }: Node): Intervals {
-    if (!isOperator(operation)) return known(Float64Array.of(NaN));
+    if (!isOperator(operation)) return known(this.allocate(this.length).fill(NaN));
     const [a, b, c] = operands.map((operand) => this.of(operand));
     if (MONOTONIC.includes(operation)) return this.atCorners(operation, a, b);
     switch (operation) {
+      case '>':
+      case '>=':
+        return { low: this.apply(operation, a.low, b.high), high: this.apply(operation, a.high, b.low) };
+      case '<':
+      case '<=':
+        return { low: this.apply(operation, a.high, b.low), high: this.apply(operation, a.low, b.high) };
       case '*':
         if (operands.some(isPlainFactor)) return this.atCorners('*', a, b);
-        return this.unless(this.atCorners('*', a, b), (i) => (hasZero(a, i) && !isBounded(b, i)) || (hasZero(b, i) && !isBounded(a, i)));
+        return this.unless(
+          this.atCorners('*', a, b),
+          (i) => (hasZero(a, i) && !isBounded(b, i)) || (hasZero(b, i) && !isBounded(a, i)),
+        );
       case '/':
         return this.unless(this.atCorners('/', a, b), (i) => hasZero(b, i) && (hasZero(a, i) || !isSingle(b, i)));
       case '**':
@@ -80,19 +99,17 @@ export class IntervalInterpreter {
   private atCorners(operation: Operator, a: Intervals, b?: Intervals): Intervals {
     const endsOf = ({ low, high }: Intervals): Float64Array[] => [...new Set([low, high])];
     const corners = endsOf(a).flatMap((x) => (b ? endsOf(b).map((y) => [x, y]) : [[x]]));
-    const [low, ...others] = corners.map((inputs) => {
-      const values = new Float64Array(this.length);
-      operate(operation, inputs, values);
-      return values;
-    });
-    const high = low.slice();
-    for (const values of others) {
-      for (let i = 0; i < values.length; i++) {
-        low[i] = Math.min(low[i], values[i]);
-        high[i] = Math.max(high[i], values[i]);
-      }
-    }
+    const [low, ...others] = corners.map((inputs) => this.apply(operation, ...inputs));
+    const high = this.allocate(this.length);
+    high.set(low);
+    for (const values of others) widen(low, high, values);
     return { low, high };
+  }
+
+  private apply(operation: Operator, ...inputs: Float64Array[]): Float64Array {
+    const values = this.allocate(this.length);
+    operate(operation, inputs, values);
+    return values;
   }
 
   /** Replaces the intervals of the rows for which the corners do not answer. */
@@ -118,8 +135,8 @@ export class IntervalInterpreter {
   }
 
   private choiceOf(test: Intervals, yes: Intervals, no: Intervals): Intervals {
-    const low = new Float64Array(this.length);
-    const high = new Float64Array(this.length);
+    const low = this.allocate(this.length);
+    const high = this.allocate(this.length);
     for (let i = 0; i < this.length; i++) {
       const first = test.low[i] === 1 ? yes : no;
       const second = test.high[i] === 1 ? yes : no;

@@ -15,11 +15,28 @@ export const receiverAxesOf = (quantities: Quantities): number[] =>
     ...quantities.margins.demands.map(({ target }) => target),
   ]);
 
-/** The base-2 logarithm of the snr that a back end is given. */
+/** The snr that a back end is given, in dB. */
 function levelOf(quantities: Quantities): Node {
-  const level = quantities.get('snr').mul(Math.log2(10) / 10);
   const power = channelPower(quantities);
-  return power.value === 1 ? level : level.add(power.apply('log2'));
+  return power.value === 1 ? quantities.get('snr') : quantities.get('snr').add(power.apply('log10').mul(10));
+}
+
+/** Repeats the first `length` slots up to `end`, each time with `step` added. */
+function repeatSlots(slots: Int32Array, length: number, end: number, step: number): void {
+  if (step === 0) for (let done = length; done < end; done *= 2) slots.copyWithin(done, 0, Math.min(done, end - done));
+  else for (let i = length; i < end; i++) slots[i] = slots[i - length] + step;
+}
+
+/** Copies the rows whose slots are flagged, which may be to where they are. */
+export function rowsFlagged(
+  rows: Int32Array,
+  slots: Int32Array,
+  flags: Uint8Array,
+  room: Int32Array = new Int32Array(rows.length),
+): Int32Array {
+  let count = 0;
+  for (let i = 0; i < rows.length; i++) if (flags[slots[rows[i]]] === 1) room[count++] = rows[i];
+  return room.subarray(0, count);
 }
 
 export class SearchBox {
@@ -40,7 +57,10 @@ export class SearchBox {
     const { mask, channelAxes, quantities } = plan;
     const { space } = interpreter;
     this.size = space.size;
-    this.live = interpreter.sum(mask.live) === space.size ? multiplesOf(1, space.size) : indicesOf(this.values(mask.live), 1);
+    this.live =
+      interpreter.sum(mask.live) === space.size
+        ? multiplesOf(1, space.size, 0, this.integers(space.size))
+        : indicesOf(this.values(mask.live), 1);
     this.sharing = space.size / space.count([...channelAxes.keys()]);
     this.chains = this.slotsAlong([...channelAxes, ...receiverAxesOf(quantities)]);
     this.levels = this.values(levelOf(quantities));
@@ -52,17 +72,31 @@ export class SearchBox {
     return this.expanded.get(node)!;
   }
 
+  /** Room that lasts as long as the box, and holds whatever was there. */
+  integers(length: number): Int32Array {
+    const { buffer, byteOffset } = this.interpreter.space.allocate(Math.ceil(length / 2));
+    return new Int32Array(buffer, byteOffset, length);
+  }
+
+  /** The live rows, in a list that may be changed. */
+  openRows(): Int32Array {
+    const rows = this.integers(this.live.length);
+    rows.set(this.live);
+    return rows;
+  }
+
   /** Numbers the box's combinations of these axes in the order of the walk, for each point or each combination of `among`. */
   slotsAlong(axes: readonly number[], among = this.plan.grid.walk): Slots {
     const { space, tile } = this.interpreter;
     const dims = dimsAlong(tile, axes);
-    const slots = new Int32Array(space.count(dimsAlong(tile, among)));
+    const slots = this.integers(space.count(dimsAlong(tile, among)));
+    slots[0] = 0;
     let count = 1;
     let filled = 1;
     for (const dim of dimsAlong(tile, among).toReversed()) {
       const step = dims.includes(dim) ? count : 0;
       const end = filled * space.extents[dim];
-      for (let i = filled; i < end; i++) slots[i] = slots[i - filled] + step;
+      repeatSlots(slots, filled, end, step);
       count *= step > 0 ? space.extents[dim] : 1;
       filled = end;
     }
@@ -72,5 +106,16 @@ export class SearchBox {
   /** For each of those combinations, its number in the whole grid. */
   numbersAlong(axes: readonly number[]): Float64Array {
     return this.interpreter.field(this.plan.quantities.indexAlong(axes)).values;
+  }
+
+  /** For each of them, what it adds to `point`. */
+  pointsAlong(axes: readonly number[]): Float64Array {
+    const { quantities, grid } = this.plan;
+    return this.interpreter.field(
+      quantities.indexAlong(
+        axes,
+        axes.map((axis) => grid.axes[axis].stride),
+      ),
+    ).values;
   }
 }

@@ -9,28 +9,27 @@ import { type Prices } from './probes.js';
 /** The host's seconds for a row that is computed, for a probe's channel, for an open row in each round, and for a round. */
 export const HOST = { row: 1.5e-7, channel: 3e-6, bounds: 3e-8, round: 3e-4 };
 
-/** The shares that may be lost: of the whole sweep by each thread at its start, and of each box. */
-const RISK = { start: 0.005, box: 0.03 };
+/** The shares that may be lost: of each box, and by each thread at its start, of the whole sweep or of its first box. */
+const RISK = { box: 0.03, sweep: 0.02, firstBox: 0.25 };
 
 /** A round's probes cost at least this many times its bounds, and this share of all the probes before it. */
 const ROUND = { overBounds: 3, ofEarlier: 0.4 };
 
 /** What one thread may still lose. It lasts from box to box. */
 export interface Account {
-  credit: number;
+  credit?: number;
 }
-
-export const openAccount = ({ survey }: Plan): Account => ({
-  credit: RISK.start * (survey.seconds + HOST.row * survey.points),
-});
 
 export class Budget {
   readonly prices: Prices;
   private readonly live: number;
   /** The cost of the whole box, and of the rows that are still in doubt. */
   private readonly whole: number;
+  private readonly credit: number;
   private remaining: number;
   private spent = 0;
+  /** The seconds of probes that would not lengthen this round much. */
+  spare = 0;
   /** What remained, and what had been spent, when the probes last made good progress. */
   private mark: { remaining: number; spent: number };
 
@@ -49,25 +48,31 @@ export class Budget {
     this.whole = this.live * (this.prices.row + this.prices.channel / sharing);
     this.remaining = this.whole;
     this.mark = { remaining: this.whole, spent: 0 };
-    account.credit += RISK.box * this.whole;
+    const sweep = survey.seconds + HOST.row * survey.points;
+    this.credit = (account.credit ?? Math.min(RISK.sweep * sweep, RISK.firstBox * this.whole)) + RISK.box * this.whole;
+    if (this.live > 0) account.credit = this.credit;
   }
 
   get affordsProbes(): boolean {
-    return this.live > 0 && this.account.credit > 2 * HOST.bounds * this.live;
+    return this.live > 0 && this.credit > 4 * HOST.bounds * this.live;
   }
 
   /** The seconds for the next round's probes, or 0 if the open rows had better be computed. Each channel adds `company` rows. */
   nextRound(open: Int32Array, sharing: number, company: number): number {
     const { whole, spent, prices } = this;
     const channels = channelsIn(open, sharing);
-    const remaining = Math.min(whole, channels * prices.channel + Math.min(channels * sharing, open.length + channels * company) * prices.row);
+    const remaining = Math.min(
+      whole,
+      channels * prices.channel + Math.min(channels * sharing, open.length + channels * company) * prices.row,
+    );
     const bounds = HOST.round + HOST.bounds * open.length;
     this.remaining = remaining;
+    this.spare = bounds;
     if (remaining < 0.7 * this.mark.remaining) this.mark = { remaining, spent };
     if (remaining < 3 * bounds || spent - this.mark.spent > remaining / 2) return 0;
-    const allowed = this.account.credit + whole - remaining - spent - bounds;
+    const allowed = this.credit + whole - remaining - spent - bounds;
     const wanted = Math.max(ROUND.overBounds * bounds, ROUND.ofEarlier * spent, 4 * (prices.channel + prices.row));
-    const seconds = Math.min(allowed, wanted, remaining / 2);
+    const seconds = Math.min(spent > 0 ? allowed : allowed / 3, wanted, remaining / 2);
     if (seconds > 0) this.spent += bounds;
     return seconds;
   }
@@ -79,17 +84,18 @@ export class Budget {
   /** Settles the account. Returns whether the open rows alone cost clearly less than the whole box. */
   close(): boolean {
     const saves = this.remaining < 0.9 * this.whole;
-    this.account.credit += (saves ? this.whole - this.remaining : 0) - this.spent;
+    this.account.credit = this.credit + (saves ? this.whole - this.remaining : 0) - this.spent;
     return saves;
   }
 }
 
+/** The rows are in ascending order, so a whole channel's can be passed over at once. */
 function channelsIn(rows: Int32Array, sharing: number): number {
   let count = 0;
-  for (let i = 0, end = 0; i < rows.length; i++) {
-    if (rows[i] < end) continue;
-    end = rows[i] - (rows[i] % sharing) + sharing;
-    count++;
+  for (let i = 0; i < rows.length; count++) {
+    const end = rows[i] - (rows[i] % sharing) + sharing;
+    if (i + sharing <= rows.length && rows[i + sharing - 1] < end) i += sharing;
+    else while (i < rows.length && rows[i] < end) i++;
   }
   return count;
 }

@@ -14,6 +14,10 @@ export interface Rivals {
   points: number[];
 }
 
+/** How many of the rising costs from `start` on are at most `cost`. */
+const countUpTo = (costs: Float64Array, start: number, count: number, cost: number): number =>
+  firstWhere(count, (i) => costs[start + i] > cost);
+
 export class Cutoffs {
   /** Each group's leaders, in the order of the ranking, lie from its start up to its end. */
   private readonly starts: Int32Array;
@@ -29,20 +33,20 @@ export class Cutoffs {
     private readonly query: Query,
     groups: Slots,
     worst: Merits,
-    sure: Uint8Array,
+    sure: number[],
     earlier: Rivals,
   ) {
-    const own = [...leadersOf(query, groups, worst, sure)];
     const column = (others: number[], valueOf: (i: number) => number): Float64Array =>
-      Float64Array.from([...others, ...own.map(valueOf)]);
+      Float64Array.from([...others, ...sure.map(valueOf)]);
     const slots = Int32Array.from(column(earlier.groups, (i) => groups.slots[i]));
     const scores = column(earlier.scores, (i) => worst.scores[i]);
     const costs = column(earlier.costs, (i) => worst.costs[i]);
-    const points = column(earlier.points, worst.point);
-    const leaders = leadersOf(query, { slots, count: groups.count }, { scores, costs, point: (i) => points[i] });
+    const count = earlier.points.length;
+    const point = (i: number): number => (i < count ? earlier.points[i] : worst.point(sure[i - count]));
+    const leaders = leadersOf(query, { slots, count: groups.count }, { scores, costs, point });
     this.scores = gather(scores, leaders);
     this.costs = gather(costs, leaders);
-    this.points = gather(points, leaders);
+    this.points = Float64Array.from(leaders, point);
     this.starts = new Int32Array(groups.count);
     this.ends = new Int32Array(groups.count);
     this.floors = new Float64Array(groups.count).fill(-Infinity);
@@ -60,7 +64,7 @@ export class Cutoffs {
     const start = this.starts[group];
     const count = this.ends[group] - start;
     const cost = best.costs[i];
-    const ahead = query.front ? firstWhere(count, (j) => costs[start + j] > cost) : count;
+    const ahead = query.front ? countUpTo(costs, start, count, cost) : count;
     if (ahead < (query.front ? 1 : query.top)) return false;
     const rival = start + ahead - 1;
     if (scores[rival] !== best.scores[i]) return scores[rival] > best.scores[i];

@@ -2,17 +2,22 @@
 // their conditions, and the others in those that have been the worst for some.
 import { type Aggregate } from '../../select/aggregate.js';
 import { type Query } from '../../select/query.js';
+import { type Merits } from '../../select/ranking.js';
 import { leadersOf } from '../../select/selection.js';
 import { type Slots } from '../../select/slots.js';
-import { type SearchBox } from './box.js';
+import { rowsFlagged, type SearchBox } from './box.js';
 import { Cutoffs, type Rivals } from './cutoffs.js';
 import { type MeritBounds, STATUS } from './merit-bounds.js';
-import { type Standings, type Wish } from './standings.js';
+import { type Standings } from './standings.js';
+import { scattered, type Wish } from './probes.js';
 
 /** For each condition, by its number in the grid, how often it has decided a design. It lasts from box to box. */
 export type Blame = Map<number, number>;
 
-const GOLDEN = (Math.sqrt(5) - 1) / 2;
+/** So few rows are looked through in no time. */
+const FEW_ROWS = 2 ** 14;
+/** So many of the conditions that have decided most in earlier boxes are probed first. */
+const FIRST_SUSPECTS = 3;
 
 /** What the open rows tell of each design. */
 class DesignBounds {
@@ -22,7 +27,7 @@ class DesignBounds {
   readonly counts: Int32Array;
   readonly doubts: Int32Array;
   readonly faults: Int32Array;
-  /** The best and the worst case of its score, its cost and its point. */
+  /** The best and the worst case of its score, its cost, and what its worst condition adds to its point. */
   readonly best: Record<'scores' | 'costs' | 'points', Float64Array>;
   readonly worst: DesignBounds['best'];
 
@@ -43,7 +48,11 @@ export class DesignStandings implements Standings {
   private readonly conditions: Slots;
   /** The group of each design. */
   private readonly groups: Slots;
-  private readonly points: Float64Array;
+  /** What each design, and each condition, adds to `point`. */
+  private readonly points: Record<'designs' | 'conditions', Float64Array>;
+  /** Whether a design has one cost in all its conditions. */
+  private readonly hasOneCost: boolean;
+  private cutoffs: Cutoffs;
   /** How many of the chosen conditions the box has. */
   private readonly needed: number;
   /** For each design, its rows that surely pass and cannot be its worst. */
@@ -52,7 +61,16 @@ export class DesignStandings implements Standings {
   private readonly priorities: Float64Array;
   private readonly numbers: Float64Array;
   private bounds: DesignBounds;
-  private leaders = new Uint8Array();
+  private isAlive: Uint8Array;
+  /** Whether `screen` has ruled out designs whose rows are still open, and how many rows it has seen since all were settled. */
+  private hasLosses = false;
+  private unsettled = 0;
+  private breadth = 2;
+  /** The conditions in which every design should be probed next. */
+  private readonly isSuspect: Uint8Array;
+  /** The leaders of this round, each with its worst row before it, and all their rows. */
+  private readonly leaders = new Map<number, number>();
+  private leaderRows: Int32Array = new Int32Array();
 
   constructor(
     private readonly query: Query,
@@ -61,53 +79,130 @@ export class DesignStandings implements Standings {
     private readonly merits: MeritBounds,
     private readonly rivals: Rivals,
     private readonly blame: Blame,
+    private readonly isFresh: (row: number) => boolean,
   ) {
-    const { grid, quantities } = box.plan;
-    this.open = box.live;
-    this.designs = box.slotsAlong(grid.walk.filter((axis) => !aggregate.axes.includes(axis)));
+    const designAxes = box.plan.grid.walk.filter((axis) => !aggregate.axes.includes(axis));
+    this.open = box.openRows();
+    this.designs = box.slotsAlong(designAxes);
     this.conditions = box.slotsAlong(aggregate.axes);
-    this.groups = box.slotsAlong(query.per, grid.walk.filter((axis) => !aggregate.axes.includes(axis)));
-    this.points = box.values(quantities.get('point'));
+    this.groups = box.slotsAlong(query.per, designAxes);
+    this.points = { designs: box.pointsAlong(designAxes), conditions: box.pointsAlong(aggregate.axes) };
+    this.hasOneCost = !query.cost.needsResults && query.cost.axes.every((axis) => designAxes.includes(axis));
     this.needed = Math.round(box.interpreter.sum(aggregate.chosen) / this.designs.count);
     this.vouched = new Int32Array(this.designs.count);
     this.numbers = box.numbersAlong(aggregate.axes);
-    this.priorities = this.numbers.map((number) => (blame.get(number) ?? 0) + ((number * GOLDEN) % 1) / 2);
+    this.priorities = this.numbers.map((number) => (blame.get(number) ?? 0) + scattered(number) / 2);
     this.bounds = new DesignBounds(this.designs.count);
+    this.isAlive = new Uint8Array(this.designs.count).fill(1);
+    const least = Math.max(1, this.priorities.toSorted().at(-FIRST_SUSPECTS) ?? 0);
+    this.isSuspect = Uint8Array.from(this.priorities, (priority) => Number(priority >= least));
+    this.cutoffs = new Cutoffs(query, this.groups, this.meritsOf(this.bounds.worst), [], rivals);
   }
 
+  hopeful(rows: Int32Array): Int32Array {
+    return this.hasLosses ? rowsFlagged(rows, this.designs.slots, this.isAlive) : rows;
+  }
+
+  screen(changed: Int32Array): void {
+    const { status, scores, costs } = this.merits;
+    const { cutoffs, groups, hasOneCost, isAlive } = this;
+    const designs = this.designs.slots;
+    const best = { scores: scores.high, costs: costs.low, point: () => -1 };
+    for (let i = 0; i < changed.length; i++) {
+      const row = changed[i];
+      const design = designs[row];
+      if (isAlive[design] === 0) continue;
+      const group = groups.slots[design];
+      const isBeaten = hasOneCost ? cutoffs.beats(group, best, row) : scores.high[row] < cutoffs.floors[group];
+      if (!isBeaten && status[row] !== STATUS.fails) continue;
+      isAlive[design] = 0;
+      this.hasLosses = true;
+      this.accuse(row, this.leaders.has(design) ? 1 : 1 / isAlive.length);
+    }
+    this.findHolders(this.bounds, changed);
+    this.unsettled += changed.length;
+  }
+
+  /** It looks at every open row only if many have changed, or if the leaders are ready to rule others out. */
   settle(): void {
+    if (this.hasLosses) this.open = rowsFlagged(this.open, this.designs.slots, this.isAlive, this.open);
+    this.hasLosses = false;
+    const isReady = this.leaderRows.length > 0 && !this.leaderRows.some(this.isFresh);
+    if (this.unsettled === 0 || 4 * this.unsettled >= this.open.length || isReady) this.settleAll();
+    // The condition that has become a leader's worst is likely to be bad for others too.
+    for (const [design, before] of this.query.score.needsResults ? this.leaders : []) {
+      const row = this.bounds.holders[design];
+      if (row >= 0 && row !== before) this.accuse(row, 1);
+    }
+    this.leaders.clear();
+    this.leaderRows = new Int32Array();
+  }
+
+  private settleAll(): void {
     const { query, groups, needed, vouched } = this;
     const bounds = new DesignBounds(this.designs.count);
     const { counts, doubts, faults, holders, best, worst } = bounds;
-    this.findHolders(bounds);
+    this.findHolders(bounds, this.open);
     this.vouch(bounds);
     const isWhole = needed === this.aggregate.conditions;
-    const sure = new Uint8Array(counts.length).map((_, i) =>
-      Number(isWhole && counts[i] + vouched[i] >= needed && doubts[i] === 0 && holders[i] >= 0),
-    );
-    const cutoffs = new Cutoffs(query, groups, { ...worst, point: (i) => worst.points[i] }, sure, this.rivals);
-    const hopes = { ...best, point: (i: number) => best.points[i] };
-    const isAlive = sure.map((_, i) => {
-      if (faults[i] > 0) return 1;
-      return Number(holders[i] >= 0 && counts[i] + vouched[i] >= needed && !cutoffs.beats(groups.slots[i], hopes, i));
-    });
-    this.blameHolders(bounds, isAlive);
-    this.keepRows(isAlive);
+    const contenders = [...holders.keys()].filter((i) => holders[i] >= 0 && counts[i] + vouched[i] >= needed);
+    const sure = isWhole ? contenders.filter((i) => doubts[i] === 0) : [];
+    const hopes = this.meritsOf(best);
+    const isAlive = Uint8Array.from(faults, Math.sign);
+    this.cutoffs = new Cutoffs(query, groups, this.meritsOf(worst), sure, this.rivals);
+    for (const design of contenders) if (!this.cutoffs.beats(groups.slots[design], hopes, design)) isAlive[design] = 1;
+    this.open = rowsFlagged(this.open, this.designs.slots, isAlive, this.open);
     this.bounds = bounds;
-    // A design with one row left has nothing more to learn, so the next best lead in its place.
-    const hasQuestions = isAlive.map((alive, i) => Number(alive && holders[i] >= 0 && (counts[i] > 1 || doubts[i] > 0)));
-    this.leaders = new Uint8Array(counts.length);
-    for (const design of leadersOf(query, groups, hopes, hasQuestions)) this.leaders[design] = 1;
+    this.isAlive = isAlive;
+    this.unsettled = 0;
   }
 
+  /** All designs are probed in the suspect conditions before any leads, since that shows which should. */
   wishes(): Wish[] {
-    const { open, leaders, priorities } = this;
+    const { open, priorities, query, isFresh } = this;
     const designs = this.designs.slots;
     const conditions = this.conditions.slots;
     const priorityOf = (row: number): number => priorities[conditions[row]];
-    const isUrgent = (row: number): boolean => this.bounds.holders[designs[row]] === row;
-    const all = { rows: open, priorityOf, isUrgent };
-    return leaders.includes(1) ? [{ ...all, rows: rowsOf(open, designs, leaders) }, all] : [all];
+    // Every design of a front needs its own value in its worst condition.
+    const isThorough = query.front && query.score.needsResults;
+    const suspects = this.isSuspect.includes(1) ? rowsFlagged(open, conditions, this.isSuspect) : new Int32Array();
+    const fresh = suspects.filter(isFresh);
+    if (fresh.length > 0) return [{ rows: fresh, priorityOf, isThorough }];
+    this.isSuspect.fill(0);
+    this.leaderRows = rowsFlagged(open, designs, this.chooseLeaders());
+    const holders = this.bounds.holders.filter((row, design) => row >= 0 && this.isAlive[design] === 1 && !isFresh(row)).sort();
+    return [
+      ...(isThorough ? [{ rows: holders, priorityOf, isThorough }] : []),
+      { rows: this.leaderRows, priorityOf },
+      { rows: this.likelyWorst(), priorityOf, isSpare: true },
+      { rows: holders, priorityOf, isSpare: true },
+    ];
+  }
+
+  /** The open rows in the conditions that have decided most, of which each round takes twice as many. */
+  private likelyWorst(): Int32Array {
+    const { priorities, open } = this;
+    this.breadth *= 2;
+    if (this.breadth >= priorities.length || open.length < FEW_ROWS) return open;
+    const least = priorities.toSorted()[priorities.length - this.breadth];
+    return rowsFlagged(open, this.conditions.slots, Uint8Array.from(priorities, (priority) => Number(priority >= least)));
+  }
+
+  /** Flags the designs that promise most. Before any probe, one is as good as another for finding a bad condition. */
+  private chooseLeaders(): Uint8Array {
+    const { query, isAlive, open, leaders } = this;
+    const { best, holders, counts, doubts } = this.bounds;
+    // A design with one row left has nothing more to learn.
+    const mayLead = isAlive.map((alive, i) => Number(alive && holders[i] >= 0 && (counts[i] !== 1 || doubts[i] > 0)));
+    // The rows below a probe all have its best case, and their worst cases tell them apart.
+    const scores = Float64Array.from(holders, (row) => this.merits.scores.low[row]);
+    const chosen = leadersOf(query, this.groups, this.meritsOf({ ...best, scores }), mayLead);
+    const flags = new Uint8Array(holders.length);
+    for (const design of chosen.length > 0 ? chosen : [this.designs.slots[open[open.length - 1]]]) {
+      leaders.set(design, holders[design]);
+      flags[design] = 1;
+    }
+    return flags;
   }
 
   weightOf(row: number): number {
@@ -115,17 +210,27 @@ export class DesignStandings implements Standings {
     return this.bounds.holders[design] === row ? 1 + this.vouched[design] : 1;
   }
 
-  private findHolders({ holders, best }: DesignBounds): void {
-    const { open, points } = this;
+  private meritsOf({ scores, costs, points }: DesignBounds['best']): Merits {
+    return { scores, costs, point: (design) => this.points.designs[design] + points[design] };
+  }
+
+  private findHolders({ holders, best }: DesignBounds, rows: Int32Array): void {
+    const points = this.points.conditions;
+    const conditions = this.conditions.slots;
     const { status } = this.merits;
     const { high } = this.merits.scores;
     const designs = this.designs.slots;
     const lowest = best.scores;
-    for (let i = 0; i < open.length; i++) {
-      const row = open[i];
+    for (let i = 0; i < rows.length; i++) {
+      const row = rows[i];
       const design = designs[row];
       if (high[row] > lowest[design] || status[row] === STATUS.fails || status[row] > STATUS.mayPass) continue;
-      if (holders[design] >= 0 && high[row] === lowest[design] && points[row] > points[holders[design]]) continue;
+      if (
+        holders[design] >= 0 &&
+        high[row] === lowest[design] &&
+        points[conditions[row]] > points[conditions[holders[design]]]
+      )
+        continue;
       holders[design] = row;
       lowest[design] = high[row];
     }
@@ -133,26 +238,28 @@ export class DesignStandings implements Standings {
 
   /** Drops the rows that fail and those that can be vouched for, and takes the others into their designs' bounds. */
   private vouch({ holders, counts, doubts, faults, best, worst }: DesignBounds): void {
-    const { open, points, vouched } = this;
+    const { open, vouched } = this;
+    const points = this.points.conditions;
+    const conditions = this.conditions.slots;
     const { status, scores, costs } = this.merits;
     const designs = this.designs.slots;
-    const left = new Int32Array(open.length);
     let count = 0;
     for (let i = 0; i < open.length; i++) {
       const row = open[i];
       const design = designs[row];
       const own = status[row];
-      if (own === STATUS.fails) {
-        if (this.bounds.holders[design] >= 0) this.accuse(row, 1 / this.designs.count);
-        continue;
-      }
+      if (own === STATUS.fails) continue;
       const low = scores.low[row];
-      const isBetter = low > best.scores[design] || (low === best.scores[design] && points[row] > points[holders[design]]);
+      const isBetter =
+        low > best.scores[design] ||
+        (low === best.scores[design] &&
+          holders[design] >= 0 &&
+          points[conditions[row]] > points[conditions[holders[design]]]);
       if (isBetter && own === STATUS.passes) {
         vouched[design]++;
         continue;
       }
-      left[count++] = row;
+      open[count++] = row;
       counts[design]++;
       if (own !== STATUS.passes) doubts[design]++;
       if (own > STATUS.mayPass) faults[design]++;
@@ -160,38 +267,18 @@ export class DesignStandings implements Standings {
       if (low < worst.scores[design]) worst.scores[design] = low;
       if (costs.low[row] < best.costs[design]) best.costs[design] = costs.low[row];
       if (costs.high[row] > worst.costs[design]) worst.costs[design] = costs.high[row];
-      if (points[row] < best.points[design]) best.points[design] = points[row];
-      if (points[row] > worst.points[design]) worst.points[design] = points[row];
+      const point = points[conditions[row]];
+      if (point < best.points[design]) best.points[design] = point;
+      if (point > worst.points[design]) worst.points[design] = point;
     }
-    this.open = left.subarray(0, count);
-  }
-
-  /** The condition that has just become a leader's worst is likely to be bad for others too. */
-  private blameHolders({ holders }: DesignBounds, isAlive: Uint8Array): void {
-    const { leaders } = this;
-    holders.forEach((row, design) => {
-      if (row < 0 || !this.query.score.needsResults) return;
-      if (leaders[design] === 1 && row !== this.bounds.holders[design]) this.accuse(row, 1);
-      else if (isAlive[design] === 0) this.accuse(row, 1 / holders.length);
-    });
+    this.open = open.subarray(0, count);
   }
 
   private accuse(row: number, weight: number): void {
     const condition = this.conditions.slots[row];
     const number = this.numbers[condition];
     this.priorities[condition] += weight;
+    if (weight === 1) this.isSuspect[condition] = 1;
     this.blame.set(number, (this.blame.get(number) ?? 0) + weight);
   }
-
-  private keepRows(isAlive: Uint8Array): void {
-    this.open = rowsOf(this.open, this.designs.slots, isAlive);
-  }
-}
-
-/** The rows whose designs are flagged. */
-function rowsOf(rows: Int32Array, designs: Int32Array, flags: Uint8Array): Int32Array {
-  const taken = new Int32Array(rows.length);
-  let count = 0;
-  for (let i = 0; i < rows.length; i++) if (flags[designs[rows[i]]] === 1) taken[count++] = rows[i];
-  return taken.subarray(0, count);
 }

@@ -1,7 +1,7 @@
 // Chooses the rows to compute next, for what they will tell of the others.
 import quickselect from 'quickselect';
+import { multiplesOf } from '../../base/arrays.js';
 import { type SearchBox } from './box.js';
-import { type Wish } from './standings.js';
 
 /** The estimated seconds of a channel, and those of each of its rows. */
 export interface Prices {
@@ -9,17 +9,38 @@ export interface Prices {
   row: number;
 }
 
-/** A chain's first probe is its row of the highest snr. Each later visit takes up to this many times as many rows, evenly spread. */
-const GROWTH = 12;
+/** Rows, in ascending order, among which probes are wanted. */
+export interface Wish {
+  rows: Int32Array;
+  /** That of a chain, by its first and its last row. Higher is sooner. */
+  priorityOf(first: number, last: number): number;
+  /** Whether a chain that has had a probe may take another while some have had none, and as many rows as the budget allows. */
+  isThorough?: boolean;
+  /** The share of its chains that is enough. */
+  share?: number;
+  /** Whether it is worth only the little that would not lengthen the round. */
+  isSpare?: boolean;
+}
 
-/** A chain that can tell much comes before one that has never been probed, and that before all others. */
-const TIER = { none: 0, visited: 1, fresh: 2, urgent: 3 } as const;
+/**
+ * The rows that each visit of a chain takes. One is its row of the highest snr, which most often decides all, and the others are
+ * evenly spread.
+ */
+const QUOTAS = [1, 1, 4, 32, 256, Infinity];
 
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
+
+/** Numbers in a row come out far apart, between 0 and 1. */
+export const scattered = (number: number): number => number * GOLDEN - Math.floor(number * GOLDEN);
+
+/** The chains that have wished rows without a probe, with the first and the last of those, that of the highest snr, and their number. */
+type Chains = Record<'firsts' | 'lasts' | 'tops' | 'sizes', Int32Array> & { count: number };
 
 export class Prober {
   private readonly isProbed: Uint8Array;
   private readonly visits: Uint8Array;
+  /** For each chain, its place among the last wish's. That holds only if the place leads back to it. */
+  private readonly places: Int32Array;
 
   constructor(
     private readonly box: SearchBox,
@@ -27,79 +48,112 @@ export class Prober {
   ) {
     this.isProbed = new Uint8Array(box.size);
     this.visits = new Uint8Array(box.chains.count);
+    this.places = new Int32Array(box.chains.count);
   }
 
-  /** The probes that so many seconds buy, in ascending order. */
-  choose(wishes: Wish[], seconds: number): Int32Array {
+  /** Whether a row's chain has had no probe. */
+  readonly isFresh = (row: number): boolean => this.visits[this.box.chains.slots[row]] === 0;
+
+  /** The probes that so many seconds buy, in ascending order. `spare` of them would not lengthen the round much. */
+  choose(wishes: Iterable<Wish>, seconds: number, spare: number): Int32Array {
+    const least = this.prices.channel + this.prices.row;
     const probes: number[] = [];
-    let left = seconds;
-    wishes.forEach((wish, i) => (left -= this.grant(wish, left / (wishes.length - i), probes)));
-    return Int32Array.from(probes).sort();
+    let spent = 0;
+    for (const wish of wishes) {
+      const left = (wish.isSpare && probes.length > 0 ? Math.min(seconds, spare) : seconds) - spent;
+      if (left > least) spent += this.grant(wish, left, probes);
+    }
+    return new Int32Array(probes).sort();
   }
 
   /** Adds to the probes, and returns their cost. */
   private grant(wish: Wish, seconds: number, probes: number[]): number {
     const { isProbed, visits, prices } = this;
-    const { slots, count } = this.box.chains;
-    const { tops, sizes, priorities, tiers } = this.survey(wish);
-    const leastTier = tiers.some((tier) => tier > TIER.visited) ? TIER.fresh : TIER.visited;
-    const chains: number[] = [];
-    for (let chain = 0; chain < count; chain++) if (tiers[chain] >= leastTier) chains.push(chain);
-    const quotaOf = (chain: number): number => Math.min(sizes[chain], GROWTH ** visits[chain]);
-    const costOf = (chain: number): number => prices.channel + prices.row * quotaOf(chain);
-    const total = chains.reduce((sum, chain) => sum + costOf(chain), 0);
-    const rank = (a: number, b: number): number =>
-      tiers[b] - tiers[a] || priorities[b] - priorities[a] || ((a * GOLDEN) % 1) - ((b * GOLDEN) % 1);
-    const most = Math.floor(seconds / (prices.channel + prices.row));
-    if (chains.length > most && most > 0) quickselect(chains, most, 0, chains.length - 1, rank);
-    const taken = chains.slice(0, most);
-    if (total > seconds) taken.sort(rank);
-
-    // A chain takes a row whenever its progress passes 1.
-    const steps = new Float64Array(count);
+    const { slots } = this.box.chains;
+    const chains = this.chainsIn(wish.rows);
+    const { tops, sizes } = chains;
+    const order = this.bestOf(chains, wish, Math.floor(seconds / (prices.channel + prices.row)));
+    const affordable = wish.isThorough ? Math.floor((seconds / order.length - prices.channel) / prices.row) : 0;
+    const steps = new Float64Array(chains.count);
     let spent = 0;
-    let hasRevisits = false;
-    for (const chain of taken) {
-      if (spent > 0 && spent + costOf(chain) > seconds) break;
-      spent += costOf(chain);
-      if (visits[chain] > 0) steps[chain] = (quotaOf(chain) + 0.5) / sizes[chain];
-      else probes.push(tops[chain]);
-      hasRevisits ||= visits[chain] > 0;
-      if (visits[chain] === 0) isProbed[tops[chain]] = 1;
+    let takesSeveral = false;
+    for (let i = 0; i < order.length; i++) {
+      const place = order[i];
+      const chain = slots[tops[place]];
+      const quota = Math.min(sizes[place], Math.max(affordable, QUOTAS[visits[chain]]));
+      const cost = prices.channel + prices.row * quota;
+      if (spent > 0 && spent + cost > seconds) break;
+      spent += cost;
       visits[chain]++;
+      isProbed[tops[place]] = 1;
+      probes.push(tops[place]);
+      if (quota === 1) continue;
+      steps[place] = (quota - 1) / (sizes[place] - 1);
+      takesSeveral = true;
     }
-    const progress = new Float64Array(count).fill(0.25);
-    for (const row of hasRevisits ? wish.rows : []) {
-      const chain = slots[row];
-      if (steps[chain] === 0 || isProbed[row] === 1) continue;
-      progress[chain] += steps[chain];
-      if (progress[chain] < 1) continue;
-      progress[chain]--;
-      isProbed[row] = 1;
-      probes.push(row);
-    }
+    if (takesSeveral) this.spread(wish.rows, steps, probes);
     return spent;
   }
 
-  /** For each chain, of its wished rows that have not been probed: that of the highest snr, their number, and their best claim. */
-  private survey({ rows, priorityOf, isUrgent }: Wish): { tops: Int32Array; sizes: Int32Array; priorities: Float64Array; tiers: Uint8Array } {
-    const { isProbed, visits } = this;
-    const { levels, chains } = this.box;
-    const { slots, count } = chains;
-    const tops = new Int32Array(count);
-    const sizes = new Int32Array(count);
-    const priorities = new Float64Array(count).fill(-Infinity);
-    const tiers = new Uint8Array(count);
+  /** The places of at most so many chains. They are in order if that can matter, as it does where some take several rows. */
+  private bestOf({ count, firsts, lasts }: Chains, wish: Wish, most: number): Int32Array {
+    const all = multiplesOf(1, count);
+    const fresh = all.filter((place) => this.isFresh(firsts[place]));
+    const order = fresh.length > 0 && !wish.isThorough ? fresh : all;
+    const wanted = Math.min(most, Math.ceil(order.length * (wish.share ?? 1)));
+    if (wanted === order.length && fresh.length === order.length) return order;
+    const priorities = new Float64Array(count);
+    for (const place of order) priorities[place] = wish.priorityOf(firsts[place], lasts[place]);
+    const rank = (a: number, b: number): number => priorities[b] - priorities[a] || scattered(a) - scattered(b);
+    // Its types ask for a plain array, but it only indexes.
+    if (wanted < order.length) quickselect(order as unknown as number[], wanted, 0, order.length - 1, rank);
+    return fresh.length === order.length ? order.subarray(0, wanted) : order.subarray(0, wanted).sort(rank);
+  }
+
+  /** Adds rows at even steps along each chain. It takes one whenever its steps add up to 1. */
+  private spread(rows: Int32Array, steps: Float64Array, probes: number[]): void {
+    const { isProbed, places } = this;
+    const { slots } = this.box.chains;
+    const progress = new Float64Array(steps.length).fill(0.5);
     for (let i = 0; i < rows.length; i++) {
-      const row = rows[i];
-      if (isProbed[row] === 1) continue;
-      const chain = slots[row];
-      if (sizes[chain]++ === 0) tiers[chain] = visits[chain] === 0 ? TIER.fresh : TIER.visited;
-      if (sizes[chain] === 1 || levels[row] > levels[tops[chain]]) tops[chain] = row;
-      const priority = priorityOf(row);
-      if (priority > priorities[chain]) priorities[chain] = priority;
-      if (visits[chain] > 0 && isUrgent?.(row)) tiers[chain] = TIER.urgent;
+      if (isProbed[rows[i]] === 1) continue;
+      const place = places[slots[rows[i]]];
+      progress[place] += steps[place];
+      if (progress[place] < 1) continue;
+      progress[place]--;
+      isProbed[rows[i]] = 1;
+      probes.push(rows[i]);
     }
-    return { tops, sizes, priorities, tiers };
+  }
+
+  private chainsIn(rows: Int32Array): Chains {
+    const { isProbed, places } = this;
+    const { levels, chains } = this.box;
+    const { slots } = chains;
+    const [firsts, lasts, tops, sizes] = [0, 1, 2, 3].map(() => new Int32Array(Math.min(rows.length, chains.count)));
+    let count = 0;
+    for (let from = 0, to = 0; from < rows.length; from = to) {
+      const chain = slots[rows[from]];
+      let top = -1;
+      let level = -Infinity;
+      let size = 0;
+      for (; to < rows.length && slots[rows[to]] === chain; to++) {
+        const row = rows[to];
+        if (isProbed[row] === 1) continue;
+        size++;
+        if (levels[row] < level) continue;
+        top = row;
+        level = levels[row];
+      }
+      if (size === 0) continue;
+      const isNew = places[chain] >= count || slots[firsts[places[chain]]] !== chain;
+      if (isNew) places[chain] = count++;
+      const place = places[chain];
+      if (isNew) firsts[place] = rows[from];
+      if (isNew || level > levels[tops[place]]) tops[place] = top;
+      lasts[place] = rows[to - 1];
+      sizes[place] += size;
+    }
+    return { count, firsts, lasts, tops, sizes };
   }
 }

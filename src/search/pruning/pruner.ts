@@ -1,12 +1,10 @@
 // One batch of a pruned search. Probes narrow the bounds on every row, round after round, until the rows that are still in doubt cost
 // less than another round. Those are then computed and ranked as any rows are, so `keep` holds what `best` would pick.
 import pMap from 'p-map';
-import { times } from '../../../kernels/language/builder.js';
 import { type Evaluate } from '../../backends/backend.js';
-import { gather } from '../../base/arrays.js';
+import { gather, slicesOf } from '../../base/arrays.js';
 import { type Interpreter } from '../../graph/interpreter.js';
 import { type Node } from '../../graph/node.js';
-import { conjunctsOf } from '../../graph/rewrite.js';
 import { type Query } from '../../select/query.js';
 import { enforce } from '../../sweep/checks/enforce.js';
 import { computePoints } from '../../sweep/compute/compute.js';
@@ -16,23 +14,27 @@ import { type Evaluated } from '../../sweep/compute/tally.js';
 import { type Plan, type Span } from '../../sweep/plan/plan.js';
 import { type Rows } from '../../sweep/rows/columns.js';
 import { CandidateRows } from '../candidate-rows.js';
-import { SearchBox } from './box.js';
-import { Budget, type Account, openAccount } from './budget.js';
+import { rowsFlagged, SearchBox } from './box.js';
+import { Budget, type Account } from './budget.js';
 import { type Blame, DesignStandings } from './design-standings.js';
 import { EarlierRows } from './earlier-rows.js';
 import { type Company, companySize, finalRequestsOf } from './finalists.js';
-import { MeritBounds } from './merit-bounds.js';
+import { isFreeOfNaN, MeritBounds } from './merit-bounds.js';
 import { Prober } from './probes.js';
-import { probeRates, ResultBounds, resultsIn } from './result-bounds.js';
+import { probeRates, ProbeRound, ResultBounds, resultsIn } from './result-bounds.js';
+import { hasPlainTests } from './scope.js';
 import { RowStandings, type Standings } from './standings.js';
 
 /** The requests that may be under way at once. */
 const WIDTH = 4;
+/** The rows whose bounds are narrowed at once. */
+const SLICE = 2 ** 12;
 
 export class Pruner {
   private readonly earlier: EarlierRows;
   private readonly blame: Blame = new Map();
-  private readonly account: Account;
+  private readonly account: Account = {};
+  private readonly mayGiveNaN: boolean;
 
   constructor(
     private readonly plan: Plan,
@@ -40,10 +42,14 @@ export class Pruner {
     private readonly company: Company,
   ) {
     this.earlier = new EarlierRows(query);
-    this.account = openAccount(plan);
+    this.mayGiveNaN = !isFreeOfNaN(query);
   }
 
-  async run(span: Span, interpreter: Interpreter, evaluate: Evaluate): Promise<{ candidates: Rows; evaluated: Evaluated }> {
+  async run(
+    span: Span,
+    interpreter: Interpreter,
+    evaluate: Evaluate,
+  ): Promise<{ candidates: Rows; evaluated: Evaluated }> {
     const { plan, query } = this;
     const rows = new CandidateRows(plan, query, evaluate);
     const budget = new Budget(plan, interpreter, this.account);
@@ -56,33 +62,46 @@ export class Pruner {
 
   /** Returns false if it could rule out too little, and has left the box to be computed whole. */
   private async prune({ from }: Span, interpreter: Interpreter, budget: Budget, rows: CandidateRows): Promise<boolean> {
-    const { plan, query, company } = this;
-    const { verdict, score, cost, clauses, aggregate } = query;
+    const { plan, query, company, mayGiveNaN } = this;
+    const { verdict, score, cost, front, aggregate } = query;
     for (const check of plan.checks) enforce(plan.quantities, plan.mask, check, interpreter);
     const box = new SearchBox(plan, interpreter, from);
     const results = new ResultBounds(box, resultsIn([verdict, score, cost]));
-    const merits = new MeritBounds(query, box, results);
+    const merits = new MeritBounds(query, box, results, mayGiveNaN);
+    const prober = new Prober(box, budget.prices);
     const rivals = this.earlier.rivalsIn(box);
     const standings: Standings = aggregate
-      ? new DesignStandings(query, aggregate, box, merits, rivals, this.blame)
+      ? new DesignStandings(query, aggregate, box, merits, rivals, this.blame, prober.isFresh)
       : new RowStandings(query, box, merits, rivals);
-    const prober = new Prober(box, budget.prices);
-    let isJudged = false;
-    const settle = (changed: Int32Array): void => {
-      merits.update(isJudged ? changed : standings.open);
-      isJudged = true;
-      standings.settle();
-    };
     // Before the first probe, only what needs no results can rule a row out.
-    const tests = clauses.flatMap((clause) => conjunctsOf(clause.verdict));
-    if (tests.some((test) => !test.needsResults) || (!score.needsResults && rivals.groups.length > 0)) settle(box.live);
+    if (mayGiveNaN || hasPlainTests(query)) merits.update(box.live);
+    if (hasPlainTests(query) || (!score.needsResults && rivals.groups.length > 0)) standings.settle();
 
+    const deciding = resultsIn([verdict, score, ...(front ? [cost] : [])]);
+    const tieBreaking = resultsIn([cost]).filter((node) => !deciding.includes(node));
+    const room = box.integers(box.live.length);
     for (;;) {
       const seconds = budget.nextRound(standings.open, box.sharing, companySize(company, box));
-      const probes = seconds > 0 ? prober.choose(standings.wishes(), seconds) : new Int32Array();
+      const probes = seconds > 0 ? prober.choose(standings.wishes(), seconds, budget.spare) : new Int32Array();
       if (probes.length === 0) break;
       budget.spend(probes, box.sharing);
-      settle(results.learn(probes, await this.probe(box, probes, rows), standings.open));
+      const round = new ProbeRound(box, probes, await this.probe(box, probes, rows));
+      const changedRows = (): Int32Array =>
+ round.flags.includes(0) ? rowsFlagged(standings.open, box.chains.slots, round.flags, room) : standings.open;
+      const narrow = results.narrowerOf(deciding, round);
+      // What the first rows rule out needs no new bounds.
+      for (const slice of slicesOf(changedRows(), SLICE)) {
+        const changed = mayGiveNaN ? slice : standings.hopeful(slice);
+        narrow(changed);
+        merits.update(changed);
+        if (!mayGiveNaN) standings.screen(changed);
+      }
+      standings.settle();
+      if (front || !cost.needsResults) continue;
+      const left = changedRows();
+      results.narrowerOf(tieBreaking, round)(left);
+      merits.updateTieBreakers(left);
+      if (2 * left.length > standings.open.length) standings.settle();
     }
     if (!budget.close()) return false;
     await this.finish(box, standings, rows);
@@ -92,9 +111,11 @@ export class Pruner {
   private probe({ interpreter }: SearchBox, probes: Int32Array, rows: CandidateRows): Promise<Computed[]> {
     const { plan } = this;
     const { mostPoints, scenario } = plan;
-    const pieces = times(Math.ceil(probes.length / mostPoints), (i) => probes.subarray(i * mostPoints, (i + 1) * mostPoints));
+    const pieces = slicesOf(probes, mostPoints);
     const compute = async (piece: Int32Array): Promise<Computed> =>
-      rows.counted(await computePoints(plan, Points.among(plan, interpreter, piece), rows.backend, probeRates(scenario)));
+      rows.counted(
+        await computePoints(plan, Points.among(plan, interpreter, piece), rows.backend, probeRates(scenario)),
+      );
     return pMap(pieces, compute, { concurrency: WIDTH });
   }
 
@@ -111,7 +132,10 @@ export class Pruner {
           values: (node: Node) => gather(computed.values(node), indices),
           take: (taken: Int32Array) => computed.take(taken.map((i) => indices[i])),
         };
-        candidates.add(table, Float64Array.from(finalists, (i) => standings.weightOf(rows[i])));
+        candidates.add(
+          table,
+          Float64Array.from(finalists, (i) => standings.weightOf(rows[i])),
+        );
       },
       { concurrency: WIDTH },
     );

@@ -1,5 +1,6 @@
 // What the rows that have been computed, the probes, tell of the results of the others. On one channel no trial's capacity falls as
 // the snr rises, and a gain of g adds at most log2 g for each stream. So a probe bounds all of its chain.
+import { SCHEME } from '../../backends/request.js';
 import { gather } from '../../base/arrays.js';
 import { type Intervals } from '../../graph/intervals.js';
 import { closureOf, type Node } from '../../graph/node.js';
@@ -16,7 +17,6 @@ import { isExact } from '../../scenario/lookup.js';
 import { type Scenario } from '../../scenario/scenario.js';
 import { type Computed } from '../../sweep/compute/computed.js';
 import { schemeOf } from '../../sweep/compute/requests.js';
-import { SCHEME } from '../../backends/request.js';
 import { type SearchBox } from './box.js';
 
 /** Past any capacity. It is finite, so that arithmetic on a result that is not yet known gives no NaN. */
@@ -30,7 +30,11 @@ interface ResultRule {
   tolerance(value: number, capacity: number): number;
 }
 
-const ofTrial = (greatest: number): ResultRule => ({ trend: 'rises', range: [0, greatest], tolerance: () => TRIAL_TOLERANCE });
+const ofTrial = (greatest: number): ResultRule => ({
+  trend: 'rises',
+  range: [0, greatest],
+  tolerance: () => TRIAL_TOLERANCE,
+});
 const SPREAD: ResultRule = { trend: 'free', range: [0, HUGE], tolerance: (_, capacity) => meanTolerance(capacity) };
 /** The rates of a probe allow for the promise. */
 const PROBABILITY: ResultRule = { trend: 'falls', range: [0, 1], tolerance: () => 0 };
@@ -58,6 +62,9 @@ const RULES: Record<ResultKey['kind'], ResultRule> = {
 
 export const resultsIn = (nodes: Node[]): Node[] => [...closureOf(nodes)].filter(({ result }) => result);
 
+/** What is known of a result before any probe. */
+export const rangeOf = ({ result }: Node): ResultRule['range'] => RULES[result!.kind].range;
+
 /** Whether a probe tells anything of this result in its own row, and in the others of its chain. */
 export const isProbed = ({ result }: Node): boolean => RULES[result!.kind].tolerance !== UNBOUNDED.tolerance;
 export const isChained = ({ result }: Node): boolean => RULES[result!.kind].trend !== 'free';
@@ -69,15 +76,82 @@ const SIDES = 2;
 export const probeRates = ({ rates = [] }: Scenario): number[] =>
   [-1, 1].flatMap((sign) => rates.map((rate) => Math.max(0, rate + sign * SIDES * TRIAL_TOLERANCE)));
 
-/** Some probes, in ascending order, with bounds on a result in each. */
-interface Probed extends Intervals {
-  rows: Int32Array;
+/** The probes of one round, in ascending order, with their results in pieces. */
+export class ProbeRound {
+  /** For each chain: whether it has a probe, and the first, which leads to the next. */
+  readonly flags: Uint8Array;
+  readonly firsts: Int32Array;
+  readonly nexts: Int32Array;
+
+  constructor(
+    { chains }: SearchBox,
+    readonly rows: Int32Array,
+    readonly pieces: Computed[],
+  ) {
+    this.flags = new Uint8Array(chains.count);
+    this.firsts = new Int32Array(chains.count);
+    this.nexts = new Int32Array(rows.length);
+    for (let i = 0; i < rows.length; i++) {
+      const chain = chains.slots[rows[i]];
+      this.nexts[i] = this.flags[chain] === 1 ? this.firsts[chain] : -1;
+      this.firsts[chain] = i;
+      this.flags[chain] = 1;
+    }
+  }
 }
+
+/** For each probe: bounds on a result, its snr in dB, and the most that the result can change with each dB. */
+interface Probed extends Intervals {
+  levels: Float64Array;
+  slopes: Float64Array;
+}
+
+/** Narrows the bounds of a run of rows by one probe of their chain. */
+function narrowRun(
+  { low, high }: Intervals,
+  rows: Int32Array,
+  from: number,
+  to: number,
+  levels: Float64Array,
+  probed: Probed,
+  probe: number,
+  falls: boolean,
+): void {
+  const least = probed.low[probe];
+  const greatest = probed.high[probe];
+  const level = probed.levels[probe];
+  const slope = probed.slopes[probe];
+  for (let i = from; i < to; i++) {
+    const row = rows[i];
+    const gain = levels[row] - level;
+    const below = gain < 0 ? least + slope * gain : falls && gain > 0 ? 0 : least;
+    const above = gain > 0 ? greatest + slope * gain : falls && gain < 0 ? 1 : greatest;
+    if (below > low[row]) low[row] = below;
+    if (above < high[row]) high[row] = above;
+  }
+}
+
+function narrowChains(
+  intervals: Intervals,
+  rows: Int32Array,
+  box: SearchBox,
+  { firsts, nexts }: ProbeRound,
+  probed: Probed,
+  falls: boolean,
+): void {
+  const { slots } = box.chains;
+  for (let from = 0, to = 0; from < rows.length; from = to) {
+    const chain = slots[rows[from]];
+    while (to < rows.length && slots[rows[to]] === chain) to++;
+    for (let probe = firsts[chain]; probe >= 0; probe = nexts[probe])
+      narrowRun(intervals, rows, from, to, box.levels, probed, probe, falls);
+  }
+}
+
+const BITS_PER_DB = Math.log2(10) / 10;
 
 export class ResultBounds {
   readonly intervals = new Map<Node, Intervals>();
-  /** For each chain, the first of its new probes, or −1. Each probe leads to the next of its chain. */
-  private readonly firsts: Int32Array;
 
   constructor(
     private readonly box: SearchBox,
@@ -85,35 +159,26 @@ export class ResultBounds {
   ) {
     const { allocate, size } = box.interpreter.space;
     for (const node of results) {
-      const [least, greatest] = RULES[node.result!.kind].range;
+      const [least, greatest] = rangeOf(node);
       this.intervals.set(node, { low: allocate(size).fill(least), high: allocate(size).fill(greatest) });
     }
-    this.firsts = new Int32Array(box.chains.count);
   }
 
-  /** Narrows the bounds of the `open` rows by these probes, which are in pieces. Returns the rows of their chains. */
-  learn(probes: Int32Array, pieces: Computed[], open: Int32Array): Int32Array {
-    const { firsts, box } = this;
-    const { slots } = box.chains;
-    const nexts = new Int32Array(probes.length);
-    firsts.fill(-1);
-    probes.forEach((row, i) => {
-      nexts[i] = firsts[slots[row]];
-      firsts[slots[row]] = i;
-    });
-    const changed = new Int32Array(open.length);
-    let count = 0;
-    for (let i = 0; i < open.length; i++) if (firsts[slots[open[i]]] >= 0) changed[count++] = open[i];
-    const rows = changed.subarray(0, count);
-    const streams = box.interpreter.space.pick(box.interpreter.field(this.streams), probes);
-    for (const [node, intervals] of this.intervals) {
-      if (!isProbed(node)) continue;
+  /** Gives what narrows the bounds on these results, in rows whose chains have a probe. */
+  narrowerOf(results: Node[], round: ProbeRound): (rows: Int32Array) => void {
+    const { box } = this;
+    const levels = gather(box.levels, round.rows);
+    const streams = box.interpreter.space.pick(box.interpreter.field(this.streams), round.rows);
+    const chained = results.filter(isProbed).flatMap((node) => {
       const { trend } = RULES[node.result!.kind];
-      const probed = { rows: probes, ...this.boundsIn(node.result!, pieces) };
-      if (trend === 'free') narrowOwn(intervals, probed);
-      else this.narrowChains(intervals, probed, rows, nexts, trend, streams);
-    }
-    return rows;
+      const slopes = trend === 'rises' ? streams.map((count) => count * BITS_PER_DB) : new Float64Array(levels.length);
+      const { low, high } = this.boundsIn(node.result!, round.pieces);
+      const intervals = this.intervals.get(node)!;
+      if (trend !== 'free') return [{ intervals, probed: { low, high, levels, slopes }, falls: trend === 'falls' }];
+      narrowOwn(intervals, round.rows, { low, high });
+      return [];
+    });
+    return (rows) => chained.forEach(({ intervals, probed, falls }) => narrowChains(intervals, rows, box, round, probed, falls));
   }
 
   /** A linear receiver has a stream for each transmit port. */
@@ -141,41 +206,10 @@ export class ResultBounds {
       high: values.map((x, i) => x + SIDES * rule.tolerance(x, capacities[i])),
     };
   }
-
-  private narrowChains(
-    { low, high }: Intervals,
-    probed: Probed,
-    rows: Int32Array,
-    nexts: Int32Array,
-    trend: ResultRule['trend'],
-    streams: Float64Array,
-  ): void {
-    const { firsts } = this;
-    const { levels, chains } = this.box;
-    const { slots } = chains;
-    const probeLevels = gather(levels, probed.rows);
-    const falls = trend === 'falls';
-    const slope = trend === 'rises' ? 1 : 0;
-    for (let i = 0; i < rows.length; i++) {
-      const row = rows[i];
-      let least = low[row];
-      let greatest = high[row];
-      for (let probe = firsts[slots[row]]; probe >= 0; probe = nexts[probe]) {
-        const gain = levels[row] - probeLevels[probe];
-        const change = slope * streams[probe] * gain;
-        const below = gain < 0 ? probed.low[probe] + change : probed.low[probe];
-        const above = gain > 0 ? probed.high[probe] + change : probed.high[probe];
-        if (below > least && !(falls && gain > 0)) least = below;
-        if (above < greatest && !(falls && gain < 0)) greatest = above;
-      }
-      low[row] = least;
-      high[row] = greatest;
-    }
-  }
 }
 
-function narrowOwn({ low, high }: Intervals, probed: Probed): void {
-  probed.rows.forEach((row, i) => {
+function narrowOwn({ low, high }: Intervals, rows: Int32Array, probed: Intervals): void {
+  rows.forEach((row, i) => {
     low[row] = Math.max(low[row], probed.low[i]);
     high[row] = Math.min(high[row], probed.high[i]);
   });

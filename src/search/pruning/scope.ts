@@ -1,4 +1,5 @@
 // Which searches are pruned, and how their grids are cut.
+import { conjunctsOf } from '../../graph/rewrite.js';
 import { hasFading, isExact } from '../../scenario/lookup.js';
 import { type Query } from '../../select/query.js';
 import { type Batch, type Plan, type Span } from '../../sweep/plan/plan.js';
@@ -6,7 +7,6 @@ import { DEEPEST, designSpan, isSearchable, MIN_POINTS, pointSeconds } from '../
 import { receiverAxesOf } from './box.js';
 import { type Company } from './finalists.js';
 import { isChained, isProbed, resultsIn } from './result-bounds.js';
-import { conjunctsOf } from '../../graph/rewrite.js';
 
 const MIN_FADING_POINTS = 2 ** 7;
 /** A compiled search that takes longer over a point loses to one that skips most of them. */
@@ -19,19 +19,28 @@ const BOX = { least: 2 ** 12, onThread: 2 ** 18, onMain: 2 ** 19, whole: 2 ** 20
 /** A stop loses a box, which would take this long if nothing were pruned. */
 const BOX_SECONDS = 30;
 
+/** Whether some test of the query needs no results. */
+export const hasPlainTests = ({ clauses }: Query): boolean =>
+  clauses.flatMap(({ verdict }) => conjunctsOf(verdict)).some((test) => !test.needsResults);
+
 /** Under `precision`, the rows of a channel have different trials, and do not bound each other. */
 export function isPrunable(plan: Plan, query: Query): boolean {
   const { scenario, grid, quantities, channelAxes } = plan;
   const { score, cost, verdict, aggregate, front } = query;
   if (scenario.precision || [score, cost, verdict].some(({ depth }) => depth > DEEPEST)) return false;
   if (grid.size < (hasFading(scenario) ? MIN_FADING_POINTS : MIN_POINTS.grid)) return false;
-  if (!hasFading(scenario) && isSearchable(plan, query) && !(aggregate && pointSeconds(plan, query) > DEAR_SIEVE_SECONDS))
+  if (
+    !hasFading(scenario) &&
+    isSearchable(plan, query) &&
+    !(aggregate && pointSeconds(plan, query) > DEAR_SIEVE_SECONDS)
+  )
     return false;
   const results = resultsIn([score, verdict, ...(front ? [cost] : [])]);
   const hasChains = grid.count([...new Set([...channelAxes, ...receiverAxesOf(quantities)])]) < grid.size;
-  const hasPlainTests = query.clauses.some((clause) => conjunctsOf(clause.verdict).some((test) => !test.needsResults));
   return (
-    !score.needsResults || hasPlainTests || results.some((node) => (aggregate ? isProbed(node) : hasChains && isChained(node)))
+    !score.needsResults ||
+    hasPlainTests(query) ||
+    results.some((node) => (aggregate ? isProbed(node) : hasChains && isChained(node)))
   );
 }
 

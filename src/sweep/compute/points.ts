@@ -36,9 +36,12 @@ export class Points {
   /** Some live points of a box, by their offsets in ascending order. Their values are picked from its fields. */
   static among({ channelAxes }: Walk, box: Interpreter, offsets: Int32Array): Points {
     const { space } = box;
-    const given = (node: Node): Field => {
-      const field = box.field(node);
-      return field.values.length === 1 ? { dims: [], values: field.values } : { dims: [0], values: space.pick(field, offsets) };
+    const given = (node: Node): Field | undefined => {
+      const size = space.count([...new Set(node.axes.map((axis) => box.tile.indices[axis].dims[0]))]);
+      if (size === 1) return { dims: [], values: box.field(node).values };
+      // A large field is not worth computing for a few of its points.
+      if (size > 8 * offsets.length && node.operands.length > 0) return undefined;
+      return { dims: [0], values: space.pick(box.field(node), offsets) };
     };
     const { starts } = evenRunsOf(offsets, space.size / space.count([...channelAxes.keys()]));
     return Points.listed(new Interpreter({ extents: [offsets.length], indices: [] }, { given }), starts);
