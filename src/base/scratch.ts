@@ -5,23 +5,25 @@ export type Allocate = (length: number) => Float64Array;
 
 export const allocateFresh: Allocate = (length) => new Float64Array(length);
 
-/** A shorter array is as quickly made afresh. */
-const SHORTEST = 2 ** 10;
-
 export class Scratch {
   private readonly numbers: Float64Array;
 
-  constructor(size: number) {
+  /** An array of fewer than `shortest` numbers is made afresh, and so may outlast the others. */
+  constructor(
+    size: number,
+    private readonly shortest = 2 ** 10,
+  ) {
     this.numbers = new Float64Array(size);
   }
 
   /** Takes back all that was handed out before. What it then hands out holds whatever was there. */
   reuse(): Allocate {
+    const { buffer } = this.numbers;
     let used = 0;
     return (length) => {
-      if (length < SHORTEST || used + length > this.numbers.length) return allocateFresh(length);
+      if (length < this.shortest || used + length > this.numbers.length) return allocateFresh(length);
       used += length;
-      return this.numbers.subarray(used - length, used);
+      return new Float64Array(buffer, 8 * (used - length), length);
     };
   }
 }

@@ -1,4 +1,5 @@
 // Linear algebra on a few long vectors.
+import { allocateFresh } from './scratch.js';
 
 export function dotOf(a: Float64Array, b: Float64Array): number {
   let sum = 0;
@@ -6,10 +7,16 @@ export function dotOf(a: Float64Array, b: Float64Array): number {
   return sum;
 }
 
-export function productOf(a: Float64Array, b: Float64Array): Float64Array {
-  const out = new Float64Array(a.length);
+export function productOf(a: Float64Array, b: Float64Array, allocate = allocateFresh): Float64Array {
+  const out = allocate(a.length);
   for (let i = 0; i < a.length; i++) out[i] = a[i] * b[i];
   return out;
+}
+
+export function weightedDot(a: Float64Array, b: Float64Array, weights: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i] * weights[i];
+  return sum;
 }
 
 export function addMultiple(target: Float64Array, factor: number, x: Float64Array): void {

@@ -3,6 +3,7 @@ import { multiplesOf } from '../base/arrays.js';
 import { formatValue } from '../base/format.js';
 import { grouped, shellWord } from '../base/wording.js';
 import { type RunResult } from '../run/outcome.js';
+import { isExact } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { Answer } from '../select/answer.js';
 import { plainRows } from '../select/best.js';
@@ -53,7 +54,9 @@ export function printSummary(
     note(
       `${grouped(points)} point${points === 1 ? '' : 's'}${describeDropped(droppedBy)} in ${formatDuration(seconds)}`,
     );
-    note(`Trials  ${describeTrials(evaluated)}${device && ` (${device})`}`);
+    note(
+      `${scenario && isExact(scenario) ? 'Exact ' : 'Trials'}  ${describeTrials(evaluated)}${device && ` (${device})`}`,
+    );
     if (reused) note(`Reused  ${describeReuse(reused)}`);
   }
   if (answer.length > 0) say([...answer, ...(counts ? [`Counts  ${counts}`] : [])].join('\n'));

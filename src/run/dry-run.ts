@@ -1,9 +1,10 @@
 import { type BackendName } from '../backends/result.js';
-import { axesOf } from '../scenario/lookup.js';
+import { axesOf, isExact } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { diskWarnings, expectedBytes } from '../store/size.js';
 import { warn } from '../sweep/checks/warnings.js';
 import { type Dropped } from '../sweep/compute/tally.js';
+import { estimatedSeconds } from './estimate.js';
 import { defaultOut } from './outcome.js';
 import { prepare, type RunOptions } from './run.js';
 import { Sweeper } from './sweeper.js';
@@ -25,6 +26,8 @@ export interface DryRun {
   matrices: string[];
   bytes: number;
   trialsBytes?: number;
+  /** A rough guess at the time that this call's part takes on `cpu`. */
+  seconds: number;
   backend: BackendName;
   device: string;
   warnings: string[];
@@ -55,11 +58,12 @@ export async function dryRun(input: Scenario, options: RunOptions = {}): Promise
       ...dropped,
       ...Object.fromEntries(Object.entries(dropped).map(([why, count]) => [why, Math.round(count)])),
     },
-    trials: Math.round(trials),
+    trials: isExact(scenario) ? 0 : Math.round(trials),
     exact,
     matrices: shapes.map((shape) => shape.join('×')),
     bytes,
     trialsBytes: trialsOut === undefined ? undefined : trialsBytes,
+    seconds: estimatedSeconds({ plan, query }, sweeper.choice.cpu, options.shard?.count),
     backend,
     device: devices.join('; '),
     warnings,

@@ -177,3 +177,72 @@ export const planningSearches = fc
     latitude: 50,
     ...(hasModes && { modes: RADIO, scheme: 'mmse', snr_gap: undefined, stream_limit: undefined }),
   }));
+
+export const FADING_GRID = {
+  frequency: '42 GHz',
+  power: -22,
+  rows: 2,
+  distance: '300..2100 step 200',
+  spacing: '0.6..2.6 step 0.2',
+  radius: '6 cm..30 cm step 1 cm',
+  k_factor: [16, 4],
+  trials: 2000,
+};
+
+const FADING = [
+  {},
+  {},
+  { k_factor: ['inf', 8] },
+  { k_factor: 3, rice_model: ['normalized', 'additive'] },
+  { k_factor: 5, seed: [1, 2] },
+  { k_factor: 5, scheme: ['equal', 'waterfilling', 'mmse'] },
+  { scheme: 'zf', rows: 3, trials: 400 },
+  { tx_rows: 3, rx_rows: 2, scheme: 'mmse', trials: 400 },
+  { rows: 2, cols: 2, trials: 300 },
+  { rows: [1, 2], correlation: 0.6 },
+  { polarization: 'dual', xpd: 12, trials: 300 },
+  { k_factor: 5, stream_limit: [9, 12], snr_gap: 4 },
+  { radius: 0.2, distance: '300..2100 step 40' },
+  { k_factor: 5, power: [-30, -20] },
+  { trials: 'inf', distance: '300..2100 step 600' },
+  { trials: 'inf', rows: 1, k_factor: [2, 'inf'] },
+];
+
+const FADING_CLAUSES = [
+  ...['distance >= 900 m', 'area <= 0.8', 'capacity >= 17', 'capacity < 23', 'outage_1pct >= 15'],
+  ...['throughput >= 300 Mbit/s || radius < 0.1', 'p_below_18 < 5%', 'p_below_18_high <= 0.2', 'capacity_std < 0.8'],
+  ...['outage_10pct_low / capacity > 0.93', 'sqrt(capacity - 12) > 2', 'p_below_18 == 0', 'floor(capacity_min) != 15'],
+];
+
+const FADING_RANKINGS = [
+  ...[{}, {}, { ascending: true }, { by: 'outage_1pct' }, { by: 'area', ascending: true }, { by: 'radius' }],
+  ...[{ by: 'p_below_18', ascending: true }, { by: 'capacity - 2 * capacity_std' }, { by: 'round(capacity_max)' }],
+  ...[{ by: 'outage_10pct / area' }, { by: 'abs(capacity - 19)', ascending: true }, { pareto: 'area' }],
+  ...[
+    { by: 'area', ascending: true, pareto: 'p_below_18' },
+    { by: 'outage_1pct', pareto: 'radius + distance / 1e4' },
+  ],
+];
+
+const FADING_GROUPS = [
+  ...[{}, { per: 'distance' }, { per: 'spacing' }, { worst_over: 'distance' }, { worst_over: 'distance' }],
+  ...[{ worst_over: 'spacing', per: 'distance' }, { worst_over: ['distance', 'spacing'] }],
+];
+
+export const fadingSearches = fc
+  .tuple(
+    oneOf(...FADING),
+    oneOf(...DROPS),
+    oneOf(...FADING_RANKINGS),
+    oneOf(...FADING_GROUPS),
+    fc.uniqueArray(oneOf(...FADING_CLAUSES), { maxLength: 2 }),
+    oneOf(undefined, 1, 4),
+  )
+  .map(([keys, drops, ranking, groups, where, top]) => ({
+    ...FADING_GRID,
+    rates: 18,
+    metrics: 'outage_ci',
+    ...keys,
+    where: drops,
+    keep: { ...ranking, ...groups, where, top },
+  }));

@@ -10,7 +10,7 @@ import { expanded, scenarioAt } from '../inputs.js';
 import { interruption } from '../interrupt.js';
 import * as flags from '../options.js';
 import { note, notes, print, printJson, table } from '../print.js';
-import { progressPrinter } from '../progress.js';
+import { formatDuration, progressPrinter } from '../progress.js';
 import { adviceOn, keptLines, printSummary } from '../summary.js';
 
 function parseShard(text: string): Shard {
@@ -29,12 +29,16 @@ async function printPlan(plan: DryRun): Promise<void> {
       ['Scenario', plan.name],
       ['Grid', axes.length > 0 ? `${axes.join(' × ')} = ${grouped(plan.grid)}` : 'one point'],
       ['Points', about + grouped(plan.points) + describeDropped(plan.droppedBy)],
-      ['Trials', about + grouped(plan.trials)],
+      [
+        'Trials',
+        plan.trials === 0 && plan.points > 0 ? 'none, since the statistics are exact' : about + grouped(plan.trials),
+      ],
       [
         'Matrices',
         plan.matrices.slice(0, 24).join(', ') + (plan.matrices.length > 24 ? ` … ${plan.matrices.at(-1)}` : ''),
       ],
       ['Output', `${plan.out}, about ${formatBytes(plan.bytes)}${trials}`],
+      ['Time', `roughly ${formatDuration(Number(plan.seconds.toPrecision(1)))} on cpu`],
       ['Back end', `${plan.backend} (${plan.device})`],
     ]),
   );

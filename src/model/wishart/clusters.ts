@@ -1,6 +1,6 @@
 // Functions that span the densities of some near ω. The best designs have equal ones, whose densities alone span too little, so
 // divided differences take their place.
-import { times } from '../../../kernels/language/builder.js';
+import { type Allocate } from '../../base/scratch.js';
 import { addMultiple } from '../../base/vectors.js';
 import { type GammaDensity } from './density.js';
 
@@ -19,33 +19,6 @@ export function clustersOf(density: GammaDensity, omegas: number[]): number[][] 
   return clusters;
 }
 
-/** The divided differences of exp(ω)·g(ω, x), term by term of its power series. No term is negative, so nothing cancels. */
-function bySeries(density: GammaDensity, omegas: number[], x: Float64Array): Float64Array[] {
-  const top = x[x.length - 1];
-  const coefficients = omegas.map((): number[] => []);
-  // These are the divided differences of ω^k, each with the rest of its term at the greatest x.
-  const terms = omegas.map((_, j) => Number(j === 0));
-  const sums = omegas.map(() => 0);
-  for (let k = 0; terms.some((term, j) => term > 1e-17 * sums[j]); k++) {
-    for (let j = omegas.length - 1; j >= 0; j--) {
-      coefficients[j].push(terms[j]);
-      sums[j] += terms[j];
-      terms[j] = ((omegas[j] * terms[j] + (j > 0 ? terms[j - 1] : 0)) * top) / ((k + 1) * (k + 1 + density.nu));
-    }
-  }
-  const rows = omegas.map(() => new Float64Array(x.length));
-  for (let node = 0; node < x.length; node++) {
-    const central = Math.exp(density.logCentral(x[node]));
-    const share = x[node] / top;
-    for (let j = 0; j < rows.length; j++) {
-      let sum = 0;
-      for (let k = coefficients[j].length - 1; k >= 0; k--) sum = sum * share + coefficients[j][k];
-      rows[j][node] = sum * central;
-    }
-  }
-  return rows;
-}
-
 /** The divided differences at `points` of each Chebyshev polynomial up to a degree, by the polynomials' own recurrence. */
 function chebyshevDifferences(points: number[], count: number): number[][] {
   const timesVariable = (differences: number[]): number[] =>
@@ -56,46 +29,109 @@ function chebyshevDifferences(points: number[], count: number): number[][] {
   return all;
 }
 
-/** The divided differences of a polynomial that interpolates g(ω, x) over the densities with centres from `low` to `high`. */
-function byInterpolation(density: GammaDensity, omegas: number[], x: Float64Array, low: number, high: number): Float64Array[] {
-  let count = omegas.length - 1;
-  for (let k = 1, error = 1; error > 1e-11; error *= (1.5 * (high - low)) / k++) count++;
-  const middle = (density.omegaAt(high) + density.omegaAt(low)) / 2;
-  const radius = density.omegaAt(high) - middle;
-  const differences = chebyshevDifferences(omegas.map((omega) => (omega - middle) / radius), count);
-  const rows = omegas.map(() => new Float64Array(x.length));
-  for (let sample = 0; sample < count; sample++) {
-    const angle = (Math.PI * (sample + 0.5)) / count;
-    const values = valuesOf(density, middle + radius * Math.cos(angle), x);
-    const cosines = times(count, (k) => (k === 0 ? 0.5 : Math.cos(k * angle)));
-    rows.forEach((row, j) => addMultiple(row, cosines.reduce((sum, cosine, k) => sum + cosine * differences[k][j], 0), values));
+/** The divided differences of each term of the power series of exp(ω)·g(ω, x) / g(0, x), at the greatest x. */
+function seriesDifferences(omegas: number[], nu: number, top: number): number[][] {
+  const coefficients = omegas.map((): number[] => []);
+  const terms = omegas.map((_, j) => Number(j === 0));
+  const sums = omegas.map(() => 0);
+  for (let k = 0, isOpen = true; isOpen; k++) {
+    isOpen = false;
+    for (let j = omegas.length - 1; j >= 0; j--) {
+      coefficients[j].push(terms[j]);
+      sums[j] += terms[j];
+      terms[j] = ((omegas[j] * terms[j] + (j > 0 ? terms[j - 1] : 0)) * top) / ((k + 1) * (k + 1 + nu));
+      isOpen ||= terms[j] > 1e-17 * sums[j];
+    }
   }
-  return rows;
+  return coefficients;
 }
 
-function valuesOf(density: GammaDensity, omega: number, x: Float64Array): Float64Array {
-  const values = new Float64Array(x.length);
-  for (let node = 0; node < x.length; node++) values[node] = density.at(omega, x[node]);
-  return values;
-}
+/** Gives functions at all the nodes `x`, times their weights. They are 0 outside the cluster's span. */
+export class Cluster {
+  private readonly from: number;
+  private readonly to: number;
 
-/** One function for each ω of a cluster, at the nodes `x`. A cluster is cut in two wherever rounding allows, since that is quicker. */
-export function basisOf(density: GammaDensity, omegas: number[], x: Float64Array, allowed = MAGNIFICATION): Float64Array[] {
-  const { length } = omegas;
-  if (length === 1) return [valuesOf(density, omegas[0], x)];
-  const centres = omegas.map((omega) => density.centreOf(omega));
-  const gaps = centres.slice(1).map((centre, i) => centre - centres[i]);
-  const widest = Math.max(...gaps);
-  const leastGap = allowed ** (-1 / (length - 1));
-  if (widest > leastGap) {
-    const cut = gaps.indexOf(widest) + 1;
-    return [
-      ...basisOf(density, omegas.slice(0, cut), x, allowed * widest ** (length - cut)),
-      ...basisOf(density, omegas.slice(cut), x, allowed * widest ** cut),
-    ];
+  constructor(
+    private readonly density: GammaDensity,
+    private readonly x: Float64Array,
+    private readonly weights: Float64Array,
+    span: [from: number, to: number],
+    private readonly allocate: Allocate,
+  ) {
+    [this.from, this.to] = span;
   }
-  // A polynomial's differences are least sensitive in the middle of its interval.
-  const low = centres[0] - Math.min(2, 7 * leastGap);
-  const high = centres[length - 1] + Math.min(2, 7 * leastGap);
-  return density.omegaAt(low) < 0 ? bySeries(density, omegas, x) : byInterpolation(density, omegas, x, low, high);
+
+  /** One function for each ω. They are cut in two wherever rounding allows, since that is quicker. */
+  basisOf(omegas: number[], allowed = MAGNIFICATION): Float64Array[] {
+    const { density } = this;
+    const { length } = omegas;
+    if (length === 1) return [this.densityInto(this.zeros(), omegas[0])];
+    const centres = omegas.map((omega) => density.centreOf(omega));
+    const gaps = centres.slice(1).map((centre, i) => centre - centres[i]);
+    const widest = Math.max(...gaps);
+    const leastGap = allowed ** (-1 / (length - 1));
+    if (widest > leastGap) {
+      const cut = gaps.indexOf(widest) + 1;
+      return [
+        ...this.basisOf(omegas.slice(0, cut), allowed * widest ** (length - cut)),
+        ...this.basisOf(omegas.slice(cut), allowed * widest ** cut),
+      ];
+    }
+    // A polynomial's differences are least sensitive in the middle of its interval.
+    const low = centres[0] - Math.min(2, 7 * leastGap);
+    const high = centres[length - 1] + Math.min(2, 7 * leastGap);
+    return density.omegaAt(low) < 0 ? this.bySeries(omegas) : this.byInterpolation(omegas, low, high);
+  }
+
+  /** The divided differences of exp(ω)·g(ω, x). No term of their series is negative, so nothing cancels. */
+  private bySeries(omegas: number[]): Float64Array[] {
+    const { density, x, from, to } = this;
+    const top = x[to - 1];
+    const central = this.densityInto(this.zeros(), 0);
+    return seriesDifferences(omegas, density.nu, top).map((coefficients) => {
+      const row = this.zeros();
+      for (let node = from; node < to; node++) {
+        const share = x[node] / top;
+        let sum = 0;
+        for (let k = coefficients.length - 1; k >= 0; k--) sum = sum * share + coefficients[k];
+        row[node] = sum * central[node];
+      }
+      return row;
+    });
+  }
+
+  /** The divided differences of a polynomial that interpolates g(ω, x) over the densities with centres from `low` to `high`. */
+  private byInterpolation(omegas: number[], low: number, high: number): Float64Array[] {
+    const { density } = this;
+    let count = omegas.length - 1;
+    for (let k = 1, error = 1; error > 1e-11; error *= (1.5 * (high - low)) / k++) count++;
+    const middle = (density.omegaAt(high) + density.omegaAt(low)) / 2;
+    const radius = density.omegaAt(high) - middle;
+    const differences = chebyshevDifferences(
+      omegas.map((omega) => (omega - middle) / radius),
+      count,
+    );
+    const rows = omegas.map(() => this.zeros());
+    const values = this.zeros();
+    for (let sample = 0; sample < count; sample++) {
+      const angle = (Math.PI * (sample + 0.5)) / count;
+      this.densityInto(values, middle + radius * Math.cos(angle));
+      for (let j = 0; j < rows.length; j++) {
+        let weight = differences[0][j] / 2;
+        for (let k = 1; k < count; k++) weight += Math.cos(k * angle) * differences[k][j];
+        addMultiple(rows[j], weight, values);
+      }
+    }
+    return rows;
+  }
+
+  private densityInto(row: Float64Array, omega: number): Float64Array {
+    const { density, x, weights, from, to } = this;
+    for (let node = from; node < to; node++) row[node] = density.at(omega, x[node]) * weights[node];
+    return row;
+  }
+
+  private zeros(): Float64Array {
+    return this.allocate(this.x.length).fill(0);
+  }
 }

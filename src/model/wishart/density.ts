@@ -65,7 +65,7 @@ export class GammaDensity {
     const inverse = 1 / rho;
     for (let power = debye.length - 1; power >= 0; power--) sum = sum * inverse + debye[power];
     // This is ρ − x − ω, in a form that does not cancel.
-    const exponent = (nu * nu - (x - omega) ** 2) / (rho + x + omega);
+    const exponent = (nu * nu - (x - omega) * (x - omega)) / (rho + x + omega);
     const shape = nu > 0 ? nu * Math.log((2 * x) / (nu + rho)) : 0;
     return sum * Math.exp(exponent + shape) * Math.sqrt(inverse / (2 * Math.PI));
   }

@@ -21,6 +21,7 @@ export class SeriesFilter {
 }
 
 const BISECTIONS = 12;
+const SHARE = 0.01;
 
 export class FourierDistribution {
   /** The parts of the last sum. */
@@ -51,18 +52,19 @@ export class FourierDistribution {
     return Math.sqrt(this.sumRe ** 2 + this.sumIm ** 2);
   }
 
-  /** The value with this probability below it, or NaN if the series cannot place it within `reach`. */
-  quantile(probability: number, reach: number): number {
+  /** The value with this probability below it, or NaN if the series cannot place it within `tolerance`, and within 1%. */
+  quantile(probability: number, tolerance: number): number {
     let { low, high } = this.support;
     let atLow = 0;
     let atHigh = 1;
-    for (let step = 0; step < BISECTIONS || high - low > reach; step++) {
+    for (let step = 0; step < BISECTIONS || high - low > Math.min(tolerance, SHARE * high); step++) {
       const middle = (low + high) / 2;
       const own = this.below(middle);
       if (own < probability) [low, atLow] = [middle, own];
       else [high, atHigh] = [middle, own];
     }
     const c = low + ((high - low) * (probability - atLow)) / (atHigh - atLow);
+    const reach = Math.min(tolerance, SHARE * c);
     const isAbove = this.below(c - reach) + this.errorAt(c - reach) < probability;
     const isBelow = this.below(c + reach) - this.errorAt(c + reach) > probability;
     return isAbove && isBelow ? c : NaN;

@@ -1,5 +1,6 @@
 // The nodes of the one quadrature that serves all of a channel's integrals. It is the trapezoid rule in t, where √x = log(1 + exp(t)).
 // So the nodes are evenly spaced in √x where a density is a bell, and in log x where a deep fade decides.
+import { type Allocate } from '../../base/scratch.js';
 
 /** Above this t, √x is t itself. */
 const LINEAR_FROM = 40;
@@ -29,7 +30,7 @@ export class Lattice {
   }
 
   /** A large K spreads the densities thinly, so only the nodes in some window are kept. The windows are in ascending order. */
-  nodesIn(windows: RootWindow[]): Nodes {
+  nodesIn(windows: RootWindow[], allocate: Allocate): Nodes {
     const { step, first, roots, slopes } = this;
     const indexOf = (root: number): number =>
       Math.max(first, Math.round((root > LINEAR_FROM ? root : Math.log(Math.expm1(root))) / step));
@@ -39,8 +40,8 @@ export class Lattice {
       for (let i = Math.max(from, (indices.at(-1) ?? -Infinity) + 1); i <= last; i++) indices.push(i);
       return [indices.length - 1 - (last - from), indices.length];
     });
-    const x = new Float64Array(indices.length);
-    const weights = new Float64Array(indices.length);
+    const x = allocate(indices.length);
+    const weights = allocate(indices.length);
     for (let node = 0; node < indices.length; node++) {
       const at = indices[node] - first;
       const root = at < roots.length ? roots[at] : indices[node] * step;

@@ -5,7 +5,15 @@ import { decibelTexts } from '../../scenario/keys/decibels.js';
 import { KEYS, POSITION_KEYS } from '../../scenario/keys/parameters.js';
 import { rankingsOf } from '../../scenario/keys/settings.js';
 import { type Mode, describeRadio } from '../../scenario/keys/tables/modes.js';
-import { canBe, caseLabels, hasRain, hasRequiredMode, hasRequirement, sourceOf } from '../../scenario/lookup.js';
+import {
+  canBe,
+  caseLabels,
+  hasRain,
+  hasRequiredMode,
+  hasRequirement,
+  isExact,
+  sourceOf,
+} from '../../scenario/lookup.js';
 import { resolveScenario } from '../../scenario/resolved.js';
 import { type Keep, type Scenario, type ScenarioValue } from '../../scenario/scenario.js';
 import { type RangeFields } from '../../scenario/syntax/range.js';
@@ -53,7 +61,7 @@ export function factsOf(provenance: Provenance): string[][] {
     ['Points', grouped(points) + describeDropped(dropped)],
     ...(scenario.keep ? [['Kept', describeKeep(scenario.keep)]] : []),
     ...(hasRequirement(scenario) ? [['Counts', describeAvailability(scenario)!]] : []),
-    ['Trials', describeTrials(evaluated)],
+    [isExact(scenario) ? 'Exact rows' : 'Trials', describeTrials(evaluated)],
     ...(reused ? [['Reused', describeReuse(reused)]] : []),
     ['Back end', computersOf(provenance).backend],
     ['Device', computersOf(provenance).device],

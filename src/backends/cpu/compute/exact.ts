@@ -2,6 +2,7 @@
 // passes its own checks. So it depends on no other row.
 import { times } from '../../../../kernels/language/builder.js';
 import { InputError } from '../../../base/errors.js';
+import { Scratch } from '../../../base/scratch.js';
 import { probabilityTolerance, TRIAL_TOLERANCE } from '../../../model/accuracy.js';
 import { modes, rxPorts, txPorts } from '../../../model/geometry.js';
 import { GammaDensity } from '../../../model/wishart/density.js';
@@ -52,6 +53,9 @@ const LEAST_PROBABILITY = 1e-10;
 /** The share of the promise that an estimated error may take. */
 const ERROR_SHARE = 0.4;
 
+/** An ensemble's arrays are many and short, and making each afresh would take longer than filling it. */
+const scratch = new Scratch(2 ** 16, 0);
+
 const bitsAt = (gain: number, x: number): number => Math.log1p(gain * x) / Math.LN2;
 
 class ExactEvaluation {
@@ -74,10 +78,11 @@ class ExactEvaluation {
   }
 
   /** The eigenvalues are those of L·Lᴴ. */
-  evaluateChannel(channel: number, eigenvalues: ArrayLike<number>): void {
+  evaluateChannel(channel: number, eigenvalues: Float64Array): void {
     const { request, result, gains, offsets, scales, density } = this;
     const k = request.kFactor[channel];
-    const all = times(eigenvalues.length, (i) => k * Math.max(0, eigenvalues[eigenvalues.length - 1 - i]));
+    const all: number[] = [];
+    for (let i = eigenvalues.length - 1; i >= 0; i--) all.push(k * Math.max(0, eigenvalues[i]));
     const omegas = all.filter((omega) => omega <= STEADY_OMEGA);
     const rows: number[] = [];
     for (let row = request.firstRow[channel]; row < request.firstRow[channel + 1]; row++) {
@@ -88,7 +93,13 @@ class ExactEvaluation {
       rows.push(row);
     }
     const hasTails = request.outages.length + request.rates.length > 0;
-    if (omegas.length === 0) for (const row of rows) this.setTails(row, () => 0, (bits) => Number(bits > 0));
+    if (omegas.length === 0)
+      for (const row of rows)
+        this.setTails(
+          row,
+          () => 0,
+          (bits) => Number(bits > 0),
+        );
     else this.climb(omegas, rows, hasTails && omegas.length > 1);
     if (hasTails && omegas.length === 1) this.ofOneStream(omegas[0], rows);
     for (const row of rows) {
@@ -102,7 +113,7 @@ class ExactEvaluation {
     const isDeep = request.rates.length > 0 || request.outages.some((q) => q < 1e-3);
     let open = rows;
     for (const level of withTails ? LEVELS.tails.slice(Number(isDeep)) : LEVELS.moments) {
-      const ensemble = ensembleOf(density, omegas, level.tables.lattice, level.reach);
+      const ensemble = ensembleOf(density, omegas, level.tables.lattice, level.reach, scratch.reuse());
       if (!quadrature.hold(ensemble)) break;
       if (!isSound(ensemble, density, omegas, level.tolerance)) continue;
       quadrature.moments(open, this.gains, result.mean, result.deviation);
@@ -146,7 +157,11 @@ class ExactEvaluation {
   }
 
   private ofOneStream(omega: number, rows: number[]): void {
-    const stream = new OneStream(this.density, omega, windowOf(this.density, [omega], 1, { ...TAIL_REACH, leftOut: 0 }));
+    const stream = new OneStream(
+      this.density,
+      omega,
+      windowOf(this.density, [omega], 1, { ...TAIL_REACH, leftOut: 0 }),
+    );
     const quantiles = new Map(this.request.outages.map((q) => [q, stream.quantile(q)]));
     for (const row of rows) {
       const gain = this.gains[row];
