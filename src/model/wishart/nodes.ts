@@ -36,7 +36,8 @@ export class Lattice {
       Math.max(first, Math.round((root > LINEAR_FROM ? root : Math.log(Math.expm1(root))) / step));
     const indices: number[] = [];
     const spans = windows.map(([low, high]): [number, number] => {
-      const [from, last] = [indexOf(low), indexOf(high)];
+      const from = indexOf(low);
+      const last = indexOf(high);
       for (let i = Math.max(from, (indices.at(-1) ?? -Infinity) + 1); i <= last; i++) indices.push(i);
       return [indices.length - 1 - (last - from), indices.length];
     });

@@ -2,12 +2,16 @@
 // and what its probes have saved so far. So a search that nothing can prune costs little more than the sweep.
 import { type Interpreter } from '../../graph/interpreter.js';
 import { type Node } from '../../graph/node.js';
+import { type Query } from '../../select/query.js';
 import { estimatedCost } from '../../sweep/plan/cost.js';
 import { type Plan } from '../../sweep/plan/plan.js';
 import { type Prices } from './probes.js';
 
-/** The host's seconds for a row that is computed, for a probe's channel, for an open row in each round, and for a round. */
-export const HOST = { row: 1.5e-7, channel: 3e-6, bounds: 3e-8, round: 3e-4 };
+/** The host's seconds for a row of a whole box, for one that is picked out, for a probe's channel, and for a round. */
+export const HOST = { row: 1.5e-7, pickedRow: 4e-7, channel: 3e-6, round: 3e-4 };
+
+/** The host's seconds for an open row in each round. Fronts and designs need a second pass. */
+const boundsSeconds = ({ front, aggregate }: Query): number => (front || aggregate ? 5e-8 : 3e-8);
 
 /** The shares that may be lost: of each box, and by each thread at its start, of the whole sweep or of its first box. */
 const RISK = { box: 0.03, sweep: 0.02, firstBox: 0.25 };
@@ -18,11 +22,15 @@ const ROUND = { overBounds: 3, ofEarlier: 0.4 };
 /** What one thread may still lose. It lasts from box to box. */
 export interface Account {
   credit?: number;
+  /** The boxes in a row whose probes saved less than they cost, and those since then that had none. */
+  failures: number;
+  skipped: number;
 }
 
 export class Budget {
   readonly prices: Prices;
   private readonly live: number;
+  private readonly boundsSeconds: number;
   /** The cost of the whole box, and of the rows that are still in doubt. */
   private readonly whole: number;
   private readonly credit: number;
@@ -35,6 +43,7 @@ export class Budget {
 
   constructor(
     { mask, quantities, sharing, survey, scenario, cost }: Plan,
+    query: Query,
     box: Interpreter,
     private readonly account: Account,
   ) {
@@ -43,9 +52,10 @@ export class Budget {
     const alone = meanOf(estimatedCost(quantities, 1));
     const channel = sharing > 1 ? ((alone - shared) * sharing) / (sharing - 1) : 0;
     const fixed = survey.trials > survey.points || scenario.trials === Infinity ? HOST.channel : HOST.row;
-    this.prices = { channel: channel + fixed, row: alone - channel + HOST.row };
+    this.prices = { channel: channel + fixed, row: alone - channel + HOST.pickedRow };
+ this.boundsSeconds = boundsSeconds(query);
     this.live = box.sum(mask.live);
-    this.whole = this.live * (this.prices.row + this.prices.channel / sharing);
+    this.whole = this.live * (alone - channel + HOST.row + this.prices.channel / sharing);
     this.remaining = this.whole;
     this.mark = { remaining: this.whole, spent: 0 };
     const sweep = survey.seconds + HOST.row * survey.points;
@@ -53,8 +63,11 @@ export class Budget {
     if (this.live > 0) account.credit = this.credit;
   }
 
-  get affordsProbes(): boolean {
-    return this.live > 0 && this.credit > 4 * HOST.bounds * this.live;
+  /** Whether this box gets probes. Each failure in a row doubles the pause before the next attempt. */
+  begin(): boolean {
+    const { account, live } = this;
+    if (live === 0 || this.credit <= 4 * this.boundsSeconds * live) return false;
+    return ++account.skipped >= 2 ** account.failures;
   }
 
   /** The seconds for the next round's probes, or 0 if the open rows had better be computed. Each channel adds `company` rows. */
@@ -65,7 +78,7 @@ export class Budget {
       whole,
       channels * prices.channel + Math.min(channels * sharing, open.length + channels * company) * prices.row,
     );
-    const bounds = HOST.round + HOST.bounds * open.length;
+    const bounds = HOST.round + this.boundsSeconds * open.length;
     this.remaining = remaining;
     this.spare = bounds;
     if (remaining < 0.7 * this.mark.remaining) this.mark = { remaining, spent };
@@ -84,7 +97,10 @@ export class Budget {
   /** Settles the account. Returns whether the open rows alone cost clearly less than the whole box. */
   close(): boolean {
     const saves = this.remaining < 0.9 * this.whole;
-    this.account.credit = this.credit + (saves ? this.whole - this.remaining : 0) - this.spent;
+    const gain = (saves ? this.whole - this.remaining : 0) - this.spent;
+    this.account.credit = this.credit + gain;
+    this.account.failures = gain > 0 ? 0 : this.account.failures + 1;
+    this.account.skipped = 0;
     return saves;
   }
 }

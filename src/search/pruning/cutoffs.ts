@@ -1,6 +1,6 @@
 // The merits that a row or a design must be able to beat, from the worst cases of those that surely take part.
 import { precedes } from '../../../kernels/nest/order.js';
-import { firstWhere, gather } from '../../base/arrays.js';
+import { gather } from '../../base/arrays.js';
 import { type Query } from '../../select/query.js';
 import { type Merits } from '../../select/ranking.js';
 import { leadersOf } from '../../select/selection.js';
@@ -15,8 +15,18 @@ export interface Rivals {
 }
 
 /** How many of the rising costs from `start` on are at most `cost`. */
-const countUpTo = (costs: Float64Array, start: number, count: number, cost: number): number =>
-  firstWhere(count, (i) => costs[start + i] > cost);
+function countUpTo(costs: Float64Array, start: number, count: number, cost: number): number {
+  let low = 0;
+  for (let high = count; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (costs[start + middle] > cost) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+/** Any rivals give cutoffs that hold. Of very many, a sample gives nearly the same, and the next round sees the rest. */
+const SAMPLE = { from: 2 ** 15, stride: 7 };
 
 export class Cutoffs {
   /** Each group's leaders, in the order of the ranking, lie from its start up to its end. */
@@ -36,13 +46,17 @@ export class Cutoffs {
     sure: number[],
     earlier: Rivals,
   ) {
-    const column = (others: number[], valueOf: (i: number) => number): Float64Array =>
-      Float64Array.from([...others, ...sure.map(valueOf)]);
-    const slots = Int32Array.from(column(earlier.groups, (i) => groups.slots[i]));
-    const scores = column(earlier.scores, (i) => worst.scores[i]);
-    const costs = column(earlier.costs, (i) => worst.costs[i]);
+    const own = sure.length > SAMPLE.from ? sure.filter((_, i) => i % SAMPLE.stride === 0) : sure;
     const count = earlier.points.length;
-    const point = (i: number): number => (i < count ? earlier.points[i] : worst.point(sure[i - count]));
+    const joined = <T extends Int32Array | Float64Array>(room: T, others: number[], values: T): T => {
+      room.set(others);
+      for (let i = 0; i < own.length; i++) room[count + i] = values[own[i]];
+      return room;
+    };
+    const slots = joined<Int32Array>(new Int32Array(count + own.length), earlier.groups, groups.slots);
+    const scores = joined<Float64Array>(new Float64Array(slots.length), earlier.scores, worst.scores);
+    const costs = joined<Float64Array>(new Float64Array(slots.length), earlier.costs, worst.costs);
+    const point = (i: number): number => (i < count ? earlier.points[i] : worst.point(own[i - count]));
     const leaders = leadersOf(query, { slots, count: groups.count }, { scores, costs, point });
     this.scores = gather(scores, leaders);
     this.costs = gather(costs, leaders);

@@ -1,5 +1,6 @@
 // The standings under `worst_over`. A design's worst is at most its value in any one condition. So a few leaders are probed in all
 // their conditions, and the others in those that have been the worst for some.
+import { gather } from '../../base/arrays.js';
 import { type Aggregate } from '../../select/aggregate.js';
 import { type Query } from '../../select/query.js';
 import { type Merits } from '../../select/ranking.js';
@@ -8,6 +9,7 @@ import { type Slots } from '../../select/slots.js';
 import { rowsFlagged, type SearchBox } from './box.js';
 import { Cutoffs, type Rivals } from './cutoffs.js';
 import { type MeritBounds, STATUS } from './merit-bounds.js';
+import { isChained, resultsIn } from './result-bounds.js';
 import { type Standings } from './standings.js';
 import { scattered, type Wish } from './probes.js';
 
@@ -145,10 +147,11 @@ export class DesignStandings implements Standings {
     this.findHolders(bounds, this.open);
     this.vouch(bounds);
     const isWhole = needed === this.aggregate.conditions;
-    const contenders = [...holders.keys()].filter((i) => holders[i] >= 0 && counts[i] + vouched[i] >= needed);
+    const contenders: number[] = [];
+    for (let i = 0; i < holders.length; i++) if (holders[i] >= 0 && counts[i] + vouched[i] >= needed) contenders.push(i);
     const sure = isWhole ? contenders.filter((i) => doubts[i] === 0) : [];
     const hopes = this.meritsOf(best);
-    const isAlive = Uint8Array.from(faults, Math.sign);
+    const isAlive = new Uint8Array(faults.map(Math.sign));
     this.cutoffs = new Cutoffs(query, groups, this.meritsOf(worst), sure, this.rivals);
     for (const design of contenders) if (!this.cutoffs.beats(groups.slots[design], hopes, design)) isAlive[design] = 1;
     this.open = rowsFlagged(this.open, this.designs.slots, isAlive, this.open);
@@ -173,7 +176,7 @@ export class DesignStandings implements Standings {
     const holders = this.bounds.holders.filter((row, design) => row >= 0 && this.isAlive[design] === 1 && !isFresh(row)).sort();
     return [
       ...(isThorough ? [{ rows: holders, priorityOf, isThorough }] : []),
-      { rows: this.leaderRows, priorityOf },
+      { rows: this.leaderRows, priorityOf, isThorough: !resultsIn([query.score]).every(isChained) },
       { rows: this.likelyWorst(), priorityOf, isSpare: true },
       { rows: holders, priorityOf, isSpare: true },
     ];
@@ -195,7 +198,7 @@ export class DesignStandings implements Standings {
     // A design with one row left has nothing more to learn.
     const mayLead = isAlive.map((alive, i) => Number(alive && holders[i] >= 0 && (counts[i] !== 1 || doubts[i] > 0)));
     // The rows below a probe all have its best case, and their worst cases tell them apart.
-    const scores = Float64Array.from(holders, (row) => this.merits.scores.low[row]);
+    const scores = gather(this.merits.scores.low, holders);
     const chosen = leadersOf(query, this.groups, this.meritsOf({ ...best, scores }), mayLead);
     const flags = new Uint8Array(holders.length);
     for (const design of chosen.length > 0 ? chosen : [this.designs.slots[open[open.length - 1]]]) {

@@ -33,7 +33,7 @@ const SLICE = 2 ** 12;
 export class Pruner {
   private readonly earlier: EarlierRows;
   private readonly blame: Blame = new Map();
-  private readonly account: Account = {};
+  private readonly account: Account = { failures: 0, skipped: 0 };
   private readonly mayGiveNaN: boolean;
 
   constructor(
@@ -52,8 +52,8 @@ export class Pruner {
   ): Promise<{ candidates: Rows; evaluated: Evaluated }> {
     const { plan, query } = this;
     const rows = new CandidateRows(plan, query, evaluate);
-    const budget = new Budget(plan, interpreter, this.account);
-    const isDone = budget.affordsProbes && (await this.prune(span, interpreter, budget, rows));
+    const budget = new Budget(plan, query, interpreter, this.account);
+    const isDone = budget.begin() && (await this.prune(span, interpreter, budget, rows));
     if (!isDone) await rows.addSpan(span, WIDTH);
     const candidates = rows.selection.candidates();
     this.earlier.add(span, candidates);

@@ -89,7 +89,11 @@ export class RowStandings implements Standings {
     if (query.top === 1) return raiseFloors(changed, merits.status, merits.scores.low, groups.slots, this.floors);
     // Any of the rows give floors that hold. With many groups they are not worth finding so often.
     if (groups.count * query.top > changed.length / 8) return;
-    this.cutoffsOf(changed).floors.forEach((floor, i) => (this.floors[i] = Math.max(floor, this.floors[i])));
+    this.raise(this.cutoffsOf(changed).floors);
+  }
+
+  private raise(floors: Float64Array): void {
+    this.floors = this.floors.map((floor, i) => Math.max(floor, floors[i]));
   }
 
   private cutoffsOf(rows: Int32Array): Cutoffs {
@@ -114,7 +118,7 @@ export class RowStandings implements Standings {
       if (isClear || !cutoffs.beats(slots[row], best, row)) rows[count++] = row;
     }
     this.open = rows.subarray(0, count);
-    this.floors = floors;
+    this.raise(floors);
   }
 
   wishes(): Wish[] {
