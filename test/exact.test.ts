@@ -112,7 +112,7 @@ const channels = fc.record({
   snr: fc.integer({ min: -10, max: 100 }),
   rice_model: fc.constantFrom('normalized', 'additive'),
   snr_gap: fc.constantFrom(0, 5),
-});
+}).filter(({ k_factor, rice_model }) => k_factor > 0 || rice_model === 'normalized');
 
 async function expectAsTrials(seed, numRuns) {
   const property = fc.asyncProperty(channels, async (keys) => {

@@ -59,12 +59,12 @@ onBackends(
 );
 
 test('many more of those do', LONG, async () => {
-  const shares = await expectRandomAsBest('cpu', Number(process.env.SEED ?? 2), Number(process.env.RUNS ?? 120));
+  const shares = await expectRandomAsBest('cpu', 2, 120);
   expect(shares.filter((share) => share < 0.5).length).toBeGreaterThan(shares.length / 2);
 });
 
 describe('a search computes few of its trials', () => {
-  const grid = { ...FADING_GRID, radius: '6 cm..50 cm step 5 mm', trials: 4000, rates: 20 };
+  const grid = { ...FADING_GRID, radius: '6 cm..50 cm step 5 mm', trials: 16_000, rates: 20 };
 
   test.each([
     [{ per: ['distance', 'k_factor'] }],

@@ -186,7 +186,7 @@ export const FADING_GRID = {
   spacing: '0.6..2.6 step 0.2',
   radius: '6 cm..30 cm step 1 cm',
   k_factor: [16, 4],
-  trials: 2000,
+  trials: 4000,
 };
 
 const FADING = [

@@ -1,20 +1,30 @@
 // What a pruned search may spend on probes, in estimated seconds of one core. It risks only a few per cent of the whole sweep's work,
 // and what its probes have saved so far. So a search that nothing can prune costs little more than the sweep.
 import { type Interpreter } from '../../graph/interpreter.js';
-import { type Node } from '../../graph/node.js';
+import { closureOf, isOperator, type Node } from '../../graph/node.js';
 import { type Query } from '../../select/query.js';
 import { estimatedCost } from '../../sweep/plan/cost.js';
 import { type Plan } from '../../sweep/plan/plan.js';
+import { isFreeOfNaN } from './merit-bounds.js';
 import { type Prices } from './probes.js';
 
-/** The host's seconds for a row of a whole box, for one that is picked out, for a probe's channel, and for a round. */
-export const HOST = { row: 1.5e-7, pickedRow: 4e-7, channel: 3e-6, round: 3e-4 };
+/** The host's seconds for a row that is computed, for a probe's channel, and for a round. */
+export const HOST = { row: 1.5e-7, channel: 3e-6, round: 3e-4 };
 
-/** The host's seconds for an open row in each round. Fronts and designs need a second pass. */
-const boundsSeconds = ({ front, aggregate }: Query): number => (front || aggregate ? 5e-8 : 3e-8);
+/** The host's seconds for an open row in each round: for a pass, and for each operation on intervals but the first. */
+const BOUNDS = { pass: 3e-8, operation: 4e-8 };
+
+/** A possible NaN doubles them, since no row is then passed over early. */
+export function boundsSeconds(query: Query): number {
+  const operations = [...closureOf([query.score])].filter((node) => node.needsResults && isOperator(node.operation)).length;
+  const seconds = BOUNDS.pass + BOUNDS.operation * Math.max(0, operations - 1);
+  return isFreeOfNaN(query) ? seconds : 2 * seconds;
+}
 
 /** The shares that may be lost: of each box, and by each thread at its start, of the whole sweep or of its first box. */
 const RISK = { box: 0.03, sweep: 0.02, firstBox: 0.25 };
+/** A thread may always lose so many seconds, which no one would notice. */
+const LEAST_CREDIT = 0.01;
 
 /** A round's probes cost at least this many times its bounds, and this share of all the probes before it. */
 const ROUND = { overBounds: 3, ofEarlier: 0.4 };
@@ -52,14 +62,15 @@ export class Budget {
     const alone = meanOf(estimatedCost(quantities, 1));
     const channel = sharing > 1 ? ((alone - shared) * sharing) / (sharing - 1) : 0;
     const fixed = survey.trials > survey.points || scenario.trials === Infinity ? HOST.channel : HOST.row;
-    this.prices = { channel: channel + fixed, row: alone - channel + HOST.pickedRow };
+    this.prices = { channel: channel + fixed, row: alone - channel + HOST.row };
  this.boundsSeconds = boundsSeconds(query);
     this.live = box.sum(mask.live);
-    this.whole = this.live * (alone - channel + HOST.row + this.prices.channel / sharing);
+    this.whole = this.live * (this.prices.row + this.prices.channel / sharing);
     this.remaining = this.whole;
     this.mark = { remaining: this.whole, spent: 0 };
     const sweep = survey.seconds + HOST.row * survey.points;
-    this.credit = (account.credit ?? Math.min(RISK.sweep * sweep, RISK.firstBox * this.whole)) + RISK.box * this.whole;
+    const start = Math.max(LEAST_CREDIT, Math.min(RISK.sweep * sweep, RISK.firstBox * this.whole));
+ this.credit = (account.credit ?? start) + RISK.box * this.whole;
     if (this.live > 0) account.credit = this.credit;
   }
 
@@ -99,7 +110,7 @@ export class Budget {
     const saves = this.remaining < 0.9 * this.whole;
     const gain = (saves ? this.whole - this.remaining : 0) - this.spent;
     this.account.credit = this.credit + gain;
-    this.account.failures = gain > 0 ? 0 : this.account.failures + 1;
+    this.account.failures = gain > 0 ? 0 : this.account.failures + (saves ? 1 : 2);
     this.account.skipped = 0;
     return saves;
   }

@@ -9,7 +9,6 @@ import { type Slots } from '../../select/slots.js';
 import { rowsFlagged, type SearchBox } from './box.js';
 import { Cutoffs, type Rivals } from './cutoffs.js';
 import { type MeritBounds, STATUS } from './merit-bounds.js';
-import { isChained, resultsIn } from './result-bounds.js';
 import { type Standings } from './standings.js';
 import { scattered, type Wish } from './probes.js';
 
@@ -176,7 +175,7 @@ export class DesignStandings implements Standings {
     const holders = this.bounds.holders.filter((row, design) => row >= 0 && this.isAlive[design] === 1 && !isFresh(row)).sort();
     return [
       ...(isThorough ? [{ rows: holders, priorityOf, isThorough }] : []),
-      { rows: this.leaderRows, priorityOf, isThorough: !resultsIn([query.score]).every(isChained) },
+      { rows: this.leaderRows, priorityOf },
       { rows: this.likelyWorst(), priorityOf, isSpare: true },
       { rows: holders, priorityOf, isSpare: true },
     ];

@@ -5,10 +5,13 @@ import { type Query } from '../../select/query.js';
 import { type Batch, type Plan, type Span } from '../../sweep/plan/plan.js';
 import { DEEPEST, designSpan, isSearchable, MIN_POINTS, pointSeconds } from '../scope.js';
 import { receiverAxesOf } from './box.js';
+import { boundsSeconds } from './budget.js';
 import { type Company } from './finalists.js';
 import { isChained, isProbed, resultsIn } from './result-bounds.js';
 
 const MIN_FADING_POINTS = 2 ** 7;
+/** A point's trials must take longer than so many rounds of its bounds, or pruning would lose. */
+const ROUNDS = 25;
 /** A compiled search that takes longer over a point loses to one that skips most of them. */
 const DEAR_SIEVE_SECONDS = 1e-7;
 /** The bounds on dearer points are little work beside their probes. The main thread then keeps them, and all threads compute. */
@@ -25,10 +28,11 @@ export const hasPlainTests = ({ clauses }: Query): boolean =>
 
 /** Under `precision`, the rows of a channel have different trials, and do not bound each other. */
 export function isPrunable(plan: Plan, query: Query): boolean {
-  const { scenario, grid, quantities, channelAxes } = plan;
+  const { scenario, grid, survey, quantities, channelAxes } = plan;
   const { score, cost, verdict, aggregate, front } = query;
   if (scenario.precision || [score, cost, verdict].some(({ depth }) => depth > DEEPEST)) return false;
   if (grid.size < (hasFading(scenario) ? MIN_FADING_POINTS : MIN_POINTS.grid)) return false;
+  if (hasFading(scenario) && survey.seconds < ROUNDS * boundsSeconds(query) * survey.points) return false;
   if (
     !hasFading(scenario) &&
     isSearchable(plan, query) &&
