@@ -1,7 +1,7 @@
 // What a node can stand for that only a back end can give.
 
 /** The probability of a capacity below a rate, or an end of its interval. */
-interface ProbabilityKey {
+export interface ProbabilityKey {
   kind: 'probability' | 'probabilityLow' | 'probabilityHigh';
   index: number;
 }

@@ -21,7 +21,7 @@ import { EarlierRows } from './earlier-rows.js';
 import { type Company, companySize, finalRequestsOf } from './finalists.js';
 import { isFreeOfNaN, MeritBounds } from './merit-bounds.js';
 import { Prober } from './probes.js';
-import { probeRates, ProbeRound, ResultBounds, resultsIn } from './result-bounds.js';
+import { ProbeRound, ResultBounds, resultsIn } from './result-bounds.js';
 import { hasPlainTests } from './scope.js';
 import { RowStandings, type Standings } from './standings.js';
 
@@ -85,9 +85,9 @@ export class Pruner {
       const probes = seconds > 0 ? prober.choose(standings.wishes(), seconds, budget.spare) : new Int32Array();
       if (probes.length === 0) break;
       budget.spend(probes, box.sharing);
-      const round = new ProbeRound(box, probes, await this.probe(box, probes, rows));
+      const round = new ProbeRound(box, probes, await this.probe(box, probes, results.rates, rows));
       const changedRows = (): Int32Array =>
- round.flags.includes(0) ? rowsFlagged(standings.open, box.chains.slots, round.flags, room) : standings.open;
+        round.flags.includes(0) ? rowsFlagged(standings.open, box.chains.slots, round.flags, room) : standings.open;
       const narrow = results.narrowerOf(deciding, round);
       // What the first rows rule out needs no new bounds.
       for (const slice of slicesOf(changedRows(), SLICE)) {
@@ -108,14 +108,16 @@ export class Pruner {
     return true;
   }
 
-  private probe({ interpreter }: SearchBox, probes: Int32Array, rows: CandidateRows): Promise<Computed[]> {
+  private probe(
+    { interpreter }: SearchBox,
+    probes: Int32Array,
+    rates: number[],
+    rows: CandidateRows,
+  ): Promise<Computed[]> {
     const { plan } = this;
-    const { mostPoints, scenario } = plan;
-    const pieces = slicesOf(probes, mostPoints);
+    const pieces = slicesOf(probes, plan.mostPoints);
     const compute = async (piece: Int32Array): Promise<Computed> =>
-      rows.counted(
-        await computePoints(plan, Points.among(plan, interpreter, piece), rows.backend, probeRates(scenario)),
-      );
+      rows.counted(await computePoints(plan, Points.among(plan, interpreter, piece), rows.backend, rates));
     return pMap(pieces, compute, { concurrency: WIDTH });
   }
 

@@ -4,7 +4,7 @@ import { SCHEME } from '../../backends/request.js';
 import { gather } from '../../base/arrays.js';
 import { type Intervals } from '../../graph/intervals.js';
 import { closureOf, type Node } from '../../graph/node.js';
-import { isProbability, type ResultKey } from '../../graph/result-key.js';
+import { isProbability, type ProbabilityKey, type ResultKey } from '../../graph/result-key.js';
 import {
   CONDITION_TOLERANCE_DB,
   EFFECTIVE_DOF_TOLERANCE,
@@ -72,9 +72,17 @@ export const isChained = ({ result }: Node): boolean => RULES[result!.kind].tren
 /** A probe and a row may each be off by the promise. */
 const SIDES = 2;
 
-/** A probe counts its trials below the rates less that much, and then below the rates and that much. */
-export const probeRates = ({ rates = [] }: Scenario): number[] =>
-  [-1, 1].flatMap((sign) => rates.map((rate) => Math.max(0, rate + sign * SIDES * TRIAL_TOLERANCE)));
+/**
+ * A probability has no greatest slope. So a probe also counts its trials below rates that are so many bit/s/Hz away, which bounds
+ * the rows whose snr can move a trial no further. With many rates that would cost more than it tells.
+ */
+const shiftsFor = (rates: readonly number[]): number[] => (rates.length <= 4 ? [0, 0.3, 1, 3] : [0]);
+
+/** For each shift, the rates less that and the promise, and then the rates and as much. */
+function probeRates({ rates = [] }: Scenario): number[] {
+  const offsets = shiftsFor(rates).flatMap((shift) => [-1, 1].map((sign) => sign * (shift + SIDES * TRIAL_TOLERANCE)));
+  return offsets.flatMap((offset) => rates.map((rate) => Math.max(0, rate + offset)));
+}
 
 /** The probes of one round, in ascending order, with their results in pieces. */
 export class ProbeRound {
@@ -164,21 +172,37 @@ export class ResultBounds {
     }
   }
 
+  /** The rates that probes must count their trials below. */
+  get rates(): number[] {
+    const hasProbability = [...this.intervals.keys()].some(({ result }) => isProbability(result!));
+    return hasProbability ? probeRates(this.box.plan.scenario) : [];
+  }
+
   /** Gives what narrows the bounds on these results, in rows whose chains have a probe. */
   narrowerOf(results: Node[], round: ProbeRound): (rows: Int32Array) => void {
     const { box } = this;
     const levels = gather(box.levels, round.rows);
     const streams = box.interpreter.space.pick(box.interpreter.field(this.streams), round.rows);
+    const slopes = streams.map((count) => count * BITS_PER_DB);
+    const flat = new Float64Array(levels.length);
     const chained = results.filter(isProbed).flatMap((node) => {
       const { trend } = RULES[node.result!.kind];
-      const slopes = trend === 'rises' ? streams.map((count) => count * BITS_PER_DB) : new Float64Array(levels.length);
-      const { low, high } = this.boundsIn(node.result!, round.pieces);
       const intervals = this.intervals.get(node)!;
-      if (trend !== 'free') return [{ intervals, probed: { low, high, levels, slopes }, falls: trend === 'falls' }];
+      const key = node.result!;
+      if (isProbability(key))
+        return this.probabilitiesIn(key, round.pieces, levels, slopes).map((probed) => ({
+          intervals,
+          probed,
+          falls: true,
+        }));
+      const { low, high } = this.boundsIn(key, round.pieces);
+      if (trend !== 'free')
+        return [{ intervals, probed: { low, high, levels, slopes: trend === 'rises' ? slopes : flat }, falls: false }];
       narrowOwn(intervals, round.rows, { low, high });
       return [];
     });
-    return (rows) => chained.forEach(({ intervals, probed, falls }) => narrowChains(intervals, rows, box, round, probed, falls));
+    return (rows) =>
+      chained.forEach(({ intervals, probed, falls }) => narrowChains(intervals, rows, box, round, probed, falls));
   }
 
   /** A linear receiver has a stream for each transmit port. */
@@ -188,19 +212,34 @@ export class ResultBounds {
     return schemeOf(quantities).below(SCHEME.mmse).choose(rx.apply('min', tx), tx);
   }
 
-  private boundsIn(key: ResultKey, pieces: Computed[]): Intervals {
+  /** A shifted rate gives one bound, which holds at the snr that would move a trial by as much. */
+  private probabilitiesIn(
+    key: ProbabilityKey,
+    pieces: Computed[],
+    levels: Float64Array,
+    slopes: Float64Array,
+  ): Probed[] {
     const { scenario } = this.box.plan;
-    const column = (own: ResultKey): Float64Array => joined(pieces.map((piece) => piece.result(own)));
-    if (isProbability(key)) {
-      const slack = (p: number): number => (isExact(scenario) ? SIDES * probabilityTolerance(p) : 0);
-      return {
-        low: column(key).map((p) => p - slack(p)),
-        high: column({ ...key, index: key.index + scenario.rates!.length }).map((p) => p + slack(p)),
-      };
-    }
+    const count = scenario.rates!.length;
+    const slack = (p: number): number => (isExact(scenario) ? SIDES * probabilityTolerance(p) : 0);
+    const zeros = new Float64Array(levels.length);
+    const ones = zeros.map(() => 1);
+    const moved = (bits: number): Float64Array => levels.map((level, i) => level + bits / slopes[i]);
+    return shiftsFor(scenario.rates!).flatMap((shift, i) => {
+      const low = columnIn(pieces, { ...key, index: key.index + 2 * i * count }).map((p) => p - slack(p));
+      const high = columnIn(pieces, { ...key, index: key.index + (2 * i + 1) * count }).map((p) => p + slack(p));
+      if (shift === 0) return [{ low, high, levels, slopes: zeros }];
+      return [
+        { low, high: ones, levels: moved(shift), slopes: zeros },
+        { low: zeros, high, levels: moved(-shift), slopes: zeros },
+      ];
+    });
+  }
+
+  private boundsIn(key: ResultKey, pieces: Computed[]): Intervals {
     const rule = RULES[key.kind];
-    const values = column(key);
-    const capacities = rule === SPREAD ? column({ kind: 'capacity' }) : values;
+    const values = columnIn(pieces, key);
+    const capacities = rule === SPREAD ? columnIn(pieces, { kind: 'capacity' }) : values;
     return {
       low: values.map((x, i) => x - SIDES * rule.tolerance(x, capacities[i])),
       high: values.map((x, i) => x + SIDES * rule.tolerance(x, capacities[i])),
@@ -215,7 +254,8 @@ function narrowOwn({ low, high }: Intervals, rows: Int32Array, probed: Intervals
   });
 }
 
-function joined(pieces: Float64Array[]): Float64Array {
+function columnIn(computed: Computed[], key: ResultKey): Float64Array {
+  const pieces = computed.map((piece) => piece.result(key));
   const all = new Float64Array(pieces.reduce((sum, { length }) => sum + length, 0));
   pieces.reduce((at, piece) => (all.set(piece, at), at + piece.length), 0);
   return all;
