@@ -23,7 +23,7 @@ export interface Ensemble {
 }
 
 /** How far a quadrature reaches: beyond a centre in √x, and towards 0, as the probability that it leaves out. */
-export interface Reach {
+export interface Coverage {
   margin: number;
   leftOut: number;
 }
@@ -33,7 +33,7 @@ export function windowOf(
   { nu }: GammaDensity,
   omegas: number[],
   streams: number,
-  { margin, leftOut }: Reach,
+  { margin, leftOut }: Coverage,
 ): RootWindow {
   const width = margin + Math.sqrt(2 * streams);
   const least = (leftOut / streams) ** (0.5 / (nu + 1)) / Math.sqrt(streams);
@@ -75,7 +75,7 @@ export function ensembleOf(
   density: GammaDensity,
   omegas: number[],
   lattice: Lattice,
-  reach: Reach,
+  reach: Coverage,
   allocate: Allocate,
 ): Ensemble {
   const clusters = clustersOf(density, omegas);

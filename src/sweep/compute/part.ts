@@ -1,6 +1,13 @@
 // Some rows of a batch that have one shape and one count of trials, with what the back ends found for them.
 import { trialCount, type FadingRequest, rowCount } from '../../backends/request.js';
-import { type BackendName, countTrials, type ExactResult, type FadingResult, type LineOfSightResult, type Results } from '../../backends/result.js';
+import {
+  type BackendName,
+  countTrials,
+  type ExactResult,
+  type FadingResult,
+  type LineOfSightResult,
+  type Results,
+} from '../../backends/result.js';
 import { deviationsOf, confidencesOf } from '../../backends/statistics/moments.js';
 import { strided } from '../../base/arrays.js';
 import { isProbability, type ResultKey, type StatisticKey } from '../../graph/result-key.js';
@@ -22,20 +29,20 @@ export const trialsOf = (part: Part): Record<BackendName, number> =>
   countTrials(capacitiesOf(part) ?? part.results.exact ?? part.results.requiredSnr, trialCount(part.request));
 
 /** What the index of a statistic counts among. */
-export interface Levels {
+export interface Tails {
   outages: number[];
   rates: number[];
 }
 
 /** A row without fading has one trial, which is its own mean, minimum, maximum and outage. */
-function withoutFading(key: StatisticKey, { capacity }: LineOfSightResult, { rates }: Levels): Float64Array {
+function withoutFading(key: StatisticKey, { capacity }: LineOfSightResult, { rates }: Tails): Float64Array {
   if (isProbability(key)) return capacity.map((bits) => Number(bits < rates[key.index]));
   if (key.kind === 'trials') return new Float64Array(capacity.length).fill(1);
   return key.kind === 'deviation' || key.kind === 'confidence' ? new Float64Array(capacity.length) : capacity;
 }
 
 /** An exact figure is both ends of its own interval. */
-function withoutTrials(key: StatisticKey, result: ExactResult, { outages, rates }: Levels): Float64Array {
+function withoutTrials(key: StatisticKey, result: ExactResult, { outages, rates }: Tails): Float64Array {
   if (isProbability(key)) return strided(result.probabilities, key.index, rates.length);
   if ('index' in key) return strided(result.outages, key.index, outages.length);
   if (key.kind === 'capacity') return result.mean;
@@ -55,7 +62,7 @@ function withFading(
   key: StatisticKey,
   result: FadingResult,
   { ranks, trials, shape }: FadingRequest,
-  { outages, rates }: Levels,
+  { outages, rates }: Tails,
 ): Float64Array {
   switch (key.kind) {
     case 'capacity':
@@ -73,7 +80,11 @@ function withFading(
       return strided(result.below, key.index, rates.length).map((count) => count / trials.count);
     case 'probabilityLow':
     case 'probabilityHigh':
-      return intervalEnds(strided(result.below, key.index, rates.length), trials.count, Number(key.kind === 'probabilityHigh'));
+      return intervalEnds(
+        strided(result.below, key.index, rates.length),
+        trials.count,
+        Number(key.kind === 'probabilityHigh'),
+      );
     case 'outage':
       return strided(result.orderStatistics, key.index, ranks.length);
     case 'outageLow':
@@ -93,7 +104,7 @@ function withFading(
 }
 
 /** A result's value in each of the part's rows. */
-export function valuesIn(part: Part, key: Exclude<ResultKey, { kind: 'eigenvalue' }>, levels: Levels): Float64Array {
+export function valuesIn(part: Part, key: Exclude<ResultKey, { kind: 'eigenvalue' }>, levels: Tails): Float64Array {
   const { request, results } = part;
   switch (key.kind) {
     case 'dof':

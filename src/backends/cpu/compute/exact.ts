@@ -6,7 +6,7 @@ import { Scratch } from '../../../base/scratch.js';
 import { probabilityTolerance, TRIAL_TOLERANCE } from '../../../model/accuracy.js';
 import { modes, rxPorts, txPorts } from '../../../model/geometry.js';
 import { GammaDensity } from '../../../model/wishart/density.js';
-import { ensembleOf, isSound, type Reach, windowOf } from '../../../model/wishart/ensemble.js';
+import { ensembleOf, isSound, type Coverage, windowOf } from '../../../model/wishart/ensemble.js';
 import { SeriesFilter } from '../../../model/wishart/inversion.js';
 import { Lattice } from '../../../model/wishart/nodes.js';
 import { OneStream } from '../../../model/wishart/one-stream.js';
@@ -25,7 +25,7 @@ class Level {
   constructor(
     private readonly step: number,
     private readonly terms: number,
-    readonly reach: Reach,
+    readonly reach: Coverage,
     readonly tolerance: number,
   ) {}
 
