@@ -9,6 +9,7 @@ import { option, overridesOf, set, text } from './options.js';
 const SETTINGS = {
   trials: 'Trials, with a finite k_factor, or inf for the exact statistics',
   seed: 'Seed of the random draws',
+  subcarriers: 'Into how many equal parts the band is cut, for its mean capacity',
   outage: 'Outage probabilities',
   rates: 'Rates, each for the probability of a lower capacity',
   metrics: 'Any of condition_number, effective_dof and outage_ci, as A,B',

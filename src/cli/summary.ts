@@ -1,12 +1,17 @@
 // What is printed when a result file is finished.
 import { multiplesOf } from '../base/arrays.js';
 import { formatValue } from '../base/format.js';
-import { grouped, shellWord } from '../base/wording.js';
+import { grouped, listing, shellWord } from '../base/wording.js';
 import { type RunResult } from '../run/outcome.js';
-import { isExact } from '../scenario/lookup.js';
+import { hasSubcarriers, SAMPLE } from '../scenario/keys/numbered-axes.js';
+import { hasFading, isExact } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { Answer } from '../select/answer.js';
-import { plainRows } from '../select/best.js';
+import { lookAgain, plainRows, selectionOf } from '../select/best.js';
+import { hasUntriedBand } from '../select/second-look/across-band.js';
+import { describeCover, describeSpread } from '../select/second-look/claims.js';
+import { type SecondLook } from '../select/second-look/index.js';
+import { warn } from '../sweep/checks/warnings.js';
 import { robustSelection } from '../select/robust.js';
 import { rolesOf } from '../select/roles.js';
 import { formatOf } from '../store/export.js';
@@ -42,6 +47,7 @@ export function printSummary(
   const answer = [
     !upToDate &&
       kept === undefined &&
+      !(scenario && hasSubcarriers(scenario) && advice.length > 1) &&
       best &&
       `Best    ${capacityOf(best)}${describePoint(best, scenario).replace(/^./, ' at $&')}`,
     ...(!upToDate && kept !== undefined && advice.length === 0
@@ -90,6 +96,33 @@ export function keptLines(result: RunResult, answer: Answer, source?: string): s
   ];
 }
 
+/** Tries the first design of an answer harder, and tells what that finds. */
+async function lookAt(file: ResultFile, answer: Answer, signal: AbortSignal): Promise<SecondLook> {
+  const look = await lookAgain(file, answer, signal, 1);
+  warn(look.warnings, note);
+  look.notes.forEach(note);
+  return look;
+}
+
+/** Where nothing is met and all is chosen, the best row is the design. */
+async function lookAtBest(file: ResultFile, signal: AbortSignal): Promise<void> {
+  const { scenario } = file.provenance;
+  if (!hasUntriedBand(scenario) && !hasFading(scenario)) return;
+  const selection = await selectionOf(file, { top: 2, signal });
+  for await (const rows of file.rows(signal)) selection.add(rows);
+  await lookAt(file, new Answer(selection.query, selection.answer()), signal);
+}
+
+function robustLine(answer: Answer, row: Row, { holdsAlong }: SecondLook): string {
+  const { query, designAxes } = answer;
+  const { aggregate, mean, keep, quantities } = query;
+  const design = designAxes.length > 0 ? `${describePoint(row, quantities.scenario, designAxes)}: ` : '';
+  const capacity = capacityOf(row) + (mean ? ` as a mean ${describeSpread(query, mean)}` : '');
+  if (!aggregate) return `Band    ${design}${capacity}`;
+  const worst = describePoint(row, quantities.scenario, keep.worst_over);
+  return `Robust  ${design}at least ${capacity} ${describeCover(query, holdsAlong)}, worst at ${worst}`;
+}
+
 /** The best row has the kindest conditions, which nobody gets to choose. These lines give the design to build. */
 export async function adviceOn(
   result: RunResult,
@@ -98,24 +131,27 @@ export async function adviceOn(
   source?: string,
 ): Promise<string[]> {
   const { out, points, upToDate, best } = result;
-  const { conditions, designs } = rolesOf(scenario);
+  const { conditions, designs, averaged } = rolesOf(scenario);
   if (upToDate || scenario.keep) return [];
   const ofBest = best ? budgetLines(result, best.point as number, source) : [];
-  if (formatOf(out) !== 'arrow' || conditions.length === 0 || designs.length === 0) return ofBest;
+  if (formatOf(out) !== 'arrow') return ofBest;
   const file = await ResultFile.open(out);
   if (file.provenance.shard) return [];
-  const names = conditions.map((name) => (name === 'case' ? 'cases' : name));
-  const command = (flag: string): string => `mimo-sweep best ${shellWord(out)} ${flag} ${names.join()}`;
-  const each = `Each    ${command('--per')}`;
-  const selection = points <= MAX_ROWS ? await robustSelection(file, 1, signal) : undefined;
-  if (!selection) return [`Robust  ${command('--worst-over')}`, each, ...ofBest];
+  if (averaged.length === 0 && (conditions.length === 0 || designs.length === 0)) {
+    if (points <= MAX_ROWS) await lookAtBest(file, signal);
+    return ofBest;
+  }
+  const flagOf = (flag: string, keys: string[]): string =>
+    keys.length > 0 ? ` ${flag} ${keys.map((key) => (key === 'case' ? 'cases' : key)).join()}` : '';
+  const command = (flag: string): string => `mimo-sweep best ${shellWord(out)}${flagOf('--mean-over', averaged)}${flagOf(flag, conditions)}`;
+  const isDrawn = conditions.includes(SAMPLE.name);
+  const others = isDrawn ? `Mean    mimo-sweep best ${shellWord(out)}${flagOf('--mean-over', [...averaged, ...conditions])}` : `Each    ${command('--per')}`;
+  // The runner-up shows whether the lead is only noise.
+  const selection = points <= MAX_ROWS ? await robustSelection(file, 2, signal) : undefined;
+  if (!selection) return [`Robust  ${command('--worst-over')}`, others, ...ofBest];
   for await (const rows of file.rows(signal)) selection.add(rows);
-  const [row] = plainRows(new Answer(selection.query, selection.answer()));
-  if (!row) return [`Robust  no design has a row at every ${conditions.join(' and ')}`, each, ...ofBest];
-  const worst = `at least ${capacityOf(row)} at every ${conditions.join(' and ')} (worst at ${describePoint(row, scenario, conditions)})`;
-  return [
-    `Robust  ${describePoint(row, scenario, designs)}: ${worst}`,
-    each,
-    ...budgetLines(result, row.point as number),
-  ];
+  const answer = new Answer(selection.query, selection.answer());
+  const [row] = plainRows(answer);
+  if (!row) return [`Robust  no design has a row at each ${listing([...conditions, ...averaged])}`, others, ...ofBest];
+  return [robustLine(answer, row, await lookAt(file, answer, signal)), others, ...budgetLines(result, row.point as number)];
 }

@@ -7,6 +7,7 @@ import {
   rivalOf,
   THIRD_PARAMETERS,
 } from '../scenario/keys/parameters.js';
+import { hasSamples, hasSubcarriers } from '../scenario/keys/numbered-axes.js';
 import { rankingsOf } from '../scenario/keys/settings.js';
 import { shapedCases } from '../scenario/keys/shapes.js';
 import { canGive, lacksProfiles, positionFormulas, ratedEnds, scopeOf } from '../scenario/lookup.js';
@@ -64,6 +65,9 @@ function needsVersion4(scenario: Scenario): boolean {
   return (
     scenario.trials === Infinity ||
     scenario.rates !== undefined ||
+    hasSamples(scenario) ||
+    hasSubcarriers(scenario) ||
+    ['mean_over', 'weight', 'percentile'].some((key) => key in (scenario.keep ?? {})) ||
     /\boutage ?\(/i.test(JSON.stringify(scenario.keep ?? {})) ||
     setAside.size > 0 ||
     catalogue !== undefined ||

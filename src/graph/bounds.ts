@@ -22,6 +22,8 @@ const OTHERS: Operator[] = ['+', '-', '*', '/', '**', '?', 'min', 'max', 'abs', 
 /** Where a search gets the results from. */
 export interface ResultSource {
   ratios(): Ratios;
+  /** Whether the capacity's lower bound is needed at every point, and had better be looser than cost a logarithm. */
+  needsLowBounds?: boolean;
   /** A result other than the capacity. */
   table(node: Node): Interval;
   /** The truth of a test, if there is a quicker way to it than by its operands. */
@@ -51,7 +53,7 @@ const mapped = ({ low, high }: Interval, rising: (x: Real) => Real): Interval =>
 });
 
 /** Moves a number by a share of its size, in a way that leaves an infinity as it is. */
-function moved(x: Real, share: number): Real {
+export function moved(x: Real, share: number): Real {
   const larger = x.mul(1 + Math.abs(share));
   const smaller = x.mul(1 - Math.abs(share));
   return share > 0 ? larger.max(smaller) : larger.min(smaller);
@@ -178,7 +180,7 @@ export class Bounds {
     const { operation, operands } = node;
     if (node.result && !isCapacity(node)) return this.results.table(node);
     if (node.result) {
-      const logarithms = this.products.map((product) => mapped(product, (x) => trace.log2(x)));
+      const logarithms = this.products.map((product) => this.bitsOf(product));
       return logarithms.reduce((a, b) => ({ low: a.low.add(b.low), high: a.high.add(b.high) }));
     }
     if (isTest(node) || operation === '?') {
@@ -217,6 +219,12 @@ export class Bounds {
     }
     if (isSquare(node)) return mapped(this.magnitude(a), (x) => trace.exact('mul', x, x));
     return this.power(this.hull('mul', this.logarithm(a, 1), b));
+  }
+
+  private bitsOf({ low, high }: Interval): Interval {
+    const most = this.trace.log2(high);
+    // ln(high/low) is at most high/low − 1.
+    return { low: this.results.needsLowBounds ? most.sub(high.sub(low).div(low).mul(Math.LOG2E)) : this.trace.log2(low), high: most };
   }
 
   private scaled(operation: 'mul' | 'div', a: Interval, b: Interval, operands: readonly Node[]): Interval {

@@ -12,10 +12,11 @@ export type StatisticKey =
   | { kind: 'outage' | 'outageLow' | 'outageHigh'; index: number }
   | ProbabilityKey;
 
-/** An eigenvalue's index counts from the largest, and a required snr's is that of its demand. */
+/** An eigenvalue's index counts from the largest, and a required snr's is that of its demand. A mean comes from a selection. */
 export type ResultKey =
   | StatisticKey
   | { kind: 'dof' }
+  | { kind: 'mean'; name: string }
   | { kind: 'conditionNumber' | 'effectiveDof' }
   | { kind: 'eigenvalue'; index: number }
   | { kind: 'requiredSnr'; index: number };

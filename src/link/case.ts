@@ -50,7 +50,10 @@ export function checkNotSetAside(scenario: Scenario, index: number): void {
 function keepFor(scenario: Scenario): ScenarioValue {
   const isOther = (name: string): boolean => name !== 'case';
   const { worst_over: conditions = scenario.keep ? [] : rolesOf(scenario).conditions, ...keep } = scenario.keep ?? {};
-  return { ...keep, per: ['cases'], worst_over: conditions.filter(isOther) };
+  const worstOver = conditions.filter(isOther);
+ const meanOver = (scenario.keep ? (keep.mean_over ?? []) : rolesOf(scenario).averaged).filter(isOther);
+  return { ...keep, per: ['cases'], worst_over: worstOver, mean_over: meanOver,
+ percentile: worstOver.length > 0 && keep.percentile ? `${100 * keep.percentile}%` : undefined, weight: meanOver.length > 0 ? keep.weight : undefined };
 }
 
 export async function pointOfCase(input: Scenario, name: string): Promise<CasePoint> {

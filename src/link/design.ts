@@ -16,7 +16,8 @@ import { LINES } from '../sweep/quantities/layouts.js';
 import { type Quantities } from '../sweep/quantities/quantities.js';
 import { arrange, type Arrangement, type Spacings, variantOf, withValues } from './arrangement.js';
 import { type BestSpacing, bestSpacing } from './best-spacing.js';
-import { onlyLink, withCpu } from './point.js';
+import { onlyLink } from './point.js';
+import { withCpu } from '../backends/choice/shared.js';
 import { bestRingSpacings } from './rings.js';
 
 /** Without an orthogonal design, `reason` says why, and any arrangement meets only some of the conditions. */

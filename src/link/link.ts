@@ -24,12 +24,15 @@ import { type Part, capacitiesOf } from '../sweep/compute/part.js';
 import { type Evaluated } from '../sweep/compute/tally.js';
 import { type Plan } from '../sweep/plan/plan.js';
 import { budgetTerms, clearSnr, noiseLevel } from '../sweep/quantities/budget.js';
-import { type Quantities } from '../sweep/quantities/quantities.js';
+import { Quantities } from '../sweep/quantities/quantities.js';
 import { summaryColumns } from '../sweep/rows/columns.js';
+import { countAlong, hasSubcarriers, SUBCARRIER } from '../scenario/keys/numbered-axes.js';
+import { atCarrier, bandCapacity } from './band.js';
 import { type CasePoint, pointOfCase, checkNotSetAside } from './case.js';
 import { type Change, type Effect, effectsOf } from './effects.js';
 import { matrixOf } from './matrix.js';
-import { capacityOf, computePoint, onlyLink, planOfPoint, rowOfPoint, withCpu } from './point.js';
+import { capacityOf, computePoint, onlyLink, planOfPoint, rowOfPoint } from './point.js';
+import { withCpu } from '../backends/choice/shared.js';
 import { type ModeReport, modeReports, type Requirement, requirementOf, searchedMargin } from './requirement.js';
 
 export interface LinkOptions {
@@ -74,6 +77,8 @@ export interface LinkReport {
   /** Every column that a sweep would give this point. */
   row: Row;
   evaluated: Evaluated;
+  /** With `subcarriers`: their number, and the capacity at the carrier. `capacity` and `throughput` are then the band's means, and all else is the carrier's. */
+  band?: { subcarriers: number; carrierCapacity: number };
   required?: Requirement;
   /** A report on each of a radio's modes, the slowest first. */
   modes?: ModeReport[];
@@ -202,6 +207,19 @@ async function reportOn(plan: Plan, evaluate: Evaluate, throughput?: number): Pr
   };
 }
 
+async function overBand(carrier: LinkReport, scenario: Scenario, evaluate: Evaluate): Promise<LinkReport> {
+  const subcarriers = countAlong(scenario, SUBCARRIER);
+  const capacity = await bandCapacity(scenario, evaluate);
+  const { singleAntenna: single } = carrier;
+  return {
+    ...carrier,
+    capacity,
+    throughput: capacity * new Quantities(scenario).valueOf('bandwidth'),
+    singleAntenna: { ...single, gain: single.capacity > 0 ? capacity / single.capacity : null },
+    band: { subcarriers, carrierCapacity: carrier.capacity },
+  };
+}
+
 /** The scenario at a point of the sweep, along each axis that it still has from that. */
 function atPoint(scenario: Scenario, sweep: Scenario, point: number): Scenario {
   const indices = within('--point', () => axisIndicesOf(sweep, point));
@@ -229,20 +247,25 @@ export async function linkIn(input: Scenario, options: LinkOptions, sweep?: Scen
       '--trial: it chooses the H that --matrix writes. Add --matrix FILE, or did you mean --trials?',
     );
   const required = throughput === undefined ? undefined : within('--throughput', () => parseThroughput(throughput));
+  if (required && hasSubcarriers(given))
+    throw new InputError('--throughput: a fade margin needs a flat channel, and there are subcarriers. Remove one', { code: 'conflict' });
   const asked = required ? withRequirement(given, required.amount) : given;
   if (options.case !== undefined && options.point !== undefined)
     throw new InputError('--case and --point each choose the link. Give one', { code: 'conflict' });
   const { point, lack }: Partial<CasePoint> =
     options.case === undefined ? { point: options.point } : await pointOfCase(asked, options.case);
-  const { plan, whole } = await passing(asked, async (each) => {
+  const { plan, whole, single } = await passing(asked, async (each) => {
     const single = point === undefined ? each : atPoint(each, sweep ?? given, point);
-    return { plan: await planOfPoint(onlyLink(single).scenario), whole: each };
+    return { plan: await planOfPoint(onlyLink(atCarrier(single)).scenario), whole: each, single };
   });
   if (whole.setAside.size > 0) checkNotSetAside(whole, plan.quantities.valueOf('case') - 1);
   for (const text of tableNotes(plan.scenario)) onNote?.(text);
   const slips = [...(required?.slip ? [`--throughput: ${required.slip}`] : []), ...(lack ? [`--case: ${lack}`] : [])];
   const warnings = warn([...(await warningsOf(plan, undefined, whole)).warnings, ...slips], onNote);
-  const report = await withCpu((evaluate) => reportOn(plan, evaluate, required?.amount));
+  const report = await withCpu(async (evaluate) => {
+    const own = await reportOn(plan, evaluate, required?.amount);
+    return hasSubcarriers(single) ? overBand(own, single, evaluate) : own;
+  });
   if (matrix !== undefined) {
     if (isTaken(matrix, inputsOf(given)) && !force) throw alreadyThere(matrix);
     await writeMatrix(matrix, matrixOf(plan, trial), force);

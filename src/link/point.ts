@@ -1,7 +1,5 @@
 // A scenario of one point, as `link` and `design` need it.
 import { type Evaluate } from '../backends/backend.js';
-import { chooseBackend } from '../backends/choice/choose.js';
-import { type Pool } from '../backends/cpu/threads/pool.js';
 import { InputError } from '../base/errors.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { axesOf, isExact, locationOf } from '../scenario/lookup.js';
@@ -53,30 +51,6 @@ export async function capacityOf(evaluate: Evaluate, request: RowRequest): Promi
   if (request.kind === 'exact') return (await evaluate({ ...request, outages: [], rates: [] })).mean[0];
   if (request.kind === 'lineOfSight') return (await evaluate({ ...request, eigenvalues: false })).capacity[0];
   return (await evaluate({ ...request, eigenvalues: false, ranks: [], rates: [] })).mean[0];
-}
-
-interface SharedCpu {
-  evaluate: Evaluate;
-  pool: Pool;
-}
-
-/** The CPU back end is kept between calls. Its threads keep no process alive, and end when they are idle. */
-let shared: Promise<SharedCpu> | undefined;
-
-async function openShared(): Promise<SharedCpu> {
-  const [{ dispatcher, cpu }, { inlineBefore }] = await Promise.all([
-    chooseBackend({ backend: 'cpu' }),
-    import('../backends/cpu/inline.js'),
-  ]);
-  return { evaluate: inlineBefore(dispatcher.evaluate), pool: cpu.pool };
-}
-
-export async function withCpu<T>(use: (evaluate: Evaluate) => Promise<T>): Promise<T> {
-  const own = (shared ??= openShared());
-  const { evaluate, pool } = await own;
-  return use(evaluate).finally(() => {
-    if (pool.hasFailed && shared === own) shared = undefined;
-  });
 }
 
 /** The edge of where `holds` is true, between a value where it is and one where it is not. It stays on the true side. */

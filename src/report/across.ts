@@ -1,6 +1,6 @@
 // A kept result has only a design's worst row. Its other conditions are computed again, if that is quick.
 import { wasMisread } from '../compat/misread.js';
-import { withCpu } from '../link/point.js';
+import { withCpu } from '../backends/choice/shared.js';
 import { type Answer } from '../select/answer.js';
 import { queryOf } from '../select/query.js';
 import { type ResultFile } from '../store/reader.js';
@@ -19,7 +19,7 @@ export async function acrossConditions(file: ResultFile, { query, rows }: Answer
   const { scenario } = file.provenance;
   const { aggregate, per, front, quantities } = query;
   const none = { length: 0, values: {} };
-  if (!scenario.keep || !aggregate || per.length > 0 || front || rows.length === 0) return none;
+  if (!scenario.keep || !aggregate || query.mean || per.length > 0 || front || rows.length === 0) return none;
   if (quantities.grid.count(aggregate.axes) > MAX_CONDITIONS || (await wasMisread(file.provenance))) return none;
   const plan = await Plan.of(scenario, { signal });
   const { grid, survey } = plan;

@@ -12,7 +12,7 @@ import { type ResultFile } from '../store/reader.js';
 import { wholeRows } from '../store/row.js';
 import { extrapolationWarnings } from '../sweep/checks/extrapolation.js';
 import { type Quantities } from '../sweep/quantities/quantities.js';
-import { type Rows } from '../sweep/rows/columns.js';
+import { type Rows, summaryColumns } from '../sweep/rows/columns.js';
 import { takeRows } from '../sweep/rows/rows.js';
 import { isIdle } from '../sweep/rows/unused-cells.js';
 import { acrossConditions } from './across.js';
@@ -22,7 +22,7 @@ import { type PageAxis, type Explorer, type FrontPoint, type PageOutline, type V
 import { Collector, contentsOf, outlinesOf, valuesAlong } from './series.js';
 import { Spans } from './spans.js';
 import { describeThinning, Thinning } from './thinning.js';
-import { Contenders } from './verdict.js';
+import { Contenders, type Judgement } from './verdict.js';
 
 const MAX_FRONT = 500;
 /** The rows by which their size on the page is judged. */
@@ -37,19 +37,23 @@ export class Exploration {
   private readonly contents: ReturnType<typeof contentsOf>;
   private readonly verdict: Verdict;
   private readonly listed: Answer;
+  private readonly doubts: string[];
   private readonly outlines: PageOutline[];
 
   private constructor(
     private readonly file: ResultFile,
     private readonly candidates: Contenders,
-    private readonly front: RowSelection,
+    private readonly front: RowSelection | undefined,
     private readonly top: RowSelection,
     private readonly thinning: Thinning,
     sample: Rows,
+ judgement: Judgement,
   ) {
-    ({ verdict: this.verdict, listed: this.listed } = candidates.verdict());
+    ({ verdict: this.verdict, listed: this.listed, doubts: this.doubts } = judgement);
     this.quantities = this.listed.query.quantities;
-    this.contents = contentsOf(this.listed);
+    // The page draws the file's own rows, which are means only under `keep`.
+ const { keep } = file.provenance.scenario;
+ this.contents = contentsOf(keep || !this.listed.query.mean ? this.listed : new Answer(top.query, top.answer()));
     this.outlines = outlinesOf(file.provenance.scenario);
     const { grid } = this.quantities;
     const dense = this.contents.sources.filter(
@@ -69,13 +73,13 @@ export class Exploration {
 
   static async of(file: ResultFile, signal?: AbortSignal): Promise<Exploration> {
     const candidates = await Contenders.of(file, signal);
-    const front = await selectionOf(file, { pareto: 'area' });
     const top = await selectionOf(file, { top: 1 });
+ const front = file.provenance.scenario.keep ? undefined : await selectionOf(file, { pareto: 'area' });
     const thinning = new Thinning(top.query.quantities.grid.axes);
     let sample: Rows = { length: 0, values: {} };
     for await (const batch of file.rows(signal)) {
       const rows = wholeRows(batch);
-      for (const selection of [candidates, front, top]) selection.add(rows);
+      for (const selection of [candidates, front, top]) selection?.add(rows);
       thinning.see(rows.values.point);
       if (sample.length < Math.min(SAMPLE_ROWS, rows.length))
         sample = takeRows(
@@ -86,7 +90,7 @@ export class Exploration {
           ),
         );
     }
-    return new Exploration(file, candidates, front, top, thinning, sample);
+    return new Exploration(file, candidates, front, top, thinning, sample, await candidates.verdict(signal));
   }
 
   /** About the bytes that it would take with every row. */
@@ -139,7 +143,7 @@ export class Exploration {
       file: shellWord(basename(file.path)),
       verdict,
       warnings: [
-        ...new Set([...warningsIn(file), ...(scenario.keep ? [] : extrapolationWarnings(quantities, listed.chosen))]),
+        ...new Set([...warningsIn(file), ...this.doubts, ...(scenario.keep ? [] : extrapolationWarnings(quantities, listed.chosen))]),
       ],
       facts: [['File', basename(file.path)], ...factsOf(file.provenance)],
       scenario: scenarioLines(scenario)
@@ -163,8 +167,8 @@ export class Exploration {
   private axisOf(axis: number, steps: number[], shown: number[]): PageAxis {
     const { scenario, grid } = this.quantities;
     const { key, stride, length } = grid.axes[axis];
-    const column = this.listed.columns.find(({ name }) => name === key)!;
-    const { per = [] } = scenario.keep ?? { per: rolesOf(scenario).conditions };
+    const column = summaryColumns(scenario).find(({ name }) => name === key)!;
+    const { per = [] } = scenario.keep ?? { per: [...rolesOf(scenario).conditions, ...rolesOf(scenario).averaged] };
     const isShown = new Set(shown);
     return {
       name: key,
@@ -185,12 +189,12 @@ export class Exploration {
   private spans(): Spans | undefined {
     const { robust } = this.candidates;
     const { designs } = rolesOf(this.file.provenance.scenario);
-    if (!robust || designs.length === 0) return undefined;
+    if (!robust?.query.aggregate || robust.query.mean || designs.length === 0) return undefined;
     return new Spans(robust.query, [robust.answer(), this.top.answer()], (rows) => this.describe(rows, designs)[0]);
   }
 
   private wholeFront(): FrontPoint[] {
-    const all = this.front.answer();
+    const all = this.front!.answer();
     const step = Math.ceil(all.length / MAX_FRONT);
     const rows = takeRows(
       all,

@@ -2,7 +2,7 @@
 import { formatValue, boundWords } from '../base/format.js';
 import { wasMisread } from '../compat/misread.js';
 import { type Node } from '../graph/node.js';
-import { withCpu } from '../link/point.js';
+import { withCpu } from '../backends/choice/shared.js';
 import { hasRain } from '../scenario/lookup.js';
 import { type Answer } from '../select/answer.js';
 import { type ResultFile } from '../store/reader.js';

@@ -9,7 +9,7 @@ import { marginColumns } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { eigenvalueName } from '../scenario/syntax/term.js';
 import { type Answer } from '../select/answer.js';
-import { mostEigenvalues } from '../select/query.js';
+import { mostEigenvalues } from '../sweep/rows/means.js';
 import { scalarOf } from '../store/row.js';
 import { budgetTerms, budgetUnitOf } from '../sweep/quantities/budget.js';
 import { isRainHeld } from '../sweep/quantities/downtime.js';
@@ -52,7 +52,8 @@ export function contentsOf({
   const { quantities, keep } = query;
   const { scenario, graph, antennas, path } = quantities;
   const shown = columns.filter(({ name, kind }) => !['point', 'list'].includes(kind) && quantities.axisOf(name) < 0);
-  const terms = scenario.given.has('snr') ? [] : budgetTerms(quantities);
+  // A mean has no one budget.
+  const terms = scenario.given.has('snr') || query.mean ? [] : budgetTerms(quantities);
   const [by, pareto] = rankingsOf(keep);
   const isMeasure = ({ name, kind }: Column): boolean =>
     [by, pareto].includes(name) ||

@@ -1,15 +1,17 @@
 // What a report says first: the question that a result was asked, and the rows that answer it.
-import { extremes, gather, indicesOf, multiplesOf } from '../base/arrays.js';
-import { grouped, listing } from '../base/wording.js';
-import { Interpreter } from '../graph/interpreter.js';
-import { formatterOf } from '../scenario/keys/decibels.js';
+import { multiplesOf } from '../base/arrays.js';
+import { grouped } from '../base/wording.js';
 import { rankingsOf } from '../scenario/keys/settings.js';
 import { caseLabels } from '../scenario/lookup.js';
+import { checkFinished } from '../select/among-kept.js';
 import { Answer } from '../select/answer.js';
 import { keptSelection, selectionOf } from '../select/best.js';
 import { keptQuery, type Query } from '../select/query.js';
 import { robustSelection } from '../select/robust.js';
 import { rolesOf } from '../select/roles.js';
+import { describeCover, describeSpread } from '../select/second-look/claims.js';
+import { NO_LOOK, type SecondLook, secondLook } from '../select/second-look/index.js';
+import { shift } from '../scenario/syntax/units.js';
 import { type RowSelection } from '../select/selection.js';
 import { describeKeep } from '../store/formats/facts.js';
 import { type ResultFile } from '../store/reader.js';
@@ -20,8 +22,12 @@ import { type Listed, type Verdict } from './page/content.js';
 
 /** The rows of an answer that are listed. */
 const MAX_LISTED = 10_000;
-/** The combinations of conditions that are looked at to say which a design covers. */
-const MAX_COVERED = 2 ** 20;
+
+export interface Judgement {
+  verdict: Verdict;
+  listed: Answer;
+  doubts: string[];
+}
 
 /** The selections that a result's rows must be shown, from which its answer follows. */
 export class Contenders {
@@ -35,6 +41,7 @@ export class Contenders {
   static async of(file: ResultFile, signal?: AbortSignal): Promise<Contenders> {
     const { scenario } = file.provenance;
     if (scenario.keep) {
+      checkFinished(file);
       const query = (await keptQuery(new Quantities(scenario), signal))!;
       return new Contenders(file, [{ query, selection: keptSelection(query) }]);
     }
@@ -42,7 +49,7 @@ export class Contenders {
     const robust = await robustSelection(file, 10, signal);
     const selections = [
       per.length > 0 ? await robustSelection(file, 1, signal, per) : robust,
-      await selectionOf(file, { per, signal }),
+      await selectionOf(file, { per, meanOver: rolesOf(scenario).averaged, signal }),
     ];
     const choices = selections.flatMap((selection) => (selection ? [{ query: selection.query, selection }] : []));
     return new Contenders(file, choices, robust);
@@ -60,19 +67,23 @@ export class Contenders {
     return answers.find(({ rows }) => rows.length > 0) ?? answers[0];
   }
 
-  /** `listed` has the rows that the verdict lists. */
-  verdict(): { verdict: Verdict; listed: Answer } {
-    const { scenario } = this.file.provenance;
+  /** `listed` has the rows that the verdict lists, and `doubts` are the warnings of a second look that the file lacks. */
+  async verdict(signal?: AbortSignal): Promise<Judgement> {
+    const { scenario, shard, elapsed } = this.file.provenance;
     const whole = this.answer();
     const { query } = whole;
     const listed = whole.only(mostTelling(whole));
     const isOfHops = query.per.includes(query.quantities.axisOf('case'));
     const hasDesigns = whole.designAxes.length > 0;
     const robust = isOfHops && hasDesigns && this.robust && new Answer(this.robust.query, this.robust.answer());
+    const lookAt = async (answer: Answer): Promise<SecondLook> => (shard ? NO_LOOK : secondLook(answer, elapsed, signal));
+    const look = await lookAt(whole);
+    const forAll = robust && robust.rows.length > 0 && robust.only([0]);
+ const lookAtAll = forAll ? await lookAt(forAll) : NO_LOOK;
     const unlisted = whole.rows.length - listed.rows.length;
     const verdict = {
       question: questionOf(this.file, query),
-      lead: robust && robust.rows.length > 0 ? [`One design for all: ${leadOf(robust).join(' ')}`] : leadOf(whole),
+      lead: forAll ? [`One design for all: ${leadOf(forAll, lookAtAll).join(' ')}`] : leadOf(whole, look),
       isOfHops,
       per: query.per,
       header: listed.brief.map(({ name }) => name),
@@ -85,7 +96,8 @@ export class Contenders {
       measure: scenario.keep ? measureOf(listed) : 'capacity',
       front: query.front ? rankingsOf(query.keep) : undefined,
     };
-    return { verdict, listed };
+    const doubts = [look, lookAtAll].flatMap(({ warnings, notes }) => [...warnings, ...notes]);
+ return { verdict, listed, doubts: scenario.keep ? [] : doubts };
   }
 }
 
@@ -131,24 +143,10 @@ function questionOf({ provenance }: ResultFile, { keep }: Query): string {
   return [own, asked].filter(Boolean).join(' ');
 }
 
-/** Names each axis with the range that was covered, as in "distance (500 m to 2 km)". */
-function coveredBy({ quantities, aggregate }: Query): string[] {
-  const { grid, scenario } = quantities;
-  const conditions = new Interpreter(grid.along(aggregate!.axes).box(0, MAX_COVERED));
-  const chosen = indicesOf(conditions.values(aggregate!.chosen), 1);
-  return aggregate!.axes.map((axis) => {
-    const { key } = grid.axes[axis];
-    const { kind, dimension } = scenario.given.get(key)!.parameter;
-    if (!['real', 'count'].includes(kind) || conditions.space.size < grid.count(aggregate!.axes)) return key;
-    const ends = extremes(gather(conditions.values(quantities.get(key)), chosen));
-    return `${key} (${ends.map((x) => formatterOf(scenario, key, dimension.base)(x)).join(' to ')})`;
-  });
-}
-
 /** The first row, in a sentence or two. */
-function leadOf(answer: Answer): string[] {
+function leadOf(answer: Answer, { holdsAlong }: SecondLook): string[] {
   const { query, designAxes, brief, rows } = answer;
-  const { aggregate, per, front, quantities, rankings } = query;
+  const { aggregate, mean, per, front, quantities, rankings } = query;
   if (rows.length === 0)
     return [answer.unserved.length > 0 ? 'No hop has a design.' : 'No design meets the conditions.'];
   if (per.length > 0) return [];
@@ -163,8 +161,10 @@ function leadOf(answer: Answer): string[] {
   const design = describe((name) => designAxes.includes(name));
   const merits = describe((name) => !designAxes.includes(name) && !conditions.includes(name));
   const subject = design ? `${design}: ` : '';
-  if (!aggregate) return [`${subject}${merits}.`];
-  const covered = `at every ${listing(coveredBy(query))}`;
+  const asMean = mean ? `, as a mean ${describeSpread(query, mean)}` : '';
+  if (!aggregate) return [`${subject}${merits}${asMean}.`];
+  if (aggregate.percentile) return [`${subject}${merits}${asMean}, at the worst ${shift(aggregate.percentile, 2)}% ${describeSpread(query, aggregate)}.`];
+  const covered = describeCover(query, holdsAlong) + asMean;
   const at = describe((name) => conditions.includes(name));
   if (rankings[0].tree !== 'capacity' || query.keep.ascending)
     return [`${subject}holds up ${covered}.`, `At ${at} it has ${merits}.`];

@@ -20,7 +20,7 @@ import { toMetadata } from '../store/provenance.js';
 import { ResultFile } from '../store/reader.js';
 import { ArrowWriter, headerBytesFor } from '../store/writer.js';
 import { closingWarnings, warn } from '../sweep/checks/warnings.js';
-import { addTallies, emptyTally } from '../sweep/compute/tally.js';
+import { addTallies, emptyTally, type Tally } from '../sweep/compute/tally.js';
 import { Quantities } from '../sweep/quantities/quantities.js';
 import { type Rows } from '../sweep/rows/columns.js';
 import { holding, inTheWay } from './finished.js';
@@ -79,8 +79,9 @@ function inOrder(parts: ResultFile[]): ResultFile[] {
 async function finishSelection(
   scenario: Scenario,
   parts: ResultFile[],
+ tally: Tally,
   { signal, onAnswer }: MergeOptions,
-): Promise<{ kept?: Rows } & Findings> {
+): Promise<{ kept?: Rows } & Partial<Findings>> {
   const query = await keptQuery(new Quantities(scenario), signal);
   if (!query) return {};
   const selection = new RowSelection(query);
@@ -88,7 +89,7 @@ async function finishSelection(
   const kept = selection.answer();
   let cpu: Promise<Choice> | undefined;
   const supply = computedRows(scenario, query, () => (cpu ??= chooseBackend({ backend: 'cpu' })), signal);
-  const findings = await findingsOf(query, kept, supply, signal).finally(async () => (await cpu)?.close());
+  const findings = await findingsOf(query, kept, supply, tally, signal).finally(async () => (await cpu)?.close());
   onAnswer?.(new Answer(query, kept, findings.review));
   return { kept, ...findings };
 }
@@ -122,7 +123,8 @@ export async function merge(paths: string[], options: MergeOptions): Promise<Run
   }
   const tally = parts.reduce((sum, part) => addTallies(sum, part.provenance), emptyTally());
   const columns = columnsOf(kind, scenario);
-  const { kept, ...findings } = await finishSelection(scenario, parts, options);
+  const { kept, ...findings } = await finishSelection(scenario, parts, tally, options);
+  for (const text of findings.notes?.slice(tally.notes.length) ?? []) onNote?.(text);
   Object.assign(tally, { kept: kept?.length, ...findings });
   const schema = schemaOf(columns, toMetadata({ kind, scenario, version, warnings, nearField, ...tally }));
   const join = async (path: string): Promise<void> => {

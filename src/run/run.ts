@@ -20,7 +20,8 @@ import { closingWarnings, warn, type Warnings, warningsOf } from '../sweep/check
 import { addTallies, emptyTally, type Evaluated, type Tally } from '../sweep/compute/tally.js';
 import { Plan, type Span } from '../sweep/plan/plan.js';
 import { checkNotEmpty } from '../sweep/plan/survey.js';
-import { type Rows, summaryColumns } from '../sweep/rows/columns.js';
+import { type Rows } from '../sweep/rows/columns.js';
+import { finishedColumns } from '../sweep/rows/means.js';
 import { joinRows } from '../sweep/rows/rows.js';
 import { type Task } from './driver.js';
 import { holding, inTheWay } from './finished.js';
@@ -173,7 +174,7 @@ async function compute(
   { force = false, shard, signal, onNote }: RunOptions,
 ): Promise<{ tally: Tally; best?: Row }> {
   const { scenario } = sweeper.plan;
-  const columns = summaryColumns(scenario);
+  const columns = finishedColumns(scenario);
   let tally = emptyTally();
   let best: Row | undefined;
   const see = (rows: Rows): void => void (best = better(best, bestOf(columns, rows)));

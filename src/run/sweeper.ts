@@ -2,7 +2,7 @@
 import { type BackendOptions, type Choice, chooseBackend, type Workload } from '../backends/choice/choose.js';
 import { REFERENCE } from '../backends/reference/index.js';
 import { type BackendName } from '../backends/result.js';
-import { hasLargeReceiver, isSearchable, pointSeconds } from '../search/scope.js';
+import { hasLargeReceiver, isForDevice, isSearchable, pointSeconds } from '../search/scope.js';
 import { Answer } from '../select/answer.js';
 import { findingsOf } from '../select/findings.js';
 import { RowSelection } from '../select/selection.js';
@@ -12,7 +12,7 @@ import { type SavedBlocks } from '../store/unfinished/saved-blocks.js';
 import { Meter, type Progress } from '../sweep/compute/meter.js';
 import { backendsOf, type Tally } from '../sweep/compute/tally.js';
 import { type Plan, type Shard, type Span } from '../sweep/plan/plan.js';
-import { type Rows, summaryColumns } from '../sweep/rows/columns.js';
+import { type Rows } from '../sweep/rows/columns.js';
 import { type Task } from './driver.js';
 import { BatchQueue } from './queue/queue.js';
 import { Roster } from './queue/roster.js';
@@ -62,13 +62,14 @@ export function workloadOf({ plan, query }: Task): Workload {
     quickSeconds: sifts ? plan.grid.size * pointSeconds(plan, query) : undefined,
     sizes: Math.max(1, survey.shapes.length),
     isExact: isExact(plan.scenario),
-    forGpu: sifts ? 'search' : fades ? 'fading' : undefined,
+    forGpu: sifts && isForDevice(plan, query) ? 'search' : fades ? 'fading' : undefined,
   };
 }
 
 export class Sweeper {
   readonly plan: Plan;
   readonly meter: Meter;
+  private readonly started = performance.now();
 
   constructor(
     private readonly task: Task,
@@ -149,12 +150,14 @@ export class Sweeper {
     const { scenario } = this.plan;
     const rows = shard ? selection.candidates() : selection.answer();
     const supply = computedRows(scenario, selection.query, async () => this.choice, signal, this.plan);
-    const findings = shard ? undefined : await findingsOf(selection.query, rows, supply, signal);
+    const whole = { elapsed: (performance.now() - this.started) / 1000, notes: step.tally.notes };
+ const findings = shard ? undefined : await findingsOf(selection.query, rows, supply, whole, signal);
+ findings?.notes.forEach(this.notes.add);
     if (findings) onAnswer?.(new Answer(selection.query, rows, findings.review));
     return {
       ...step,
       summary: rows.length > 0 ? pack(columnsOf('summary', scenario, shard), rows) : undefined,
-      best: bestOf(summaryColumns(scenario), rows),
+      best: shard && selection.query.mean ? undefined : bestOf(selection.query.means.columns, rows),
       tally: { ...step.tally, kept: rows.length, ...findings },
     };
   }

@@ -41,6 +41,7 @@ function laterKeys(scenario: Scenario, spell: (expression: Expression) => unknow
     terrain?.ofCase ?? [],
     scenario.metrics ?? [],
     scenario.rates ?? [],
+    [keep?.percentile ?? 0, keep?.mean_over?.toSorted() ?? [], keep?.weight ? [spelt(keep.weight)] : []],
     [...given.values()].flatMap(wavelengthsIn),
   ];
 }

@@ -1,6 +1,7 @@
 // The JSON Schema for editors, made from the parameter table.
 import { METRICS } from './keys/metrics.js';
 import { KEYS, type Parameter, POSITION_KEYS, SEED } from './keys/parameters.js';
+import { NUMBERED_AXES } from './keys/numbered-axes.js';
 import { LIMITS } from './limits.js';
 import { describeRange } from './syntax/bounds.js';
 
@@ -65,6 +66,7 @@ export function jsonSchema(): object {
         description: 'Trials for each point with fading; with precision, the most. inf gives the exact statistics.',
       },
       seed: parameterSchema(SEED),
+      ...Object.fromEntries([...NUMBERED_AXES].map(([key, { help, max }]) => [key, { type: 'integer', minimum: 1, maximum: max! + 1, description: `${help}.` }])),
       precision: { ...scalar, description: 'A target for capacity_ci, in bit/s/Hz.' },
       keep: {
         type: 'object',
@@ -78,6 +80,9 @@ export function jsonSchema(): object {
           pareto: text,
           per: texts,
           worst_over: texts,
+          percentile: scalar,
+          mean_over: texts,
+          weight: scalar,
         },
       },
       variables: {

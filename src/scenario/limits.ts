@@ -24,6 +24,8 @@ export const LIMITS = {
   /** Under `trials: inf`: the streams of a channel, and the rarest outage. */
   exactStreams: 8,
   exactOutage: 1e-6,
+  samples: 1e7,
+  subcarriers: 65_536,
   axisLength: 1e8,
   gridPoints: 1e12,
   trials: 2e9,

@@ -4,6 +4,7 @@ import { type Location } from '../base/errors.js';
 import { SPEED_OF_LIGHT } from '../model/geometry.js';
 import { smoothEarthRoom } from '../model/propagation/diffraction.js';
 import { EARTH_RADIUS } from '../model/propagation/ground.js';
+import { hasSubcarriers } from './keys/numbered-axes.js';
 import { codeOf, defaultOf, type End, ENDS, KEYS, rivalOf, sourcesOf } from './keys/parameters.js';
 import { NO_MODE } from './keys/tables/modes.js';
 import { type Given, type Scenario } from './scenario.js';
@@ -124,6 +125,8 @@ function extentOf(scenario: Scenario, key: string): [number, number] {
 /** Whether a curved ground may come so near the ray that it diffracts it. That is a loss, which a fixed snr cannot have. */
 export function mayGraze(scenario: Scenario): boolean {
   if (!hasCurvedGround(scenario) || scenario.given.has('snr')) return false;
+  // The lowest subcarrier has the widest Fresnel zone.
+  if (hasSubcarriers(scenario)) return true;
   const keys = ['tx_height', 'rx_height', 'earth_factor', 'frequency'];
   const [txHeight, rxHeight, earthFactor, frequency] = keys.map((key) => extentOf(scenario, key)[0]);
   const hop = { txHeight, rxHeight, radius: earthFactor * EARTH_RADIUS, wavelength: SPEED_OF_LIGHT / frequency };
@@ -185,6 +188,14 @@ export const positionFormulas = ({ positions }: Scenario): { expression: Express
       .flat()
       .flatMap((x) => (typeof x === 'number' ? [] : [{ expression: x, location: locationOfEntry({ origin, key }) }])),
   );
+
+/** The expressions that give its keys their values, each with its key's location. */
+export const formulasOf = (scenario: Scenario): { expression: Expression; location: Location }[] => [
+  ...[...scenario.given.values()].flatMap((given) => (given.form === 'formula' ? [{ expression: given.expression, location: locationOfEntry(given) }] : [])),
+  ...positionFormulas(scenario),
+];
+
+export const hasDraws = (scenario: Scenario): boolean => formulasOf(scenario).some(({ expression }) => expression.draws > 0);
 
 export const dishEnds = (scenario: Scenario): End[] => ENDS.filter((end) => sourceOf(scenario, `${end}_radius`));
 

@@ -16,6 +16,7 @@ import {
   PARAMETERS,
   POSITION_KEYS,
 } from './keys/parameters.js';
+import { countKeyOf } from './keys/numbered-axes.js';
 import { positionsKey } from './keys/positions.js';
 import { defaultSettings } from './keys/settings.js';
 import { catalogueKind } from './keys/tables/antennas.js';
@@ -25,6 +26,7 @@ import { isVariable } from './keys/variables.js';
 import { caseLabels, dishEnds, ratedEnds } from './lookup.js';
 import { type Given, type Positions, type Scenario, type ScenarioValue } from './scenario.js';
 import { type CaseText, entryIn, type Nested } from './syntax/entry.js';
+import { shift } from './syntax/units.js';
 
 const written = ({ kind }: Parameter, x: number): string | number | boolean =>
   Math.abs(x) === Infinity ? figures(x) : decoded(kind, x);
@@ -109,8 +111,10 @@ export function resolveScenario(scenario: Scenario): Record<string, ScenarioValu
   const variables: Record<string, ScenarioValue> = {};
   for (const entry of given.values()) {
     const isOfTable = entry.form === 'axis' && entry.along;
+    const countKey = countKeyOf(entry);
     if (isVariable(entry)) variables[entry.key] = writtenForm(entry);
-    if (entry.key === 'case') keys.cases = writtenCases(scenario);
+    if (countKey) keys[countKey] = Number(entry.raw);
+    else if (entry.key === 'case') keys.cases = writtenCases(scenario);
     else if (entry.key === 'antenna' && scenario.catalogue) keys.antennas = writtenCatalogue(scenario);
     else if (!isOfTable) Object.assign(keys, isVariable(entry) ? { variables } : { [entry.key]: writtenForm(entry) });
   }
@@ -138,7 +142,7 @@ export function resolveScenario(scenario: Scenario): Record<string, ScenarioValu
     ...(scenario.rates && { rates: scenario.rates }),
     ...(scenario.metrics && { metrics: scenario.metrics }),
     ...(precision && { precision }),
-    ...(keep && { keep: { ...keep } }),
+    ...(keep && { keep: { ...keep, ...(keep.percentile && { percentile: `${shift(keep.percentile, 2)}%` }) } }),
   };
 }
 

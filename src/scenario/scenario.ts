@@ -37,6 +37,10 @@ export interface Keep {
   pareto?: string;
   per?: string[];
   worst_over?: string[];
+  /** A share, with `worst_over`. */
+  percentile?: number;
+  mean_over?: string[];
+  weight?: string;
 }
 
 export interface Settings {

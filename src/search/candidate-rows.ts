@@ -67,6 +67,6 @@ export class CandidateRows {
   }
 
   add(table: Table, weights?: Float64Array): void {
-    this.selection.join(reduce(this.query, table, { weights }));
+    this.selection.join(reduce(this.query, table, weights));
   }
 }

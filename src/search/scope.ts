@@ -41,17 +41,34 @@ const TABLE_KINDS: ResultKey['kind'][] = ['requiredSnr', 'eigenvalue', 'conditio
 /** Whether a search can get the node from the back end, as a table. */
 const hasTable = ({ result }: Node): boolean => result !== undefined && TABLE_KINDS.includes(result.kind);
 
-export function isSearchable(plan: Plan, { score, cost, verdict, top, front }: Query): boolean {
+/** A kernel takes a mean with weights that are the same for every design, and no percentile or worst case of means. */
+function hasFold({ mean, aggregate }: Query): boolean {
+  if (!mean) return !aggregate?.percentile;
+  return !aggregate && !mean.weight.needsResults && mean.weight.axes.every((axis) => mean.axes.includes(axis));
+}
+
+/** Otherwise a mean's tables of eigenvalues cost as much as its rows would. */
+const hasCheapChannels = ({ survey, sharing }: Plan): boolean => sharing >= 4 || survey.shapes.every((shape) => Math.min(...shape) <= 2);
+
+/** The nodes of single points that a query rests on. */
+export const termsOf = ({ score, cost, verdict, means }: Query): Node[] =>
+  [...closureOf([score, cost, verdict])].flatMap(({ result }) => (result?.kind === 'mean' ? [means.terms.get(result.name)!] : []));
+
+export function isSearchable(plan: Plan, query: Query): boolean {
+  const { score, cost, verdict, top, front } = query;
+  const asked = [score, cost, verdict, ...termsOf(query)];
   const { scenario, grid, mask, quantities } = plan;
   return (
     !hasFading(scenario) &&
+    hasFold(query) &&
+    (!query.mean || hasCheapChannels(plan)) &&
     grid.size >= MIN_POINTS.grid &&
     grid.size / grid.count(entangled(plan)) >= MIN_POINTS.box &&
     (front || top <= MAX_TOP) &&
-    [score, cost, verdict, mask.live, ...quantities.antennas.geometry, quantities.get('snr')].every(
+    [...asked, mask.live, ...quantities.antennas.geometry, quantities.get('snr')].every(
       ({ depth }) => depth <= DEEPEST,
     ) &&
-    [score, cost, verdict].every((node) => isBoundable(node, hasTable))
+    asked.every((root) => isBoundable(root, (node) => hasTable(node) || node.result?.kind === 'mean'))
   );
 }
 
@@ -97,24 +114,29 @@ export function hasLargeReceiver({ survey, quantities, scenario }: Plan): boolea
   return !scenario.radios && isLinear(scheme) && Math.max(...survey.shapes.flat()) > ports;
 }
 
+/** Whether a GPU can sift the search. Its float32 is too coarse for the sums of a mean. */
+export const isForDevice = (plan: Plan, query: Query): boolean => isSearchable(plan, query) && !hasLargeReceiver(plan) && !query.mean;
+
 /** A guess, for one core. */
-export function pointSeconds(plan: Plan, { score, cost, verdict }: Query): number {
+export function pointSeconds(plan: Plan, query: Query): number {
+  const { score, cost, verdict } = query;
+  const terms = termsOf(query);
   const { survey, sharing, features } = plan;
   const [rx, tx] = survey.shapes.at(-1) ?? [1, 1];
   if (hasLargeReceiver(plan)) return survey.seconds / survey.points;
   const order = Math.min(rx, tx);
   const channel = rx * tx * ((features.shaded ? 8 : 2) + (order > 2 ? 4 + order : 0));
-  const targets = [...closureOf([score, cost])].filter(isRequiredSnr).length;
+  const targets = [...closureOf([score, cost, ...terms])].filter(isRequiredSnr).length;
   const demands = targets > 0 ? demandSeconds(rx, tx, targets, 1) : 0;
-  const tables = [...closureOf([score, cost, verdict])].some((node) => hasTable(node) && !isRequiredSnr(node))
+  const tables = [...closureOf([score, cost, verdict, ...terms])].some((node) => hasTable(node) && !isRequiredSnr(node))
     ? 2e-8 * rx * tx
     : 0;
-  return (1e-9 * channel + demands / 4 + tables) / sharing + 0.2e-9 * order;
+  return (1e-9 * channel + demands / 4 + tables) / sharing + 0.2e-9 * order + 2e-9 * terms.length;
 }
 
 /** The points of the least box that holds all of a design's conditions. */
-export const designSpan = ({ grid }: Plan, { aggregate }: Query): number =>
-  Math.max(1, ...(aggregate?.axes ?? []).map((axis) => grid.steps[axis] * grid.axes[axis].length));
+export const designSpan = ({ grid }: Plan, { aggregate, mean }: Query): number =>
+  Math.max(1, ...((aggregate ?? mean)?.axes ?? []).map((axis) => grid.steps[axis] * grid.axes[axis].length));
 
 /** Gives what cuts the first batch from any part of a span. No result depends on these cuts. Under an aggregate a batch holds all of a design's conditions, if it can. */
 export function searchCutter(
@@ -128,9 +150,10 @@ export function searchCutter(
   const share = Math.min((span.to - span.from) / (BATCH.forEachThread * threads), seconds / pointSeconds(plan, query));
   const design = designSpan(plan, query);
   // A batch that lacks some conditions passes on a row for each of its designs, which is cheap only if they are few.
+  // Under a mean it computes every row.
   const designs = design / grid.count(query.aggregate?.axes ?? []);
   const isWhole =
-    design <= 2 * share || (designs > 2 ** 12 && design * pointSeconds(plan, query) <= 100 * BATCH.seconds);
+    design <= 2 * share || ((query.mean || designs > 2 ** 12) && design * pointSeconds(plan, query) <= 100 * BATCH.seconds);
   const limit = Math.max(BATCH.least, Math.ceil(share), isWhole ? design : 1);
   return ({ from, to }) => {
     // A small remainder would have another shape, and so need kernels of its own.

@@ -75,8 +75,9 @@ export class Search {
     else {
       for (const { tile, traits } of live > 0 ? byTraits(plan, box) : []) {
         if (!isLegal(traits)) continue;
-        if (sizeOf(tile) < MIN_POINTS.box || !isTraceable(plan, traits)) await candidateRows.addBox(tile);
-        else await siftBox(this.tracedQueryOf(traits, compacted(tile), device), compacted(tile), candidateRows);
+        const isSiftable = sizeOf(tile) >= MIN_POINTS.box && isTraceable(plan, traits);
+        const isSifted = isSiftable && (await siftBox(this.tracedQueryOf(traits, compacted(tile), device), compacted(tile), candidateRows));
+        if (!isSifted) await candidateRows.addBox(tile);
       }
     }
     const { cpu, reference } = candidateRows.evaluated;

@@ -5,15 +5,30 @@ import { multiplesOf } from '../base/arrays.js';
 import { type Tile } from '../graph/field.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { type Aggregate } from '../select/aggregate.js';
+import { type Mean } from '../select/mean.js';
+import { conditionOffsets } from '../sweep/plan/conditions.js';
 import { type CandidateRows } from './candidate-rows.js';
 import { type Sieve } from './sieve.js';
 import { dimsAlong, fitted, narrowed, partsOf, shuffled } from './tiles.js';
 import { type TracedQuery } from './traced-query.js';
 import { hullOf, weighed } from './worst-rows.js';
 
+const PIECE = 2 ** 14;
+
 /** Of rows that tie along a dim, only the first `count` can win. */
 const withoutTies = (tile: Tile, dims: number[], count: number): Tile =>
   dims.reduce((rest, dim) => narrowed(rest, dim, multiplesOf(1, Math.min(count, rest.extents[dim]))), tile);
+
+/** Yields the cursors of these designs in each condition, in sorted pieces of about `PIECE`. */
+function* inAllConditions(designs: Float64Array, offsets: Float64Array): Generator<Float64Array> {
+  const step = Math.ceil(PIECE / offsets.length);
+  for (let from = 0; from < designs.length; from += step) {
+    const some = designs.subarray(from, from + step);
+    const cursors = new Float64Array(some.length * offsets.length);
+    some.forEach((design, i) => cursors.set(offsets.map((offset) => design + offset), i * offsets.length));
+    yield cursors.sort();
+  }
+}
 
 class BoxSifting {
   private readonly allDims: number[];
@@ -44,13 +59,12 @@ class BoxSifting {
 
   async designs(aggregate: Aggregate): Promise<void> {
     const { traced } = this;
-    const { plan, designDims, unusedDims, worstRows } = traced;
+    const { designDims, unusedDims, worstRows } = traced;
     const loadWith = (sieve: Sieve) => (extents: number[]) => {
       const oneDesign = extents.map((extent, dim) => (designDims.includes(dim) ? 1 : extent));
       return Math.max(this.loadOf(sieve, extents), this.loadOf(worstRows, oneDesign));
     };
-    const hasAll = aggregate.axes.every((axis) => this.box.indices[axis].values.length === plan.grid.axes[axis].length);
-    const wholeExtents = hasAll ? this.fit(this.box, designDims, loadWith(traced.designs(true))) : undefined;
+    const wholeExtents = this.hasAll(aggregate.axes) ? this.fit(this.box, designDims, loadWith(traced.designs(true))) : undefined;
     const sieve = traced.designs(wholeExtents !== undefined);
     const unusedDesigns = unusedDims.filter((dim) => designDims.includes(dim));
     const unusedConditions = unusedDims.filter((dim) => !designDims.includes(dim));
@@ -64,6 +78,26 @@ class BoxSifting {
       for await (const designs of sieve.sift(mixed, await this.resultsOn(mixed))) pieces.push(designs);
       for (const designs of pieces) await this.worstRows(mixed, designs, aggregate.axes, conditions);
     }
+  }
+
+  /** Returns false if no part of the box can hold all of a design's conditions, or if their weights must be refused. */
+  async means(mean: Mean): Promise<boolean> {
+    const { box, traced } = this;
+    const { plan, points, designDims, means } = traced;
+    const extents = this.hasAll(mean.axes) && this.fit(box, designDims, (own) => this.loadOf(points, own));
+    if (!extents || !means!.sharesIn(box)) return false;
+    const offsets = conditionOffsets(plan, mean.axes, mean.chosen);
+    // A part has few designs, so they are shuffled among the parts too.
+    for (const part of partsOf(shuffled(box), extents)) {
+      const given = (await this.resultsOn(part)).set(means!.shares, means!.sharesIn(part)!);
+      for await (const designs of points.sift(part, given))
+        for (const cursors of inAllConditions(designs, offsets)) await this.candidateRows.addPoints(cursors);
+    }
+    return true;
+  }
+
+  private hasAll(axes: number[]): boolean {
+    return axes.every((axis) => this.box.indices[axis].values.length === this.traced.plan.grid.axes[axis].length);
   }
 
   private async worstRows(tile: Tile, designs: Float64Array, axes: number[], conditions: number): Promise<void> {
@@ -95,7 +129,11 @@ class BoxSifting {
   }
 }
 
-export function siftBox(traced: TracedQuery, box: Tile, candidateRows: CandidateRows): Promise<void> {
+/** Returns false if it has left the box to be computed whole. */
+export async function siftBox(traced: TracedQuery, box: Tile, candidateRows: CandidateRows): Promise<boolean> {
   const sifting = new BoxSifting(traced, box, candidateRows);
-  return traced.query.aggregate ? sifting.designs(traced.query.aggregate) : sifting.points();
+  const { mean, aggregate } = traced.query;
+  if (mean) return sifting.means(mean);
+  await (aggregate ? sifting.designs(aggregate) : sifting.points());
+  return true;
 }

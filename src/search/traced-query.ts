@@ -27,6 +27,7 @@ import { traitNodesOf, type Traits } from './scope.js';
 import { CpuSieve, type Candidates, type Sieve } from './sieve.js';
 import { type Key } from './threshold-test.js';
 import { dimsAlong } from './tiles.js';
+import { TracedMeans } from './traced-means.js';
 
 /** What a front's cost is taken to span if it depends on the capacity. */
 const USUAL_COSTS: Range = [-200, 200];
@@ -52,10 +53,11 @@ function boundsOf(
   lowering: Lowering,
   rewrite: (node: Node) => Node,
   tables: ResultTables,
+  needsLowBounds: boolean,
 ): Bounds {
   const table = (node: Node): Interval => tables.boundsOf(node);
   const boundsIn = (fade?: Node, shortcut?: ResultSource['shortcut']): Bounds =>
-    new Bounds(lowering, quantities.ranges, { ratios: () => channel.ratios(fade), table, shortcut });
+    new Bounds(lowering, quantities.ranges, { ratios: () => channel.ratios(fade), table, shortcut, needsLowBounds });
   if (scenario.radios) return boundsIn();
   const fades = new FadeTests(quantities, lowering, rewrite, boundsIn);
   return boundsIn(undefined, (test) => fades.truthOf(test));
@@ -68,6 +70,7 @@ export class TracedQuery {
   /** Under an aggregate: the table that is 1 for the designs whose worst rows are wanted. */
   readonly wanted: Step;
   readonly designDims: number[];
+  readonly means?: TracedMeans;
 
   private readonly lowering: Lowering;
   private readonly trace: Trace;
@@ -89,7 +92,7 @@ export class TracedQuery {
     private readonly device?: SearchDevice,
   ) {
     const { quantities, scenario, mask } = plan;
-    const { score, cost, verdict, front, aggregate } = query;
+    const { score, cost, verdict, front, aggregate, mean } = query;
     const known = Object.entries(traitNodesOf(plan)).map(([name, node]): [Node, number] => [
       node,
       traits[name as keyof Traits],
@@ -98,12 +101,19 @@ export class TracedQuery {
     const lowering = new Lowering(tile);
     const { trace } = lowering;
     const tables = new ResultTables(plan, traits, lowering);
-    const bounds = boundsOf(plan, new ChannelTrace(plan, traits, lowering, rewrite, tables), lowering, rewrite, tables);
+    const ofPoints = boundsOf(plan, new ChannelTrace(plan, traits, lowering, rewrite, tables), lowering, rewrite, tables, mean !== undefined);
     this.lowering = lowering;
     this.trace = trace;
     this.tables = tables;
 
-    const isLive = lowering.truth(rewrite(mask.live)).holds;
+    const all = [...tile.extents.keys()];
+    const conditionDims = dimsAlong(tile, (aggregate ?? mean)?.axes ?? []).filter((dim) => dim > 0).sort((a, b) => a - b);
+    this.designDims = all.filter((dim) => !conditionDims.includes(dim));
+    this.means = mean && new TracedMeans(mean, lowering, quantities.ranges, (node) => ofPoints.of(rewrite(node)), this.designDims, conditionDims);
+    const bounds = this.means?.bounds ?? ofPoints;
+
+    const hasRow = lowering.truth(rewrite(mask.live)).holds;
+    const isLive = this.means?.throughout(hasRow) ?? hasRow;
     const { holds, fails } = bounds.truth(rewrite(verdict));
     this.mayPass = trace.all(isLive, trace.not(fails));
     this.passes = trace.all(isLive, holds);
@@ -111,13 +121,11 @@ export class TracedQuery {
     this.key = {
       score: this.finite(score, bounds.rankOf(rewrite(score))),
       cost: front ? bounds.of(rewrite(cost)) : bounds.rankOf(rewrite(cost)),
-      point: lowering.value(quantities.get('point')),
+      point: lowering.value(mean ? this.firstPoint(mean.axes) : quantities.get('point')),
       isOftenTied:
         score.needsResults && (canBe(scenario, 'stream_limit', Number.isFinite) || !isRate(quantities, score)),
     };
 
-    const all = [...tile.extents.keys()];
-    const conditionDims = dimsAlong(tile, aggregate?.axes ?? []).filter((dim) => dim > 0);
     const asked = [
       this.mayPass,
       this.passes,
@@ -126,8 +134,7 @@ export class TracedQuery {
       ...Object.values(this.key.cost),
     ];
     const used = asked.reduce((dims, x) => dims | trace.stepOf(x).dims, lowering.dimsOf(query.per));
-    this.unusedDims = all.filter((dim) => !hasDim(used, dim));
-    this.designDims = all.filter((dim) => !conditionDims.includes(dim));
+    this.unusedDims = mean ? [] : all.filter((dim) => !hasDim(used, dim));
     const wanted = trace.input(dimsOf(this.designDims));
     this.wanted = trace.stepOf(wanted);
     this.isWanted = trace.constant(0).lt(wanted);
@@ -139,16 +146,18 @@ export class TracedQuery {
       extents,
       this.designDims,
       compile(({ target }) => target),
-      front && !aggregate ? lowering.dimsOf([...cost.axes, ...query.per]) : 0,
+      front && !aggregate && !mean ? lowering.dimsOf([...cost.axes, ...query.per]) : 0,
     );
   }
 
-  /** Passes the points that may win. */
+  /** Passes the points that may win. Under a mean they are designs, each by its cursor at the first condition. */
   get points(): Sieve {
     return this.once('points', () => {
       const { trace, key } = this;
       const score = { high: key.score.high, low: trace.select(this.passes, key.score.low, -Infinity) };
-      return this.ranking(this.allDims, this.mayPass, { ...key, score }, this.cursorAlong(this.plan.grid.walk));
+      const axes = this.plan.grid.walk.filter((axis) => !this.query.means.axes.includes(axis));
+      const dims = this.means ? dimsOf(this.designDims) : this.allDims;
+      return this.ranking(dims, this.mayPass, { ...key, score }, this.cursorAlong(axes));
     });
   }
 
@@ -161,7 +170,7 @@ export class TracedQuery {
       const { trace, plan, query } = this;
       const axes = plan.quantities.grid.walk.filter((axis) => !query.aggregate!.axes.includes(axis));
       const dims = dimsOf(this.designDims);
-      const key = this.keyOfDesign(axes);
+      const key = this.keyOfDesign();
       const mayEnter = trace.not(key.score.high.le(-Infinity));
       const cursor = this.cursorAlong(axes);
       if (isWhole) return this.ranking(dims, mayEnter, key, cursor);
@@ -202,6 +211,13 @@ export class TracedQuery {
     return this.sieves.get(name) as Kind;
   }
 
+  /** A design's point at the first step of these axes. */
+  private firstPoint(conditionAxes: number[]): Node {
+    const { quantities, grid } = this.plan;
+    const axes = quantities.grid.walk.filter((axis) => !conditionAxes.includes(axis));
+    return quantities.indexAlong(axes, axes.map((axis) => grid.axes[axis].stride));
+  }
+
   private cursorAlong(axes: number[]): Real {
     const { quantities, grid } = this.plan;
     const steps = axes.map((axis) => grid.steps[axis]);
@@ -216,9 +232,9 @@ export class TracedQuery {
     return { low: trace.constant(-most).max(low).min(most), high: trace.constant(most).min(high).max(-most) };
   }
 
-  private keyOfDesign(axes: number[]): Key {
+  private keyOfDesign(): Key {
     const { trace, lowering, key, isChosen } = this;
-    const { quantities, grid } = this.plan;
+    const { quantities } = this.plan;
     const dims = dimsOf(this.designDims);
     const { fold } = this.query.aggregate!.reduction;
     const moves = (x: Real): boolean => (trace.stepOf(x).dims & ~dims) !== 0;
@@ -235,12 +251,11 @@ export class TracedQuery {
       ? ['stream_limit', 'bandwidth'].map((name) => quantities.get(name))
       : [this.query.score];
     const isOrdered = !tying.some((node) => node.needsResults || moves(lowering.value(node)));
-    const strides = axes.map((axis) => grid.axes[axis].stride);
     return {
       ...key,
       score,
       cost: { low: over('least', key.cost.low), high: over('greatest', key.cost.high) },
-      point: isOrdered ? lowering.value(quantities.indexAlong(axes, strides)) : trace.constant(0),
+      point: isOrdered ? lowering.value(this.firstPoint(this.query.aggregate!.axes)) : trace.constant(0),
     };
   }
 

@@ -38,9 +38,9 @@ export class Answer {
 
   /** The axes that the query chooses along. */
   get designAxes(): string[] {
-    const { quantities, per, aggregate } = this.query;
+    const { quantities, per, aggregate, means } = this.query;
     const isChosen = ({ length }: Axis, axis: number): boolean =>
-      length > 1 && !per.includes(axis) && !aggregate?.axes.includes(axis);
+      length > 1 && ![...per, ...means.axes, ...(aggregate?.axes ?? [])].includes(axis);
     return quantities.grid.axes.filter(isChosen).map(({ key }) => key);
   }
 
@@ -73,11 +73,11 @@ export class Answer {
     return [...names].flatMap((name) => this.telling.filter((column) => column.name === name));
   }
 
-  /** The columns without those that only rest on a default, unless the query names them. */
+  /** The columns without the blank ones, and without those that only rest on a default, unless the query names them. */
   get telling(): Column[] {
     const { quantities, rankings, clauses } = this.query;
     const named = [...rankings, ...clauses.map(({ expression }) => expression)].flatMap(({ names }) => names);
-    return this.columns.filter(({ name }) => named.includes(name) || !isIdle(quantities, name));
+    return this.columns.filter(({ name, isBlank }) => !isBlank && (named.includes(name) || !isIdle(quantities, name)));
   }
 
   /** The hops that have no row. */
@@ -109,6 +109,7 @@ export class Answer {
   /** A text for each row, with its unit. */
   cellsOf(column: Column): string[] {
     const { quantities } = this.query;
+    if (column.isBlank) return new Array(this.rows.length).fill(NO_VALUE);
     const isUnused = this.values(isUnusedIn(quantities, column.name));
     const values = this.rows.values[column.name];
     const format = formatterOf(quantities.scenario, column.name, column.unit);

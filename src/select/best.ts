@@ -1,13 +1,11 @@
 // The best rows of a result file.
 import { basename } from 'node:path';
 import { sumOf } from '../base/arrays.js';
-import { InputError } from '../base/errors.js';
+import { InputError, within } from '../base/errors.js';
 import { grouped } from '../base/wording.js';
 import { isOlder } from '../compat/version.js';
-import { type Node } from '../graph/node.js';
-import { conjunctsOf } from '../graph/rewrite.js';
-import { axisNames, rankingOf } from '../scenario/keys/settings.js';
-import { type Keep } from '../scenario/scenario.js';
+import { axisNames, parsePercentile, rankingOf } from '../scenario/keys/settings.js';
+import { type Keep, type Scenario } from '../scenario/scenario.js';
 import { variablesIn } from '../scenario/syntax/entry.js';
 import { checkRoom, formatOf, writerFor } from '../store/export.js';
 import { alreadyThere, isTaken, writeWhole } from '../store/files.js';
@@ -25,11 +23,13 @@ import {
   warn,
 } from '../sweep/checks/warnings.js';
 import { Quantities } from '../sweep/quantities/quantities.js';
-import { type Rows, summaryColumns } from '../sweep/rows/columns.js';
+import { type Rows } from '../sweep/rows/columns.js';
 import { tableOf } from '../sweep/rows/table.js';
 import { Answer } from './answer.js';
-import { flagLocation, flagOf, keepLocation, keptQuery, openQuery, type Query, queryOf, querySlips } from './query.js';
+import { flagLocation, flagOf, keptQuery, openQuery, type Query, querySlips } from './query.js';
+import { amongKept, checkFinished } from './among-kept.js';
 import { reviewIn } from './review.js';
+import { NO_LOOK, type SecondLook, secondLook } from './second-look/index.js';
 import { RowSelection } from './selection.js';
 import { unservedWarnings } from './unserved.js';
 import { outageColumn } from '../scenario/syntax/column-names.js';
@@ -49,6 +49,12 @@ export interface BestOptions {
   per?: string | string[];
   /** Rows that agree on every other axis are one design, which its worst row stands for. */
   worstOver?: string | string[];
+  /** With `worstOver`: the row at this share of a design's rows, counted from the worst, stands for it. Give `0.05` or `'5%'`. */
+  percentile?: number | string;
+  /** Rows that agree on every other axis become one, which has the means of their results. */
+  meanOver?: string | string[];
+  /** An expression for each row's weight in that mean. */
+  weight?: string;
   /** A file for the chosen rows: `.xlsx`, `.csv`, `.parquet` or `.arrow`. With no other option, a kept result gives all its rows. */
   out?: string;
   /** Replace that file. */
@@ -58,66 +64,40 @@ export interface BestOptions {
   onNote?(text: string): void;
 }
 
-/** Whether a design's worst row tells if every one of its rows passes the test. */
-function isSettledByWorstRow(test: Node, { quantities, score }: Query, isFixed: (node: Node) => boolean): boolean {
-  const [a, b] = test.operands;
-  const risesWithScore = (node: Node): boolean =>
-    node === score ||
-    (node === quantities.get('throughput') &&
-      score === quantities.get('capacity') &&
-      isFixed(quantities.get('bandwidth')));
-  if (['>', '>='].includes(test.operation) && risesWithScore(a) && isFixed(b)) return true;
-  return (['<', '<='].includes(test.operation) && risesWithScore(b) && isFixed(a)) || isFixed(test);
-}
-
-/** Why a file with only the rows that `kept` chose cannot give the worst cases that are `asked` for, if it cannot. */
-function obstacleTo(asked: Query, kept: Query): string | undefined {
-  const { quantities, score, aggregate } = kept;
-  if (!aggregate || String(asked.aggregate!.axes) !== String(aggregate.axes)) return 'Put worst_over under keep';
-  const isFixed = (node: Node): boolean =>
-    !node.needsResults && !node.axes.some((axis) => aggregate.axes.includes(axis));
-  const rates = isFixed(quantities.get('bandwidth'))
-    ? ['capacity', 'throughput'].map((name) => quantities.get(name))
-    : [];
-  if (asked.score !== score && !(rates.includes(asked.score) && rates.includes(score)))
-    return "Each row is the worst by keep's ranking alone. Put this ranking under keep";
-  const own = kept.clauses.flatMap(({ verdict }) => conjunctsOf(verdict));
-  const unsettled = asked.clauses.find(({ verdict }) =>
-    conjunctsOf(verdict).some((test) => !own.includes(test) && !isSettledByWorstRow(test, kept, isFixed)),
-  );
-  return unsettled && `Put ${unsettled.expression.text} under keep's where`;
+/** The keys of `keep` are taken too. */
+function keepOf(options: BestOptions, { entries }: Scenario): Keep {
+  const { where = [], by, ascending, top, pareto, per, worstOver, meanOver, weight, percentile } = options;
+  const expressionOf = (text?: string): string | undefined => text && rankingOf(String(text), variablesIn(entries));
+  return {
+    where: [where].flat(),
+    by: expressionOf(by),
+    ascending,
+    top,
+    pareto: expressionOf(pareto),
+    per: axisNames(per),
+    worst_over: axisNames(worstOver ?? (options as Keep).worst_over),
+    percentile: percentile === undefined ? undefined : within('--percentile', () => parsePercentile(String(percentile))),
+    mean_over: axisNames(meanOver ?? (options as Keep).mean_over),
+    weight: expressionOf(weight),
+  };
 }
 
 export async function selectionOf(file: ResultFile, options: BestOptions): Promise<RowSelection> {
-  const { where = [], by, ascending, top, pareto, per, worstOver, signal } = options;
   const { scenario } = file.provenance;
-  const quantities = new Quantities(scenario);
-  const keep: Keep = {
-    where: [where].flat(),
-    by: by && rankingOf(by, variablesIn(scenario.entries)),
-    ascending,
-    top,
-    pareto: pareto && rankingOf(pareto, variablesIn(scenario.entries)),
-    per: axisNames(per),
-    worst_over: axisNames(worstOver ?? (options as Keep).worst_over),
-  };
-  const query = await openQuery(quantities, keep, flagLocation, signal);
-  if (!scenario.keep || !query.aggregate) return new RowSelection(query);
-  const obstacle = obstacleTo(query, queryOf(quantities, scenario.keep, keepLocation(scenario)));
-  if (!obstacle) return new RowSelection({ ...query, aggregate: undefined });
-  throw new InputError(
-    `--worst-over: ${file.path} holds only the rows that keep chose, so the other conditions of each design are gone. ${obstacle}, and run it again`,
-  );
+  const query = await openQuery(new Quantities(scenario), keepOf(options, scenario), flagLocation, options.signal);
+  return new RowSelection(scenario.keep ? await amongKept(file, query, options.signal) : query);
 }
 
 /** All the rows of a kept result, in keep's order. Each has passed already, and stands for its design. */
 export const keptSelection = (query: Query): RowSelection =>
-  new RowSelection({ ...query, clauses: [], aggregate: undefined });
+  new RowSelection({ ...query, clauses: [], mean: undefined, aggregate: undefined });
 
 /** A workbook of a kept result that had only ten of its hops would lose the others. */
 async function selectionFor(file: ResultFile, options: BestOptions): Promise<RowSelection> {
-  const { where, by, ascending, top, pareto, per, worstOver, out, signal } = options;
-  const asksNothing = [where, by, ascending || undefined, top, pareto, per, worstOver].every((x) => x === undefined);
+  const { where, by, ascending, top, pareto, per, worstOver, percentile, meanOver, weight, out, signal } = options;
+  checkFinished(file);
+  const asked = [where, by, ascending || undefined, top, pareto, per, worstOver, percentile, meanOver, weight];
+ const asksNothing = asked.every((x) => x === undefined);
   const kept = asksNothing && out !== undefined && (await keptQuery(new Quantities(file.provenance.scenario), signal));
   return kept ? keptSelection(kept) : selectionOf(file, options);
 }
@@ -145,7 +125,7 @@ function answerWarnings(file: ResultFile, query: Query, answer: Rows): string[] 
     ...extrapolationWarnings(quantities, answer),
     ...scenario.outage.flatMap((q) => (used.includes(outageColumn(q)) ? outageWarning(quantities, q) : [])),
   ];
-  if (shard && (aggregate || scenario.keep))
+  if (shard && (aggregate || query.mean || scenario.keep))
     warnings.push(
       `${basename(file.path)}: this is one part of a run, so a design may lack conditions. Merge the parts first`,
     );
@@ -188,6 +168,10 @@ async function writeAnswer(file: ResultFile, answer: Answer, warnings: string[],
   await writeWhole(out!, force, (temporary) => write(source, temporary, signal));
 }
 
+/** A kept result has had its second look, and a part may lack conditions. */
+export const lookAgain = async ({ provenance }: ResultFile, answer: Answer, signal?: AbortSignal, most?: number): Promise<SecondLook> =>
+  provenance.scenario.keep || provenance.shard ? NO_LOOK : secondLook(answer, provenance.elapsed, signal, most);
+
 export async function answerOf(path: string, options: BestOptions): Promise<Answer> {
   const { out, force, signal, onNote } = options;
   const file = await openSummary(path);
@@ -201,15 +185,17 @@ export async function answerOf(path: string, options: BestOptions): Promise<Answ
   // What keep left out was not lost by this selection.
   const isWhole = !shard && (!scenario.keep || query.clauses.length > 0);
   const unserved = isWhole ? await unservedWarnings(query, rows, '--per', signal) : [];
-  const warnings = warn([...answerWarnings(file, query, rows), ...unserved], onNote);
   const answer = new Answer(query, rows, await reviewIn(file, query, rows, signal));
+  const look = await lookAgain(file, answer, signal);
+  const warnings = warn([...answerWarnings(file, query, rows), ...unserved, ...look.warnings], onNote);
+  for (const text of look.notes) onNote?.(text);
   if (out !== undefined) await writeAnswer(file, answer, warnings, options);
   return answer;
 }
 
 /** A result's columns come first, in the file's order. */
 export function plainRows({ query, columns, texts, rows }: Answer): Row[] {
-  const own = summaryColumns(query.quantities.scenario);
+  const { own } = query.means;
   const added = columns.filter((column) => !texts.includes(column) && !own.some(({ name }) => name === column.name));
   return Array.from({ length: rows.length }, (_, i) => rowAt([...own, ...added], rows, i));
 }

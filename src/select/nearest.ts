@@ -2,9 +2,8 @@
 import { formatValue, figures } from '../base/format.js';
 import { type Node } from '../graph/node.js';
 import { dimensionOf } from '../scenario/keys/parameters.js';
-import { conditionKeys } from '../scenario/keys/settings.js';
 import { hasRequirement } from '../scenario/lookup.js';
-import { type Term } from '../scenario/syntax/term.js';
+import { partsOf, type Term } from '../scenario/syntax/term.js';
 import { scalarOf } from '../store/row.js';
 import { type Quantities } from '../sweep/quantities/quantities.js';
 import { type Answer } from './answer.js';
@@ -24,17 +23,14 @@ export interface Bound {
   isLower: boolean;
 }
 
-const partsOf = (term: Term): Term[] =>
-  typeof term === 'object' && term.operation === '&&' ? term.operands.flatMap(partsOf) : [term];
-
 /** The tests that a design must pass, and not those that only choose its conditions. */
-export function testsOf({ quantities, clauses, aggregate }: Query): Test[] {
+export function testsOf({ quantities, clauses, aggregate, means }: Query): Test[] {
   const chooses = (term: Term): boolean => {
     const { needsResults, axes } = quantities.expression(term);
     return aggregate !== undefined && !needsResults && axes.every((axis) => aggregate.axes.includes(axis));
   };
   return clauses.flatMap(({ expression: { tree, text } }) =>
-    partsOf(tree).flatMap((term) => (chooses(term) ? [] : [{ term, text }])),
+    partsOf(tree).flatMap((term) => (chooses(term) || means.chooses(term) ? [] : [{ term, text }])),
   );
 }
 
@@ -55,12 +51,12 @@ export function boundIn({ scenario }: Quantities, term: Term): Bound | undefined
 }
 
 /** It is 0 where the test holds, and otherwise lies between 1 and 2, the nearer to 1 the less is lacking. */
-function shortfallOf(quantities: Quantities, { term }: Test): Node {
+function shortfallOf({ quantities, means }: Query, { term }: Test): Node {
   const { graph } = quantities;
-  const holds = quantities.expression(term).apply('!').isZero();
-  const sides = sidesOf(term)?.map((side) => quantities.expression(side));
+  const holds = means.expression(term).apply('!').isZero();
+  const sides = sidesOf(term)?.map((side) => means.expression(side));
   if (!sides) return holds.choose(0, 2);
-  const limit = quantities.expression(boundIn(quantities, term)?.limit ?? sidesOf(term)![1]);
+  const limit = means.expression(boundIn(quantities, term)?.limit ?? sidesOf(term)![1]);
   const gap = sides[0].sub(sides[1]).apply('abs').div(limit.apply('abs').apply('max', 1e-3));
   return holds.choose(0, gap.below(Infinity).choose(graph.apply('-', 2, graph.apply('/', 1, gap.add(1))), 2));
 }
@@ -69,12 +65,12 @@ function shortfallOf(quantities: Quantities, { term }: Test): Node {
 export function nearestQuery(query: Query): Query {
   const { quantities, clauses, aggregate } = query;
   const shortfall = testsOf(query).reduce(
-    (sum, test) => sum.add(shortfallOf(quantities, test)),
+    (sum, test) => sum.add(shortfallOf(query, test)),
     quantities.graph.constant(0),
   );
   const verdict = aggregate?.chosen ?? quantities.graph.constant(1);
   // With no margin every availability is 0, and the margin still tells which is nearest.
-  const merit = hasRequirement(quantities.scenario) ? quantities.own('fade_margin') : query.score;
+  const merit = hasRequirement(quantities.scenario) ? query.means.of('fade_margin') : query.score;
   return {
     ...query,
     clauses: aggregate ? clauses.slice(0, 1).map((clause) => ({ ...clause, verdict })) : [],
@@ -90,8 +86,8 @@ export function nearestQuery(query: Query): Query {
 
 /** For each of the rows, what it lacks in this test, or nothing if it passes. */
 function failuresOf(nearest: Answer, { term, text }: Test): (string | undefined)[] {
-  const { quantities } = nearest.query;
-  const valuesOf = (part: Term): Float64Array => nearest.values(quantities.expression(part));
+  const { quantities, means } = nearest.query;
+  const valuesOf = (part: Term): Float64Array => nearest.values(means.expression(part));
   const bound = boundIn(quantities, term);
   const sides = sidesOf(term)?.map(valuesOf);
   const column = bound && nearest.columns.find(({ name }) => name === bound.name);
@@ -111,7 +107,7 @@ function failuresOf(nearest: Answer, { term, text }: Test): (string | undefined)
 export function describeNearest(nearest: Answer): string[] {
   const { query, rows } = nearest;
   const failures = testsOf(query).map((test) => failuresOf(nearest, test));
-  const conditions = conditionKeys(query.keep);
+  const conditions = query.keep.worst_over ?? [];
   const designs = nearest.describe([
     ...nearest.designAxes,
     ...(query.keep.per ?? []).filter((name) => name !== 'case'),

@@ -1,5 +1,5 @@
 // What `best` and `keep` ask for, as nodes of a scenario's graph.
-import { InputError, type Location, within } from '../base/errors.js';
+import { InputError, type InputErrorCode, type Location, within } from '../base/errors.js';
 import { quoted, suggestion } from '../base/wording.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { type Node } from '../graph/node.js';
@@ -7,8 +7,7 @@ import { expressionSlips } from '../scenario/checks/slips.js';
 import { hasIntervals, METRICS } from '../scenario/keys/metrics.js';
 import { ENDS, KEYS } from '../scenario/keys/parameters.js';
 import { meetingsIn } from '../scenario/keys/percents.js';
-import { conditionKeys, defaultTop, rankingsOf } from '../scenario/keys/settings.js';
-import { LIMITS } from '../scenario/limits.js';
+import { defaultTop, rankingsOf } from '../scenario/keys/settings.js';
 import {
   canGive,
   entryNamed,
@@ -25,7 +24,9 @@ import { eigenvalueIn } from '../scenario/syntax/term.js';
 import { Scanner, strata } from '../sweep/plan/scan.js';
 import { type Quantities } from '../sweep/quantities/quantities.js';
 import { summaryColumns } from '../sweep/rows/columns.js';
-import { type Aggregate, aggregateOf, countChosen } from './aggregate.js';
+import { Means, mostEigenvalues } from '../sweep/rows/means.js';
+import { type Aggregate, type Conditions, conditionsOf, countChosen, WORST } from './aggregate.js';
+import { type Mean } from './mean.js';
 import { rateIn } from '../scenario/syntax/column-names.js';
 
 /** One text of `where`. */
@@ -52,6 +53,10 @@ export interface Query {
   top: number;
   /** The axes of `per`, each combination of which is a group. */
   per: number[];
+  /** What `mean_over` makes of each name. The nodes above are of the rows that it gives. */
+  means: Means;
+  /** It is absent for rows that are means already. */
+  mean?: Mean;
   aggregate?: Aggregate;
 }
 
@@ -98,10 +103,6 @@ function checkEnds(quantities: Quantities, name: string): void {
     throw new InputError(`${name} differs between the ends. Write tx_${name} or rx_${name}`);
 }
 
-/** The most eigenvalues that a point can have. */
-export const mostEigenvalues = ({ antennas, ranges }: Quantities): number =>
-  Math.min(LIMITS.ports, ranges.of(antennas.ports('tx').apply('min', antennas.ports('rx')))[1] || Infinity);
-
 function checkEigenvalue(quantities: Quantities, name: string): void {
   if (!quantities.scenario.eigenvalues)
     throw new InputError(`${name} needs the eigenvalues. Add eigenvalues: true to the scenario, and run it`);
@@ -124,24 +125,46 @@ function axisOf(quantities: Quantities, name: string): number {
   });
 }
 
-/** `conditions` is the count of those under an aggregate, if it is known. */
-export function queryOf(quantities: Quantities, keep: Keep, location: Query['location'], conditions = NaN): Query {
-  const { where = [], ascending, top, pareto, per = [] } = keep;
+/** How many conditions a design has along the axes of `worst_over`, and along those of `mean_over`. */
+export interface ConditionCounts {
+  worst?: number;
+  mean?: number;
+}
+
+export const countsOf = ({ aggregate, mean }: Query): ConditionCounts => ({ worst: aggregate?.conditions, mean: mean?.conditions });
+
+function checkKeys(keep: Keep, location: Query['location']): void {
+  const { top, per = [], worst_over: worstOver = [], mean_over: meanOver = [] } = keep;
+  const refuse = (key: keyof Keep, code: InputErrorCode, problem: string): never => {
+    throw new InputError(problem, { ...location(key), code });
+  };
+  const nameOf = (key: keyof Keep): string => location(key).path!.at(-1)!;
   if (top !== undefined && !(Number.isInteger(top) && top >= 1))
-    throw new InputError(`${top} is out of range. Give a whole number from 1`, {
-      ...location('top'),
-      code: 'out-of-range',
-    });
-  const axesOf = (key: 'per' | 'worst_over'): number[] =>
+    refuse('top', 'out-of-range', `${top} is out of range. Give a whole number from 1`);
+  for (const name of worstOver.filter((each) => per.includes(each)))
+    refuse('per', 'conflict', `${name} is also an axis to take the worst over. Remove it from one`);
+  for (const name of meanOver.filter((each) => per.includes(each) || worstOver.includes(each)))
+    refuse('mean_over', 'conflict', `${name} is also under ${nameOf(per.includes(name) ? 'per' : 'worst_over')}. Remove it from one`);
+  if (keep.percentile !== undefined && worstOver.length === 0)
+    refuse('percentile', 'missing', `it needs the axes that it is taken over. Give them as ${nameOf('worst_over')}`);
+  if (keep.weight !== undefined && meanOver.length === 0)
+    refuse('weight', 'missing', `it weighs the rows of a mean, and there is none. Give its axes as ${nameOf('mean_over')}`);
+}
+
+/** Without a front, capacity breaks ties, and the footprint breaks ties of capacity unless a mean leaves none. */
+function tieBreakerOf(quantities: Quantities, means: Means, { tree }: Expression): Node {
+  if (tree !== 'capacity') return means.of('capacity').mul(-1);
+  return means.varies(quantities.get('area')) ? quantities.graph.constant(0) : quantities.get('area');
+}
+
+export function queryOf(quantities: Quantities, keep: Keep, location: Query['location'], counts: ConditionCounts = {}): Query {
+  const { where = [], ascending, top, pareto, per = [], weight = '1', percentile } = keep;
+  const axesOf = (key: 'per' | 'worst_over' | 'mean_over'): number[] =>
     within(location(key), () => (keep[key] ?? []).map((name) => axisOf(quantities, name))).sort((a, b) => a - b);
   const groupAxes = axesOf('per');
-  const conditionAxes = axesOf('worst_over');
-  const both = per.find((name) => conditionKeys(keep).includes(name));
-  if (both)
-    throw new InputError(`${both} is also an axis to take the worst over. Remove it from one`, {
-      ...location('per'),
-      code: 'conflict',
-    });
+  const worstAxes = axesOf('worst_over');
+  const meanAxes = axesOf('mean_over');
+  checkKeys(keep, location);
 
   const parsed = (key: keyof Keep, text: string): Expression =>
     within(location(key), () => {
@@ -150,13 +173,19 @@ export function queryOf(quantities: Quantities, keep: Keep, location: Query['loc
       return expression;
     });
   const rankings = rankingsOf(keep).map((text, i) => parsed(i === 0 ? 'by' : 'pareto', text));
-  const [score, against] = rankings.map(({ tree }) => quantities.expression(tree));
-  // Without a front, capacity breaks ties, and the footprint breaks ties of capacity.
-  const tieBreaker = rankings[0].tree === 'capacity' ? quantities.get('area') : quantities.get('capacity').mul(-1);
-  const clauses = where
-    .map((text) => parsed('where', text))
-    .map((expression) => ({ expression, verdict: quantities.expression(expression.tree) }));
+  const tests = where.map((text) => parsed('where', text));
+  const means = new Means(quantities, keep);
+  const [score, against] = rankingsOf(keep).map((text) => means.ranking(text));
+  const clauses = tests.map((expression) => ({ expression, verdict: means.verdict(expression.tree) }));
   const verdicts = clauses.map(({ verdict }) => verdict);
+  const meanOf = (): Mean => ({
+    ...conditionsOf(quantities, meanAxes, tests.map(({ tree }) => quantities.expression(tree)), counts.mean ?? NaN),
+    terms: means.terms,
+    weight: quantities.expression(parsed('weight', weight).tree),
+    point: quantities.get('point'),
+    location: location('weight'),
+  });
+  const worstOf = (): Aggregate => ({ ...conditionsOf(quantities, worstAxes, verdicts, counts.worst ?? NaN), reduction: WORST, percentile });
   const [first = quantities.graph.constant(1), ...rest] = verdicts;
   return {
     quantities,
@@ -166,11 +195,13 @@ export function queryOf(quantities: Quantities, keep: Keep, location: Query['loc
     clauses,
     verdict: rest.reduce((earlier, next) => earlier.choose(next, 0), first),
     score: ascending ? score.mul(-1) : score,
-    cost: against ?? tieBreaker,
+    cost: against ?? tieBreakerOf(quantities, means, rankings[0]),
     front: pareto !== undefined,
     top: top ?? (pareto ? Infinity : defaultTop(per)),
     per: groupAxes,
-    aggregate: conditionAxes.length > 0 ? aggregateOf(quantities, conditionAxes, verdicts, conditions) : undefined,
+    means,
+    mean: meanAxes.length > 0 ? meanOf() : undefined,
+    aggregate: worstAxes.length > 0 ? worstOf() : undefined,
   };
 }
 
@@ -193,7 +224,7 @@ const sharesAgainstPercents = ({ scenario }: Quantities, { tree }: Expression): 
     });
 
 /** Warnings of where the query is probably not what was meant. `prefixOf` begins the warning about a key. */
-export function querySlips({ quantities, clauses, rankings }: Query, prefixOf: (key: keyof Keep) => string): string[] {
+export function querySlips({ quantities, clauses, rankings, means }: Query, prefixOf: (key: keyof Keep) => string): string[] {
   const { scenario } = quantities;
   const countsNothing = hasRequirement(scenario) && !hasRain(scenario) && !hasMultipath(scenario);
   const slipsIn = (key: keyof Keep, expression: Expression): string[] =>
@@ -215,7 +246,7 @@ export function querySlips({ quantities, clauses, rankings }: Query, prefixOf: (
       const key = i === 0 ? 'by' : 'pareto';
       const isCondition = /^([<>=!]=?|&&|\|\|)$/.test(quantities.expression(expression.tree).operation);
       const mistaken = `${prefixOf(key)}: ${expression.text} is a condition, so it ranks by 1 or 0. A filter goes in where`;
-      return [...slipsIn(key, expression), ...(isCondition ? [mistaken] : [])];
+      return [...slipsIn(key, expression), ...(isCondition && means.axes.length === 0 ? [mistaken] : [])];
     }),
   ];
 }
@@ -228,9 +259,9 @@ export async function openQuery(
   signal?: AbortSignal,
 ): Promise<Query> {
   const query = queryOf(quantities, keep, location);
-  if (!query.aggregate) return query;
-  const conditions = await countChosen(new Scanner(quantities, signal), query.aggregate.chosen, query.aggregate.axes);
-  return { ...query, aggregate: { ...query.aggregate, conditions } };
+  const counted = async <Own extends Conditions>(own?: Own): Promise<Own | undefined> =>
+    own && { ...own, conditions: await countChosen(new Scanner(quantities, signal), own.chosen, own.axes) };
+  return { ...query, mean: await counted(query.mean), aggregate: await counted(query.aggregate) };
 }
 
 /** The query of the scenario's `keep`, if it has one. */

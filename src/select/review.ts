@@ -26,7 +26,7 @@ export interface RowSupply {
 const MAX_REVIEWED = 10_000;
 
 /** Why every design of each of these cases is out, by the reasons for which their points are dropped. */
-async function dropCauses({ quantities, aggregate }: Query, cases: number[], signal?: AbortSignal): Promise<string[]> {
+async function dropCauses({ quantities, aggregate, mean }: Query, cases: number[], signal?: AbortSignal): Promise<string[]> {
   const mask = maskOf(quantities);
   const scanner = new Scanner(quantities, signal);
   const flags = { ...mask, where: mask.verdict.isZero() };
@@ -35,7 +35,7 @@ async function dropCauses({ quantities, aggregate }: Query, cases: number[], sig
     const { indices } = await combinationsWith(scanner, flags[reason], [quantities.axisOf('case')]);
     cases.forEach((index, i) => indices.has(index) && reasons[i].push(DROPPED_FOR[reason]));
   }
-  const subject = aggregate ? 'each is dropped in some condition' : 'each is dropped';
+  const subject = (aggregate ?? mean) ? 'each is dropped in some condition' : 'each is dropped';
   return reasons.map((own) =>
     own.length > 0 ? `no design: ${subject} ${own.join(', or ')}` : 'no design meets the conditions',
   );
@@ -69,7 +69,7 @@ async function unservedHops(
 /** A design's row is its worst by the ranking, and may be its best by anything else. */
 async function worstValues(query: Query, answer: Rows, supply: RowSupply): Promise<Review['worst']> {
   const { quantities, aggregate, score } = query;
-  if (!aggregate || answer.length === 0) return {};
+  if (!aggregate || aggregate.percentile || query.mean || answer.length === 0) return {};
   const isOpen = ({ name, isLower }: Bound): boolean => {
     const node = quantities.get(name);
     const isRanked =

@@ -9,7 +9,7 @@ import { type RowSelection } from './selection.js';
 const MAX_DESIGNS = 2 ** 18;
 
 /**
- * Selects by the worst case, if the file has every row of a sweep over conditions and not too many designs. `per` names the
+ * Selects by the worst case of the band's mean, if the file has every row of a sweep over conditions and not too many designs. `per` names the
  * conditions in each of which there is a design of its own.
  */
 export async function robustSelection(
@@ -19,11 +19,12 @@ export async function robustSelection(
   per: string[] = [],
 ): Promise<RowSelection | undefined> {
   const { scenario, shard } = file.provenance;
-  const worstOver = rolesOf(scenario).conditions.filter((name) => !per.includes(name));
+  const { conditions, averaged: meanOver } = rolesOf(scenario);
+  const worstOver = conditions.filter((name) => !per.includes(name));
   const count = axesOf(scenario).reduce(
-    (product, { key, values }) => product * (worstOver.includes(key) ? 1 : values.length),
+    (product, { key, values }) => product * ([...worstOver, ...meanOver].includes(key) ? 1 : values.length),
     1,
   );
-  if (scenario.keep || shard || worstOver.length === 0 || count > MAX_DESIGNS) return undefined;
-  return selectionOf(file, { worstOver, per, top, signal });
+  if (scenario.keep || shard || worstOver.length + meanOver.length === 0 || count > MAX_DESIGNS) return undefined;
+  return selectionOf(file, { worstOver, meanOver, per, top, signal });
 }

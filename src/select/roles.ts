@@ -1,4 +1,5 @@
 // Which axes of a sweep a planner meets, and which they choose.
+import { countAlong, SUBCARRIER } from '../scenario/keys/numbered-axes.js';
 import { isVariable } from '../scenario/keys/variables.js';
 import { axesOf } from '../scenario/lookup.js';
 import { type Given, type Scenario } from '../scenario/scenario.js';
@@ -9,6 +10,7 @@ const MET = new Set([
   ...[
     'case',
     'seed',
+    'sample',
     'distance',
     'snr',
     'losses',
@@ -35,6 +37,8 @@ const MET = new Set([
 export interface Roles {
   conditions: string[];
   designs: string[];
+  /** A link carries the mean of its subcarriers, so they are neither. */
+  averaged: string[];
 }
 
 /** A variable is a condition if all that follows it is one, or if it moves a height, as a tide does. */
@@ -46,8 +50,9 @@ export function rolesOf(scenario: Scenario): Roles {
     const moved = formulas.filter(({ key }) => quantities.get(key).axes.includes(quantities.axisOf(axis.key)));
     return moved.length > 0 && moved.every(({ parameter: { name } }) => MET.has(name) || name === 'height');
   };
-  const axes = axesOf(scenario).filter(({ values }) => values.length > 1);
+  const averaged = countAlong(scenario, SUBCARRIER) > 1 ? [SUBCARRIER.name] : [];
+  const axes = axesOf(scenario).filter(({ key, values }) => values.length > 1 && !averaged.includes(key));
   const names = (wanted: boolean): string[] =>
     axes.filter((axis) => isCondition(axis) === wanted).map(({ key }) => key);
-  return { conditions: names(true), designs: names(false) };
+  return { conditions: names(true), designs: names(false), averaged };
 }

@@ -7,6 +7,7 @@ import { CONDITIONS, type Rows } from '../sweep/rows/columns.js';
 import { joinRows } from '../sweep/rows/rows.js';
 import { type Table, tableOf } from '../sweep/rows/table.js';
 import { reduceDesigns } from './aggregate.js';
+import { beginMeans, byCompleteness, joinMeans } from './mean.js';
 import { type Query } from './query.js';
 import { byScore, type Merits, ParetoFront, type Ranking, Top } from './ranking.js';
 import { type Slots, slotsOf } from './slots.js';
@@ -80,20 +81,13 @@ export function leadersOf({ front, top }: Query, groups: Slots, merits: Merits, 
 const ranked = (query: Query, table: Table, merits: Merits, passes: Passes, final: boolean): Int32Array =>
   leadersOf(query, slotsOf(table.values(query.quantities.indexAlong(query.per))), merits, passes, final);
 
-export interface ReduceOptions {
-  /** Under an aggregate: how many conditions each row stands for, unless that is one. */
-  weights?: Float64Array;
-  /** Whether these are the last rows. */
-  final?: boolean;
-}
-
 /** A row for which a clause gives NaN takes part, and is refused if it ends up in the answer. No cut of a run changes that. */
-export function reduce(query: Query, table: Table, { weights, final = false }: ReduceOptions = {}): Rows {
+function select(query: Query, table: Table, weights?: Float64Array, final = false): Rows {
   if (table.length === 0) return { length: 0, values: {} };
   const { clauses, verdict, aggregate } = query;
   const merits = meritsOf(query, table);
   const passes = clauses.length > 0 ? table.values(verdict) : undefined;
-  refuseUnranked(query, merits, passes);
+  refuseUnranked(query, merits, aggregate?.percentile ? table.values(aggregate.chosen) : passes);
   if (!aggregate) {
     const winners = ranked(query, table, merits, passes, final);
     const undecided = final && passes ? winners.find((row) => Number.isNaN(passes[row])) : undefined;
@@ -102,19 +96,37 @@ export function reduce(query: Query, table: Table, { weights, final = false }: R
 
   // Any of a design's rows can decide whether it counts, so here every NaN is refused.
   if (passes?.includes(NaN)) refuseUndecided(query, table, passes.findIndex(Number.isNaN));
-  const { rows, counts } = reduceDesigns(aggregate, table, merits, passes, weights);
-  const complete = new Float64Array(table.length);
-  const open: number[] = [];
-  rows.forEach((row, slot) => {
-    if (row >= 0 && counts[slot] >= aggregate.conditions) complete[row] = 1;
-    else if (row >= 0) open.push(slot);
-  });
-  const winners = complete.includes(1) ? ranked(query, table, merits, complete, final) : new Int32Array();
+  const { complete, open, counts } = reduceDesigns(aggregate, table, merits, passes, weights);
+  const flags = new Uint8Array(table.length);
+  for (const row of complete) flags[row] = 1;
+  const winners = complete.length > 0 ? ranked(query, table, merits, flags, final) : new Int32Array();
   if (final) return table.take(winners);
-  const taken = table.take(new Int32Array([...winners, ...open.map((slot) => rows[slot])]));
-  const conditions = [...Array.from(winners, () => aggregate.conditions), ...open.map((slot) => counts[slot])];
-  taken.values[CONDITIONS.name] = new Float64Array(conditions);
+  const taken = table.take(new Int32Array([...winners, ...open]));
+  taken.values[CONDITIONS.name] = new Float64Array([...Array.from(winners, () => aggregate.conditions), ...counts]);
   return taken;
+}
+
+function selectAgain(query: Query, rows: Rows, final: boolean): Rows {
+  const { [CONDITIONS.name]: weights, ...values } = rows.values;
+  return select(query, tableOf(query.quantities, { ...rows, values }), weights as Float64Array | undefined, final);
+}
+
+/** Reduces what has been reduced before. `final` says that these are the last rows. */
+function reduceAgain(query: Query, rows: Rows, final = false): Rows {
+  const { mean, means, quantities } = query;
+  if (!mean) return selectAgain(query, rows, final);
+  const [earlier, unfinished] = byCompleteness(mean, rows);
+  const [fresh, open] = byCompleteness(mean, joinMeans(mean, unfinished, tableOf(quantities, unfinished)));
+  const chosen = selectAgain(query, joinRows([earlier, fresh]), final);
+  return final ? means.finished(chosen) : joinRows([chosen, open]);
+}
+
+/** Reduces a sweep's rows. Under `worst_over`, `weights` has how many conditions each stands for, unless that is one. */
+export function reduce(query: Query, table: Table, weights?: Float64Array): Rows {
+  if (!query.mean || table.length === 0) return select(query, table, weights);
+  const rows = beginMeans(query.mean, table);
+  if (query.aggregate) rows.values[CONDITIONS.name] = new Float64Array(rows.length).fill(1);
+  return reduceAgain(query, rows);
 }
 
 /** Its memory grows with the rows kept, and under an aggregate with the designs that still lack a condition. */
@@ -154,9 +166,6 @@ export class RowSelection {
   }
 
   private reduced(final: boolean): Rows {
-    const rows = joinRows(this.pieces);
-    const { [CONDITIONS.name]: weights, ...values } = rows.values;
-    const table = tableOf(this.query.quantities, { ...rows, values });
-    return reduce(this.query, table, { weights: weights as Float64Array | undefined, final });
+    return reduceAgain(this.query, joinRows(this.pieces), final);
   }
 }

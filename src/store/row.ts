@@ -4,6 +4,7 @@ import { decoded } from '../scenario/keys/parameters.js';
 import { type Column, type Rows } from '../sweep/rows/columns.js';
 import { takeRows } from '../sweep/rows/rows.js';
 
+/** Under `mean_over`, a column that varies among a mean's rows is null. The type leaves that out, so as to burden no other caller. */
 export type Row = Record<string, number | string | boolean | number[]>;
 
 export const scalarOf = ({ kind, cases, words }: Column, x: number): string | number | boolean =>
@@ -11,6 +12,7 @@ export const scalarOf = ({ kind, cases, words }: Column, x: number): string | nu
 
 export function cellAt(column: Column, { values, offsets }: Rows, i: number): Row[string] {
   const own = values[column.name];
+  if (column.isBlank) return null as never;
   return column.kind.startsWith('list')
     ? Array.from(own.subarray(offsets![i], offsets![i + 1]))
     : scalarOf(column, own[i]);
@@ -20,7 +22,8 @@ export const rowAt = (columns: Column[], rows: Rows, i: number): Row =>
   Object.fromEntries(columns.map((column) => [column.name, cellAt(column, rows, i)]));
 
 /** The row that `best` would rank first by capacity. */
-function indexOfBest({ length, values: { capacity, area, point } }: Rows): number {
+function indexOfBest({ length, values }: Rows): number {
+  const { capacity, point, area = point } = values;
   let best = 0;
   for (let i = 1; i < length; i++) {
     if (capacity[i] < capacity[best]) continue;

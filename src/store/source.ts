@@ -3,12 +3,12 @@ import { type Schema } from 'apache-arrow';
 import { type Node } from '../graph/node.js';
 import { dimensionOf } from '../scenario/keys/parameters.js';
 import { rankingsOf } from '../scenario/keys/settings.js';
-import { caseTexts, hasFading, scopeOf } from '../scenario/lookup.js';
+import { caseTexts, hasFading } from '../scenario/lookup.js';
 import { type Keep } from '../scenario/scenario.js';
-import { parseExpression } from '../scenario/syntax/expression.js';
 import { type Review } from '../sweep/compute/tally.js';
 import { Quantities } from '../sweep/quantities/quantities.js';
-import { type Column, POINT, type Rows, summaryColumns } from '../sweep/rows/columns.js';
+import { type Column, POINT, type Rows } from '../sweep/rows/columns.js';
+import { Means } from '../sweep/rows/means.js';
 import { tableOf } from '../sweep/rows/table.js';
 import { type Provenance } from './provenance.js';
 import { wholeRows } from './row.js';
@@ -42,14 +42,15 @@ export class Extras {
     review?: Review,
   ) {
     const { scenario } = quantities;
-    const own = summaryColumns(scenario);
+    const means = new Means(quantities, keep);
+    const { own } = means;
     const isTaken = (name: string): boolean =>
       name in {} || this.nodes.has(name) || own.some((column) => column.name === name);
-    this.nodes.set(THROUGHPUT.name, quantities.get(THROUGHPUT.name));
+    this.nodes.set(THROUGHPUT.name, means.of(THROUGHPUT.name));
     const ranked: Column[] = [];
     for (const name of rankingsOf(keep)) {
       if (isTaken(name)) continue;
-      this.nodes.set(name, quantities.expression(parseExpression(name, scopeOf(scenario)).tree));
+      this.nodes.set(name, means.ranking(name));
       ranked.push({ name, kind: 'real', unit: dimensionOf(name)?.base ?? '' });
     }
     const add = (column: Column, node: Node): void => {
@@ -69,7 +70,7 @@ export class Extras {
       const worst = quantities.call((point) => Number(byPoint[point] ?? NaN), 'point');
       add({ ...column, name: worstOf(name) }, worst);
     }
-    for (const { heading, cells } of caseTexts(scenario)) {
+    for (const { heading, cells } of means.varies(quantities.indexAlong([quantities.axisOf('case')].filter((axis) => axis >= 0))) ? [] : caseTexts(scenario)) {
       let name = heading;
       while (isTaken(name)) name += ' (text)';
       this.nodes.set(name, quantities.get('case').sub(1));
@@ -94,7 +95,8 @@ export class Extras {
 
 export function withExtras(source: RowSource): RowSource {
   const { provenance, schema, original } = source;
-  if (provenance.kind !== 'summary') return source;
+  const isUnfinished = provenance.shard && provenance.scenario.keep?.mean_over?.length;
+  if (provenance.kind !== 'summary' || isUnfinished) return source;
   const extras = new Extras(new Quantities(provenance.scenario), provenance.scenario.keep, provenance.review);
   async function* rows(signal?: AbortSignal): AsyncGenerator<Rows> {
     for await (const batch of source.rows(signal)) yield extras.addedTo(wholeRows(batch));

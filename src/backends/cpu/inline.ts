@@ -9,17 +9,14 @@ import { wasmLoader } from './machine/wasm.js';
 import { onOneThread, blockSizeOf } from './planner.js';
 import { TASKS } from './tasks.js';
 
-/** A longer request would hold up the caller's other work. */
-const MAX_SECONDS = 0.001;
-
 /** There is only one, since the kernels of a thread share its memory. */
 const workspace = new Workspace(new Machine(WASM, wasmLoader(), true));
 const here = onOneThread(async (name, input) => TASKS[name](workspace, input));
 
 /** `onThreads` takes the longer requests, and those that need more precision. */
-export function inlineBefore(onThreads: Evaluate): Evaluate {
+export function inlineBefore(onThreads: Evaluate, mostSeconds: number): Evaluate {
   return async (request) => {
-    const isShort = requestSeconds(request) <= MAX_SECONDS && trialCount(request) <= blockSizeOf(request);
+    const isShort = requestSeconds(request) <= mostSeconds && trialCount(request) <= blockSizeOf(request);
     const attempt = isShort ? await here.evaluate(request) : undefined;
     return attempt?.deferred.length === 0 ? attempt.result : onThreads(request);
   };

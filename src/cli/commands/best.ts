@@ -18,17 +18,20 @@ export const bestCommand = flags.command(
       pareto: flags.text('Give the front of capacity against less of this column or expression'),
       per: flags.texts('Select separately for each combination of these axes, as A,B'),
       'worst-over': flags.texts('Rank each design by its worst row over these axes, as A,B'),
+      percentile: flags.text('With --worst-over: rank by the row at this share from the worst, as 5%'),
+      'mean-over': flags.texts('Rank each design by its means over these axes, as A,B'),
+      weight: flags.text("An expression for each row's weight in that mean"),
       out: flags.text('Write the rows to this file: .xlsx, .csv, .parquet or .arrow'),
       force: flags.force,
       json: flags.json,
     }),
-  async ({ result, where, by, ascending, top, pareto, per, worstOver, out, force, json }) => {
+  async ({ result, where, by, ascending, top, pareto, per, worstOver, percentile, meanOver, weight, out, force, json }) => {
     const { answerOf, plainRows } = await import('../../select/best.js');
-    const options = { where, by, ascending, top, pareto, per, worstOver, out, force };
+    const options = { where, by, ascending, top, pareto, per, worstOver, percentile, meanOver, weight, out, force };
     const answer = await answerOf(result, { ...options, signal: interruption(), onNote: note });
     const { length } = answer.rows;
     if (length === 0)
-      note(worstOver ? 'no design has a row that passes in every chosen condition' : 'no row meets the conditions');
+      note((worstOver ?? meanOver) ? 'no design has a row that passes in every chosen condition' : 'no row meets the conditions');
     if (out !== undefined) note(`Wrote ${grouped(length)} row${length === 1 ? '' : 's'} to ${out}`);
     if (json) return printJson(plainRows(answer));
     if (out !== undefined) return;

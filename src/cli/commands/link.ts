@@ -119,7 +119,7 @@ function levelLines({ receivedLevel, clearAirLevel, modes }: LinkReport): string
 
 function printLink(report: LinkReport, hasThroughput: boolean): void {
   const { budget, snr, ports, area, eigenvalues, dof, streams, capacity, throughput } = report;
-  const { singleAntenna, effects, row, required, modes, path } = report;
+  const { singleAntenna, effects, row, required, modes, path, band } = report;
   const lines = budget.map(({ name, label, db }) => {
     const [sign, amount] = name === 'power' ? [' ', db] : name.endsWith('gain') ? ['+', db] : ['−', 0 - db];
     return [sign, label, amount.toFixed(2), budgetUnitOf(name)];
@@ -159,7 +159,8 @@ function printLink(report: LinkReport, hasThroughput: boolean): void {
       'Degrees of freedom',
       figures(dof) + (streams === undefined ? '' : ` at equal power, and water-filling uses ${figures(streams)}`),
     ],
-    ['Capacity', formatValue(capacity, 'bit/s/Hz') + (fading ? asMean : '')],
+    ...(band ? [['Capacity', `${formatValue(capacity, 'bit/s/Hz')}, the mean of ${grouped(band.subcarriers)} subcarriers`]] : []),
+    [band ? 'At the carrier' : 'Capacity', formatValue(band?.carrierCapacity ?? capacity, 'bit/s/Hz') + (fading ? asMean : '')],
     ...outages.map((name) => [name, withInterval(name, 'bit/s/Hz')]),
     ...probabilities.map((name) => [name, withInterval(name, '')]),
     ...(hasThroughput

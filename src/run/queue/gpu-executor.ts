@@ -5,7 +5,7 @@ import { type Card, FEEDERS } from '../../backends/gpu/card.js';
 import { isSpared, TARGET_SECONDS } from '../../backends/gpu/protocol.js';
 import { GpuError } from '../../backends/gpu/remedies.js';
 import { type BackendRequest } from '../../backends/request.js';
-import { hasLargeReceiver, isSearchable, searchCutter } from '../../search/scope.js';
+import { isForDevice, searchCutter } from '../../search/scope.js';
 import { type PackedBatch } from '../../store/formats/pack.js';
 import { type Batch, type Span } from '../../sweep/plan/plan.js';
 import { Executor, PRUNED_WIDTH } from './executor.js';
@@ -43,7 +43,7 @@ export class GpuExecutor extends Executor {
     super();
     const { plan, query } = work.task;
     const { adapter } = card.connection;
-    if (query && isSearchable(plan, query) && !hasLargeReceiver(plan))
+    if (query && isForDevice(plan, query))
       this.cutSearch = searchCutter(
         plan,
         query,

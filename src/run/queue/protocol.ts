@@ -1,4 +1,5 @@
 // What passes between a sweep and a thread that takes whole batches.
+import { type ConditionCounts } from '../../select/query.js';
 import { type Backend } from '../../backends/backend.js';
 import { type Adapter, type Driver } from '../../backends/gpu/protocol.js';
 import { type BackendRequest } from '../../backends/request.js';
@@ -17,7 +18,7 @@ export interface TaskContext {
   survey: Survey;
   keepTrials: boolean;
   /** How many conditions each design must have, under an aggregate. */
-  conditions?: number;
+  conditions?: ConditionCounts;
   seeksNearest?: boolean;
   /** It is set if the search is pruned. */
   company?: Company;

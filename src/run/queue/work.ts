@@ -5,6 +5,7 @@ import { type Pool } from '../../backends/cpu/threads/pool.js';
 import { Dispatcher } from '../../backends/dispatch.js';
 import { type BackendRequest } from '../../backends/request.js';
 import { hasFading } from '../../scenario/lookup.js';
+import { countsOf } from '../../select/query.js';
 import { type PackedBatch } from '../../store/formats/pack.js';
 import { type SavedBlocks } from '../../store/unfinished/saved-blocks.js';
 import { type Meter } from '../../sweep/compute/meter.js';
@@ -54,7 +55,7 @@ export class Work {
       source: { file: scenario.file, name: scenario.name, entries },
       survey,
       keepTrials,
-      conditions: task.query?.aggregate?.conditions,
+      conditions: task.query && countsOf(task.query),
       seeksNearest: task.seeksNearest,
       backend: 'cpu',
     };

@@ -29,6 +29,7 @@ async function obstacleIn(file: ResultFile, { plan, query }: Task, backend?: str
   if (!file.original) return 'it is not a result as a run wrote it, so its numbers may have been changed';
   if (await wasMisread(file.provenance)) return misreadBy(version);
   if (plan.keepTrials) return 'it does not hold the trials that --trials-out needs';
+  if (file.provenance.scenario.keep?.mean_over?.length) return 'its rows are means';
   if (query && backend !== 'reference' && isSearchable(plan, query))
     return 'this search is compiled, which is quicker than reading rows';
   return undefined;

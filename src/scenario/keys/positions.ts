@@ -32,16 +32,16 @@ export function parsePositions({ key, raw, origin }: Entry, scope: Scope): Posit
     throw new InputError(`there are ${raw.length} elements, and the limit is ${LIMITS.ports}. Use fewer`, {
       code: 'over-limit',
     });
-  const coordinate = (text: string): number | Expression =>
+  const coordinate = (text: string, place: string): number | Expression =>
     isExpression(text) || isInWavelengths(COORDINATE, text)
-      ? parseExpression(text, scope, 'spacing')
+      ? parseExpression(text, scope, 'spacing', `${key}[${place}]`)
       : parseValue(COORDINATE, text);
   const elements = raw.map((item, i) =>
     within(`element ${i + 1}`, () => {
       const pair = typeof item === 'string' ? [item, '0'] : item;
       if (!Array.isArray(pair) || pair.length !== 2)
         throw new InputError('an element is u or [u, v]. Give one number or two');
-      return (pair as string[]).map(coordinate);
+      return (pair as string[]).map((text, side) => coordinate(text, `${i},${side}`));
     }),
   );
   const positions = elements.map((pair) => JSON.stringify(pair.map((x) => (typeof x === 'number' ? x : x.tree))));

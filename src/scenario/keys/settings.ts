@@ -4,7 +4,7 @@ import { grouped, listing, quoted, suggestion } from '../../base/wording.js';
 import { LIMITS } from '../limits.js';
 import { type Keep, type Settings } from '../scenario.js';
 import { isMapping, keyOf, type Nested, type Raw } from '../syntax/entry.js';
-import { DIMENSIONS, parseQuantity, plain } from '../syntax/units.js';
+import { DIMENSIONS, parseQuantity, plain, shift } from '../syntax/units.js';
 import { parseFlag, parseProbability } from '../syntax/value.js';
 import { METRICS } from './metrics.js';
 import { KEYS, real } from './parameters.js';
@@ -18,7 +18,10 @@ export const rankingsOf = ({ by = 'capacity', pareto }: Keep = {}): string[] =>
   pareto === undefined ? [by] : [by, pareto];
 
 /** The axes that a `keep` aggregates over. Each combination of them is a condition that a design must meet. */
-export const conditionKeys = ({ worst_over: keys = [] }: Keep = {}): string[] => keys;
+export const conditionKeys = ({ worst_over: worst = [], mean_over: mean = [] }: Keep = {}): string[] => [...worst, ...mean];
+
+/** All the expressions of a `keep`. */
+export const textsOf = (keep: Keep): string[] => [...(keep.where ?? []), ...rankingsOf(keep), ...(keep.weight ? [keep.weight] : [])];
 
 export const defaultTop = (per: string[]): number => (per.length > 0 ? 1 : 10);
 
@@ -48,7 +51,7 @@ export function listOf(raw: Raw, limit: number): string[] {
   return raw;
 }
 
-function wholeNumber(raw: Raw, min: number, max: number): number {
+export function wholeNumber(raw: Raw, min: number, max: number): number {
   const { amount } = parseQuantity(single(raw), DIMENSIONS.none);
   if (/^\s*[1-9]\d{0,2}\.000\s*$/.test(single(raw)))
     throw new InputError(`${quoted(single(raw))} is ambiguous: the point may mark thousands. Write digits only`, {
@@ -119,6 +122,14 @@ export function rankingOf(text: string, variables: ReadonlySet<string>): string 
   return isKnown || /^\w+$/.test(text) ? name : plain(text).replace(/^= ?/, '');
 }
 
+export function parsePercentile(text: string): number {
+  const isBare = !text.includes('%');
+  const { amount } = parseQuantity(text.replace('%', ''), DIMENSIONS.none);
+  const share = isBare ? amount : shift(amount, -2);
+  if (share > 0 && (share < 1 || (share === 1 && !isBare))) return share;
+  throw new InputError(`${quoted(text)} is out of range. Give a share above 0% and up to 100%, as in 5%`, { code: 'out-of-range' });
+}
+
 const KEEP: { [Key in keyof Keep]-?: (raw: Raw, variables: ReadonlySet<string>) => Keep[Key] } = {
   where: (raw) => listOf(raw, LIMITS.clauses),
   by: (raw, variables) => rankingOf(single(raw), variables),
@@ -127,6 +138,9 @@ const KEEP: { [Key in keyof Keep]-?: (raw: Raw, variables: ReadonlySet<string>) 
   pareto: (raw, variables) => rankingOf(single(raw), variables),
   per: (raw) => axisNames(listOf(raw, LIMITS.clauses)),
   worst_over: (raw) => axisNames(listOf(raw, LIMITS.clauses)),
+  percentile: (raw) => parsePercentile(single(raw)),
+  mean_over: (raw) => axisNames(listOf(raw, LIMITS.clauses)),
+  weight: (raw, variables) => rankingOf(single(raw), variables),
 };
 
 function keep(raw: Nested, variables: ReadonlySet<string>): Keep {

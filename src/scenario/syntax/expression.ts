@@ -2,13 +2,14 @@
 import jsep from 'jsep';
 import { InputError, messageOf } from '../../base/errors.js';
 import { listing, quoted, suggestion } from '../../base/wording.js';
-import { FUNCTIONS, type Operator, isFunction, isWrittenOperator, isComparison } from '../../graph/operations.js';
+import { FUNCTIONS, isFunction, isWrittenOperator, isComparison } from '../../graph/operations.js';
 import { degreesGiven, takesRadians } from '../checks/angles.js';
 import { bareSlip } from '../checks/bare.js';
 import { codeOf, dimensionOf, WORDS } from '../keys/parameters.js';
 import { LIMITS } from '../limits.js';
+import { DISTRIBUTIONS, drawTerm } from './distributions.js';
 import { type Context, liftLiterals, readLiteral } from './literals.js';
-import { eigenvalueName, type Term } from './term.js';
+import { apply, eigenvalueName, type Term } from './term.js';
 import { type Dimension, DIMENSIONS, plain, symbolIn } from './units.js';
 import { WAVELENGTHS } from './wavelengths.js';
 import { outageColumn } from './column-names.js';
@@ -18,6 +19,8 @@ export interface Expression {
   text: string;
   tree: Term;
   names: string[];
+  /** How many random values it draws. */
+  draws: number;
   /** Warnings of where it is probably not read as it was meant. */
   slips: string[];
 }
@@ -85,16 +88,17 @@ function syntaxTree(lifted: string, text: string): SyntaxNode {
 }
 
 const unbracketed = (node: jsep.Expression, type: string): boolean => node.type === type && !node.bracketed;
-const apply = (operation: Operator, ...operands: Term[]): Term => ({ operation, operands });
 
 class ExpressionTranslator {
   readonly names = new Set<string>();
   readonly slips: string[] = [];
+  draws = 0;
 
   constructor(
     private readonly literals: string[],
     private readonly variables: ReadonlySet<string>,
     private readonly percents?: ReadonlySet<string>,
+    private readonly owner?: string,
   ) {}
 
   /** `subject` is the name of what `node` is compared with, or is the value of. */
@@ -174,8 +178,9 @@ class ExpressionTranslator {
   /** `context` is that of the call's value, which only min and max share with their arguments. */
   private call({ callee, arguments: inputs }: jsep.CallExpression, context: Context, inner: Context): Term {
     const name = callee.type === 'Identifier' ? (callee.name as string) : '';
+    if (DISTRIBUTIONS.has(name)) return this.draw(name, inputs, context, inner);
     if (!isFunction(name))
-      throw new InputError(`${quoted(name)} is not a function. There are ${Object.keys(FUNCTIONS).join(', ')}`, {
+      throw new InputError(`${quoted(name)} is not a function. There are ${[...Object.keys(FUNCTIONS), ...DISTRIBUTIONS.keys()].join(', ')}`, {
         code: 'unknown',
       });
     const isExtreme = name === 'min' || name === 'max';
@@ -189,6 +194,13 @@ class ExpressionTranslator {
     const unit = this.textOf(inputs[0])?.split(' ')[1].toLowerCase();
     if (takesRadians(name) && unit && unit in DIMENSIONS.angle.units) this.slips.push(degreesGiven(name));
     return isExtreme ? args.reduce((a, b) => apply(name, a, b)) : apply(name, ...args);
+  }
+
+  private draw(name: string, inputs: jsep.Expression[], context: Context, inner: Context): Term {
+    const place = this.draws++;
+    const { takesTwoValues } = DISTRIBUTIONS.get(name)!;
+    const args = inputs.map((input, i) => this.term(input, i === 0 || takesTwoValues ? context : inner));
+    return drawTerm(name, args, this.owner, place);
   }
 
   private binary(node: jsep.BinaryExpression, context: Context): Term {
@@ -264,11 +276,12 @@ const numberModes = (text: string, modes: readonly string[]): string =>
 export const withOutagesNamed = (text: string): string =>
   text.replace(/\boutage ?\(([^()]*)\)/gi, (_, share: string) => outageColumn(parseProbability(share.trim())));
 
-/** `key` is the parameter whose value it gives, if it gives one. */
+/** `key` is the parameter whose value it gives, if it gives one. `owner` tells its draws from those of other expressions. */
 export function parseExpression(
   input: string,
   { labels = {}, modes, variables = new Set(), percents }: Scope = {},
   key?: string,
+  owner = key,
 ): Expression {
   if (input.length > LIMITS.expressionLength) {
     throw new InputError(
@@ -280,7 +293,7 @@ export function parseExpression(
   const numbered = Object.entries(labels).reduce(numberLabels, text);
   const { source, literals } = liftLiterals(withOutagesNamed(modes ? numberModes(numbered, modes) : numbered));
   const root = syntaxTree(source, text);
-  const translator = new ExpressionTranslator(literals, variables, percents);
+  const translator = new ExpressionTranslator(literals, variables, percents, owner);
   const tree = translator.term(root, translator.contextOf(root, key));
-  return { text, tree, names: [...translator.names], slips: translator.slips };
+  return { text, tree, names: [...translator.names], draws: translator.draws, slips: translator.slips };
 }

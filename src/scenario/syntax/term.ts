@@ -4,6 +4,12 @@ import { type Operator } from '../../graph/operations.js';
 /** A string is a name. */
 export type Term = number | string | { operation: Operator; operands: Term[] };
 
+export const apply = (operation: Operator, ...operands: Term[]): Term => ({ operation, operands });
+
+/** The tests that `&&` joins. */
+export const partsOf = (term: Term): Term[] =>
+  typeof term === 'object' && term.operation === '&&' ? term.operands.flatMap(partsOf) : [term];
+
 /** Evaluates a tree from its leaves up. */
 export function fold<T>(
   tree: Term,

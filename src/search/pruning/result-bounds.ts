@@ -58,6 +58,7 @@ const RULES: Record<ResultKey['kind'], ResultRule> = {
   requiredSnr: { trend: 'stays', range: [-HUGE, Infinity], tolerance: () => MARGIN_TOLERANCE_DB },
   dof: { ...UNBOUNDED, range: [0, HUGE] },
   eigenvalue: UNBOUNDED,
+  mean: UNBOUNDED,
 };
 
 export const resultsIn = (nodes: Node[]): Node[] => [...closureOf(nodes)].filter(({ result }) => result);

@@ -30,6 +30,7 @@ export const hasPlainTests = ({ clauses }: Query): boolean =>
 export function isPrunable(plan: Plan, query: Query): boolean {
   const { scenario, grid, survey, quantities, channelAxes } = plan;
   const { score, cost, verdict, aggregate, front } = query;
+  if (query.mean || aggregate?.percentile) return false;
   if (scenario.precision || [score, cost, verdict].some(({ depth }) => depth > DEEPEST)) return false;
   if (grid.size < (hasFading(scenario) ? MIN_FADING_POINTS : MIN_POINTS.grid)) return false;
   if (hasFading(scenario) && survey.seconds < ROUNDS * boundsSeconds(query) * survey.points) return false;

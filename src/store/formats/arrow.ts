@@ -33,7 +33,7 @@ const TYPES: Record<Column['kind'], () => DataType> = {
 
 export const schemaOf = (columns: Column[], metadata: Map<string, string>): Schema =>
   new Schema(
-    columns.map(({ name, kind, unit }) => new Field(name, TYPES[kind](), false, new Map([['unit', unit]]))),
+    columns.map(({ name, kind, unit, isBlank = false }) => new Field(name, TYPES[kind](), isBlank, new Map([['unit', unit]]))),
     metadata,
   );
 
@@ -77,7 +77,7 @@ export function toRows(columns: Column[], batch: RecordBatch, edited: boolean): 
     rows.offsets = data.valueOffsets.subarray(0, length + 1);
     return data.children[0].values.subarray(0, data.valueOffsets[length]);
   };
-  for (const column of columns) {
+  for (const column of columns.filter(({ isBlank }) => !isBlank)) {
     const data = batch.data.children[batch.schema.fields.findIndex(({ name }) => name === column.name)];
     const values = (rows.values[column.name] = read(column, data));
     const isMissing = (i: number): boolean =>

@@ -23,6 +23,7 @@ function asFloat(x: number): string {
 /** Numbers keep every digit. Eigenvalues share one cell, separated by spaces. */
 function cells(column: Column, rows: Rows): (i: number) => string {
   const values = rows.values[column.name];
+  if (column.isBlank) return () => '';
   if (rows.nulls?.[column.name]) {
     const nulls = rows.nulls[column.name];
     const cell = cells(column, { ...rows, nulls: undefined });

@@ -17,6 +17,7 @@ import {
 import { resolveScenario } from '../../scenario/resolved.js';
 import { type Keep, type Scenario, type ScenarioValue } from '../../scenario/scenario.js';
 import { type RangeFields } from '../../scenario/syntax/range.js';
+import { shift } from '../../scenario/syntax/units.js';
 import { computersOf, describeDropped, describeReuse, describeTrials } from '../../sweep/compute/tally.js';
 import { type Provenance } from '../provenance.js';
 
@@ -24,11 +25,13 @@ const MAX_LISTED = 40;
 
 /** Puts a selection in words, as in "the lowest cost for each case, where …". */
 export function describeKeep(keep: Keep): string {
-  const { ascending, per = [], worst_over: worstOver = [], where = [] } = keep;
+  const { ascending, per = [], worst_over: worstOver = [], mean_over: meanOver = [], weight, percentile, where = [] } = keep;
   const [by, pareto] = rankingsOf(keep);
   const parts = [
     pareto ? `the front of ${by} against ${pareto}` : `the ${ascending ? 'lowest' : 'highest'} ${by}`,
-    worstOver.length > 0 && ` in the worst case over ${listing(worstOver)}`,
+    meanOver.length > 0 && ` as a mean over ${listing(meanOver)}`,
+    weight && ` weighted by ${weight}`,
+    worstOver.length > 0 && ` ${percentile ? `at the worst ${shift(percentile, 2)}%` : 'in the worst case'} over ${listing(worstOver)}`,
     per.length > 0 && ` for each ${listing(per)}`,
     where.length > 0 && `, where ${where.join(' and ')}`,
   ];

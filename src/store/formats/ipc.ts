@@ -26,14 +26,14 @@ function framed(message: Message): Buffer {
 }
 
 /** The metadata and the body of a record batch. */
-export function encodeBatch({ rows, nodes, buffers, bytes }: Body, custom?: Map<string, string>): Uint8Array[] {
+export function encodeBatch({ rows, nodes, nulls, buffers, bytes }: Body, custom?: Map<string, string>): Uint8Array[] {
   const regions = Array.from(
     { length: buffers.length / 2 },
     (_, i) => new BufferRegion(buffers[2 * i], buffers[2 * i + 1]),
   );
   const header = new BatchHeader(
     rows,
-    nodes.map((length) => new FieldNode(length, 0)),
+    nodes.map((length, i) => new FieldNode(length, nulls[i])),
     regions,
     null,
     [],

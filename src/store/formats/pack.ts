@@ -3,7 +3,8 @@ import { crc32 } from 'node:zlib';
 import { type Scenario } from '../../scenario/scenario.js';
 import { type Dropped, type Evaluated, type Reused } from '../../sweep/compute/tally.js';
 import { type Shard } from '../../sweep/plan/plan.js';
-import { type Column, type Rows, summaryColumns, trialColumns, unfinishedColumns } from '../../sweep/rows/columns.js';
+import { type Column, type Rows, trialColumns } from '../../sweep/rows/columns.js';
+import { finishedColumns, unfinishedColumns } from '../../sweep/rows/means.js';
 import { type Provenance } from '../provenance.js';
 import { type Row, scalarOf } from '../row.js';
 
@@ -13,6 +14,8 @@ export interface Body {
   rows: number;
   /** The length of each column, and after a list's that of its items. */
   nodes: number[];
+  /** How many of each node's cells are null. */
+  nulls: number[];
   /** The offset and the length of each buffer, in turn. */
   buffers: number[];
   bytes: Uint8Array;
@@ -39,7 +42,7 @@ export interface PackedBatch {
 }
 
 export const columnsOf = (kind: Provenance['kind'], scenario: Scenario, shard?: Shard): Column[] =>
-  (kind === 'trials' ? trialColumns : shard ? unfinishedColumns : summaryColumns)(scenario);
+  (kind === 'trials' ? trialColumns : shard ? unfinishedColumns : finishedColumns)(scenario);
 
 /** Written as pairs of words: a BigInt for each row would cost more than the row's physics. */
 export function toInt64(values: PackedValues, words: Int32Array = new Int32Array(2 * values.length)): BigInt64Array {
@@ -59,9 +62,17 @@ function toText(column: Column, codes: PackedValues): { data: Uint8Array; valueO
   return { data, valueOffsets };
 }
 
+/** Its validity bitmap and its values are zeros. Eight bytes a row are enough for the values or the offsets of any kind. */
+function blankBuffers({ kind }: Column, length: number): (ArrayBufferView | undefined)[] {
+  const own = [new Uint8Array(Math.ceil(length / 8)), new Uint8Array(8 * length)];
+  if (kind === 'label' || kind === 'choice') return [...own, undefined];
+  return kind.startsWith('list') ? [...own, undefined, undefined] : own;
+}
+
 /** A column with no nulls leaves its validity bitmap empty. */
 function buffersOf(column: Column, { length, values: all, offsets }: Rows): (ArrayBufferView | undefined)[] {
   const values = all[column.name];
+  if (column.isBlank) return blankBuffers(column, length);
   switch (column.kind) {
     case 'point':
       // This buffer is as long as the column's integers, which `pack` writes into it.
@@ -91,21 +102,22 @@ let drain: MessagePort | undefined;
 const padded = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
 export function pack(columns: Column[], rows: Rows): Body {
-  const views = columns.flatMap((column) => buffersOf(column, rows).map((view) => ({ view, kind: column.kind })));
+  const views = columns.flatMap((column) => buffersOf(column, rows).map((view) => ({ view, isWide: column.kind === 'point' && !column.isBlank })));
   const bytes = new Uint8Array(views.reduce((sum, { view }) => sum + padded(view?.byteLength ?? 0), 0));
   let offset = 0;
-  const buffers = views.flatMap(({ view, kind }) => {
+  const buffers = views.flatMap(({ view, isWide }) => {
     const start = offset;
     const length = view?.byteLength ?? 0;
-    if (view && kind === 'point') toInt64(view as Float64Array, new Int32Array(bytes.buffer, start, length / 4));
+    if (view && isWide) toInt64(view as Float64Array, new Int32Array(bytes.buffer, start, length / 4));
     else if (view) bytes.set(new Uint8Array(view.buffer, view.byteOffset, length), start);
     offset += padded(length);
     return [start, length];
   });
-  const nodes = columns.flatMap(({ name, kind }) =>
-    kind.startsWith('list') ? [rows.length, rows.values[name].length] : [rows.length],
+  const nodes = columns.flatMap(({ name, kind, isBlank }) =>
+    kind.startsWith('list') ? [rows.length, isBlank ? 0 : rows.values[name].length] : [rows.length],
   );
-  return { rows: rows.length, nodes, buffers, bytes, crc: crc32(bytes) };
+  const nulls = columns.flatMap(({ kind, isBlank }) => [isBlank ? rows.length : 0, ...(kind.startsWith('list') ? [0] : [])]);
+  return { rows: rows.length, nodes, nulls, buffers, bytes, crc: crc32(bytes) };
 }
 
 /** Frees a body that has been written, so that the next can have its pages. A buffer sent to a closed port is freed at once. */

@@ -40,6 +40,7 @@ function elements({ name, kind }: Column, nullable: boolean): Element[] {
 }
 
 function joined(column: Column, group: Rows[], length: number): unknown[] | Float64Array | BigInt64Array {
+  if (column.isBlank) return new Array(length).fill(null);
   if (group.some(({ nulls }) => nulls?.[column.name])) {
     const cell = (rows: Rows, i: number): unknown =>
       column.kind === 'point' ? BigInt(rows.values[column.name][i]) : cellAt(column, rows, i);
@@ -62,7 +63,7 @@ export async function writeParquet(file: RowSource, path: string, signal?: Abort
     writer: fileWriter(path),
     schema: [
       { name: 'root', num_children: columns.length },
-      ...columns.flatMap((column) => elements(column, !file.original)),
+      ...columns.flatMap((column) => elements(column, column.isBlank ?? !file.original)),
     ],
     kvMetadata: [
       ...file.schema.metadata,

@@ -59,7 +59,7 @@ function cellsOf(column: Column, rows: Rows, unused?: Float64Array): CellAt {
   const [, size] = sheetUnitOf(column);
   return (i) => {
     const cell = cellAt(column, rows, i);
-    if (rows.nulls?.[column.name]?.[i] || unused?.[i] || Number.isNaN(cell)) return undefined;
+    if (column.isBlank || rows.nulls?.[column.name]?.[i] || unused?.[i] || Number.isNaN(cell)) return undefined;
     return Array.isArray(cell) ? cell.join(' ') : typeof cell === 'number' ? cell / size : cell;
   };
 }
@@ -93,7 +93,8 @@ class DesignSheet {
     const { provenance } = source;
     const { scenario, review } = provenance;
     this.quantities = new Quantities(scenario);
-    this.levels = levelColumns(this.quantities);
+    // A mean has no one level.
+ this.levels = source.columns.some(({ isBlank }) => isBlank) ? [] : levelColumns(this.quantities);
     this.unserved = unservedIn(scenario, review);
     const hasRemarks = this.unserved.length > 0 || marginColumns(scenario).includes('rain_downtime');
     this.columns = [
@@ -109,7 +110,7 @@ class DesignSheet {
 
   cellsOf(rows: Rows): CellAt[] {
     const { quantities } = this;
-    const names = summaryColumns(quantities.scenario).map(({ name }) => name);
+    const names = summaryColumns(quantities.scenario).flatMap(({ name }) => (name in rows.values ? [name] : []));
     const own = { ...rows, values: Object.fromEntries(names.map((name) => [name, rows.values[name]])) };
     const table = tableOf(quantities, own);
     const held = reachOf(quantities, own)?.held;

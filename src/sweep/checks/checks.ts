@@ -19,6 +19,8 @@ import { multipathOccurrence } from '../quantities/downtime.js';
 import { LINES } from '../quantities/layouts.js';
 import { type Mask } from '../quantities/mask.js';
 import { emptyRays } from '../quantities/near-field.js';
+import { hasSubcarriers } from '../../scenario/keys/numbered-axes.js';
+import { rayFrequency } from '../quantities/band.js';
 import { type Quantities } from '../quantities/quantities.js';
 import { type Check } from './check.js';
 import { exactChecks } from './exact.js';
@@ -172,9 +174,23 @@ function* channelChecks(quantities: Quantities): Iterable<Check> {
   };
 }
 
+function* bandChecks(quantities: Quantities): Iterable<Check> {
+  if (!hasSubcarriers(quantities.scenario)) return;
+  const [frequency, bandwidth] = ['frequency', 'bandwidth'].map((key) => quantities.get(key));
+  yield {
+    key: 'bandwidth',
+    broken: frequency.mul(2).below(bandwidth),
+    inputs: [bandwidth, frequency],
+    related: ['frequency', 'subcarriers'],
+    problem: (width, carrier) => `a band of ${formatValue(width, 'Hz')} round ${formatValue(carrier, 'Hz')} reaches below 0 Hz`,
+    remedy: `Give a narrower band or a higher frequency, ${OR_DROP}`,
+  };
+}
+
 function* weatherChecks(quantities: Quantities): Iterable<Check> {
   const { scenario, graph } = quantities;
-  const [frequency, distance] = ['frequency', 'distance'].map((key) => quantities.get(key));
+  const frequency = rayFrequency(quantities);
+  const distance = quantities.get('distance');
   const isOn = (key: string): Node => graph.constant(0).below(quantities.get(key));
   const band = (key: string, method: string, [low, high]: readonly number[]): Check => ({
     key,
@@ -267,6 +283,7 @@ export function checksOf(quantities: Quantities, { verdict }: Mask): Check[] {
   const snr = quantities.get('snr');
   return [
     ...formulaChecks(quantities),
+    ...bandChecks(quantities),
     ...pathChecks(quantities),
     ...radioChecks(quantities),
     ...dishChecks(quantities),

@@ -6,7 +6,7 @@ import { type Interpreter } from '../../graph/interpreter.js';
 import { spectralColumns } from '../../scenario/keys/metrics.js';
 import { hasMargins } from '../../scenario/lookup.js';
 import { enforce } from '../checks/enforce.js';
-import { type Plan } from '../plan/plan.js';
+import { type Plan, type Walk } from '../plan/plan.js';
 import { Computed } from './computed.js';
 import { metricsOf } from './metrics.js';
 import { type Part } from './part.js';
@@ -15,7 +15,7 @@ import { evaluateToPrecision } from './precision.js';
 import { type PlacedRequest, requestsOf } from './requests.js';
 
 function requiredSnrsOf(
-  { quantities }: Plan,
+  { quantities }: Walk,
   points: Points,
   placed: PlacedRequest,
   evaluate: Evaluate,
@@ -29,7 +29,7 @@ function requiredSnrsOf(
 }
 
 /** One part, or under `precision` one for each count of trials. */
-async function partsOf(plan: Plan, points: Points, placed: PlacedRequest, evaluate: Evaluate): Promise<Part[]> {
+async function partsOf(plan: Walk, points: Points, placed: PlacedRequest, evaluate: Evaluate): Promise<Part[]> {
   const { scenario } = plan;
   const { request, rows } = placed;
   if (request.kind === 'lineOfSight') {
@@ -52,7 +52,9 @@ async function partsOf(plan: Plan, points: Points, placed: PlacedRequest, evalua
 }
 
 /** `rates` take the place of the scenario's. */
-export async function computePoints(plan: Plan, points: Points, evaluate: Evaluate, rates = plan.scenario.rates ?? []): Promise<Computed> {
+export async function computePoints(plan: Walk,
+  points: Points,
+  evaluate: Evaluate, rates = plan.scenario.rates ?? []): Promise<Computed> {
   const requests = requestsOf(plan, points, rates);
   const parts = (await Promise.all(requests.map((placed) => partsOf(plan, points, placed, evaluate)))).flat();
   if (spectralColumns(plan.scenario).length > 0)

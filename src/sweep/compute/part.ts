@@ -107,6 +107,8 @@ function withFading(
 export function valuesIn(part: Part, key: Exclude<ResultKey, { kind: 'eigenvalue' }>, levels: Tails): Float64Array {
   const { request, results } = part;
   switch (key.kind) {
+    case 'mean':
+      throw new Error('only a selection has means');
     case 'dof':
       return capacitiesOf(part).dof;
     case 'conditionNumber':

@@ -54,6 +54,11 @@ export class Points {
     return Points.listed(new Interpreter(grid.scattered(cursors)), starts);
   }
 
+  /** Any live points, in a tile of one dimension, each with a channel of its own. */
+  static apart(list: Interpreter): Points {
+    return Points.listed(list, multiplesOf(1, list.space.size + 1));
+  }
+
   private static listed(list: Interpreter, firstRow: Int32Array): Points {
     return new Points(list, firstRow, { dims: [0], offsets: firstRow.subarray(0, -1) });
   }

@@ -12,7 +12,7 @@ import { codeOf, wordOf } from '../../scenario/keys/parameters.js';
 import { LIMITS } from '../../scenario/limits.js';
 import { hasModem } from '../../scenario/lookup.js';
 import { type Scenario } from '../../scenario/scenario.js';
-import { type Plan } from '../plan/plan.js';
+import { type Walk } from '../plan/plan.js';
 import { type Quantities } from '../quantities/quantities.js';
 import { type Points } from './points.js';
 
@@ -43,7 +43,7 @@ export function modemIn(quantities: Quantities, perRow: (node: Node) => Float64A
 }
 
 /** Every row of a batch, whatever its shape. */
-function linksOf({ quantities }: Plan, points: Points): Omit<Links, 'shape'> & Pick<Fading, 'kFactor'> {
+function linksOf({ quantities }: Walk, points: Points): Omit<Links, 'shape'> & Pick<Fading, 'kFactor'> {
   const { firstRow, length } = points;
   const kFactor = points.perChannel(quantities.get('k_factor'));
   const power = channelPower(quantities);
@@ -108,9 +108,9 @@ function kindsOf(
 }
 
 /** One request for each shape and seed with fading, and one for each without. */
-export function requestsOf(plan: Plan, points: Points, rates = plan.scenario.rates ?? []): PlacedRequest[] {
+export function requestsOf(plan: Walk & { keepTrials?: boolean }, points: Points, rates = plan.scenario.rates ?? []): PlacedRequest[] {
   if (points.length === 0) return [];
-  const { quantities, scenario, features, keepTrials } = plan;
+  const { quantities, scenario, features, keepTrials = false } = plan;
   const { eigenvalues } = scenario;
   const { counts } = quantities.antennas;
   const fades = quantities.get('k_factor').below(Infinity);

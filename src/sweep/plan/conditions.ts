@@ -1,5 +1,6 @@
 // The points of some designs in each of their conditions.
 import { times } from '../../../kernels/language/builder.js';
+import { gather, indicesOf } from '../../base/arrays.js';
 import { Interpreter } from '../../graph/interpreter.js';
 import { type Node } from '../../graph/node.js';
 import { digitsOf } from '../quantities/grid.js';
@@ -21,4 +22,11 @@ export function cursorsAcross(
     cursors = cursors.flatMap((cursor) => times(grid.axes[axis].length, (i) => cursor + i * grid.steps[axis]));
   const counts = new Interpreter(grid.scattered(cursors)).values(chosen.graph.all([chosen, mask.live]));
   return Float64Array.from(cursors.filter((_, i) => counts[i] === 1)).sort();
+}
+
+/** What each chosen combination of the axes adds to a cursor. */
+export function conditionOffsets({ grid, quantities }: Walk, axes: number[], chosen: Node): Float64Array {
+  const conditions = new Interpreter(grid.along(axes).box(0, Infinity));
+  const offset = quantities.indexAlong(axes, axes.map((axis) => grid.steps[axis]));
+  return gather(conditions.values(offset), indicesOf(conditions.values(chosen), 1));
 }

@@ -17,6 +17,7 @@ import {
   mayGraze,
 } from '../../scenario/lookup.js';
 import { type Scenario } from '../../scenario/scenario.js';
+import { rayGain, rayWavelength } from './band.js';
 import { Layouts, LINES } from './layouts.js';
 import { type Names } from './names.js';
 
@@ -32,7 +33,7 @@ export const featuresOf = (scenario: Scenario): Features => ({
   correlated: hasFading(scenario) && ENDS.some((end) => canBe(scenario, `${end}_correlation`, (rho) => rho > 0)),
 });
 
-const OF_A_SMOOTH_PATH = ['distance', 'tx_height', 'rx_height', 'earth_factor', 'wavelength'];
+const smoothPathOf = (names: Names): (string | Node)[] => ['distance', 'tx_height', 'rx_height', 'earth_factor', rayWavelength(names)];
 
 const hopOf = ([txHeight, rxHeight, earthFactor, wavelength]: number[]): Hop => ({
   txHeight,
@@ -146,14 +147,14 @@ export class Antennas {
   /** 1 where a curved ground comes so near the ray that its diffraction takes the reflected ray's place. */
   get grazes(): Node {
     const { names } = this;
-    return mayGraze(names.scenario) ? names.ranges.settled(names.call(grazesEarth, ...OF_A_SMOOTH_PATH)) : this.zero;
+    return mayGraze(names.scenario) ? names.ranges.settled(names.call(grazesEarth, ...smoothPathOf(names))) : this.zero;
   }
 
   /** Dual polarisation takes the horizontal loss. */
   get grazingLossDb(): Node {
     const { names } = this;
     const isVertical = names.get('polarization').equals(codeOf('vertical'));
-    return this.grazes.choose(names.call(grazingLossDb, isVertical, ...OF_A_SMOOTH_PATH), 0);
+    return this.grazes.choose(names.call(grazingLossDb, isVertical, ...smoothPathOf(names)), 0);
   }
 
   /** Over a curved ground, it is over the plane that touches the earth at the reflection. */
@@ -185,9 +186,9 @@ export class Antennas {
   beam(end: End): Node[] {
     const { names, zero } = this;
     if (!beamEnds(names.scenario).includes(end)) return [zero, zero, zero];
-    const wavelengths = names.get(`${end}_radius`).mul(2).div(names.get('wavelength'));
+    const wavelengths = names.get(`${end}_radius`).mul(2).div(rayWavelength(names));
     const aperture = names.get(`${end}_pattern`).equals(codeOf('f699')).choose(wavelengths, 0);
-    return [aperture, names.get(`${end}_gain`), names.get(`${end}_mispointing`)];
+    return [aperture, rayGain(names, end), names.get(`${end}_mispointing`)];
   }
 
   /** The unit vectors along which u and v run: n1 and n2 of Crivena (2016), equations 2.3 and 2.6, turned within their plane. */
@@ -244,7 +245,7 @@ export class Antennas {
     ]);
     return [
       names.get('distance'),
-      names.get('wavelength'),
+      rayWavelength(names),
       leaking,
       ...(hasGround(names.scenario) ? ground : ground.map(() => zero)),
       this.falloff,

@@ -8,6 +8,7 @@ import { availabilityFactor, rainCoefficients, rainLoss001Db } from '../../model
 import { codeOf, type End } from '../../scenario/keys/parameters.js';
 import { hasRain, LOSS_COLUMNS, lossesInUse, type LossKey, mayGraze } from '../../scenario/lookup.js';
 import { type Antennas } from './antennas.js';
+import { rayFrequency, rayGain, rayWavelength } from './band.js';
 import { type Names } from './names.js';
 import { type Path } from './path.js';
 import { sentPower, backOffOf, portsDb } from './power.js';
@@ -34,7 +35,7 @@ const gasDbPerKm = remembered(gasAttenuation, 3000);
 const rainK = remembered((ghz, tiltDeg) => rainCoefficients(ghz, tiltDeg).k);
 const rainAlpha = remembered((ghz, tiltDeg) => rainCoefficients(ghz, tiltDeg).alpha);
 
-export const gigahertz = (names: Names): Node => names.get('frequency').div(1e9);
+export const gigahertz = (names: Names): Node => rayFrequency(names).div(1e9);
 
 function gasLoss(names: Names): Node {
   const perKm = names.call(gasDbPerKm, gigahertz(names), 'air_temperature', 'pressure', 'water_vapour');
@@ -56,7 +57,7 @@ const rainLoss = (names: Names): Node =>
   rainLoss001(names).mul(names.call(availabilityFactor, gigahertz(names), 'availability'));
 
 const diffractionLoss = (names: Names): Node =>
-  names.call(knifeEdgeLossDb, 'obstacle_height', 'obstacle_position', 'distance', 'wavelength');
+  names.call(knifeEdgeLossDb, 'obstacle_height', 'obstacle_position', 'distance', rayWavelength(names));
 
 const LOSSES: Record<LossKey, { label: string; db(names: LinkNames): Node }> = {
   gases: { label: 'Gases', db: gasLoss },
@@ -100,9 +101,9 @@ export function budgetTerms(names: LinkNames): BudgetTerm[] {
   });
   return [
     term(1, 'power', 'Transmit power', sentPower(names)),
-    term(1, 'tx_gain', 'Transmit gain'),
-    term(1, 'rx_gain', 'Receive gain'),
-    term(-1, 'path_loss', 'Path loss', names.call(pathLossDb, 'distance', 'wavelength', 'path_loss_exponent')),
+    term(1, 'tx_gain', 'Transmit gain', rayGain(names, 'tx')),
+    term(1, 'rx_gain', 'Receive gain', rayGain(names, 'rx')),
+    term(-1, 'path_loss', 'Path loss', names.call(pathLossDb, 'distance', rayWavelength(names), 'path_loss_exponent')),
     ...lossTerms(names),
     term(-1, 'losses', 'Other losses'),
     term(-1, 'thermal_noise', 'Thermal noise', names.call(thermalNoiseDbm, 'noise_temperature', 'bandwidth')),

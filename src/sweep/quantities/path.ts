@@ -10,6 +10,7 @@ import { reversed } from '../../scenario/keys/tables/profiles.js';
 import { hasSites, lacksProfiles, sourceOf } from '../../scenario/lookup.js';
 import { type Profiles, type Scenario } from '../../scenario/scenario.js';
 import { type Antennas } from './antennas.js';
+import { rayWavelength } from './band.js';
 import { type Names } from './names.js';
 
 const geodesic = remembered(siteDistance, 1000);
@@ -142,6 +143,7 @@ export class Path {
   private walked(measure: 'clearance' | 'lossDb', isVertical: NodeOperand): Node {
     const { names, antennas } = this;
     const [tx, rx] = ENDS.map((end) => antennas.lowestHeight(end));
-    return names.call(this.walks[measure], tx, this.profile, 'earth_factor', 'wavelength', isVertical, rx);
+    const wavelength = measure === 'lossDb' ? rayWavelength(names) : names.get('wavelength');
+ return names.call(this.walks[measure], tx, this.profile, 'earth_factor', wavelength, isVertical, rx);
   }
 }

@@ -5,7 +5,11 @@ import { Interpreter } from '../../graph/interpreter.js';
 import { type Formula, Graph, type Node, type NodeOperand } from '../../graph/node.js';
 import { snapped } from '../../graph/operations.js';
 import { Ranges } from '../../graph/range.js';
+import { remembered } from '../../graph/remembered.js';
 import { dishGainDb, farField } from '../../model/budget.js';
+import { standardNormal, standardUniform } from '../../model/draws.js';
+import { SAMPLE } from '../../scenario/keys/numbered-axes.js';
+import { drawIn } from '../../scenario/syntax/distributions.js';
 import { SPEED_OF_LIGHT } from '../../model/geometry.js';
 import { formulasInOrder } from '../../scenario/checks/formulas.js';
 import { defaultOf, type End, ENDS, KEYS, ratioOf } from '../../scenario/keys/parameters.js';
@@ -26,6 +30,9 @@ import { rateIn } from '../../scenario/syntax/column-names.js';
 
 /** Under Rayleigh fading these may be absent. Any value then serves that keeps the line of sight finite. */
 const STAND_INS: Record<string, number> = { frequency: SPEED_OF_LIGHT, distance: 1 };
+
+/** Every design meets the same samples, so their draws are remembered. */
+const STANDARD_DRAWS = { normal: remembered(standardNormal, 20, 2 ** 18), uniform: remembered(standardUniform, 20, 2 ** 18) };
 
 /** The most values of one node that are looked at to find its range. */
 const MAX_TABULATED = { formula: 2 ** 15, operation: 2 ** 10 };
@@ -128,6 +135,8 @@ export class Quantities implements Names {
       const ratio = ratioOf(KEYS.get(name)!, given.parameter);
       return ratio === 1 ? this.own(given.key) : this.own(given.key).mul(ratio);
     }
+    const draw = drawIn(name);
+    if (draw) return this.call(STANDARD_DRAWS[draw.standard], SAMPLE.name, 'seed', draw.key, draw.place);
     const planned = this.path.implied(name) ?? this.margins.column(name);
     if (planned) return planned;
     const dish = dishEnds(scenario).find((end) => name === `${end}_gain`);

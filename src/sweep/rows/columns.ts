@@ -1,7 +1,6 @@
 // The columns of a result, and rows held column by column.
 import { type ResultKey } from '../../graph/result-key.js';
 import { intervalColumns, rateColumns, rateIntervalColumns, spectralColumns } from '../../scenario/keys/metrics.js';
-import { conditionKeys } from '../../scenario/keys/settings.js';
 import {
   canBe,
   hasFading,
@@ -31,6 +30,8 @@ export interface Column {
    * `point`.
    */
   cases?: { labels: readonly string[]; stride: number };
+  /** It is null in every row, since it varies among the rows of a mean. Any values that rows hold for it mean nothing. */
+  isBlank?: boolean;
   /** For any other label: the text of each number from 0. */
   words?: readonly string[];
 }
@@ -137,10 +138,8 @@ export const summaryColumns = (scenario: Scenario): Column[] => [
 /** Under an aggregate, how many of its design's conditions a row stands for. Only an unfinished selection has it. */
 export const CONDITIONS: Column = real('conditions', '');
 
-export const unfinishedColumns = (scenario: Scenario): Column[] => [
-  ...summaryColumns(scenario),
-  ...(conditionKeys(scenario.keep).length > 0 ? [CONDITIONS] : []),
-];
+/** Under `mean_over`, the name by which an unfinished selection holds a mean. */
+export const meanName = (name: string): string => `mean of ${name}`;
 
 export function trialColumns(scenario: Scenario): Column[] {
   const columns: Column[] = [
