@@ -16,6 +16,7 @@ export { type DryRun, dryRun } from './run/dry-run.js';
 export { type ExportOptions, exportResult } from './store/export.js';
 export { merge, type MergeOptions } from './run/merge.js';
 export { openResult, type Result } from './store/result.js';
+export type { ResultAxis } from './store/axes.js';
 export type { Row } from './store/row.js';
 export type { RunResult } from './run/outcome.js';
 export { run, type RunOptions } from './run/run.js';

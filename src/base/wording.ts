@@ -17,6 +17,7 @@ const WARNING = 'warning: ';
 
 /** A listener for notes is promised that a warning starts with this word. */
 export const asWarning = (text: string): string => WARNING + text;
+export const withoutWarning = (note: string): string => note.slice(WARNING.length);
 export const isWarning = (note: string): boolean => note.startsWith(WARNING);
 
 /** The known word that was most likely meant, if any was. */

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
 import { packagePath } from '../base/package.js';
-import { type Scenario } from '../scenario/scenario.js';
+import { type Scenario, type ScenarioKeys } from '../scenario/scenario.js';
 
 /** Windows shells leave `*` and `?` to the program. A pattern that matches nothing stays, to be reported as missing. */
 export const expanded = (paths: string[]): string[] =>
@@ -31,7 +31,7 @@ export async function isResult(path: string): Promise<boolean> {
 /** A scenario file, the name of a bundled one such as `examples/first-sweep`, or a result, which holds its own. */
 export async function scenarioAt(
   path: string,
-  overrides: Record<string, string>,
+  overrides: ScenarioKeys,
   originOf: (key: string) => string = () => '--set',
 ): Promise<Scenario> {
   const [{ readScenario, withKeys }, { toEntry }] = await Promise.all([

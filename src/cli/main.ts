@@ -13,6 +13,7 @@ import { linkCommand } from './commands/link.js';
 import { mergeCommand } from './commands/merge.js';
 import { reportCommand } from './commands/report.js';
 import { runCommand } from './commands/run.js';
+import { serveCommand } from './commands/serve.js';
 import { submitCommand } from './commands/submit.js';
 import { thesisCommand } from './commands/thesis.js';
 import { wasInterrupted } from './interrupt.js';
@@ -49,6 +50,7 @@ async function main(): Promise<void> {
     .command(compareCommand)
     .command(mergeCommand)
     .command(submitCommand)
+    .command(serveCommand)
     .command(thesisCommand)
     .command(devicesCommand)
     .command(benchCommand)

@@ -1,5 +1,6 @@
 // Results go to standard output, and everything else to standard error.
 import { formatValue } from '../base/format.js';
+import { toJson } from '../base/json.js';
 import { grouped, isWarning } from '../base/wording.js';
 import { isAbsent } from '../scenario/keys/cases.js';
 import { formatterOf } from '../scenario/keys/decibels.js';
@@ -21,14 +22,7 @@ export const print = (...lines: string[]): void => void process.stdout.write(`${
 export const note = (text: string): void =>
   void process.stderr.write(`${process.stderr.isTTY ? '\r\x1b[K' : ''}${harmless(text)}\n`);
 
-/** JSON has no infinity, but 1e999 is a valid number that parsers read as one. */
-export function printJson(value: unknown): void {
-  const marker = `infinity ${Math.random()}`;
-  const text = JSON.stringify(value, (_, x) => (x === Infinity || x === -Infinity ? `${marker} ${x}` : x));
-  process.stdout.write(
-    `${text.replaceAll(`"${marker} Infinity"`, '1e999').replaceAll(`"${marker} -Infinity"`, '-1e999')}\n`,
-  );
-}
+export const printJson = (value: unknown): void => void process.stdout.write(`${toJson(value)}\n`);
 
 /** Columns whose index is in `right` are aligned to the right. */
 export function table(rows: string[][], right: (column: number) => boolean = () => false): string {

@@ -68,7 +68,7 @@ export function sweep(scenario: Scenario, options: SweepOptions = {}): AsyncGene
   const opened: Sweeper[] = [];
   async function* batches(): AsyncGenerator<RecordBatch> {
     let header: Uint8Array | undefined;
-    for await (const { message } of pieces(scenario, options, (sweeper) => opened.push(sweeper))) {
+    for await (const { message } of pieces(scenario, { ...options, namesFirstOnly: true }, (sweeper) => opened.push(sweeper))) {
       if (!header) [header] = message;
       else if (message.length > 0) yield decodeBatch(header, ...message);
     }
@@ -78,20 +78,24 @@ export function sweep(scenario: Scenario, options: SweepOptions = {}): AsyncGene
   return iterator;
 }
 
-/** Writes the Arrow stream format. */
-export async function runToStream(
+/** Gives `write` the messages of the Arrow stream format, one after another. */
+export async function streamOf(
   scenario: Scenario,
-  output: Writable,
+  write: (message: Uint8Array[]) => Promise<unknown>,
   options: SweepOptions = {},
 ): Promise<RunResult> {
   const started = performance.now();
-  const write = (chunk: Uint8Array): Promise<void> =>
-    new Promise((resolve, reject) => output.write(chunk, (error) => (error ? reject(error) : resolve())));
   let last: RunResult | undefined;
   for await (const { message, result } of pieces(scenario, options)) {
-    await Promise.all(message.map(write));
+    await write(message);
     last = result;
   }
-  await write(END_OF_STREAM);
+  await write([END_OF_STREAM]);
   return { ...last!, seconds: (performance.now() - started) / 1000 };
+}
+
+export function runToStream(scenario: Scenario, output: Writable, options: SweepOptions = {}): Promise<RunResult> {
+  const write = (chunk: Uint8Array): Promise<void> =>
+    new Promise((resolve, reject) => output.write(chunk, (error) => (error ? reject(error) : resolve())));
+  return streamOf(scenario, (message) => Promise.all(message.map(write)), options);
 }

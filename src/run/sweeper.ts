@@ -1,5 +1,6 @@
 // A plan with its back end open: what writing a file, streaming and comparing all start from.
-import { type BackendOptions, type Choice, chooseBackend, type Workload } from '../backends/choice/choose.js';
+import { type BackendOptions, type Choice, type Workload } from '../backends/choice/choose.js';
+import { borrowBackend, type Loan } from '../backends/choice/warm.js';
 import { REFERENCE } from '../backends/reference/index.js';
 import { type BackendName } from '../backends/result.js';
 import { hasLargeReceiver, isForDevice, isSearchable, pointSeconds } from '../search/scope.js';
@@ -26,6 +27,8 @@ export interface SweepOptions extends BackendOptions {
   onProgress?(progress: Progress): void;
   /** The path of an earlier result, whose rows need not be computed again. */
   reuse?: string;
+  /** @internal Under `keep`, only the first design gets a second look. */
+  namesFirstOnly?: boolean;
   /** @internal It is called with what `keep` chose. */
   onAnswer?(answer: Answer): void;
 }
@@ -69,6 +72,7 @@ export function workloadOf({ plan, query }: Task): Workload {
 export class Sweeper {
   readonly plan: Plan;
   readonly meter: Meter;
+  private isFinished = false;
   private readonly started = performance.now();
 
   constructor(
@@ -77,6 +81,7 @@ export class Sweeper {
     private readonly options: SweepOptions = {},
     private readonly savedBlocks?: SavedBlocks,
     private readonly notes = new Notes(options.onNote),
+    private readonly loan?: Loan,
   ) {
     this.plan = task.plan;
     this.meter = new Meter(task.plan.survey.seconds / (options.shard?.count ?? 1), options.onProgress);
@@ -90,8 +95,8 @@ export class Sweeper {
     resumes?: Workload['resumes'],
   ): Promise<Sweeper> {
     const notes = new Notes(options.onNote);
-    const choice = await chooseBackend({ ...options, onNote: notes.add }, { ...workloadOf(task), resumes });
-    return new Sweeper(task, choice, options, savedBlocks, notes);
+    const loan = await borrowBackend({ ...options, onNote: notes.add }, { ...workloadOf(task), resumes }, !savedBlocks);
+    return new Sweeper(task, loan.choice, options, savedBlocks, notes, loan);
   }
 
   /** What the run starts on. */
@@ -124,13 +129,14 @@ export class Sweeper {
         else yield isLast ? await this.lastStep(step, selection) : { ...step, selection: () => selection.candidates() };
         meter.addBatch(batch, isLast);
       }
+      this.isFinished = true;
     } finally {
       roster.stop();
     }
   }
 
   close(): Promise<void> {
-    return this.choice.close();
+    return this.loan?.end(this.isFinished) ?? this.choice.close();
   }
 
   /** `device` took the batch, and may have handed some of its trials on. */
@@ -146,11 +152,11 @@ export class Sweeper {
 
   /** A shard holds all that may still win, for `merge` to finish. */
   private async lastStep(step: SweepStep, selection: RowSelection): Promise<SweepStep> {
-    const { shard, signal, onAnswer } = this.options;
+    const { shard, signal, onAnswer, namesFirstOnly } = this.options;
     const { scenario } = this.plan;
     const rows = shard ? selection.candidates() : selection.answer();
     const supply = computedRows(scenario, selection.query, async () => this.choice, signal, this.plan);
-    const whole = { elapsed: (performance.now() - this.started) / 1000, notes: step.tally.notes };
+    const whole = { elapsed: (performance.now() - this.started) / 1000, notes: step.tally.notes, designs: namesFirstOnly ? 1 : undefined };
  const findings = shard ? undefined : await findingsOf(selection.query, rows, supply, whole, signal);
  findings?.notes.forEach(this.notes.add);
     if (findings) onAnswer?.(new Answer(selection.query, rows, findings.review));

@@ -10,13 +10,13 @@ import { unservedWarnings } from './unserved.js';
 
 export type Findings = Pick<Tally, 'findings' | 'extrapolations' | 'review' | 'notes'>;
 
-/** `tally` is that of the whole run. */
-export async function findingsOf(query: Query, kept: Rows, supply: RowSupply, { elapsed, notes }: Pick<Tally, 'elapsed' | 'notes'>, signal?: AbortSignal): Promise<Findings> {
+/** The time and the notes are those of the whole run. So many `designs` get a second look. */
+export async function findingsOf(query: Query, kept: Rows, supply: RowSupply, { elapsed, notes, designs }: Pick<Tally, 'elapsed' | 'notes'> & { designs?: number }, signal?: AbortSignal): Promise<Findings> {
   const unserved = await unservedWarnings(query, kept, 'keep', signal);
   const review = await reviewOf(query, kept, supply, signal);
   if (kept.length === 0)
     return { review, notes, findings: ['keep: no row meets its conditions, so the result is empty', ...unserved] };
   const extrapolations = extrapolationWarnings(query.quantities, kept);
-  const look = await secondLook(new Answer(query, kept), elapsed, signal);
+  const look = await secondLook(new Answer(query, kept), elapsed, signal, designs);
   return { findings: [...unserved, ...extrapolations, ...look.warnings], extrapolations, review, notes: [...notes, ...look.notes] };
 }

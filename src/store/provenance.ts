@@ -11,6 +11,7 @@ import { type Scenario } from '../scenario/scenario.js';
 import { closingWarnings, type Warnings } from '../sweep/checks/warnings.js';
 import { computersOf, type Tally } from '../sweep/compute/tally.js';
 import { type Shard, type Span } from '../sweep/plan/plan.js';
+import { axesText } from './axes.js';
 
 export const FORMAT_VERSION = 4;
 
@@ -62,6 +63,7 @@ export function toMetadata(provenance: Provenance): Map<string, string> {
     kind,
     version,
     scenario: resolvedText(scenario),
+    axes: axesText(scenario),
     ...(caseTexts(scenario).length > 0 && { case_texts: JSON.stringify(caseTexts(scenario)) }),
     ...(Object.keys(decibels).length > 0 && { decibels: JSON.stringify(decibels) }),
     ...(reused && { reused: JSON.stringify(reused) }),

@@ -2,6 +2,7 @@
 import { type RecordBatch, type Schema } from 'apache-arrow';
 import { type Scenario } from '../scenario/scenario.js';
 import { computersOf, type DeviceTrials, type Evaluated } from '../sweep/compute/tally.js';
+import { resultAxes, type ResultAxis } from './axes.js';
 import { allWarnings } from './provenance.js';
 import { ResultFile } from './reader.js';
 
@@ -10,6 +11,8 @@ export interface Result {
   schema: Schema;
   /** Ready to run again. */
   scenario: Scenario;
+  /** The axes in the scenario's order, in which the column `point` counts with the last fastest. */
+  axes: ResultAxis[];
   points: number;
   /** Under `keep`: how many of them are rows of the file. */
   kept?: number;
@@ -32,5 +35,5 @@ export async function openResult(path: string): Promise<Result> {
   async function* batches(signal?: AbortSignal): AsyncGenerator<RecordBatch> {
     for await (const { batch } of file.messages(signal)) yield batch;
   }
-  return { kind, schema: file.schema, scenario, points, kept, evaluated, devices, trialsByDevice, warnings, batches };
+  return { kind, schema: file.schema, scenario, axes: resultAxes(scenario), points, kept, evaluated, devices, trialsByDevice, warnings, batches };
 }

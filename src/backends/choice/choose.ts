@@ -1,6 +1,6 @@
 // Opens the back end that was asked for.
 import { InputError } from '../../base/errors.js';
-import { CpuBackend } from '../cpu/index.js';
+import { CpuBackend, type CpuOptions } from '../cpu/index.js';
 import { type Simd, SIMD_CHOICES } from '../cpu/machine/toolchain.js';
 import { defaultThreads, threadsThatFit, threadsThatRepay } from '../cpu/threads/cores.js';
 import { Dispatcher } from '../dispatch.js';
@@ -79,20 +79,19 @@ export function checkBackendOptions({ backend = 'auto', device, threads = 1, sim
   }
 }
 
-function openCpu(
+function cpuOptionsOf(
   { backend, threads = defaultThreads(), simd = 'auto' }: BackendOptions,
   { seconds, quickSeconds, sizes, forGpu }: Workload,
   note: (text: string) => void,
-): Promise<CpuBackend> {
+): Recipe['cpu'] {
   // Beside a GPU it has little to do, and the run should not wait for a compiler. A search's rows must be those of `cpu`.
   const isIdle = backend === 'gpu' && forGpu !== 'search';
   const small = backend === 'reference' || (simd === 'auto' && (isIdle || seconds < NATIVE_SECONDS * sizes));
-  return CpuBackend.open({
+  return {
     threads: backend === 'reference' ? 1 : threadsThatFit(threadsThatRepay(threads, quickSeconds ?? seconds), note),
     simd: small ? 'wasm' : simd,
     unroll: sizes <= 8 || seconds >= UNROLL_SECONDS * sizes,
-    note,
-  });
+  };
 }
 
 /** At this priority, a driver's builds take about an eighth of the cores while the CPU's threads want them all. */
@@ -106,7 +105,15 @@ function backendOf({ backend = 'auto', device }: BackendOptions, { resumes = 'au
   return resumes === 'reference' ? 'cpu' : resumes;
 }
 
-export async function chooseBackend(options: BackendOptions, workload: Workload = LITTLE_WORK): Promise<Choice> {
+/** All that decides what is opened. Two sweeps with one recipe can have one back end. */
+export interface Recipe {
+  backend: BackendName | 'auto';
+  cpu: Omit<CpuOptions, 'note'>;
+  /** `isAsked` is false where only an unfinished run calls for them. */
+  cards?: { device?: string; hasSameKernels: boolean; isAsked: boolean };
+}
+
+export function recipeOf(options: BackendOptions, workload: Workload): Recipe {
   checkBackendOptions(options);
   const note = (text: string): void => options.onNote?.(text);
   const backend = backendOf(options, workload);
@@ -114,14 +121,25 @@ export async function chooseBackend(options: BackendOptions, workload: Workload 
   if (!isAsked && workload.forGpu) note(`using ${backend}: the unfinished run was on it`);
   if (workload.isExact && !['cpu', 'auto'].includes(backendOf(options, LITTLE_WORK)))
  note("trials: inf is computed on the CPU's threads, so the back end is cpu");
-  const cpu = await openCpu({ ...options, backend }, workload, note);
-  const dispatcher = new Dispatcher(backend === 'reference' ? [cpu.reference] : [cpu, cpu.reference]);
-  if (backend !== 'gpu' && !(backend === 'auto' && workload.forGpu))
-    return { cpu, dispatcher, cpuJoins: 'atOnce', close: () => cpu.close() };
-
+  const cpu = cpuOptionsOf({ ...options, backend }, workload, note);
+  if (backend !== 'gpu' && !(backend === 'auto' && workload.forGpu)) return { backend, cpu };
   const hasSameKernels = workload.forGpu === 'search' || (options.simd ?? 'auto') !== 'auto';
+  const device = backend === 'auto' ? EVERY_CARD : options.device?.toString();
+  return { backend, cpu, cards: { device, hasSameKernels, isAsked } };
+}
+
+export const chooseBackend = async (options: BackendOptions, workload: Workload = LITTLE_WORK): Promise<Choice> =>
+  openBackend(recipeOf(options, workload), (text) => options.onNote?.(text));
+
+export async function openBackend(recipe: Recipe, note: (text: string) => void): Promise<Choice> {
+  const { backend } = recipe;
+  const cpu = await CpuBackend.open({ ...recipe.cpu, note });
+  const dispatcher = new Dispatcher(backend === 'reference' ? [cpu.reference] : [cpu, cpu.reference]);
+  if (!recipe.cards) return { cpu, dispatcher, cpuJoins: 'atOnce', close: () => cpu.close() };
+
+  const { device, hasSameKernels, isAsked } = recipe.cards;
   const cards = new Cards({
-    device: backend === 'auto' ? EVERY_CARD : options.device?.toString(),
+    device,
     feeders: () => cpu.sibling(FEEDERS, hasSameKernels),
     courtesy: backend === 'auto' ? courtesyFor(cpu.threads) : 0,
     note,

@@ -110,6 +110,12 @@ export class CpuBackend implements Backend {
 
   readonly run: RunTask = (name, input) => this.pool.run(name, input);
 
+  /** Keeps the threads and their kernels for a later sweep, and leaves nothing that an exit would have to tidy. */
+  rest(): void {
+    this.pool.hold();
+    this.compiler?.removeCopies();
+  }
+
   /** Drops the work that is still waiting, and frees the threads. */
   async close(): Promise<void> {
     await this.pool.close();

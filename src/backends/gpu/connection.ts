@@ -102,6 +102,10 @@ export class Connection implements Driver {
     this.adapter = await this.starting(() => this.remote.open(listing));
   }
 
+  get isIdle(): boolean {
+    return this.pendingCalls === 0 && !this.ended.aborted;
+  }
+
   /** Lets other threads go before the driver's, and before those that it has yet to start. */
   lowerPriority(steps: number): void {
     setPriority(this.driver.pid!, Math.min(19, getPriority() + steps));

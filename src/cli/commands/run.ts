@@ -104,6 +104,8 @@ export const runCommand = flags.command(
       import('../../run/outcome.js'),
     ]);
     const signal = interruption();
+    // The command ends with its sweeps, and should leave nothing running.
+    (await import('../../backends/choice/warm.js')).warmth.idleMs = 0;
     const outputs = scenarios.map((scenario) => defaultOut(scenario));
     for (const path of outputs.filter((candidate, i) => outputs.indexOf(candidate) < i))
       throw new InputError(`two scenarios would both write ${path}. Give each its own name`);

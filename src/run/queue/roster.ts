@@ -59,7 +59,7 @@ export class Roster {
   private async useCards(cards: Cards): Promise<void> {
     const { signal } = this.stopping;
     const { cpuJoins } = this.choice;
-    if (cpuJoins === 'atOnce')
+    if (cpuJoins === 'atOnce' && cards.working.length === 0)
       await setTimeout((1000 * HEAD_START_CORE_SECONDS) / availableParallelism(), undefined, { signal, ref: false });
     const add = (card: Card): void => void this.addCard(card).catch((error) => this.queue.fail(error));
     cards.working.forEach(add);

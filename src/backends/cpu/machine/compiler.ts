@@ -36,6 +36,11 @@ export class Compiler {
 
   close(): void {
     this.closing.abort();
+    this.removeCopies();
+  }
+
+  /** A library that has been loaded needs its file no more. */
+  removeCopies(): void {
     for (const folder of this.folders.values()) rmSync(folder, { recursive: true, force: true, maxRetries: 2 });
   }
 

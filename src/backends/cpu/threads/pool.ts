@@ -76,6 +76,7 @@ export class Pool {
   private readonly threads: Member[] = [];
   private readonly waiting: Ticket[] = [];
   private started = 0;
+  private isHeld = false;
   private failure?: Error;
   private readonly idle = setTimeout(() => this.retire(), IDLE_MS).unref();
 
@@ -85,10 +86,21 @@ export class Pool {
     return this.failure !== undefined;
   }
 
+  /** Whether it works, and has no task. */
+  get isIdle(): boolean {
+    return !this.hasFailed && this.threads.every(({ tickets }) => tickets.length === 0);
+  }
+
+  /** Keeps the threads until the next task has come, however long that takes. */
+  hold(): void {
+    this.isHeld = true;
+  }
+
   /** A thread is sent each `context` once. */
   run<Output>(name: string, input: unknown, context?: unknown, helper?: Helper): Promise<Output> {
     return new Promise((resolve, reject) => {
       if (this.failure) return reject(this.failure);
+      this.isHeld = false;
       this.waiting.push({ name, input, context, helper, resolve, reject });
       this.dispatch();
     });
@@ -135,7 +147,7 @@ export class Pool {
   }
 
   private retire(): void {
-    if (this.threads.some(({ tickets }) => tickets.length > 0)) return;
+    if (this.isHeld || !this.isIdle) return;
     for (const { worker } of this.threads.splice(0)) void worker.terminate();
   }
 

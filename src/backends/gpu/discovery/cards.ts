@@ -55,6 +55,12 @@ export class Cards extends EventEmitter<{ opened: [Card]; settled: [] }> {
     return this.opened.filter(({ connection }) => !connection.ended.aborted);
   }
 
+  /** Whether they have not been looked for, or else all that were found work and have nothing to do. */
+  get isIdle(): boolean {
+    const isSettled = this.starting === undefined || (this.exhausted !== undefined && this.opening === 0);
+    return isSettled && this.failures.length === 0 && this.opened.every(({ connection }) => connection.isIdle);
+  }
+
   /** The totals of all cards. */
   get traffic(): Traffic | undefined {
     const all = this.opened.flatMap(({ connection }) => connection.traffic ?? []);
