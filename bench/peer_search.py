@@ -77,6 +77,25 @@ def lowest_by_design(distances, spacings, strengths):
 
 
 @parallel
+def mean_by_design(distances, spacings, strengths):
+    """Eight ratios multiply without overflow, and then share one logarithm."""
+    sums = np.zeros((len(spacings), len(strengths)))
+    for s in prange(len(spacings)):
+        products = np.empty(len(strengths))
+        for first in range(0, len(distances), 8):
+            products[:] = 1
+            for distance in distances[first : first + 8]:
+                determinant = pair_determinant(distance, spacings[s])
+                thinning = 1 / (distance * distance)
+                for r in range(len(strengths)):
+                    gain = strengths[r] * thinning
+                    products[r] *= 1 + gain * (4 + gain * determinant)
+            for r in range(len(strengths)):
+                sums[s, r] += math.log2(products[r])
+    return sums / len(distances)
+
+
+@parallel
 def least_area_by_distance(distances, spacings, strengths, diameters):
     least = np.empty(len(distances))
     for d in prange(len(distances)):
@@ -100,6 +119,8 @@ def pairs(name):
         return highest_by_distance(distances, spacings, strengths)
     if name == "smallest":
         return least_area_by_distance(distances, spacings, strengths, 2 * radii)
+    if name == "mean":
+        return np.partition(mean_by_design(distances, spacings, strengths).ravel(), -10)[-10:]
     capacities = lowest_by_design(distances, spacings, strengths).ravel()
     if name == "robust":
         return np.partition(capacities, -10)[-10:]

@@ -1,4 +1,4 @@
-// The six searches against a Numba loop written for each, and what other questions cost on one grid.
+// The searches against a Numba loop written for each, and what other questions cost on one grid.
 import { installed, mb, medians, printTable, PYTHON, ratio, s, set, sweep } from './measure.js';
 import { checkSearch, numba } from './peers.js';
 
@@ -45,8 +45,10 @@ export function search() {
   printTable(
     'Searches against Numba, with every kept row checked:',
     ['Search', 'Numba', 'Ours', 'Faster, warm', 'Cold', 'In WebAssembly', 'Peak memory'],
-    Object.entries(SEARCHES).map(againstNumba),
+    Object.entries({ ...SEARCHES, mean: 'capacity' }).map(againstNumba),
   );
+  const [worst, mean] = medians(['robust', 'mean'].map((name) => () => sweep(`large/${name}`)));
+  console.log(`\nmean takes ${ratio(mean, worst)} as long as robust.`);
   const planning = [
     ['network'],
     ['available'],

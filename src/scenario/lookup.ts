@@ -182,20 +182,25 @@ export const hasIdleBandwidth = ({ given, radios }: Scenario): boolean =>
   given.has('snr') && !given.has('bandwidth') && !radios;
 
 /** The expressions among the positions, each with its key's location. */
-export const positionFormulas = ({ positions }: Scenario): { expression: Expression; location: Location }[] =>
-  [...positions.values()].flatMap(({ key, origin, elements }) =>
-    elements
-      .flat()
-      .flatMap((x) => (typeof x === 'number' ? [] : [{ expression: x, location: locationOfEntry({ origin, key }) }])),
-  );
+export function positionFormulas({ positions }: Scenario): { expression: Expression; location: Location }[] {
+  const formulas = [];
+  for (const list of positions.values())
+    for (const pair of list.elements)
+      for (const x of pair)
+        if (typeof x !== 'number') formulas.push({ expression: x, location: locationOfEntry(list) });
+  return formulas;
+}
 
 /** The expressions that give its keys their values, each with its key's location. */
 export const formulasOf = (scenario: Scenario): { expression: Expression; location: Location }[] => [
-  ...[...scenario.given.values()].flatMap((given) => (given.form === 'formula' ? [{ expression: given.expression, location: locationOfEntry(given) }] : [])),
+  ...[...scenario.given.values()].flatMap((given) =>
+    given.form === 'formula' ? [{ expression: given.expression, location: locationOfEntry(given) }] : [],
+  ),
   ...positionFormulas(scenario),
 ];
 
-export const hasDraws = (scenario: Scenario): boolean => formulasOf(scenario).some(({ expression }) => expression.draws > 0);
+export const hasDraws = (scenario: Scenario): boolean =>
+  formulasOf(scenario).some(({ expression }) => expression.draws > 0);
 
 export const dishEnds = (scenario: Scenario): End[] => ENDS.filter((end) => sourceOf(scenario, `${end}_radius`));
 

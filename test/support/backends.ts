@@ -9,7 +9,8 @@ import { keptQuery } from '../../src/select/query.js';
 import { decodeRows } from '../../src/store/formats/arrow.js';
 import { encodeBatch } from '../../src/store/formats/ipc.js';
 import { rowAt } from '../../src/store/row.js';
-import { summaryColumns, trialColumns } from '../../src/sweep/rows/columns.js';
+import { trialColumns } from '../../src/sweep/rows/columns.js';
+import { finishedColumns } from '../../src/sweep/rows/means.js';
 import { Plan } from '../../src/sweep/plan/plan.js';
 import { longIf, slowIf } from './slow.js';
 
@@ -85,7 +86,7 @@ export async function rowsOf(input, backend = 'cpu', { keepTrials = false, batch
     onNote: (text) => notes.push(text),
   });
   const pace = { batchSeconds, onThreads: choices[backend] ? undefined : false };
-  const columns = summaryColumns(plan.scenario);
+  const columns = finishedColumns(plan.scenario);
   const rows = [];
   const trials = [];
   const evaluated = { gpu: 0, cpu: 0, reference: 0 };

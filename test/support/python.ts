@@ -1,4 +1,4 @@
-// PYTHON names an interpreter that has pyarrow, pandas and openpyxl.
+// PYTHON names an interpreter that has the packages that .ci/run installs.
 import { expect } from 'vitest';
 
 /** Runs a program in a workspace, and resolves to the JSON that it prints. */

@@ -19,10 +19,18 @@ function withPython(files) {
 test("the manual's pandas and SQL snippets give the rows", async () => {
   const { ok, json, python, folder } = withPython();
   const { best } = await json('run examples/first-sweep');
-  const snippets = blocksOf('docs/results.md', 'python').filter((block) => !block.includes('polars'));
-  expect(snippets).toHaveLength(2);
+  const snippets = blocksOf('docs/results.md', 'python').filter((block) => block.includes('import pandas'));
+  expect(snippets).toHaveLength(1);
   for (const snippet of snippets)
     expect(await python(`${snippet}\nprint([len(frame), float(frame.capacity.max())])`)).toEqual([438, best.capacity]);
+  const [gridded] = blocksOf('docs/results.md', 'python').filter((block) => block.includes('mimo_sweep.axes'));
+  const place = `[axis["values"][i] for axis, i in zip(axes, np.unravel_index(np.nanargmax(capacity), capacity.shape))]`;
+  expect(await python(`${gridded}\nprint(json.dumps(${place}))`)).toEqual([
+    best.distance,
+    best.spacing,
+    best.radius,
+    'inf',
+  ]);
   await ok('export results/first-sweep.arrow --out results/first-sweep.parquet');
   const sql = blocksOf('docs/results.md', 'sql')[0].replace('results/', `${folder}/results/`);
   expect((await (await (await DuckDBInstance.create()).connect()).runAndReadAll(sql)).getRows()).toContainEqual([

@@ -67,7 +67,7 @@ test.each([
   expect(await page.title()).toContain('first-sweep');
   expect(await page.locator('.question').textContent()).toContain('How far apart should two dishes be');
   expect(await page.locator('.lead').textContent()).toContain(
-    `spacing ${best.spacing} m, radius 45 cm: at least ${best.capacity.toFixed(2)} bit/s/Hz at every distance (500 m to 2 km)`,
+    `spacing ${best.spacing} m, radius 45 cm: at least ${best.capacity.toFixed(2)} bit/s/Hz at each of 3 distances and each of 2 values of k_factor`,
   );
   for (const part of ['.question', '.lead', '[data-chart="answer"] svg'])
     await expectOnScreen(page, page.locator(part));

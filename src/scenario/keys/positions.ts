@@ -33,7 +33,7 @@ export function parsePositions({ key, raw, origin }: Entry, scope: Scope): Posit
       code: 'over-limit',
     });
   const coordinate = (text: string, place: string): number | Expression =>
-    isExpression(text) || isInWavelengths(COORDINATE, text)
+    /[^\d.-]/.test(text) && (isExpression(text) || isInWavelengths(COORDINATE, text))
       ? parseExpression(text, scope, 'spacing', `${key}[${place}]`)
       : parseValue(COORDINATE, text);
   const elements = raw.map((item, i) =>
