@@ -48,7 +48,7 @@ test('requests from a pipe are answered in order, and a bad one fails alone', as
     { id: 1, command: 'sweep', keys: { ...KEYS, radius: -1 } },
     'not JSON',
     { id: 2, command: 'sweep', keys: KEYS },
-    { id: 3, command: 'sweep', path: 'a.json', keys: { bandwidth: 2000 } },
+    { id: 3, command: 'sweep', path: 'a.json', keys: { water_vapour: 3 } },
     { id: 4, command: 'load', path: 'a.arrow' },
     { id: 5, command: 'link', path: 'a.arrow', point: 1 },
     { id: 6, command: 'sweep', keys: KEYS, treads: 1 },
@@ -77,7 +77,7 @@ test('requests from a pipe are answered in order, and a bad one fails alone', as
   expect(lastOf(messages, 1).error).toMatchObject({ kind: 'input', code: 'out-of-range', keys: ['radius'] });
   for (const id of [2, 4]) expect(columnsOf(tableIn(messages, id))).toEqual(columnsOf(table('a.arrow')));
   expect(lastOf(messages, 2).done).toMatchObject({ points: 20, backend: 'cpu' });
-  expect(messages.find(({ id, warning }) => id === 3 && warning).warning).toMatch(/^bandwidth: /);
+  expect(messages.find(({ id, warning }) => id === 3 && warning).warning).toMatch(/^water_vapour: /);
   expect(lastOf(messages, 5).done.capacity).toBeCloseTo(
     table('a.arrow')
       .toArray()

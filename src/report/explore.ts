@@ -5,6 +5,7 @@ import { grouped, shellWord } from '../base/wording.js';
 import { conditionKeys } from '../scenario/keys/settings.js';
 import { Answer } from '../select/answer.js';
 import { selectionOf, warningsIn } from '../select/best.js';
+import { flagLocation, queryOf } from '../select/query.js';
 import { rolesOf } from '../select/roles.js';
 import { type RowSelection } from '../select/selection.js';
 import { factsOf, scenarioLines } from '../store/formats/facts.js';
@@ -53,7 +54,7 @@ export class Exploration {
     this.quantities = this.listed.query.quantities;
     // The page draws the file's own rows, which are means only under `keep`.
  const { keep } = file.provenance.scenario;
- this.contents = contentsOf(keep || !this.listed.query.mean ? this.listed : new Answer(top.query, top.answer()));
+ this.contents = contentsOf(keep || !this.listed.query.mean ? this.listed : new Answer(queryOf(this.quantities, {}, flagLocation), top.answer()));
     this.outlines = outlinesOf(file.provenance.scenario);
     const { grid } = this.quantities;
     const dense = this.contents.sources.filter(
