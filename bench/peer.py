@@ -90,6 +90,20 @@ def dish(d, s):
     return np.vstack(rows)
 
 
+def grams(los, gain=np.float32(1), shift=0):
+    """shift*I + gain*H*H' for each K."""
+    n = len(los)
+    cross = (W[n].reshape(-1, n) @ los.conj().T).reshape(-1, n, n)
+    cross += cross.conj().transpose(0, 2, 1)
+    direct = los @ los.conj().T
+    for k in RICE:
+        a, b = weights(k)
+        gram = (gain * a * b) * cross
+        gram += (gain * b * b) * W_GRAM[n]
+        gram += (gain * a * a) * direct + shift * np.eye(n, dtype=np.float32)
+        yield gram
+
+
 def quad(d, s):
     """Batched eigvalsh, with the Gram matrix's products shared over K."""
     wavelength = 299792458 / 42e9

@@ -93,6 +93,18 @@ describe('a search computes few of its trials', () => {
   });
 });
 
+test('a search of many boxes scouts ahead, and so gains though its designs get ever better', async () => {
+  const keys = {
+    ...FADING_GRID,
+    spacing: '0.6..1.79 step 0.002',
+    radius: [0.1, 0.15, 0.2],
+    distance: '900..2100 step 200',
+    trials: 8000,
+    keep: { worst_over: ['distance', 'k_factor'], top: 3 },
+  };
+  expect(await expectAsBest(keys, 'cpu', 0.004)).toBeLessThan(0.3);
+});
+
 test('a NaN in a row that loses is still refused', async () => {
   const keep = { by: 'sqrt(capacity - 14)', worst_over: 'distance' };
   await expect(rowsOf({ ...FADING_GRID, keep })).rejects.toThrow(/gives NaN at point/);

@@ -51,7 +51,9 @@ describe.each([
     // Its commands name points of an example as it was then.
     cpSync('test/fixtures/release-0.3/examples', path('examples'), { recursive: true });
     for (const [command, fields] of Object.entries(released.json))
-      expect(fieldsOf(await json(command.replace('five-nines', '$&.yaml'))), command).toEqual(expect.arrayContaining(fields));
+      expect(fieldsOf(await json(command.replace('five-nines', '$&.yaml'))), command).toEqual(
+        expect.arrayContaining(fields),
+      );
   });
 });
 
@@ -206,4 +208,12 @@ describe('what 0.3 wrote of a network', () => {
       stderr: expect.stringContaining('misread'),
     });
   });
+});
+
+test('means of format version 4 are up to date, and their sums merge', async () => {
+  const { json, ok, table } = withFixtures('format-4/means');
+  expect(await json('run sweep.yaml --out kept.arrow')).toMatchObject({ upToDate: true, kept: 2 });
+  await ok('merge part-1.arrow part-2.arrow --out merged.arrow');
+  const shares = (name) => [...table(name).getChild('capacity >= 9')];
+  expect(shares('merged.arrow')).toEqual(shares('kept.arrow').map((share) => expect.closeTo(share, 9)));
 });

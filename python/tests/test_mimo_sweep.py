@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow.feather
+import pyarrow as pa
 import pytest
 import xarray as xr
 
@@ -97,7 +97,7 @@ def test_a_scenario_file_takes_changes_and_its_result_loads_the_same(tmp_path, m
 @pytest.mark.parametrize("path", sorted(ROOT.glob("test/fixtures/format-*/[sk]*.arrow")), ids=str)
 @pytest.mark.filterwarnings("ignore::mimo_sweep.SweepWarning")
 def test_files_of_every_format_load(path):
-    table = pyarrow.feather.read_table(path)
+    table = pa.ipc.open_file(path).read_all()
     data = mimo_sweep.load(path)
     by_point = dict(zip(data.point.values.ravel(), data.capacity.values.ravel(), strict=True))
     assert [by_point[point] for point in table["point"].to_pylist()] == table["capacity"].to_pylist()

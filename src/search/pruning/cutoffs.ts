@@ -14,10 +14,12 @@ export interface Rivals {
   points: number[];
 }
 
+export const noRivals = (): Rivals => ({ groups: [], scores: [], costs: [], points: [] });
+
 /** How many of the rising costs from `start` on are at most `cost`. */
 function countUpTo(costs: Float64Array, start: number, count: number, cost: number): number {
   let low = 0;
-  for (let high = count; low < high; ) {
+  for (let high = count; low < high;) {
     const middle = (low + high) >>> 1;
     if (costs[start + middle] > cost) high = middle;
     else low = middle + 1;

@@ -3,19 +3,21 @@
 import pMap from 'p-map';
 import { type Evaluate } from '../../backends/backend.js';
 import { gather, slicesOf } from '../../base/arrays.js';
-import { type Interpreter } from '../../graph/interpreter.js';
+import { type Tile } from '../../graph/field.js';
+import { Interpreter } from '../../graph/interpreter.js';
 import { type Node } from '../../graph/node.js';
 import { type Query } from '../../select/query.js';
 import { enforce } from '../../sweep/checks/enforce.js';
 import { computePoints } from '../../sweep/compute/compute.js';
 import { type Computed } from '../../sweep/compute/computed.js';
 import { Points } from '../../sweep/compute/points.js';
-import { type Evaluated } from '../../sweep/compute/tally.js';
+import { addEvaluated, type Evaluated } from '../../sweep/compute/tally.js';
 import { type Plan, type Span } from '../../sweep/plan/plan.js';
 import { type Rows } from '../../sweep/rows/columns.js';
 import { CandidateRows } from '../candidate-rows.js';
 import { rowsFlagged, SearchBox } from './box.js';
 import { Budget, type Account } from './budget.js';
+import { noRivals } from './cutoffs.js';
 import { type Blame, DesignStandings } from './design-standings.js';
 import { EarlierRows } from './earlier-rows.js';
 import { type Company, companySize, finalRequestsOf } from './finalists.js';
@@ -23,6 +25,7 @@ import { isFreeOfNaN, MeritBounds } from './merit-bounds.js';
 import { Prober } from './probes.js';
 import { ProbeRound, ResultBounds, resultsIn } from './result-bounds.js';
 import { hasPlainTests } from './scope.js';
+import { Scout } from './scouting.js';
 import { RowStandings, type Standings } from './standings.js';
 
 /** The requests that may be under way at once. */
@@ -35,13 +38,14 @@ export class Pruner {
   private readonly blame: Blame = new Map();
   private readonly account: Account = { failures: 0, skipped: 0 };
   private readonly mayGiveNaN: boolean;
+  private scouting?: Promise<void>;
 
   constructor(
     private readonly plan: Plan,
     private readonly query: Query,
     private readonly company: Company,
   ) {
-    this.earlier = new EarlierRows(query);
+    this.earlier = new EarlierRows(plan, query);
     this.mayGiveNaN = !isFreeOfNaN(query);
   }
 
@@ -52,24 +56,43 @@ export class Pruner {
   ): Promise<{ candidates: Rows; evaluated: Evaluated }> {
     const { plan, query } = this;
     const rows = new CandidateRows(plan, query, evaluate);
+    await (this.scouting ??= this.scout(interpreter.tile, rows));
     const budget = new Budget(plan, query, interpreter, this.account);
-    const isDone = budget.begin() && (await this.prune(span, interpreter, budget, rows));
+    const isDone = budget.begin() && (await this.prune(interpreter, budget, rows, span));
     if (!isDone) await rows.addSpan(span, WIDTH);
     const candidates = rows.selection.candidates();
     this.earlier.add(span, candidates);
     return { candidates, evaluated: rows.evaluated };
   }
 
-  /** Returns false if it could rule out too little, and has left the box to be computed whole. */
-  private async prune({ from }: Span, interpreter: Interpreter, budget: Budget, rows: CandidateRows): Promise<boolean> {
+  /** Finds rivals for all the boxes like this one. Their trials count among those of `counter`. */
+  private async scout(like: Tile, counter: CandidateRows): Promise<void> {
+    const { plan, query } = this;
+    const scout = Scout.of(plan, query, like);
+    for (let tile = scout?.next(); tile;) {
+      const interpreter = new Interpreter(tile);
+      const rows = new CandidateRows(plan, query, counter.backend);
+      const budget = new Budget(plan, query, interpreter, { failures: 0, skipped: 0 });
+      const isDone = budget.begin() && (await this.prune(interpreter, budget, rows));
+      counter.evaluated = addEvaluated(counter.evaluated, rows.evaluated);
+      if (!isDone) return;
+      const [best] = this.earlier
+        .addScouted(rows.selection.candidates())
+        .values(plan.quantities.graph.index(scout!.axis));
+      tile = best === undefined ? undefined : scout!.next(best);
+    }
+  }
+
+  /** Returns false if it could rule out too little, and has left the box to be computed whole. A scouted box has no span. */
+  private async prune(interpreter: Interpreter, budget: Budget, rows: CandidateRows, span?: Span): Promise<boolean> {
     const { plan, query, company, mayGiveNaN } = this;
     const { verdict, score, cost, front, aggregate } = query;
     for (const check of plan.checks) enforce(plan.quantities, plan.mask, check, interpreter);
-    const box = new SearchBox(plan, interpreter, from);
+    const box = new SearchBox(plan, interpreter, span?.from ?? 0);
     const results = new ResultBounds(box, resultsIn([verdict, score, cost]));
     const merits = new MeritBounds(query, box, results, mayGiveNaN);
     const prober = new Prober(box, budget.prices);
-    const rivals = this.earlier.rivalsIn(box);
+    const rivals = span ? this.earlier.rivalsIn(box) : noRivals();
     const standings: Standings = aggregate
       ? new DesignStandings(query, aggregate, box, merits, rivals, this.blame, prober.isFresh)
       : new RowStandings(query, box, merits, rivals);

@@ -6,7 +6,7 @@ import { LIMITS } from '../../scenario/limits.js';
 import { hasMargins } from '../../scenario/lookup.js';
 import { type Scenario } from '../../scenario/scenario.js';
 import { CAPACITY_UNIT } from '../../sweep/rows/columns.js';
-import { type Design } from './design.js';
+import { type TriedDesign } from './design.js';
 import { turnsBetween } from './phases.js';
 import { along, HERE, middlesOf } from './places.js';
 import { type Doubt, TOLERANCE } from './wording.js';
@@ -28,7 +28,7 @@ export const withBand = (scenario: Scenario): Scenario => ({
 });
 
 /** The design is one of a scenario `withBand`. */
-export async function doubtAcrossBand(design: Design): Promise<Doubt | undefined> {
+export async function doubtAcrossBand(design: TriedDesign): Promise<Doubt | undefined> {
   const { query, allowance } = design.setting;
   const { quantities, means } = query;
   const axis = quantities.axisOf(SUBCARRIER.name);

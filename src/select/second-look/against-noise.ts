@@ -9,7 +9,7 @@ import { type Scenario } from '../../scenario/scenario.js';
 import { outageColumn } from '../../scenario/syntax/column-names.js';
 import { mayBeExact } from '../../sweep/checks/exact.js';
 import { type Query } from '../query.js';
-import { Design, type Outcomes } from './design.js';
+import { TriedDesign, type Outcomes } from './design.js';
 import { HERE, stepsOf } from './places.js';
 import { type Doubt, rankingName, rankingText, TOLERANCE } from './wording.js';
 
@@ -41,7 +41,10 @@ function intervalIn(query: Query, outcomes: Outcomes): number[] {
   const tails = [...scenario.outage.map(outageColumn), ...rateColumns(scenario)];
   const ends = new Map<Node, Node[]>([
     [capacity, [-1, 1].map((sign) => capacity.add(quantities.get('capacity_ci').mul(sign)))],
-    ...tails.map((name): [Node, Node[]] => [quantities.get(name), ['low', 'high'].map((end) => quantities.get(`${name}_${end}`))]),
+    ...tails.map((name): [Node, Node[]] => [
+      quantities.get(name),
+      ['low', 'high'].map((end) => quantities.get(`${name}_${end}`)),
+    ]),
   ]);
   const given = (node: Node): Intervals => {
     const [low, high] = (ends.get(node) ?? [node, node]).map((end) => rows.values(end));
@@ -53,13 +56,13 @@ function intervalIn(query: Query, outcomes: Outcomes): number[] {
 }
 
 /** The best score among the designs that lie one step from this one. */
-async function bestNeighbour({ setting, indices }: Design, designAxes: number[]): Promise<number> {
+async function bestNeighbour({ setting, indices }: TriedDesign, designAxes: number[]): Promise<number> {
   const { quantities, aggregate } = setting.query;
   const { grid } = quantities;
   const neighbours = designAxes.flatMap((axis) =>
     [indices[axis] - 1, indices[axis] + 1]
       .filter((index) => index >= 0 && index < grid.axes[axis].length)
-      .map((index) => new Design(setting, indices.with(axis, index))),
+      .map((index) => new TriedDesign(setting, indices.with(axis, index))),
   );
   let best = -Infinity;
   for (const design of neighbours) {
@@ -74,13 +77,20 @@ function remedyFor(query: Query, trials: number): string {
   const { quantities } = query;
   const power = 10 ** Math.floor(Math.log10(trials));
   const needed = Math.ceil(trials / power) * power;
-  const used = [...closureOf([rankingOf(query)])].flatMap(({ result }) => (result?.kind === 'outage' ? [quantities.scenario.outage[result.index]] : []));
+  const used = [...closureOf([rankingOf(query)])].flatMap(({ result }) =>
+    result?.kind === 'outage' ? [quantities.scenario.outage[result.index]] : [],
+  );
   const isServed = [0.5, ...used].every((outage) => mayBeExact(quantities, outage));
   return `It needs about ${grouped(needed)} trials${isServed ? ', or trials: inf' : ''}`;
 }
 
 /** The design is one of a scenario `withIntervals`. `rival` is the score of the next in the answer, if that has one. */
-export async function doubtAgainstNoise(design: Design, score: number, designAxes: number[], rival?: number): Promise<Doubt | undefined> {
+export async function doubtAgainstNoise(
+  design: TriedDesign,
+  score: number,
+  designAxes: number[],
+  rival?: number,
+): Promise<Doubt | undefined> {
   const { query, allowance } = design.setting;
   if (allowance.grant(1, design.conditionSeconds) === 0) return undefined;
   const outcomes = await design.compute(HERE);

@@ -4,7 +4,7 @@ import { type Node } from '../../graph/node.js';
 import { marginColumns } from '../../scenario/lookup.js';
 import { scalarOf } from '../../store/row.js';
 import { summaryColumns } from '../../sweep/rows/columns.js';
-import { type Design, type Outcomes } from './design.js';
+import { type TriedDesign, type Outcomes } from './design.js';
 import { turnsBetween } from './phases.js';
 import { along, crossed, picked, type Places, stepsOf } from './places.js';
 import { type Doubt, rankingName, rankingText, stepText, TOLERANCE, valueText } from './wording.js';
@@ -34,7 +34,7 @@ export class StepSearch {
 
   /** `score` is what the grid gave the design. */
   constructor(
-    private readonly design: Design,
+    private readonly design: TriedDesign,
     private readonly axis: number,
     private readonly score: number,
   ) {
@@ -42,11 +42,15 @@ export class StepSearch {
     const { grid } = quantities;
     const others = aggregate!.axes.filter((own) => own !== axis);
     const ownLine = others.map((own) => along(own, [design.indices[own]])).reduce(crossed, stepsOf(grid, []));
-    const isOwn = (all: Places, i: number): number => Number(others.every((own) => all.indices.get(own)![i] === design.indices[own]));
+    const isOwn = (all: Places, i: number): number =>
+      Number(others.every((own) => all.indices.get(own)![i] === design.indices[own]));
     if (grid.count(others) > MAX_LINES.computed) design.setting.allowance.isShort = true;
     const all = grid.count(others) > MAX_LINES.computed ? ownLine : stepsOf(grid, others);
     // The line through the design's worst row comes first.
-    this.lines = picked(all, multiplesOf(1, all.length).sort((a, b) => isOwn(all, b) - isOwn(all, a)));
+    this.lines = picked(
+      all,
+      multiplesOf(1, all.length).sort((a, b) => isOwn(all, b) - isOwn(all, a)),
+    );
   }
 
   async run(): Promise<Doubt | undefined> {
@@ -55,10 +59,10 @@ export class StepSearch {
     const indices = this.indices();
     if (indices.length === 0) return undefined;
     const count = Math.max(1, allowance.grant(lines.length, indices.length * design.conditionSeconds, FOR_LINES));
-    const outcomes = await this.compute(
-      crossed(picked(lines, multiplesOf(1, count)), along(axis, indices)),
-      (i) => ({ line: Math.floor(i / indices.length), index: indices[i % indices.length] }),
-    );
+    const outcomes = await this.compute(crossed(picked(lines, multiplesOf(1, count)), along(axis, indices)), (i) => ({
+      line: Math.floor(i / indices.length),
+      index: indices[i % indices.length],
+    }));
     const dips = this.guides.flatMap((guide) => dipsIn(outcomes.values(guide), indices, guide));
     const granted = allowance.grant(dips.length, ZOOM.rounds * ZOOM.parts * design.conditionSeconds);
     let brackets = dips.sort((a, b) => a.depth - b.depth).slice(0, granted);
@@ -69,7 +73,9 @@ export class StepSearch {
   /** What shows a dip: the ranking, and the link's own strength, which most tests follow. */
   private get guides(): Node[] {
     const { score, clauses, means, quantities } = this.design.setting.query;
-    const strength = ['fade_margin', 'mean_throughput'].find((name) => marginColumns(quantities.scenario).includes(name));
+    const strength = ['fade_margin', 'mean_throughput'].find((name) =>
+      marginColumns(quantities.scenario).includes(name),
+    );
     const isMoved = score.axes.includes(this.axis);
     const own = means.of(strength ?? 'capacity');
     return [...new Set([...(clauses.length > 0 || strength || !isMoved ? [own] : []), ...(isMoved ? [score] : [])])];
@@ -84,10 +90,19 @@ export class StepSearch {
     const least = steps * parts + 1;
     if (allowance.grant(least, design.conditionSeconds, FOR_LINES) < least) return new Float64Array();
     const coarse = Float64Array.from({ length: least }, (_, i) => i / parts);
-    const some = picked(lines, multiplesOf(Math.ceil(lines.length / MAX_LINES.phases), Math.ceil(lines.length / Math.ceil(lines.length / MAX_LINES.phases))));
+    const some = picked(
+      lines,
+      multiplesOf(
+        Math.ceil(lines.length / MAX_LINES.phases),
+        Math.ceil(lines.length / Math.ceil(lines.length / MAX_LINES.phases)),
+      ),
+    );
     const extras = turnsBetween(design, axis, coarse, some).map((turns) => Math.floor(turns * PLACES.inTurn));
     const wanted = sumOf(extras);
-    const share = wanted > 0 ? Math.max(0, allowance.grant(least + wanted, design.conditionSeconds, FOR_LINES) - least) / wanted : 0;
+    const share =
+      wanted > 0
+        ? Math.max(0, allowance.grant(least + wanted, design.conditionSeconds, FOR_LINES) - least) / wanted
+        : 0;
     const indices: number[] = [];
     extras.forEach((extra, i) => {
       const count = 1 + Math.floor(extra * share);
@@ -97,7 +112,10 @@ export class StepSearch {
   }
 
   private placesOf(spots: Spot[]): Places {
-    const { indices } = picked(this.lines, Int32Array.from(spots, ({ line }) => line));
+    const { indices } = picked(
+      this.lines,
+      Int32Array.from(spots, ({ line }) => line),
+    );
     const own = Float64Array.from(spots, ({ index }) => index);
     return { length: spots.length, indices: new Map([...indices, [this.axis, own]]) };
   }
@@ -141,7 +159,9 @@ export class StepSearch {
     const isLower = lowest !== undefined && lowest.score < this.floor;
     const spot = isLower ? lowest : failing;
     if (!spot) return undefined;
-    const ranking = isLower && `has ${rankingName(query)} ${rankingText(query, lowest.score)}, and not ${rankingText(query, this.score)},`;
+    const ranking =
+      isLower &&
+      `has ${rankingName(query)} ${rankingText(query, lowest.score)}, and not ${rankingText(query, this.score)},`;
     const test = query.keep.where?.join(' and ');
     const also = isLower && failing ? `, and fails ${test}` : '';
     const step = stepText(quantities, key, await this.widthAt(spot, isLower));
@@ -160,7 +180,14 @@ export class StepSearch {
     const textOf = (axis: number): string => {
       const { key } = quantities.grid.axes[axis];
       const [value] = place.values(quantities.get(key));
-      return valueText(quantities, key, scalarOf(columns.find(({ name }) => name === key)!, value));
+      return valueText(
+        quantities,
+        key,
+        scalarOf(
+          columns.find(({ name }) => name === key)!,
+          value,
+        ),
+      );
     };
     return axes.map(textOf).join(', ');
   }
@@ -171,12 +198,15 @@ export class StepSearch {
     const { score, verdict, quantities } = design.setting.query;
     const { key, length } = quantities.grid.axes[axis];
     const reaches = Array.from({ length: 20 }, (_, i) => 2 ** (i - 20));
-    const sides = [-1, 1].map((sign) => reaches.map((reach) => ({ line, index: Math.min(length - 1, Math.max(0, index + sign * reach)) })));
+    const sides = [-1, 1].map((sign) =>
+      reaches.map((reach) => ({ line, index: Math.min(length - 1, Math.max(0, index + sign * reach)) })),
+    );
     const places = this.placesOf(sides.flat());
     const outcomes = await design.compute(places);
     const values = design.at(places).values(quantities.get(key));
     const halfway = (this.score + (this.lowest?.score ?? 0)) / 2;
-    const isAtFault = (i: number): boolean => (isLower ? outcomes.values(score)[i] < Math.min(this.floor, halfway) : outcomes.values(verdict)[i] === 0);
+    const isAtFault = (i: number): boolean =>
+      isLower ? outcomes.values(score)[i] < Math.min(this.floor, halfway) : outcomes.values(verdict)[i] === 0;
     const [left, right] = [0, reaches.length].map((first) => {
       let last = first;
       while (last + 1 < first + reaches.length && isAtFault(last + 1)) last++;
@@ -196,7 +226,13 @@ function dipsIn(values: Float64Array, indices: Float64Array, guide: Node): Brack
     const isBelowRight = i === last || !(values[at + 1] < values[at]);
     if (!isBelowLeft || !isBelowRight || Number.isNaN(values[at])) continue;
     const line = Math.floor(at / indices.length);
-    brackets.push({ line, low: indices[Math.max(0, i - 1)], high: indices[Math.min(last, i + 1)], guide, depth: values[at] });
+    brackets.push({
+      line,
+      low: indices[Math.max(0, i - 1)],
+      high: indices[Math.min(last, i + 1)],
+      guide,
+      depth: values[at],
+    });
   }
   return brackets;
 }

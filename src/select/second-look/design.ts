@@ -100,7 +100,7 @@ export class Outcomes {
   }
 }
 
-export class Design {
+export class TriedDesign {
   /** The estimated seconds of a point, and those of a request's random draws. */
   readonly pointSeconds: number;
   private readonly requestSeconds: number;
@@ -143,6 +143,11 @@ export class Design {
     const rows = indicesOf(this.at(all).values(counts), 1);
     allowance.spend(rows.length, this.requestSeconds + rows.length * this.pointSeconds);
     const computed = await computePoints(walk, Points.apart(this.at(picked(all, rows))), evaluate);
-    return new Outcomes(query, conditions.length, computed, rows.map((row) => row / inner.length));
+    return new Outcomes(
+      query,
+      conditions.length,
+      computed,
+      rows.map((row) => row / inner.length),
+    );
   }
 }

@@ -1,6 +1,6 @@
 // Does a mean or a percentile over a range hold between its steps? Each step is cut into equal parts, so that it keeps its weight.
 import { extremes } from '../../base/arrays.js';
-import { type Design } from './design.js';
+import { type TriedDesign } from './design.js';
 import { turnsBetween } from './phases.js';
 import { along, crossed, HERE, middlesOf, type Places, stepsOf } from './places.js';
 import { type Doubt, rankingName, rankingText, stepText, TOLERANCE } from './wording.js';
@@ -9,7 +9,7 @@ import { type Doubt, rankingName, rankingText, stepText, TOLERANCE } from './wor
 const PLACES = { least: 128, inTurn: 8 };
 
 /** `score` is what the grid gave the design. */
-export async function doubtOnFinerSteps(design: Design, axis: number, score: number): Promise<Doubt | undefined> {
+export async function doubtOnFinerSteps(design: TriedDesign, axis: number, score: number): Promise<Doubt | undefined> {
   const { query, allowance } = design.setting;
   const { quantities, aggregate, means, keep } = query;
   const { grid } = quantities;
@@ -24,7 +24,10 @@ export async function doubtOnFinerSteps(design: Design, axis: number, score: num
   // The outer half of each end lies outside the range, and is folded back.
   const indices = middlesOf(-0.5, length - 0.5, parts * length).map((i) => Math.min(Math.abs(i), 2 * (length - 1) - i));
   const refined = (axes: number[] = []): Places => {
-    const others = stepsOf(grid, axes.filter((own) => own !== axis));
+    const others = stepsOf(
+      grid,
+      axes.filter((own) => own !== axis),
+    );
     return axes.includes(axis) ? crossed(others, along(axis, indices)) : others;
   };
   const { verdict } = await design.compute(refined(aggregate?.axes), refined(means.axes));

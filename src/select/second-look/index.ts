@@ -13,7 +13,7 @@ import { doubtAcrossBand, hasUntriedBand, withBand } from './across-band.js';
 import { doubtAgainstNoise, isSampled, isSurelyQuiet, withIntervals } from './against-noise.js';
 import { Allowance } from './allowance.js';
 import { StepSearch } from './between-steps.js';
-import { Design, Setting } from './design.js';
+import { TriedDesign, Setting } from './design.js';
 import { doubtOnFinerSteps } from './finer-steps.js';
 import { type Doubt } from './wording.js';
 
@@ -76,7 +76,9 @@ class Look {
     for (const axis of rangesOf(query)) {
       const design = this.designOf(row, evaluate);
       const isOfWorst = query.aggregate?.axes.includes(axis) && !query.aggregate.percentile;
-      const doubt = await (isOfWorst ? new StepSearch(design, axis, score).run() : doubtOnFinerSteps(design, axis, score));
+      const doubt = await (isOfWorst
+        ? new StepSearch(design, axis, score).run()
+        : doubtOnFinerSteps(design, axis, score));
       if (row === 0 && !doubt && !allowance.isShort) this.holdsAlong.push(axis);
       add(doubt);
     }
@@ -85,7 +87,12 @@ class Look {
   mayBeLucky(row: number): boolean {
     const { answer } = this;
     const valueOf = (node: Node): number => answer.values(node)[row];
-    return this.leads(row) && answer.designAxes.length > 0 && isSampled(answer.query) && !isSurelyQuiet(answer.query, valueOf);
+    return (
+      this.leads(row) &&
+      answer.designAxes.length > 0 &&
+      isSampled(answer.query) &&
+      !isSurelyQuiet(answer.query, valueOf)
+    );
   }
 
   private leads(row: number): boolean {
@@ -93,17 +100,22 @@ class Look {
   }
 
   /** `change` gives the scenario to compute it in, whose further axes stay at their first step. */
-  private designOf(row: number, evaluate: Evaluate, change?: (scenario: Scenario) => Scenario): Design {
+  private designOf(row: number, evaluate: Evaluate, change?: (scenario: Scenario) => Scenario): TriedDesign {
     const { query, chosen } = this.answer;
     const { scenario, grid } = query.quantities;
     if (!this.settings.has(change)) {
-      const own = change ? queryOf(new Quantities(change(scenario)), query.keep, query.location, countsOf(query)) : query;
+      const own = change
+        ? queryOf(new Quantities(change(scenario)), query.keep, query.location, countsOf(query))
+        : query;
       this.settings.set(change, new Setting(own, evaluate, this.allowance));
     }
     const setting = this.settings.get(change)!;
     const point = [chosen.values.point[row]];
     const indices = grid.axes.map(({ stride, length }) => digitsOf(point, stride, length)[0]);
-    return new Design(setting, setting.walk.grid.axes.map((_, axis) => indices[axis] ?? 0));
+    return new TriedDesign(
+      setting,
+      setting.walk.grid.axes.map((_, axis) => indices[axis] ?? 0),
+    );
   }
 }
 
@@ -114,13 +126,19 @@ function warningsOf(answer: Answer, doubts: Look['doubts'], tried: number): stri
   return [...new Set(doubts.map(({ key }) => key))].map((key) => {
     const [{ row, finding, remedy }, ...others] = doubts.filter((doubt) => doubt.key === key);
     const [name] = answer.only([row]).describe(naming);
-    const rest = others.length > 0 ? `. Of the ${tried} designs that were tried, ${others.length + 1} have such a fault` : '';
+    const rest =
+      others.length > 0 ? `. Of the ${tried} designs that were tried, ${others.length + 1} have such a fault` : '';
     return `${key}: ${name ? `the design with ${name}` : 'the design'} ${finding}${rest}. ${remedy}`;
   });
 }
 
 /** It tries the `most` first designs. `runSeconds` are those that the sweep took. */
-export async function secondLook(answer: Answer, runSeconds: number, signal?: AbortSignal, most = MAX_DESIGNS): Promise<SecondLook> {
+export async function secondLook(
+  answer: Answer,
+  runSeconds: number,
+  signal?: AbortSignal,
+  most = MAX_DESIGNS,
+): Promise<SecondLook> {
   const { query } = answer;
   if (answer.rows.length === 0) return NO_LOOK;
   const look = new Look(answer, new Allowance(runSeconds));
@@ -136,7 +154,17 @@ export async function secondLook(answer: Answer, runSeconds: number, signal?: Ab
     }
   }, INLINE_SECONDS);
   const whollyTried = allowance.isShort ? tried - 1 : tried;
-  const reach = whollyTried > 0 ? `the first ${whollyTried === 1 ? 'design' : `${whollyTried} designs`} in full` : 'the first design only in part';
-  const note = allowance.points > 0 ? `the second look stopped after ${grouped(allowance.points)} points, and tried ${reach}` : 'a second look would take too long, so the design was tried on its grid alone';
-  return { warnings: warningsOf(answer, look.doubts, tried), notes: allowance.isShort ? [note] : [], holdsAlong: look.holdsAlong };
+  const reach =
+    whollyTried > 0
+      ? `the first ${whollyTried === 1 ? 'design' : `${whollyTried} designs`} in full`
+      : 'the first design only in part';
+  const note =
+    allowance.points > 0
+      ? `the second look stopped after ${grouped(allowance.points)} points, and tried ${reach}`
+      : 'a second look would take too long, so the design was tried on its grid alone';
+  return {
+    warnings: warningsOf(answer, look.doubts, tried),
+    notes: allowance.isShort ? [note] : [],
+    holdsAlong: look.holdsAlong,
+  };
 }

@@ -4,7 +4,7 @@ import { ENDS } from '../../scenario/keys/parameters.js';
 import { beamEnds, hasGround } from '../../scenario/lookup.js';
 import { rayWavelength } from '../../sweep/quantities/band.js';
 import { type Quantities } from '../../sweep/quantities/quantities.js';
-import { type Design } from './design.js';
+import { type TriedDesign } from './design.js';
 import { along, crossed, type Places } from './places.js';
 
 const RADIANS = Math.PI / 180;
@@ -22,18 +22,23 @@ function ratesOf(quantities: Quantities): [quantity: Node, turns: Node][] {
   const reflected = hasGround(scenario) ? tops[0].mul(tops[1]).mul(2).div(zone) : graph.constant(0);
   // Turning an array moves its elements, and not its height.
   const ofArrays = direct.add(reflected).sub(heights[0].mul(heights[1]).mul(2).div(zone));
-  const angles = ENDS.flatMap((end) => ['theta', 'phi', 'alpha', 'turn'].map((name) => quantities.get(`${end}_${name}`)));
+  const angles = ENDS.flatMap((end) =>
+    ['theta', 'phi', 'alpha', 'turn'].map((name) => quantities.get(`${end}_${name}`)),
+  );
   return [
     [direct, graph.constant(1)],
     [reflected, graph.constant(1)],
     ...angles.map((angle): [Node, Node] => [angle, ofArrays.mul(RADIANS)]),
     ...antennas.offsets.map((offset): [Node, Node] => [offset, direct.div(distance)]),
-    ...beamEnds(scenario).map((end): [Node, Node] => [quantities.get(`${end}_mispointing`), antennas.beam(end)[0].mul(RADIANS)]),
+    ...beamEnds(scenario).map((end): [Node, Node] => [
+      quantities.get(`${end}_mispointing`),
+      antennas.beam(end)[0].mul(RADIANS),
+    ]),
   ];
 }
 
 /** The turns between each two neighbours among these indices, on whichever of the `lines` has the most. */
-export function turnsBetween(design: Design, axis: number, indices: Float64Array, lines: Places): Float64Array {
+export function turnsBetween(design: TriedDesign, axis: number, indices: Float64Array, lines: Places): Float64Array {
   const points = design.at(crossed(lines, along(axis, indices)));
   const turns = new Float64Array(indices.length - 1);
   const moved = ratesOf(design.setting.query.quantities).filter(([{ axes }]) => axes.includes(axis));
@@ -42,7 +47,8 @@ export function turnsBetween(design: Design, axis: number, indices: Float64Array
     const i = at % indices.length;
     if (i === turns.length) continue;
     let own = 0;
-    for (const [values, rates] of columns) own += Math.abs(values[at + 1] - values[at]) * Math.max(rates[at], rates[at + 1]);
+    for (const [values, rates] of columns)
+      own += Math.abs(values[at + 1] - values[at]) * Math.max(rates[at], rates[at + 1]);
     if (own > turns[i] && own < Infinity) turns[i] = own;
   }
   return turns;
