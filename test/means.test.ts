@@ -192,6 +192,7 @@ test('a kept mean has nulls where its rows differ, in every format, and can be s
   expect(readFileSync(path('a.csv'), 'utf8').split('\n')[1]).toMatch(/^\d+,,[\d.]+,/);
   await ok('best a.arrow --out designs.xlsx');
   await ok('report a.arrow');
+  expect((await json('compare a.json --backends cpu,reference')).withinPromise).toBe(true);
   expect((await json('run a.json --out a.arrow')).upToDate).toBe(true);
   expect(await cli(['best', 'a.arrow', '--by', 'capacity * distance'])).toMatchObject({
     code: 2,

@@ -1,5 +1,6 @@
 // The orthogonal spacing for a link, checked with spherical wavefronts, and the best one.
 import { type Evaluate } from '../backends/backend.js';
+import { withCpu } from '../backends/choice/shared.js';
 import { InputError } from '../base/errors.js';
 import { overlaps, type Vector } from '../model/geometry.js';
 import { candidateSpacings, type ElementLine, type Solution } from '../model/orthogonal.js';
@@ -15,9 +16,9 @@ import { featuresOf } from '../sweep/quantities/antennas.js';
 import { LINES } from '../sweep/quantities/layouts.js';
 import { type Quantities } from '../sweep/quantities/quantities.js';
 import { arrange, type Arrangement, type Spacings, variantOf, withValues } from './arrangement.js';
+import { atCarrier } from './band.js';
 import { type BestSpacing, bestSpacing } from './best-spacing.js';
 import { onlyLink } from './point.js';
-import { withCpu } from '../backends/choice/shared.js';
 import { bestRingSpacings } from './rings.js';
 
 /** Without an orthogonal design, `reason` says why, and any arrangement meets only some of the conditions. */
@@ -46,7 +47,7 @@ function linesOf(quantities: Quantities, end: End): ElementLine[] {
 function withoutPlanning(scenario: Scenario, onNote?: (text: string) => void): Scenario {
   const { radios, terrain } = scenario;
   if (!hasMargins(scenario) && !terrain && !hasSites(scenario)) return scenario;
-  const quantities = onlyLink(scenario);
+  const quantities = onlyLink(atCarrier(scenario));
   const names = ['distance', ...(hasModePowers(scenario) && !scenario.given.has('snr') ? ['port_power'] : [])];
   const { given } = withValues(scenario, Object.fromEntries(names.map((name) => [name, quantities.valueOf(name)])));
   const dropped = [...PLANNING_KEYS, ...(terrain ? ['height', 'earth_factor'] : [])];
@@ -66,7 +67,7 @@ export async function design(input: Scenario, { onNote }: { onNote?(text: string
       ...locationOf(scenario, key),
       code: 'missing',
     });
-  const quantities = onlyLink(scenario);
+  const quantities = onlyLink(atCarrier(scenario));
   const layouts = ENDS.map((end) => layoutsAt(scenario, end)[0]);
   if (layouts.includes('list')) {
     const { origin, key } = [...scenario.positions.values()][0];
@@ -104,7 +105,7 @@ async function spreadWarningsOf(scenario: Scenario, arrangement: Arrangement): P
       found: value !== null,
     })),
   );
-  const plan = await Plan.of(variantOf(onlyLink(scenario), spacings));
+  const plan = await Plan.of(variantOf(onlyLink(atCarrier(scenario)), spacings));
   return spreadWarnings(plan, new Scanner(plan.quantities));
 }
 

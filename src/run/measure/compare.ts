@@ -10,7 +10,8 @@ import { type Scenario } from '../../scenario/scenario.js';
 import { ResultFile } from '../../store/reader.js';
 import { withExtras } from '../../store/source.js';
 import { computersOf, type Evaluated, totalTrials } from '../../sweep/compute/tally.js';
-import { type Rows } from '../../sweep/rows/columns.js';
+import { type Column, type Rows, summaryColumns } from '../../sweep/rows/columns.js';
+import { finishedColumns } from '../../sweep/rows/means.js';
 import { run } from '../run.js';
 import { type SweepOptions } from '../sweeper.js';
 import { type ColumnDifference, differencesOf, type Worst } from './differences.js';
@@ -61,7 +62,14 @@ export async function compareFiles(
   const b = await ResultFile.open(second);
   if (a.provenance.kind !== b.provenance.kind)
     throw new InputError(`${second}: it is a ${b.provenance.kind} file, unlike ${first}. Compare two of a kind`);
-  const shared = a.columns.filter(({ name }) => b.columns.some((column) => column.name === name));
+  // What a mean adds or leaves blank has no promise of its own.
+  const added =
+    a.provenance.kind === 'summary'
+      ? finishedColumns(a.provenance.scenario).slice(summaryColumns(a.provenance.scenario).length)
+      : [];
+  const has = (columns: Column[], name: string): boolean =>
+    columns.some((column) => column.name === name && !column.isBlank);
+  const shared = a.columns.filter(({ name }) => has(a.columns, name) && has(b.columns, name) && !has(added, name));
   const { keep, precision } = a.provenance.scenario;
   const same = sameScenario(a.provenance.scenario, b.provenance.scenario);
   const decisive = same && (keep || precision) ? rankingsOf(keep)[0] : undefined;

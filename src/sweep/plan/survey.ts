@@ -7,13 +7,13 @@ import { axesOfAll, type Node, unionOf } from '../../graph/node.js';
 import { POSITION_KEYS } from '../../scenario/keys/parameters.js';
 import { entryNamed, locationOf, sourceOf } from '../../scenario/lookup.js';
 import { type Scenario } from '../../scenario/scenario.js';
+import { type Check, suspectsOf } from '../checks/check.js';
 import { checksOf } from '../checks/checks.js';
 import { isOfCases, enforce, collectByCase } from '../checks/enforce.js';
 import { addDropped, type Dropped, DROPPED_FOR } from '../compute/tally.js';
 import { countPoints, flagsOf, type Mask } from '../quantities/mask.js';
 import { type Scanner } from './scan.js';
 import { likelyTrials } from './trial-counts.js';
-import { type Check, suspectsOf } from '../checks/check.js';
 
 export interface Survey {
   points: number;
@@ -40,6 +40,9 @@ export function checkNotEmpty(scenario: Scenario, points: number, dropped: Dropp
   if (points === 0 && !dropped.setAside) throw emptyGridError(scenario, dropped);
 }
 
+const counted = (count: number, one: string, several: string): string =>
+  `${grouped(count)} ${count === 1 ? one : several}`;
+
 function emptyGridError(scenario: Scenario, { overlap, where, ground, horizon, band }: Dropped): InputError {
   const refusal = (code: InputErrorCode, location: Location, cause: string, remedy: string): InputError =>
     new InputError(`no point is left: ${cause}`, { ...location, code, remedy });
@@ -47,21 +50,21 @@ function emptyGridError(scenario: Scenario, { overlap, where, ground, horizon, b
     return refusal(
       'no-points',
       locationOf(scenario, scenario.catalogue ? 'antennas' : 'modes'),
-      `${grouped(band)} are ${DROPPED_FOR.band}`,
+      `${counted(band, 'is', 'are')} ${DROPPED_FOR.band}`,
       'Add one that serves the link',
     );
   if (horizon)
     return refusal(
       'no-points',
       locationOf(scenario, 'earth_factor'),
-      `${grouped(horizon)} are past the horizon`,
+      `${counted(horizon, 'is', 'are')} past the horizon`,
       'Raise the ends, or shorten the path',
     );
   if (ground)
     return refusal(
       'below-ground',
       locationOf(scenario, 'tx_height'),
-      `${grouped(ground)} have an element at or below the ground`,
+      `${counted(ground, 'has', 'have')} an element at or below the ground`,
       'Raise the ends',
     );
   const cause = `${grouped(where)} fail where and ${grouped(overlap)} have overlapping dishes`;
