@@ -104,15 +104,17 @@ describe('closed forms', () => {
   });
 });
 
-const channels = fc.record({
-  tx_rows: fc.integer({ min: 1, max: 8 }),
-  rx_rows: fc.integer({ min: 1, max: 12 }),
-  spacing: fc.constantFrom(0.01, 0.3, 0.7, 0.9446, 1.3359, 1.889),
-  k_factor: fc.constantFrom(0, 0.1, 1, 10, 100, 1e4),
-  snr: fc.integer({ min: -10, max: 100 }),
-  rice_model: fc.constantFrom('normalized', 'additive'),
-  snr_gap: fc.constantFrom(0, 5),
-}).filter(({ k_factor, rice_model }) => k_factor > 0 || rice_model === 'normalized');
+const channels = fc
+  .record({
+    tx_rows: fc.integer({ min: 1, max: 8 }),
+    rx_rows: fc.integer({ min: 1, max: 12 }),
+    spacing: fc.constantFrom(0.01, 0.3, 0.7, 0.9446, 1.3359, 1.889),
+    k_factor: fc.constantFrom(0, 0.1, 1, 10, 100, 1e4),
+    snr: fc.integer({ min: -10, max: 100 }),
+    rice_model: fc.constantFrom('normalized', 'additive'),
+    snr_gap: fc.constantFrom(0, 5),
+  })
+  .filter(({ k_factor, rice_model }) => k_factor > 0 || rice_model === 'normalized');
 
 async function expectAsTrials(seed, numRuns) {
   const property = fc.asyncProperty(channels, async (keys) => {

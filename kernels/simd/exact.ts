@@ -68,7 +68,9 @@ export const exactMoments = kernel(
       });
       formMatrix(frame, layout, 1);
       const entry = (i: Index, j: Index): Real => frame.memory(matrix).get(plus(scaled(i, streams), j));
-      k.loop(0, streams, 1, (i) => k.loop(0, streams, 1, (j) => variance.set(variance.sub(entry(i, j).mul(entry(j, i))))));
+      k.loop(0, streams, 1, (i) =>
+        k.loop(0, streams, 1, (j) => variance.set(variance.sub(entry(i, j).mul(entry(j, i))))),
+      );
       k.store(plus(means, at), mean);
       k.store(plus(variances, at), variance);
     });
@@ -88,7 +90,8 @@ function determinantOf({ k }: Frame, matrix: Cells<Complex>, order: Int): Comple
       const swaps = top.get(column).norm().lt(row.get(column).norm());
       determinant.set(determinant.scale(k.select(swaps, -1, 1)));
       k.loop(column, order, 1, (j) => {
-        const [upper, lower] = [top.get(j), row.get(j)];
+        const upper = top.get(j);
+        const lower = row.get(j);
         top.set(j, pick(swaps, lower, upper));
         row.set(j, pick(swaps, upper, lower));
       });

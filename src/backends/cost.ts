@@ -33,7 +33,7 @@ export function rowSeconds(request: BackendRequest): number {
   const sharing = rowCount(request) / channelCount(request);
   if (request.kind === 'requiredSnr') return demandSeconds(rx, tx, request.targets.length, sharing);
   if (request.kind === 'exact')
- return exactSeconds(Math.min(rx, tx), request.outages.length + request.rates.length > 0, sharing);
+    return exactSeconds(Math.min(rx, tx), request.outages.length + request.rates.length > 0, sharing);
   const sharesNothing = hasReceivers(request) && isLinear(request.scheme[0]);
   return trialSeconds(rx, tx, isFading(request), sharesNothing ? 1 : sharing);
 }

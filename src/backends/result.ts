@@ -99,7 +99,11 @@ const EMPTY: { [Kind in RequestKind]: (request: RequestOf<Kind>, rows: number) =
       };
     },
     exact: ({ outages, rates }, rows) => ({
- mean: numbers(rows), deviation: numbers(rows), outages: numbers(rows * outages.length), probabilities: numbers(rows * rates.length) }),
+      mean: numbers(rows),
+      deviation: numbers(rows),
+      outages: numbers(rows * outages.length),
+      probabilities: numbers(rows * rates.length),
+    }),
     requiredSnr: ({ targets }, rows) => ({ requiredSnr: numbers(rows * targets.length) }),
     eigenvalues: ({ shape }, rows) => ({ eigenvalues: numbers(rows * modes(shape)) }),
     metrics: (_, rows) => ({ conditionNumber: numbers(rows), effectiveDof: numbers(rows) }),

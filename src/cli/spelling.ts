@@ -26,7 +26,8 @@ function takeStandardInput(command: string, yargs: Argv<unknown>): void {
 function unknownFlag(command: string, typed: string, known: string[]): InputError {
   const flag = canonical(typed);
   const key = flag.replaceAll('-', '_');
-  const isScenarioKey = KEYS.has(key) || ['trials', 'seed', 'outage', 'rates', 'where', 'eigenvalues', 'metrics'].includes(flag);
+  const isScenarioKey =
+    KEYS.has(key) || ['trials', 'seed', 'outage', 'rates', 'where', 'eigenvalues', 'metrics'].includes(flag);
   const flags = known.filter((name) => !name.includes('_')).map((name) => `--${name}`);
   const remedy =
     isScenarioKey && known.includes('set')

@@ -8,16 +8,16 @@ import { hasFading, isExact } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { Answer } from '../select/answer.js';
 import { lookAgain, plainRows, selectionOf } from '../select/best.js';
+import { robustSelection } from '../select/robust.js';
+import { rolesOf } from '../select/roles.js';
 import { hasUntriedBand } from '../select/second-look/across-band.js';
 import { describeCover, describeSpread } from '../select/second-look/claims.js';
 import { type SecondLook } from '../select/second-look/index.js';
-import { warn } from '../sweep/checks/warnings.js';
-import { robustSelection } from '../select/robust.js';
-import { rolesOf } from '../select/roles.js';
 import { formatOf } from '../store/export.js';
 import { describeAvailability, describeKeep } from '../store/formats/facts.js';
 import { ResultFile } from '../store/reader.js';
 import { type Row } from '../store/row.js';
+import { warn } from '../sweep/checks/warnings.js';
 import { describeDropped, describeReuse, describeTrials } from '../sweep/compute/tally.js';
 import { POINT } from '../sweep/rows/columns.js';
 import { answerTable, describePoint, note, oneLine, unservedLines } from './print.js';
@@ -143,9 +143,12 @@ export async function adviceOn(
   }
   const flagOf = (flag: string, keys: string[]): string =>
     keys.length > 0 ? ` ${flag} ${keys.map((key) => (key === 'case' ? 'cases' : key)).join()}` : '';
-  const command = (flag: string): string => `mimo-sweep best ${shellWord(out)}${flagOf('--mean-over', averaged)}${flagOf(flag, conditions)}`;
+  const command = (flag: string): string =>
+    `mimo-sweep best ${shellWord(out)}${flagOf('--mean-over', averaged)}${flagOf(flag, conditions)}`;
   const isDrawn = conditions.includes(SAMPLE.name);
-  const others = isDrawn ? `Mean    mimo-sweep best ${shellWord(out)}${flagOf('--mean-over', [...averaged, ...conditions])}` : `Each    ${command('--per')}`;
+  const others = isDrawn
+    ? `Mean    mimo-sweep best ${shellWord(out)}${flagOf('--mean-over', [...averaged, ...conditions])}`
+    : `Each    ${command('--per')}`;
   // The runner-up shows whether the lead is only noise.
   const selection = points <= MAX_ROWS ? await robustSelection(file, 2, signal) : undefined;
   if (!selection) return [`Robust  ${command('--worst-over')}`, others, ...ofBest];
@@ -153,5 +156,9 @@ export async function adviceOn(
   const answer = new Answer(selection.query, selection.answer());
   const [row] = plainRows(answer);
   if (!row) return [`Robust  no design has a row at each ${listing([...conditions, ...averaged])}`, others, ...ofBest];
-  return [robustLine(answer, row, await lookAt(file, answer, signal)), others, ...budgetLines(result, row.point as number)];
+  return [
+    robustLine(answer, row, await lookAt(file, answer, signal)),
+    others,
+    ...budgetLines(result, row.point as number),
+  ];
 }

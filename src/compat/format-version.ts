@@ -1,4 +1,5 @@
 // Which earlier releases can read a scenario.
+import { hasSamples, hasSubcarriers } from '../scenario/keys/numbered-axes.js';
 import {
   ENDS,
   FIRST_PARAMETERS,
@@ -7,7 +8,6 @@ import {
   rivalOf,
   THIRD_PARAMETERS,
 } from '../scenario/keys/parameters.js';
-import { hasSamples, hasSubcarriers } from '../scenario/keys/numbered-axes.js';
 import { rankingsOf } from '../scenario/keys/settings.js';
 import { shapedCases } from '../scenario/keys/shapes.js';
 import { canGive, lacksProfiles, positionFormulas, ratedEnds, scopeOf } from '../scenario/lookup.js';

@@ -224,7 +224,10 @@ export class Bounds {
   private bitsOf({ low, high }: Interval): Interval {
     const most = this.trace.log2(high);
     // ln(high/low) is at most high/low − 1.
-    return { low: this.results.needsLowBounds ? most.sub(high.sub(low).div(low).mul(Math.LOG2E)) : this.trace.log2(low), high: most };
+    return {
+      low: this.results.needsLowBounds ? most.sub(high.sub(low).div(low).mul(Math.LOG2E)) : this.trace.log2(low),
+      high: most,
+    };
   }
 
   private scaled(operation: 'mul' | 'div', a: Interval, b: Interval, operands: readonly Node[]): Interval {

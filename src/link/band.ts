@@ -13,7 +13,8 @@ function withSubcarriers(scenario: Scenario, count: number): Scenario {
 }
 
 /** A single subcarrier lies at the carrier. */
-export const atCarrier = (scenario: Scenario): Scenario => (hasSubcarriers(scenario) ? withSubcarriers(scenario, 1) : scenario);
+export const atCarrier = (scenario: Scenario): Scenario =>
+  hasSubcarriers(scenario) ? withSubcarriers(scenario, 1) : scenario;
 
 /** It takes every subcarrier, also of a scenario that is held at one. */
 export async function bandCapacity(scenario: Scenario, evaluate: Evaluate): Promise<number> {

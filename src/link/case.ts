@@ -51,9 +51,15 @@ function keepFor(scenario: Scenario): ScenarioValue {
   const isOther = (name: string): boolean => name !== 'case';
   const { worst_over: conditions = scenario.keep ? [] : rolesOf(scenario).conditions, ...keep } = scenario.keep ?? {};
   const worstOver = conditions.filter(isOther);
- const meanOver = (scenario.keep ? (keep.mean_over ?? []) : rolesOf(scenario).averaged).filter(isOther);
-  return { ...keep, per: ['cases'], worst_over: worstOver, mean_over: meanOver,
- percentile: worstOver.length > 0 && keep.percentile ? `${100 * keep.percentile}%` : undefined, weight: meanOver.length > 0 ? keep.weight : undefined };
+  const meanOver = (scenario.keep ? (keep.mean_over ?? []) : rolesOf(scenario).averaged).filter(isOther);
+  return {
+    ...keep,
+    per: ['cases'],
+    worst_over: worstOver,
+    mean_over: meanOver,
+    percentile: worstOver.length > 0 && keep.percentile ? `${100 * keep.percentile}%` : undefined,
+    weight: meanOver.length > 0 ? keep.weight : undefined,
+  };
 }
 
 export async function pointOfCase(input: Scenario, name: string): Promise<CasePoint> {

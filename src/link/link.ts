@@ -2,12 +2,14 @@
 import { isDeepStrictEqual } from 'node:util';
 import { times } from '../../kernels/language/builder.js';
 import { type Evaluate } from '../backends/backend.js';
+import { withCpu } from '../backends/choice/shared.js';
 import { waterfillingSinrs } from '../backends/reference/channel.js';
 import { modemAt, hasReceivers, SCHEME, trialCount } from '../backends/request.js';
 import { InputError, within } from '../base/errors.js';
 import { type Node } from '../graph/node.js';
 import { LAYOUT, modes, rxPorts, txPorts } from '../model/geometry.js';
 import { bareSlip } from '../scenario/checks/bare.js';
+import { countAlong, hasSubcarriers, SUBCARRIER } from '../scenario/keys/numbered-axes.js';
 import { hasRequirement, hasSites, inputsOf, tableNotes } from '../scenario/lookup.js';
 import { pinned, axisIndicesOf } from '../scenario/pinned.js';
 import { toEntry } from '../scenario/read/document.js';
@@ -26,13 +28,11 @@ import { type Plan } from '../sweep/plan/plan.js';
 import { budgetTerms, clearSnr, noiseLevel } from '../sweep/quantities/budget.js';
 import { Quantities } from '../sweep/quantities/quantities.js';
 import { summaryColumns } from '../sweep/rows/columns.js';
-import { countAlong, hasSubcarriers, SUBCARRIER } from '../scenario/keys/numbered-axes.js';
 import { atCarrier, bandCapacity } from './band.js';
 import { type CasePoint, pointOfCase, checkNotSetAside } from './case.js';
 import { type Change, type Effect, effectsOf } from './effects.js';
 import { matrixOf } from './matrix.js';
 import { capacityOf, computePoint, onlyLink, planOfPoint, rowOfPoint } from './point.js';
-import { withCpu } from '../backends/choice/shared.js';
 import { type ModeReport, modeReports, type Requirement, requirementOf, searchedMargin } from './requirement.js';
 
 export interface LinkOptions {
@@ -248,7 +248,9 @@ export async function linkIn(input: Scenario, options: LinkOptions, sweep?: Scen
     );
   const required = throughput === undefined ? undefined : within('--throughput', () => parseThroughput(throughput));
   if (required && hasSubcarriers(given))
-    throw new InputError('--throughput: a fade margin needs a flat channel, and there are subcarriers. Remove one', { code: 'conflict' });
+    throw new InputError('--throughput: a fade margin needs a flat channel, and there are subcarriers. Remove one', {
+      code: 'conflict',
+    });
   const asked = required ? withRequirement(given, required.amount) : given;
   if (options.case !== undefined && options.point !== undefined)
     throw new InputError('--case and --point each choose the link. Give one', { code: 'conflict' });

@@ -34,7 +34,9 @@ export function matrixOf(plan: Plan, trial = 0): ChannelMatrix {
   const { quantities } = plan;
   const [{ request }] = requestsOf(plan, Points.at(plan, Float64Array.of(0)));
   if (request.kind === 'exact')
- throw new InputError('--matrix: trials: inf draws no H. Give a number of trials, or k_factor: inf', { code: 'conflict' });
+    throw new InputError('--matrix: trials: inf draws no H. Give a number of trials, or k_factor: inf', {
+      code: 'conflict',
+    });
   if (!Number.isInteger(trial) || trial < 0 || trial >= trialCount(request))
     throw new InputError(
       `--trial: there is no trial ${trial}. ${isFading(request) ? `Give one from 0 to ${grouped(trialCount(request) - 1)}, or raise trials` : 'Without fading there is only trial 0'}`,

@@ -1,5 +1,6 @@
 // A scenario of one point, as `link` and `design` need it.
 import { type Evaluate } from '../backends/backend.js';
+import { type RowRequest } from '../backends/request.js';
 import { InputError } from '../base/errors.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { axesOf, isExact, locationOf } from '../scenario/lookup.js';
@@ -10,7 +11,6 @@ import { type Computed } from '../sweep/compute/computed.js';
 import { Plan } from '../sweep/plan/plan.js';
 import { Quantities } from '../sweep/quantities/quantities.js';
 import { summaryColumns } from '../sweep/rows/columns.js';
-import { type RowRequest } from '../backends/request.js';
 
 /** The scenario's values, before any check of its point. */
 export function onlyLink(scenario: Scenario): Quantities {
@@ -40,7 +40,10 @@ export async function rowOfPoint({ scenario }: Plan, computed: Computed, evaluat
   return { ...row, eigenvalues: [...eigenvalues], dof: dof[0] };
 }
 
-export async function evaluatePoint(scenario: Scenario, evaluate: Evaluate): Promise<{ row: Row; request: RowRequest }> {
+export async function evaluatePoint(
+  scenario: Scenario,
+  evaluate: Evaluate,
+): Promise<{ row: Row; request: RowRequest }> {
   const plan = await planOfPoint(scenario);
   const computed = await computePoint(plan, evaluate);
   return { row: await rowOfPoint(plan, computed, evaluate), request: computed.parts[0].request };

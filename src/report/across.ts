@@ -1,6 +1,6 @@
 // A kept result has only a design's worst row. Its other conditions are computed again, if that is quick.
-import { wasMisread } from '../compat/misread.js';
 import { withCpu } from '../backends/choice/shared.js';
+import { wasMisread } from '../compat/misread.js';
 import { type Answer } from '../select/answer.js';
 import { queryOf } from '../select/query.js';
 import { type ResultFile } from '../store/reader.js';

@@ -48,13 +48,17 @@ export class Exploration {
     private readonly top: RowSelection,
     private readonly thinning: Thinning,
     sample: Rows,
- judgement: Judgement,
+    judgement: Judgement,
   ) {
     ({ verdict: this.verdict, listed: this.listed, doubts: this.doubts } = judgement);
     this.quantities = this.listed.query.quantities;
     // The page draws the file's own rows, which are means only under `keep`.
- const { keep } = file.provenance.scenario;
- this.contents = contentsOf(keep || !this.listed.query.mean ? this.listed : new Answer(queryOf(this.quantities, {}, flagLocation), top.answer()));
+    const { keep } = file.provenance.scenario;
+    this.contents = contentsOf(
+      keep || !this.listed.query.mean
+        ? this.listed
+        : new Answer(queryOf(this.quantities, {}, flagLocation), top.answer()),
+    );
     this.outlines = outlinesOf(file.provenance.scenario);
     const { grid } = this.quantities;
     const dense = this.contents.sources.filter(
@@ -75,7 +79,7 @@ export class Exploration {
   static async of(file: ResultFile, signal?: AbortSignal): Promise<Exploration> {
     const candidates = await Contenders.of(file, signal);
     const top = await selectionOf(file, { top: 1 });
- const front = file.provenance.scenario.keep ? undefined : await selectionOf(file, { pareto: 'area' });
+    const front = file.provenance.scenario.keep ? undefined : await selectionOf(file, { pareto: 'area' });
     const thinning = new Thinning(top.query.quantities.grid.axes);
     let sample: Rows = { length: 0, values: {} };
     for await (const batch of file.rows(signal)) {
@@ -144,7 +148,11 @@ export class Exploration {
       file: shellWord(basename(file.path)),
       verdict,
       warnings: [
-        ...new Set([...warningsIn(file), ...this.doubts, ...(scenario.keep ? [] : extrapolationWarnings(quantities, listed.chosen))]),
+        ...new Set([
+          ...warningsIn(file),
+          ...this.doubts,
+          ...(scenario.keep ? [] : extrapolationWarnings(quantities, listed.chosen)),
+        ]),
       ],
       facts: [['File', basename(file.path)], ...factsOf(file.provenance)],
       scenario: scenarioLines(scenario)

@@ -1,8 +1,8 @@
 // The modes of each listed row, with their margins. No result holds those, so the rows are computed again.
+import { withCpu } from '../backends/choice/shared.js';
 import { formatValue, boundWords } from '../base/format.js';
 import { wasMisread } from '../compat/misread.js';
 import { type Node } from '../graph/node.js';
-import { withCpu } from '../backends/choice/shared.js';
 import { hasRain } from '../scenario/lookup.js';
 import { type Answer } from '../select/answer.js';
 import { type ResultFile } from '../store/reader.js';

@@ -9,7 +9,6 @@ import { marginColumns } from '../scenario/lookup.js';
 import { type Scenario } from '../scenario/scenario.js';
 import { eigenvalueName } from '../scenario/syntax/term.js';
 import { type Answer } from '../select/answer.js';
-import { mostEigenvalues } from '../sweep/rows/means.js';
 import { scalarOf } from '../store/row.js';
 import { budgetTerms, budgetUnitOf } from '../sweep/quantities/budget.js';
 import { isRainHeld } from '../sweep/quantities/downtime.js';
@@ -17,6 +16,7 @@ import { type Axis, digitsOf } from '../sweep/quantities/grid.js';
 import { profilesOf } from '../sweep/quantities/path.js';
 import { type Quantities } from '../sweep/quantities/quantities.js';
 import { type Column, type Rows } from '../sweep/rows/columns.js';
+import { mostEigenvalues } from '../sweep/rows/means.js';
 import { tableOf } from '../sweep/rows/table.js';
 import { isUnusedIn } from '../sweep/rows/unused-cells.js';
 import {

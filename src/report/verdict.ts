@@ -3,6 +3,7 @@ import { multiplesOf } from '../base/arrays.js';
 import { grouped } from '../base/wording.js';
 import { rankingsOf } from '../scenario/keys/settings.js';
 import { caseLabels } from '../scenario/lookup.js';
+import { shift } from '../scenario/syntax/units.js';
 import { checkFinished } from '../select/among-kept.js';
 import { Answer } from '../select/answer.js';
 import { keptSelection, selectionOf } from '../select/best.js';
@@ -11,7 +12,6 @@ import { robustSelection } from '../select/robust.js';
 import { rolesOf } from '../select/roles.js';
 import { describeCover, describeSpread } from '../select/second-look/claims.js';
 import { NO_LOOK, type SecondLook, secondLook } from '../select/second-look/index.js';
-import { shift } from '../scenario/syntax/units.js';
 import { type RowSelection } from '../select/selection.js';
 import { describeKeep } from '../store/formats/facts.js';
 import { type ResultFile } from '../store/reader.js';
@@ -76,10 +76,11 @@ export class Contenders {
     const isOfHops = query.per.includes(query.quantities.axisOf('case'));
     const hasDesigns = whole.designAxes.length > 0;
     const robust = isOfHops && hasDesigns && this.robust && new Answer(this.robust.query, this.robust.answer());
-    const lookAt = async (answer: Answer): Promise<SecondLook> => (shard ? NO_LOOK : secondLook(answer, elapsed, signal));
+    const lookAt = async (answer: Answer): Promise<SecondLook> =>
+      shard ? NO_LOOK : secondLook(answer, elapsed, signal);
     const look = await lookAt(whole);
     const forAll = robust && robust.rows.length > 0 && robust.only([0]);
- const lookAtAll = forAll ? await lookAt(forAll) : NO_LOOK;
+    const lookAtAll = forAll ? await lookAt(forAll) : NO_LOOK;
     const unlisted = whole.rows.length - listed.rows.length;
     const verdict = {
       question: questionOf(this.file, query),
@@ -97,7 +98,7 @@ export class Contenders {
       front: query.front ? rankingsOf(query.keep) : undefined,
     };
     const doubts = [look, lookAtAll].flatMap(({ warnings, notes }) => [...warnings, ...notes]);
- return { verdict, listed, doubts: scenario.keep ? [] : doubts };
+    return { verdict, listed, doubts: scenario.keep ? [] : doubts };
   }
 }
 
@@ -163,7 +164,10 @@ function leadOf(answer: Answer, { holdsAlong }: SecondLook): string[] {
   const subject = design ? `${design}: ` : '';
   const asMean = mean ? `, as a mean ${describeSpread(query, mean)}` : '';
   if (!aggregate) return [`${subject}${merits}${asMean}.`];
-  if (aggregate.percentile) return [`${subject}${merits}${asMean}, at the worst ${shift(aggregate.percentile, 2)}% ${describeSpread(query, aggregate)}.`];
+  if (aggregate.percentile)
+    return [
+      `${subject}${merits}${asMean}, at the worst ${shift(aggregate.percentile, 2)}% ${describeSpread(query, aggregate)}.`,
+    ];
   const covered = describeCover(query, holdsAlong) + asMean;
   const at = describe((name) => conditions.includes(name));
   if (rankings[0].tree !== 'capacity' || query.keep.ascending)

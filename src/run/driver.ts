@@ -4,6 +4,8 @@ import { type WithMachine } from '../backends/cpu/machine/machine.js';
 import { type Allocate } from '../base/scratch.js';
 import { Interpreter } from '../graph/interpreter.js';
 import { type SearchDevice } from '../search/device-sieve.js';
+import { type Company } from '../search/pruning/finalists.js';
+import { Pruner } from '../search/pruning/pruner.js';
 import { isSearchable } from '../search/scope.js';
 import { Search } from '../search/search.js';
 import { type Query } from '../select/query.js';
@@ -17,8 +19,6 @@ import { type Plan, type Span } from '../sweep/plan/plan.js';
 import { countPoints } from '../sweep/quantities/mask.js';
 import { summaryColumns, trialColumns } from '../sweep/rows/columns.js';
 import { type Table } from '../sweep/rows/table.js';
-import { type Company } from '../search/pruning/finalists.js';
-import { Pruner } from '../search/pruning/pruner.js';
 
 /** Gives the rows of a box, computing only those that an earlier result lacks. */
 export interface Recall {
@@ -77,7 +77,8 @@ export class BatchDriver {
       const { live, dropped } = countPoints(mask, box.space.size, (flag) => box.sum(flag));
       return { points: live, dropped, seconds: plan.secondsOf(box) };
     };
-    if (this.pruner) return { ...(await this.pruner.run({ from, to }, box, evaluate)), ...countsOf(), capped: 0, trials: [] };
+    if (this.pruner)
+      return { ...(await this.pruner.run({ from, to }, box, evaluate)), ...countsOf(), capped: 0, trials: [] };
     const computed: BoxRows = await (reuse?.computeBox(box, evaluate) ?? computeBox(plan, box, evaluate));
     const { evaluated, capped, reused } = computed;
     const totals = { ...countsOf(), evaluated, capped, reused };

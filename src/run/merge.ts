@@ -79,7 +79,7 @@ function inOrder(parts: ResultFile[]): ResultFile[] {
 async function finishSelection(
   scenario: Scenario,
   parts: ResultFile[],
- tally: Tally,
+  tally: Tally,
   { signal, onAnswer }: MergeOptions,
 ): Promise<{ kept?: Rows } & Partial<Findings>> {
   const query = await keptQuery(new Quantities(scenario), signal);

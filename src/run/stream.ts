@@ -68,7 +68,9 @@ export function sweep(scenario: Scenario, options: SweepOptions = {}): AsyncGene
   const opened: Sweeper[] = [];
   async function* batches(): AsyncGenerator<RecordBatch> {
     let header: Uint8Array | undefined;
-    for await (const { message } of pieces(scenario, { ...options, namesFirstOnly: true }, (sweeper) => opened.push(sweeper))) {
+    for await (const { message } of pieces(scenario, { ...options, namesFirstOnly: true }, (sweeper) =>
+      opened.push(sweeper),
+    )) {
       if (!header) [header] = message;
       else if (message.length > 0) yield decodeBatch(header, ...message);
     }

@@ -3,6 +3,7 @@ import { type BackendOptions, type Choice, type Workload } from '../backends/cho
 import { borrowBackend, type Loan } from '../backends/choice/warm.js';
 import { REFERENCE } from '../backends/reference/index.js';
 import { type BackendName } from '../backends/result.js';
+import { isExact } from '../scenario/lookup.js';
 import { hasLargeReceiver, isForDevice, isSearchable, pointSeconds } from '../search/scope.js';
 import { Answer } from '../select/answer.js';
 import { findingsOf } from '../select/findings.js';
@@ -19,7 +20,6 @@ import { BatchQueue } from './queue/queue.js';
 import { Roster } from './queue/roster.js';
 import { drawingOf, type Pace, Work } from './queue/work.js';
 import { computedRows } from './supply.js';
-import { isExact } from '../scenario/lookup.js';
 
 export interface SweepOptions extends BackendOptions {
   shard?: Shard;
@@ -156,9 +156,13 @@ export class Sweeper {
     const { scenario } = this.plan;
     const rows = shard ? selection.candidates() : selection.answer();
     const supply = computedRows(scenario, selection.query, async () => this.choice, signal, this.plan);
-    const whole = { elapsed: (performance.now() - this.started) / 1000, notes: step.tally.notes, designs: namesFirstOnly ? 1 : undefined };
- const findings = shard ? undefined : await findingsOf(selection.query, rows, supply, whole, signal);
- findings?.notes.forEach(this.notes.add);
+    const whole = {
+      elapsed: (performance.now() - this.started) / 1000,
+      notes: step.tally.notes,
+      designs: namesFirstOnly ? 1 : undefined,
+    };
+    const findings = shard ? undefined : await findingsOf(selection.query, rows, supply, whole, signal);
+    findings?.notes.forEach(this.notes.add);
     if (findings) onAnswer?.(new Answer(selection.query, rows, findings.review));
     return {
       ...step,

@@ -36,7 +36,10 @@ function setupFor(context: TaskContext, thread: Thread): Setup {
   const feeder = gpu && new Feeder(thread, gpu);
   const compiles = gpu ? gpu.share === 'search' : backend === 'cpu';
   return {
-    driver: new BatchDriver({ plan, query }, { company, compile: compiles ? thread.withMachine : undefined, device: feeder?.searchDevice }),
+    driver: new BatchDriver(
+      { plan, query },
+      { company, compile: compiles ? thread.withMachine : undefined, device: feeder?.searchDevice },
+    ),
     feeder,
   };
 }

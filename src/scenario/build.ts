@@ -4,8 +4,8 @@ import { quoted, suggestion } from '../base/wording.js';
 import { checkRules } from './checks/rules.js';
 import { setAsideIn } from './keys/case-faults.js';
 import { isReplaced, labelsOf, parseCases } from './keys/cases.js';
-import { KEYS, type Parameter, POSITION_KEYS, RESERVED_KEYS, rivalOf, SEED, twinOf } from './keys/parameters.js';
 import { NUMBERED_AXES, numberedAxis } from './keys/numbered-axes.js';
+import { KEYS, type Parameter, POSITION_KEYS, RESERVED_KEYS, rivalOf, SEED, twinOf } from './keys/parameters.js';
 import { percentVariables } from './keys/percents.js';
 import { parseCasePositions, parsePositions, positionsKey } from './keys/positions.js';
 import { defaultSettings, listOf, SETTINGS, wholeNumber } from './keys/settings.js';
@@ -39,7 +39,15 @@ const RESERVED = [
 ];
 
 export const ALL_KEYS = [
-  ...new Set([...KEYS.keys(), ...RESERVED, ...Object.keys(SETTINGS), ...NUMBERED_AXES.keys(), ...TABLE_KEYS, 'radio', 'columns']),
+  ...new Set([
+    ...KEYS.keys(),
+    ...RESERVED,
+    ...Object.keys(SETTINGS),
+    ...NUMBERED_AXES.keys(),
+    ...TABLE_KEYS,
+    'radio',
+    'columns',
+  ]),
 ];
 
 /** An override keeps the place of the key that it replaces, and an empty one removes the key. */
@@ -106,7 +114,9 @@ export function buildScenario(file: string, defaultName: string, entries: readon
     if (parameter) return [{ ...parseForm(key, parameter, raw, scope), key, parameter, origin, raw }];
     const numbered = NUMBERED_AXES.get(key);
     if (numbered && scope.variables.has(numbered.name))
-      throw new InputError(`it adds the axis ${numbered.name}, and a variable has that name. Rename the variable`, { code: 'conflict' });
+      throw new InputError(`it adds the axis ${numbered.name}, and a variable has that name. Rename the variable`, {
+        code: 'conflict',
+      });
     if (numbered) return [numberedAxis(numbered, wholeNumber(raw, 1, numbered.max! + 1), origin)];
     if (key === 'variables') return parseVariables(entry, RESERVED, scope);
     if (POSITION_KEYS.includes(key)) positions.set(key, parsePositions(entry, scope));

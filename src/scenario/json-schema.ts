@@ -1,7 +1,7 @@
 // The JSON Schema for editors, made from the parameter table.
 import { METRICS } from './keys/metrics.js';
-import { KEYS, type Parameter, POSITION_KEYS, SEED } from './keys/parameters.js';
 import { NUMBERED_AXES } from './keys/numbered-axes.js';
+import { KEYS, type Parameter, POSITION_KEYS, SEED } from './keys/parameters.js';
 import { LIMITS } from './limits.js';
 import { describeRange } from './syntax/bounds.js';
 
@@ -66,7 +66,12 @@ export function jsonSchema(): object {
         description: 'Trials for each point with fading; with precision, the most. inf gives the exact statistics.',
       },
       seed: parameterSchema(SEED),
-      ...Object.fromEntries([...NUMBERED_AXES].map(([key, { help, max }]) => [key, { type: 'integer', minimum: 1, maximum: max! + 1, description: `${help}.` }])),
+      ...Object.fromEntries(
+        [...NUMBERED_AXES].map(([key, { help, max }]) => [
+          key,
+          { type: 'integer', minimum: 1, maximum: max! + 1, description: `${help}.` },
+        ]),
+      ),
       precision: { ...scalar, description: 'A target for capacity_ci, in bit/s/Hz.' },
       keep: {
         type: 'object',
@@ -124,8 +129,9 @@ export function jsonSchema(): object {
       ...Object.fromEntries(POSITION_KEYS.map((key) => [key, positions])),
       outage: { ...oneOrMany(scalar), description: 'Outage probabilities, as in [1%, 10%].' },
       rates: {
- anyOf: [oneOrMany(scalar), { $ref: '#/definitions/range' }],
- description: 'Rates in bit/s/Hz. Each adds the probability of a lower capacity.' },
+        anyOf: [oneOrMany(scalar), { $ref: '#/definitions/range' }],
+        description: 'Rates in bit/s/Hz. Each adds the probability of a lower capacity.',
+      },
       eigenvalues: { type: 'boolean', default: false, description: 'Adds the columns eigenvalues and dof.' },
       metrics: { ...oneOrMany({ enum: METRICS }), description: 'Adds columns.' },
       where: { ...oneOrMany({ type: 'string' }), description: 'Conditions that a point must meet to be kept.' },

@@ -5,6 +5,7 @@ import { buildScenario } from './build.js';
 import { SET_ASIDE } from './keys/case-faults.js';
 import { caseListOf, type Coded, coded, recordsOf } from './keys/case-list.js';
 import { isAbsent, NO_PROFILE } from './keys/cases.js';
+import { countKeyOf } from './keys/numbered-axes.js';
 import {
   decoded,
   defaultOf,
@@ -16,7 +17,6 @@ import {
   PARAMETERS,
   POSITION_KEYS,
 } from './keys/parameters.js';
-import { countKeyOf } from './keys/numbered-axes.js';
 import { positionsKey } from './keys/positions.js';
 import { defaultSettings } from './keys/settings.js';
 import { catalogueKind } from './keys/tables/antennas.js';

@@ -1,6 +1,5 @@
 // The points that a search cannot rule out are computed and ranked as any rows are.
 import pMap from 'p-map';
-import { type Table } from '../sweep/rows/table.js';
 import { type Evaluate } from '../backends/backend.js';
 import { rowCount } from '../backends/request.js';
 import { type Tile } from '../graph/field.js';
@@ -12,6 +11,7 @@ import { type Computed } from '../sweep/compute/computed.js';
 import { Points } from '../sweep/compute/points.js';
 import { addEvaluated, noTrials } from '../sweep/compute/tally.js';
 import { type Plan, type Span } from '../sweep/plan/plan.js';
+import { type Table } from '../sweep/rows/table.js';
 import { fitted, partsOf, sizeOf } from './tiles.js';
 
 /** The rows of one batch that have been computed, as far as they may still win. */
@@ -48,7 +48,9 @@ export class CandidateRows {
       for (let cursor = from, previous: Interpreter | undefined; cursor < to; cursor += previous.space.size)
         yield (previous = new Interpreter(plan.grid.box(cursor, Math.min(plan.mostPoints, to - cursor)), { previous }));
     }
-    await pMap(boxes(), async (box) => this.add(this.counted(await computeBox(plan, box, this.backend))), { concurrency });
+    await pMap(boxes(), async (box) => this.add(this.counted(await computeBox(plan, box, this.backend))), {
+      concurrency,
+    });
   }
 
   /** The cursors are in ascending order. */

@@ -48,11 +48,14 @@ function hasFold({ mean, aggregate }: Query): boolean {
 }
 
 /** Otherwise a mean's tables of eigenvalues cost as much as its rows would. */
-const hasCheapChannels = ({ survey, sharing }: Plan): boolean => sharing >= 4 || survey.shapes.every((shape) => Math.min(...shape) <= 2);
+const hasCheapChannels = ({ survey, sharing }: Plan): boolean =>
+  sharing >= 4 || survey.shapes.every((shape) => Math.min(...shape) <= 2);
 
 /** The nodes of single points that a query rests on. */
 export const termsOf = ({ score, cost, verdict, means }: Query): Node[] =>
-  [...closureOf([score, cost, verdict])].flatMap(({ result }) => (result?.kind === 'mean' ? [means.terms.get(result.name)!] : []));
+  [...closureOf([score, cost, verdict])].flatMap(({ result }) =>
+    result?.kind === 'mean' ? [means.terms.get(result.name)!] : [],
+  );
 
 export function isSearchable(plan: Plan, query: Query): boolean {
   const { score, cost, verdict, top, front } = query;
@@ -115,7 +118,8 @@ export function hasLargeReceiver({ survey, quantities, scenario }: Plan): boolea
 }
 
 /** Whether a GPU can sift the search. Its float32 is too coarse for the sums of a mean. */
-export const isForDevice = (plan: Plan, query: Query): boolean => isSearchable(plan, query) && !hasLargeReceiver(plan) && !query.mean;
+export const isForDevice = (plan: Plan, query: Query): boolean =>
+  isSearchable(plan, query) && !hasLargeReceiver(plan) && !query.mean;
 
 /** A guess, for one core. */
 export function pointSeconds(plan: Plan, query: Query): number {
@@ -153,7 +157,8 @@ export function searchCutter(
   // Under a mean it computes every row.
   const designs = design / grid.count(query.aggregate?.axes ?? []);
   const isWhole =
-    design <= 2 * share || ((query.mean || designs > 2 ** 12) && design * pointSeconds(plan, query) <= 100 * BATCH.seconds);
+    design <= 2 * share ||
+    ((query.mean || designs > 2 ** 12) && design * pointSeconds(plan, query) <= 100 * BATCH.seconds);
   const limit = Math.max(BATCH.least, Math.ceil(share), isWhole ? design : 1);
   return ({ from, to }) => {
     // A small remainder would have another shape, and so need kernels of its own.

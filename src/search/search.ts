@@ -5,6 +5,7 @@ import { type WithMachine } from '../backends/cpu/machine/machine.js';
 import { type Tile } from '../graph/field.js';
 import { closureOf, type Node } from '../graph/node.js';
 import { type Query } from '../select/query.js';
+import { suspectsOf } from '../sweep/checks/check.js';
 import { type Dropped, type Evaluated } from '../sweep/compute/tally.js';
 import { type Plan } from '../sweep/plan/plan.js';
 import { countPoints, flagsOf } from '../sweep/quantities/mask.js';
@@ -17,7 +18,6 @@ import { byTraits, isLegal, MIN_POINTS, type Traits } from './scope.js';
 import { siftBox } from './sift.js';
 import { compacted, shapeOf, sizeOf } from './tiles.js';
 import { TracedQuery } from './traced-query.js';
-import { suspectsOf } from '../sweep/checks/check.js';
 
 export interface SearchedBatch {
   points: number;
@@ -76,7 +76,9 @@ export class Search {
       for (const { tile, traits } of live > 0 ? byTraits(plan, box) : []) {
         if (!isLegal(traits)) continue;
         const isSiftable = sizeOf(tile) >= MIN_POINTS.box && isTraceable(plan, traits);
-        const isSifted = isSiftable && (await siftBox(this.tracedQueryOf(traits, compacted(tile), device), compacted(tile), candidateRows));
+        const isSifted =
+          isSiftable &&
+          (await siftBox(this.tracedQueryOf(traits, compacted(tile), device), compacted(tile), candidateRows));
         if (!isSifted) await candidateRows.addBox(tile);
       }
     }

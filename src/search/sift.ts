@@ -25,7 +25,12 @@ function* inAllConditions(designs: Float64Array, offsets: Float64Array): Generat
   for (let from = 0; from < designs.length; from += step) {
     const some = designs.subarray(from, from + step);
     const cursors = new Float64Array(some.length * offsets.length);
-    some.forEach((design, i) => cursors.set(offsets.map((offset) => design + offset), i * offsets.length));
+    some.forEach((design, i) =>
+      cursors.set(
+        offsets.map((offset) => design + offset),
+        i * offsets.length,
+      ),
+    );
     yield cursors.sort();
   }
 }
@@ -64,7 +69,9 @@ class BoxSifting {
       const oneDesign = extents.map((extent, dim) => (designDims.includes(dim) ? 1 : extent));
       return Math.max(this.loadOf(sieve, extents), this.loadOf(worstRows, oneDesign));
     };
-    const wholeExtents = this.hasAll(aggregate.axes) ? this.fit(this.box, designDims, loadWith(traced.designs(true))) : undefined;
+    const wholeExtents = this.hasAll(aggregate.axes)
+      ? this.fit(this.box, designDims, loadWith(traced.designs(true)))
+      : undefined;
     const sieve = traced.designs(wholeExtents !== undefined);
     const unusedDesigns = unusedDims.filter((dim) => designDims.includes(dim));
     const unusedConditions = unusedDims.filter((dim) => !designDims.includes(dim));

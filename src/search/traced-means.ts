@@ -60,7 +60,11 @@ export class TracedMeans {
     const allCount = mean.chosen.value === 1 && mean.weight.value !== undefined;
     const sum = (x: Real): Real => {
       const part = share.mul(x);
-      return trace.fold('sum', allCount ? part : trace.select(trace.constant(0).lt(share), part, 0), dimsOf(this.designDims));
+      return trace.fold(
+        'sum',
+        allCount ? part : trace.select(trace.constant(0).lt(share), part, 0),
+        dimsOf(this.designDims),
+      );
     };
     // Terms of one sign can be moved all at once.
     const end = (x: Real, sign: number): Real =>

@@ -101,15 +101,33 @@ export class TracedQuery {
     const lowering = new Lowering(tile);
     const { trace } = lowering;
     const tables = new ResultTables(plan, traits, lowering);
-    const ofPoints = boundsOf(plan, new ChannelTrace(plan, traits, lowering, rewrite, tables), lowering, rewrite, tables, mean !== undefined);
+    const ofPoints = boundsOf(
+      plan,
+      new ChannelTrace(plan, traits, lowering, rewrite, tables),
+      lowering,
+      rewrite,
+      tables,
+      mean !== undefined,
+    );
     this.lowering = lowering;
     this.trace = trace;
     this.tables = tables;
 
     const all = [...tile.extents.keys()];
-    const conditionDims = dimsAlong(tile, (aggregate ?? mean)?.axes ?? []).filter((dim) => dim > 0).sort((a, b) => a - b);
+    const conditionDims = dimsAlong(tile, (aggregate ?? mean)?.axes ?? [])
+      .filter((dim) => dim > 0)
+      .sort((a, b) => a - b);
     this.designDims = all.filter((dim) => !conditionDims.includes(dim));
-    this.means = mean && new TracedMeans(mean, lowering, quantities.ranges, (node) => ofPoints.of(rewrite(node)), this.designDims, conditionDims);
+    this.means =
+      mean &&
+      new TracedMeans(
+        mean,
+        lowering,
+        quantities.ranges,
+        (node) => ofPoints.of(rewrite(node)),
+        this.designDims,
+        conditionDims,
+      );
     const bounds = this.means?.bounds ?? ofPoints;
 
     const hasRow = lowering.truth(rewrite(mask.live)).holds;
@@ -215,7 +233,10 @@ export class TracedQuery {
   private firstPoint(conditionAxes: number[]): Node {
     const { quantities, grid } = this.plan;
     const axes = quantities.grid.walk.filter((axis) => !conditionAxes.includes(axis));
-    return quantities.indexAlong(axes, axes.map((axis) => grid.axes[axis].stride));
+    return quantities.indexAlong(
+      axes,
+      axes.map((axis) => grid.axes[axis].stride),
+    );
   }
 
   private cursorAlong(axes: number[]): Real {

@@ -2,8 +2,8 @@
 // a design is one of all the others.
 import quickselect from 'quickselect';
 import { indicesOf } from '../base/arrays.js';
-import { snapped } from '../graph/operations.js';
 import { type Node } from '../graph/node.js';
+import { snapped } from '../graph/operations.js';
 import { conjunctsOf } from '../graph/rewrite.js';
 import { type Scanner } from '../sweep/plan/scan.js';
 import { isSetAside } from '../sweep/quantities/mask.js';
@@ -112,7 +112,8 @@ function worstRows(
 }
 
 /** The place, from 1, of the row that stands for a design among its rows, the worst first. */
-export const rankAt = (percentile: number, count: number): number => Math.max(1, Math.ceil(snapped(percentile * count)));
+export const rankAt = (percentile: number, count: number): number =>
+  Math.max(1, Math.ceil(snapped(percentile * count)));
 
 /** An open design keeps as many of its worst rows as may matter, and the first of those counts the others too. */
 function percentileRows(

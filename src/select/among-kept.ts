@@ -7,7 +7,11 @@ import { type ResultFile } from '../store/reader.js';
 import { keepLocation, openQuery, type Query, queryOf } from './query.js';
 
 /** Whether a design's worst row tells if every one of its rows passes the test. */
-function isSettledByWorstRow(test: Node, { quantities, means, score }: Query, isFixed: (node: Node) => boolean): boolean {
+function isSettledByWorstRow(
+  test: Node,
+  { quantities, means, score }: Query,
+  isFixed: (node: Node) => boolean,
+): boolean {
   const [a, b] = test.operands;
   const risesWithScore = (node: Node): boolean =>
     node === score ||
@@ -34,7 +38,11 @@ function obstacleToWorst(asked: Query, kept: Query): string | undefined {
 }
 
 /** Why the file's means cannot answer a query of them, if they cannot. */
-function obstacleToMeans({ mean, means, clauses, score, cost, verdict }: Query, kept: Query, file: ResultFile): string | undefined {
+function obstacleToMeans(
+  { mean, means, clauses, score, cost, verdict }: Query,
+  kept: Query,
+  file: ResultFile,
+): string | undefined {
   if (!kept.mean || String(mean!.axes) !== String(kept.mean.axes)) return 'Put mean_over under keep';
   if (mean!.weight !== kept.mean.weight) return 'Give keep the same weight';
   const choosers = conjunctsOf(kept.mean.chosen);
@@ -43,7 +51,9 @@ function obstacleToMeans({ mean, means, clauses, score, cost, verdict }: Query, 
     return `Put ${chooser.expression.text} under keep's where`;
   const isHeld = (name: string): boolean =>
     file.columns.some((column) => !column.isBlank && column.name === (eigenvalueIn(name) < 0 ? name : 'eigenvalues'));
-  const needed = [...closureOf([score, cost, verdict])].flatMap(({ result }) => (result?.kind === 'mean' ? [result.name] : []));
+  const needed = [...closureOf([score, cost, verdict])].flatMap(({ result }) =>
+    result?.kind === 'mean' ? [result.name] : [],
+  );
   const lacking = needed.find((name) => !isHeld(name));
   return lacking && `It has no mean of ${lacking}. Put this selection under keep`;
 }

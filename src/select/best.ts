@@ -6,6 +6,7 @@ import { grouped } from '../base/wording.js';
 import { isOlder } from '../compat/version.js';
 import { axisNames, parsePercentile, rankingOf } from '../scenario/keys/settings.js';
 import { type Keep, type Scenario } from '../scenario/scenario.js';
+import { outageColumn } from '../scenario/syntax/column-names.js';
 import { variablesIn } from '../scenario/syntax/entry.js';
 import { checkRoom, formatOf, writerFor } from '../store/export.js';
 import { alreadyThere, isTaken, writeWhole } from '../store/files.js';
@@ -25,14 +26,13 @@ import {
 import { Quantities } from '../sweep/quantities/quantities.js';
 import { type Rows } from '../sweep/rows/columns.js';
 import { tableOf } from '../sweep/rows/table.js';
+import { amongKept, checkFinished } from './among-kept.js';
 import { Answer } from './answer.js';
 import { flagLocation, flagOf, keptQuery, openQuery, type Query, querySlips } from './query.js';
-import { amongKept, checkFinished } from './among-kept.js';
 import { reviewIn } from './review.js';
 import { NO_LOOK, type SecondLook, secondLook } from './second-look/index.js';
 import { RowSelection } from './selection.js';
 import { unservedWarnings } from './unserved.js';
-import { outageColumn } from '../scenario/syntax/column-names.js';
 
 export interface BestOptions {
   /** Conditions on columns, on the scenario's constants, and on `throughput` in bit/s. */
@@ -76,7 +76,8 @@ function keepOf(options: BestOptions, { entries }: Scenario): Keep {
     pareto: expressionOf(pareto),
     per: axisNames(per),
     worst_over: axisNames(worstOver ?? (options as Keep).worst_over),
-    percentile: percentile === undefined ? undefined : within('--percentile', () => parsePercentile(String(percentile))),
+    percentile:
+      percentile === undefined ? undefined : within('--percentile', () => parsePercentile(String(percentile))),
     mean_over: axisNames(meanOver ?? (options as Keep).mean_over),
     weight: expressionOf(weight),
   };
@@ -97,7 +98,7 @@ async function selectionFor(file: ResultFile, options: BestOptions): Promise<Row
   const { where, by, ascending, top, pareto, per, worstOver, percentile, meanOver, weight, out, signal } = options;
   checkFinished(file);
   const asked = [where, by, ascending || undefined, top, pareto, per, worstOver, percentile, meanOver, weight];
- const asksNothing = asked.every((x) => x === undefined);
+  const asksNothing = asked.every((x) => x === undefined);
   const kept = asksNothing && out !== undefined && (await keptQuery(new Quantities(file.provenance.scenario), signal));
   return kept ? keptSelection(kept) : selectionOf(file, options);
 }
@@ -169,7 +170,12 @@ async function writeAnswer(file: ResultFile, answer: Answer, warnings: string[],
 }
 
 /** A kept result has had its second look, and a part may lack conditions. */
-export const lookAgain = async ({ provenance }: ResultFile, answer: Answer, signal?: AbortSignal, most?: number): Promise<SecondLook> =>
+export const lookAgain = async (
+  { provenance }: ResultFile,
+  answer: Answer,
+  signal?: AbortSignal,
+  most?: number,
+): Promise<SecondLook> =>
   provenance.scenario.keep || provenance.shard ? NO_LOOK : secondLook(answer, provenance.elapsed, signal, most);
 
 export async function answerOf(path: string, options: BestOptions): Promise<Answer> {

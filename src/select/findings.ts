@@ -3,20 +3,31 @@ import { extrapolationWarnings } from '../sweep/checks/extrapolation.js';
 import { type Tally } from '../sweep/compute/tally.js';
 import { type Rows } from '../sweep/rows/columns.js';
 import { Answer } from './answer.js';
-import { secondLook } from './second-look/index.js';
 import { type Query } from './query.js';
 import { type RowSupply, reviewOf } from './review.js';
+import { secondLook } from './second-look/index.js';
 import { unservedWarnings } from './unserved.js';
 
 export type Findings = Pick<Tally, 'findings' | 'extrapolations' | 'review' | 'notes'>;
 
 /** The time and the notes are those of the whole run. So many `designs` get a second look. */
-export async function findingsOf(query: Query, kept: Rows, supply: RowSupply, { elapsed, notes, designs }: Pick<Tally, 'elapsed' | 'notes'> & { designs?: number }, signal?: AbortSignal): Promise<Findings> {
+export async function findingsOf(
+  query: Query,
+  kept: Rows,
+  supply: RowSupply,
+  { elapsed, notes, designs }: Pick<Tally, 'elapsed' | 'notes'> & { designs?: number },
+  signal?: AbortSignal,
+): Promise<Findings> {
   const unserved = await unservedWarnings(query, kept, 'keep', signal);
   const review = await reviewOf(query, kept, supply, signal);
   if (kept.length === 0)
     return { review, notes, findings: ['keep: no row meets its conditions, so the result is empty', ...unserved] };
   const extrapolations = extrapolationWarnings(query.quantities, kept);
   const look = await secondLook(new Answer(query, kept), elapsed, signal, designs);
-  return { findings: [...unserved, ...extrapolations, ...look.warnings], extrapolations, review, notes: [...notes, ...look.notes] };
+  return {
+    findings: [...unserved, ...extrapolations, ...look.warnings],
+    extrapolations,
+    review,
+    notes: [...notes, ...look.notes],
+  };
 }

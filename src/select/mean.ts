@@ -28,7 +28,13 @@ interface Summands {
   factors?: Float64Array;
 }
 
-function sumsOf(rows: Int32Array, slots: Int32Array, count: number, values: Float64Array, factors?: Float64Array): Float64Array {
+function sumsOf(
+  rows: Int32Array,
+  slots: Int32Array,
+  count: number,
+  values: Float64Array,
+  factors?: Float64Array,
+): Float64Array {
   const sums = new Float64Array(count);
   for (let i = 0; i < rows.length; i++) {
     const row = rows[i];
@@ -62,7 +68,9 @@ function summed(mean: Mean, table: Table, { rows, counts, weights, valuesOf, fac
   const out = table.take(lowest.filter((row) => row >= 0));
   for (const [name, node] of mean.terms) {
     const sums = sumsOf(rows, slots, count, valuesOf(name, node), factors);
-    out.values[meanName(name)] = present(sums.map((sum, slot) => (sizes[slot] >= mean.conditions ? sum / totals[slot] : sum)));
+    out.values[meanName(name)] = present(
+      sums.map((sum, slot) => (sizes[slot] >= mean.conditions ? sum / totals[slot] : sum)),
+    );
   }
   out.values[AVERAGED.rows.name] = present(sizes);
   out.values[AVERAGED.weight.name] = present(totals);

@@ -19,6 +19,7 @@ import {
   scopeOf,
 } from '../scenario/lookup.js';
 import { type Keep, type Scenario } from '../scenario/scenario.js';
+import { rateIn } from '../scenario/syntax/column-names.js';
 import { type Expression, parseExpression } from '../scenario/syntax/expression.js';
 import { eigenvalueIn } from '../scenario/syntax/term.js';
 import { Scanner, strata } from '../sweep/plan/scan.js';
@@ -27,7 +28,6 @@ import { summaryColumns } from '../sweep/rows/columns.js';
 import { Means, mostEigenvalues } from '../sweep/rows/means.js';
 import { type Aggregate, type Conditions, conditionsOf, countChosen, WORST } from './aggregate.js';
 import { type Mean } from './mean.js';
-import { rateIn } from '../scenario/syntax/column-names.js';
 
 /** One text of `where`. */
 export interface Clause {
@@ -131,7 +131,10 @@ export interface ConditionCounts {
   mean?: number;
 }
 
-export const countsOf = ({ aggregate, mean }: Query): ConditionCounts => ({ worst: aggregate?.conditions, mean: mean?.conditions });
+export const countsOf = ({ aggregate, mean }: Query): ConditionCounts => ({
+  worst: aggregate?.conditions,
+  mean: mean?.conditions,
+});
 
 function checkKeys(keep: Keep, location: Query['location']): void {
   const { top, per = [], worst_over: worstOver = [], mean_over: meanOver = [] } = keep;
@@ -144,11 +147,19 @@ function checkKeys(keep: Keep, location: Query['location']): void {
   for (const name of worstOver.filter((each) => per.includes(each)))
     refuse('per', 'conflict', `${name} is also an axis to take the worst over. Remove it from one`);
   for (const name of meanOver.filter((each) => per.includes(each) || worstOver.includes(each)))
-    refuse('mean_over', 'conflict', `${name} is also under ${nameOf(per.includes(name) ? 'per' : 'worst_over')}. Remove it from one`);
+    refuse(
+      'mean_over',
+      'conflict',
+      `${name} is also under ${nameOf(per.includes(name) ? 'per' : 'worst_over')}. Remove it from one`,
+    );
   if (keep.percentile !== undefined && worstOver.length === 0)
     refuse('percentile', 'missing', `it needs the axes that it is taken over. Give them as ${nameOf('worst_over')}`);
   if (keep.weight !== undefined && meanOver.length === 0)
-    refuse('weight', 'missing', `it weighs the rows of a mean, and there is none. Give its axes as ${nameOf('mean_over')}`);
+    refuse(
+      'weight',
+      'missing',
+      `it weighs the rows of a mean, and there is none. Give its axes as ${nameOf('mean_over')}`,
+    );
 }
 
 /** Without a front, capacity breaks ties, and the footprint breaks ties of capacity unless a mean leaves none. */
@@ -157,7 +168,12 @@ function tieBreakerOf(quantities: Quantities, means: Means, { tree }: Expression
   return means.varies(quantities.get('area')) ? quantities.graph.constant(0) : quantities.get('area');
 }
 
-export function queryOf(quantities: Quantities, keep: Keep, location: Query['location'], counts: ConditionCounts = {}): Query {
+export function queryOf(
+  quantities: Quantities,
+  keep: Keep,
+  location: Query['location'],
+  counts: ConditionCounts = {},
+): Query {
   const { where = [], ascending, top, pareto, per = [], weight = '1', percentile } = keep;
   const axesOf = (key: 'per' | 'worst_over' | 'mean_over'): number[] =>
     within(location(key), () => (keep[key] ?? []).map((name) => axisOf(quantities, name))).sort((a, b) => a - b);
@@ -179,13 +195,22 @@ export function queryOf(quantities: Quantities, keep: Keep, location: Query['loc
   const clauses = tests.map((expression) => ({ expression, verdict: means.verdict(expression.tree) }));
   const verdicts = clauses.map(({ verdict }) => verdict);
   const meanOf = (): Mean => ({
-    ...conditionsOf(quantities, meanAxes, tests.map(({ tree }) => quantities.expression(tree)), counts.mean ?? NaN),
+    ...conditionsOf(
+      quantities,
+      meanAxes,
+      tests.map(({ tree }) => quantities.expression(tree)),
+      counts.mean ?? NaN,
+    ),
     terms: means.terms,
     weight: quantities.expression(parsed('weight', weight).tree),
     point: quantities.get('point'),
     location: location('weight'),
   });
-  const worstOf = (): Aggregate => ({ ...conditionsOf(quantities, worstAxes, verdicts, counts.worst ?? NaN), reduction: WORST, percentile });
+  const worstOf = (): Aggregate => ({
+    ...conditionsOf(quantities, worstAxes, verdicts, counts.worst ?? NaN),
+    reduction: WORST,
+    percentile,
+  });
   const [first = quantities.graph.constant(1), ...rest] = verdicts;
   return {
     quantities,
@@ -224,7 +249,10 @@ const sharesAgainstPercents = ({ scenario }: Quantities, { tree }: Expression): 
     });
 
 /** Warnings of where the query is probably not what was meant. `prefixOf` begins the warning about a key. */
-export function querySlips({ quantities, clauses, rankings, means }: Query, prefixOf: (key: keyof Keep) => string): string[] {
+export function querySlips(
+  { quantities, clauses, rankings, means }: Query,
+  prefixOf: (key: keyof Keep) => string,
+): string[] {
   const { scenario } = quantities;
   const countsNothing = hasRequirement(scenario) && !hasRain(scenario) && !hasMultipath(scenario);
   const slipsIn = (key: keyof Keep, expression: Expression): string[] =>

@@ -26,7 +26,11 @@ export interface RowSupply {
 const MAX_REVIEWED = 10_000;
 
 /** Why every design of each of these cases is out, by the reasons for which their points are dropped. */
-async function dropCauses({ quantities, aggregate, mean }: Query, cases: number[], signal?: AbortSignal): Promise<string[]> {
+async function dropCauses(
+  { quantities, aggregate, mean }: Query,
+  cases: number[],
+  signal?: AbortSignal,
+): Promise<string[]> {
   const mask = maskOf(quantities);
   const scanner = new Scanner(quantities, signal);
   const flags = { ...mask, where: mask.verdict.isZero() };

@@ -62,7 +62,13 @@ function firsts({ slots, count }: Slots, merits: Merits, passes: Passes): Int32A
 }
 
 /** Group by group, and best first in each. A front is cut to `top` only at the end, since a later row can shorten it. */
-export function leadersOf({ front, top }: Query, groups: Slots, merits: Merits, passes?: Passes, final = false): Int32Array {
+export function leadersOf(
+  { front, top }: Query,
+  groups: Slots,
+  merits: Merits,
+  passes?: Passes,
+  final = false,
+): Int32Array {
   const { slots, count } = groups;
   if (top === 1 && !front) return firsts(groups, merits, passes);
   const rankings: Ranking[] = new Array(count);

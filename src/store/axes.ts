@@ -26,7 +26,8 @@ export function resultAxes(scenario: Scenario): ResultAxis[] {
     const column = columns.find((each) => each.name === name)!;
     const { unit } = column;
     if (length > MAX_VALUES) return { name, unit, length };
-    const listed = (valueAt: (i: number) => number | string | boolean): ResultAxis['values'] => Array.from({ length }, (_, i) => valueAt(i));
+    const listed = (valueAt: (i: number) => number | string | boolean): ResultAxis['values'] =>
+      Array.from({ length }, (_, i) => valueAt(i));
     if (!inWavelengths) return { name, unit, length, values: listed((i) => scalarOf(column, at(i))) };
     const node = quantities.get(name);
     const metres = node.axes.length === 1 && new Interpreter(grid.along([axis]).box(0, length)).values(node);

@@ -35,5 +35,17 @@ export async function openResult(path: string): Promise<Result> {
   async function* batches(signal?: AbortSignal): AsyncGenerator<RecordBatch> {
     for await (const { batch } of file.messages(signal)) yield batch;
   }
-  return { kind, schema: file.schema, scenario, axes: resultAxes(scenario), points, kept, evaluated, devices, trialsByDevice, warnings, batches };
+  return {
+    kind,
+    schema: file.schema,
+    scenario,
+    axes: resultAxes(scenario),
+    points,
+    kept,
+    evaluated,
+    devices,
+    trialsByDevice,
+    warnings,
+    batches,
+  };
 }

@@ -70,7 +70,11 @@ export class Extras {
       const worst = quantities.call((point) => Number(byPoint[point] ?? NaN), 'point');
       add({ ...column, name: worstOf(name) }, worst);
     }
-    for (const { heading, cells } of means.varies(quantities.indexAlong([quantities.axisOf('case')].filter((axis) => axis >= 0))) ? [] : caseTexts(scenario)) {
+    for (const { heading, cells } of means.varies(
+      quantities.indexAlong([quantities.axisOf('case')].filter((axis) => axis >= 0)),
+    )
+      ? []
+      : caseTexts(scenario)) {
       let name = heading;
       while (isTaken(name)) name += ' (text)';
       this.nodes.set(name, quantities.get('case').sub(1));

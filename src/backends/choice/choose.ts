@@ -98,7 +98,10 @@ function cpuOptionsOf(
 const courtesyFor = (threads: number): number => Math.max(0, Math.round(15 - 3 * Math.log2(threads)));
 
 /** `auto` stays on the back end that an unfinished run was given, so that the last bits do too. */
-function backendOf({ backend = 'auto', device }: BackendOptions, { resumes = 'auto', isExact }: Workload): BackendName | 'auto' {
+function backendOf(
+  { backend = 'auto', device }: BackendOptions,
+  { resumes = 'auto', isExact }: Workload,
+): BackendName | 'auto' {
   if (isExact) return 'cpu';
   if (device !== undefined) return 'gpu';
   if (backend !== 'auto') return backend;
@@ -120,7 +123,7 @@ export function recipeOf(options: BackendOptions, workload: Workload): Recipe {
   const isAsked = backend === (options.backend ?? 'auto') || options.device !== undefined;
   if (!isAsked && workload.forGpu) note(`using ${backend}: the unfinished run was on it`);
   if (workload.isExact && !['cpu', 'auto'].includes(backendOf(options, LITTLE_WORK)))
- note("trials: inf is computed on the CPU's threads, so the back end is cpu");
+    note("trials: inf is computed on the CPU's threads, so the back end is cpu");
   const cpu = cpuOptionsOf({ ...options, backend }, workload, note);
   if (backend !== 'gpu' && !(backend === 'auto' && workload.forGpu)) return { backend, cpu };
   const hasSameKernels = workload.forGpu === 'search' || (options.simd ?? 'auto') !== 'auto';

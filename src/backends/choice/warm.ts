@@ -31,7 +31,8 @@ const idle: Kept[] = [];
 
 const cpusOf = ({ cpu, cards }: Choice): CpuBackend[] => [cpu, ...(cards?.working.map(({ feeders }) => feeders) ?? [])];
 
-const isSound = (choice: Choice): boolean => cpusOf(choice).every(({ pool }) => pool.isIdle) && (choice.cards?.isIdle ?? true);
+const isSound = (choice: Choice): boolean =>
+  cpusOf(choice).every(({ pool }) => pool.isIdle) && (choice.cards?.isIdle ?? true);
 
 function take(kept: Kept): Kept {
   idle.splice(idle.indexOf(kept), 1);
@@ -66,6 +67,9 @@ export async function borrowBackend(options: BackendOptions, workload: Workload,
   const { choice } = kept;
   let ending: Promise<void> | undefined;
   const isWorthKeeping = (): boolean =>
-    warmth.idleMs > 0 && isSound(choice) && kept.searches < MAX_SEARCHES && (keepsCards || !choice.cards?.opened.length);
+    warmth.idleMs > 0 &&
+    isSound(choice) &&
+    kept.searches < MAX_SEARCHES &&
+    (keepsCards || !choice.cards?.opened.length);
   return { choice, end: (isFinished) => (ending ??= isFinished && isWorthKeeping() ? giveBack(kept) : choice.close()) };
 }

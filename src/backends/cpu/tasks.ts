@@ -1,14 +1,20 @@
 // The tasks that one thread computes without a pause.
 import { type FadingBlock, type BlockAttempt, type Block } from '../blocks.js';
-import { type EigenvaluesRequest, type ExactRequest, type LineOfSightRequest, type MetricsRequest, type RequiredSnrRequest } from '../request.js';
+import {
+  type EigenvaluesRequest,
+  type ExactRequest,
+  type LineOfSightRequest,
+  type MetricsRequest,
+  type RequiredSnrRequest,
+} from '../request.js';
 import { type Attempt } from '../result.js';
+import { evaluateExact } from './compute/exact.js';
 import { evaluateFading } from './compute/fading.js';
 import { evaluateLineOfSight, evaluateEigenvalues } from './compute/line-of-sight.js';
 import { evaluateMetrics } from './compute/metrics.js';
 import { evaluateRequiredSnr } from './compute/required-snr.js';
 import { type SingleTrials, type Recomputed, evaluateSingleTrials } from './compute/single-trials.js';
 import { type Workspace } from './compute/workspace.js';
-import { evaluateExact } from './compute/exact.js';
 
 interface TaskTypes {
   lineOfSight: [LineOfSightRequest, Attempt<'lineOfSight'>];

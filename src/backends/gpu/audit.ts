@@ -92,7 +92,8 @@ export async function checkRows(
   const truth = await judge.evaluate<CapacityKind>(truthRequestOf(selectRows(request, rows), leeway * TRIAL_TOLERANCE));
   for (const [i, row] of rows.entries()) {
     if (attempt.deferred.includes(row) || truth.deferred.includes(i)) continue;
-    const [own, expected] = [takeResult(attempt.result, [row]), takeResult(truth.result, [i])];
+    const own = takeResult(attempt.result, [row]);
+    const expected = takeResult(truth.result, [i]);
     const actual = figuresOf(own);
     figuresOf(expected).forEach(([name, values, tolerance], figure) => {
       for (let j = 0; j < values.length; j++) expectNear(name, actual[figure][1][j], values[j], leeway * tolerance);

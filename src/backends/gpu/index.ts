@@ -116,7 +116,9 @@ export class GpuBackend implements Backend {
       family,
     ]);
     const check = async (small: CapacityRequest): Promise<void> => {
-      const attempt = await (small.kind === 'fading' ? this.computeBlock(wholeBlock(small), family) : this.computeLineOfSight(small, family));
+      const attempt = await (small.kind === 'fading'
+        ? this.computeBlock(wholeBlock(small), family)
+        : this.computeLineOfSight(small, family));
       await checkRows(small, attempt, [0, 1], this.helpers.reference, 1);
     };
     if (!this.selfChecks.has(key)) this.selfChecks.set(key, check(selfCheckOf(request, family)));

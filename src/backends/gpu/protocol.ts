@@ -70,7 +70,10 @@ export interface DeviceAttempt extends BlockAttempt {
 
 /** The same, without what the request tells, and with single capacities in the float32 that they have. */
 export interface SentAttempt extends Omit<DeviceAttempt, 'result'> {
-  whole: Pick<FadingResult, 'mean' | 'squares' | 'below' | 'eigenvalues' | 'dof' | 'trialCapacities' | 'trialEigenvalues'>;
+  whole: Pick<
+    FadingResult,
+    'mean' | 'squares' | 'below' | 'eigenvalues' | 'dof' | 'trialCapacities' | 'trialEigenvalues'
+  >;
   singles: Record<'min' | 'max' | 'orderStatistics', Float32Array>;
 }
 

@@ -1,11 +1,11 @@
 // The trials that the GPU could not vouch for are computed by a more precise back end, and added to their rows.
 import { type Recomputed } from '../cpu/compute/single-trials.js';
 import { selectRows } from '../split.js';
+import { countBelow } from '../statistics/counts.js';
 import { addTrials } from '../statistics/moments.js';
 import { mergeWindow, windowOf, valueAt } from '../statistics/windows.js';
 import { type Helpers } from './audit.js';
 import { type DeviceBlock, type DeviceAttempt } from './protocol.js';
-import { countBelow } from '../statistics/counts.js';
 
 /** `indices` are those of the trials in the block. */
 function addToRow(

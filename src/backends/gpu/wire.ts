@@ -3,7 +3,8 @@ import { emptyResult, type FadingResult } from '../result.js';
 import { type DeviceAttempt, type DeviceBlock, type SentAttempt } from './protocol.js';
 
 export function toWire({ result, ...rest }: DeviceAttempt): SentAttempt {
-  const { mean, squares, below, eigenvalues, dof, trialCapacities, trialEigenvalues, min, max, orderStatistics } = result;
+  const { mean, squares, below, eigenvalues, dof, trialCapacities, trialEigenvalues, min, max, orderStatistics } =
+    result;
   return {
     ...rest,
     whole: { mean, squares, below, eigenvalues, dof, trialCapacities, trialEigenvalues },

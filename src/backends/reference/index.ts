@@ -25,8 +25,8 @@ import {
   type Attempt,
   emptyResult,
 } from '../result.js';
-import { ReferenceChannel } from './channel.js';
 import { countBelow } from '../statistics/counts.js';
+import { ReferenceChannel } from './channel.js';
 
 /** Fills the rows of one channel. */
 type Solver<Kind extends RequestKind> = (request: RequestOf<Kind>, channel: number, result: Results[Kind]) => void;
@@ -117,7 +117,14 @@ function exact(): never {
   throw new Error('the reference only draws trials');
 }
 
-const SOLVERS: { [Kind in RequestKind]: Solver<Kind> } = { lineOfSight, fading, exact, requiredSnr, eigenvalues, metrics };
+const SOLVERS: { [Kind in RequestKind]: Solver<Kind> } = {
+  lineOfSight,
+  fading,
+  exact,
+  requiredSnr,
+  eigenvalues,
+  metrics,
+};
 
 export const REFERENCE: Backend = {
   name: 'reference',

@@ -25,13 +25,32 @@ export const bestCommand = flags.command(
       force: flags.force,
       json: flags.json,
     }),
-  async ({ result, where, by, ascending, top, pareto, per, worstOver, percentile, meanOver, weight, out, force, json }) => {
+  async ({
+    result,
+    where,
+    by,
+    ascending,
+    top,
+    pareto,
+    per,
+    worstOver,
+    percentile,
+    meanOver,
+    weight,
+    out,
+    force,
+    json,
+  }) => {
     const { answerOf, plainRows } = await import('../../select/best.js');
     const options = { where, by, ascending, top, pareto, per, worstOver, percentile, meanOver, weight, out, force };
     const answer = await answerOf(result, { ...options, signal: interruption(), onNote: note });
     const { length } = answer.rows;
     if (length === 0)
-      note((worstOver ?? meanOver) ? 'no design has a row that passes in every chosen condition' : 'no row meets the conditions');
+      note(
+        (worstOver ?? meanOver)
+          ? 'no design has a row that passes in every chosen condition'
+          : 'no row meets the conditions',
+      );
     if (out !== undefined) note(`Wrote ${grouped(length)} row${length === 1 ? '' : 's'} to ${out}`);
     if (json) return printJson(plainRows(answer));
     if (out !== undefined) return;

@@ -132,11 +132,11 @@ function printLink(report: LinkReport, hasThroughput: boolean): void {
     const ends = ['low', 'high'].flatMap((end) =>
       `${name}_${end}` in row && !isExact ? [figures(row[`${name}_${end}`] as number)] : [],
     );
-    return (
-      formatValue(row[name], unit) + (ends.length > 0 ? `, from ${ends.join(' to ')} with 95% confidence` : '')
-    );
+    return formatValue(row[name], unit) + (ends.length > 0 ? `, from ${ends.join(' to ')} with 95% confidence` : '');
   };
-  const asMean = isExact ? ', the exact mean' : ` ± ${figures(row.capacity_ci as number, 2)}, the mean of ${row.trials} trials`;
+  const asMean = isExact
+    ? ', the exact mean'
+    : ` ± ${figures(row.capacity_ci as number, 2)}, the mean of ${row.trials} trials`;
   const results = [
     ...(path ? pathLines(path) : []),
     ...levelLines(report),
@@ -159,8 +159,13 @@ function printLink(report: LinkReport, hasThroughput: boolean): void {
       'Degrees of freedom',
       figures(dof) + (streams === undefined ? '' : ` at equal power, and water-filling uses ${figures(streams)}`),
     ],
-    ...(band ? [['Capacity', `${formatValue(capacity, 'bit/s/Hz')}, the mean of ${grouped(band.subcarriers)} subcarriers`]] : []),
-    [band ? 'At the carrier' : 'Capacity', formatValue(band?.carrierCapacity ?? capacity, 'bit/s/Hz') + (fading ? asMean : '')],
+    ...(band
+      ? [['Capacity', `${formatValue(capacity, 'bit/s/Hz')}, the mean of ${grouped(band.subcarriers)} subcarriers`]]
+      : []),
+    [
+      band ? 'At the carrier' : 'Capacity',
+      formatValue(band?.carrierCapacity ?? capacity, 'bit/s/Hz') + (fading ? asMean : ''),
+    ],
     ...outages.map((name) => [name, withInterval(name, 'bit/s/Hz')]),
     ...probabilities.map((name) => [name, withInterval(name, '')]),
     ...(hasThroughput

@@ -6,8 +6,8 @@ import { streamOf } from '../../run/stream.js';
 import { type SweepOptions } from '../../run/sweeper.js';
 import { defineScenario } from '../../scenario/read/load.js';
 import { type Scenario, type ScenarioKeys } from '../../scenario/scenario.js';
-import { warningsIn } from '../../select/best.js';
 import { checkFinished } from '../../select/among-kept.js';
+import { warningsIn } from '../../select/best.js';
 import { axesText } from '../../store/axes.js';
 import { schemaOf } from '../../store/formats/arrow.js';
 import { encodeBatch, encodeSchema, END_OF_STREAM } from '../../store/formats/ipc.js';
@@ -19,9 +19,9 @@ import { formatBytes } from '../../store/size.js';
 import { warn } from '../../sweep/checks/warnings.js';
 import { computersOf } from '../../sweep/compute/tally.js';
 import { gridOf } from '../../sweep/quantities/grid.js';
+import { Quantities } from '../../sweep/quantities/quantities.js';
 import { summaryColumns } from '../../sweep/rows/columns.js';
 import { mostEigenvalues } from '../../sweep/rows/means.js';
-import { Quantities } from '../../sweep/quantities/quantities.js';
 import { isResult, scenarioAt } from '../inputs.js';
 
 export type Reply = Required<Pick<SweepOptions, 'signal' | 'onNote' | 'onProgress'>> & {
@@ -62,7 +62,8 @@ const COPIES = 2;
 function checkFits(scenario: Scenario): void {
   if (scenario.keep) return;
   const { size } = gridOf(scenario);
-  const width = summaryColumns(scenario).length + (scenario.eigenvalues ? mostEigenvalues(new Quantities(scenario)) : 0);
+  const width =
+    summaryColumns(scenario).length + (scenario.eigenvalues ? mostEigenvalues(new Quantities(scenario)) : 0);
   const bytes = COPIES * 8 * width * size;
   const room = Math.min(totalmem(), process.constrainedMemory() || Infinity) / 2;
   if (bytes > room)
@@ -101,25 +102,34 @@ async function load({ path, dense }: ServedRequest, { onArrow, onNote, signal }:
 async function link(request: ServedRequest, { onNote }: Reply): Promise<object> {
   const { path, point, throughput } = request;
   const { linkIn } = await import('../../link/link.js');
-  const whole = path !== undefined && point !== undefined && (await isResult(path)) ? await scenarioAt(path, {}) : undefined;
+  const whole =
+    path !== undefined && point !== undefined && (await isResult(path)) ? await scenarioAt(path, {}) : undefined;
   return linkIn(await scenarioIn(request), { point, case: request.case, throughput, onNote }, whole);
 }
 
 const COMMANDS = { sweep, load, link };
 
-export function requestIn({ id: _, ...fields }: Record<string, unknown>): ServedRequest {
-  const given = Object.entries(fields).filter(([, value]) => value !== null);
+export function requestIn(fields: Record<string, unknown>): ServedRequest {
+  const given = Object.entries(fields).filter(([name, value]) => name !== 'id' && value !== null);
   if (!Object.hasOwn(COMMANDS, String(fields.command)))
-    throw new InputError('a request is one line of JSON, with a command of sweep, load or link. Write it like {"id": 1, "command": "sweep", "keys": {…}}');
+    throw new InputError(
+      'a request is one line of JSON, with a command of sweep, load or link. Write it like {"id": 1, "command": "sweep", "keys": {…}}',
+    );
   for (const [name, value] of given) {
     if (!Object.hasOwn(FIELDS, name))
-      throw new InputError(`a request has no ${quoted(name)}. ${suggestion(name, Object.keys(FIELDS), "Put a scenario's keys under keys")}`, { code: 'unknown' });
+      throw new InputError(
+        `a request has no ${quoted(name)}. ${suggestion(name, Object.keys(FIELDS), "Put a scenario's keys under keys")}`,
+        { code: 'unknown' },
+      );
     const types = FIELDS[name as keyof ServedRequest];
-    if (!types.includes(typeof value)) throw new InputError(`${name}: it is of type ${typeof value}. Give it as ${types.join(' or ')}`);
+    if (!types.includes(typeof value))
+      throw new InputError(`${name}: it is of type ${typeof value}. Give it as ${types.join(' or ')}`);
   }
-  if (fields.path === '-') throw new InputError('path: standard input carries the requests. Give a file, or the keys themselves');
+  if (fields.path === '-')
+    throw new InputError('path: standard input carries the requests. Give a file, or the keys themselves');
   return Object.fromEntries(given) as unknown as ServedRequest;
 }
 
 /** Resolves to what the message `done` holds. */
-export const answer = (request: ServedRequest, reply: Reply): Promise<object> => COMMANDS[request.command](request, reply);
+export const answer = (request: ServedRequest, reply: Reply): Promise<object> =>
+  COMMANDS[request.command](request, reply);

@@ -70,7 +70,10 @@ export async function serve(): Promise<void> {
         signal.throwIfAborted();
         await send({ id, done: await answer(requestIn(message), replyTo(id, signal)) });
       } catch (error) {
-        await send({ id, error: signal.aborted ? { kind: 'cancelled', message: 'the request was cancelled' } : faultOf(error) });
+        await send({
+          id,
+          error: signal.aborted ? { kind: 'cancelled', message: 'the request was cancelled' } : faultOf(error),
+        });
       }
     });
     pending.delete(own);

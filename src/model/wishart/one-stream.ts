@@ -40,7 +40,8 @@ export class OneStream {
   quantile(probability: number): number {
     const panel = firstWhere(PANELS - 1, (i) => this.before[i + 1] >= probability);
     let offset = this.width / 2;
-    for (let i = 2; i < BISECTIONS; i++) offset += (this.upTo(panel, offset) < probability ? 1 : -1) * this.width * 2 ** -i;
+    for (let i = 2; i < BISECTIONS; i++)
+      offset += (this.upTo(panel, offset) < probability ? 1 : -1) * this.width * 2 ** -i;
     return (this.start + panel * this.width + offset) ** 2;
   }
 

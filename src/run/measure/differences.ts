@@ -1,9 +1,19 @@
 // Differences between two sets of the same rows, measured against the accuracy promise.
 import { InputError } from '../../base/errors.js';
-import { CONDITION_TOLERANCE_DB, DOWNTIME_TOLERANCE, EFFECTIVE_DOF_TOLERANCE, eigenvalueTolerance, MARGIN_TOLERANCE_DB, MEAN_THROUGHPUT_TOLERANCE, meanTolerance, probabilityTolerance, TRIAL_TOLERANCE } from '../../model/accuracy.js';
+import {
+  CONDITION_TOLERANCE_DB,
+  DOWNTIME_TOLERANCE,
+  EFFECTIVE_DOF_TOLERANCE,
+  eigenvalueTolerance,
+  MARGIN_TOLERANCE_DB,
+  MEAN_THROUGHPUT_TOLERANCE,
+  meanTolerance,
+  probabilityTolerance,
+  TRIAL_TOLERANCE,
+} from '../../model/accuracy.js';
+import { rateIn } from '../../scenario/syntax/column-names.js';
 import { type Row, rowAt } from '../../store/row.js';
 import { type Column, type Rows } from '../../sweep/rows/columns.js';
-import { rateIn } from '../../scenario/syntax/column-names.js';
 
 export interface ColumnDifference {
   column: string;
@@ -42,7 +52,13 @@ const TOLERANCES = new Map<string, (x: number) => number>([
  * the share that the steepest distribution with the row's deviation has so near.
  */
 function toleranceOfProbability(name: string, values: Rows['values'], row: number): number {
-  const { capacity, trials, capacity_std: deviation, capacity_min: min = capacity, capacity_max: max = capacity } = values;
+  const {
+    capacity,
+    trials,
+    capacity_std: deviation,
+    capacity_min: min = capacity,
+    capacity_max: max = capacity,
+  } = values;
   if (trials?.[row] === 0) return probabilityTolerance(values[name][row]);
   const isClear = rateIn(name) < min[row] - TRIAL_TOLERANCE || rateIn(name) > max[row] + TRIAL_TOLERANCE;
   return isClear ? 1e-9 : Math.min(1, 1 / (trials?.[row] ?? 1) + TRIAL_TOLERANCE / (deviation?.[row] ?? 0));

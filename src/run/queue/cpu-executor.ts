@@ -1,13 +1,13 @@
 // The CPU's threads, or the reference, as takers of batches.
 import { type Choice } from '../../backends/choice/choose.js';
+import { type PrunedCuts, companyOn } from '../../search/pruning/scope.js';
 import { isSearchable, searchCutter } from '../../search/scope.js';
 import { type PackedBatch } from '../../store/formats/pack.js';
 import { type Batch, type Span } from '../../sweep/plan/plan.js';
+import { BatchDriver } from '../driver.js';
 import { Executor, PRUNED_WIDTH } from './executor.js';
 import { type TaskContext } from './protocol.js';
 import { drawingOf, type Work } from './work.js';
-import { type PrunedCuts, companyOn } from '../../search/pruning/scope.js';
-import { BatchDriver } from '../driver.js';
 
 /** A batch of more estimated seconds than this is spread over the threads, and can be resumed part-way. */
 const LONG_BATCH = 0.5;
@@ -71,7 +71,7 @@ export class CpuExecutor extends Executor {
   protected compute(batch: Batch, signal: AbortSignal): Promise<PackedBatch> {
     const { work, choice, context } = this;
     const isShort = work.onThreads && (context.backend === 'reference' || this.isShort(batch));
- const isForThread = this.pruned?.onThreads ?? (this.cutSearch || isShort);
+    const isForThread = this.pruned?.onThreads ?? (this.cutSearch || isShort);
     return isForThread
       ? work.computeOn(choice.cpu.pool, batch, context)
       : work.computeHere(this.driver, batch, () => choice.dispatcher.backends, signal);

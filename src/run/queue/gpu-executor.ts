@@ -5,15 +5,15 @@ import { type Card, FEEDERS } from '../../backends/gpu/card.js';
 import { isSpared, TARGET_SECONDS } from '../../backends/gpu/protocol.js';
 import { GpuError } from '../../backends/gpu/remedies.js';
 import { type BackendRequest } from '../../backends/request.js';
+import { type PrunedCuts, companyOn } from '../../search/pruning/scope.js';
 import { isForDevice, searchCutter } from '../../search/scope.js';
 import { type PackedBatch } from '../../store/formats/pack.js';
 import { type Batch, type Span } from '../../sweep/plan/plan.js';
+import { BatchDriver } from '../driver.js';
 import { Executor, PRUNED_WIDTH } from './executor.js';
 import { likelyKernels } from './likely-kernels.js';
 import { type FeederFunctions, type GpuShare, isForGpu, type TaskContext } from './protocol.js';
 import { type Work } from './work.js';
-import { type PrunedCuts, companyOn } from '../../search/pruning/scope.js';
-import { BatchDriver } from '../driver.js';
 
 /** The work of a first batch, and of the least, in estimated seconds of one core. */
 const FIRST_BATCH = 0.02;
@@ -81,13 +81,17 @@ export class GpuExecutor extends Executor {
 
   cut(span: Span): Batch {
     const { task, pace } = this.work;
-    return this.pruned?.cut(span) ?? this.cutSearch?.(span) ?? task.plan.firstBatch(span, pace.batchSeconds ?? this.batchSeconds);
+    return (
+      this.pruned?.cut(span) ??
+      this.cutSearch?.(span) ??
+      task.plan.firstBatch(span, pace.batchSeconds ?? this.batchSeconds)
+    );
   }
 
   protected async compute(batch: Batch, signal: AbortSignal): Promise<PackedBatch> {
     const { work, card } = this;
     const isShort = work.onThreads && batch.seconds <= 2 * this.batchSeconds;
- const isForThread = this.pruned?.onThreads ?? (this.cutSearch || isShort);
+    const isForThread = this.pruned?.onThreads ?? (this.cutSearch || isShort);
     try {
       const packed = await (isForThread
         ? work.computeOn(card.feeders.pool, batch, this.context, this.functions)

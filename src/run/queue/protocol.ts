@@ -1,12 +1,12 @@
 // What passes between a sweep and a thread that takes whole batches.
-import { type ConditionCounts } from '../../select/query.js';
 import { type Backend } from '../../backends/backend.js';
 import { type Adapter, type Driver } from '../../backends/gpu/protocol.js';
 import { type BackendRequest } from '../../backends/request.js';
 import { type Scenario } from '../../scenario/scenario.js';
+import { type Company } from '../../search/pruning/finalists.js';
+import { type ConditionCounts } from '../../select/query.js';
 import { type PackedBatch } from '../../store/formats/pack.js';
 import { type Survey } from '../../sweep/plan/survey.js';
-import { type Company } from '../../search/pruning/finalists.js';
 
 /** What a card does of a batch: sift a search, compute the rows with fading, or compute all rows. */
 export type GpuShare = 'search' | 'fading' | 'rows';

@@ -5,6 +5,7 @@ import { type Pool } from '../../backends/cpu/threads/pool.js';
 import { Dispatcher } from '../../backends/dispatch.js';
 import { type BackendRequest } from '../../backends/request.js';
 import { hasFading } from '../../scenario/lookup.js';
+import { type PrunedCuts, isPrunable, prunedCuts } from '../../search/pruning/scope.js';
 import { countsOf } from '../../select/query.js';
 import { type PackedBatch } from '../../store/formats/pack.js';
 import { type SavedBlocks } from '../../store/unfinished/saved-blocks.js';
@@ -13,7 +14,6 @@ import { type Batch, type Plan, type Span } from '../../sweep/plan/plan.js';
 import { typicalTrials } from '../../sweep/plan/trial-counts.js';
 import { type BatchDriver, type Task } from '../driver.js';
 import { type FeederCall, type FeederFunctions, type TaskContext, type ThreadBatch } from './protocol.js';
-import { type PrunedCuts, isPrunable, prunedCuts } from '../../search/pruning/scope.js';
 
 /** For each size of channel, the seconds that a point's draws take. */
 export const drawingOf = ({ scenario, survey }: Plan): number[] =>
@@ -67,7 +67,10 @@ export class Work {
     const { batchSeconds } = this.pace;
     if (!query || reuse || !isPrunable(plan, query)) return undefined;
     const { cut, onThreads } = prunedCuts(plan, query, span, threads);
-    return { cut: batchSeconds ? (rest) => plan.firstBatch(rest, batchSeconds) : cut, onThreads: onThreads && this.onThreads };
+    return {
+      cut: batchSeconds ? (rest) => plan.firstBatch(rest, batchSeconds) : cut,
+      onThreads: onThreads && this.onThreads,
+    };
   }
 
   /** Computes a batch from the main thread, which saves its blocks, so that a long one can be resumed part-way. */
@@ -86,9 +89,7 @@ export class Work {
       this.meter.addBlock(request, trials, recalled ? by : undefined);
       return result;
     };
-    return driver.compute(batch, (request) =>
-      new Dispatcher(backendsFor(request), this.note).evaluate(request, cache),
-    );
+    return driver.compute(batch, (request) => new Dispatcher(backendsFor(request), this.note).evaluate(request, cache));
   }
 
   /** `functions` serve a thread that feeds a card. */

@@ -8,11 +8,11 @@ import { Interpreter } from '../../graph/interpreter.js';
 import { type Formula, type Node, unionOf } from '../../graph/node.js';
 import { ENDS, KEYS, rivalOf } from '../../scenario/keys/parameters.js';
 import { caseLabels, hasFading, hasMargins, marginColumns } from '../../scenario/lookup.js';
+import { rateIn } from '../../scenario/syntax/column-names.js';
 import { channelPower } from '../../sweep/compute/requests.js';
 import { type Walk } from '../../sweep/plan/plan.js';
 import { type Axis } from '../../sweep/quantities/grid.js';
 import { resultColumns, type Rows } from '../../sweep/rows/columns.js';
-import { rateIn } from '../../scenario/syntax/column-names.js';
 
 const NONE = -1;
 

@@ -6,7 +6,29 @@ import { hasSamples, hasSubcarriers } from '../keys/numbered-axes.js';
 import { type End, ENDS, KEYS, twinOf } from '../keys/parameters.js';
 import { canCaseGive, casesOrAll, positionsOf } from '../keys/shapes.js';
 import { LIMITS } from '../limits.js';
-import { axesOf, beamEnds, canBe, entryOf, formulasOf, hasRequirement, hasFading, hasGround, hasHeights, hasModem, hasModePowers, hasMultipath, hasOffset, isExact, isGiven, locationOf, lossesInUse, marginColumns, needsGeometry, positionFormulas, sourceOf } from '../lookup.js';
+import {
+  axesOf,
+  beamEnds,
+  canBe,
+  entryOf,
+  formulasOf,
+  hasRequirement,
+  hasFading,
+  hasGround,
+  hasHeights,
+  hasModem,
+  hasModePowers,
+  hasMultipath,
+  hasOffset,
+  isExact,
+  isGiven,
+  locationOf,
+  lossesInUse,
+  marginColumns,
+  needsGeometry,
+  positionFormulas,
+  sourceOf,
+} from '../lookup.js';
 import { type Given, type Scenario } from '../scenario.js';
 import { locationOfEntry } from '../syntax/entry.js';
 import { type Expression } from '../syntax/expression.js';
@@ -155,12 +177,27 @@ function checkPlanning(scenario: Scenario): void {
 function checkNumberedAxes(scenario: Scenario): void {
   const drawn = formulasOf(scenario).find(({ expression }) => expression.draws > 0);
   if (drawn && !hasSamples(scenario))
-    throw new InputError('it draws a random value, and there are no samples. Add their number, as in samples: 1000', { ...drawn.location, code: 'missing' });
+    throw new InputError('it draws a random value, and there are no samples. Add their number, as in samples: 1000', {
+      ...drawn.location,
+      code: 'missing',
+    });
   if (!hasSubcarriers(scenario)) return;
   if (!scenario.given.has('frequency'))
-    throw refusal(scenario, 'missing', ['subcarriers', 'frequency'], 'they lie round a frequency, and there is none. Give one');
-  for (const key of ['modes', 'required_throughput'].filter((each) => (each === 'modes' ? scenario.radios : hasRequirement(scenario))))
-    throw refusal(scenario, 'conflict', ['subcarriers', key], `a fade margin needs a flat channel, and ${key} asks for one. Remove one`);
+    throw refusal(
+      scenario,
+      'missing',
+      ['subcarriers', 'frequency'],
+      'they lie round a frequency, and there is none. Give one',
+    );
+  for (const key of ['modes', 'required_throughput'].filter((each) =>
+    each === 'modes' ? scenario.radios : hasRequirement(scenario),
+  ))
+    throw refusal(
+      scenario,
+      'conflict',
+      ['subcarriers', key],
+      `a fade margin needs a flat channel, and ${key} asks for one. Remove one`,
+    );
 }
 
 /** What the exact statistics cannot serve at any point. */

@@ -1,11 +1,32 @@
 // Keys that are given but change nothing. They are no error, but the user expects an effect.
 import { CASE_KEYS, setByEveryCase } from '../keys/cases.js';
-import { codeOf, defaultOf, type End, ENDS, KEYS, PARAMETERS } from '../keys/parameters.js';
 import { countKeyOf, hasSamples, hasSubcarriers } from '../keys/numbered-axes.js';
+import { codeOf, defaultOf, type End, ENDS, KEYS, PARAMETERS } from '../keys/parameters.js';
 import { textsOf } from '../keys/settings.js';
 import { canHave, layoutsAt, listsAt } from '../keys/shapes.js';
 import { isVariable } from '../keys/variables.js';
-import { beamEnds, canBe, dishEnds, entryNamed, entryOf, formulasOf, hasDraws, hasExactAmplitudes, hasFading, hasGround, hasHeights, hasMultipath, hasSites, isExact, lacksProfiles, lossesInUse, type LossKey, positionFormulas, scopeOf, sourceOf } from '../lookup.js';
+import {
+  beamEnds,
+  canBe,
+  dishEnds,
+  entryNamed,
+  entryOf,
+  formulasOf,
+  hasDraws,
+  hasExactAmplitudes,
+  hasFading,
+  hasGround,
+  hasHeights,
+  hasMultipath,
+  hasSites,
+  isExact,
+  lacksProfiles,
+  lossesInUse,
+  type LossKey,
+  positionFormulas,
+  scopeOf,
+  sourceOf,
+} from '../lookup.js';
 import { type Given, type Scenario } from '../scenario.js';
 import { type Expression, parseExpression } from '../syntax/expression.js';
 import { DIMENSIONS } from '../syntax/units.js';
@@ -177,11 +198,14 @@ export function unusedKeys(scenario: Scenario): [key: string, reason: string][] 
     }
   };
   for (const { expression } of [...scenario.where, ...positionFormulas(scenario)]) use(expression);
-  for (const text of scenario.keep ? textsOf(scenario.keep) : [])
-    use(parseExpression(text, scopeOf(scenario)));
+  for (const text of scenario.keep ? textsOf(scenario.keep) : []) use(parseExpression(text, scopeOf(scenario)));
   for (const entry of given) if (entry.form === 'formula' && !unused.get(entry.key)) use(entry.expression);
   const settings = ['trials', 'seed', 'outage', 'precision'].filter(
-    (key) => !hasFading(scenario) && !(key === 'seed' && hasDraws(scenario)) && !unused.has(key) && entryOf(scenario, key)?.raw.length,
+    (key) =>
+      !hasFading(scenario) &&
+      !(key === 'seed' && hasDraws(scenario)) &&
+      !unused.has(key) &&
+      entryOf(scenario, key)?.raw.length,
   );
   const cases = entryOf(scenario, 'cases');
   const replaced = cases
@@ -197,8 +221,14 @@ export function unusedKeys(scenario: Scenario): [key: string, reason: string][] 
     ...(scenario.metrics?.includes('outage_ci') && !hasFading(scenario)
       ? [['metrics', 'on outage_ci without a finite k_factor'] as [string, string]]
       : []),
-    ...(isExact(scenario) && !hasDraws(scenario) && entryOf(scenario, 'seed') ? [['seed', 'under trials: inf'] as [string, string]] : []),
-    ...(hasSamples(scenario) && !hasDraws(scenario) && !formulasOf(scenario).some(({ expression }) => expression.names.includes('sample')) ? [['samples', 'without normal, uniform or lognormal in some key'] as [string, string]] : []),
+    ...(isExact(scenario) && !hasDraws(scenario) && entryOf(scenario, 'seed')
+      ? [['seed', 'under trials: inf'] as [string, string]]
+      : []),
+    ...(hasSamples(scenario) &&
+    !hasDraws(scenario) &&
+    !formulasOf(scenario).some(({ expression }) => expression.names.includes('sample'))
+      ? [['samples', 'without normal, uniform or lognormal in some key'] as [string, string]]
+      : []),
     ...settings.map((key): [string, string] => [key, 'without a finite k_factor']),
     ...(entryOf(scenario, 'columns') && !cases?.table?.source
       ? [['columns', 'without a table of cases'] as [string, string]]

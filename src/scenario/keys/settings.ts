@@ -1,27 +1,34 @@
 // The keys of a scenario that are not parameters, and so cannot be swept.
+import { times } from '../../../kernels/language/builder.js';
 import { InputError, within } from '../../base/errors.js';
 import { grouped, listing, quoted, suggestion } from '../../base/wording.js';
 import { LIMITS } from '../limits.js';
 import { type Keep, type Settings } from '../scenario.js';
 import { isMapping, keyOf, type Nested, type Raw } from '../syntax/entry.js';
+import { withOutagesNamed } from '../syntax/expression.js';
+import { parseForm } from '../syntax/form.js';
 import { DIMENSIONS, parseQuantity, plain, shift } from '../syntax/units.js';
 import { parseFlag, parseProbability } from '../syntax/value.js';
 import { METRICS } from './metrics.js';
 import { KEYS, real } from './parameters.js';
 import { isResultName } from './variables.js';
-import { parseForm } from '../syntax/form.js';
-import { times } from '../../../kernels/language/builder.js';
-import { withOutagesNamed } from '../syntax/expression.js';
 
 /** The expressions that a `keep` ranks by. */
 export const rankingsOf = ({ by = 'capacity', pareto }: Keep = {}): string[] =>
   pareto === undefined ? [by] : [by, pareto];
 
 /** The axes that a `keep` aggregates over. Each combination of them is a condition that a design must meet. */
-export const conditionKeys = ({ worst_over: worst = [], mean_over: mean = [] }: Keep = {}): string[] => [...worst, ...mean];
+export const conditionKeys = ({ worst_over: worst = [], mean_over: mean = [] }: Keep = {}): string[] => [
+  ...worst,
+  ...mean,
+];
 
 /** All the expressions of a `keep`. */
-export const textsOf = (keep: Keep): string[] => [...(keep.where ?? []), ...rankingsOf(keep), ...(keep.weight ? [keep.weight] : [])];
+export const textsOf = (keep: Keep): string[] => [
+  ...(keep.where ?? []),
+  ...rankingsOf(keep),
+  ...(keep.weight ? [keep.weight] : []),
+];
 
 export const defaultTop = (per: string[]): number => (per.length > 0 ? 1 : 10);
 
@@ -127,7 +134,9 @@ export function parsePercentile(text: string): number {
   const { amount } = parseQuantity(text.replace('%', ''), DIMENSIONS.none);
   const share = isBare ? amount : shift(amount, -2);
   if (share > 0 && (share < 1 || (share === 1 && !isBare))) return share;
-  throw new InputError(`${quoted(text)} is out of range. Give a share above 0% and up to 100%, as in 5%`, { code: 'out-of-range' });
+  throw new InputError(`${quoted(text)} is out of range. Give a share above 0% and up to 100%, as in 5%`, {
+    code: 'out-of-range',
+  });
 }
 
 const KEEP: { [Key in keyof Keep]-?: (raw: Raw, variables: ReadonlySet<string>) => Keep[Key] } = {

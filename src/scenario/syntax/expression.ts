@@ -7,13 +7,13 @@ import { degreesGiven, takesRadians } from '../checks/angles.js';
 import { bareSlip } from '../checks/bare.js';
 import { codeOf, dimensionOf, WORDS } from '../keys/parameters.js';
 import { LIMITS } from '../limits.js';
+import { outageColumn } from './column-names.js';
 import { DISTRIBUTIONS, drawTerm } from './distributions.js';
 import { type Context, liftLiterals, readLiteral } from './literals.js';
 import { apply, eigenvalueName, type Term } from './term.js';
 import { type Dimension, DIMENSIONS, plain, symbolIn } from './units.js';
-import { WAVELENGTHS } from './wavelengths.js';
-import { outageColumn } from './column-names.js';
 import { parseProbability } from './value.js';
+import { WAVELENGTHS } from './wavelengths.js';
 
 export interface Expression {
   text: string;
@@ -180,9 +180,12 @@ class ExpressionTranslator {
     const name = callee.type === 'Identifier' ? (callee.name as string) : '';
     if (DISTRIBUTIONS.has(name)) return this.draw(name, inputs, context, inner);
     if (!isFunction(name))
-      throw new InputError(`${quoted(name)} is not a function. There are ${[...Object.keys(FUNCTIONS), ...DISTRIBUTIONS.keys()].join(', ')}`, {
-        code: 'unknown',
-      });
+      throw new InputError(
+        `${quoted(name)} is not a function. There are ${[...Object.keys(FUNCTIONS), ...DISTRIBUTIONS.keys()].join(', ')}`,
+        {
+          code: 'unknown',
+        },
+      );
     const isExtreme = name === 'min' || name === 'max';
     const args = inputs.map((input) => this.term(input, isExtreme ? context : inner));
     const count = FUNCTIONS[name].length;

@@ -16,7 +16,9 @@ const BOUNDS = { pass: 3e-8, operation: 4e-8 };
 
 /** A possible NaN doubles them, since no row is then passed over early. */
 export function boundsSeconds(query: Query): number {
-  const operations = [...closureOf([query.score])].filter((node) => node.needsResults && isOperator(node.operation)).length;
+  const operations = [...closureOf([query.score])].filter(
+    (node) => node.needsResults && isOperator(node.operation),
+  ).length;
   const seconds = BOUNDS.pass + BOUNDS.operation * Math.max(0, operations - 1);
   return isFreeOfNaN(query) ? seconds : 2 * seconds;
 }
@@ -63,14 +65,14 @@ export class Budget {
     const channel = sharing > 1 ? ((alone - shared) * sharing) / (sharing - 1) : 0;
     const fixed = survey.trials > survey.points || scenario.trials === Infinity ? HOST.channel : HOST.row;
     this.prices = { channel: channel + fixed, row: alone - channel + HOST.row };
- this.boundsSeconds = boundsSeconds(query);
+    this.boundsSeconds = boundsSeconds(query);
     this.live = box.sum(mask.live);
     this.whole = this.live * (this.prices.row + this.prices.channel / sharing);
     this.remaining = this.whole;
     this.mark = { remaining: this.whole, spent: 0 };
     const sweep = survey.seconds + HOST.row * survey.points;
     const start = Math.max(LEAST_CREDIT, Math.min(RISK.sweep * sweep, RISK.firstBox * this.whole));
- this.credit = (account.credit ?? start) + RISK.box * this.whole;
+    this.credit = (account.credit ?? start) + RISK.box * this.whole;
     if (this.live > 0) account.credit = this.credit;
   }
 

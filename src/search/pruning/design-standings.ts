@@ -9,8 +9,8 @@ import { type Slots } from '../../select/slots.js';
 import { rowsFlagged, type SearchBox } from './box.js';
 import { Cutoffs, type Rivals } from './cutoffs.js';
 import { type MeritBounds, STATUS } from './merit-bounds.js';
-import { type Standings } from './standings.js';
 import { scattered, type Wish } from './probes.js';
+import { type Standings } from './standings.js';
 
 /** For each condition, by its number in the grid, how often it has decided a design. It lasts from box to box. */
 export type Blame = Map<number, number>;
@@ -147,7 +147,8 @@ export class DesignStandings implements Standings {
     this.vouch(bounds);
     const isWhole = needed === this.aggregate.conditions;
     const contenders: number[] = [];
-    for (let i = 0; i < holders.length; i++) if (holders[i] >= 0 && counts[i] + vouched[i] >= needed) contenders.push(i);
+    for (let i = 0; i < holders.length; i++)
+      if (holders[i] >= 0 && counts[i] + vouched[i] >= needed) contenders.push(i);
     const sure = isWhole ? contenders.filter((i) => doubts[i] === 0) : [];
     const hopes = this.meritsOf(best);
     const isAlive = new Uint8Array(faults.map(Math.sign));
@@ -172,7 +173,9 @@ export class DesignStandings implements Standings {
     if (fresh.length > 0) return [{ rows: fresh, priorityOf, isThorough }];
     this.isSuspect.fill(0);
     this.leaderRows = rowsFlagged(open, designs, this.chooseLeaders());
-    const holders = this.bounds.holders.filter((row, design) => row >= 0 && this.isAlive[design] === 1 && !isFresh(row)).sort();
+    const holders = this.bounds.holders
+      .filter((row, design) => row >= 0 && this.isAlive[design] === 1 && !isFresh(row))
+      .sort();
     return [
       ...(isThorough ? [{ rows: holders, priorityOf, isThorough }] : []),
       { rows: this.leaderRows, priorityOf },
@@ -187,7 +190,11 @@ export class DesignStandings implements Standings {
     this.breadth *= 2;
     if (this.breadth >= priorities.length || open.length < FEW_ROWS) return open;
     const least = priorities.toSorted()[priorities.length - this.breadth];
-    return rowsFlagged(open, this.conditions.slots, Uint8Array.from(priorities, (priority) => Number(priority >= least)));
+    return rowsFlagged(
+      open,
+      this.conditions.slots,
+      Uint8Array.from(priorities, (priority) => Number(priority >= least)),
+    );
   }
 
   /** Flags the designs that promise most. Before any probe, one is as good as another for finding a bad condition. */

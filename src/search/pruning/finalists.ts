@@ -36,7 +36,7 @@ export function* finalRequestsOf(box: SearchBox, open: Int32Array, company: Comp
     rows.subarray(...[start, end].map((edge) => firstWhere(rows.length, (i) => rows[i] >= edge)));
   const isCut = group < plan.sharing;
   let request: FinalRequest = { rows: [], finalists: [] };
-  for (let next = 0; next < open.length; ) {
+  for (let next = 0; next < open.length;) {
     const start = isCut ? grid.align(from + open[next], group) - from : open[next] - (open[next] % sharing);
     const end = start + (isCut ? grid.extentsAt(from + start, group).reduce((a, b) => a * b, 1) : sharing);
     const own = new Set<number>();

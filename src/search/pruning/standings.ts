@@ -24,14 +24,26 @@ export interface Standings {
 const SAMPLE = 1 / 12;
 
 /** The rows that surely pass, and reach their group's floor. */
-function sureRows(rows: Int32Array, status: Uint8Array, scores: Float64Array, slots: Int32Array, floors: Float64Array): number[] {
+function sureRows(
+  rows: Int32Array,
+  status: Uint8Array,
+  scores: Float64Array,
+  slots: Int32Array,
+  floors: Float64Array,
+): number[] {
   const sure: number[] = [];
   for (let i = 0; i < rows.length; i++)
     if (scores[rows[i]] >= floors[slots[rows[i]]] && status[rows[i]] === STATUS.passes) sure.push(rows[i]);
   return sure;
 }
 
-function raiseFloors(rows: Int32Array, status: Uint8Array, scores: Float64Array, slots: Int32Array, floors: Float64Array): void {
+function raiseFloors(
+  rows: Int32Array,
+  status: Uint8Array,
+  scores: Float64Array,
+  slots: Int32Array,
+  floors: Float64Array,
+): void {
   for (let i = 0; i < rows.length; i++) {
     const row = rows[i];
     if (scores[row] > floors[slots[row]] && status[row] === STATUS.passes) floors[slots[row]] = scores[row];
@@ -44,7 +56,9 @@ function hopefulRows(
   status: Uint8Array,
   scores: Float64Array,
   slots: Int32Array,
-  floors: Float64Array, room: Int32Array): Int32Array {
+  floors: Float64Array,
+  room: Int32Array,
+): Int32Array {
   let count = 0;
   for (let i = 0; i < rows.length; i++) {
     const row = rows[i];

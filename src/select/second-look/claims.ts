@@ -15,7 +15,10 @@ const counted = (count: number, key: string): string =>
   NOUNS.includes(key) ? `${grouped(count)} ${key}s` : `${grouped(count)} values of ${key}`;
 
 /** For each axis, how many of its values were chosen, and their range in words where they have one. */
-function chosenAlong({ quantities }: Query, { axes, chosen }: Conditions): { axis: number; key: string; count: number; range: string }[] {
+function chosenAlong(
+  { quantities }: Query,
+  { axes, chosen }: Conditions,
+): { axis: number; key: string; count: number; range: string }[] {
   const { grid, scenario } = quantities;
   const conditions = new Interpreter(grid.along(axes).box(0, MAX_COVERED));
   const rows = indicesOf(conditions.values(chosen), 1);
@@ -26,7 +29,12 @@ function chosenAlong({ quantities }: Query, { axes, chosen }: Conditions): { axi
     const values = gather(conditions.values(quantities.get(key)), rows);
     const ends = extremes(values).map((x) => formatterOf(scenario, key, dimension.base)(x));
     const { size: count } = new Set(values);
-    return { axis, key, count, range: kind === 'real' && (ordered || count === 1) ? ` (${[...new Set(ends)].join(' to ')})` : '' };
+    return {
+      axis,
+      key,
+      count,
+      range: kind === 'real' && (ordered || count === 1) ? ` (${[...new Set(ends)].join(' to ')})` : '',
+    };
   });
 }
 

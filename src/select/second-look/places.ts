@@ -24,8 +24,14 @@ export const picked = ({ indices }: Places, which: Int32Array): Places => ({
 /** Each of the first with each of the second, which is the faster. */
 export function crossed(slow: Places, fast: Places): Places {
   const all = multiplesOf(1, slow.length * fast.length);
-  const first = picked(slow, all.map((i) => i / fast.length));
-  const second = picked(fast, all.map((i) => i % fast.length));
+  const first = picked(
+    slow,
+    all.map((i) => i / fast.length),
+  );
+  const second = picked(
+    fast,
+    all.map((i) => i % fast.length),
+  );
   return { length: all.length, indices: new Map([...first.indices, ...second.indices]) };
 }
 

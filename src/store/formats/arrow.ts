@@ -33,7 +33,9 @@ const TYPES: Record<Column['kind'], () => DataType> = {
 
 export const schemaOf = (columns: Column[], metadata: Map<string, string>): Schema =>
   new Schema(
-    columns.map(({ name, kind, unit, isBlank = false }) => new Field(name, TYPES[kind](), isBlank, new Map([['unit', unit]]))),
+    columns.map(
+      ({ name, kind, unit, isBlank = false }) => new Field(name, TYPES[kind](), isBlank, new Map([['unit', unit]])),
+    ),
     metadata,
   );
 

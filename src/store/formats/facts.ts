@@ -25,13 +25,22 @@ const MAX_LISTED = 40;
 
 /** Puts a selection in words, as in "the lowest cost for each case, where …". */
 export function describeKeep(keep: Keep): string {
-  const { ascending, per = [], worst_over: worstOver = [], mean_over: meanOver = [], weight, percentile, where = [] } = keep;
+  const {
+    ascending,
+    per = [],
+    worst_over: worstOver = [],
+    mean_over: meanOver = [],
+    weight,
+    percentile,
+    where = [],
+  } = keep;
   const [by, pareto] = rankingsOf(keep);
   const parts = [
     pareto ? `the front of ${by} against ${pareto}` : `the ${ascending ? 'lowest' : 'highest'} ${by}`,
     meanOver.length > 0 && ` as a mean over ${listing(meanOver)}`,
     weight && ` weighted by ${weight}`,
-    worstOver.length > 0 && ` ${percentile ? `at the worst ${shift(percentile, 2)}%` : 'in the worst case'} over ${listing(worstOver)}`,
+    worstOver.length > 0 &&
+      ` ${percentile ? `at the worst ${shift(percentile, 2)}%` : 'in the worst case'} over ${listing(worstOver)}`,
     per.length > 0 && ` for each ${listing(per)}`,
     where.length > 0 && `, where ${where.join(' and ')}`,
   ];

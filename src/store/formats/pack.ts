@@ -102,7 +102,9 @@ let drain: MessagePort | undefined;
 const padded = (bytes: number): number => Math.ceil(bytes / 8) * 8;
 
 export function pack(columns: Column[], rows: Rows): Body {
-  const views = columns.flatMap((column) => buffersOf(column, rows).map((view) => ({ view, isWide: column.kind === 'point' && !column.isBlank })));
+  const views = columns.flatMap((column) =>
+    buffersOf(column, rows).map((view) => ({ view, isWide: column.kind === 'point' && !column.isBlank })),
+  );
   const bytes = new Uint8Array(views.reduce((sum, { view }) => sum + padded(view?.byteLength ?? 0), 0));
   let offset = 0;
   const buffers = views.flatMap(({ view, isWide }) => {
@@ -116,7 +118,10 @@ export function pack(columns: Column[], rows: Rows): Body {
   const nodes = columns.flatMap(({ name, kind, isBlank }) =>
     kind.startsWith('list') ? [rows.length, isBlank ? 0 : rows.values[name].length] : [rows.length],
   );
-  const nulls = columns.flatMap(({ kind, isBlank }) => [isBlank ? rows.length : 0, ...(kind.startsWith('list') ? [0] : [])]);
+  const nulls = columns.flatMap(({ kind, isBlank }) => [
+    isBlank ? rows.length : 0,
+    ...(kind.startsWith('list') ? [0] : []),
+  ]);
   return { rows: rows.length, nodes, nulls, buffers, bytes, crc: crc32(bytes) };
 }
 

@@ -94,7 +94,7 @@ class DesignSheet {
     const { scenario, review } = provenance;
     this.quantities = new Quantities(scenario);
     // A mean has no one level.
- this.levels = source.columns.some(({ isBlank }) => isBlank) ? [] : levelColumns(this.quantities);
+    this.levels = source.columns.some(({ isBlank }) => isBlank) ? [] : levelColumns(this.quantities);
     this.unserved = unservedIn(scenario, review);
     const hasRemarks = this.unserved.length > 0 || marginColumns(scenario).includes('rain_downtime');
     this.columns = [

@@ -15,6 +15,7 @@ import { type Warnings } from '../../sweep/checks/warnings.js';
 import { addTallies, emptyTally, type Tally } from '../../sweep/compute/tally.js';
 import { type Plan, type Span } from '../../sweep/plan/plan.js';
 import { type Column, type Rows } from '../../sweep/rows/columns.js';
+import { unfinishedColumns } from '../../sweep/rows/means.js';
 import { convert, formatOf } from '../export.js';
 import { makeFolderFor, writeWhole } from '../files.js';
 import { decodeRows, schemaOf } from '../formats/arrow.js';
@@ -26,7 +27,6 @@ import { ArrowWriter, headerBytesFor, type Stored } from '../writer.js';
 import { appendLine, cutAfter, readLines, replaceLines } from './journal.js';
 import { type Claim, lock } from './lock.js';
 import { SavedBlocks } from './saved-blocks.js';
-import { unfinishedColumns } from '../../sweep/rows/means.js';
 import { type JournalEntry, journalOf, type Opening, selectionLines, type State } from './unfinished.js';
 
 /** What saving a selection may cost, as a share of the run's time. A stop loses at least `everyMs`. */

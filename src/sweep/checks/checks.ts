@@ -8,19 +8,31 @@ import { GAS_RANGE_GHZ } from '../../model/propagation/gases.js';
 import { MULTIPATH_RANGE } from '../../model/propagation/multipath.js';
 import { RAIN_RANGE } from '../../model/propagation/rain.js';
 import { canBeAbsent } from '../../scenario/keys/cases.js';
+import { hasSubcarriers } from '../../scenario/keys/numbered-axes.js';
 import { codeOf, type End, ENDS, type Parameter, wordOf } from '../../scenario/keys/parameters.js';
 import { COORDINATE } from '../../scenario/keys/positions.js';
 import { canHave, listsAt, shapedCases } from '../../scenario/keys/shapes.js';
 import { LIMITS } from '../../scenario/limits.js';
-import { beamEnds, hasExactAmplitudes, hasGround, hasMultipath, hasSites, isExact, lacksProfiles, lossesInUse, needsGeometry, ratedEnds, sourceOf } from '../../scenario/lookup.js';
+import {
+  beamEnds,
+  hasExactAmplitudes,
+  hasGround,
+  hasMultipath,
+  hasSites,
+  isExact,
+  lacksProfiles,
+  lossesInUse,
+  needsGeometry,
+  ratedEnds,
+  sourceOf,
+} from '../../scenario/lookup.js';
 import { allows, describeRange, show } from '../../scenario/syntax/bounds.js';
 import { LINEAR } from '../plan/cost.js';
+import { rayFrequency } from '../quantities/band.js';
 import { multipathOccurrence } from '../quantities/downtime.js';
 import { LINES } from '../quantities/layouts.js';
 import { type Mask } from '../quantities/mask.js';
 import { emptyRays } from '../quantities/near-field.js';
-import { hasSubcarriers } from '../../scenario/keys/numbered-axes.js';
-import { rayFrequency } from '../quantities/band.js';
 import { type Quantities } from '../quantities/quantities.js';
 import { type Check } from './check.js';
 import { exactChecks } from './exact.js';
@@ -182,7 +194,8 @@ function* bandChecks(quantities: Quantities): Iterable<Check> {
     broken: frequency.mul(2).below(bandwidth),
     inputs: [bandwidth, frequency],
     related: ['frequency', 'subcarriers'],
-    problem: (width, carrier) => `a band of ${formatValue(width, 'Hz')} round ${formatValue(carrier, 'Hz')} reaches below 0 Hz`,
+    problem: (width, carrier) =>
+      `a band of ${formatValue(width, 'Hz')} round ${formatValue(carrier, 'Hz')} reaches below 0 Hz`,
     remedy: `Give a narrower band or a higher frequency, ${OR_DROP}`,
   };
 }

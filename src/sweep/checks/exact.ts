@@ -1,8 +1,8 @@
 // The points whose distribution of capacity is known exactly, and those that `trials: inf` must refuse.
-import { codeOf, ENDS, wordOf } from '../../scenario/keys/parameters.js';
-import { spectralColumns } from '../../scenario/keys/metrics.js';
-import { LIMITS } from '../../scenario/limits.js';
 import { type Node } from '../../graph/node.js';
+import { spectralColumns } from '../../scenario/keys/metrics.js';
+import { codeOf, ENDS, wordOf } from '../../scenario/keys/parameters.js';
+import { LIMITS } from '../../scenario/limits.js';
 import { type Quantities } from '../quantities/quantities.js';
 import { type Check } from './check.js';
 
@@ -27,8 +27,20 @@ export function exactChecks(quantities: Quantities): Check[] {
   const limit = quantities.own('stream_limit');
   const streams = antennas.ports('rx').apply('min', antennas.ports('tx'));
   return [
-check('scheme', scheme, scheme.equals(codeOf('equal')).isZero(), (code) => `trials: inf serves equal power, and not ${wordOf(code)}`, 'Give scheme: equal'),
-check('polarization', polarization, polarization.equals(codeOf('dual')), () => 'trials: inf serves one polarisation', 'Give vertical or horizontal'),
+    check(
+      'scheme',
+      scheme,
+      scheme.equals(codeOf('equal')).isZero(),
+      (code) => `trials: inf serves equal power, and not ${wordOf(code)}`,
+      'Give scheme: equal',
+    ),
+    check(
+      'polarization',
+      polarization,
+      polarization.equals(codeOf('dual')),
+      () => 'trials: inf serves one polarisation',
+      'Give vertical or horizontal',
+    ),
     ...correlations,
     check('stream_limit', limit, limit.below(Infinity), () => 'trials: inf serves no limit on a stream', 'Remove it'),
     check(

@@ -28,6 +28,8 @@ import { type Plan } from '../plan/plan.js';
 import { Scanner } from '../plan/scan.js';
 import { trialsToResolve, MIN_TAIL } from '../plan/trial-counts.js';
 import { MAX_SPREAD_DB, unevenRays } from '../quantities/near-field.js';
+import { Quantities } from '../quantities/quantities.js';
+import { mayBeExact } from './exact.js';
 import {
   tableWarnings,
   uncountedFadeWarnings,
@@ -37,8 +39,6 @@ import {
   setAsideWarnings,
 } from './hop-warnings.js';
 import { namesOf, combinationsWith } from './point-names.js';
-import { Quantities } from '../quantities/quantities.js';
-import { mayBeExact } from './exact.js';
 
 export interface Warnings {
   warnings: string[];

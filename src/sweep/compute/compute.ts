@@ -52,9 +52,12 @@ async function partsOf(plan: Walk, points: Points, placed: PlacedRequest, evalua
 }
 
 /** `rates` take the place of the scenario's. */
-export async function computePoints(plan: Walk,
+export async function computePoints(
+  plan: Walk,
   points: Points,
-  evaluate: Evaluate, rates = plan.scenario.rates ?? []): Promise<Computed> {
+  evaluate: Evaluate,
+  rates = plan.scenario.rates ?? [],
+): Promise<Computed> {
   const requests = requestsOf(plan, points, rates);
   const parts = (await Promise.all(requests.map((placed) => partsOf(plan, points, placed, evaluate)))).flat();
   if (spectralColumns(plan.scenario).length > 0)

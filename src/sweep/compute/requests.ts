@@ -1,5 +1,12 @@
 // Points as requests for a back end.
-import { type Fading, type FadingRequest, type Links, type Receivers, type RowRequest, SCHEME } from '../../backends/request.js';
+import {
+  type Fading,
+  type FadingRequest,
+  type Links,
+  type Receivers,
+  type RowRequest,
+  SCHEME,
+} from '../../backends/request.js';
 import { selectRows } from '../../backends/split.js';
 import { indicesOf, repeatRuns } from '../../base/arrays.js';
 import { type Node } from '../../graph/node.js';
@@ -108,7 +115,11 @@ function kindsOf(
 }
 
 /** One request for each shape and seed with fading, and one for each without. */
-export function requestsOf(plan: Walk & { keepTrials?: boolean }, points: Points, rates = plan.scenario.rates ?? []): PlacedRequest[] {
+export function requestsOf(
+  plan: Walk & { keepTrials?: boolean },
+  points: Points,
+  rates = plan.scenario.rates ?? [],
+): PlacedRequest[] {
   if (points.length === 0) return [];
   const { quantities, scenario, features, keepTrials = false } = plan;
   const { eigenvalues } = scenario;

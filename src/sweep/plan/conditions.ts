@@ -27,6 +27,9 @@ export function cursorsAcross(
 /** What each chosen combination of the axes adds to a cursor. */
 export function conditionOffsets({ grid, quantities }: Walk, axes: number[], chosen: Node): Float64Array {
   const conditions = new Interpreter(grid.along(axes).box(0, Infinity));
-  const offset = quantities.indexAlong(axes, axes.map((axis) => grid.steps[axis]));
+  const offset = quantities.indexAlong(
+    axes,
+    axes.map((axis) => grid.steps[axis]),
+  );
   return gather(conditions.values(offset), indicesOf(conditions.values(chosen), 1));
 }

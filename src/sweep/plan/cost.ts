@@ -37,8 +37,7 @@ function capacityCost(quantities: Quantities, sharing: number, isFrozen: boolean
 }
 
 /** The cost by which shards are cut. */
-export const cuttingCost = (quantities: Quantities, sharing: number): Node =>
-  capacityCost(quantities, sharing, true);
+export const cuttingCost = (quantities: Quantities, sharing: number): Node => capacityCost(quantities, sharing, true);
 
 /** The cost that sizes batches and serves estimates. It may be improved. */
 export function estimatedCost(quantities: Quantities, sharing: number): Node {

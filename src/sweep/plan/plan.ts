@@ -9,6 +9,7 @@ import { intervalColumns } from '../../scenario/keys/metrics.js';
 import { conditionKeys } from '../../scenario/keys/settings.js';
 import { canBe, hasFading, locationOf } from '../../scenario/lookup.js';
 import { type Scenario } from '../../scenario/scenario.js';
+import { type Check } from '../checks/check.js';
 import { checksOf } from '../checks/checks.js';
 import { featuresOf } from '../quantities/antennas.js';
 import { Grid } from '../quantities/grid.js';
@@ -19,7 +20,6 @@ import { checkTrialsFit } from './memory.js';
 import { Scanner, strata } from './scan.js';
 import { type Survey, surveyGrid } from './survey.js';
 import { typicalTrials } from './trial-counts.js';
-import { type Check } from '../checks/check.js';
 
 /** A stretch of the walk, in points. */
 export interface Span {

@@ -33,7 +33,13 @@ export const featuresOf = (scenario: Scenario): Features => ({
   correlated: hasFading(scenario) && ENDS.some((end) => canBe(scenario, `${end}_correlation`, (rho) => rho > 0)),
 });
 
-const smoothPathOf = (names: Names): (string | Node)[] => ['distance', 'tx_height', 'rx_height', 'earth_factor', rayWavelength(names)];
+const smoothPathOf = (names: Names): (string | Node)[] => [
+  'distance',
+  'tx_height',
+  'rx_height',
+  'earth_factor',
+  rayWavelength(names),
+];
 
 const hopOf = ([txHeight, rxHeight, earthFactor, wavelength]: number[]): Hop => ({
   txHeight,

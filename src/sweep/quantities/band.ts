@@ -10,7 +10,10 @@ export function rayFrequency(names: Names): Node {
   const count = countAlong(names.scenario, SUBCARRIER);
   const carrier = names.get('frequency');
   if (count === 0) return carrier;
-  const offset = names.own(SUBCARRIER.name).sub((count - 1) / 2).div(count);
+  const offset = names
+    .own(SUBCARRIER.name)
+    .sub((count - 1) / 2)
+    .div(count);
   return carrier.add(names.get('bandwidth').mul(offset));
 }
 

@@ -144,6 +144,6 @@ export class Path {
     const { names, antennas } = this;
     const [tx, rx] = ENDS.map((end) => antennas.lowestHeight(end));
     const wavelength = measure === 'lossDb' ? rayWavelength(names) : names.get('wavelength');
- return names.call(this.walks[measure], tx, this.profile, 'earth_factor', wavelength, isVertical, rx);
+    return names.call(this.walks[measure], tx, this.profile, 'earth_factor', wavelength, isVertical, rx);
   }
 }

@@ -8,13 +8,15 @@ import { Ranges } from '../../graph/range.js';
 import { remembered } from '../../graph/remembered.js';
 import { dishGainDb, farField } from '../../model/budget.js';
 import { standardNormal, standardUniform } from '../../model/draws.js';
-import { SAMPLE } from '../../scenario/keys/numbered-axes.js';
-import { drawIn } from '../../scenario/syntax/distributions.js';
 import { SPEED_OF_LIGHT } from '../../model/geometry.js';
 import { formulasInOrder } from '../../scenario/checks/formulas.js';
+import { rateColumns } from '../../scenario/keys/metrics.js';
+import { SAMPLE } from '../../scenario/keys/numbered-axes.js';
 import { defaultOf, type End, ENDS, KEYS, ratioOf } from '../../scenario/keys/parameters.js';
 import { canGive, dishEnds, hasFading, locationOf, ratedEnds, sourceOf } from '../../scenario/lookup.js';
 import { type Given, type Scenario } from '../../scenario/scenario.js';
+import { rateIn } from '../../scenario/syntax/column-names.js';
+import { drawIn } from '../../scenario/syntax/distributions.js';
 import { eigenvalueIn, fold, type Term } from '../../scenario/syntax/term.js';
 import { resultColumns, resultKeyOf } from '../rows/columns.js';
 import { Antennas } from './antennas.js';
@@ -25,14 +27,15 @@ import { type Names } from './names.js';
 import { Path } from './path.js';
 import { powerOf } from './power.js';
 import { RadioModes } from './radio-modes.js';
-import { rateColumns } from '../../scenario/keys/metrics.js';
-import { rateIn } from '../../scenario/syntax/column-names.js';
 
 /** Under Rayleigh fading these may be absent. Any value then serves that keeps the line of sight finite. */
 const STAND_INS: Record<string, number> = { frequency: SPEED_OF_LIGHT, distance: 1 };
 
 /** Every design meets the same samples, so their draws are remembered. */
-const STANDARD_DRAWS = { normal: remembered(standardNormal, 20, 2 ** 18), uniform: remembered(standardUniform, 20, 2 ** 18) };
+const STANDARD_DRAWS = {
+  normal: remembered(standardNormal, 20, 2 ** 18),
+  uniform: remembered(standardUniform, 20, 2 ** 18),
+};
 
 /** The most values of one node that are looked at to find its range. */
 const MAX_TABULATED = { formula: 2 ** 15, operation: 2 ** 10 };

@@ -14,10 +14,10 @@ import {
   siteKeys,
 } from '../../scenario/lookup.js';
 import { type Given, type Scenario } from '../../scenario/scenario.js';
+import { outageColumn } from '../../scenario/syntax/column-names.js';
 import { eigenvalueIn } from '../../scenario/syntax/term.js';
 import { LATER_DERIVED } from '../../scenario/syntax/units.js';
 import { gridOf } from '../quantities/grid.js';
-import { outageColumn } from '../../scenario/syntax/column-names.js';
 
 export interface Column {
   name: string;

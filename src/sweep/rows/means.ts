@@ -37,7 +37,8 @@ export class Means {
     for (const text of isAveraged ? rankingsOf(keep) : []) this.ranking(text);
     this.shown = [...this.terms.keys()];
     for (const name of isAveraged ? this.eigenvalueNames : []) this.of(name);
-    for (const text of isAveraged ? (keep.where ?? []) : []) this.verdict(parseExpression(text, scopeOf(scenario)).tree);
+    for (const text of isAveraged ? (keep.where ?? []) : [])
+      this.verdict(parseExpression(text, scopeOf(scenario)).tree);
   }
 
   varies({ axes }: Node): boolean {
@@ -89,7 +90,9 @@ export class Means {
       const isShown = this.shown.includes(column.name) && (column.kind === 'real' || column.name === 'trials');
       return !isShown && this.varies(quantities.get(column.name));
     };
-    return summaryColumns(quantities.scenario).map((column) => (isBlank(column) ? { ...column, isBlank: true } : column));
+    return summaryColumns(quantities.scenario).map((column) =>
+      isBlank(column) ? { ...column, isBlank: true } : column,
+    );
   }
 
   /** A finished file has those, and then the means that do not follow from them. */
@@ -110,8 +113,7 @@ export class Means {
     const { offsets } = rows;
     const values = { ...rows.values };
     for (const name of this.shown) values[name] = rows.values[meanName(name)];
-    if (this.terms.has('trials'))
-      values.trials = values.trials.map(Math.round);
+    if (this.terms.has('trials')) values.trials = values.trials.map(Math.round);
     for (const [k, name] of this.eigenvalueNames.filter((each) => this.terms.has(each)).entries())
       for (let row = 0; row < rows.length; row++)
         if (offsets![row] + k < offsets![row + 1]) values.eigenvalues[offsets![row] + k] = values[meanName(name)][row];
@@ -119,20 +121,26 @@ export class Means {
   }
 
   private get numericResults(): string[] {
-    return resultColumns(this.quantities.scenario).flatMap(({ name, kind }) => (['real', 'count'].includes(kind) ? [name] : []));
+    return resultColumns(this.quantities.scenario).flatMap(({ name, kind }) =>
+      ['real', 'count'].includes(kind) ? [name] : [],
+    );
   }
 
   /** Lists of different lengths have no mean. */
   private get eigenvalueNames(): string[] {
     const { quantities } = this;
-    const hasMeans = quantities.scenario.eigenvalues && !Object.values(quantities.antennas.counts).some((count) => this.varies(count));
+    const hasMeans =
+      quantities.scenario.eigenvalues && !Object.values(quantities.antennas.counts).some((count) => this.varies(count));
     return Array.from({ length: hasMeans ? mostEigenvalues(quantities) : 0 }, (_, k) => eigenvalueName(k));
   }
 
   private meanOf(name: string, node: Node): Node {
     if (!this.varies(node)) return node;
     this.terms.set(name, node);
-    return node.graph.result({ kind: 'mean', name }, node.axes.filter((axis) => !this.axes.includes(axis)));
+    return node.graph.result(
+      { kind: 'mean', name },
+      node.axes.filter((axis) => !this.axes.includes(axis)),
+    );
   }
 }
 

@@ -21,7 +21,9 @@ const meanIn = (rows: Rows, name: string): ArrayLike<number> =>
 
 /** A column stands for its node, so that a file is read as it was written. All else follows from `point`. */
 export function tableOf(quantities: Quantities, rows: Rows): Table {
-  const names = Object.keys(rows.values).filter((name) => /^\w+$/.test(name) && !['eigenvalues', CONDITIONS.name].includes(name));
+  const names = Object.keys(rows.values).filter(
+    (name) => /^\w+$/.test(name) && !['eigenvalues', CONDITIONS.name].includes(name),
+  );
   const columns = new Map(names.map((name) => [quantities.get(name), rows.values[name]]));
   const stored = (node: Node): ArrayLike<number> | undefined => {
     if (node.result?.kind === 'eigenvalue') return eigenvaluesAt(rows, node.result.index);

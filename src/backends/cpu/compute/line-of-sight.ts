@@ -2,6 +2,7 @@
 // not the decomposition, so these run in float64 lanes at no real cost.
 import { times } from '../../../../kernels/language/builder.js';
 import { hasByte } from '../../../base/arrays.js';
+import { productOf } from '../../../base/vectors.js';
 import { errorLimit } from '../../../model/accuracy.js';
 import { txPorts } from '../../../model/geometry.js';
 import { portGain } from '../../mixture.js';
@@ -22,7 +23,6 @@ import { type Machine } from '../machine/machine.js';
 import { ARENAS } from '../machine/memory.js';
 import { Engine, type Mixture, problemOf } from './engine.js';
 import { Tracer } from './tracer.js';
-import { productOf } from '../../../base/vectors.js';
 
 const ERROR_LIMIT = errorLimit(1, 0);
 /** Few enough lanes to stay in the cache. */

@@ -1,6 +1,13 @@
 // Drives the kernels of the exact statistics, on one channel's ensemble at a time.
 import { ARENA_BYTES, MAX_ROWS, TRIAL_STEP } from '../../../../kernels/simd/arena.js';
-import { ENTRY_GROUP, exactMoments, exactTransform, NODE, NODE_SIZE, ROOM_VECTORS } from '../../../../kernels/simd/exact.js';
+import {
+  ENTRY_GROUP,
+  exactMoments,
+  exactTransform,
+  NODE,
+  NODE_SIZE,
+  ROOM_VECTORS,
+} from '../../../../kernels/simd/exact.js';
 import { type Ensemble } from '../../../model/wishart/ensemble.js';
 import { FourierDistribution, type SeriesFilter, type Support } from '../../../model/wishart/inversion.js';
 import { type Machine } from '../machine/machine.js';
@@ -26,7 +33,14 @@ export class Quadrature {
   };
 
   constructor(machine: Machine) {
-    this.engine = new Engine(machine, { rx: 1, tx: 1, linear: false, shaped: false, modem: false }, 64, ARENAS.spare, false, 1);
+    this.engine = new Engine(
+      machine,
+      { rx: 1, tx: 1, linear: false, shaped: false, modem: false },
+      64,
+      ARENAS.spare,
+      false,
+      1,
+    );
     this.vectorBytes = machine.target.vectorBytes;
   }
 

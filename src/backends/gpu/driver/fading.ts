@@ -72,7 +72,7 @@ export class FadingRun {
           ? Math.max(CUTOFF.nothing, ...order.ends[row].map(([, high]) => high))
           : usual;
       const cutoff = highestRate > 0 ? Math.max(reach, highestRate) : reach;
- this.tables.rows[row * ROW_SIZE + ROW.cutoff] = Math.min(cutoff, CUTOFF.everything);
+      this.tables.rows[row * ROW_SIZE + ROW.cutoff] = Math.min(cutoff, CUTOFF.everything);
     }
     this.items = layout.closedForm
       ? itemsOf(request.firstRow, closedFormWidth(layout))

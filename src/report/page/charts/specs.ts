@@ -24,7 +24,8 @@ function textOf({ slices, measure }: Plot, row: number): string {
 const isLogarithmic = ({ name }: PageQuantity): boolean => name.startsWith('p_below_');
 
 /** Infinite values have no place on a scale, and 0 has none on a logarithmic one. */
-const isDrawable = (measure: PageQuantity, x: number): boolean => Number.isFinite(x) && (x > 0 || !isLogarithmic(measure));
+const isDrawable = (measure: PageQuantity, x: number): boolean =>
+  Number.isFinite(x) && (x > 0 || !isLogarithmic(measure));
 
 function measured(plot: Plot): { title: string; size: number; rows: number[] } {
   const { slices, measure } = plot;
@@ -93,7 +94,9 @@ export function curves(plot: Plot, x: number, series?: number): TopLevelSpec {
       text: i % every === 0 && textOf(plot, row),
     };
   });
-  const scaling = isLogarithmic(measure) ? { scale: { type: 'log' }, axis: { format: '~e' } } : { scale: { zero: false } };
+  const scaling = isLogarithmic(measure)
+    ? { scale: { type: 'log' }, axis: { format: '~e' } }
+    : { scale: { zero: false } };
   const y = { field: 'y', type: 'quantitative', title, ...scaling };
   const isCase = axes[x].name === 'case';
   const area = {
@@ -218,7 +221,7 @@ export function heatMap(plot: Plot, x: number, y: number): TopLevelSpec {
   };
   const legend = { format: '.9~g', gradientLength: 220, tickCount: 4 };
   const scale = { scheme: 'viridis', ...(isLogarithmic(measure) && { type: 'log' }) };
- const color = { field: 'y', type: 'quantitative', title, scale, legend };
+  const color = { field: 'y', type: 'quantitative', title, scale, legend };
   const cellOf = (row: number): object => ({
     a: slices.indices[x][row],
     b: slices.indices[y][row],
