@@ -90,7 +90,7 @@ def dish(d, s):
     return np.vstack(rows)
 
 
-def grams(los, gain=np.float32(1), shift=0):
+def grams(los, gain=1, shift=0):
     """shift*I + gain*H*H' for each K."""
     n = len(los)
     cross = (W[n].reshape(-1, n) @ los.conj().T).reshape(-1, n, n)
