@@ -123,7 +123,7 @@ describe.skipIf(!backends.opencl)('with an OpenCL device', SLOW, () => {
     const args = 'run a.yaml --device opencl --out';
     const env = { MIMO_SWEEP_DISPATCH_SECONDS: 0.005 };
     await json(`${args} whole.arrow`, env);
-    expect((await cli(`${args} a.arrow`, { ...env, ...faultyOpenCl('lost', 10) })).code).toBe(1);
+    expect((await cli(`${args} a.arrow`, { ...env, ...faultyOpenCl('lost', 24) })).code).toBe(1);
     expect((await json(`${args} a.arrow`, env)).resumed).toBeGreaterThan(0);
     expect(columnsOf(table('a.arrow'))).toEqual(columnsOf(table('whole.arrow')));
   });

@@ -90,11 +90,13 @@ export class ArrowWriter {
     return this.file.close();
   }
 
-  /** There may be no room for a review, or for other warnings than a run was begun with. The footer, which readers use, has them. */
+  /** There may be no room for a review, for other warnings than a run was begun with, or for the axes of one that an earlier release began. The footer, which readers use, has them. */
   private fitted(schema: Schema): Buffer {
     const whole = encodeSchema(schema);
     if (whole.length + MIN_SPARE_BYTES <= this.headerBytes) return whole;
-    const metadata = [...schema.metadata].filter(([key]) => !['warnings', 'review'].map(metadataKey).includes(key));
+    const metadata = [...schema.metadata].filter(
+      ([key]) => !['warnings', 'review', 'axes'].map(metadataKey).includes(key),
+    );
     return encodeSchema(new Schema(schema.fields, new Map(metadata)));
   }
 

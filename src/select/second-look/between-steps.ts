@@ -7,7 +7,16 @@ import { summaryColumns } from '../../sweep/rows/columns.js';
 import { type TriedDesign, type Outcomes } from './design.js';
 import { turnsBetween } from './phases.js';
 import { along, crossed, picked, type Places, stepsOf } from './places.js';
-import { type Doubt, rankingName, rankingText, stepText, TOLERANCE, valueText } from './wording.js';
+import {
+  type Doubt,
+  rankingName,
+  rankingText,
+  shortened,
+  stepText,
+  TOLERANCE,
+  valueText,
+  whereText,
+} from './wording.js';
 
 /** The places on a line at least, and in each turn of a phase. */
 const PLACES = { least: 128, inTurn: 12 };
@@ -162,7 +171,7 @@ export class StepSearch {
     const ranking =
       isLower &&
       `has ${rankingName(query)} ${rankingText(query, lowest.score)}, and not ${rankingText(query, this.score)},`;
-    const test = query.keep.where?.join(' and ');
+    const test = whereText(query);
     const also = isLower && failing ? `, and fails ${test}` : '';
     const step = stepText(quantities, key, await this.widthAt(spot, isLower));
     return {
@@ -189,7 +198,7 @@ export class StepSearch {
         ),
       );
     };
-    return axes.map(textOf).join(', ');
+    return shortened(axes.map(textOf).join(', '));
   }
 
   /** How wide the stretch round a spot is in which the design fails, or has half the dip's depth, in the key's own unit. It errs on the narrow side. */

@@ -3,7 +3,7 @@ import { extremes } from '../../base/arrays.js';
 import { type TriedDesign } from './design.js';
 import { turnsBetween } from './phases.js';
 import { along, crossed, HERE, middlesOf, type Places, stepsOf } from './places.js';
-import { type Doubt, rankingName, rankingText, stepText, TOLERANCE } from './wording.js';
+import { type Doubt, rankingName, rankingText, stepText, TOLERANCE, whereText } from './wording.js';
 
 /** The places along the axis at least, and in each turn of a phase. */
 const PLACES = { least: 128, inTurn: 8 };
@@ -11,7 +11,7 @@ const PLACES = { least: 128, inTurn: 8 };
 /** `score` is what the grid gave the design. */
 export async function doubtOnFinerSteps(design: TriedDesign, axis: number, score: number): Promise<Doubt | undefined> {
   const { query, allowance } = design.setting;
-  const { quantities, aggregate, means, keep } = query;
+  const { quantities, aggregate, means } = query;
   const { grid } = quantities;
   const { key, length } = grid.axes[axis];
   const seconds = design.conditionSeconds * grid.count(aggregate?.axes ?? []);
@@ -36,7 +36,7 @@ export async function doubtOnFinerSteps(design: TriedDesign, axis: number, score
   const [first, second] = design.at(along(axis, [0, 1])).values(quantities.get(key));
   const finding = isLower
     ? `has ${rankingName(query)} ${rankingText(query, verdict.score)}, and not ${rankingText(query, score)},`
-    : `fails ${keep.where!.join(' and ')}`;
+    : `fails ${whereText(query)}`;
   return {
     key,
     finding: `${finding} once the values between the steps count too`,

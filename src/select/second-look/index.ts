@@ -15,7 +15,7 @@ import { Allowance } from './allowance.js';
 import { StepSearch } from './between-steps.js';
 import { TriedDesign, Setting } from './design.js';
 import { doubtOnFinerSteps } from './finer-steps.js';
-import { type Doubt } from './wording.js';
+import { type Doubt, shortened } from './wording.js';
 
 export interface SecondLook {
   warnings: string[];
@@ -128,7 +128,7 @@ function warningsOf(answer: Answer, doubts: Look['doubts'], tried: number): stri
     const [name] = answer.only([row]).describe(naming);
     const rest =
       others.length > 0 ? `. Of the ${tried} designs that were tried, ${others.length + 1} have such a fault` : '';
-    return `${key}: ${name ? `the design with ${name}` : 'the design'} ${finding}${rest}. ${remedy}`;
+    return `${key}: ${name ? `the design with ${shortened(name)}` : 'the design'} ${finding}${rest}. ${remedy}`;
   });
 }
 

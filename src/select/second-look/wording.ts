@@ -20,7 +20,12 @@ export interface Doubt {
   remedy: string;
 }
 
-export const rankingName = ({ keep }: Query): string => rankingsOf(keep)[0];
+/** A file's header has room for only so much of a user's text. */
+export const shortened = (text: string): string => (text.length > 200 ? `${text.slice(0, 199)}…` : text);
+
+export const rankingName = ({ keep }: Query): string => shortened(rankingsOf(keep)[0]);
+
+export const whereText = ({ keep: { where = [] } }: Query): string => shortened(where.join(' and '));
 
 /** A score as the value of the ranking, with its unit. */
 export function rankingText(query: Query, score: number): string {
