@@ -36,6 +36,8 @@ const FOLDS: Record<Fold, { operation: Operation; identity: number }> = {
   least: { operation: 'min', identity: Infinity },
   greatest: { operation: 'max', identity: -Infinity },
   sum: { operation: 'add', identity: 0 },
+  mantissa: { operation: 'mul', identity: 1 },
+  exponent: { operation: 'add', identity: 0 },
 };
 
 /** The values and the addresses that are at hand within one nest. */
@@ -245,8 +247,14 @@ export class Emitter {
     const operands = folds.map((fold) => fold.operands[0]);
     const scope = this.scopeOf(operands, dims, folds);
     let totals: Real[] = [];
-    const add = (fold: Step, i: number): void =>
-      totals[i].set(k.vector(ruleOf(fold).operation, totals[i], scope.valueOf(operands[i])));
+    const add = (fold: Step, i: number): void => {
+      if (fold.operation === 'exponent') return;
+      const total = k.vector(ruleOf(fold).operation, totals[i], scope.valueOf(operands[i]));
+      if (fold.operation !== 'mantissa') return totals[i].set(total);
+      const { mantissa, exponent } = k.split(total);
+      totals[i].set(mantissa);
+      totals[i + 1].set(totals[i + 1].add(exponent));
+    };
     scope.run(
       () => folds.forEach(add),
       (depth, inner) => {

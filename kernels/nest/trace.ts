@@ -5,7 +5,10 @@ import { Builder, type Operand, type Operation, Real } from '../language/builder
 /** A set of loops, with one bit for each. */
 export type Dims = number;
 
-export type Fold = 'least' | 'greatest' | 'sum';
+/** A `mantissa` fold is a product whose powers of two go into the `exponent` fold that is the next step. */
+const FOLDS = ['least', 'greatest', 'sum', 'mantissa', 'exponent'] as const;
+
+export type Fold = (typeof FOLDS)[number];
 
 export type StepOperation =
   Operation | Fold | 'literal' | 'input' | 'gather' | 'select' | 'both' | 'either' | 'not' | 'log2' | 'twoTo';
@@ -26,7 +29,7 @@ export interface Step {
   uses: Step[];
 }
 
-export const isFold = ({ operation }: Step): boolean => ['least', 'greatest', 'sum'].includes(operation);
+export const isFold = ({ operation }: Step): boolean => FOLDS.includes(operation as Fold);
 
 const MASKS = new Set<StepOperation>(['lt', 'le', 'both', 'either', 'not']);
 const COMMUTING = new Set<StepOperation>(['add', 'mul', 'both', 'either']);
@@ -101,6 +104,12 @@ export class Trace extends Builder {
   /** Folds x over every loop but those of `dims`. */
   fold(operation: Fold, x: Real, dims: Dims): Real {
     return this.named({ ...this.fresh(operation, [this.stepOf(x)]), dims });
+  }
+
+  /** The sum of log2 x over those loops, for the price of a product. */
+  foldLogarithms(x: Real, dims: Dims): Real {
+    const [mantissa, exponent] = (['mantissa', 'exponent'] as const).map((part) => this.fold(part, x, dims));
+    return this.log2(mantissa).add(exponent);
   }
 
   apply(operation: Operation, x: Operand, y?: Operand): Real {

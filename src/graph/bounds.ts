@@ -90,6 +90,11 @@ export class Bounds {
     return this.grouped;
   }
 
+  /** 2 to the power of the capacity, unless that could overflow. */
+  get product(): Interval | undefined {
+    return this.products.length === 1 ? this.products[0] : undefined;
+  }
+
   /** An end is NaN where it is not known. */
   of(node: Node): Interval {
     if (!node.needsResults) return exactly(this.lowering.value(node));
@@ -106,7 +111,7 @@ export class Bounds {
       const rank = this.rankOf(node.operands[1 - constant]);
       return factor > 0 ? rank : negated(rank);
     }
-    return isCapacity(node) && this.products.length === 1 ? this.products[0] : this.of(node);
+    return (isCapacity(node) && this.product) || this.of(node);
   }
 
   /** Masks for where the node surely holds, and where it surely fails. */

@@ -22,7 +22,7 @@ const MAX_TOP = 2 ** 16;
 /** Nodes are lowered by recursion. */
 export const DEEPEST = 1000;
 /** A batch has many points, since each computes the rows of its own winners, unless a stop would lose too much. */
-const BATCH = { least: 2 ** 18, seconds: 0.4, forEachThread: 6 };
+const BATCH = { least: 2 ** 18, seconds: 0.4, forEachThread: 6, meansForEachThread: 2 };
 
 /** What the code of a search follows. */
 export type Traits = Counts & { scheme: number };
@@ -135,7 +135,7 @@ export function pointSeconds(plan: Plan, query: Query): number {
   const tables = [...closureOf([score, cost, verdict, ...terms])].some((node) => hasTable(node) && !isRequiredSnr(node))
     ? 2e-8 * rx * tx
     : 0;
-  return (1e-9 * channel + demands / 4 + tables) / sharing + 0.2e-9 * order + 2e-9 * terms.length;
+  return (1e-9 * channel + demands / 4 + tables) / sharing + 0.2e-9 * order + 1e-9 * terms.length;
 }
 
 /** The points of the least box that holds all of a design's conditions. */
@@ -151,7 +151,9 @@ export function searchCutter(
   seconds = BATCH.seconds,
 ): (rest: Span) => Batch {
   const { grid, survey } = plan;
-  const share = Math.min((span.to - span.from) / (BATCH.forEachThread * threads), seconds / pointSeconds(plan, query));
+  // Each winner of a mean is computed in all its conditions.
+  const count = threads * (query.mean ? BATCH.meansForEachThread : BATCH.forEachThread);
+  const share = Math.min((span.to - span.from) / count, seconds / pointSeconds(plan, query));
   const design = designSpan(plan, query);
   // A batch that lacks some conditions passes on a row for each of its designs, which is cheap only if they are few.
   // Under a mean it computes every row.

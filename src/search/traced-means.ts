@@ -19,12 +19,13 @@ export class TracedMeans {
   readonly shares: Step;
   private readonly share: Real;
 
-  /** `boundsOf` gives those of a node at single points. */
+  /** `ofPoints` has the bounds at single points, of nodes that have been through `rewrite`. */
   constructor(
     private readonly mean: Mean,
     private readonly lowering: Lowering,
     ranges: Ranges,
-    private readonly boundsOf: (node: Node) => Interval,
+    private readonly ofPoints: Bounds,
+    private readonly rewrite: (node: Node) => Node,
     private readonly designDims: number[],
     private readonly conditionDims: number[],
   ) {
@@ -53,10 +54,31 @@ export class TracedMeans {
   }
 
   private meanOf(term: Node): Interval {
-    const { lowering, mean, share } = this;
+    return (isCapacity(term) && this.evenMeanCapacity()) || this.weightedMeanOf(term);
+  }
+
+  /** Where all conditions weigh alike, a design's capacities share one logarithm. */
+  private evenMeanCapacity(): Interval | undefined {
+    const { lowering, mean } = this;
     const { trace } = lowering;
-    // Any two orders of a sum differ by at most this share of its terms' sizes.
-    const rounding = (mean.conditions + 100) * 2 ** -51;
+    const { product } = this.ofPoints;
+    const all = dimsOf(this.conditionDims);
+    if (!product || mean.weight.value === undefined) return undefined;
+    const isChosen = lowering.truth(mean.chosen).holds;
+    const factors = [product.low, product.high].map((x) => trace.select(isChosen, x, 1));
+    if (factors.some((x) => (trace.stepOf(x).dims & all) !== all)) return undefined;
+    const [low, high] = factors.map((x) => trace.foldLogarithms(x, dimsOf(this.designDims)).mul(1 / mean.conditions));
+    return { low: moved(low, -this.rounding).sub(1e-14), high: moved(high, this.rounding).add(1e-14) };
+  }
+
+  /** Any two orders of a sum differ by at most this share of its terms' sizes. */
+  private get rounding(): number {
+    return (this.mean.conditions + 100) * 2 ** -51;
+  }
+
+  private weightedMeanOf(term: Node): Interval {
+    const { lowering, mean, share, rounding } = this;
+    const { trace } = lowering;
     const allCount = mean.chosen.value === 1 && mean.weight.value !== undefined;
     const sum = (x: Real): Real => {
       const part = share.mul(x);
@@ -69,7 +91,7 @@ export class TracedMeans {
     // Terms of one sign can be moved all at once.
     const end = (x: Real, sign: number): Real =>
       isCapacity(term) ? moved(sum(x), sign * rounding).add(sign * 1e-14) : sum(moved(x, sign * rounding));
-    const { low, high } = this.boundsOf(term);
+    const { low, high } = this.ofPoints.of(this.rewrite(term));
     return { low: end(low, -1), high: end(high, 1) };
   }
 }

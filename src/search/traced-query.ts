@@ -119,15 +119,7 @@ export class TracedQuery {
       .sort((a, b) => a - b);
     this.designDims = all.filter((dim) => !conditionDims.includes(dim));
     this.means =
-      mean &&
-      new TracedMeans(
-        mean,
-        lowering,
-        quantities.ranges,
-        (node) => ofPoints.of(rewrite(node)),
-        this.designDims,
-        conditionDims,
-      );
+      mean && new TracedMeans(mean, lowering, quantities.ranges, ofPoints, rewrite, this.designDims, conditionDims);
     const bounds = this.means?.bounds ?? ofPoints;
 
     const hasRow = lowering.truth(rewrite(mask.live)).holds;
