@@ -77,7 +77,7 @@ export class Contenders {
     const hasDesigns = whole.designAxes.length > 0;
     const robust = isOfHops && hasDesigns && this.robust && new Answer(this.robust.query, this.robust.answer());
     const lookAt = async (answer: Answer): Promise<SecondLook> =>
-      shard ? NO_LOOK : secondLook(answer, elapsed, signal);
+      shard ? NO_LOOK : secondLook(answer, { elapsed, signal });
     const look = await lookAt(whole);
     const forAll = robust && robust.rows.length > 0 && robust.only([0]);
     const lookAtAll = forAll ? await lookAt(forAll) : NO_LOOK;

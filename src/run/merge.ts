@@ -89,7 +89,9 @@ async function finishSelection(
   const kept = selection.answer();
   let cpu: Promise<Choice> | undefined;
   const supply = computedRows(scenario, query, () => (cpu ??= chooseBackend({ backend: 'cpu' })), signal);
-  const findings = await findingsOf(query, kept, supply, tally, signal).finally(async () => (await cpu)?.close());
+  const findings = await findingsOf(query, kept, supply, tally.notes, { elapsed: tally.elapsed, signal }).finally(
+    async () => (await cpu)?.close(),
+  );
   onAnswer?.(new Answer(query, kept, findings.review));
   return { kept, ...findings };
 }

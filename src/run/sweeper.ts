@@ -156,12 +156,14 @@ export class Sweeper {
     const { scenario } = this.plan;
     const rows = shard ? selection.candidates() : selection.answer();
     const supply = computedRows(scenario, selection.query, async () => this.choice, signal, this.plan);
-    const whole = {
+    const { dispatcher } = this.choice;
+    const look = {
       elapsed: (performance.now() - this.started) / 1000,
-      notes: step.tally.notes,
       designs: namesFirstOnly ? 1 : undefined,
+      evaluate: dispatcher.chosen.name === 'cpu' ? dispatcher.evaluate : undefined,
+      signal,
     };
-    const findings = shard ? undefined : await findingsOf(selection.query, rows, supply, whole, signal);
+    const findings = shard ? undefined : await findingsOf(selection.query, rows, supply, step.tally.notes, look);
     findings?.notes.forEach(this.notes.add);
     if (findings) onAnswer?.(new Answer(selection.query, rows, findings.review));
     return {

@@ -174,9 +174,11 @@ export const lookAgain = async (
   { provenance }: ResultFile,
   answer: Answer,
   signal?: AbortSignal,
-  most?: number,
+  designs?: number,
 ): Promise<SecondLook> =>
-  provenance.scenario.keep || provenance.shard ? NO_LOOK : secondLook(answer, provenance.elapsed, signal, most);
+  provenance.scenario.keep || provenance.shard
+    ? NO_LOOK
+    : secondLook(answer, { elapsed: provenance.elapsed, designs, signal });
 
 export async function answerOf(path: string, options: BestOptions): Promise<Answer> {
   const { out, force, signal, onNote } = options;

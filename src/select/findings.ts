@@ -5,25 +5,26 @@ import { type Rows } from '../sweep/rows/columns.js';
 import { Answer } from './answer.js';
 import { type Query } from './query.js';
 import { type RowSupply, reviewOf } from './review.js';
-import { secondLook } from './second-look/index.js';
+import { type LookOptions, secondLook } from './second-look/index.js';
 import { unservedWarnings } from './unserved.js';
 
 export type Findings = Pick<Tally, 'findings' | 'extrapolations' | 'review' | 'notes'>;
 
-/** The time and the notes are those of the whole run. So many `designs` get a second look. */
+/** `notes` are those of the run so far. */
 export async function findingsOf(
   query: Query,
   kept: Rows,
   supply: RowSupply,
-  { elapsed, notes, designs }: Pick<Tally, 'elapsed' | 'notes'> & { designs?: number },
-  signal?: AbortSignal,
+  notes: string[],
+  options: LookOptions,
 ): Promise<Findings> {
+  const { signal } = options;
   const unserved = await unservedWarnings(query, kept, 'keep', signal);
   const review = await reviewOf(query, kept, supply, signal);
   if (kept.length === 0)
     return { review, notes, findings: ['keep: no row meets its conditions, so the result is empty', ...unserved] };
   const extrapolations = extrapolationWarnings(query.quantities, kept);
-  const look = await secondLook(new Answer(query, kept), elapsed, signal, designs);
+  const look = await secondLook(new Answer(query, kept), options);
   return {
     findings: [...unserved, ...extrapolations, ...look.warnings],
     extrapolations,

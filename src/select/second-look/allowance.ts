@@ -4,6 +4,7 @@
 const MAY_TAKE = { seconds: 0.1, share: 0.1, spendable: 0.5 };
 
 export class Allowance {
+  private readonly whole: number;
   private seconds: number;
   /** The points that were computed. */
   points = 0;
@@ -13,7 +14,13 @@ export class Allowance {
   /** The run's time counts in powers of two, so that two runs of a sweep seldom differ. */
   constructor(runSeconds: number) {
     const run = 2 ** Math.floor(Math.log2(runSeconds));
-    this.seconds = MAY_TAKE.spendable * Math.max(MAY_TAKE.seconds, MAY_TAKE.share * run);
+    this.whole = MAY_TAKE.spendable * Math.max(MAY_TAKE.seconds, MAY_TAKE.share * run);
+    this.seconds = this.whole;
+  }
+
+  /** Whether another design is likely to be tried in full. */
+  get hasRoom(): boolean {
+    return !this.isShort && this.seconds > this.whole / 2;
   }
 
   /** How many of the wanted things it can pay for, at so many seconds each and with this share of what is left. */

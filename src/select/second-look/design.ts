@@ -20,7 +20,7 @@ import { type Allowance } from './allowance.js';
 import { crossed, HERE, picked, type Places, stepsOf } from './places.js';
 
 /** The host's seconds for a point, and for a request. */
-const HOST = { point: 1e-6, request: 2e-4 };
+const HOST = { point: 2e-6, request: 5e-4 };
 
 /** What all the designs of a query are computed with. */
 export class Setting {

@@ -132,27 +132,33 @@ function warningsOf(answer: Answer, doubts: Look['doubts'], tried: number): stri
   });
 }
 
-/** It tries the `most` first designs. `runSeconds` are those that the sweep took. */
-export async function secondLook(
-  answer: Answer,
-  runSeconds: number,
-  signal?: AbortSignal,
-  most = MAX_DESIGNS,
-): Promise<SecondLook> {
+export interface LookOptions {
+  /** The time that the sweep took. */
+  elapsed: number;
+  /** How many designs to try at most. */
+  designs?: number;
+  /** A CPU back end that has the sweep's kernels already. */
+  evaluate?: Evaluate;
+  signal?: AbortSignal;
+}
+
+export async function secondLook(answer: Answer, options: LookOptions): Promise<SecondLook> {
+  const { elapsed, designs = MAX_DESIGNS, signal } = options;
   const { query } = answer;
   if (answer.rows.length === 0) return NO_LOOK;
-  const look = new Look(answer, new Allowance(runSeconds));
+  const look = new Look(answer, new Allowance(elapsed));
   const { allowance } = look;
   const triesAll = rangesOf(query).length > 0 || hasUntriedBand(query.quantities.scenario);
-  const rows = look.rows.slice(0, most).filter((row) => triesAll || look.mayBeLucky(row));
+  const rows = look.rows.slice(0, designs).filter((row) => triesAll || look.mayBeLucky(row));
   if (rows.length === 0) return NO_LOOK;
   let tried = 0;
-  await withCpu(async (evaluate) => {
-    for (; tried < rows.length && !allowance.isShort; tried++) {
+  const tryAll = async (evaluate: Evaluate): Promise<void> => {
+    for (; tried < rows.length && allowance.hasRoom; tried++) {
       signal?.throwIfAborted();
       await look.tryRow(rows[tried], evaluate);
     }
-  }, INLINE_SECONDS);
+  };
+  await (options.evaluate ? tryAll(options.evaluate) : withCpu(tryAll, INLINE_SECONDS));
   const whollyTried = allowance.isShort ? tried - 1 : tried;
   const reach =
     whollyTried > 0
@@ -164,7 +170,7 @@ export async function secondLook(
       : 'a second look would take too long, so the design was tried on its grid alone';
   return {
     warnings: warningsOf(answer, look.doubts, tried),
-    notes: allowance.isShort ? [note] : [],
+    notes: whollyTried < rows.length ? [note] : [],
     holdsAlong: look.holdsAlong,
   };
 }
