@@ -42,34 +42,34 @@ const SUMS = `
     partial += bitcast<vec2f>(vec2u(pieces[at + ${PIECE.sum}u], pieces[at + ${PIECE.squares}u]));
     extremes = max(extremes, vec2u(~pieces[at + ${PIECE.min}u], pieces[at + ${PIECE.max}u]));
     let taken = pieces[at + ${PIECE.counts}u] >> 16u;
-  let stored = pieces[at + ${PIECE.stored}u];
-  counts += vec4u(taken, pieces[at + ${PIECE.counts}u] & 0xffffu, stored, u32(stored + 1u == p.pitch && stored < taken));
-}
-let words = p.pieceSize - ${PIECE.modes}u;
-let parts = max(1u, ${THREADS}u / max(words, 1u));
-for (var slot = thread; slot < words * parts; slot += ${THREADS}u) {
-  var sum = 0.0;
-  for (var piece = slot / words; piece < p.pieces; piece += parts) { sum += bitcast<f32>(pieces[(group * p.pieces + piece) * p.pieceSize + ${PIECE.modes}u + slot % words]); }
-  modeSums[slot] = sum;
-}
-if (thread < p.pieces) {
+    let stored = pieces[at + ${PIECE.stored}u];
+    counts += vec4u(taken, pieces[at + ${PIECE.counts}u] & 0xffffu, stored, u32(stored + 1u == p.pitch && stored < taken));
+  }
+  let words = p.pieceSize - ${PIECE.modes}u;
+  let parts = max(1u, ${THREADS}u / max(words, 1u));
+  for (var slot = thread; slot < words * parts; slot += ${THREADS}u) {
+    var sum = 0.0;
+    for (var piece = slot / words; piece < p.pieces; piece += parts) { sum += bitcast<f32>(pieces[(group * p.pieces + piece) * p.pieceSize + ${PIECE.modes}u + slot % words]); }
+    modeSums[slot] = sum;
+  }
+  if (thread < p.pieces) {
     sums[thread] = partial;
     ${each(0, 4, (i) => `atomicAdd(&totals[${i}], counts[${i}]);`)}
     ${each(0, 2, (i) => `atomicMax(&totals[${4 + i}], extremes[${i}]);`)}
   }
   workgroupBarrier();
-for (var word = thread; word < words; word += ${THREADS}u) {
-  var sum = 0.0;
-  for (var part = 0u; part < parts; part++) { sum += modeSums[part * words + word]; }
-  statistics[own + ${STATISTICS.modes}u + p.modes + word] = bitcast<u32>(sum);
-}
-if (thread == 0u) {
+  for (var word = thread; word < words; word += ${THREADS}u) {
+    var sum = 0.0;
+    for (var part = 0u; part < parts; part++) { sum += modeSums[part * words + word]; }
+    statistics[own + ${STATISTICS.modes}u + p.modes + word] = bitcast<u32>(sum);
+  }
+  if (thread == 0u) {
     for (var i = 1u; i < min(p.pieces, ${THREADS}u); i++) { partial += sums[i]; }
     let count = atomicLoad(&totals[0]);
     let doubtful = atomicLoad(&totals[1]);
     let stored = atomicLoad(&totals[2]);
     let overflowed = atomicLoad(&totals[3]) > 0u;
-  let least = ~atomicLoad(&totals[4]);
+    let least = ~atomicLoad(&totals[4]);
     let greatest = atomicLoad(&totals[5]);
     let short = overflowed || (p.windows != ${WINDOWS.given}u && stored < count && stored - doubtful < p.highest);
     statistics[own + ${STATISTICS.count}u] = count;

@@ -140,14 +140,17 @@ static int set_argument(Program *kernel, unsigned index, size_t size, const void
   return 0;
 }
 
+/** Where the kernels orderStatistics and sumTrials have these among their parameters. */
+enum { ROWS = 0, FIRST_ROW = 1, STATISTICS_SIZE = 2, RANKS = 7, WINDOWS = 10, TRIALS = 8 };
+
 /** Leaves what the kernel orderStatistics would of so many trials of 0: their count, which is also that at each window's low end. */
 static void count_trials(Program *kernel, unsigned trials) {
   unsigned *parameters = kernel->parameters;
   unsigned *statistics = kernel->buffers[4];
   unsigned *spill = kernel->buffers[5];
-  unsigned windows = parameters[9] ? parameters[7] / 2 : 0;
-  for (unsigned row = parameters[1]; row < parameters[1] + parameters[0]; row++) {
-    statistics[row * parameters[2] + 3] = trials;
+  unsigned windows = parameters[WINDOWS] ? parameters[RANKS] / 2 : 0;
+  for (unsigned row = parameters[FIRST_ROW]; row < parameters[FIRST_ROW] + parameters[ROWS]; row++) {
+    statistics[row * parameters[STATISTICS_SIZE] + 3] = trials;
     for (unsigned window = 0; window < windows; window++) {
       unsigned *pair = spill + 2 * ++spill[0];
       pair[0] = (4 * window + 2) << 16 | row;
@@ -162,7 +165,7 @@ static int run_kernel(void *queue, Program *kernel, unsigned dimensions, void *o
   note("run %s %zu%s\n", kernel->name, threads[0] * threads[1] * threads[2], numbers);
   while (has_fault("stuck")) pause();
   static unsigned trials;
-  if (strcmp(kernel->name, "sumTrials") == 0) trials = kernel->parameters[8];
+  if (strcmp(kernel->name, "sumTrials") == 0) trials = kernel->parameters[TRIALS];
   if (strcmp(kernel->name, "orderStatistics") == 0) count_trials(kernel, trials);
   return 0;
 }
