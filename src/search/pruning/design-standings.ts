@@ -144,7 +144,7 @@ export class DesignStandings implements Standings {
     const bounds = new DesignBounds(this.designs.count);
     const { counts, doubts, faults, holders, best, worst } = bounds;
     this.findHolders(bounds, this.open);
-    this.vouch(bounds);
+    this.open = this.open.subarray(0, this.vouch(bounds));
     const isWhole = needed === this.aggregate.conditions;
     const contenders: number[] = [];
     for (let i = 0; i < holders.length; i++)
@@ -245,8 +245,8 @@ export class DesignStandings implements Standings {
     }
   }
 
-  /** Drops the rows that fail and those that can be vouched for, and takes the others into their designs' bounds. */
-  private vouch({ holders, counts, doubts, faults, best, worst }: DesignBounds): void {
+  /** Drops the rows that fail and those that can be vouched for, and takes the others into their designs' bounds. Returns their count. */
+  private vouch({ holders, counts, doubts, faults, best, worst }: DesignBounds): number {
     const { open, vouched } = this;
     const points = this.points.conditions;
     const conditions = this.conditions.slots;
@@ -280,7 +280,7 @@ export class DesignStandings implements Standings {
       if (point < best.points[design]) best.points[design] = point;
       if (point > worst.points[design]) worst.points[design] = point;
     }
-    this.open = open.subarray(0, count);
+    return count;
   }
 
   private accuse(row: number, weight: number): void {

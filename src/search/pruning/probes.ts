@@ -1,5 +1,6 @@
 // Chooses the rows to compute next, for what they will tell of the others.
 import quickselect from 'quickselect';
+import { times } from '../../../kernels/language/builder.js';
 import { multiplesOf } from '../../base/arrays.js';
 import { type SearchBox } from './box.js';
 
@@ -35,6 +36,44 @@ export const scattered = (number: number): number => number * GOLDEN - Math.floo
 
 /** The chains that have wished rows without a probe, with the first and the last of those, that of the highest snr, and their number. */
 type Chains = Record<'firsts' | 'lasts' | 'tops' | 'sizes', Int32Array> & { count: number };
+
+/** Fills the arrays of `Chains`, and returns their count. V8 compiles a long loop well only if no untried code follows it. */
+function listChains(
+  rows: Int32Array,
+  slots: Int32Array,
+  levels: Float64Array,
+  isProbed: Uint8Array,
+  places: Int32Array,
+  firsts: Int32Array,
+  lasts: Int32Array,
+  tops: Int32Array,
+  sizes: Int32Array,
+): number {
+  let count = 0;
+  for (let from = 0, to = 0; from < rows.length; from = to) {
+    const chain = slots[rows[from]];
+    let top = -1;
+    let level = -Infinity;
+    let size = 0;
+    for (; to < rows.length && slots[rows[to]] === chain; to++) {
+      const row = rows[to];
+      if (isProbed[row] === 1) continue;
+      size++;
+      if (levels[row] < level) continue;
+      top = row;
+      level = levels[row];
+    }
+    if (size === 0) continue;
+    const isNew = places[chain] >= count || slots[firsts[places[chain]]] !== chain;
+    if (isNew) places[chain] = count++;
+    const place = places[chain];
+    if (isNew) firsts[place] = rows[from];
+    if (isNew || level > levels[tops[place]]) tops[place] = top;
+    lasts[place] = rows[to - 1];
+    sizes[place] += size;
+  }
+  return count;
+}
 
 export class Prober {
   private readonly isProbed: Uint8Array;
@@ -127,33 +166,9 @@ export class Prober {
   }
 
   private chainsIn(rows: Int32Array): Chains {
-    const { isProbed, places } = this;
     const { levels, chains } = this.box;
-    const { slots } = chains;
-    const [firsts, lasts, tops, sizes] = [0, 1, 2, 3].map(() => new Int32Array(Math.min(rows.length, chains.count)));
-    let count = 0;
-    for (let from = 0, to = 0; from < rows.length; from = to) {
-      const chain = slots[rows[from]];
-      let top = -1;
-      let level = -Infinity;
-      let size = 0;
-      for (; to < rows.length && slots[rows[to]] === chain; to++) {
-        const row = rows[to];
-        if (isProbed[row] === 1) continue;
-        size++;
-        if (levels[row] < level) continue;
-        top = row;
-        level = levels[row];
-      }
-      if (size === 0) continue;
-      const isNew = places[chain] >= count || slots[firsts[places[chain]]] !== chain;
-      if (isNew) places[chain] = count++;
-      const place = places[chain];
-      if (isNew) firsts[place] = rows[from];
-      if (isNew || level > levels[tops[place]]) tops[place] = top;
-      lasts[place] = rows[to - 1];
-      sizes[place] += size;
-    }
+    const [firsts, lasts, tops, sizes] = times(4, () => new Int32Array(Math.min(rows.length, chains.count)));
+    const count = listChains(rows, chains.slots, levels, this.isProbed, this.places, firsts, lasts, tops, sizes);
     return { count, firsts, lasts, tops, sizes };
   }
 }
