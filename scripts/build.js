@@ -33,7 +33,7 @@ const bundles = await Promise.all([
   build({ ...node, entryPoints: ['src/cli/launcher.ts'], outfile: 'dist/mimo-sweep.cjs' }),
   build({ ...node, entryPoints: ['src/run/thread-launcher.ts'], outfile: 'dist/thread.cjs' }),
   script('src/cli/main.ts', 'cli', { alias: { 'string-width': './src/cli/string-width.ts' }, minify: true }),
-  script('src/run/worker.ts', 'worker', { minifySyntax: true }),
+  script('src/run/worker.ts', 'worker', { minify: true }),
   // hucre only asks whether Response exists. That would load Node's HTTP client, whose WebAssembly reserves 10 GB.
   script('src/scenario/table/file/workbook-process.ts', 'workbook', { minify: true, define: { Response: 'Object' } }),
   // Bundling gpu.js spares users its native WebGL build and a second, 85 MB copy of Dawn. It runs without either.
