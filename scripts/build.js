@@ -55,13 +55,17 @@ for (const file of ['dist/cli.cjs', 'dist/worker.cjs']) {
   writeFileSync(file, readFileSync(file, 'utf8').replace(/[\x80-\uffff]/g, escaped));
 }
 
-// One small run fills the code caches.
-const training = ['run', 'examples/first-sweep', '--out', 'dist/training.arrow', '--threads', '1'];
-execFileSync(process.execPath, ['dist/mimo-sweep.cjs', ...training], {
-  env: { ...process.env, MIMO_SWEEP_WRITE_CACHE: '1' },
-  stdio: 'pipe',
-});
-rmSync('dist/training.arrow');
+// A small sweep and a small search fill the code caches.
+const search = ['--set', 'spacing=1..2 count 2000', '--set', 'keep={ worst_over: distance }'];
+for (const scenario of [['examples/first-sweep'], ['examples/rooftops', ...search]]) {
+  const flags = ['--out', 'dist/training.arrow', '--threads', '1', '--simd', 'wasm'];
+  execFileSync(process.execPath, ['dist/mimo-sweep.cjs', 'run', ...scenario, ...flags], {
+    env: { ...process.env, MIMO_SWEEP_WRITE_CACHE: '1' },
+    stdio: 'pipe',
+  });
+  rmSync('dist/training.arrow');
+}
+rmSync('dist/worker.partial', { force: true });
 
 const inputs = bundles.flatMap(({ metafile }) => Object.keys(metafile.inputs));
 const packages = [

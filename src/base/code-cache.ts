@@ -1,6 +1,6 @@
 // Runs a bundle from V8's code cache, since compiling it takes as long as a small sweep. The build writes the cache.
 // Under any other Node release the bundle is simply compiled.
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Script } from 'node:vm';
 
@@ -11,5 +11,11 @@ export function runBundle(name: string): () => void {
   const source = `(function (require, __filename) {${readFileSync(filename, 'utf8')}\n})`;
   const script = new Script(source, { filename, cachedData: existsSync(cache) ? readFileSync(cache) : undefined });
   script.runInThisContext()(require, filename);
-  return () => void (process.env.MIMO_SWEEP_WRITE_CACHE && writeFileSync(cache, script.createCachedData()));
+  return () => {
+    if (!process.env.MIMO_SWEEP_WRITE_CACHE) return;
+    // A thread can be stopped in the middle of a write.
+    const partial = join(__dirname, `${name}.partial`);
+    writeFileSync(partial, script.createCachedData());
+    renameSync(partial, cache);
+  };
 }
