@@ -27,15 +27,51 @@ function repeatSlots(slots: Int32Array, length: number, end: number, step: numbe
   else for (let i = length; i < end; i++) slots[i] = slots[i - length] + step;
 }
 
-/** Copies the rows whose slots are flagged, which may be to where they are. */
+/** Slots that stay the same over each `run` of a box's points. */
+export interface BoxSlots extends Slots {
+  run: number;
+}
+
+/** Where the ascending rows leave the run that holds `rows[from]`. */
+export function endOfRun(rows: Int32Array, from: number, run: number): number {
+  const end = rows[from] - (rows[from] % run) + run;
+  let low = from + 1;
+  let high = Math.min(rows.length, from + end - rows[from]);
+  if (rows[high - 1] < end) return high;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (rows[middle] < end) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+function copyRows(rows: Int32Array, slots: Int32Array, flags: Uint8Array, room: Int32Array): number {
+  let count = 0;
+  for (let i = 0; i < rows.length; i++) if (flags[slots[rows[i]]] === 1) room[count++] = rows[i];
+  return count;
+}
+
+function copyRuns(rows: Int32Array, slots: Int32Array, flags: Uint8Array, room: Int32Array, run: number): number {
+  let count = 0;
+  for (let from = 0, to; from < rows.length; from = to) {
+    to = endOfRun(rows, from, run);
+    if (flags[slots[rows[from]]] === 1) for (let i = from; i < to; i++) room[count++] = rows[i];
+  }
+  return count;
+}
+
+/** Shorter runs are not worth skipping. */
+const LONG_RUN = 8;
+
+/** Copies the ascending rows whose slots are flagged, which may be to where they are. */
 export function rowsFlagged(
   rows: Int32Array,
-  slots: Int32Array,
+  { slots, run }: BoxSlots,
   flags: Uint8Array,
   room: Int32Array = new Int32Array(rows.length),
 ): Int32Array {
-  let count = 0;
-  for (let i = 0; i < rows.length; i++) if (flags[slots[rows[i]]] === 1) room[count++] = rows[i];
+  const count = run < LONG_RUN ? copyRows(rows, slots, flags, room) : copyRuns(rows, slots, flags, room, run);
   return room.subarray(0, count);
 }
 
@@ -44,7 +80,7 @@ export class SearchBox {
   readonly live: Int32Array;
   /** The points that have one channel. */
   readonly sharing: number;
-  readonly chains: Slots;
+  readonly chains: BoxSlots;
   readonly levels: Float64Array;
   private readonly expanded = new Map<Node, Float64Array>();
 
@@ -86,21 +122,23 @@ export class SearchBox {
   }
 
   /** Numbers the box's combinations of these axes in the order of the walk, for each point or each combination of `among`. */
-  slotsAlong(axes: readonly number[], among = this.plan.grid.walk): Slots {
+  slotsAlong(axes: readonly number[], among = this.plan.grid.walk): BoxSlots {
     const { space, tile } = this.interpreter;
     const dims = dimsAlong(tile, axes);
     const slots = this.integers(space.count(dimsAlong(tile, among)));
     slots[0] = 0;
     let count = 1;
     let filled = 1;
+    let run = 1;
     for (const dim of dimsAlong(tile, among).toReversed()) {
       const step = dims.includes(dim) ? count : 0;
       const end = filled * space.extents[dim];
       repeatSlots(slots, filled, end, step);
       count *= step > 0 ? space.extents[dim] : 1;
+      if (count === 1) run = end;
       filled = end;
     }
-    return { slots, count };
+    return { slots, count, run };
   }
 
   /** For each of those combinations, its number in the whole grid. */

@@ -5,6 +5,7 @@ import { closureOf, isOperator, type Node } from '../../graph/node.js';
 import { type Query } from '../../select/query.js';
 import { estimatedCost } from '../../sweep/plan/cost.js';
 import { type Plan } from '../../sweep/plan/plan.js';
+import { endOfRun } from './box.js';
 import { isFreeOfNaN } from './merit-bounds.js';
 import { type Prices } from './probes.js';
 
@@ -118,13 +119,8 @@ export class Budget {
   }
 }
 
-/** The rows are in ascending order, so a whole channel's can be passed over at once. */
 function channelsIn(rows: Int32Array, sharing: number): number {
   let count = 0;
-  for (let i = 0; i < rows.length; count++) {
-    const end = rows[i] - (rows[i] % sharing) + sharing;
-    if (i + sharing <= rows.length && rows[i + sharing - 1] < end) i += sharing;
-    else while (i < rows.length && rows[i] < end) i++;
-  }
+  for (let i = 0; i < rows.length; i = endOfRun(rows, i, sharing)) count++;
   return count;
 }

@@ -6,7 +6,7 @@ import { type Query } from '../../select/query.js';
 import { type Merits } from '../../select/ranking.js';
 import { leadersOf } from '../../select/selection.js';
 import { type Slots } from '../../select/slots.js';
-import { rowsFlagged, type SearchBox } from './box.js';
+import { type BoxSlots, rowsFlagged, type SearchBox } from './box.js';
 import { Cutoffs, type Rivals } from './cutoffs.js';
 import { type MeritBounds, STATUS } from './merit-bounds.js';
 import { scattered, type Wish } from './probes.js';
@@ -45,8 +45,8 @@ class DesignBounds {
 
 export class DesignStandings implements Standings {
   open: Int32Array;
-  private readonly designs: Slots;
-  private readonly conditions: Slots;
+  private readonly designs: BoxSlots;
+  private readonly conditions: BoxSlots;
   /** The group of each design. */
   private readonly groups: Slots;
   /** What each design, and each condition, adds to `point`. */
@@ -101,7 +101,7 @@ export class DesignStandings implements Standings {
   }
 
   hopeful(rows: Int32Array): Int32Array {
-    return this.hasLosses ? rowsFlagged(rows, this.designs.slots, this.isAlive) : rows;
+    return this.hasLosses ? rowsFlagged(rows, this.designs, this.isAlive) : rows;
   }
 
   screen(changed: Int32Array): void {
@@ -126,7 +126,7 @@ export class DesignStandings implements Standings {
 
   /** It looks at every open row only if many have changed, or if the leaders are ready to rule others out. */
   settle(): void {
-    if (this.hasLosses) this.open = rowsFlagged(this.open, this.designs.slots, this.isAlive, this.open);
+    if (this.hasLosses) this.open = rowsFlagged(this.open, this.designs, this.isAlive, this.open);
     this.hasLosses = false;
     const isReady = this.leaderRows.length > 0 && !this.leaderRows.some(this.isFresh);
     if (this.unsettled === 0 || 4 * this.unsettled >= this.open.length || isReady) this.settleAll();
@@ -154,7 +154,7 @@ export class DesignStandings implements Standings {
     const isAlive = new Uint8Array(faults.map(Math.sign));
     this.cutoffs = new Cutoffs(query, groups, this.meritsOf(worst), sure, this.rivals);
     for (const design of contenders) if (!this.cutoffs.beats(groups.slots[design], hopes, design)) isAlive[design] = 1;
-    this.open = rowsFlagged(this.open, this.designs.slots, isAlive, this.open);
+    this.open = rowsFlagged(this.open, this.designs, isAlive, this.open);
     this.bounds = bounds;
     this.isAlive = isAlive;
     this.unsettled = 0;
@@ -163,16 +163,15 @@ export class DesignStandings implements Standings {
   /** All designs are probed in the suspect conditions before any leads, since that shows which should. */
   wishes(): Wish[] {
     const { open, priorities, query, isFresh } = this;
-    const designs = this.designs.slots;
     const conditions = this.conditions.slots;
     const priorityOf = (row: number): number => priorities[conditions[row]];
     // Every design of a front needs its own value in its worst condition.
     const isThorough = query.front && query.score.needsResults;
-    const suspects = this.isSuspect.includes(1) ? rowsFlagged(open, conditions, this.isSuspect) : new Int32Array();
+    const suspects = this.isSuspect.includes(1) ? rowsFlagged(open, this.conditions, this.isSuspect) : new Int32Array();
     const fresh = suspects.filter(isFresh);
     if (fresh.length > 0) return [{ rows: fresh, priorityOf, isThorough }];
     this.isSuspect.fill(0);
-    this.leaderRows = rowsFlagged(open, designs, this.chooseLeaders());
+    this.leaderRows = rowsFlagged(open, this.designs, this.chooseLeaders());
     const holders = this.bounds.holders
       .filter((row, design) => row >= 0 && this.isAlive[design] === 1 && !isFresh(row))
       .sort();
@@ -192,7 +191,7 @@ export class DesignStandings implements Standings {
     const least = priorities.toSorted()[priorities.length - this.breadth];
     return rowsFlagged(
       open,
-      this.conditions.slots,
+      this.conditions,
       Uint8Array.from(priorities, (priority) => Number(priority >= least)),
     );
   }

@@ -110,7 +110,7 @@ export class Pruner {
       budget.spend(probes, box.sharing);
       const round = new ProbeRound(box, probes, await this.probe(box, probes, results.rates, rows));
       const changedRows = (): Int32Array =>
-        round.flags.includes(0) ? rowsFlagged(standings.open, box.chains.slots, round.flags, room) : standings.open;
+        round.flags.includes(0) ? rowsFlagged(standings.open, box.chains, round.flags, room) : standings.open;
       const narrow = results.narrowerOf(deciding, round);
       // What the first rows rule out needs no new bounds.
       for (const slice of slicesOf(changedRows(), SLICE)) {

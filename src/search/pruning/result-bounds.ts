@@ -17,7 +17,7 @@ import { isExact } from '../../scenario/lookup.js';
 import { type Scenario } from '../../scenario/scenario.js';
 import { type Computed } from '../../sweep/compute/computed.js';
 import { schemeOf } from '../../sweep/compute/requests.js';
-import { type SearchBox } from './box.js';
+import { endOfRun, type SearchBox } from './box.js';
 
 /** Past any capacity. It is finite, so that arithmetic on a result that is not yet known gives no NaN. */
 const HUGE = 1e6;
@@ -148,10 +148,10 @@ function narrowChains(
   probed: Probed,
   falls: boolean,
 ): void {
-  const { slots } = box.chains;
-  for (let from = 0, to = 0; from < rows.length; from = to) {
+  const { slots, run } = box.chains;
+  for (let from = 0, to; from < rows.length; from = to) {
     const chain = slots[rows[from]];
-    while (to < rows.length && slots[rows[to]] === chain) to++;
+    to = endOfRun(rows, from, run);
     for (let probe = firsts[chain]; probe >= 0; probe = nexts[probe])
       narrowRun(intervals, rows, from, to, box.levels, probed, probe, falls);
   }

@@ -1,5 +1,6 @@
 // Which rows of a box are still in doubt, given the bounds on their merits.
 import { type Query } from '../../select/query.js';
+import { type Merits } from '../../select/ranking.js';
 import { type Slots } from '../../select/slots.js';
 import { type SearchBox } from './box.js';
 import { Cutoffs, type Rivals } from './cutoffs.js';
@@ -68,6 +69,25 @@ function hopefulRows(
   return room.subarray(0, count);
 }
 
+/** Moves the rows that are not beaten to the front, and returns their count. A score above its group's `safe` one needs no test. */
+function keepUnbeaten(
+  rows: Int32Array,
+  status: Uint8Array,
+  slots: Int32Array,
+  safe: Float64Array,
+  cutoffs: Cutoffs,
+  best: Merits,
+): number {
+  const { scores } = best;
+  let count = 0;
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i];
+    const isClear = scores[row] > safe[slots[row]] || status[row] === STATUS.unranked;
+    if (isClear || !cutoffs.beats(slots[row], best, row)) rows[count++] = row;
+  }
+  return count;
+}
+
 /** The standings where each row is ranked on its own. */
 export class RowStandings implements Standings {
   open: Int32Array;
@@ -123,16 +143,9 @@ export class RowStandings implements Standings {
     const rows = hopefulRows(this.open, status, scores.high, slots, this.floors, this.open);
     const cutoffs = this.cutoffsOf(rows);
     const best = { scores: scores.high, costs: costs.low, point: this.point };
-    const { floors } = cutoffs;
-    const { front } = this.query;
-    let count = 0;
-    for (let i = 0; i < rows.length; i++) {
-      const row = rows[i];
-      const isClear = (!front && best.scores[row] > floors[slots[row]]) || status[row] === STATUS.unranked;
-      if (isClear || !cutoffs.beats(slots[row], best, row)) rows[count++] = row;
-    }
-    this.open = rows.subarray(0, count);
-    this.raise(floors);
+    const safe = this.query.front ? cutoffs.floors.map(() => Infinity) : cutoffs.floors;
+    this.open = rows.subarray(0, keepUnbeaten(rows, status, slots, safe, cutoffs, best));
+    this.raise(cutoffs.floors);
   }
 
   wishes(): Wish[] {
