@@ -1,4 +1,5 @@
 // Native kernels through the built command: how they are chosen, and all that can go wrong with a compiler or a cache.
+import { createHash } from 'node:crypto';
 import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { cpuQuota } from '../src/backends/cpu/threads/cores.js';
@@ -68,6 +69,15 @@ describe.skipIf(typeof toolchain === 'string')('with a compiler', () => {
       expect(calls()).toBe(files.length + 2);
     },
   );
+
+  test('a kernel is sealed as release 0.3 sealed it, so that the two can share a cache', SLOW, async () => {
+    const { run, cache } = withCache();
+    await run('--simd native');
+    const [name] = readdirSync(cache);
+    const bytes = readFileSync(`${cache}/${name}`);
+    const seal = createHash('sha256').update(name.replace('.so', '')).update(bytes.subarray(0, -32));
+    expect(bytes.subarray(-32)).toEqual(seal.digest());
+  });
 
   test('a cache that cannot be written costs one note, and one that is full is trimmed', SLOW, async () => {
     const { run, cache, path } = withCache();

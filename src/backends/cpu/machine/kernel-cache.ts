@@ -14,7 +14,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { homedir } from 'node:os';
-import { dirname, isAbsolute, join } from 'node:path';
+import { dirname, isAbsolute, join, parse } from 'node:path';
 import { errorCodeOf } from '../../../base/errors.js';
 
 const MAX_BYTES = 2 ** 26;
@@ -27,8 +27,12 @@ export function cacheFolder(): string {
   return join(home && isAbsolute(home) ? home : join(homedir(), '.cache'), 'mimo-sweep', 'kernels');
 }
 
-/** Follows the kernel in its file. Loading a damaged one would crash the process. */
-const sealOf = (name: string, kernel: Buffer): Buffer => createHash('sha256').update(name).update(kernel).digest();
+/**
+ * Follows the kernel in its file. Loading a damaged one would crash the process. Every release must seal alike, or two that share
+ * a cache would each replace the other's kernels.
+ */
+const sealOf = (name: string, kernel: Buffer): Buffer =>
+  createHash('sha256').update(parse(name).name).update(kernel).digest();
 
 /** The kernel, if it is there, whole, and this user's own. */
 export function cachedKernel(name: string): Buffer | undefined {
