@@ -41,18 +41,20 @@ describe.skipIf(!hasGpu)('with an adapter', () => {
 
   test.skipIf(process.platform === 'win32')(
     'a long point resumes part-way, bit for bit, and auto stays on the GPU',
-    LONG,
+    { ...LONG, timeout: 900_000 },
     async () => {
-      const { cli, ok, json, path, table } = workspace({ 'a.yaml': 'snr: 20\nrows: 2\nk_factor: 0\ntrials: 2e7' });
+      const { cli, ok, json, path, table } = workspace({ 'a.yaml': 'snr: 20\nrows: 2\nk_factor: 0\ntrials: 4e7' });
       const unbroken = json('run a.yaml --backend gpu --out whole.arrow');
       const running = cli('run a.yaml --backend gpu --out a.arrow');
       await Promise.race([running, until(() => existsSync(path('a.arrow.blocks')))]);
       running.child.kill('SIGINT');
+      const [stopped, whole] = await Promise.all([running, unbroken]);
       // A real GPU is done before the first block is written.
-      if ((await running).code === 0) return;
+      if (stopped.code === 0 && !/software adapter/.test(backends.gpu.device)) return;
+      expect(stopped.code).toBe(130);
       const { stdout, stderr } = await ok('run a.yaml --out a.arrow --json');
       expect(stderr).toContain('using gpu: the unfinished run was on it');
-      expect(JSON.parse(stdout).evaluated.gpu).toBeLessThan((await unbroken).evaluated.gpu);
+      expect(JSON.parse(stdout).evaluated.gpu).toBeLessThan(whole.evaluated.gpu);
       expect(columnsOf(table('a.arrow'))).toEqual(columnsOf(table('whole.arrow')));
     },
   );
