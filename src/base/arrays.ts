@@ -128,3 +128,14 @@ export function firstWhere(length: number, holds: (i: number) => boolean): numbe
 /** Cuts a list into views of at most `size`. */
 export const slicesOf = (values: Int32Array, size: number): Int32Array[] =>
   Array.from({ length: Math.ceil(values.length / size) }, (_, i) => values.subarray(i * size, (i + 1) * size));
+
+/** How many of the `count` rising values from `start` on are at most `limit`. */
+export function countUpTo(values: Float64Array | Int32Array, start: number, count: number, limit: number): number {
+  let low = 0;
+  for (let high = count; low < high;) {
+    const middle = (low + high) >>> 1;
+    if (values[start + middle] > limit) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}

@@ -2,11 +2,11 @@
 import { indicesOf, multiplesOf } from '../../base/arrays.js';
 import { type Interpreter } from '../../graph/interpreter.js';
 import { axesOfAll, type Node } from '../../graph/node.js';
-import { type Slots } from '../../select/slots.js';
 import { channelPower } from '../../sweep/compute/requests.js';
 import { type Plan } from '../../sweep/plan/plan.js';
 import { type Quantities } from '../../sweep/quantities/quantities.js';
 import { dimsAlong } from '../tiles.js';
+import { type BoxSlots } from './row-lists.js';
 
 /** The axes that tell chains apart, beside the channel's. A chain's rows differ in nothing but their snr. */
 export const receiverAxesOf = (quantities: Quantities): number[] =>
@@ -25,54 +25,6 @@ function levelOf(quantities: Quantities): Node {
 function repeatSlots(slots: Int32Array, length: number, end: number, step: number): void {
   if (step === 0) for (let done = length; done < end; done *= 2) slots.copyWithin(done, 0, Math.min(done, end - done));
   else for (let i = length; i < end; i++) slots[i] = slots[i - length] + step;
-}
-
-/** Slots that stay the same over each `run` of a box's points. */
-export interface BoxSlots extends Slots {
-  run: number;
-}
-
-/** Where the ascending rows leave the run that holds `rows[from]`. */
-export function endOfRun(rows: Int32Array, from: number, run: number): number {
-  const end = rows[from] - (rows[from] % run) + run;
-  let low = from + 1;
-  let high = Math.min(rows.length, from + end - rows[from]);
-  if (rows[high - 1] < end) return high;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (rows[middle] < end) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-function copyRows(rows: Int32Array, slots: Int32Array, flags: Uint8Array, room: Int32Array): number {
-  let count = 0;
-  for (let i = 0; i < rows.length; i++) if (flags[slots[rows[i]]] === 1) room[count++] = rows[i];
-  return count;
-}
-
-function copyRuns(rows: Int32Array, slots: Int32Array, flags: Uint8Array, room: Int32Array, run: number): number {
-  let count = 0;
-  for (let from = 0, to; from < rows.length; from = to) {
-    to = endOfRun(rows, from, run);
-    if (flags[slots[rows[from]]] === 1) for (let i = from; i < to; i++) room[count++] = rows[i];
-  }
-  return count;
-}
-
-/** Shorter runs are not worth skipping. */
-const LONG_RUN = 8;
-
-/** Copies the ascending rows whose slots are flagged, which may be to where they are. */
-export function rowsFlagged(
-  rows: Int32Array,
-  { slots, run }: BoxSlots,
-  flags: Uint8Array,
-  room: Int32Array = new Int32Array(rows.length),
-): Int32Array {
-  const count = run < LONG_RUN ? copyRows(rows, slots, flags, room) : copyRuns(rows, slots, flags, room, run);
-  return room.subarray(0, count);
 }
 
 export class SearchBox {

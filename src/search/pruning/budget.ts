@@ -5,9 +5,9 @@ import { closureOf, isOperator, type Node } from '../../graph/node.js';
 import { type Query } from '../../select/query.js';
 import { estimatedCost } from '../../sweep/plan/cost.js';
 import { type Plan } from '../../sweep/plan/plan.js';
-import { endOfRun } from './box.js';
 import { isFreeOfNaN } from './merit-bounds.js';
 import { type Prices } from './probes.js';
+import { endOfRun } from './row-lists.js';
 
 /** The host's seconds for a row that is computed, for a probe's channel, and for a round. */
 export const HOST = { row: 1.5e-7, channel: 3e-6, round: 3e-4 };

@@ -1,6 +1,6 @@
 // The merits that a row or a design must be able to beat, from the worst cases of those that surely take part.
 import { precedes } from '../../../kernels/nest/order.js';
-import { gather } from '../../base/arrays.js';
+import { countUpTo, gather } from '../../base/arrays.js';
 import { type Query } from '../../select/query.js';
 import { type Merits } from '../../select/ranking.js';
 import { leadersOf } from '../../select/selection.js';
@@ -15,17 +15,6 @@ export interface Rivals {
 }
 
 export const noRivals = (): Rivals => ({ groups: [], scores: [], costs: [], points: [] });
-
-/** How many of the rising costs from `start` on are at most `cost`. */
-function countUpTo(costs: Float64Array, start: number, count: number, cost: number): number {
-  let low = 0;
-  for (let high = count; low < high;) {
-    const middle = (low + high) >>> 1;
-    if (costs[start + middle] > cost) high = middle;
-    else low = middle + 1;
-  }
-  return low;
-}
 
 /** Any rivals give cutoffs that hold. Of very many, a sample gives nearly the same, and the next round sees the rest. */
 const SAMPLE = { from: 2 ** 15, stride: 7 };

@@ -6,10 +6,11 @@ import { type Query } from '../../select/query.js';
 import { type Merits } from '../../select/ranking.js';
 import { leadersOf } from '../../select/selection.js';
 import { type Slots } from '../../select/slots.js';
-import { type BoxSlots, rowsFlagged, type SearchBox } from './box.js';
+import { type SearchBox } from './box.js';
 import { Cutoffs, type Rivals } from './cutoffs.js';
 import { type MeritBounds, STATUS } from './merit-bounds.js';
 import { scattered, type Wish } from './probes.js';
+import { type BoxSlots, rowsFlagged } from './row-lists.js';
 import { type Standings } from './standings.js';
 
 /** For each condition, by its number in the grid, how often it has decided a design. It lasts from box to box. */

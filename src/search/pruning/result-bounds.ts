@@ -17,7 +17,8 @@ import { isExact } from '../../scenario/lookup.js';
 import { type Scenario } from '../../scenario/scenario.js';
 import { type Computed } from '../../sweep/compute/computed.js';
 import { schemeOf } from '../../sweep/compute/requests.js';
-import { endOfRun, type SearchBox } from './box.js';
+import { type SearchBox } from './box.js';
+import { endOfRun } from './row-lists.js';
 
 /** Past any capacity. It is finite, so that arithmetic on a result that is not yet known gives no NaN. */
 const HUGE = 1e6;
